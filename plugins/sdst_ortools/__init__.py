@@ -1,0 +1,3 @@
+from sdst_core import hookimpl
+@hookimpl
+def sdst_bounds(): return []

@@ -1,0 +1,71 @@
+"""Choi (1990): the start heuristic, the bound of eq. 19-21, and depth-first search."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from sdst_core import Bound, Heuristic, Instance, KernelBound, Preset, Run, Search, hookimpl
+
+if TYPE_CHECKING:
+    from sdst_core import Tree
+    from sdst_core.kernel import Kernel, Node, Shop
+
+_MOST_JOBS_PROVEN = 13
+
+
+def neh(run: Run) -> Sequence[int]:
+    """NEH with setups: insert the jobs, longest first, each where it costs least."""
+    from sdst_paper.insertion import build_sequence
+
+    return build_sequence(run)
+
+
+def paper_bound(instance: Instance) -> "Kernel":
+    """Eq. 19-21: each machine's remaining work with the cheapest setups, and the least tail."""
+    from sdst_paper.bound import kernel_for
+
+    return kernel_for(instance)
+
+
+def front_bound(shop: "Shop", node: "Node") -> int:
+    """The prefix's own makespan: weak, but valid under any evaluator."""
+    return int(node.front.max())
+
+
+def depth_first(run: Run, tree: "Tree") -> int:
+    """The paper's search: depth-first, the child with the least bound first."""
+    return tree.dive(threads=run.threads)
+
+
+def _advice(instance: Instance) -> str | None:
+    if instance.num_jobs > _MOST_JOBS_PROVEN:
+        return f"the paper's method seldom proves {instance.num_jobs} jobs: try --preset fast"
+    return None
+
+
+@hookimpl
+def sdst_heuristics() -> list[Heuristic]:
+    return [Heuristic("neh", neh, any_evaluator=True)]
+
+
+@hookimpl
+def sdst_bounds() -> list[Bound | KernelBound]:
+    return [KernelBound("paper", paper_bound), Bound("front", front_bound, any_evaluator=True)]
+
+
+@hookimpl
+def sdst_searches() -> list[Search]:
+    return [Search("depth-first", depth_first, any_evaluator=True)]
+
+
+@hookimpl
+def sdst_presets() -> list[Preset]:
+    return [
+        Preset(
+            "paper",
+            heuristic="neh",
+            bound="paper",
+            search="depth-first",
+            summary="The branch and bound of Choi (1990).",
+            advice=_advice,
+        )
+    ]

@@ -1,0 +1,27 @@
+"""Search strategies that keep a frontier of open nodes."""
+
+from typing import TYPE_CHECKING
+
+from sdst_core import Run, Search, hookimpl
+
+if TYPE_CHECKING:
+    from sdst_core import Tree
+
+
+def _strategy(name: str, summary: str) -> Search:
+    def search(run: Run, tree: "Tree", *, memory_mb: float = 1000.0) -> int:
+        from sdst_search.frontier import explore
+
+        return explore(run, tree, name, memory_mb)
+
+    return Search(name, search, summary=summary)
+
+
+@hookimpl
+def sdst_searches() -> list[Search]:
+    return [
+        _strategy("best-first", "The open node with the least bound; the paper's 'breadth-first'."),
+        _strategy("cyclic-best-first", "The best open node of each depth in turn."),
+        _strategy("breadth-first", "All nodes of one depth before any of the next."),
+        _strategy("limited-discrepancy", "Paths that leave the best child least often come first."),
+    ]

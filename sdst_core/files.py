@@ -1,0 +1,44 @@
+"""Writing files so that a reader sees the old content or the new, never a part."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from sdst_core.errors import InputError
+
+
+def check_writable(path: str | os.PathLike[str]) -> Path:
+    """Refuse an output path before the work whose result it is to hold."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{target}: cannot be written: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: cannot be written: there is no folder {target.parent}")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise InputError(f"{target}: cannot be written: permission denied")
+    return target
+
+
+def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Write beside the target, then rename over it. Text is written as UTF-8."""
+    target = check_writable(path)
+    data = content.encode() if isinstance(content, str) else content
+    real = target.resolve()
+    draft = real.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
+            target.write_bytes(data)
+            return
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if real.exists():
+                shutil.copymode(real, draft)
+            draft.replace(real)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from error

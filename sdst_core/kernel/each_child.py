@@ -1,0 +1,86 @@
+"""Making a kernel of a function that bounds one node."""
+
+import inspect
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdst_core.instance import Instance, Times
+from sdst_core.kernel.native import jit, with_globals
+from sdst_core.kernel.shop import Children, Kernel, Node, Shop, extend_front, extend_tail, halted
+from sdst_core.limits import UNBOUNDED
+
+
+class _Scratch(NamedTuple):
+    sequence: Times
+    times: Times
+    options: tuple[Any, ...]
+
+
+def kernel_of(function: Any, options: dict[str, Any], compiled: bool, instance: Instance) -> Kernel:
+    """A kernel that calls ``function(shop, child, **options)`` for each child."""
+    if compiled:
+        plain = getattr(function, "py_func", function)
+        if not inspect.isfunction(plain):
+            raise TypeError("only a function can be compiled")
+        node_bound, values = jit(plain), tuple(options.values())
+    else:
+        values = ()
+
+        def node_bound(shop: Shop, node: Node) -> Any:
+            bound = function(shop, node, **options)
+            if not isinstance(bound, int | float | np.number) or bound != bound:
+                raise TypeError(f"it returned {bound!r}, not a number")
+            return bound
+
+    def data() -> _Scratch:
+        sequence = np.zeros(instance.num_jobs, dtype=np.int64)
+        return _Scratch(sequence, np.zeros((2, instance.num_machines), dtype=np.int64), values)
+
+    each_child = with_globals(_bound_each_child, _node_bound=node_bound)
+    return Kernel(each_child, data=data, compiled=compiled)
+
+
+# `_bound_each_child` is a template: each bound gets a copy in which this name is filled in.
+_node_bound: Any = None
+
+
+def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scratch) -> int:
+    sequence, front, tail = scratch.sequence, scratch.times[0], scratch.times[1]
+    begin, count = len(node.prefix), len(node.free_jobs)
+    for position in range(begin):
+        sequence[position] = node.prefix[position]
+    for position in range(len(node.suffix)):
+        sequence[begin + count + position] = node.suffix[position]
+    for child in range(count + len(children.back)):
+        if halted(node.signals):
+            break
+        index = child if child < count else child - count
+        job, last, first = node.free_jobs[index], node.last, node.first
+        for position in range(count):
+            sequence[begin + position] = node.free_jobs[position]
+        for machine in range(len(front)):
+            front[machine], tail[machine] = node.front[machine], node.tail[machine]
+        if child < count:
+            extend_front(shop, front, last, job, front)
+            low, high, target, last, bounds = begin + 1, begin + count, begin, job, children.front
+        else:
+            extend_tail(shop, tail, job, first, tail)
+            low, high, first, bounds = begin, begin + count - 1, job, children.back
+            target = high
+        sequence[begin + index], sequence[target] = sequence[target], job
+        view = Node(
+            sequence[:low],
+            sequence[low:high],
+            sequence[high:],
+            last,
+            first,
+            front,
+            tail,
+            node.incumbent,
+            node.state,
+            node.fresh,
+            node.signals,
+        )
+        bounds[index] = int(max(0, min(_node_bound(shop, view, *scratch.options), UNBOUNDED)))
+    return 0

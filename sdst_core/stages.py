@@ -1,0 +1,88 @@
+"""The steps of a solve: improving the schedule, and proving a bound."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from sdst_core.configuration import Configuration
+from sdst_core.errors import PluginError
+from sdst_core.run import Run
+
+if TYPE_CHECKING:
+    from sdst_core.tree import Tree
+    from sdst_core.tree.oversight import Oversight
+
+
+class Stages:
+    """What a preset's `pace` calls, in any order and as often as it likes."""
+
+    def __init__(
+        self, run: Run, configuration: Configuration, oversight: "Oversight | None" = None
+    ) -> None:
+        self.run = run
+        self._configuration = configuration
+        self._oversight = oversight
+        self._search_seconds = 0.0
+
+    def improve(self, seconds: float | None = None) -> None:
+        """Run the heuristic from the incumbent, for at most `seconds`."""
+        run, heuristic = self.run, self._configuration.heuristic
+        if heuristic is None or (run.sequence and run.should_stop()):
+            return
+        with run.stage(seconds), run._in_hands_of(heuristic.title):
+            sequence = heuristic(run)
+            if sequence is not None:
+                run.offer(sequence)
+            elif run.sequence is None and not run.should_stop():
+                raise PluginError(f"{heuristic.title} gave no sequence")
+
+    def prove(self, seconds: float | None = None) -> None:
+        """Run the search or backend for at most `seconds`. A depth-first search resumes."""
+        run, configuration = self.run, self._configuration
+        began = run.seconds
+        run.count_nodes(0)
+        if run.should_stop():
+            return
+        with run.stage(seconds):
+            if backend := configuration.backend:
+                with run._in_hands_of(backend.title):
+                    bound = backend(run)
+                    if backend.is_exact:
+                        self._accept(bound)
+            elif configuration.bound:
+                tree, search = self._tree, configuration.search
+                both = f"{search.title} with " if search else ""
+                with run._in_hands_of(both + configuration.bound.title):
+                    if search:
+                        self._accept(search(run, tree))
+                    else:
+                        tree.expand(tree.root)
+        self._search_seconds += run.seconds - began
+
+    def proof_seconds(self) -> float:
+        """An estimate of the time that the search still needs; infinite if there is none."""
+        if not self._configuration.search or not self.run.nodes or self.run.should_stop():
+            return math.inf
+        return self._tree._estimate_nodes() * self._search_seconds / self.run.nodes
+
+    @cached_property
+    def _tree(self) -> "Tree":
+        from sdst_core.tree import Tree
+
+        assert self._configuration.bound
+        return Tree(self.run, self._configuration.bound, self._oversight)
+
+    def _accept(self, bound: object) -> None:
+        if not isinstance(bound, float | int) and not hasattr(bound, "__index__"):
+            raise PluginError(f"{self.run._working} returned {bound!r}, not a lower bound")
+        self.run.raise_bound(math.floor(bound))  # type: ignore[arg-type]
+
+    def _carry_out(self) -> None:
+        configuration = self._configuration
+        pace = configuration.preset.pace
+        if pace and configuration.heuristic and configuration.search:
+            with self.run._in_hands_of(f"preset {configuration.preset.name!r}"):
+                pace(self)
+        else:
+            self.improve()
+            self.prove()

@@ -1,0 +1,45 @@
+"""Branching under an evaluator of the user's, whose rules no compiled step knows."""
+
+import math
+
+import numpy as np
+
+from sdst_core.configuration import Choice
+from sdst_core.errors import blaming
+from sdst_core.kernel.shop import Node, shop_of
+from sdst_core.run import Run
+from sdst_core.subproblem import Subproblem
+
+
+def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Subproblem]:
+    """The children of a node at the front, by rising bound."""
+    instance, evaluator, prefix = run.instance, run.evaluator, parent.prefix
+    free_jobs = sorted(set(range(instance.num_jobs)) - set(prefix))
+    if len(free_jobs) == 1:
+        run.offer((*prefix, *free_jobs))
+        run.count_nodes(1, 1)
+        return []
+    shop, front, nothing = shop_of(instance), evaluator.front(prefix), np.zeros(0, dtype=np.int64)
+    children = []
+    for job in free_jobs:
+        node = Node(
+            prefix=np.array((*prefix, job)),
+            free_jobs=np.array([other for other in free_jobs if other != job]),
+            suffix=nothing,
+            last=job,
+            first=instance.num_jobs,
+            front=np.array(evaluator.extend(front, prefix[-1] if prefix else None, job)),
+            tail=np.zeros(instance.num_machines, dtype=np.int64),
+            incumbent=run.makespan,
+            state=nothing,
+            fresh=True,
+            signals=run.signals,
+        )
+        with blaming(bound.title):
+            value = 0 if run.should_stop() else math.floor(min(bound(shop, node), run.makespan))
+        children.append(Subproblem((*prefix, job), (), max(value, parent.bound)))
+    run.count_nodes(1, len(children))
+    children.sort(key=lambda child: child.bound)
+    if not prefix and run._root_bound is None:
+        run._root_bound = children[0].bound
+    return [child for child in children if child.bound < run.makespan]

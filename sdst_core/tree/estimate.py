@@ -1,0 +1,43 @@
+"""Estimating the size of the tree that is left, by sampling it level by level."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from sdst_core.run import Run
+from sdst_core.subproblem import Subproblem
+
+_SAMPLES_PER_LEVEL = 48
+
+
+def estimate_nodes(
+    run: Run, subproblems: Iterable[Subproblem], expand: Callable[[Subproblem], list[Subproblem]]
+) -> float:
+    """Each level keeps a weighted sample of its nodes, favouring those with more slack.
+
+    The estimate is unbiased for a search whose incumbent no longer improves.
+    """
+    random = np.random.default_rng(run.nodes)
+    levels: defaultdict[int, list[tuple[Subproblem, float]]] = defaultdict(list)
+    for subproblem in subproblems:
+        levels[subproblem.depth].append((subproblem, 1.0))
+    total = 0.0
+    for depth in range(run.instance.num_jobs):
+        level = levels.pop(depth, [])
+        if not level:
+            continue
+        weights = np.array([weight for _, weight in level])
+        total += float(weights.sum())
+        slacks = np.array([max(1, run.makespan - node.bound) for node, _ in level], dtype=float)
+        importance = weights * slacks**2
+        chances = np.minimum(1.0, _SAMPLES_PER_LEVEL * importance / importance.sum())
+        if len(level) <= _SAMPLES_PER_LEVEL:
+            chances[:] = 1.0
+        hits = np.diff(np.floor(np.cumsum([random.random(), *chances])))
+        for index in np.flatnonzero(hits):
+            if run.should_stop() or total > 1e30:
+                return float("inf")
+            weight = float(weights[index] / chances[index])
+            levels[depth + 1] += [(child, weight) for child in expand(level[index][0])]
+    return total
