@@ -64,6 +64,8 @@ class Run:
         self.signals = np.array([0, UNBOUNDED, 0], dtype=np.int64)
         self._clock = clock or Clock()
         self._time_limit = self._deadline = math.inf if time_limit is None else time_limit
+        self._last_node = math.inf
+        self._briefly = False
         self._lock = threading.RLock()
         self._deadline_moved = threading.Event()
         self._stop_reason: str | None = None
@@ -85,10 +87,10 @@ class Run:
     def budget(self) -> float | None:
         """The seconds that the component may plan to use.
 
-        None asks for a fixed amount of work: there is no time limit, or there is a node limit
-        and the run must repeat.
+        None asks for a modest, fixed amount of work: a quick start is wanted, there is no time
+        limit, or there is a node limit and the run must repeat.
         """
-        if math.isinf(self._deadline) or self.node_limit is not None:
+        if math.isinf(self._deadline) or self.node_limit is not None or self._briefly:
             return None
         return max(0.0, self._deadline - self.seconds)
 
@@ -101,6 +103,7 @@ class Run:
             elif now >= self._time_limit:
                 self._stop_reason = self._stop_reason or "time_limit"
             stop = self._stop_reason is not None or now >= self._deadline
+            stop = stop or self.nodes >= self._last_node
             self.signals[HALT] = stop
             return stop
 
@@ -151,6 +154,8 @@ class Run:
             self._nodes_bounded += int(bounded)
             if self.node_limit is not None and self.nodes >= self.node_limit:
                 self._stop("node_limit")
+            elif self.nodes >= self._last_node:
+                self.should_stop()
 
     def note(self, message: str) -> None:
         """Tell the user something, once. It is kept in the result."""
@@ -162,13 +167,18 @@ class Run:
             self._on_note(message)
 
     @contextmanager
-    def stage(self, seconds: float | None) -> Iterator[None]:
-        """Inside, `should_stop` also turns true after `seconds`. Use it from one thread."""
-        outer = self._deadline
+    def stage(self, seconds: float | None, nodes: int | None = None) -> Iterator[None]:
+        """Inside, `should_stop` also turns true after `seconds`, or soon after `nodes`.
+
+        Use it from one thread.
+        """
+        outer, outer_nodes = self._deadline, self._last_node
+        self._last_node = outer_nodes if nodes is None else min(outer_nodes, self.nodes + nodes)
         self._move_deadline(outer if seconds is None else min(outer, self.seconds + seconds))
         try:
             yield
         finally:
+            self._last_node = outer_nodes
             self._move_deadline(outer)
 
     def in_parallel(self, work: Callable[[int], T], threads: int | None = None) -> list[T]:

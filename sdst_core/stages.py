@@ -24,26 +24,28 @@ class Stages:
         self._oversight = oversight
         self._search_seconds = 0.0
 
-    def improve(self, seconds: float | None = None) -> None:
-        """Run the heuristic from the incumbent, for at most `seconds`."""
+    def improve(self, seconds: float | None = None, *, briefly: bool = False) -> None:
+        """Run the heuristic from the incumbent, for at most `seconds`, or with no `budget`."""
         run, heuristic = self.run, self._configuration.heuristic
         if heuristic is None or (run.sequence and run.should_stop()):
             return
+        run._briefly = briefly
         with run.stage(seconds), run._in_hands_of(heuristic.title):
             sequence = heuristic(run)
             if sequence is not None:
                 run.offer(sequence)
             elif run.sequence is None and not run.should_stop():
                 raise PluginError(f"{heuristic.title} gave no sequence")
+        run._briefly = False
 
-    def prove(self, seconds: float | None = None) -> None:
-        """Run the search or backend for at most `seconds`. A depth-first search resumes."""
+    def prove(self, seconds: float | None = None, nodes: int | None = None) -> None:
+        """Run the search or backend within these limits. A depth-first search resumes."""
         run, configuration = self.run, self._configuration
         began = run.seconds
         run.count_nodes(0)
         if run.should_stop():
             return
-        with run.stage(seconds):
+        with run.stage(seconds, nodes):
             if backend := configuration.backend:
                 with run._in_hands_of(backend.title):
                     bound = backend(run)
@@ -63,7 +65,8 @@ class Stages:
         """An estimate of the time that the search still needs; infinite if there is none."""
         if not self._configuration.search or not self.run.nodes or self.run.should_stop():
             return math.inf
-        return self._tree._estimate_nodes() * self._search_seconds / self.run.nodes
+        nodes = self._tree._estimate_nodes() if self._tree._oversight.was_dived else math.inf
+        return nodes * self._tree._seconds_per_node
 
     @cached_property
     def _tree(self) -> "Tree":

@@ -1,3 +1,132 @@
-from sdst_core import hookimpl
+"""The strong solver: preset ``fast``."""
+
+from typing import TYPE_CHECKING
+
+from sdst_core import Heuristic, InputError, Instance, KernelBound, Preset, Run, Search, hookimpl
+from sdst_fast.pace import pace
+
+if TYPE_CHECKING:
+    from sdst_core import Tree
+    from sdst_core.kernel import Kernel
+
+
+def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
+    """Beam search; without a width it widens until its time is spent."""
+    from sdst_fast.heuristics.beam import run_beams
+
+    _at_least(0, width=width, memory_mb=memory_mb)
+    run_beams(run, width, memory_mb)
+
+
+def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.06) -> None:
+    """Iterated greedy: remove a few jobs, put them back, improve by insertion, repeat."""
+    from sdst_fast.heuristics.greedy import run_greedy
+
+    _at_least(0, removed=removed, temperature=temperature)
+    run_greedy(run, removed, temperature)
+
+
+def hybrid(run: Run, *, share: float = 0.7, removed: int = 5, temperature: float = 0.06) -> None:
+    """Beam search, then iterated greedy from its result."""
+    budget = run.budget
+    with run.stage(None if budget is None else budget * share):
+        beam(run)
+    if not run.should_stop():
+        iterated_greedy(run, removed=removed, temperature=temperature)
+
+
+def machine(instance: Instance) -> "Kernel":
+    """Each machine on its own, with the cheapest setups and both ends."""
+    from sdst_fast.bounds.kernel import kernel_for
+
+    return kernel_for(instance)
+
+
+def two_machine(instance: Instance) -> "Kernel":
+    """Johnson's rule on pairs of machines, for small or no setups."""
+    from sdst_fast.bounds.kernel import kernel_for
+
+    return kernel_for(instance, pairs=True)
+
+
+def weighted_assignment(
+    instance: Instance,
+    *,
+    rounds: int = 3,
+    root_rounds: int = 200,
+    lookahead: int = 7,
+    eliminate: bool = True,
+    machine: bool = True,
+    pairs: bool = False,
+) -> "Kernel":
+    """An assignment bound on a weighted mean of the machines, with a lookahead from both ends."""
+    from sdst_fast.bounds.kernel import kernel_for
+
+    _at_least(0, rounds=rounds, root_rounds=root_rounds, lookahead=lookahead)
+    return kernel_for(
+        instance,
+        each_machine=machine,
+        pairs=pairs,
+        rounds=rounds,
+        fresh_rounds=root_rounds,
+        lookahead=lookahead,
+        eliminate=eliminate,
+    )
+
+
+def strongest(instance: Instance) -> "Kernel":
+    """`weighted-assignment` or `two-machine`, by the size of the setups."""
+    setups = instance.setups[:, :50].mean()
+    if not setups and not instance.setups.any():
+        return two_machine(instance)
+    return weighted_assignment(instance, pairs=bool(setups < 0.05 * instance.processing.mean()))
+
+
+def two_ended(run: Run, tree: "Tree") -> int:
+    """Depth-first on all threads, placing each job at whichever end cuts more."""
+    return tree.dive(two_ended=True, threads=run.threads)
+
+
+def _at_least(least: int, **options: float) -> None:
+    for name, value in options.items():
+        if not least <= value < 2**31:
+            raise InputError(f"the option {name} is {value}: it must be from {least} to {2**31 - 1}")
+
+
 @hookimpl
-def sdst_bounds(): return []
+def sdst_heuristics() -> list[Heuristic]:
+    return [
+        Heuristic("beam", beam),
+        Heuristic("iterated-greedy", iterated_greedy),
+        Heuristic("hybrid", hybrid),
+    ]
+
+
+@hookimpl
+def sdst_bounds() -> list[KernelBound]:
+    return [
+        KernelBound("machine", machine, two_ended=True),
+        KernelBound("two-machine", two_machine, two_ended=True),
+        KernelBound("weighted-assignment", weighted_assignment, two_ended=True),
+        KernelBound("auto", strongest, two_ended=True),
+    ]
+
+
+@hookimpl
+def sdst_searches() -> list[Search]:
+    return [Search("two-ended", two_ended)]
+
+
+@hookimpl
+def sdst_presets() -> list[Preset]:
+    return [
+        Preset(
+            "fast",
+            heuristic="hybrid",
+            bound="auto",
+            search="two-ended",
+            summary="The best schedule and bound in the time given, on all cores.",
+            threads=None,
+            pace=pace,
+        )
+    ]

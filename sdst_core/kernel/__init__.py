@@ -15,6 +15,7 @@ from sdst_core.kernel.shop import (
     halted,
     shop_of,
 )
+from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import (
     Walker,
     branch,
@@ -39,6 +40,7 @@ __all__ = [
     "descend",
     "extend_front",
     "extend_tail",
+    "find_twins",
     "halted",
     "inherit",
     "inline",

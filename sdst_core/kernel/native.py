@@ -136,6 +136,7 @@ def _compile(function: Any, arguments: tuple[Any, ...], key: str) -> Any:
 def _gist(message: str) -> str:
     """The cause and the innermost place, out of numba's report of many screens."""
     lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", message).splitlines()]
-    cause = next((line for line in lines if line and not line.startswith("Failed in")), "")
-    place = next((line for line in lines if line.startswith('File "')), "")
+    begin = max((at for at, line in enumerate(lines) if "Failed in" in line), default=-1) + 1
+    cause = next((line for line in lines[begin:] if line), "")
+    place = next((line for line in lines[begin:] if re.match(r'File ".*", line [1-9]', line)), "")
     return f"{cause} {place.rstrip(':')}".strip()

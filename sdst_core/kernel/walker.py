@@ -287,12 +287,12 @@ def _keep_children(walker: Walker, bound: int) -> None:
 
 
 @inline
-def _survey(bounds: Times, incumbent: int) -> tuple[int, int]:
-    """The least of one end's bounds, and their total room below the incumbent."""
-    least, slack = UNBOUNDED, 0
+def _survey(bounds: Times, incumbent: int) -> tuple[int, float]:
+    """The least of one end's bounds, and a measure of the work below them."""
+    least, slack = UNBOUNDED, 0.0
     for index in range(len(bounds)):
         least = min(least, bounds[index])
-        slack += max(0, incumbent - bounds[index])
+        slack += float(max(0, incumbent - bounds[index])) ** 2
     return least, slack
 
 

@@ -22,7 +22,7 @@ from sdst_core.tree.estimate import estimate_nodes
 from sdst_core.tree.explorer import Explorer
 from sdst_core.tree.oversight import Crew, Oversight
 from sdst_core.tree.team import Team
-from sdst_core.tree.twins import find_twins
+from sdst_core.kernel.twins import find_twins
 
 _ESTIMATE_EVERY = 4.0
 _ESTIMATE_MAX_JOBS = 100
@@ -40,6 +40,7 @@ class Tree:
         self._standard_rules = type(run.evaluator) is FlowshopEvaluator
         self._explorers: dict[tuple[bool, int], Explorer] = {}
         self._two_ended = False
+        self._seconds_per_node = 0.0
 
     @property
     def root(self) -> Subproblem:
@@ -94,13 +95,15 @@ class Tree:
             crew = work.remote(two_ended)
         else:
             crew = Team(run, [self._explorer(two_ended, t) for t in range(threads)], whole)
-        began, nodes_before, estimated_at = run.seconds, run.nodes, run.seconds
+        estimated_at = run.seconds
         while work.open and not run.should_stop():
+            began, nodes_before = run.seconds, run.nodes
             work.open = crew.explore(list(work.open), work.pause_every)
+            self._seconds_per_node = (run.seconds - began) / max(1, run.nodes - nodes_before)
             if whole:
                 run._raise_bound_up_to(self._least_bound(work.open))
                 if run.seconds - estimated_at >= _ESTIMATE_EVERY and not run.should_stop():
-                    self._publish_estimate((run.nodes - nodes_before) / (run.seconds - began))
+                    self._publish_estimate()
                     estimated_at = run.seconds
         return self._least_bound(work.open)
 
@@ -117,11 +120,11 @@ class Tree:
             lambda subproblem: self._expand(subproblem, self._two_ended, counted=False),
         )
 
-    def _publish_estimate(self, nodes_per_second: float) -> None:
+    def _publish_estimate(self) -> None:
         run, left = self._run, self._estimate_nodes()
-        if np.isfinite(left) and nodes_per_second:
+        if np.isfinite(left):
             done = run.nodes + self._oversight.earlier_nodes
-            run._estimate = (done / (done + left), left / nodes_per_second)
+            run._estimate = (done / (done + left), left * self._seconds_per_node)
 
     def _expand(self, subproblem: Subproblem, two_ended: bool, counted: bool) -> list[Subproblem]:
         explorer = self._explorer(two_ended, 0)

@@ -1,0 +1,122 @@
+"""The kernel that chains the tests."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdst_core import Instance
+from sdst_core.kernel import Children, Kernel, Node, Shop, find_twins, inline, shop_of
+from sdst_fast.bounds.assignment import new_assignment
+from sdst_fast.bounds.groups import find_families, new_groups
+from sdst_fast.bounds.lookahead import MAX_DEPTH, new_lookahead
+from sdst_fast.bounds.machine import test_each_machine
+from sdst_fast.bounds.pairs import Pairs, johnson_orders, new_pairs, test_pairs
+from sdst_fast.bounds.slots import (
+    Slots,
+    State,
+    drop_hopeless_ends,
+    find_cheapest_setups,
+    has,
+    list_rows,
+    new_slots,
+    new_state,
+    price_ends,
+    refresh_tables,
+    seat_all,
+    state_of,
+    unseat_placed_job,
+)
+from sdst_fast.bounds.weighted import SCALE, Weighted, test_weighted
+from sdst_fast.lanes import LANES, aligned, get, padded, put
+
+
+class Workspace(NamedTuple):
+    longest_setup: int
+    each_machine: bool
+    pattern: State
+    slots: Slots
+    pairs: Pairs
+    weighted: Weighted
+
+
+def kernel_for(
+    instance: Instance,
+    *,
+    each_machine: bool = True,
+    pairs: bool = False,
+    rounds: int = 0,
+    fresh_rounds: int = 0,
+    lookahead: int = 0,
+    eliminate: bool = True,
+) -> Kernel:
+    """The lanes have 32 bits where that provably suffices, and otherwise 64."""
+    n, m = instance.processing.shape
+    longest_setup = int(shop_of(instance).setup.max())
+    longest_arc = m * (longest_setup + int(instance.processing.max()))
+    huge = max(2**30, 32 * SCALE * longest_arc)
+    dtype = np.int32 if huge == 2**30 else np.int64
+    pattern, orders = new_state(instance, dtype), johnson_orders(instance, pairs)
+    families = find_families(instance) if rounds else np.arange(n)
+    twins = find_twins(instance)
+
+    def data() -> Workspace:
+        count = padded(n + 1)
+        weighted = Weighted(
+            rounds=rounds,
+            fresh_rounds=fresh_rounds,
+            depth=min(lookahead, MAX_DEPTH),
+            eliminates=eliminate,
+            exit_cost=aligned(count, dtype),
+            excess=aligned(padded(m), np.float32),
+            problem=new_assignment(count, dtype),
+            lookahead=new_lookahead(m, count, dtype),
+            groups=new_groups(families, twins, dtype),
+        )
+        slots = new_slots(instance, dtype, huge, longest_setup > 0)
+        return Workspace(longest_setup, each_machine, pattern, slots, new_pairs(*orders), weighted)
+
+    state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8
+    return Kernel(bound_children, data=data, state_size=state_size)
+
+
+@inline
+def bound_children(shop: Shop, node: Node, children: Children, work: Workspace) -> int:
+    state, slots = state_of(node, work.pattern), work.slots
+    if node.fresh:
+        seat_all(node, state)
+    else:
+        unseat_placed_job(node, state)
+    blocks = len(node.free_jobs) // LANES + 1
+    list_rows(node, state, slots, blocks)
+    if not refresh_tables(shop, node, state, slots, blocks):
+        return 0
+    if blocks == 1:
+        bound = _run_tests(shop, node, state, work, 1)
+    else:
+        bound = _run_tests(shop, node, state, work, blocks)
+    if bound < node.incumbent:
+        for index in range(len(node.free_jobs)):
+            slot = get(slots.slot_of, get(node.free_jobs, index))
+            alive = has(state.allowed[0], slot)
+            put(children.front, index, get(slots.front_bounds, slot) if alive else node.incumbent)
+            if len(children.back):
+                alive = has(state.may_end, slot)
+                put(children.back, index, get(slots.back_bounds, slot) if alive else node.incumbent)
+    return bound
+
+
+@inline
+def _run_tests(shop: Shop, node: Node, state: State, work: Workspace, blocks: int) -> int:
+    slots = work.slots
+    if work.longest_setup and (work.each_machine or len(work.pairs.machines)):
+        find_cheapest_setups(node, state, slots, blocks, work.longest_setup)
+    price_ends(shop, node, state, slots, blocks)
+    if not drop_hopeless_ends(node, state, slots, blocks):
+        return node.incumbent
+    if work.each_machine:
+        test_each_machine(node, state, slots, blocks)
+        if not drop_hopeless_ends(node, state, slots, blocks):
+            return node.incumbent
+    if len(work.pairs.machines) and not test_pairs(node, state, slots, work.pairs, blocks):
+        return node.incumbent
+    return test_weighted(shop, node, state, slots, work.weighted, blocks)

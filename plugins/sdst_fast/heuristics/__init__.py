@@ -1,0 +1,1 @@
+"""Beam search, iterated greedy, and their hybrid."""

@@ -1,0 +1,164 @@
+"""Beam search: how it ranks nodes, and how it spends its time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdst_core import FlowshopEvaluator, Instance, Run
+from sdst_core.kernel import bind, shop_of
+from sdst_fast.heuristics.beam_kernel import MAX_WIDTH, Guide, bytes_per_node, new_beam, search
+from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
+from sdst_fast.lanes import Array, padded
+
+_SETTINGS = 8
+_POPULATION, _SURVIVORS, _GENERATIONS = 12, 3, 16
+TUNE = dict(share=0.25, sigma=1.0, bias=0.15)
+
+
+class Features(NamedTuple):
+    """What the ranking needs to know of an instance, in ticks."""
+
+    loads: Array
+    """``[machine]``: processing and likely setups, less the mean over the machines."""
+    cheap_setups: Array
+    """``[job]``: its typical cheap setup in, plus that out."""
+    lengths: Array
+    processing_spread: float
+    setup_spread: float
+    stage_time: float
+
+
+def features_of(instance: Instance) -> Features:
+    (n, m), setup = instance.processing.shape, shop_of(instance).setup
+    mean = np.einsum("ijk->ij", setup[:n, :n]) / m
+    np.fill_diagonal(mean, mean.max())
+    few = min(n, max(3, n // 10))
+    cheap_in = np.partition(mean, few - 1, axis=0)[:few].mean(axis=0)
+    successors = np.argpartition(mean, few - 1, axis=1)[:, :few]
+    cheap_out = setup[np.arange(n)[:, None], successors].mean(axis=1)
+    # Only part of a machine's excess of setups is certain: a search can trade it away.
+    loads = instance.processing.sum(axis=0) + 0.9 * cheap_out.sum(axis=0)
+    waited_for = (cheap_out.mean(axis=0) * shop_of(instance).waits).mean()
+    return Features(
+        loads=loads - loads.mean(),
+        cheap_setups=cheap_in + cheap_out.mean(axis=1),
+        lengths=instance.processing.mean(axis=1),
+        processing_spread=float(instance.processing.std(axis=0).mean()),
+        setup_spread=float(setup[: min(n, 50), :n].std(axis=(0, 1)).mean()),
+        stage_time=float(instance.processing.mean() + waited_for),
+    )
+
+
+def guide_for(features: Features, settings: Array) -> Guide:
+    """The ranking. Its constants were fitted on generated instances; `settings` of 0 keep them.
+
+    A machine's outlook is its waste so far, its load, and the time that the last job will need
+    to reach the end from it. The more jobs are left, the less a lead of one machine means.
+    """
+    n, m = len(features.lengths), len(features.loads)
+    soft, growth, early_lag, late_lag, load, cheap, length, rim = settings[:_SETTINGS]
+    processing, setup = features.processing_spread, features.setup_spread
+    left = 1 - np.arange(n)[:, None] / n
+    place, breadth = (np.arange(m) + 0.5) / m - 0.5, m / 10
+    softness = (5.2 * processing + 18.5 * setup + 1) * breadth**0.35 * (n / 100) ** 0.5
+    softness = softness * np.exp(0.4 * soft) * (left + 0.14) ** (0.85 + 0.15 * growth)
+    lag = (0.6 * processing + 1.8 * setup) * breadth**0.7 * (1 + 0.4 * early_lag) * left**0.8
+    lag += (0.8 * features.stage_time + 0.3 * setup) * (1 + 0.25 * late_lag)
+    offsets = np.full((n, padded(m)), -np.inf, dtype=np.float32)
+    offsets[:, :m] = (1 + 0.1 * load) * features.loads - place * m * lag
+    offsets[:, :m] += softness * ((1.2 + 0.7 * rim) * place**2 + TUNE['bias'] * settings[_SETTINGS:])
+    points = 10_000 / (processing + setup + 1)
+    credit = np.zeros(padded(n), dtype=np.float32)
+    credit[:n] = (0.78 + 0.12 * cheap) * features.cheap_setups
+    credit[:n] += (0.05 * np.log2(max(1, m / 3)) + 0.04 * length) * features.lengths
+    credit[:n] = (credit[:n] - credit[:n].mean()) * points
+    return Guide(points, offsets, softness[:, 0].astype(np.float32), credit)
+
+
+def can_mirror(instance: Instance) -> bool:
+    """With anticipatory setups alone, a schedule read backwards solves the mirrored shop."""
+    return all(instance.anticipatory) and not instance.initial_setups.any()
+
+
+class Beamer:
+    """One thread's passes, in one direction."""
+
+    def __init__(self, run: Run, tables: Tables, features: Features, mirrored: bool) -> None:
+        self._run, self._tables, self._mirrored = run, tables, mirrored
+        self._features = features._replace(loads=features.loads[::-1]) if mirrored else features
+        self._settings = np.zeros(_SETTINGS + run.instance.num_machines)
+        self._seconds_per_width = 0.0
+
+    def sweep(self, width: int, settings: Array | None = None) -> int | None:
+        """One pass; its makespan, or None if it was stopped."""
+        run, began = self._run, self._run.seconds
+        guide = guide_for(self._features, self._settings if settings is None else settings)
+        beam = new_beam(self._tables, width)
+        makespan = bind(search, self._tables, guide, beam, run.signals)()
+        if makespan < 0:
+            return None
+        self._seconds_per_width = (run.seconds - began) / width
+        if makespan < run.makespan:
+            run.offer(beam.sequence[:: -1 if self._mirrored else 1].tolist(), makespan)
+        return makespan
+
+    def widen(self, memory: float, random: np.random.Generator) -> None:
+        """Spend the run's budget: fit the ranking with narrow passes, then make wide ones."""
+        run = self._run
+        widest = int(max(1, min(MAX_WIDTH, memory / bytes_per_node(self._tables))))
+        widest = min(widest, 2 ** run.instance.num_jobs)
+        if not all(self.sweep(min(width, widest)) is not None for width in (1, 16, 128)):
+            return
+        self._fit(TUNE['share'] * (run.budget or 0), widest, random)
+        width = 128
+        while not run.should_stop():
+            # A wider pass costs more for each node, as it leaves the cache.
+            affordable = int(0.8 * (run.budget or 0) / self._seconds_per_width)
+            width = max(1, min(widest, affordable // 12 if affordable > 40 * width else affordable))
+            self.sweep(width)
+            self._settings = self._settings + 0.05 * random.normal(size=len(self._settings))
+
+    def _fit(self, seconds: float, widest: int, random: np.random.Generator) -> None:
+        """A small evolution strategy on the settings."""
+        width = int(seconds / (_POPULATION * _GENERATIONS * self._seconds_per_width))
+        if width < 10:
+            return
+        until, generation = self._run.seconds + seconds, 0
+        while self._run.seconds < until:
+            spread = TUNE['sigma'] * max(0.4, 1 - generation / _GENERATIONS)
+            steps = random.normal(size=(_POPULATION // 2, len(self._settings))) * spread
+            trials = self._settings + np.concatenate([steps, -steps])
+            makespans = [self.sweep(min(width, widest), trial) for trial in trials]
+            if None in makespans:
+                return
+            best = trials[np.argsort(np.array(makespans))[:_SURVIVORS]].mean(axis=0)
+            self._settings = (self._settings + best) / 2
+            generation += 1
+
+
+def run_beams(run: Run, width: int, memory_mb: float) -> None:
+    """Every other thread works on the mirrored shop, where there is one.
+
+    With a `width`, or without a budget, each thread makes one pass.
+    """
+    instance = run.instance
+    horizon = sum(instance.processing.shape) * longest_step(instance)
+    dtype = narrowest_type(horizon, np.int32, np.int64)
+    directions = 2 if run.threads > 1 and can_mirror(instance) else 1
+    features = features_of(instance)
+    tables = run.in_parallel(lambda way: tables_for(run, dtype, mirrored=way == 1), directions)
+    memory = memory_mb * 1e6 / run.threads
+    seeds = np.random.SeedSequence([run.seed, run.makespan]).spawn(run.threads)
+
+    def work(thread: int) -> None:
+        if (own := tables[thread % directions]) is None:
+            return
+        beamer = Beamer(run, own, features, mirrored=thread % directions == 1)
+        if not width and run.budget is not None:
+            beamer.widen(memory, np.random.default_rng(seeds[thread]))
+        elif thread < directions:
+            modest = min(300, 2 + 600_000_000 // (instance.num_jobs**2 * instance.num_machines))
+            beamer.sweep(1)
+            beamer.sweep(max(1, min(width or modest, MAX_WIDTH, int(memory / bytes_per_node(own)))))
+
+    run.in_parallel(work)

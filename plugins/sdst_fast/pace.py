@@ -1,0 +1,43 @@
+"""Dividing the time between improving the schedule and proving it."""
+
+from sdst_core import Stages
+
+_SECONDS_PER_OPERATION = 0.015
+_MOST_JOBS_PROVEN = 60
+
+
+def pace(stages: Stages) -> None:
+    """Start quickly, try a short proof, and go on with it only if it looks within reach."""
+    run = stages.run
+    stages.improve(briefly=True)
+    if run.node_limit is not None:
+        stages.prove()
+        return
+    has_limit = run.budget is not None
+    usual = run.instance.processing.size * _SECONDS_PER_OPERATION
+    total = run.budget if run.budget is not None else usual
+    stages.prove(0.25 * total if has_limit else None, nodes=1)
+    # Loading the kernels can use up a short stage before the root is bounded.
+    if not run.nodes:
+        stages.prove(nodes=1)
+    stages.prove(min(0.02 * total, 0.5))
+    if run.instance.num_jobs <= _MOST_JOBS_PROVEN and _within_reach(stages, total):
+        stages.prove()
+        return
+    stages.improve(None if has_limit else usual)
+    stages.prove()
+
+
+def _within_reach(stages: Stages, total: float) -> bool:
+    """A better incumbent shrinks the tree, so the longer the proof, the more is spent on one."""
+    run = stages.run
+
+    def proof_seconds() -> float:
+        with run.stage(max(0.03 * total, 0.05)):
+            return stages.proof_seconds()
+
+    needed = proof_seconds()
+    if run.budget is not None and needed > 1000 * run.budget:
+        return False
+    stages.improve(min(0.04 * needed, 0.15 * total if run.budget is not None else 10 * total))
+    return run.budget is None or min(needed, proof_seconds()) < 1.5 * run.budget
