@@ -18,7 +18,7 @@ def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
     run_beams(run, width, memory_mb)
 
 
-def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.06) -> None:
+def iterated_greedy(run: Run, *, removed: int = 4, temperature: float = 0.09) -> None:
     """Iterated greedy: remove a few jobs, put them back, improve by insertion, repeat."""
     from sdst_fast.heuristics.greedy import run_greedy
 
@@ -26,13 +26,18 @@ def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.06) ->
     run_greedy(run, removed, temperature)
 
 
-def hybrid(run: Run, *, share: float = 0.7, removed: int = 5, temperature: float = 0.06) -> None:
-    """Beam search, then iterated greedy from its result."""
-    budget = run.budget
-    with run.stage(None if budget is None else budget * share):
+def hybrid(run: Run) -> None:
+    """Beam search, then iterated greedy; more of the beam with more jobs and larger setups."""
+    budget, instance = run.budget, run.instance
+    if budget is None:
         beam(run)
+    else:
+        has_large_setups = instance.setups[:, :50].std() > 0.25 * instance.processing.std()
+        share = min(0.85, instance.num_jobs / (140 if has_large_setups else 350))
+        with run.stage(budget * share):
+            beam(run)
     if not run.should_stop():
-        iterated_greedy(run, removed=removed, temperature=temperature)
+        iterated_greedy(run)
 
 
 def machine(instance: Instance) -> "Kernel":

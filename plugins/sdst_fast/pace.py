@@ -3,7 +3,6 @@
 from sdst_core import Stages
 
 _SECONDS_PER_OPERATION = 0.015
-_MOST_JOBS_PROVEN = 60
 
 
 def pace(stages: Stages) -> None:
@@ -20,8 +19,8 @@ def pace(stages: Stages) -> None:
     # Loading the kernels can use up a short stage before the root is bounded.
     if not run.nodes:
         stages.prove(nodes=1)
-    stages.prove(min(0.02 * total, 0.5))
-    if run.instance.num_jobs <= _MOST_JOBS_PROVEN and _within_reach(stages, total):
+    stages.prove(min(0.03 * total, 1.0))
+    if _within_reach(stages, total):
         stages.prove()
         return
     stages.improve(None if has_limit else usual)
@@ -33,11 +32,11 @@ def _within_reach(stages: Stages, total: float) -> bool:
     run = stages.run
 
     def proof_seconds() -> float:
-        with run.stage(max(0.03 * total, 0.05)):
+        with run.stage(min(max(0.02 * total, 0.05), 1.0)):
             return stages.proof_seconds()
 
     needed = proof_seconds()
-    if run.budget is not None and needed > 1000 * run.budget:
+    if run.should_stop() or needed > 1000 * (total if run.budget is None else run.budget):
         return False
     stages.improve(min(0.04 * needed, 0.15 * total if run.budget is not None else 10 * total))
     return run.budget is None or min(needed, proof_seconds()) < 1.5 * run.budget

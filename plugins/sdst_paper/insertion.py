@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core import FlowshopEvaluator, Run
-from sdst_core.kernel import UNBOUNDED, Shop, bind, extend_front, extend_tail, halted, shop_of
+from sdst_core.kernel import UNBOUNDED, Shop, bind, extend_front, extend_tail, halted, inline, shop_of
 
 
 def build_sequence(run: Run) -> list[int]:
@@ -35,6 +35,7 @@ def _insert_by_evaluator(run: Run, jobs: list[int]) -> list[int]:
     return sequence
 
 
+@inline
 def _insert_all(
     shop: Shop,
     sequence: NDArray[np.int64],

@@ -85,6 +85,7 @@ def explore(run: Run, tree: Tree, name: str, memory_mb: float) -> int:
     return proven(frontier.bounds[: frontier.counters[NODES_USED]].min())
 
 
+@inline
 def _work(walker: Walker, frontier: Frontier, incumbent: NDArray[np.int64]) -> int:
     """Explore for one slice; 1 when no node is left."""
     counters = frontier.counters

@@ -94,7 +94,18 @@ def bind(function: Callable[..., int], *arguments: Any) -> Callable[[], int]:
     return Binding(function, arguments)
 
 
-# `_entry` is a template: each kernel gets a copy in which these two names are filled in.
+def as_callee(function: Any, merged: bool = True) -> Any:
+    """A function in the form in which a template calls it.
+
+    numba optimises all callees again at each level of calls, so an `inline` function is merged
+    into its caller. That halves the time to compile a large kernel.
+    """
+    if function in INLINED:
+        return numba.njit(inline="always", **_OPTIONS)(function) if merged else function
+    return function if hasattr(function, "py_func") else jit(function)
+
+
+# The entries are templates: each kernel gets a copy in which these two names are filled in.
 _function: Any = None
 _argument_types: Any = None
 
@@ -107,28 +118,40 @@ def _entry(block: Any) -> int:
     return 1
 
 
+def _bare_entry(block: Any) -> int:
+    """For an `inline` function of a walker and its data, which can be merged in whole."""
+    walker, data = unpack(block, _argument_types)
+    block[0] = _function(walker, data)
+    return 1
+
+
 _entries: dict[str, Any] = {}
 _entries_lock = threading.Lock()
 
 
 def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
     with _entries_lock:
-        key = fingerprint((function, _entry, layout(arguments), bool(numba.config.BOUNDSCHECK)))
+        key = fingerprint((function, function in INLINED, _entry, layout(arguments), bool(numba.config.BOUNDSCHECK)))
         if key not in _entries:
             _entries[key] = _compile(function, arguments, key)
         return _entries[key]
 
 
 def _compile(function: Any, arguments: tuple[Any, ...], key: str) -> Any:
-    compiled = function if hasattr(function, "py_func") else jit(function)
-    entry = with_globals(_entry, _function=compiled, _argument_types=numba.typeof(arguments))
+    bare = function in INLINED and len(arguments) == 2
+    entry = with_globals(
+        _bare_entry if bare else _entry,
+        _function=as_callee(function, merged=bare),
+        _argument_types=numba.typeof(arguments),
+    )
+    options = {"error_model": "numpy", "_nrt": not bare}
     # numba names the cache file after the function.
     entry.__qualname__ = entry.__name__ = f"kernel_{key}"
     signature = types.int64(types.CPointer(types.int64))
     try:
         with contextlib.suppress(RuntimeError, OSError):  # there is no writable cache folder
-            return numba.cfunc(signature, cache=True)(entry)
-        return numba.cfunc(signature)(entry)
+            return numba.cfunc(signature, cache=True, **options)(entry)
+        return numba.cfunc(signature, **options)(entry)
     except NumbaError as error:
         raise TypeError(f"numba cannot compile it: {_gist(str(error))}") from error
 

@@ -25,7 +25,8 @@ from sdst_core.tree.team import Team
 from sdst_core.kernel.twins import find_twins
 
 _ESTIMATE_EVERY = 4.0
-_ESTIMATE_MAX_JOBS = 100
+_ESTIMATE_SECONDS = 0.25
+_ESTIMATE_MAX_JOBS = 200
 
 
 class Tree:
@@ -102,7 +103,7 @@ class Tree:
             self._seconds_per_node = (run.seconds - began) / max(1, run.nodes - nodes_before)
             if whole:
                 run._raise_bound_up_to(self._least_bound(work.open))
-                if run.seconds - estimated_at >= _ESTIMATE_EVERY and not run.should_stop():
+                if run.seconds - estimated_at >= max(_ESTIMATE_EVERY, 0.1 * estimated_at):
                     self._publish_estimate()
                     estimated_at = run.seconds
         return self._least_bound(work.open)
@@ -121,8 +122,10 @@ class Tree:
         )
 
     def _publish_estimate(self) -> None:
-        run, left = self._run, self._estimate_nodes()
-        if np.isfinite(left):
+        run = self._run
+        with run.stage(_ESTIMATE_SECONDS):
+            left = self._estimate_nodes()
+        if 0 < left < np.inf:
             done = run.nodes + self._oversight.earlier_nodes
             run._estimate = (done / (done + left), left * self._seconds_per_node)
 

@@ -10,7 +10,8 @@ import numpy as np
 from sdst_core.errors import PluginError, blaming
 from sdst_core.instance import Times
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.native import C_SIGNATURE, Binding, interpreted, jit, with_globals
+from sdst_core.kernel.fingerprint import INLINED
+from sdst_core.kernel.native import C_SIGNATURE, Binding, as_callee, inline, interpreted, with_globals
 from sdst_core.kernel.shop import Kernel, shop_of
 from sdst_core.kernel.walker import Walker, branch, descend, place, rewind
 from sdst_core.run import PULSE, Run
@@ -23,6 +24,7 @@ _GO, _BRANCH, _DESCEND = range(3)
 _ENDLESS = 2**60
 
 
+@inline
 def _step(walker: Walker, order: Times) -> int:
     """`order` holds the action, a bound, the sizes of a prefix and a suffix, and their jobs."""
     if order[0] == _GO:
@@ -64,9 +66,9 @@ class Explorer:
         with blaming(title):
             self._data = kernel.data()
             if kernel.compiled:
-                function = kernel.function
-                compiled = function if hasattr(function, "py_func") else jit(function)
-                entry = with_globals(steps.bound_current_node, _kernel=compiled)
+                entry = with_globals(steps.bound_current_node, _kernel=as_callee(kernel.function))
+                if kernel.function in INLINED:
+                    INLINED.add(entry)
                 self._native = Binding(entry, (self.walker, self._data))
         if kernel.compiled and not observer:
             status[steps.BOUND_ADDRESS] = self._native.address

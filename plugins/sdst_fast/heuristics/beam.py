@@ -12,7 +12,7 @@ from sdst_fast.lanes import Array, padded
 
 _SETTINGS = 8
 _POPULATION, _SURVIVORS, _GENERATIONS = 12, 3, 16
-TUNE = dict(share=0.25, sigma=1.0, bias=0.15)
+_FITTING_SHARE = 0.3
 
 
 class Features(NamedTuple):
@@ -66,7 +66,7 @@ def guide_for(features: Features, settings: Array) -> Guide:
     lag += (0.8 * features.stage_time + 0.3 * setup) * (1 + 0.25 * late_lag)
     offsets = np.full((n, padded(m)), -np.inf, dtype=np.float32)
     offsets[:, :m] = (1 + 0.1 * load) * features.loads - place * m * lag
-    offsets[:, :m] += softness * ((1.2 + 0.7 * rim) * place**2 + TUNE['bias'] * settings[_SETTINGS:])
+    offsets[:, :m] += softness * ((1.2 + 0.7 * rim) * place**2 + 0.15 * settings[_SETTINGS:])
     points = 10_000 / (processing + setup + 1)
     credit = np.zeros(padded(n), dtype=np.float32)
     credit[:n] = (0.78 + 0.12 * cheap) * features.cheap_setups
@@ -109,7 +109,7 @@ class Beamer:
         widest = min(widest, 2 ** run.instance.num_jobs)
         if not all(self.sweep(min(width, widest)) is not None for width in (1, 16, 128)):
             return
-        self._fit(TUNE['share'] * (run.budget or 0), widest, random)
+        self._fit(_FITTING_SHARE * (run.budget or 0), widest, random)
         width = 128
         while not run.should_stop():
             # A wider pass costs more for each node, as it leaves the cache.
@@ -125,7 +125,7 @@ class Beamer:
             return
         until, generation = self._run.seconds + seconds, 0
         while self._run.seconds < until:
-            spread = TUNE['sigma'] * max(0.4, 1 - generation / _GENERATIONS)
+            spread = max(0.4, 1 - generation / _GENERATIONS)
             steps = random.normal(size=(_POPULATION // 2, len(self._settings))) * spread
             trials = self._settings + np.concatenate([steps, -steps])
             makespans = [self.sweep(min(width, widest), trial) for trial in trials]

@@ -93,6 +93,7 @@ def new_beam(tables: Tables, width: int) -> Beam:
     )
 
 
+@inline
 def search(tables: Tables, guide: Guide, beam: Beam, signals: Array) -> int:
     """Fill `beam.sequence` and return its makespan, or -1 if the run is halted."""
     n, machines, width = len(beam.sequence), len(tables.waits), beam.trail.shape[1]
@@ -101,6 +102,8 @@ def search(tables: Tables, guide: Guide, beam: Beam, signals: Array) -> int:
         put(beam.wastes, (0, 0, machine), 0)
     for block in range(beam.unplaced.shape[2]):
         put(beam.unplaced, (0, 0, block), (1 << min(LANES, n - block * LANES)) - 1)
+    for job in range(n):
+        _toggle_twin(tables, beam, 0, 0, job)
     beam.labels[0, 0, LAST], beam.labels[0, 0, CREDIT], beam.labels[0, 0, HASH] = n, 0, 0
     size, wanted = 1, width + width // 2
     for depth in range(n):
@@ -123,6 +126,14 @@ def search(tables: Tables, guide: Guide, beam: Beam, signals: Array) -> int:
         step = get(beam.trail, (depth, best))
         beam.sequence[depth], best = step & ((1 << JOB_BITS) - 1), step >> JOB_BITS
     return int(makespan)
+
+
+@inline
+def _toggle_twin(tables: Tables, beam: Beam, side: int, node: int, job: int) -> None:
+    """Of identical jobs only the next is on offer, or the beam would fill with copies."""
+    twin = get(tables.next_twin, job)
+    place = (side, node, twin >> 4)
+    put(beam.unplaced, place, get(beam.unplaced, place) ^ int(twin > 0) << (twin & 15))
 
 
 @inline
@@ -238,6 +249,7 @@ def _build_level(
             put(beam.unplaced, (below, size, block), get(beam.unplaced, (side, node, block)))
         place = (below, size, job >> 4)
         put(beam.unplaced, place, get(beam.unplaced, place) ^ 1 << (job & 15))
+        _toggle_twin(tables, beam, below, size, job)
         credit = int(get(guide.credit, job))
         put(beam.labels, (below, size, CREDIT), get(beam.labels, (side, node, CREDIT)) + credit)
         put(beam.labels, (below, size, LAST), job)

@@ -15,7 +15,6 @@ from sdst_fast.lanes import Array, aligned, first_lane, get, least, load, put, w
 # The rows of `Chain.sequences` and the entries of `Chain.makespans`.
 TRIAL, CURRENT, BEST = range(3)
 _PADDING = 2
-TUNE = dict(lo=3, hi=7, adj=0.0, t=0.06, ts=1)
 _CELLS_PER_SLICE = 2_000_000
 
 
@@ -26,9 +25,9 @@ class Chain(NamedTuple):
     random: Array
     mean_removed: int
     temperature: float
-    adjacent: float
 
 
+@inline
 def _iterate(tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Array) -> int:
     """Do whole iterations until `sweeps` sweeps are used, and return how many were.
 
@@ -81,7 +80,7 @@ def _remove_jobs(chain: Chain) -> int:
     if chain.makespans[BEST] == UNBOUNDED:
         return 0  # the first iteration only improves the start
     count = min(n - 1, (chain.mean_removed + 1) // 2 + _below(chain, chain.mean_removed + 1))
-    adjacent = _below(chain, 1000) < 1000 * chain.adjacent
+    adjacent = _below(chain, 2)  # half of the time they are neighbours
     position = _below(chain, n - count + 1)
     for index in range(count):
         position = position if adjacent else _below(chain, n - index)
@@ -151,8 +150,7 @@ def run_greedy(run: Run, removed: int, temperature: float) -> None:
             removed=aligned(n, np.int64),
             random=aligned(1, np.int64),
             mean_removed=removed,
-            temperature=max(1e-9, float(temperature * spread)),
-            adjacent=float(TUNE['adj']),
+            temperature=max(1e-9, float(temperature * spread * min(1.0, 50 / n) ** 0.7)),
         )
         chain.sequences[:], chain.random[0] = n, seeds[thread]
         chain.sequences[CURRENT, _PADDING:-1] = start

@@ -1,0 +1,7 @@
+"""The conformance kit: what ``sdst plugins check`` runs, for use in a plugin's own tests."""
+
+from sdst_core.testing.instances import awkward_instances
+from sdst_core.testing.oracle import brute_force
+from sdst_core.testing.suite import Failure, Report, assert_conforms, check
+
+__all__ = ["Failure", "Report", "assert_conforms", "awkward_instances", "brute_force", "check"]

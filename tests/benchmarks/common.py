@@ -1,0 +1,45 @@
+"""What the benchmarks share: naming instances, and running a rival's command."""
+
+import json
+import re
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+
+import sdst_core
+
+SETS = ("SDST10", "SDST50", "SDST100", "SDST125")
+
+
+def names(numbers, sets=SETS):
+    return [f"{family}_ta{number:03}" for number in numbers for family in sets]
+
+
+def warm_up():
+    sdst_core.solve(sdst_core.generate(12, 5), preset="fast")
+
+
+def run_rival(template, instance, seconds):
+    """Run a command whose {file}, {anticipatory}, {machines} and {seconds} are filled in.
+
+    The file is in the SSD layout. The command prints JSON with `makespan`, `lower_bound` and
+    `seconds`, or a line such as "1330 optimal 2212 nodes 0.03 s". Returns the makespan, whether
+    it is proven, and the seconds.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "instance.txt")
+        sdst_core.write(instance.with_setup_mode("anticipatory"), path, format="ssd")
+        values = {
+            "file": path,
+            "anticipatory": int(instance.setup_mode == "anticipatory"),
+            "machines": instance.num_machines,
+            "seconds": seconds,
+        }
+        command = [word.format(**values) for word in shlex.split(template)]
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    if output.lstrip().startswith("{"):
+        answer = json.loads(output)
+        return answer["makespan"], answer["makespan"] == answer["lower_bound"], answer["seconds"]
+    spent = re.search(r"([\d.]+) ?s\b", output)
+    return int(output.split()[0]), "optimal" in output, float(spent[1])
