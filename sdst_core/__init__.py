@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     )
     from sdst_core.errors import InputError, PluginError
     from sdst_core.evaluator import Evaluator, FlowshopEvaluator
-    from sdst_core.formats import read
+    from sdst_core.files import write_atomically
+    from sdst_core.formats import read, write
+    from sdst_core.formats.document import Document
     from sdst_core.generator import generate
     from sdst_core.hookspecs import hookimpl
     from sdst_core.instance import Instance
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Backend",
     "Bound",
+    "Document",
     "Evaluator",
     "FlowshopEvaluator",
     "Format",
@@ -58,6 +61,8 @@ __all__ = [
     "hookimpl",
     "read",
     "solve",
+    "write",
+    "write_atomically",
 ]
 
 # Names load on first use, so that `sdst --help` pays for neither numpy nor numba.
@@ -65,7 +70,9 @@ _MODULES = {
     "components": ["Backend", "Bound", "Format", "Heuristic", "KernelBound", "Preset", "Search"],
     "errors": ["InputError", "PluginError"],
     "evaluator": ["Evaluator", "FlowshopEvaluator"],
-    "formats": ["read"],
+    "files": ["write_atomically"],
+    "formats": ["read", "write"],
+    "formats.document": ["Document"],
     "generator": ["generate"],
     "hookspecs": ["hookimpl"],
     "instance": ["Instance"],

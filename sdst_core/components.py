@@ -10,6 +10,7 @@ import attrs
 from sdst_core.options import declared_options
 
 if TYPE_CHECKING:
+    from sdst_core.formats.document import Document
     from sdst_core.instance import Instance
     from sdst_core.stages import Stages
 
@@ -80,7 +81,7 @@ class Bound(Component):
 
 @attrs.frozen
 class KernelBound(Component):
-    """``function(instance)`` returns a `sdst_core.kernel.Kernel`, which bounds all children at once.
+    """``function(instance)`` returns a `sdst_core.kernel.Kernel`, which bounds all children.
 
     With `two_ended`, nodes may have a suffix, and the kernel may bound children at the back.
     """
@@ -111,9 +112,23 @@ class Backend(Component):
 
 @attrs.frozen
 class Format(Component):
-    """``function(document)`` reads a file and returns an `Instance`."""
+    """``function(document)`` reads a `Document` and returns an `Instance`.
+
+    Parameters
+    ----------
+    recognises
+        Whether a document is in this format, judged by its content.
+    write
+        Given an instance, the file's content. It raises InputError if the format cannot hold it.
+    suffix
+        The ending of the file names for which `write` is the default.
+    """
 
     kind = "format"
+
+    recognises: "Callable[[Document], bool] | None" = attrs.field(default=None, kw_only=True)
+    write: "Callable[[Instance], str | bytes] | None" = attrs.field(default=None, kw_only=True)
+    suffix: str | None = attrs.field(default=None, kw_only=True)
 
 
 @attrs.frozen

@@ -75,9 +75,9 @@ def choose(registry: Registry, kind: str, spec: Spec) -> Choice | None:
     if not callable(spec):
         raise InputError(f"{kind} must be a name, a {kind.capitalize()} or a function: {spec!r}")
     name = re.sub(r"\W", "", getattr(spec, "__name__", type(spec).__name__))
-    # A bound that numba already compiles stays compiled.
-    extra = {"compiled": True} if kind == "bound" and hasattr(spec, "py_func") else {}
-    return Choice(_COMPONENT_OF_KIND[kind](name, spec, **extra))
+    if kind == "bound" and hasattr(spec, "py_func"):  # what numba compiles stays compiled
+        return Choice(Bound(name, spec, compiled=True))
+    return Choice(_COMPONENT_OF_KIND[kind](name, spec))
 
 
 @attrs.frozen(kw_only=True)

@@ -3,12 +3,17 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 from sdst_core.errors import InputError
 
+FilePath: TypeAlias = str | os.PathLike[str]
+FilePaths: TypeAlias = FilePath | Iterable[FilePath]
 
-def check_writable(path: str | os.PathLike[str]) -> Path:
+
+def check_writable(path: FilePath) -> Path:
     """Refuse an output path before the work whose result it is to hold."""
     target = Path(path)
     if target.is_dir():
@@ -20,7 +25,7 @@ def check_writable(path: str | os.PathLike[str]) -> Path:
     return target
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Write beside the target, then rename over it. Text is written as UTF-8."""
     target = check_writable(path)
     data = content.encode() if isinstance(content, str) else content

@@ -16,6 +16,7 @@ import pluggy
 
 from sdst_core.components import Component, Preset
 from sdst_core.errors import InputError, PluginError
+from sdst_core.files import FilePaths
 from sdst_core.hookspecs import HOOK_OF_KIND, PROJECT, Hooks
 
 DISTRIBUTION = "sdst-flowshop"
@@ -38,6 +39,7 @@ class Origin:
 class Entry:
     component: Component | Preset
     origin: Origin
+    file: Path | None
 
 
 class Registry:
@@ -51,11 +53,14 @@ class Registry:
         """Add all components of a plugin, or raise PluginError and add none."""
         added: dict[tuple[str, str], Entry] = {}
         try:
-            for component in _components_of(load()):
+            plugin = load()
+            module = sys.modules.get(getattr(plugin, "__module__", ""), plugin)
+            file = getattr(module, "__file__", None)
+            for component in _components_of(plugin):
                 key = (component.kind, component.name)
                 if taken := self.entries.get(key) or added.get(key):
                     raise PluginError(f"the {key[0]} name {key[1]!r} is taken by {taken.origin}")
-                added[key] = Entry(component, origin)
+                added[key] = Entry(component, origin, Path(file) if file else None)
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
             raise PluginError(f"plugin {origin} was not loaded: {cause}") from error
@@ -71,15 +76,13 @@ class Registry:
         raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(names) or 'nothing'}")
 
 
-def load_registry(
-    plugin: Iterable[str | os.PathLike[str]] = (), disable_plugin: Iterable[str] = ()
-) -> Registry:
+def load_registry(plugin: FilePaths = (), disable_plugin: Iterable[str] = ()) -> Registry:
     """The installed plugins less the disabled ones, and those in the files `plugin`.
 
     An installed plugin that is broken is listed in ``problems``. A broken file is an error,
     since the user asked for it.
     """
-    asked = set(_listed(disable_plugin))
+    asked = set(listed(disable_plugin))
     known = {name for _, origin in _entry_points() for name in (origin.plugin, origin.distribution)}
     if unknown := asked - known:
         raise InputError(
@@ -90,14 +93,14 @@ def load_registry(
     registry = Registry()
     registry.entries.update(installed.entries)
     registry.problems += installed.problems
-    for path in dict.fromkeys(map(Path, _listed(plugin))):
+    for path in dict.fromkeys(map(Path, listed(plugin))):
         if not path.is_file():
             raise InputError(f"{path}: there is no such plugin file")
         registry.add(functools.partial(_run_file, path), Origin(path.stem, str(path)))
     return registry
 
 
-def _listed(values: Any) -> list[Any]:
+def listed(values: Any) -> list[Any]:
     return [values] if isinstance(values, str | os.PathLike) else list(values)
 
 

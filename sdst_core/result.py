@@ -1,13 +1,17 @@
 """What `solve` returns."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from sdst_core.files import FilePath
 from sdst_core.instance import Instance
 from sdst_core.schedule import Schedule
 from sdst_core.stopping import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 
@@ -80,6 +84,7 @@ class Result:
             "format_version": FORMAT_VERSION,
             "instance": self.instance.name,
             "setup_mode": self.setup_mode,
+            "machine_modes": list(self.instance.machine_modes),
             "status": self.status,
             "stop_reason": self.stop_reason,
             "makespan": self.makespan,
@@ -98,6 +103,23 @@ class Result:
             "cross_check": self.cross_check and attrs.asdict(self.cross_check),
             "notes": list(self.notes),
         }
+
+    def save(self, path: FilePath) -> None:
+        """Write the timetable as ``.json``, ``.csv`` or ``.xlsx``."""
+        from sdst_core.reports import save_timetable
+
+        save_timetable(self.schedule, self.to_dict(), path)
+
+    def plot(self, path: FilePath | None = None) -> "Figure | None":
+        """The Gantt chart as a figure, or saved as ``.png``, ``.svg``, ``.pdf`` or ``.html``."""
+        from sdst_core.reports import save_gantt
+
+        if path is not None:
+            save_gantt(self.schedule, path)
+            return None
+        from sdst_core.reports.gantt import gantt_figure
+
+        return gantt_figure(self.schedule)
 
     def __str__(self) -> str:
         return (

@@ -65,7 +65,7 @@ class Run:
         self._clock = clock or Clock()
         self._time_limit = self._deadline = math.inf if time_limit is None else time_limit
         self._last_node = math.inf
-        self._briefly = False
+        self._briefly = self._announced_compiling = False
         self._lock = threading.RLock()
         self._deadline_moved = threading.Event()
         self._stop_reason: str | None = None

@@ -1,25 +1,29 @@
 """`solve`: one run from an instance to a result."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeAlias
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
+from sdst_core.checkpoint import Checkpoint
 from sdst_core.clock import Clock
 from sdst_core.components import Preset
-from sdst_core.configuration import Configuration, Spec, configure
+from sdst_core.configuration import Configuration, Spec, configure, usable_cores
 from sdst_core.cross_check import checker_for, judge
 from sdst_core.errors import InputError, RefutedBoundError
 from sdst_core.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.files import FilePath, FilePaths
 from sdst_core.instance import Instance
-from sdst_core.registry import load_registry
+from sdst_core.oversight import Oversight
+from sdst_core.registry import Registry, listed, load_registry
+from sdst_core.reports import CHART_SUFFIXES, TABLE_SUFFIXES, check_output, search_tree
 from sdst_core.result import CrossCheck, Result
 from sdst_core.run import Run
 from sdst_core.schedule import as_permutation
 from sdst_core.stages import Stages
 from sdst_core.stopping import Progress, StoppingRule
 from sdst_core.supervisor import supervise
-
-FilePath: TypeAlias = str | os.PathLike[str]
 
 
 def solve(
@@ -37,7 +41,13 @@ def solve(
     seed: int = 0,
     start: Iterable[int] | None = None,
     cross_check: bool = False,
-    plugin: FilePath | Iterable[FilePath] = (),
+    out: FilePath | None = None,
+    gantt: FilePath | None = None,
+    tree: FilePath | None = None,
+    checkpoint: FilePath | None = None,
+    checkpoint_every: float = 60.0,
+    cluster: Any = None,
+    plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
     stop: StoppingRule | Iterable[StoppingRule] = (),
@@ -63,6 +73,12 @@ def solve(
         A sequence to begin from.
     cross_check
         Solve again with CP-SAT, in at least half of the time limit, and compare.
+    out, gantt, tree
+        Files for the timetable, the Gantt chart, and a drawing of the search tree.
+    checkpoint, checkpoint_every
+        A file to resume from and to save to, and the seconds between saves.
+    cluster
+        ``"local"``, a Dask scheduler's address or a ``distributed.Client``.
     plugin, disable_plugin
         Plugin files to load, and installed plugins to leave out.
     evaluator
@@ -84,6 +100,14 @@ def solve(
         raise InputError(f"solve takes an Instance, not {instance!r}: use read() for a source")
     if setup_mode is not None:
         instance = instance.with_setup_mode(setup_mode)
+    for path, suffixes in (
+        (out, TABLE_SUFFIXES),
+        (gantt, CHART_SUFFIXES),
+        (tree, search_tree.SUFFIXES),
+    ):
+        if path is not None:
+            check_output(path, suffixes)
+    plugin_files = [str(Path(file).resolve()) for file in listed(plugin)]
     registry = load_registry(plugin, disable_plugin)
     configuration = configure(
         registry,
@@ -108,8 +132,25 @@ def solve(
     if start is not None:
         run.offer(as_permutation(start, instance.num_jobs))
 
-    stages = Stages(run, configuration)
-    supervise(run, stages._carry_out, [stop] if callable(stop) else list(stop), on_progress)
+    if type(rules) is not FlowshopEvaluator and (checkpoint or cluster or tree):
+        raise InputError("checkpoints, clusters and tree drawings need the standard timing rules")
+    if (cluster or tree) and not configuration.search:
+        raise InputError("--cluster and --tree need a search")
+    if cluster and tree:
+        raise InputError("--tree cannot follow a search on a cluster")
+    recorder = search_tree.TreeRecorder(instance)
+    oversight = Oversight(observer=recorder.observe if tree else None)
+    stages, listeners = Stages(run, configuration, oversight), [on_progress] if on_progress else []
+    saver = Checkpoint(checkpoint, checkpoint_every, run, oversight) if checkpoint else None
+    if saver:
+        saver.resume()
+        listeners.append(saver.save_if_due)
+    with _on_cluster(cluster, threads or usable_cores(), stages, registry, plugin_files):
+        supervise(run, stages._carry_out, [stop] if callable(stop) else list(stop), listeners)
+    if (saver or cluster) and run.nodes and not oversight.was_dived:
+        run.note("only depth-first searches save their open work or use a cluster")
+    if saver:
+        saver.save()
     if run.sequence is None:
         run.note("no schedule was found in time, so the jobs keep their given order")
         run.offer(range(instance.num_jobs))
@@ -119,7 +160,34 @@ def solve(
     verdict = None
     if checker and run._stop_reason != "interrupted":
         verdict = _cross_check(run, checker)
-    return _result(stages, verdict)
+    result = _result(stages, verdict)
+    if out is not None:
+        result.save(out)
+    if gantt is not None:
+        result.plot(gantt)
+    if tree is not None:
+        recorder.save(tree, run.makespan)
+    return result
+
+
+@contextmanager
+def _on_cluster(
+    cluster: Any, workers: int, stages: Stages, registry: Registry, plugin_files: list[str]
+) -> Iterator[None]:
+    """Inside, depth-first searches go to the cluster, if there is one."""
+    if not cluster:
+        yield
+        return
+    from sdst_core.cluster import connected
+    from sdst_core.cluster.crew import ClusterCrew
+
+    bound = stages._configuration.bound
+    assert bound
+    assert stages._oversight
+    with connected(cluster, workers) as client:
+        crew = functools.partial(ClusterCrew, client, stages.run, registry, bound, plugin_files)
+        stages._oversight.remote = crew
+        yield
 
 
 def _new_run(

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 from sdst_core.configuration import Configuration
 from sdst_core.errors import PluginError
+from sdst_core.oversight import Oversight
 from sdst_core.run import Run
 
 if TYPE_CHECKING:
     from sdst_core.tree import Tree
-    from sdst_core.tree.oversight import Oversight
 
 
 class Stages:
     """What a preset's `pace` calls, in any order and as often as it likes."""
 
     def __init__(
-        self, run: Run, configuration: Configuration, oversight: "Oversight | None" = None
+        self, run: Run, configuration: Configuration, oversight: Oversight | None = None
     ) -> None:
         self.run = run
         self._configuration = configuration
@@ -78,7 +78,7 @@ class Stages:
     def _accept(self, bound: object) -> None:
         if not isinstance(bound, float | int) and not hasattr(bound, "__index__"):
             raise PluginError(f"{self.run._working} returned {bound!r}, not a lower bound")
-        self.run.raise_bound(math.floor(bound))  # type: ignore[arg-type]
+        self.run.raise_bound(math.floor(bound))
 
     def _carry_out(self) -> None:
         configuration = self._configuration

@@ -22,7 +22,7 @@ def supervise(
     run: Run,
     work: Callable[[], None],
     rules: Sequence[StoppingRule] = (),
-    report: Callable[[Progress], None] | None = None,
+    listeners: Sequence[Callable[[Progress], None]] = (),
 ) -> None:
     """Do `work`, stopping it at the run's limits, on a rule, or on Ctrl-C."""
     if "numba" in sys.modules:
@@ -42,7 +42,7 @@ def supervise(
     try:
         threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
         while not finished.is_set():
-            _pulse(run, rules, report)
+            _pulse(run, rules, listeners)
     except KeyboardInterrupt:
         run._stop("interrupted")
         finished.wait(GRACE_SECONDS)  # a compiler or a deaf plugin is left behind
@@ -54,18 +54,19 @@ def supervise(
 
 
 def _pulse(
-    run: Run, rules: Sequence[StoppingRule], report: Callable[[Progress], None] | None
+    run: Run, rules: Sequence[StoppingRule], listeners: Sequence[Callable[[Progress], None]]
 ) -> None:
     left = run._deadline - run.seconds
     if run._deadline_moved.wait(min(PULSE_SECONDS, max(left, 0.001)) if left > 0 else 0.005):
         run._deadline_moved.clear()
     run.should_stop()
     run.signals[PULSE] += 1
-    if run._clock.compile_seconds > 0.3:
-        run.note("compiling kernels for their first use; this is outside the time limit")
-    if rules or report:
+    if run._on_note and not run._announced_compiling and run._clock.compile_seconds > 0.3:
+        run._announced_compiling = True
+        run._on_note("compiling kernels for their first use; this is outside the time limit")
+    if rules or listeners:
         progress = run._progress()
-        if report:
-            report(progress)
+        for listener in listeners:
+            listener(progress)
         if any(rule(progress) for rule in rules):
             run._stop("stopping_rule")

@@ -95,7 +95,9 @@ def two_ended(run: Run, tree: "Tree") -> int:
 def _at_least(least: int, **options: float) -> None:
     for name, value in options.items():
         if not least <= value < 2**31:
-            raise InputError(f"the option {name} is {value}: it must be from {least} to {2**31 - 1}")
+            raise InputError(
+                f"the option {name} is {value}: it must be from {least} to {2**31 - 1}"
+            )
 
 
 @hookimpl

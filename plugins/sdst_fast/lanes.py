@@ -170,7 +170,9 @@ def convert(op: _Emitter) -> Any:
     if source.is_float or target.is_float:
         change = builder.fptosi if source.is_float else builder.sitofp
     else:
-        change = builder.sext if source.element.bitwidth < target.element.bitwidth else builder.trunc
+        change = (
+            builder.sext if source.element.bitwidth < target.element.bitwidth else builder.trunc
+        )
     return change(op.values[1], op.context.get_value_type(target))
 
 
@@ -196,7 +198,9 @@ def _reducing(symbol: str) -> Any:
         while (half := vector.type.count // 2) > 0:
             picks = ir.VectorType(_INDEX, half)
             low, high = (
-                builder.shuffle_vector(vector, vector, ir.Constant(picks, list(range(at, at + half))))
+                builder.shuffle_vector(
+                    vector, vector, ir.Constant(picks, list(range(at, at + half)))
+                )
                 for at in (0, half)
             )
             if symbol == "+":

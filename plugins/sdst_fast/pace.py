@@ -3,6 +3,7 @@
 from sdst_core import Stages
 
 _SECONDS_PER_OPERATION = 0.015
+_FEW_JOBS = 25  # up to here, more time for the heuristic finds nothing new
 
 
 def pace(stages: Stages) -> None:
@@ -36,7 +37,12 @@ def _within_reach(stages: Stages, total: float) -> bool:
             return stages.proof_seconds()
 
     needed = proof_seconds()
-    if run.should_stop() or needed > 1000 * (total if run.budget is None else run.budget):
+    if run.instance.num_jobs > _FEW_JOBS and needed > 1000 * total:
         return False
-    stages.improve(min(0.04 * needed, 0.15 * total if run.budget is not None else 10 * total))
-    return run.budget is None or min(needed, proof_seconds()) < 1.5 * run.budget
+    most = 0.15 * total if run.budget is not None else 10 * total
+    few_jobs = run.instance.num_jobs <= _FEW_JOBS
+    stages.improve(min(0.04 * needed, most, 2.0 if few_jobs else most))
+    if run.budget is None or few_jobs:
+        return True
+    # The estimate takes the cost of a node from the top of the tree, where it is highest.
+    return min(needed, proof_seconds()) < 2.5 * run.budget

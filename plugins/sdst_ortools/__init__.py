@@ -1,3 +1,64 @@
-from sdst_core import hookimpl
+"""Exact backends on OR-Tools: a circuit model, and the paper's IP and MILP."""
+
+from sdst_core import Backend, Instance, Run, hookimpl
+
+# A floating-point solver's tolerances, times the big M, must stay far below one tick.
+_MILP_HORIZON = 10**6
+
+
+def cpsat(run: Run, *, workers: int = 0) -> int:
+    """A circuit model on CP-SAT. It shares no code with the kernels."""
+    from sdst_ortools.circuit import solve_circuit
+
+    return solve_circuit(run, workers)
+
+
+def ip(run: Run, *, workers: int = 0) -> int:
+    """The paper's integer program, eq. 1-8, on CP-SAT."""
+    from sdst_ortools.positions import solve_positions
+
+    return solve_positions(run, workers)
+
+
+def milp(run: Run, *, export: str = "") -> int:
+    """The paper's MILP, repaired to be exact, on SCIP; export names a .lp or .mps file."""
+    from sdst_ortools.precedence import repaired_model, solve_model
+
+    return solve_model(run, repaired_model, export)
+
+
+def milp_as_printed(run: Run, *, export: str = "") -> int:
+    """The paper's MILP as printed, eq. 9-15. It is not exact, and proves nothing."""
+    from sdst_ortools.precedence import printed_model, solve_model
+
+    return solve_model(run, printed_model, export)
+
+
+def _too_large(instance: Instance, most_jobs: int) -> str | None:
+    if instance.num_jobs > most_jobs:
+        return f"its model is too large beyond {most_jobs} jobs"
+    return None
+
+
+def _milp_declines(instance: Instance) -> str | None:
+    from sdst_ortools.horizon import horizon_of
+
+    if horizon_of(instance) > _MILP_HORIZON:
+        return f"floating point cannot be trusted with a horizon above {_MILP_HORIZON:,} ticks"
+    return _too_large(instance, 50)
+
+
+def _printed_declines(instance: Instance) -> str | None:
+    if instance.setup_mode != "non-anticipatory" or instance.initial_setups.any():
+        return "the paper has only non-anticipatory setups, and no initial ones"
+    return _milp_declines(instance)
+
+
 @hookimpl
-def sdst_bounds(): return []
+def sdst_backends() -> list[Backend]:
+    return [
+        Backend("cpsat", cpsat, declines=lambda instance: _too_large(instance, 200)),
+        Backend("ip", ip, declines=lambda instance: _too_large(instance, 30)),
+        Backend("milp", milp, declines=_milp_declines),
+        Backend("milp-as-printed", milp_as_printed, declines=_printed_declines, exact=False),
+    ]

@@ -7,7 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core import FlowshopEvaluator, Run
-from sdst_core.kernel import UNBOUNDED, Shop, bind, extend_front, extend_tail, halted, inline, shop_of
+from sdst_core.kernel import (
+    UNBOUNDED,
+    Shop,
+    bind,
+    extend_front,
+    extend_tail,
+    halted,
+    inline,
+    shop_of,
+)
 
 
 def build_sequence(run: Run) -> list[int]:

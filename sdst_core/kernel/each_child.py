@@ -19,6 +19,7 @@ class _Scratch(NamedTuple):
 
 def kernel_of(function: Any, options: dict[str, Any], compiled: bool, instance: Instance) -> Kernel:
     """A kernel that calls ``function(shop, child, **options)`` for each child."""
+    node_bound: Any
     if compiled:
         plain = getattr(function, "py_func", function)
         if not inspect.isfunction(plain):
@@ -27,11 +28,13 @@ def kernel_of(function: Any, options: dict[str, Any], compiled: bool, instance: 
     else:
         values = ()
 
-        def node_bound(shop: Shop, node: Node) -> Any:
+        def checked(shop: Shop, node: Node) -> Any:
             bound = function(shop, node, **options)
             if not isinstance(bound, int | float | np.number) or bound != bound:
                 raise TypeError(f"it returned {bound!r}, not a number")
             return bound
+
+        node_bound = checked
 
     def data() -> _Scratch:
         sequence = np.zeros(instance.num_jobs, dtype=np.int64)

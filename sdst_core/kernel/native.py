@@ -131,7 +131,15 @@ _entries_lock = threading.Lock()
 
 def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
     with _entries_lock:
-        key = fingerprint((function, function in INLINED, _entry, layout(arguments), bool(numba.config.BOUNDSCHECK)))
+        key = fingerprint(
+            (
+                function,
+                function in INLINED,
+                _entry,
+                layout(arguments),
+                bool(numba.config.BOUNDSCHECK),
+            )
+        )
         if key not in _entries:
             _entries[key] = _compile(function, arguments, key)
         return _entries[key]

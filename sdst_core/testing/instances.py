@@ -32,7 +32,8 @@ def awkward_instances(count: int, *, seed: int = 0, max_jobs: int = 6) -> Iterat
         n = 1 if kind == "one-job" else max(2, max_jobs - int(random.integers(4)) ** 2 // 3)
         m = {"one-machine": 1, "many-machines": 18}.get(kind, int(random.integers(2, 6)))
         processing, setups = _times(kind, n, m, random)
-        modes = [[NON_ANTICIPATORY], [ANTICIPATORY], random.choice([ANTICIPATORY, NON_ANTICIPATORY], m)]
+        mixed = random.choice([ANTICIPATORY, NON_ANTICIPATORY], m).tolist()
+        modes = [[NON_ANTICIPATORY], [ANTICIPATORY], mixed]
         initial = setups[:, n] if index % 4 == 3 else None
         setups[:, np.arange(n), np.arange(n)] = 0
         yield Instance(
@@ -62,7 +63,9 @@ def _times(kind: str, n: int, m: int, random: np.random.Generator) -> tuple[np.n
         setups = np.where(random.random((n + 1, n)) < 0.35, setups // 20, setups + 300)
     elif kind in ("identical-jobs", "families"):
         family = random.integers((n + 1) // 2, size=n)
-        setups[:, np.arange(n), np.arange(n)] *= int(kind == "identical-jobs" and random.integers(2))
+        setups[:, np.arange(n), np.arange(n)] *= int(
+            kind == "identical-jobs" and random.integers(2)
+        )
         setups = setups[:, [*family, n]][:, :, family]
         processing = processing[family] if kind == "identical-jobs" else processing
     return processing, setups

@@ -14,11 +14,11 @@ from sdst_core.evaluator import FlowshopEvaluator
 from sdst_core.generator import generate
 from sdst_core.instance import Instance
 from sdst_core.kernel.walker import Walker
+from sdst_core.oversight import Oversight
 from sdst_core.result import Result
 from sdst_core.run import Run
 from sdst_core.testing.oracle import Oracle
 from sdst_core.tree import Tree
-from sdst_core.tree.oversight import Oversight
 from sdst_core.tree.sighting import sighting_of
 
 Solve = Callable[..., Result]
@@ -66,14 +66,18 @@ def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
             run.offer(start)
         tree.dive(two_ended=two_ended)
         if run.makespan != oracle.optimum:
-            raise FaultError(f"a search ends at {run.makespan}, but the optimum is {oracle.optimum}")
+            raise FaultError(
+                f"a search ends at {run.makespan}, but the optimum is {oracle.optimum}"
+            )
 
 
 def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None:
     """It returns a permutation, the same one for the same seed."""
     first, second = (solve(instance, search="none", seed=7, threads=1) for _ in range(2))
     if first.sequence != second.sequence:
-        raise FaultError(f"with one seed it gave {list(first.sequence)}, then {list(second.sequence)}")
+        raise FaultError(
+            f"with one seed it gave {list(first.sequence)}, then {list(second.sequence)}"
+        )
 
 
 def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:

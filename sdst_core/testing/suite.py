@@ -1,8 +1,7 @@
 """Running one component through its probes."""
 
 import functools
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -11,6 +10,7 @@ from sdst_core.components import Component
 from sdst_core.configuration import Choice, Spec, choose
 from sdst_core.errors import InputError, PluginError
 from sdst_core.evaluator import FlowshopEvaluator
+from sdst_core.files import FilePaths
 from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
 from sdst_core.registry import Registry, load_registry
 from sdst_core.solving import solve
@@ -47,18 +47,19 @@ def check(
     kind: str | None = None,
     cases: int = DEFAULT_CASES,
     seed: int = 0,
-    plugin: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
+    plugin: FilePaths = (),
 ) -> Report:
     """Test a component, given by name or as an object, against brute force.
 
     `kind` is needed for a bare function, or for a name that several kinds use.
     """
-    registry = load_registry([plugin] if isinstance(plugin, str | os.PathLike) else plugin)
+    registry = load_registry(plugin)
     kind = _kind_of(registry, component, kind)
     choice = choose(registry, kind, component)
     if choice is None or cases < 1:
         raise InputError("there is nothing to check")
-    solve_with = functools.partial(solve, plugin=plugin, **{kind: component})
+    chosen: dict[str, Any] = {kind: component, "plugin": plugin}
+    solve_with = functools.partial(solve, **chosen)
 
     def attempt(probe: Callable[..., None], instance: Instance) -> Failure | None:
         try:

@@ -15,14 +15,14 @@ from sdst_core.evaluator import FlowshopEvaluator
 from sdst_core.instance import Times
 from sdst_core.kernel.each_child import kernel_of
 from sdst_core.kernel.shop import Kernel
+from sdst_core.kernel.twins import find_twins
+from sdst_core.oversight import Crew, Oversight
 from sdst_core.run import Run
 from sdst_core.subproblem import Subproblem, one_by_one
 from sdst_core.tree.custom_rules import expand_by_evaluator
 from sdst_core.tree.estimate import estimate_nodes
 from sdst_core.tree.explorer import Explorer
-from sdst_core.tree.oversight import Crew, Oversight
 from sdst_core.tree.team import Team
-from sdst_core.kernel.twins import find_twins
 
 _ESTIMATE_EVERY = 4.0
 _ESTIMATE_SECONDS = 0.25
@@ -93,6 +93,7 @@ class Tree:
             return self._least_bound(work.open)
         crew: Crew
         if work.remote:
+            self._explorer(two_ended, 0)._enter(self.root, counted=False)  # compile once, here
             crew = work.remote(two_ended)
         else:
             crew = Team(run, [self._explorer(two_ended, t) for t in range(threads)], whole)

@@ -11,7 +11,14 @@ from sdst_core.errors import PluginError, blaming
 from sdst_core.instance import Times
 from sdst_core.kernel import walker as steps
 from sdst_core.kernel.fingerprint import INLINED
-from sdst_core.kernel.native import C_SIGNATURE, Binding, as_callee, inline, interpreted, with_globals
+from sdst_core.kernel.native import (
+    C_SIGNATURE,
+    Binding,
+    as_callee,
+    inline,
+    interpreted,
+    with_globals,
+)
 from sdst_core.kernel.shop import Kernel, shop_of
 from sdst_core.kernel.walker import Walker, branch, descend, place, rewind
 from sdst_core.run import PULSE, Run
@@ -81,7 +88,9 @@ class Explorer:
         """Call compiled code that uses the walker until `must_return`, and book what it did."""
         run, status = self._run, self.walker.status
         status[steps.SEEN_PULSE] = run.signals[PULSE]
-        budget = status[steps.BUDGET] = run._reserve_nodes() if run.node_limit is not None else _ENDLESS
+        budget = status[steps.BUDGET] = (
+            run._reserve_nodes() if run.node_limit is not None else _ENDLESS
+        )
         answer = work()
         if status[steps.FAILED]:
             self._explain_failure()

@@ -92,7 +92,13 @@ def reduce_columns(state: State, slots: Slots, problem: Assignment, size: int, b
 
 @inline
 def augment(
-    signals: Array, state: State, slots: Slots, problem: Assignment, size: int, blocks: int, room: int
+    signals: Array,
+    state: State,
+    slots: Slots,
+    problem: Assignment,
+    size: int,
+    blocks: int,
+    room: int,
 ) -> tuple[int, int]:
     """Match the remaining rows. Return how it ended, and by how much the duals rose.
 
@@ -138,16 +144,22 @@ def _shortest_path(
             closer = (through < distance) & unsettled
             distance = where(closer, through, distance)
             store(problem.distance, begin, distance)
-            store(problem.reached_from, begin, where(closer, row, load(problem.reached_from, begin)))
+            store(
+                problem.reached_from, begin, where(closer, row, load(problem.reached_from, begin))
+            )
             nearest = where(unsettled, minimum(nearest, distance), nearest)
         length = least(nearest)
         if length > limit:
             return int(length)
         column = 0
         for block in range(blocks):
-            found = (load(problem.distance, block * LANES) == length) & get(problem.unsettled, block)
+            found = (load(problem.distance, block * LANES) == length) & get(
+                problem.unsettled, block
+            )
             column = block * LANES + first_lane(found) if found else column
-        put(problem.unsettled, column >> 4, get(problem.unsettled, column >> 4) ^ 1 << (column & 15))
+        put(
+            problem.unsettled, column >> 4, get(problem.unsettled, column >> 4) ^ 1 << (column & 15)
+        )
         row = get(problem.row_of, column)
     for index in range(count):
         row = get(problem.settled, (index, 0))

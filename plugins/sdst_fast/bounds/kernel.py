@@ -9,8 +9,8 @@ from sdst_core.kernel import Children, Kernel, Node, Shop, find_twins, inline, s
 from sdst_fast.bounds.assignment import new_assignment
 from sdst_fast.bounds.groups import find_families, new_groups
 from sdst_fast.bounds.lookahead import MAX_DEPTH, new_lookahead
-from sdst_fast.bounds.machine import test_each_machine
-from sdst_fast.bounds.pairs import Pairs, johnson_orders, new_pairs, test_pairs
+from sdst_fast.bounds.machine import bound_by_machines
+from sdst_fast.bounds.pairs import Pairs, bound_by_pairs, johnson_orders, new_pairs
 from sdst_fast.bounds.slots import (
     Slots,
     State,
@@ -26,7 +26,7 @@ from sdst_fast.bounds.slots import (
     state_of,
     unseat_placed_job,
 )
-from sdst_fast.bounds.weighted import SCALE, Weighted, test_weighted
+from sdst_fast.bounds.weighted import SCALE, Weighted, bound_by_assignment
 from sdst_fast.lanes import LANES, aligned, get, padded, put
 
 
@@ -114,9 +114,9 @@ def _run_tests(shop: Shop, node: Node, state: State, work: Workspace, blocks: in
     if not drop_hopeless_ends(node, state, slots, blocks):
         return node.incumbent
     if work.each_machine:
-        test_each_machine(node, state, slots, blocks)
+        bound_by_machines(node, state, slots, blocks)
         if not drop_hopeless_ends(node, state, slots, blocks):
             return node.incumbent
-    if len(work.pairs.machines) and not test_pairs(node, state, slots, work.pairs, blocks):
+    if len(work.pairs.machines) and not bound_by_pairs(node, state, slots, work.pairs, blocks):
         return node.incumbent
-    return test_weighted(shop, node, state, slots, work.weighted, blocks)
+    return bound_by_assignment(shop, node, state, slots, work.weighted, blocks)

@@ -91,7 +91,11 @@ def look_ahead(
         cutoff = min(room + 1 - (front if end == BACK else back), slots.huge // 4)
         lowest, budget = cutoff, work.budget * (_FRESH_EFFORT if node.fresh else 1)
         for block in range(blocks):
-            costs = where(get(groups.leaders, (end, block)), load(work.surplus, (end, block * LANES)), slots.huge)
+            costs = where(
+                get(groups.leaders, (end, block)),
+                load(work.surplus, (end, block * LANES)),
+                slots.huge,
+            )
             store(work.costs, (0, block * LANES), costs)
             put(work.usable, block, get(groups.leaders, (end, block)))
         child, cost = _take_cheapest(work, 0, blocks, slots.huge)
@@ -106,7 +110,9 @@ def look_ahead(
                     if end == FRONT:
                         _price_successors(shop, state, slots, problem, work, level, blocks, cost)
                     else:
-                        _price_predecessors(shop, state, slots, problem, groups, work, level, blocks, cost)
+                        _price_predecessors(
+                            shop, state, slots, problem, groups, work, level, blocks, cost
+                        )
                 else:
                     if cost < best and not each_child:
                         put(work.path, level, slot)

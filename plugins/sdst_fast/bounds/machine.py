@@ -1,15 +1,9 @@
 """The one-machine test."""
 
-from typing import NamedTuple
-
-import numpy as np
-
-from sdst_core import Instance
-from sdst_core.kernel import Node, Shop, inline
+from sdst_core.kernel import Node, inline
 from sdst_fast.bounds.slots import Slots, State
 from sdst_fast.lanes import (
     LANES,
-    Array,
     get,
     least,
     load,
@@ -23,7 +17,7 @@ from sdst_fast.lanes import (
 
 
 @inline
-def test_each_machine(node: Node, state: State, slots: Slots, blocks: int) -> None:
+def bound_by_machines(node: Node, state: State, slots: Slots, blocks: int) -> None:
     """A machine starts with some job, does them all, and passes the last one on.
 
     Each job but the first pays at least its cheapest setup. A child fixes one end; the other
@@ -47,5 +41,3 @@ def test_each_machine(node: Node, state: State, slots: Slots, blocks: int) -> No
             tail = load(slots.exit, (machine, begin))
             store(slots.front_bounds, begin, maximum(load(slots.front_bounds, begin), head + after))
             store(slots.back_bounds, begin, maximum(load(slots.back_bounds, begin), tail + before))
-
-

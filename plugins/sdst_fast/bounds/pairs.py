@@ -49,7 +49,9 @@ def johnson_orders(instance: Instance, wanted: bool) -> tuple[Array, Array]:
     if pairs and n > 1:
         setup[:] = all_setups[(np.arange(n) + 1) % n, np.arange(n)]
         for previous in range(n):
-            np.minimum(setup, all_setups[previous, :n], out=setup, where=np.arange(n)[:, None] != previous)
+            np.minimum(
+                setup, all_setups[previous, :n], out=setup, where=np.arange(n)[:, None] != previous
+            )
     upper, lower = machines.T
     work = (setup + instance.processing).T
     passed = np.cumsum(instance.processing + setup * ~np.array(instance.anticipatory), axis=1).T
@@ -69,7 +71,7 @@ def new_pairs(machines: Array, steps: Array) -> Pairs:
 
 
 @inline
-def test_pairs(node: Node, state: State, slots: Slots, pairs: Pairs, blocks: int) -> bool:
+def bound_by_pairs(node: Node, state: State, slots: Slots, pairs: Pairs, blocks: int) -> bool:
     """Try the pairs that have lately been of use, and one other. False if no child is left.
 
     A fresh node tries them all.
@@ -86,7 +88,7 @@ def test_pairs(node: Node, state: State, slots: Slots, pairs: Pairs, blocks: int
             place = turn if _FAVOURITES < turn < count else _FAVOURITES
             put(pairs.turn, 0, place)
         pair = get(pairs.ranking, place)
-        _test_pair(node, state, slots, pairs, pair, blocks)
+        _bound_by_pair(node, state, slots, pairs, pair, blocks)
         fronts = backs = dropped = 0
         for block in range(blocks):
             front, back = get(state.allowed, (0, block)), get(state.may_end, block)
@@ -106,13 +108,19 @@ def test_pairs(node: Node, state: State, slots: Slots, pairs: Pairs, blocks: int
 
 
 @inline
-def _test_pair(node: Node, state: State, slots: Slots, pairs: Pairs, pair: int, blocks: int) -> None:
+def _bound_by_pair(
+    node: Node, state: State, slots: Slots, pairs: Pairs, pair: int, blocks: int
+) -> None:
     """A path runs along one machine, drops through one job, and runs along a later machine.
 
     With each setup cut to the job's cheapest, Johnson's order makes the longest such path as
     short as it can be (Johnson 1954; Mitten 1959). Each lane leaves out its own job, the child.
     """
-    upper, lower, steps = get(pairs.machines, (pair, 0)), get(pairs.machines, (pair, 1)), pairs.steps
+    upper, lower, steps = (
+        get(pairs.machines, (pair, 0)),
+        get(pairs.machines, (pair, 1)),
+        pairs.steps,
+    )
     count = 0
     for rank in range(steps.shape[1]):
         put(pairs.free_ranks, count, rank)
@@ -120,7 +128,9 @@ def _test_pair(node: Node, state: State, slots: Slots, pairs: Pairs, pair: int, 
     head = tail = slots.huge
     for block in range(blocks):
         # The path counts the first job's cheapest setup, which is at most this one.
-        heads = load(slots.entry, (upper, block * LANES)) - load(slots.cheapest, (upper, block * LANES))
+        heads = load(slots.entry, (upper, block * LANES)) - load(
+            slots.cheapest, (upper, block * LANES)
+        )
         head = min(head, least(where(get(state.allowed, (0, block)), heads, slots.huge)))
         tails = load(slots.exit, (lower, block * LANES))
         tail = min(tail, least(where(get(state.may_end, block), tails, slots.huge)))
@@ -139,5 +149,9 @@ def _test_pair(node: Node, state: State, slots: Slots, pairs: Pairs, pair: int, 
         front = longest + load(slots.entry, (upper, begin)) + load(slots.processing, (upper, begin))
         back = longest + load(slots.exit, (lower, begin)) + load(slots.processing, (lower, begin))
         back += load(slots.cheapest, (lower, begin)) + (ends + head)
-        store(slots.front_bounds, begin, maximum(load(slots.front_bounds, begin), front + (ends + tail)))
+        store(
+            slots.front_bounds,
+            begin,
+            maximum(load(slots.front_bounds, begin), front + (ends + tail)),
+        )
         store(slots.back_bounds, begin, maximum(load(slots.back_bounds, begin), back))

@@ -220,8 +220,16 @@ def refresh_tables(shop: Shop, node: Node, state: State, slots: Slots, blocks: i
                 left &= left - 1
                 job = get(state.job_at, slot)
                 for machine in range(len(node.front)):
-                    put(slots.leaving, (other, machine, slot), get(shop.setup, (other, job, machine)))
-                    put(slots.entering, (other, machine, slot), get(shop.setup, (job, other, machine)))
+                    put(
+                        slots.leaving,
+                        (other, machine, slot),
+                        get(shop.setup, (other, job, machine)),
+                    )
+                    put(
+                        slots.entering,
+                        (other, machine, slot),
+                        get(shop.setup, (job, other, machine)),
+                    )
         while stale:
             slot = begin + first_lane(stale)
             stale &= stale - 1

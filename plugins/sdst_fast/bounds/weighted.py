@@ -11,31 +11,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import Instance
 from sdst_core.kernel import Node, Shop, halted, inline
 from sdst_fast.bounds.assignment import (
     SOLVED,
     TOO_DEAR,
     Assignment,
     augment,
-    new_assignment,
     reduce_columns,
 )
-from sdst_fast.bounds.lookahead import Lookahead, look_ahead, measure_idle_time
 from sdst_fast.bounds.groups import BACK, FRONT, Groups, charge_families, seat_groups
+from sdst_fast.bounds.lookahead import Lookahead, look_ahead, measure_idle_time
 from sdst_fast.bounds.slots import Slots, State, drop_hopeless_ends
 from sdst_fast.lanes import (
     LANES,
     Array,
     Lanes,
-    aligned,
-    convert,
     get,
     least,
     load,
     maximum,
     minimum,
-    padded,
     put,
     spread,
     store,
@@ -70,7 +65,7 @@ class Weighted(NamedTuple):
 
 
 @inline
-def test_weighted(
+def bound_by_assignment(
     shop: Shop, node: Node, state: State, slots: Slots, work: Weighted, blocks: int
 ) -> int:
     """Raise the children's bounds over a few rounds of weights, and return the node's bound."""
@@ -159,9 +154,13 @@ def _fill_costs(node: Node, state: State, slots: Slots, work: Weighted, blocks: 
 
 
 @inline
-def _store_row(state: State, slots: Slots, work: Weighted, row: int, block: int, costs: Lanes) -> None:
+def _store_row(
+    state: State, slots: Slots, work: Weighted, row: int, block: int, costs: Lanes
+) -> None:
     costs = where(get(state.allowed, (row, block)), costs, slots.huge)
-    store(work.problem.cost, (row, block * LANES), where(block == 0, get(work.exit_cost, row), costs))
+    store(
+        work.problem.cost, (row, block * LANES), where(block == 0, get(work.exit_cost, row), costs)
+    )
 
 
 @inline
@@ -214,7 +213,9 @@ def _measure_paths(node: Node, state: State, slots: Slots, work: Weighted, value
         for index in range(1, len(node.free_jobs) + 1):
             row = get(slots.rows, index)
             # The depot's column is all zeros.
-            path += get(slots.leaving, (get(state.job_at, row), machine, get(problem.column_of, row)))
+            path += get(
+                slots.leaving, (get(state.job_at, row), machine, get(problem.column_of, row))
+            )
         put(work.excess, machine, np.float32((path << SCALE_BITS) - value) / np.float32(SCALE))
 
 

@@ -1,12 +1,20 @@
 """Beam search: how it ranks nodes, and how it spends its time."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import FlowshopEvaluator, Instance, Run
+from sdst_core import Instance, Run
 from sdst_core.kernel import bind, shop_of
-from sdst_fast.heuristics.beam_kernel import MAX_WIDTH, Guide, bytes_per_node, new_beam, search
+from sdst_fast.heuristics.beam_kernel import (
+    MAX_WIDTH,
+    Beam,
+    Guide,
+    bytes_per_node,
+    new_beam,
+    search,
+)
 from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
 from sdst_fast.lanes import Array, padded
 
@@ -88,13 +96,21 @@ class Beamer:
         self._features = features._replace(loads=features.loads[::-1]) if mirrored else features
         self._settings = np.zeros(_SETTINGS + run.instance.num_machines)
         self._seconds_per_width = 0.0
+        self._bound: tuple[Beam, Guide, Callable[[], int]] | None = None
 
     def sweep(self, width: int, settings: Array | None = None) -> int | None:
         """One pass; its makespan, or None if it was stopped."""
         run, began = self._run, self._run.seconds
         guide = guide_for(self._features, self._settings if settings is None else settings)
-        beam = new_beam(self._tables, width)
-        makespan = bind(search, self._tables, guide, beam, run.signals)()
+        if self._bound is None or self._bound[0].trail.shape[1] != width:
+            self._bound = None  # frees the old beam before the new one is made
+            beam = new_beam(self._tables, width)
+            self._bound = beam, guide, bind(search, self._tables, guide, beam, run.signals)
+        beam, bound_guide, one_pass = self._bound
+        for target, source in zip(bound_guide[1:], guide[1:], strict=True):
+            target[:] = source
+        beam.seen[:] = 0
+        makespan = one_pass()
         if makespan < 0:
             return None
         self._seconds_per_width = (run.seconds - began) / width
@@ -106,7 +122,7 @@ class Beamer:
         """Spend the run's budget: fit the ranking with narrow passes, then make wide ones."""
         run = self._run
         widest = int(max(1, min(MAX_WIDTH, memory / bytes_per_node(self._tables))))
-        widest = min(widest, 2 ** run.instance.num_jobs)
+        widest = min(widest, 2**run.instance.num_jobs)
         if not all(self.sweep(min(width, widest)) is not None for width in (1, 16, 128)):
             return
         self._fit(_FITTING_SHARE * (run.budget or 0), widest, random)

@@ -20,13 +20,13 @@ from sdst_fast.lanes import (
     first_lane,
     get,
     greatest,
-    padded,
-    total,
     load,
     maximum,
+    padded,
     put,
     spread,
     store,
+    total,
     where,
 )
 

@@ -9,7 +9,18 @@ from typing import NamedTuple
 
 from sdst_core.kernel import inline
 from sdst_fast.heuristics.tables import Tables
-from sdst_fast.lanes import Array, aligned, get, lane_count, load, maximum, minimum, spread, store, where
+from sdst_fast.lanes import (
+    Array,
+    aligned,
+    get,
+    lane_count,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    where,
+)
 
 
 class Sweep(NamedTuple):
@@ -60,7 +71,11 @@ def _sweep(tables: Tables, work: Sweep, jobs: Array, size: int, begin: int, may_
         store(work.fronts, (machine, 0), 0)
         store(work.tails, (size, machine, 0), 0)
     for position in range(size - 1, 0, -1):
-        earlier, previous, job = get(jobs, position), get(jobs, position + 1), get(jobs, position + 2)
+        earlier, previous, job = (
+            get(jobs, position),
+            get(jobs, position + 1),
+            get(jobs, position + 2),
+        )
         bridges, skips = _lane_bit(previous, begin, work.lanes), _lane_bit(job, begin, work.lanes)
         after = nothing
         for machine in range(machines - 1, -1, -1):
@@ -72,7 +87,11 @@ def _sweep(tables: Tables, work: Sweep, jobs: Array, size: int, begin: int, may_
             after += where(get(tables.waits, machine) & may_wait, setup, 0)
     best, best_position = spread(leaving, work.never), nothing
     for position in range(size + 1):
-        earlier, previous, job = get(jobs, position), get(jobs, position + 1), get(jobs, position + 2)
+        earlier, previous, job = (
+            get(jobs, position),
+            get(jobs, position + 1),
+            get(jobs, position + 2),
+        )
         bridges, skips = _lane_bit(previous, begin, work.lanes), _lane_bit(job, begin, work.lanes)
         inserted = following = kept = makespan = nothing
         if position == size:

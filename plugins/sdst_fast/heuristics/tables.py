@@ -27,7 +27,9 @@ def longest_step(instance: Instance) -> int:
     return int(shop_of(instance).setup.max() + instance.processing.max())
 
 
-def tables_for(run: Run, dtype: type, *, entering: bool = False, mirrored: bool = False) -> Tables | None:
+def tables_for(
+    run: Run, dtype: type, *, entering: bool = False, mirrored: bool = False
+) -> Tables | None:
     """None if the run stops first: on the largest instances this takes a noticeable time.
 
     The mirrored shop has its machines in reverse, and each setup leads the other way.

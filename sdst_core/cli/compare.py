@@ -1,0 +1,122 @@
+"""``sdst compare``"""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from sdst_core.cli import flags
+from sdst_core.cli.output import print_json, print_table, tell
+from sdst_core.errors import InputError
+
+Names = Annotated[list[str] | None, Option(metavar="NAME", help="May be repeated.")]
+
+_LISTS = {"instances": str, "preset": str, "heuristic": str, "bound": str, "search": str}
+_LISTS |= {"backend": str, "plugin": str, "disable_plugin": str}
+_KEYS: dict[str, Any] = {
+    **_LISTS,
+    "seed": int,
+    "setup_mode": str,
+    "time_limit": int | float | str,
+    "time_per_operation": int | float,
+    "node_limit": int,
+    "threads": int,
+    "cluster": str,
+    "out": str,
+}
+
+
+def compare(
+    instances: Annotated[
+        list[str] | None,
+        Argument(
+            help="Files, globs, ranges (SDST10_ta001..ta010), designs "
+            "(random:jobs=8/10,machines=5,count=3), or one .toml file with all options.",
+            show_default=False,
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="For runs and reports. [default: runs]")
+    ] = None,
+    preset: Names = None,
+    heuristic: Names = None,
+    bound: Names = None,
+    search: Names = None,
+    backend: Names = None,
+    seed: Annotated[list[int] | None, Option(metavar="N", help="May be repeated.")] = None,
+    setup_mode: flags.SetupMode = None,
+    time_limit: Annotated[
+        str | None, Option(metavar="SECONDS|none", help="For each run. [default: 60]")
+    ] = None,
+    time_per_operation: Annotated[
+        float | None, Option(metavar="SECONDS", help="A limit of this times n·m.")
+    ] = None,
+    node_limit: flags.NodeLimit = None,
+    threads: Annotated[int | None, Option(metavar="N", help="For each run. [default: 1]")] = None,
+    cluster: flags.Cluster = None,
+    plugin: flags.Plugin = None,
+    disable_plugin: flags.DisablePlugin = None,
+    json: flags.Json = False,
+) -> None:
+    """Run every combination of components on every instance, and report."""
+    options = flags.given(dict(locals()), *_KEYS)
+    from sdst_core import experiments
+
+    if instances and instances[0].lower().endswith(".toml"):
+        plan, more = _read_plan(Path(instances[0])), options.pop("instances")[1:]
+        if time_limit is not None:
+            plan.pop("time_per_operation", None)
+        options = {**plan, **options, "instances": more or plan.get("instances", [])}
+    if "time_limit" in options:
+        options["time_limit"] = flags.parse_seconds(str(options["time_limit"]))
+    options = {"instances": [], "out": Path("runs"), **options}
+    comparison = experiments.compare(**options, on_row=_announce)
+    contradictions = comparison.contradictions
+    if json:
+        print_json(
+            {"format_version": 1, "summary": comparison.summary(), "contradictions": contradictions}
+        )
+    else:
+        header, *lines = comparison._table()
+        print_table(header, lines)
+    tell(f"wrote results.csv, summary.tex and report.html to {options['out']}")
+    for contradiction in contradictions:
+        tell(f"contradiction: {contradiction}")
+    if contradictions:
+        raise typer.Exit(1)
+
+
+def _announce(row: dict[str, Any], done: int, total: int) -> None:
+    outcome = row.get("error") or f"{row['makespan']} in {row['seconds']:.2f} s"
+    tell(f"[{done}/{total}] {row['instance']}, {row['variant']}: {row['status']}: {outcome}")
+
+
+def _read_plan(path: Path) -> dict[str, Any]:
+    """Paths in the file are relative to it."""
+    try:
+        plan = tomllib.loads(path.read_text("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: it is not TOML in UTF-8: {error}") from None
+    options = {}
+    for written, value in plan.items():
+        name = written.replace("-", "_")
+        if name not in _KEYS:
+            raise InputError(f"{path}: unknown key {written!r}: the keys are {', '.join(_KEYS)}")
+        takes_list = name in _LISTS or name == "seed"
+        items = value if takes_list and isinstance(value, list) else [value]
+        if not all(isinstance(item, _KEYS[name]) and not isinstance(item, bool) for item in items):
+            raise InputError(f"{path}: {written} cannot be {value!r}")
+        if name in ("instances", "plugin", "out"):
+            items = [_beside(path, item, name == "instances") for item in items]
+        options[name] = items if takes_list else items[0]
+    return options
+
+
+def _beside(plan: Path, name: str, may_be_benchmark: bool) -> str:
+    from sdst_core.experiments.sources import is_generated
+
+    return name if may_be_benchmark and is_generated(name) else str(plan.parent / name)

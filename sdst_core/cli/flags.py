@@ -1,0 +1,84 @@
+"""Flags that several commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from sdst_core.errors import InputError
+
+Source = Annotated[
+    str, Argument(help="A file, or a benchmark name such as SDST50_ta001.", show_default=False)
+]
+SetupMode = Annotated[
+    str | None,
+    Option(
+        metavar="MODE",
+        help="non-anticipatory or anticipatory, or one for each machine with commas.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Plugin = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="A plugin file to load; may be repeated.")
+]
+DisablePlugin = Annotated[
+    list[str] | None, Option(metavar="NAME", help="An installed plugin to leave out.")
+]
+NodeLimit = Annotated[int | None, Option(metavar="N", help="The most nodes to branch on.")]
+Cluster = Annotated[str | None, Option(metavar="local|ADDRESS", help="Work on a Dask cluster.")]
+Out = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the timetable: .json, .csv or .xlsx.")
+]
+Gantt = Annotated[
+    Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg, .pdf or .html.")
+]
+
+Format = Annotated[
+    str | None, Option(metavar="NAME", help="The source's format, if its content misleads.")
+]
+Setups = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="A table of setups; may be repeated.")
+]
+Rows = Annotated[
+    str | None, Option(metavar="jobs|machines", help="What the rows of the times are.")
+]
+Diagonal = Annotated[str, Option(metavar="ignore|initial", help="What the setups' diagonal means.")]
+Index = Annotated[int | None, Option(metavar="N", help="Which of the file's instances, from 1.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The source's text encoding.")]
+Decimal = Annotated[str | None, Option(metavar=".|,", help="The source's decimal mark.")]
+
+READING = ("setup_mode", "format", "setups", "rows", "diagonal", "index", "encoding", "decimal")
+LOADING = ("plugin", "disable_plugin")
+
+
+def given(values: dict[str, Any], *names: str) -> dict[str, Any]:
+    """The named flags that have a value, as keyword arguments."""
+    return {name: values[name] for name in names if values.get(name) is not None}
+
+
+def parse_seconds(text: str) -> float | None:
+    try:
+        return None if text.strip().lower() == "none" else float(text)
+    except ValueError:
+        raise InputError(f"the time limit is {text!r}: give seconds, or none") from None
+
+
+def parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int]:
+    """Indices from 0, or else names."""
+    if re.fullmatch(r"[-\d,\s\[\]]+", text, re.ASCII) and len(text) < 100_000:
+        return [int(word[:18]) for word in re.findall(r"-?\d+", text)]
+    words = [word.strip() for word in text.split(",")]
+    for word in words:
+        if word not in job_names:
+            raise InputError(f"the sequence holds {word!r}, which is no job's index or name")
+    return [job_names.index(word) for word in words]
+
+
+def check_distinct(values: dict[str, Any], *outputs: str) -> None:
+    """Refuse an output that would overwrite an input or another output."""
+    taken = {Path(path).resolve() for path in (values["source"], *(values["setups"] or ()))}
+    for path in filter(None, map(values.get, outputs)):
+        if Path(path).resolve() in taken:
+            raise InputError(f"{path}: writing here would overwrite another file of this command")
+        taken.add(Path(path).resolve())

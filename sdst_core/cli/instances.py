@@ -1,0 +1,77 @@
+"""``sdst generate`` and ``sdst convert``"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from sdst_core.cli import flags
+from sdst_core.cli.output import tell
+
+To = Annotated[
+    str | None, Option(metavar="FORMAT", help="The format to write; by default from the ending.")
+]
+
+
+def generate(
+    jobs: Annotated[int, Option(metavar="N", help="The number of jobs.")],
+    machines: Annotated[int, Option(metavar="M", help="The number of machines.")],
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same instance.")] = 0,
+    max_processing: Annotated[int, Option(metavar="TIME", help="Times are uniform from 1.")] = 99,
+    max_setup: Annotated[int, Option(metavar="TIME", help="0 gives no setups.")] = 49,
+    initial_setups: Annotated[
+        bool, Option("--initial-setups", help="The first job has setups too.")
+    ] = False,
+    setup_mode: flags.SetupMode = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Without it, JSON is printed.")] = None,
+    to: To = None,
+) -> None:
+    """Make a random instance."""
+    values = dict(locals())
+    import sdst_core
+    from sdst_core.formats import json_format
+
+    names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode")
+    instance = sdst_core.generate(jobs, machines, **flags.given(values, *names))
+    if out:
+        sdst_core.write(instance, out, format=to)
+    elif to in (None, "json"):
+        print(json_format.write(instance), end="")
+    else:
+        raise sdst_core.InputError(f"--to {to} needs --out")
+
+
+def convert(
+    source: flags.Source,
+    target: Annotated[Path, Argument(help="The file to write: .json, .xlsx, .csv, .txt or .fsp.")],
+    to: To = None,
+    setup_mode: flags.SetupMode = None,
+    plugin: flags.Plugin = None,
+    format: flags.Format = None,
+    setups: flags.Setups = None,
+    rows: flags.Rows = None,
+    diagonal: flags.Diagonal = "ignore",
+    index: flags.Index = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Write an instance in another format, for example as a spreadsheet to fill in."""
+    values = dict(locals())
+    from sdst_core import read, write
+
+    flags.check_distinct(values, "target")
+    instance = read(source, **flags.given(values, *flags.READING, "plugin"))
+    for note in instance.notes:
+        tell(f"note: {note}")
+    write(instance, target, format=to, plugin=plugin or ())
+    is_named = instance.job_names[0] != "J0" or instance.machine_names[0] != "M0"
+    if is_named and (to or target.suffix[1:].lower()) in (
+        "txt",
+        "fsp",
+        "ssd",
+        "plain",
+        "taillard",
+        "vrf",
+        "matrix",
+    ):
+        tell("note: this format has no place for the names of jobs and machines")

@@ -1,0 +1,125 @@
+"""``sdst plugins``"""
+
+import contextlib
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from sdst_core.cli import flags
+from sdst_core.cli.output import print_json, print_table, tell
+from sdst_core.text import printable
+
+if TYPE_CHECKING:
+    from sdst_core.testing import Report
+
+app = typer.Typer(rich_markup_mode=None)
+
+_KINDS = "bound|heuristic|search|backend"
+
+
+@app.callback(invoke_without_command=True)
+def list_plugins(
+    context: typer.Context,
+    json: flags.Json = False,
+    plugin: flags.Plugin = None,
+    disable_plugin: flags.DisablePlugin = None,
+) -> None:
+    """List the components, start a plugin, or check one."""
+    if context.invoked_subcommand:
+        context.obj = plugin
+        return
+    from sdst_core.hookspecs import HOOK_OF_KIND
+    from sdst_core.registry import load_registry
+
+    with contextlib.redirect_stdout(sys.stderr):
+        registry = load_registry(plugin or (), disable_plugin or ())
+    entries = sorted(
+        registry.entries.values(), key=lambda e: [*HOOK_OF_KIND].index(e.component.kind)
+    )
+    components: list[dict[str, Any]] = [
+        {
+            "kind": entry.component.kind,
+            "name": entry.component.name,
+            "summary": entry.component.summary,
+            "options": getattr(entry.component, "options", {}),
+            "plugin": entry.origin.plugin,
+            "distribution": entry.origin.distribution,
+            "version": entry.origin.version,
+        }
+        for entry in entries
+    ]
+    for problem in registry.problems:
+        tell(f"warning: {problem}")
+    if json:
+        print_json({"format_version": 1, "components": components, "problems": registry.problems})
+        return
+    for entry, component in zip(entries, components, strict=True):
+        options = ", ".join(f"{name}={value}" for name, value in component["options"].items())
+        print(printable(f"{component['kind']:9}  {component['name']:20}  {entry.origin}"))
+        for line in filter(None, (component["summary"], options and f"options: {options}")):
+            print(printable(f"{'':11}{line}"))
+
+
+@app.command()
+def new(
+    name: Annotated[str, Argument(help="The name of the folder, the package and the component.")],
+    kind: Annotated[str, Option(metavar=_KINDS, help="What it provides.")] = "bound",
+) -> None:
+    """Write an installable plugin with a working component and its tests."""
+    from sdst_core.scaffold import write_plugin
+
+    folder = write_plugin(Path(name), kind)
+    print(f"wrote {folder}; next:\n  pip install -e './{folder}[test]'\n  pytest {folder}")
+
+
+@app.command()
+def check(
+    context: typer.Context,
+    name: Annotated[str, Argument(help="The component, with options if any.")],
+    kind: Annotated[str | None, Option(metavar=_KINDS, help="If several share the name.")] = None,
+    cases: Annotated[
+        int | None, Option(metavar="N", help="How many small instances to try.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="For the instances.")] = 0,
+    plugin: flags.Plugin = None,
+) -> None:
+    """Test a component against brute force, and save the smallest case that it fails."""
+    options = flags.given(dict(locals()), "kind", "cases", "seed")
+    from sdst_core import testing
+    from sdst_core.testing.tightness import COLUMNS, tightness_table
+
+    files = plugin or context.obj or []
+    tell("note: checking; kernels that are used for the first time are compiled")
+    report = testing.check(name, plugin=files, **options)
+    if report.failure:
+        _report_failure(report)
+        raise typer.Exit(1)
+    declined = f" and declines {report.declined}" if report.declined else ""
+    print(
+        f"{report.kind} {report.name!r} passes on {report.passed} instances{declined}", flush=True
+    )
+    if report.kind == "bound":
+        print()
+        print_table(COLUMNS, tightness_table(name, files))
+
+
+def _report_failure(report: "Report") -> None:
+    import json
+
+    from sdst_core import write
+    from sdst_core.files import write_atomically
+
+    failure, stem = report.failure, report.name.partition(":")[0]
+    assert failure
+    instance = failure.instance
+    print(printable(f"{report.kind} {report.name!r} FAILS: {failure.message}"))
+    write(instance, saved := f"{stem}-failure.json")
+    size = f"{instance.num_jobs}×{instance.num_machines}, {instance.setup_mode}"
+    print(f"the smallest instance found ({size}) is in {saved}")
+    if failure.node:
+        content = json.dumps({"format_version": 1, **failure.node})
+        write_atomically(saved := f"{stem}-failure-node.json", content + "\n")
+        print(f"the node is in {saved}")

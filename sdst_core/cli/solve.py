@@ -1,0 +1,151 @@
+"""``sdst solve``"""
+
+import contextlib
+import signal
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from sdst_core.cli import flags
+from sdst_core.cli.output import print_json, print_schedule, tell
+from sdst_core.text import number
+
+if TYPE_CHECKING:
+    from sdst_core.result import Result
+
+_PASSED_ON = ("preset", "heuristic", "bound", "search", "backend", "node_limit", "threads", "seed")
+_PASSED_ON_TOO = ("cross_check", "tree", "checkpoint", "checkpoint_every", "cluster")
+
+
+def solve(
+    source: flags.Source,
+    preset: Annotated[str, Option(metavar="NAME", help="paper or fast.")] = "paper",
+    heuristic: Annotated[
+        str | None, Option(metavar="NAME[:OPTION=VALUE,...]", help="Or none.")
+    ] = None,
+    bound: Annotated[str | None, Option(metavar="NAME", help="See `sdst plugins`.")] = None,
+    search: Annotated[
+        str | None, Option(metavar="NAME", help="none runs the heuristic alone.")
+    ] = None,
+    backend: Annotated[
+        str | None, Option(metavar="NAME", help="An exact solver instead of a search.")
+    ] = None,
+    setup_mode: flags.SetupMode = None,
+    time_limit: Annotated[
+        str, Option(metavar="SECONDS|none", help="Compilation does not count.")
+    ] = "60",
+    node_limit: flags.NodeLimit = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="By default 1; all cores in fast.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="For the heuristics.")] = 0,
+    start: Annotated[
+        str | None, Option(metavar="3,0,2,1", help="A sequence to begin from.")
+    ] = None,
+    cross_check: Annotated[
+        bool, Option("--cross-check", help="Solve again with CP-SAT and compare.")
+    ] = False,
+    json: flags.Json = False,
+    out: flags.Out = None,
+    gantt: flags.Gantt = None,
+    tree: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the search tree: .png, .svg or .pdf.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the work here, and resume from it.")
+    ] = None,
+    checkpoint_every: Annotated[
+        float, Option(metavar="SECONDS", help="The time between saves.")
+    ] = 60.0,
+    cluster: flags.Cluster = None,
+    plugin: flags.Plugin = None,
+    disable_plugin: flags.DisablePlugin = None,
+    format: flags.Format = None,
+    setups: flags.Setups = None,
+    rows: flags.Rows = None,
+    diagonal: flags.Diagonal = "ignore",
+    index: flags.Index = None,
+    encoding: flags.Encoding = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Find the best schedule, and prove it if time allows."""
+    values = dict(locals())
+    from sdst_core.clock import Clock
+
+    clock = Clock()
+    import sdst_core
+    from sdst_core.cli.progress import ProgressLine
+
+    limit, progress = flags.parse_seconds(time_limit), ProgressLine()
+    check_outputs(values)
+    with contextlib.redirect_stdout(sys.stderr), _terminating_like_ctrl_c() as signals_seen:
+        instance = sdst_core.read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+        try:
+            result = sdst_core.solve(
+                instance,
+                time_limit=limit,
+                start=None if start is None else flags.parse_sequence(start, instance.job_names),
+                on_progress=progress.show,
+                on_note=progress.note,
+                _clock=clock,
+                **flags.given(values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.LOADING),
+            )
+        finally:
+            progress.clear()
+    if json:
+        print_json(result.to_dict())
+    else:
+        print_schedule(_facts(result), result.schedule, sdst_core.FlowshopEvaluator(instance))
+    if out:
+        result.save(out)
+    if gantt:
+        result.plot(gantt)
+    if result.cross_check and result.cross_check.verdict == "disagree":
+        tell(f"error: the cross-check disagrees: {result.cross_check.detail}")
+        raise typer.Exit(1)
+    if result.stop_reason == "interrupted":
+        raise typer.Exit(128 + (signals_seen or [signal.SIGINT])[0])
+
+
+def check_outputs(values: dict[str, Any]) -> None:
+    """Refuse a bad output path before the work, and never write over an input."""
+    from sdst_core.reports import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
+
+    for name, suffixes in (("out", TABLE_SUFFIXES), ("gantt", CHART_SUFFIXES)):
+        if values.get(name):
+            check_output(values[name], suffixes)
+    flags.check_distinct(values, "out", "gantt", "tree", "checkpoint")
+
+
+@contextlib.contextmanager
+def _terminating_like_ctrl_c() -> Iterator[list[int]]:
+    seen: list[int] = []
+
+    def interrupt(signal_number: int, frame: object) -> None:
+        seen.append(signal_number)
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield seen
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _facts(result: "Result") -> dict[str, object]:
+    stopped = (
+        "" if result.stop_reason == "completed" else f" ({result.stop_reason.replace('_', ' ')})"
+    )
+    compiled = f", and {result.compile_seconds:.1f} s compiling" if result.compile_seconds else ""
+    facts: dict[str, object] = {
+        "status": result.status + stopped,
+        "lower bound": f"{number(result.lower_bound)} (gap {result.gap:.2%})",
+        "effort": f"{result.nodes:,} nodes in {result.seconds:.2f} s{compiled}",
+    }
+    if check := result.cross_check:
+        facts["cross-check"] = f"{check.verdict}: {check.detail}"
+    return facts

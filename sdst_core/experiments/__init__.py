@@ -1,0 +1,6 @@
+"""The workbench: what ``sdst compare`` and ``sdst paper`` run."""
+
+from sdst_core.experiments.comparing import compare
+from sdst_core.experiments.comparison import Comparison
+
+__all__ = ["Comparison", "compare"]

@@ -1,0 +1,121 @@
+"""The HTML report of an experiment."""
+
+import base64
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter
+
+from sdst_core.experiments.comparison import Comparison, percent_above
+from sdst_core.experiments.rows import FINISHED, Row
+from sdst_core.experiments.significance import paired_tests
+from sdst_core.reports.figures import literal, picture
+from sdst_core.reports.pages import render
+
+_LINE_STYLES = ("-", "--", "-.", ":")
+_SHORTEST_SECONDS = 1e-3
+
+Runs = Mapping[str, list[Row]]
+
+
+def report_page(comparison: Comparison) -> str:
+    runs, best = comparison._finished_by("variant"), comparison._best_makespans()
+    attempts = Counter(row["variant"] for row in comparison.rows)
+    profiles, curves = (Figure(figsize=(10, 3.9), layout="constrained") for _ in range(2))
+    for axes, measure in zip(profiles.subplots(1, 2), ("seconds", "nodes"), strict=True):
+        _draw_profile(axes, runs, attempts, measure)
+    for axes, column in zip(curves.subplots(1, 2), (1, 2), strict=True):
+        _draw_convergence(axes, runs, best, column)
+    measures = {
+        "log of seconds": lambda row: math.log(max(row["seconds"], _SHORTEST_SECONDS)),
+        "log of nodes": lambda row: math.log1p(row["nodes"]),
+        "makespan, relative to the best": lambda row: percent_above(
+            row["makespan"], best[row["instance"]]
+        ),
+    }
+    finished = [row for rows in runs.values() for row in rows]
+    return render(
+        "comparison.html",
+        table=comparison._table(),
+        contradictions=comparison.contradictions,
+        failures=[row for row in comparison.rows if row["status"] not in FINISHED],
+        profiles=_embedded(profiles, list(runs)),
+        curves=_embedded(curves, list(runs)),
+        tests={name: paired_tests(runs, measure) for name, measure in measures.items()},
+        rows=finished,
+        instances=len({row["instance"] for row in comparison.rows}),
+        environments=sorted({_environment(row) for row in finished}),
+    )
+
+
+def _style(index: int) -> dict[str, Any]:
+    return {"color": f"C{index % 10}", "linestyle": _LINE_STYLES[index % len(_LINE_STYLES)]}
+
+
+def _draw_profile(axes: Axes, runs: Runs, attempts: Mapping[str, int], measure: str) -> None:
+    """Dolan and Moré (2002): the share of runs proven within a factor of the best."""
+    costs: dict[str, dict[tuple[str, int], float]] = {
+        variant: {
+            (row["instance"], row["seed"]): max(
+                row[measure], 1 if measure == "nodes" else _SHORTEST_SECONDS
+            )
+            for row in rows
+            if row["status"] == "optimal"
+        }
+        for variant, rows in runs.items()
+    }
+    ratios = {
+        variant: sorted(
+            cost / min(other.get(case, math.inf) for other in costs.values())
+            for case, cost in own.items()
+        )
+        for variant, own in costs.items()
+    }
+    widest = 1.5 * max([2, *(ratio for own in ratios.values() for ratio in own)])
+    for index, (variant, own) in enumerate(ratios.items()):
+        shares = np.array([*range(len(own) + 1), len(own)]) / attempts[variant]
+        axes.step([1, *own, widest], shares, where="post", **_style(index))
+    axes.set(xscale="log", xlim=(1, widest), ylim=(-0.03, 1.03), ylabel="share of runs proven")
+    axes.set_xlabel(f"{measure}, as a multiple of the best")
+
+
+def _draw_convergence(axes: Axes, runs: Runs, best: Mapping[str, float], column: int) -> None:
+    """A curve begins once all of its runs have a value."""
+    longest = max([0.01, *(row["seconds"] for rows in runs.values() for row in rows)])
+    moments = np.geomspace(_SHORTEST_SECONDS, longest * 1.2, 150)
+    for index, rows in enumerate(runs.values()):
+        curves = []
+        for row in rows:
+            steps = [step for step in row["history"] if step[column]]
+            gaps = [abs(percent_above(step[column], best[row["instance"]])) for step in steps]
+            reached = np.searchsorted([step[0] for step in steps], moments, side="right")
+            curves.append(np.array([np.nan, *gaps])[reached])
+        axes.step(moments, np.mean(curves, axis=0), where="post", **_style(index))
+    what = "makespan above" if column == 1 else "lower bound below"
+    axes.set(
+        xscale="log", xlim=(moments[0], moments[-1]), xlabel="seconds", ylabel=f"{what} the best, %"
+    )
+
+
+def _embedded(figure: Figure, variants: list[str]) -> str:
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+        axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        axes.tick_params(which="minor", labelbottom=False)
+    if variants:
+        labels = [" " + literal(variant, 60) for variant in variants]
+        figure.legend(
+            figure.axes[0].lines, labels, loc="outside lower center", ncols=2, frameon=False
+        )
+        figure.set_figheight(3.6 + 0.11 * len(variants))
+    return "data:image/svg+xml;base64," + base64.b64encode(picture(figure, "svg")).decode()
+
+
+def _environment(row: Row) -> str:
+    packages = ", ".join(f"{name} {version}" for name, version in row["versions"].items())
+    return f"{packages}; {row['machine']['system']}, {row['machine']['cores']} cores"

@@ -1,0 +1,62 @@
+"""The stored runs of an experiment: one JSON file each, named after all that determines it."""
+
+import functools
+import hashlib
+import json
+import os
+import platform
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from sdst_core.errors import InputError
+from sdst_core.files import write_atomically
+from sdst_core.provenance import versions
+
+FORMAT_VERSION = 1
+FINISHED = ("optimal", "feasible")
+
+Row: TypeAlias = dict[str, Any]
+
+
+@functools.cache
+def environment() -> dict[str, Any]:
+    machine = {
+        "host": platform.node(),
+        "system": platform.platform(),
+        "processor": platform.machine(),
+        "cores": os.cpu_count(),
+    }
+    return {"versions": versions(), "machine": machine}
+
+
+def identity(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder / "rows"
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be the output folder: {error.strerror}") from None
+
+    def finished(self, run_id: str) -> Row | None:
+        """A stored run that need not be repeated. One that failed is tried again."""
+        path = self._folder / f"{run_id}.json"
+        if not path.exists():
+            return None
+        try:
+            row = json.loads(path.read_bytes())
+            version, status = row["format_version"], row["status"]
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path}: the stored run is damaged; delete it to repeat it") from None
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format_version is {version!r}; this release reads {FORMAT_VERSION}"
+            )
+        return dict(row) if status in FINISHED else None
+
+    def add(self, row: Row) -> None:
+        content = json.dumps({"format_version": FORMAT_VERSION, **row})
+        write_atomically(self._folder / f"{row['id']}.json", content + "\n")

@@ -1,0 +1,68 @@
+"""From patterns, ranges and designs to single instances."""
+
+import functools
+import glob
+import itertools
+import os
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from sdst_core.errors import InputError
+from sdst_core.files import FilePath
+from sdst_core.formats import read
+from sdst_core.formats.benchmarks import benchmark_name
+from sdst_core.generator import generate
+from sdst_core.instance import Instance
+
+Source = FilePath | Instance
+
+_RANGE = re.compile(r"((?:SDST\d+_)?ta)(\d+)(?:\.\.|-)(?:\1|ta)?(\d+)", re.IGNORECASE)
+_FACTORS = ("jobs", "machines", "max_processing", "max_setup", "count", "seed")
+
+
+def loaders(source: Source, plugin: list[str]) -> Iterator[Callable[[], Instance]]:
+    """Functions, so that a hundred large instances need not be in memory at once."""
+    if isinstance(source, Instance):
+        yield lambda: source
+    elif (text := os.fspath(source)).startswith("random:"):
+        yield from _design(text)
+    else:
+        for name in _expanded(text):
+            yield functools.partial(read, name, plugin=plugin)
+
+
+def _expanded(text: str) -> list[str]:
+    if os.path.exists(text):  # noqa: PTH110 (it tolerates any name)
+        return [text]
+    if match := _RANGE.fullmatch(text):
+        first, last = int(match[2]), int(match[3])
+        if first > last or not all(benchmark_name(f"{match[1]}{end}") for end in (first, last)):
+            raise InputError(f"{text}: a range runs upwards, within ta001 to ta120")
+        return [f"{match[1]}{number}" for number in range(first, last + 1)]
+    if not re.search(r"[*?\[]", text):
+        return [text]
+    found = glob.glob(text, recursive=True)  # noqa: PTH207 (the pattern may be absolute)
+    if not (files := sorted(name for name in found if Path(name).is_file())):
+        raise InputError(f"{text}: no file matches")
+    return files
+
+
+def _design(text: str) -> Iterator[Callable[[], Instance]]:
+    """``random:jobs=8/10,machines=5,count=3`` is three instances of each size."""
+    levels: dict[str, list[int]] = {}
+    for item in text.removeprefix("random:").split(","):
+        name, _, values = item.strip().replace("-", "_").partition("=")
+        if name not in _FACTORS or not re.fullmatch(r"[0-9]{1,10}(/[0-9]{1,10})*", values):
+            raise InputError(f"{text}: write {item!r} as NAME=1/2/3, with {', '.join(_FACTORS)}")
+        levels[name] = [int(value) for value in values.split("/")]
+    if not {"jobs", "machines"} <= set(levels):
+        raise InputError(f"{text}: a design needs jobs and machines")
+    count, firsts = max(levels.pop("count", [1])), levels.get("seed", [0])
+    levels["seed"] = [first + step for first in firsts for step in range(min(count, 100_000))]
+    for values_of_cell in itertools.product(*levels.values()):
+        yield functools.partial(generate, **dict(zip(levels, values_of_cell, strict=True)))  # type: ignore[arg-type]
+
+
+def is_generated(text: str) -> bool:
+    return bool(text.startswith("random:") or _RANGE.fullmatch(text) or benchmark_name(text))

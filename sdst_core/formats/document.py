@@ -1,0 +1,149 @@
+"""A file to be read, with what the user has said about it."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from sdst_core.errors import InputError
+from sdst_core.files import FilePath
+
+MAX_BYTES = 400_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    "cp1252",
+    "cp1251",
+    "cp1250",
+    "cp949",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp1253",
+    "cp1254",
+]
+
+
+@attrs.frozen(slots=False, eq=False)
+class Document:
+    """What a format's functions receive. The options are those of `read`.
+
+    Append to `notes` what the user should know, and hand them to the `Instance`.
+    """
+
+    path: Path
+    data: bytes = attrs.field(repr=False)
+    setups: tuple["Document", ...] = ()
+    rows: str | None = None
+    diagonal: str = "ignore"
+    index: int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    notes: list[str] = attrs.field(factory=list)
+    # The files read with this one, so that all get the same guess of a code page.
+    _company: tuple[bytes, ...] = attrs.field(default=(), repr=False)
+
+    @cached_property
+    def text(self) -> str:
+        """The content, decoded, with plain line feeds. Empty for a binary file."""
+        encoding = self.encoding or _marked_encoding(self.data) or self._guess_encoding()
+        if encoding is None:
+            return ""
+        try:
+            text = self.data.decode(encoding)
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise self.error(
+                f"it is not {encoding} text", f"line {line}", "see --encoding"
+            ) from None
+        except LookupError:
+            raise InputError(f"unknown encoding {encoding!r}") from None
+        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+    def error(self, cause: str, place: str = "", hint: str = "") -> InputError:
+        """An error that names the file, the place and the cause."""
+        where = f"{self.path}, {place}" if place else str(self.path)
+        return InputError(f"{where}: {cause}" + (f"; {hint}" if hint else ""))
+
+    def _guess_encoding(self) -> str | None:
+        if self.data.startswith(b"PK\x03\x04") or self.data[:2000].count(0) > 4:
+            return None
+        if _decodes(self.data, "utf-8"):
+            return "utf-8"
+        from charset_normalizer import from_bytes
+
+        legacy = [data for data in self._company or [self.data] if not _decodes(data, "utf-8")]
+        lines = (line for data in legacy for line in data[:200_000].splitlines()[:-1] or [data])
+        sample = b"\n".join(line for line in lines if not line.isascii()) or self.data[:200_000]
+        # Western text has its accents singly among plain letters, which a short sample hides
+        # from the detector.
+        in_runs = re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][\x40-\xff]){3}", sample)
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() if in_runs else None
+        encoding = best.encoding if best else "cp1252"
+        self.notes.append(
+            f"{self.path.name} is not UTF-8; it is read as {encoding} (see --encoding)"
+        )
+        return encoding
+
+
+def open_document(source: FilePath, setups: Iterable[FilePath], **options: Any) -> Document:
+    paths = [Path(source), *map(Path, setups)]
+    contents, notes = tuple(map(_content, paths)), list[str]()
+    main, *others = (
+        Document(path, data, notes=notes, company=contents, **options)
+        for path, data in zip(paths, contents, strict=True)
+    )
+    return attrs.evolve(main, setups=tuple(others))
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
+            data = b"" if too_large else file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(
+            f"{path}: there is no such file, and benchmarks are named ta001 to ta120, "
+            "alone or after SDST10_, SDST50_, SDST100_ or SDST125_"
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if too_large or len(data) > MAX_BYTES:
+        raise InputError(f"{path}: the file is larger than {MAX_BYTES // 10**6} MB")
+    if not data.strip():
+        raise InputError(f"{path}: the file is empty")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or encrypted Excel file; save it as plain .xlsx")
+    return data
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, zeros, others in (
+        ("utf-16-le", head[1::2], head[::2]),
+        ("utf-16-be", head[::2], head[1::2]),
+    ):
+        if zeros.count(0) > 0.3 * len(zeros) and others.count(0) < 0.05 * len(others):
+            return encoding
+    return None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True

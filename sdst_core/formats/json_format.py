@@ -1,0 +1,112 @@
+"""Our own instance format."""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from sdst_core.errors import InputError
+from sdst_core.formats.diagonal import split_diagonal
+from sdst_core.formats.document import Document
+from sdst_core.instance import NON_ANTICIPATORY, Instance
+
+FORMAT_VERSION = 1
+_TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}
+_KEYS = ("format_version", "name", "setup_mode", "tick", "job_names", "machine_names", *_TABLES)
+
+
+def recognises(document: Document) -> bool:
+    return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', document.text))
+
+
+def read(document: Document) -> Instance:
+    if document.setups or document.rows or document.index not in (None, 1):
+        raise document.error("--setups, --rows and --index do not apply to JSON")
+    try:
+        return _instance(document, json.loads(document.text, object_pairs_hook=_without_repeats))
+    except json.JSONDecodeError as error:
+        raise document.error(error.msg, f"line {error.lineno}, column {error.colno}") from None
+    except RecursionError:
+        raise document.error("it is nested too deeply") from None
+    except ValueError as error:
+        raise document.error(str(error)) from None
+
+
+def write(instance: Instance) -> str:
+    mode = instance.setup_mode
+    content: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "name": instance.name,
+        "setup_mode": instance.machine_modes if mode == "mixed" else mode,
+        "tick": str(instance.tick),
+        "job_names": instance.job_names,
+        "machine_names": instance.machine_names,
+        "processing": instance.processing.tolist(),
+        "setups": instance.setups.tolist(),
+        "initial_setups": instance.initial_setups.tolist(),
+    }
+    lines = (
+        f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in content.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for key, value in pairs:
+        if content.setdefault(key, value) is not value:
+            raise InputError(f"the key {key!r} appears twice")
+    return content
+
+
+def _instance(document: Document, content: Any) -> Instance:
+    if not isinstance(content, dict) or "processing" not in content:
+        raise InputError("an instance is an object with the key 'processing'")
+    if "format_version" not in content:
+        raise InputError(
+            f'the key "format_version" is missing; this release writes {FORMAT_VERSION}'
+        )
+    if content["format_version"] != FORMAT_VERSION:
+        version = content["format_version"]
+        raise InputError(f"format_version is {version!r}; this release reads {FORMAT_VERSION}")
+    if unknown := [key for key in content if key not in _KEYS]:
+        raise InputError(f"unknown key {unknown[0]!r}: the keys are {', '.join(_KEYS)}")
+    for key, depth in _TABLES.items():
+        if content.get(key) is not None or key == "processing":
+            _check_table(content[key], key, depth)
+    for key in ("job_names", "machine_names"):
+        names = content.get(key, [])
+        if not isinstance(names, list) or not all(isinstance(name, str | int) for name in names):
+            raise InputError(f"{key} must be a list of texts")
+    mode, tick = content.get("setup_mode", NON_ANTICIPATORY), str(content.get("tick", 1))
+    if not isinstance(mode, str | list):
+        raise InputError(f"setup_mode is {mode!r}: it must be a text or a list")
+    if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
+        raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
+    setups, initial = split_diagonal(document, content.get("setups"), content.get("initial_setups"))
+    return Instance(
+        content["processing"],
+        setups,
+        initial_setups=initial,
+        setup_mode=mode,
+        job_names=content.get("job_names"),
+        machine_names=content.get("machine_names"),
+        name=str(content.get("name") or document.path.stem),
+        tick=Fraction(tick),
+        notes=document.notes,
+    )
+
+
+def _check_table(table: Any, place: str, depth: int) -> None:
+    """numpy would take true for 1, and report a ragged table without saying where."""
+    if not isinstance(table, list) or not table:
+        raise InputError(f"{place} must be a list that is not empty")
+    if depth == 1 and set(map(type, table)) <= {int, float}:
+        return
+    for index, item in enumerate(table):
+        if depth > 1:
+            _check_table(item, f"{place}[{index}]", depth - 1)
+            if len(item) != len(table[0]):
+                raise InputError(f"{place}[{index}] has {len(item)} entries, not {len(table[0])}")
+        elif type(item) not in (int, float):
+            raise InputError(f"{place}[{index}] is {json.dumps(item)[:40]}, not a number")

@@ -1,0 +1,46 @@
+"""Writing the text layouts of the benchmark literature."""
+
+from collections.abc import Iterable, Iterator
+
+from sdst_core.errors import InputError
+from sdst_core.instance import ANTICIPATORY, Instance
+
+
+def write(instance: Instance, layout: str) -> str:
+    """Names are dropped. Anything that would change a makespan is refused."""
+    has_setups = instance.setups.any()
+    if instance.tick != 1:
+        raise InputError("decimal times")
+    if instance.initial_setups.any():
+        raise InputError("initial setups")
+    if has_setups and layout not in ("ssd", "plain"):
+        raise InputError("setups")
+    if has_setups and instance.setup_mode != ANTICIPATORY:
+        raise InputError(
+            f"the setup mode {instance.setup_mode}: it always reads as anticipatory; "
+            "choose another format, or give --setup-mode anticipatory"
+        )
+    return "\n".join(_lines(instance, layout)) + "\n"
+
+
+def _lines(instance: Instance, layout: str) -> Iterator[str]:
+    n, m = instance.processing.shape
+    if layout == "taillard":
+        yield from ("number of jobs, number of machines :", f"{n} {m}", "processing times :")
+    else:
+        yield f"{n}\n{m}" if layout == "plain" else f"{n} {m}"
+    for times in instance.processing.T if layout in ("taillard", "matrix") else instance.processing:
+        if layout in ("ssd", "vrf"):
+            yield _row(f"{machine} {time}" for machine, time in enumerate(times))
+        else:
+            yield _row(times.tolist())
+    if layout == "ssd":
+        yield "SSD"
+    for machine, matrix in enumerate(instance.setups if layout in ("ssd", "plain") else ()):
+        if layout == "ssd":
+            yield f"M{machine}"
+        yield from map(_row, matrix.tolist())
+
+
+def _row(values: Iterable[object]) -> str:
+    return " ".join(map(str, values))

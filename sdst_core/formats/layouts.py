@@ -1,0 +1,164 @@
+"""The text layouts of the benchmark literature."""
+
+import functools
+import re
+import weakref
+
+import numpy as np
+
+from sdst_core.errors import InputError
+from sdst_core.formats.diagonal import split_diagonal
+from sdst_core.formats.document import Document
+from sdst_core.formats.lines import Lines, begins_with_number
+from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, Times
+from sdst_core.limits import check_size
+
+_SSD_MARK = re.compile(r"^\s*SSD\s*$", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(r"[-+]?\d+(\s+\S+)?|\d+(\s+\d+){2,4}")
+_layouts: weakref.WeakKeyDictionary[Document, str | None] = weakref.WeakKeyDictionary()
+
+
+def layout_of(document: Document) -> str | None:
+    if document not in _layouts:
+        _layouts[document] = _recognise(document)
+    return _layouts[document]
+
+
+def _recognise(document: Document) -> str | None:
+    lines = Lines(document, only=2_000_000)
+    lines.skip_words()
+    header = lines.peek()
+    is_table = any(re.search(r"[;,|]", lines.peek(ahead)) for ahead in (0, 1))
+    if not _HEADER.fullmatch(header) or is_table or document.setups:
+        return None
+    sizes = header.split()
+    if re.search(r"processing\s+times", lines.peek(1), re.IGNORECASE):
+        return "taillard"
+    if _SSD_MARK.search(document.text):
+        return "ssd"
+    if len(sizes) == 1 and len(lines.peek(1).split()) <= 1:
+        return "plain"
+    if len(sizes) > 2:
+        # A table with tabs and numbered jobs begins in the same way.
+        return "taillard" if len(lines.peek(1).split()) != len(sizes) else None
+    if len(sizes) < 2 or not all(size.isdecimal() and len(size) < 30 for size in sizes):
+        return "matrix"
+    n, m = map(int, sizes)
+    rows = [lines.peek(ahead).split() for ahead in (1, 2, 3)]
+    if any(len(row) == 2 * m and _first_machine(row[::2]) is not None for row in rows[:n]):
+        return "vrf"
+    has_matrices = len(rows[0]) == m and len(lines.peek(n + 1).split()) == n
+    return "plain" if has_matrices and begins_with_number(lines.peek(n + 1)) else "matrix"
+
+
+def _first_machine(numbers: list[str]) -> int | None:
+    """Whether these are the machines in order, counted from 0 or from 1."""
+    for first in (0, 1):
+        if numbers == [str(first + machine) for machine in range(len(numbers))]:
+            return first
+    return None
+
+
+def read(document: Document, layout: str) -> Instance:
+    """The chosen instance of a file that may hold several."""
+    if document.setups:
+        raise document.error("--setups goes with CSV files and workbooks only")
+    lines, found = Lines(document), list[tuple[Times, Times | None]]()
+    while not found or lines.peek():
+        lines.skip_words()
+        if found and not lines.peek():
+            break
+        if found and (layout == "plain" or len(lines.peek().split()) not in (2, 5)):
+            raise lines.error("more numbers follow than the header announces")
+        found.append(_read_one(lines, layout))
+    index = 1 if document.index is None else document.index
+    if not 1 <= index <= len(found):
+        raise document.error(f"there is no instance {index}: it holds {len(found)}")
+    if len(found) > 1 and document.index is None:
+        document.notes.append(
+            f"the file holds {len(found)} instances; this is the first (see --index)"
+        )
+    processing, setups = found[index - 1]
+    setups, initial = split_diagonal(document, setups)
+    return Instance(
+        processing,
+        setups,
+        initial_setups=initial,
+        setup_mode=NON_ANTICIPATORY if setups is None else ANTICIPATORY,
+        name=document.path.stem + (f"#{index}" if len(found) > 1 else ""),
+        notes=dict.fromkeys(document.notes),
+    )
+
+
+def _read_one(lines: Lines, layout: str) -> tuple[Times, Times | None]:
+    n, m = _read_sizes(lines, layout)
+    rows_are = lines.document.rows
+    if layout in ("ssd", "vrf"):
+        processing = np.array([_read_pairs(lines, job, m) for job in range(n)])
+    else:
+        if layout == "taillard" and not begins_with_number(lines.peek()):
+            lines.skip()
+        if layout == "matrix" and not rows_are and n == m > 1:
+            raise lines.error("rows may be jobs or machines; say which with --rows")
+        if not rows_are:
+            by_job = layout == "plain" or (layout == "matrix" and len(lines.peek().split()) == m)
+            rows_are = "jobs" if by_job else "machines"
+        count, width = (n, m) if rows_are == "jobs" else (m, n)
+        rows = [lines.numbers(f"the times of {rows_are[:-1]} {row}", width) for row in range(count)]
+        processing = np.array(rows) if rows_are == "jobs" else np.array(rows).T
+    _skip_due_dates(lines, n)
+    setups = _read_setups(lines, n, m, layout == "ssd") if layout in ("ssd", "plain") else None
+    _skip_due_dates(lines, n)
+    if setups is None and re.fullmatch(r"SSD|M\d+", lines.peek(), re.IGNORECASE):
+        raise lines.error(f"setups follow, which the layout {layout} does not have")
+    return processing, setups
+
+
+def _read_sizes(lines: Lines, layout: str) -> tuple[int, int]:
+    numbers = functools.partial(lines.numbers, most=2**62)
+    sizes = numbers("the numbers of jobs and machines").tolist()
+    if len(sizes) == 1:
+        sizes += numbers("the number of machines", 1).tolist()
+    if len(sizes) > (5 if layout == "taillard" else 2):
+        raise lines.error("the numbers of jobs and machines are needed here", back=1)
+    try:
+        check_size(*sizes[:2])
+    except InputError as error:
+        raise lines.error(str(error), back=1) from None
+    return sizes[0], sizes[1]
+
+
+def _read_pairs(lines: Lines, job: int, machines: int) -> Times:
+    pairs = lines.numbers(f"the machines and times of job {job}", 2 * machines)
+    if _first_machine([str(machine) for machine in pairs[::2]]) is None:
+        raise lines.error(f"job {job} does not pass the machines in order, as a flowshop needs", 1)
+    return pairs[1::2]
+
+
+def _read_setups(lines: Lines, n: int, m: int, is_marked: bool) -> Times:
+    if is_marked:
+        if lines.peek().upper() != "SSD":
+            raise lines.error(f"the mark SSD is needed after the {n} jobs")
+        lines.skip()
+    setups, marks = np.zeros((m, n, n), dtype=np.int64), []
+    for machine in range(m):
+        if is_marked:
+            marks.append(re.sub(r"^M\s*", "", lines.peek(), flags=re.IGNORECASE))
+            if marks[-1] == lines.peek() or _first_machine(marks) is None:
+                ending = "" if lines.peek() else "the file ends here; "
+                raise lines.error(f"{ending}the mark M{machine} and its setups are needed")
+            lines.skip()
+        for job in range(n):
+            setups[machine, job] = lines.numbers(
+                f"the setups after job {job} on machine {machine}", n
+            )
+    return setups
+
+
+def _skip_due_dates(lines: Lines, n: int) -> None:
+    if lines.peek().lower() == "reldue":
+        lines.skip()
+        for _ in range(n):
+            if begins_with_number(lines.peek()):
+                lines.skip()
+        lines.document.notes.append("the file's due dates are ignored: only the makespan counts")

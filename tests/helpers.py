@@ -1,0 +1,44 @@
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from sdst_core import Instance
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "docs" / "examples"
+SDST = [sys.executable, "-m", "sdst_core"]
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def facts(instance):
+    """All that determines an instance, in the user's units."""
+    times = (instance.processing, instance.setups, instance.initial_setups)
+    scaled = [(array.astype(object) * instance.tick).tolist() for array in times]
+    return scaled, instance.job_names, instance.machine_names, instance.machine_modes
+
+
+def families(count, size, machines, seed):
+    """Identical jobs within each family, and no setups between them."""
+    random = np.random.default_rng(seed)
+    family = random.permutation(np.repeat(np.arange(count), size))
+    setups = random.integers(10, 100, (machines, count, count))
+    setups[:, range(count), range(count)] = 0
+    processing = random.integers(1, 100, (count, machines))[family]
+    return Instance(processing, setups[:, family][:, :, family], setup_mode="anticipatory")
+
+
+def plugin_source(kind, body, name="mine"):
+    """A plugin file whose component is the function `f` in `body`."""
+    hook = {"search": "searches"}.get(kind, f"{kind}s")
+    return (
+        f"from sdst_core import *\n{body}\n@hookimpl\n"
+        f"def sdst_{hook}():\n    return [{kind.capitalize()}({name!r}, f)]\n"
+    )

@@ -1,0 +1,179 @@
+import itertools
+import runpy
+
+import numba
+import pytest
+
+from helpers import EXAMPLES
+from sdst_core import (
+    Backend,
+    Bound,
+    GapBelow,
+    InputError,
+    NoImprovement,
+    PluginError,
+    generate,
+    solve,
+)
+from sdst_core.testing import awkward_instances, brute_force
+
+HARD = generate(30, 10)
+
+
+def last_machine(shop, node, *, less=0):
+    return node.front[-1] + shop.processing[node.free_jobs, -1].sum() - less
+
+
+def test_a_bound_gives_the_same_tree_in_python_and_compiled():
+    instance = generate(7, 3)
+    forms = (last_machine, Bound("b", last_machine, compiled=True))
+    plain, compiled = (solve(instance, bound=bound) for bound in forms)
+    assert plain.nodes == compiled.nodes
+    assert plain.makespan == compiled.makespan == brute_force(instance)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_bound_that_raises_is_named_with_its_cause(compiled):
+    def broken(shop, node):
+        if len(node.prefix) > 1:
+            raise ValueError("no luck")
+        return 0
+
+    with pytest.raises(PluginError, match="bound 'mine' failed: ValueError: no luck"):
+        solve(generate(5, 2), bound=Bound("mine", broken, compiled=compiled))
+
+
+def test_a_numba_function_stays_compiled_and_a_bad_one_is_explained():
+    @numba.njit
+    def untyped(shop, node):
+        return shop.colour
+
+    with pytest.raises(PluginError, match=r"numba cannot compile it.*colour"):
+        solve(generate(5, 2), bound=untyped)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"heuristic": lambda run: [0, 0, 1]}, "heuristic 'lambda' gave a wrong answer"),
+        ({"heuristic": lambda run: run.offer([0, 1, 2], 5)}, "claims a makespan of 5"),
+        ({"heuristic": lambda run: None}, "gave no sequence"),
+        ({"search": lambda run, tree: 10**6}, "claims a lower bound of 1000000"),
+        ({"search": lambda run, tree: None}, "not a lower bound"),
+        ({"bound": lambda shop, node: None}, "not a number"),
+        ({"backend": lambda run: 1 / 0}, "ZeroDivisionError"),
+    ],
+)
+def test_wrong_answers_name_the_plugin(tiny, options, message):
+    with pytest.raises(PluginError, match=message):
+        solve(tiny, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"bound": "papr"}, "choose from auto, front, machine, paper"),
+        ({"heuristic": "beam:wide=3"}, "its options are width, memory_mb"),
+        ({"heuristic": "beam:width=a"}, "must be a whole number"),
+        ({"heuristic": "beam:width=-1"}, "must be from 0"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"threads": 0}, "threads"),
+        ({"start": [0, 1]}, "lacks job 2"),
+        ({"backend": "cpsat", "bound": "paper"}, "takes the place"),
+        ({"out": "nowhere/plan.csv"}, "no folder"),
+    ],
+)
+def test_bad_options(tiny, options, message):
+    with pytest.raises(InputError, match=message):
+        solve(tiny, **options)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"preset": "fast"}, {"backend": "cpsat"}, {"backend": "milp"}]
+)
+@pytest.mark.parametrize("limit", [0, 0.5])
+def test_a_time_limit_returns_a_schedule_and_a_bound(options, limit):
+    result = solve(HARD, time_limit=limit, **options)
+    assert (result.stop_reason, result.status) == ("time_limit", "feasible")
+    assert 0 < result.lower_bound < result.makespan
+
+
+@pytest.mark.parametrize("rule", [GapBelow(0.9), NoImprovement(0.1)])
+def test_stopping_rules(rule):
+    assert solve(HARD, stop=rule, time_limit=60).stop_reason == "stopping_rule"
+
+
+def test_one_thread_with_a_node_limit_repeats():
+    options = {"preset": "fast", "threads": 1, "seed": 3, "node_limit": 300, "time_limit": 600}
+    runs = [solve(HARD, **options) for _ in range(2)]
+    assert len({(run.sequence, run.lower_bound, run.nodes, run.nodes_bounded) for run in runs}) == 1
+
+
+def test_best_first_says_when_its_memory_is_full():
+    instance = generate(9, 3)
+    result = solve(instance, search="best-first:memory_mb=0.001")
+    assert "goes on depth-first" in result.notes[0]
+    assert result.makespan == result.lower_bound == brute_force(instance)
+
+
+@pytest.mark.parametrize("bound", ["paper", "weighted-assignment"])
+def test_a_python_search_can_drive_expand(bound):
+    def stack(run, tree):
+        nodes = [tree.root]
+        while nodes:
+            nodes += tree.expand(nodes.pop(), two_ended=True)
+        return run.makespan
+
+    instance = generate(7, 4)
+    assert solve(instance, search=stack, bound=bound, heuristic="none").makespan == brute_force(
+        instance
+    )
+
+
+def test_the_estimate_of_a_proof_is_near_its_size():
+    estimates = []
+
+    def estimating(run, tree):
+        estimates.append(tree._estimate_nodes())
+        return tree.dive()
+
+    instance = generate(12, 5)
+    result = solve(instance, search=estimating, start=solve(instance).sequence)
+    assert result.nodes / 3 < estimates[0] < result.nodes * 3
+
+
+def test_cross_check_verdicts():
+    instance = generate(8, 3)
+    assert solve(instance, cross_check=True).cross_check.verdict == "agree"
+    assert solve(instance, backend="cpsat", cross_check=True).cross_check.solver == "depth-first"
+    assert solve(HARD, cross_check=True, time_limit=1).cross_check.verdict == "inconclusive"
+    caught = solve(
+        instance, bound=lambda shop, node: 10**6, start=range(8), heuristic="none", cross_check=True
+    )
+    assert (caught.cross_check.verdict, caught.makespan) == ("disagree", brute_force(instance))
+
+
+def test_an_inexact_backend_is_not_believed(tiny):
+    boaster = Backend("boaster", lambda run: run.makespan, exact=False)
+    assert solve(tiny, backend=boaster).status == "feasible"
+
+
+def test_a_custom_evaluator():
+    no_wait = runpy.run_path(EXAMPLES / "no_wait.py")["NoWait"]
+    for instance in awkward_instances(26, max_jobs=5):
+        sequences = itertools.permutations(range(instance.num_jobs))
+        result = solve(instance, evaluator=no_wait, bound="front")
+        assert (
+            result.lower_bound == min(map(no_wait(instance).makespan, sequences)) == result.makespan
+        )
+        schedule = result.schedule
+        held = (schedule.setup_end - schedule.setup_start) * [not a for a in instance.anticipatory]
+        assert ((schedule.start - held)[:, 1:] == schedule.end[:, :-1]).all()
+    for options in (
+        {},
+        {"preset": "fast"},
+        {"backend": "cpsat"},
+        {"bound": "front", "search": "best-first"},
+    ):
+        with pytest.raises(InputError, match=r"declines.*standard timing rules"):
+            solve(instance, evaluator=no_wait, **options)
