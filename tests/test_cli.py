@@ -2,12 +2,14 @@ import json
 import signal
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 from helpers import EXAMPLES, SDST, plugin_source
-from sdst_core import Instance, write
+from sdst_core import Instance, read, write
+from sdst_core.testing import brute_force
 
 
 @pytest.mark.parametrize("mode", ["anticipatory", "non-anticipatory"])
@@ -34,7 +36,9 @@ def test_the_paper_preset_points_to_fast(sdst):
 def test_results_come_in_the_users_units(sdst):
     plant = EXAMPLES / "plant"
     outcome = sdst("solve", plant / "times.csv", "--setups", plant / "changeovers.csv", "--json")
-    assert outcome.json["makespan"] == outcome.json["lower_bound"] == 18.3
+    assert outcome.json["makespan"] == outcome.json["lower_bound"] == 19
+    instance = read(plant / "times.csv", setups=plant / "changeovers.csv")
+    assert (brute_force(instance), instance.tick) == (380, Fraction(1, 20))
 
 
 def test_names_cannot_drive_the_terminal(sdst):

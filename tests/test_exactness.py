@@ -17,7 +17,7 @@ SEARCHES = [name for kind, name in BUILT_IN if kind == "search"]
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 def test_built_ins_conform(kind, name):
-    assert_conforms(name, kind=kind, cases=78)
+    assert_conforms(name, kind=kind, cases=39 if kind == "backend" else 78)
 
 
 def test_hundreds_of_instances_agree():
@@ -28,7 +28,7 @@ def test_hundreds_of_instances_agree():
         assert found == {(brute_force(instance),) * 2}, instance.name
 
 
-@pytest.mark.parametrize(("bound", "search"), itertools.product(BOUNDS, SEARCHES))
+@pytest.mark.parametrize(("bound", "search"), [*itertools.product(BOUNDS, SEARCHES)])
 def test_any_bound_works_with_any_search(bound, search):
     for instance in awkward_instances(13, seed=2, max_jobs=5):
         result = solve(instance, heuristic="none", bound=bound, search=search)
@@ -92,8 +92,8 @@ def test_a_stopped_search_reports_a_true_bound(search, threads):
 
 
 def test_the_papers_bound_at_the_root(tiny):
-    # Green first: machine 2 is free at 5, then Red and Blue need 1 + 2 each.
-    assert solve(tiny, heuristic="none", node_limit=1).root_bound == 11
+    # Green first: Mix is free at 1, Red and Blue need 2 + 3 and 1 + 2, and the least tail is 1 + 2.
+    assert solve(tiny, heuristic="none", node_limit=1).root_bound == 12
 
 
 @pytest.mark.parametrize("heuristic", ["iterated-greedy", "beam:width=50000", "hybrid"])

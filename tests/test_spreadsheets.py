@@ -50,6 +50,7 @@ def columns_reversed(text):
         [LIST],
         [columns_reversed(LIST)],
         [LIST.replace("machine,from,to,time", "설비,이전,다음,시간")],
+        [columns_reversed(MIX), FILL],
         [WIDE],
         [STACKED],
     ],
@@ -68,6 +69,7 @@ def test_every_shape_gives_the_same_instance(reading, tiny, times, setups):
         lambda text: "Week 12 plan\n# in minutes, as measured\n\n" + text + "\nEnd of the report\n",
         lambda text: "Exported,2026-01-05\nPlant,7\n\n" + text,
         lambda text: text.replace("\n", "\n,,,\n"),
+        lambda text: text.replace("\n", "\n,-,-\n", 1),
         lambda text: "," + text.replace("\n", ",\n,"),
         lambda text: re.sub(r"(\d)", r"\1.0", text),
     ],
@@ -87,6 +89,12 @@ def test_labels_match_in_any_case_and_spacing(reading, tiny):
 def test_encodings(reading, codec, name):
     instance = reading(TIMES.replace("Green", name), LIST.replace("Green", name), codec=codec)
     assert instance.job_names[1] == name
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "t.csv").write_bytes(TIMES.replace("Red", "Рубин").encode() + b"\xff,1,1\n")
+    with pytest.raises(InputError, match="line 5: it is not utf-8"):
+        read(tmp_path / "t.csv")
 
 
 def test_one_matrix_for_all_machines_with_a_start_row(reading):

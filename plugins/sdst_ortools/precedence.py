@@ -12,7 +12,14 @@ from sdst_core import InputError, Instance, Run, write_atomically
 from sdst_ortools.horizon import horizon_of
 from sdst_ortools.running import stopped_with
 
-_PARAMETERS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-9\n"
+# Cuts and restarts cost more than they gain on a big-M model.
+_PARAMETERS = """
+misc/catchctrlc = FALSE
+numerics/feastol = 1e-9
+separating/maxrounds = 0
+separating/maxroundsroot = 0
+presolving/maxrestarts = 0
+"""
 
 
 class Model:

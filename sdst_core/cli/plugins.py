@@ -92,7 +92,6 @@ def check(
     from sdst_core.testing.tightness import COLUMNS, tightness_table
 
     files = plugin or context.obj or []
-    tell("note: checking; kernels that are used for the first time are compiled")
     report = testing.check(name, plugin=files, **options)
     if report.failure:
         _report_failure(report)
@@ -102,7 +101,7 @@ def check(
         f"{report.kind} {report.name!r} passes on {report.passed} instances{declined}", flush=True
     )
     if report.kind == "bound":
-        print()
+        tell("note: measuring it beside the built-in bounds, which compile on their first use")
         print_table(COLUMNS, tightness_table(name, files))
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypeAlias
 
 from sdst_core.components import Format
 from sdst_core.errors import InputError, blaming

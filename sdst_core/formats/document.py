@@ -78,7 +78,7 @@ class Document:
     def _guess_encoding(self) -> str | None:
         if self.data.startswith(b"PK\x03\x04") or self.data[:2000].count(0) > 4:
             return None
-        if _decodes(self.data, "utf-8"):
+        if _decodes(self.data, "utf-8") or _is_damaged_utf8(self.data[:200_000]):
             return "utf-8"
         from charset_normalizer import from_bytes
 
@@ -139,6 +139,12 @@ def _marked_encoding(data: bytes) -> str | None:
         if zeros.count(0) > 0.3 * len(zeros) and others.count(0) < 0.05 * len(others):
             return encoding
     return None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return 0 < 3 * faults < len(re.findall(r"[^\x00-\x7f\ufffd]", text))
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -16,7 +16,7 @@ _KEYS = ("format_version", "name", "setup_mode", "tick", "job_names", "machine_n
 
 
 def recognises(document: Document) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', document.text))
+    return bool(re.match(r'\s*((//|#|```).*\s*)?(\{|\[\s*[\[{"\d\]])', document.text))
 
 
 def read(document: Document) -> Instance:

@@ -1,13 +1,12 @@
 """Schedules for people: summaries, tables and charts."""
 
 import json
-import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from sdst_core.errors import InputError
-from sdst_core.files import FilePath, FilePaths, check_writable, write_atomically
+from sdst_core.files import FilePath, check_writable, write_atomically
 from sdst_core.reports.timetable import machine_usage, timetable_rows
 from sdst_core.schedule import Schedule
 from sdst_core.spreadsheets import csv_text, workbook_bytes

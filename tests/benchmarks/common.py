@@ -1,10 +1,14 @@
 """What the benchmarks share: naming instances, and running a rival's command."""
 
+import argparse
 import json
+import os
 import re
 import shlex
 import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 import sdst_core
@@ -43,3 +47,32 @@ def run_rival(template, instance, seconds):
         return answer["makespan"], answer["makespan"] == answer["lower_bound"], answer["seconds"]
     spent = re.search(r"([\d.]+) ?s\b", output)
     return int(output.split()[0]), "optimal" in output, float(spent[1])
+
+
+def command_line(*words, **environment):
+    """Run `sdst`; return the wall-clock seconds, the peak memory in MB, and the JSON if any."""
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "sdst_core", *map(str, words)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env={**os.environ, **environment},
+    )
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, words
+    answer = json.loads(output) if "--json" in words else None
+    return time.perf_counter() - began, usage.ru_maxrss / 1000, answer
+
+
+def run_parts(description, parts, *rivals):
+    """Run the parts named on the command line, or all. Each takes the parsed options."""
+    parser = argparse.ArgumentParser(description=description)
+    by_name = {part.__name__: part for part in parts}
+    parser.add_argument("parts", nargs="*", help=", ".join(by_name))
+    for rival in rivals:
+        parser.add_argument(f"--{rival}", action="append", default=[], metavar="COMMAND")
+    options = parser.parse_args()
+    for name in options.parts or by_name:
+        print(f"\n{name}: {by_name[name].__doc__}", flush=True)
+        by_name[name](options)

@@ -105,7 +105,9 @@ class Beamer:
         if self._bound is None or self._bound[0].trail.shape[1] != width:
             self._bound = None  # frees the old beam before the new one is made
             beam = new_beam(self._tables, width)
-            self._bound = beam, guide, bind(search, self._tables, guide, beam, run.signals)
+            # The narrowest pass is never halted: it takes a moment, and gives a first schedule.
+            signals = run.signals if width > 1 else np.zeros_like(run.signals)
+            self._bound = beam, guide, bind(search, self._tables, guide, beam, signals)
         beam, bound_guide, one_pass = self._bound
         for target, source in zip(bound_guide[1:], guide[1:], strict=True):
             target[:] = source

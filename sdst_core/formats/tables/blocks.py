@@ -92,7 +92,10 @@ def _has_number(cells: list[str]) -> bool:
 
 
 def _is_comment(cells: list[str]) -> bool:
+    """A ruler of dashes counts as one too."""
     first = next(cell for cell in cells if cell)
+    if not any(cell.strip("-–—=_ ") for cell in cells):
+        return True
     if first.startswith(("# ", "// ")):
         return (
             not all(looks_numeric(cell) or is_blank(cell) for cell in cells[1:]) or len(cells) == 1
@@ -109,12 +112,10 @@ def _begins_table(
         return False
     numbers_reach = max(index for index, cell in enumerate(below) if looks_numeric(cell)) + 1
     if header is None:
-        next_is_wider = not _has_number(following[0]) and _count(following[0]) > _count(cells) + (
-            not cells[0]
-        )
-        return not next_is_wider and (
-            len(cells) >= numbers_reach or (below is following[0] and len(cells) > 2)
-        )
+        own_width = _count(cells) + (not cells[0])  # the corner may be empty
+        if not _has_number(following[0]) and _count(following[0]) > own_width:
+            return False
+        return len(cells) >= numbers_reach or (below is following[0] and len(cells) > 2)
     labels, earlier = (sorted(map(key, filter(None, row[1:]))) for row in (cells, header))
     if _has_number(cells):  # only numbered labels can head a table
         own_labels = {key(row[0]) for row in following[:2] if _has_number(row)}

@@ -80,7 +80,9 @@ def read_processing(
         at for at in everything if not is_numeric(block.column(at)) and keys_of(block.column(at))
     ]
     job_column = max(
-        dict.fromkeys([0, *texts]),
+        dict.fromkeys(
+            [0, *texts, *(at for at in everything if key(header[at].text) in labels.JOB.split())]
+        ),
         key=lambda at: (
             len(keys_of(block.column(at)))
             == len(block.body)
@@ -166,7 +168,7 @@ def _family_column(
 def _label(block: Block, cell: Cell, what: str) -> str:
     if is_blank(cell.text) and not cell.text.isalpha():
         raise block.error(f"the {what}'s name is missing", cell)
-    return str(split_unit(cell.text)[0])
+    return str(split_unit(cell.text)[0]).replace("\xa0", " ")
 
 
 def _unique(block: Block, cells: Line, what: str) -> list[str]:

@@ -31,9 +31,11 @@ def shape_of(block: Block) -> Shape | None:
     header, width = block.header, len(block.header)
     columns = [keys_of(block.column(at)) for at in range(min(width, 8))]
     directions = [first_said(cell.text, labels.FROM, labels.TO) for cell in header[:8]]
-    for origin in range(min(2, width - 1)):
-        across = keys_of(header[origin + 1 :])
-        if 2 * len(across & columns[origin]) >= len(across) > 0:
+    for origin in (0, 1, width - 1) if width > 1 else ():
+        across = keys_of(header[origin + 1 :] if origin < width - 1 else header[:-1])
+        down = block.column(origin)
+        is_shared = 2 * len(across & keys_of(down)) >= len(across) > 0
+        if is_shared and (not origin or not is_numeric(down) or not is_numeric(block.column(0))):
             return Shape(origin, None, across)
     if labels.FROM in directions and labels.TO in directions:
         origin, to = directions.index(labels.FROM), directions.index(labels.TO)
@@ -80,7 +82,7 @@ class SetupCollector:
         if shape.is_guessed:
             source, target = (block.header[at or 0].text for at in (shape.origin, shape.to))
             self._notes.append(f"setups are read as going from {source!r} to {target!r}")
-        own_machine, self._spare = self._machine_of(block), shape.labels - self._index.keys()
+        own_machine, self._spare = self._machine_of(block, shape), shape.labels - self._index.keys()
         for entry in self._entries(block, shape):
             machine = own_machine
             if entry.machine:
@@ -157,30 +159,29 @@ class SetupCollector:
             if not self._is_total(line[shape.origin]) and not self._is_total(line[0])
         ]
         if shape.to is None:
-            rest = [at for at in rest if at > shape.origin and self._holds_times(block, at)]
+            names_machines = shape.origin == 1 and len(header) > 2
+            rest = [at for at in rest[names_machines:] if self._holds_times(block, at)]
             is_flipped = first_said(header[shape.origin].text, labels.FROM, labels.TO) == labels.TO
             for line, at in itertools.product(body, rest):
                 ends = (line[shape.origin], header[at])[:: -1 if is_flipped else 1]
-                yield Entry(line[0] if shape.origin else None, ends[0], ends[1], line[at])
-            return
-        by_machine = [at for at in rest if key(header[at].text) in self._machines]
-        machine_column = max(rest, key=lambda at: self._machine_fit(block, at), default=None)
-        if by_machine or len(rest) < 2 or not self._machine_fit(block, machine_column or 0):
-            machine_column = None
-        times = by_machine or [
-            at for at in rest if at != machine_column and is_numeric(block.column(at))
-        ]
-        if not by_machine and len(times) != 1:
+                yield Entry(line[0] if names_machines else None, ends[0], ends[1], line[at])
+        elif by_machine := [at for at in rest if key(header[at].text) in self._machines]:
+            for line, at in itertools.product(body, by_machine):
+                yield Entry(header[at], line[shape.origin], line[shape.to], line[at])
+        else:
+            machine_at, time_at = self._list_columns(block, rest)
+            for line in body:
+                machine = None if machine_at is None else line[machine_at]
+                yield Entry(machine, line[shape.origin], line[shape.to], line[time_at])
+
+    def _list_columns(self, block: Block, rest: list[int]) -> tuple[int | None, int]:
+        """The column of machines, if there is one, and that of times."""
+        fitting = [at for at in rest if len(rest) > 1 and self._machine_fit(block, at)]
+        machine_at = max(fitting, key=lambda at: self._machine_fit(block, at), default=None)
+        times = [at for at in rest if at != machine_at and is_numeric(block.column(at))]
+        if len(times) != 1:
             raise block.error(f"a list of setups needs one column of times; this has {len(times)}")
-        for line, at in itertools.product(body, times):
-            machine = (
-                header[at]
-                if by_machine
-                else None
-                if machine_column is None
-                else line[machine_column]
-            )
-            yield Entry(machine, line[shape.origin], line[shape.to], line[at])
+        return machine_at, times[0]
 
     def _is_total(self, cell: Cell) -> bool:
         return key(cell.text) in labels.TOTAL.split() and key(cell.text) not in self._index
@@ -195,11 +196,11 @@ class SetupCollector:
         named = says(block.header[at].text, labels.MACHINE)
         return named + overlap(keys_of(block.column(at)), set(self._machines))
 
-    def _machine_of(self, block: Block) -> int:
+    def _machine_of(self, block: Block, shape: Shape) -> int:
         """The machine named in the corner, a title, the sheet's name or the file's; else all."""
         sheet = block.sheet
         own_name = sheet.name or (sheet.document.path.stem if not sheet.document.setups else "")
-        clues = [block.header[0].text, *block.titles[::-1], own_name]
+        clues = [block.header[shape.origin].text, *block.titles[::-1], own_name]
         for clue in map(key, clues):
             if clue in self._machines:
                 return self._machines[clue]

@@ -1,0 +1,63 @@
+"""Two Dask workers on loopback beside two threads, and a projection to larger clusters."""
+
+import os
+import signal
+import statistics
+import time
+
+from common import run_parts, warm_up
+
+from sdst_core import read, solve
+from sdst_core.cluster import connected, crew
+
+NAME = "SDST50_ta011"
+
+
+def workers(options):
+    """a 20×10 proof from its optimum"""
+    start = solve(read(NAME), preset="fast", search="none", time_limit=1).sequence
+    flags = {"preset": "fast", "heuristic": "none", "start": start, "threads": 2}
+    threaded = solve(read(NAME), **flags)
+    print(f"two threads: {threaded}")
+    useful, book = [], crew.ClusterCrew._book
+
+    def timed_book(self, future, pool):
+        useful.append(future.result().seconds)
+        book(self, future, pool)
+
+    with connected("local", 2) as client:
+        solve(read(NAME), cluster=client, time_limit=3, **flags)
+        crew.ClusterCrew._book = timed_book
+        busy_before = time.process_time()  # this process is both the client and the scheduler
+        clustered = solve(read(NAME), cluster=client, **flags)
+        central = (time.process_time() - busy_before) / len(useful)
+        crew.ClusterCrew._book = book
+        print(f"two workers: {clustered}, {clustered.seconds / threaded.seconds - 1:+.1%}")
+        victims = list(client.run(os.getpid).values())[:1]
+
+        def kill_one(progress):
+            if victims and progress.nodes > threaded.nodes / 3:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        print(f"one killed: {solve(read(NAME), cluster=client, on_progress=kill_one, **flags)}")
+    waiting = max(0, 2 * clustered.seconds - sum(useful)) / len(useful)
+    fill = statistics.fmean(useful) / crew._TASK_SECONDS
+    print(
+        f"{len(useful)} tasks of {statistics.fmean(useful):.2f} s; for each, a worker waits "
+        f"{1000 * waiting:.0f} ms and client and scheduler work {1000 * central:.0f} ms"
+    )
+    for cores in (64, 512):
+        task = fill * max(crew._TASK_SECONDS, cores * crew._SECONDS_PER_SLOT)
+        steady = min(task / (task + waiting), task / (cores * central))
+        # Spreading the work takes about one task for each core, and the end one more task's time.
+        ramp = cores * central + task / fill
+        for hours in (1, 100):
+            ideal = hours * 3600 / cores
+            print(
+                f"projection, {cores} cores, {hours} core-hours: {ideal / (ideal / steady + ramp):.0%}"
+            )
+
+
+if __name__ == "__main__":
+    warm_up()
+    run_parts(__doc__, [workers])
