@@ -1,6 +1,7 @@
 """`solve`: one run from an instance to a result."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -140,6 +141,8 @@ def solve(
         raise InputError("--tree cannot follow a search on a cluster")
     recorder = search_tree.TreeRecorder(instance)
     oversight = Oversight(observer=recorder.observe if tree else None)
+    if configuration.node_limit is not None:
+        oversight.pause_every = math.inf  # a pause falls on no fixed node, and reorders ties
     stages, listeners = Stages(run, configuration, oversight), [on_progress] if on_progress else []
     saver = Checkpoint(checkpoint, checkpoint_every, run, oversight) if checkpoint else None
     if saver:

@@ -87,5 +87,5 @@ class Stages:
             with self.run._in_hands_of(f"preset {configuration.preset.name!r}"):
                 pace(self)
         else:
-            self.improve()
+            self.improve(briefly=bool(configuration.search or configuration.backend))
             self.prove()

@@ -15,6 +15,7 @@ from sdst_core import (
     generate,
     solve,
 )
+from sdst_core.kernel import bind
 from sdst_core.testing import awkward_instances, brute_force
 
 HARD = generate(30, 10)
@@ -177,3 +178,20 @@ def test_a_custom_evaluator():
     ):
         with pytest.raises(InputError, match=r"declines.*standard timing rules"):
             solve(instance, evaluator=no_wait, **options)
+
+
+@pytest.mark.parametrize("heuristic", ["iterated-greedy", "beam", "hybrid"])
+def test_a_heuristic_leaves_the_time_to_the_search(heuristic):
+    assert solve(generate(8, 3), heuristic=heuristic, time_limit=60).status == "optimal"
+
+
+def test_kernels_compile_without_a_cache_folder(monkeypatch):
+    cfunc = numba.cfunc
+
+    def without_cache(signature, cache=False, **options):
+        if cache:
+            raise RuntimeError("no locator available")
+        return cfunc(signature, **options)
+
+    monkeypatch.setattr(numba, "cfunc", without_cache)
+    assert bind(lambda number: number + 1, 41)() == 42

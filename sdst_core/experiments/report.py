@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import FormatStrFormatter, LogLocator
 
 from sdst_core.experiments.comparison import Comparison, percent_above
 from sdst_core.experiments.rows import FINISHED, Row
@@ -106,6 +106,8 @@ def _embedded(figure: Figure, variants: list[str]) -> str:
     for axes in figure.axes:
         axes.grid(alpha=0.3)
         axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        low, high = axes.get_xlim()
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
         axes.tick_params(which="minor", labelbottom=False)
     if variants:
         labels = [" " + literal(variant, 60) for variant in variants]

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import itertools
+import pickle
 import re
 import secrets
 import threading
@@ -157,7 +158,8 @@ def _compile(function: Any, arguments: tuple[Any, ...], key: str) -> Any:
     entry.__qualname__ = entry.__name__ = f"kernel_{key}"
     signature = types.int64(types.CPointer(types.int64))
     try:
-        with contextlib.suppress(RuntimeError, OSError):  # there is no writable cache folder
+        # There may be no writable cache folder, or a damaged file in it.
+        with contextlib.suppress(RuntimeError, OSError, EOFError, pickle.UnpicklingError):
             return numba.cfunc(signature, cache=True, **options)(entry)
         return numba.cfunc(signature, **options)(entry)
     except NumbaError as error:

@@ -11,7 +11,8 @@ from sdst_core.reports.timetable import timetable_rows
 from sdst_core.schedule import Schedule
 
 _HEIGHTS = {"processing": 0.66, "setup": 0.28}
-_LETTER_INCHES = 0.068
+_LETTER_INCHES = 0.062
+_MOST_IN_LEGEND = 22
 
 
 def gantt_figure(schedule: Schedule) -> Figure:
@@ -19,7 +20,7 @@ def gantt_figure(schedule: Schedule) -> Figure:
     instance, rows = schedule.instance, timetable_rows(schedule)
     n, m = instance.processing.shape
     width = min(36, 9 + 0.11 * n)
-    figure = InlineFigure(figsize=(width, 1.6 + min(0.55, 14 / m + 0.12) * m), layout="constrained")
+    figure = InlineFigure(figsize=(width, 1.9 + min(0.55, 14 / m + 0.12) * m), layout="constrained")
     axes = figure.add_subplot()
     fonts = fonts_for((instance.name, *instance.job_names, *instance.machine_names))
     lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
@@ -57,10 +58,15 @@ def gantt_figure(schedule: Schedule) -> Figure:
     axes.set_yticks(range(m), [literal(name, 30) for name in instance.machine_names], family=fonts)
     axes.set_title(literal(chart_title(schedule), 110), loc="left", family=fonts)
     axes.spines[["top", "right"]].set_visible(False)
+    named = enumerate(schedule.sequence if n <= _MOST_IN_LEGEND else (), 1)
     handles = [
-        Patch(color=job_colour(1), label="processing (one colour for each job)"),
+        *(
+            Patch(color=job_colour(position), label=" " + literal(instance.job_names[job], 18))
+            for position, job in named
+        ),
         Line2D([], [], color=SETUP_COLOUR, linewidth=5, label="setup"),
         Line2D([], [], color=CRITICAL_COLOUR, label="critical path"),
     ]
-    figure.legend(handles=handles, loc="outside lower right", ncols=3, frameon=False)
+    lettering = {"family": fonts, "size": 8.5}
+    figure.legend(handles=handles, loc="outside lower left", ncols=6, frameon=False, prop=lettering)
     return figure

@@ -24,6 +24,7 @@ from sdst_core.tree.sighting import sighting_of
 Solve = Callable[..., Result]
 
 _NODES_SAMPLED = 60
+_ENDLESS = 10.0
 _TIME_LIMIT, _PATIENCE = 0.3, 1.5
 
 
@@ -73,7 +74,11 @@ def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
 
 def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None:
     """It returns a permutation, the same one for the same seed."""
-    first, second = (solve(instance, search="none", seed=7, threads=1) for _ in range(2))
+    flags = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1, "time_limit": _ENDLESS}
+    first = solve(instance, **flags)
+    if first.seconds >= _ENDLESS:
+        raise FaultError("it does not end by itself when run.budget is None")
+    second = solve(instance, **flags)
     if first.sequence != second.sequence:
         raise FaultError(
             f"with one seed it gave {list(first.sequence)}, then {list(second.sequence)}"

@@ -52,13 +52,13 @@ class Tree:
         """The children that might beat the incumbent, by rising bound. Call it from one thread.
 
         With `two_ended`, they are taken at the end that looks cheaper, and of interchangeable
-        jobs only one is tried. At the node limit, the answer is the subproblem itself.
+        jobs only one is tried.
         """
-        if self._run.node_limit is not None and self._run.nodes >= self._run.node_limit:
-            return [subproblem]
         if not self._standard_rules:
             return expand_by_evaluator(self._run, self._bound, subproblem)
-        return self._expand(subproblem, two_ended, counted=True)
+        children = self._expand(subproblem, two_ended)
+        self._run.count_nodes(1, self._run.instance.num_jobs - subproblem.depth)
+        return children
 
     def explore_by(self, priority: Callable[[Subproblem], Any], *, two_ended: bool = False) -> int:
         """Always expand the open node of least `priority`, and return the bound proven."""
@@ -119,7 +119,7 @@ class Tree:
         return estimate_nodes(
             self._run,
             (child for group in self._oversight.open for child in one_by_one(group)),
-            lambda subproblem: self._expand(subproblem, self._two_ended, counted=False),
+            lambda subproblem: self._expand(subproblem, self._two_ended),
         )
 
     def _publish_estimate(self) -> None:
@@ -130,9 +130,10 @@ class Tree:
             done = run.nodes + self._oversight.earlier_nodes
             run._estimate = (done / (done + left), left * self._seconds_per_node)
 
-    def _expand(self, subproblem: Subproblem, two_ended: bool, counted: bool) -> list[Subproblem]:
+    def _expand(self, subproblem: Subproblem, two_ended: bool) -> list[Subproblem]:
+        """Without counting the node, and whatever the node limit."""
         explorer = self._explorer(two_ended, 0)
-        explorer._enter(subproblem, counted)
+        explorer._enter(subproblem, counted=False)
         group = explorer._open_at(subproblem.depth)
         return one_by_one(group) if group else []
 

@@ -53,9 +53,8 @@ def workers(options):
         ramp = cores * central + task / fill
         for hours in (1, 100):
             ideal = hours * 3600 / cores
-            print(
-                f"projection, {cores} cores, {hours} core-hours: {ideal / (ideal / steady + ramp):.0%}"
-            )
+            efficiency = ideal / (ideal / steady + ramp)
+            print(f"projection, {cores} cores, {hours} core-hours: {efficiency:.0%}")
 
 
 if __name__ == "__main__":

@@ -29,8 +29,8 @@ def _measure(jobs, machines, limit):
     first = next(step.seconds for step in result.history if step.makespan)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     print(
-        f"{jobs}×{machines}, limit {limit} s: {result.seconds:.2f} s, a schedule after {first:.2f} s, "
-        f"gap {result.gap:.1%}, {peak:.0f} MB",
+        f"{jobs}×{machines}, limit {limit} s: {result.seconds:.2f} s, "
+        f"a schedule after {first:.2f} s, gap {result.gap:.1%}, {peak:.0f} MB",
         flush=True,
     )
 

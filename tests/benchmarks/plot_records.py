@@ -29,7 +29,8 @@ axes.legend(frameon=False, loc="lower left")
 figure.savefig(RECORDS.with_suffix(".png"), dpi=110)
 
 groups = {"{}×{}".format(*SIZES[size]): rows for size, rows in sorted(by_size.items())}
-for title, rows in {**groups, "all": [row for rows in groups.values() for row in rows]}.items():
+groups["all"] = [row for rows in by_size.values() for row in rows]
+for title, rows in groups.items():
     deviations, proofs, gaps = zip(*rows, strict=True)
     counts = [sum((d > 0) - (d < 0) == sign for d in deviations) for sign in (-1, 0, 1)]
     cells = [title, *counts, sum(proofs), f"{fmean(deviations):+.2f}%", f"{fmean(gaps):.1f}%"]

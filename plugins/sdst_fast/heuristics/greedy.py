@@ -141,6 +141,8 @@ def run_greedy(run: Run, removed: int, temperature: float) -> None:
     start = run.sequence or np.argsort(-instance.processing.sum(axis=1), kind="stable").tolist()
     start_makespan = run.offer(start)
     sweeps = max(1, _CELLS_PER_SLICE // (n * (m + 4) + 200))
+    if run.budget is None:
+        sweeps = min(sweeps, 100 + n**4 // 100)  # a small instance is proven sooner than polished
     seeds = np.random.default_rng([run.seed, start_makespan]).integers(2**62, size=run.threads)
 
     def work(thread: int) -> None:

@@ -1,0 +1,71 @@
+"""The docs' code runs, their links lead somewhere, and the records are true."""
+
+import csv
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import sdst_core
+import sdst_core.experiments
+import sdst_core.kernel
+import sdst_core.testing
+from helpers import ROOT
+from sdst_core.formats.benchmarks import best_known
+
+PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
+
+
+@pytest.mark.parametrize("page", ["tutorial", "plugins", "api", "planning", "paper", "comparing"])
+def test_the_code_of_a_page_runs(sdst, page):
+    """A block that begins with "# name.ext" is a file; other Python, and sdst commands, are run."""
+    shutil.copytree(ROOT / "docs" / "examples", "docs/examples")
+    blocks = re.findall(
+        r"```(\w+)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text("utf-8"), re.S
+    )
+    assert blocks
+    scope = {}
+    for language, code in blocks:
+        if name := re.match(r"# (\w+\.\w+)\n", code):
+            Path(name[1]).write_text(code, "utf-8")
+        elif language == "python":
+            exec(code, scope)
+        elif language == "sh":
+            for line in re.findall(r"^sdst (.*)", code.replace("\\\n", ""), re.M):
+                outcome = sdst(*shlex.split(line, comments=True))
+                assert outcome.code == int("# fails" in line), (line, outcome.err)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    "module", [sdst_core, sdst_core.kernel, sdst_core.experiments, sdst_core.testing]
+)
+def test_every_public_name_is_documented(module):
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    for name in module.__all__:
+        assert getattr(module, name) is not None
+        assert re.search(rf"`@?{name}\b", text), name
+
+
+def test_the_records_are_true():
+    rows = list(csv.DictReader((ROOT / "docs" / "records.csv").read_text().splitlines()))
+    assert len({row["instance"] for row in rows}) == 480
+    for row in rows:
+        instance = sdst_core.read(row["instance"])
+        schedule = sdst_core.FlowshopEvaluator(instance).schedule(map(int, row["sequence"].split()))
+        assert int(row["makespan"]) == schedule.makespan
+        assert int(row["best_2021"]) == best_known(instance)
+        assert int(row["lower_bound"]) <= min(schedule.makespan, best_known(instance))
+        assert int(row["proven"]) == (row["lower_bound"] == row["makespan"])
+    improved = sum(int(row["makespan"]) < int(row["best_2021"]) for row in rows)
+    proven = sum(int(row["proven"]) for row in rows)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert f"**{proven} proven optimal**" in readme
+    assert f"**{improved} better than the 2021 table**" in readme
