@@ -1,6 +1,7 @@
 import hashlib
 import json
 import re
+from fractions import Fraction
 
 import pytest
 
@@ -125,8 +126,6 @@ def test_faults_name_the_file_the_place_and_the_cause(reading, text, message):
 @pytest.mark.parametrize("size", [(4, 3), (1, 1), (2, 2), (3, 1)])
 def test_full_formats_hold_everything(tmp_path, format, size):
     base = generate(*size, initial_setups=True)
-    from fractions import Fraction
-
     instance = Instance(
         base.processing,
         base.setups,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import SDST, plugin_source
+from helpers import EXAMPLES, SDST, plugin_source
 from sdst_core import Bound, PluginError, generate, read, solve
 from sdst_core.registry import load_registry
 from sdst_core.testing import assert_conforms, check
@@ -149,6 +149,14 @@ def test_an_edit_to_a_callee_never_runs_stale_code(tmp_path):
     ]
 
 
+def test_a_copy_of_a_compiled_plugin_does_not_need_the_original(tmp_path):
+    source = plugin_source("bound", f"def f(shop, node):\n    return 0  # {tmp_path}")
+    for name in ("first.py", "second.py"):
+        (tmp_path / name).write_text(source.replace("f)]", "f, compiled=True)]"))
+        flags = ["--plugin", tmp_path / name, "--bound", "mine", "--node-limit", "5", "--json"]
+        assert json.loads(subprocess.check_output([*SDST, "solve", "ta001", *flags]))["nodes"] == 5
+
+
 def test_a_changed_constant_is_seen_within_one_process():
     scope = {}
     exec(
@@ -184,8 +192,6 @@ def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path, kind):
 
 
 def test_the_example_package_is_the_papers_bound(tmp_path):
-    from helpers import EXAMPLES
-
     environment = install(EXAMPLES / "workload-bound", tmp_path)
     command = [
         *SDST,

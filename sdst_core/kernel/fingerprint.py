@@ -62,9 +62,9 @@ class _Walk:
         referred += [cell.cell_contents for cell in function.__closure__ or ()]
         referred += [function.__defaults__, tuple((function.__kwdefaults__ or {}).values())]
         options = sorted((key, repr(v)) for key, v in getattr(value, "targetoptions", {}).items())
-        digest = _hash(
-            [code, options, _source_digest(function), [self.digest(v, names) for v in referred]]
-        )
+        # Cached code imports its module by name, so a copy under another name is another kernel.
+        own = [module, code, options, _source_digest(function)]
+        digest = _hash([*own, [self.digest(item, names) for item in referred]])
         if hasattr(value, "recompile") and _digest_when_compiled.get(value) != digest:
             if value.signatures or value.stats.cache_path:
                 value.recompile()

@@ -17,7 +17,7 @@ COLUMNS = (
     "root bound / optimum",
     "proven in 1 s",
     "nodes",
-    "µs a node",
+    "µs a node at 20×5",
 )
 _YARDSTICKS = ("paper", "machine", "weighted-assignment")
 
@@ -32,25 +32,22 @@ def tightness_table(bound: str, plugin: Sequence[Path]) -> list[list[str]]:
     for name in dict.fromkeys(
         [bound, *(name for name in _YARDSTICKS if ("bound", name) in entries)]
     ):
+        options: dict[str, Any] = {"bound": name, "heuristic": "none", "plugin": plugin}
         results = []
         for optimum in optima:
             with contextlib.suppress(InputError):  # it may decline a mode
-                options: dict[str, Any] = {
-                    "bound": name,
-                    "heuristic": "none",
-                    "start": optimum.sequence,
-                    "plugin": plugin,
-                }
                 solve(optimum.instance, node_limit=1, **options)
-                results.append(solve(optimum.instance, time_limit=1, **options))
-        if nodes := sum(result.nodes for result in results):
-            rows.append(
-                [
-                    name,
-                    f"{fmean((one.root_bound or 0) / one.makespan for one in results):.1%}",
-                    f"{sum(result.status == 'optimal' for result in results)} of {len(results)}",
-                    f"{nodes / len(results):,.0f}",
-                    f"{1e6 * sum(result.search_seconds for result in results) / nodes:.1f}",
-                ]
-            )
+                results.append(
+                    solve(optimum.instance, start=optimum.sequence, time_limit=1, **options)
+                )
+        if results:
+            # These trees are too small to time a node by.
+            large, cost = generate(20, 5, setup_mode=results[0].setup_mode), "-"
+            with contextlib.suppress(InputError):
+                timed = solve(large, time_limit=0.3, **options)
+                cost = f"{1e6 * timed.search_seconds / max(1, timed.nodes):.1f}"
+            tightness = fmean((one.root_bound or 0) / one.makespan for one in results)
+            proven = f"{sum(one.status == 'optimal' for one in results)} of {len(results)}"
+            nodes = fmean(one.nodes for one in results)
+            rows.append([name, f"{tightness:.1%}", proven, f"{nodes:,.0f}", cost])
     return rows
