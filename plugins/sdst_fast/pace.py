@@ -9,7 +9,7 @@ _FEW_JOBS = 25  # up to here, more time for the heuristic finds nothing new
 def pace(stages: Stages) -> None:
     """Start quickly, try a short proof, and go on with it only if it looks within reach."""
     run = stages.run
-    stages.improve(briefly=True)
+    stages.improve(None if run.budget is None else max(1.0, 0.2 * run.budget), briefly=True)
     if run.node_limit is not None:
         stages.prove()
         return
