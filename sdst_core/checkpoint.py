@@ -25,7 +25,15 @@ class Checkpoint:
         self._digest, self._saved_at = run.instance.digest(), 0.0
         oversight.pause_every = min(oversight.pause_every, every)
 
-    def resume(self) -> None:
+    def __enter__(self) -> "Checkpoint":
+        self._resume()
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
+        if failure is None:  # what a failed plugin left behind is not worth keeping
+            self._save()
+
+    def _resume(self) -> None:
         """Load the file if there is one. A file that cannot be used is left as it is."""
         if not self._path.exists():
             return
@@ -40,9 +48,9 @@ class Checkpoint:
 
     def save_if_due(self, progress: Progress) -> None:
         if progress.seconds - self._saved_at >= self._every:
-            self.save()
+            self._save()
 
-    def save(self) -> None:
+    def _save(self) -> None:
         run = self._run
         # The open work comes first: whatever it has dropped is no better than the incumbent.
         subproblems = self._oversight.open

@@ -2,8 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from sdst_core.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.files import FilePath, FilePaths
 from sdst_core.instance import Instance
 from sdst_core.oversight import Oversight
-from sdst_core.registry import Registry, listed, load_registry
+from sdst_core.registry import listed, load_registry
 from sdst_core.reports import CHART_SUFFIXES, TABLE_SUFFIXES, check_output, search_tree
 from sdst_core.result import CrossCheck, Result
 from sdst_core.run import Run
@@ -108,7 +108,6 @@ def solve(
     ):
         if path is not None:
             check_output(path, suffixes)
-    plugin_files = [str(Path(file).resolve()) for file in listed(plugin)]
     registry = load_registry(plugin, disable_plugin)
     configuration = configure(
         registry,
@@ -127,39 +126,36 @@ def solve(
     checker = checker_for(registry, configuration) if cross_check else None
     if checker:
         checker.check_accepts(rules)
+    _check_long_run(configuration, rules, checkpoint, cluster, tree)
+
     run = _new_run(rules, configuration, clock, on_note, share=0.5 if checker else 1.0)
     for message in (*registry.problems, *instance.notes, *_advice(configuration, instance)):
         run.note(message)
     if start is not None:
         run.offer(as_permutation(start, instance.num_jobs))
-
-    if type(rules) is not FlowshopEvaluator and (checkpoint or cluster or tree):
-        raise InputError("checkpoints, clusters and tree drawings need the standard timing rules")
-    if (cluster or tree) and not configuration.search:
-        raise InputError("--cluster and --tree need a search")
-    if cluster and tree:
-        raise InputError("--tree cannot follow a search on a cluster")
     recorder = search_tree.TreeRecorder(instance)
     oversight = Oversight(observer=recorder.observe if tree else None)
     if configuration.node_limit is not None:
         oversight.pause_every = math.inf  # a pause falls on no fixed node, and reorders ties
     stages, listeners = Stages(run, configuration, oversight), [on_progress] if on_progress else []
-    saver = Checkpoint(checkpoint, checkpoint_every, run, oversight) if checkpoint else None
-    if saver:
-        saver.resume()
-        listeners.append(saver.save_if_due)
-    with _on_cluster(cluster, threads or usable_cores(), stages, registry, plugin_files):
+    with ExitStack() as stack:
+        if checkpoint:
+            saver = stack.enter_context(Checkpoint(checkpoint, checkpoint_every, run, oversight))
+            listeners.append(saver.save_if_due)
+        if cluster:
+            from sdst_core.cluster import connected
+            from sdst_core.cluster.crew import ClusterCrew
+
+            client = stack.enter_context(connected(cluster, threads or usable_cores()))
+            files = [str(Path(file).resolve()) for file in listed(plugin)]
+            assert configuration.bound
+            terms = (client, run, registry, configuration.bound, files)
+            oversight.remote = functools.partial(ClusterCrew, *terms)
         supervise(run, stages._carry_out, [stop] if callable(stop) else list(stop), listeners)
-    if (saver or cluster) and run.nodes and not oversight.was_dived:
+    if (checkpoint or cluster) and run.nodes and not oversight.was_dived:
         run.note("only depth-first searches save their open work or use a cluster")
-    if saver:
-        saver.save()
-    if run.sequence is None:
-        run.note("no schedule was found in time, so the jobs keep their given order")
-        run.offer(range(instance.num_jobs))
-    backend = configuration.backend
-    if type(rules) is FlowshopEvaluator and (not backend or backend.is_exact):
-        run.raise_bound(_workload_bound(instance))
+    _fill_gaps(run, configuration)
+
     verdict = None
     if checker and run._stop_reason != "interrupted":
         verdict = _cross_check(run, checker)
@@ -173,24 +169,25 @@ def solve(
     return result
 
 
-@contextmanager
-def _on_cluster(
-    cluster: Any, workers: int, stages: Stages, registry: Registry, plugin_files: list[str]
-) -> Iterator[None]:
-    """Inside, depth-first searches go to the cluster, if there is one."""
-    if not cluster:
-        yield
-        return
-    from sdst_core.cluster import connected
-    from sdst_core.cluster.crew import ClusterCrew
+def _check_long_run(
+    configuration: Configuration, rules: Evaluator, checkpoint: Any, cluster: Any, tree: Any
+) -> None:
+    if type(rules) is not FlowshopEvaluator and (checkpoint or cluster or tree):
+        raise InputError("checkpoints, clusters and tree drawings need the standard timing rules")
+    if (cluster or tree) and not configuration.search:
+        raise InputError("--cluster and --tree need a search")
+    if cluster and tree:
+        raise InputError("--tree cannot follow a search on a cluster")
 
-    bound = stages._configuration.bound
-    assert bound
-    assert stages._oversight
-    with connected(cluster, workers) as client:
-        crew = functools.partial(ClusterCrew, client, stages.run, registry, bound, plugin_files)
-        stages._oversight.remote = crew
-        yield
+
+def _fill_gaps(run: Run, configuration: Configuration) -> None:
+    """However early the run stopped, it ends with a schedule and a bound."""
+    if run.sequence is None:
+        run.note("no schedule was found in time, so the jobs keep their given order")
+        run.offer(range(run.instance.num_jobs))
+    backend = configuration.backend
+    if type(run.evaluator) is FlowshopEvaluator and (not backend or backend.is_exact):
+        run.raise_bound(_workload_bound(run.instance))
 
 
 def _new_run(
@@ -213,7 +210,7 @@ def _new_run(
 
 
 def _workload_bound(instance: Instance) -> int:
-    """A bound to report when the run stops before any component has proven one."""
+    """The longest machine, from its earliest start to its earliest handing on."""
     times = instance.processing
     ends = times.cumsum(axis=1)
     heads, tails = ends - times, ends[:, -1:] - ends

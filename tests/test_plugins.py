@@ -1,3 +1,5 @@
+import ast
+import importlib
 import json
 import os
 import subprocess
@@ -7,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import EXAMPLES, SDST, plugin_source
+from helpers import EXAMPLES, ROOT, SDST, plugin_source
 from sdst_core import Bound, PluginError, generate, read, solve
 from sdst_core.registry import load_registry
 from sdst_core.testing import assert_conforms, check
@@ -113,6 +115,20 @@ def test_plugins_can_be_disabled(sdst):
     assert "cpsat" in sdst("plugins").out
     assert "cpsat" not in sdst("plugins", "--disable-plugin", "sdst_ortools").out
     assert sdst("plugins", "--disable-plugin", "nobody").code == 2
+
+
+def test_built_in_plugins_import_only_the_public_api():
+    imports = [
+        node
+        for path in (ROOT / "plugins").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("sdst_core")
+    ]
+    assert {node.module for node in imports} == {"sdst_core", "sdst_core.kernel"}
+    for node in imports:
+        assert {name.name for name in node.names} <= set(
+            importlib.import_module(node.module).__all__
+        )
 
 
 def test_listing_plugins_loads_nothing_heavy():
