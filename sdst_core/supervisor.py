@@ -15,7 +15,6 @@ from sdst_core.stopping import Progress, StoppingRule
 
 PULSE_SECONDS = 0.05
 GRACE_SECONDS = 2.0
-THREAD_NAME = "sdst-solve"
 
 
 def supervise(
@@ -40,7 +39,7 @@ def supervise(
             run._deadline_moved.set()
 
     try:
-        threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
+        threading.Thread(target=guarded, name="sdst-solve", daemon=True).start()
         while not finished.is_set():
             _pulse(run, rules, listeners)
     except KeyboardInterrupt:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
-from sdst_core import Instance
-from sdst_core.cli import main
+from sdst_core import Instance, cli
 
 
 @pytest.fixture
@@ -42,9 +41,7 @@ def sdst(tmp_path, monkeypatch):
             patch.setattr(sys, "argv", ["sdst", *map(str, words)])
             patch.setattr(sys, "stdout", out)
             patch.setattr(sys, "stderr", err)
-            patch.setattr("os._exit", sys.exit)
-            with pytest.raises(SystemExit) as ending:
-                main()
-        return Outcome(ending.value.code, out.getvalue(), err.getvalue())
+            code = cli.run()
+        return Outcome(code, out.getvalue(), err.getvalue())
 
     return run

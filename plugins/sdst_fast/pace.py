@@ -3,11 +3,12 @@
 from sdst_core import Stages
 
 _SECONDS_PER_OPERATION = 0.015
-_FEW_JOBS = 25  # up to here, more time for the heuristic finds nothing new
+# With so few jobs, the heuristic finds nothing new after these seconds.
+_FEW_JOBS, _SECONDS_FOR_FEW = 25, 8.0
 
 
 def pace(stages: Stages) -> None:
-    """Start quickly, try a short proof, and go on with it only if it looks within reach."""
+    """Start quickly, try a short proof, and go on with it if it looks within reach."""
     run = stages.run
     stages.improve(None if run.budget is None else max(1.0, 0.2 * run.budget), briefly=True)
     if run.node_limit is not None:
@@ -21,14 +22,13 @@ def pace(stages: Stages) -> None:
     if not run.nodes:
         stages.prove(nodes=1)
     stages.prove(min(0.03 * total, 1.0))
-    if _within_reach(stages, total):
-        stages.prove()
-        return
-    stages.improve(None if has_limit else usual)
+    most = _SECONDS_FOR_FEW if run.instance.num_jobs <= _FEW_JOBS else total
+    if not _within_reach(stages, total, most):
+        stages.improve(most)
     stages.prove()
 
 
-def _within_reach(stages: Stages, total: float) -> bool:
+def _within_reach(stages: Stages, total: float, most: float) -> bool:
     """A better incumbent shrinks the tree, so the longer the proof, the more is spent on one."""
     run = stages.run
 
@@ -37,12 +37,8 @@ def _within_reach(stages: Stages, total: float) -> bool:
             return stages.proof_seconds()
 
     needed = proof_seconds()
-    if run.instance.num_jobs > _FEW_JOBS and needed > 1000 * total:
+    if needed > 1000 * total:
         return False
-    most = 0.15 * total if run.budget is not None else 10 * total
-    few_jobs = run.instance.num_jobs <= _FEW_JOBS
-    stages.improve(min(0.04 * needed, most, 2.0 if few_jobs else most))
-    if run.budget is None or few_jobs:
-        return True
+    stages.improve(min(0.04 * needed, most / 4, most if run.budget is None else 0.15 * total))
     # The estimate takes the cost of a node from the top of the tree, where it is highest.
-    return min(needed, proof_seconds()) < 2.5 * run.budget
+    return run.budget is None or min(needed, proof_seconds()) < 2.5 * run.budget

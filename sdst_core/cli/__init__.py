@@ -1,16 +1,17 @@
 """The ``sdst`` command. Each command imports what it needs, so that ``--help`` is quick."""
 
-import gc
+import atexit
+import contextlib
 import io
 import os
 import sys
-import threading
 from typing import Annotated
 
 import typer
 
 from sdst_core.cli import compare, evaluate, instances, paper, plugins, solve
 from sdst_core.cli.output import tell
+from sdst_core.clock import Clock
 from sdst_core.errors import InputError, PluginError
 
 app = typer.Typer(
@@ -54,12 +55,23 @@ def _options(
 
 
 def main() -> None:
+    code = run()
+    # An orderly shutdown is slow, and crashes if a thread was left behind in the compiler.
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(code)
+
+
+def run() -> int:
+    """Carry out the command line, and return the exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     code = 0
     try:
-        app(prog_name="sdst")
+        app(prog_name="sdst", obj=Clock())  # the time limit covers parsing the flags too
     except (InputError, PluginError) as error:
         if os.environ.get("SDST_TRACEBACK"):
             raise
@@ -70,9 +82,4 @@ def main() -> None:
         code = 1
     except SystemExit as ending:
         code = int(ending.code or 0)
-    if any(thread.name == "sdst-solve" and thread.is_alive() for thread in threading.enumerate()):
-        # A thread left behind in the compiler or in a plugin would crash the shutdown.
-        sys.stdout.flush()
-        os._exit(code)
-    gc.freeze()  # collecting numba's objects at exit takes a third of a second
-    sys.exit(code)
+    return code

@@ -22,6 +22,7 @@ _PASSED_ON_TOO = ("cross_check", "tree", "checkpoint", "checkpoint_every", "clus
 
 
 def solve(
+    context: typer.Context,
     source: flags.Source,
     preset: Annotated[str, Option(metavar="NAME", help="paper or fast.")] = "paper",
     heuristic: Annotated[
@@ -74,9 +75,6 @@ def solve(
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
     values = dict(locals())
-    from sdst_core.clock import Clock
-
-    clock = Clock()
     import sdst_core
     from sdst_core.cli.progress import ProgressLine
 
@@ -91,7 +89,7 @@ def solve(
                 start=None if start is None else flags.parse_sequence(start, instance.job_names),
                 on_progress=progress.show,
                 on_note=progress.note,
-                _clock=clock,
+                _clock=context.obj,
                 **flags.given(values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.LOADING),
             )
         finally:

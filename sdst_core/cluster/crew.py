@@ -2,6 +2,7 @@
 
 import pickle
 import queue
+import random
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,9 +18,10 @@ from sdst_core.run import Run
 from sdst_core.subproblem import Subproblem, one_by_one
 
 _TASK_SECONDS = 1.0
-_SECONDS_PER_SLOT = 0.02  # tasks grow with the cluster, so that the scheduler keeps up
-_SPLITTING_SECONDS = 0.05
-_MOST_PER_TASK = 64
+_SECONDS_PER_SLOT = 0.04  # tasks grow with the cluster, so that the scheduler keeps up
+_SPLITTING_SECONDS = 0.1
+_MOST_PER_TASK = 512
+_PIECES_PER_SLOT = 16
 _MOST_LOSSES = 3
 
 
@@ -52,6 +54,7 @@ class ClusterCrew:
         self._flying: dict[Any, tuple[list[Subproblem], int]] = {}
         self._arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._losses = 0
+        self._random = random.Random(run.seed)
 
     def explore(self, subproblems: list[Subproblem], seconds: float) -> list[Subproblem]:
         """Tasks fly on between calls, so only the first call's subproblems are news."""
@@ -76,17 +79,21 @@ class ClusterCrew:
         return [left for left in (*pool, *flying) if left.bound < run.makespan]
 
     def _launch(self, pool: list[Subproblem], slots: int) -> bool:
-        """Send the deepest pieces, and keep the largest for workers that fall idle."""
-        run, reserve = self._run, 2 * slots
+        """Send a random share of the pool, so that each task gets large pieces and small."""
+        run = self._run
         nodes = 0 if run.node_limit is None else run._reserve_nodes()
         if run.node_limit is not None and not nodes:
             return False
-        if len(pool) < reserve:
+        if len(pool) < _PIECES_PER_SLOT * slots:
             pool[:] = [child for group in pool for child in one_by_one(group)]
-        pool.sort(key=lambda subproblem: (subproblem.depth, -subproblem.bound))
-        count = max(1, min(_MOST_PER_TASK, len(pool) - reserve))
-        batch, pool[-count:] = pool[-count:], []
-        seconds = max(_TASK_SECONDS, slots * _SECONDS_PER_SLOT) if len(pool) >= slots else 0
+        batch = []
+        for _ in range(min(_MOST_PER_TASK, -(-len(pool) // slots))):
+            drawn = self._random.randrange(len(pool))
+            pool[drawn], pool[-1] = pool[-1], pool[drawn]
+            batch.append(pool.pop())
+        batch.sort(key=lambda subproblem: (subproblem.depth, -subproblem.bound))
+        # With little left to hand out, the task comes back early to be split.
+        seconds = max(_TASK_SECONDS, slots * _SECONDS_PER_SLOT) * min(1, len(pool) / (2 * slots))
         seconds = max(_SPLITTING_SECONDS, min(seconds, run._deadline - run.seconds - 0.15))
         arguments = (self._terms, pickle.dumps(batch), run.sequence, seconds, nodes or None)
         future = self._client.submit(explore, *arguments, pure=False)

@@ -4,13 +4,14 @@ import os
 import signal
 import statistics
 import time
+from unittest import mock
 
 from common import run_parts, warm_up
 
 from sdst_core import read, solve
 from sdst_core.cluster import connected, crew
 
-NAME = "SDST50_ta011"
+NAME = "SDST125_ta011"
 
 
 def workers(options):
@@ -26,11 +27,15 @@ def workers(options):
         book(self, future, pool)
 
     with connected("local", 2) as client:
-        solve(read(NAME), cluster=client, time_limit=3, **flags)
+        solve(read(NAME), cluster=client, time_limit=2, **flags)
         crew.ClusterCrew._book = timed_book
-        busy_before = time.process_time()  # this process is both the client and the scheduler
+        # Very short tasks show what each costs this process, which is client and scheduler.
+        with mock.patch.multiple(crew, _TASK_SECONDS=0, _SECONDS_PER_SLOT=0, _SPLITTING_SECONDS=0):
+            busy_before = time.process_time()
+            solve(read(NAME), cluster=client, time_limit=3.5, **flags)
+            central = (time.process_time() - busy_before) / len(useful)
+        useful.clear()
         clustered = solve(read(NAME), cluster=client, **flags)
-        central = (time.process_time() - busy_before) / len(useful)
         crew.ClusterCrew._book = book
         print(f"two workers: {clustered}, {clustered.seconds / threaded.seconds - 1:+.1%}")
         victims = list(client.run(os.getpid).values())[:1]

@@ -43,13 +43,11 @@ def peers(options):
 
 
 def threads(options):
-    """seconds of search with one thread and with two, from the optimum"""
-    for name in ("SDST10_ta011", "SDST10_ta014", "SDST10_ta016"):
-        start = proven(read(name), threads=2).sequence
-        one, two = (
-            proven(read(name), heuristic="none", start=start, threads=t).search_seconds
-            for t in (1, 2)
-        )
+    """seconds of search with one thread and with two, from the optimum, best of two"""
+    for name in ("SDST10_ta011", "SDST50_ta011"):
+        flags = {"heuristic": "none", "start": proven(read(name), threads=2).sequence}
+        seconds = [proven(read(name), threads=t, **flags).search_seconds for t in (1, 2, 1, 2)]
+        one, two = min(seconds[::2]), min(seconds[1::2])
         print(f"{name}: {one:.2f}, {two:.2f}, {one / two:.2f} times", flush=True)
 
 
