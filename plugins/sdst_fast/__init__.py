@@ -18,7 +18,7 @@ def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
     run_beams(run, width, memory_mb)
 
 
-def iterated_greedy(run: Run, *, removed: int = 4, temperature: float = 0.09) -> None:
+def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -> None:
     """Iterated greedy: remove a few jobs, put them back, improve by insertion, repeat."""
     from sdst_fast.heuristics.greedy import run_greedy
 

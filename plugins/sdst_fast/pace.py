@@ -2,7 +2,8 @@
 
 from sdst_core import Stages
 
-_SECONDS_PER_OPERATION = 0.015
+# Without a time limit, shares are taken of the time that the literature usually allows.
+_SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
 # With so few jobs, the heuristic finds nothing new after these seconds.
 _FEW_JOBS, _SECONDS_FOR_FEW = 25, 8.0
 
@@ -15,7 +16,7 @@ def pace(stages: Stages) -> None:
         stages.prove()
         return
     has_limit = run.budget is not None
-    usual = run.instance.processing.size * _SECONDS_PER_OPERATION
+    usual = max(_LEAST_USUAL_SECONDS, run.instance.processing.size * _SECONDS_PER_OPERATION)
     total = run.budget if run.budget is not None else usual
     stages.prove(0.25 * total if has_limit else None, nodes=1)
     # Loading the kernels can use up a short stage before the root is bounded.
@@ -33,7 +34,7 @@ def _within_reach(stages: Stages, total: float, most: float) -> bool:
     run = stages.run
 
     def proof_seconds() -> float:
-        with run.stage(min(max(0.02 * total, 0.05), 1.0)):
+        with run.stage(min(max(0.02 * total, 0.2), 1.0)):
             return stages.proof_seconds()
 
     needed = proof_seconds()

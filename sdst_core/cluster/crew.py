@@ -17,7 +17,7 @@ from sdst_core.registry import DISTRIBUTION, Registry
 from sdst_core.run import Run
 from sdst_core.subproblem import Subproblem, one_by_one
 
-_TASK_SECONDS = 1.0
+_TASK_SECONDS = 2.0
 _SECONDS_PER_SLOT = 0.04  # tasks grow with the cluster, so that the scheduler keeps up
 _SPLITTING_SECONDS = 0.1
 _MOST_PER_TASK = 512

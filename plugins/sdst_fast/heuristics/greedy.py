@@ -138,6 +138,7 @@ def run_greedy(run: Run, removed: int, temperature: float) -> None:
     if tables is None:
         return
     spread = instance.processing.std() + instance.setups[:, :20].std()
+    heat = min(3.0, 50 / n) if n < 50 else (50 / n) ** 0.7  # few jobs need more to leave a valley
     start = run.sequence or np.argsort(-instance.processing.sum(axis=1), kind="stable").tolist()
     start_makespan = run.offer(start)
     sweeps = max(1, _CELLS_PER_SLICE // (n * (m + 4) + 200))
@@ -152,7 +153,7 @@ def run_greedy(run: Run, removed: int, temperature: float) -> None:
             removed=aligned(n, np.int64),
             random=aligned(1, np.int64),
             mean_removed=removed,
-            temperature=max(1e-9, float(temperature * spread * min(1.0, 50 / n) ** 0.7)),
+            temperature=max(1e-9, float(temperature * spread * heat)),
         )
         chain.sequences[:], chain.random[0] = n, seeds[thread]
         chain.sequences[CURRENT, _PADDING:-1] = start
