@@ -1,15 +1,18 @@
 """Handing subproblems to workers, and accounting for each of them."""
 
+import contextlib
 import pickle
 import queue
 import random
+import threading
+import uuid
 from collections.abc import Sequence
 from typing import Any
 
 import cloudpickle
 
 from sdst_core.cluster import slots_of
-from sdst_core.cluster.task import Outcome, Terms, explore
+from sdst_core.cluster.task import Outcome, Terms, explore, recall
 from sdst_core.configuration import Choice
 from sdst_core.errors import InputError, PluginError
 from sdst_core.provenance import code_digest, versions
@@ -19,7 +22,7 @@ from sdst_core.subproblem import Subproblem, one_by_one
 
 _TASK_SECONDS = 2.0
 _SECONDS_PER_SLOT = 0.04  # tasks grow with the cluster, so that the scheduler keeps up
-_SPLITTING_SECONDS = 0.1
+_RETURN_SECONDS = 0.15
 _MOST_PER_TASK = 512
 _PIECES_PER_SLOT = 16
 _MOST_LOSSES = 3
@@ -53,6 +56,7 @@ class ClusterCrew:
         self._pool: list[Subproblem] | None = None
         self._flying: dict[Any, tuple[list[Subproblem], int]] = {}
         self._arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._recallable: dict[Any, str] = {}
         self._losses = 0
         self._random = random.Random(run.seed)
 
@@ -68,12 +72,16 @@ class ClusterCrew:
                     run.note("the cluster has no workers; waiting for some")
             while pool and len(self._flying) < slots and self._launch(pool, slots):
                 pass
+            if not pool:
+                on_their_way = len(self._flying) - len(self._recallable)
+                self._recall(slots - len(self._flying) - on_their_way)
             try:
                 self._book(self._arrivals.get(timeout=0.02), pool)
             except queue.Empty:
                 continue
         flying = [subproblem for batch, _ in self._flying.values() for subproblem in batch]
         if run.should_stop():
+            self._recall(len(self._recallable))
             self._client.cancel(list(self._flying))
             run._reserved_nodes -= sum(nodes for _, nodes in self._flying.values())
         return [left for left in (*pool, *flying) if left.bound < run.makespan]
@@ -92,18 +100,31 @@ class ClusterCrew:
             pool[drawn], pool[-1] = pool[-1], pool[drawn]
             batch.append(pool.pop())
         batch.sort(key=lambda subproblem: (subproblem.depth, -subproblem.bound))
-        # With little left to hand out, the task comes back early to be split.
-        seconds = max(_TASK_SECONDS, slots * _SECONDS_PER_SLOT) * min(1, len(pool) / (2 * slots))
-        seconds = max(_SPLITTING_SECONDS, min(seconds, run._deadline - run.seconds - 0.15))
-        arguments = (self._terms, pickle.dumps(batch), run.sequence, seconds, nodes or None)
+        seconds = max(_TASK_SECONDS, slots * _SECONDS_PER_SLOT)
+        seconds = max(0.02, min(seconds, run._deadline - run.seconds - _RETURN_SECONDS))
+        ticket = uuid.uuid4().hex
+        arguments = (self._terms, ticket, pickle.dumps(batch), run.sequence, seconds, nodes or None)
         future = self._client.submit(explore, *arguments, pure=False)
         self._flying[future] = (batch, nodes)
+        self._recallable[future] = ticket
         future.add_done_callback(self._arrivals.put)
         return True
+
+    def _recall(self, count: int) -> None:
+        """Ask the oldest tasks to come back now, so that idle workers get a share of their work."""
+        oldest = list(self._recallable)[: max(0, count)]
+        if tickets := [self._recallable.pop(future) for future in oldest]:
+
+            def broadcast() -> None:
+                with contextlib.suppress(Exception):  # the tasks end by themselves anyway
+                    self._client.run(recall, tickets, on_error="ignore")
+
+            threading.Thread(target=broadcast, daemon=True).start()
 
     def _book(self, future: Any, pool: list[Subproblem]) -> None:
         run, (batch, nodes) = self._run, self._flying.pop(future)
         run._reserved_nodes -= nodes
+        self._recallable.pop(future, None)
         try:
             outcome: Outcome = future.result()
         except (InputError, PluginError):

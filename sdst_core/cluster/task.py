@@ -1,6 +1,7 @@
 """What a worker does with a few subproblems."""
 
 import pickle
+from collections import deque
 from typing import Any, NamedTuple
 
 from sdst_core.configuration import choose
@@ -13,6 +14,8 @@ from sdst_core.subproblem import Subproblem
 from sdst_core.supervisor import supervise
 from sdst_core.tree import Tree
 from sdst_core.tree.team import Team
+
+_recalled: deque[str] = deque(maxlen=4096)
 
 
 class Terms(NamedTuple):
@@ -49,14 +52,19 @@ def check_version(version: str) -> None:
         )
 
 
+def recall(tickets: list[str]) -> None:
+    _recalled.extend(tickets)
+
+
 def explore(
     pickled_terms: bytes,
+    ticket: str,
     pickled_subproblems: bytes,
     incumbent: tuple[int, ...] | None,
     seconds: float,
     node_limit: int | None,
 ) -> Outcome:
-    """Explore for about `seconds`, and hand back whatever is not finished.
+    """Explore for about `seconds` or until recalled, and hand back whatever is not finished.
 
     The arguments come pickled, since Dask would search every list in them for futures.
     """
@@ -80,7 +88,7 @@ def explore(
             team = Team(run, [Tree(run, bound)._explorer(terms.two_ended, 0)], whole_tree=False)
             unfinished.extend(team.explore(pickle.loads(pickled_subproblems), seconds))
 
-    supervise(run, work)
+    supervise(run, work, [lambda progress: progress.nodes > 0 and ticket in _recalled])
     return Outcome(
         unfinished,
         run.sequence if run.sequence != incumbent else None,

@@ -30,7 +30,7 @@ def workers(options):
         solve(read(NAME), cluster=client, time_limit=2, **flags)
         crew.ClusterCrew._book = timed_book
         # Very short tasks show what each costs this process, which is client and scheduler.
-        with mock.patch.multiple(crew, _TASK_SECONDS=0, _SECONDS_PER_SLOT=0, _SPLITTING_SECONDS=0):
+        with mock.patch.multiple(crew, _TASK_SECONDS=0, _SECONDS_PER_SLOT=0):
             busy_before = time.process_time()
             solve(read(NAME), cluster=client, time_limit=3.5, **flags)
             central = (time.process_time() - busy_before) / len(useful)
