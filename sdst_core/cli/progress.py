@@ -3,6 +3,7 @@
 import shutil
 import sys
 import threading
+from collections import deque
 
 from sdst_core.cli.output import tell
 from sdst_core.stopping import Progress
@@ -14,14 +15,18 @@ _ERASE_LINE = "\r\x1b[K"
 class ProgressLine:
     def __init__(self) -> None:
         self._is_live, self._lock = sys.stderr.isatty(), threading.Lock()
-        self._shown = Progress(0.0, None, 0, 0)
+        # The rate is taken over a few seconds, since a cluster reports its nodes in bursts.
+        self._shown = deque([Progress(0.0, None, 0, 0)], maxlen=16 if self._is_live else 1)
 
     def show(self, progress: Progress) -> None:
-        elapsed = progress.seconds - self._shown.seconds
+        elapsed = progress.seconds - self._shown[-1].seconds
         if elapsed < (0.25 if self._is_live else min(60, max(2, progress.seconds / 4))):
             return
-        line = describe(progress, (progress.nodes - self._shown.nodes) / elapsed)
-        self._shown = progress
+        oldest = self._shown[0]
+        line = describe(
+            progress, (progress.nodes - oldest.nodes) / (progress.seconds - oldest.seconds)
+        )
+        self._shown.append(progress)
         with self._lock:
             if self._is_live:
                 width = shutil.get_terminal_size().columns - 1

@@ -1,6 +1,8 @@
 """Work on a Dask cluster."""
 
 import logging
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -25,7 +27,7 @@ def connected(cluster: Any, local_workers: int) -> Iterator[Any]:
     with ExitStack() as stack:
         if cluster == "local":
             cluster = stack.enter_context(
-                LocalCluster(
+                _deaf_to_ctrl_c()(LocalCluster)(
                     n_workers=local_workers,
                     threads_per_worker=1,
                     host="127.0.0.1",
@@ -40,6 +42,19 @@ def connected(cluster: Any, local_workers: int) -> Iterator[Any]:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the scheduler at {cluster}: {error}") from None
         yield stack.enter_context(client)
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes started inside inherit this, so that a terminal's Ctrl-C reaches only us."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def slots_of(client: Any) -> int:

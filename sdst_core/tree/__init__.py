@@ -25,7 +25,7 @@ from sdst_core.tree.explorer import Explorer
 from sdst_core.tree.team import Team
 
 _ESTIMATE_EVERY = 4.0
-_ESTIMATE_SECONDS = 0.25
+_ESTIMATE_SECONDS = 0.5
 _ESTIMATE_MAX_JOBS = 200
 
 
