@@ -101,6 +101,8 @@ class ClusterCrew:
             batch.append(pool.pop())
         batch.sort(key=lambda subproblem: (subproblem.depth, -subproblem.bound))
         seconds = max(_TASK_SECONDS, slots * _SECONDS_PER_SLOT)
+        if not pool and len(self._flying) + 1 < slots:
+            seconds = 0  # others are waiting for this to be split
         seconds = max(0.02, min(seconds, run._deadline - run.seconds - _RETURN_SECONDS))
         ticket = uuid.uuid4().hex
         arguments = (self._terms, ticket, pickle.dumps(batch), run.sequence, seconds, nodes or None)

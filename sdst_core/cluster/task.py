@@ -1,10 +1,11 @@
 """What a worker does with a few subproblems."""
 
+import functools
 import pickle
 from collections import deque
 from typing import Any, NamedTuple
 
-from sdst_core.configuration import choose
+from sdst_core.configuration import Choice, choose
 from sdst_core.errors import InputError, PluginError
 from sdst_core.evaluator import FlowshopEvaluator
 from sdst_core.provenance import code_digest, versions
@@ -52,6 +53,22 @@ def check_version(version: str) -> None:
         )
 
 
+@functools.lru_cache(maxsize=1)
+def _accepted(pickled_terms: bytes) -> tuple[Terms, Choice]:
+    """Check once for each run that this worker has the same code."""
+    terms: Terms = pickle.loads(pickled_terms)
+    check_version(terms.version)
+    try:
+        registry = load_registry(terms.plugin_files)
+        bound = choose(registry, "bound", terms.bound)
+    except (InputError, PluginError) as error:
+        raise PluginError(f"{worker_name()} lacks a plugin: {error}") from None
+    assert bound
+    if terms.code and code_digest(registry, bound.component) != terms.code:
+        raise PluginError(f"{worker_name()} has another version of the code of {bound.title}")
+    return terms, bound
+
+
 def recall(tickets: list[str]) -> None:
     _recalled.extend(tickets)
 
@@ -68,16 +85,7 @@ def explore(
 
     The arguments come pickled, since Dask would search every list in them for futures.
     """
-    terms: Terms = pickle.loads(pickled_terms)
-    check_version(terms.version)
-    try:
-        registry = load_registry(terms.plugin_files)
-        bound = choose(registry, "bound", terms.bound)
-    except (InputError, PluginError) as error:
-        raise PluginError(f"{worker_name()} lacks a plugin: {error}") from None
-    assert bound
-    if terms.code and code_digest(registry, bound.component) != terms.code:
-        raise PluginError(f"{worker_name()} has another version of the code of {bound.title}")
+    terms, bound = _accepted(pickled_terms)
     run = Run(FlowshopEvaluator(terms.instance), node_limit=node_limit)
     if incumbent:
         run.offer(incumbent)

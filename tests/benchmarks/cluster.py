@@ -11,14 +11,17 @@ from common import run_parts, warm_up
 from sdst_core import read, solve
 from sdst_core.cluster import connected, crew
 
-NAME = "SDST125_ta011"
-
 
 def workers(options):
-    """a 20×10 proof from its optimum"""
-    start = solve(read(NAME), preset="fast", search="none", time_limit=1).sequence
+    """20×10 proofs from their optima"""
+    for name in ("SDST125_ta011", "SDST100_ta011"):
+        compare_on(name)
+
+
+def compare_on(name):
+    start = solve(read(name), preset="fast", search="none", time_limit=1).sequence
     flags = {"preset": "fast", "heuristic": "none", "start": start, "threads": 2}
-    threaded = solve(read(NAME), **flags)
+    threaded = solve(read(name), **flags)
     print(f"two threads: {threaded}")
     useful, book = [], crew.ClusterCrew._book
 
@@ -27,15 +30,15 @@ def workers(options):
         book(self, future, pool)
 
     with connected("local", 2) as client:
-        solve(read(NAME), cluster=client, time_limit=2, **flags)
+        solve(read(name), cluster=client, time_limit=2, **flags)
         crew.ClusterCrew._book = timed_book
         # Very short tasks show what each costs this process, which is client and scheduler.
         with mock.patch.multiple(crew, _TASK_SECONDS=0, _SECONDS_PER_SLOT=0):
             busy_before = time.process_time()
-            solve(read(NAME), cluster=client, time_limit=3.5, **flags)
+            solve(read(name), cluster=client, time_limit=3.5, **flags)
             central = (time.process_time() - busy_before) / len(useful)
         useful.clear()
-        clustered = solve(read(NAME), cluster=client, **flags)
+        clustered = solve(read(name), cluster=client, **flags)
         crew.ClusterCrew._book = book
         print(f"two workers: {clustered}, {clustered.seconds / threaded.seconds - 1:+.1%}")
         victims = list(client.run(os.getpid).values())[:1]
@@ -44,7 +47,7 @@ def workers(options):
             if victims and progress.nodes > threaded.nodes / 3:
                 os.kill(victims.pop(), signal.SIGKILL)
 
-        print(f"one killed: {solve(read(NAME), cluster=client, on_progress=kill_one, **flags)}")
+        print(f"one killed: {solve(read(name), cluster=client, on_progress=kill_one, **flags)}")
     waiting = max(0, 2 * clustered.seconds - sum(useful)) / len(useful)
     fill = statistics.fmean(useful) / crew._TASK_SECONDS
     print(
