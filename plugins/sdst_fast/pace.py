@@ -6,6 +6,8 @@ from sdst_core import Stages
 _SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
 # With so few jobs, the heuristic finds nothing new after these seconds.
 _FEW_JOBS, _SECONDS_FOR_FEW = 25, 8.0
+# Up to here, a better incumbent can turn a hopeless proof into a short one.
+_MOST_JOBS_HOPED_FOR = 60
 
 
 def pace(stages: Stages) -> None:
@@ -38,7 +40,7 @@ def _within_reach(stages: Stages, total: float, most: float) -> bool:
             return stages.proof_seconds()
 
     needed = proof_seconds()
-    if needed > 1000 * total:
+    if needed > 1000 * total and run.instance.num_jobs > _MOST_JOBS_HOPED_FOR:
         return False
     stages.improve(min(0.04 * needed, most / 4, most if run.budget is None else 0.15 * total))
     # The estimate takes the cost of a node from the top of the tree, where it is highest.
