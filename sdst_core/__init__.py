@@ -8,35 +8,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sdst_core.components import (
+    from sdst_core.formats.document import Document
+    from sdst_core.formats.reading import read, write
+    from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+    from sdst_core.model.generator import generate
+    from sdst_core.model.instance import Instance
+    from sdst_core.model.schedule import Schedule
+    from sdst_core.model.subproblem import Subproblem
+    from sdst_core.plugin.components import (
         Backend,
         Bound,
+        Command,
         Format,
         Heuristic,
         KernelBound,
         Preset,
         Search,
     )
-    from sdst_core.errors import InputError, PluginError
-    from sdst_core.evaluator import Evaluator, FlowshopEvaluator
-    from sdst_core.files import write_atomically
-    from sdst_core.formats import read, write
-    from sdst_core.formats.document import Document
-    from sdst_core.generator import generate
-    from sdst_core.hookspecs import hookimpl
-    from sdst_core.instance import Instance
-    from sdst_core.result import Result
-    from sdst_core.run import Run
-    from sdst_core.schedule import Schedule
-    from sdst_core.solving import solve
-    from sdst_core.stages import Stages
-    from sdst_core.stopping import GapBelow, NoImprovement, Progress
-    from sdst_core.subproblem import Subproblem
-    from sdst_core.tree import Tree
+    from sdst_core.plugin.hookspecs import hookimpl
+    from sdst_core.runtime.run import Run
+    from sdst_core.runtime.stopping import GapBelow, NoImprovement, Progress
+    from sdst_core.solver.result import Result
+    from sdst_core.solver.solving import solve
+    from sdst_core.solver.stages import Stages
+    from sdst_core.support.errors import InputError, PluginError
+    from sdst_core.support.files import write_atomically
+    from sdst_core.tree.tree import Tree
 
 __all__ = [
     "Backend",
     "Bound",
+    "Command",
     "Document",
     "Evaluator",
     "FlowshopEvaluator",
@@ -67,23 +69,32 @@ __all__ = [
 
 # Names load on first use, so that `sdst --help` pays for neither numpy nor numba.
 _MODULES = {
-    "components": ["Backend", "Bound", "Format", "Heuristic", "KernelBound", "Preset", "Search"],
-    "errors": ["InputError", "PluginError"],
-    "evaluator": ["Evaluator", "FlowshopEvaluator"],
-    "files": ["write_atomically"],
-    "formats": ["read", "write"],
+    "plugin.components": [
+        "Backend",
+        "Bound",
+        "Command",
+        "Format",
+        "Heuristic",
+        "KernelBound",
+        "Preset",
+        "Search",
+    ],
+    "support.errors": ["InputError", "PluginError"],
+    "model.evaluator": ["Evaluator", "FlowshopEvaluator"],
+    "support.files": ["write_atomically"],
+    "formats.reading": ["read", "write"],
     "formats.document": ["Document"],
-    "generator": ["generate"],
-    "hookspecs": ["hookimpl"],
-    "instance": ["Instance"],
-    "result": ["Result"],
-    "run": ["Run"],
-    "schedule": ["Schedule"],
-    "solving": ["solve"],
-    "stages": ["Stages"],
-    "stopping": ["GapBelow", "NoImprovement", "Progress"],
-    "subproblem": ["Subproblem"],
-    "tree": ["Tree"],
+    "model.generator": ["generate"],
+    "plugin.hookspecs": ["hookimpl"],
+    "model.instance": ["Instance"],
+    "solver.result": ["Result"],
+    "runtime.run": ["Run"],
+    "model.schedule": ["Schedule"],
+    "solver.solving": ["solve"],
+    "solver.stages": ["Stages"],
+    "runtime.stopping": ["GapBelow", "NoImprovement", "Progress"],
+    "model.subproblem": ["Subproblem"],
+    "tree.tree": ["Tree"],
 }
 
 if not TYPE_CHECKING:

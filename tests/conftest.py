@@ -1,11 +1,16 @@
 import io
 import json
+import signal
 import sys
 from typing import NamedTuple
 
 import pytest
 
-from sdst_core import Instance, cli
+from helpers import LONG
+from sdst_core import Instance, cli, solve
+
+# A suite started with "&" inherits an ignored SIGINT, and would hand that on to its subprocesses.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
@@ -18,6 +23,12 @@ def tiny():
         machine_names=["Mix", "Fill"],
         name="tiny",
     )
+
+
+@pytest.fixture(scope="session")
+def optimum():
+    """Of `LONG`."""
+    return solve(LONG, preset="fast").makespan
 
 
 class Outcome(NamedTuple):
@@ -45,3 +56,15 @@ def sdst(tmp_path, monkeypatch):
         return Outcome(code, out.getvalue(), err.getvalue())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

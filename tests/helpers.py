@@ -1,14 +1,18 @@
+import os
+import subprocess
 import sys
+import textwrap
 import time
 from pathlib import Path
 
 import numpy as np
 
-from sdst_core import Instance
+from sdst_core import Instance, generate
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "docs" / "examples"
 SDST = [sys.executable, "-m", "sdst_core"]
+LONG = generate(15, 6, seed=2)  # several seconds for the paper's method
 
 
 def wait_for(condition, seconds=180):
@@ -42,3 +46,17 @@ def plugin_source(kind, body, name="mine"):
         f"from sdst_core import *\n{body}\n@hookimpl\n"
         f"def sdst_{hook}():\n    return [{kind.capitalize()}({name!r}, f)]\n"
     )
+
+
+def python(script, folder, **environment):
+    """The words that a script prints when it is run as a file, with a cache of its own."""
+    (folder / "script.py").write_text(textwrap.dedent(script))
+    done = subprocess.run(
+        [sys.executable, "-B", "script.py"],
+        cwd=folder,
+        env={**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache"), **environment},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout.split()

@@ -1,12 +1,14 @@
 """The strong solver: preset ``fast``."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
-from sdst_core import Heuristic, InputError, Instance, KernelBound, Preset, Run, Search, hookimpl
+from sdst_core import Heuristic, InputError, KernelBound, Preset, Search, hookimpl
 from sdst_fast.pace import pace
 
 if TYPE_CHECKING:
-    from sdst_core import Tree
+    from sdst_core import Instance, Run, Tree
     from sdst_core.kernel import Kernel
 
 
@@ -40,14 +42,14 @@ def hybrid(run: Run) -> None:
         iterated_greedy(run)
 
 
-def machine(instance: Instance) -> "Kernel":
+def machine(instance: Instance) -> Kernel:
     """Each machine on its own, with the cheapest setups and both ends."""
     from sdst_fast.bounds.kernel import kernel_for
 
     return kernel_for(instance)
 
 
-def two_machine(instance: Instance) -> "Kernel":
+def two_machine(instance: Instance) -> Kernel:
     """Johnson's rule on pairs of machines, for small or no setups."""
     from sdst_fast.bounds.kernel import kernel_for
 
@@ -63,7 +65,7 @@ def weighted_assignment(
     eliminate: bool = True,
     machine: bool = True,
     pairs: bool = False,
-) -> "Kernel":
+) -> Kernel:
     """An assignment bound on a weighted mean of the machines, with a lookahead from both ends."""
     from sdst_fast.bounds.kernel import kernel_for
 
@@ -79,7 +81,7 @@ def weighted_assignment(
     )
 
 
-def strongest(instance: Instance) -> "Kernel":
+def strongest(instance: Instance) -> Kernel:
     """`weighted-assignment` or `two-machine`, by the size of the setups."""
     setups = instance.setups[:, :50].mean()
     if not setups and not instance.setups.any():
@@ -87,7 +89,7 @@ def strongest(instance: Instance) -> "Kernel":
     return weighted_assignment(instance, pairs=bool(setups < 0.05 * instance.processing.mean()))
 
 
-def two_ended(run: Run, tree: "Tree") -> int:
+def two_ended(run: Run, tree: Tree) -> int:
     """Depth-first on all threads, placing each job at whichever end cuts more."""
     return tree.dive(two_ended=True, threads=run.threads)
 

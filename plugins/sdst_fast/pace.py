@@ -1,6 +1,11 @@
 """Dividing the time between improving the schedule and proving it."""
 
-from sdst_core import Stages
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sdst_core import Stages
 
 # Without a time limit, shares are taken of the time that the literature usually allows.
 _SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0

@@ -1,6 +1,13 @@
 """Exact backends on OR-Tools: a circuit model, and the paper's IP and MILP."""
 
-from sdst_core import Backend, Instance, Run, hookimpl
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sdst_core import Backend, hookimpl
+
+if TYPE_CHECKING:
+    from sdst_core import Instance, Run
 
 # A floating-point solver's tolerances, times the big M, must stay far below one tick.
 _MILP_HORIZON = 10**6

@@ -60,4 +60,4 @@ def solve_circuit(run: Run, workers: int) -> int:
             sequence.append(successor[sequence[-1]])
         return sequence
 
-    return solve_with_cpsat(run, model, read_sequence, workers)
+    return solve_with_cpsat(run, model, read_sequence, workers, interleaved=True)

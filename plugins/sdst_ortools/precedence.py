@@ -10,7 +10,7 @@ from ortools.linear_solver import pywraplp
 
 from sdst_core import InputError, Instance, Run, write_atomically
 from sdst_ortools.horizon import horizon_of
-from sdst_ortools.running import stopped_with
+from sdst_ortools.running import count_up_to_limit, stopped_with
 
 # Cuts and restarts cost more than they gain on a big-M model.
 _PARAMETERS = """
@@ -109,15 +109,18 @@ def solve_model(
         return 0
     nodes = "" if run.node_limit is None else f"limits/totalnodes = {run.node_limit}\n"
     solver.SetSolverSpecificParametersAsString(_PARAMETERS + nodes)
-    if run.budget is not None:
-        solver.SetTimeLimit(max(1, int(1000 * run.budget)))
+    if run.budget is not None:  # a little late, so that the run is the first to know
+        solver.SetTimeLimit(int(1000 * run.budget) + 250)
     exactly = pywraplp.MPSolverParameters()
     exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0)
     with stopped_with(run, solver.InterruptSolve):
         status = solver.Solve(exactly)
-    if status not in (solver.OPTIMAL, solver.FEASIBLE):
+    has_solution = status in (solver.OPTIMAL, solver.FEASIBLE)
+    if not has_solution and run.node_limit is None and not run.should_stop():
+        raise RuntimeError(f"SCIP gave up, with the status {status}")
+    count_up_to_limit(run, solver.nodes() if has_solution else 0, status == solver.OPTIMAL)
+    if not has_solution:
         return 0
-    run.count_nodes(solver.nodes())
     makespan = run.offer(sorted(model.jobs, key=model.rank))
     if build is printed_model:
         value = round(solver.Objective().Value())

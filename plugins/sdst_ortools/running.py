@@ -41,21 +41,48 @@ class _Offers(cp_model.CpSolverSolutionCallback):
 
 
 def solve_with_cpsat(
-    run: Run, model: cp_model.CpModel, read_sequence: ReadSequence, workers: int
+    run: Run,
+    model: cp_model.CpModel,
+    read_sequence: ReadSequence,
+    workers: int,
+    *,
+    interleaved: bool = False,
 ) -> int:
-    """Offer each solution, and return the bound. 0 workers means 8, which its portfolio wants."""
+    """Offer each solution, and return the bound.
+
+    With `interleaved`, a lone worker takes turns at CP-SAT's whole portfolio. CP-SAT gets no time
+    limit of its own, which could end it a moment before the run knows that time is up.
+    """
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = workers if workers > 0 else max(8, run.threads)
-    solver.parameters.random_seed = run.seed % 2**31
-    solver.parameters.catch_sigint_signal = False  # its handler would replace Python's
+    parameters = solver.parameters
+    parameters.num_workers = _workers_for(run, workers)
+    parameters.random_seed = run.seed % 2**31
+    parameters.catch_sigint_signal = False  # its handler would replace Python's
     if run.node_limit is not None:
-        solver.parameters.max_number_of_conflicts = run.node_limit
-    if run.budget is not None:
-        solver.parameters.max_time_in_seconds = run.budget
+        parameters.max_number_of_conflicts = run.node_limit - run.nodes
+    elif parameters.num_workers == 1:
+        parameters.interleave_search = interleaved
     with stopped_with(run, solver.stop_search):
         status = solver.solve(model, _Offers(run, read_sequence))
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise RuntimeError(f"CP-SAT finds the model {solver.status_name(status)}")
-    is_cut_off = status != cp_model.OPTIMAL and run.node_limit is not None and not run.should_stop()
-    run.count_nodes(run.node_limit or 0 if is_cut_off else solver.num_conflicts)
+    count_up_to_limit(run, solver.num_conflicts, is_finished=status == cp_model.OPTIMAL)
     return max(0, math.floor(solver.best_objective_bound))
+
+
+def count_up_to_limit(run: Run, nodes: int, is_finished: bool) -> None:
+    """A solver that ends unfinished and unasked has met the node limit, by its own count."""
+    if run.node_limit is not None:
+        left = run.node_limit - run.nodes
+        nodes = min(nodes, left) if is_finished or run.should_stop() else left
+    run.count_nodes(nodes)
+
+
+def _workers_for(run: Run, asked: int) -> int:
+    workers = asked if asked > 0 else run.threads
+    if run.node_limit is not None and workers > 1:
+        run.note("CP-SAT uses one worker, since several do not keep a node limit")
+        return 1
+    if workers != run.threads:
+        run.note(f"CP-SAT uses {workers} threads, as its option workers says")
+    return workers

@@ -1,25 +1,25 @@
 """Choi (1990): the start heuristic, the bound of eq. 19-21, and depth-first search."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
-from sdst_core import Bound, Heuristic, Instance, KernelBound, Preset, Run, Search, hookimpl
+from sdst_core import Bound, Command, Heuristic, KernelBound, Preset, Search, hookimpl
 
 if TYPE_CHECKING:
-    from sdst_core import Tree
+    from sdst_core import Instance, Run, Tree
     from sdst_core.kernel import Kernel, Node, Shop
 
 _MOST_JOBS_PROVEN = 13
 
 
-def neh(run: Run) -> Sequence[int]:
+def neh(run: "Run") -> Sequence[int]:
     """NEH with setups: insert the jobs, longest first, each where it costs least."""
     from sdst_paper.insertion import build_sequence
 
     return build_sequence(run)
 
 
-def paper_bound(instance: Instance) -> "Kernel":
+def paper_bound(instance: "Instance") -> "Kernel":
     """Eq. 19-21: each machine's remaining work with the cheapest setups, and the least tail."""
     from sdst_paper.bound import kernel_for
 
@@ -31,12 +31,23 @@ def front_bound(shop: "Shop", node: "Node") -> int:
     return int(node.front.max())
 
 
-def depth_first(run: Run, tree: "Tree") -> int:
+def depth_first(run: "Run", tree: "Tree") -> int:
     """The paper's search: depth-first, the child with the least bound first."""
     return tree.dive(threads=run.threads)
 
 
-def _advice(instance: Instance) -> str | None:
+def paper(
+    *,
+    seed: Annotated[int, "For the 360 instances."] = 0,
+    json: Annotated[bool, "Print one JSON object and nothing else."] = False,
+) -> None:
+    """Repeat the experiment of Choi (1990), beside its published tables."""
+    from sdst_paper.command import print_experiment
+
+    print_experiment(seed, json)
+
+
+def _advice(instance: "Instance") -> str | None:
     if instance.num_jobs > _MOST_JOBS_PROVEN:
         return f"the paper's method seldom proves {instance.num_jobs} jobs: try --preset fast"
     return None
@@ -55,6 +66,11 @@ def sdst_bounds() -> list[Bound | KernelBound]:
 @hookimpl
 def sdst_searches() -> list[Search]:
     return [Search("depth-first", depth_first, any_evaluator=True)]
+
+
+@hookimpl
+def sdst_commands() -> list[Command]:
+    return [Command("paper", paper)]
 
 
 @hookimpl

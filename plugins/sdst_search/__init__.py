@@ -1,15 +1,17 @@
 """Search strategies that keep a frontier of open nodes."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
-from sdst_core import Run, Search, hookimpl
+from sdst_core import Search, hookimpl
 
 if TYPE_CHECKING:
-    from sdst_core import Tree
+    from sdst_core import Run, Tree
 
 
 def _strategy(name: str, summary: str) -> Search:
-    def search(run: Run, tree: "Tree", *, memory_mb: float = 1000.0) -> int:
+    def search(run: Run, tree: Tree, *, memory_mb: float = 1000.0) -> int:
         from sdst_search.frontier import explore
 
         return explore(run, tree, name, memory_mb)

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, print_table, tell
-from sdst_core.errors import InputError
+from sdst_core.support.errors import InputError
 
 Names = Annotated[list[str] | None, Option(metavar="NAME", help="May be repeated.")]
 
@@ -62,7 +62,8 @@ def compare(
 ) -> None:
     """Run every combination of components on every instance, and report."""
     options = flags.given(dict(locals()), *_KEYS)
-    from sdst_core import experiments
+    from sdst_core.experiments.comparing import compare as run_all
+    from sdst_core.experiments.tables import as_text
 
     if instances and instances[0].lower().endswith(".toml"):
         plan, more = _read_plan(Path(instances[0])), options.pop("instances")[1:]
@@ -72,14 +73,14 @@ def compare(
     if "time_limit" in options:
         options["time_limit"] = flags.parse_seconds(str(options["time_limit"]))
     options = {"instances": [], "out": Path("runs"), **options}
-    comparison = experiments.compare(**options, on_row=_announce)
+    comparison = run_all(**options, on_row=_announce)
     contradictions = comparison.contradictions
     if json:
         print_json(
             {"format_version": 1, "summary": comparison.summary(), "contradictions": contradictions}
         )
     else:
-        header, *lines = comparison._table()
+        header, *lines = as_text(comparison.summary())
         print_table(header, lines)
     tell(f"wrote results.csv, summary.tex and report.html to {options['out']}")
     for contradiction in contradictions:

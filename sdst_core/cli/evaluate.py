@@ -28,9 +28,10 @@ def evaluate(
 ) -> None:
     """Time a given sequence."""
     values = dict(locals())
-    from sdst_core import FlowshopEvaluator, read
-    from sdst_core.reports import save_gantt, save_timetable
-    from sdst_core.result import FORMAT_VERSION
+    from sdst_core.formats.reading import read
+    from sdst_core.model.evaluator import FlowshopEvaluator
+    from sdst_core.reports.saving import save_gantt, save_timetable
+    from sdst_core.solver.result import FORMAT_VERSION
 
     check_outputs(values)
     instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))

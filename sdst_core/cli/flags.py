@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from sdst_core.errors import InputError
+from sdst_core.support.errors import InputError
 
 Source = Annotated[
     str, Argument(help="A file, or a benchmark name such as SDST50_ta001.", show_default=False)

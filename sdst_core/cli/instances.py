@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from sdst_core.cli import flags
 from sdst_core.cli.output import tell
+from sdst_core.support.errors import InputError
 
 To = Annotated[
     str | None, Option(metavar="FORMAT", help="The format to write; by default from the ending.")
@@ -28,17 +29,18 @@ def generate(
 ) -> None:
     """Make a random instance."""
     values = dict(locals())
-    import sdst_core
     from sdst_core.formats import json_format
+    from sdst_core.formats.reading import write
+    from sdst_core.model import generator
 
     names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode")
-    instance = sdst_core.generate(jobs, machines, **flags.given(values, *names))
+    instance = generator.generate(jobs, machines, **flags.given(values, *names))
     if out:
-        sdst_core.write(instance, out, format=to)
+        write(instance, out, format=to)
     elif to in (None, "json"):
         print(json_format.write(instance), end="")
     else:
-        raise sdst_core.InputError(f"--to {to} needs --out")
+        raise InputError(f"--to {to} needs --out")
 
 
 def convert(
@@ -57,7 +59,7 @@ def convert(
 ) -> None:
     """Write an instance in another format, for example as a spreadsheet to fill in."""
     values = dict(locals())
-    from sdst_core import read, write
+    from sdst_core.formats.reading import read, write
 
     flags.check_distinct(values, "target")
     instance = read(source, **flags.given(values, *flags.READING, "plugin"))

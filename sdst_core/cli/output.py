@@ -1,19 +1,27 @@
 """Printing. Results go to stdout and everything else to stderr; nothing is read as markup."""
 
+import contextlib
+import errno
 import json
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from sdst_core.text import number, printable
+from sdst_core.support.text import number, printable
 
 if TYPE_CHECKING:
-    from sdst_core.evaluator import Evaluator
-    from sdst_core.schedule import Schedule
+    from sdst_core.model.evaluator import Evaluator
+    from sdst_core.model.schedule import Schedule
 
 
 def tell(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    """A message that no one can read any more must not end the work."""
+    with contextlib.suppress(OSError):
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+def is_dead_pipe(error: OSError) -> bool:
+    return error.errno == errno.EPIPE or (error.errno == errno.EINVAL and sys.platform == "win32")
 
 
 def print_json(content: dict[str, Any]) -> None:

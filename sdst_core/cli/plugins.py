@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, print_table, tell
-from sdst_core.text import printable
+from sdst_core.support.text import printable
 
 if TYPE_CHECKING:
     from sdst_core.testing import Report
@@ -29,10 +29,10 @@ def list_plugins(
 ) -> None:
     """List the components, start a plugin, or check one."""
     if context.invoked_subcommand:
-        context.obj = plugin
+        context.obj.plugin_files = plugin or ()
         return
-    from sdst_core.hookspecs import HOOK_OF_KIND
-    from sdst_core.registry import load_registry
+    from sdst_core.plugin.hookspecs import HOOK_OF_KIND
+    from sdst_core.plugin.registry import load_registry
 
     with contextlib.redirect_stdout(sys.stderr):
         registry = load_registry(plugin or (), disable_plugin or ())
@@ -69,7 +69,7 @@ def new(
     kind: Annotated[str, Option(metavar=_KINDS, help="What it provides.")] = "bound",
 ) -> None:
     """Write an installable plugin with a working component and its tests."""
-    from sdst_core.scaffold import write_plugin
+    from sdst_core.scaffold.writing import write_plugin
 
     folder = write_plugin(Path(name), kind)
     print(f"wrote {folder}; next:\n  pip install -e './{folder}[test]'\n  pytest {folder}")
@@ -88,17 +88,20 @@ def check(
 ) -> None:
     """Test a component against brute force, and save the smallest case that it fails."""
     options = flags.given(dict(locals()), "kind", "cases", "seed")
-    from sdst_core import testing
+    from sdst_core.testing import suite
     from sdst_core.testing.tightness import COLUMNS, tightness_table
 
-    files = plugin or context.obj or []
-    report = testing.check(name, plugin=files, **options)
+    files = plugin or list(context.obj.plugin_files)
+    with context.obj.guarded(files):
+        report = suite.check(name, plugin=files, **options)
     if report.failure:
         _report_failure(report)
         raise typer.Exit(1)
     declined = f" and declines {report.declined}" if report.declined else ""
+    slow = f"; it did not finish {report.unfinished} in time" if report.unfinished else ""
     print(
-        f"{report.kind} {report.name!r} passes on {report.passed} instances{declined}", flush=True
+        f"{report.kind} {report.name!r} passes on {report.passed} instances{declined}{slow}",
+        flush=True,
     )
     if report.kind == "bound":
         tell("note: measuring it beside the built-in bounds, which compile on their first use")
@@ -108,8 +111,8 @@ def check(
 def _report_failure(report: "Report") -> None:
     import json
 
-    from sdst_core import write
-    from sdst_core.files import write_atomically
+    from sdst_core.formats.reading import write
+    from sdst_core.support.files import write_atomically
 
     failure, stem = report.failure, report.name.partition(":")[0]
     assert failure

@@ -1,47 +1,74 @@
 """The progress of a solve: one live line on a terminal, and plain lines elsewhere."""
 
-import shutil
+import contextlib
 import sys
 import threading
 from collections import deque
+from typing import TYPE_CHECKING
 
 from sdst_core.cli.output import tell
-from sdst_core.stopping import Progress
-from sdst_core.text import number
+from sdst_core.runtime.stopping import Progress
+from sdst_core.support.text import number, printable
 
-_ERASE_LINE = "\r\x1b[K"
+if TYPE_CHECKING:
+    from rich.live import Live
 
 
 class ProgressLine:
     def __init__(self) -> None:
-        self._is_live, self._lock = sys.stderr.isatty(), threading.Lock()
+        self._live, self._lock = _live_line(), threading.Lock()
         # The rate is taken over a few seconds, since a cluster reports its nodes in bursts.
-        self._shown = deque([Progress(0.0, None, 0, 0)], maxlen=16 if self._is_live else 1)
+        self._shown = deque([Progress(0.0, None, 0, 0)], maxlen=16 if self._live else 1)
 
     def show(self, progress: Progress) -> None:
         elapsed = progress.seconds - self._shown[-1].seconds
-        if elapsed < (0.25 if self._is_live else min(60, max(2, progress.seconds / 4))):
+        if elapsed < (0.25 if self._live else min(60, max(2, progress.seconds / 4))):
             return
         oldest = self._shown[0]
         line = describe(
             progress, (progress.nodes - oldest.nodes) / (progress.seconds - oldest.seconds)
         )
         self._shown.append(progress)
-        with self._lock:
-            if self._is_live:
-                width = shutil.get_terminal_size().columns - 1
-                print(_ERASE_LINE + line[:width], end="", file=sys.stderr, flush=True)
+        with self._lock, contextlib.suppress(OSError):
+            if self._live:
+                from rich.text import Text
+
+                self._live.update(Text(line, no_wrap=True, overflow="crop"))
+                self._live.start()
+                self._live.console.show_cursor(True)  # or a kill would leave it hidden
+                self._live.refresh()
             else:
                 tell(line)
 
     def note(self, message: str) -> None:
-        with self._lock:
-            self.clear()
-            tell(f"note: {message}")
+        with self._lock, contextlib.suppress(OSError):
+            if self._live:
+                self._live.console.out(printable(f"note: {message}"), highlight=False)
+            else:
+                tell(f"note: {message}")
 
-    def clear(self) -> None:
-        if self._is_live:
-            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+    def close(self) -> None:
+        with self._lock, contextlib.suppress(OSError):
+            if self._live:
+                self._live.stop()
+
+
+def _live_line() -> "Live | None":
+    if not sys.stderr.isatty():
+        return None
+    from rich.console import Console
+    from rich.live import Live
+
+    console = Console(file=sys.stderr)
+    if not console.is_interactive:
+        return None
+    return Live(
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
 
 
 def describe(progress: Progress, nodes_per_second: float) -> str:

@@ -12,10 +12,11 @@ from typer import Option
 
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, print_schedule, tell
-from sdst_core.text import number
+from sdst_core.support.errors import InputError, PluginError
+from sdst_core.support.text import number
 
 if TYPE_CHECKING:
-    from sdst_core.result import Result
+    from sdst_core.solver.result import Result
 
 _PASSED_ON = ("preset", "heuristic", "bound", "search", "backend", "node_limit", "threads", "seed")
 _PASSED_ON_TOO = ("cross_check", "tree", "checkpoint", "checkpoint_every", "cluster")
@@ -75,43 +76,58 @@ def solve(
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
     values = dict(locals())
-    import sdst_core
     from sdst_core.cli.progress import ProgressLine
+    from sdst_core.formats.reading import read
+    from sdst_core.solver import solving
 
     limit, progress = flags.parse_seconds(time_limit), ProgressLine()
     check_outputs(values)
-    with contextlib.redirect_stdout(sys.stderr), _terminating_like_ctrl_c() as signals_seen:
-        instance = sdst_core.read(source, **flags.given(values, *flags.READING, *flags.LOADING))
-        try:
-            result = sdst_core.solve(
-                instance,
-                time_limit=limit,
-                start=None if start is None else flags.parse_sequence(start, instance.job_names),
-                on_progress=progress.show,
-                on_note=progress.note,
-                _clock=context.obj,
-                **flags.given(values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.LOADING),
-            )
-        finally:
-            progress.clear()
-    if json:
-        print_json(result.to_dict())
-    else:
-        print_schedule(_facts(result), result.schedule, sdst_core.FlowshopEvaluator(instance))
-    if out:
-        result.save(out)
-    if gantt:
-        result.plot(gantt)
+    try:
+        with contextlib.redirect_stdout(sys.stderr), _terminating_like_ctrl_c() as signals_seen:
+            instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+            with context.obj.guarded(plugin), contextlib.closing(progress):
+                result = solving.solve(
+                    instance,
+                    time_limit=limit,
+                    start=None
+                    if start is None
+                    else flags.parse_sequence(start, instance.job_names),
+                    on_progress=progress.show,
+                    on_note=progress.note,
+                    _clock=context.obj.clock,
+                    **flags.given(values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.LOADING),
+                )
+    except (InputError, PluginError) as failure:
+        if failure.result and (isinstance(failure, PluginError) or failure.result.nodes or tree):
+            _deliver(failure.result, json, out, gantt)
+        raise
+    _deliver(result, json, out, gantt)
     if result.cross_check and result.cross_check.verdict == "disagree":
         tell(f"error: the cross-check disagrees: {result.cross_check.detail}")
+        raise typer.Exit(1)
+    if result.stop_reason == "failed":
         raise typer.Exit(1)
     if result.stop_reason == "interrupted":
         raise typer.Exit(128 + (signals_seen or [signal.SIGINT])[0])
 
 
+def _deliver(result: "Result", json: bool, out: Path | None, gantt: Path | None) -> None:
+    """The files are written even if no one reads the output any more."""
+    from sdst_core.model.evaluator import FlowshopEvaluator
+    from sdst_core.solver.outputs import write_files
+
+    try:
+        if json:
+            print_json(result.to_dict())
+        else:
+            print_schedule(_facts(result), result.schedule, FlowshopEvaluator(result.instance))
+    finally:
+        write_files(result, (out, result.save), (gantt, result.plot))
+
+
 def check_outputs(values: dict[str, Any]) -> None:
     """Refuse a bad output path before the work, and never write over an input."""
-    from sdst_core.reports import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
+    from sdst_core.reports.saving import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
 
     for name, suffixes in (("out", TABLE_SUFFIXES), ("gantt", CHART_SUFFIXES)):
         if values.get(name):
@@ -127,11 +143,16 @@ def _terminating_like_ctrl_c() -> Iterator[list[int]]:
         seen.append(signal_number)
         raise KeyboardInterrupt
 
-    previous = signal.signal(signal.SIGTERM, interrupt)
+    endings = [signal.SIGTERM]
+    # A closed terminal, unless nohup has asked for that to be ignored.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        endings.append(signal.SIGHUP)
+    previous = {ending: signal.signal(ending, interrupt) for ending in endings}
     try:
         yield seen
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for ending, handler in previous.items():
+            signal.signal(ending, handler)
 
 
 def _facts(result: "Result") -> dict[str, object]:

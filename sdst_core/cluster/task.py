@@ -5,29 +5,35 @@ import pickle
 from collections import deque
 from typing import Any, NamedTuple
 
-from sdst_core.configuration import Choice, choose
-from sdst_core.errors import InputError, PluginError
-from sdst_core.evaluator import FlowshopEvaluator
-from sdst_core.provenance import code_digest, versions
-from sdst_core.registry import DISTRIBUTION, load_registry
-from sdst_core.run import Run
-from sdst_core.subproblem import Subproblem
-from sdst_core.supervisor import supervise
-from sdst_core.tree import Tree
-from sdst_core.tree.team import Team
+from sdst_core.cluster.same_code import Admission, needing_plugins
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.instance import Instance
+from sdst_core.model.subproblem import Subproblem
+from sdst_core.plugin.configuration import Choice, choose
+from sdst_core.plugin.provenance import code_digest, code_files
+from sdst_core.plugin.registry import load_registry
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.stopping import Progress
+from sdst_core.runtime.supervisor import supervise
+from sdst_core.support.errors import PluginError
+from sdst_core.tree.branching import Branching
+from sdst_core.tree.thread_pool import ThreadPool
 
+_STUCK_SECONDS = 1.0  # a recalled task without a node by then may be in an endless loop
+_GRACE_SECONDS = 20.0  # no user waits for it, and a recall is no reason to give up on a slow bound
 _recalled: deque[str] = deque(maxlen=4096)
 
 
 class Terms(NamedTuple):
     """What all tasks of a run share."""
 
-    instance: Any
+    run_id: str
+    instance: Instance
     bound: Any
     plugin_files: list[str]
     two_ended: bool
-    version: str
     code: str | None
+    """The digest of a bound that is given by name."""
 
 
 class Outcome(NamedTuple):
@@ -40,32 +46,17 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def worker_name() -> str:
-    from distributed import get_worker
-
-    return f"the worker {get_worker().address}"
-
-
-def check_version(version: str) -> None:
-    if (own := versions()[DISTRIBUTION]) != version:
-        raise PluginError(
-            f"{worker_name()} has {DISTRIBUTION} {own}, but this machine has {version}"
-        )
-
-
 @functools.lru_cache(maxsize=1)
 def _accepted(pickled_terms: bytes) -> tuple[Terms, Choice]:
     """Check once for each run that this worker has the same code."""
-    terms: Terms = pickle.loads(pickled_terms)
-    check_version(terms.version)
-    try:
-        registry = load_registry(terms.plugin_files)
+    admission = Admission()
+    terms: Terms = admission.unwrap(pickle.loads(pickled_terms))
+    with needing_plugins():
+        registry = load_registry(terms.plugin_files, distrust_imports=True)
         bound = choose(registry, "bound", terms.bound)
-    except (InputError, PluginError) as error:
-        raise PluginError(f"{worker_name()} lacks a plugin: {error}") from None
     assert bound
-    if terms.code and code_digest(registry, bound.component) != terms.code:
-        raise PluginError(f"{worker_name()} has another version of the code of {bound.title}")
+    is_same = not terms.code or code_digest(registry, bound.component) == terms.code
+    admission.require(code_files(registry, bound.component), is_same, bound.title)
     return terms, bound
 
 
@@ -89,20 +80,26 @@ def explore(
     run = Run(FlowshopEvaluator(terms.instance), node_limit=node_limit)
     if incumbent:
         run.offer(incumbent)
-    unfinished: list[Subproblem] = []
+    state, unfinished = state_of(run), list[Subproblem]()
 
     def work() -> None:
-        with run._in_hands_of(bound.title):
-            team = Team(run, [Tree(run, bound)._explorer(terms.two_ended, 0)], whole_tree=False)
-            unfinished.extend(team.explore(pickle.loads(pickled_subproblems), seconds))
+        with state.in_hands_of(bound.title):
+            stack = Branching(run, bound).stack(terms.two_ended)
+            pool = ThreadPool(run, [stack], whole_tree=False)
+            unfinished.extend(pool.explore(pickle.loads(pickled_subproblems), seconds))
 
-    supervise(run, work, [lambda progress: progress.nodes > 0 and ticket in _recalled])
+    def is_recalled(progress: Progress) -> bool:
+        return ticket in _recalled and (progress.nodes > 0 or progress.seconds > _STUCK_SECONDS)
+
+    supervise(run, work, [is_recalled], grace=_GRACE_SECONDS)
+    if state.overrun:  # what it left unfinished is not known
+        raise PluginError(state.overrun)
     return Outcome(
         unfinished,
         run.sequence if run.sequence != incumbent else None,
         run.lower_bound,
-        run._root_bound,
+        state.incumbent.root_bound,
         run.nodes,
-        run._nodes_bounded,
+        state.allowance.nodes_bounded,
         run.seconds,
     )

@@ -1,4 +1,4 @@
-"""The workbench: what ``sdst compare`` and ``sdst paper`` run."""
+"""The workbench: what ``sdst compare`` runs."""
 
 from sdst_core.experiments.comparing import compare
 from sdst_core.experiments.comparison import Comparison

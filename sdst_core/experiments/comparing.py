@@ -7,16 +7,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sdst_core.configuration import Configuration, Spec, configure, usable_cores
-from sdst_core.errors import InputError
 from sdst_core.experiments.comparison import Comparison
+from sdst_core.experiments.jobs import Job, code_of
 from sdst_core.experiments.rows import Row, Store, identity
 from sdst_core.experiments.sources import Source, loaders
 from sdst_core.experiments.worker import Worker
-from sdst_core.files import FilePath, FilePaths
-from sdst_core.instance import Instance
-from sdst_core.provenance import code_digest, versions
-from sdst_core.registry import Registry, load_registry
+from sdst_core.model.instance import Instance
+from sdst_core.plugin.configuration import Spec, configure, usable_cores
+from sdst_core.plugin.provenance import versions
+from sdst_core.plugin.registry import Registry, load_registry
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath, FilePaths
+from sdst_core.support.values import listed
 
 Specs = Spec | Iterable[Spec]
 _PARTS = ("preset", "heuristic", "bound", "search", "backend")
@@ -26,12 +28,6 @@ class Variant(NamedTuple):
     label: str
     options: dict[str, Any]
     key: Any
-
-
-class Job(NamedTuple):
-    row: Row
-    instance: Instance
-    options: dict[str, Any]
 
 
 def compare(
@@ -69,11 +65,11 @@ def compare(
     on_row
         Called with each new row, the number of rows done and their total.
     """
-    files = [str(Path(file).resolve()) for file in _several(plugin)]
+    files = [str(Path(file).resolve()) for file in listed(plugin)]
     shared = {"threads": threads, "node_limit": node_limit}
-    loading = {"plugin": files, "disable_plugin": _several(disable_plugin)}
-    registry, seeds = load_registry(**loading), list(dict.fromkeys(_several(seed))) or [0]
-    factors = map(_several, (preset, heuristic, bound, search, backend))
+    loading = {"plugin": files, "disable_plugin": listed(disable_plugin)}
+    registry, seeds = load_registry(*loading.values()), list(dict.fromkeys(listed(seed))) or [0]
+    factors = map(listed, (preset, heuristic, bound, search, backend))
     variants = _variants(registry, shared, *factors)
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
         configure(registry, **{**variants[0].options, "seed": one, "time_limit": limit})
@@ -84,7 +80,7 @@ def compare(
     # Reading everything first finds a bad file before the hours of work, not after.
     subjects: dict[str, tuple[str, Callable[[], Instance]]] = {}
     uses: Counter[str] = Counter()
-    for loader in (one for source in _several(instances) for one in loaders(source, files)):
+    for loader in (one for source in listed(instances) for one in loaders(source, files)):
         instance = load(loader)
         if (key := identity(instance.digest(), instance.machine_modes)) not in subjects:
             uses[instance.name] += 1
@@ -127,10 +123,6 @@ def compare(
     comparison = Comparison(tuple(rows.values()))
     comparison.save(out)
     return comparison
-
-
-def _several(value: Any) -> list[Any]:
-    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
 
 
 def _variants(
@@ -176,12 +168,6 @@ def _variants(
     return variants
 
 
-def code_of(registry: Registry, configuration: Configuration) -> str:
-    choices = (getattr(configuration, part) for part in _PARTS[1:])
-    components = [configuration.preset, *(choice.component for choice in choices if choice)]
-    return identity([code_digest(registry, component) for component in components])
-
-
 def _in_turn(jobs: Iterator[Job]) -> Iterator[Row]:
     with contextlib.closing(Worker()) as worker:
         for job in jobs:
@@ -189,8 +175,8 @@ def _in_turn(jobs: Iterator[Job]) -> Iterator[Row]:
 
 
 def _on_cluster(jobs: Iterator[Job], cluster: Any, threads: int) -> Iterator[Row]:
-    from sdst_core.cluster import connected
-    from sdst_core.cluster.experiment import run_jobs
+    from sdst_core.cluster.connection import connected
+    from sdst_core.experiments.on_cluster import run_jobs
 
     with connected(cluster, max(1, usable_cores() // threads)) as client:
         yield from run_jobs(client, jobs)

@@ -3,7 +3,7 @@
 import base64
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator
 
-from sdst_core.experiments.comparison import Comparison, percent_above
-from sdst_core.experiments.rows import FINISHED, Row
+from sdst_core.experiments.rows import FINISHED, Row, best_makespans, finished_by, percent_above
 from sdst_core.experiments.significance import paired_tests
 from sdst_core.reports.figures import literal, picture
 from sdst_core.reports.pages import render
@@ -23,9 +22,9 @@ _SHORTEST_SECONDS = 1e-3
 Runs = Mapping[str, list[Row]]
 
 
-def report_page(comparison: Comparison) -> str:
-    runs, best = comparison._finished_by("variant"), comparison._best_makespans()
-    attempts = Counter(row["variant"] for row in comparison.rows)
+def report_page(rows: Sequence[Row], table: list[list[str]], contradictions: list[str]) -> str:
+    runs, best = finished_by(rows, "variant"), best_makespans(rows)
+    attempts = Counter(row["variant"] for row in rows)
     profiles, curves = (Figure(figsize=(10, 3.9), layout="constrained") for _ in range(2))
     for axes, measure in zip(profiles.subplots(1, 2), ("seconds", "nodes"), strict=True):
         _draw_profile(axes, runs, attempts, measure)
@@ -38,17 +37,17 @@ def report_page(comparison: Comparison) -> str:
             row["makespan"], best[row["instance"]]
         ),
     }
-    finished = [row for rows in runs.values() for row in rows]
+    finished = [row for own in runs.values() for row in own]
     return render(
         "comparison.html",
-        table=comparison._table(),
-        contradictions=comparison.contradictions,
-        failures=[row for row in comparison.rows if row["status"] not in FINISHED],
+        table=table,
+        contradictions=contradictions,
+        failures=[row for row in rows if row["status"] not in FINISHED],
         profiles=_embedded(profiles, list(runs)),
         curves=_embedded(curves, list(runs)),
         tests={name: paired_tests(runs, measure) for name, measure in measures.items()},
         rows=finished,
-        instances=len({row["instance"] for row in comparison.rows}),
+        instances=len({row["instance"] for row in rows}),
         environments=sorted({_environment(row) for row in finished}),
     )
 

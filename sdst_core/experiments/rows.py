@@ -5,12 +5,14 @@ import hashlib
 import json
 import os
 import platform
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from sdst_core.errors import InputError
-from sdst_core.files import write_atomically
-from sdst_core.provenance import versions
+from sdst_core.plugin.provenance import versions
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import write_atomically
 
 FORMAT_VERSION = 1
 FINISHED = ("optimal", "feasible")
@@ -31,6 +33,23 @@ def environment() -> dict[str, Any]:
 
 def identity(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def finished_by(rows: Iterable[Row], key: str) -> defaultdict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        if row["status"] in FINISHED:
+            groups[row[key]].append(row)
+    return groups
+
+
+def best_makespans(rows: Iterable[Row]) -> dict[str, float]:
+    groups = finished_by(rows, "instance").items()
+    return {name: min(row["makespan"] for row in own) for name, own in groups}
+
+
+def percent_above(value: float, reference: float) -> float:
+    return 100 * (value - reference) / reference if reference else 0.0
 
 
 class Store:

@@ -8,12 +8,12 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from sdst_core.errors import InputError
-from sdst_core.files import FilePath
-from sdst_core.formats import read
 from sdst_core.formats.benchmarks import benchmark_name
-from sdst_core.generator import generate
-from sdst_core.instance import Instance
+from sdst_core.formats.reading import read
+from sdst_core.model.generator import generate
+from sdst_core.model.instance import Instance
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath
 
 Source = FilePath | Instance
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from sdst_core.formats.published import BEST_KNOWN, MAX_SETUP, SEEDS, SIZES
-from sdst_core.instance import ANTICIPATORY, Instance, Times
+from sdst_core.model.instance import ANTICIPATORY, Instance, Times
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807

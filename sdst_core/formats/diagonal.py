@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sdst_core.errors import InputError
 from sdst_core.formats.document import Document
+from sdst_core.support.errors import InputError
 
 
 def split_diagonal(document: Document, setups: Any, initial: Any = None) -> tuple[Any, Any]:

@@ -10,8 +10,8 @@ from typing import Any
 
 import attrs
 
-from sdst_core.errors import InputError
-from sdst_core.files import FilePath
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath
 
 MAX_BYTES = 400_000_000
 _MARKS = (

@@ -5,10 +5,10 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from sdst_core.errors import InputError
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
-from sdst_core.instance import NON_ANTICIPATORY, Instance
+from sdst_core.model.instance import NON_ANTICIPATORY, Instance
+from sdst_core.support.errors import InputError
 
 FORMAT_VERSION = 1
 _TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}

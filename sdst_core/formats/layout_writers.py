@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from sdst_core.errors import InputError
-from sdst_core.instance import ANTICIPATORY, Instance
+from sdst_core.model.instance import ANTICIPATORY, Instance
+from sdst_core.support.errors import InputError
 
 
 def write(instance: Instance, layout: str) -> str:

@@ -6,22 +6,22 @@ import weakref
 
 import numpy as np
 
-from sdst_core.errors import InputError
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
 from sdst_core.formats.lines import Lines, begins_with_number
-from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, Times
-from sdst_core.limits import check_size
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, Times
+from sdst_core.model.limits import check_size
+from sdst_core.support.errors import InputError
 
 _SSD_MARK = re.compile(r"^\s*SSD\s*$", re.IGNORECASE | re.MULTILINE)
 _HEADER = re.compile(r"[-+]?\d+(\s+\S+)?|\d+(\s+\d+){2,4}")
 _layouts: weakref.WeakKeyDictionary[Document, str | None] = weakref.WeakKeyDictionary()
 
 
-def layout_of(document: Document) -> str | None:
+def has_layout(document: Document, layout: str) -> bool:
     if document not in _layouts:
         _layouts[document] = _recognise(document)
-    return _layouts[document]
+    return _layouts[document] == layout
 
 
 def _recognise(document: Document) -> str | None:

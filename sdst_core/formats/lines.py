@@ -5,10 +5,10 @@ import unicodedata
 
 import numpy as np
 
-from sdst_core.errors import InputError
 from sdst_core.formats.document import Document
-from sdst_core.instance import Times
-from sdst_core.limits import MAX_TIME
+from sdst_core.model.instance import Times
+from sdst_core.model.limits import MAX_TIME
+from sdst_core.support.errors import InputError
 
 _COMMENT = re.compile(r"\s*(#|//|%|```).*")
 _PLAIN_NUMBERS = re.compile(r"[0-9 \t]+")

@@ -3,8 +3,8 @@
 Importing this package loads numba.
 """
 
-from sdst_core.clock import watch_numba
-from sdst_core.kernel.native import bind, inline, jit
+from sdst_core.kernel.decorators import inline, jit
+from sdst_core.kernel.native import bind
 from sdst_core.kernel.shop import (
     Children,
     Kernel,
@@ -26,7 +26,8 @@ from sdst_core.kernel.walker import (
     rewind,
     stack_bound,
 )
-from sdst_core.limits import UNBOUNDED
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.runtime.clock import watch_numba
 
 __all__ = [
     "UNBOUNDED",

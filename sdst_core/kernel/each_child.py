@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdst_core.instance import Instance, Times
-from sdst_core.kernel.native import jit, with_globals
+from sdst_core.kernel.decorators import jit, with_globals
 from sdst_core.kernel.shop import Children, Kernel, Node, Shop, extend_front, extend_tail, halted
-from sdst_core.limits import UNBOUNDED
+from sdst_core.model.instance import Instance, Times
+from sdst_core.model.limits import UNBOUNDED
 
 
 class _Scratch(NamedTuple):

@@ -1,101 +1,215 @@
 """A hash of everything that compiled code depends on.
 
 numba's cache watches only the file of the function that it compiles, so it misses an edit to a
-callee or a constant elsewhere. Naming each cached kernel after this hash makes a stale hit
-impossible.
+callee or a constant elsewhere. Each cached kernel is therefore named after this hash, and a
+kernel that reaches anything which cannot be hashed is not cached.
 """
 
+import builtins
+import enum
 import functools
 import hashlib
-import inspect
+import secrets
 import sys
+import threading
 import weakref
+from collections.abc import Iterable
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType
+from typing import Any, NamedTuple, TypeAlias
 
+import numba
 import numpy as np
+from llvmlite import ir
 
-_LIBRARIES = {"llvmlite", "numba", "numpy", *sys.stdlib_module_names} - {"__main__"}
-INLINED: weakref.WeakSet[Any] = weakref.WeakSet()
+from sdst_core.kernel.bytecode import digest_of, read_code
+from sdst_core.kernel.extensions import Extensions, closure_of
+from sdst_core.support.libraries import is_library_file, is_library_module
+
+_PLAIN = {bool, int, float, complex, str, bytes, type(None), type(...), slice, range}
+_DESCRIBED_BY_REPR = (*_PLAIN, np.generic, np.dtype, ir.Type, numba.types.Type)
+_CLASS_BOOKKEEPING = {"__dict__", "__weakref__", "__annotations__", "__firstlineno__", "_abc_impl"}
+_THIS_PROCESS = secrets.token_hex(8)
+
+_extensions = Extensions()
 _digest_when_compiled: weakref.WeakKeyDictionary[Any, str] = weakref.WeakKeyDictionary()
+_lock = threading.Lock()
+
+# A value's own facts, and the values that it refers to.
+Parts: TypeAlias = tuple[Any, Iterable[Any]]
 
 
-def fingerprint(function: Any) -> str:
-    """Hash a function with all that it refers to. Dispatchers gone stale are recompiled."""
-    return _Walk().digest(function, ())
+class Fingerprint(NamedTuple):
+    digest: str
+    lineage: str
+    """A hash that an edit to the bodies of functions, or to constants, leaves as it is."""
+    reached: list[Any]
+    is_complete: bool
+    """If not, the digest holds only in this process, and while all that was reached lives."""
+
+
+def fingerprint(value: Any, trusted: Path | None = None) -> Fingerprint:
+    """Hash a value with all that it refers to. What is in the folder `trusted` counts by name."""
+    with _lock:
+        _extensions.refresh()
+    walk, reached = _Walk(trusted), [(value, *_extensions.everywhere)]
+    numbers: dict[int, int] = {}
+    facts: list[Any] = []
+    for item in reached:
+        own, referred = walk.parts_of(item)
+        facts.append(own)
+        for other in (*referred, *_extensions.of_callable.get(id(item), ())):
+            if type(other) in _PLAIN:
+                facts.append(repr(other))
+                continue
+            if id(other) not in numbers:
+                numbers[id(other)] = len(reached)
+                reached.append(other)
+            facts.append(numbers[id(other)])
+    return Fingerprint(digest_of(facts), digest_of(walk.lineage), reached, walk.is_complete)
+
+
+def renew_callees(reached: list[Any]) -> None:
+    """Before compiling: numba would use what it compiled of a callee before that was changed."""
+    overloads = {id(one) for some in _extensions.lists() for one in some}
+    dispatchers = [callee for callee in reached if numba.extending.is_jitted(callee)]
+    for callee in reached:
+        if id(callee) in overloads:  # numba offers no way to drop what it has of these
+            digest = fingerprint(callee).digest
+            if _digest_when_compiled.setdefault(callee, digest) != digest:
+                raise TypeError(
+                    f"something that {callee.__name__} uses has changed: define it anew"
+                )
+    prints = {dispatcher: fingerprint(dispatcher) for dispatcher in dispatchers}
+    # A callee reaches less than its caller, and must be renewed before it.
+    for dispatcher in sorted(dispatchers, key=lambda one: len(prints[one].reached)):
+        if _digest_when_compiled.get(dispatcher) != prints[dispatcher].digest:
+            if dispatcher.signatures or dispatcher.stats.cache_path:
+                dispatcher.recompile()
+            _digest_when_compiled[dispatcher] = prints[dispatcher].digest
 
 
 class _Walk:
-    def __init__(self) -> None:
-        self._functions: dict[int, str] = {}
+    def __init__(self, trusted: Path | None) -> None:
+        self.lineage: list[Any] = []
+        self.is_complete = True
+        self._trusted = trusted
+        self._paths_in_libraries: dict[int, str] = {}
 
-    def digest(self, value: Any, names: tuple[str, ...]) -> str:
-        """`names` are the attributes that the referring code may read from a module."""
-        if isinstance(value, ModuleType):
-            if value.__name__.partition(".")[0] in _LIBRARIES:
-                return value.__name__
-            used = [name for name in names if name in vars(value)]
-            rest = tuple(name for name in names if name not in used)
-            return _hash([(name, self.digest(vars(value)[name], rest)) for name in used])
-        if isinstance(value, np.ndarray):
-            return _hash([value.dtype.str, value.shape, value.tobytes()])
-        if isinstance(value, tuple):
-            return _hash([getattr(value, "_fields", ()), [self.digest(v, names) for v in value]])
+    def parts_of(self, value: Any) -> Parts:
+        if parts := self._describe(value):
+            return parts
+        if name := self._paths_in_libraries.get(id(value)) or _library_name(value):
+            return name, ()
+        self.is_complete = False
+        members = vars(value).values() if isinstance(value, ModuleType) else ()
+        return [_THIS_PROCESS, id(value), *map(id, members)], ()
+
+    def _describe(self, value: Any) -> Parts | None:
+        if isinstance(value, FunctionType):
+            return self._function(value)
         if isinstance(value, type):
-            return _hash([value.__name__, getattr(value, "_fields", ()), _source_digest(value)])
-        if callable(value):
-            if id(value) not in self._functions:
-                self._functions[id(value)] = "recursion"
-                self._functions[id(value)] = self._callable(value)
-            return self._functions[id(value)]
-        return repr(value)
+            return self._class(value)
+        if isinstance(value, enum.Enum):
+            return ["member", value.name], [type(value)]
+        if isinstance(value, tuple | list | dict):
+            items = value.items() if isinstance(value, dict) else value
+            return ["items", len(value)], [type(value), *items]
+        if isinstance(value, set | frozenset) and all(type(item) in _PLAIN for item in value):
+            return ["set", sorted(map(repr, value))], ()
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            content = hashlib.sha256(value.tobytes()).digest()
+            return [repr(value.dtype), value.shape, value.strides, content], ()
+        if isinstance(value, _DESCRIBED_BY_REPR):
+            return [repr(value)], ()
+        # A user's module that is passed around stays unknown, since any part of it may be used.
+        if isinstance(value, ModuleType) and is_library_module(value):
+            return [value.__name__], ()
+        if numba.extending.is_jitted(value):
+            return _dispatcher(value)
+        if isinstance(value, property):
+            return ["property"], [value.fget]
+        is_intrinsic = type(value).__module__ == "numba.core.extending"
+        if is_intrinsic or isinstance(value, staticmethod | classmethod):
+            return ["wrapper"], [value.__wrapped__]
+        return None
 
-    def _callable(self, value: Any) -> str:
-        function = getattr(value, "py_func", None) or inspect.unwrap(value)
-        module = getattr(function, "__module__", None) or ""
-        if not isinstance(function, FunctionType) or module.partition(".")[0] in _LIBRARIES:
-            return f"{module}.{getattr(function, '__name__', type(function).__name__)}"
-        code, names = _code_digest(function.__code__)
-        scope = function.__globals__
-        referred = [scope[name] for name in names if name in scope]
-        referred += [cell.cell_contents for cell in function.__closure__ or ()]
-        referred += [function.__defaults__, tuple((function.__kwdefaults__ or {}).values())]
-        options = sorted((key, repr(v)) for key, v in getattr(value, "targetoptions", {}).items())
+    def _is_fixed(self, file: str) -> bool:
+        return is_library_file(file) or bool(self._trusted and self._trusted in Path(file).parents)
+
+    def _class(self, kind: type) -> Parts:
+        module = sys.modules.get(kind.__module__)
+        name, file = [kind.__module__, kind.__qualname__], getattr(module, "__file__", None)
+        if issubclass(kind, enum.Enum):
+            members: Any = kind.__members__
+            values = [member.value for member in members.values()]
+            return [*name, issubclass(kind, int), list(members)], values
+        if issubclass(kind, tuple) and hasattr(kind, "_fields"):
+            return [*name, kind._fields], getattr(kind.__new__, "__defaults__", None) or ()
+        is_fixed = is_library_module(module) or (file and self._is_fixed(file))
+        if is_fixed and not hasattr(kind, "class_type"):  # that marks a user's jitclass
+            return name, ()
+        body = {key: value for key, value in vars(kind).items() if key not in _CLASS_BOOKKEEPING}
+        return [*name, list(body), _source_digest(file)], [*kind.__bases__, *body.values()]
+
+    def _function(self, function: FunctionType) -> Parts:
         # Cached code imports its module by name, so a copy under another name is another kernel.
-        own = [module, code, options, _source_digest(function)]
-        digest = _hash([*own, [self.digest(item, names) for item in referred]])
-        if hasattr(value, "recompile") and _digest_when_compiled.get(value) != digest:
-            if value.signatures or value.stats.cache_path:
-                value.recompile()
-            _digest_when_compiled[value] = digest
-        if value in INLINED and _digest_when_compiled.setdefault(value, digest) != digest:
-            raise TypeError(f"something that {function.__name__} uses has changed: define it anew")
-        return digest
+        name, file = f"{function.__module__}.{function.__qualname__}", function.__code__.co_filename
+        if self._is_fixed(file):
+            return [name], [getattr(function, "__wrapped__", None)]
+        code, scope = read_code(function.__code__), function.__globals__
+        enclosed = closure_of(function) if function.__closure__ else {}
+        self.lineage += [name, *(value for value in enclosed.values() if type(value) in _PLAIN)]
+        referred: list[Any] = [function.__defaults__, function.__kwdefaults__]
+        for first, attributes in code.paths:
+            value = scope[first] if first in scope else getattr(builtins, first, None)
+            referred.append(self._follow(value, attributes) if attributes else value)
+            if first in enclosed:  # a nested function may still mean the global name
+                referred.append(self._follow(enclosed[first], attributes))
+        for word in sorted(code.words & _extensions.of_attribute.keys()):
+            referred += _extensions.of_attribute[word]
+        if code.imports:
+            referred.append(_SOME_MODULE)
+        return [name, code.digest, _source_digest(file)], referred
+
+    def _follow(self, value: Any, attributes: tuple[str, ...]) -> Any:
+        for attribute in attributes:
+            if not isinstance(value, ModuleType):
+                break
+            module, value = value, getattr(value, attribute, None)
+            if is_library_module(module):
+                self._paths_in_libraries[id(value)] = f"{module.__name__}.{attribute}"
+        return value
+
+
+_SOME_MODULE = object()
+
+
+def _dispatcher(dispatcher: Any) -> Parts:
+    settings = {**dispatcher.targetoptions, **dispatcher.locals}
+    is_closed = not getattr(dispatcher, "_can_compile", True)  # it was given its signatures
+    signatures = repr(dispatcher.nopython_signatures) if is_closed else None
+    return [sorted(map(repr, settings.items())), signatures], [dispatcher.py_func]
+
+
+def _library_name(value: Any) -> list[Any] | None:
+    """For a library's callable that is not written in Python."""
+    name = getattr(value, "__name__", None)
+    if not isinstance(name, str):
+        return None
+    if isinstance(value, BuiltinFunctionType | MethodType):
+        owner = value.__self__
+        module = owner if isinstance(owner, ModuleType) else sys.modules[type(owner).__module__]
+        return [module.__name__, value.__qualname__] if is_library_module(module) else None
+    module = sys.modules.get(getattr(value, "__module__", "numpy"), np)
+    is_named = is_library_module(module) and vars(module).get(name) is value
+    return [module.__name__, name] if is_named else None
 
 
 @functools.lru_cache(maxsize=4096)
-def _code_digest(code: CodeType) -> tuple[str, tuple[str, ...]]:
-    parts: list[Any] = [code.co_code, code.co_names, code.co_varnames, code.co_exceptiontable]
-    names = list(code.co_names)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            constant, inner_names = _code_digest(constant)
-            names += inner_names
-        parts.append(sorted(map(repr, constant)) if isinstance(constant, frozenset) else constant)
-    return _hash(parts), tuple(dict.fromkeys(names))
-
-
-@functools.lru_cache(maxsize=4096)
-def _source_digest(definition: Any) -> str:
-    """The whole file counts too: it may hold overloads that no name leads to."""
+def _source_digest(file: str | None) -> str:
+    """The whole file counts too: it may tell numba how a type is laid out."""
     try:
-        if definition.__module__.partition(".")[0] in _LIBRARIES:
-            return ""
-        return _hash([Path(inspect.getfile(definition)).read_bytes()])
-    except (OSError, TypeError, AttributeError):
+        return digest_of([Path(file).read_bytes()]) if file else ""
+    except (OSError, ValueError):
         return ""
-
-
-def _hash(parts: list[Any]) -> str:
-    return hashlib.blake2b(repr(parts).encode(), digest_size=12).hexdigest()

@@ -1,72 +1,48 @@
 """Compiling functions, caching them safely, and calling them without the GIL."""
 
 import contextlib
-import ctypes
+import functools
 import itertools
-import pickle
+import os
 import re
 import secrets
-import threading
+import sys
 from collections.abc import Callable
-from types import FunctionType
-from typing import Any, TypeVar, cast
+from pathlib import Path
+from typing import Any
 
+import llvmlite.binding as llvm
 import numba
+import numpy as np
 from numba import types
 from numba.core.bytecode import FunctionIdentity
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
-from numba.extending import register_jitable
 
-from sdst_core.kernel.fingerprint import INLINED, fingerprint
-from sdst_core.kernel.packing import layout, pack, unpack
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-C_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
-
-# Symbols are named after a counter that starts at 1 in every process. A helper loaded from the
-# cache could so take the place of its edited namesake.
-FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
-
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+from sdst_core.kernel.bytecode import digest_of
+from sdst_core.kernel.cache import cache_name, sealed
+from sdst_core.kernel.decorators import COMPILER_OPTIONS, INLINED, as_callee, with_globals
+from sdst_core.kernel.fingerprint import Fingerprint, fingerprint, renew_callees
+from sdst_core.kernel.packing import c_signature, layout, pack, unpack
 
 
-def jit(function: F) -> F:
-    """Compile a kernel or its helper with numba. It may allocate, and Python may call it."""
-    return cast(F, numba.njit(**_OPTIONS)(function))
+def _draw_symbol_numbers() -> None:
+    """Symbols are named after a counter that would start alike in every process and fork.
 
-
-def inline(function: F) -> F:
-    """Let compiled code call a hot helper that allocates nothing, at no cost for the call.
-
-    Called from Python, it stays the plain function.
+    A helper loaded from the cache could then take the place of its namesake.
     """
-    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
-    INLINED.add(function)
-    return function
+    FunctionIdentity._unique_ids = itertools.count(secrets.randbits(56))  # noqa: SLF001
 
 
-def with_globals(function: Any, **replaced: Any) -> Any:
-    """A copy of a function in which some global names mean something else."""
-    function = getattr(function, "py_func", function)
-    scope = {**function.__globals__, **replaced}
-    copy = FunctionType(function.__code__, scope, None, function.__defaults__, function.__closure__)
-    copy.__kwdefaults__ = function.__kwdefaults__
-    return copy
+_draw_symbol_numbers()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_draw_symbol_numbers)
 
 
-def interpreted(function: Any) -> Any:
-    """The same function in plain Python, along with the compiled helpers that it names."""
-    function = getattr(function, "py_func", function)
-    if not isinstance(function, FunctionType):
-        return function
-    scope = function.__globals__
-    helpers = {
-        name: interpreted(scope[name])
-        for name in function.__code__.co_names
-        if getattr(scope.get(name), "py_func", function) is not function
-    }
-    return with_globals(function, **helpers) if helpers else function
+def compiler_is_on() -> bool:
+    """False under ``NUMBA_DISABLE_JIT=1``, when every kernel runs as plain Python."""
+    return not numba.config.DISABLE_JIT
 
 
 class Binding:
@@ -76,7 +52,7 @@ class Binding:
         self._arguments = arguments
         self.block = pack(arguments)
         self.address: int = _entry_for(function, arguments).address
-        self._call = C_SIGNATURE(self.address)
+        self._call = c_signature()(self.address)
         self._block_address = self.block.ctypes.data
 
     def __call__(self) -> int:
@@ -92,18 +68,9 @@ def bind(function: Callable[..., int], *arguments: Any) -> Callable[[], int]:
     int. Each call of the result releases the GIL. An edit to anything that the function uses,
     in any file, causes a new compilation.
     """
-    return Binding(function, arguments)
-
-
-def as_callee(function: Any, merged: bool = True) -> Any:
-    """A function in the form in which a template calls it.
-
-    numba optimises all callees again at each level of calls, so an `inline` function is merged
-    into its caller. That halves the time to compile a large kernel.
-    """
-    if function in INLINED:
-        return numba.njit(inline="always", **_OPTIONS)(function) if merged else function
-    return function if hasattr(function, "py_func") else jit(function)
+    if compiler_is_on():
+        return Binding(function, arguments)
+    return lambda: int(np.errstate(over="ignore")(function)(*arguments))
 
 
 # The entries are templates: each kernel gets a copy in which these two names are filled in.
@@ -126,27 +93,37 @@ def _bare_entry(block: Any) -> int:
     return 1
 
 
-_entries: dict[str, Any] = {}
-_entries_lock = threading.Lock()
+# Each entry is kept with its fingerprint, which keeps alive what the digest knows only by id.
+_entries: dict[str, tuple[Any, Fingerprint]] = {}
 
 
 def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
-    with _entries_lock:
-        key = fingerprint(
-            (
-                function,
-                function in INLINED,
-                _entry,
-                layout(arguments),
-                bool(numba.config.BOUNDSCHECK),
-            )
-        )
-        if key not in _entries:
-            _entries[key] = _compile(function, arguments, key)
-        return _entries[key]
+    form = (function in INLINED, layout(arguments), _compiler_settings())
+    reach = fingerprint((function, form, _templates_digest()))
+    if reach.digest not in _entries:
+        # numba's own lock, since waiting for that one stops the run's clock.
+        with global_compiler_lock:
+            if reach.digest not in _entries:
+                renew_callees(reach.reached)
+                name = cache_name(digest_of([reach.lineage, form]), reach.digest)
+                entry = _compile(function, arguments, name if reach.is_complete else None)
+                _entries[reach.digest] = entry, reach
+    return _entries[reach.digest][0]
 
 
-def _compile(function: Any, arguments: tuple[Any, ...], key: str) -> Any:
+@functools.cache
+def _templates_digest() -> str:
+    return fingerprint((_entry, _bare_entry, repr(COMPILER_OPTIONS))).digest
+
+
+def _compiler_settings() -> str:
+    config = numba.config
+    processor = config.CPU_NAME or llvm.get_host_cpu_name(), config.CPU_FEATURES
+    versions = sys.version_info[:2], numba.__version__, np.__version__
+    return repr((processor, versions, config.BOUNDSCHECK, int(config.OPT)))
+
+
+def _compile(function: Any, arguments: tuple[Any, ...], cached_as: str | None) -> Any:
     bare = function in INLINED and len(arguments) == 2
     entry = with_globals(
         _bare_entry if bare else _entry,
@@ -154,13 +131,16 @@ def _compile(function: Any, arguments: tuple[Any, ...], key: str) -> Any:
         _argument_types=numba.typeof(arguments),
     )
     options = {"error_model": "numpy", "_nrt": not bare}
-    # numba names the cache file after the function.
-    entry.__qualname__ = entry.__name__ = f"kernel_{key}"
     signature = types.int64(types.CPointer(types.int64))
     try:
-        # There may be no writable cache folder, or a damaged file in it.
-        with contextlib.suppress(RuntimeError, OSError, EOFError, pickle.UnpicklingError):
-            return numba.cfunc(signature, cache=True, **options)(entry)
+        if cached_as:
+            entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it
+            # There may be no cache folder that can be written.
+            with (
+                contextlib.suppress(RuntimeError, OSError),
+                sealed(Path(FunctionCache(entry).cache_path), cached_as),
+            ):
+                return numba.cfunc(signature, cache=True, **options)(entry)
         return numba.cfunc(signature, **options)(entry)
     except NumbaError as error:
         raise TypeError(f"numba cannot compile it: {_gist(str(error))}") from error

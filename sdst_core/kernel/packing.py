@@ -5,6 +5,7 @@ function can stand in for one. The arrays arrive without reference counts, which
 atomic operation on each use.
 """
 
+import ctypes
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,9 +15,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from sdst_core.instance import Times
+from sdst_core.model.instance import Times
 
 _WORD = ir.IntType(64)
+
+
+def c_signature() -> Any:
+    """The type of every kernel: it takes its block's address, and returns 1 if it succeeded."""
+    return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
 
 
 def pack(arguments: tuple[Any, ...]) -> Times:
@@ -80,7 +86,7 @@ def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
         context.populate_array(
             array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
         )
-        return array._getvalue()
+        return array._getvalue()  # noqa: SLF001 (numba's way to end a struct)
     if isinstance(kind, types.NoneType):
         return context.get_dummy_value()
     if isinstance(kind, types.Float):
@@ -89,10 +95,18 @@ def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
     return context.cast(builder, next(words), types.int64, kind)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def call(typing_context: Any, address: Any, block_address: Any) -> Any:
-    """``call(address, block_address)``: run a bound kernel; 1 if it succeeded, else 0."""
+def call(address: int, block_address: int) -> int:
+    """Run a bound kernel; 1 if it succeeded, else 0."""
+    return int(c_signature()(int(address))(int(block_address)))
 
+
+@overload(call, strict=False)  # type: ignore[untyped-decorator]
+def _compiled_call(address: Any, block_address: Any) -> Any:
+    return lambda address, block_address: _call_address(address, block_address)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _call_address(typing_context: Any, address: Any, block_address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         function = builder.inttoptr(arguments[0], ir.FunctionType(_WORD, [_WORD]).as_pointer())
         return builder.call(function, [arguments[1]])

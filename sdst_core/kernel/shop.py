@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from sdst_core.instance import Instance, Times
-from sdst_core.kernel.native import inline
+from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.packing import read_shared
-from sdst_core.run import HALT
+from sdst_core.model.instance import Instance, Times, padded_setups
+from sdst_core.runtime.signals import HALT
 
 
 class Shop(NamedTuple):
@@ -83,7 +83,7 @@ def shop_of(instance: Instance) -> Shop:
     """The arrays of an instance. Nothing large is copied."""
     waits = 1 - np.array(instance.anticipatory, dtype=np.int64)
     waits.flags.writeable = False
-    return Shop(instance.processing, instance._padded_setups, waits)
+    return Shop(instance.processing, padded_setups(instance), waits)
 
 
 @inline

@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from sdst_core.instance import Instance, Times
+from sdst_core.model.instance import Instance, Times, padded_setups
 
 
 def find_twins(instance: Instance) -> Times:
     """For each job, the first one that it can swap with in any sequence at no cost, or -1."""
     twins = np.full(instance.num_jobs, -1, dtype=np.int64)
-    setup = instance._padded_setups
+    setup = padded_setups(instance)
     times = [row.tobytes() for row in instance.processing]
     uses = Counter(times)
     leaders: dict[bytes, list[int]] = {}

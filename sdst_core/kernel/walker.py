@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdst_core.instance import Times
-from sdst_core.kernel.native import inline
+from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.packing import call, read_shared
 from sdst_core.kernel.shop import Children, Node, Shop, extend_front, extend_tail
-from sdst_core.limits import UNBOUNDED
-from sdst_core.run import HALT, INCUMBENT, PULSE
+from sdst_core.model.instance import Times
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.runtime.signals import HALT, INCUMBENT, PULSE
 
 # The entries of `Walker.status`.
 DEPTH = 0

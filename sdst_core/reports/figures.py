@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from sdst_core.text import printable
+from sdst_core.support.text import printable
 
 
 class InlineFigure(Figure):

@@ -5,10 +5,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from sdst_core.model.schedule import Schedule
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal
 from sdst_core.reports.palette import CRITICAL_COLOUR, SETUP_COLOUR, chart_title, job_colour
 from sdst_core.reports.timetable import timetable_rows
-from sdst_core.schedule import Schedule
 
 _HEIGHTS = {"processing": 0.66, "setup": 0.28}
 _LETTER_INCHES = 0.062

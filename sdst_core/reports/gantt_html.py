@@ -1,10 +1,10 @@
 """The Gantt chart as a page that needs no other file."""
 
+from sdst_core.model.schedule import Schedule
 from sdst_core.reports.pages import render
 from sdst_core.reports.palette import CRITICAL_COLOUR, SETUP_COLOUR, chart_title, job_colour
 from sdst_core.reports.timetable import timetable_rows
-from sdst_core.schedule import Schedule
-from sdst_core.text import printable
+from sdst_core.support.text import printable
 
 
 def gantt_page(schedule: Schedule) -> str:

@@ -2,8 +2,8 @@
 
 import colorsys
 
-from sdst_core.schedule import Schedule
-from sdst_core.text import number, printable
+from sdst_core.model.schedule import Schedule
+from sdst_core.support.text import number, printable
 
 SETUP_COLOUR = "#8b9099"
 CRITICAL_COLOUR = "#111111"

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from sdst_core.files import FilePath, write_atomically
-from sdst_core.instance import Instance
-from sdst_core.subproblem import Subproblem
-from sdst_core.text import number
+from sdst_core.model.instance import Instance
+from sdst_core.model.subproblem import Subproblem
+from sdst_core.support.files import FilePath, write_atomically
+from sdst_core.support.text import number
 
 if TYPE_CHECKING:
     from sdst_core.kernel.walker import Walker
-    from sdst_core.tree.sighting import Sighting
+    from sdst_core.tree.bounded_node import BoundedNode
 
 SUFFIXES = (".png", ".svg", ".pdf")
 MAX_NODES_DRAWN = 60
@@ -34,17 +34,17 @@ class TreeRecorder:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._lock = instance, threading.Lock()
-        self._seen: dict[tuple[tuple[int, ...], ...], tuple[int, Sighting]] = {}
+        self._seen: dict[tuple[tuple[int, ...], ...], tuple[int, BoundedNode]] = {}
         self.is_truncated = False
 
     def observe(self, walker: "Walker") -> None:
-        from sdst_core.tree.sighting import sighting_of
+        from sdst_core.tree.bounded_node import last_bounded
 
         with self._lock:
             if len(self._seen) >= MAX_NODES_DRAWN:
                 self.is_truncated = True
                 return
-            seen = sighting_of(walker)
+            seen = last_bounded(walker)
             self._seen.setdefault((seen.node.prefix, seen.node.suffix), (len(self._seen) + 1, seen))
 
     def save(self, path: FilePath, makespan: int) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sdst_core.schedule import Schedule
+from sdst_core.model.schedule import Schedule
 
 
 def critical_path(schedule: Schedule) -> set[tuple[str, int, int]]:

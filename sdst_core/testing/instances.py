@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
-from sdst_core.limits import MAX_TIME
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.model.limits import MAX_TIME
 
 KINDS = (
     "uniform",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdst_core.instance import Instance
+from sdst_core.model.instance import Instance
 
 MAX_JOBS = 9
 

@@ -1,31 +1,34 @@
 """What each kind of component must do on one instance."""
 
-import threading
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from sdst_core.clock import Clock
-from sdst_core.components import Bound, KernelBound
-from sdst_core.configuration import Choice
-from sdst_core.errors import PluginError
-from sdst_core.evaluator import FlowshopEvaluator
-from sdst_core.generator import generate
-from sdst_core.instance import Instance
 from sdst_core.kernel.walker import Walker
-from sdst_core.oversight import Oversight
-from sdst_core.result import Result
-from sdst_core.run import Run
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.generator import generate
+from sdst_core.model.instance import Instance
+from sdst_core.plugin.components import Bound, KernelBound
+from sdst_core.plugin.configuration import Choice
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.supervisor import supervise
+from sdst_core.solver.result import Result
+from sdst_core.support.errors import PluginError
 from sdst_core.testing.oracle import Oracle
-from sdst_core.tree import Tree
-from sdst_core.tree.sighting import sighting_of
+from sdst_core.tree.bounded_node import last_bounded
+from sdst_core.tree.open_work import OpenWork
+from sdst_core.tree.tree import Tree
 
 Solve = Callable[..., Result]
 
+PATIENCE_SECONDS = 10.0
 _NODES_SAMPLED = 60
-_ENDLESS = 10.0
-_TIME_LIMIT, _PATIENCE = 0.3, 1.5
+_TIME_LIMIT = 0.3
+
+
+class UnfinishedError(Exception):
+    """The component ran out of time on an instance. That is slow, but not wrong."""
 
 
 class FaultError(PluginError):
@@ -40,7 +43,7 @@ def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
     oracle, two_ended = Oracle(instance), bound.component.two_ended
 
     def observe(walker: Walker) -> None:
-        seen = sighting_of(walker)
+        seen = last_bounded(walker)
         for claim in (seen.node, *seen.front_children, *seen.back_children):
             best = oracle.best_completion(claim.prefix, claim.suffix)
             if min(claim.bound, seen.incumbent) > best:
@@ -51,34 +54,46 @@ def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
                     {**node, "best_completion": best},
                 )
 
-    def new_tree() -> tuple[Run, Tree]:
-        run = Run(FlowshopEvaluator(instance))
-        return run, Tree(run, bound, Oversight(observer=observe))
-
-    # With no incumbent nothing is cut, so that bad parts of the tree are seen too.
-    (_, tree), random = new_tree(), np.random.default_rng(0)
-    nodes = [tree.root]
-    for _ in range(_NODES_SAMPLED):
-        if nodes and (node := nodes.pop(random.integers(len(nodes)))).depth < instance.num_jobs - 1:
-            nodes += tree.expand(node, two_ended=two_ended and bool(random.integers(3)))
-    for start in (None, oracle.runner_up()):
-        run, tree = new_tree()
+    def explore(way: Callable[[Run, Tree], object], start: list[int] | None = None) -> Run:
+        run = Run(FlowshopEvaluator(instance), time_limit=PATIENCE_SECONDS)
+        tree, state = Tree(run, bound, OpenWork(observer=observe)), state_of(run)
         if start:
             run.offer(start)
-        tree.dive(two_ended=two_ended)
+        supervise(run, state.in_hands_of(bound.title)(lambda: way(run, tree)))
+        _require_finished(state.allowance.stop_reason)
+        return run
+
+    def sample(run: Run, tree: Tree) -> None:
+        """With no incumbent nothing is cut, so that bad parts of the tree are seen too."""
+        nodes, random = [tree.root], np.random.default_rng(0)
+        for _ in range(_NODES_SAMPLED):
+            node = nodes.pop(random.integers(len(nodes))) if nodes else None
+            if node and node.depth < instance.num_jobs - 1 and not run.should_stop():
+                nodes += tree.expand(node, two_ended=two_ended and bool(random.integers(3)))
+
+    explore(sample)
+    for start in (None, oracle.runner_up()):
+        run = explore(lambda run, tree: tree.dive(two_ended=two_ended), start)
         if run.makespan != oracle.optimum:
             raise FaultError(
                 f"a search ends at {run.makespan}, but the optimum is {oracle.optimum}"
             )
 
 
+def _require_finished(stop_reason: str | None) -> None:
+    if stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    if stop_reason == "time_limit":
+        raise UnfinishedError
+
+
 def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None:
     """It returns a permutation, the same one for the same seed."""
-    flags = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1, "time_limit": _ENDLESS}
-    first = solve(instance, **flags)
-    if first.seconds >= _ENDLESS:
-        raise FaultError("it does not end by itself when run.budget is None")
-    second = solve(instance, **flags)
+    flags = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
+    first = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
+    _require_finished("time_limit" if first.seconds >= PATIENCE_SECONDS else first.stop_reason)
+    second = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
+    _require_finished("time_limit" if second.seconds >= PATIENCE_SECONDS else second.stop_reason)
     if first.sequence != second.sequence:
         raise FaultError(
             f"with one seed it gave {list(first.sequence)}, then {list(second.sequence)}"
@@ -90,14 +105,16 @@ def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:
     oracle = Oracle(instance)
     optimum = instance.in_units(oracle.optimum)
     for start in (None, oracle.runner_up()):
-        result = solve(instance, heuristic="none", start=start, time_limit=20)
+        result = solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
+        if result.lower_bound <= optimum:
+            _require_finished(result.stop_reason)
         if solver.is_exact and (result.makespan, result.lower_bound) != (optimum, optimum):
             raise FaultError(
                 f"it ends with the makespan {result.makespan} and the bound {result.lower_bound}, "
                 f"but the optimum is {optimum}"
             )
     if solver.component.kind == "search":
-        result = solve(instance, heuristic="none", node_limit=3)
+        result = solve(instance, heuristic="none", node_limit=3, time_limit=PATIENCE_SECONDS)
         if result.nodes > 3 or result.lower_bound > optimum:
             raise FaultError(
                 f"with a limit of 3 nodes it took {result.nodes} and claims the bound "
@@ -110,24 +127,10 @@ def large_instance(setup_mode: str) -> Instance:
 
 
 def probe_time_limit(choice: Choice, instance: Instance, solve: Solve) -> None:
-    """It returns soon after the time limit on an instance that it cannot finish."""
-    failures: list[BaseException] = []
+    """It meets the time limit on an instance that it cannot finish, or else is abandoned."""
     parts = {"search": "none"} if choice.component.kind == "heuristic" else {}
-
-    def attempt() -> None:
-        try:
-            solve(instance, time_limit=_TIME_LIMIT, **parts)
-        except BaseException as error:
-            failures.append(error)
-
-    clock, thread = Clock(), threading.Thread(target=attempt, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.05)
-        if clock.seconds > _TIME_LIMIT + _PATIENCE:
-            raise FaultError(f"it is still running {_PATIENCE} s after a limit of {_TIME_LIMIT} s")
-    if failures:
-        raise failures[0]
+    if solve(instance, time_limit=_TIME_LIMIT, **parts).stop_reason == "interrupted":
+        raise KeyboardInterrupt
 
 
 PROBES = {

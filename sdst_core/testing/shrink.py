@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
 
 _SECONDS = 15.0
 

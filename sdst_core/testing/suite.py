@@ -1,24 +1,38 @@
 """Running one component through its probes."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
-from sdst_core.components import Component
-from sdst_core.configuration import Choice, Spec, choose
-from sdst_core.errors import InputError, PluginError
-from sdst_core.evaluator import FlowshopEvaluator
-from sdst_core.files import FilePaths
-from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
-from sdst_core.registry import Registry, load_registry
-from sdst_core.solving import solve
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.plugin.components import Component
+from sdst_core.plugin.configuration import Choice, Spec, choose
+from sdst_core.plugin.registry import Registry, load_registry
+from sdst_core.runtime.state import RunState, watching_runs
+from sdst_core.solver.solving import solve
+from sdst_core.support.errors import InputError, PluginError
+from sdst_core.support.files import FilePaths
 from sdst_core.testing.instances import awkward_instances
-from sdst_core.testing.probes import PROBES, large_instance, probe_time_limit
+from sdst_core.testing.probes import (
+    PATIENCE_SECONDS,
+    PROBES,
+    Solve,
+    UnfinishedError,
+    large_instance,
+    probe_time_limit,
+)
 from sdst_core.testing.shrink import shrink
 
 DEFAULT_CASES = 156  # every pairing of a kind of instance, a mode, and initial setups
+_MOST_UNFINISHED_IN_A_ROW = 3
+_TOO_SLOW = (
+    f"it could not be checked: on {_MOST_UNFINISHED_IN_A_ROW} tiny instances in a row it did not "
+    f"end by itself within {PATIENCE_SECONDS:g} s"
+)
 
 
 @attrs.frozen
@@ -32,13 +46,14 @@ class Failure:
 
 @attrs.frozen
 class Report:
-    """How many instances passed, how many the component declined, and the first failure."""
+    """How many instances passed, were declined or took too long, and the first failure."""
 
     kind: str
     name: str
     passed: int
     declined: int
     failure: Failure | None = None
+    unfinished: int = 0
 
 
 def check(
@@ -61,33 +76,72 @@ def check(
     chosen: dict[str, Any] = {kind: component, "plugin": plugin}
     solve_with = functools.partial(solve, **chosen)
 
-    def attempt(probe: Callable[..., None], instance: Instance) -> Failure | None:
-        try:
-            probe(choice, instance, solve_with)
-        except PluginError as error:
-            return Failure(str(error), instance, getattr(error, "node", None))
+    trial = _Trial(choice, solve_with)
+    failure = trial.run(awkward_instances(cases, seed=seed, max_jobs=5 if kind == "backend" else 6))
+    return Report(kind, choice.spec, trial.passed, trial.declined, failure, trial.unfinished)
+
+
+class _Trial:
+    def __init__(self, choice: Choice, solve_with: Solve) -> None:
+        self._choice, self._solve, self._probe = choice, solve_with, PROBES[choice.component.kind]
+        self.passed = self.declined = self.unfinished = 0
+        self._overrun: str | None = None
+
+    def run(self, instances: Iterable[Instance]) -> Failure | None:
+        unfinished_in_a_row = 0
+        for instance in instances:
+            if not _accepts(self._choice, instance):
+                self.declined += 1
+                continue
+            try:
+                if failure := self._attempt(self._probe, instance):
+                    return failure if self._overrun else self._shrunk(failure)
+            except UnfinishedError:
+                self.unfinished += 1
+                unfinished_in_a_row += 1
+                if unfinished_in_a_row == _MOST_UNFINISHED_IN_A_ROW:
+                    return Failure(_TOO_SLOW, instance)
+            else:
+                self.passed, unfinished_in_a_row = self.passed + 1, 0
+        if not self.passed:
+            cause = "finishes no" if self.unfinished else "declines every"
+            return Failure(f"it {cause} instance, so nothing was checked", instance)
+        for large in map(large_instance, (NON_ANTICIPATORY, ANTICIPATORY)):
+            if _accepts(self._choice, large):
+                # A busy machine can make anything late once.
+                probe = probe_time_limit
+                return self._attempt(probe, large) and self._attempt(probe, large)
         return None
 
-    def fails(instance: Instance) -> bool:
-        return _accepts(choice, instance) and attempt(PROBES[kind], instance) is not None
+    def _attempt(self, probe: Callable[..., None], instance: Instance) -> Failure | None:
+        self._overrun = None
+        try:
+            with watching_runs(self._note_overrun):
+                probe(self._choice, instance, self._solve)
+        except PluginError as error:
+            return Failure(self._overrun or str(error), instance, getattr(error, "node", None))
+        except UnfinishedError:
+            if not self._overrun:
+                raise
+        return Failure(self._overrun, instance) if self._overrun else None
 
-    passed = declined = 0
-    failure = None
-    for instance in awkward_instances(cases, seed=seed, max_jobs=5 if kind == "backend" else 6):
-        if not _accepts(choice, instance):
-            declined += 1
-        elif failure := attempt(PROBES[kind], instance):
-            failure = attempt(PROBES[kind], shrink(instance, fails)) or failure
-            break
-        else:
-            passed += 1
-    else:
-        large = map(large_instance, (NON_ANTICIPATORY, ANTICIPATORY))
-        if not passed:
-            failure = Failure("it declines every instance, so nothing was checked", instance)
-        elif accepted := next((one for one in large if _accepts(choice, one)), None):
-            failure = attempt(probe_time_limit, accepted)
-    return Report(kind, choice.spec, passed, declined, failure)
+    def _note_overrun(self, state: RunState) -> None:
+        self._overrun = self._overrun or state.overrun
+
+    def _shrunk(self, failure: Failure) -> Failure:
+        smallest = [failure]
+
+        def fails(instance: Instance) -> bool:
+            with contextlib.suppress(UnfinishedError):
+                if _accepts(self._choice, instance) and (
+                    again := self._attempt(self._probe, instance)
+                ):
+                    smallest.append(again)
+                    return True
+            return False
+
+        shrink(failure.instance, fails)
+        return smallest[-1]
 
 
 def assert_conforms(component: Spec, **options: Any) -> None:

@@ -6,11 +6,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from sdst_core.errors import InputError
-from sdst_core.generator import generate
-from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY
-from sdst_core.registry import load_registry
-from sdst_core.solving import solve
+from sdst_core.model.generator import generate
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY
+from sdst_core.plugin.registry import load_registry
+from sdst_core.solver.solving import solve
+from sdst_core.support.errors import InputError
 
 COLUMNS = (
     "bound, on six 9×5 instances",

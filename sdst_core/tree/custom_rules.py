@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from sdst_core.configuration import Choice
-from sdst_core.errors import blaming
 from sdst_core.kernel.shop import Node, shop_of
-from sdst_core.run import Run
-from sdst_core.subproblem import Subproblem
+from sdst_core.model.subproblem import Subproblem
+from sdst_core.plugin.configuration import Choice
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.support.errors import blaming
 
 
 def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Subproblem]:
@@ -40,6 +40,7 @@ def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Sub
         children.append(Subproblem((*prefix, job), (), max(value, parent.bound)))
     run.count_nodes(1, len(children))
     children.sort(key=lambda child: child.bound)
-    if not prefix and run._root_bound is None:
-        run._root_bound = children[0].bound
+    incumbent = state_of(run).incumbent
+    if not prefix and incumbent.root_bound is None:
+        incumbent.root_bound = children[0].bound
     return [child for child in children if child.bound < run.makespan]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from sdst_core.run import Run
-from sdst_core.subproblem import Subproblem
+from sdst_core.model.subproblem import Subproblem
+from sdst_core.runtime.run import Run
 
 _SAMPLES_PER_LEVEL = 48
 

@@ -17,7 +17,7 @@ from statistics import mean
 from common import names, warm_up
 
 import sdst_core
-from sdst_core.files import write_atomically
+from sdst_core.support.files import write_atomically
 
 RECORDS = Path(__file__).parents[2] / "docs" / "records.csv"
 COLUMNS = ["instance", "makespan", "lower_bound", "proven", "best_2021", "command", "sequence"]

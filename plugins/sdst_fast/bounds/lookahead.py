@@ -66,78 +66,98 @@ def new_lookahead(machines: int, count: int, dtype: type) -> Lookahead:
     )
 
 
+class View(NamedTuple):
+    """What the searches of one node read."""
+
+    shop: Shop
+    node: Node
+    state: State
+    slots: Slots
+    problem: Assignment
+    groups: Groups
+    work: Lookahead
+    depth: int
+    """The number of jobs on a path."""
+    blocks: int
+
+
 @inline
-def look_ahead(
-    shop: Shop,
-    node: Node,
-    state: State,
-    slots: Slots,
-    problem: Assignment,
-    groups: Groups,
-    work: Lookahead,
-    depth: int,
-    blocks: int,
-    room: int,
-) -> tuple[int, int]:
-    """Raise the surpluses to those of paths of `depth` jobs, and return each end's least.
+def look_ahead(view: View, room: int) -> tuple[int, int]:
+    """Raise the surpluses to those of whole paths, and return each end's least.
 
     The two minima come first: they are cheap, often exceed `room` and so close the node, and
-    otherwise each limits the search for the other end's children.
+    otherwise each limits the search for the other end's children. The four searches share one
+    call, which is then compiled once.
     """
-    _note_end_times(node, slots, work, blocks)
-    front = back = work.best_paths[FRONT, 0] = work.best_paths[BACK, 0] = 0
-    for step in range(4):
-        end, each_child = step & 1, step >> 1
-        cutoff = min(room + 1 - (front if end == BACK else back), slots.huge // 4)
-        lowest, budget = cutoff, work.budget * (_FRESH_EFFORT if node.fresh else 1)
-        for block in range(blocks):
-            costs = where(
-                get(groups.leaders, (end, block)),
-                load(work.surplus, (end, block * LANES)),
-                slots.huge,
-            )
-            store(work.costs, (0, block * LANES), costs)
-            put(work.usable, block, get(groups.leaders, (end, block)))
-        child, cost = _take_cheapest(work, 0, blocks, slots.huge)
-        while cost < (cutoff if each_child else lowest) and budget > 0:
-            best, level, slot = cutoff if each_child else lowest, 0, child
-            while budget > 0:
-                if cost < best and level < depth - 1:
-                    put(work.path, level, slot)
-                    _toggle(work.usable, groups, end, slot)
-                    level += 1
-                    budget = 0 if halted(node.signals) else budget - 1
-                    if end == FRONT:
-                        _price_successors(shop, state, slots, problem, work, level, blocks, cost)
-                    else:
-                        _price_predecessors(
-                            shop, state, slots, problem, groups, work, level, blocks, cost
-                        )
-                else:
-                    if cost < best and not each_child:
-                        put(work.path, level, slot)
-                        for position in range(depth):
-                            put(work.best_paths, (end, position), get(work.path, position))
-                    best = min(best, cost)
-                    level -= 1
-                    _toggle(work.usable, groups, end, get(work.path, level))
-                    if level == 0:
-                        break
-                slot, cost = _take_cheapest(work, level, blocks, slots.huge)
-            if level:  # out of budget: only the child's own cost is known
-                best = get(work.surplus, (end, child))
-            elif each_child:
-                put(work.surplus, (end, child), best)
-            lowest = min(lowest, best)
-            child, cost = _take_cheapest(work, 0, blocks, slots.huge)
-        lowest = min(lowest, cost)
-        if each_child:
-            copy_to_twins(groups, slots, len(node.free_jobs), end, work.surplus)
-        else:
+    _note_end_times(view.node, view.slots, view.work, view.blocks)
+    front = back = view.work.best_paths[FRONT, 0] = view.work.best_paths[BACK, 0] = 0
+    for end, each_child in ((FRONT, False), (BACK, False), (FRONT, True), (BACK, True)):
+        cutoff = min(room + 1 - (front if end == BACK else back), view.slots.huge // 4)
+        lowest = _search_end(view, end, cutoff, each_child)
+        if not each_child:
             front, back = (lowest, back) if end == FRONT else (front, lowest)
             if front + back > room:
                 break
     return front, back
+
+
+@inline
+def _search_end(view: View, end: int, cutoff: int, each_child: bool) -> int:
+    """The least surplus of a path from one end, up to `cutoff`; and each child's, if asked."""
+    work, blocks, huge = view.work, view.blocks, view.slots.huge
+    lowest, budget = cutoff, work.budget * (_FRESH_EFFORT if view.node.fresh else 1)
+    _list_children(view, end)
+    child, cost = _take_cheapest(work, 0, blocks, huge)
+    while cost < (cutoff if each_child else lowest) and budget > 0:
+        limit = cutoff if each_child else lowest
+        best, budget = _cheapest_path(view, end, child, cost, limit, budget, not each_child)
+        if each_child:
+            put(work.surplus, (end, child), best)
+        lowest = min(lowest, best)
+        child, cost = _take_cheapest(work, 0, blocks, huge)
+    if each_child:
+        copy_to_twins(view.groups, view.slots, len(view.node.free_jobs), end, work.surplus)
+    return min(lowest, cost)
+
+
+@inline
+def _list_children(view: View, end: int) -> None:
+    work = view.work
+    for block in range(view.blocks):
+        leaders = get(view.groups.leaders, (end, block))
+        costs = where(leaders, load(work.surplus, (end, block * LANES)), view.slots.huge)
+        store(work.costs, (0, block * LANES), costs)
+        put(work.usable, block, leaders)
+
+
+@inline
+def _cheapest_path(
+    view: View, end: int, child: int, cost: int, best: int, budget: int, keeps_path: bool
+) -> tuple[int, int]:
+    """Depth-first below one child, for a surplus under `best`. Return it, and the budget left."""
+    work, level, slot = view.work, 0, child
+    while budget > 0:
+        if cost < best and level < view.depth - 1:
+            put(work.path, level, slot)
+            _toggle(work.usable, view.groups, end, slot)
+            level += 1
+            budget = 0 if halted(view.node.signals) else budget - 1
+            if end == FRONT:
+                _price_successors(view, level, cost)
+            else:
+                _price_predecessors(view, level, cost)
+        else:
+            if cost < best and keeps_path:
+                put(work.path, level, slot)
+                for position in range(view.depth):
+                    put(work.best_paths, (end, position), get(work.path, position))
+            best = min(best, cost)
+            level -= 1
+            _toggle(work.usable, view.groups, end, get(work.path, level))
+            if level == 0:
+                return best, budget
+        slot, cost = _take_cheapest(work, level, view.blocks, view.slots.huge)
+    return get(work.surplus, (end, child)), 0  # out of budget: only the child's own cost is known
 
 
 @inline
@@ -202,16 +222,8 @@ def _take_cheapest(work: Lookahead, level: int, blocks: int, huge: int) -> tuple
 
 
 @inline
-def _price_successors(
-    shop: Shop,
-    state: State,
-    slots: Slots,
-    problem: Assignment,
-    work: Lookahead,
-    level: int,
-    blocks: int,
-    cost: int,
-) -> None:
+def _price_successors(view: View, level: int, cost: int) -> None:
+    shop, _, state, slots, problem, _, work, _, blocks = view
     row = get(work.path, level - 1)
     job = get(state.job_at, row)
     for block in range(blocks):
@@ -231,17 +243,8 @@ def _price_successors(
 
 
 @inline
-def _price_predecessors(
-    shop: Shop,
-    state: State,
-    slots: Slots,
-    problem: Assignment,
-    groups: Groups,
-    work: Lookahead,
-    level: int,
-    blocks: int,
-    cost: int,
-) -> None:
+def _price_predecessors(view: View, level: int, cost: int) -> None:
+    shop, _, state, slots, problem, groups, work, _, blocks = view
     column = get(work.path, level - 1)
     job = get(state.job_at, column)
     for block in range(blocks):

@@ -20,7 +20,7 @@ from sdst_fast.bounds.assignment import (
     reduce_columns,
 )
 from sdst_fast.bounds.groups import BACK, FRONT, Groups, charge_families, seat_groups
-from sdst_fast.bounds.lookahead import Lookahead, look_ahead, measure_idle_time
+from sdst_fast.bounds.lookahead import Lookahead, View, look_ahead, measure_idle_time
 from sdst_fast.bounds.slots import Slots, State, drop_hopeless_ends
 from sdst_fast.lanes import (
     LANES,
@@ -93,9 +93,10 @@ def bound_by_assignment(
         # The two ends may share their innermost job, but no arc.
         depth, front, back = min(work.depth, size // 2), 0, 0
         if depth > 1 and (done + 1 == rounds or (done + 1) % _FRESH_LOOK_EVERY == 0):
-            front, back = look_ahead(
-                shop, node, state, slots, problem, work.groups, work.lookahead, depth, blocks, room
+            view = View(
+                shop, node, state, slots, problem, work.groups, work.lookahead, depth, blocks
             )
+            front, back = look_ahead(view, room)
             if front + back > room:
                 return node.incumbent
             measure_idle_time(shop, state, work.lookahead, depth)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import attrs
 
-from sdst_core.errors import InputError
 from sdst_core.formats.tables.labels import UNIT_OF, key
 from sdst_core.formats.tables.numbers import TimeReader, is_blank, looks_numeric
 from sdst_core.formats.tables.sheets import Sheet
+from sdst_core.support.errors import InputError
 
 
 class Cell(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 
 from sdst_core.formats.tables.labels import UNIT_OF
 from sdst_core.formats.tables.sheets import Sheet, Typed
-from sdst_core.instance import Times
-from sdst_core.limits import MAX_TIME
+from sdst_core.model.instance import Times
+from sdst_core.model.limits import MAX_TIME
 
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?")
 _NUMBER = re.compile(r"\+?((?:\d[\d.,' ]{0,40})?\d|[.,]\d{1,40})(e[-+]?\d{1,2})? ?([^\W\d]*)\.?")

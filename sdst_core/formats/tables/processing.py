@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.errors import InputError
 from sdst_core.formats.tables import labels
 from sdst_core.formats.tables.blocks import Block, Cell, Line, is_numeric, keys_of
 from sdst_core.formats.tables.labels import first_said, key, says, split_unit
 from sdst_core.formats.tables.numbers import TimeReader, is_blank
-from sdst_core.instance import ANTICIPATORY, NON_ANTICIPATORY, Times
-from sdst_core.limits import check_size
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Times
+from sdst_core.model.limits import check_size
+from sdst_core.support.errors import InputError
 
 _MODES = {ANTICIPATORY, NON_ANTICIPATORY}
 

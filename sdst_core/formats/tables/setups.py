@@ -12,7 +12,7 @@ from sdst_core.formats.tables.blocks import Block, Cell, is_numeric, keys_of
 from sdst_core.formats.tables.labels import first_said, key, says
 from sdst_core.formats.tables.numbers import TimeReader, is_blank
 from sdst_core.formats.tables.processing import Processing, overlap
-from sdst_core.instance import Times
+from sdst_core.model.instance import Times
 
 _UNSET = -1
 

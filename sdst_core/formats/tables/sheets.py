@@ -10,9 +10,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from sdst_core.errors import InputError
 from sdst_core.formats.document import Document
-from sdst_core.text import from_inert
+from sdst_core.support.errors import InputError
+from sdst_core.support.text import from_inert
 
 MAX_TEXT_BYTES = 60_000_000
 MAX_UNPACKED_BYTES = 120_000_000

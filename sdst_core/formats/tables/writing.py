@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from sdst_core.errors import InputError
 from sdst_core.formats.tables import labels
 from sdst_core.formats.tables.labels import key
 from sdst_core.formats.tables.sheets import MAX_CELLS
-from sdst_core.instance import Instance, Times
-from sdst_core.spreadsheets import Row, csv_text, workbook_bytes
+from sdst_core.model.instance import Instance, Times
+from sdst_core.support.errors import InputError
+from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
 
 
 def as_csv(instance: Instance) -> str:

@@ -1,0 +1,89 @@
+"""The commands put together, and the exit codes."""
+
+import atexit
+import contextlib
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from sdst_core.cli.compare import compare
+from sdst_core.cli.evaluate import evaluate
+from sdst_core.cli.instances import convert, generate
+from sdst_core.cli.invocation import Invocation
+from sdst_core.cli.output import is_dead_pipe, tell
+from sdst_core.cli.plugin_commands import WithPluginCommands
+from sdst_core.cli.plugins import app as plugins
+from sdst_core.cli.solve import solve
+from sdst_core.runtime.clock import Clock
+from sdst_core.support.errors import InputError, PluginError
+
+app = typer.Typer(
+    help="Schedule flowshops with sequence-dependent setup times for the least makespan.",
+    cls=WithPluginCommands,
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (solve, evaluate, generate, convert, compare):
+    app.command()(_command)
+app.add_typer(plugins, name="plugins")
+
+
+def _show_versions(wanted: bool) -> None:
+    if wanted:
+        from sdst_core.plugin.registry import load_registry
+
+        origins = {entry.origin for entry in load_registry().entries.values()}
+        for line in sorted({f"{origin.distribution} {origin.version}" for origin in origins}):
+            typer.echo(line)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_versions, is_eager=True, help="Show versions."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    code = run(owns_process=True)
+    # An orderly shutdown is slow, and crashes if a thread was left behind in the compiler.
+    atexit._run_exitfuncs()  # noqa: SLF001
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(code)
+
+
+def run(owns_process: bool = False) -> int:
+    """Carry out the command line, and return the exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    code = 0
+    try:
+        app(prog_name="sdst", obj=Invocation(Clock(), owns_process))
+    except (InputError, PluginError) as error:
+        if os.environ.get("SDST_TRACEBACK"):
+            raise
+        tell(f"error: {error}")
+        code = 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        tell("error: there is not enough memory for this instance with these options")
+        code = 1
+    except OSError as error:
+        if not is_dead_pipe(error):
+            raise
+        code = 1
+    except SystemExit as ending:
+        code = int(ending.code or 0)
+    return code

@@ -1,0 +1,24 @@
+"""One run of an experiment, before it has run."""
+
+from typing import Any, NamedTuple
+
+from sdst_core.experiments.rows import Row, identity
+from sdst_core.model.instance import Instance
+from sdst_core.plugin.components import Component, Preset
+from sdst_core.plugin.configuration import Configuration
+from sdst_core.plugin.provenance import code_digest
+from sdst_core.plugin.registry import Registry
+
+
+class Job(NamedTuple):
+    row: Row
+    instance: Instance
+    options: dict[str, Any]
+
+
+def components_of(configuration: Configuration) -> list[Component | Preset]:
+    return [configuration.preset, *(choice.component for choice in configuration.choices)]
+
+
+def code_of(registry: Registry, configuration: Configuration) -> str:
+    return identity([code_digest(registry, one) for one in components_of(configuration)])

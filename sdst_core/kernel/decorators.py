@@ -1,0 +1,63 @@
+"""Marking functions for the compiler, and making copies of them."""
+
+import weakref
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+INLINED: weakref.WeakSet[Any] = weakref.WeakSet()
+COMPILER_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def jit(function: F) -> F:
+    """Compile a kernel or its helper with numba. It may allocate, and Python may call it."""
+    return cast(F, numba.njit(**COMPILER_OPTIONS)(function))
+
+
+def inline(function: F) -> F:
+    """Let compiled code call a hot helper that allocates nothing, at no cost for the call.
+
+    Called from Python, it stays the plain function.
+    """
+    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    INLINED.add(function)
+    return function
+
+
+def with_globals(function: Any, **replaced: Any) -> Any:
+    """A copy of a function in which some global names mean something else."""
+    function = getattr(function, "py_func", function)
+    scope = {**function.__globals__, **replaced}
+    copy = FunctionType(function.__code__, scope, None, function.__defaults__, function.__closure__)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+def interpreted(function: Any) -> Any:
+    """The same function in plain Python, along with the compiled helpers that it names."""
+    function = getattr(function, "py_func", function)
+    if not isinstance(function, FunctionType):
+        return function
+    scope = function.__globals__
+    helpers = {
+        name: interpreted(scope[name])
+        for name in function.__code__.co_names
+        if getattr(scope.get(name), "py_func", function) is not function
+    }
+    return with_globals(function, **helpers) if helpers else function
+
+
+def as_callee(function: Any, merged: bool = True) -> Any:
+    """A function in the form in which a template calls it.
+
+    numba optimises all callees again at each level of calls, so an `inline` function is merged
+    into its caller. That halves the time to compile a large kernel.
+    """
+    if function in INLINED:
+        return numba.njit(inline="always", **COMPILER_OPTIONS)(function) if merged else function
+    return function if hasattr(function, "py_func") else jit(function)

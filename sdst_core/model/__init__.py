@@ -1,0 +1,1 @@
+"""The problem: instances, schedules, and what a sequence costs."""

@@ -1,0 +1,28 @@
+"""The largest instances accepted.
+
+Within these limits a makespan stays below 2**43, so that it can be weighted, summed and
+compared in 64-bit integers without overflow.
+"""
+
+from sdst_core.support.errors import InputError
+
+MAX_JOBS = 2_000
+MAX_MACHINES = 200
+MAX_SETUPS = 50_000_000
+MAX_TIME = 1_000_000_000
+
+UNBOUNDED = 2**50
+"""Above every makespan: the incumbent before there is one, or the bound of a discarded child."""
+
+
+def check_size(jobs: int, machines: int) -> None:
+    """Refuse a size past the limits. Call it before allocating anything of that size."""
+    if not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"{jobs:,} jobs: an instance has 1 to {MAX_JOBS:,}")
+    if not 1 <= machines <= MAX_MACHINES:
+        raise InputError(f"{machines:,} machines: an instance has 1 to {MAX_MACHINES:,}")
+    if jobs * jobs * machines > MAX_SETUPS:
+        raise InputError(
+            f"{jobs:,} jobs on {machines:,} machines need {jobs * jobs * machines:,} setup times: "
+            f"the limit is {MAX_SETUPS:,}"
+        )

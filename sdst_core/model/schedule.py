@@ -1,0 +1,51 @@
+"""The timetable of one sequence."""
+
+import operator
+from collections.abc import Iterable
+
+import attrs
+import numpy as np
+
+from sdst_core.model.instance import Instance, Times
+from sdst_core.support.errors import InputError
+
+
+def _read_only(times: Times) -> Times:
+    frozen = np.array(times, dtype=np.int64)
+    frozen.flags.writeable = False
+    return frozen
+
+
+@attrs.frozen(eq=False)
+class Schedule:
+    """When every setup and operation starts and ends, in ticks, as ``[job, machine]``."""
+
+    instance: Instance
+    sequence: tuple[int, ...]
+    setup_start: Times = attrs.field(converter=_read_only, repr=False)
+    setup_end: Times = attrs.field(converter=_read_only, repr=False)
+    start: Times = attrs.field(converter=_read_only, repr=False)
+    end: Times = attrs.field(converter=_read_only, repr=False)
+
+    @property
+    def makespan(self) -> int:
+        """When the last operation ends, in ticks."""
+        return int(self.end.max())
+
+
+def as_permutation(sequence: Iterable[int], jobs: int) -> tuple[int, ...]:
+    """Check that a sequence holds each job exactly once."""
+    try:
+        order = tuple(operator.index(job) for job in sequence)
+    except TypeError:
+        raise InputError("the sequence is not a list of job indices") from None
+    missing = set(range(jobs))
+    for job in order:
+        if not 0 <= job < jobs:
+            raise InputError(f"the sequence holds job {job}; the jobs are 0 to {jobs - 1}")
+        if job not in missing:
+            raise InputError(f"the sequence holds job {job} twice")
+        missing.remove(job)
+    if missing:
+        raise InputError(f"the sequence lacks job {min(missing)}: it has {len(order)} of {jobs}")
+    return order

@@ -1,0 +1,1 @@
+"""The plugin system: hooks, components, finding them and choosing among them."""

@@ -1,0 +1,67 @@
+"""The hooks that a plugin may implement. Each returns the components that it adds.
+
+Hooks run at every start, so they should be cheap: import numba or a solver inside the
+component's function.
+"""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+import pluggy
+
+from sdst_core.plugin.components import (
+    Backend,
+    Bound,
+    Command,
+    Format,
+    Heuristic,
+    KernelBound,
+    Preset,
+    Search,
+)
+
+PROJECT = "sdst"
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+class Hooks(Protocol):
+    @hookspec
+    def sdst_heuristics(self) -> Iterable[Heuristic]:
+        """Ways to find good schedules."""
+
+    @hookspec
+    def sdst_bounds(self) -> Iterable[Bound | KernelBound]:
+        """Lower bounds for the nodes of a search."""
+
+    @hookspec
+    def sdst_searches(self) -> Iterable[Search]:
+        """Orders in which to explore the nodes."""
+
+    @hookspec
+    def sdst_backends(self) -> Iterable[Backend]:
+        """Exact solvers that take the place of a search and its bound."""
+
+    @hookspec
+    def sdst_formats(self) -> Iterable[Format]:
+        """File formats of instances."""
+
+    @hookspec
+    def sdst_presets(self) -> Iterable[Preset]:
+        """Named choices of a heuristic, a bound and a search."""
+
+    @hookspec
+    def sdst_commands(self) -> Iterable[Command]:
+        """Further commands of ``sdst``."""
+
+
+HOOK_OF_KIND = {
+    "preset": "sdst_presets",
+    "heuristic": "sdst_heuristics",
+    "bound": "sdst_bounds",
+    "search": "sdst_searches",
+    "backend": "sdst_backends",
+    "format": "sdst_formats",
+    "command": "sdst_commands",
+}

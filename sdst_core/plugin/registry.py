@@ -1,0 +1,165 @@
+"""Finding plugins, and their components by name."""
+
+import difflib
+import functools
+import os
+import sys
+from collections.abc import Callable, Iterable
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pluggy
+
+from sdst_core.plugin.components import Component, Preset
+from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PROJECT, Hooks
+from sdst_core.plugin.sources import run_file
+from sdst_core.support.errors import InputError, PluginError
+from sdst_core.support.files import FilePaths
+from sdst_core.support.values import listed
+
+DISTRIBUTION = "sdst-flowshop"
+DISABLE_VARIABLE = "SDST_DISABLE_PLUGINS"
+
+
+@attrs.frozen
+class Origin:
+    """Where a component comes from: a distribution's entry point, or a file."""
+
+    plugin: str
+    distribution: str
+    version: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.plugin} ({self.distribution} {self.version}".rstrip() + ")"
+
+
+@attrs.frozen
+class Entry:
+    component: Component | Preset
+    origin: Origin
+    file: Path | None
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.origin.distribution == DISTRIBUTION
+
+
+class Registry:
+    """The components of the plugins that loaded, and the faults of those that did not."""
+
+    def __init__(self) -> None:
+        self.entries: dict[tuple[str, str], Entry] = {}
+        self.problems: list[str] = []
+
+    def add(self, load: Callable[[], object], origin: Origin) -> None:
+        """Add all components of a plugin, or raise PluginError and add none."""
+        added: dict[tuple[str, str], Entry] = {}
+        try:
+            plugin = load()
+            module = sys.modules.get(getattr(plugin, "__module__", ""), plugin)
+            file = getattr(module, "__file__", None)
+            for component in _components_of(plugin):
+                key = (component.kind, component.name)
+                if taken := self.entries.get(key) or added.get(key):
+                    raise PluginError(f"the {key[0]} name {key[1]!r} is taken by {taken.origin}")
+                added[key] = Entry(component, origin, Path(file) if file else None)
+        except (Exception, SystemExit) as error:
+            cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+            raise PluginError(f"plugin {origin} was not loaded: {cause}") from error
+        self.entries.update(added)
+
+    def entry_of(self, component: Component | Preset) -> Entry | None:
+        """None for a component that was given as an object."""
+        entry = self.entries.get((component.kind, component.name))
+        return entry if entry and entry.component is component else None
+
+    def components(self, kind: str) -> list[Any]:
+        return [entry.component for key, entry in self.entries.items() if key[0] == kind]
+
+    def find(self, kind: str, name: str) -> Any:
+        if entry := self.entries.get((kind, name)):
+            return entry.component
+        names = sorted(component.name for component in self.components(kind))
+        raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(names) or 'nothing'}")
+
+
+def load_registry(
+    plugin: FilePaths = (), disable_plugin: Iterable[str] = (), *, distrust_imports: bool = False
+) -> Registry:
+    """The installed plugins less the disabled ones, and those in the files `plugin`.
+
+    An installed plugin that is broken is listed in ``problems``. A broken file is an error,
+    since the user asked for it.
+    """
+    asked = set(listed(disable_plugin))
+    known = {name for _, origin in _entry_points() for name in (origin.plugin, origin.distribution)}
+    if unknown := asked - known:
+        raise InputError(
+            f"cannot disable {min(unknown)!r}: the plugins are {', '.join(sorted(known))}"
+        )
+    disabled = asked | {name.strip() for name in os.environ.get(DISABLE_VARIABLE, "").split(",")}
+    installed = _installed(frozenset(disabled))
+    registry = Registry()
+    registry.entries.update(installed.entries)
+    registry.problems += installed.problems
+    for path in dict.fromkeys(map(Path, listed(plugin))):
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such plugin file")
+        load = functools.partial(run_file, path, distrust_imports=distrust_imports)
+        registry.add(load, Origin(path.stem, str(path)))
+    return registry
+
+
+def has_third_parties() -> bool:
+    """Whether any are installed. None is imported to find out."""
+    return any(origin.distribution != DISTRIBUTION for _, origin in _entry_points())
+
+
+@functools.cache
+def _entry_points() -> list[tuple[metadata.EntryPoint, Origin]]:
+    found = []
+    for point in metadata.entry_points(group=PROJECT):
+        source = (point.dist.name, point.dist.version) if point.dist else ("unknown", "")
+        found.append((point, Origin(point.name, *source)))
+    # Built-ins go first, so that a third party cannot take their names.
+    return sorted(found, key=lambda pair: (pair[1].distribution != DISTRIBUTION, pair[1].plugin))
+
+
+@functools.cache
+def _installed(disabled: frozenset[str]) -> Registry:
+    registry = Registry()
+    for point, origin in _entry_points():
+        if not disabled & {origin.plugin, origin.distribution}:
+            try:
+                registry.add(point.load, origin)
+            except PluginError as error:
+                registry.problems.append(str(error))
+    return registry
+
+
+def _components_of(plugin: object) -> list[Component | Preset]:
+    # A manager of its own: a failed registration leaves a plugin half registered.
+    manager = pluggy.PluginManager(PROJECT)
+    manager.add_hookspecs(Hooks)
+    manager.register(plugin)
+    hooks = list(HOOK_OF_KIND.values())
+    implemented = [caller.name for caller in manager.get_hookcallers(plugin) or []]
+    for name in implemented:
+        if name not in hooks:
+            closest = difflib.get_close_matches(name, hooks, n=1, cutoff=0)[0]
+            raise PluginError(f"there is no hook {name!r}; did you mean {closest!r}?")
+    for name in hooks:
+        if hasattr(plugin, name) and name not in implemented:
+            raise PluginError(f"{name} lacks the decorator @hookimpl")
+    if not implemented:
+        raise PluginError(f"it marks none of {', '.join(hooks)} with @hookimpl")
+    components = []
+    for kind, name in HOOK_OF_KIND.items():
+        for answer in getattr(manager.hook, name)():
+            for component in answer if isinstance(answer, Iterable) else [answer]:
+                if not isinstance(component, Component | Preset) or component.kind != kind:
+                    raise PluginError(f"{name} returned {component!r}, not a {kind.capitalize()}")
+                components.append(component)
+    return components

@@ -1,0 +1,63 @@
+"""Schedules for people: summaries, tables and charts."""
+
+import json
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from sdst_core.model.schedule import Schedule
+from sdst_core.reports.timetable import machine_usage, timetable_rows
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath, check_writable, write_atomically
+from sdst_core.support.spreadsheets import csv_text, workbook_bytes
+
+TABLE_SUFFIXES = (".json", ".csv", ".xlsx")
+CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
+
+
+def check_output(path: FilePath, suffixes: Collection[str]) -> str:
+    """Refuse a path that cannot be written, and return its ending."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
+    check_writable(path)
+    return suffix
+
+
+def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath) -> None:
+    """`facts` is what ``--json`` prints."""
+    suffix, rows = check_output(path, TABLE_SUFFIXES), timetable_rows(schedule)
+    content: str | bytes
+    if suffix == ".json":
+        content = json.dumps({**facts, "schedule": rows}, indent=1, ensure_ascii=False) + "\n"
+    elif suffix == ".csv":
+        content = csv_text(_table(rows))
+    else:
+        plain = [
+            [key, value] for key, value in facts.items() if isinstance(value, str | int | float)
+        ]
+        content = workbook_bytes(
+            {
+                "schedule": _table(rows),
+                "machines": _table(machine_usage(schedule)),
+                "summary": [["fact", "value"], *plain],
+            }
+        )
+    write_atomically(path, content)
+
+
+def save_gantt(schedule: Schedule, path: FilePath) -> None:
+    suffix = check_output(path, CHART_SUFFIXES)
+    if suffix == ".html":
+        from sdst_core.reports.gantt_html import gantt_page
+
+        write_atomically(path, gantt_page(schedule))
+    else:
+        from sdst_core.reports.figures import picture
+        from sdst_core.reports.gantt import gantt_figure
+
+        write_atomically(path, picture(gantt_figure(schedule), suffix[1:]))
+
+
+def _table(records: list[dict[str, Any]]) -> list[list[Any]]:
+    return [list(records[0]), *(list(record.values()) for record in records)]

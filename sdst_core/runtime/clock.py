@@ -1,0 +1,100 @@
+"""A stopwatch that stands still while its own threads wait for numba's compiler."""
+
+import functools
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_clocks_of_context: ContextVar[tuple["Clock", ...]] = ContextVar("clocks", default=())
+
+
+class Clock:
+    def __init__(self) -> None:
+        self._began = time.perf_counter()
+        # Seconds of past pauses, and when the present one began: one tuple, read atomically.
+        self._pauses: tuple[float, float | None] = (0.0, None)
+
+    @property
+    def compile_seconds(self) -> float:
+        return self._paused_seconds(time.perf_counter())
+
+    @property
+    def seconds(self) -> float:
+        now = time.perf_counter()
+        return now - self._began - self._paused_seconds(now)
+
+    @contextmanager
+    def timing(self) -> Iterator[None]:
+        """Compilation inside pauses this clock, also on threads that inherit the context."""
+        token = _clocks_of_context.set((*_clocks_of_context.get(), self))
+        try:
+            yield
+        finally:
+            _clocks_of_context.reset(token)
+
+    def set_paused(self, paused: bool) -> None:
+        now = time.perf_counter()
+        self._pauses = (self._paused_seconds(now), now if paused else None)
+
+    def _paused_seconds(self, now: float) -> float:
+        past, began = self._pauses
+        return past if began is None else past + max(0.0, now - began)
+
+
+class _CompilerQueue:
+    """The threads that hold or await numba's one lock. Loading from the cache is no compiling."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._queued: dict[int, list[tuple[Clock, ...]]] = {}
+        self._compiling: set[int] = set()
+        self._paused: set[Clock] = set()
+
+    def notice(self, kind: str, starts: bool) -> None:
+        """A compilation lasts from a thread's first cache miss until it lets go of the lock."""
+        thread = threading.get_ident()
+        with self._lock:
+            holds = self._queued.setdefault(thread, [])
+            if kind == "numba:compile":
+                self._compiling.add(thread)
+            elif starts:
+                holds.append(_clocks_of_context.get())
+            else:
+                del holds[-1:]
+            if not holds:
+                del self._queued[thread]
+                self._compiling.discard(thread)
+            waiting = {clock for holds in self._queued.values() for clock in holds[-1]}
+            paused = waiting if self._compiling else set()
+            for clock in paused ^ self._paused:
+                clock.set_paused(clock in paused)
+            self._paused = paused
+
+
+@functools.cache
+def watch_numba() -> None:
+    """Listen to numba's compiler from now on."""
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def __init__(self) -> None:
+            self.reset()
+
+        def reset(self) -> None:
+            self._queue = _CompilerQueue()
+
+        def on_start(self, happening: Any) -> None:
+            self._queue.notice(happening.kind, starts=True)
+
+        def on_end(self, happening: Any) -> None:
+            self._queue.notice(happening.kind, starts=False)
+
+    listener = Listener()
+    for kind in ("numba:compiler_lock", "numba:compile"):
+        event.register(kind, listener)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=listener.reset)

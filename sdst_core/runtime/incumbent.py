@@ -1,0 +1,72 @@
+"""The best schedule and the best bound so far."""
+
+import operator
+import threading
+from collections.abc import Iterable
+
+from sdst_core.model.evaluator import Evaluator
+from sdst_core.model.instance import Times
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.schedule import as_permutation
+from sdst_core.runtime.signals import INCUMBENT
+from sdst_core.support.errors import InputError, PluginError, RefutedBoundError
+
+
+class Incumbent:
+    """Checks each claim against the evaluator, and against the claims before it."""
+
+    def __init__(self, evaluator: Evaluator, signals: Times) -> None:
+        self._evaluator, self._signals = evaluator, signals
+        self.lock = threading.RLock()
+        self.sequence: tuple[int, ...] | None = None
+        self.makespan = UNBOUNDED
+        self.lower_bound = 0
+        self.root_bound: int | None = None
+        self.prover = "the caller"
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.lower_bound >= self.makespan
+
+    def offer(self, sequence: Iterable[int], claimed: int | None, author: str) -> tuple[int, bool]:
+        """The sequence's makespan, and whether it is the new incumbent."""
+        try:
+            order = as_permutation(sequence, self._evaluator.instance.num_jobs)
+        except InputError as error:
+            raise PluginError(f"{author} gave a wrong answer: {error}") from None
+        value = self._evaluator.makespan(order)
+        if claimed is not None and claimed != value:
+            raise PluginError(
+                f"{author} claims a makespan of {claimed} for a sequence that takes {value}"
+            )
+        with self.lock:
+            refuted, is_better = self.lower_bound, value < self.makespan
+            if is_better:
+                self.sequence, self.makespan = order, value
+                self._signals[INCUMBENT] = value
+            if value < refuted:
+                self.replace_bound(0)
+                raise RefutedBoundError(
+                    f"{self.prover} claimed a lower bound of {refuted}, "
+                    f"but a schedule takes {value}"
+                )
+        return value, is_better
+
+    def raise_bound(self, lower_bound: int, author: str) -> bool:
+        """Whether the bound is news."""
+        lower_bound = operator.index(lower_bound)
+        with self.lock:
+            if lower_bound > self.makespan or lower_bound >= UNBOUNDED:
+                known = f"a schedule takes {self.makespan}" if self.sequence else "gave no schedule"
+                raise RefutedBoundError(
+                    f"{author} claims a lower bound of {lower_bound}, but {known}"
+                )
+            if lower_bound <= self.lower_bound:
+                return False
+            self.lower_bound, self.prover = lower_bound, author
+            return True
+
+    def replace_bound(self, lower_bound: int) -> None:
+        """Drop what was proven, since its prover is no longer trusted."""
+        with self.lock:
+            self.lower_bound, self.root_bound = lower_bound, None

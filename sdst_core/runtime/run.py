@@ -1,0 +1,123 @@
+"""A run as its components see it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from sdst_core.model.evaluator import Evaluator
+from sdst_core.runtime.allowance import Allowance
+from sdst_core.runtime.clock import Clock
+from sdst_core.runtime.state import RunState
+
+T = TypeVar("T")
+
+
+class Run:
+    """What a heuristic, search or backend works with. Times are in ticks. It is thread-safe.
+
+    Attributes
+    ----------
+    instance, evaluator, seed, threads, node_limit
+        What was asked for.
+    signals
+        For compiled code, which passes it to `sdst_core.kernel.halted`.
+    """
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        *,
+        seed: int = 0,
+        threads: int = 1,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        clock: Clock | None = None,
+        on_note: Callable[[str], None] | None = None,
+    ) -> None:
+        self.instance, self.evaluator = evaluator.instance, evaluator
+        self.seed, self.threads, self.node_limit = seed, threads, node_limit
+        allowance = Allowance(clock or Clock(), time_limit, node_limit)
+        self._state = RunState(evaluator, allowance, on_note)
+        self.signals = self._state.signals
+
+    @property
+    def sequence(self) -> tuple[int, ...] | None:
+        """The incumbent; None until there is one."""
+        return self._state.incumbent.sequence
+
+    @property
+    def makespan(self) -> int:
+        """The incumbent's makespan; above every makespan until there is one."""
+        return self._state.incumbent.makespan
+
+    @property
+    def lower_bound(self) -> int:
+        """What is proven so far."""
+        return self._state.incumbent.lower_bound
+
+    @property
+    def nodes(self) -> int:
+        """The nodes branched on so far."""
+        return self._state.allowance.nodes
+
+    @property
+    def seconds(self) -> float:
+        """The time used so far, without compilation."""
+        return self._state.allowance.clock.seconds
+
+    @property
+    def budget(self) -> float | None:
+        """The seconds that the component may plan to use.
+
+        None asks for a modest, fixed amount of work: a quick start is wanted, there is no time
+        limit, or there is a node limit and the run must repeat.
+        """
+        return self._state.allowance.budget
+
+    def should_stop(self) -> bool:
+        """Whether to return now: time is up, the user interrupted, or the incumbent is optimal."""
+        return self._state.should_stop()
+
+    def offer(self, sequence: Iterable[int], makespan: int | None = None) -> int:
+        """Evaluate a sequence, keep it if it is the best so far, and return its makespan.
+
+        A `makespan` that the evaluator does not confirm is an error.
+        """
+        return self._state.offer(sequence, makespan)
+
+    def raise_bound(self, lower_bound: int) -> None:
+        """Report that no schedule takes less. A bound above the incumbent is an error."""
+        self._state.raise_bound(lower_bound)
+
+    def count_nodes(self, branched: int, bounded: int = 0) -> None:
+        """Add to the node counts, and stop the run at the node limit. A `Tree` does it itself."""
+        self._state.count_nodes(branched, bounded)
+
+    def note(self, message: str) -> None:
+        """Tell the user something, once. It is kept in the result."""
+        self._state.notes.add(message)
+
+    @contextmanager
+    def stage(self, seconds: float | None, nodes: int | None = None) -> Iterator[None]:
+        """Inside, `should_stop` also turns true after `seconds`, or soon after `nodes`.
+
+        Use it from one thread.
+        """
+        try:
+            with self._state.allowance.narrowed(seconds, nodes):
+                self.should_stop()
+                yield
+        finally:
+            self.should_stop()
+
+    def in_parallel(self, work: Callable[[int], T], threads: int | None = None) -> list[T]:
+        """Call ``work(thread)`` on each of the run's threads. One failure stops them all."""
+        state = self._state
+        return state.threads.in_parallel(
+            work, threads or self.threads, on_failure=lambda: state.stop("failed")
+        )
+
+
+def state_of(run: Run) -> RunState:
+    """For the core; plugins have the run's own methods."""
+    return run._state  # noqa: SLF001

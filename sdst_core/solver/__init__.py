@@ -1,0 +1,1 @@
+"""`solve`, its stages and its result."""

@@ -1,0 +1,152 @@
+"""`solve`: one run from an instance to a result."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.instance import Instance
+from sdst_core.model.schedule import as_permutation
+from sdst_core.plugin.components import Preset
+from sdst_core.plugin.configuration import Configuration, Spec, configure, usable_cores
+from sdst_core.plugin.registry import load_registry
+from sdst_core.runtime.clock import Clock
+from sdst_core.runtime.stopping import Progress, StoppingRule
+from sdst_core.solver.conclusion import fill_gaps, result_of, salvaged
+from sdst_core.solver.cross_check import checker_for, second_opinion
+from sdst_core.solver.outputs import Outputs
+from sdst_core.solver.result import Result
+from sdst_core.solver.running import Surroundings, new_run, run_stages
+from sdst_core.support.errors import InputError, PluginError
+from sdst_core.support.files import FilePath, FilePaths
+from sdst_core.support.values import listed
+
+
+def solve(
+    instance: Instance,
+    *,
+    preset: str | Preset = "paper",
+    heuristic: Spec | None = None,
+    bound: Spec | None = None,
+    search: Spec | None = None,
+    backend: Spec | None = None,
+    setup_mode: str | Sequence[str] | None = None,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    start: Iterable[int] | None = None,
+    cross_check: bool = False,
+    out: FilePath | None = None,
+    gantt: FilePath | None = None,
+    tree: FilePath | None = None,
+    checkpoint: FilePath | None = None,
+    checkpoint_every: float = 60.0,
+    cluster: Any = None,
+    plugin: FilePaths = (),
+    disable_plugin: str | Iterable[str] = (),
+    evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
+    stop: StoppingRule | Iterable[StoppingRule] = (),
+    on_progress: Callable[[Progress], None] | None = None,
+    on_note: Callable[[str], None] | None = None,
+    _clock: Clock | None = None,
+) -> Result:
+    """Find the best schedule that the limits allow, and a lower bound.
+
+    Ctrl-C stops the run and still returns its result.
+
+    Parameters
+    ----------
+    preset
+        The components to use where the next four leave the choice open.
+    heuristic, bound, search, backend
+        A name with options (``"beam:width=500"``), ``"none"``, a component or a function.
+    setup_mode
+        Overrides the instance's mode.
+    time_limit, node_limit
+        Seconds, compilation apart, and nodes branched on. None means no limit.
+    start
+        A sequence to begin from.
+    cross_check
+        Solve again with CP-SAT, in at least half of the time limit, and compare.
+    out, gantt, tree
+        Files for the timetable, the Gantt chart, and a drawing of the search tree.
+    checkpoint, checkpoint_every
+        A file to resume from and to save to, and the seconds between saves.
+    cluster
+        ``"local"``, a Dask scheduler's address or a ``distributed.Client``.
+    plugin, disable_plugin
+        Plugin files to load, and installed plugins to leave out.
+    evaluator
+        An `Evaluator` class with other timing rules.
+    stop
+        Functions of `Progress`; the run stops when one returns true.
+    on_progress, on_note
+        Called about 20 times a second, and with each message for the user.
+
+    Raises
+    ------
+    InputError
+        A value is wrong, or a component declines the instance.
+    PluginError
+        A component failed or was caught in a wrong claim. The error's `result` holds the best
+        schedule so far, if there was one.
+    """
+    clock = _clock or Clock()
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, not {instance!r}: use read() for a source")
+    if setup_mode is not None:
+        instance = instance.with_setup_mode(setup_mode)
+    outputs, registry = Outputs(instance, out, gantt, tree), load_registry(plugin, disable_plugin)
+    configuration = configure(
+        registry,
+        preset=preset,
+        heuristic=heuristic,
+        bound=bound,
+        search=search,
+        backend=backend,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        seed=seed,
+    )
+    around = Surroundings(
+        registry=registry,
+        plugin_files=[str(Path(file).resolve()) for file in listed(plugin)],
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        cluster=cluster,
+        local_workers=threads or usable_cores(),
+        recorder=outputs.recorder,
+        stop=listed(stop),
+        on_progress=on_progress,
+    )
+    rules = evaluator(instance)
+    configuration.check_accepts(rules)
+    checker = checker_for(registry, configuration, rules) if cross_check else None
+    around.check_fit(configuration, rules)
+
+    run = new_run(rules, configuration, clock, on_note, share=0.5 if checker else 1.0)
+    for message in (*registry.problems, *instance.notes, *_advice(configuration, instance)):
+        run.note(message)
+    if start is not None:
+        run.offer(as_permutation(start, instance.num_jobs))
+    try:
+        run_stages(run, configuration, around)
+        fill_gaps(run, configuration)
+        verdict = second_opinion(run, checker) if checker else None
+    except (InputError, PluginError) as failure:
+        failure.result = salvaged(run, configuration, failure)
+        raise
+
+    result = result_of(run, configuration, verdict)
+    outputs.write(result)
+    return result
+
+
+def _advice(configuration: Configuration, instance: Instance) -> list[str]:
+    """A preset's advice holds only while its own bound and search are in use."""
+    preset, used = configuration.preset, configuration.to_dict()
+    if preset.advice and (used["bound"], used["search"]) == (preset.bound, preset.search):
+        return list(filter(None, [preset.advice(instance)]))
+    return []

@@ -1,0 +1,47 @@
+"""Writing rows as CSV or xlsx, with text that stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from sdst_core.support.text import inert, printable
+
+Row: TypeAlias = Sequence[Any]
+
+
+def csv_text(rows: Iterable[Row]) -> str:
+    """Other than plain ASCII, it begins with the mark that Excel needs to read UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Row]]) -> bytes:
+    """The first row of each sheet is its header."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, bold = Workbook(write_only=True), Font(bold=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "B2"
+        for column, cells in enumerate(zip(*rows[:50], strict=False), 1):
+            width = max(len(cell) if isinstance(cell, str) else 8 for cell in cells)
+            sheet.column_dimensions[get_column_letter(column)].width = min(40, width + 3)
+        for number, row in enumerate(rows):
+            values = list(row)
+            for column, value in enumerate(row):
+                if isinstance(value, str):
+                    cell = values[column] = WriteOnlyCell(sheet, printable(value))
+                    cell.data_type = "s"  # or "=1+1" would become a formula
+                    if not number:
+                        cell.font = bold
+            sheet.append(values)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

@@ -1,0 +1,151 @@
+"""Saving a run's incumbent and open work, and going on from them."""
+
+import hashlib
+import json
+import time
+from typing import Any
+
+from sdst_core.model.schedule import as_permutation
+from sdst_core.model.subproblem import Branches, Subproblem, branches_of
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.stopping import Progress
+from sdst_core.support.errors import InputError, RefutedBoundError
+from sdst_core.support.files import FilePath, check_writable, write_atomically
+from sdst_core.tree.open_work import OpenWork
+
+FORMAT_VERSION = 1
+_KIND = "sdst-flowshop checkpoint"
+_RETRY_SECONDS = 2.0
+_LAST_TRIES = (0.0, 0.2, 0.5)  # on Windows, a virus scanner may hold the file for a moment
+
+
+class Checkpoint:
+    """A file that a run resumes from and saves to. A save that fails never ends the run."""
+
+    def __init__(self, path: FilePath, every: float, run: Run, work: OpenWork) -> None:
+        if not every > 0:
+            raise InputError(f"the checkpoint interval is {every}: it must be above 0 seconds")
+        self._path, self._every = check_writable(path), every
+        self._run, self._work = run, work
+        self._digest, self._due = run.instance.digest(), every
+        self._is_failing = False
+        work.pause_every = min(work.pause_every, every)
+
+    def __enter__(self) -> "Checkpoint":
+        self._resume()
+        return self
+
+    def __exit__(self, kind: object, failure: BaseException | None, trace: object) -> None:
+        if isinstance(failure, RefutedBoundError):
+            return  # the open work rests on a wrong bound
+        for pause in _LAST_TRIES:
+            time.sleep(pause)
+            if not (fault := self._save()):
+                return
+        self._run.note(f"the checkpoint is not up to date: {fault}")
+
+    def _resume(self) -> None:
+        """Load the file if there is one. A file that cannot be used is left as it is."""
+        if not self._path.exists():
+            return
+        try:
+            self._restore(self._verified(json.loads(self._path.read_bytes())))
+        except InputError as error:
+            raise InputError(f"{self._path}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{self._path}: cannot be read: {error.strerror}") from None
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise InputError(f"{self._path}: the checkpoint is damaged ({error})") from None
+
+    def save_if_due(self, progress: Progress) -> None:
+        if progress.seconds < self._due:
+            return
+        if fault := self._save():
+            self._run.note(f"the checkpoint was not saved, and will be tried again: {fault}")
+        self._due = self._run.seconds + min(self._every, _RETRY_SECONDS if fault else self._every)
+
+    def _save(self) -> str | None:
+        """What went wrong, if anything."""
+        run = self._run
+        # The open work comes first: whatever it has dropped is no better than the incumbent.
+        subproblems = self._work.subproblems
+        with state_of(run).incumbent.lock:
+            content = {
+                "format": _KIND,
+                "format_version": FORMAT_VERSION,
+                "instance": run.instance.name,
+                "instance_sha256": self._digest,
+                "setup_modes": run.instance.machine_modes,
+                "sequence": run.sequence,
+                "lower_bound": run.lower_bound,
+                "nodes": self._work.earlier_nodes + run.nodes,
+                "open": [*map(_described, subproblems if run.lower_bound < run.makespan else [])],
+            }
+        try:
+            text = json.dumps({**content, "sha256": checksum(content)})
+            write_atomically(self._path, text + "\n")
+        except InputError as error:
+            self._is_failing = True
+            return str(error)
+        if self._is_failing:
+            self._is_failing = False
+            run.note(f"the checkpoint {self._path} was saved again")
+        return None
+
+    def _verified(self, content: Any) -> dict[str, Any]:
+        instance = self._run.instance
+        if not isinstance(content, dict) or content.get("format") != _KIND:
+            raise InputError("this is not a checkpoint")
+        if content["format_version"] != FORMAT_VERSION:
+            version = content["format_version"]
+            raise InputError(f"format_version is {version!r}; this release reads {FORMAT_VERSION}")
+        if content.pop("sha256") != checksum(content):
+            raise InputError("the checkpoint is damaged (its checksum does not match)")
+        if content["instance_sha256"] != self._digest:
+            raise InputError(f"the checkpoint is of another instance, {content['instance']!r}")
+        if tuple(content["setup_modes"]) != instance.machine_modes:
+            saved = instance.with_setup_mode(content["setup_modes"]).setup_mode
+            raise InputError(f"the checkpoint is of another setup mode, {saved}")
+        return content
+
+    def _restore(self, content: dict[str, Any]) -> None:
+        run, n = self._run, self._run.instance.num_jobs
+        self._work.subproblems = [_subproblem(item, n) for item in content["open"]]
+        self._work.earlier_nodes = int(content["nodes"])
+        if content["sequence"] is not None:
+            run.offer(as_permutation(content["sequence"], n))
+        if content["lower_bound"] > run.makespan or not (run.sequence or content["open"]):
+            raise ValueError("its bound is above a schedule")
+        with state_of(run).in_hands_of(f"the checkpoint {self._path}"):
+            run.raise_bound(content["lower_bound"])
+        run.note(f"resuming from {self._path} after {content['nodes']:,} nodes")
+
+
+def checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _described(subproblem: Subproblem) -> dict[str, Any]:
+    item = {"prefix": subproblem.prefix, "suffix": subproblem.suffix, "bound": subproblem.bound}
+    if branches := branches_of(subproblem):
+        end = "back" if branches.at_back else "front"
+        return {**item, "children": {"end": end, "jobs": branches.jobs, "bounds": branches.bounds}}
+    return item
+
+
+def _subproblem(item: dict[str, Any], n: int) -> Subproblem:
+    prefix, suffix, branches = tuple(item["prefix"]), tuple(item["suffix"]), None
+    jobs = [*prefix, *suffix]
+    if children := item.get("children"):
+        bounds = tuple(map(int, children["bounds"]))
+        branches = Branches(children["end"] == "back", tuple(children["jobs"]), bounds)
+        if len(bounds) != len(branches.jobs) or list(bounds) != sorted(bounds):
+            raise ValueError("the children's bounds are not in order")
+        jobs += branches.jobs
+    # Kernels do not check their indices.
+    is_sound = all(type(job) is int and 0 <= job < n for job in jobs) and len(set(jobs)) == len(
+        jobs
+    )
+    if not is_sound or len(prefix) + len(suffix) + bool(branches) >= n:
+        raise ValueError("a subproblem is not a partial sequence")
+    return Subproblem(prefix, suffix, int(item["bound"]), branches)

@@ -1,0 +1,42 @@
+"""The part of the tree that is still to be explored, and who explores it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Protocol
+
+import attrs
+
+from sdst_core.model.subproblem import Subproblem
+
+if TYPE_CHECKING:
+    from sdst_core.kernel.walker import Walker
+
+
+class Pool(Protocol):
+    """Threads or a cluster's workers."""
+
+    def explore(self, subproblems: list[Subproblem], seconds: float) -> list[Subproblem]:
+        """Work for about `seconds`, and return what is left."""
+
+
+@attrs.define(kw_only=True)
+class OpenWork:
+    """What outlasts one dive. Checkpoints, clusters and drawings reach the tree through it.
+
+    Attributes
+    ----------
+    subproblems
+        Together with the incumbent, they account for every sequence.
+    pause_every
+        The seconds after which a dive brings `subproblems` up to date.
+    cluster_pool
+        Given whether to branch at both ends, makes a pool that takes the place of the threads.
+    observer
+        Sees the walker each time that its bound has run.
+    """
+
+    subproblems: list[Subproblem] = attrs.field(factory=lambda: [Subproblem()])
+    pause_every: float = 5.0
+    cluster_pool: Callable[[bool], Pool] | None = None
+    observer: "Callable[[Walker], None] | None" = None
+    earlier_nodes: int = 0
+    was_dived: bool = False

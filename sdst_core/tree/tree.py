@@ -1,0 +1,138 @@
+"""The search tree of one run, as a search strategy sees it."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.subproblem import Subproblem, one_by_one
+from sdst_core.plugin.configuration import Choice
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.tree.branching import Branching
+from sdst_core.tree.custom_rules import expand_by_evaluator
+from sdst_core.tree.estimate import estimate_nodes
+from sdst_core.tree.explorer import Explorer
+from sdst_core.tree.open_work import OpenWork, Pool
+from sdst_core.tree.thread_pool import ThreadPool
+
+_ESTIMATE_EVERY = 4.0
+_ESTIMATE_SECONDS = 0.5
+_ESTIMATE_MAX_JOBS = 200
+
+
+class Tree:
+    """The tree of partial sequences, cut by the run's bound. The core makes it for a search.
+
+    Whichever way it is explored, nodes are counted and complete sequences are offered to the run.
+    """
+
+    def __init__(self, run: Run, bound: Choice, oversight: OpenWork | None = None) -> None:
+        self._run, self._bound = run, bound
+        self._work = oversight or OpenWork()
+        self._branching = Branching(run, bound, self._work.observer)
+        self._standard_rules = type(run.evaluator) is FlowshopEvaluator
+        self._two_ended = False
+        self._seconds_per_node = 0.0
+
+    @property
+    def root(self) -> Subproblem:
+        """The subproblem that holds every sequence."""
+        return Subproblem()
+
+    def expand(self, subproblem: Subproblem, *, two_ended: bool = False) -> list[Subproblem]:
+        """The children that might beat the incumbent, by rising bound. Call it from one thread.
+
+        With `two_ended`, they are taken at the end that looks cheaper, and of interchangeable
+        jobs only one is tried.
+        """
+        if not self._standard_rules:
+            return expand_by_evaluator(self._run, self._bound, subproblem)
+        children = self._branching.children(subproblem, two_ended)
+        self._run.count_nodes(1, self._run.instance.num_jobs - subproblem.depth)
+        return children
+
+    def explore_by(self, priority: Callable[[Subproblem], Any], *, two_ended: bool = False) -> int:
+        """Always expand the open node of least `priority`, and return the bound proven."""
+        run, order = self._run, itertools.count()
+        heap = [(priority(self.root), next(order), self.root)]
+        while heap and not run.should_stop():
+            subproblem = heapq.heappop(heap)[2]
+            if subproblem.bound < run.makespan:
+                for child in self.expand(subproblem, two_ended=two_ended):
+                    heapq.heappush(heap, (priority(child), next(order), child))
+        return self._least_bound(entry[2] for entry in heap)
+
+    def dive(
+        self,
+        subproblems: Iterable[Subproblem] | None = None,
+        *,
+        two_ended: bool = False,
+        threads: int = 1,
+    ) -> int:
+        """Explore depth-first in compiled code, and return the bound proven for what was given.
+
+        Without `subproblems` it explores the whole tree. Only that form resumes from an earlier
+        call or a checkpoint, and runs on a cluster.
+        """
+        run, whole = self._run, subproblems is None
+        work = self._work if subproblems is None else OpenWork(subproblems=[*subproblems][::-1])
+        work.was_dived, self._two_ended = True, two_ended
+        if not self._standard_rules:
+            return self._dive_in_python(work.subproblems)
+        pool, estimated_at = self._pool_for(work, threads), run.seconds
+        while work.subproblems and not run.should_stop():
+            began, nodes_before = run.seconds, run.nodes
+            work.subproblems = pool.explore(list(work.subproblems), work.pause_every)
+            self._seconds_per_node = (run.seconds - began) / max(1, run.nodes - nodes_before)
+            if whole:
+                state_of(run).raise_bound_up_to(self._least_bound(work.subproblems))
+                if run.seconds - estimated_at >= max(_ESTIMATE_EVERY, 0.1 * estimated_at):
+                    self._publish_estimate()
+                    estimated_at = run.seconds
+        return self._least_bound(work.subproblems)
+
+    def explorer(self) -> Explorer:
+        """A walker at the root, for a search that is compiled. It branches at the front."""
+        if not self._standard_rules:
+            raise TypeError("compiled steps know only the standard timing rules")
+        return self._branching.new_explorer(two_ended=False)
+
+    def proof_seconds(self) -> float:
+        """An estimate of the time that `dive` still needs; infinite if there is none."""
+        nodes = self._nodes_to_go() if self._work.was_dived else math.inf
+        return nodes if math.isinf(nodes) else nodes * self._seconds_per_node
+
+    def _dive_in_python(self, subproblems: list[Subproblem]) -> int:
+        while subproblems and not self._run.should_stop():
+            if (subproblem := subproblems.pop()).bound < self._run.makespan:
+                subproblems += self.expand(subproblem)[::-1]
+        return self._least_bound(subproblems)
+
+    def _pool_for(self, work: OpenWork, threads: int) -> Pool:
+        if work.cluster_pool:
+            self._branching.children(self.root, self._two_ended)  # compile once, here
+            return work.cluster_pool(self._two_ended)
+        stacks = [self._branching.stack(self._two_ended, thread) for thread in range(threads)]
+        return ThreadPool(self._run, stacks, whole_tree=work is self._work)
+
+    def _nodes_to_go(self) -> float:
+        if not self._standard_rules or self._run.instance.num_jobs > _ESTIMATE_MAX_JOBS:
+            return math.inf
+        return estimate_nodes(
+            self._run,
+            (child for group in self._work.subproblems for child in one_by_one(group)),
+            lambda subproblem: self._branching.children(subproblem, self._two_ended),
+        )
+
+    def _publish_estimate(self) -> None:
+        run = self._run
+        with run.stage(_ESTIMATE_SECONDS):
+            left = self._nodes_to_go()
+        if 0 < left < math.inf:
+            done = run.nodes + self._work.earlier_nodes
+            state_of(run).estimate = (done / (done + left), left * self._seconds_per_node)
+
+    def _least_bound(self, subproblems: Iterable[Subproblem]) -> int:
+        return min([self._run.makespan, *(subproblem.bound for subproblem in subproblems)])

@@ -1,0 +1,58 @@
+"""This code beside an earlier release, whose Python is given as --release."""
+
+import json
+import subprocess
+import sys
+import tempfile
+
+from common import names, run_parts
+
+_SERVER = """
+import json, sys, sdst_core
+for line in sys.stdin:
+    name, options = json.loads(line)
+    print(json.dumps(sdst_core.solve(sdst_core.read(name), **options).to_dict()), flush=True)
+"""
+
+
+class Solver:
+    """A release in a process of its own, which keeps its kernels loaded."""
+
+    def __init__(self, python):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        self._process = subprocess.Popen(
+            [python, "-c", _SERVER], cwd=tempfile.gettempdir(), **pipes
+        )
+        self("SDST10_ta001", preset="fast")
+
+    def __call__(self, source, **options):
+        print(json.dumps([str(source), options]), file=self._process.stdin, flush=True)
+        return json.loads(self._process.stdout.readline())
+
+
+def in_turns(options, sources, **flags):
+    solvers = {"now": Solver(sys.executable), "release": Solver(options.release[0])}
+    totals = {title: [0, 0.0] for title in solvers}
+    for source in sources:
+        for title, solver in solvers.items():
+            results = [solver(source, threads=1, **flags) for _ in range(2)]
+            totals[title][0] += results[0]["nodes"]
+            totals[title][1] += min(result["search_seconds"] for result in results)
+    for title, (nodes, seconds) in totals.items():
+        print(
+            f"{title}: {nodes:,} nodes, {seconds:.2f} s, {seconds / totals['release'][1] - 1:+.1%}"
+        )
+
+
+def forty(options):
+    """the forty 20×5 proofs on one thread, each the better of two; a node limit makes them repeat"""
+    in_turns(options, names(range(1, 11)), preset="fast", node_limit=10**9)
+
+
+def paper(options):
+    """a million nodes of the paper's method on four instances"""
+    in_turns(options, names([1]), node_limit=10**6)
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, [forty, paper], "release")

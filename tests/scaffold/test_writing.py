@@ -1,0 +1,50 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from helpers import EXAMPLES, SDST
+from sdst_core import read, solve
+
+
+def install(folder, target):
+    command = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+    ]
+    subprocess.run([*command, "--target", target, folder], check=True)
+    return {**os.environ, "PYTHONPATH": str(target)}
+
+
+@pytest.mark.parametrize("kind", ["bound", "heuristic", "search", "backend"])
+def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path, kind):
+    assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 0
+    assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 2
+    environment = install(tmp_path / "my-idea", tmp_path / "site")
+    subprocess.run([sys.executable, "-m", "pytest", "-q", "my-idea"], env=environment, check=True)
+
+
+def test_the_example_package_is_the_papers_bound(tmp_path):
+    environment = install(EXAMPLES / "workload-bound", tmp_path)
+    command = [
+        *SDST,
+        "solve",
+        "SDST50_ta001",
+        "--bound",
+        "workload",
+        "--node-limit",
+        "5000",
+        "--json",
+    ]
+    theirs = json.loads(subprocess.check_output(command, env=environment))
+    ours = solve(read("SDST50_ta001"), node_limit=5000).to_dict()
+    for key in ("sequence", "lower_bound", "nodes_bounded"):
+        assert theirs[key] == ours[key]

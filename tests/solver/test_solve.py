@@ -1,0 +1,124 @@
+import itertools
+import runpy
+
+import pytest
+
+from helpers import EXAMPLES
+from sdst_core import (
+    Backend,
+    GapBelow,
+    InputError,
+    NoImprovement,
+    PluginError,
+    generate,
+    solve,
+)
+from sdst_core.testing import awkward_instances, brute_force
+
+HARD = generate(30, 10)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"heuristic": lambda run: [0, 0, 1]}, "heuristic 'lambda' gave a wrong answer"),
+        ({"heuristic": lambda run: run.offer([0, 1, 2], 5)}, "claims a makespan of 5"),
+        ({"heuristic": lambda run: None}, "gave no sequence"),
+        ({"search": lambda run, tree: 10**6}, "claims a lower bound of 1000000"),
+        ({"search": lambda run, tree: None}, "not a lower bound"),
+        ({"bound": lambda shop, node: None}, "not a number"),
+        ({"backend": lambda run: 1 / 0}, "ZeroDivisionError"),
+    ],
+)
+def test_wrong_answers_name_the_plugin(tiny, options, message):
+    with pytest.raises(PluginError, match=message):
+        solve(tiny, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"bound": "papr"}, "choose from auto, front, machine, paper"),
+        ({"heuristic": "beam:wide=3"}, "its options are width, memory_mb"),
+        ({"heuristic": "beam:width=a"}, "must be a whole number"),
+        ({"heuristic": "beam:width=-1"}, "must be from 0"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"threads": 0}, "threads"),
+        ({"start": [0, 1]}, "lacks job 2"),
+        ({"backend": "cpsat", "bound": "paper"}, "takes the place"),
+        ({"out": "nowhere/plan.csv"}, "no folder"),
+    ],
+)
+def test_bad_options(tiny, options, message):
+    with pytest.raises(InputError, match=message):
+        solve(tiny, **options)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"preset": "fast"}, {"backend": "cpsat"}, {"backend": "milp"}]
+)
+@pytest.mark.parametrize("limit", [0, 0.5])
+def test_a_time_limit_returns_a_schedule_and_a_bound(options, limit):
+    result = solve(HARD, time_limit=limit, **options)
+    assert (result.stop_reason, result.status) == ("time_limit", "feasible")
+    assert 0 < result.lower_bound < result.makespan
+
+
+@pytest.mark.parametrize("rule", [GapBelow(0.9), NoImprovement(0.1)])
+def test_stopping_rules(rule):
+    assert solve(HARD, stop=rule, time_limit=60).stop_reason == "stopping_rule"
+
+
+def test_one_thread_with_a_node_limit_repeats():
+    options = {"preset": "fast", "threads": 1, "seed": 3, "node_limit": 300, "time_limit": 600}
+    runs = [solve(HARD, **options) for _ in range(2)]
+    assert len({(run.sequence, run.lower_bound, run.nodes, run.nodes_bounded) for run in runs}) == 1
+
+
+def test_best_first_says_when_its_memory_is_full():
+    instance = generate(9, 3)
+    result = solve(instance, search="best-first:memory_mb=0.001")
+    assert "goes on depth-first" in result.notes[0]
+    assert result.makespan == result.lower_bound == brute_force(instance)
+
+
+def test_cross_check_verdicts():
+    instance = generate(8, 3)
+    assert solve(instance, cross_check=True).cross_check.verdict == "agree"
+    assert solve(instance, backend="cpsat", cross_check=True).cross_check.solver == "depth-first"
+    assert solve(HARD, cross_check=True, time_limit=1).cross_check.verdict == "inconclusive"
+    caught = solve(
+        instance, bound=lambda shop, node: 10**6, start=range(8), heuristic="none", cross_check=True
+    )
+    assert (caught.cross_check.verdict, caught.makespan) == ("disagree", brute_force(instance))
+
+
+def test_an_inexact_backend_is_not_believed(tiny):
+    boaster = Backend("boaster", lambda run: run.makespan, exact=False)
+    assert solve(tiny, backend=boaster).status == "feasible"
+
+
+def test_a_custom_evaluator():
+    no_wait = runpy.run_path(EXAMPLES / "no_wait.py")["NoWait"]
+    for instance in awkward_instances(26, max_jobs=5):
+        sequences = itertools.permutations(range(instance.num_jobs))
+        result = solve(instance, evaluator=no_wait, bound="front")
+        assert (
+            result.lower_bound == min(map(no_wait(instance).makespan, sequences)) == result.makespan
+        )
+        schedule = result.schedule
+        held = (schedule.setup_end - schedule.setup_start) * [not a for a in instance.anticipatory]
+        assert ((schedule.start - held)[:, 1:] == schedule.end[:, :-1]).all()
+    for options in (
+        {},
+        {"preset": "fast"},
+        {"backend": "cpsat"},
+        {"bound": "front", "search": "best-first"},
+    ):
+        with pytest.raises(InputError, match=r"declines.*standard timing rules"):
+            solve(instance, evaluator=no_wait, **options)
+
+
+@pytest.mark.parametrize("heuristic", ["iterated-greedy", "beam", "hybrid"])
+def test_a_heuristic_leaves_the_time_to_the_search(heuristic):
+    assert solve(generate(8, 3), heuristic=heuristic, time_limit=60).status == "optimal"
