@@ -15,6 +15,7 @@ T = TypeVar("T")
 SILENCE_SECONDS = 60.0
 _CONNECT_SECONDS = 10
 _FAREWELL_SECONDS = 0.5
+_LOGGERS = ("distributed", "distributed.client")
 
 
 class ClusterLostError(PluginError):
@@ -128,10 +129,11 @@ class Heartbeat:
 @contextlib.contextmanager
 def _quiet_dask() -> Iterator[None]:
     """It logs a lost connection with tracebacks; the run says it in one line."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)

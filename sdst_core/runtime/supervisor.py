@@ -119,15 +119,12 @@ def _is_loading(state: RunState) -> bool:
 
 
 def _abandon(state: RunState, grace: float) -> None:
-    own = [place for place in state.threads.places() if _may_be_a_plugin(place[0])]
-    where = " ({}, line {})".format(*own[0]) if own else ""
+    places = [place for place in state.threads.places() if not is_library_file(place[0])]
+    is_in_plugin = places and _CORE not in Path(places[0][0]).parents  # not if it is compiled
+    where = " ({}, line {})".format(*places[0]) if is_in_plugin else ""
     state.overrun = (
         f"{state.component} was still running {grace:g} s after it was told to stop"
         f"{where}, and was abandoned"
     )
     state.notes.add(state.overrun)
     state.threads.abandon()
-
-
-def _may_be_a_plugin(file: str) -> bool:
-    return not is_library_file(file) and _CORE not in Path(file).parents

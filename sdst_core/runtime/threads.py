@@ -60,11 +60,11 @@ class Threads:
         return [answers[thread] for thread in range(count)]
 
     def places(self) -> list[tuple[str, int]]:
-        """The file and line of every call that the threads are in, innermost first."""
+        """The file and line of each call that the threads are in, the newest first."""
         frames = sys._current_frames()  # noqa: SLF001 (it is documented)
         return [
             (frame.f_code.co_filename, line)
-            for thread in list(self._running)
+            for thread in reversed(list(self._running))
             if thread in frames
             for frame, line in traceback.walk_stack(frames[thread])
         ]

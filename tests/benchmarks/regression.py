@@ -45,7 +45,7 @@ def in_turns(options, sources, **flags):
 
 
 def forty(options):
-    """the forty 20×5 proofs on one thread, each the better of two; a node limit makes them repeat"""
+    """the forty 20×5 proofs on one thread, the better of two; a node limit makes them repeat"""
     in_turns(options, names(range(1, 11)), preset="fast", node_limit=10**9)
 
 
