@@ -88,7 +88,8 @@ def _was_edited(file: Path) -> bool:
         return _digest_when_admitted[file] != digest_of_files([file])
     import psutil
 
-    return bool(psutil.Process().create_time() < file.stat().st_mtime <= time.time())
+    # Linux gives the start up to a second early.
+    return bool(psutil.Process().create_time() + 1 < file.stat().st_mtime <= time.time())
 
 
 @contextlib.contextmanager

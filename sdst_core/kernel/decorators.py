@@ -38,6 +38,16 @@ def with_globals(function: Any, **replaced: Any) -> Any:
     return copy
 
 
+def with_positional_options(function: Any) -> Any:
+    """A copy that takes its keyword-only parameters by position, as older numbas need."""
+    code = function.__code__
+    if not code.co_kwonlyargcount:
+        return function
+    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
+    defaults = (*(function.__defaults__ or ()), *function.__kwdefaults__.values())
+    return FunctionType(code, function.__globals__, None, defaults, function.__closure__)
+
+
 def interpreted(function: Any) -> Any:
     """The same function in plain Python, along with the compiled helpers that it names."""
     function = getattr(function, "py_func", function)

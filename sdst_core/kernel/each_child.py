@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdst_core.kernel.decorators import jit, with_globals
+from sdst_core.kernel.decorators import jit, with_globals, with_positional_options
 from sdst_core.kernel.shop import Children, Kernel, Node, Shop, extend_front, extend_tail, halted
 from sdst_core.model.instance import Instance, Times
 from sdst_core.model.limits import UNBOUNDED
@@ -24,7 +24,7 @@ def kernel_of(function: Any, options: dict[str, Any], compiled: bool, instance: 
         plain = getattr(function, "py_func", function)
         if not inspect.isfunction(plain):
             raise TypeError("only a function can be compiled")
-        node_bound, values = jit(plain), tuple(options.values())
+        node_bound, values = jit(with_positional_options(plain)), tuple(options.values())
     else:
         values = ()
 
