@@ -1,4 +1,4 @@
-"""Schedule flowshops with sequence-dependent setup times for the least makespan.
+"""Schedule flowshops with sequence-dependent setup times.
 
 The names in ``__all__`` are the public API, with those of ``sdst_core.kernel``,
 ``sdst_core.experiments`` and ``sdst_core.testing``. Every other module is private.
@@ -12,9 +12,11 @@ if TYPE_CHECKING:
     from sdst_core.formats.reading import read, write
     from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
     from sdst_core.model.generator import generate
-    from sdst_core.model.instance import Instance
+    from sdst_core.model.instance import Instance, horizon_of
+    from sdst_core.model.objective import Job
     from sdst_core.model.schedule import Schedule
     from sdst_core.model.subproblem import Subproblem
+    from sdst_core.model.tour import Tour, is_tour, tour_of
     from sdst_core.plugin.components import (
         Backend,
         Bound,
@@ -22,12 +24,14 @@ if TYPE_CHECKING:
         Format,
         Heuristic,
         KernelBound,
+        Objective,
         Preset,
         Search,
     )
     from sdst_core.plugin.hookspecs import hookimpl
     from sdst_core.runtime.run import Run
     from sdst_core.runtime.stopping import GapBelow, NoImprovement, Progress
+    from sdst_core.solver.evaluating import evaluate
     from sdst_core.solver.result import Result
     from sdst_core.solver.solving import solve
     from sdst_core.solver.stages import Stages
@@ -47,8 +51,10 @@ __all__ = [
     "Heuristic",
     "InputError",
     "Instance",
+    "Job",
     "KernelBound",
     "NoImprovement",
+    "Objective",
     "PluginError",
     "Preset",
     "Progress",
@@ -58,11 +64,16 @@ __all__ = [
     "Search",
     "Stages",
     "Subproblem",
+    "Tour",
     "Tree",
+    "evaluate",
     "generate",
     "hookimpl",
+    "horizon_of",
+    "is_tour",
     "read",
     "solve",
+    "tour_of",
     "write",
     "write_atomically",
 ]
@@ -76,6 +87,7 @@ _MODULES = {
         "Format",
         "Heuristic",
         "KernelBound",
+        "Objective",
         "Preset",
         "Search",
     ],
@@ -86,7 +98,10 @@ _MODULES = {
     "formats.document": ["Document"],
     "model.generator": ["generate"],
     "plugin.hookspecs": ["hookimpl"],
-    "model.instance": ["Instance"],
+    "model.instance": ["Instance", "horizon_of"],
+    "model.objective": ["Job"],
+    "model.tour": ["Tour", "is_tour", "tour_of"],
+    "solver.evaluating": ["evaluate"],
     "solver.result": ["Result"],
     "runtime.run": ["Run"],
     "model.schedule": ["Schedule"],

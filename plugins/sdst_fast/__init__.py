@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sdst_core import Heuristic, InputError, KernelBound, Preset, Search, hookimpl
 from sdst_fast.pace import pace
@@ -11,13 +11,18 @@ if TYPE_CHECKING:
     from sdst_core import Instance, Run, Tree
     from sdst_core.kernel import Kernel
 
+_BEAM_OBJECTIVES = ("makespan", "flow-time", "weighted-flow-time")
+_BEAM_RULES = ("release-dates", "available-from", "blocking", "no-wait", "forbidden-pairs", "pins")
+_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": "all"}
+
 
 def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
     """Beam search; without a width it widens until its time is spent."""
+    from sdst_fast.general.beam import run_general_beams
     from sdst_fast.heuristics.beam import run_beams
 
     _at_least(0, width=width, memory_mb=memory_mb)
-    run_beams(run, width, memory_mb)
+    (run_beams if run.instance.is_standard else run_general_beams)(run, width, memory_mb)
 
 
 def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -> None:
@@ -29,8 +34,11 @@ def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -
 
 
 def hybrid(run: Run) -> None:
-    """Beam search, then iterated greedy; more of the beam with more jobs and larger setups."""
+    """Beam search, then iterated greedy; for other goals or-opt, or annealing after a beam."""
     budget, instance = run.budget, run.instance
+    if not instance.is_standard:
+        _hybrid_for_other_goals(run)
+        return
     if budget is None:
         beam(run)
     else:
@@ -40,6 +48,48 @@ def hybrid(run: Run) -> None:
             beam(run)
     if not run.should_stop():
         iterated_greedy(run)
+
+
+def _hybrid_for_other_goals(run: Run) -> None:
+    budget, instance = run.budget, run.instance
+    if not _unless_a_tour(instance):
+        or_opt(run)
+        return
+    if instance.goal.objective.name in _BEAM_OBJECTIVES and not instance.goal.capped:
+        import os
+
+        with run.stage(budget and budget * float(os.environ.get("BS", 0.5))):
+            beam(run)
+    if not run.should_stop():
+        anneal(run)
+
+
+def _unless_a_tour(instance: Instance) -> str | None:
+    from sdst_core import is_tour
+
+    return None if is_tour(instance) else "this goal is no travelling-salesman problem"
+
+
+def anneal(run: Run, *, heat: float = 1.0) -> None:
+    """Annealing for any objective and rule, by moving blocks of jobs."""
+    from sdst_fast.general.annealing import run_annealing
+
+    _at_least(0, heat=heat)
+    run_annealing(run, heat)
+
+
+def or_opt(run: Run) -> None:
+    """For tours: patch the best assignment, then exchange stretches, with kicks."""
+    from sdst_fast.tours.search import run_or_opt
+
+    run_or_opt(run)
+
+
+def positions(instance: Instance) -> Kernel:
+    """For any objective and rule: jobs assigned to positions or successors, or Lawler's rule."""
+    from sdst_fast.general.bound import kernel_for
+
+    return kernel_for(instance)
 
 
 def machine(instance: Instance) -> Kernel:
@@ -94,6 +144,18 @@ def two_ended(run: Run, tree: Tree) -> int:
     return tree.dive(two_ended=True, threads=run.threads)
 
 
+def stand_ins(instance: Instance) -> dict[str, str]:
+    if instance.is_standard:
+        return {}
+    if not _unless_a_tour(instance):
+        return {"bound": "positions", "search": "tour"}
+    # The weighted assignment sees no waiting for a release, and none that a buffer rule adds.
+    is_blind = {"release-dates", "blocking", "no-wait", "tie-break"}.intersection(instance.rules)
+    if instance.goal.objective.name == "makespan" and not is_blind:
+        return {}
+    return {"bound": "positions"}
+
+
 def _at_least(least: int, **options: float) -> None:
     for name, value in options.items():
         if not least <= value < 2**31:
@@ -105,25 +167,28 @@ def _at_least(least: int, **options: float) -> None:
 @hookimpl
 def sdst_heuristics() -> list[Heuristic]:
     return [
-        Heuristic("beam", beam),
+        Heuristic("beam", beam, objectives=_BEAM_OBJECTIVES, rules=_BEAM_RULES),
         Heuristic("iterated-greedy", iterated_greedy),
-        Heuristic("hybrid", hybrid),
+        Heuristic("hybrid", hybrid, **_ANY_GOAL),
+        Heuristic("or-opt", or_opt, declines=_unless_a_tour, **_ANY_GOAL),
+        Heuristic("anneal", anneal, **_ANY_GOAL),
     ]
 
 
 @hookimpl
 def sdst_bounds() -> list[KernelBound]:
     return [
-        KernelBound("machine", machine, two_ended=True),
-        KernelBound("two-machine", two_machine, two_ended=True),
-        KernelBound("weighted-assignment", weighted_assignment, two_ended=True),
-        KernelBound("auto", strongest, two_ended=True),
+        KernelBound("machine", machine, two_ended=True, rules="all"),
+        KernelBound("two-machine", two_machine, two_ended=True, rules="all"),
+        KernelBound("weighted-assignment", weighted_assignment, two_ended=True, rules="all"),
+        KernelBound("auto", strongest, two_ended=True, rules="all"),
+        KernelBound("positions", positions, **_ANY_GOAL),
     ]
 
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("two-ended", two_ended)]
+    return [Search("two-ended", two_ended, **_ANY_GOAL)]
 
 
 @hookimpl
@@ -137,5 +202,6 @@ def sdst_presets() -> list[Preset]:
             summary="The best schedule and bound in the time given, on all cores.",
             threads=None,
             pace=pace,
+            stand_ins=stand_ins,
         )
     ]

@@ -25,6 +25,9 @@ def pace(stages: Stages) -> None:
     has_limit = run.budget is not None
     usual = max(_LEAST_USUAL_SECONDS, run.instance.processing.size * _SECONDS_PER_OPERATION)
     total = run.budget if run.budget is not None else usual
+    if not run.instance.is_standard:
+        _pace_other_goals(stages, total)
+        return
     stages.prove(0.25 * total if has_limit else None, nodes=1)
     # Loading the kernels can use up a short stage before the root is bounded.
     if not run.nodes:
@@ -33,6 +36,23 @@ def pace(stages: Stages) -> None:
     most = _SECONDS_FOR_FEW if run.instance.num_jobs <= _FEW_JOBS else total
     if not _within_reach(stages, total, most):
         stages.improve(most)
+    stages.prove()
+
+
+def _pace_other_goals(stages: Stages, total: float) -> None:
+    """Dominance and CP-SAT make a proof's length hard to sample, so the size decides."""
+    from sdst_core import is_tour
+
+    run, n = stages.run, stages.run.instance.num_jobs
+    if is_tour(run.instance):
+        stages.improve(min(0.1 * total, n * n / 20_000))
+        stages.prove(None if run.budget is None else 0.6 * run.budget)
+        stages.improve()
+        return
+    stages.prove(None if run.budget is None else 0.25 * total, nodes=1)
+    if n <= _MOST_JOBS_HOPED_FOR:
+        stages.prove(min(0.02 * total, 0.3))
+    stages.improve(min(0.2 * total, n / 20) if n <= _FEW_JOBS else total)
     stages.prove()
 
 

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sdst_core import Backend, hookimpl
+from sdst_core import Backend, Search, hookimpl
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, Run
+    from sdst_core import Instance, Run, Tree
 
 # A floating-point solver's tolerances, times the big M, must stay far below one tick.
 _MILP_HORIZON = 10**6
+_MODELLED = (
+    "makespan",
+    "flow-time",
+    "weighted-flow-time",
+    "tardiness",
+    "weighted-tardiness",
+    "max-tardiness",
+    "tardy-jobs",
+    "setup-time",
+)
 
 
 def cpsat(run: Run, *, workers: int = 0) -> int:
@@ -41,14 +51,33 @@ def milp_as_printed(run: Run, *, export: str = "") -> int:
     return solve_model(run, printed_model, export)
 
 
+def tour(run: Run, tree: Tree) -> int:
+    """For tours: subtour cuts, then CP-SAT on the arcs that are left. It uses no bound."""
+    from sdst_ortools.tours import prove_tour
+
+    return prove_tour(run)
+
+
+def _unless_a_tour(instance: Instance) -> str | None:
+    from sdst_core import is_tour
+
+    return None if is_tour(instance) else "this goal is no travelling-salesman problem"
+
+
 def _too_large(instance: Instance, most_jobs: int) -> str | None:
     if instance.num_jobs > most_jobs:
         return f"its model is too large beyond {most_jobs} jobs"
     return None
 
 
+def _cpsat_declines(instance: Instance) -> str | None:
+    if (capped := instance.goal.capped) and capped.name not in _MODELLED:
+        return f"it does not handle the objective {capped.name}"
+    return _too_large(instance, 200)
+
+
 def _milp_declines(instance: Instance) -> str | None:
-    from sdst_ortools.horizon import horizon_of
+    from sdst_core import horizon_of
 
     if horizon_of(instance) > _MILP_HORIZON:
         return f"floating point cannot be trusted with a horizon above {_MILP_HORIZON:,} ticks"
@@ -62,9 +91,14 @@ def _printed_declines(instance: Instance) -> str | None:
 
 
 @hookimpl
+def sdst_searches() -> list[Search]:
+    return [Search("tour", tour, declines=_unless_a_tour, objectives="all", rules="all")]
+
+
+@hookimpl
 def sdst_backends() -> list[Backend]:
     return [
-        Backend("cpsat", cpsat, declines=lambda instance: _too_large(instance, 200)),
+        Backend("cpsat", cpsat, declines=_cpsat_declines, objectives=_MODELLED, rules="all"),
         Backend("ip", ip, declines=lambda instance: _too_large(instance, 30)),
         Backend("milp", milp, declines=_milp_declines),
         Backend("milp-as-printed", milp_as_printed, declines=_printed_declines, exact=False),

@@ -5,8 +5,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from sdst_core import Run
-from sdst_ortools.horizon import horizon_of
+from sdst_core import Run, horizon_of
 from sdst_ortools.running import solve_with_cpsat
 
 

@@ -8,8 +8,7 @@ from typing import Any
 
 from ortools.linear_solver import pywraplp
 
-from sdst_core import InputError, Instance, Run, write_atomically
-from sdst_ortools.horizon import horizon_of
+from sdst_core import InputError, Instance, Run, horizon_of, write_atomically
 from sdst_ortools.running import count_up_to_limit, stopped_with
 
 # Cuts and restarts cost more than they gain on a big-M model.

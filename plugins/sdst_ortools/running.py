@@ -47,6 +47,8 @@ def solve_with_cpsat(
     workers: int,
     *,
     interleaved: bool = False,
+    cuts: bool = False,
+    may_be_empty: bool = False,
 ) -> int:
     """Offer each solution, and return the bound.
 
@@ -58,12 +60,19 @@ def solve_with_cpsat(
     parameters.num_workers = _workers_for(run, workers)
     parameters.random_seed = run.seed % 2**31
     parameters.catch_sigint_signal = False  # its handler would replace Python's
+    if cuts:
+        parameters.linearization_level = 2
+        parameters.subsolvers.append("max_lp")
     if run.node_limit is not None:
         parameters.max_number_of_conflicts = run.node_limit - run.nodes
     elif parameters.num_workers == 1:
         parameters.interleave_search = interleaved
     with stopped_with(run, solver.stop_search):
         status = solver.solve(model, _Offers(run, read_sequence))
+    may_be_empty = may_be_empty or (len(run.instance.forbidden_pairs) > 0 and not run.sequence)
+    if status == cp_model.INFEASIBLE and may_be_empty:
+        count_up_to_limit(run, solver.num_conflicts, is_finished=True)
+        return run.value
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise RuntimeError(f"CP-SAT finds the model {solver.status_name(status)}")
     count_up_to_limit(run, solver.num_conflicts, is_finished=status == cp_model.OPTIMAL)

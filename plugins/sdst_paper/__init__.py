@@ -53,6 +53,10 @@ def _advice(instance: "Instance") -> str | None:
     return None
 
 
+def _stand_ins(instance: "Instance") -> dict[str, str]:
+    return {} if instance.is_standard else {"heuristic": "anneal", "bound": "positions"}
+
+
 @hookimpl
 def sdst_heuristics() -> list[Heuristic]:
     return [Heuristic("neh", neh, any_evaluator=True)]
@@ -65,7 +69,7 @@ def sdst_bounds() -> list[Bound | KernelBound]:
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("depth-first", depth_first, any_evaluator=True)]
+    return [Search("depth-first", depth_first, any_evaluator=True, objectives="all", rules="all")]
 
 
 @hookimpl
@@ -83,5 +87,6 @@ def sdst_presets() -> list[Preset]:
             search="depth-first",
             summary="The branch and bound of Choi (1990).",
             advice=_advice,
+            stand_ins=_stand_ins,
         )
     ]

@@ -72,12 +72,12 @@ def explore(run: Run, tree: Tree, name: str, memory_mb: float) -> int:
     work = bind(_work, explorer.walker, frontier, incumbent := np.zeros(1, dtype=np.int64))
 
     def proven(waiting: int) -> int:
-        return min(int(waiting), stack_bound(explorer.walker), run.makespan)
+        return min(int(waiting), stack_bound(explorer.walker), run.value)
 
     while not run.should_stop():
-        incumbent[0] = run.makespan
+        incumbent[0] = run.value
         if explorer.run_slice(work):
-            return run.makespan
+            return run.value
         if frontier.counters[IS_FULL]:
             run.note(f"{name} has used its {memory_mb:g} MB, and goes on depth-first")
         if frontier.strategy != DISCREPANCY:  # each heap has its least bound on top

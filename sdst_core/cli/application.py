@@ -21,7 +21,7 @@ from sdst_core.runtime.clock import Clock
 from sdst_core.support.errors import InputError, PluginError
 
 app = typer.Typer(
-    help="Schedule flowshops with sequence-dependent setup times for the least makespan.",
+    help="Schedule flowshops with sequence-dependent setup times.",
     cls=WithPluginCommands,
     no_args_is_help=True,
     add_completion=False,

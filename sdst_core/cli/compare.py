@@ -19,6 +19,7 @@ _KEYS: dict[str, Any] = {
     **_LISTS,
     "seed": int,
     "setup_mode": str,
+    **dict.fromkeys(flags.GOAL, str),
     "time_limit": int | float | str,
     "time_per_operation": int | float,
     "node_limit": int,
@@ -46,6 +47,11 @@ def compare(
     search: Names = None,
     backend: Names = None,
     seed: Annotated[list[int] | None, Option(metavar="N", help="May be repeated.")] = None,
+    objective: Annotated[str | None, Option(metavar="NAME", help="[default: makespan]")] = None,
+    then: flags.Then = None,
+    buffers: flags.Buffers = None,
+    first: flags.First = None,
+    last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
     time_limit: Annotated[
         str | None, Option(metavar="SECONDS|none", help="For each run. [default: 60]")
@@ -90,7 +96,7 @@ def compare(
 
 
 def _announce(row: dict[str, Any], done: int, total: int) -> None:
-    outcome = row.get("error") or f"{row['makespan']} in {row['seconds']:.2f} s"
+    outcome = row.get("error") or f"{row['value']} in {row['seconds']:.2f} s"
     tell(f"[{done}/{total}] {row['instance']}, {row['variant']}: {row['status']}: {outcome}")
 
 

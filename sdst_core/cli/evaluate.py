@@ -5,13 +5,18 @@ from typing import Annotated
 from typer import Option
 
 from sdst_core.cli import flags
-from sdst_core.cli.output import print_json, print_schedule, tell
+from sdst_core.cli.output import print_json, tell
 from sdst_core.cli.solve import check_outputs
 
 
 def evaluate(
     source: flags.Source,
     sequence: Annotated[str, Option(metavar="3,0,2,1", help="Job indices from 0, or job names.")],
+    objective: flags.Objective = "makespan",
+    then: flags.Then = None,
+    buffers: flags.Buffers = None,
+    first: flags.First = None,
+    last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
     json: flags.Json = False,
     out: flags.Out = None,
@@ -28,29 +33,25 @@ def evaluate(
 ) -> None:
     """Time a given sequence."""
     values = dict(locals())
+    from sdst_core.cli.summary import print_schedule
     from sdst_core.formats.reading import read
-    from sdst_core.model.evaluator import FlowshopEvaluator
+    from sdst_core.reports.facts import schedule_facts
     from sdst_core.reports.saving import save_gantt, save_timetable
-    from sdst_core.solver.result import FORMAT_VERSION
+    from sdst_core.solver import evaluating
 
     check_outputs(values)
     instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
     for note in instance.notes:
         tell(f"note: {note}")
-    evaluator = FlowshopEvaluator(instance)
-    schedule = evaluator.schedule(flags.parse_sequence(sequence, instance.job_names))
-    facts = {
-        "format_version": FORMAT_VERSION,
-        "instance": instance.name,
-        "setup_mode": instance.setup_mode,
-        "makespan": instance.in_units(schedule.makespan),
-        "sequence": list(schedule.sequence),
-        "job_names": list(instance.job_names),
-    }
+    order = flags.parse_sequence(sequence, instance.job_names)
+    schedule = evaluating.evaluate(
+        instance, order, **flags.given(values, *flags.GOAL, *flags.LOADING)
+    )
+    facts = schedule_facts(schedule)
     if json:
         print_json(facts)
     else:
-        print_schedule({}, schedule, evaluator)
+        print_schedule({}, schedule)
     if out:
         save_timetable(schedule, facts, out)
     if gantt:

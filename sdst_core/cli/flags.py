@@ -18,6 +18,20 @@ SetupMode = Annotated[
         help="non-anticipatory or anticipatory, or one for each machine with commas.",
     ),
 ]
+Objective = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="makespan, flow-time, weighted-flow-time, tardiness, weighted-tardiness, "
+        "max-tardiness, tardy-jobs, or setup-time[:cyclic=on].",
+    ),
+]
+Then = Annotated[str | None, Option(metavar="NAME", help="The objective that breaks the ties.")]
+Buffers = Annotated[
+    str | None, Option(metavar="RULE", help="unlimited, blocking or no-wait, between machines.")
+]
+First = Annotated[str | None, Option(metavar="A,B", help="Jobs to begin with, by name or index.")]
+Last = Annotated[str | None, Option(metavar="Y,Z", help="Jobs to end with, by name or index.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Plugin = Annotated[
     list[Path] | None, Option(metavar="FILE", help="A plugin file to load; may be repeated.")
@@ -49,6 +63,7 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="The source's text 
 Decimal = Annotated[str | None, Option(metavar=".|,", help="The source's decimal mark.")]
 
 READING = ("setup_mode", "format", "setups", "rows", "diagonal", "index", "encoding", "decimal")
+GOAL = ("objective", "then", "buffers", "first", "last")
 LOADING = ("plugin", "disable_plugin")
 
 

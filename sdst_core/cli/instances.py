@@ -23,6 +23,16 @@ def generate(
     initial_setups: Annotated[
         bool, Option("--initial-setups", help="The first job has setups too.")
     ] = False,
+    release_dates: Annotated[bool, Option("--release-dates", help="Draw them too.")] = False,
+    due_dates: Annotated[bool, Option("--due-dates", help="Draw them too.")] = False,
+    weights: Annotated[bool, Option("--weights", help="Draw them from 1 to 10.")] = False,
+    available_from: Annotated[
+        bool, Option("--available-from", help="Draw when each machine becomes available.")
+    ] = False,
+    forbidden_share: Annotated[
+        float, Option(metavar="0..1", help="The share of the pairs that are forbidden.")
+    ] = 0.0,
+    buffers: flags.Buffers = None,
     setup_mode: flags.SetupMode = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Without it, JSON is printed.")] = None,
     to: To = None,
@@ -33,8 +43,9 @@ def generate(
     from sdst_core.formats.reading import write
     from sdst_core.model import generator
 
-    names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode")
-    instance = generator.generate(jobs, machines, **flags.given(values, *names))
+    names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode", "buffers")
+    dates = ("release_dates", "due_dates", "weights", "available_from", "forbidden_share")
+    instance = generator.generate(jobs, machines, **flags.given(values, *names, *dates))
     if out:
         write(instance, out, format=to)
     elif to in (None, "json"):
@@ -48,6 +59,7 @@ def convert(
     target: Annotated[Path, Argument(help="The file to write: .json, .xlsx, .csv, .txt or .fsp.")],
     to: To = None,
     setup_mode: flags.SetupMode = None,
+    buffers: flags.Buffers = None,
     plugin: flags.Plugin = None,
     format: flags.Format = None,
     setups: flags.Setups = None,
@@ -62,7 +74,7 @@ def convert(
     from sdst_core.formats.reading import read, write
 
     flags.check_distinct(values, "target")
-    instance = read(source, **flags.given(values, *flags.READING, "plugin"))
+    instance = read(source, **flags.given(values, *flags.READING, "buffers", "plugin"))
     for note in instance.notes:
         tell(f"note: {note}")
     write(instance, target, format=to, plugin=plugin or ())

@@ -12,6 +12,7 @@ import sys
 import time
 from collections.abc import Iterator
 
+from sdst_core.model.instance import value_in_units
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.support.text import number, printable
 
@@ -88,7 +89,8 @@ def _message(state: RunState) -> str:
         return ""
     message, incumbent = f"error: {printable(state.component)} \x01", state.incumbent
     if incumbent.sequence:
-        makespan = number(state.instance.in_units(incumbent.makespan))
+        value = number(value_in_units(state.instance, incumbent.value))
         order = ",".join(map(str, incumbent.sequence))
-        message += f"; the best sequence so far has the makespan {makespan}: {order}"
+        objective = state.instance.goal.objective.name
+        message += f"; the best sequence so far has the {objective} {value}: {order}"
     return message

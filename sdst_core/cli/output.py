@@ -5,13 +5,9 @@ import errno
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sdst_core.support.text import number, printable
-
-if TYPE_CHECKING:
-    from sdst_core.model.evaluator import Evaluator
-    from sdst_core.model.schedule import Schedule
+from sdst_core.support.text import printable
 
 
 def tell(message: str) -> None:
@@ -47,34 +43,3 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: i
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 250).print(table)
-
-
-def print_schedule(facts: dict[str, object], schedule: "Schedule", evaluator: "Evaluator") -> None:
-    from sdst_core.formats.benchmarks import best_known
-    from sdst_core.reports.timetable import machine_usage
-
-    instance = schedule.instance
-    size = (
-        f"{instance.num_jobs} jobs, {instance.num_machines} machines, {instance.setup_mode} setups"
-    )
-    facts = {
-        "instance": f"{instance.name} ({size})",
-        "makespan": number(instance.in_units(schedule.makespan)),
-        **facts,
-    }
-    if known := best_known(instance):
-        facts["best known"] = f"{known} (this is {schedule.makespan / known - 1:+.2%})"
-    before = evaluator.makespan(range(instance.num_jobs))
-    saved = before - schedule.makespan
-    facts["time saved"] = (
-        f"{number(instance.in_units(saved))} ({saved / max(1, before):.1%}) against the order in "
-        f"the file, which takes {number(instance.in_units(before))}"
-    )
-    facts["sequence"] = ", ".join(instance.job_names[job] for job in schedule.sequence)
-    print_facts(facts)
-    print()
-    usage = machine_usage(schedule)
-    print_table(
-        list(usage[0]),
-        ([name, *map(number, times)] for name, *times in (line.values() for line in usage)),
-    )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(rich_markup_mode=None)
 
-_KINDS = "bound|heuristic|search|backend"
+_KINDS = "bound|heuristic|search|backend|objective"
 
 
 @app.callback(invoke_without_command=True)
@@ -45,6 +45,8 @@ def list_plugins(
             "name": entry.component.name,
             "summary": entry.component.summary,
             "options": getattr(entry.component, "options", {}),
+            "objectives": getattr(entry.component, "objectives", None),
+            "rules": getattr(entry.component, "rules", None),
             "plugin": entry.origin.plugin,
             "distribution": entry.origin.distribution,
             "version": entry.origin.version,
@@ -113,6 +115,7 @@ def _report_failure(report: "Report") -> None:
 
     from sdst_core.formats.reading import write
     from sdst_core.support.files import write_atomically
+    from sdst_core.testing.goals import goal_options
 
     failure, stem = report.failure, report.name.partition(":")[0]
     assert failure
@@ -121,6 +124,12 @@ def _report_failure(report: "Report") -> None:
     write(instance, saved := f"{stem}-failure.json")
     size = f"{instance.num_jobs}×{instance.num_machines}, {instance.setup_mode}"
     print(f"the smallest instance found ({size}) is in {saved}")
+    if not instance.is_standard:
+        flags_given = (
+            f"--{key} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
+            for key, value in goal_options(instance).items()
+        )
+        print(f"it fails there with {' '.join(flags_given)}")
     if failure.node:
         content = json.dumps({"format_version": 1, **failure.node})
         write_atomically(saved := f"{stem}-failure-node.json", content + "\n")

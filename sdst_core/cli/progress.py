@@ -72,7 +72,7 @@ def _live_line() -> "Live | None":
 
 
 def describe(progress: Progress, nodes_per_second: float) -> str:
-    best = "none" if progress.makespan is None else number(progress.makespan)
+    best = "none" if progress.value is None else number(progress.value)
     line = (
         f"{progress.seconds:.0f} s  best {best}  bound {number(progress.lower_bound)}  "
         f"gap {progress.gap:.2%}  {nodes_per_second:,.0f} nodes/s"

@@ -11,7 +11,7 @@ import typer
 from typer import Option
 
 from sdst_core.cli import flags
-from sdst_core.cli.output import print_json, print_schedule, tell
+from sdst_core.cli.output import print_json, tell
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.text import number
 
@@ -36,6 +36,11 @@ def solve(
     backend: Annotated[
         str | None, Option(metavar="NAME", help="An exact solver instead of a search.")
     ] = None,
+    objective: flags.Objective = "makespan",
+    then: flags.Then = None,
+    buffers: flags.Buffers = None,
+    first: flags.First = None,
+    last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
     time_limit: Annotated[
         str, Option(metavar="SECONDS|none", help="Compilation does not count.")
@@ -95,7 +100,9 @@ def solve(
                     on_progress=progress.show,
                     on_note=progress.note,
                     _clock=context.obj.clock,
-                    **flags.given(values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.LOADING),
+                    **flags.given(
+                        values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.GOAL, *flags.LOADING
+                    ),
                 )
     except (InputError, PluginError) as failure:
         if failure.result and (isinstance(failure, PluginError) or failure.result.nodes or tree):
@@ -113,14 +120,14 @@ def solve(
 
 def _deliver(result: "Result", json: bool, out: Path | None, gantt: Path | None) -> None:
     """The files are written even if no one reads the output any more."""
-    from sdst_core.model.evaluator import FlowshopEvaluator
+    from sdst_core.cli.summary import print_schedule
     from sdst_core.solver.outputs import write_files
 
     try:
         if json:
             print_json(result.to_dict())
         else:
-            print_schedule(_facts(result), result.schedule, FlowshopEvaluator(result.instance))
+            print_schedule(_facts(result), result.schedule)
     finally:
         write_files(result, (out, result.save), (gantt, result.plot))
 
@@ -165,6 +172,8 @@ def _facts(result: "Result") -> dict[str, object]:
         "lower bound": f"{number(result.lower_bound)} (gap {result.gap:.2%})",
         "effort": f"{result.nodes:,} nodes in {result.seconds:.2f} s{compiled}",
     }
+    if then := result.then:
+        facts["tie-break"] = f"{then['status']}, lower bound {number(then['lower_bound'])}"
     if check := result.cross_check:
         facts["cross-check"] = f"{check.verdict}: {check.detail}"
     return facts

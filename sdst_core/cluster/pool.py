@@ -13,6 +13,7 @@ from sdst_core.cluster.connection import ClusterLostError, Heartbeat, briefly, s
 from sdst_core.cluster.same_code import wrap
 from sdst_core.cluster.task import Outcome, Terms, explore, recall
 from sdst_core.model.subproblem import Subproblem, one_by_one
+from sdst_core.plugin.components import Component
 from sdst_core.plugin.configuration import Choice
 from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
@@ -36,6 +37,7 @@ class ClusterPool:
         run: Run,
         registry: Registry,
         bound: Choice,
+        objectives: Sequence[Component],
         plugin_files: Sequence[str],
         two_ended: bool,
     ) -> None:
@@ -44,12 +46,15 @@ class ClusterPool:
             uuid.uuid4().hex,
             run.instance,
             bound.spec if is_named else bound.component,
-            list(plugin_files),
             two_ended,
-            code_digest(registry, bound.component) if is_named else None,
+            {
+                (one.kind, one.name): code_digest(registry, one)
+                for one in (bound.component, *objectives)
+                if registry.entry_of(one)
+            },
         )
         self._client, self._run, self._state = client, run, state_of(run)
-        self._pickled_terms = pickle.dumps(wrap(terms))
+        self._pickled_terms = pickle.dumps((list(plugin_files), wrap(terms)))
         self._pool: list[Subproblem] | None = None
         self._flying: dict[Any, tuple[list[Subproblem], int]] = {}
         self._arrivals: queue.SimpleQueue[tuple[Any, Outcome | BaseException]] = queue.SimpleQueue()
@@ -76,7 +81,7 @@ class ClusterPool:
         flying = [subproblem for batch, _ in self._flying.values() for subproblem in batch]
         if run.should_stop() or not (pool or flying):
             self._call_off()
-        return [left for left in (*pool, *flying) if left.bound < run.makespan]
+        return [left for left in (*pool, *flying) if left.bound < run.value]
 
     @functools.cached_property
     def _heartbeat(self) -> Heartbeat:
@@ -157,7 +162,7 @@ class ClusterPool:
         self._losses = 0
         if outcome.sequence:
             run.offer(outcome.sequence)
-        pool += [left for left in outcome.unfinished if left.bound < run.makespan]
+        pool += [left for left in outcome.unfinished if left.bound < run.value]
         state.raise_bound_up_to(outcome.lower_bound)
         state.incumbent.root_bound = state.incumbent.root_bound or outcome.root_bound
         state.count_nodes(outcome.nodes, outcome.nodes_bounded, nodes)

@@ -16,7 +16,7 @@ from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.support.errors import PluginError
-from sdst_core.tree.branching import Branching
+from sdst_core.tree.branching import Branching, Manner
 from sdst_core.tree.thread_pool import ThreadPool
 
 _STUCK_SECONDS = 1.0  # a recalled task without a node by then may be in an endless loop
@@ -30,10 +30,9 @@ class Terms(NamedTuple):
     run_id: str
     instance: Instance
     bound: Any
-    plugin_files: list[str]
     two_ended: bool
-    code: str | None
-    """The digest of a bound that is given by name."""
+    code: dict[tuple[str, str], str]
+    """The digest of each component that is given by name, by its kind and name."""
 
 
 class Outcome(NamedTuple):
@@ -49,14 +48,20 @@ class Outcome(NamedTuple):
 @functools.lru_cache(maxsize=1)
 def _accepted(pickled_terms: bytes) -> tuple[Terms, Choice]:
     """Check once for each run that this worker has the same code."""
-    admission = Admission()
-    terms: Terms = admission.unwrap(pickle.loads(pickled_terms))
+    admission, (plugin_files, parcel) = Admission(), pickle.loads(pickled_terms)
     with needing_plugins():
-        registry = load_registry(terms.plugin_files, distrust_imports=True)
+        registry = load_registry(plugin_files, distrust_imports=True)
+    terms: Terms = admission.unwrap(parcel)
+    with needing_plugins():
+        named = {registry.find(*key): digest for key, digest in terms.code.items()}
         bound = choose(registry, "bound", terms.bound)
+    for component, digest in named.items():
+        is_same, title = (
+            code_digest(registry, component) == digest,
+            f"{component.kind} {component.name!r}",
+        )
+        admission.require(code_files(registry, component), is_same, title)
     assert bound
-    is_same = not terms.code or code_digest(registry, bound.component) == terms.code
-    admission.require(code_files(registry, bound.component), is_same, bound.title)
     return terms, bound
 
 
@@ -84,7 +89,7 @@ def explore(
 
     def work() -> None:
         with state.in_hands_of(bound.title):
-            stack = Branching(run, bound).stack(terms.two_ended)
+            stack = Branching(run, bound).stack(Manner(terms.two_ended, whole_tree=True))
             pool = ThreadPool(run, [stack], whole_tree=False)
             unfinished.extend(pool.explore(pickle.loads(pickled_subproblems), seconds))
 

@@ -12,9 +12,12 @@ from sdst_core.experiments.jobs import Job, code_of
 from sdst_core.experiments.rows import Row, Store, identity
 from sdst_core.experiments.sources import Source, loaders
 from sdst_core.experiments.worker import Worker
-from sdst_core.model.instance import Instance
+from sdst_core.model.identity import goal_identity
+from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.objective import Goal
 from sdst_core.plugin.configuration import Spec, configure, usable_cores
-from sdst_core.plugin.provenance import versions
+from sdst_core.plugin.goals import Jobs, objective_components, request_for
+from sdst_core.plugin.provenance import code_digest, versions
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, FilePaths
@@ -40,7 +43,12 @@ def compare(
     search: Specs = (),
     backend: Specs = (),
     seed: int | Iterable[int] = 0,
+    objective: Spec = "makespan",
+    then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
+    buffers: str | None = None,
+    first: Jobs = (),
+    last: Jobs = (),
     time_limit: float | None = 60.0,
     time_per_operation: float | None = None,
     node_limit: int | None = None,
@@ -74,15 +82,22 @@ def compare(
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
         configure(registry, **{**variants[0].options, "seed": one, "time_limit": limit})
 
+    goal: dict[str, Any] = {"objective": objective, "then": then, "buffers": buffers}
+    goal |= {"first": first if isinstance(first, str) else listed(first)}
+    goal |= {"last": last if isinstance(last, str) else listed(last)}
+    goal_code = [
+        code_digest(registry, one) for one in objective_components(registry, objective, then)
+    ]
+
     def load(loader: Callable[[], Instance]) -> Instance:
-        return loader() if setup_mode is None else loader().with_setup_mode(setup_mode)
+        return request_for(registry, loader(), setup_mode=setup_mode, **goal).instance
 
     # Reading everything first finds a bad file before the hours of work, not after.
     subjects: dict[str, tuple[str, Callable[[], Instance]]] = {}
     uses: Counter[str] = Counter()
     for loader in (one for source in listed(instances) for one in loaders(source, files)):
         instance = load(loader)
-        if (key := identity(instance.digest(), instance.machine_modes)) not in subjects:
+        if (key := _key_of(instance)) not in subjects:
             uses[instance.name] += 1
             repeat = f" ({uses[instance.name]})" if uses[instance.name] > 1 else ""
             subjects[key] = (instance.name + repeat, loader)
@@ -97,7 +112,9 @@ def compare(
             n, m = instance.processing.shape
             limit = time_limit if time_per_operation is None else time_per_operation * n * m
             for variant, one in itertools.product(variants, seeds):
-                run_id = identity(key, variant.key, one, limit and float(limit), versions())
+                run_id = identity(
+                    key, variant.key, goal_code, one, limit and float(limit), versions()
+                )
                 row = {
                     "id": run_id,
                     "instance": name,
@@ -105,15 +122,23 @@ def compare(
                     "jobs": n,
                     "machines": m,
                 }
+                row |= {"format_version": 2 if goal_identity(instance) else 1}
+                row |= {"objective": instance.goal.objective.spec, "buffers": instance.buffers}
                 row |= {"setup_mode": instance.setup_mode, "variant": variant.label, "seed": one}
                 stored = store.finished(run_id)
                 rows[run_id] = {**(stored or {}), **row}
                 if stored:
                     next(done)
                 else:
-                    options = {**variant.options, **loading, "seed": one, "time_limit": limit}
+                    options = {
+                        **variant.options,
+                        **loading,
+                        **goal,
+                        "seed": one,
+                        "time_limit": limit,
+                    }
                     row |= {"configuration": variant.key[0], "code": variant.key[1]}
-                    yield Job(row, instance, options)
+                    yield Job(row, with_goal(instance, Goal()), options, goal_code)
 
     for row in _on_cluster(jobs(), cluster, threads) if cluster else _in_turn(jobs()):
         store.add(row)
@@ -123,6 +148,11 @@ def compare(
     comparison = Comparison(tuple(rows.values()))
     comparison.save(out)
     return comparison
+
+
+def _key_of(instance: Instance) -> str:
+    goal = goal_identity(instance)
+    return identity(instance.digest(), instance.machine_modes, *([goal] if goal else []))
 
 
 def _variants(

@@ -1,45 +1,50 @@
 """The outcome of an experiment."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import attrs
 
-from sdst_core.experiments.rows import Row, best_makespans, finished_by, percent_above
+from sdst_core.experiments.rows import Row, best_values, finished_by, percent_above, upgraded
 from sdst_core.experiments.tables import as_latex, as_text, runs_as_csv
 from sdst_core.support.files import FilePath, write_atomically
+
+
+def _upgraded(rows: Iterable[Row]) -> tuple[Row, ...]:
+    return tuple(map(upgraded, rows))
 
 
 @attrs.frozen
 class Comparison:
     """One row for each run; a row is a dict with the keys of ``--json`` and a few more."""
 
-    rows: tuple[Row, ...]
+    rows: tuple[Row, ...] = attrs.field(converter=_upgraded)
 
     @property
     def contradictions(self) -> list[str]:
-        """Each run whose lower bound is above another run's makespan: one of them is wrong."""
+        """Each run whose lower bound is above another run's value: one of them is wrong."""
         found = []
         for rows in finished_by(self.rows, "instance").values():
-            best = min(rows, key=lambda row: row["makespan"])
+            best = min(rows, key=lambda row: row["value"])
             for row in rows:
-                if row["lower_bound"] > best["makespan"]:
+                if row["lower_bound"] > best["value"]:
                     claim = "the optimum" if row["status"] == "optimal" else "the lower bound"
                     found.append(
                         f"{row['instance']}: {row['variant']} (seed {row['seed']}) claims {claim} "
                         f"{row['lower_bound']}, but {best['variant']} (seed {best['seed']}) has a "
-                        f"schedule of {best['makespan']}"
+                        f"schedule of {best['value']}"
                     )
         return found
 
     def summary(self) -> list[dict[str, Any]]:
         """Means for each configuration over its finished runs.
 
-        The root gap is measured from the best makespan of any run. The deviation is from the
-        published best-known value, or else from that makespan.
+        The root gap is measured from the best value of any run. The deviation is from the
+        published best-known value, or else from that best one.
         """
-        best, finished = best_makespans(self.rows), finished_by(self.rows, "variant")
+        best, finished = best_values(self.rows), finished_by(self.rows, "variant")
         lines = []
         for variant in dict.fromkeys(row["variant"] for row in self.rows):
             rows, runs = finished[variant], sum(row["variant"] == variant for row in self.rows)
@@ -52,7 +57,7 @@ class Comparison:
                     if row["root_bound"] is not None
                 ],
                 "deviation %": [
-                    percent_above(row["makespan"], row["best_known"] or best[row["instance"]])
+                    percent_above(row["value"], row["best_known"] or best[row["instance"]])
                     for row in rows
                 ],
             }

@@ -14,6 +14,8 @@ class Job(NamedTuple):
     row: Row
     instance: Instance
     options: dict[str, Any]
+    """Those of `solve`."""
+    objective_code: list[str]
 
 
 def components_of(configuration: Configuration) -> list[Component | Preset]:

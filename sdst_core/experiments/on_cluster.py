@@ -17,7 +17,8 @@ from sdst_core.experiments.jobs import Job, code_of, components_of
 from sdst_core.experiments.rows import Row
 from sdst_core.experiments.worker import Worker
 from sdst_core.plugin.configuration import configure
-from sdst_core.plugin.provenance import code_files
+from sdst_core.plugin.goals import objective_components
+from sdst_core.plugin.provenance import code_digest, code_files
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError, PluginError
 
@@ -57,7 +58,12 @@ def _run(pickled_job: bytes, experiment: str) -> Row:
     with needing_plugins():
         files, disabled = options.pop("plugin"), options.pop("disable_plugin")
         registry = load_registry(files, disabled, distrust_imports=True)
+        goal = {key: options.pop(key) for key in ("objective", "then", "buffers", "first", "last")}
         configuration = configure(registry, **options)
+        objectives = objective_components(registry, goal["objective"], goal["then"])
+    for objective, digest in zip(objectives, job.objective_code, strict=True):
+        is_same = not registry.entry_of(objective) or code_digest(registry, objective) == digest
+        admission.require(code_files(registry, objective), is_same, f"objective {objective.name!r}")
     is_named = all(isinstance(value, str | int | float | None) for value in options.values())
     admission.require(
         [*{file for one in components_of(configuration) for file in code_files(registry, one)}],

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator
 
-from sdst_core.experiments.rows import FINISHED, Row, best_makespans, finished_by, percent_above
+from sdst_core.experiments.rows import FINISHED, Row, best_values, finished_by, percent_above
 from sdst_core.experiments.significance import paired_tests
 from sdst_core.reports.figures import literal, picture
 from sdst_core.reports.pages import render
@@ -23,7 +23,7 @@ Runs = Mapping[str, list[Row]]
 
 
 def report_page(rows: Sequence[Row], table: list[list[str]], contradictions: list[str]) -> str:
-    runs, best = finished_by(rows, "variant"), best_makespans(rows)
+    runs, best = finished_by(rows, "variant"), best_values(rows)
     attempts = Counter(row["variant"] for row in rows)
     profiles, curves = (Figure(figsize=(10, 3.9), layout="constrained") for _ in range(2))
     for axes, measure in zip(profiles.subplots(1, 2), ("seconds", "nodes"), strict=True):
@@ -33,14 +33,15 @@ def report_page(rows: Sequence[Row], table: list[list[str]], contradictions: lis
     measures = {
         "log of seconds": lambda row: math.log(max(row["seconds"], _SHORTEST_SECONDS)),
         "log of nodes": lambda row: math.log1p(row["nodes"]),
-        "makespan, relative to the best": lambda row: percent_above(
-            row["makespan"], best[row["instance"]]
+        "value, relative to the best": lambda row: percent_above(
+            row["value"], best[row["instance"]]
         ),
     }
     finished = [row for own in runs.values() for row in own]
     return render(
         "comparison.html",
         table=table,
+        objective=rows[0]["objective"],
         contradictions=contradictions,
         failures=[row for row in rows if row["status"] not in FINISHED],
         profiles=_embedded(profiles, list(runs)),
@@ -95,7 +96,7 @@ def _draw_convergence(axes: Axes, runs: Runs, best: Mapping[str, float], column:
             reached = np.searchsorted([step[0] for step in steps], moments, side="right")
             curves.append(np.array([np.nan, *gaps])[reached])
         axes.step(moments, np.mean(curves, axis=0), where="post", **_style(index))
-    what = "makespan above" if column == 1 else "lower bound below"
+    what = "value above" if column == 1 else "lower bound below"
     axes.set(
         xscale="log", xlim=(moments[0], moments[-1]), xlabel="seconds", ylabel=f"{what} the best, %"
     )

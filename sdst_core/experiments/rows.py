@@ -14,7 +14,7 @@ from sdst_core.plugin.provenance import versions
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)  # the second is for any goal but the standard makespan
 FINISHED = ("optimal", "feasible")
 
 Row: TypeAlias = dict[str, Any]
@@ -35,6 +35,12 @@ def identity(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
+def upgraded(row: Row) -> Row:
+    """The first release knew no other objective than the makespan."""
+    implied = {"objective": "makespan", "buffers": "unlimited", "value": row.get("makespan")}
+    return implied | row
+
+
 def finished_by(rows: Iterable[Row], key: str) -> defaultdict[str, list[Row]]:
     groups = defaultdict(list)
     for row in rows:
@@ -43,9 +49,9 @@ def finished_by(rows: Iterable[Row], key: str) -> defaultdict[str, list[Row]]:
     return groups
 
 
-def best_makespans(rows: Iterable[Row]) -> dict[str, float]:
+def best_values(rows: Iterable[Row]) -> dict[str, float]:
     groups = finished_by(rows, "instance").items()
-    return {name: min(row["makespan"] for row in own) for name, own in groups}
+    return {name: min(row["value"] for row in own) for name, own in groups}
 
 
 def percent_above(value: float, reference: float) -> float:
@@ -70,12 +76,10 @@ class Store:
             version, status = row["format_version"], row["status"]
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{path}: the stored run is damaged; delete it to repeat it") from None
-        if version != FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format_version is {version!r}; this release reads {FORMAT_VERSION}"
-            )
-        return dict(row) if status in FINISHED else None
+        if version not in FORMAT_VERSIONS:
+            raise InputError(f"{path}: format_version is {version!r}; this release reads 1 and 2")
+        return upgraded(row) if status in FINISHED else None
 
     def add(self, row: Row) -> None:
-        content = json.dumps({"format_version": FORMAT_VERSION, **row})
+        content = json.dumps(row)
         write_atomically(self._folder / f"{row['id']}.json", content + "\n")

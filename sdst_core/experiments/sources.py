@@ -18,7 +18,8 @@ from sdst_core.support.files import FilePath
 Source = FilePath | Instance
 
 _RANGE = re.compile(r"((?:SDST\d+_)?ta)(\d+)(?:\.\.|-)(?:\1|ta)?(\d+)", re.IGNORECASE)
-_FACTORS = ("jobs", "machines", "max_processing", "max_setup", "count", "seed")
+_FLAGS = ("release_dates", "due_dates", "weights", "available_from")  # 0 or 1
+_FACTORS = ("jobs", "machines", "max_processing", "max_setup", "count", "seed", *_FLAGS)
 
 
 def loaders(source: Source, plugin: list[str]) -> Iterator[Callable[[], Instance]]:

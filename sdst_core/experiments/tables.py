@@ -38,7 +38,7 @@ def as_text(lines: list[dict[str, Any]]) -> list[list[str]]:
 
 
 def runs_as_csv(rows: Iterable[Row]) -> str:
-    columns = (*_IDENTITY, *_SETTINGS, *_MEASURES)
+    columns = (*_IDENTITY, *_SETTINGS, *_MEASURES, "objective", "buffers", "value")
     flat = ({**row["configuration"], **row} for row in rows)
     return csv_text([columns, *([row.get(column) for column in columns] for row in flat)])
 

@@ -10,7 +10,6 @@ import threading
 import time
 from typing import IO, Any
 
-import attrs
 import cloudpickle
 
 from sdst_core.experiments.rows import environment
@@ -105,14 +104,24 @@ class _Server:
             self.send("beat")
 
     def run(self, instance: Instance, options: dict[str, Any]) -> dict[str, Any]:
-        parts = repr(
+        parts = repr(instance.rules) + repr(
             [value for name, value in options.items() if "limit" not in name and name != "seed"]
         )
         if parts not in self._warmed:
             self._warmed.add(parts)
-            small = generate(6, 3, setup_mode=instance.machine_modes[0])
+            # It has the instance's kinds of rule, so that the same kernels are loaded.
+            small = generate(
+                6,
+                3,
+                setup_mode=instance.machine_modes[0],
+                due_dates=True,
+                release_dates=bool(instance.release_dates.any()),
+                buffers=instance.buffers,
+            )
+            brief = {"time_limit": _WARM_UP_SECONDS, "node_limit": 50, "last": ()}
+            brief["first"] = [0] if options["first"] or options["last"] else ()
             with contextlib.suppress(InputError, PluginError):
-                solve(small, **{**options, "time_limit": _WARM_UP_SECONDS, "node_limit": 50})
+                solve(small, **{**options, **brief})
         try:
             result = None if self._overrun else solve(instance, **options)
         except (InputError, PluginError) as error:
@@ -120,7 +129,7 @@ class _Server:
             return {"status": status, "error": str(error)}
         if self._overrun or result is None:
             return {"status": "hung", "error": self._overrun}
-        history = [attrs.astuple(step)[:3] for step in result.history]
+        history = [(step.seconds, step.value, step.lower_bound) for step in result.history]
         facts = result.to_dict()
         del facts["job_names"], facts["instance"], facts["format_version"]
         return {**facts, "history": history}

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from sdst_core.formats.published import BEST_KNOWN, MAX_SETUP, SEEDS, SIZES
+from sdst_core.formats.published import BEST_KNOWN, BEST_KNOWN_VARIANTS, MAX_SETUP, SEEDS, SIZES
 from sdst_core.model.instance import ANTICIPATORY, Instance, Times
 
 _MODULUS = 2**31 - 1
@@ -36,7 +36,7 @@ def benchmark(name: str) -> Instance:
 
 
 def best_known(instance: Instance) -> int | None:
-    """The published makespan, if this is a benchmark in the mode that the value assumes."""
+    """The published value, if this is a benchmark with the mode, goal and rules that it assumes."""
     name = benchmark_name(instance.name)
     if name is None:
         return None
@@ -46,7 +46,11 @@ def best_known(instance: Instance) -> int | None:
     original = benchmark(name)
     if instance.setups is not original.setups and instance.digest() != original.digest():
         return None
-    return BEST_KNOWN[family][index]
+    if instance.is_standard:
+        return BEST_KNOWN[family][index]
+    variant = BEST_KNOWN_VARIANTS.get((instance.goal.objective.spec, instance.buffers))
+    has_other_rules = family or set(instance.rules) - {instance.buffers}
+    return variant[index] if variant and not has_other_rules else None
 
 
 def _split(name: str) -> tuple[str, int]:

@@ -21,6 +21,7 @@ def _layout(name: str, summary: str, suffix: str | None = None) -> Format:
         recognises=_later("layouts", "has_layout", name),
         write=_later("layout_writers", "write", name),
         suffix=suffix,
+        keeps=("release_dates", "due_dates", "weights"),
     )
 
 
@@ -35,6 +36,7 @@ def sdst_formats() -> list[Format]:
             recognises=_later("tables.sheets", "is_workbook"),
             write=_later("tables.writing", "as_workbook"),
             suffix=".xlsx",
+            keeps="all",
         ),
         Format(
             "json",
@@ -43,6 +45,7 @@ def sdst_formats() -> list[Format]:
             recognises=_later("json_format", "recognises"),
             write=_later("json_format", "write"),
             suffix=".json",
+            keeps="all",
         ),
         _layout("ssd", "Ruiz's layout: machine and time pairs, then SSD and the matrices.", ".txt"),
         _layout("plain", "Jobs, machines, the times job by job, then one matrix for each machine."),
@@ -56,5 +59,6 @@ def sdst_formats() -> list[Format]:
             recognises=_later("tables.sheets", "is_delimited"),
             write=_later("tables.writing", "as_csv"),
             suffix=".csv",
+            keeps="all",
         ),
     ]

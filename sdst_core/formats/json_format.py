@@ -7,12 +7,28 @@ from typing import Any
 
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
-from sdst_core.model.instance import NON_ANTICIPATORY, Instance
+from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of
 from sdst_core.support.errors import InputError
 
-FORMAT_VERSION = 1
+_VERSION_2_KEYS = (
+    "release_dates",
+    "due_dates",
+    "weights",
+    "available_from",
+    "forbidden_pairs",
+    "buffers",
+)
 _TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}
-_KEYS = ("format_version", "name", "setup_mode", "tick", "job_names", "machine_names", *_TABLES)
+_KEYS = (
+    "format_version",
+    "name",
+    "setup_mode",
+    "tick",
+    "job_names",
+    "machine_names",
+    *_TABLES,
+    *_VERSION_2_KEYS,
+)
 
 
 def recognises(document: Document) -> bool:
@@ -33,9 +49,9 @@ def read(document: Document) -> Instance:
 
 
 def write(instance: Instance) -> str:
-    mode = instance.setup_mode
+    mode, extras = instance.setup_mode, extras_of(instance)
     content: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if extras else 1,
         "name": instance.name,
         "setup_mode": instance.machine_modes if mode == "mixed" else mode,
         "tick": str(instance.tick),
@@ -44,6 +60,7 @@ def write(instance: Instance) -> str:
         "processing": instance.processing.tolist(),
         "setups": instance.setups.tolist(),
         "initial_setups": instance.initial_setups.tolist(),
+        **extras,
     }
     lines = (
         f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in content.items()
@@ -63,12 +80,10 @@ def _instance(document: Document, content: Any) -> Instance:
     if not isinstance(content, dict) or "processing" not in content:
         raise InputError("an instance is an object with the key 'processing'")
     if "format_version" not in content:
-        raise InputError(
-            f'the key "format_version" is missing; this release writes {FORMAT_VERSION}'
-        )
-    if content["format_version"] != FORMAT_VERSION:
+        raise InputError('the key "format_version" is missing; this release reads 1 and 2')
+    if content["format_version"] not in (1, 2):
         version = content["format_version"]
-        raise InputError(f"format_version is {version!r}; this release reads {FORMAT_VERSION}")
+        raise InputError(f"format_version is {version!r}; this release reads 1 and 2")
     if unknown := [key for key in content if key not in _KEYS]:
         raise InputError(f"unknown key {unknown[0]!r}: the keys are {', '.join(_KEYS)}")
     for key, depth in _TABLES.items():
@@ -83,6 +98,9 @@ def _instance(document: Document, content: Any) -> Instance:
         raise InputError(f"setup_mode is {mode!r}: it must be a text or a list")
     if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
         raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
+    extras = {key: content[key] for key in _VERSION_2_KEYS if content.get(key) is not None}
+    if not isinstance(extras.get("forbidden_pairs", []), list):
+        raise InputError("forbidden_pairs must be a list of pairs")
     setups, initial = split_diagonal(document, content.get("setups"), content.get("initial_setups"))
     return Instance(
         content["processing"],
@@ -94,6 +112,7 @@ def _instance(document: Document, content: Any) -> Instance:
         name=str(content.get("name") or document.path.stem),
         tick=Fraction(tick),
         notes=document.notes,
+        **extras,
     )
 
 

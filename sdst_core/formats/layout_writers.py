@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 
-from sdst_core.model.instance import ANTICIPATORY, Instance
+from sdst_core.model.instance import ANTICIPATORY, Instance, extras_of
+from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.support.errors import InputError
 
 
 def write(instance: Instance, layout: str) -> str:
-    """Names are dropped. Anything that would change a makespan is refused."""
+    """Names are dropped. Anything that would change a result is refused."""
     has_setups = instance.setups.any()
     if instance.tick != 1:
         raise InputError("decimal times")
+    if instance.weight_unit != 1:
+        raise InputError("decimal weights")
+    if instance.due_dates.min() < 0:
+        raise InputError("due dates before the beginning")
     if instance.initial_setups.any():
         raise InputError("initial setups")
     if has_setups and layout not in ("ssd", "plain"):
@@ -40,6 +45,11 @@ def _lines(instance: Instance, layout: str) -> Iterator[str]:
         if layout == "ssd":
             yield f"M{machine}"
         yield from map(_row, matrix.tolist())
+    if extras_of(instance):
+        yield "Reldue"
+        dates = (instance.release_dates, instance.due_dates, instance.weights)
+        for release, due, weight in zip(*dates, strict=True):
+            yield _row((release or -1, -1 if due == NO_DUE_DATE else due, -1, weight))
 
 
 def _row(values: Iterable[object]) -> str:

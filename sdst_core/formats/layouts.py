@@ -3,6 +3,7 @@
 import functools
 import re
 import weakref
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
 from sdst_core.formats.lines import Lines, begins_with_number
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, Times
-from sdst_core.model.limits import check_size
+from sdst_core.model.limits import MAX_DATE, MAX_WEIGHT, check_size
 from sdst_core.support.errors import InputError
 
 _SSD_MARK = re.compile(r"^\s*SSD\s*$", re.IGNORECASE | re.MULTILINE)
@@ -63,7 +64,7 @@ def read(document: Document, layout: str) -> Instance:
     """The chosen instance of a file that may hold several."""
     if document.setups:
         raise document.error("--setups goes with CSV files and workbooks only")
-    lines, found = Lines(document), list[tuple[Times, Times | None]]()
+    lines, found = Lines(document), list[tuple[Times, Times | None, dict[str, Any]]]()
     while not found or lines.peek():
         lines.skip_words()
         if found and not lines.peek():
@@ -78,7 +79,7 @@ def read(document: Document, layout: str) -> Instance:
         document.notes.append(
             f"the file holds {len(found)} instances; this is the first (see --index)"
         )
-    processing, setups = found[index - 1]
+    processing, setups, dates = found[index - 1]
     setups, initial = split_diagonal(document, setups)
     return Instance(
         processing,
@@ -87,10 +88,11 @@ def read(document: Document, layout: str) -> Instance:
         setup_mode=NON_ANTICIPATORY if setups is None else ANTICIPATORY,
         name=document.path.stem + (f"#{index}" if len(found) > 1 else ""),
         notes=dict.fromkeys(document.notes),
+        **dates,
     )
 
 
-def _read_one(lines: Lines, layout: str) -> tuple[Times, Times | None]:
+def _read_one(lines: Lines, layout: str) -> tuple[Times, Times | None, dict[str, Any]]:
     n, m = _read_sizes(lines, layout)
     rows_are = lines.document.rows
     if layout in ("ssd", "vrf"):
@@ -106,12 +108,12 @@ def _read_one(lines: Lines, layout: str) -> tuple[Times, Times | None]:
         count, width = (n, m) if rows_are == "jobs" else (m, n)
         rows = [lines.numbers(f"the times of {rows_are[:-1]} {row}", width) for row in range(count)]
         processing = np.array(rows) if rows_are == "jobs" else np.array(rows).T
-    _skip_due_dates(lines, n)
+    dates = _read_dates(lines, n)
     setups = _read_setups(lines, n, m, layout == "ssd") if layout in ("ssd", "plain") else None
-    _skip_due_dates(lines, n)
+    dates = dates or _read_dates(lines, n)
     if setups is None and re.fullmatch(r"SSD|M\d+", lines.peek(), re.IGNORECASE):
         raise lines.error(f"setups follow, which the layout {layout} does not have")
-    return processing, setups
+    return processing, setups, dates
 
 
 def _read_sizes(lines: Lines, layout: str) -> tuple[int, int]:
@@ -155,10 +157,18 @@ def _read_setups(lines: Lines, n: int, m: int, is_marked: bool) -> Times:
     return setups
 
 
-def _skip_due_dates(lines: Lines, n: int) -> None:
-    if lines.peek().lower() == "reldue":
-        lines.skip()
-        for _ in range(n):
-            if begins_with_number(lines.peek()):
-                lines.skip()
-        lines.document.notes.append("the file's due dates are ignored: only the makespan counts")
+def _read_dates(lines: Lines, n: int) -> dict[str, Any]:
+    """A Reldue trailer has a row for each job: release, due date, unused, weight. -1 is none."""
+    if lines.peek().lower() != "reldue":
+        return {}
+    lines.skip()
+    rows = [lines.numbers_or_none(f"the Reldue row of job {job}", 4, MAX_DATE) for job in range(n)]
+    for job, row in enumerate(rows):
+        if (row[3] or 0) > MAX_WEIGHT:
+            raise lines.error(f"the weight of job {job} is above {MAX_WEIGHT:,}", back=n - job)
+    releases, dues, _, weights = zip(*rows, strict=True)
+    return {
+        "release_dates": releases,
+        "due_dates": dues,
+        "weights": [1 if weight is None else weight for weight in weights],
+    }

@@ -61,6 +61,21 @@ class Lines:
         self.skip()
         return values
 
+    def numbers_or_none(self, what: str, count: int, most: int) -> list[int | None]:
+        """The same, where -1 stands for none."""
+        words = self.peek().replace("−", "-").split()
+        if len(words) != count:
+            ending = "" if words else "the file ends here; "
+            raise self.error(
+                f"{ending}{what}: {count} numbers are needed, but there are {len(words)}"
+            )
+        values = [
+            None if re.fullmatch(r"-1(\.0*)?", word) else self._number(column, word, what, most)
+            for column, word in enumerate(words, 1)
+        ]
+        self.skip()
+        return values
+
     def _number(self, column: int, word: str, what: str, most: int) -> int:
         match = _WHOLE_NUMBER.fullmatch(word)
         if match and int(match[1]) <= most:

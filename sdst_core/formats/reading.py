@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
 from sdst_core.formats.document import Document, open_document
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, extras_of
 from sdst_core.plugin.components import Format
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError, blaming
@@ -18,6 +18,7 @@ def read(
     source: FilePath,
     *,
     setup_mode: str | Sequence[str] | None = None,
+    buffers: str | None = None,
     format: str | None = None,
     setups: FilePaths = (),
     rows: str | None = None,
@@ -32,8 +33,8 @@ def read(
 
     Parameters
     ----------
-    setup_mode
-        Overrides the source's mode.
+    setup_mode, buffers
+        Override the source's.
     format
         Overrides the format that the content suggests.
     setups
@@ -75,6 +76,7 @@ def read(
             decimal=decimal,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
+    instance = instance if buffers is None else instance.with_buffers(buffers)
     return instance if setup_mode is None else instance.with_setup_mode(setup_mode)
 
 
@@ -94,8 +96,10 @@ def write(
         chosen = next((one for one in writable if one.suffix == Path(path).suffix.lower()), None)
     if chosen not in writable:
         names = ", ".join(one.name for one in writable)
-        raise InputError(f"{path}: choose a format to write with --format: {names}")
+        raise InputError(f"{path}: choose a format to write with --to: {names}")
     try:
+        if "all" not in chosen.keeps and (lost := extras_of(instance).keys() - set(chosen.keeps)):
+            raise InputError(" or ".join(sorted(lost)).replace("_", " "))
         with blaming(f"format {chosen.name!r}"):
             content = chosen.write(instance)
     except InputError as error:

@@ -4,6 +4,16 @@ Importing this package loads numba.
 """
 
 from sdst_core.kernel.decorators import inline, jit
+from sdst_core.kernel.goal import (
+    GoalNode,
+    GoalShop,
+    Scoring,
+    add_cost,
+    advance,
+    closing_cost,
+    goal_shop_of,
+    may_follow,
+)
 from sdst_core.kernel.native import bind
 from sdst_core.kernel.shop import (
     Children,
@@ -32,20 +42,28 @@ from sdst_core.runtime.clock import watch_numba
 __all__ = [
     "UNBOUNDED",
     "Children",
+    "GoalNode",
+    "GoalShop",
     "Kernel",
     "Node",
+    "Scoring",
     "Shop",
     "Walker",
+    "add_cost",
+    "advance",
     "bind",
     "branch",
+    "closing_cost",
     "descend",
     "extend_front",
     "extend_tail",
     "find_twins",
+    "goal_shop_of",
     "halted",
     "inherit",
     "inline",
     "jit",
+    "may_follow",
     "must_return",
     "place",
     "rewind",

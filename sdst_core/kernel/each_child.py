@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdst_core.kernel.decorators import jit, with_globals, with_positional_options
+from sdst_core.kernel.goal import GoalNode, GoalShop, add_cost, advance, may_follow
 from sdst_core.kernel.shop import Children, Kernel, Node, Shop, extend_front, extend_tail, halted
 from sdst_core.model.instance import Instance, Times
 from sdst_core.model.limits import UNBOUNDED
@@ -17,7 +18,13 @@ class _Scratch(NamedTuple):
     options: tuple[Any, ...]
 
 
-def kernel_of(function: Any, options: dict[str, Any], compiled: bool, instance: Instance) -> Kernel:
+def kernel_of(
+    function: Any,
+    options: dict[str, Any],
+    compiled: bool,
+    instance: Instance,
+    with_costs: bool = False,
+) -> Kernel:
     """A kernel that calls ``function(shop, child, **options)`` for each child."""
     node_bound: Any
     if compiled:
@@ -40,11 +47,13 @@ def kernel_of(function: Any, options: dict[str, Any], compiled: bool, instance: 
         sequence = np.zeros(instance.num_jobs, dtype=np.int64)
         return _Scratch(sequence, np.zeros((2, instance.num_machines), dtype=np.int64), values)
 
-    each_child = with_globals(_bound_each_child, _node_bound=node_bound)
+    each_child = with_globals(
+        _bound_each_with_costs if with_costs else _bound_each_child, _node_bound=node_bound
+    )
     return Kernel(each_child, data=data, compiled=compiled)
 
 
-# `_bound_each_child` is a template: each bound gets a copy in which this name is filled in.
+# The next two are templates: each bound gets a copy in which this name is filled in.
 _node_bound: Any = None
 
 
@@ -86,4 +95,38 @@ def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scra
             node.signals,
         )
         bounds[index] = int(max(0, min(_node_bound(shop, view, *scratch.options), UNBOUNDED)))
+    return 0
+
+
+def _bound_each_with_costs(
+    shop: GoalShop, node: GoalNode, children: Children, scratch: _Scratch
+) -> int:
+    sequence, front = scratch.sequence, scratch.times[0]
+    begin, count = len(node.prefix), len(node.free_jobs)
+    for position in range(begin):
+        sequence[position] = node.prefix[position]
+    for index, job in enumerate(node.free_jobs):
+        if halted(node.signals) or not may_follow(shop, node.last, job, begin):
+            continue
+        for position in range(count):
+            sequence[begin + position] = node.free_jobs[position]
+        sequence[begin + index], sequence[begin] = sequence[begin], job
+        end = advance(shop, node.front, node.last, job, front)
+        view = GoalNode(
+            sequence[: begin + 1],
+            sequence[begin + 1 : begin + count],
+            node.suffix,
+            job,
+            node.first,
+            front,
+            node.tail,
+            node.incumbent,
+            node.state,
+            node.fresh,
+            node.signals,
+            add_cost(shop, shop.objective, node.cost, node.last, job, end),
+            add_cost(shop, shop.capped, node.capped_cost, node.last, job, end),
+        )
+        bound = _node_bound(shop, view, *scratch.options)
+        children.front[index] = int(max(0, min(bound, UNBOUNDED)))
     return 0

@@ -97,8 +97,28 @@ def _bare_entry(block: Any) -> int:
 _entries: dict[str, tuple[Any, Fingerprint]] = {}
 
 
+def c_function(function: Any, signature: Any) -> Any:
+    """A function of numbers, compiled or loaded from the cache, with a C `address`."""
+    return _cached(function, str(signature), lambda: (function, signature, True))
+
+
 def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
-    form = (function in INLINED, layout(arguments), _compiler_settings())
+    is_bare = function in INLINED and len(arguments) == 2
+
+    def make() -> tuple[Any, Any, bool]:
+        entry = with_globals(
+            _bare_entry if is_bare else _entry,
+            _function=as_callee(function, merged=is_bare),
+            _argument_types=numba.typeof(arguments),
+        )
+        return entry, types.int64(types.CPointer(types.int64)), not is_bare
+
+    return _cached(function, f"{function in INLINED} {layout(arguments)}", make)
+
+
+def _cached(function: Any, form: str, make: Callable[[], tuple[Any, Any, bool]]) -> Any:
+    """`make` gives what to compile, its signature, and whether it may allocate."""
+    form += _compiler_settings()
     reach = fingerprint((function, form, _templates_digest()))
     if reach.digest not in _entries:
         # numba's own lock, since waiting for that one stops the run's clock.
@@ -106,7 +126,7 @@ def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
             if reach.digest not in _entries:
                 renew_callees(reach.reached)
                 name = cache_name(digest_of([reach.lineage, form]), reach.digest)
-                entry = _compile(function, arguments, name if reach.is_complete else None)
+                entry = _compile(*make(), cached_as=name if reach.is_complete else None)
                 _entries[reach.digest] = entry, reach
     return _entries[reach.digest][0]
 
@@ -123,15 +143,8 @@ def _compiler_settings() -> str:
     return repr((processor, versions, config.BOUNDSCHECK, int(config.OPT)))
 
 
-def _compile(function: Any, arguments: tuple[Any, ...], cached_as: str | None) -> Any:
-    bare = function in INLINED and len(arguments) == 2
-    entry = with_globals(
-        _bare_entry if bare else _entry,
-        _function=as_callee(function, merged=bare),
-        _argument_types=numba.typeof(arguments),
-    )
-    options = {"error_model": "numpy", "_nrt": not bare}
-    signature = types.int64(types.CPointer(types.int64))
+def _compile(entry: Any, signature: Any, allocates: bool, cached_as: str | None) -> Any:
+    options = {"error_model": "numpy", "_nrt": allocates}
     try:
         if cached_as:
             entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it

@@ -25,6 +25,10 @@ def c_signature() -> Any:
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
 
 
+def address_of(callback: Any) -> int:
+    return ctypes.cast(callback, ctypes.c_void_p).value or 0
+
+
 def pack(arguments: tuple[Any, ...]) -> Times:
     """The block for `arguments`, which must outlive it. Word 0 is left for the answer."""
     return np.array([0, *_words(arguments)], dtype=np.int64)

@@ -73,7 +73,7 @@ class Kernel:
         False runs the function as plain Python.
     """
 
-    function: Callable[[Shop, Node, Children, Any], int]
+    function: Callable[[Any, Any, Children, Any], int]
     data: Callable[[], Any] = attrs.field(default=tuple, kw_only=True)
     state_size: int = attrs.field(default=0, kw_only=True)
     compiled: bool = attrs.field(default=True, kw_only=True)

@@ -1,9 +1,12 @@
 """Finding interchangeable jobs."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sdst_core.model.evaluator import delay_terms
 from sdst_core.model.instance import Instance, Times, padded_setups
 
 
@@ -11,13 +14,19 @@ def find_twins(instance: Instance) -> Times:
     """For each job, the first one that it can swap with in any sequence at no cost, or -1."""
     twins = np.full(instance.num_jobs, -1, dtype=np.int64)
     setup = padded_setups(instance)
-    times = [row.tobytes() for row in instance.processing]
+    arcs: list[NDArray[Any]] = [setup]
+    if len(instance.forbidden_pairs):
+        arcs.append(~np.eye(len(setup), dtype=bool))
+        arcs[1][tuple(instance.forbidden_pairs.T)] = False
+    if any(one.form not in ("makespan", "setups", "delay") for one in instance.goal.criteria):
+        return twins  # its step may tell any two jobs apart
+    times = [row.tobytes() for row in _traits(instance)]
     uses = Counter(times)
     leaders: dict[bytes, list[int]] = {}
     for job in (job for job in range(instance.num_jobs) if uses[times[job]] > 1):
         # Twins have equal totals of outgoing setups, which rules most pairs out cheaply.
         alike = leaders.setdefault(times[job] + setup[job].sum(axis=0).tobytes(), [])
-        leader = next((other for other in alike[:8] if _interchangeable(setup, other, job)), None)
+        leader = next((other for other in alike[:8] if _interchangeable(arcs, other, job)), None)
         if leader is None:
             alike.append(job)
         else:
@@ -25,9 +34,20 @@ def find_twins(instance: Instance) -> Times:
     return twins
 
 
-def _interchangeable(setup: Times, one: int, other: int) -> bool:
-    swap = np.arange(len(setup))
+def _traits(instance: Instance) -> Times:
+    """All that matters of each job but its arcs. A pinned job is like no other."""
+    goal, pinned = instance.goal, np.zeros(instance.num_jobs, dtype=np.int64)
+    pinned[[*goal.first, *goal.last]] = 1 + np.arange(len(goal.first) + len(goal.last))
+    delays = [one for one in goal.criteria if one.form == "delay"]
+    terms = [column for one in delays for column in delay_terms(instance, one)]
+    return np.column_stack([instance.processing, instance.release_dates, pinned, *terms])
+
+
+def _interchangeable(tables: list[NDArray[Any]], one: int, other: int) -> bool:
+    swap = np.arange(len(tables[0]))
     swap[[one, other]] = other, one
-    return np.array_equal(setup[one], setup[other, swap]) and np.array_equal(
-        setup[:, one], setup[swap, other]
+    return all(
+        np.array_equal(table[one], table[other, swap])
+        and np.array_equal(table[:, one], table[swap, other])
+        for table in tables
     )

@@ -20,7 +20,7 @@ DEPTH = 0
 BASE = 1  # the depth at which `descend` began; -1 when it has nothing left to do
 BUDGET = 2  # nodes that may still be branched on in this slice
 BOUNDED = 3
-FOUND = 4  # the makespan of a better schedule that is now in `sequence`, or -1
+FOUND = 4  # the value of a better schedule that is now in `sequence`, or -1
 FAILED = 5
 SEEN_PULSE = 6
 SEEN_INCUMBENT = 7
@@ -29,6 +29,7 @@ SEES_SUFFIX = 9  # whether the bound understands a suffix
 BOUND_ADDRESS = 10
 BOUND_BLOCK = 11
 ROOT_BOUND = 12  # -1 until the root is branched on
+UNDER_RULES = 13  # whether the bound's pointer leads through `bound_under_rules`
 STATUS_SIZE = 24  # with padding, so that no two threads write to one cache line
 
 # The columns of `Walker.levels`.
@@ -138,9 +139,9 @@ def branch(walker: Walker, bound: int) -> int:
     free_count = len(walker.sequence) - depth
     if free_count == 1:
         status[BOUNDED] += 1
-        makespan = _complete(walker)
-        if makespan < incumbent:
-            status[FOUND] = makespan
+        value = _ask_for_value(walker) if status[UNDER_RULES] else _complete(walker)
+        if value < incumbent:
+            status[FOUND] = value
         return 0
     status[BOUNDED] += free_count << status[BOTH_ENDS]
     if level[FRESH]:
@@ -148,7 +149,7 @@ def branch(walker: Walker, bound: int) -> int:
             walker.states[depth, word] = 0
     for index in range(len(walker.sequence)):
         walker.raw_bounds[0, index] = walker.raw_bounds[1, index] = 0
-    if not call(status[BOUND_ADDRESS], status[BOUND_BLOCK]):
+    if not call(status[BOUND_ADDRESS], status[BOUND_BLOCK]) or status[FAILED]:
         status[FAILED] = 1
         return 0
     bound = max(bound, walker.raw_bounds[2, 0])
@@ -211,18 +212,14 @@ def stack_bound(walker: Walker) -> int:
     return int(least)
 
 
-# `bound_current_node` is a template: each bound gets a copy in which this name is filled in.
-_kernel: Any = None
-
-
-def bound_current_node(walker: Walker, data: Any) -> int:
-    """What `branch` calls: show the current node to the bound's kernel."""
+@inline
+def current_node(walker: Walker) -> Node:
     sequence, status, n = walker.sequence, walker.status, len(walker.sequence)
     depth = status[DEPTH]
     begin = walker.levels[depth, PREFIX_SIZE]
     # To a bound that knows no suffix, its jobs count as free. That only relaxes the node.
     end = begin + n - depth if status[SEES_SUFFIX] else n
-    node = Node(
+    return Node(
         sequence[:begin],
         sequence[begin:end],
         sequence[end:],
@@ -235,10 +232,28 @@ def bound_current_node(walker: Walker, data: Any) -> int:
         walker.levels[depth, FRESH] != 0,
         walker.signals,
     )
-    back_count = end - begin if status[BOTH_ENDS] else 0
-    children = Children(walker.raw_bounds[0][: end - begin], walker.raw_bounds[1][:back_count])
+
+
+# `bound_current_node` is a template: each bound gets a copy in which this name is filled in.
+_kernel: Any = None
+
+
+def bound_current_node(walker: Walker, data: Any) -> int:
+    """What `branch` calls: show the current node to the bound's kernel."""
+    node = current_node(walker)
+    count = len(node.free_jobs)
+    back_count = count if walker.status[BOTH_ENDS] else 0
+    children = Children(walker.raw_bounds[0][:count], walker.raw_bounds[1][:back_count])
     walker.raw_bounds[2, 0] = min(_kernel(walker.shop, node, children, data), UNBOUNDED)
     return 0
+
+
+@inline
+def _ask_for_value(walker: Walker) -> int:
+    if call(walker.status[BOUND_ADDRESS], walker.status[BOUND_BLOCK]):
+        return int(walker.raw_bounds[2, 0])
+    walker.status[FAILED] = 1
+    return UNBOUNDED
 
 
 @inline

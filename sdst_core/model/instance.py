@@ -2,7 +2,7 @@
 
 import copy
 import hashlib
-from collections import Counter
+import itertools
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -12,13 +12,25 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdst_core.model.limits import MAX_TIME, check_size
+from sdst_core.model.checks import (
+    as_array,
+    checked_dates,
+    checked_names,
+    checked_pairs,
+    checked_times,
+    checked_weights,
+)
+from sdst_core.model.limits import NO_DUE_DATE, check_size
+from sdst_core.model.objective import MAKESPAN, Criterion, Goal
 from sdst_core.support.errors import InputError
 
 Times: TypeAlias = NDArray[np.int64]
 
 ANTICIPATORY = "anticipatory"
 NON_ANTICIPATORY = "non-anticipatory"
+BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
+TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT)
+RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
 
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
@@ -44,6 +56,23 @@ class Instance:
         The length of one tick in the user's unit: ``Fraction(1, 10)`` for times with one decimal.
     notes
         What a user should know about how the instance was read.
+    release_dates, due_dates
+        ``[job]``, in ticks: when it reaches the first machine, and when it should leave the last.
+        An entry may be None.
+    weights
+        ``[job]``, by default 1. The attribute holds them in whole multiples of `weight_unit`.
+    available_from
+        ``[machine]``, in ticks: it does nothing earlier.
+    forbidden_pairs
+        Each ``(previous, job)``, by name or index: the job may not come directly after the other.
+    buffers
+        ``"unlimited"``, ``"blocking"`` (a job holds its machine until the next one takes it), or
+        ``"no-wait"`` (a job starts just late enough never to wait).
+
+    Attributes
+    ----------
+    goal
+        The objective and the pins. `solve` sets it for the instance that components see.
     """
 
     processing: Times
@@ -55,6 +84,14 @@ class Instance:
     name: str
     tick: Fraction
     notes: tuple[str, ...]
+    release_dates: Times
+    due_dates: Times
+    weights: Times
+    weight_unit: Fraction
+    available_from: Times
+    forbidden_pairs: Times
+    buffers: str
+    goal: Goal
     # Both setup arrays are views of this one, which kernels read as `Shop.setup` with no copy.
     _padded_setups: Times
 
@@ -70,36 +107,50 @@ class Instance:
         name: str = "instance",
         tick: Fraction | int = 1,
         notes: Iterable[str] = (),
+        release_dates: Iterable[int | None] | None = None,
+        due_dates: Iterable[int | None] | None = None,
+        weights: Iterable[float | Fraction] | None = None,
+        available_from: Iterable[int | None] | None = None,
+        forbidden_pairs: Iterable[Sequence[int | str]] = (),
+        buffers: str = UNLIMITED,
     ) -> None:
-        times = _as_array(processing, "processing")
+        times = as_array(processing, "processing")
         if times.ndim != 2:
             raise InputError("processing must be a table of jobs by machines")
         n, m = times.shape
         check_size(n, m)
-        times = np.array(_checked(times, "processing", (n, m)), dtype=np.int64, order="C")
+        times = np.array(checked_times(times, "processing", (n, m)), dtype=np.int64, order="C")
         if tick <= 0:
             raise InputError(f"tick is {tick}: it must be above 0")
         notes = tuple(notes)
         padded = np.zeros((n + 1, n + 1, m), dtype=np.int64)
         if setups is not None:
-            padded[:n, :n] = _checked(setups, "setups", (m, n, n)).transpose(1, 2, 0)
+            padded[:n, :n] = checked_times(setups, "setups", (m, n, n)).transpose(1, 2, 0)
             jobs = np.arange(n)
             if padded[jobs, jobs].any():
                 padded[jobs, jobs] = 0
                 notes += ("the setups' diagonal is not zero; it is ignored",)
         if initial_setups is not None:
-            padded[n, :n] = _checked(initial_setups, "initial_setups", (m, n)).T
+            padded[n, :n] = checked_times(initial_setups, "initial_setups", (m, n)).T
         times.flags.writeable = padded.flags.writeable = False
+        jobs_named = checked_names(job_names, "job", n)
         self.__attrs_init__(
             times,
             padded[:n, :n].transpose(2, 0, 1),
             padded[n, :n].T,
             _anticipatory_machines(setup_mode, m),
-            _names(job_names, "job", n),
-            _names(machine_names, "machine", m),
+            jobs_named,
+            checked_names(machine_names, "machine", m),
             name,
             Fraction(tick),
             notes,
+            checked_dates(release_dates, "release_dates", n),
+            checked_dates(due_dates, "due_dates", n, are_due=True),
+            *checked_weights(weights, n),
+            checked_dates(available_from, "available_from", m),
+            checked_pairs(forbidden_pairs, jobs_named),
+            _buffer_rule(buffers),
+            Goal(),
             padded,
         )
 
@@ -124,18 +175,45 @@ class Instance:
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Instance":
         """The same times under another mode, or under one mode for each machine."""
-        changed = copy.copy(self)
-        modes = _anticipatory_machines(setup_mode, self.num_machines)
-        object.__setattr__(changed, "anticipatory", modes)
-        return changed
+        return _changed(self, anticipatory=_anticipatory_machines(setup_mode, self.num_machines))
+
+    def with_buffers(self, buffers: str) -> "Instance":
+        """The same times under another buffer rule."""
+        return _changed(self, buffers=_buffer_rule(buffers))
+
+    @property
+    def has_due_dates(self) -> bool:
+        return bool((self.due_dates != NO_DUE_DATE).any())
+
+    @property
+    def has_weights(self) -> bool:
+        return self.weight_unit != 1 or bool((self.weights != 1).any())
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the rules that it and its goal add to the standard ones."""
+        in_force = (
+            self.release_dates.any(),
+            self.available_from.any(),
+            self.buffers == BLOCKING,
+            self.buffers == NO_WAIT,
+            len(self.forbidden_pairs),
+            self.goal.first or self.goal.last,
+            self.goal.capped,
+        )
+        return tuple(itertools.compress(RULES, in_force))
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the goal is the least makespan, with no further rule."""
+        return self.goal.objective.name == MAKESPAN.name and not self.rules
 
     def in_units(self, ticks: int) -> int | float:
         """A time in the user's unit; an int when it is whole."""
-        value = int(ticks) * self.tick
-        return int(value) if value.denominator == 1 else float(value)
+        return plain_number(int(ticks) * self.tick)
 
     def digest(self) -> str:
-        """A hash of the times. Names and the setup mode do not count."""
+        """A hash of the processing and setup times. Names, modes, dates and rules do not count."""
         digest = hashlib.sha256(f"{self.num_jobs} {self.num_machines} {self.tick}".encode())
         for times in (self.processing, self._padded_setups):
             digest.update(times.astype("<i8", copy=False).data)
@@ -159,39 +237,69 @@ class Instance:
             name=self.name,
             tick=self.tick,
             notes=self.notes,
+            **extras_of(self),
         )
-        return rebuild, (self.processing, self.setups)
+        return _rebuilt, (rebuild, self.processing, self.setups, self.goal)
+
+
+def with_goal(instance: Instance, goal: Goal) -> Instance:
+    return _changed(instance, goal=goal)
+
+
+def horizon_of(instance: Instance) -> int:
+    """A time by which every sequence has ended, under any rule."""
+    latest = max(instance.release_dates.max(), instance.available_from.max())
+    return int(latest + instance.processing.sum() + padded_setups(instance).max(axis=0).sum())
+
+
+def extras_of(instance: Instance) -> dict[str, Any]:
+    """The keywords of `Instance` for its dates, weights and rules, as plain lists, where given."""
+    due = [None if date == NO_DUE_DATE else date for date in instance.due_dates.tolist()]
+    weights = [plain_number(weight * instance.weight_unit) for weight in instance.weights.tolist()]
+    extras = {
+        "release_dates": instance.release_dates.any() and instance.release_dates.tolist(),
+        "due_dates": instance.has_due_dates and due,
+        "weights": instance.has_weights and weights,
+        "available_from": instance.available_from.any() and instance.available_from.tolist(),
+        "forbidden_pairs": instance.forbidden_pairs.tolist(),
+        "buffers": instance.buffers != UNLIMITED and instance.buffers,
+    }
+    return {name: value for name, value in extras.items() if value}
+
+
+def value_in_units(
+    instance: Instance, value: int, criterion: Criterion | None = None
+) -> int | float:
+    """A value of an objective, by default the goal's, in the user's units."""
+    criterion = criterion or instance.goal.objective
+    unit = instance.tick**criterion.time_power * instance.weight_unit**criterion.uses_weights
+    return plain_number(int(value) * unit)
+
+
+def plain_number(value: Fraction) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def _rebuilt(rebuild: Any, processing: Times, setups: Times, goal: Goal) -> Instance:
+    return with_goal(rebuild(processing, setups), goal)
+
+
+def _changed(instance: Instance, **fields: Any) -> Instance:
+    changed = copy.copy(instance)
+    for name, value in fields.items():
+        object.__setattr__(changed, name, value)
+    return changed
+
+
+def _buffer_rule(buffers: str) -> str:
+    if (rule := str(buffers).strip().lower()) not in BUFFERS:
+        raise InputError(f"unknown buffer rule {buffers!r}: use {', '.join(BUFFERS)}")
+    return rule
 
 
 def padded_setups(instance: Instance) -> Times:
     """``[previous, job, machine]``, with the initial setups as row n and zeros as column n."""
     return instance._padded_setups  # noqa: SLF001
-
-
-def _as_array(values: ArrayLike, what: str) -> NDArray[Any]:
-    try:
-        return np.asarray(values)
-    except ValueError:
-        raise InputError(f"{what} has rows of different lengths") from None
-
-
-def _checked(values: ArrayLike, what: str, shape: tuple[int, ...]) -> NDArray[Any]:
-    times = _as_array(values, what)
-    if times.shape != shape:
-        raise InputError(f"{what} has the shape {times.shape}; {shape} is needed")
-    if times.dtype.kind in "iu" and times.min() >= 0 and times.max() <= MAX_TIME:
-        return times
-    if times.dtype.kind in "iuf":
-        legal = (times >= 0) & (times <= MAX_TIME) & (times == np.floor(times))
-    else:
-        legal = np.vectorize(lambda time: type(time) is int and 0 <= time <= MAX_TIME)(times)
-    if not legal.all():
-        place = np.unravel_index(np.argmin(legal), shape)
-        raise InputError(
-            f"{what}[{', '.join(map(str, place))}] is {times.item(place)!r}: "
-            f"a time is a whole number from 0 to {MAX_TIME:,}"
-        )
-    return times
 
 
 def _anticipatory_machines(setup_mode: str | Sequence[str], machines: int) -> tuple[bool, ...]:
@@ -206,15 +314,3 @@ def _anticipatory_machines(setup_mode: str | Sequence[str], machines: int) -> tu
     if len(modes) not in (1, machines):
         raise InputError(f"{len(modes)} setup modes for {machines} machines")
     return tuple(mode == ANTICIPATORY for mode in modes) * (machines // len(modes))
-
-
-def _names(given: Iterable[str] | None, what: str, count: int) -> tuple[str, ...]:
-    if given is None:
-        return tuple(f"{what[0].upper()}{index}" for index in range(count))
-    names = tuple(str(name) for name in given)
-    if len(names) != count:
-        raise InputError(f"{len(names)} {what} names for {count} {what}s")
-    name, uses = Counter(names).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"the {what} name {name!r} is used {uses} times")
-    return names

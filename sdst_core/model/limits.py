@@ -10,9 +10,14 @@ MAX_JOBS = 2_000
 MAX_MACHINES = 200
 MAX_SETUPS = 50_000_000
 MAX_TIME = 1_000_000_000
+MAX_DATE = 1_000_000_000_000
+MAX_WEIGHT = 1_000_000
+
+NO_DUE_DATE = 2**44
+"""The due date of a job that has none: later than any job can end."""
 
 UNBOUNDED = 2**50
-"""Above every makespan: the incumbent before there is one, or the bound of a discarded child."""
+"""Above every value: the incumbent before there is one, or the bound of a discarded child."""
 
 
 def check_size(jobs: int, machines: int) -> None:

@@ -18,7 +18,17 @@ def _read_only(times: Times) -> Times:
 
 @attrs.frozen(eq=False)
 class Schedule:
-    """When every setup and operation starts and ends, in ticks, as ``[job, machine]``."""
+    """When every setup and operation starts and ends, in ticks, as ``[job, machine]``.
+
+    Attributes
+    ----------
+    leave
+        When the job leaves the machine, which under blocking may be after its end there.
+    value, then_value
+        Of the objective, and of the one that breaks its ties if there is one, in the user's units.
+    has_custom_rules
+        Whether a user's own `Evaluator` timed it.
+    """
 
     instance: Instance
     sequence: tuple[int, ...]
@@ -26,6 +36,18 @@ class Schedule:
     setup_end: Times = attrs.field(converter=_read_only, repr=False)
     start: Times = attrs.field(converter=_read_only, repr=False)
     end: Times = attrs.field(converter=_read_only, repr=False)
+    leave: Times = attrs.field(converter=_read_only, repr=False, kw_only=True)
+    value: int | float = attrs.field(kw_only=True)
+    then_value: int | float | None = attrs.field(default=None, kw_only=True)
+    has_custom_rules: bool = attrs.field(default=False, kw_only=True)
+
+    @leave.default
+    def _leave_at_the_end(self) -> Times:
+        return self.end
+
+    @value.default
+    def _value_of_the_makespan(self) -> int | float:
+        return self.instance.in_units(self.makespan)
 
     @property
     def makespan(self) -> int:

@@ -2,12 +2,14 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 
+from sdst_core.model.objective import FORMS
 from sdst_core.plugin.options import declared_options
+from sdst_core.support.values import listed
 
 if TYPE_CHECKING:
     from sdst_core.model.instance import Instance
@@ -16,6 +18,10 @@ if TYPE_CHECKING:
 def _check_name(component: object, field: object, name: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name) or name == "none":
         raise ValueError(f"{name!r} cannot be a name: use letters, digits, '-' and '_', not 'none'")
+
+
+def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+    return tuple(listed(given))
 
 
 @attrs.frozen
@@ -34,6 +40,9 @@ class Component:
         Given an instance, the reason why the component cannot take it, or None.
     any_evaluator
         True if it is right under every `Evaluator`, not only under the standard rules.
+    objectives, rules
+        The names of the objectives and of the rules that it is right for, or ``"all"``. It declines
+        the others. By default it knows only the makespan, and no rule.
     """
 
     kind: ClassVar[str]
@@ -43,6 +52,8 @@ class Component:
     summary: str = attrs.field(kw_only=True)
     declines: "Callable[[Instance], str | None] | None" = attrs.field(default=None, kw_only=True)
     any_evaluator: bool = attrs.field(default=False, kw_only=True)
+    objectives: tuple[str, ...] = attrs.field(default=("makespan",), kw_only=True, converter=_names)
+    rules: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
 
     @summary.default
     def _first_line_of_docstring(self) -> str:
@@ -58,6 +69,38 @@ class Component:
 
 
 @attrs.frozen
+class Objective(Component):
+    """``function(cost, job, end)`` returns the cost once a `Job` has been added that ends at `end`.
+
+    The cost begins at 0, is a whole number, and never falls.
+
+    Parameters
+    ----------
+    form
+        What bounds and dominance may assume; None for nothing. ``"sum"`` or ``"max"``: the cost is
+        the sum or the greatest of one term for each job, which a later end never lowers and on
+        which ``job.setup`` has no effect. ``"delay"``: a sum whose term is 0 up to some moment,
+        and then grows at a constant rate.
+    needs_due_dates
+        Refuse an instance that has none.
+    time_power, uses_weights
+        The cost's unit: a time to this power, times a weight if it uses them.
+    compiled
+        False calls the function as plain Python, for one that numba cannot compile.
+    """
+
+    kind = "objective"
+
+    form: str | None = attrs.field(
+        default=None, kw_only=True, validator=attrs.validators.in_((None, *FORMS))
+    )
+    needs_due_dates: bool = attrs.field(default=False, kw_only=True)
+    time_power: int = attrs.field(default=1, kw_only=True)
+    uses_weights: bool = attrs.field(default=False, kw_only=True)
+    compiled: bool = attrs.field(default=True, kw_only=True)
+
+
+@attrs.frozen
 class Heuristic(Component):
     """``function(run)`` returns a sequence, or None after handing some to ``run.offer``."""
 
@@ -66,7 +109,7 @@ class Heuristic(Component):
 
 @attrs.frozen
 class Bound(Component):
-    """``function(shop, node)`` returns a makespan that no completion of the node can beat.
+    """``function(shop, node)`` returns a value that no completion of the node can beat.
 
     With `compiled`, numba compiles the function. With `two_ended`, nodes may have a suffix.
     """
@@ -120,6 +163,9 @@ class Format(Component):
         Given an instance, the file's content. It raises InputError if the format cannot hold it.
     suffix
         The ending of the file names for which `write` is the default.
+    keeps
+        The keywords of `Instance` for dates, weights and rules that `write` keeps, or ``"all"``.
+        An instance that has others is refused.
     """
 
     kind = "format"
@@ -127,6 +173,7 @@ class Format(Component):
     recognises: Callable[[Any], bool] | None = attrs.field(default=None, kw_only=True)
     write: "Callable[[Instance], str | bytes] | None" = attrs.field(default=None, kw_only=True)
     suffix: str | None = attrs.field(default=None, kw_only=True)
+    keeps: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
 
 
 @attrs.frozen
@@ -152,6 +199,8 @@ class Preset:
         each runs once.
     advice
         Given an instance, a line to show the user before the run, or None.
+    stand_ins
+        Given an instance, the names of parts to use in place of its own: ``{"bound": "other"}``.
     """
 
     kind: ClassVar[str] = "preset"
@@ -164,3 +213,6 @@ class Preset:
     threads: int | None = attrs.field(default=1, kw_only=True)
     pace: Callable[[Any], None] | None = attrs.field(default=None, kw_only=True)
     advice: "Callable[[Instance], str | None] | None" = attrs.field(default=None, kw_only=True)
+    stand_ins: "Callable[[Instance], Mapping[str, str]] | None" = attrs.field(
+        default=None, kw_only=True
+    )

@@ -10,7 +10,15 @@ from typing import Any, TypeAlias
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.plugin.components import Backend, Bound, Component, Heuristic, Preset, Search
+from sdst_core.plugin.components import (
+    Backend,
+    Bound,
+    Component,
+    Heuristic,
+    Objective,
+    Preset,
+    Search,
+)
 from sdst_core.plugin.options import parse_options
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, blaming
@@ -52,14 +60,21 @@ class Choice:
         return self.component.function(*arguments, **self.options)
 
     def check_accepts(self, evaluator: Evaluator) -> None:
-        component, reason = self.component, None
-        if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
-            reason = f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
-        elif component.declines:
-            with blaming(self.title):
-                reason = component.declines(evaluator.instance)
-        if reason:
+        if reason := self._reason_to_decline(evaluator):
             raise InputError(f"{self.title} declines {evaluator.instance.name}: {reason}")
+
+    def _reason_to_decline(self, evaluator: Evaluator) -> str | None:
+        component, instance = self.component, evaluator.instance
+        if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
+            return f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
+        for what, needed, known in (
+            ("objective", [instance.goal.objective.name], component.objectives),
+            ("rule", instance.rules, component.rules),
+        ):
+            if "all" not in known and (unknown := [name for name in needed if name not in known]):
+                return f"it does not handle the {what} {unknown[0]}"
+        with blaming(self.title):
+            return component.declines(instance) if component.declines else None
 
 
 def choose(registry: Registry, kind: str, spec: Spec) -> Choice | None:
@@ -73,8 +88,10 @@ def choose(registry: Registry, kind: str, spec: Spec) -> Choice | None:
     if isinstance(spec, Component) and spec.kind == kind:
         return Choice(spec)
     if not callable(spec):
-        raise InputError(f"{kind} must be a name, a {kind.capitalize()} or a function: {spec!r}")
+        raise InputError(f"{kind} must be a name, a component or a function: {spec!r}")
     name = re.sub(r"\W", "", getattr(spec, "__name__", type(spec).__name__))
+    if kind == "objective":
+        return Choice(Objective(name, spec))
     if kind == "bound" and hasattr(spec, "py_func"):  # what numba compiles stays compiled
         return Choice(Bound(name, spec, compiled=True))
     return Choice(_COMPONENT_OF_KIND[kind](name, spec))
@@ -93,6 +110,8 @@ class Configuration:
     node_limit: int | None
     threads: int
     seed: int
+    left_open: tuple[str, ...] = ()
+    """The parts that the preset chose."""
 
     @property
     def choices(self) -> list[Choice]:
@@ -144,6 +163,7 @@ def configure(
         raise InputError(f"the time limit is {time_limit!r}: it must be 0 seconds or more")
     if threads is None:
         threads = chosen.threads or usable_cores()
+    given = {"heuristic": heuristic, "bound": bound, "search": search}
     return Configuration(
         preset=chosen,
         heuristic=part("heuristic", heuristic),
@@ -154,7 +174,29 @@ def configure(
         node_limit=None if node_limit is None else _whole("the node limit", node_limit, 0, 2**62),
         threads=_whole("the number of threads", threads, 1, MAX_THREADS),
         seed=_whole("the seed", seed, 0, 2**63 - 1),
+        left_open=tuple(kind for kind, spec in given.items() if spec is None),
     )
+
+
+def fitted(
+    registry: Registry, configuration: Configuration, evaluator: Evaluator
+) -> tuple[Configuration, list[str]]:
+    """With the preset's stand-ins where the user left the choice open, and a note on those."""
+    preset, replaced = configuration.preset, dict[str, Any]()
+    if preset.stand_ins and type(evaluator) is FlowshopEvaluator:
+        with blaming(f"preset {preset.name!r}"):
+            named = dict(preset.stand_ins(evaluator.instance))
+        for kind in configuration.left_open:
+            if (kind, named.get(kind)) in registry.entries and getattr(configuration, kind):
+                replaced[kind] = choose(registry, kind, named[kind])
+    changes = [
+        f"{choice.title} stands in for {getattr(preset, kind)!r}"
+        for kind, choice in replaced.items()
+    ]
+    configuration = attrs.evolve(configuration, **replaced)
+    configuration.check_accepts(evaluator)
+    objective = evaluator.instance.goal.objective.spec
+    return configuration, [f"for {objective} here, {' and '.join(changes)}"] if changes else []
 
 
 def usable_cores() -> int:

@@ -16,6 +16,7 @@ from sdst_core.plugin.components import (
     Format,
     Heuristic,
     KernelBound,
+    Objective,
     Preset,
     Search,
 )
@@ -27,6 +28,10 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 
 class Hooks(Protocol):
+    @hookspec
+    def sdst_objectives(self) -> Iterable[Objective]:
+        """What can be minimised."""
+
     @hookspec
     def sdst_heuristics(self) -> Iterable[Heuristic]:
         """Ways to find good schedules."""
@@ -58,6 +63,7 @@ class Hooks(Protocol):
 
 HOOK_OF_KIND = {
     "preset": "sdst_presets",
+    "objective": "sdst_objectives",
     "heuristic": "sdst_heuristics",
     "bound": "sdst_bounds",
     "search": "sdst_searches",

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import inspect
 import sys
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
@@ -24,16 +25,27 @@ def code_digest(registry: Registry, component: Component | Preset) -> str:
     """A hash of the core's source and of the source of the component's plugin."""
     digest = digest_of_files(code_files(registry, component))
     if isinstance(component, Component) and not registry.entry_of(component):
-        from sdst_core.kernel.fingerprint import fingerprint
-
-        digest += fingerprint(_parts_of(component.function), trusted=CORE).digest
+        digest += _function_digest(component)
     return hashlib.sha256(digest.encode()).hexdigest()[:16]
+
+
+def foreign_code_digest(registry: Registry, components: Iterable[Component]) -> str:
+    """A hash of the functions of those that are not built in; empty if all are."""
+    entries = ((one, registry.entry_of(one)) for one in components)
+    foreign = [one for one, entry in entries if not (entry and entry.is_built_in)]
+    return "".join(_function_digest(one) for one in foreign)
 
 
 def code_files(registry: Registry, component: Component | Preset) -> list[Path]:
     entry = registry.entry_of(component)
     own = source_files(entry.file) if entry and entry.file else []
     return [*source_files(CORE / "__init__.py"), *own]
+
+
+def _function_digest(component: Component) -> str:
+    from sdst_core.kernel.fingerprint import fingerprint
+
+    return fingerprint(_parts_of(component.function), trusted=CORE).digest
 
 
 def _parts_of(function: object) -> object:

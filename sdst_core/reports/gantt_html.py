@@ -1,21 +1,43 @@
 """The Gantt chart as a page that needs no other file."""
 
+from sdst_core.model.instance import BLOCKING
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.pages import render
-from sdst_core.reports.palette import CRITICAL_COLOUR, SETUP_COLOUR, chart_title, job_colour
-from sdst_core.reports.timetable import timetable_rows
+from sdst_core.reports.palette import (
+    BLOCKED_COLOUR,
+    CRITICAL_COLOUR,
+    LATE_COLOUR,
+    ON_TIME_COLOUR,
+    SETUP_COLOUR,
+    chart_title,
+    job_colour,
+    shows_critical_path,
+)
+from sdst_core.reports.timetable import job_rows, timetable_rows
 from sdst_core.support.text import printable
 
 
 def gantt_page(schedule: Schedule) -> str:
     instance = schedule.instance
     lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
+    has_path = shows_critical_path(schedule)
     chart = {
+        "colours": {
+            "setup": SETUP_COLOUR,
+            "blocked": BLOCKED_COLOUR,
+            "late": LATE_COLOUR,
+            "onTime": ON_TIME_COLOUR,
+        },
+        "hasDueDates": instance.has_due_dates,
         "horizon": instance.in_units(schedule.makespan) or 1,
         "machines": [printable(name) for name in instance.machine_names],
         "jobs": [
-            {"name": printable(instance.job_names[job]), "colour": job_colour(position)}
-            for position, job in enumerate(schedule.sequence, 1)
+            {
+                "name": printable(row["job"]),
+                "colour": job_colour(row["position"]),
+                **{key: row[key] for key in ("due", "end", "lateness")},
+            }
+            for row in job_rows(schedule)
         ],
         "bars": [
             [
@@ -23,8 +45,8 @@ def gantt_page(schedule: Schedule) -> str:
                 lanes[row["machine"]],
                 row["start"],
                 row["end"],
-                row["kind"] == "setup",
-                row["critical"],
+                row["kind"],
+                row["critical"] and has_path,
             ]
             for row in timetable_rows(schedule)
         ],
@@ -33,6 +55,7 @@ def gantt_page(schedule: Schedule) -> str:
         "gantt.html",
         title=chart_title(schedule),
         chart=chart,
-        setup_colour=SETUP_COLOUR,
+        has_path=has_path,
+        is_blocking=instance.buffers == BLOCKING,
         critical_colour=CRITICAL_COLOUR,
     )

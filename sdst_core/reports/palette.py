@@ -3,10 +3,14 @@
 import colorsys
 
 from sdst_core.model.schedule import Schedule
-from sdst_core.support.text import number, printable
+from sdst_core.reports.facts import conditions, headline
+from sdst_core.reports.timetable import critical_path
+from sdst_core.support.text import printable
 
 SETUP_COLOUR = "#8b9099"
 CRITICAL_COLOUR = "#111111"
+BLOCKED_COLOUR = "#e8a33d"
+LATE_COLOUR, ON_TIME_COLOUR = "#c62828", "#2e7d32"
 
 
 def job_colour(position: int) -> str:
@@ -19,5 +23,10 @@ def job_colour(position: int) -> str:
 
 def chart_title(schedule: Schedule) -> str:
     instance = schedule.instance
-    makespan = number(instance.in_units(schedule.makespan))
-    return f"{printable(instance.name)}: makespan {makespan} ({instance.setup_mode} setups)"
+    values = ", ".join(f"{name} {value}" for name, value in headline(schedule).items())
+    return f"{printable(instance.name)}: {values} ({conditions(instance)})"
+
+
+def shows_critical_path(schedule: Schedule) -> bool:
+    """It explains the makespan, and would mislead about another objective."""
+    return schedule.instance.goal.objective.form == "makespan" and bool(critical_path(schedule))

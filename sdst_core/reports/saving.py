@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.timetable import machine_usage, timetable_rows
+from sdst_core.reports.timetable import job_rows, machine_usage, timetable_rows
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, check_writable, write_atomically
 from sdst_core.support.spreadsheets import csv_text, workbook_bytes
@@ -29,16 +29,25 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
     suffix, rows = check_output(path, TABLE_SUFFIXES), timetable_rows(schedule)
     content: str | bytes
     if suffix == ".json":
-        content = json.dumps({**facts, "schedule": rows}, indent=1, ensure_ascii=False) + "\n"
+        content = (
+            json.dumps(
+                {**facts, "jobs": job_rows(schedule), "schedule": rows},
+                indent=1,
+                ensure_ascii=False,
+            )
+            + "\n"
+        )
     elif suffix == ".csv":
         content = csv_text(_table(rows))
     else:
+        flat = {**facts, **{f"then {key}": value for key, value in (facts["then"] or {}).items()}}
         plain = [
-            [key, value] for key, value in facts.items() if isinstance(value, str | int | float)
+            [key, value] for key, value in flat.items() if isinstance(value, str | int | float)
         ]
         content = workbook_bytes(
             {
                 "schedule": _table(rows),
+                "jobs": _table(job_rows(schedule)),
                 "machines": _table(machine_usage(schedule)),
                 "summary": [["fact", "value"], *plain],
             }

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.support.files import FilePath, write_atomically
 from sdst_core.support.text import number
@@ -47,13 +48,13 @@ class TreeRecorder:
             seen = last_bounded(walker)
             self._seen.setdefault((seen.node.prefix, seen.node.suffix), (len(self._seen) + 1, seen))
 
-    def save(self, path: FilePath, makespan: int) -> None:
+    def save(self, path: FilePath, incumbent: int) -> None:
         from matplotlib.patches import Patch
 
         from sdst_core.reports.figures import InlineFigure, fonts_for, literal, picture
 
         boxes: list[_Box] = []
-        leaves = self._arrange(self._box(Subproblem(), "root", makespan), boxes, 0)
+        leaves = self._arrange(self._box(Subproblem(), "root", incumbent), boxes, 0)
         depth = max(box.depth for box in boxes) + 1
         size = (max(7, min(60, 1.9 * depth)), min(120, 1.4 + 0.24 * leaves))
         figure = InlineFigure(figsize=size, layout="constrained")
@@ -77,20 +78,24 @@ class TreeRecorder:
         axes.set(xlim=(-0.5, depth - 0.5), ylim=(leaves, -1))
         axes.set_axis_off()
         shown = f"; the first {MAX_NODES_DRAWN} nodes" if self.is_truncated else ""
-        best = number(self._instance.in_units(makespan))
+        objective = self._instance.goal.objective.name
+        best = number(value_in_units(self._instance, incumbent))
         axes.set_title(
-            f"(order of branching) job ≥ bound; best makespan {best}{shown}", loc="left", size=10
+            f"(order of branching) job ≥ bound; best {objective} {best}{shown}",
+            loc="left",
+            size=10,
         )
         handles = [Patch(color=colour, label=state) for state, colour in _COLOURS.items()]
         figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
         write_atomically(path, picture(figure, os.fspath(path).rpartition(".")[2].lower()))
 
-    def _box(self, node: Subproblem, label: str, makespan: int) -> _Box:
+    def _box(self, node: Subproblem, label: str, incumbent: int) -> _Box:
         if node.depth:
-            label += f" ≥ {number(self._instance.in_units(node.bound))}"
+            bound = number(value_in_units(self._instance, node.bound))
+            label += f" ≥ {bound if node.bound < UNBOUNDED else '∞'}"
         if (node.prefix, node.suffix) not in self._seen:
             is_last = node.depth == self._instance.num_jobs - 1
-            state = "cut" if node.bound >= makespan else "completed" if is_last else "open"
+            state = "cut" if node.bound >= incumbent else "completed" if is_last else "open"
             return _Box(label, state, node.depth, [])
         order, seen = self._seen[node.prefix, node.suffix]
         at_back = any((child.prefix, child.suffix) in self._seen for child in seen.back_children)
@@ -100,11 +105,11 @@ class TreeRecorder:
         ):
             name = self._instance.job_names[child.suffix[0] if at_back else child.prefix[-1]][:12]
             bounded = attrs.evolve(child, bound=max(child.bound, seen.node.bound))
-            box = self._box(bounded, f"…{name}" if at_back else name, makespan)
+            box = self._box(bounded, f"…{name}" if at_back else name, incumbent)
             if (
                 box.state == "cut"
                 and bounded.depth == self._instance.num_jobs - 1
-                and bounded.bound == makespan < seen.incumbent
+                and bounded.bound == incumbent < seen.incumbent
             ):
                 box.state = "completed"
             children.append(box)

@@ -2,35 +2,74 @@
 
 from typing import Any
 
+from sdst_core.model.instance import BLOCKING, NO_WAIT, plain_number
+from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.schedule import Schedule
 
 
 def critical_path(schedule: Schedule) -> set[tuple[str, int, int]]:
-    """One chain of (``setup`` or ``processing``, job, machine) that fixes the makespan."""
-    sequence, anticipatory = schedule.sequence, schedule.instance.anticipatory
-    position, machine = len(sequence) - 1, len(anticipatory) - 1
-    path = set()
+    """One chain of (``setup`` or ``processing``, job, machine) that fixes the makespan.
+
+    It begins at time 0, a release date, or when a machine becomes available. It is empty for a
+    no-wait shop, where a later operation holds back an earlier one, and under a user's own rules.
+    """
+    instance, sequence = schedule.instance, schedule.sequence
+    if instance.buffers == NO_WAIT or schedule.has_custom_rules:
+        return set()
+    position, machine = len(sequence) - 1, instance.num_machines - 1
+    path, is_blocked = set(), False
     while position >= 0:
-        job = sequence[position]
-        path.add(("processing", job, machine))
-        ready = schedule.start if anticipatory[machine] else schedule.setup_start
-        waited_for_job = machine > 0 and schedule.end[job, machine - 1] == ready[job, machine]
-        if not waited_for_job or not anticipatory[machine]:
+        job, is_early = sequence[position], instance.anticipatory[machine]
+        if not is_blocked:  # else only its entering this machine has held up the one before
+            path |= {("processing", job, machine)} | (
+                set() if is_early else {("setup", job, machine)}
+            )
+        entry = (schedule.start if is_early else schedule.setup_start)[job, machine]
+        arrival = schedule.end[job, machine - 1] if machine else instance.release_dates[job]
+        if entry == arrival and (machine or arrival):
+            if not machine:
+                break
+            machine, is_blocked = machine - 1, False
+            continue
+        if is_early:
             path.add(("setup", job, machine))
-        if waited_for_job:
-            machine -= 1
-        else:
-            position -= 1
+        position -= 1
+        before = sequence[position]
+        is_blocked = schedule.leave[before, machine] > schedule.end[before, machine]
+        machine += int(is_blocked)
     return path
 
 
+def job_rows(schedule: Schedule) -> list[dict[str, Any]]:
+    """Each job's dates. Lateness is the end less the due date, and below zero if it is early."""
+    instance, ends, rows = schedule.instance, schedule.end[:, -1].tolist(), []
+    units = instance.in_units
+    for position, job in enumerate(schedule.sequence, 1):
+        due = int(instance.due_dates[job])
+        rows.append(
+            {
+                "position": position,
+                "job": instance.job_names[job],
+                "release": units(instance.release_dates[job]),
+                "end": units(ends[job]),
+                "due": None if due == NO_DUE_DATE else units(due),
+                "lateness": None if due == NO_DUE_DATE else units(ends[job] - due),
+                "weight": plain_number(int(instance.weights[job]) * instance.weight_unit),
+            }
+        )
+    return rows
+
+
 def timetable_rows(schedule: Schedule) -> list[dict[str, Any]]:
-    """Every operation, and every setup that takes time, job by job."""
+    """Every operation, and every setup and blocking that takes time, job by job."""
     instance, critical, rows = schedule.instance, critical_path(schedule), []
     spans = {
         "setup": (schedule.setup_start.tolist(), schedule.setup_end.tolist()),
         "processing": (schedule.start.tolist(), schedule.end.tolist()),
+        "blocked": (schedule.end.tolist(), schedule.leave.tolist()),
     }
+    jobs = job_rows(schedule)
+    dated = ("due", "lateness") if instance.has_due_dates else ()
     for position, job in enumerate(schedule.sequence, 1):
         for machine, machine_name in enumerate(instance.machine_names):
             for kind, (starts, ends) in spans.items():
@@ -46,25 +85,26 @@ def timetable_rows(schedule: Schedule) -> list[dict[str, Any]]:
                             "end": instance.in_units(end),
                             "duration": instance.in_units(end - start),
                             "critical": (kind, job, machine) in critical,
+                            **{key: jobs[position - 1][key] for key in dated},
                         }
                     )
     return rows
 
 
 def machine_usage(schedule: Schedule) -> list[dict[str, Any]]:
-    """Each machine's processing, setup and idle time, which add up to the makespan."""
+    """Each machine's processing, setup, blocked and idle time, which add up to the makespan."""
     instance = schedule.instance
+    spent = {
+        "processing": instance.processing.sum(axis=0),
+        "setup": (schedule.setup_end - schedule.setup_start).sum(axis=0),
+    }
+    if instance.buffers == BLOCKING:
+        spent["blocked"] = (schedule.leave - schedule.end).sum(axis=0)
+    spent["idle"] = schedule.makespan - sum(spent.values())
     return [
         {
             "machine": name,
-            "processing": instance.in_units(processing),
-            "setup": instance.in_units(setup),
-            "idle": instance.in_units(schedule.makespan - processing - setup),
+            **{use: instance.in_units(times[machine]) for use, times in spent.items()},
         }
-        for name, processing, setup in zip(
-            instance.machine_names,
-            instance.processing.sum(axis=0),
-            (schedule.setup_end - schedule.setup_start).sum(axis=0),
-            strict=True,
-        )
+        for machine, name in enumerate(instance.machine_names)
     ]

@@ -4,7 +4,7 @@ import operator
 import threading
 from collections.abc import Iterable
 
-from sdst_core.model.evaluator import Evaluator
+from sdst_core.model.evaluator import Evaluator, judge
 from sdst_core.model.instance import Times
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation
@@ -19,30 +19,34 @@ class Incumbent:
         self._evaluator, self._signals = evaluator, signals
         self.lock = threading.RLock()
         self.sequence: tuple[int, ...] | None = None
-        self.makespan = UNBOUNDED
+        self.value = self.makespan = UNBOUNDED
         self.lower_bound = 0
         self.root_bound: int | None = None
         self.prover = "the caller"
 
     @property
     def is_optimal(self) -> bool:
-        return self.lower_bound >= self.makespan
+        """Also true, with no sequence, once it is proven that the rules leave none."""
+        return self.lower_bound >= self.value
 
     def offer(self, sequence: Iterable[int], claimed: int | None, author: str) -> tuple[int, bool]:
-        """The sequence's makespan, and whether it is the new incumbent."""
+        """The sequence's value, and whether it is the new incumbent."""
+        instance = self._evaluator.instance
         try:
-            order = as_permutation(sequence, self._evaluator.instance.num_jobs)
+            order = as_permutation(sequence, instance.num_jobs)
         except InputError as error:
             raise PluginError(f"{author} gave a wrong answer: {error}") from None
-        value = self._evaluator.makespan(order)
+        value, makespan = judge(self._evaluator, order)
         if claimed is not None and claimed != value:
+            truth = "breaks a rule" if value == UNBOUNDED else f"takes {value}"
             raise PluginError(
-                f"{author} claims a makespan of {claimed} for a sequence that takes {value}"
+                f"{author} claims a {instance.goal.objective.name} of {claimed} "
+                f"for a sequence that {truth}"
             )
         with self.lock:
-            refuted, is_better = self.lower_bound, value < self.makespan
+            refuted, is_better = self.lower_bound, value < self.value
             if is_better:
-                self.sequence, self.makespan = order, value
+                self.sequence, self.value, self.makespan = order, value, makespan
                 self._signals[INCUMBENT] = value
             if value < refuted:
                 self.replace_bound(0)
@@ -53,11 +57,12 @@ class Incumbent:
         return value, is_better
 
     def raise_bound(self, lower_bound: int, author: str) -> bool:
-        """Whether the bound is news."""
+        """Whether the bound is news. UNBOUNDED claims that the forbidden pairs leave no order."""
         lower_bound = operator.index(lower_bound)
+        may_have_no_order = len(self._evaluator.instance.forbidden_pairs) > 0
         with self.lock:
-            if lower_bound > self.makespan or lower_bound >= UNBOUNDED:
-                known = f"a schedule takes {self.makespan}" if self.sequence else "gave no schedule"
+            if lower_bound > self.value or (lower_bound == UNBOUNDED and not may_have_no_order):
+                known = f"a schedule takes {self.value}" if self.sequence else "gave no schedule"
                 raise RefutedBoundError(
                     f"{author} claims a lower bound of {lower_bound}, but {known}"
                 )

@@ -46,6 +46,11 @@ class Run:
         return self._state.incumbent.sequence
 
     @property
+    def value(self) -> int:
+        """The incumbent's value under the objective; above every value until there is one."""
+        return self._state.incumbent.value
+
+    @property
     def makespan(self) -> int:
         """The incumbent's makespan; above every makespan until there is one."""
         return self._state.incumbent.makespan
@@ -79,14 +84,15 @@ class Run:
         return self._state.should_stop()
 
     def offer(self, sequence: Iterable[int], makespan: int | None = None) -> int:
-        """Evaluate a sequence, keep it if it is the best so far, and return its makespan.
+        """Evaluate a sequence, keep it if it is the best so far, and return its value.
 
-        A `makespan` that the evaluator does not confirm is an error.
+        One that breaks a rule is not kept, and its value is `sdst_core.kernel.UNBOUNDED`.
+        `makespan` is the value that the caller claims; a wrong one is an error.
         """
         return self._state.offer(sequence, makespan)
 
     def raise_bound(self, lower_bound: int) -> None:
-        """Report that no schedule takes less. A bound above the incumbent is an error."""
+        """Report that no schedule has a lower value. A bound above the incumbent is an error."""
         self._state.raise_bound(lower_bound)
 
     def count_nodes(self, branched: int, bounded: int = 0) -> None:

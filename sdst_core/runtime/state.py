@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from sdst_core.model.evaluator import Evaluator
+from sdst_core.model.instance import value_in_units
 from sdst_core.runtime.allowance import Allowance
 from sdst_core.runtime.history import History
 from sdst_core.runtime.incumbent import Incumbent
@@ -97,11 +98,23 @@ class RunState:
     def raise_bound_up_to(self, least_open_bound: int) -> None:
         """Open work speaks only of the schedules that beat the incumbent."""
         with self.incumbent.lock:
-            self.raise_bound(min(least_open_bound, self.incumbent.makespan))
+            self.raise_bound(min(least_open_bound, self.incumbent.value))
 
     def count_nodes(self, branched: int, bounded: int = 0, reserved: int = 0) -> None:
         if self.allowance.count(branched, bounded, reserved):
             self.should_stop()
+
+    def take_over(self, later: "RunState") -> None:
+        """Add the work of a run that broke this one's ties, and prefer its sequence."""
+        assert later.incumbent.sequence
+        self.offer(later.incumbent.sequence)
+        with self.incumbent.lock:
+            self.incumbent.sequence = later.incumbent.sequence
+            self.incumbent.makespan = later.incumbent.makespan
+        self.allowance.count(later.allowance.nodes, later.allowance.nodes_bounded)
+        self.search_seconds += later.search_seconds
+        if later.allowance.stop_reason not in (None, "completed"):
+            self.allowance.stop_reason = later.allowance.stop_reason
 
     def progress(self) -> Progress:
         incumbent, units = self.incumbent, self.instance.in_units
@@ -109,10 +122,13 @@ class RunState:
             return Progress(
                 self.allowance.clock.seconds,
                 units(incumbent.makespan) if incumbent.sequence else None,
-                units(incumbent.lower_bound),
+                value_in_units(self.instance, incumbent.lower_bound),
                 self.allowance.nodes,
                 self.history.improved_at,
                 *self.estimate,
+                value=value_in_units(self.instance, incumbent.value)
+                if incumbent.sequence
+                else None,
             )
 
     def _record(self) -> None:

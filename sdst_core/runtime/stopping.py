@@ -19,13 +19,19 @@ class Progress:
     """On a long proof, an estimate from 0 to 1."""
     seconds_to_go: float | None = None
     """On a long proof, an estimate of the time that it still needs."""
+    value: int | float | None = attrs.field(kw_only=True)
+    """The schedule's value under the objective, to which `lower_bound` refers."""
+
+    @value.default
+    def _the_makespan(self) -> int | float | None:
+        return self.makespan
 
     @property
     def gap(self) -> float:
-        """(makespan - lower bound) / makespan; 1 before there is a schedule."""
-        if self.makespan is None:
+        """(value - lower bound) / value; 1 before there is a schedule."""
+        if self.value is None:
             return 1.0
-        return (self.makespan - self.lower_bound) / self.makespan if self.makespan else 0.0
+        return (self.value - self.lower_bound) / self.value if self.value else 0.0
 
 
 StoppingRule: TypeAlias = Callable[[Progress], bool]

@@ -1,20 +1,34 @@
 """From a run, however it ended, to its result."""
 
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import Instance
+import functools
+
+from sdst_core.model.evaluator import FlowshopEvaluator, checked_step, job_of
+from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.orders import no_order_left
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.solver.result import CrossCheck, Result
+from sdst_core.support.errors import InputError
 
 
 def fill_gaps(run: Run, configuration: Configuration) -> None:
     """However early the run stopped, it ends with a schedule and a bound."""
+    instance, goal = run.instance, run.instance.goal
     if run.sequence is None:
+        if run.lower_bound == UNBOUNDED:
+            raise no_order_left(instance)
+        unpinned = sorted(set(range(instance.num_jobs)) - {*goal.first, *goal.last})
+        if run.offer([*goal.first, *unpinned, *goal.last]) == UNBOUNDED:
+            raise InputError(
+                f"{instance.name}: no order without a forbidden pair was found before the run "
+                "stopped, nor was it proven that there is none"
+            )
         run.note("no schedule was found in time, so the jobs keep their given order")
-        run.offer(range(run.instance.num_jobs))
     backend = configuration.backend
     if type(run.evaluator) is FlowshopEvaluator and (not backend or backend.is_exact):
-        run.raise_bound(_workload_bound(run.instance))
+        is_makespan = goal.objective.form == "makespan"
+        run.raise_bound(_workload_bound(instance) if is_makespan else _own_time_bound(instance))
 
 
 def salvaged(run: Run, configuration: Configuration, failure: Exception) -> Result | None:
@@ -32,16 +46,21 @@ def result_of(
     run: Run,
     configuration: Configuration,
     cross_check: CrossCheck | None = None,
+    tie_bound: int = 0,
     stop_reason: str | None = None,
 ) -> Result:
-    state, units = state_of(run), run.instance.in_units
+    state, units = state_of(run), functools.partial(value_in_units, run.instance)
     incumbent, reason = state.incumbent, state.allowance.stop_reason
     with incumbent.lock:
         assert run.sequence
-        if reason is None or (incumbent.is_optimal and reason != "interrupted"):
+        schedule, then = run.evaluator.schedule(run.sequence), run.instance.goal.then
+        tie_bound_in_units = units(tie_bound, then) if then else None
+        is_done = incumbent.is_optimal and tie_bound_in_units == schedule.then_value
+        if reason is None or (is_done and reason != "interrupted"):
             reason = "completed"
         return Result(
-            schedule=run.evaluator.schedule(run.sequence),
+            schedule=schedule,
+            then_lower_bound=tie_bound_in_units,
             lower_bound=units(run.lower_bound),
             root_bound=None if incumbent.root_bound is None else units(incumbent.root_bound),
             stop_reason=stop_reason or reason,
@@ -63,3 +82,14 @@ def _workload_bound(instance: Instance) -> int:
     ends = times.cumsum(axis=1)
     heads, tails = ends - times, ends[:, -1:] - ends
     return int((heads.min(axis=0) + times.sum(axis=0) + tails.min(axis=0)).max())
+
+
+def _own_time_bound(instance: Instance) -> int:
+    """No job ends before its release and its own processing."""
+    cost, criterion = 0, instance.goal.objective
+    if criterion.form in ("sum", "delay", "max"):
+        for number, end in enumerate(
+            (instance.release_dates + instance.processing.sum(axis=1)).tolist()
+        ):
+            cost = checked_step(criterion, cost, job_of(instance, number), end)
+    return cost

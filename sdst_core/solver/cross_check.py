@@ -1,7 +1,10 @@
 """A second opinion from a solver that shares no scheduling code with the first."""
 
+import functools
+
 from sdst_core.model.evaluator import Evaluator
-from sdst_core.plugin.configuration import Configuration, configure
+from sdst_core.model.instance import value_in_units
+from sdst_core.plugin.configuration import Configuration, configure, fitted
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
@@ -25,8 +28,7 @@ def checker_for(registry: Registry, checked: Configuration, evaluator: Evaluator
         threads=checked.threads,
         seed=checked.seed,
     )
-    checker.check_accepts(evaluator)
-    return checker
+    return fitted(registry, checker, evaluator)[0]
 
 
 def second_opinion(run: Run, checker: Configuration) -> CrossCheck | None:
@@ -54,25 +56,28 @@ def _judge(run: Run, check: Run, checker: Configuration, refuted: str | None) ->
     choice = checker.backend or checker.search
     assert choice
     assert check.sequence
-    solver, units = choice.component.name, run.instance.in_units
+    solver, units = choice.component.name, functools.partial(value_in_units, run.instance)
     incumbent = state_of(run).incumbent
     if refuted:
         verdict, detail = "disagree", refuted
-        incumbent.replace_bound(min(run.lower_bound, check.makespan))
-    elif check.makespan < run.lower_bound:
+        incumbent.replace_bound(min(run.lower_bound, check.value))
+    elif check.value < run.lower_bound:
         verdict = "disagree"
         detail = (
-            f"{solver} found a schedule of {units(check.makespan)}, below the lower bound "
+            f"{solver} found a schedule of {units(check.value)}, below the lower bound "
             f"{units(run.lower_bound)} claimed by {incumbent.prover}"
         )
         incumbent.replace_bound(check.lower_bound)
-    elif run.lower_bound == run.makespan == check.lower_bound:
+    elif run.lower_bound == run.value == check.lower_bound:
         verdict, detail = "agree", f"{solver} proves the same optimum"
     else:
         verdict = "inconclusive"
         detail = (
             f"{solver} puts the optimum between {units(check.lower_bound)} and "
-            f"{units(check.makespan)}, which contradicts nothing"
+            f"{units(check.value)}, which contradicts nothing"
         )
     run.offer(check.sequence)
-    return CrossCheck(verdict, solver, units(check.makespan), units(check.lower_bound), detail)
+    makespan = run.instance.in_units(check.makespan)
+    return CrossCheck(
+        verdict, solver, makespan, units(check.lower_bound), detail, units(check.value)
+    )

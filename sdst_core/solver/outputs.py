@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 
+from sdst_core.model.evaluator import FlowshopEvaluator, costs_of
 from sdst_core.model.instance import Instance
 from sdst_core.reports import search_tree
 from sdst_core.reports.saving import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
@@ -36,7 +37,9 @@ class Outputs:
 
     def _draw_tree(self, path: FilePath, result: Result) -> None:
         assert self.recorder
-        self.recorder.save(path, result.schedule.makespan)
+        instance = result.instance
+        best = costs_of(FlowshopEvaluator(instance), result.sequence, [instance.goal.objective])[0]
+        self.recorder.save(path, best)
 
 
 def write_files(

@@ -7,13 +7,12 @@ import attrs
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.schedule import Schedule
+from sdst_core.reports.facts import schedule_facts
 from sdst_core.runtime.stopping import Progress
 from sdst_core.support.files import FilePath
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FORMAT_VERSION = 1
 
 
 @attrs.frozen
@@ -25,13 +24,14 @@ class CrossCheck:
     makespan: int | float
     lower_bound: int | float
     detail: str
+    value: int | float | None = None
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Result:
     """The best schedule found, and how much is proven about it.
 
-    `makespan` and `lower_bound` are in the user's unit; `schedule` is in ticks. `nodes` counts
+    Values and bounds are in the user's units; `schedule` is in ticks. `nodes` counts
     the nodes branched on, and `nodes_bounded` their children. `history` holds each improvement
     of the schedule or the bound. `seconds` leaves out `compile_seconds`.
     """
@@ -49,6 +49,7 @@ class Result:
     history: tuple[Progress, ...] = attrs.field(repr=False)
     notes: tuple[str, ...] = ()
     cross_check: CrossCheck | None = None
+    then_lower_bound: int | float | None = None
 
     @property
     def instance(self) -> Instance:
@@ -63,37 +64,59 @@ class Result:
         return self.instance.in_units(self.schedule.makespan)
 
     @property
+    def objective(self) -> str:
+        return self.instance.goal.objective.spec
+
+    @property
+    def value(self) -> int | float:
+        """Of the objective, to which the bounds, the gap and the status refer."""
+        return self.schedule.value
+
+    @property
+    def then(self) -> dict[str, Any] | None:
+        """The `objective` that broke the ties, with its `value`, `lower_bound` and `status`."""
+        facts = schedule_facts(self.schedule)["then"]
+        is_proven = self.status == "optimal" and self.then_lower_bound == self.schedule.then_value
+        status = "optimal" if is_proven else "feasible"
+        return facts and {**facts, "lower_bound": self.then_lower_bound, "status": status}
+
+    @property
+    def buffers(self) -> str:
+        return self.instance.buffers
+
+    @property
+    def best_known(self) -> int | None:
+        """The published value of a benchmark, under this objective and these rules."""
+        from sdst_core.formats.benchmarks import best_known
+
+        return None if self.schedule.has_custom_rules else best_known(self.instance)
+
+    @property
     def setup_mode(self) -> str:
         return self.instance.setup_mode
 
     @property
     def status(self) -> str:
-        """``optimal`` exactly when the bound equals the makespan, else ``feasible``."""
-        return "optimal" if self.lower_bound == self.makespan else "feasible"
+        """``optimal`` exactly when the bound equals the value, else ``feasible``."""
+        return "optimal" if self.lower_bound == self.value else "feasible"
 
     @property
     def gap(self) -> float:
-        """(makespan - lower bound) / makespan."""
-        return Progress(self.seconds, self.makespan, self.lower_bound, self.nodes).gap
+        """(value - lower bound) / value."""
+        return Progress(self.seconds, self.value, self.lower_bound, self.nodes).gap
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``sdst solve --json`` prints."""
-        from sdst_core.formats.benchmarks import best_known
-
         return {
-            "format_version": FORMAT_VERSION,
-            "instance": self.instance.name,
-            "setup_mode": self.setup_mode,
+            **schedule_facts(self.schedule),
+            "then": self.then,
             "machine_modes": list(self.instance.machine_modes),
             "status": self.status,
             "stop_reason": self.stop_reason,
-            "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "root_bound": self.root_bound,
-            "best_known": best_known(self.instance),
-            "sequence": list(self.sequence),
-            "job_names": list(self.instance.job_names),
+            "best_known": self.best_known,
             "seconds": self.seconds,
             "search_seconds": self.search_seconds,
             "compile_seconds": self.compile_seconds,
@@ -123,6 +146,7 @@ class Result:
 
     def __str__(self) -> str:
         return (
-            f"{self.instance.name} ({self.setup_mode}): makespan {self.makespan}, {self.status}, "
-            f"lower bound {self.lower_bound}, {self.nodes:,} nodes, {self.seconds:.2f} s"
+            f"{self.instance.name} ({self.setup_mode}): {self.objective} {self.value}, "
+            f"{self.status}, lower bound {self.lower_bound}, {self.nodes:,} nodes, "
+            f"{self.seconds:.2f} s"
         )

@@ -9,7 +9,10 @@ from typing import Any
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.identity import goal_identity
+from sdst_core.plugin.components import Objective
 from sdst_core.plugin.configuration import Configuration
+from sdst_core.plugin.provenance import foreign_code_digest
 from sdst_core.plugin.registry import Registry
 from sdst_core.reports.search_tree import TreeRecorder
 from sdst_core.runtime.clock import Clock
@@ -29,6 +32,7 @@ class Surroundings:
 
     registry: Registry
     plugin_files: list[str]
+    objectives: list[Objective]
     checkpoint: FilePath | None
     checkpoint_every: float
     cluster: Any
@@ -38,6 +42,11 @@ class Surroundings:
     on_progress: Callable[[Progress], None] | None
 
     def check_fit(self, configuration: Configuration, evaluator: Evaluator) -> None:
+        if type(evaluator) is not FlowshopEvaluator and goal_identity(evaluator.instance):
+            raise InputError(
+                f"{type(evaluator).__name__} has timing rules of its own, so it takes no other "
+                "objective than the makespan, and no dates of release, pins or further rules"
+            )
         if type(evaluator) is not FlowshopEvaluator and (
             self.checkpoint or self.cluster or self.recorder
         ):
@@ -77,7 +86,8 @@ def run_stages(run: Run, configuration: Configuration, around: Surroundings) -> 
     listeners = [around.on_progress] if around.on_progress else []
     with ExitStack() as stack:
         if around.checkpoint:
-            checkpoint = Checkpoint(around.checkpoint, around.checkpoint_every, run, work)
+            code = foreign_code_digest(around.registry, around.objectives)
+            checkpoint = Checkpoint(around.checkpoint, around.checkpoint_every, run, work, code)
             listeners.append(stack.enter_context(checkpoint).save_if_due)
         if around.cluster:
             from sdst_core.cluster.connection import connected
@@ -85,7 +95,8 @@ def run_stages(run: Run, configuration: Configuration, around: Surroundings) -> 
 
             assert configuration.bound
             client = stack.enter_context(connected(around.cluster, around.local_workers))
-            terms = (client, run, around.registry, configuration.bound, around.plugin_files)
+            shipped = (configuration.bound, around.objectives, around.plugin_files)
+            terms = (client, run, around.registry, *shipped)
             work.cluster_pool = functools.partial(ClusterPool, *terms)
         supervise(run, lambda: carry_out(run, configuration, work), around.stop, listeners)
     if (around.checkpoint or around.cluster) and run.nodes and not work.was_dived:

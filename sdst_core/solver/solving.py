@@ -6,17 +6,20 @@ from typing import Any
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
-from sdst_core.model.schedule import as_permutation
+from sdst_core.model.orders import check_some_order_may_be_left
 from sdst_core.plugin.components import Preset
-from sdst_core.plugin.configuration import Configuration, Spec, configure, usable_cores
+from sdst_core.plugin.configuration import Configuration, Spec, configure, fitted, usable_cores
+from sdst_core.plugin.goals import Jobs, objective_components, request_for
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
 from sdst_core.runtime.stopping import Progress, StoppingRule
 from sdst_core.solver.conclusion import fill_gaps, result_of, salvaged
 from sdst_core.solver.cross_check import checker_for, second_opinion
+from sdst_core.solver.evaluating import lawful
 from sdst_core.solver.outputs import Outputs
 from sdst_core.solver.result import Result
 from sdst_core.solver.running import Surroundings, new_run, run_stages
+from sdst_core.solver.tie_break import FIRST_SHARE, TieBreak
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePath, FilePaths
 from sdst_core.support.values import listed
@@ -30,7 +33,12 @@ def solve(
     bound: Spec | None = None,
     search: Spec | None = None,
     backend: Spec | None = None,
+    objective: Spec = "makespan",
+    then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
+    buffers: str | None = None,
+    first: Jobs = (),
+    last: Jobs = (),
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int | None = None,
@@ -61,8 +69,13 @@ def solve(
         The components to use where the next four leave the choice open.
     heuristic, bound, search, backend
         A name with options (``"beam:width=500"``), ``"none"``, a component or a function.
-    setup_mode
-        Overrides the instance's mode.
+    objective, then
+        What to minimise, and what breaks its ties: a name, an `Objective` or its step. With
+        `then`, the first objective gets at most three quarters of the time.
+    setup_mode, buffers
+        Override the instance's.
+    first, last
+        Jobs, by name or index, that the sequence begins and ends with.
     time_limit, node_limit
         Seconds, compilation apart, and nodes branched on. None means no limit.
     start
@@ -87,17 +100,24 @@ def solve(
     Raises
     ------
     InputError
-        A value is wrong, or a component declines the instance.
+        A value is wrong, a component declines the instance, or no order keeps the rules.
     PluginError
         A component failed or was caught in a wrong claim. The error's `result` holds the best
         schedule so far, if there was one.
     """
     clock = _clock or Clock()
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve takes an Instance, not {instance!r}: use read() for a source")
-    if setup_mode is not None:
-        instance = instance.with_setup_mode(setup_mode)
-    outputs, registry = Outputs(instance, out, gantt, tree), load_registry(plugin, disable_plugin)
+    registry = load_registry(plugin, disable_plugin)
+    instance, remarks = request_for(
+        registry,
+        instance,
+        objective=objective,
+        then=then,
+        setup_mode=setup_mode,
+        buffers=buffers,
+        first=first,
+        last=last,
+    )
+    outputs = Outputs(instance, out, gantt, tree)
     configuration = configure(
         registry,
         preset=preset,
@@ -113,6 +133,7 @@ def solve(
     around = Surroundings(
         registry=registry,
         plugin_files=[str(Path(file).resolve()) for file in listed(plugin)],
+        objectives=objective_components(registry, objective, then),
         checkpoint=checkpoint,
         checkpoint_every=checkpoint_every,
         cluster=cluster,
@@ -122,24 +143,29 @@ def solve(
         on_progress=on_progress,
     )
     rules = evaluator(instance)
-    configuration.check_accepts(rules)
-    checker = checker_for(registry, configuration, rules) if cross_check else None
     around.check_fit(configuration, rules)
+    tie_break = TieBreak(registry, configuration, instance) if instance.goal.then else None
+    configuration, stand_ins = fitted(registry, configuration, rules)
+    checker = checker_for(registry, configuration, rules) if cross_check else None
+    check_some_order_may_be_left(instance)
 
-    run = new_run(rules, configuration, clock, on_note, share=0.5 if checker else 1.0)
-    for message in (*registry.problems, *instance.notes, *_advice(configuration, instance)):
+    share = 0.5 if checker else 1.0
+    run = new_run(rules, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1))
+    advice = _advice(configuration, instance)
+    for message in (*registry.problems, *instance.notes, *remarks, *stand_ins, *advice):
         run.note(message)
     if start is not None:
-        run.offer(as_permutation(start, instance.num_jobs))
+        run.offer(lawful(instance, start, "the start"))
     try:
         run_stages(run, configuration, around)
         fill_gaps(run, configuration)
+        tie_bound = tie_break.after(run, around, share) if tie_break else 0
         verdict = second_opinion(run, checker) if checker else None
     except (InputError, PluginError) as failure:
         failure.result = salvaged(run, configuration, failure)
         raise
 
-    result = result_of(run, configuration, verdict)
+    result = result_of(run, configuration, verdict, tie_bound)
     outputs.write(result)
     return result
 

@@ -5,44 +5,97 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.objective import Criterion, Job
 
 MAX_JOBS = 9
 
 
 class Oracle:
-    """Shares no code with the evaluator or the kernels."""
+    """Shares no code with the evaluator or the kernels, but for the objective's step.
+
+    A sequence that breaks a rule has the value UNBOUNDED.
+    """
 
     def __init__(self, instance: Instance) -> None:
         if instance.num_jobs > MAX_JOBS:
             raise ValueError(f"brute force takes at most {MAX_JOBS} jobs")
+        self._instance, goal = instance, instance.goal
         self.sequences = np.array(list(itertools.permutations(range(instance.num_jobs))))
-        ends = np.zeros((instance.num_machines + 1, len(self.sequences)), dtype=np.int64)
-        setups = instance.initial_setups[:, self.sequences[:, 0]]
-        for position, jobs in enumerate(self.sequences.T):
-            if position:
-                setups = instance.setups[:, self.sequences[:, position - 1], jobs]
-            for machine, anticipatory in enumerate(instance.anticipatory):
-                arrival, free_at, setup = ends[machine], ends[machine + 1], setups[machine]
-                if anticipatory:
-                    start = np.maximum(free_at + setup, arrival)
-                else:
-                    start = np.maximum(free_at, arrival) + setup
-                ends[machine + 1] = start + instance.processing[jobs, machine]
-        self.makespans = ends[-1]
-        self.optimum = int(self.makespans.min())
+        self.ends, self.setups = self._time()
+        self.makespans = self.ends[:, -1]
+        is_lawful = self._keep_the_order_rules()
+        if goal.capped:
+            is_lawful &= self.costs(goal.capped) <= goal.cap
+        self.values = np.where(is_lawful, self.costs(goal.objective), UNBOUNDED)
+        self.optimum = int(self.values.min())
+
+    def costs(self, criterion: Criterion) -> Times:
+        if criterion.form == "makespan":
+            return self.makespans
+        instance, setups = self._instance, self.setups.copy()
+        if criterion.is_cyclic:
+            setups[:, 0] = instance.setups[:, self.sequences[:, -1], self.sequences[:, 0]].sum(0)
+        facts = (instance.release_dates, instance.due_dates, instance.weights)
+        jobs = np.column_stack([np.arange(instance.num_jobs), *facts]).tolist()
+        costs = []
+        for steps in np.stack([self.sequences, setups, self.ends], axis=2).tolist():
+            cost = 0
+            for job, setup, end in steps:
+                cost = criterion.step(
+                    cost, Job._make([*jobs[job], setup]), end, **criterion.options
+                )
+            costs.append(cost)
+        return np.array(costs, dtype=np.int64)
 
     def best_completion(self, prefix: Sequence[int], suffix: Sequence[int]) -> int:
-        columns = [*range(len(prefix)), *range(-len(suffix), 0)]
-        fits = (self.sequences[:, columns] == [*prefix, *suffix]).all(axis=1)
-        return int(self.makespans[fits].min())
+        return int(self.values[self._having(prefix, suffix)].min())
 
-    def runner_up(self) -> list[int]:
+    def best_among_ties(self, criterion: Criterion) -> int:
+        return int(self.costs(criterion)[self.values == self.optimum].min())
+
+    def runner_up(self) -> list[int] | None:
         """The best sequence that is not optimal, if any: the incumbent that cuts most."""
-        worse = np.where(self.makespans > self.optimum, self.makespans, np.iinfo(np.int64).max)
-        return list(self.sequences[worse.argmin()].tolist())
+        worse = np.where(self.values > self.optimum, self.values, UNBOUNDED)
+        chosen = worse.argmin() if worse.min() < UNBOUNDED else self.values.argmin()
+        return list(self.sequences[chosen].tolist()) if self.optimum < UNBOUNDED else None
+
+    def _having(self, prefix: Sequence[int], suffix: Sequence[int]) -> np.ndarray:
+        columns = [*range(len(prefix)), *range(-len(suffix), 0)]
+        return np.array((self.sequences[:, columns] == [*prefix, *suffix]).all(axis=1))
+
+    def _keep_the_order_rules(self) -> np.ndarray:
+        goal, following = self._instance.goal, np.roll(self.sequences, -1, axis=1)
+        is_lawful = self._having(goal.first, goal.last)
+        for previous, job in self._instance.forbidden_pairs:
+            occurs = (self.sequences == previous) & (following == job)
+            is_lawful &= ~occurs[:, : None if goal.is_cyclic else -1].any(axis=1)
+        return is_lawful
+
+    def _time(self) -> tuple[Times, Times]:
+        """``[sequence, position]``: the job's end, and its setups on all machines together."""
+        instance, sequences = self._instance, self.sequences
+        early = np.array(instance.anticipatory)[:, None]
+        free_at = np.tile(instance.available_from[:, None], len(sequences))
+        ends, totals = np.zeros((2, *sequences.shape), dtype=np.int64)
+        setups = instance.initial_setups[:, sequences[:, 0]]
+        for position, jobs in enumerate(sequences.T):
+            if position:
+                setups = instance.setups[:, sequences[:, position - 1], jobs]
+            ready, stays = free_at + setups * early, instance.processing[jobs].T + setups * ~early
+            now = instance.release_dates[jobs]
+            if instance.buffers == NO_WAIT:
+                now = np.maximum(now, (ready - (stays.cumsum(axis=0) - stays)).max(axis=0))
+            for machine in range(instance.num_machines):
+                now = np.maximum(now, ready[machine])
+                if machine and instance.buffers == BLOCKING:
+                    free_at[machine - 1] = now
+                free_at[machine] = now = now + stays[machine]
+            ends[:, position], totals[:, position] = now, setups.sum(axis=0)
+        return ends, totals
 
 
 def brute_force(instance: Instance) -> int:
-    """The least makespan in ticks, for up to 9 jobs."""
+    """The least makespan in ticks, for up to 9 jobs; for a result's instance, the least value."""
     return Oracle(instance).optimum

@@ -8,13 +8,14 @@ import numpy as np
 from sdst_core.kernel.walker import Walker
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.generator import generate
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, value_in_units, with_goal
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.plugin.components import Bound, KernelBound
 from sdst_core.plugin.configuration import Choice
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.solver.result import Result
-from sdst_core.support.errors import PluginError
+from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.oracle import Oracle
 from sdst_core.tree.bounded_node import last_bounded
 from sdst_core.tree.open_work import OpenWork
@@ -40,6 +41,8 @@ class FaultError(PluginError):
 def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
     """No bound, of a node or of a child at either end, exceeds the best completion."""
     assert isinstance(bound.component, Bound | KernelBound)
+    if instance.goal.then and (optimum := Oracle(instance).optimum) < UNBOUNDED:
+        instance = with_goal(instance, instance.goal.breaking_ties(optimum))
     oracle, two_ended = Oracle(instance), bound.component.two_ended
 
     def observe(walker: Walker) -> None:
@@ -73,11 +76,9 @@ def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
 
     explore(sample)
     for start in (None, oracle.runner_up()):
-        run = explore(lambda run, tree: tree.dive(two_ended=two_ended), start)
-        if run.makespan != oracle.optimum:
-            raise FaultError(
-                f"a search ends at {run.makespan}, but the optimum is {oracle.optimum}"
-            )
+        run = explore(lambda run, tree: tree.dive([tree.root], two_ended=two_ended), start)
+        if run.value != oracle.optimum:
+            raise FaultError(f"a search ends at {run.value}, but the optimum is {oracle.optimum}")
 
 
 def _require_finished(stop_reason: str | None) -> None:
@@ -89,7 +90,11 @@ def _require_finished(stop_reason: str | None) -> None:
 
 def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None:
     """It returns a permutation, the same one for the same seed."""
-    flags = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
+    flags: dict[str, Any] = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
+    if len(instance.forbidden_pairs):  # it need not find an order that has none
+        flags["start"] = Oracle(instance).runner_up()
+        if not flags["start"]:
+            return
     first = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
     _require_finished("time_limit" if first.seconds >= PATIENCE_SECONDS else first.stop_reason)
     second = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
@@ -102,24 +107,43 @@ def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None
 
 def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:
     """A search or backend proves the optimum, and tells the truth when it is stopped."""
-    oracle = Oracle(instance)
-    optimum = instance.in_units(oracle.optimum)
+    oracle, then = Oracle(instance), instance.goal.then
+    if oracle.optimum == UNBOUNDED:
+        _require_no_order(instance, solve)
+        return
+    optimum = value_in_units(instance, oracle.optimum)
+    among_ties = then and value_in_units(instance, oracle.best_among_ties(then), then)
     for start in (None, oracle.runner_up()):
         result = solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
         if result.lower_bound <= optimum:
             _require_finished(result.stop_reason)
-        if solver.is_exact and (result.makespan, result.lower_bound) != (optimum, optimum):
-            raise FaultError(
-                f"it ends with the makespan {result.makespan} and the bound {result.lower_bound}, "
-                f"but the optimum is {optimum}"
-            )
+        for name, found, best in (
+            (result.objective, (result.value, result.lower_bound), optimum),
+            (then and then.spec, (result.schedule.then_value, result.then_lower_bound), among_ties),
+        ):
+            if solver.is_exact and found != (best, best):
+                raise FaultError(
+                    f"it ends with the {name} {found[0]} and the bound {found[1]}, "
+                    f"but the optimum is {best}"
+                )
     if solver.component.kind == "search":
-        result = solve(instance, heuristic="none", node_limit=3, time_limit=PATIENCE_SECONDS)
+        start = oracle.runner_up() if len(instance.forbidden_pairs) else None
+        limits = {"node_limit": 3, "time_limit": PATIENCE_SECONDS}
+        result = solve(instance, heuristic="none", start=start, **limits)
         if result.nodes > 3 or result.lower_bound > optimum:
             raise FaultError(
                 f"with a limit of 3 nodes it took {result.nodes} and claims the bound "
                 f"{result.lower_bound}; the optimum is {optimum}"
             )
+
+
+def _require_no_order(instance: Instance, solve: Solve) -> None:
+    try:
+        solve(instance, heuristic="none", time_limit=PATIENCE_SECONDS)
+    except InputError as error:
+        if "leave no order" in str(error):
+            return
+    raise FaultError("it does not prove that the forbidden pairs leave no order")
 
 
 def large_instance(setup_mode: str) -> Instance:
@@ -131,11 +155,3 @@ def probe_time_limit(choice: Choice, instance: Instance, solve: Solve) -> None:
     parts = {"search": "none"} if choice.component.kind == "heuristic" else {}
     if solve(instance, time_limit=_TIME_LIMIT, **parts).stop_reason == "interrupted":
         raise KeyboardInterrupt
-
-
-PROBES = {
-    "bound": probe_bound,
-    "heuristic": probe_heuristic,
-    "search": probe_solver,
-    "backend": probe_solver,
-}

@@ -1,33 +1,52 @@
 """Running one component through its probes."""
 
 import contextlib
-import functools
-from collections.abc import Callable, Iterable, Mapping
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import attrs
 
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.model.instance import (
+    ANTICIPATORY,
+    NON_ANTICIPATORY,
+    RULES,
+    Instance,
+    extras_of,
+    with_goal,
+)
 from sdst_core.plugin.components import Component
 from sdst_core.plugin.configuration import Choice, Spec, choose
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.runtime.state import RunState, watching_runs
+from sdst_core.solver.result import Result
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePaths
+from sdst_core.testing.goals import goal_options, with_goals
 from sdst_core.testing.instances import awkward_instances
+from sdst_core.testing.objective_probe import probe_objective
 from sdst_core.testing.probes import (
     PATIENCE_SECONDS,
-    PROBES,
     Solve,
     UnfinishedError,
     large_instance,
+    probe_bound,
+    probe_heuristic,
+    probe_solver,
     probe_time_limit,
 )
 from sdst_core.testing.shrink import shrink
 
 DEFAULT_CASES = 156  # every pairing of a kind of instance, a mode, and initial setups
+PROBES = {
+    "bound": probe_bound,
+    "heuristic": probe_heuristic,
+    "search": probe_solver,
+    "backend": probe_solver,
+    "objective": probe_objective,
+}
 _MOST_UNFINISHED_IN_A_ROW = 3
 _TOO_SLOW = (
     f"it could not be checked: on {_MOST_UNFINISHED_IN_A_ROW} tiny instances in a row it did not "
@@ -73,12 +92,35 @@ def check(
     choice = choose(registry, kind, component)
     if choice is None or cases < 1:
         raise InputError("there is nothing to check")
-    chosen: dict[str, Any] = {kind: component, "plugin": plugin}
-    solve_with = functools.partial(solve, **chosen)
 
+    def solve_with(instance: Instance, **options: Any) -> Result:
+        chosen: dict[str, Any] = {**goal_options(instance), kind: component, "plugin": plugin}
+        return solve(instance, **chosen, **options)
+
+    def small() -> Iterator[Instance]:
+        return awkward_instances(cases, seed=seed, max_jobs=5 if kind == "backend" else 6)
+
+    own, known = choice.component, _built_in_objectives(registry)
+    if kind == "objective":
+        instances = with_goals(registry, small(), [component], RULES, seed, known)
+    elif own.rules or own.objectives != ("makespan",):
+        objectives = [one for one in known if one.partition(":")[0] in own.objectives]
+        objectives += [name for name in own.objectives if name not in (*known, "all")]
+        objectives = known if "all" in own.objectives else objectives
+        rules = RULES if "all" in own.rules else own.rules
+        dressed = with_goals(registry, small(), objectives, rules, seed, objectives)
+        instances = itertools.chain(small(), dressed)
+    else:
+        instances = small()
     trial = _Trial(choice, solve_with)
-    failure = trial.run(awkward_instances(cases, seed=seed, max_jobs=5 if kind == "backend" else 6))
+    failure = trial.run(instances)
     return Report(kind, choice.spec, trial.passed, trial.declined, failure, trial.unfinished)
+
+
+def _built_in_objectives(registry: Registry) -> list[str]:
+    entries = (entry for key, entry in registry.entries.items() if key[0] == "objective")
+    names = [entry.component.name for entry in entries if entry.is_built_in]
+    return [*names, "setup-time:cyclic=on"] if names else ["makespan"]
 
 
 class _Trial:
@@ -88,7 +130,7 @@ class _Trial:
         self._overrun: str | None = None
 
     def run(self, instances: Iterable[Instance]) -> Failure | None:
-        unfinished_in_a_row = 0
+        unfinished_in_a_row, instance = 0, next(awkward_instances(1))
         for instance in instances:
             if not _accepts(self._choice, instance):
                 self.declined += 1
@@ -107,7 +149,7 @@ class _Trial:
             cause = "finishes no" if self.unfinished else "declines every"
             return Failure(f"it {cause} instance, so nothing was checked", instance)
         for large in map(large_instance, (NON_ANTICIPATORY, ANTICIPATORY)):
-            if _accepts(self._choice, large):
+            if self._choice.component.kind != "objective" and _accepts(self._choice, large):
                 # A busy machine can make anything late once.
                 probe = probe_time_limit
                 return self._attempt(probe, large) and self._attempt(probe, large)
@@ -132,7 +174,7 @@ class _Trial:
         smallest = [failure]
 
         def fails(instance: Instance) -> bool:
-            with contextlib.suppress(UnfinishedError):
+            with contextlib.suppress(UnfinishedError, InputError):
                 if _accepts(self._choice, instance) and (
                     again := self._attempt(self._probe, instance)
                 ):
@@ -154,13 +196,17 @@ def assert_conforms(component: Spec, **options: Any) -> None:
             f"{report.kind} {report.name!r} is wrong: {failure.message}\n"
             f"Instance({instance.processing.tolist()}, {instance.setups.tolist()}, "
             f"initial_setups={instance.initial_setups.tolist()}, "
-            f"setup_mode={list(instance.machine_modes)})"
+            f"setup_mode={list(instance.machine_modes)}, **{extras_of(instance)}), "
+            f"solved with {goal_options(instance)}"
         )
 
 
 def _accepts(choice: Choice, instance: Instance) -> bool:
+    goal = instance.goal
+    goals = [goal, goal.breaking_ties(0)] if goal.then else [goal]
     try:
-        choice.check_accepts(FlowshopEvaluator(instance))
+        for one in goals if choice.component.kind != "objective" else ():
+            choice.check_accepts(FlowshopEvaluator(with_goal(instance, one)))
     except InputError:
         return False
     return True

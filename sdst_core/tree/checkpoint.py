@@ -5,6 +5,8 @@ import json
 import time
 from typing import Any
 
+from sdst_core.model.identity import goal_identity
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of
 from sdst_core.runtime.run import Run, state_of
@@ -13,8 +15,18 @@ from sdst_core.support.errors import InputError, RefutedBoundError
 from sdst_core.support.files import FilePath, check_writable, write_atomically
 from sdst_core.tree.open_work import OpenWork
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)  # the second is for any goal but the standard makespan
 _KIND = "sdst-flowshop checkpoint"
+_GOAL_WORDS = {
+    "objective": "another objective, {}",
+    "then": "another --then, {}",
+    "buffers": "another buffer rule, {}",
+    "first": "other jobs pinned first, {}",
+    "last": "other jobs pinned last, {}",
+    "dates_sha256": "other dates, weights or forbidden pairs",
+    "objective_code": "another version of the objective's code",
+}
+_STANDARD = {"objective": "makespan", "buffers": "unlimited", "first": [], "last": []}
 _RETRY_SECONDS = 2.0
 _LAST_TRIES = (0.0, 0.2, 0.5)  # on Windows, a virus scanner may hold the file for a moment
 
@@ -22,13 +34,18 @@ _LAST_TRIES = (0.0, 0.2, 0.5)  # on Windows, a virus scanner may hold the file f
 class Checkpoint:
     """A file that a run resumes from and saves to. A save that fails never ends the run."""
 
-    def __init__(self, path: FilePath, every: float, run: Run, work: OpenWork) -> None:
+    def __init__(
+        self, path: FilePath, every: float, run: Run, work: OpenWork, code: str = ""
+    ) -> None:
+        """`code` is a digest of the source of any third party's objective."""
         if not every > 0:
             raise InputError(f"the checkpoint interval is {every}: it must be above 0 seconds")
         self._path, self._every = check_writable(path), every
         self._run, self._work = run, work
         self._digest, self._due = run.instance.digest(), every
+        self._goal = goal_identity(run.instance) | ({"objective_code": code} if code else {})
         self._is_failing = False
+        self._is_ahead = False  # the file has gone on to break this run's ties, and stays as it is
         work.pause_every = min(work.pause_every, every)
 
     def __enter__(self) -> "Checkpoint":
@@ -36,8 +53,8 @@ class Checkpoint:
         return self
 
     def __exit__(self, kind: object, failure: BaseException | None, trace: object) -> None:
-        if isinstance(failure, RefutedBoundError):
-            return  # the open work rests on a wrong bound
+        if isinstance(failure, RefutedBoundError) or self._is_ahead:
+            return  # the open work rests on a wrong bound, or the file is ahead of this run
         for pause in _LAST_TRIES:
             time.sleep(pause)
             if not (fault := self._save()):
@@ -58,7 +75,7 @@ class Checkpoint:
             raise InputError(f"{self._path}: the checkpoint is damaged ({error})") from None
 
     def save_if_due(self, progress: Progress) -> None:
-        if progress.seconds < self._due:
+        if progress.seconds < self._due or self._is_ahead:
             return
         if fault := self._save():
             self._run.note(f"the checkpoint was not saved, and will be tried again: {fault}")
@@ -70,17 +87,20 @@ class Checkpoint:
         # The open work comes first: whatever it has dropped is no better than the incumbent.
         subproblems = self._work.subproblems
         with state_of(run).incumbent.lock:
-            content = {
+            content: dict[str, Any] = {
                 "format": _KIND,
-                "format_version": FORMAT_VERSION,
+                "format_version": 2 if self._goal else 1,
                 "instance": run.instance.name,
                 "instance_sha256": self._digest,
                 "setup_modes": run.instance.machine_modes,
                 "sequence": run.sequence,
                 "lower_bound": run.lower_bound,
                 "nodes": self._work.earlier_nodes + run.nodes,
-                "open": [*map(_described, subproblems if run.lower_bound < run.makespan else [])],
+                "open": [*map(_described, subproblems if run.lower_bound < run.value else [])],
             }
+        if self._goal:
+            goal = run.instance.goal
+            content |= {"goal": self._goal, "breaking_ties_at": goal.cap if goal.capped else None}
         try:
             text = json.dumps({**content, "sha256": checksum(content)})
             write_atomically(self._path, text + "\n")
@@ -96,9 +116,9 @@ class Checkpoint:
         instance = self._run.instance
         if not isinstance(content, dict) or content.get("format") != _KIND:
             raise InputError("this is not a checkpoint")
-        if content["format_version"] != FORMAT_VERSION:
+        if content["format_version"] not in FORMAT_VERSIONS:
             version = content["format_version"]
-            raise InputError(f"format_version is {version!r}; this release reads {FORMAT_VERSION}")
+            raise InputError(f"format_version is {version!r}; this release reads 1 and 2")
         if content.pop("sha256") != checksum(content):
             raise InputError("the checkpoint is damaged (its checksum does not match)")
         if content["instance_sha256"] != self._digest:
@@ -106,19 +126,32 @@ class Checkpoint:
         if tuple(content["setup_modes"]) != instance.machine_modes:
             saved = instance.with_setup_mode(content["setup_modes"]).setup_mode
             raise InputError(f"the checkpoint is of another setup mode, {saved}")
+        saved_goal = content.get("goal", {})
+        for key, words in _GOAL_WORDS.items():
+            ours, theirs = (goal.get(key, _STANDARD.get(key)) for goal in (self._goal, saved_goal))
+            if ours != theirs:
+                raise InputError(f"the checkpoint is of {words.format(theirs or 'none')}")
         return content
 
     def _restore(self, content: dict[str, Any]) -> None:
         run, n = self._run, self._run.instance.num_jobs
+        cap = content.get("breaking_ties_at")
+        if run.instance.goal.capped and cap is None:
+            return  # it is the first run's, which has just ended in a proof
+        if cap is not None and not run.instance.goal.capped:
+            content |= {"lower_bound": cap, "open": []}
+            self._is_ahead = True
         self._work.subproblems = [_subproblem(item, n) for item in content["open"]]
         self._work.earlier_nodes = int(content["nodes"])
         if content["sequence"] is not None:
             run.offer(as_permutation(content["sequence"], n))
-        if content["lower_bound"] > run.makespan or not (run.sequence or content["open"]):
+        is_settled = run.sequence or content["lower_bound"] == UNBOUNDED
+        if content["lower_bound"] > run.value or not (is_settled or content["open"]):
             raise ValueError("its bound is above a schedule")
         with state_of(run).in_hands_of(f"the checkpoint {self._path}"):
             run.raise_bound(content["lower_bound"])
-        run.note(f"resuming from {self._path} after {content['nodes']:,} nodes")
+        if not self._is_ahead:
+            run.note(f"resuming from {self._path} after {content['nodes']:,} nodes")
 
 
 def checksum(content: dict[str, Any]) -> str:

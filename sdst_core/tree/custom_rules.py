@@ -30,17 +30,17 @@ def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Sub
             first=instance.num_jobs,
             front=np.array(evaluator.extend(front, prefix[-1] if prefix else None, job)),
             tail=np.zeros(instance.num_machines, dtype=np.int64),
-            incumbent=run.makespan,
+            incumbent=run.value,
             state=nothing,
             fresh=True,
             signals=run.signals,
         )
         with blaming(bound.title):
-            value = 0 if run.should_stop() else math.floor(min(bound(shop, node), run.makespan))
+            value = 0 if run.should_stop() else math.floor(min(bound(shop, node), run.value))
         children.append(Subproblem((*prefix, job), (), max(value, parent.bound)))
     run.count_nodes(1, len(children))
     children.sort(key=lambda child: child.bound)
     incumbent = state_of(run).incumbent
     if not prefix and incumbent.root_bound is None:
         incumbent.root_bound = children[0].bound
-    return [child for child in children if child.bound < run.makespan]
+    return [child for child in children if child.bound < run.value]

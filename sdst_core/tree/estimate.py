@@ -29,7 +29,7 @@ def estimate_nodes(
             continue
         weights = np.array([weight for _, weight in level])
         total += float(weights.sum())
-        slacks = np.array([max(1, run.makespan - node.bound) for node, _ in level], dtype=float)
+        slacks = np.array([max(1, run.value - node.bound) for node, _ in level], dtype=float)
         importance = weights * slacks**2
         chances = np.minimum(1.0, _SAMPLES_PER_LEVEL * importance / importance.sum())
         if len(level) <= _SAMPLES_PER_LEVEL:

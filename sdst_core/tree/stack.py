@@ -74,7 +74,7 @@ class Stack:
         level, n = walker.levels[depth].tolist(), len(walker.sequence)
         ranks = slice(level[steps.NEXT_CHILD], level[steps.CHILD_COUNT])
         bounds = walker.child_bounds[depth, ranks]
-        bounds = bounds[: np.searchsorted(bounds, self._run.makespan)].tolist()
+        bounds = bounds[: np.searchsorted(bounds, self._run.value)].tolist()
         if not bounds:
             return None
         jobs = walker.child_jobs[depth, ranks][: len(bounds)].tolist()

@@ -25,7 +25,7 @@ class ThreadPool:
         """Work for about `seconds`, from the end of the list, and return what is left."""
         self._pool, self._until = subproblems, self._run.seconds + seconds
         self._run.in_parallel(self._work, len(self._stacks))
-        return [left for left in self._pool if left.bound < self._run.makespan]
+        return [left for left in self._pool if left.bound < self._run.value]
 
     def _is_over(self) -> bool:
         return self._run.should_stop() or self._run.seconds >= self._until
@@ -50,7 +50,7 @@ class ThreadPool:
             while not self._is_over() and (self._pool or self._bound_of_busy):
                 if self._pool:
                     subproblem = self._pool.pop()
-                    if subproblem.bound < self._run.makespan:
+                    if subproblem.bound < self._run.value:
                         self._bound_of_busy[thread] = subproblem.bound
                         return subproblem
                 else:

@@ -10,7 +10,7 @@ from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.subproblem import Subproblem, one_by_one
 from sdst_core.plugin.configuration import Choice
 from sdst_core.runtime.run import Run, state_of
-from sdst_core.tree.branching import Branching
+from sdst_core.tree.branching import Branching, Manner
 from sdst_core.tree.custom_rules import expand_by_evaluator
 from sdst_core.tree.estimate import estimate_nodes
 from sdst_core.tree.explorer import Explorer
@@ -33,7 +33,7 @@ class Tree:
         self._work = oversight or OpenWork()
         self._branching = Branching(run, bound, self._work.observer)
         self._standard_rules = type(run.evaluator) is FlowshopEvaluator
-        self._two_ended = False
+        self._manner = Manner(whole_tree=True)
         self._seconds_per_node = 0.0
 
     @property
@@ -45,11 +45,11 @@ class Tree:
         """The children that might beat the incumbent, by rising bound. Call it from one thread.
 
         With `two_ended`, they are taken at the end that looks cheaper, and of interchangeable
-        jobs only one is tried.
+        jobs only one is tried. Under other objectives and rules they are always at the front.
         """
         if not self._standard_rules:
             return expand_by_evaluator(self._run, self._bound, subproblem)
-        children = self._branching.children(subproblem, two_ended)
+        children = self._branching.children(subproblem, Manner(two_ended))
         self._run.count_nodes(1, self._run.instance.num_jobs - subproblem.depth)
         return children
 
@@ -59,7 +59,7 @@ class Tree:
         heap = [(priority(self.root), next(order), self.root)]
         while heap and not run.should_stop():
             subproblem = heapq.heappop(heap)[2]
-            if subproblem.bound < run.makespan:
+            if subproblem.bound < run.value:
                 for child in self.expand(subproblem, two_ended=two_ended):
                     heapq.heappush(heap, (priority(child), next(order), child))
         return self._least_bound(entry[2] for entry in heap)
@@ -74,11 +74,11 @@ class Tree:
         """Explore depth-first in compiled code, and return the bound proven for what was given.
 
         Without `subproblems` it explores the whole tree. Only that form resumes from an earlier
-        call or a checkpoint, and runs on a cluster.
+        call or a checkpoint, runs on a cluster, and drops dominated prefixes.
         """
         run, whole = self._run, subproblems is None
         work = self._work if subproblems is None else OpenWork(subproblems=[*subproblems][::-1])
-        work.was_dived, self._two_ended = True, two_ended
+        work.was_dived, self._manner = True, Manner(two_ended, whole)
         if not self._standard_rules:
             return self._dive_in_python(work.subproblems)
         pool, estimated_at = self._pool_for(work, threads), run.seconds
@@ -97,7 +97,7 @@ class Tree:
         """A walker at the root, for a search that is compiled. It branches at the front."""
         if not self._standard_rules:
             raise TypeError("compiled steps know only the standard timing rules")
-        return self._branching.new_explorer(two_ended=False)
+        return self._branching.new_explorer(Manner(whole_tree=True))
 
     def proof_seconds(self) -> float:
         """An estimate of the time that `dive` still needs; infinite if there is none."""
@@ -106,15 +106,15 @@ class Tree:
 
     def _dive_in_python(self, subproblems: list[Subproblem]) -> int:
         while subproblems and not self._run.should_stop():
-            if (subproblem := subproblems.pop()).bound < self._run.makespan:
+            if (subproblem := subproblems.pop()).bound < self._run.value:
                 subproblems += self.expand(subproblem)[::-1]
         return self._least_bound(subproblems)
 
     def _pool_for(self, work: OpenWork, threads: int) -> Pool:
         if work.cluster_pool:
-            self._branching.children(self.root, self._two_ended)  # compile once, here
-            return work.cluster_pool(self._two_ended)
-        stacks = [self._branching.stack(self._two_ended, thread) for thread in range(threads)]
+            self._branching.children(self.root, self._manner)  # compile once, here
+            return work.cluster_pool(self._manner.two_ended)
+        stacks = [self._branching.stack(self._manner, thread) for thread in range(threads)]
         return ThreadPool(self._run, stacks, whole_tree=work is self._work)
 
     def _nodes_to_go(self) -> float:
@@ -123,7 +123,7 @@ class Tree:
         return estimate_nodes(
             self._run,
             (child for group in self._work.subproblems for child in one_by_one(group)),
-            lambda subproblem: self._branching.children(subproblem, self._two_ended),
+            lambda subproblem: self._branching.children(subproblem, self._manner),
         )
 
     def _publish_estimate(self) -> None:
@@ -135,4 +135,4 @@ class Tree:
             state_of(run).estimate = (done / (done + left), left * self._seconds_per_node)
 
     def _least_bound(self, subproblems: Iterable[Subproblem]) -> int:
-        return min([self._run.makespan, *(subproblem.bound for subproblem in subproblems)])
+        return min([self._run.value, *(subproblem.bound for subproblem in subproblems)])

@@ -52,7 +52,8 @@ def kernel_for(
     """The lanes have 32 bits where that provably suffices, and otherwise 64."""
     n, m = instance.processing.shape
     longest_setup = int(shop_of(instance).setup.max())
-    longest_arc = m * (longest_setup + int(instance.processing.max()))
+    latest_date = int(max(instance.release_dates.max(), instance.available_from.max()))
+    longest_arc = m * (longest_setup + int(instance.processing.max())) + latest_date
     huge = max(2**30, 32 * SCALE * longest_arc)
     dtype = np.int32 if huge == 2**30 else np.int64
     pattern, orders = new_state(instance, dtype), johnson_orders(instance, pairs)

@@ -1,4 +1,4 @@
-"""Beam search: how it ranks nodes, and how it spends its time."""
+"""Beam search for the standard makespan: how it ranks nodes."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,7 +8,6 @@ import numpy as np
 from sdst_core import Instance, Run
 from sdst_core.kernel import bind, shop_of
 from sdst_fast.heuristics.beam_kernel import (
-    MAX_WIDTH,
     Beam,
     Guide,
     bytes_per_node,
@@ -16,11 +15,10 @@ from sdst_fast.heuristics.beam_kernel import (
     search,
 )
 from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
+from sdst_fast.heuristics.widening import Widening
 from sdst_fast.lanes import Array, padded
 
 _SETTINGS = 8
-_POPULATION, _SURVIVORS, _GENERATIONS = 12, 3, 16
-_FITTING_SHARE = 0.3
 
 
 class Features(NamedTuple):
@@ -94,14 +92,11 @@ class Beamer:
     def __init__(self, run: Run, tables: Tables, features: Features, mirrored: bool) -> None:
         self._run, self._tables, self._mirrored = run, tables, mirrored
         self._features = features._replace(loads=features.loads[::-1]) if mirrored else features
-        self._settings = np.zeros(_SETTINGS + run.instance.num_machines)
-        self._seconds_per_width = 0.0
         self._bound: tuple[Beam, Guide, Callable[[], int]] | None = None
 
-    def sweep(self, width: int, settings: Array | None = None) -> int | None:
+    def sweep(self, width: int, settings: Array) -> int | None:
         """One pass; its makespan, or None if it was stopped."""
-        run, began = self._run, self._run.seconds
-        guide = guide_for(self._features, self._settings if settings is None else settings)
+        run, guide = self._run, guide_for(self._features, settings)
         if self._bound is None or self._bound[0].trail.shape[1] != width:
             self._bound = None  # frees the old beam before the new one is made
             beam = new_beam(self._tables, width)
@@ -111,47 +106,13 @@ class Beamer:
         beam, bound_guide, one_pass = self._bound
         for target, source in zip(bound_guide[1:], guide[1:], strict=True):
             target[:] = source
-        beam.seen[:] = 0
+        beam.candidates.seen[:] = 0
         makespan = one_pass()
         if makespan < 0:
             return None
-        self._seconds_per_width = (run.seconds - began) / width
         if makespan < run.makespan:
             run.offer(beam.sequence[:: -1 if self._mirrored else 1].tolist(), makespan)
         return makespan
-
-    def widen(self, memory: float, random: np.random.Generator) -> None:
-        """Spend the run's budget: fit the ranking with narrow passes, then make wide ones."""
-        run = self._run
-        widest = int(max(1, min(MAX_WIDTH, memory / bytes_per_node(self._tables))))
-        widest = min(widest, 2**run.instance.num_jobs)
-        if not all(self.sweep(min(width, widest)) is not None for width in (1, 16, 128)):
-            return
-        self._fit(_FITTING_SHARE * (run.budget or 0), widest, random)
-        width = 128
-        while not run.should_stop():
-            # A wider pass costs more for each node, as it leaves the cache.
-            affordable = int(0.8 * (run.budget or 0) / self._seconds_per_width)
-            width = max(1, min(widest, affordable // 12 if affordable > 40 * width else affordable))
-            self.sweep(width)
-            self._settings = self._settings + 0.05 * random.normal(size=len(self._settings))
-
-    def _fit(self, seconds: float, widest: int, random: np.random.Generator) -> None:
-        """A small evolution strategy on the settings."""
-        width = int(seconds / (_POPULATION * _GENERATIONS * self._seconds_per_width))
-        if width < 10:
-            return
-        until, generation = self._run.seconds + seconds, 0
-        while self._run.seconds < until:
-            spread = max(0.4, 1 - generation / _GENERATIONS)
-            steps = random.normal(size=(_POPULATION // 2, len(self._settings))) * spread
-            trials = self._settings + np.concatenate([steps, -steps])
-            makespans = [self.sweep(min(width, widest), trial) for trial in trials]
-            if None in makespans:
-                return
-            best = trials[np.argsort(np.array(makespans))[:_SURVIVORS]].mean(axis=0)
-            self._settings = (self._settings + best) / 2
-            generation += 1
 
 
 def run_beams(run: Run, width: int, memory_mb: float) -> None:
@@ -172,11 +133,11 @@ def run_beams(run: Run, width: int, memory_mb: float) -> None:
         if (own := tables[thread % directions]) is None:
             return
         beamer = Beamer(run, own, features, mirrored=thread % directions == 1)
+        settings = _SETTINGS + instance.num_machines
+        widening = Widening(run, beamer.sweep, settings, memory / bytes_per_node(own))
         if not width and run.budget is not None:
-            beamer.widen(memory, np.random.default_rng(seeds[thread]))
+            widening.spend_the_budget(np.random.default_rng(seeds[thread]))
         elif thread < directions:
-            modest = min(300, 2 + 600_000_000 // (instance.num_jobs**2 * instance.num_machines))
-            beamer.sweep(1)
-            beamer.sweep(max(1, min(width or modest, MAX_WIDTH, int(memory / bytes_per_node(own)))))
+            widening.pass_once(width)
 
     run.in_parallel(work)

@@ -11,6 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import halted, inline
+from sdst_fast.heuristics.candidates import (
+    JOB_BITS,
+    NO_THRESHOLD,
+    Candidates,
+    is_new,
+    keep_best,
+    new_candidates,
+)
 from sdst_fast.heuristics.tables import Tables
 from sdst_fast.lanes import (
     LANES,
@@ -30,10 +38,6 @@ from sdst_fast.lanes import (
     where,
 )
 
-JOB_BITS = 11
-MAX_WIDTH = 2**21 - 1
-_BUCKETS = 2048
-_NO_THRESHOLD = 2**62
 # The columns of `Beam.labels`.
 LAST, CREDIT, HASH = range(3)
 
@@ -60,11 +64,7 @@ class Beam(NamedTuple):
     labels: Array
     trail: Array
     """``[depth, node]``: the parent and the job."""
-    candidates: Array
-    """``[2, candidate, 2]``: a score and a trail entry, as found and as sorted."""
-    counts: Array
-    seen: Array
-    job_keys: Array
+    candidates: Candidates
     scores: Array
     sequence: Array
 
@@ -84,10 +84,7 @@ def new_beam(tables: Tables, width: int) -> Beam:
         unplaced=np.empty((2, width, columns // LANES), np.uint16),
         labels=np.empty((2, width, 3), np.int64),
         trail=np.empty((rows - 1, width), np.uint32),
-        candidates=np.empty((2, 3 * width + 2 * rows, 2), np.int64),
-        counts=aligned(_BUCKETS + 1, np.int64),
-        seen=np.zeros(2 << width.bit_length(), np.int64),
-        job_keys=np.random.default_rng(0).integers(2**62, size=(2, rows)),
+        candidates=new_candidates(rows - 1, width),
         scores=aligned(LANES, np.float32),
         sequence=np.zeros(rows - 1, np.int64),
     )
@@ -107,13 +104,13 @@ def search(tables: Tables, guide: Guide, beam: Beam, signals: Array) -> int:
     beam.labels[0, 0, LAST], beam.labels[0, 0, CREDIT], beam.labels[0, 0, HASH] = n, 0, 0
     size, wanted = 1, width + width // 2
     for depth in range(n):
-        count, threshold = 0, _NO_THRESHOLD
+        count, threshold = 0, NO_THRESHOLD
         for node in range(size):
             if not node & 255 and halted(signals):
                 return -1
             count = _score_children(tables, guide, beam, depth, node, count, threshold)
-            if count + n > beam.candidates.shape[1] or node == size - 1:
-                count, threshold = _keep_best(beam, count, wanted, threshold)
+            if count + n > beam.candidates.entries.shape[1] or node == size - 1:
+                count, threshold = keep_best(beam.candidates, count, wanted, threshold)
         size = _build_level(tables, guide, beam, depth, count, signals)
     if not size:
         return -1
@@ -161,8 +158,8 @@ def _score_children(
         while good:
             lane = first_lane(good)
             good &= good - 1
-            put(beam.candidates, (0, count, 0), base + int(get(beam.scores, lane)))
-            put(beam.candidates, (0, count, 1), node << JOB_BITS | begin + lane)
+            put(beam.candidates.entries, (0, count, 0), base + int(get(beam.scores, lane)))
+            put(beam.candidates.entries, (0, count, 1), node << JOB_BITS | begin + lane)
             count += 1
     return count
 
@@ -191,36 +188,6 @@ def _weigh_machines(guide: Guide, beam: Beam, depth: int, node: int) -> int:
 
 
 @inline
-def _keep_best(beam: Beam, count: int, wanted: int, threshold: int) -> tuple[int, int]:
-    """Sort the candidates by bucket and keep `wanted`. Return their number and a new threshold."""
-    candidates, counts = beam.candidates, beam.counts
-    low = high = get(candidates, (0, 0, 0))
-    for index in range(count):
-        score = get(candidates, (0, index, 0))
-        low, high = min(low, score), max(high, score)
-    buckets, shift = min(_BUCKETS, 4 * count + 64), 0
-    while (high - low) >> shift >= buckets:
-        shift += 1
-    for bucket in range(buckets + 1):
-        put(counts, bucket, 0)
-    for index in range(count):
-        bucket = ((get(candidates, (0, index, 0)) - low) >> shift) + 1
-        put(counts, bucket, get(counts, bucket) + 1)
-    for bucket in range(buckets):
-        put(counts, bucket + 1, get(counts, bucket + 1) + get(counts, bucket))
-    for index in range(count):
-        score = get(candidates, (0, index, 0))
-        place = get(counts, (score - low) >> shift)
-        put(counts, (score - low) >> shift, place + 1)
-        put(candidates, (1, place, 0), score)
-        put(candidates, (1, place, 1), get(candidates, (0, index, 1)))
-    for index in range(min(count, wanted)):
-        put(candidates, (0, index, 0), get(candidates, (1, index, 0)))
-        put(candidates, (0, index, 1), get(candidates, (1, index, 1)))
-    return (wanted, get(candidates, (0, wanted - 1, 0))) if count > wanted else (count, threshold)
-
-
-@inline
 def _build_level(
     tables: Tables, guide: Guide, beam: Beam, depth: int, count: int, signals: Array
 ) -> int:
@@ -228,14 +195,12 @@ def _build_level(
     for index in range(count):
         if size == beam.trail.shape[1] or (not index & 4095 and halted(signals)):
             break
-        step = get(beam.candidates, (0, index, 1))
+        step = get(beam.candidates.entries, (0, index, 1))
         node, job = step >> JOB_BITS, step & ((1 << JOB_BITS) - 1)
-        jobs_key = get(beam.labels, (side, node, HASH)) ^ get(beam.job_keys, (0, job))
-        key = jobs_key ^ get(beam.job_keys, (1, job))
+        jobs_key = get(beam.labels, (side, node, HASH)) ^ get(beam.candidates.job_keys, (0, job))
         # Near the end few sets are left, and the machines' times decide.
-        if depth < len(beam.sequence) - 3 and get(beam.seen, key & (len(beam.seen) - 1)) == key:
+        if not is_new(beam.candidates, jobs_key, job) and depth < len(beam.sequence) - 3:
             continue
-        put(beam.seen, key & (len(beam.seen) - 1), key)
         last, end = get(beam.labels, (side, node, LAST)), 0
         for machine in range(machines):
             setup = get(tables.leaving, (last, machine, job))

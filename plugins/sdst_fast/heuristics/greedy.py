@@ -8,6 +8,7 @@ import numpy as np
 
 from sdst_core import Run
 from sdst_core.kernel import UNBOUNDED, bind, halted, inline
+from sdst_fast.chance import below
 from sdst_fast.heuristics.insertion import Sweep, new_sweep, sweep
 from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
 from sdst_fast.lanes import Array, aligned, first_lane, get, least, load, put, where
@@ -37,7 +38,7 @@ def _iterate(tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Ar
     blocks, used = -(-n // work.lanes), 0
     while used < sweeps:
         waiting = _remove_jobs(chain)
-        block, idle_blocks, makespan = _below(chain, blocks), 0, makespans[CURRENT]
+        block, idle_blocks, makespan = below(chain.random, blocks), 0, makespans[CURRENT]
         while waiting or idle_blocks < blocks:
             if halted(signals):
                 if waiting:
@@ -67,24 +68,17 @@ def _iterate(tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Ar
 
 
 @inline
-def _below(chain: Chain, limit: int) -> int:
-    """A random number from Knuth's 64-bit linear congruential generator."""
-    chain.random[0] = chain.random[0] * 6364136223846793005 + 1442695040888963407
-    return int(((chain.random[0] >> 32 & 0xFFFFFFFF) * limit) >> 32)
-
-
-@inline
 def _remove_jobs(chain: Chain) -> int:
     trial, n = chain.sequences[TRIAL], len(chain.removed)
     _copy(chain, CURRENT, TRIAL)
     if chain.makespans[BEST] == UNBOUNDED:
         return 0  # the first iteration only improves the start
-    count = min(n - 1, (chain.mean_removed + 1) // 2 + _below(chain, chain.mean_removed + 1))
-    adjacent = _below(chain, 2)  # half of the time they are neighbours
-    position = _below(chain, n - count + 1)
+    count = min(n - 1, (chain.mean_removed + 1) // 2 + below(chain.random, chain.mean_removed + 1))
+    adjacent = below(chain.random, 2)  # half of the time they are neighbours
+    position = below(chain.random, n - count + 1)
     for index in range(count):
-        position = position if adjacent else _below(chain, n - index)
-        other = _below(chain, index + 1)
+        position = position if adjacent else below(chain.random, n - index)
+        other = below(chain.random, index + 1)
         put(chain.removed, index, get(chain.removed, other))
         put(chain.removed, other, get(trial, _PADDING + position))
         _delete(trial, n - index, position)
@@ -122,7 +116,7 @@ def _copy(chain: Chain, source: int, target: int) -> None:
 @inline
 def _judge(chain: Chain, makespan: int) -> None:
     loss = makespan - chain.makespans[CURRENT]
-    if loss <= 0 or _below(chain, 2**30) < 2**30 * math.exp(-loss / chain.temperature):
+    if loss <= 0 or below(chain.random, 2**30) < 2**30 * math.exp(-loss / chain.temperature):
         _copy(chain, TRIAL, CURRENT)
         chain.makespans[CURRENT] = makespan
     if makespan < chain.makespans[BEST]:

@@ -120,6 +120,17 @@ def _get(op: _Emitter) -> Any:
     return op.context.cast(op.builder, item, op.types[0].dtype, op.result)
 
 
+@_compiles(plain.gather, lambda array, indices: _LanesType(array.dtype))
+def _gather(op: _Emitter) -> Any:
+    builder = op.builder
+    data = op.context.make_array(op.types[0])(op.context, builder, op.values[0]).data
+    vector = ir.Constant(op.context.get_value_type(op.result), ir.Undefined)
+    for lane in map(_INDEX, range(op.result.count)):
+        index = builder.zext(builder.extract_element(op.values[1], lane), _WORD)
+        vector = builder.insert_element(vector, builder.load(builder.gep(data, [index])), lane)
+    return vector
+
+
 @_compiles(plain.put, lambda array, index, value: types.none)
 def _put(op: _Emitter) -> Any:
     op.builder.store(op.scalar(2, op.types[0].dtype), op.address())

@@ -65,6 +65,11 @@ def store(array: Array, index: Index, vector: Lanes) -> None:
     _cells(array, index)[:] = _items(vector, array.dtype)
 
 
+def gather(array: Array, indices: Lanes) -> Lanes:
+    """In each lane, the item of a flat array at that lane's index."""
+    return _Vector(array[indices.items])
+
+
 def get(array: Array, index: Index) -> Any:
     """One item, without the test for a negative index."""
     return _scalar(array[index])

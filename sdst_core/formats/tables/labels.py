@@ -22,6 +22,11 @@ TO = "to next successor after nach nachher à vers a hasta para в на до 다
 START = "start initial begin first none idle anfang début inicio inizio "
 START += "старт начало 시작 초기 开始 開始"
 TOTAL = "total totals sum summe gesamt итого всего 합계 合计 合計"
+ATTRIBUTES = {
+    "release_dates": "release released arrival",
+    "due_dates": "due deadline",
+    "weights": "weight",
+}
 NOT_A_TIME = "due deadline quantity qty priority weight price cost id release"
 
 _SUFFIX = re.compile(r"\s*[(\[]\s*(\w+)\.?\s*[)\]]$")

@@ -1,14 +1,15 @@
 """The table of processing times: which way it runs, and what it says."""
 
 import re
-from typing import NamedTuple
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdst_core.formats.tables import labels
 from sdst_core.formats.tables.blocks import Block, Cell, Line, is_numeric, keys_of
 from sdst_core.formats.tables.labels import first_said, key, says, split_unit
-from sdst_core.formats.tables.numbers import TimeReader, is_blank
+from sdst_core.formats.tables.numbers import TimeReader, is_blank, looks_numeric
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Times
 from sdst_core.model.limits import check_size
 from sdst_core.support.errors import InputError
@@ -23,6 +24,9 @@ class Processing(NamedTuple):
     families: list[str] | None
     """Each job's family, if the setups go by family."""
     modes: list[str]
+    dates: dict[str, list[int | None]]
+    """Codes, by the keyword of `Instance`."""
+    extras: dict[str, Any]
 
 
 def overlap(one: set[str], other: set[str]) -> float:
@@ -72,7 +76,8 @@ def read_processing(
     block: Block, setup_labels: set[str], reader: TimeReader, notes: list[str]
 ) -> Processing:
     """`block` has the jobs as rows."""
-    block, mode_line = _without_extra_rows(block, setup_labels, notes)
+    block, lines = _without_extra_rows(block, setup_labels, notes)
+    mode_line, dates, extras = lines.get("mode"), dict[str, list[int | None]](), dict[str, Any]()
     if not block.body:
         raise block.error("the table of times has no jobs")
     header, everything = block.header, range(len(block.header))
@@ -96,8 +101,29 @@ def read_processing(
     family_column = _family_column(block, job_column, others, setup_labels)
     machine_columns = []
     for at in (at for at in others if at != family_column):
-        name = header[at].text
-        if (
+        name, words = header[at].text, labels.words_of(header[at].text)
+        role = next(
+            (
+                role
+                for role, own in labels.ATTRIBUTES.items()
+                if words[:1] and words[0] in own.split()
+            ),
+            None,
+        )
+        cells = block.column(at)
+        if role and all(
+            is_blank(cell.text) or (looks_numeric(cell.text) and "-" not in cell.text)
+            for cell in cells
+        ):
+            if role == "weights":
+                extras[role] = [
+                    1 if is_blank(c.text) else Fraction(c.text.replace(",", ".")) for c in cells
+                ]
+            else:
+                dates[role] = [
+                    None if is_blank(c.text) else block.time(reader, c, name) for c in cells
+                ]
+        elif (
             at in texts
             or says(name, labels.FAMILY)
             or _is_no_machine(name)
@@ -125,7 +151,13 @@ def read_processing(
     for at, mode in zip(machine_columns, modes, strict=False):
         if mode_line and mode not in _MODES:
             raise block.error(f"a setup mode is {' or '.join(sorted(_MODES))}", mode_line[at])
-    return Processing(jobs, machines, np.array(codes), families, modes)
+    if line := lines.get("available from"):
+        dates["available_from"] = [
+            block.time(reader, line[at], "the date") for at in machine_columns
+        ]
+    if line := lines.get("buffers"):
+        extras["buffers"] = line[machine_columns[0]].text
+    return Processing(jobs, machines, np.array(codes), families, modes, dates, extras)
 
 
 def _is_no_machine(name: str) -> bool:
@@ -135,17 +167,19 @@ def _is_no_machine(name: str) -> bool:
 
 def _without_extra_rows(
     block: Block, setup_labels: set[str], notes: list[str]
-) -> tuple[Block, Line | None]:
-    kept, mode_line = [block.header], None
+) -> tuple[Block, dict[str, Line]]:
+    kept, special = [block.header], {}
     for line in block.body:
         name = next((cell.text for cell in line if cell.text), "")
         if keys_of(line[1:]) & _MODES:
-            mode_line = line
+            special["mode"] = line
+        elif key(name) in ("available from", "buffers"):
+            special[key(name)] = line
         elif key(name).rstrip(":") in labels.TOTAL.split() and key(name) not in setup_labels:
             notes.append(f"{name!r} is not read as a job")
         else:
             kept.append(line)
-    return Block(block.sheet, block.titles, kept, block.units), mode_line
+    return Block(block.sheet, block.titles, kept, block.units), special
 
 
 def _family_column(

@@ -56,6 +56,8 @@ def read(document: Document) -> Instance:
             setups, initial = split_diagonal(document, setups, initial)
         except InputError as error:
             raise document.error(str(error)) from None
+    for role, codes in processing.dates.items():
+        processing.extras[role] = [code and int(ticks[code]) for code in codes]
     return Instance(
         ticks[processing.codes],
         setups,
@@ -65,6 +67,7 @@ def read(document: Document) -> Instance:
         machine_names=processing.machines,
         name=document.path.stem,
         tick=tick,
+        **processing.extras,
         notes=dict.fromkeys(notes),
     )
 

@@ -1,0 +1,1 @@
+"""Heuristics and a bound for every objective and rule."""

@@ -1,0 +1,1 @@
+"""Local search for the goals that are travelling-salesman problems."""

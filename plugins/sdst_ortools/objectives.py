@@ -1,0 +1,58 @@
+"""The built-in objectives in CP-SAT, written from their definitions and not from their steps."""
+
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from sdst_core import Instance, horizon_of
+from sdst_ortools.arcs import Arcs
+
+
+def cost_of(
+    model: cp_model.CpModel,
+    instance: Instance,
+    criterion: Any,
+    follows: Arcs,
+    ends: list[Any],
+    makespan: Any,
+) -> Any:
+    """An expression that is at least the objective's value, and can equal it."""
+    name, horizon = criterion.name, horizon_of(instance)
+    if name == "makespan":
+        return makespan
+    if name == "setup-time":
+        return _setup_time(model, instance, follows, criterion.is_cyclic)
+    weights = instance.weights.tolist() if name.startswith("weighted") else [1] * len(ends)
+    if name.endswith("flow-time"):
+        flows = [
+            end - date for end, date in zip(ends, instance.release_dates.tolist(), strict=True)
+        ]
+        return cp_model.LinearExpr.weighted_sum(flows, weights)
+    dues = instance.due_dates.clip(max=horizon).tolist()
+    if name == "tardy-jobs":
+        are_late = [model.new_bool_var("") for _ in ends]
+        for is_late, end, due in zip(are_late, ends, dues, strict=True):
+            model.add(end <= due).only_enforce_if(~is_late)
+        return sum(are_late)
+    delays = [model.new_int_var(0, horizon - min(dues), "") for _ in ends]
+    if name == "max-tardiness":
+        delays = delays[:1] * len(ends)
+    for delay, end, due in zip(delays, ends, dues, strict=True):
+        model.add(delay >= end - due)
+    return (
+        delays[0] if name == "max-tardiness" else cp_model.LinearExpr.weighted_sum(delays, weights)
+    )
+
+
+def _setup_time(model: cp_model.CpModel, instance: Instance, follows: Arcs, cyclic: bool) -> Any:
+    n, totals = instance.num_jobs, instance.setups.sum(axis=0).tolist()
+    between = sum(totals[i][j] * chosen for (i, j), chosen in follows.items() if n not in (i, j))
+    firsts = [follows[n, job] for job in range(n)]
+    if not cyclic:
+        initial = instance.initial_setups.sum(axis=0).tolist()
+        return between + cp_model.LinearExpr.weighted_sum(firsts, initial)
+    closing = model.new_int_var(0, max(map(max, totals)), "")
+    for last in range(n):
+        paid = cp_model.LinearExpr.weighted_sum(firsts, totals[last])
+        model.add(closing >= paid).only_enforce_if(follows[last, n])
+    return between + closing

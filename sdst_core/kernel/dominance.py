@@ -1,0 +1,125 @@
+"""Dropping a prefix when another with the same jobs and the same last job does at least as well.
+
+The other prefix need only exist; it need not be searched, on this thread or at all. That holds
+because of the order in which ties are settled. Each prefix has a rank: its costs and times, a hash
+of its last job, and a small share of its parent's rank. Replacing a prefix with one that is nowhere
+worse and has a lower rank lowers the rank of the whole sequence. So the optimal sequence of least
+rank is never dropped, whatever each table holds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.goal import GoalShop, Scoring
+from sdst_core.model.instance import Instance, Times
+
+MOST_JOBS = 62
+MEMORY_BYTES = 200_000_000  # for all threads together
+_BUCKET = 8
+_ROUNDING = 1e-13
+# The columns of `Memo.labels`; the front follows them.
+_JOBS, _ENDS, _COST, _CAPPED_COST, _FRONT = range(5)
+
+
+class Memo(NamedTuple):
+    """A hash table of prefixes. A full bucket forgets one."""
+
+    labels: Times
+    ranks: NDArray[np.float64]
+
+
+class Prefix(NamedTuple):
+    jobs: int
+    """A bit for each."""
+    ends: int
+    """Its last job, and on a wheel its first too."""
+    cost: int
+    capped_cost: int
+    front: Times
+    rank: float
+    rate_left: int
+    """For a delay: how fast the cost of the jobs that are left can grow, if they all wait."""
+    capped_rate_left: int
+
+
+def new_memo(instance: Instance, threads: int, wanted: bool) -> Memo:
+    """It has no rows where the rule does not hold, or the jobs do not fit in a word."""
+    n, m = instance.processing.shape
+    rows = 0
+    if wanted and n <= MOST_JOBS and all(criterion.form for criterion in instance.goal.criteria):
+        most = min(MEMORY_BYTES // (threads * 8 * (_FRONT + m + 1)), n << n)
+        rows = max(_BUCKET, 1 << most.bit_length() - 1)
+    return Memo(np.zeros((rows, _FRONT + m), dtype=np.int64), np.zeros(rows))
+
+
+@inline
+def next_rank(shop: GoalShop, rank: float, costs: int, front: Times, mark: int) -> float:
+    """`mark` tells jobs and positions apart, but not interchangeable jobs."""
+    if not _ignores_time(shop):
+        for machine in range(len(front)):
+            costs += front[machine]
+    return rank / 256 + costs + (mark * 40_503 % 65_521) / 2.0**20
+
+
+@inline
+def is_dominated(shop: GoalShop, memo: Memo, prefix: Prefix) -> bool:
+    """If it is not, it is remembered."""
+    labels = memo.labels
+    mixed = (prefix.jobs % 2_147_483_647 * 48_271 + prefix.ends) % 2_147_483_647 * 1_103_515_245
+    begin = (mixed >> 20) * _BUCKET & len(labels) - 1
+    target = begin + (prefix.cost + prefix.front[0]) % _BUCKET
+    for row in range(begin, begin + _BUCKET):
+        if not labels[row, _JOBS]:
+            target = row
+            break
+        if labels[row, _JOBS] == prefix.jobs and labels[row, _ENDS] == prefix.ends:
+            later, earlier = 0, 0
+            for machine in range(0 if _ignores_time(shop) else len(prefix.front)):
+                lead = labels[row, _FRONT + machine] - prefix.front[machine]
+                later, earlier = max(later, lead), max(earlier, -lead)
+            saved = prefix.cost - labels[row, _COST]
+            capped_saved = prefix.capped_cost - labels[row, _CAPPED_COST]
+            is_lower = memo.ranks[row] < prefix.rank * (1 - _ROUNDING)
+            if _wins(shop, prefix, saved, capped_saved, later, is_lower):
+                return True
+            if _wins(shop, prefix, -saved, -capped_saved, earlier, True):
+                target = row
+                break
+    labels[target, _JOBS], labels[target, _ENDS] = prefix.jobs, prefix.ends
+    labels[target, _COST], labels[target, _CAPPED_COST] = prefix.cost, prefix.capped_cost
+    for machine in range(len(prefix.front)):
+        labels[target, _FRONT + machine] = prefix.front[machine]
+    memo.ranks[target] = prefix.rank
+    return False
+
+
+@inline
+def _wins(
+    shop: GoalShop, prefix: Prefix, saved: int, capped_saved: int, later: int, is_lower: bool
+) -> bool:
+    """For a prefix that has cost `saved` less, and frees no machine more than `later` later."""
+    if later == 0 and saved >= 0 and capped_saved >= 0 and is_lower:
+        return True
+    # Otherwise it must be strictly better however the sequence goes on.
+    adds_up = shop.objective.is_delay or shop.objective.is_sum or shop.objective.is_setups
+    return (
+        adds_up
+        and _sure_saving(shop.objective, saved, later, prefix.rate_left) > 0
+        and _sure_saving(shop.capped, capped_saved, later, prefix.capped_rate_left) >= 0
+    )
+
+
+@inline
+def _sure_saving(scoring: Scoring, saved: int, later: int, rate_left: int) -> int:
+    """No later job is delayed by more than the machines were."""
+    if scoring.is_delay:
+        return saved - later * rate_left if float(later) * rate_left < 2.0**60 else -1
+    return saved if later == 0 or scoring.is_setups or not scoring.is_present else -1
+
+
+@inline
+def _ignores_time(shop: GoalShop) -> bool:
+    return shop.objective.is_setups and (shop.capped.is_setups or not shop.capped.is_present)

@@ -1,0 +1,135 @@
+"""Checking what an instance is given."""
+
+import numbers
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import lcm
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, NO_DUE_DATE
+from sdst_core.support.errors import InputError
+
+
+def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise InputError(f"{what} has rows of different lengths") from None
+
+
+def checked_times(values: ArrayLike, what: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    times = as_array(values, what)
+    if times.shape != shape:
+        raise InputError(f"{what} has the shape {times.shape}; {shape} is needed")
+    if times.dtype.kind in "iu" and times.min() >= 0 and times.max() <= MAX_TIME:
+        return times
+    if times.dtype.kind in "iuf":
+        legal = (times >= 0) & (times <= MAX_TIME) & (times == np.floor(times))
+    else:
+        legal = np.vectorize(lambda time: type(time) is int and 0 <= time <= MAX_TIME)(times)
+    if not legal.all():
+        place = np.unravel_index(np.argmin(legal), shape)
+        raise InputError(
+            f"{what}[{', '.join(map(str, place))}] is {times.item(place)!r}: "
+            f"a time is a whole number from 0 to {MAX_TIME:,}"
+        )
+    return times
+
+
+def checked_names(given: Iterable[str] | None, what: str, count: int) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{what[0].upper()}{index}" for index in range(count))
+    names = tuple(str(name) for name in given)
+    if len(names) != count:
+        raise InputError(f"{len(names)} {what} names for {count} {what}s")
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"the {what} name {name!r} is used {uses} times")
+    return names
+
+
+def checked_dates(
+    values: Iterable[int | None] | None, what: str, count: int, *, are_due: bool = False
+) -> NDArray[np.int64]:
+    """None stands for no date. Only a due date may lie before the plan's beginning."""
+    missing, low = (NO_DUE_DATE, -MAX_DATE) if are_due else (0, 0)
+    dates = [missing] * count if values is None else _entries(values, what, count)
+    for index, date in enumerate(dates):
+        if date is None:
+            dates[index] = missing
+        elif date != missing and not (_is_real(date) and low <= date <= MAX_DATE and date % 1 == 0):
+            raise InputError(
+                f"{what}[{index}] is {date!r}: "
+                f"it must be a whole number from {low:,} to {MAX_DATE:,}"
+            )
+    return _frozen(dates)
+
+
+def checked_weights(
+    values: Iterable[float | Fraction] | None, count: int
+) -> tuple[NDArray[np.int64], Fraction]:
+    """The weights as whole multiples of a unit, and that unit."""
+    weights = []
+    for index, weight in enumerate(
+        [1] * count if values is None else _entries(values, "weights", count)
+    ):
+        if not (_is_real(weight) and 0 <= weight <= MAX_WEIGHT):
+            raise InputError(f"weights[{index}] is {weight!r}: it must be from 0 to {MAX_WEIGHT:,}")
+        simple = Fraction(weight).limit_denominator(MAX_WEIGHT)
+        if abs(simple - weight) > 1e-14 * weight:
+            raise InputError(f"weights[{index}] is {weight!r}: round it to six decimals or fewer")
+        weights.append(simple)
+    scale = lcm(*(weight.denominator for weight in weights))
+    if scale * max(*weights, Fraction(1)) > MAX_WEIGHT**2:
+        raise InputError("the weights have no common unit that is coarse enough: round them")
+    return _frozen([int(weight * scale) for weight in weights]), Fraction(1, scale)
+
+
+def checked_pairs(
+    pairs: Iterable[Sequence[int | str]], names: tuple[str, ...]
+) -> NDArray[np.int64]:
+    """``[pair, 2]``, sorted. A job after itself is left out, since that cannot happen."""
+    index, found = {name: job for job, name in enumerate(names)}, set()
+    for pair in pairs.tolist() if isinstance(pairs, np.ndarray) else pairs:
+        if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) != 2:
+            raise InputError(f"the forbidden pair {pair!r} is not two jobs")
+        previous, job = (job_number(one, index, "a forbidden pair") for one in pair)
+        if previous != job:
+            found.add((previous, job))
+    return _frozen(sorted(found)).reshape(-1, 2)
+
+
+def job_number(job: object, index: dict[str, int], owner: str) -> int:
+    """Of a job that is given by its name or by its number from 0."""
+    if isinstance(job, str) and job in index:
+        return index[job]
+    if isinstance(job, int | np.integer) and not isinstance(job, bool) and 0 <= job < len(index):
+        return int(job)
+    raise InputError(
+        f"{owner} names {job!r}, which is no job's name, nor an index from 0 to {len(index) - 1}"
+    )
+
+
+def _entries(values: Any, what: str, count: int) -> list[Any]:
+    if isinstance(values, np.ndarray):
+        values = values.tolist()
+    if isinstance(values, str | dict) or not isinstance(values, Iterable):
+        raise InputError(f"{what} must be a list")
+    entries = [item.item() if isinstance(item, np.generic) else item for item in values]
+    if len(entries) != count:
+        raise InputError(f"{what} has {len(entries)} entries; {count} are needed")
+    return entries
+
+
+def _is_real(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _frozen(values: list[Any]) -> NDArray[np.int64]:
+    array = np.array(values, dtype=np.int64)
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,79 @@
+"""Which orders of the jobs the pins and the forbidden pairs leave."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdst_core.model.instance import Instance
+from sdst_core.support.errors import InputError
+
+
+def allowed_arcs(instance: Instance) -> NDArray[np.bool_]:
+    """``[previous, job]``, where n stands for the start as a row and for the end as a column."""
+    n, goal = instance.num_jobs, instance.goal
+    allowed = ~np.eye(n + 1, dtype=bool)
+    allowed[tuple(instance.forbidden_pairs.T)] = False
+    fixed = [*itertools.pairwise((n, *goal.first)), *itertools.pairwise((*goal.last, n))]
+    for previous, job in fixed:
+        kept = allowed[previous, job]
+        allowed[previous], allowed[:, job] = False, False
+        allowed[previous, job] = kept
+    return allowed
+
+
+def broken_rule(instance: Instance, sequence: Sequence[int]) -> str | None:
+    """How a whole sequence breaks a pin or has a forbidden pair, if it does."""
+    names, goal, n = instance.job_names, instance.goal, instance.num_jobs
+    for verb, pinned, found in (
+        ("begin", goal.first, sequence[: len(goal.first)]),
+        ("end", goal.last, sequence[n - len(goal.last) :]),
+    ):
+        if tuple(found) != pinned:
+            return f"it does not {verb} with {', '.join(names[job] for job in pinned)}"
+    following = np.full(n, -1)
+    following[list(sequence[:-1])] = sequence[1:]
+    following[sequence[-1]] = sequence[0] if goal.is_cyclic else -1
+    pairs = instance.forbidden_pairs
+    for previous, job in pairs[following[pairs[:, 0]] == pairs[:, 1]][:1]:
+        return f"{names[job]} may not come directly after {names[previous]}"
+    return None
+
+
+def no_order_left(instance: Instance, cause: str = "") -> InputError:
+    pins = " and the pinned jobs" if instance.goal.first or instance.goal.last else ""
+    return InputError(
+        f"{instance.name}: the forbidden pairs{pins} leave no order of the jobs"
+        + (f": {cause}" if cause else "")
+    )
+
+
+def check_some_order_may_be_left(instance: Instance) -> None:
+    """Refuse the cases that are quick to see. Only a search can settle the others."""
+    if not len(instance.forbidden_pairs):
+        return
+    from scipy.sparse import csgraph, csr_matrix
+
+    allowed, names = allowed_arcs(instance), instance.job_names
+    for pinned in (instance.goal.first, instance.goal.last):
+        for previous, job in itertools.pairwise(pinned):
+            if not allowed[previous, job]:
+                cause = f"{names[job]} may not come directly after {names[previous]}"
+                raise no_order_left(instance, cause)
+    if (csgraph.maximum_bipartite_matching(csr_matrix(allowed)) < 0).any():
+        raise no_order_left(instance, "there are too few allowed successors for all jobs")
+    # A path passes the strongly connected groups one after the other, and never comes back.
+    between = allowed[:-1, :-1]
+    count, group = csgraph.connected_components(csr_matrix(between), connection="strong")
+    leads = np.zeros((count, count), dtype=bool)
+    leads[tuple(group[np.array(np.nonzero(between))])] = True
+    np.fill_diagonal(leads, False)
+    entries = leads.sum(axis=0)
+    for _ in range(count):
+        one, *others = np.flatnonzero(entries == 0)
+        if others:
+            pair = (names[int(np.argmax(group == index))] for index in (one, others[0]))
+            raise no_order_left(instance, "no chain of jobs holds both {} and {}".format(*pair))
+        entries -= leads[one]
+        entries[one] = -1

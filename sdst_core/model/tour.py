@@ -1,0 +1,67 @@
+"""The goals that are travelling-salesman problems."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdst_core.model.instance import NO_WAIT, Instance, Times, padded_setups
+from sdst_core.model.orders import allowed_arcs
+
+
+class Tour(NamedTuple):
+    """A sequence's value is the cost of the closed tour that goes from n through it to n."""
+
+    cost: Times
+    """``[previous, job]``"""
+    allowed: NDArray[np.bool_]
+
+
+def is_tour(instance: Instance) -> bool:
+    """True for the setup time, and for the makespan of one line or of a no-wait shop."""
+    goal = instance.goal
+    if goal.capped or goal.objective.form not in ("setups", "makespan"):
+        return False
+    if goal.is_cyclic and not goal.objective.is_cyclic and len(instance.forbidden_pairs):
+        return False
+    if goal.objective.form == "setups":
+        return True
+    if instance.release_dates.any() or (instance.num_machines > 1 and instance.buffers != NO_WAIT):
+        return False
+    # A setup that waits for the job lengthens its way, so the next job's start would depend on
+    # the job before it.
+    waiting = (k for k in range(1, instance.num_machines) if not instance.anticipatory[k])
+    return not any(padded_setups(instance)[:, :, machine].any() for machine in waiting)
+
+
+def tour_of(instance: Instance) -> Tour:
+    """For an instance of which `is_tour` is true. A wheel with no pins begins with job 0."""
+    goal, n, allowed = instance.goal, instance.num_jobs, allowed_arcs(instance)
+    if goal.objective.form == "makespan":
+        return Tour(_steps_between_ends(instance), allowed)
+    cost = padded_setups(instance).sum(axis=2)
+    if goal.objective.is_cyclic and n > 1:
+        cost[n], pairs = 0, instance.forbidden_pairs
+        if goal.last and not goal.first:
+            cost[n] = cost[goal.last[-1]]
+            allowed[n, pairs[pairs[:, 0] == goal.last[-1], 1]] = False
+        else:
+            anchor = goal.first[0] if goal.first else 0
+            cost[:n, n] = cost[:n, anchor]
+            allowed[n], allowed[:, anchor] = False, False
+            allowed[n, anchor], allowed[anchor, n] = True, False
+            allowed[pairs[pairs[:, 1] == anchor, 0], n] = False
+    elif goal.objective.is_cyclic:
+        cost[:] = 0
+    return Tour(cost, allowed)
+
+
+def _steps_between_ends(instance: Instance) -> Times:
+    """How much later than the job before it a job ends, when it never waits."""
+    n, setup, times = instance.num_jobs, padded_setups(instance), instance.processing
+    from_here_on = times[:, ::-1].cumsum(axis=1)[:, ::-1]
+    free_at = np.vstack([times - from_here_on, instance.available_from])
+    cost = np.zeros((n + 1, n + 1), dtype=np.int64)
+    for previous in range(n + 1):
+        cost[previous, :n] = (free_at[previous] + setup[previous, :n] + from_here_on).max(axis=1)
+    return cost

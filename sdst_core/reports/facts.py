@@ -1,0 +1,41 @@
+"""What every report of a schedule says first."""
+
+from typing import Any
+
+from sdst_core.model.identity import goal_identity
+from sdst_core.model.instance import UNLIMITED, Instance
+from sdst_core.model.schedule import Schedule
+from sdst_core.support.text import number
+
+
+def schedule_facts(schedule: Schedule) -> dict[str, Any]:
+    """The version is 2 where a reader of version 1 would take it for the standard makespan."""
+    instance, goal = schedule.instance, schedule.instance.goal
+    return {
+        "format_version": 2 if goal_identity(instance) else 1,
+        "instance": instance.name,
+        "setup_mode": instance.setup_mode,
+        "buffers": instance.buffers,
+        "objective": goal.objective.spec,
+        "value": schedule.value,
+        "then": goal.then and {"objective": goal.then.spec, "value": schedule.then_value},
+        "makespan": instance.in_units(schedule.makespan),
+        "sequence": list(schedule.sequence),
+        "job_names": list(instance.job_names),
+        "first": list(goal.first),
+        "last": list(goal.last),
+    }
+
+
+def headline(schedule: Schedule) -> dict[str, str]:
+    """The values of what was optimised, and the makespan."""
+    instance, goal = schedule.instance, schedule.instance.goal
+    values = {goal.objective.spec: number(schedule.value)}
+    if goal.then and schedule.then_value is not None:
+        values[goal.then.spec] = number(schedule.then_value)
+    return values | {"makespan": number(instance.in_units(schedule.makespan))}
+
+
+def conditions(instance: Instance) -> str:
+    buffers = "" if instance.buffers == UNLIMITED else f", {instance.buffers}"
+    return f"{instance.setup_mode} setups{buffers}"

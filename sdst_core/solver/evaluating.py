@@ -1,0 +1,53 @@
+"""`evaluate`: the timetable and the value of a given sequence."""
+
+from collections.abc import Iterable, Sequence
+
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.instance import Instance
+from sdst_core.model.orders import broken_rule
+from sdst_core.model.schedule import Schedule, as_permutation
+from sdst_core.plugin.configuration import Spec
+from sdst_core.plugin.goals import Jobs, request_for
+from sdst_core.plugin.registry import load_registry
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePaths
+
+
+def evaluate(
+    instance: Instance,
+    sequence: Iterable[int],
+    *,
+    objective: Spec = "makespan",
+    then: Spec | None = None,
+    setup_mode: str | Sequence[str] | None = None,
+    buffers: str | None = None,
+    first: Jobs = (),
+    last: Jobs = (),
+    plugin: FilePaths = (),
+    disable_plugin: str | Iterable[str] = (),
+) -> Schedule:
+    """Time a sequence of job indices. The keywords are those of `solve`.
+
+    Raises
+    ------
+    InputError
+        Also if the sequence breaks a pin or has a forbidden pair.
+    """
+    instance = request_for(
+        load_registry(plugin, disable_plugin),
+        instance,
+        objective=objective,
+        then=then,
+        setup_mode=setup_mode,
+        buffers=buffers,
+        first=first,
+        last=last,
+    ).instance
+    return FlowshopEvaluator(instance).schedule(lawful(instance, sequence, "the sequence"))
+
+
+def lawful(instance: Instance, sequence: Iterable[int], title: str) -> tuple[int, ...]:
+    order = as_permutation(sequence, instance.num_jobs)
+    if fault := broken_rule(instance, order):
+        raise InputError(f"{title} breaks a rule: {fault}")
+    return order

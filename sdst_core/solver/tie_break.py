@@ -1,0 +1,51 @@
+"""``--then``: a second run, for the best sequence among those as good as the first run's."""
+
+import attrs
+
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.instance import Instance, with_goal
+from sdst_core.plugin.configuration import Configuration, fitted
+from sdst_core.plugin.registry import Registry
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.solver.running import Surroundings, new_run, run_stages
+
+FIRST_SHARE = 0.75
+
+
+class TieBreak:
+    """It is made before the first run, so that a component that declines it costs no time."""
+
+    def __init__(
+        self, registry: Registry, configuration: Configuration, instance: Instance
+    ) -> None:
+        self._instance = instance
+        self._configuration, self._notes = fitted(registry, configuration, self._evaluator(0))
+
+    def after(self, first: Run, around: Surroundings, share: float) -> int:
+        """Leave the best sequence in `first`, and return the bound on the second objective."""
+        state, configuration = state_of(first), self._configuration
+        if state.allowance.stop_reason in ("interrupted", "failed") or state.overrun:
+            return 0
+        if first.node_limit is not None:
+            configuration = attrs.evolve(configuration, node_limit=first.node_limit - first.nodes)
+        clock, goal = state.allowance.clock, self._instance.goal
+        second = new_run(self._evaluator(first.value), configuration, clock, first.note, share)
+        assert first.sequence
+        assert goal.then
+        second.offer(first.sequence)
+        state.notes.add(f"breaking the ties by {goal.then.spec}", keep=False)
+        for note in self._notes:
+            first.note(note)
+        # An unfinished proof of the first objective keeps the checkpoint for its open work.
+        checkpoint = around.checkpoint if state.incumbent.is_optimal else None
+        try:
+            run_stages(
+                second, configuration, attrs.evolve(around, checkpoint=checkpoint, recorder=None)
+            )
+        finally:
+            state.take_over(state_of(second))
+        return second.lower_bound
+
+    def _evaluator(self, cap: int) -> FlowshopEvaluator:
+        instance = self._instance
+        return FlowshopEvaluator(with_goal(instance, instance.goal.breaking_ties(cap)))

@@ -1,0 +1,84 @@
+"""The awkward instances under other objectives and rules."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from sdst_core.model.instance import BLOCKING, NO_WAIT, UNLIMITED, Instance
+from sdst_core.model.limits import MAX_DATE
+from sdst_core.plugin.configuration import Spec
+from sdst_core.plugin.goals import request_for
+from sdst_core.plugin.registry import Registry
+from sdst_core.support.errors import InputError
+
+_CHANCE_OF_A_RULE = 0.35
+
+
+def with_goals(
+    registry: Registry,
+    instances: Iterable[Instance],
+    objectives: Sequence[Spec],
+    rules: Sequence[str],
+    seed: int = 0,
+    others: Sequence[Spec] = (),
+) -> Iterator[Instance]:
+    """Each instance gets dates and weights, the next of `objectives`, and some of `rules`.
+
+    Under the rule "tie-break" it also gets one of `others`, to break that objective's ties. The
+    forbidden pairs may leave no order. An instance that an objective declines is left out.
+    """
+    for index, instance in enumerate(instances):
+        random = np.random.default_rng([seed, index, 1])
+        drawn = {rule for rule in rules if random.random() < _CHANCE_OF_A_RULE}
+        pins = random.permutation(instance.num_jobs)[: random.integers(4) * ("pins" in drawn)]
+        split, objective = random.integers(len(pins) + 1), objectives[index % len(objectives)]
+        then = (
+            others[int(random.integers(len(others)))] if others and "tie-break" in drawn else None
+        )
+        try:
+            yield request_for(
+                registry,
+                _with_rules(instance, drawn, random),
+                objective=objective,
+                then=None if then == objective else then,
+                first=pins[:split].tolist(),
+                last=pins[split:].tolist(),
+            ).instance
+        except InputError:
+            continue
+
+
+def goal_options(instance: Instance) -> dict[str, Any]:
+    """The keywords that make `solve` set an instance's goal again."""
+    goal = instance.goal
+    options = {"then": goal.then and goal.then.spec, "first": goal.first, "last": goal.last}
+    return {"objective": goal.objective.spec, **{key: one for key, one in options.items() if one}}
+
+
+def _with_rules(instance: Instance, rules: set[str], random: np.random.Generator) -> Instance:
+    n, m = instance.processing.shape
+    span: Any = min(
+        MAX_DATE, int(instance.processing.sum() // m + instance.setups.max() * n // 2) + 2
+    )
+    # Equal jobs keep equal dates half of the time, so that they stay interchangeable.
+    alike = np.unique(instance.processing, axis=0, return_inverse=True)[1].ravel()
+    kinds = alike if random.integers(2) else np.arange(n)
+    due: list[Any] = random.integers(-span // 8, 2 * span, n).clip(max=MAX_DATE)[kinds].tolist()
+    if n > 1 and random.integers(4) == 0:
+        due[0] = None
+    forbidden = random.random((n, n)) < random.choice([0.1, 0.25, 0.5])
+    buffers = [rule for rule in (BLOCKING, NO_WAIT) if rule in rules] or [UNLIMITED]
+    return Instance(
+        instance.processing,
+        instance.setups,
+        initial_setups=instance.initial_setups,
+        setup_mode=instance.machine_modes,
+        name=instance.name,
+        release_dates=random.integers(span, size=n)[kinds] * ("release-dates" in rules),
+        due_dates=due,
+        weights=random.integers(6, size=n)[kinds],
+        available_from=random.integers(span, size=m) * ("available-from" in rules),
+        forbidden_pairs=np.argwhere(forbidden) if "forbidden-pairs" in rules else (),
+        buffers=buffers[random.integers(len(buffers))],
+    )
