@@ -8,10 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from sdst_core import Instance, generate
+from sdst_core.model.instance import RULES
+from sdst_core.plugin.registry import load_registry
+from sdst_core.testing import awkward_instances
+from sdst_core.testing.goals import with_goals
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "docs" / "examples"
 SDST = [sys.executable, "-m", "sdst_core"]
+OBJECTIVES = [name for kind, name in load_registry().entries if kind == "objective"]
+OBJECTIVES += ["setup-time:cyclic=on"]
 LONG = generate(15, 6, seed=2)  # several seconds for the paper's method
 
 
@@ -60,3 +66,9 @@ def python(script, folder, **environment):
     )
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.split()
+
+
+def dressed(count, seed, max_jobs):
+    """Awkward instances with goals: every objective, and any of the rules."""
+    instances = awkward_instances(count, seed=seed, max_jobs=max_jobs)
+    return with_goals(load_registry(), instances, OBJECTIVES, RULES, seed, OBJECTIVES)

@@ -18,7 +18,9 @@ from sdst_core.formats.benchmarks import best_known
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
 
 
-@pytest.mark.parametrize("page", ["tutorial", "plugins", "api", "planning", "paper", "comparing"])
+@pytest.mark.parametrize(
+    "page", ["tutorial", "objectives", "plugins", "api", "planning", "paper", "comparing"]
+)
 def test_the_code_of_a_page_runs(sdst, page):
     """A block that begins with "# name.ext" is a file; other Python, and sdst commands, are run."""
     shutil.copytree(ROOT / "docs" / "examples", "docs/examples")

@@ -51,16 +51,14 @@ def hybrid(run: Run) -> None:
 
 
 def _hybrid_for_other_goals(run: Run) -> None:
-    budget, instance = run.budget, run.instance
-    if not _unless_a_tour(instance):
-        or_opt(run)
-        return
-    if instance.goal.objective.name in _BEAM_OBJECTIVES and not instance.goal.capped:
-        import os
+    from sdst_fast.general.portfolio import run_beam_and_annealing
 
-        with run.stage(budget and budget * float(os.environ.get("BS", 0.5))):
-            beam(run)
-    if not run.should_stop():
+    goal = run.instance.goal
+    if not _unless_a_tour(run.instance):
+        or_opt(run)
+    elif goal.objective.name in _BEAM_OBJECTIVES and not goal.capped:
+        run_beam_and_annealing(run, beam)
+    else:
         anneal(run)
 
 
@@ -72,7 +70,7 @@ def _unless_a_tour(instance: Instance) -> str | None:
 
 def anneal(run: Run, *, heat: float = 1.0) -> None:
     """Annealing for any objective and rule, by moving blocks of jobs."""
-    from sdst_fast.general.annealing import run_annealing
+    from sdst_fast.general.portfolio import run_annealing
 
     _at_least(0, heat=heat)
     run_annealing(run, heat)

@@ -85,8 +85,11 @@ class _Program:
         return self.prices(rows, np.maximum(0, -cuts)), slack
 
     def prices(self, row_duals: Matrix, penalties: Matrix) -> Prices:
-        """A tour has fewer arcs inside a set than the set has jobs. So each such arc may be charged
-        any penalty, with that many refunds. Column duals are minima, which makes any row duals feasible."""
+        """Any duals give a valid bound.
+
+        A tour has fewer arcs inside a set than the set has jobs, so each such arc may be charged
+        any penalty, with that many refunds. Column duals are minima, which suits any row duals.
+        """
         scale, most = self._scale, 2**61 // (len(self._cost) + len(penalties)) ** 2
         rows, penalties = (
             np.clip(one * scale, -most, most).astype(np.int64) for one in (row_duals, penalties)

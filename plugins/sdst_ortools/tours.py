@@ -4,7 +4,6 @@ The linear program with all subtour cuts gives the bound, and a price for every 
 that could be in a better tour go to CP-SAT.
 """
 
-
 import numpy as np
 from numpy.typing import NDArray
 from ortools.sat.python import cp_model
@@ -25,15 +24,8 @@ def prove_tour(run: Run) -> int:
     wanted = _ARCS_PER_JOB * len(cost)
     while not run.should_stop():
         bounds = np.where(allowed, prices.bound_with(prices.reduced), np.iinfo(np.int64).max)
-        ceiling = min(
-            run.value,
-            int(
-                np.partition(bounds, min(wanted, bounds.size - 1), axis=None)[
-                    min(wanted, bounds.size - 1)
-                ]
-            )
-            + 1,
-        )
+        rank = min(wanted, bounds.size - 1)
+        ceiling = min(run.value, int(np.partition(bounds, rank, axis=None)[rank]) + 1)
         run.raise_bound(min(run.value, ceiling, _best_below(run, cost, bounds < ceiling)))
         wanted *= 3
     return run.lower_bound

@@ -69,7 +69,8 @@ def gantt_figure(schedule: Schedule) -> Figure:
     axes.add_collection(
         PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.3)
     )
-    axes.add_collection(LineCollection([critical], colors=CRITICAL_COLOUR, linewidths=1.4))
+    if critical:
+        axes.add_collection(LineCollection([critical], colors=CRITICAL_COLOUR, linewidths=1.4))
     labels = [literal(name, 30) for name in instance.machine_names]
     if instance.has_due_dates:
         _draw_due_dates(axes, schedule, lane=m)

@@ -32,7 +32,7 @@ class Stages:
             sequence = heuristic(run)
             if sequence is not None:
                 run.offer(sequence)
-            elif run.sequence is None and not run.should_stop():
+            elif not (run.sequence or run.should_stop() or len(run.instance.forbidden_pairs)):
                 raise PluginError(f"{heuristic.title} gave no sequence")
         state.allowance.is_brief = False
 

@@ -1,6 +1,7 @@
 """What the benchmarks share: naming instances, and running a rival's command."""
 
 import argparse
+import contextlib
 import json
 import os
 import re
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import sdst_core
 
+KINDS = ("uniform", "shades", "families", "bottleneck", "lots")
 SETS = ("SDST10", "SDST50", "SDST100", "SDST125")
 
 
@@ -22,6 +24,17 @@ def names(numbers, sets=SETS):
 
 def warm_up():
     sdst_core.solve(sdst_core.generate(12, 5), preset="fast")
+
+
+@contextlib.contextmanager
+def plant(options, kind, jobs, machines, seed):
+    """A file with the instance that the command --plants prints."""
+    values = {"kind": kind, "jobs": jobs, "machines": machines, "seed": seed}
+    command = [word.format(**values) for word in shlex.split(options.plants[0])]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"{kind}-{jobs}x{machines}-{seed}.txt")
+        path.write_bytes(subprocess.check_output(command))
+        yield path
 
 
 def run_rival(template, instance, seconds):

@@ -2,7 +2,7 @@ import os
 import signal
 
 from helpers import LONG
-from sdst_core import generate, solve
+from sdst_core import Objective, generate, solve
 from sdst_core.experiments import compare
 from sdst_core.testing import awkward_instances, brute_force
 
@@ -39,3 +39,13 @@ def test_an_experiment_on_a_cluster(client, tmp_path):
     assert [row["makespan"] for row in done.rows] == [
         brute_force(generate(6, 3, seed=s)) for s in range(5)
     ]
+
+
+def test_a_cluster_proves_other_goals(client):
+    shop = generate(11, 4, release_dates=True, due_dates=True, forbidden_share=0.2)
+    for goal in (
+        {"objective": "tardiness", "then": "makespan", "buffers": "blocking", "last": [2]},
+        {"objective": Objective("squared", lambda cost, job, end: cost + end * end, form="sum")},
+    ):
+        alone, shared = solve(shop, **goal), solve(shop, **goal, heuristic="none", cluster=client)
+        assert (shared.value, shared.status, shared.then) == (alone.value, "optimal", alone.then)

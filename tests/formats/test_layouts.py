@@ -73,8 +73,9 @@ def test_layouts_without_setups(reading, text):
     assert reading(text).processing.tolist() == TIMES
 
 
-def test_due_dates_are_ignored_with_a_note(reading):
-    assert "due dates" in reading("1 2\n0 1 1 4\nReldue\n-1 20 -1 3\n").notes[0]
+def test_the_trailer_of_dates(reading):
+    shop = reading("1 2\n0 1 1 4\nReldue\n-1 20 -1 3\n")
+    assert (shop.release_dates[0], shop.due_dates[0], shop.weights[0]) == (0, 20, 3)
 
 
 def test_several_instances_in_one_file(reading):
@@ -111,7 +112,7 @@ def test_the_diagonal(reading):
         ("2 2\n5 6\n7 8", "--rows"),
         ("hello", "no known format"),
         (" ", "empty"),
-        ('{"format_version": 2, "processing": [[1]]}', "format_version is 2"),
+        ('{"format_version": 3, "processing": [[1]]}', "format_version is 3"),
         ('{"format_version": 1, "processing": [[1, true]]}', "processing[0][1] is true"),
         ('{"format_version": 1, "processing": [[1]], "setup": []}', "unknown key 'setup'"),
         ('{"format_version": 1,\n"processing": [[1]', "line 2"),

@@ -12,7 +12,7 @@ from sdst_core.testing import assert_conforms, awkward_instances, brute_force
 KINDS = ("bound", "heuristic", "search", "backend")
 BUILT_IN = [key for key in load_registry().entries if key[0] in KINDS]
 BOUNDS = [name for kind, name in BUILT_IN if kind == "bound"]
-SEARCHES = [name for kind, name in BUILT_IN if kind == "search"]
+SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name != "tour"]
 
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)

@@ -14,7 +14,7 @@ _SETTINGS = 11
 
 
 def tables_of(shop: GoalShop) -> Tables:
-    n, m = shop.processing.shape
+    n = len(shop.processing)
     width = padded(n)
 
     def floats(values: Array) -> Array:
@@ -40,7 +40,7 @@ def tables_of(shop: GoalShop) -> Tables:
 
 
 class Ranking:
-    """Its constants were fitted on generated instances; settings of 0 keep them."""
+    """Settings move its constants, and are fitted to each instance."""
 
     def __init__(self, shop: GoalShop) -> None:
         (n, m), self._shop = shop.processing.shape, shop
@@ -65,8 +65,8 @@ class Ranking:
     def guide(self, settings: Array) -> Guide:
         shop, place, (n, m) = self._shop, self._place, self._shop.processing.shape
         is_flow = shop.objective.is_delay
-        fitted = (_FLOW if is_flow else _MAKESPAN) + _SPREAD * settings[:_SETTINGS]
-        tilt, late_tilt, bowl, load, sorting, cheap, length, rough, slope, fade, finish = fitted
+        constants = (_FLOW if is_flow else _MAKESPAN) + _SPREAD * settings[:_SETTINGS]
+        tilt, late_tilt, bowl, load, sorting, cheap, length, rough, slope, fade, finish = constants
         left = 1 - np.arange(n)[:, None] / n
         tilts = tilt + late_tilt * (0.5 - left) + np.exp(finish) / (0.3 + left * n / m)
         weights = np.exp(

@@ -1,5 +1,6 @@
 """One chain of annealing: take a block of jobs out, and draw its new place by Boltzmann's law."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +9,19 @@ from sdst_core.kernel import UNBOUNDED, halted, inline
 from sdst_fast.chance import below
 from sdst_fast.general.plan import (
     SIZE,
+    TAILS_FROM,
     Coarse,
     Plan,
     job_before,
     new_plan,
+    note_change,
     put_in,
     take_out,
     time_heads,
     time_tails,
 )
-from sdst_fast.general.pricing import Prices, new_prices, price_arcs, price_block
+from sdst_fast.general.pricing import price_arcs, price_exchanges, price_insertions
+from sdst_fast.general.timing import Trials, new_trials
 from sdst_fast.lanes import (
     LANES,
     Array,
@@ -37,13 +41,18 @@ COST, FAULT, BEST_COST, CURSOR, MOVES, UPHILL, WORK = range(7)
 _NEVER = 2**62
 _POINTS = 256  # for each tick, so that noise below one tick counts
 _NOISES = 4096
+# How often, in per cent, a move is of each kind. A block is otherwise one job.
+_EXCHANGES, _FAR_EXCHANGES = 35, 30
+_SHORT_BLOCKS, _FAMILY_BLOCKS, _LONG_BLOCKS, _REVERSALS = 30, 30, 3, 15
+_FAR_JOBS, _FAR_BLOCKS = 25, 60
+_NEARBY = 2 * LANES
 
 
 class Chain(NamedTuple):
     """A sequence's fault is how far it is from keeping the rules. It comes before its cost."""
 
     plan: Plan
-    prices: Prices
+    trials: Trials
     block: Array
     best: Array
     tally: Array
@@ -51,41 +60,39 @@ class Chain(NamedTuple):
     noise: Array
     """Gumbel's distribution: the least of costs less such noise is a draw by Boltzmann's law."""
     random: Array
-    knobs: Array
 
 
-def new_chain(coarse: Coarse, start: list[int], random: np.random.Generator) -> Chain:
+def new_chain(coarse: Coarse, random: np.random.Generator) -> Chain:
     n, m = coarse.shop.processing.shape
-    chain = Chain(
+    return Chain(
         plan=new_plan(coarse),
-        prices=new_prices(m),
+        trials=new_trials(m),
         block=aligned(n, np.int64),
-        best=np.array(start, dtype=np.int64),
+        best=aligned(n, np.int64),
         tally=aligned(WORK + 1, np.int64),
         temperature=aligned(1, np.float32),
         noise=random.gumbel(size=_NOISES + LANES).astype(np.float32),
-        random=aligned(1, np.int64),
-        knobs=aligned(8, np.int64),
+        random=random.integers(2**62, size=1),
     )
+
+
+def restart(chain: Chain, sequence: Sequence[int]) -> None:
+    chain.best[:] = sequence
+    chain.plan.jobs[:], chain.plan.extent[:] = len(sequence), 0
+    chain.plan.extent[TAILS_FROM] = len(sequence)
     chain.tally[[COST, FAULT, BEST_COST]] = UNBOUNDED, _NEVER - 1, UNBOUNDED
-    chain.random[0] = random.integers(2**62)
-    return chain
 
 
 @inline
 def anneal(coarse: Coarse, chain: Chain, work: int, signals: Array) -> int:
-    """Make moves until about `work` steps of 16 lanes are spent. The first call starts at `best`."""
+    """Make moves until about `work` steps of 16 lanes are spent."""
     plan, tally, n = chain.plan, chain.tally, len(chain.best)
     tally[MOVES] = tally[UPHILL] = tally[WORK] = 0
     while tally[WORK] < work and not halted(signals):
         if plan.extent[SIZE]:
-            place, count = _take_a_block(coarse, chain)
-            place = _draw_place(coarse, chain, place, count)
-        else:
-            place, count = 0, n
-            for position in range(n):
-                put(chain.block, position, get(chain.best, position))
-        put_in(coarse, plan, place, chain.block, count)
+            _move(coarse, chain)
+        else:  # after a restart
+            put_in(coarse, plan, 0, chain.best, n)
         if tally[FAULT] == 0 and tally[COST] < tally[BEST_COST]:
             tally[BEST_COST] = tally[COST]
             for position in range(n):
@@ -93,69 +100,113 @@ def anneal(coarse: Coarse, chain: Chain, work: int, signals: Array) -> int:
     return 0
 
 
+class _Choice(NamedTuple):
+    fault: int
+    score: int
+    cost: int
+    place: int
+
+
 @inline
-def _take_a_block(coarse: Coarse, chain: Chain) -> tuple[int, int]:
-    """The blocks begin at one position after another, so that most heads and tails stay good."""
-    shop, plan, random = coarse.shop, chain.plan, chain.random
+def _move(coarse: Coarse, chain: Chain) -> None:
+    """Moves begin at one position after another, so that most heads and tails stay good."""
+    shop, plan, tally = coarse.shop, chain.plan, chain.tally
     low, high = len(shop.first), plan.extent[SIZE] - len(shop.last)
-    begin = chain.tally[CURSOR] + 1 if low <= chain.tally[CURSOR] < high - 1 else low
-    chain.tally[CURSOR] = begin
-    longest, count, kind = min(high - begin, high - low - 1), 1, below(random, 100)
-    if kind < chain.knobs[0]:
-        count = 1 + below(random, min(longest, 2 + below(random, chain.knobs[4])))
-    elif kind < chain.knobs[0] + chain.knobs[1]:  # up to a changeover as dear as the one before it
-        dear = shop.total_setup[job_before(coarse, plan, begin), plan.jobs[begin]] * 3 // 4
-        while count < longest:
-            if shop.total_setup[plan.jobs[begin + count - 1], plan.jobs[begin + count]] >= dear:
-                if below(random, 4):
-                    break
-            count += 1
-    elif kind < chain.knobs[0] + chain.knobs[1] + chain.knobs[2]:
-        count = 1 + below(random, longest)
-    for step in range(count):
-        put(chain.block, step, get(plan.jobs, begin + step))
-    take_out(coarse, plan, begin, count)
-    return begin, count
+    home = tally[CURSOR] = tally[CURSOR] + 1 if low <= tally[CURSOR] < high - 1 else low
+    noise = get(chain.noise, below(chain.random, _NOISES)) * chain.temperature[0] * _POINTS
+    choice = _Choice(tally[FAULT], tally[COST] * _POINTS - int(noise), tally[COST], -1)
+    counts_arcs = coarse.has_forbidden_pairs or shop.objective.is_setups or shop.capped.is_setups
+    if home + 2 < high and not counts_arcs and below(chain.random, 100) < _EXCHANGES:
+        choice = _exchange(coarse, chain, home, high - 1, choice)
+    else:
+        count = _block_length(coarse, chain, home, min(high - home, high - low - 1))
+        choice = _reinsert(coarse, chain, home, count, choice)
+    tally[MOVES] += 1
+    tally[UPHILL] += choice.cost > tally[COST]
+    tally[COST], tally[FAULT] = choice.cost, choice.fault
 
 
 @inline
-def _draw_place(coarse: Coarse, chain: Chain, home: int, count: int) -> int:
-    """Among staying as it was and the places of a window, perhaps reversed."""
-    shop, plan, prices, tally = coarse.shop, chain.plan, chain.prices, chain.tally
-    size, heat = plan.extent[SIZE], get(chain.temperature, 0) * _POINTS
-    low, high = len(shop.first), size - len(shop.last)
-    if below(chain.random, 100) >= chain.knobs[5]:
-        low = max(low, min(home - below(chain.random, chain.knobs[6]), high + 1 - chain.knobs[6]))
-        high = min(high, low + chain.knobs[6] - 1)
-    is_reversed = count > 1 and below(chain.random, 100) < chain.knobs[3]
-    _reverse(chain.block, count if is_reversed else 0)
-    time_heads(coarse, plan, high)
-    if coarse.only_makespan:
-        time_tails(coarse, plan, low + 1)
-    place, cost, fault = -1, tally[COST], tally[FAULT]
-    score = cost * _POINTS - int(get(chain.noise, below(chain.random, _NOISES)) * heat)
+def _block_length(coarse: Coarse, chain: Chain, home: int, longest: int) -> int:
+    setup, jobs, random = coarse.shop.total_setup, chain.plan.jobs, chain.random
+    count, kind = 1, below(random, 100)
+    if kind < _SHORT_BLOCKS:
+        count = 1 + below(random, min(longest, 2 + below(random, 6)))
+    elif kind < _SHORT_BLOCKS + _FAMILY_BLOCKS:  # up to a changeover as dear as the one before it
+        dear = setup[job_before(coarse, chain.plan, home), jobs[home]] * 3 // 4
+        while count < longest and (
+            setup[jobs[home + count - 1], jobs[home + count]] < dear or not below(random, 4)
+        ):
+            count += 1
+    elif kind < _SHORT_BLOCKS + _FAMILY_BLOCKS + _LONG_BLOCKS:
+        count = 1 + below(random, longest)
+    return count
+
+
+@inline
+def _reinsert(coarse: Coarse, chain: Chain, home: int, count: int, choice: _Choice) -> _Choice:
+    """Take a block out, perhaps reverse it, and put it back anywhere or nearby."""
+    shop, plan, block, random = coarse.shop, chain.plan, chain.block, chain.random
+    for step in range(count):
+        put(block, step, get(plan.jobs, home + step))
+    take_out(coarse, plan, home, count)
+    low, high = len(shop.first), plan.extent[SIZE] - len(shop.last)
+    if below(random, 100) >= (_FAR_JOBS if count < 3 else _FAR_BLOCKS):
+        low = max(low, min(home - below(random, _NEARBY), high + 1 - _NEARBY))
+        high = min(high, low + _NEARBY - 1)
+    is_reversed = count > 1 and below(random, 100) < _REVERSALS
+    _reverse(block, count if is_reversed else 0)
+    _time_window(coarse, plan, low + 1, high + 1)
     for begin in range(low, high + 1, LANES):
-        price_block(coarse, plan, prices, chain.block, count, begin)
-        price_arcs(coarse, plan, prices, chain.block, count, begin)
-        tally[WORK] += count + 4 + (0 if coarse.only_makespan else size - begin)
+        price_insertions(coarse, plan, chain.trials, block, count, begin)
+        price_arcs(coarse, plan, chain.trials, block, count, begin)
+        chain.tally[WORK] += count + 20 + (0 if coarse.only_makespan else plan.extent[SIZE] - begin)
         offered = (1 << min(LANES, high + 1 - begin)) - 1
-        if begin <= home < begin + LANES and not is_reversed and tally[COST] < UNBOUNDED:
+        if begin <= home < begin + LANES and not is_reversed and chain.tally[COST] < UNBOUNDED:
             offered &= ~(1 << (home - begin))
-        excess = maximum(load(prices.costs, (1, 0)) - shop.cap, 0)
-        faults = where(offered, excess + load(prices.costs, (2, 0)) * UNBOUNDED, _NEVER)
-        noise = convert(prices.costs, load(chain.noise, below(chain.random, _NOISES)) * heat)
-        scores = where(
-            faults == least(faults), load(prices.costs, (0, 0)) * _POINTS - noise, _NEVER
-        )
-        if least(faults) < fault or (least(faults) == fault and least(scores) < score):
-            fault, score = least(faults), least(scores)
-            place = begin + first_lane(scores == score)
-            cost = get(prices.costs, (0, place - begin))
-    tally[MOVES] += 1
-    tally[UPHILL] += cost > tally[COST]
-    tally[COST], tally[FAULT] = cost, fault
-    _reverse(chain.block, count if is_reversed and place < 0 else 0)
-    return home if place < 0 else place
+        choice = _draw(coarse, chain, begin, offered, choice)
+    _reverse(block, count if is_reversed and choice.place < 0 else 0)
+    put_in(coarse, plan, home if choice.place < 0 else choice.place, block, count)
+    return choice
+
+
+@inline
+def _exchange(coarse: Coarse, chain: Chain, home: int, high: int, choice: _Choice) -> _Choice:
+    """Swap a job with one of 16 neighbours further on."""
+    plan, begin = chain.plan, home + 2
+    if below(chain.random, 100) < _FAR_EXCHANGES:
+        begin += below(chain.random, max(1, high - begin - LANES + 2))
+    high = min(high, begin + LANES - 1)
+    _time_window(coarse, plan, begin + 2, high + 2)
+    price_exchanges(coarse, plan, chain.trials, home, begin)
+    chain.tally[WORK] += 30 + (high if coarse.only_makespan else plan.extent[SIZE]) - home
+    choice = _draw(coarse, chain, begin, (1 << high + 1 - begin) - 1, choice)
+    if choice.place >= 0:
+        plan.jobs[home], plan.jobs[choice.place] = plan.jobs[choice.place], plan.jobs[home]
+        note_change(coarse, plan, home, choice.place + 1)
+    return choice
+
+
+@inline
+def _time_window(coarse: Coarse, plan: Plan, tails_from: int, heads_up_to: int) -> None:
+    time_heads(coarse, plan, heads_up_to)
+    if coarse.only_makespan:
+        time_tails(coarse, plan, tails_from)
+
+
+@inline
+def _draw(coarse: Coarse, chain: Chain, begin: int, offered: int, choice: _Choice) -> _Choice:
+    """The better of the choice so far and the best lane, each with its noise."""
+    costs, heat = chain.trials.costs, chain.temperature[0] * _POINTS
+    excess = maximum(load(costs, (1, 0)) - coarse.shop.cap, 0)
+    faults = where(offered, excess + load(costs, (2, 0)) * UNBOUNDED, _NEVER)
+    noise = convert(costs, load(chain.noise, below(chain.random, _NOISES)) * heat)
+    scores = load(costs, (0, 0)) * _POINTS - noise
+    scores = where(faults == least(faults), scores, _NEVER)
+    if (least(faults), least(scores)) < (choice.fault, choice.score):
+        lane = first_lane(scores == least(scores))
+        return _Choice(least(faults), least(scores), get(costs, (0, lane)), begin + lane)
+    return choice
 
 
 @inline

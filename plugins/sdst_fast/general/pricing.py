@@ -1,181 +1,114 @@
-"""What a block of jobs would cost at 16 neighbouring positions, one in each lane.
+"""What 16 moves would cost, one in each lane.
 
-Each lane starts from the heads of its own position, times the block and the job after it, and
-goes on through the rest. The lanes stay one position apart, so each step is one load from the
-plan. For the makespan the tails take the place of that rest (Taillard, 1990).
+Each lane starts from the heads where its sequence begins to differ. From where all lanes agree
+again, they time the same jobs together. For the makespan the tails take the place of that rest
+(Taillard, 1990).
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from sdst_core.kernel import Scoring, add_cost, inline
-from sdst_fast.general.plan import SIZE, Coarse, Plan, job_before
+from sdst_core.kernel import inline
+from sdst_fast.general.plan import SIZE, Coarse, Plan, job_before, tail_column
+from sdst_fast.general.timing import (
+    ALL,
+    Trials,
+    gather_setups,
+    run_together,
+    stage_job,
+    stage_neighbours,
+    step_apart,
+    step_together,
+)
 from sdst_fast.lanes import (
     LANES,
     Array,
-    Lanes,
-    aligned,
     convert,
-    gather,
     get,
     load,
     maximum,
     put,
-    spread,
     store,
-    where,
 )
 
 
-class Prices(NamedTuple):
-    costs: Array
-    """``[row, lane]``: under the objective, under the capped one, and the forbidden pairs."""
-    fronts: Array
-    times: Array
-    """One step's times, with the rows of `Plan.times`."""
-    terms: Array
-    previous: Array
-    ends: Array
-
-
-def new_prices(machines: int) -> Prices:
-    return Prices(
-        costs=aligned((3, LANES), np.int64),
-        fronts=aligned((machines, LANES), np.int32),
-        times=aligned((2 * machines + 2, LANES), np.int32),
-        terms=aligned((4, LANES), np.int64),
-        previous=aligned(LANES, np.int32),
-        ends=aligned(LANES, np.int64),
-    )
+@inline
+def price_insertions(
+    coarse: Coarse, plan: Plan, trials: Trials, block: Array, count: int, begin: int
+) -> None:
+    """Of a block at each position from `begin` on."""
+    machines = len(coarse.waits)
+    for machine in range(machines):
+        store(trials.fronts, (machine, 0), load(plan.heads, (machine, begin)))
+    for row in range(2):
+        store(trials.costs, (row, 0), load(plan.costs, (row, begin)))
+    for lane in range(LANES):
+        put(trials.jobs, (1, lane), job_before(coarse, plan, begin + lane))
+    for side in range(2):
+        if side:
+            run_together(coarse, trials, block, 1, count)
+            store(trials.jobs, (1, 0), get(block, count - 1))
+            stage_neighbours(plan, trials, begin)
+        else:
+            stage_job(coarse, trials, get(block, 0))
+        gather_setups(coarse, trials)
+        step_apart(coarse, trials)
+    _finish(coarse, plan, trials, begin + 1)
 
 
 @inline
-def price_block(
-    coarse: Coarse, plan: Plan, prices: Prices, block: Array, count: int, begin: int
-) -> None:
-    """Fill `prices.costs` for the positions from `begin` on, whose heads must be timed."""
-    shop, machines = coarse.shop, len(coarse.waits)
+def price_exchanges(coarse: Coarse, plan: Plan, trials: Trials, home: int, begin: int) -> None:
+    """Of the job at `home` with each from `begin` on, which is at least two places later."""
+    machines, size, job = len(coarse.waits), plan.extent[SIZE], get(plan.jobs, home)
     for machine in range(machines):
-        store(prices.fronts, (machine, 0), load(plan.heads, (machine, begin)))
+        store(trials.fronts, (machine, 0), get(plan.heads, (machine, home)))
     for row in range(2):
-        store(prices.costs, (row, 0), load(plan.costs, (row, begin)))
-    for lane in range(LANES):
-        put(prices.previous, lane, job_before(coarse, plan, begin + lane))
-    for step in range(count + 1):
-        _stage(coarse, plan, prices, block, step, count, begin)
-        end = _advance(coarse, prices.fronts, prices.times, 0)
-        if not coarse.only_makespan:
-            _add_costs(coarse, prices, prices.times, prices.terms, 0, end)
-        store(prices.previous, 0, load(prices.times, (2 * machines + 1, 0)))
+        store(trials.costs, (row, 0), get(plan.costs, (row, home)))
+    store(trials.jobs, (1, 0), job_before(coarse, plan, home))
+    for step in range(4):
+        if step == 2:  # each lane goes on up to its own partner's place
+            run_together(coarse, trials, plan.jobs, home + 2, begin)
+            for position in range(begin, min(size, begin + LANES - 1)):
+                last, ahead = get(plan.jobs, position - 1), ALL << position - begin + 1
+                step_together(coarse, trials, last, get(plan.jobs, position), ahead)
+            store(trials.jobs, (1, 0), load(plan.jobs, begin - 1))
+        if step == 0 or step == 3:
+            stage_neighbours(plan, trials, begin + (step == 3))
+        else:
+            stage_job(coarse, trials, job if step == 2 else get(plan.jobs, home + 1))
+        gather_setups(coarse, trials)
+        step_apart(coarse, trials)
+    _finish(coarse, plan, trials, begin + 2)
+
+
+@inline
+def _time_rest(coarse: Coarse, plan: Plan, trials: Trials, begin: int) -> None:
+    """One more lane joins at each position."""
+    position, end, lanes = begin, plan.extent[SIZE], 1
+    while lanes != ALL and position < end:
+        step_together(coarse, trials, get(plan.jobs, position - 1), get(plan.jobs, position), lanes)
+        position, lanes = position + 1, 2 * lanes + 1
+    run_together(coarse, trials, plan.jobs, position, end)
+
+
+@inline
+def _finish(coarse: Coarse, plan: Plan, trials: Trials, begin: int) -> None:
+    """The first lane has come up to `begin`, and each further one a place further."""
+    machines = len(coarse.waits)
     if coarse.only_makespan:
-        end = load(plan.tails, (machines, begin + 1))
+        column = tail_column(coarse, plan, begin)
+        end = load(plan.tails, (machines, column))
         for machine in range(machines):
-            way = load(prices.fronts, (machine, 0)) + load(plan.tails, (machine, begin + 1))
+            way = load(trials.fronts, (machine, 0)) + load(plan.tails, (machine, column))
             end = maximum(end, way)
     else:
-        for position in range(begin + 1, plan.extent[SIZE]):
-            end = _advance(coarse, prices.fronts, plan.times, position)
-            _add_costs(coarse, prices, plan.times, plan.terms, position, end)
+        _time_rest(coarse, plan, trials, begin)
+        end = load(trials.fronts, (machines - 1, 0))
     for row in range(2):
-        scoring = shop.capped if row else shop.objective
-        if scoring.is_makespan:
-            store(prices.costs, (row, 0), convert(prices.costs, end) * coarse.grain)
-
-
-@inline
-def _stage(
-    coarse: Coarse, plan: Plan, prices: Prices, block: Array, step: int, count: int, begin: int
-) -> None:
-    """Lay out a job of the block for every lane; after them, each lane's own next job."""
-    shop, times, machines = coarse.shop, prices.times, len(coarse.waits)
-    if step < count:
-        job = get(block, step)
-        for machine in range(machines):
-            store(times, (machine, 0), get(coarse.processing, (job, machine)))
-        store(times, (2 * machines, 0), get(coarse.release, job))
-        store(times, (2 * machines + 1, 0), job)
-        store(prices.terms, (0, 0), get(shop.objective.threshold, job))
-        store(prices.terms, (1, 0), get(shop.objective.rate, job))
-        store(prices.terms, (2, 0), get(shop.capped.threshold, job))
-        store(prices.terms, (3, 0), get(shop.capped.rate, job))
-    else:
-        for row in range(len(times)):
-            store(times, (row, 0), load(plan.times, (row, begin)))
-        for row in range(4):
-            store(prices.terms, (row, 0), load(plan.terms, (row, begin)))
-    arcs = load(prices.previous, 0) * len(coarse.release) + load(times, (2 * machines + 1, 0))
-    if 0 < step < count:
-        arc = (get(block, step - 1) * len(coarse.release) + get(block, step)) * machines
-        for machine in range(machines):
-            store(times, (machines + machine, 0), get(coarse.setup, arc + machine))
-    else:
-        for machine in range(machines):
-            store(times, (machines + machine, 0), gather(coarse.setup[machine:], arcs * machines))
-
-
-@inline
-def _advance(coarse: Coarse, fronts: Array, times: Array, column: int) -> Lanes:
-    """`advance`, in every lane."""
-    machines = len(coarse.waits)
-    now, lead = load(times, (2 * machines, column)), spread(times, 0)
-    for machine in range(machines if coarse.shop.no_wait else 0):
-        setup = load(times, (machines + machine, column))
-        lead += where(get(coarse.waits, machine), setup, 0)
-        now = maximum(now, load(fronts, (machine, 0)) + setup - lead)
-        lead += load(times, (machine, column))
-    for machine in range(machines):
-        setup, ready = load(times, (machines + machine, column)), load(fronts, (machine, 0))
-        stay = load(times, (machine, column))
-        if get(coarse.waits, machine):
-            stay += setup
-        else:
-            ready += setup
-        now = maximum(now, ready)
-        if coarse.shop.blocking and machine:
-            store(fronts, (machine - 1, 0), now)
-        now += stay
-        store(fronts, (machine, 0), now)
-    return now
-
-
-@inline
-def _add_costs(
-    coarse: Coarse, prices: Prices, times: Array, terms: Array, column: int, end: Lanes
-) -> None:
-    shop, ends = coarse.shop, convert(prices.costs, end)
-    if coarse.grain > 1:
-        ends *= coarse.grain
-    if shop.objective.is_delay:
-        late = maximum(ends - load(terms, (0, column)), 0)
-        store(prices.costs, (0, 0), load(prices.costs, (0, 0)) + late * load(terms, (1, column)))
-    if shop.capped.is_delay:
-        late = maximum(ends - load(terms, (2, column)), 0)
-        store(prices.costs, (1, 0), load(prices.costs, (1, 0)) + late * load(terms, (3, column)))
-    if shop.objective.step or shop.capped.step:
-        store(prices.ends, 0, ends)
-        jobs = times[len(times) - 1]
-        for row in range(2):
-            _call_steps(coarse, prices, shop.capped if row else shop.objective, row, jobs[column:])
-        store(prices.previous, 0, load(jobs, column))
-
-
-@inline
-def _call_steps(coarse: Coarse, prices: Prices, scoring: Scoring, row: int, jobs: Array) -> None:
-    for lane in range(LANES if scoring.step else 0):
-        last, job, cost = (
-            get(prices.previous, lane),
-            get(jobs, lane),
-            get(prices.costs, (row, lane)),
-        )
-        if job < len(coarse.shop.release):
-            cost = add_cost(coarse.shop, scoring, cost, last, job, get(prices.ends, lane))
-            put(prices.costs, (row, lane), cost)
+        if (coarse.shop.capped if row else coarse.shop.objective).is_makespan:
+            store(trials.costs, (row, 0), convert(trials.costs, end) * coarse.grain)
 
 
 @inline
 def price_arcs(
-    coarse: Coarse, plan: Plan, prices: Prices, block: Array, count: int, begin: int
+    coarse: Coarse, plan: Plan, trials: Trials, block: Array, count: int, begin: int
 ) -> None:
     """The setup time and the forbidden pairs, which need no timing."""
     shop, size, n = coarse.shop, plan.extent[SIZE], len(coarse.shop.release)
@@ -196,12 +129,13 @@ def price_arcs(
             added = _arc(coarse, row, previous, get(block, 0))
             added += _arc(coarse, row, get(block, count - 1), following)
             cost = rest + added - _arc(coarse, row, previous, following)
-            put(prices.costs, (row, position - begin), cost)
+            put(trials.costs, (row, position - begin), cost)
 
 
 @inline
 def _arc(coarse: Coarse, row: int, previous: int, job: int) -> int:
     """A rest of one job on a wheel follows itself, which is added and taken off again."""
     if row == 2:
-        return int(not get(coarse.shop.allowed, (previous, job)) and previous != job)
+        allowed = coarse.shop.may_close if coarse.shop.is_wheel else coarse.shop.allowed
+        return int(not get(allowed, (previous, job)) and previous != job)
     return int(get(coarse.shop.total_setup, (previous, job)))

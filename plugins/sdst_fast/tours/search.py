@@ -11,7 +11,7 @@ from sdst_fast.tours.or_opt import BEST, Arcs, Walk, iterate
 _NEIGHBOURS = 12
 _KICKS_PER_SLICE = 500
 _SLICES_WITHOUT_BUDGET = 20
-_HOTTEST, _COLDEST = 1.0, 0.05  # times the mean reduced cost of a job's third cheapest arc
+_HOTTEST, _COLDEST = 1.0, 0.05  # times the median reduced cost of a job's third cheapest arc
 
 
 def run_or_opt(run: Run) -> None:
@@ -22,11 +22,9 @@ def run_or_opt(run: Run) -> None:
     run.offer(_sequence_of(start))
     if run.sequence and not run.should_stop():
         start = np.array([n, *run.sequence])
-    scale = np.take_along_axis(arcs.cost, arcs.nearest[:, min(2, n - 1), None], axis=1)
-    scale, seeds = (
-        float(np.median(scale)) + 1,
-        np.random.SeedSequence([run.seed, run.value]).spawn(run.threads),
-    )
+    thirds = np.take_along_axis(arcs.cost, arcs.nearest[:, min(2, n - 1), None], axis=1)
+    scale = float(np.median(thirds)) + 1
+    seeds = np.random.SeedSequence([run.seed, run.value]).spawn(run.threads)
 
     def work(thread: int) -> None:
         walk = _new_walk(arcs, start, np.random.default_rng(seeds[thread]))
@@ -76,9 +74,8 @@ def _patched(cost: Array, successors: Array) -> Array:
             is_seen[cycles[-1]] = True
     joined, *others = sorted(cycles, key=len, reverse=True)
     for cycle in others:
-        crossing = (
-            cost[np.ix_(joined, successors[cycle])] + cost[np.ix_(cycle, successors[joined])].T
-        )
+        crossing = cost[np.array(joined)[:, None], successors[cycle]]
+        crossing += cost[np.array(cycle), successors[joined][:, None]]
         crossing -= cost[joined, successors[joined]][:, None] + cost[cycle, successors[cycle]]
         row, column = np.unravel_index(crossing.argmin(), crossing.shape)
         pair = [joined[row], cycle[column]]

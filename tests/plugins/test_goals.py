@@ -1,0 +1,171 @@
+"""The built-in components under other objectives and rules, against brute force."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from helpers import OBJECTIVES, dressed
+from sdst_core import (
+    FlowshopEvaluator,
+    Heuristic,
+    InputError,
+    Objective,
+    generate,
+    is_tour,
+    read,
+    solve,
+    tour_of,
+)
+from sdst_core.kernel import UNBOUNDED, bind, inline
+from sdst_core.model.evaluator import judge
+from sdst_core.testing import assert_conforms
+from sdst_core.testing.goals import goal_options
+from sdst_core.testing.oracle import Oracle
+from sdst_fast.chance import below
+from sdst_fast.general.cooling import Cooler
+from sdst_fast.general.plan import coarse_of
+
+DATED = {"release_dates": True, "due_dates": True, "weights": True}
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_built_in_objectives_conform(objective):
+    assert_conforms(objective, kind="objective", cases=26)
+
+
+def squared(cost, job, end):
+    return cost + max(0, end - job.due) ** 2
+
+
+def just_in_time(cost, job, end, *, earliness=2):
+    return cost + max(end - job.due, earliness * (job.due - end))
+
+
+def from_a_dictionary(cost, job, end):
+    return cost + int(str(end)[-1]) + {0: 3}.get(job.number, job.setup % 5)
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        Objective("squared", squared, form="sum", needs_due_dates=True),
+        Objective("just-in-time", just_in_time, needs_due_dates=True),
+        Objective("plain", from_a_dictionary, compiled=False),
+    ],
+    ids=lambda objective: objective.name,
+)
+def test_a_third_partys_objective_conforms(objective):
+    assert_conforms(objective, cases=26)
+    shop = generate(7, 3, **DATED)
+    result = solve(shop, objective=objective, preset="fast", search="none", node_limit=0)
+    assert result.value == Oracle(result.instance).optimum
+
+
+def test_a_form_that_the_step_does_not_have_is_caught():
+    with pytest.raises(AssertionError, match="its form rules out"):
+        assert_conforms(Objective("wrong", just_in_time, form="sum"), cases=26)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"preset": "paper", "heuristic": "none"},
+        {"preset": "fast", "threads": 3, "heuristic": "none"},
+        {"search": "best-first", "heuristic": "none"},
+    ],
+    ids=str,
+)
+def test_proofs_where_dominance_acts(options):
+    for instance in dressed(54, seed=5, max_jobs=8):
+        oracle, goal = Oracle(instance), goal_options(instance)
+        if oracle.optimum == UNBOUNDED:
+            with pytest.raises(InputError, match="leave no order"):
+                solve(instance, **goal, **options)
+            continue
+        result = solve(instance, **goal, **options)
+        assert (result.status, result.value) == ("optimal", oracle.optimum), (instance.name, goal)
+        if then := instance.goal.then:
+            assert result.then["status"] == "optimal"
+            assert result.then["value"] == oracle.best_among_ties(then)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("buffers", ["unlimited", "blocking", "no-wait"])
+def test_no_node_on_a_good_sequence_is_cut(objective, buffers):
+    """Pinning a prefix bounds that node."""
+    shop = generate(24, 3, seed=3, buffers=buffers, available_from=True, **DATED)
+    good = solve(shop, objective=objective, heuristic="anneal", search="none", node_limit=0)
+    for depth in (0, 7, 16):
+        options = {"heuristic": "none", "bound": "positions", "node_limit": 300}
+        result = solve(shop, objective=objective, first=good.sequence[:depth], **options)
+        assert result.lower_bound <= good.value
+
+
+def test_the_annealer_knows_what_its_sequence_costs():
+    def check(run):
+        instance, random = run.instance, np.random.default_rng(0)
+        coarse, goal = coarse_of(instance), instance.goal
+        free = [job for job in range(instance.num_jobs) if job not in goal.first + goal.last]
+        run.offer([*goal.first, *free, *goal.last])
+        if coarse.grain == 1 and len(free) > 1 and not run.should_stop():
+            cooler = Cooler(run, coarse, random)
+            outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.1, [0, 0.5, 1])
+            value = judge(FlowshopEvaluator(instance), outcome.sequence)[0]
+            assert value == (UNBOUNDED if outcome.fault else outcome.cost), instance.name
+            checked.append(instance)
+
+    checked, heuristic = [], Heuristic("check", check, objectives="all", rules="all")
+    for instance in dressed(150, seed=6, max_jobs=40):
+        try:
+            solve(instance, **goal_options(instance), heuristic=heuristic, node_limit=200)
+        except InputError as error:
+            assert "order" in str(error)  # noqa: PT017
+    assert len(checked) > 80
+
+
+@inline
+def draw_in_a_row(state, draws):
+    for index in range(0, len(draws), 3):
+        draws[index] = below(state, 100)
+        draws[index + 1] = below(state, 4096)
+        draws[index + 2] = below(state, 100)
+    return 0
+
+
+def test_compiled_random_numbers_wrap_around():
+    draws, state, expected = np.zeros(300, dtype=np.int64), 5, []
+    bind(draw_in_a_row, np.array([state]), draws)()
+    for limit in [100, 4096, 100] * 100:
+        state = (state * 6364136223846793005 + 1442695040888963407) % 2**64
+        expected.append((state >> 32) * limit >> 32)
+    assert draws.tolist() == expected
+
+
+def test_a_tour_costs_what_its_sequence_does():
+    tours = [one for one in dressed(300, seed=7, max_jobs=5) if is_tour(one)]
+    assert len(tours) > 40
+    for instance in tours:
+        (cost, allowed), oracle, n = tour_of(instance), Oracle(instance), instance.num_jobs
+        lengths = [UNBOUNDED]
+        for sequence, value in zip(oracle.sequences.tolist(), oracle.values, strict=True):
+            arcs = tuple(zip(*itertools.pairwise([n, *sequence, n]), strict=True))
+            if allowed[arcs].all():
+                lengths.append(cost[arcs].sum())
+                assert lengths[-1] == value
+        assert min(lengths) == oracle.optimum
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("ta001", 1486), ("ta031", 3160)])
+def test_published_no_wait_optima_are_proven(name, optimum):
+    result = solve(read(name), buffers="no-wait", preset="fast")
+    assert result.value == result.lower_bound == result.best_known == optimum
+
+
+@pytest.mark.parametrize("goal", [{"objective": "flow-time"}, {"buffers": "blocking"}], ids=str)
+def test_a_budget_is_spent_within_the_rules(goal):
+    shop = generate(45, 3, forbidden_share=0.3, **DATED)
+    pins = {"first": [3], "last": [7]}
+    result = solve(shop, preset="fast", search="none", time_limit=1.5, **pins, **goal)
+    assert judge(FlowshopEvaluator(result.instance), result.sequence)[0] == result.value
+    assert (result.sequence[0], result.sequence[-1]) == (3, 7)
