@@ -11,6 +11,7 @@ import typer
 
 from sdst_core.cli.compare import compare
 from sdst_core.cli.evaluate import evaluate
+from sdst_core.cli.inspect import inspect
 from sdst_core.cli.instances import convert, generate
 from sdst_core.cli.invocation import Invocation
 from sdst_core.cli.output import is_dead_pipe, tell
@@ -29,7 +30,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (solve, evaluate, generate, convert, compare):
+for _command in (solve, inspect, evaluate, generate, convert, compare):
     app.command()(_command)
 app.add_typer(plugins, name="plugins")
 

@@ -30,9 +30,15 @@ def evaluate(
     index: flags.Index = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
+    machines: flags.Machines = None,
+    time_unit: flags.TimeUnit = None,
+    start_time: flags.StartTime = None,
+    date_order: flags.DateOrder = None,
+    hidden: flags.Hidden = None,
 ) -> None:
     """Time a given sequence."""
     values = dict(locals())
+    from sdst_core.cli.reading import tell_reading
     from sdst_core.cli.summary import print_schedule
     from sdst_core.formats.reading import read
     from sdst_core.reports.facts import schedule_facts
@@ -41,6 +47,7 @@ def evaluate(
 
     check_outputs(values)
     instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+    tell_reading(instance)
     for note in instance.notes:
         tell(f"note: {note}")
     order = flags.parse_sequence(sequence, instance.job_names)

@@ -61,8 +61,31 @@ Diagonal = Annotated[str, Option(metavar="ignore|initial", help="What the setups
 Index = Annotated[int | None, Option(metavar="N", help="Which of the file's instances, from 1.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The source's text encoding.")]
 Decimal = Annotated[str | None, Option(metavar=".|,", help="The source's decimal mark.")]
+Machines = Annotated[
+    str | None, Option(metavar="A,B,C", help="The columns that are machines, in their order.")
+]
+TimeUnit = Annotated[
+    str | None, Option(metavar="UNIT", help="Of numbers that name none: minutes, hours, ...")
+]
+StartTime = Annotated[
+    str | None, Option(metavar="DATE", help="When the plan begins: '2026-01-05 06:00'.")
+]
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="For dates such as 05/01/26.")]
+Hidden = Annotated[
+    str | None, Option(metavar="use|skip", help="A workbook's hidden sheets, rows and columns.")
+]
 
-READING = ("setup_mode", "format", "setups", "rows", "diagonal", "index", "encoding", "decimal")
+READING: tuple[str, ...] = (
+    "setup_mode",
+    "format",
+    "setups",
+    "rows",
+    "diagonal",
+    "index",
+    "encoding",
+    "decimal",
+)
+READING += ("machines", "time_unit", "start_time", "date_order", "hidden")
 GOAL = ("objective", "then", "buffers", "first", "last")
 LOADING = ("plugin", "disable_plugin")
 

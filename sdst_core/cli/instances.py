@@ -68,13 +68,20 @@ def convert(
     index: flags.Index = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
+    machines: flags.Machines = None,
+    time_unit: flags.TimeUnit = None,
+    start_time: flags.StartTime = None,
+    date_order: flags.DateOrder = None,
+    hidden: flags.Hidden = None,
 ) -> None:
     """Write an instance in another format, for example as a spreadsheet to fill in."""
     values = dict(locals())
+    from sdst_core.cli.reading import tell_reading
     from sdst_core.formats.reading import read, write
 
     flags.check_distinct(values, "target")
     instance = read(source, **flags.given(values, *flags.READING, "buffers", "plugin"))
+    tell_reading(instance)
     for note in instance.notes:
         tell(f"note: {note}")
     write(instance, target, format=to, plugin=plugin or ())

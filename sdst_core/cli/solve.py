@@ -78,10 +78,16 @@ def solve(
     index: flags.Index = None,
     encoding: flags.Encoding = None,
     decimal: flags.Decimal = None,
+    machines: flags.Machines = None,
+    time_unit: flags.TimeUnit = None,
+    start_time: flags.StartTime = None,
+    date_order: flags.DateOrder = None,
+    hidden: flags.Hidden = None,
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
     values = dict(locals())
     from sdst_core.cli.progress import ProgressLine
+    from sdst_core.cli.reading import tell_reading
     from sdst_core.formats.reading import read
     from sdst_core.solver import solving
 
@@ -90,6 +96,7 @@ def solve(
     try:
         with contextlib.redirect_stdout(sys.stderr), _terminating_like_ctrl_c() as signals_seen:
             instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+            tell_reading(instance)
             with context.obj.guarded(plugin), contextlib.closing(progress):
                 result = solving.solve(
                     instance,

@@ -1,5 +1,6 @@
 """A schedule for a person at a terminal."""
 
+import datetime
 from typing import Any
 
 from sdst_core.cli.output import print_facts, print_table
@@ -7,7 +8,7 @@ from sdst_core.formats.benchmarks import best_known
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import conditions, headline
+from sdst_core.reports.facts import conditions, headline, moment_text
 from sdst_core.reports.timetable import job_rows, machine_usage
 from sdst_core.support.text import number
 
@@ -17,7 +18,10 @@ _MOST_JOBS_LISTED = 30
 def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
     instance = schedule.instance
     size = f"{instance.num_jobs} jobs, {instance.num_machines} machines, {conditions(instance)}"
+    size += f", in {instance.time_unit}" if instance.time_unit else ""
     facts = {"instance": f"{instance.name} ({size})", **headline(schedule), **facts}
+    if instance.start_time:
+        facts["runs"] = " to ".join(moment_text(instance, at) for at in (0, schedule.makespan))
     if known := best_known(instance):
         facts["best known"] = f"{known} (this is {schedule.value / known - 1:+.2%})"
     facts |= _saving(schedule)
@@ -29,7 +33,7 @@ def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
     print_facts(facts)
     _print_rows(machine_usage(schedule))
     listed = dated if len(dated) <= _MOST_JOBS_LISTED else late[:_MOST_JOBS_LISTED]
-    _print_rows([{key: row[key] for key in ("job", "end", "due", "lateness")} for row in listed])
+    _print_rows([_dates_of(row) for row in listed])
     if len(listed) < len(dated):
         print(
             f"--out lists {len(dated) - len(listed)} more, {len(late) - len(listed)} of them late"
@@ -50,8 +54,17 @@ def _saving(schedule: Schedule) -> dict[str, str]:
     }
 
 
+def _dates_of(row: dict[str, Any]) -> dict[str, Any]:
+    moments = {key: row.get(f"{key}_at") or row[key] for key in ("end", "due")}
+    return {"job": row["job"], **moments, "lateness": row["lateness"]}
+
+
+def _shown(value: Any) -> str:
+    return f"{value:%a %d %b %H:%M}" if isinstance(value, datetime.datetime) else number(value)
+
+
 def _print_rows(rows: list[dict[str, Any]]) -> None:
     if rows:
         print()
-        lines = ([name, *map(number, values)] for name, *values in map(dict.values, rows))
+        lines = ([name, *map(_shown, values)] for name, *values in map(dict.values, rows))
         print_table(list(rows[0]), lines)

@@ -25,6 +25,11 @@ def _layout(name: str, summary: str, suffix: str | None = None) -> Format:
     )
 
 
+def _read_only_workbook(name: str, summary: str) -> Format:
+    recognises = _later("tables.sheets.opening", "is_workbook", name)
+    return Format(name, _later("tables.reading", "read"), summary=summary, recognises=recognises)
+
+
 @hookimpl
 def sdst_formats() -> list[Format]:
     """In the order in which they are asked whether they recognise a file."""
@@ -33,11 +38,13 @@ def sdst_formats() -> list[Format]:
             "xlsx",
             _later("tables.reading", "read"),
             summary="A workbook of labelled tables.",
-            recognises=_later("tables.sheets", "is_workbook"),
+            recognises=_later("tables.sheets.opening", "is_workbook", "xlsx"),
             write=_later("tables.writing", "as_workbook"),
             suffix=".xlsx",
             keeps="all",
         ),
+        _read_only_workbook("xls", "An Excel workbook from before 2007."),
+        _read_only_workbook("ods", "An OpenDocument spreadsheet."),
         Format(
             "json",
             _later("json_format", "read"),
@@ -46,6 +53,12 @@ def sdst_formats() -> list[Format]:
             write=_later("json_format", "write"),
             suffix=".json",
             keeps="all",
+        ),
+        Format(
+            "tsplib",
+            _later("tsplib", "read"),
+            summary="TSPLIB's explicit matrices, as one line with setups alone.",
+            recognises=_later("tsplib", "recognises"),
         ),
         _layout("ssd", "Ruiz's layout: machine and time pairs, then SSD and the matrices.", ".txt"),
         _layout("plain", "Jobs, machines, the times job by job, then one matrix for each machine."),
@@ -56,7 +69,7 @@ def sdst_formats() -> list[Format]:
             "csv",
             _later("tables.reading", "read"),
             summary="Labelled tables as text, in one file or with --setups.",
-            recognises=_later("tables.sheets", "is_delimited"),
+            recognises=_later("tables.sheets.delimited", "is_delimited"),
             write=_later("tables.writing", "as_csv"),
             suffix=".csv",
             keeps="all",

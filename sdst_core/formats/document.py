@@ -1,6 +1,7 @@
 """A file to be read, with what the user has said about it."""
 
 import codecs
+import datetime
 import os
 import re
 from collections.abc import Iterable
@@ -52,6 +53,12 @@ class Document:
     notes: list[str] = attrs.field(factory=list)
     # The files read with this one, so that all get the same guess of a code page.
     _company: tuple[bytes, ...] = attrs.field(default=(), repr=False)
+    machines: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    time_unit: str | None = attrs.field(default=None, kw_only=True)
+    start: datetime.datetime | None = attrs.field(default=None, kw_only=True)
+    start_zone: str = attrs.field(default="", kw_only=True)
+    date_order: str | None = attrs.field(default=None, kw_only=True)
+    hidden: str | None = attrs.field(default=None, kw_only=True)
 
     @cached_property
     def text(self) -> str:
@@ -122,8 +129,6 @@ def _content(path: Path) -> bytes:
         raise InputError(f"{path}: the file is larger than {MAX_BYTES // 10**6} MB")
     if not data.strip():
         raise InputError(f"{path}: the file is empty")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or encrypted Excel file; save it as plain .xlsx")
     return data
 
 

@@ -1,13 +1,20 @@
 """Our own instance format."""
 
+import datetime
+import itertools
 import json
+import math
 import re
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
+from sdst_core.formats.scaling import in_ticks, simplified
 from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of
+from sdst_core.model.limits import MAX_DATE, MAX_TIME
 from sdst_core.support.errors import InputError
 
 _VERSION_2_KEYS = (
@@ -17,7 +24,11 @@ _VERSION_2_KEYS = (
     "available_from",
     "forbidden_pairs",
     "buffers",
+    "families",
+    "time_unit",
+    "start_time",
 )
+_DATES = ("release_dates", "due_dates", "available_from")
 _TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}
 _KEYS = (
     "format_version",
@@ -50,6 +61,14 @@ def read(document: Document) -> Instance:
 
 def write(instance: Instance) -> str:
     mode, extras = instance.setup_mode, extras_of(instance)
+    if extras or instance.start_time:  # colours and a unit's name alone are not worth version 2
+        start = instance.start_time and instance.start_time.isoformat()
+        shown = {
+            "families": instance.families,
+            "time_unit": instance.time_unit,
+            "start_time": start,
+        }
+        extras |= {key: value for key, value in shown.items() if value}
     content: dict[str, Any] = {
         "format_version": 2 if extras else 1,
         "name": instance.name,
@@ -98,9 +117,12 @@ def _instance(document: Document, content: Any) -> Instance:
         raise InputError(f"setup_mode is {mode!r}: it must be a text or a list")
     if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
         raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
+    finer = _make_whole(content, document.notes)
     extras = {key: content[key] for key in _VERSION_2_KEYS if content.get(key) is not None}
     if not isinstance(extras.get("forbidden_pairs", []), list):
         raise InputError("forbidden_pairs must be a list of pairs")
+    if "start_time" in extras:
+        extras["start_time"] = _moment(extras["start_time"])
     setups, initial = split_diagonal(document, content.get("setups"), content.get("initial_setups"))
     return Instance(
         content["processing"],
@@ -110,10 +132,51 @@ def _instance(document: Document, content: Any) -> Instance:
         job_names=content.get("job_names"),
         machine_names=content.get("machine_names"),
         name=str(content.get("name") or document.path.stem),
-        tick=Fraction(tick),
+        tick=Fraction(tick) * finer,
         notes=document.notes,
         **extras,
     )
+
+
+def _moment(text: Any) -> datetime.datetime:
+    try:
+        return datetime.datetime.fromisoformat(text)
+    except (TypeError, ValueError):
+        raise InputError(f'start_time is {text!r}, not of the form "2026-01-05T06:00"') from None
+
+
+def _make_whole(content: dict[str, Any], notes: list[str]) -> Fraction:
+    """Turn decimal times into whole ones, and return by what the tick shrinks."""
+    tables = {key: np.asarray(content[key]) for key in _TABLES if content.get(key) is not None}
+    lists = {key: content[key] for key in _DATES if isinstance(content.get(key), list)}
+    dates = sorted({one for one in itertools.chain(*lists.values()) if type(one) in (int, float)})
+    if not any(
+        table.dtype.kind == "f" and (table % 1).any()
+        for table in tables.values()
+        if np.isfinite(table.astype(float)).all()
+    ) and all(date % 1 == 0 for date in dates if math.isfinite(date)):
+        return Fraction(1)
+    for key, table in tables.items():
+        for place in np.argwhere(~((table >= 0) & (table <= MAX_TIME)))[:1]:
+            where = "".join(f"[{index}]" for index in place)
+            raise InputError(
+                f"{key}{where} is {table[tuple(place)]}: a time is from 0 to {MAX_TIME:,}"
+            )
+    if not all(abs(date) <= MAX_DATE for date in dates):
+        raise InputError(f"a date is not a number within {MAX_DATE:,}")
+    times = np.unique(np.concatenate([table.ravel() for table in tables.values()]))
+    exact = simplified([Fraction(repr(value)) for value in (*times.tolist(), *dates)], notes)
+    ticks, tick = in_ticks(
+        exact[: len(times)], exact[len(times) :], notes, sum(tables["processing"].shape)
+    )
+    of_times, of_dates = (
+        np.array(ticks[: len(times)]),
+        dict(zip(dates, ticks[len(times) :], strict=True)),
+    )
+    content |= {key: of_times[np.searchsorted(times, table)] for key, table in tables.items()}
+    for key, values in lists.items():
+        content[key] = [of_dates[one] if type(one) in (int, float) else one for one in values]
+    return tick
 
 
 def _check_table(table: Any, place: str, depth: int) -> None:

@@ -16,6 +16,7 @@ from sdst_core.support.errors import InputError
 
 _SSD_MARK = re.compile(r"^\s*SSD\s*$", re.IGNORECASE | re.MULTILINE)
 _HEADER = re.compile(r"[-+]?\d+(\s+\S+)?|\d+(\s+\d+){2,4}")
+_ASSIGNMENT = re.compile(r"^[ \t]*(param )?[^\W\d][\w ]*(:?=.*|: *\d+[ ;]*)$", re.MULTILINE)
 _layouts: weakref.WeakKeyDictionary[Document, str | None] = weakref.WeakKeyDictionary()
 
 
@@ -29,6 +30,8 @@ def _recognise(document: Document) -> str | None:
     lines = Lines(document, only=2_000_000)
     lines.skip_words()
     header = lines.peek()
+    if _is_bare_table(document, lines):
+        return None
     is_table = any(re.search(r"[;,|]", lines.peek(ahead)) for ahead in (0, 1))
     if not _HEADER.fullmatch(header) or is_table or document.setups:
         return None
@@ -52,6 +55,21 @@ def _recognise(document: Document) -> str | None:
     return "plain" if has_matrices and begins_with_number(lines.peek(n + 1)) else "matrix"
 
 
+def _is_bare_table(document: Document, lines: Lines) -> bool:
+    """Its first row is no wider and no narrower than the next ones, and its name says so too."""
+    widths = {len(lines.peek(ahead).split()) for ahead in range(4)} - {0}
+    is_named = document.path.suffix.lower() in (".csv", ".tsv")
+    is_parted = " " not in lines.peek() and not _SSD_MARK.search(document.text)
+    return (
+        is_named
+        and is_parted
+        and (
+            len(widths) == 1
+            or bool(document.rows or re.match(r"\s*[^\W\d]\w*( \w+)?[\t\n]", document.text))
+        )
+    )
+
+
 def _first_machine(numbers: list[str]) -> int | None:
     """Whether these are the machines in order, counted from 0 or from 1."""
     for first in (0, 1):
@@ -61,7 +79,22 @@ def _first_machine(numbers: list[str]) -> int | None:
 
 
 def read(document: Document, layout: str) -> Instance:
-    """The chosen instance of a file that may hold several."""
+    try:
+        return _chosen_instance(document, layout)
+    except InputError:
+        # Such a file only happens to begin like a layout, so that layout's fault would mislead.
+        if assignment := _ASSIGNMENT.search(document.text[:5_000]):
+            line = document.text.count("\n", 0, assignment.start()) + 1
+            raise document.error(
+                f"no known format names its parts as in {assignment[0].strip()[:40]!r}",
+                f"line {line}",
+                "write it as labelled tables or as JSON",
+            ) from None
+        raise
+
+
+def _chosen_instance(document: Document, layout: str) -> Instance:
+    """A file may hold several."""
     if document.setups:
         raise document.error("--setups goes with CSV files and workbooks only")
     lines, found = Lines(document), list[tuple[Times, Times | None, dict[str, Any]]]()

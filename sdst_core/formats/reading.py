@@ -1,12 +1,16 @@
 """Reading and writing instances."""
 
+import csv
+import datetime
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
+from sdst_core.formats.calendar_dates import DATE_ORDERS, Calendar
 from sdst_core.formats.document import Document, open_document
-from sdst_core.model.instance import Instance, extras_of
+from sdst_core.formats.tables.words.units import UNIT_OF
+from sdst_core.model.instance import Instance, extras_of, with_clock
 from sdst_core.plugin.components import Format
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError, blaming
@@ -26,6 +30,11 @@ def read(
     index: int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    machines: str | Iterable[str] = (),
+    time_unit: str | None = None,
+    start_time: str | datetime.datetime | None = None,
+    date_order: str | None = None,
+    hidden: str | None = None,
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
 ) -> Instance:
@@ -47,6 +56,14 @@ def read(
         Which of a file's instances to read, from 1.
     encoding, decimal
         The text's encoding, and its decimal mark: ``"."`` or ``","``.
+    machines
+        The columns of a spreadsheet that are machines, in their order.
+    time_unit
+        That of the numbers which name none, such as ``"minutes"``.
+    start_time, date_order
+        When the plan begins, and ``"dmy"``, ``"mdy"`` or ``"ymd"`` for dates that leave it open.
+    hidden
+        ``"use"`` or ``"skip"`` a workbook's hidden sheets, rows and columns.
 
     Raises
     ------
@@ -57,12 +74,20 @@ def read(
         ("rows", rows, ("jobs", "machines")),
         ("diagonal", diagonal, ("ignore", "initial")),
         ("decimal", decimal, (".", ",")),
+        ("the date order", date_order, DATE_ORDERS),
+        ("hidden", hidden, ("use", "skip")),
     ):
         if value is not None and value not in allowed:
-            raise InputError(f"{what} is {value!r}: it must be {allowed[0]!r} or {allowed[1]!r}")
+            raise InputError(f"{what} is {value!r}: it must be {' or '.join(map(repr, allowed))}")
+    if isinstance(machines, str):
+        machines = next(csv.reader([machines], skipinitialspace=True), [])
+    unit = time_unit and UNIT_OF.get(time_unit.strip().casefold(), time_unit)
+    if unit and unit not in UNIT_OF.values():
+        raise InputError(f"the time unit is {unit!r}: use seconds, minutes, hours, days or weeks")
+    start, zone = _start_of(start_time, date_order)
     name, extra = benchmark_name(str(source)), listed(setups)
     if name and not os.path.isfile(source):  # noqa: PTH113 (it tolerates any name)
-        if extra or format or index or rows:
+        if extra or format or index or rows or machines:
             raise InputError(f"{name} is a benchmark: options for reading files do not apply")
         instance = benchmark(name)
     else:
@@ -74,8 +99,16 @@ def read(
             index=index,
             encoding=encoding,
             decimal=decimal,
+            machines=tuple(str(machine).strip() for machine in machines),
+            time_unit=unit,
+            start=start,
+            start_zone=zone,
+            date_order=date_order,
+            hidden=hidden,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
+    if not instance.reading and (unit or start):
+        instance = _on_the_clock(instance, source, unit, start)
     instance = instance if buffers is None else instance.with_buffers(buffers)
     return instance if setup_mode is None else instance.with_setup_mode(setup_mode)
 
@@ -107,12 +140,45 @@ def write(
     write_atomically(path, content)
 
 
+def _start_of(
+    given: str | datetime.datetime | None, order: str | None
+) -> tuple[datetime.datetime | None, str]:
+    """The moment, and its time zone as written."""
+    if given is None:
+        return None, ""
+    try:
+        moment, _, zone = Calendar([str(given)], order, None).read(str(given))
+    except ValueError as error:
+        raise InputError(f"the start time is {given!r}, which {error}") from None
+    return moment, zone
+
+
+def _on_the_clock(
+    instance: Instance, source: FilePath, unit: str | None, start: datetime.datetime | None
+) -> Instance:
+    """The dates of other formats count from the plan's beginning, whenever that is."""
+    has_dates = bool({"release_dates", "due_dates", "available_from"} & extras_of(instance).keys())
+    try:
+        if unit and instance.time_unit not in (None, unit):
+            raise InputError(f"its times are in {instance.time_unit}, not {unit}")
+        if start and has_dates and instance.start_time not in (None, start):
+            raise InputError(
+                f"its dates count from {instance.start_time}; to begin at another time, "
+                "convert it to a spreadsheet"
+            )
+        return with_clock(instance, unit or instance.time_unit, start or instance.start_time)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
 def _read_document(registry: Registry, document: Document, name: str | None) -> Instance:
     chosen = registry.find("format", name) if name else _recognise(registry, document)
     with blaming(f"format {chosen.name!r}"):
         instance = chosen.function(document)
         if not isinstance(instance, Instance):
             raise TypeError(f"it returned {instance!r}, not an Instance")
+    if document.machines and not instance.reading:
+        raise document.error("--machines goes with CSV files and workbooks only")
     return instance
 
 

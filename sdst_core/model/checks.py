@@ -52,6 +52,10 @@ def checked_names(given: Iterable[str] | None, what: str, count: int) -> tuple[s
     return names
 
 
+def checked_families(families: Iterable[str], count: int) -> tuple[str, ...]:
+    return tuple(map(str, _entries(families, "families", count)))
+
+
 def checked_dates(
     values: Iterable[int | None] | None, what: str, count: int, *, are_due: bool = False
 ) -> NDArray[np.int64]:
@@ -107,6 +111,8 @@ def job_number(job: object, index: dict[str, int], owner: str) -> int:
     """Of a job that is given by its name or by its number from 0."""
     if isinstance(job, str) and job in index:
         return index[job]
+    if isinstance(job, float) and job.is_integer():
+        job = int(job)
     if isinstance(job, int | np.integer) and not isinstance(job, bool) and 0 <= job < len(index):
         return int(job)
     raise InputError(

@@ -1,6 +1,7 @@
 """The problem to solve."""
 
 import copy
+import datetime
 import hashlib
 import itertools
 from collections.abc import Iterable, Sequence
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from sdst_core.model.checks import (
     as_array,
     checked_dates,
+    checked_families,
     checked_names,
     checked_pairs,
     checked_times,
@@ -22,6 +24,7 @@ from sdst_core.model.checks import (
 )
 from sdst_core.model.limits import NO_DUE_DATE, check_size
 from sdst_core.model.objective import MAKESPAN, Criterion, Goal
+from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
 
 Times: TypeAlias = NDArray[np.int64]
@@ -31,6 +34,7 @@ NON_ANTICIPATORY = "non-anticipatory"
 BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
 TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT)
 RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "weeks": 604_800}
 
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
@@ -68,11 +72,18 @@ class Instance:
     buffers
         ``"unlimited"``, ``"blocking"`` (a job holds its machine until the next one takes it), or
         ``"no-wait"`` (a job starts just late enough never to wait).
+    families
+        ``[job]``, for the colours of charts.
+    time_unit, start_time
+        The user's unit, such as ``"minutes"``, and when the plan begins. Reports then show clock
+        times.
 
     Attributes
     ----------
     goal
         The objective and the pins. `solve` sets it for the instance that components see.
+    reading
+        For a spreadsheet, what ``sdst inspect`` shows.
     """
 
     processing: Times
@@ -92,6 +103,10 @@ class Instance:
     forbidden_pairs: Times
     buffers: str
     goal: Goal
+    families: tuple[str, ...] | None
+    time_unit: str | None
+    start_time: datetime.datetime | None
+    reading: Reading | None
     # Both setup arrays are views of this one, which kernels read as `Shop.setup` with no copy.
     _padded_setups: Times
 
@@ -113,6 +128,9 @@ class Instance:
         available_from: Iterable[int | None] | None = None,
         forbidden_pairs: Iterable[Sequence[int | str]] = (),
         buffers: str = UNLIMITED,
+        families: Iterable[str] | None = None,
+        time_unit: str | None = None,
+        start_time: datetime.datetime | None = None,
     ) -> None:
         times = as_array(processing, "processing")
         if times.ndim != 2:
@@ -151,6 +169,9 @@ class Instance:
             checked_pairs(forbidden_pairs, jobs_named),
             _buffer_rule(buffers),
             Goal(),
+            None if families is None else checked_families(families, n),
+            *_checked_clock(time_unit, start_time),
+            None,
             padded,
         )
 
@@ -237,6 +258,9 @@ class Instance:
             name=self.name,
             tick=self.tick,
             notes=self.notes,
+            families=self.families,
+            time_unit=self.time_unit,
+            start_time=self.start_time,
             **extras_of(self),
         )
         return _rebuilt, (rebuild, self.processing, self.setups, self.goal)
@@ -244,6 +268,15 @@ class Instance:
 
 def with_goal(instance: Instance, goal: Goal) -> Instance:
     return _changed(instance, goal=goal)
+
+
+def with_reading(instance: Instance, reading: Reading) -> Instance:
+    return _changed(instance, reading=reading)
+
+
+def with_clock(instance: Instance, unit: str | None, start: datetime.datetime | None) -> Instance:
+    unit, start = _checked_clock(unit, start)
+    return _changed(instance, time_unit=unit, start_time=start)
 
 
 def horizon_of(instance: Instance) -> int:
@@ -289,6 +322,18 @@ def _changed(instance: Instance, **fields: Any) -> Instance:
     for name, value in fields.items():
         object.__setattr__(changed, name, value)
     return changed
+
+
+def _checked_clock(
+    unit: str | None, start: datetime.datetime | None
+) -> tuple[str | None, datetime.datetime | None]:
+    if unit not in (None, *SECONDS_IN):
+        raise InputError(f"the time unit is {unit!r}: use {', '.join(SECONDS_IN)}")
+    if start is not None and not isinstance(start, datetime.datetime):
+        raise InputError(f"the start time is {start!r}, not a datetime")
+    if start and not unit:
+        raise InputError("clock times need the times' unit; give it, as in --time-unit minutes")
+    return unit, start and start.replace(tzinfo=None)
 
 
 def _buffer_rule(buffers: str) -> str:

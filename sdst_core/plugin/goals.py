@@ -100,6 +100,9 @@ def _criterion(registry: Registry, spec: Spec, instance: Instance) -> Criterion:
         component.needs_due_dates,
         component.compiled,
     )
+    for keyword, cause in instance.reading.unusable.items() if instance.reading else ():
+        if component.needs_due_dates if keyword == "due_dates" else component.uses_weights:
+            raise InputError(cause)
     if component.needs_due_dates and not instance.has_due_dates:
         raise InputError(
             f"{instance.name} has no due dates, which the objective {component.name} needs: give "

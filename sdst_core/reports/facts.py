@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sdst_core.model.clock_times import clock_time
 from sdst_core.model.identity import goal_identity
 from sdst_core.model.instance import UNLIMITED, Instance
 from sdst_core.model.schedule import Schedule
@@ -24,6 +25,8 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
         "job_names": list(instance.job_names),
         "first": list(goal.first),
         "last": list(goal.last),
+        "time_unit": instance.time_unit,
+        "start_time": instance.start_time and instance.start_time.isoformat(),
     }
 
 
@@ -34,6 +37,14 @@ def headline(schedule: Schedule) -> dict[str, str]:
     if goal.then and schedule.then_value is not None:
         values[goal.then.spec] = number(schedule.then_value)
     return values | {"makespan": number(instance.in_units(schedule.makespan))}
+
+
+def moment_text(instance: Instance, ticks: int) -> str:
+    """On the clock, if the plan has a start time."""
+    moment = clock_time(instance, ticks)
+    if moment is None:
+        return number(instance.in_units(ticks))
+    return f"{moment:%a %Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
 def conditions(instance: Instance) -> str:

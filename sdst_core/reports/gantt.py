@@ -1,5 +1,7 @@
 """The Gantt chart as a matplotlib figure."""
 
+import datetime
+import math
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -8,106 +10,157 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sdst_core.model.instance import BLOCKING
+from sdst_core.model.clock_times import clock_time
+from sdst_core.model.instance import BLOCKING, SECONDS_IN, Instance
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
     CRITICAL_COLOUR,
     LATE_COLOUR,
+    MOST_IN_LEGEND,
     ON_TIME_COLOUR,
     SETUP_COLOUR,
     chart_title,
-    job_colour,
+    colours_of,
     shows_critical_path,
 )
 from sdst_core.reports.timetable import job_rows, timetable_rows
 
-_HEIGHTS = {"processing": 0.66, "setup": 0.28, "blocked": 0.28}
+_HEIGHTS = {"processing": 0.72, "setup": 0.28, "blocked": 0.28}
 _COLOURS = {"setup": SETUP_COLOUR, "blocked": BLOCKED_COLOUR}
-_LETTER_INCHES = 0.062
-_MOST_IN_LEGEND = 22
+_LETTER_INCHES = 0.069
+_STEPS, _MOST_TICKS = (1, 5, 15, 30, 60, 120, 180, 360, 720), 11  # in minutes
+_JOBS_PER_STRIP, _MOST_LANES = 40, 130
 
 
 def gantt_figure(schedule: Schedule) -> Figure:
-    """Setups are thin and grey; a line under the bars follows the critical path."""
-    instance, rows = schedule.instance, timetable_rows(schedule)
-    n, m = instance.processing.shape
-    width = min(36, 9 + 0.11 * n)
-    figure = InlineFigure(
-        figsize=(width, 1.9 + min(0.55, 14 / m + 0.12) * (m + instance.has_due_dates)),
-        layout="constrained",
+    """A long plan goes on in further strips, each with its own time axis, as text does in lines."""
+    instance = schedule.instance
+    n, lanes = instance.num_jobs, instance.num_machines + instance.has_due_dates
+    count = max(1, min(math.ceil(n / _JOBS_PER_STRIP), _MOST_LANES // lanes))
+    width, lane_inches = min(36, 9 + 0.17 * n / count), min(0.55, 24 / lanes)
+    height = 1.4 + count * (0.5 + lane_inches * lanes)
+    figure = InlineFigure(figsize=(width, height), layout="constrained")
+    strips = [figure.add_subplot(count, 1, 1 + index) for index in range(count)]
+    chart, span = (
+        _Chart(schedule, width - 1, lane_inches),
+        (instance.in_units(schedule.makespan) or 1) * 1.005 / count,
     )
-    axes = figure.add_subplot()
-    fonts = fonts_for((instance.name, *instance.job_names, *instance.machine_names))
-    lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
-    horizon = instance.in_units(schedule.makespan) or 1
-    boxes, colours, critical, has_path = [], [], [], shows_critical_path(schedule)
-    for row in rows:
-        start, end, lane = row["start"], row["end"], lanes[row["machine"]]
-        top, bottom = (lane + side * _HEIGHTS[row["kind"]] / 2 for side in (-1, 1))
-        boxes.append([(start, top), (end, top), (end, bottom), (start, bottom)])
-        colours.append(_COLOURS.get(row["kind"]) or job_colour(row["position"]))
-        if row["critical"] and has_path:
-            critical += [(start, lane + 0.41), (end, lane + 0.41)]
-        room, label = row["duration"] / horizon * (width - 1), literal(row["job"], 24)
-        needed = len(label) * _LETTER_INCHES
-        upright = room >= needed
-        if row["kind"] == "processing" and (upright or (room > 0.11 and needed < 0.4)):
-            middle, turn = (start + end) / 2, 0 if upright else 90
-            axes.text(
-                middle,
-                lane,
-                label,
-                ha="center",
-                va="center",
-                size=7.5,
-                rotation=turn,
-                family=fonts,
-                in_layout=False,
-            )
-    axes.add_collection(
-        PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.3)
+    for index, axes in enumerate(strips):
+        chart.draw(axes, index * span, (index + 1) * span)
+    strips[0].set_title(literal(chart_title(schedule), 110), loc="left", family=chart.fonts)
+    if not instance.start_time:
+        strips[-1].set_xlabel(instance.time_unit or "time")
+    lettering = {"family": chart.fonts, "size": 8.5}
+    figure.legend(
+        handles=chart.legend(),
+        loc="outside lower left",
+        ncols=int(width / 1.5),
+        frameon=False,
+        prop=lettering,
     )
-    if critical:
-        axes.add_collection(LineCollection([critical], colors=CRITICAL_COLOUR, linewidths=1.4))
-    labels = [literal(name, 30) for name in instance.machine_names]
-    if instance.has_due_dates:
-        _draw_due_dates(axes, schedule, lane=m)
-        labels.append("due → end")
-    axes.set(xlim=(0, horizon * 1.005), ylim=(len(labels) - 0.4, -0.5), xlabel="time")
-    axes.set_yticks(range(len(labels)), labels, family=fonts)
-    axes.set_title(literal(chart_title(schedule), 110), loc="left", family=fonts)
-    axes.spines[["top", "right"]].set_visible(False)
-    named = enumerate(schedule.sequence if n <= _MOST_IN_LEGEND else (), 1)
-    handles = [
-        *(
-            Patch(color=job_colour(position), label=" " + literal(instance.job_names[job], 18))
-            for position, job in named
-        ),
-        Line2D([], [], color=SETUP_COLOUR, linewidth=5, label="setup"),
-    ]
-    looks: tuple[tuple[bool, dict[str, Any]], ...] = (
-        (
-            instance.buffers == BLOCKING,
-            {"color": BLOCKED_COLOUR, "linewidth": 5, "label": "blocked"},
-        ),
-        (has_path, {"color": CRITICAL_COLOUR, "label": "critical path"}),
-        (instance.has_due_dates, {"color": LATE_COLOUR, "label": "late"}),
-        (instance.has_due_dates, {"color": ON_TIME_COLOUR, "label": "on time"}),
-    )
-    handles += [Line2D([], [], **look) for is_shown, look in looks if is_shown]
-    lettering = {"family": fonts, "size": 8.5}
-    figure.legend(handles=handles, loc="outside lower left", ncols=6, frameon=False, prop=lettering)
     return figure
 
 
-def _draw_due_dates(axes: Axes, schedule: Schedule, lane: int) -> None:
-    """A marker at each due date, and a line to the job's end. They are staggered to stay apart."""
-    dated = [row for row in job_rows(schedule) if row["due"] is not None]
-    heights = [lane - 0.36 + 0.8 * (index % 8) / 8 for index in range(len(dated))]
-    dues, ends = ([row[key] for row in dated] for key in ("due", "end"))
-    colours = [LATE_COLOUR if row["lateness"] > 0 else ON_TIME_COLOUR for row in dated]
-    axes.hlines(heights, dues, ends, colors=colours, linewidth=1.2)
-    own = [job_colour(row["position"]) for row in dated]
-    axes.scatter(dues, heights, s=26, c=own, marker="D", edgecolors=colours, zorder=3)
+class _Chart:
+    """Setups are thin and grey; a line under the bars follows the critical path."""
+
+    def __init__(self, schedule: Schedule, inches: float, lane_inches: float) -> None:
+        self._instance = instance = schedule.instance
+        self._inches, self._lane_inches = inches, lane_inches
+        self._rows, self._jobs = timetable_rows(schedule), job_rows(schedule)
+        self._legend, self._has_path = colours_of(schedule), shows_critical_path(schedule)
+        self._colours = [self._legend[job.get("family", job["job"])] for job in self._jobs]
+        self.fonts = fonts_for(
+            (instance.name, *instance.job_names, *instance.machine_names, *self._legend)
+        )
+
+    def draw(self, axes: Axes, begin: float, end: float) -> None:
+        instance = self._instance
+        lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
+        boxes, colours, critical = [], [], []
+        for row in (row for row in self._rows if row["end"] >= begin and row["start"] <= end):
+            left, right, lane = (
+                max(begin, row["start"]),
+                min(end, row["end"]),
+                lanes[row["machine"]],
+            )
+            top, bottom = (lane + side * _HEIGHTS[row["kind"]] / 2 for side in (-1, 1))
+            boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
+            colours.append(_COLOURS.get(row["kind"]) or self._colours[row["position"] - 1])
+            if row["critical"] and self._has_path:
+                critical += [(left, lane + 0.43), (right, lane + 0.43)]
+            if row["kind"] == "processing":
+                room = (right - left) / (end - begin) * self._inches
+                self._label(axes, row["job"], ((left + right) / 2, lane), room)
+        axes.add_collection(
+            PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.5)
+        )
+        if critical:
+            axes.add_collection(LineCollection([critical], colors=CRITICAL_COLOUR, linewidths=1.4))
+        labels = [literal(name, 30) for name in instance.machine_names]
+        if instance.has_due_dates:
+            self._draw_due_dates(axes, lane=len(labels))
+            labels.append("due → end")
+        axes.set(xlim=(begin, end), ylim=(len(labels) - 0.4, -0.5))
+        axes.set_yticks(range(len(labels)), labels, family=self.fonts)
+        axes.spines[["top", "right"]].set_visible(False)
+        if clock_time(instance, math.ceil(end / instance.tick)):
+            _show_clock(axes, instance, begin, end)
+
+    def legend(self) -> list[Any]:
+        instance, named = self._instance, self._legend.items()
+        looks: tuple[tuple[bool, dict[str, Any]], ...] = (
+            (True, {"color": SETUP_COLOUR, "linewidth": 5, "label": "setup"}),
+            (
+                instance.buffers == BLOCKING,
+                {"color": BLOCKED_COLOUR, "linewidth": 5, "label": "blocked"},
+            ),
+            (self._has_path, {"color": CRITICAL_COLOUR, "label": "critical path"}),
+            (instance.has_due_dates, {"color": LATE_COLOUR, "label": "late"}),
+            (instance.has_due_dates, {"color": ON_TIME_COLOUR, "label": "on time"}),
+        )
+        patches = [Patch(color=colour, label=" " + literal(name, 18)) for name, colour in named]
+        lines = [Line2D([], [], **look) for is_shown, look in looks if is_shown]
+        return [*(patches if len(patches) <= MOST_IN_LEGEND else ()), *lines]
+
+    def _label(self, axes: Axes, name: str, middle: tuple[float, float], room: float) -> None:
+        label = literal(name, 24)
+        needed = len(label) * _LETTER_INCHES
+        is_turned = room < needed
+        if not is_turned or (room > 0.09 and needed < 0.9 * self._lane_inches):
+            look: dict[str, Any] = {"ha": "center", "va": "center", "size": 7.5 - is_turned}
+            axes.text(
+                *middle, label, rotation=90 * is_turned, family=self.fonts, in_layout=False, **look
+            )
+
+    def _draw_due_dates(self, axes: Axes, lane: int) -> None:
+        """A marker at each due date, and a line to the job's end, staggered to stay apart.
+
+        In a long plan only the late jobs have lines.
+        """
+        dated = [job for job in self._jobs if job["due"] is not None]
+        heights = [lane - 0.36 + 0.8 * (index % 8) / 8 for index in range(len(dated))]
+        dues, is_short = [job["due"] for job in dated], len(dated) <= _JOBS_PER_STRIP
+        ends = [job["end"] if is_short else max(job["end"], job["due"]) for job in dated]
+        colours = [LATE_COLOUR if job["lateness"] > 0 else ON_TIME_COLOUR for job in dated]
+        axes.hlines(heights, dues, ends, colors=colours, linewidth=1.2)
+        own = [self._colours[job["position"] - 1] for job in dated]
+        axes.scatter(dues, heights, s=26, c=own, marker="D", edgecolors=colours, zorder=3)
+
+
+def _show_clock(axes: Axes, instance: Instance, begin: float, end: float) -> None:
+    """Ticks at round hours, counted from the first midnight."""
+    start, unit = instance.start_time, SECONDS_IN[instance.time_unit or ""] / 60
+    assert start
+    rough = (end - begin) * unit / _MOST_TICKS
+    step = next((one for one in _STEPS if one >= rough), math.ceil(rough / 1_440) * 1_440)
+    past = start.hour * 60 + start.minute + start.second / 60
+    first, last = math.ceil((begin * unit + past) / step), math.floor((end * unit + past) / step)
+    minutes = [count * step - past for count in range(first, last + 1)]
+    moments = (start + datetime.timedelta(seconds=round(60 * one)) for one in minutes)
+    axes.set_xticks(
+        [one / unit for one in minutes], [f"{one:%H:%M}\n{one:%a %d %b}" for one in moments]
+    )
+    axes.tick_params(axis="x", labelsize=8.5)

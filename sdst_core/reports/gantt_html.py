@@ -1,16 +1,19 @@
 """The Gantt chart as a page that needs no other file."""
 
-from sdst_core.model.instance import BLOCKING
+import datetime
+
+from sdst_core.model.instance import BLOCKING, SECONDS_IN
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.pages import render
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
     CRITICAL_COLOUR,
     LATE_COLOUR,
+    MOST_IN_LEGEND,
     ON_TIME_COLOUR,
     SETUP_COLOUR,
     chart_title,
-    job_colour,
+    colours_of,
     shows_critical_path,
 )
 from sdst_core.reports.timetable import job_rows, timetable_rows
@@ -21,7 +24,16 @@ def gantt_page(schedule: Schedule) -> str:
     instance = schedule.instance
     lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
     has_path = shows_critical_path(schedule)
+    colours, start = colours_of(schedule), instance.start_time
+    legend = colours.items() if instance.families and len(colours) <= MOST_IN_LEGEND else ()
     chart = {
+        # In milliseconds. The page shows them as UTC, which has no changes of the clocks.
+        "clock": start
+        and {
+            "start": (start - datetime.datetime(1970, 1, 1)).total_seconds() * 1_000,
+            "unit": SECONDS_IN[instance.time_unit or ""] * 1_000,
+        },
+        "unit": instance.time_unit or "",
         "colours": {
             "setup": SETUP_COLOUR,
             "blocked": BLOCKED_COLOUR,
@@ -34,7 +46,8 @@ def gantt_page(schedule: Schedule) -> str:
         "jobs": [
             {
                 "name": printable(row["job"]),
-                "colour": job_colour(row["position"]),
+                "colour": colours[row.get("family", row["job"])],
+                "family": printable(row.get("family", "")),
                 **{key: row[key] for key in ("due", "end", "lateness")},
             }
             for row in job_rows(schedule)
@@ -55,6 +68,7 @@ def gantt_page(schedule: Schedule) -> str:
         "gantt.html",
         title=chart_title(schedule),
         chart=chart,
+        families=[(printable(name), colour) for name, colour in legend],
         has_path=has_path,
         is_blocking=instance.buffers == BLOCKING,
         critical_colour=CRITICAL_COLOUR,

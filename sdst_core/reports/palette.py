@@ -10,11 +10,36 @@ from sdst_core.support.text import printable
 SETUP_COLOUR = "#8b9099"
 CRITICAL_COLOUR = "#111111"
 BLOCKED_COLOUR = "#e8a33d"
+MOST_IN_LEGEND = 40
 LATE_COLOUR, ON_TIME_COLOUR = "#c62828", "#2e7d32"
+_TINTS = {
+    "white": "#ebe8df",
+    "light": "#f3edd3",
+    "yellow": "#f2dd6e",
+    "orange": "#f2b173",
+    "red": "#e88b86",
+    "pink": "#f3b9d0",
+    "purple": "#b99be0",
+    "blue": "#8db4ea",
+    "green": "#98d49a",
+    "brown": "#bf9b7a",
+    "grey": "#c3c6cb",
+    "dark": "#a59db5",
+    "black": "#a3a09b",
+}
 
 
-def job_colour(position: int) -> str:
-    """Steps of the golden angle keep neighbours in the sequence apart, however many there are."""
+def colours_of(schedule: Schedule) -> dict[str, str]:
+    """By family if there are families, and else by job, in the order of the sequence."""
+    labels = schedule.instance.families or schedule.instance.job_names
+    in_order = dict.fromkeys(labels[job] for job in schedule.sequence)
+    if all(label.casefold() in _TINTS for label in in_order):  # "red" must not be drawn green
+        return {label: _TINTS[label.casefold()] for label in in_order}
+    return {label: _colour(position) for position, label in enumerate(in_order, 1)}
+
+
+def _colour(position: int) -> str:
+    """Steps of the golden angle keep neighbours apart, however many there are."""
     channels = colorsys.hls_to_rgb(
         (0.58 + position * 0.381966) % 1, 0.66 + position % 3 * 0.05, 0.62
     )

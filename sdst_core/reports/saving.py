@@ -1,5 +1,6 @@
 """Schedules for people: summaries, tables and charts."""
 
+import datetime
 import json
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -34,6 +35,7 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
                 {**facts, "jobs": job_rows(schedule), "schedule": rows},
                 indent=1,
                 ensure_ascii=False,
+                default=datetime.datetime.isoformat,
             )
             + "\n"
         )

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from sdst_core.model.instance import BLOCKING, NO_WAIT, plain_number
+from sdst_core.model.clock_times import clock_time
+from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, plain_number
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.schedule import Schedule
 
@@ -55,6 +56,10 @@ def job_rows(schedule: Schedule) -> list[dict[str, Any]]:
                 "due": None if due == NO_DUE_DATE else units(due),
                 "lateness": None if due == NO_DUE_DATE else units(ends[job] - due),
                 "weight": plain_number(int(instance.weights[job]) * instance.weight_unit),
+                **({"family": instance.families[job]} if instance.families else {}),
+                **_on_the_clock(
+                    instance, release=instance.release_dates[job], end=ends[job], due=due
+                ),
             }
         )
     return rows
@@ -86,9 +91,19 @@ def timetable_rows(schedule: Schedule) -> list[dict[str, Any]]:
                             "duration": instance.in_units(end - start),
                             "critical": (kind, job, machine) in critical,
                             **{key: jobs[position - 1][key] for key in dated},
+                            **_on_the_clock(instance, start=start, end=end),
                         }
                     )
     return rows
+
+
+def _on_the_clock(instance: Instance, **moments: int) -> dict[str, Any]:
+    if instance.start_time is None:
+        return {}
+    return {
+        f"{name}_at": None if ticks == NO_DUE_DATE else clock_time(instance, ticks)
+        for name, ticks in moments.items()
+    }
 
 
 def machine_usage(schedule: Schedule) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Writing rows as CSV or xlsx, with text that stays text."""
 
 import csv
+import datetime
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -31,7 +32,9 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row]]) -> bytes:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "B2"
         for column, cells in enumerate(zip(*rows[:50], strict=False), 1):
-            width = max(len(cell) if isinstance(cell, str) else 8 for cell in cells)
+            width = max(
+                len(str(cell)) if isinstance(cell, str | datetime.date) else 8 for cell in cells
+            )
             sheet.column_dimensions[get_column_letter(column)].width = min(40, width + 3)
         for number, row in enumerate(rows):
             values = list(row)
@@ -41,6 +44,9 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row]]) -> bytes:
                     cell.data_type = "s"  # or "=1+1" would become a formula
                     if not number:
                         cell.font = bold
+                elif isinstance(value, datetime.datetime):
+                    cell = values[column] = WriteOnlyCell(sheet, value)
+                    cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
             sheet.append(values)
     content = io.BytesIO()
     book.save(content)

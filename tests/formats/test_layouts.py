@@ -157,3 +157,29 @@ def test_version_1_of_the_instance_format(reading):
     stored |= {"job_names": ["a"], "machine_names": ["m"], "processing": [[3]]}
     instance = reading(json.dumps({**stored, "setups": [[[0]]], "initial_setups": [[1]]}))
     assert facts(instance) == ([[[1.5]], [[[0]]], [[0.5]]], ("a",), ("m",), ("anticipatory",))
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", "9999 1 2\n1 9999 3 2\n3 9999"),
+        ("UPPER_ROW", "1 2 3"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 3 0"),
+        ("LOWER_COL", "1 2 3"),
+    ],
+)
+def test_tsplib(reading, layout, numbers):
+    text = f"NAME : t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
+    assert reading(f"{text}{numbers}\nEOF\n").setups.tolist() == [[[0, 1, 2], [1, 0, 3], [2, 3, 0]]]
+    with pytest.raises(InputError, match="numbers, but there are"):
+        reading(f"{text}{numbers} 4")
+
+
+def test_decimals_in_json(reading):
+    shop = reading('{"format_version": 2, "processing": [[1.5], [0.1]], "due_dates": [0.25, null]}')
+    assert [*map(shop.in_units, (*shop.processing[:, 0], shop.due_dates[0]))] == [1.5, 0.1, 0.25]
+
+
+def test_a_text_with_keywords_is_not_blamed_for_its_numbers(reading):
+    with pytest.raises(InputError, match="line 1: no known format names its parts as in 'n = 2'"):
+        reading("n = 2\ntimes =\n14 22\n31 8\n")

@@ -25,17 +25,6 @@ STACKED = "machine,from,Red,Green,Blue\nMix,Red,0,1,2\nMix,Green,2,0,1\nMix,Blue
 STACKED += "Fill,Red,0,2,1\nFill,Green,1,0,3\nFill,Blue,2,2,0\n"
 
 
-@pytest.fixture
-def reading(tmp_path):
-    def run(times, *setups, codec="utf-8", **options):
-        paths = [tmp_path / f"table{index}.csv" for index in range(1 + len(setups))]
-        for path, text in zip(paths, (times, *setups), strict=True):
-            path.write_bytes(text.encode(codec))
-        return read(paths[0], setups=paths[1:], **options)
-
-    return run
-
-
 def columns_reversed(text):
     return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
 
@@ -55,8 +44,8 @@ def columns_reversed(text):
         [STACKED],
     ],
 )
-def test_every_shape_gives_the_same_instance(reading, tiny, times, setups):
-    assert facts(reading(times, *setups)) == facts(tiny)
+def test_every_shape_gives_the_same_instance(tables, tiny, times, setups):
+    assert facts(tables(times, *setups)) == facts(tiny)
 
 
 @pytest.mark.parametrize(
@@ -75,19 +64,19 @@ def test_every_shape_gives_the_same_instance(reading, tiny, times, setups):
     ],
 )
 @pytest.mark.parametrize("setups", [LIST, f"{MIX}\n{FILL}"])
-def test_untidy_files_read_like_clean_ones(reading, tiny, change, setups):
-    assert facts(reading(change(TIMES), change(setups))) == facts(tiny)
+def test_untidy_files_read_like_clean_ones(tables, tiny, change, setups):
+    assert facts(tables(change(TIMES), change(setups))) == facts(tiny)
 
 
-def test_labels_match_in_any_case_and_spacing(reading, tiny):
-    assert facts(reading(TIMES, LIST.upper().replace(",", " , "))) == facts(tiny)
+def test_labels_match_in_any_case_and_spacing(tables, tiny):
+    assert facts(tables(TIMES, LIST.upper().replace(",", " , "))) == facts(tiny)
 
 
 @pytest.mark.parametrize(
     ("codec", "name"), [("cp1252", "Grün"), ("utf-16", "녹색"), ("cp1251", "Зелёная краска")]
 )
-def test_encodings(reading, codec, name):
-    instance = reading(TIMES.replace("Green", name), LIST.replace("Green", name), codec=codec)
+def test_encodings(tables, codec, name):
+    instance = tables(TIMES.replace("Green", name), LIST.replace("Green", name), codec=codec)
     assert instance.job_names[1] == name
 
 
@@ -97,16 +86,14 @@ def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
         read(tmp_path / "t.csv")
 
 
-def test_one_matrix_for_all_machines_with_a_start_row(reading):
-    instance = reading(TIMES, MIX[3:] + "start,4,5,6\n")
+def test_one_matrix_for_all_machines_with_a_start_row(tables):
+    instance = tables(TIMES, MIX[3:] + "start,4,5,6\n")
     assert instance.setups[:, 2, 0].tolist() == [3, 3]
     assert instance.initial_setups.tolist() == [[4, 5, 6]] * 2
 
 
-def test_numbered_jobs_and_machines(reading):
-    instance = reading(
-        "job,1,2\n1,30,20\n2,10,40\n3,20,20\n", ",1,2,3\n1,0,1,2\n2,2,0,1\n3,3,1,0\n"
-    )
+def test_numbered_jobs_and_machines(tables):
+    instance = tables("job,1,2\n1,30,20\n2,10,40\n3,20,20\n", ",1,2,3\n1,0,1,2\n2,2,0,1\n3,3,1,0\n")
     assert instance.processing.tolist() == [[30, 20], [10, 40], [20, 20]]
     assert instance.setups[1, 2].tolist() == [3, 1, 0]
 
@@ -118,8 +105,8 @@ def test_numbered_jobs_and_machines(reading):
         ",a,b,c\ncolour,dark,light,dark\nMix,1,2,3\n",
     ],
 )
-def test_families(reading, times):
-    instance = reading(times, ",light,dark\nlight,0,2\ndark,9,1\n")
+def test_families(tables, times):
+    instance = tables(times, ",light,dark\nlight,0,2\ndark,9,1\n")
     assert instance.setups.tolist() == [[[0, 9, 1], [2, 0, 2], [1, 9, 0]]]
     assert (instance.job_names, instance.notes) == (("a", "b", "c"), ())
 
@@ -134,14 +121,14 @@ def test_families(reading, times):
         ("3.14159265358979;2", "3.14159265 2", "precision of 1e-08"),
     ],
 )
-def test_decimal_times(reading, cells, values, note):
-    instance = reading(f"job;M1;M2\nJ1;{cells}\n")
+def test_decimal_times(tables, cells, values, note):
+    instance = tables(f"job;M1;M2\nJ1;{cells}\n")
     assert facts(instance)[0][0] == [list(map(Fraction, values.split()))]
     assert note is None or note in instance.notes[-1]
 
 
 @pytest.mark.parametrize(
-    ("tables", "message"),
+    ("texts", "message"),
     [
         (
             [TIMES.replace("1,4", "-1,4")],
@@ -155,7 +142,6 @@ def test_decimal_times(reading, cells, values, note):
         ([TIMES.replace("job", "")], "--rows"),
         ([TIMES.replace("1,4", '"1,234",4')], "--decimal"),
         ([TIMES.replace("1,4", "1:30,4")], "write them all alike"),
-        ([TIMES.replace("Mix,Fill", "Mix (min),Fill (h)")], "one unit"),
         ([TIMES, LIST.replace("Mix,Red,Blue,2\n", "")], "from 'Red' to 'Blue' on 'Mix' is missing"),
         (
             [TIMES, LIST + "Mix,Red,Blue,2\n"],
@@ -169,17 +155,17 @@ def test_decimal_times(reading, cells, values, note):
             [TIMES, MIX.replace("\nBlue", "\nBleu"), FILL],
             "row 4, column A: the table of times has no job 'Bleu'",
         ),
-        ([TIMES, MIX], "the machine 'Fill' has no setups"),
+        ([TIMES, MIX], "'Fill' may be no machine, as it has no setups"),
         (
             [TIMES, MIX[3:].replace("2,0,1", ",0,1")],
             "row 3, column B: the setup from 'Green' to 'Red' is missing",
         ),
-        ([MIX], "looks like setups"),
+        ([MIX, FILL], "looks like setups"),
     ],
 )
-def test_faults_name_their_place(reading, tables, message):
+def test_faults_name_their_place(tables, texts, message):
     with pytest.raises(InputError, match=rf"table\d\.csv.*{re.escape(message)}"):
-        reading(*tables)
+        tables(*texts)
 
 
 def workbook(path, **sheets):

@@ -1,0 +1,117 @@
+"""Showing people how their file was read."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from sdst_core.cli.output import print_facts, print_json, print_table, tell
+from sdst_core.formats.tables.words.units import SYMBOLS
+from sdst_core.model.instance import Instance, extras_of
+from sdst_core.model.limits import NO_DUE_DATE
+from sdst_core.model.reading import REMARK
+from sdst_core.reports.facts import conditions, moment_text
+from sdst_core.support.text import number, printable
+
+_MOST_NAMES, _MOST_REMARKS = 12, 20
+
+
+def tell_reading(instance: Instance) -> None:
+    """The short form, for spreadsheets."""
+    if instance.reading:
+        unit = f", in {instance.time_unit}" if instance.time_unit else ""
+        extras = [name.replace("_", " ") for name in extras_of(instance) if name != "buffers"]
+        machines = _some(instance.machine_names, " > ")
+        tell(
+            f"read: {instance.num_jobs} jobs on {machines}{unit}"
+            + (f", with {', '.join(extras)}" if extras else "")
+        )
+        if example := _one_setup(instance):
+            tell(f"read: {example} (sdst inspect shows more)")
+
+
+def print_reading(instance: Instance, as_json: bool) -> None:
+    parts = list(instance.reading.parts if instance.reading else ())
+    if as_json:
+        start = instance.start_time and instance.start_time.isoformat()
+        print_json(
+            {
+                "format_version": 1,
+                "instance": instance.name,
+                "job_names": instance.job_names,
+                "machine_names": instance.machine_names,
+                "families": instance.families,
+                "time_unit": instance.time_unit,
+                "start_time": start,
+                "setup": _one_setup(instance),
+                "parts": [part._asdict() for part in parts],
+                "notes": instance.notes,
+            }
+        )
+        return
+    print_facts({name: fact for name, fact in _facts(instance).items() if fact})
+    remarks = [part for part in parts if part.role == REMARK]
+    if shown := [part for part in parts if part.role != REMARK] + remarks[:_MOST_REMARKS]:
+        print()
+        rows = (
+            [part.place, part.heading[:40], part.role, part.unit or "", part.evidence]
+            for part in shown
+        )
+        print_table(["place", "heading", "role", "unit", "evidence"], rows, left=5)
+    if len(remarks) > _MOST_REMARKS:
+        print(f"--json lists {len(remarks) - _MOST_REMARKS} more remarks")
+    for note in instance.notes:
+        print(f"note: {printable(note)}")
+
+
+def _facts(instance: Instance) -> dict[str, str | None]:
+    jobs, families = instance.job_names, list(dict.fromkeys(instance.families or ()))
+    machines, first_time = instance.machine_names, _time(instance, instance.processing[0, 0])
+    facts = {
+        "instance": f"{instance.name} ({conditions(instance)})",
+        "jobs": f"{len(jobs)}: {_some(jobs)}",
+        "machines": f"{instance.num_machines}: {' > '.join(machines)}",
+        "families": f"{len(families)}: {_some(families)}" if families else None,
+        "unit": instance.time_unit or "not named",
+        "begins": moment_text(instance, 0) if instance.start_time else None,
+        "one time": f"{jobs[0]} takes {first_time} on {machines[0]}",
+        "one setup": _one_setup(instance) or "all setups are zero",
+    }
+    for name, dates, none in (
+        ("released", instance.release_dates, 0),
+        ("due", instance.due_dates, NO_DUE_DATE),
+    ):
+        if len(dated := np.flatnonzero(dates != none)):
+            facts[name] = (
+                f"{len(dated)} jobs; {jobs[dated[0]]} at {moment_text(instance, dates[dated[0]])}"
+            )
+    for previous, job in instance.forbidden_pairs[:1]:
+        count = len(instance.forbidden_pairs)
+        facts["forbidden"] = f"{count} pairs; {jobs[job]} may not come after {jobs[previous]}"
+    return facts
+
+
+def _one_setup(instance: Instance) -> str | None:
+    """If possible one whose reverse differs, so that a matrix read backwards shows."""
+    sample, jobs = instance.setups[:, :60, :60].copy(), instance.job_names
+    for previous, job in instance.forbidden_pairs[(instance.forbidden_pairs < 60).all(axis=1)]:
+        sample[:, previous, job] = 0
+    for telling in (
+        (sample > 0) & (sample != sample.transpose(0, 2, 1)),
+        sample > 0,
+        instance.setups,
+    ):
+        if telling.any():
+            machine, previous, job = np.unravel_index(np.argmax(telling), telling.shape)
+            time = _time(instance, instance.setups[machine, previous, job])
+            where = instance.machine_names[machine]
+            return f"after {jobs[previous]}, {jobs[job]} needs {time} on {where}"
+    return None
+
+
+def _time(instance: Instance, ticks: int) -> str:
+    return f"{number(instance.in_units(ticks))} {SYMBOLS.get(instance.time_unit or '', '')}".strip()
+
+
+def _some(names: Iterable[str], between: str = ", ") -> str:
+    listed = list(names)
+    return between.join(listed[:_MOST_NAMES] + ["…"] * (len(listed) > _MOST_NAMES))

@@ -1,0 +1,1 @@
+"""Step 1: files as cells, with what the workbook knows of them."""

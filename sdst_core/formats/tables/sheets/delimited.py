@@ -1,0 +1,57 @@
+"""CSV and its kin as cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+from sdst_core.formats.document import Document
+from sdst_core.formats.tables.sheets.cells import Faulty, Sheet, filled_rows
+from sdst_core.support.text import from_inert
+
+MAX_TEXT_BYTES = 60_000_000
+_SEPARATORS = ("\t", ";", ",", "|")
+# What spreadsheet programs export for an error, in several languages, or for a formula.
+_FAULT = re.compile(
+    r"#(N/?[AVD]|[^\W\d][\w/¡¿]*[!?]|#{2,})|Err:\d+|=[-+(]*(\d|\$?[A-Z]+\$?[\d(]).*"
+)
+
+
+def is_delimited(document: Document) -> bool:
+    has_separator = any(separator in document.text[:100_000] for separator in _SEPARATORS)
+    return has_separator or bool(
+        document.text and (document.setups or document.path.suffix.lower() == ".csv")
+    )
+
+
+def delimited_sheet(document: Document) -> Sheet:
+    if len(document.data) > MAX_TEXT_BYTES:
+        raise document.error(f"a table may have at most {MAX_TEXT_BYTES // 10**6} MB")
+    text = document.text
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], "\n" + text[declared.end() :]
+    elif re.fullmatch(r"[\d. \n]+", text):
+        separator = " "
+    else:
+        separator = max(_SEPARATORS, key=lambda one: _fit(text[:300_000], one))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    known: dict[str, str] = {}  # equal cells share one text
+    rows = ([known.get(one) or known.setdefault(one, _cell(one)) for one in row] for row in reader)
+    try:
+        return Sheet(document, None, separator, filled_rows(document, rows))
+    except csv.Error as error:
+        raise document.error(str(error), f"line {reader.line_num}") from None
+
+
+def _cell(raw: str) -> str:
+    text = raw.strip()
+    if kept_as_text := re.fullmatch(r'="([^"]*)"', text):
+        return kept_as_text[1]
+    return Faulty(text) if _FAULT.fullmatch(text) else from_inert(text)
+
+
+def _fit(sample: str, separator: str) -> float:
+    """How many lines a separator splits. A comma wins only outright, as it may be a decimal one."""
+    lines = re.sub(r'"[^"]*"', "", sample).split("\n")[:200]
+    widths = Counter(line.count(separator) for line in lines if separator in line)
+    return widths.total() * (0.6 if separator == "," else 1.0)

@@ -1,0 +1,1 @@
+"""Step 4: the numbers, by their roles."""

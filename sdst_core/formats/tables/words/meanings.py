@@ -1,0 +1,110 @@
+"""What a column's header says of it."""
+
+import re
+from enum import Enum
+
+from sdst_core.formats.tables.words import vocabulary as words
+from sdst_core.formats.tables.words.labels import is_one_of, says, words_of
+from sdst_core.formats.tables.words.units import UNIT_OF, tokens_of
+
+_PER = re.compile(r"/|(?<![^\W_])(?:per|pro|par|por|je)(?![^\W_])", re.IGNORECASE)
+_OF_WEIGHTS = words.WEIGHT | words.ORDER | words.DUE | {"tardiness", "priority", "w"}
+_COUNTED = words.QUANTITY | words.PIECE | words.MEASURE | words.DOUBTFUL
+
+
+class Meaning(Enum):
+    RELEASE = "a release date"
+    DUE = "a due date"
+    WEIGHT = "a weight"
+    QUANTITY = "a quantity"
+    RATE = "a rate"
+    PER_PIECE = "a time for each piece"
+    SETUP = "a setup"
+    ATTRIBUTE = "no time"
+    DOUBTFUL = "what may be no time"
+    TIME = "a time"
+    UNKNOWN = "nothing known"
+
+
+NO_TIMES: tuple[Meaning, ...] = (Meaning.ATTRIBUTE, Meaning.QUANTITY, Meaning.RATE, Meaning.WEIGHT)
+NO_TIMES += (Meaning.RELEASE, Meaning.DUE)
+
+
+def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning:
+    """`has_unit` is for a unit of time in the heading, and `has_dates` for dates below it."""
+    said = words_of(heading)
+    is_measured = says(heading, words.MEASURE) or bool(
+        re.search(r"[%$€£¥₩°]|[(\[][glt][)\]]", heading)
+    )
+    is_dated = has_dates or says(heading, words.DATE)
+    is_weight = says(heading, words.WEIGHT) and set(said) <= _OF_WEIGHTS
+    if is_weight and not (has_unit or is_measured):
+        return Meaning.WEIGHT
+    if not says(heading, words.QUANTITY | (words.NEVER_A_TIME - {"completion"})):
+        if says(heading, words.DUE) or (is_dated and says(heading, words.DELIVERY)):
+            return Meaning.DUE
+        if says(heading, words.RELEASE) and not is_measured:
+            return Meaning.RELEASE
+    if says(heading, words.NEVER_A_TIME):
+        return Meaning.ATTRIBUTE
+    if says(heading, words.SETUP):
+        return Meaning.SETUP
+    if ratio := _ratio(heading):
+        return ratio
+    is_timed = has_unit or says(heading, words.TIME)
+    if is_timed and says(heading, {"cycle", "unit", "piece", "takt", "stückzeit", "taktzeit"}):
+        return Meaning.PER_PIECE
+    if says(heading, words.QUANTITY) and not (is_timed and said[0] not in words.QUANTITY):
+        return Meaning.QUANTITY
+    if is_timed and not has_dates:
+        is_doubtful = says(heading, {"start", "end", "wait", "waiting", "age", "delivery"})
+        return Meaning.DOUBTFUL if is_doubtful else Meaning.TIME
+    return Meaning.ATTRIBUTE if is_measured or has_dates else _of_plain_words(heading, said)
+
+
+def is_ratio(heading: str) -> bool:
+    return _ratio(heading) is not None
+
+
+def _ratio(heading: str) -> Meaning | None:
+    """Of ``units/h`` and ``minutes per piece``."""
+    parts = _PER.split(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading), maxsplit=1)
+    if len(parts) < 2:
+        return None
+    above, below = map(tokens_of, parts)
+    is_timed = any(word in UNIT_OF or word in words.TIME for word in above)
+    if below and (below[0] in UNIT_OF or below[0] == "shift"):
+        is_mere_unit = (
+            "/" in heading and below[0] != "shift" and not set(above) & (_COUNTED | words.RATE)
+        )
+        return None if is_mere_unit and (is_timed or " / " in heading) else Meaning.RATE
+    if is_timed and below and below[0] not in words.ORDER:
+        return (
+            Meaning.PER_PIECE
+            if below[0] in _COUNTED
+            else Meaning.DOUBTFUL
+            if below[0].isdecimal()
+            else None
+        )
+    return None
+
+
+def _of_plain_words(heading: str, said: tuple[str, ...]) -> Meaning:
+    """The last word tells: a ``sheet width`` is a width, and a ``speed mixer`` may be a mixer."""
+    if not said:
+        return Meaning.UNKNOWN
+    if says(heading, words.MACHINE | words.STEP) and said[-1] not in words.IDENTIFIER | words.RATE:
+        return Meaning.TIME
+    if re.search(r"\d", heading) and says(heading, words.IDENTIFIER):  # "Press no. 2"
+        return Meaning.UNKNOWN
+    for known, meaning in (
+        (words.RATE, Meaning.RATE),
+        (words.ATTRIBUTE | words.WEIGHT, Meaning.ATTRIBUTE),
+        (words.DOUBTFUL, Meaning.DOUBTFUL),
+    ):
+        if is_one_of(said[-1], known) and (len(said) > 1 or len(said[0]) > 1):
+            return meaning
+    if said[0] in ("id", "weight"):
+        return Meaning.ATTRIBUTE
+    doubts = words.RATE | (words.ATTRIBUTE - words.JOB)
+    return Meaning.DOUBTFUL if says(heading, doubts) else Meaning.UNKNOWN

@@ -1,0 +1,88 @@
+"""TSPLIB's explicit matrices (Reinelt, 1991), as one line with setups alone."""
+
+import re
+
+import numpy as np
+
+from sdst_core.formats.document import Document
+from sdst_core.model.instance import Instance, Times
+from sdst_core.model.limits import MAX_TIME, check_size
+from sdst_core.support.errors import InputError
+
+_KEYWORD = re.compile(r"^[ \t]*([A-Z][A-Z_]+)[ \t]*(?::(.*))?$", re.MULTILINE | re.IGNORECASE)
+# A triangle by columns lists the same numbers as the opposite one by rows.
+_TRIANGLES = {
+    "UPPER_ROW": (np.triu_indices, 1),
+    "LOWER_COL": (np.triu_indices, 1),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
+    "LOWER_ROW": (np.tril_indices, -1),
+    "UPPER_COL": (np.tril_indices, -1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+}
+
+
+def recognises(document: Document) -> bool:
+    head = document.text[:5_000].upper()
+    return bool(re.search(r"^\s*DIMENSION\s*:", head, re.MULTILINE)) and "EDGE_WEIGHT" in head
+
+
+def read(document: Document) -> Instance:
+    if document.setups or document.rows or document.index not in (None, 1):
+        raise document.error("--setups, --rows and --index do not apply to TSPLIB")
+    keywords = list(_KEYWORD.finditer(document.text))
+    said = {found[1].upper(): (found[2] or "").strip() for found in keywords}
+    for keyword, known in (
+        ("TYPE", ("ATSP", "TSP")),
+        ("EDGE_WEIGHT_TYPE", ("EXPLICIT",)),
+        ("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)),
+    ):
+        said[keyword] = (said.get(keyword) or known[0]).upper().split()[0]
+        if said[keyword] not in known:
+            raise document.error(
+                f"{keyword} is {said[keyword]}, but only {', '.join(known)} can be read"
+            )
+    if "EDGE_WEIGHT_SECTION" not in said or "FIXED_EDGES_SECTION" in said:
+        raise document.error("it needs an EDGE_WEIGHT_SECTION, and no FIXED_EDGES_SECTION")
+    if not re.fullmatch(r"[0-9]{1,9}", said.get("DIMENSION", "")):
+        raise document.error(
+            f"DIMENSION is {said.get('DIMENSION')!r}, which is no number of cities"
+        )
+    n = int(said["DIMENSION"])
+    try:
+        check_size(n, 1)
+    except InputError as error:
+        raise document.error(str(error)) from None
+    at = [found[1].upper() for found in keywords].index("EDGE_WEIGHT_SECTION")
+    begin = keywords[at].start(2) if keywords[at][2] else keywords[at].end()
+    end = keywords[at + 1].start() if at + 1 < len(keywords) else len(document.text)
+    document.notes.append("for the closed tour, give --objective setup-time:cyclic=on")
+    return Instance(
+        np.zeros((n, 1), dtype=np.int64),
+        _matrix(document, begin, end, n, said["EDGE_WEIGHT_FORMAT"])[None],
+        job_names=map(str, range(1, n + 1)),
+        machine_names=["line"],
+        name=said.get("NAME") or document.path.stem,
+        notes=document.notes,
+    )
+
+
+def _matrix(document: Document, begin: int, end: int, n: int, layout: str) -> Times:
+    """The diagonal holds any filler."""
+    indices, offset = _TRIANGLES.get(layout, (np.triu_indices, -n))
+    rows, columns = indices(n, offset)
+    words = re.sub(r"#.*", "", document.text[begin:end]).split()
+    if len(words) != len(rows):
+        raise document.error(
+            f"{layout} for {n} cities needs {len(rows):,} numbers, but there are {len(words):,}"
+        )
+    matrix = np.zeros((n, n), dtype=np.int64)
+    for row, column, word in zip(rows.tolist(), columns.tolist(), words, strict=True):
+        if row != column:
+            whole = re.fullmatch(r"([0-9]{1,10})(\.0*)?", word)
+            if not whole or int(whole[1]) > MAX_TIME:
+                cause = f"{word[:30]!r} is not a whole number from 0 to {MAX_TIME:,}"
+                raise document.error(cause, f"the weight from {row + 1} to {column + 1}")
+            matrix[row, column] = int(whole[1])
+    return matrix if layout == "FULL_MATRIX" else matrix + matrix.T

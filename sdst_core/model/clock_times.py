@@ -1,0 +1,16 @@
+"""From ticks to the calendar. Time runs without breaks, shifts or changes of the clocks."""
+
+import datetime
+
+from sdst_core.model.instance import SECONDS_IN, Instance
+
+
+def clock_time(instance: Instance, ticks: int) -> datetime.datetime | None:
+    """To the second. None if the plan has no start time, or the calendar ends before."""
+    if instance.start_time is None or instance.time_unit is None:
+        return None
+    seconds = round(int(ticks) * instance.tick * SECONDS_IN[instance.time_unit])
+    try:
+        return instance.start_time + datetime.timedelta(seconds=seconds)
+    except OverflowError:
+        return None
