@@ -66,6 +66,7 @@ def long_list(head="job,machine,time", row="{job},{machine},{time}", order=range
         (WIDE.replace("|", "|,Big kettle,Line 2|", 1), {}),
         (WIDE + "|Average,18.5,19", {}),
         (long_list(), {}),
+        (long_list() + "|Total,,150", {}),
         (long_list("Dauer,Arbeitsplatz,Auftrag", "{time},{machine},{job}"), {}),
         (long_list("job_id,machine_id,p", "{number},{step},{time}"), {}),
         (
@@ -104,6 +105,7 @@ def test_the_same_times(tables, text, options):
         "Item,Code,Fig,Lime,Pear|Fig,71,0,12,35|Lime,72,31,0,6|Pear,73,9,40,0",
         ",Fig,Kiwi,Lime,Pear|Fig,0,1,12,35|Kiwi,1,0,1,1|Lime,31,1,0,6|Pear,9,,40,0",
         "0,12,35|31,0,6|9,40,0",
+        "0,12,35||31,0,6|9,40,0",
         "0 12 35|31 0 6|9 40 0",
         "Lime,Fig,Pear|0,31,6|12,0,35|40,9,0",
         ROWS[1:],
@@ -162,6 +164,7 @@ def test_forbidden_pairs_survive_a_round_trip(tables, tmp_path):
     ("times", "changeovers"),
     [
         ("job,run_hrs|Fig,1.5|Lime,2|Pear,0.5", "from,to,changeover_min" + PAIRS),
+        ("JOB,KETTLE (H)|Fig,1.5|Lime,2|Pear,0.5", "from,to,MIN" + PAIRS),
         ("job,kettle_h|Fig,1.5|Lime,2|Pear,0.5", "from,to,setupMinutes" + PAIRS),
         ("Zeiten in Stunden|job,Kettle|Fig,1.5|Lime,2|Pear,0.5", "Changeovers (mins)|" + MATRIX),
         ("job,Kettle|,h|Fig,1.5|Lime,2|Pear,0.5", "minutes,Fig,Lime,Pear" + ROWS),
@@ -181,6 +184,11 @@ def test_answers_come_in_the_unit_of_the_processing(tables, times, changeovers):
     instance = tables(times, changeovers)
     assert (instance.time_unit, processing(instance)) == ("hours", [[1.5], [2], [0.5]])
     assert setups(instance) == [[Fraction(time, 60) for time in row] for row in SETUPS]
+
+
+@pytest.mark.parametrize("heads", ["p,r,d", "p_j,r_j,d_j", "Cut,start_after,finish_by"])
+def test_other_words_for_dates(tables, heads):
+    assert extras_of(tables(f"job,{heads}|a,1,2,3")) == {"release_dates": [2], "due_dates": [3]}
 
 
 def test_letters_and_ordinals_are_no_units(tables):
@@ -225,6 +233,9 @@ def test_a_machine_with_no_setups_must_be_asked_for(tables):
         ),
         ([LINE, "from,to,time|*,*,5|Limme,Fig,2"], "has no job 'Limme'"),
         ([LINE, "from,to,time|Fig,*,5|*,Lime,2|*,*,1"], "two defaults differ"),
+        ([LINE, "from,to,time|*,*,5|Lime,Fig,"], "from 'Lime' to 'Fig' is missing"),
+        (["Kettle|1,5|2,25"], "--decimal"),
+        (["job,M1,M2,Gizmo|a,1,2,3"], "the others are numbered"),
         ([LINE, "from,to,cost" + PAIRS], "has none among 'cost'"),
         ([LINE, "0,1|1,0"], "are for 2 jobs, but the times for 3"),
         ([LINE + "|Kiwi,3", MATRIX], "the job 'Kiwi' is missing"),
@@ -257,7 +268,14 @@ MONDAY = {"start_time": "2026-01-05 06:00", "time_unit": "hours"}
         ),
         *(
             (text, 42)
-            for text in ("2026/01/06", "6. Januar 2026", "Tuesday", "2026년 1월 6일", "20260106")
+            for text in (
+                "2026/01/06",
+                "06.01.2026",
+                "6. Januar 2026",
+                "Tuesday",
+                "2026년 1월 6일",
+                "20260106",
+            )
         ),
         ("13/01/2026 6am", 192),
         ("1/13/2026 06:00", 192),
@@ -288,6 +306,8 @@ def test_dates_need_a_beginning_only_where_they_count(tables):
         solve(instance, objective="tardiness")
     with pytest.raises(InputError, match="--start-time"):
         tables("job,Cut,arrival|a,1,2026-01-06")
+    with pytest.raises(InputError, match="count of days"):
+        tables("job,Cut,ready|a,1,46028.25", **MONDAY)
     with pytest.raises(InputError, match="--time-unit"):
         tables("job,Cut,due|a,1,2026-01-06", start_time="2026-01-05")
 

@@ -1,4 +1,5 @@
 import csv
+import datetime
 import json
 import xml.etree.ElementTree as ET
 
@@ -57,3 +58,18 @@ def test_charts(result, tmp_path):
     page = (tmp_path / "chart.html").read_text()
     assert (page.count("</script>"), page.count("<b>"), page.count("<i>")) == (1, 0, 0)
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_clock_times_and_family_colours(tmp_path):
+    start, families = datetime.datetime(2026, 1, 5, 22), ["a", "<b>", "a"] * 30
+    shop = Instance([[1, 2]] * 90, families=families, time_unit="hours", start_time=start)
+    result = solve(shop, search="none", heuristic="none", start=range(90))
+    result.save(tmp_path / "plan.json")
+    second = json.loads((tmp_path / "plan.json").read_text())["schedule"][1]
+    assert (second["start_at"], second["end_at"]) == ("2026-01-05T23:00:00", "2026-01-06T01:00:00")
+    figure = result.plot()
+    assert len(figure.axes) == 3
+    assert "00:00\nTue 06 Jan" in [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert len({tuple(colour) for colour in figure.axes[0].collections[0].get_facecolors()}) == 2
+    result.plot(tmp_path / "plan.html")
+    assert "<b>" not in (tmp_path / "plan.html").read_text("utf-8")

@@ -6,6 +6,7 @@ from sdst_core.formats.tables.layout.blocks import Block, keys_of
 from sdst_core.formats.tables.roles.columns import MACHINE, QUANTITY, UNUSED, Role
 from sdst_core.formats.tables.sheets.cells import letters
 from sdst_core.formats.tables.understanding import Understanding
+from sdst_core.formats.tables.words.labels import number_in
 from sdst_core.formats.tables.words.meanings import Meaning
 from sdst_core.formats.tables.words.units import unit_in
 from sdst_core.model.instance import Times
@@ -21,6 +22,14 @@ def notes_on(understood: Understanding, unusable: dict[str, str], times: Times) 
         for at, role in sorted(understood.roles.items())
         if _is_unused(role, understood) and keys_of(block.column(at))
     ]
+    machines = understood.jobs.names.machines or []
+    numbers = [number for name in machines if (number := number_in(name)) is not None]
+    if (
+        len(numbers) == len(machines)
+        and numbers != sorted(numbers)
+        and not block.sheet.document.machines
+    ):
+        notes.append("jobs pass the machines in the table's order, not by number; see --machines")
     notes += [f"the {_ROLE_NAMES[one]}s are not used: {cause}" for one, cause in unusable.items()]
     for table in understood.setup_tables:
         notes += [f"{one} of the setups at {table.block.place} is not used" for one in table.unused]

@@ -86,7 +86,7 @@ class Understanding:
         labels, notes = found.setup_labels, found.times.sheet.document.notes
         bare = (positional.squares_of(one) for one, shape in found.setups.items() if not shape)
         size = next((squares.size for squares in bare if squares), None)
-        block = widened(found.times.with_captions(), notes)
+        block = widened(_without_totals(found.times.with_captions()), notes)
         block = block or with_jobs_as_rows(with_labels(found.times, labels), labels, size)
         for other in found.others:
             if wider := joined(block, other):
@@ -123,6 +123,14 @@ def _blocks_of(layouts: list[Layout]) -> list[Block]:
     if not (blocks := [block for layout in layouts for block in layout.blocks]):
         raise layouts[0].sheet.document.error("no table was found: it needs rows of times")
     return blocks
+
+
+def _without_totals(block: Block) -> Block:
+    def is_total(line: Line) -> bool:
+        return key(line[0].text) in vocabulary.TOTAL and not line[1].text
+
+    has_room = len(block.header) > 2
+    return block.with_lines([line for line in block.lines if not (has_room and is_total(line))])
 
 
 def _with_modes(line: Line) -> set[int]:

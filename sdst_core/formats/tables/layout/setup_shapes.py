@@ -54,7 +54,9 @@ def _matrix(block: Block, top: int) -> Shape | None:
         if is_numeric(heads) and (top or origin or looks_numeric(lines[top][origin].text)):
             # Numbers may agree by chance.
             is_stacked = not top and origin == 1 and not is_numeric(block.column(0))
-            is_telling = is_stacked or (shared > 2 and is_count(heads))
+            is_telling = (is_stacked and len(down) - 2 <= shared > 1) or (
+                shared > 2 and is_count(heads)
+            )
             if is_telling and shared == len(heads):
                 return Shape(origin, None, across, top)
         elif shared > bool(top) and (2 * shared >= len(across) or shared == len(down) > 2):

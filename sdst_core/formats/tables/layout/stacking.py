@@ -97,7 +97,8 @@ def _begins_table(
     cells: list[str], following: list[list[str]], header: list[str] | None, set_apart: bool
 ) -> bool:
     """A header spans the first row of values below it."""
-    if header is not None and not set_apart and len(cells) != len(header):
+    is_next_row = header and (len(cells) != len(header) or (cells[0] and _is_value(cells[-1])))
+    if is_next_row and not set_apart:
         return False
     below = next((row for row in following if _has_value(row)), None)
     if below is None or len(cells) < 2 or _count(cells) < _count(below) - 2:
@@ -111,8 +112,6 @@ def _begins_table(
             return False
         reach = max(index for index, cell in enumerate(below) if _is_value(cell)) + 1
         return len(cells) >= reach or (below is following[0] and len(cells) > 2)
-    if not set_apart and cells[0] and _has_value(cells):
-        return False
     labels, earlier = (sorted(map(key, filter(None, row[1:]))) for row in (cells, header))
     above_values = [cell for cell, under in zip(cells, below, strict=False) if _is_value(under)]
     if _has_value(cells):  # only numbered labels can head a table
@@ -147,7 +146,12 @@ def _begins_bare_table(rows: Rows, index: int, current: Rows | None) -> bool:
         return True
     if not (current and current[0][1][0] and are_values(current[0][1])) or index + 1 == len(rows):
         return False
-    return rows[index + 1][0] == number + 1 or len(cells) != len(current[0][1])
+    if len(cells) != len(current[0][1]):
+        return True
+    is_begun = len(current) < len(cells) and all(
+        is_nothing("".join(texts[at : at + 1])) for at, (_, texts) in enumerate(current)
+    )
+    return rows[index + 1][0] == number + 1 and not is_begun
 
 
 def _rectangle(sheet: Sheet, titles: Rows, rows: Rows, offset: int) -> Block:

@@ -17,7 +17,7 @@ from sdst_core.formats.tables.sheets.cells import (
 )
 from sdst_core.formats.tables.words import vocabulary
 from sdst_core.formats.tables.words.labels import key, says, stem
-from sdst_core.formats.tables.words.meanings import Meaning, is_ratio, meaning_of
+from sdst_core.formats.tables.words.meanings import Meaning, in_notation, is_ratio, meaning_of
 
 JOB, FAMILY, MACHINE = "job", "family", "machine"
 QUANTITY, UNITS, UNUSED = "quantity", "units", "unused"
@@ -74,7 +74,8 @@ def machines_flag(block: Block, columns: Iterable[int]) -> str:
 def roles_of(block: Block, known: Known) -> dict[int, Role]:
     """`block` has the jobs as rows. The machines come in their order."""
     asked = _asked_columns(block)
-    meanings = [_meaning(block, at) for at in range(len(block.header))]
+    symbols = in_notation([cell.text for cell in block.header])
+    meanings = [symbol or _meaning(block, at) for at, symbol in enumerate(symbols)]
     for at in known.machines:  # a machine may be called "Speed", but not "Fill per hour"
         if not (is_ratio(block.heading(at)) or block.unit_of(at)):
             meanings[at] = Meaning.UNKNOWN

@@ -9,7 +9,7 @@ from sdst_core.formats.tables.roles.long_times import heads_stations
 from sdst_core.formats.tables.sheets.cells import is_count, is_numeric
 from sdst_core.formats.tables.sheets.numbers import rough_value
 from sdst_core.formats.tables.words import vocabulary
-from sdst_core.formats.tables.words.labels import stem, words_of
+from sdst_core.formats.tables.words.labels import number_in, stem, words_of
 from sdst_core.formats.tables.words.meanings import Meaning
 from sdst_core.formats.tables.words.units import UNIT_OF
 
@@ -55,26 +55,24 @@ def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> N
 def _check_pieces(block: Block, roles: dict[int, Role], machines: list[int]) -> None:
     """A rate or a time for each piece becomes a job's time only when the user asks for that."""
     quantities = [at for at, role in roles.items() if role.name == QUANTITY]
-    rates = [at for at, role in roles.items() if role.meaning is Meaning.RATE]
-    of_machines = [
+    timed = [at for at in machines if roles[at].meaning not in (Meaning.DOUBTFUL, Meaning.RATE)]
+    rates = [
         at
-        for at in rates
-        if not machines or at in machines or set(stem(block.heading(at)).split()) - _OF_ANY_RATE
+        for at, role in roles.items()
+        if role.meaning is Meaning.RATE
+        and (not timed or at in machines or set(stem(block.heading(at)).split()) - _OF_ANY_RATE)
     ]
-    per_piece = [at for at in machines if roles[at].meaning is Meaning.PER_PIECE and quantities]
-    for at in (*of_machines, *per_piece):
-        flag, others = (
-            machines_flag(block, sorted({*machines, *of_machines})),
-            [one for one in machines if one not in rates],
-        )
+    per_piece = [at for at in timed if roles[at].meaning is Meaning.PER_PIECE and quantities]
+    for at in (*rates, *per_piece):
         cause = f"{block.heading(at)!r} is {roles[at].meaning.value}, not a job's time"
         if len(quantities) == 1:
-            how = "divided by" if at in rates else "times"
+            flag = machines_flag(block, sorted(timed + rates))
+            how = "divided by" if rates else "times"
             cause += f"; {flag} takes {block.heading(quantities[0])!r} {how} it"
         else:
             cause += ", and no one column gives the quantities"
-        if others and at in rates:
-            cause += f"; {machines_flag(block, others)} leaves it out"
+        if timed and rates:
+            cause += f"; {machines_flag(block, timed)} leaves it out"
         raise block.error(cause, block.header[at])
 
 
@@ -109,20 +107,26 @@ def _doubts(
         yield unknown, "it names no unit and the others do"
     if len(machines) > 1 and any(not stem(block.heading(at)) for at in meaning(Meaning.TIME)):
         yield unknown, "another column is headed as the only time"
-    if len(machines) < 2 or len(block.body) < _FEWEST_ROWS:
-        return
+    numbered = [at for at in machines if number_in(block.header[at].text) is not None]
+    if len(numbered) > 1 and len({words_of(block.header[at].text) for at in numbered}) == 1:
+        yield [at for at in unknown if at not in numbered], "the others are numbered"
+    elif len(machines) > 1 and len(block.body) > 2:
+        yield from _odd_numbers(block, machines, unknown)
+
+
+def _odd_numbers(
+    block: Block, machines: list[int], unknown: list[int]
+) -> Iterator[tuple[list[int], str]]:
     values = {at: [rough_value(cell.text) for cell in block.column(at)[:200]] for at in machines}
-    flags = [at for at in machines if set(values[at]) <= {0, 1}]
-    is_a_series = len({words_of(block.header[at].text) for at in machines}) == 1
-    if len(flags) < len(machines) and not is_a_series:
+    least = {0, 1} if len(block.body) < _FEWEST_ROWS else set()
+    flags = [at for at in machines if least <= set(values[at]) <= {0, 1}]
+    if len(flags) < len(machines):
         yield [at for at in unknown if at in flags], "it holds only 0 and 1"
-        yield (
-            [at for at in unknown if is_count(block.column(at)) and len(block.body) > 4],
-            "it counts the rows",
-        )
-        sizes = {at: median(own) for at in machines if (own := [one for one in values[at] if one])}
-        ranked = sorted(sizes, key=sizes.__getitem__)
-        for cut in range(1, len(ranked)):
-            if sizes[ranked[cut]] >= _FAR_APART * sizes[ranked[cut - 1]]:
-                fewer = min(ranked[cut:], ranked[:cut], key=len)
-                yield [at for at in fewer if at in unknown], "its numbers are far from the others'"
+    if len(block.body) > _FEWEST_ROWS:
+        yield [at for at in unknown if is_count(block.column(at))], "it counts the rows"
+    sizes = {at: median(own) for at in machines if (own := [one for one in values[at] if one])}
+    ranked = sorted(sizes, key=sizes.__getitem__)
+    for cut in range(1, len(ranked)):
+        if sizes[ranked[cut]] >= _FAR_APART * sizes[ranked[cut - 1]]:
+            fewer = min(ranked[cut:], ranked[:cut], key=len)
+            yield [at for at in fewer if at in unknown], "its numbers are far from the others'"

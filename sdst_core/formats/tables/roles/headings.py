@@ -4,6 +4,7 @@ import itertools
 import re
 
 from sdst_core.formats.tables.layout.blocks import Block, keys_of, overlap
+from sdst_core.formats.tables.layout.setup_shapes import rows_are
 from sdst_core.formats.tables.roles.columns import machines_flag, named_columns
 from sdst_core.formats.tables.sheets.cells import (
     Line,
@@ -40,6 +41,8 @@ def with_labels(block: Block, setup_labels: set[str]) -> Block:
             if cell.row == block.header[0].row - 1 and looks_numeric(cell.text):
                 raise block.error("this row is shorter than those below it", cell)
         block = block.with_empty_header()
+    if rows_are(block.header[0].text, [], 0) and block.body and not keys_of(block.column(0)):
+        raise block.error("the rows of these setups have no labels")
     block = block.with_captions()
     return block if _has_row_labels(block, setup_labels) else block.with_empty_labels()
 
@@ -81,37 +84,33 @@ def _has_header(block: Block, setup_labels: set[str]) -> bool:
 
 
 def _has_row_labels(block: Block, setup_labels: set[str]) -> bool:
-    column, name = block.column(0), block.header[0].text
-    if len(block.header) == 1:
+    column, (name, *others) = block.column(0), (cell.text for cell in block.header)
+    if not others or not is_numeric(column):
         return not is_numeric(column)
-    if not is_numeric(column):
-        return True
     if block.sheet.document.rows != "machines" and (named := named_columns(block)):
         return 0 not in named
-    numbers, has_header = whole_numbers(column), bool(keys_of(block.header))
-    is_unique = len(keys_of(column)) == len(column)
-    if has_header and (not name or name == "#" or name.startswith("Unnamed:")):
+    if any(others) and (name in ("", "#") or name.startswith("Unnamed:")):
         return True
-    is_in_series = any(words_of(name)[:1] == words_of(c.text)[:1] for c in block.header[1:] if name)
+    is_in_series = bool(name) and words_of(name)[:1] in {words_of(one)[:1] for one in others}
     if is_in_series and not says(name, vocabulary.IDENTIFIER | vocabulary.JOB):
         return False
-    if _is_corner(name, is_in_series) or (
-        is_unique
-        and has_header
-        and keys_of(column) <= setup_labels
-        and keys_of(column) != keys_of(block.header)
-    ):
+    labels = keys_of(column)
+    is_matched = bool(name) and len(labels) == len(column) and labels <= setup_labels
+    return _is_corner(name, is_in_series) or is_matched or _numbers_the_rows(block)
+
+
+def _numbers_the_rows(block: Block) -> bool:
+    """For a first column of numbers whose header does not tell."""
+    column, name = block.column(0), block.header[0].text
+    numbers, is_long = whole_numbers(column), len(column) > 3
+    if name and is_long and is_count(column):
         return True
-    meaning = meaning_of(name, bool(block.unit_of(0)))
-    if not (numbers and is_unique) or (
-        meaning is not Meaning.UNKNOWN and not (is_count(column) and len(column) > 3)
-    ):
+    is_open = meaning_of(name, bool(block.unit_of(0))) is Meaning.UNKNOWN
+    if len(set(numbers)) < len(column) or not is_open:
         return False
-    if has_header and ((is_count(column) and len(column) > 3) or re.match(r"0\d", column[0].text)):
+    if name and re.match(r"0\d", column[0].text):
         return True
-    if len(column) > 2 and (
-        is_count(column) or (has_header and len(column) > 3 and numbers == sorted(numbers))
-    ):
+    if len(column) > 2 and (is_count(column) or (name and is_long and numbers == sorted(numbers))):
         every = range(len(block.header))
         raise block.error(
             f"the first column may be the jobs' numbers ({machines_flag(block, every[1:])}) "

@@ -168,6 +168,8 @@ def looks_numeric(text: str) -> bool:
 @functools.lru_cache(maxsize=100_000)
 def _is_number(text: str) -> bool:
     text = plain(text).removeprefix("-")
+    if text.count(".") == 2 and _DATE.match(text):
+        return False
     if match := NUMBER.fullmatch(text):
         return not match[3] or match[3] in UNIT_OF or bool(re.fullmatch(r"\d{1,6}m", text))
     return bool(

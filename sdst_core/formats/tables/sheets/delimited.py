@@ -32,6 +32,12 @@ def delimited_sheet(document: Document) -> Sheet:
         separator, text = declared[1], "\n" + text[declared.end() :]
     elif re.fullmatch(r"[\d. \n]+", text):
         separator = " "
+    elif _may_be_one_column(text) and document.decimal != ".":
+        if not document.decimal:
+            raise document.error(
+                "its commas may part two columns (--decimal .) or be decimal marks (--decimal ,)"
+            )
+        separator = ";"
     else:
         separator = max(_SEPARATORS, key=lambda one: _fit(text[:300_000], one))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
@@ -41,6 +47,15 @@ def delimited_sheet(document: Document) -> Sheet:
         return Sheet(document, None, separator, filled_rows(document, rows))
     except csv.Error as error:
         raise document.error(str(error), f"line {reader.line_num}") from None
+
+
+def _may_be_one_column(text: str) -> bool:
+    """Lines such as ``1,5`` under a single word."""
+    lines = text[:100_000].strip().split("\n")[:200]
+    with_commas = [line for line in lines if "," in line]
+    are_numbers = all(re.fullmatch(r"\d+,\d+", line) for line in with_commas)
+    has_others = any(separator in text for separator in ";\t|")
+    return are_numbers and not has_others and bool(with_commas) and "," not in lines[0]
 
 
 def _cell(raw: str) -> str:

@@ -34,6 +34,9 @@ class DateReader:
     def codes(self, entries: list[Entry], is_headed_as_date: bool) -> list[int | None]:
         """Of one column."""
         filled = [entry for entry in entries if not _is_none(entry.cell.text)]
+        if filled and all(self._is_serial(entry.cell.text) for entry in filled):
+            text = filled[0].cell.text
+            raise filled[0].error(f"is {text}, a spreadsheet's count of days; format it as a date")
         are_times = bool(self.start) and all(
             _TIME_OF_DAY.fullmatch(one.cell.text) for one in filled
         )
@@ -49,8 +52,6 @@ class DateReader:
     def _code(self, entry: Entry, is_time_of_day: bool, is_headed_as_date: bool) -> int:
         text = entry.cell.text
         is_number = looks_numeric(text) and not is_time_of_day
-        if is_number and is_headed_as_date and self._is_serial(text):
-            raise entry.error(f"is {text}, a spreadsheet's count of days; format it as a date")
         if isinstance(text, Faulty) or (
             is_number and not (is_headed_as_date and _DIGITS_OF_A_DATE.fullmatch(text))
         ):

@@ -60,6 +60,7 @@ class SetupCollector:
         machines: dict[str, int | None] = {}
         codes: dict[tuple[str, type, str | None], int] = {}
         has_defaults = bool(keys_of(table.origins + table.targets) & vocabulary.ANY - known)
+        may_have_gaps = has_defaults and table.shape.to is None
         for setup in table.setups(known):
             machine = own_machine
             if setup.machine:
@@ -73,7 +74,7 @@ class SetupCollector:
             if machine is None:
                 continue
             self._sources.setdefault(machine, block)
-            if SPARE in (origin, to) or (has_defaults and not setup.time.text):
+            if SPARE in (origin, to) or (may_have_gaps and not setup.time.text):
                 continue
             if to == START:  # the way back to the start, which nothing needs
                 if not is_blank(setup.time.text) and setup.time.text != "0":
@@ -141,14 +142,20 @@ class SetupCollector:
             return ANY
         if means_start(cell.text):
             return START
-        is_near = difflib.get_close_matches(label, self._index, 1, _NEAR) if has_defaults else []
-        is_typo = (is_near and not label[-1].isdecimal()) or table.shape.labels.isdisjoint(
-            self._index
-        )
-        if label and (label in table.labels_on_both_sides or (has_defaults and not is_typo)):
+        if label in table.labels_on_both_sides or (
+            has_defaults and not self._is_slip(table, label)
+        ):
             self._spare[cell.text] = None
             return SPARE
         raise self._unknown(table.block, cell)
+
+    def _is_slip(self, table: SetupTable, label: str) -> bool:
+        """Where a default fills the gap, a misspelt name must not pass for another product."""
+        if not label or table.shape.labels.isdisjoint(self._index):
+            return True
+        bare = re.sub(r"[\W_]", "", label)
+        is_near = difflib.get_close_matches(label, self._index, 1, _NEAR)
+        return bare in self._index or (bool(is_near) and not label[-1].isdecimal())
 
     def _code(self, block: Block, setup: Setup, machine: int, origin: int, to: int) -> int:
         cell, what = setup.time, self._describe(machine, origin, to)
@@ -200,8 +207,9 @@ class SetupCollector:
             codes[START] = 0
         for origin, to in np.argwhere(codes == _UNSET)[:1]:
             what = self._describe(machine, START if origin == len(codes) - 1 else origin, to)
-            if origin < len(self._names) > 2 and (codes[:ANY, to] != _UNSET).sum() == 1:
-                what = f"the {self._what} {self._names[to]!r}"
+            for label in (origin, to) if origin < len(self._names) > 2 else ():
+                if (codes[:ANY, label] != _UNSET).sum() == 1:
+                    what = f"the {self._what} {self._names[label]!r}"
             raise self._sources[machine].error(f"{what} is missing from this table")
 
     def _describe(self, machine: int, origin: int, to: int) -> str:

@@ -9,6 +9,7 @@ from sdst_core.formats.tables.words.units import UNIT_OF, tokens_of
 
 _PER = re.compile(r"/|(?<![^\W_])(?:per|pro|par|por|je)(?![^\W_])", re.IGNORECASE)
 _OF_WEIGHTS = words.WEIGHT | words.ORDER | words.DUE | {"tardiness", "priority", "w"}
+_RELEASE_PHRASES = (("not", "before"), ("start", "after"))
 _COUNTED = words.QUANTITY | words.PIECE | words.MEASURE | words.DOUBTFUL
 
 
@@ -43,7 +44,7 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
     if not says(heading, words.QUANTITY | (words.NEVER_A_TIME - {"completion"})):
         if says(heading, words.DUE) or (is_dated and says(heading, words.DELIVERY)):
             return Meaning.DUE
-        if says(heading, words.RELEASE) and not is_measured:
+        if (says(heading, words.RELEASE) or said[-2:] in _RELEASE_PHRASES) and not is_measured:
             return Meaning.RELEASE
     if says(heading, words.NEVER_A_TIME):
         return Meaning.ATTRIBUTE
@@ -51,6 +52,8 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
         return Meaning.SETUP
     if ratio := _ratio(heading):
         return ratio
+    if said and said[-1] in words.RATE and not has_unit:
+        return Meaning.RATE
     is_timed = has_unit or says(heading, words.TIME)
     if is_timed and says(heading, {"cycle", "unit", "piece", "takt", "stückzeit", "taktzeit"}):
         return Meaning.PER_PIECE
@@ -60,6 +63,16 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
         is_doubtful = says(heading, {"start", "end", "wait", "waiting", "age", "delivery"})
         return Meaning.DOUBTFUL if is_doubtful else Meaning.TIME
     return Meaning.ATTRIBUTE if is_measured or has_dates else _of_plain_words(heading, said)
+
+
+def in_notation(heads: list[str]) -> list[Meaning | None]:
+    """Beside the field's p or p_j, its r, d and w are no machines."""
+    symbols = [re.sub(r"_?[ij]$", "", head.casefold()) for head in heads]
+    if "p" not in symbols or {"o", "q"} & set(symbols):
+        return [None] * len(heads)
+    return [
+        {"r": Meaning.RELEASE, "d": Meaning.DUE, "w": Meaning.WEIGHT}.get(one) for one in symbols
+    ]
 
 
 def is_ratio(heading: str) -> bool:
@@ -98,7 +111,6 @@ def _of_plain_words(heading: str, said: tuple[str, ...]) -> Meaning:
     if re.search(r"\d", heading) and says(heading, words.IDENTIFIER):  # "Press no. 2"
         return Meaning.UNKNOWN
     for known, meaning in (
-        (words.RATE, Meaning.RATE),
         (words.ATTRIBUTE | words.WEIGHT, Meaning.ATTRIBUTE),
         (words.DOUBTFUL, Meaning.DOUBTFUL),
     ):

@@ -72,7 +72,7 @@ def unit_in(text: str, siblings: Iterable[str] | None = None) -> str | None:
 
 def _is_no_letter_of_a_series(header: str, siblings: Iterable[str] | None) -> bool:
     """``cook_h`` is in hours, unless there is also a ``cook_g``."""
-    if siblings is None or not re.search(r"[_ /,][hs]$|_[HS]$", header):
+    if siblings is None or not re.search(r"[_ /,][hs]$|_[HS]$|[(\[]H[)\]]$", header):
         return False
     lasts = [token for sibling in siblings for token in tokens_of(sibling)[-1:]]
     return not any(len(last) == 1 and last.isalpha() and last not in "hs" for last in lasts)

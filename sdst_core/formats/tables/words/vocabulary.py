@@ -75,12 +75,13 @@ DUE = _words(
 DELIVERY = _words(
     "delivery deliver ship shipping dispatch promised promise",
     "required requested need needed latest",
-    "lieferung livraison entrega consegna",
+    "finish complete done lieferung livraison entrega consegna",
 )
 DATE = _words("date day by datum fecha data дата 날짜 日期")
 WEIGHT = _words("weight weights gewichtung")
 QUANTITY = _words(
     "quantity quantities qty qnty amount demand units pieces pcs menge stück stk stückzahl anzahl",
+    "pallets boxes cases cartons",
     "quantité qté cantidad quantità quantidade количество 수량 数量",
 )
 PIECE = _words("unit units piece pieces pc pcs ea each item part stück stk pièce pieza kg t l m")
@@ -102,13 +103,15 @@ ATTRIBUTE = (IDENTIFIER | FAMILY | JOB | MEASURE | DATE) | _words(
     "width length height depth thickness diameter volume density temperature viscosity gauge mass",
     "breite länge höhe dicke gewicht largeur longueur poids ancho peso stock inventory customer",
     "client kunde note notes comment comments remark remarks description status week year month",
+    "tonnage area",
     "flag rush urgent allergen yield scrap efficiency oee operators workers rank score version",
 )
 # Attributes in one plant, and machines in another.
 DOUBTFUL = _words(
-    "size colour color shade grade count level shift temp pallets",
-    "boxes cases cartons bottles rolls",
-    "sheets crew start end delivery wait waiting delay buffer transport transfer farbe größe",
+    "size colour color shade grade count level shift temp",
+    "bottles rolls",
+    "target goal limit before after until sheets crew",
+    "start end delivery wait waiting delay buffer transport transfer farbe größe",
 )
 # The ends of compound words.
 ENDINGS = ("menge", "kosten", "preis", "nummer", "datum", "termin", "zeit", "dauer", "gewicht")
