@@ -72,3 +72,16 @@ def dressed(count, seed, max_jobs):
     """Awkward instances with goals: every objective, and any of the rules."""
     instances = awkward_instances(count, seed=seed, max_jobs=max_jobs)
     return with_goals(load_registry(), instances, OBJECTIVES, RULES, seed, OBJECTIVES)
+
+
+def clustered(jobs, machines, seed, mode="anticipatory", ticks=1):
+    """Different jobs in families of about four, with small setups within each."""
+    random, count = np.random.default_rng(seed), max(2, jobs // 4)
+    family = random.integers(count, size=jobs)
+    changes = random.integers(30 * ticks, 120 * ticks, (machines, count, count))
+    changes[:, range(count), range(count)] = 0
+    setups = changes[:, family][:, :, family] + random.integers(
+        4 * ticks, size=(machines, jobs, jobs)
+    )
+    setups[:, range(jobs), range(jobs)] = 0
+    return Instance(random.integers(1, 99 * ticks, (jobs, machines)), setups, setup_mode=mode)

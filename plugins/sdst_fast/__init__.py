@@ -34,11 +34,24 @@ def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -
 
 
 def hybrid(run: Run) -> None:
-    """Beam search, then iterated greedy; for other goals or-opt, or annealing after a beam."""
+    """A beam, then iterated greedy or annealing as the instance suggests; or-opt for tours."""
+    from sdst_fast.choice import wants_blocks_moved
+
+    budget, instance, goal = run.budget, run.instance, run.instance.goal
+    if not _unless_a_tour(instance):
+        or_opt(run)
+    elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
+        _beam_and_greedy(run)
+    elif goal.objective.name in _BEAM_OBJECTIVES and not goal.capped:
+        from sdst_fast.general.portfolio import run_beam_and_annealing
+
+        run_beam_and_annealing(run, beam)
+    else:
+        anneal(run)
+
+
+def _beam_and_greedy(run: Run) -> None:
     budget, instance = run.budget, run.instance
-    if not instance.is_standard:
-        _hybrid_for_other_goals(run)
-        return
     if budget is None:
         beam(run)
     else:
@@ -48,18 +61,6 @@ def hybrid(run: Run) -> None:
             beam(run)
     if not run.should_stop():
         iterated_greedy(run)
-
-
-def _hybrid_for_other_goals(run: Run) -> None:
-    from sdst_fast.general.portfolio import run_beam_and_annealing
-
-    goal = run.instance.goal
-    if not _unless_a_tour(run.instance):
-        or_opt(run)
-    elif goal.objective.name in _BEAM_OBJECTIVES and not goal.capped:
-        run_beam_and_annealing(run, beam)
-    else:
-        anneal(run)
 
 
 def _unless_a_tour(instance: Instance) -> str | None:
@@ -104,6 +105,19 @@ def two_machine(instance: Instance) -> Kernel:
     return kernel_for(instance, pairs=True)
 
 
+def held_karp(instance: Instance) -> Kernel:
+    """Each machine's exact path through the free jobs, from a table of all their sets."""
+    from sdst_fast.bounds.subsets import kernel_for
+
+    return kernel_for(instance)
+
+
+def _unless_the_table_fits(instance: Instance) -> str | None:
+    from sdst_fast.choice import TABLE_BYTES, table_fits
+
+    return None if table_fits(instance) else f"its table would pass {TABLE_BYTES // 10**6} MB"
+
+
 def weighted_assignment(
     instance: Instance,
     *,
@@ -113,6 +127,7 @@ def weighted_assignment(
     eliminate: bool = True,
     machine: bool = True,
     pairs: bool = False,
+    clusters: bool = True,
 ) -> Kernel:
     """An assignment bound on a weighted mean of the machines, with a lookahead from both ends."""
     from sdst_fast.bounds.kernel import kernel_for
@@ -126,15 +141,19 @@ def weighted_assignment(
         fresh_rounds=root_rounds,
         lookahead=lookahead,
         eliminate=eliminate,
+        clusters=clusters,
     )
 
 
 def strongest(instance: Instance) -> Kernel:
-    """`weighted-assignment` or `two-machine`, by the size of the setups."""
-    setups = instance.setups[:, :50].mean()
-    if not setups and not instance.setups.any():
+    """`held-karp`, `weighted-assignment` or `two-machine`, by trials at the root."""
+    from sdst_fast.choice import wants_pairs, wants_table
+
+    if wants_table(instance):
+        return held_karp(instance)
+    if not instance.setups[:, :50].any() and not instance.setups.any():
         return two_machine(instance)
-    return weighted_assignment(instance, pairs=bool(setups < 0.05 * instance.processing.mean()))
+    return weighted_assignment(instance, pairs=wants_pairs(instance))
 
 
 def two_ended(run: Run, tree: Tree) -> int:
@@ -142,9 +161,16 @@ def two_ended(run: Run, tree: Tree) -> int:
     return tree.dive(two_ended=True, threads=run.threads)
 
 
+def forward(run: Run, tree: Tree) -> int:
+    """Depth-first on all threads from the front, dropping the prefixes that others dominate."""
+    return tree.dive(dominance=True, threads=run.threads)
+
+
 def stand_ins(instance: Instance) -> dict[str, str]:
-    if instance.is_standard:
-        return {}
+    from sdst_fast.choice import VERY_FEW_JOBS, wants_table
+
+    if instance.is_standard and wants_table(instance):
+        return {"search": "forward"} if instance.num_jobs > VERY_FEW_JOBS else {}
     if not _unless_a_tour(instance):
         return {"bound": "positions", "search": "tour"}
     # The weighted assignment sees no waiting for a release, and none that a buffer rule adds.
@@ -179,6 +205,7 @@ def sdst_bounds() -> list[KernelBound]:
         KernelBound("machine", machine, two_ended=True, rules="all"),
         KernelBound("two-machine", two_machine, two_ended=True, rules="all"),
         KernelBound("weighted-assignment", weighted_assignment, two_ended=True, rules="all"),
+        KernelBound("held-karp", held_karp, declines=_unless_the_table_fits, rules="all"),
         KernelBound("auto", strongest, two_ended=True, rules="all"),
         KernelBound("positions", positions, **_ANY_GOAL),
     ]
@@ -186,7 +213,7 @@ def sdst_bounds() -> list[KernelBound]:
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("two-ended", two_ended, **_ANY_GOAL)]
+    return [Search("two-ended", two_ended, **_ANY_GOAL), Search("forward", forward, **_ANY_GOAL)]
 
 
 @hookimpl

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -10,36 +11,47 @@ if TYPE_CHECKING:
 # Without a time limit, shares are taken of the time that the literature usually allows.
 _SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
 # With so few jobs, the heuristic finds nothing new after these seconds.
-_FEW_JOBS, _SECONDS_FOR_FEW = 25, 8.0
+_MODEST_JOBS, _SECONDS_FOR_MODEST = 25, 8.0
+_SECONDS_OF_COMPILING = 15.0
 # Up to here, a better incumbent can turn a hopeless proof into a short one.
 _MOST_JOBS_HOPED_FOR = 60
 
 
 def pace(stages: Stages) -> None:
     """Start quickly, try a short proof, and go on with it if it looks within reach."""
-    run = stages.run
+    from sdst_core import is_tour
+    from sdst_fast.choice import FEW_JOBS, VERY_FEW_JOBS, wants_table
+
+    run, n = stages.run, stages.run.instance.num_jobs
+    is_small = n <= (FEW_JOBS if run.instance.is_standard else VERY_FEW_JOBS)
+    has_table = run.instance.is_standard and wants_table(run.instance)
+    is_compiling = (has_table or not is_tour(run.instance)) and stages.prepare()
+    if is_small and run.node_limit is None:  # it need not wait for any heuristic's kernels
+        stages.prove(None if run.budget is None else max(1.0, 0.3 * run.budget))
     stages.improve(None if run.budget is None else max(1.0, 0.2 * run.budget), briefly=True)
     if run.node_limit is not None:
         stages.prove()
         return
+    if is_compiling and n > _MODEST_JOBS:
+        stages.improve(min(_SECONDS_OF_COMPILING, 0.3 * (run.budget or math.inf)))
     has_limit = run.budget is not None
     usual = max(_LEAST_USUAL_SECONDS, run.instance.processing.size * _SECONDS_PER_OPERATION)
     total = run.budget if run.budget is not None else usual
-    if not run.instance.is_standard:
-        _pace_other_goals(stages, total)
+    if not run.instance.is_standard or is_tour(run.instance) or has_table:
+        _pace_by_size(stages, total)
         return
     stages.prove(0.25 * total if has_limit else None, nodes=1)
     # Loading the kernels can use up a short stage before the root is bounded.
     if not run.nodes:
         stages.prove(nodes=1)
     stages.prove(min(0.03 * total, 1.0))
-    most = _SECONDS_FOR_FEW if run.instance.num_jobs <= _FEW_JOBS else total
+    most = _SECONDS_FOR_MODEST if run.instance.num_jobs <= _MODEST_JOBS else total
     if not _within_reach(stages, total, most):
         stages.improve(most)
     stages.prove()
 
 
-def _pace_other_goals(stages: Stages, total: float) -> None:
+def _pace_by_size(stages: Stages, total: float) -> None:
     """Dominance and CP-SAT make a proof's length hard to sample, so the size decides."""
     from sdst_core import is_tour
 
@@ -52,7 +64,7 @@ def _pace_other_goals(stages: Stages, total: float) -> None:
     stages.prove(None if run.budget is None else 0.25 * total, nodes=1)
     if n <= _MOST_JOBS_HOPED_FOR:
         stages.prove(min(0.02 * total, 0.3))
-    stages.improve(min(0.2 * total, n / 20) if n <= _FEW_JOBS else total)
+    stages.improve(min(0.2 * total, n / 20) if n <= _MODEST_JOBS else total)
     stages.prove()
 
 

@@ -36,12 +36,13 @@ def price_arcs(run: Run, cost: Matrix, allowed: Matrix) -> Prices:
     best = prices = program.prices(np.where(allowed, cost, cost.max()).min(axis=1), np.zeros(0))
     until = run.seconds + _SHARE_OF_BUDGET * (np.inf if run.budget is None else run.budget)
     program.add_arcs(prices.reduced, allowed)
+    program.add_cuts(_products(cost, allowed))
     while not run.should_stop() and run.seconds < until and best.bound_with(0) < run.value:
         if not program.solve(until - run.seconds):
             break
         prices, slack = program.priced()
         best = max(best, prices, key=lambda one: one.value)
-        if not program.add_arcs(slack, allowed & (slack < -1e-7)) and not program.add_cuts():
+        if not program.add_arcs(slack, allowed & (slack < -1e-7)) and not program.cut_subtours():
             break
     return best
 
@@ -119,8 +120,10 @@ class _Program:
             self._is_in[previous, job] = True
         return bool(news)
 
-    def add_cuts(self) -> bool:
-        sets = _subtours(self._flow)
+    def cut_subtours(self) -> bool:
+        return self.add_cuts(_subtours(self._flow))
+
+    def add_cuts(self, sets: list[Matrix]) -> bool:
         for inside in sets:
             row = self._solver.Constraint(-self._solver.infinity(), int(inside.sum()) - 1)
             for previous, job in np.argwhere(self._is_in & np.outer(inside, inside)).tolist():
@@ -141,6 +144,15 @@ class _Program:
         for row in rows:
             row.SetCoefficient(variable, 1)
         return variable
+
+
+def _products(cost: Matrix, allowed: Matrix) -> list[Matrix]:
+    """Sets joined by their cheapest arcs both ways. Each has more subtours than could be cut."""
+    between = np.where(allowed, cost, cost.max() + 1)[:-1, :-1]
+    is_cheapest = between == between.min(axis=0)
+    _, group = csgraph.connected_components(csr_matrix(is_cheapest & is_cheapest.T))
+    sizes = np.bincount(group)
+    return [np.append(group == index, False) for index in np.flatnonzero(sizes > 2)]
 
 
 def _subtours(flow: Matrix) -> list[Matrix]:

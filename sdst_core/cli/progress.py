@@ -22,12 +22,14 @@ class ProgressLine:
 
     def show(self, progress: Progress) -> None:
         elapsed = progress.seconds - self._shown[-1].seconds
-        if elapsed < (0.25 if self._live else min(60, max(2, progress.seconds / 4))):
+        is_news = progress.compiling not in (None, self._shown[-1].compiling)
+        if not is_news and elapsed < (
+            0.25 if self._live else min(60, max(2, progress.seconds / 4))
+        ):
             return
         oldest = self._shown[0]
-        line = describe(
-            progress, (progress.nodes - oldest.nodes) / (progress.seconds - oldest.seconds)
-        )
+        span = max(progress.seconds - oldest.seconds, 1e-9)
+        line = describe(progress, (progress.nodes - oldest.nodes) / span)
         self._shown.append(progress)
         with self._lock, contextlib.suppress(OSError):
             if self._live:
@@ -72,11 +74,15 @@ def _live_line() -> "Live | None":
 
 
 def describe(progress: Progress, nodes_per_second: float) -> str:
-    best = "none" if progress.value is None else number(progress.value)
-    line = (
-        f"{progress.seconds:.0f} s  best {best}  bound {number(progress.lower_bound)}  "
-        f"gap {progress.gap:.2%}  {nodes_per_second:,.0f} nodes/s"
-    )
+    line = f"{progress.seconds:.0f} s  "
+    line += "no schedule yet" if progress.value is None else f"best {number(progress.value)}"
+    if progress.lower_bound:
+        line += f"  bound {number(progress.lower_bound)}"
+        line += "" if progress.value is None else f"  gap {progress.gap:.2%}"
+    if progress.compiling:
+        return f"{line}  compiling {progress.compiling}"
+    if progress.nodes:
+        line += f"  {nodes_per_second:,.0f} nodes/s"
     if progress.share_done is not None and progress.seconds_to_go is not None:
         line += f"  ~{progress.share_done:.0%} done, {_roughly(progress.seconds_to_go)} left"
     return line

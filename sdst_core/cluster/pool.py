@@ -19,6 +19,7 @@ from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import InputError, PluginError
+from sdst_core.tree.branching import Manner
 
 _TASK_SECONDS = 2.0
 _SECONDS_PER_SLOT = 0.04  # tasks grow with the cluster, so that the scheduler keeps up
@@ -39,14 +40,14 @@ class ClusterPool:
         bound: Choice,
         objectives: Sequence[Component],
         plugin_files: Sequence[str],
-        two_ended: bool,
+        manner: Manner,
     ) -> None:
         is_named = registry.entry_of(bound.component) is not None
         terms = Terms(
             uuid.uuid4().hex,
             run.instance,
             bound.spec if is_named else bound.component,
-            two_ended,
+            manner,
             {
                 (one.kind, one.name): code_digest(registry, one)
                 for one in (bound.component, *objectives)

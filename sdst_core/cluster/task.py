@@ -30,7 +30,7 @@ class Terms(NamedTuple):
     run_id: str
     instance: Instance
     bound: Any
-    two_ended: bool
+    manner: Manner
     code: dict[tuple[str, str], str]
     """The digest of each component that is given by name, by its kind and name."""
 
@@ -89,7 +89,7 @@ def explore(
 
     def work() -> None:
         with state.in_hands_of(bound.title):
-            stack = Branching(run, bound).stack(Manner(terms.two_ended, whole_tree=True))
+            stack = Branching(run, bound).stack(terms.manner)
             pool = ThreadPool(run, [stack], whole_tree=False)
             unfinished.extend(pool.explore(pickle.loads(pickled_subproblems), seconds))
 

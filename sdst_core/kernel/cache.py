@@ -40,6 +40,10 @@ def sealed(folder: Path, name: str) -> Iterator[None]:
             _prune(folder)
 
 
+def has_seal(folder: Path, name: str) -> bool:
+    return (folder / f"{name}.seal").exists()
+
+
 def _files(folder: Path, name: str) -> list[Path]:
     return sorted(folder.glob(f"*.{name}-*.nb[ci]"))
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import functools
+import gc
 import itertools
 import os
 import re
 import secrets
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +23,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 
 from sdst_core.kernel.bytecode import digest_of
-from sdst_core.kernel.cache import cache_name, sealed
+from sdst_core.kernel.cache import cache_name, has_seal, sealed
 from sdst_core.kernel.decorators import COMPILER_OPTIONS, INLINED, as_callee, with_globals
 from sdst_core.kernel.fingerprint import Fingerprint, fingerprint, renew_callees
 from sdst_core.kernel.packing import c_signature, layout, pack, unpack
@@ -43,6 +45,23 @@ if hasattr(os, "register_at_fork"):
 def compiler_is_on() -> bool:
     """False under ``NUMBA_DISABLE_JIT=1``, when every kernel runs as plain Python."""
     return not numba.config.DISABLE_JIT
+
+
+class NotCachedError(BaseException):
+    """It passes through a plugin's code, which must not be blamed for it."""
+
+
+_may_compile = ContextVar("may_compile", default=True)
+
+
+@contextlib.contextmanager
+def only_from_the_cache() -> Iterator[None]:
+    """Inside, a kernel that another process could compile and cache raises NotCachedError."""
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
 
 
 class Binding:
@@ -126,7 +145,8 @@ def _cached(function: Any, form: str, make: Callable[[], tuple[Any, Any, bool]])
             if reach.digest not in _entries:
                 renew_callees(reach.reached)
                 name = cache_name(digest_of([reach.lineage, form]), reach.digest)
-                entry = _compile(*make(), cached_as=name if reach.is_complete else None)
+                with _without_garbage_collection():
+                    entry = _compile(*make(), cached_as=name if reach.is_complete else None)
                 _entries[reach.digest] = entry, reach
     return _entries[reach.digest][0]
 
@@ -143,17 +163,30 @@ def _compiler_settings() -> str:
     return repr((processor, versions, config.BOUNDSCHECK, int(config.OPT)))
 
 
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """It would take a tenth of the compiler's time, and find next to nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _compile(entry: Any, signature: Any, allocates: bool, cached_as: str | None) -> Any:
     options = {"error_model": "numpy", "_nrt": allocates}
     try:
         if cached_as:
             entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it
             # There may be no cache folder that can be written.
-            with (
-                contextlib.suppress(RuntimeError, OSError),
-                sealed(Path(FunctionCache(entry).cache_path), cached_as),
-            ):
-                return numba.cfunc(signature, cache=True, **options)(entry)
+            with contextlib.suppress(RuntimeError, OSError):
+                folder = Path(FunctionCache(entry).cache_path)
+                if not (_may_compile.get() or has_seal(folder, cached_as)):
+                    raise NotCachedError
+                with sealed(folder, cached_as):
+                    return numba.cfunc(signature, cache=True, **options)(entry)
         return numba.cfunc(signature, **options)(entry)
     except NumbaError as error:
         raise TypeError(f"numba cannot compile it: {_gist(str(error))}") from error

@@ -27,6 +27,10 @@ class Clock:
         now = time.perf_counter()
         return now - self._began - self._paused_seconds(now)
 
+    @property
+    def is_paused(self) -> bool:
+        return self._pauses[1] is not None
+
     @contextmanager
     def timing(self) -> Iterator[None]:
         """Compilation inside pauses this clock, also on threads that inherit the context."""

@@ -1,7 +1,7 @@
 """A run as the core sees it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
 from sdst_core.model.evaluator import Evaluator
@@ -39,6 +39,10 @@ class RunState:
         Of a long proof: the share done, and the seconds to go.
     overrun
         Says which component had to be abandoned, if one had.
+    compiling_elsewhere
+        The component that another process is compiling.
+    closing
+        What must end with the run, however that ends.
     """
 
     def __init__(
@@ -52,6 +56,8 @@ class RunState:
         self.component = "the caller"
         self.estimate: tuple[float | None, float | None] = (None, None)
         self.overrun: str | None = None
+        self.compiling_elsewhere: str | None = None
+        self.closing = ExitStack()
         self.search_seconds = 0.0
         self.is_supervised = False
         self._watchers = _watchers.get()
@@ -129,7 +135,13 @@ class RunState:
                 value=value_in_units(self.instance, incumbent.value)
                 if incumbent.sequence
                 else None,
+                compiling=self._compiling(),
             )
+
+    def _compiling(self) -> str | None:
+        is_here = self.allowance.clock.is_paused and not self.component.startswith("preset")
+        parts = [self.component if is_here else None, self.compiling_elsewhere]
+        return " and ".join(filter(None, parts)) or None
 
     def _record(self) -> None:
         with self.incumbent.lock:

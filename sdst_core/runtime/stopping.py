@@ -21,6 +21,8 @@ class Progress:
     """On a long proof, an estimate of the time that it still needs."""
     value: int | float | None = attrs.field(kw_only=True)
     """The schedule's value under the objective, to which `lower_bound` refers."""
+    compiling: str | None = attrs.field(default=None, kw_only=True, eq=False)
+    """What is being compiled for its first use."""
 
     @value.default
     def _the_makespan(self) -> int | float | None:

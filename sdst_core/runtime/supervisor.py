@@ -62,6 +62,7 @@ def supervise(
         state.stop("failed")
         raise
     finally:
+        state.closing.close()
         state.is_supervised = False
         state.show_to_watchers()
     if failures and not state.overrun:

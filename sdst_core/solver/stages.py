@@ -4,12 +4,15 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import PluginError
 from sdst_core.tree.open_work import OpenWork
 
 if TYPE_CHECKING:
+    from sdst_core.tree.branching import Branching
+    from sdst_core.tree.compiling_ahead import CompilerProcess
     from sdst_core.tree.tree import Tree
 
 
@@ -21,6 +24,22 @@ class Stages:
     ) -> None:
         self.run, self._state = run, state_of(run)
         self._configuration, self._open_work = configuration, oversight
+        self._compiler: CompilerProcess | None = None
+
+    def prepare(self) -> bool:
+        """If the bound has to be compiled, begin that in another process, and return True.
+
+        `prove` waits for it.
+        """
+        from sdst_core.tree.compiling_ahead import compile_ahead
+
+        bound = self._configuration.bound
+        if bound and not self._compiler and type(self.run.evaluator) is FlowshopEvaluator:
+            with self._state.in_hands_of(bound.title):
+                self._compiler = compile_ahead(self.run, bound, self._branching)
+            if self._compiler:
+                self._state.closing.callback(self._compiler.close)
+        return self._compiler is not None
 
     def improve(self, seconds: float | None = None, *, briefly: bool = False) -> None:
         """Run the heuristic from the incumbent, for at most `seconds`, or with no `budget`."""
@@ -39,8 +58,11 @@ class Stages:
     def prove(self, seconds: float | None = None, nodes: int | None = None) -> None:
         """Run the search or backend within these limits. A depth-first search resumes."""
         run, state, configuration = self.run, self._state, self._configuration
-        began = run.seconds
         run.count_nodes(0)
+        if self._compiler and not run.should_stop():
+            self._compiler.wait()
+            self._compiler = None
+        began = run.seconds
         if run.should_stop():
             return
         with run.stage(seconds, nodes):
@@ -72,7 +94,15 @@ class Stages:
         from sdst_core.tree.tree import Tree
 
         assert self._configuration.bound
-        return Tree(self.run, self._configuration.bound, self._open_work)
+        return Tree(self.run, self._configuration.bound, self._open_work, self._branching)
+
+    @cached_property
+    def _branching(self) -> "Branching":
+        from sdst_core.tree.branching import Branching
+
+        assert self._configuration.bound
+        observer = self._open_work.observer if self._open_work else None
+        return Branching(self.run, self._configuration.bound, observer)
 
     def _accept(self, bound: object) -> None:
         if not isinstance(bound, float | int) and not hasattr(bound, "__index__"):

@@ -30,6 +30,8 @@ class Manner(NamedTuple):
     two_ended: bool = False
     whole_tree: bool = False
     """Only a search of the whole tree may drop a node for one that lies elsewhere in it."""
+    dominance: bool = False
+    """Whether to do that for the standard makespan too, at the front alone."""
 
 
 class Branching:
@@ -54,11 +56,12 @@ class Branching:
 
     def new_explorer(self, manner: Manner) -> Explorer:
         run, title = self._run, self._bound.title
-        if manner.two_ended and not self._sees_suffix and run.instance.is_standard:
+        is_plain = run.instance.is_standard and not manner.dominance
+        if manner.two_ended and not self._sees_suffix and is_plain:
             run.note(f"{title} is not two-ended, so the search branches at the front only")
         walker = self._new_walker(self._twins if manner.two_ended else None)
         with blaming(title):
-            if run.instance.is_standard and not self._knows_objectives:
+            if is_plain and not self._knows_objectives:
                 walker.status[steps.BOTH_ENDS] = manner.two_ended and self._sees_suffix
                 calls = [self._call_bound(walker, steps.bound_current_node, (), self._observer)]
             else:

@@ -9,6 +9,7 @@ from sdst_core.model.subproblem import Subproblem
 
 if TYPE_CHECKING:
     from sdst_core.kernel.walker import Walker
+    from sdst_core.tree.branching import Manner
 
 
 class Pool(Protocol):
@@ -29,14 +30,14 @@ class OpenWork:
     pause_every
         The seconds after which a dive brings `subproblems` up to date.
     cluster_pool
-        Given whether to branch at both ends, makes a pool that takes the place of the threads.
+        Given the manner of branching, makes a pool that takes the place of the threads.
     observer
         Sees the walker each time that its bound has run.
     """
 
     subproblems: list[Subproblem] = attrs.field(factory=lambda: [Subproblem()])
     pause_every: float = 5.0
-    cluster_pool: Callable[[bool], Pool] | None = None
+    cluster_pool: "Callable[[Manner], Pool] | None" = None
     observer: "Callable[[Walker], None] | None" = None
     earlier_nodes: int = 0
     was_dived: bool = False

@@ -8,6 +8,7 @@ import numpy as np
 from sdst_core.kernel import walker as steps
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.native import bind
+from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.walker import Walker, branch, descend, place, rewind, stack_bound
 from sdst_core.model.instance import Times
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of, inherited_by
@@ -29,6 +30,12 @@ def _step(walker: Walker, order: Times) -> int:
     if order[0] == _BRANCH:
         return branch(walker, order[1])
     return descend(walker)
+
+
+def load_steps(run: Run) -> None:
+    """Compile the depth-first search, which is the same for every bound."""
+    nothing = np.zeros(0, dtype=np.int64)
+    bind(_step, steps.new_walker(shop_of(run.instance), 0, nothing, run.signals), nothing)
 
 
 class Stack:

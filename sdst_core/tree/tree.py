@@ -28,10 +28,16 @@ class Tree:
     Whichever way it is explored, nodes are counted and complete sequences are offered to the run.
     """
 
-    def __init__(self, run: Run, bound: Choice, oversight: OpenWork | None = None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        bound: Choice,
+        oversight: OpenWork | None = None,
+        _branching: Branching | None = None,
+    ) -> None:
         self._run, self._bound = run, bound
         self._work = oversight or OpenWork()
-        self._branching = Branching(run, bound, self._work.observer)
+        self._branching = _branching or Branching(run, bound, self._work.observer)
         self._standard_rules = type(run.evaluator) is FlowshopEvaluator
         self._manner = Manner(whole_tree=True)
         self._seconds_per_node = 0.0
@@ -69,16 +75,18 @@ class Tree:
         subproblems: Iterable[Subproblem] | None = None,
         *,
         two_ended: bool = False,
+        dominance: bool = False,
         threads: int = 1,
     ) -> int:
         """Explore depth-first in compiled code, and return the bound proven for what was given.
 
         Without `subproblems` it explores the whole tree. Only that form resumes from an earlier
-        call or a checkpoint, runs on a cluster, and drops dominated prefixes.
+        call or a checkpoint, runs on a cluster, and drops dominated prefixes. It does the last
+        under other objectives and rules, and with `dominance`, which branches at the front.
         """
         run, whole = self._run, subproblems is None
         work = self._work if subproblems is None else OpenWork(subproblems=[*subproblems][::-1])
-        work.was_dived, self._manner = True, Manner(two_ended, whole)
+        work.was_dived, self._manner = True, Manner(two_ended or dominance, whole, dominance)
         if not self._standard_rules:
             return self._dive_in_python(work.subproblems)
         pool, estimated_at = self._pool_for(work, threads), run.seconds
@@ -113,7 +121,7 @@ class Tree:
     def _pool_for(self, work: OpenWork, threads: int) -> Pool:
         if work.cluster_pool:
             self._branching.children(self.root, self._manner)  # compile once, here
-            return work.cluster_pool(self._manner.two_ended)
+            return work.cluster_pool(self._manner)
         stacks = [self._branching.stack(self._manner, thread) for thread in range(threads)]
         return ThreadPool(self._run, stacks, whole_tree=work is self._work)
 

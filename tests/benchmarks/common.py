@@ -37,6 +37,13 @@ def plant(options, kind, jobs, machines, seed):
         yield path
 
 
+def rival_value(options, file, seconds, **goal):
+    """What the command --rival prints first."""
+    words = shlex.split(options.rival[0])
+    command = [word.format(file=file, seconds=seconds, **goal) for word in words]
+    return int(subprocess.check_output(command).split()[0])
+
+
 def run_rival(template, instance, seconds):
     """Run a command whose {file}, {anticipatory}, {machines} and {seconds} are filled in.
 

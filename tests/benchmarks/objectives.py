@@ -4,11 +4,9 @@
 layout. --rival has {file}, {objective}, {buffers} and {seconds}, and prints its value first.
 """
 
-import shlex
-import subprocess
 from statistics import fmean
 
-from common import KINDS, command_line, plant, run_parts
+from common import KINDS, command_line, plant, rival_value, run_parts
 
 import sdst_core
 
@@ -32,9 +30,7 @@ def rival(options):
         for size in ((50, 10), (100, 5), (200, 5)):
             for kind in KINDS:
                 with plant(options, kind, *size, seed=2) as file:
-                    values = {"file": file, "seconds": size[0] * size[1] * 0.015, **goal}
-                    command = [word.format(**values) for word in shlex.split(options.rival[0])]
-                    theirs = int(subprocess.check_output(command).split()[0])
+                    theirs = rival_value(options, file, size[0] * size[1] * 0.015, **goal)
                     ours = solved(sdst_core.read(file), threads=1, **goal).value
                 deviations.append(100 * (ours - theirs) / max(1, theirs))
         print(f"{title}: mean {fmean(deviations):+.2f}, worst {max(deviations):+.2f}:", end=" ")

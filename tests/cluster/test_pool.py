@@ -1,7 +1,7 @@
 import os
 import signal
 
-from helpers import LONG
+from helpers import LONG, clustered
 from sdst_core import Objective, generate, solve
 from sdst_core.experiments import compare
 from sdst_core.testing import awkward_instances, brute_force
@@ -39,6 +39,13 @@ def test_an_experiment_on_a_cluster(client, tmp_path):
     assert [row["makespan"] for row in done.rows] == [
         brute_force(generate(6, 3, seed=s)) for s in range(5)
     ]
+
+
+def test_a_cluster_proves_with_the_table_and_dominance(client):
+    shop, options = clustered(15, 4, 0), {"preset": "fast", "heuristic": "none"}
+    result = solve(shop, cluster=client, **options)
+    assert result.configuration["search"] == "forward"
+    assert result.makespan == result.lower_bound == solve(shop, **options).makespan
 
 
 def test_a_cluster_proves_other_goals(client):

@@ -1,44 +1,40 @@
-"""Product families and identical jobs, which an assignment alone handles badly.
+"""Clusters and identical jobs at a node, which an assignment alone handles badly.
 
-Jobs joined by zero setups would form cycles of their own and never pay a changeover. Identical
-jobs would make the lookahead try all their orders.
+Similar jobs would form cycles of their own and never pay a changeover. Identical jobs would make
+the lookahead try all their orders.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import Instance
-from sdst_core.kernel import Node, inline, shop_of
-from sdst_fast.bounds.slots import EMPTY, Slots, State, set_member
+from sdst_core.kernel import Node, inline
+from sdst_fast.bounds.clusters import Cuts
+from sdst_fast.bounds.slots import Slots, State, set_member
 from sdst_fast.lanes import (
     LANES,
     Array,
-    Lanes,
     aligned,
+    gather,
     get,
     load,
-    minimum,
     padded,
     put,
-    spread,
     store,
-    where,
 )
 
 FRONT, BACK = range(2)
 
 
 class Groups(NamedTuple):
-    has_families: bool
+    has_clusters: bool
     has_twins: bool
-    family_of: Array
-    """``[job]``: the first job of its family."""
     twin_of: Array
-    family_at: Array
-    """``[slot]``"""
-    price_at: Array
-    """``[slot]``: the cheapest weighted arc into its family from another."""
+    cluster_order: Array
+    charges: Array
+    """``[job, 1 + job]``, weighted."""
+    charge_at: Array
+    """``[slot, slot]``"""
     per_group: Array
     leaders: Array
     """``[end, block]``: the slots that have no free twin before them, seen from that end."""
@@ -46,31 +42,22 @@ class Groups(NamedTuple):
     """``[end, slot]``, or 0."""
 
 
-def find_families(instance: Instance) -> Array:
-    """The connected sets of jobs that follow one another with no setup on any machine."""
-    n, setup = instance.num_jobs, shop_of(instance).setup
-    joined = setup[:n, :n, 0] == 0
-    for job in np.flatnonzero(joined.sum(axis=1) > 1):
-        joined[job] = ~setup[job, :n].any(axis=1)
-    joined |= joined.T
-    family = np.full(n, -1, dtype=np.int64)
-    for first in range(n):
-        reached = [first] if family[first] < 0 else []
-        while len(reached):
-            family[reached] = first
-            reached = np.flatnonzero(joined[reached].any(axis=0) & (family < 0)).tolist()
-    return family
+def weighted_charges(cuts: Cuts | None, scale: float, dtype: type) -> tuple[Array, Array]:
+    """The `cluster_order` and `charges` of `Groups`."""
+    if cuts is None:
+        return np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=dtype)
+    return cuts.nest.order, np.pad(cuts.charges(scale), ((0, 0), (1, 0))).astype(dtype)
 
 
-def new_groups(families: Array, twins: Array, dtype: type) -> Groups:
-    count = padded(len(families) + 1)
+def new_groups(order: Array, charges: Array, twins: Array) -> Groups:
+    count = padded(len(twins) + 1)
     return Groups(
-        has_families=1 < len(np.unique(families)) < len(families),
+        has_clusters=len(order) > 0,
         has_twins=bool((twins >= 0).any()),
-        family_of=families,
         twin_of=twins,
-        family_at=aligned(count, np.int32),
-        price_at=aligned(count, dtype),
+        cluster_order=order,
+        charges=charges,
+        charge_at=aligned((count * (len(order) > 0), count), charges.dtype.type),
         per_group=aligned(count, np.int64),
         leaders=aligned((2, count // LANES), np.int64),
         next_twin=aligned((2, count), np.int64),
@@ -81,9 +68,6 @@ def new_groups(families: Array, twins: Array, dtype: type) -> Groups:
 def seat_groups(node: Node, state: State, slots: Slots, groups: Groups, blocks: int) -> None:
     for block in range(blocks):
         groups.leaders[FRONT, block] = groups.leaders[BACK, block] = get(slots.occupied, block)
-    for slot in range(blocks * LANES if groups.has_families else 0):
-        job = get(state.job_at, slot)
-        put(groups.family_at, slot, EMPTY if job == EMPTY else get(groups.family_of, job))
     if not groups.has_twins:
         return
     latest = groups.per_group
@@ -111,42 +95,18 @@ def copy_to_twins(groups: Groups, slots: Slots, count: int, end: int, surplus: A
 
 
 @inline
-def charge_families(slots: Slots, groups: Groups, cost: Array, size: int, blocks: int) -> int:
-    """Add a price to every arc within a family, and return what must be refunded.
+def seat_charges(node: Node, state: State, slots: Slots, groups: Groups, blocks: int) -> int:
+    """Fill `charge_at`, and return the refund.
 
-    A path has at most k - 1 arcs within a family of k free jobs, so any price is valid with that
-    many refunds. A cycle has k, and so pays the price once.
+    In the clusters' order, the free jobs make a path with exactly k - 1 arcs in each cluster.
     """
-    prices, refund = groups.per_group, 0
-    for begin in range(0, blocks * LANES, LANES):
-        cheapest, families = spread(cost, slots.huge // 32), load(groups.family_at, begin)
-        for index in range(1, size):
-            row = get(slots.rows, index)
-            lower = minimum(cheapest, load(cost, (row, begin)))
-            cheapest = where(families == get(groups.family_at, row), cheapest, lower)
-        store(groups.price_at, begin, cheapest)
-    for index in range(1, size):
-        put(prices, get(groups.family_at, get(slots.rows, index)), slots.huge)
-    for index in range(1, size):
-        slot = get(slots.rows, index)
-        family = get(groups.family_at, slot)
-        put(prices, family, min(get(prices, family), get(groups.price_at, slot)))
-    for index in range(1, size):
-        slot = get(slots.rows, index)
-        put(groups.price_at, slot, get(prices, get(groups.family_at, slot)))
-    for index in range(1, size):
+    for index in range(1, len(node.free_jobs) + 1):
         row = get(slots.rows, index)
-        family = get(groups.family_at, row)
-        refund += get(groups.price_at, row) - get(prices, family)
-        put(prices, family, 0)  # only the family's first job goes without a refund
+        charges = groups.charges[get(state.job_at, row)]
         for begin in range(0, blocks * LANES, LANES):
-            charged = load(cost, (row, begin)) + family_penalty(groups, row, begin)
-            store(cost, (row, begin), minimum(charged, slots.huge))
+            store(groups.charge_at, (row, begin), gather(charges, load(state.job_at, begin) + 1))
+    refund, previous = 0, -1
+    for job in groups.cluster_order:
+        if get(state.job_at, get(slots.slot_of, job)) == job:
+            refund, previous = refund + get(groups.charges, (job, 1 + previous)), job
     return refund
-
-
-@inline
-def family_penalty(groups: Groups, slot: int, begin: int) -> Lanes:
-    """The price of the arcs between one slot and a vector of others."""
-    related = load(groups.family_at, begin) == get(groups.family_at, slot)
-    return where(related, load(groups.price_at, begin), 0)

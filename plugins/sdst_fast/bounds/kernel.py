@@ -7,7 +7,9 @@ import numpy as np
 from sdst_core import Instance
 from sdst_core.kernel import Children, Kernel, Node, Shop, find_twins, inline, shop_of
 from sdst_fast.bounds.assignment import new_assignment
-from sdst_fast.bounds.groups import find_families, new_groups
+from sdst_fast.bounds.clusters import cuts_for
+from sdst_fast.bounds.grain import Grain, coarse_shop, grain_for, in_grains, new_grain
+from sdst_fast.bounds.groups import new_groups, weighted_charges
 from sdst_fast.bounds.lookahead import MAX_DEPTH, new_lookahead
 from sdst_fast.bounds.machine import bound_by_machines
 from sdst_fast.bounds.pairs import Pairs, bound_by_pairs, johnson_orders, new_pairs
@@ -33,6 +35,7 @@ from sdst_fast.lanes import LANES, aligned, get, padded, put
 class Workspace(NamedTuple):
     longest_setup: int
     each_machine: bool
+    grain: Grain
     pattern: State
     slots: Slots
     pairs: Pairs
@@ -48,16 +51,21 @@ def kernel_for(
     fresh_rounds: int = 0,
     lookahead: int = 0,
     eliminate: bool = True,
+    clusters: bool = False,
 ) -> Kernel:
-    """The lanes have 32 bits where that provably suffices, and otherwise 64."""
+    """The lanes have 32 bits where that suffices, if need be in coarser times, and otherwise 64."""
     n, m = instance.processing.shape
     longest_setup = int(shop_of(instance).setup.max())
     latest_date = int(max(instance.release_dates.max(), instance.available_from.max()))
+    cuts = cuts_for(instance) if clusters and rounds else None
     longest_arc = m * (longest_setup + int(instance.processing.max())) + latest_date
-    huge = max(2**30, 32 * SCALE * longest_arc)
+    longest_arc += int(cuts.charges(SCALE).max()) // SCALE + 1 if cuts else 0
+    ticks = grain_for(instance, max(1, -(-32 * SCALE * longest_arc // 2**30)))
+    shop, longest_setup = coarse_shop(instance, ticks), longest_setup // ticks
+    huge = max(2**30, 32 * SCALE * -(-longest_arc // ticks))
     dtype = np.int32 if huge == 2**30 else np.int64
-    pattern, orders = new_state(instance, dtype), johnson_orders(instance, pairs)
-    families = find_families(instance) if rounds else np.arange(n)
+    pattern, orders = new_state(instance, dtype), johnson_orders(shop, pairs)
+    order, charges = weighted_charges(cuts, SCALE / ticks, dtype)
     twins = find_twins(instance)
 
     def data() -> Workspace:
@@ -71,17 +79,19 @@ def kernel_for(
             excess=aligned(padded(m), np.float32),
             problem=new_assignment(count, dtype),
             lookahead=new_lookahead(m, count, dtype),
-            groups=new_groups(families, twins, dtype),
+            groups=new_groups(order, charges, twins),
         )
         slots = new_slots(instance, dtype, huge, longest_setup > 0)
-        return Workspace(longest_setup, each_machine, pattern, slots, new_pairs(*orders), weighted)
+        grain, own_pairs = new_grain(ticks, shop), new_pairs(*orders)
+        return Workspace(longest_setup, each_machine, grain, pattern, slots, own_pairs, weighted)
 
     state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8
     return Kernel(bound_children, data=data, state_size=state_size)
 
 
 @inline
-def bound_children(shop: Shop, node: Node, children: Children, work: Workspace) -> int:
+def bound_children(exact_shop: Shop, exact_node: Node, children: Children, work: Workspace) -> int:
+    shop, node, ticks = work.grain.shop, in_grains(exact_node, work.grain), work.grain.ticks
     state, slots = state_of(node, work.pattern), work.slots
     if node.fresh:
         seat_all(node, state)
@@ -99,11 +109,12 @@ def bound_children(shop: Shop, node: Node, children: Children, work: Workspace) 
         for index in range(len(node.free_jobs)):
             slot = get(slots.slot_of, get(node.free_jobs, index))
             alive = has(state.allowed[0], slot)
-            put(children.front, index, get(slots.front_bounds, slot) if alive else node.incumbent)
+            front = get(slots.front_bounds, slot) if alive else node.incumbent
+            put(children.front, index, front * ticks)
             if len(children.back):
-                alive = has(state.may_end, slot)
-                put(children.back, index, get(slots.back_bounds, slot) if alive else node.incumbent)
-    return bound
+                back = get(slots.back_bounds, slot) if has(state.may_end, slot) else node.incumbent
+                put(children.back, index, back * ticks)
+    return bound * ticks
 
 
 @inline

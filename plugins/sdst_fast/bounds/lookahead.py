@@ -12,7 +12,7 @@ import numpy as np
 
 from sdst_core.kernel import Node, Shop, extend_front, extend_tail, halted, inline
 from sdst_fast.bounds.assignment import Assignment
-from sdst_fast.bounds.groups import BACK, FRONT, Groups, copy_to_twins, family_penalty
+from sdst_fast.bounds.groups import BACK, FRONT, Groups, copy_to_twins
 from sdst_fast.bounds.slots import Slots, State
 from sdst_fast.lanes import (
     LANES,
@@ -261,8 +261,8 @@ def _price_predecessors(view: View, level: int, cost: int) -> None:
             through += where(waits, setup, 0)
             downwards += load(slots.processing, (machine, begin))
             downwards += where(waits, load(slots.cheapest, (machine, begin)), 0)
-        if groups.has_families:
-            arc += family_penalty(groups, column, begin)
+        if groups.has_clusters:
+            arc += load(groups.charge_at, (column, begin))
         costs = arc - load(state.row_duals, begin) + (cost - get(problem.column_duals, column))
         usable = 0
         for lane in range(LANES):

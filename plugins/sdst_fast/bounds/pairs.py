@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import Instance
-from sdst_core.kernel import Node, inline, shop_of
+from sdst_core.kernel import Node, Shop, inline
 from sdst_fast.bounds.slots import Slots, State
 from sdst_fast.lanes import (
     LANES,
@@ -38,14 +37,14 @@ class Pairs(NamedTuple):
     free_ranks: Array
 
 
-def johnson_orders(instance: Instance, wanted: bool) -> tuple[Array, Array]:
+def johnson_orders(shop: Shop, wanted: bool) -> tuple[Array, Array]:
     """The `machines` and `steps` of `Pairs`, which all threads share."""
-    n, m = instance.processing.shape
+    n, m = shop.processing.shape
     pairs = [(upper, lower) for lower in range(m if wanted else 0) for upper in range(lower)]
     if m > 20:
         pairs = [(up, low) for up, low in pairs if up in (0, low - 1) or low == m - 1]
     machines = np.array(pairs, dtype=np.int64).reshape(-1, 2)
-    setup, all_setups = np.zeros((n, m), dtype=np.int64), shop_of(instance).setup
+    setup, all_setups = np.zeros((n, m), dtype=np.int64), shop.setup
     if pairs and n > 1:
         setup[:] = all_setups[(np.arange(n) + 1) % n, np.arange(n)]
         for previous in range(n):
@@ -53,8 +52,8 @@ def johnson_orders(instance: Instance, wanted: bool) -> tuple[Array, Array]:
                 setup, all_setups[previous, :n], out=setup, where=np.arange(n)[:, None] != previous
             )
     upper, lower = machines.T
-    work = (setup + instance.processing).T
-    passed = np.cumsum(instance.processing + setup * ~np.array(instance.anticipatory), axis=1).T
+    work = (setup + shop.processing).T
+    passed = np.cumsum(shop.processing + setup * shop.waits, axis=1).T
     lag = passed[lower] - passed[upper] - work[lower]
     first, second = work[upper] + lag, work[lower] + lag
     order = np.lexsort((np.where(first < second, first, -second), first >= second))

@@ -19,7 +19,7 @@ from sdst_fast.bounds.assignment import (
     augment,
     reduce_columns,
 )
-from sdst_fast.bounds.groups import BACK, FRONT, Groups, charge_families, seat_groups
+from sdst_fast.bounds.groups import BACK, FRONT, Groups, seat_charges, seat_groups
 from sdst_fast.bounds.lookahead import Lookahead, View, look_ahead, measure_idle_time
 from sdst_fast.bounds.slots import Slots, State, drop_hopeless_ends
 from sdst_fast.lanes import (
@@ -73,14 +73,14 @@ def bound_by_assignment(
     rounds = work.fresh_rounds if node.fresh else work.rounds
     if rounds:
         seat_groups(node, state, slots, work.groups, blocks)
-    step = _STEP
+    step, refund = _STEP, 0
+    if work.groups.has_clusters:
+        refund = seat_charges(node, state, slots, work.groups, blocks)
     for done in range(rounds):
         if done and halted(node.signals):
             break
-        value = _round_weights(node, state, slots, work)
+        value = _round_weights(node, state, slots, work) - refund
         _fill_costs(node, state, slots, work, blocks)
-        if work.groups.has_families:
-            value -= charge_families(slots, work.groups, problem.cost, size, blocks)
         value += reduce_columns(state, slots, problem, size, blocks)
         room = ((node.incumbent - 1) << SCALE_BITS) - value
         if room < 0:
@@ -158,6 +158,8 @@ def _fill_costs(node: Node, state: State, slots: Slots, work: Weighted, blocks: 
 def _store_row(
     state: State, slots: Slots, work: Weighted, row: int, block: int, costs: Lanes
 ) -> None:
+    if work.groups.has_clusters:
+        costs += load(work.groups.charge_at, (row, block * LANES))
     costs = where(get(state.allowed, (row, block)), costs, slots.huge)
     store(
         work.problem.cost, (row, block * LANES), where(block == 0, get(work.exit_cost, row), costs)

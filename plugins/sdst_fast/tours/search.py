@@ -1,12 +1,15 @@
 """Where iterated or-3opt starts, and how it spends its time."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from sdst_core import Run, tour_of
+from sdst_core import Run, Tour, tour_of
 from sdst_core.kernel import bind
 from sdst_fast.general.hungarian import Matching, least_assignment, new_matching
 from sdst_fast.lanes import Array
 from sdst_fast.tours.or_opt import BEST, Arcs, Walk, iterate
+from sdst_fast.tours.products import between_blocks, product_blocks
 
 _NEIGHBOURS = 12
 _KICKS_PER_SLICE = 500
@@ -15,43 +18,58 @@ _HOTTEST, _COLDEST = 1.0, 0.05  # times the median reduced cost of a job's third
 
 
 def run_or_opt(run: Run) -> None:
-    """Each thread cools again and again, over twice as many kicks each time."""
-    n = run.instance.num_jobs
-    arcs, successors = _reduced_arcs(run)
-    start = _patched(arcs.cost, successors)
-    run.offer(_sequence_of(start))
+    """It begins with the better of a patched assignment and one block for each product."""
+    tour = tour_of(run.instance)
+    if 2 < len(blocks := product_blocks(tour)) < len(tour.cost):
+        order = _Search(run, between_blocks(tour, blocks)).briefly()
+        run.offer(np.concatenate([blocks[block] for block in order]).tolist())
+    search = _Search(run, tour)
+    run.offer(_sequence_of(search.start))
     if run.sequence and not run.should_stop():
-        start = np.array([n, *run.sequence])
-    thirds = np.take_along_axis(arcs.cost, arcs.nearest[:, min(2, n - 1), None], axis=1)
-    scale = float(np.median(thirds)) + 1
+        search.start = np.array([run.instance.num_jobs, *run.sequence])
     seeds = np.random.SeedSequence([run.seed, run.value]).spawn(run.threads)
 
     def work(thread: int) -> None:
-        walk = _new_walk(arcs, start, np.random.default_rng(seeds[thread]))
-        one_slice = bind(iterate, arcs, walk, _KICKS_PER_SLICE, run.signals)
-        offered, slices = None, _SLICES_WITHOUT_BUDGET
-        while True:
-            for done in np.linspace(0, 1, slices):
-                walk.temperature[0] = scale * _HOTTEST ** (1 - done) * _COLDEST**done
-                one_slice()
-                if offered != walk.lengths[BEST]:
-                    offered = walk.lengths[BEST]
-                    run.offer(_sequence_of(walk.tours[BEST]))
-                if run.should_stop():
-                    return
-            if run.budget is None:
-                return
-            slices = min(2 * slices, 20 * n)
+        for sequence in search.records(
+            np.random.default_rng(seeds[thread]), run.budget is not None
+        ):
+            run.offer(sequence)
 
     run.in_parallel(work)
 
 
-def _reduced_arcs(run: Run) -> tuple[Arcs, Array]:
+class _Search:
+    def __init__(self, run: Run, tour: Tour) -> None:
+        self._run, (self._arcs, successors) = run, _reduced_arcs(run, tour)
+        self.start = _patched(self._arcs.cost, successors)
+
+    def briefly(self) -> list[int]:
+        return [*self.records(np.random.default_rng(0), goes_on=False)][-1]
+
+    def records(self, random: np.random.Generator, goes_on: bool) -> Iterator[list[int]]:
+        """It cools once, or again and again over twice as many kicks each time."""
+        run, arcs, size = self._run, self._arcs, len(self.start)
+        thirds = np.take_along_axis(arcs.cost, arcs.nearest[:, min(2, size - 2), None], axis=1)
+        scale, walk = float(np.median(thirds)) + 1, _new_walk(arcs, self.start, random)
+        one_slice = bind(iterate, arcs, walk, _KICKS_PER_SLICE, run.signals)
+        record, slices = None, _SLICES_WITHOUT_BUDGET
+        while slices:
+            for done in np.linspace(0, 1, slices):
+                walk.temperature[0] = scale * _HOTTEST ** (1 - done) * _COLDEST**done
+                one_slice()
+                if record != walk.lengths[BEST]:
+                    record = walk.lengths[BEST]
+                    yield _sequence_of(walk.tours[BEST])
+                if run.should_stop():
+                    return
+            slices = min(2 * slices, 20 * size) * goes_on
+
+
+def _reduced_arcs(run: Run, tour: Tour) -> tuple[Arcs, Array]:
     """Also the assignment's successors, -1 where a stop has left none."""
-    cost, allowed = tour_of(run.instance)
-    size = len(cost)
+    size = len(tour.cost)
     # Dearer than any tour, but so that a whole tour of them still fits in a word.
-    cost = np.where(allowed, cost, min(int(cost.max(axis=1).sum()) + 1, 2**50))
+    cost = np.where(tour.allowed, tour.cost, min(int(tour.cost.max(axis=1).sum()) + 1, 2**50))
     matching: Matching = new_matching(size)
     matching.cost[:, :size] = cost
     bind(least_assignment, matching, size, 2**59, run.signals)()

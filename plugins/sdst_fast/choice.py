@@ -1,0 +1,51 @@
+"""Which components suit an instance, from cheap trials at the root."""
+
+import numpy as np
+
+from sdst_core import Instance
+from sdst_fast.bounds.clusters import has_clusters
+
+TABLE_BYTES = 500_000_000
+FEW_JOBS = 12
+VERY_FEW_JOBS = 9  # so few that any goal is proven at once, even without dominance
+_NEARLY = 0.97
+
+
+def table_fits(instance: Instance) -> bool:
+    n, m = instance.num_jobs, instance.num_machines
+    return n * m << n <= TABLE_BYTES
+
+
+def wants_table(instance: Instance) -> bool:
+    """The table knows each machine's own path exactly, which is all that structure leaves open."""
+    is_small = instance.num_jobs <= FEW_JOBS
+    return table_fits(instance) and (is_small or has_clusters(instance) or _jobs_outweigh(instance))
+
+
+def wants_blocks_moved(instance: Instance) -> bool:
+    """No single insertion moves a family. Where the table fits, the search is quicker still."""
+    return has_clusters(instance) and not table_fits(instance)
+
+
+def wants_pairs(instance: Instance) -> bool:
+    has_small_setups = instance.setups[:, :50].mean() < 0.05 * instance.processing.mean()
+    return bool(has_small_setups) or _jobs_outweigh(instance)
+
+
+def _jobs_outweigh(instance: Instance) -> bool:
+    """Whether the root's path through one job is about as long as that along one machine, or more.
+
+    Every other job comes before it on the first machine, or after it on the last. With many
+    machines the job alone can be that long, which says nothing of deeper nodes.
+    """
+    times = instance.processing
+    ends, cheaper, loads = (
+        times.cumsum(axis=1),
+        np.minimum(times[:, 0], times[:, -1]),
+        times.sum(axis=0),
+    )
+    by_job = (ends[:, -1] - cheaper).max() + cheaper.sum()
+    by_machine = ((ends - times).min(axis=0) + loads + (ends[:, -1:] - ends).min(axis=0)).max()
+    return len(loads) > 1 and bool(
+        by_job > _NEARLY * by_machine and cheaper.sum() > 0.85 * loads.mean()
+    )

@@ -1,0 +1,85 @@
+"""Compiling a bound in another process, which hands it over through the cache.
+
+numba compiles under one lock and the GIL, so a thread could not do it beside a heuristic.
+"""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+
+from sdst_core.kernel.native import NotCachedError, only_from_the_cache
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.plugin.configuration import Choice, choose
+from sdst_core.plugin.registry import load_registry
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.tree.branching import Branching, Manner
+from sdst_core.tree.stack import load_steps
+
+_POLL_SECONDS = 0.02
+
+
+class CompilerProcess:
+    """If it fails, the run compiles the bound itself and meets the same fault."""
+
+    def __init__(self, run: Run, bound: Choice) -> None:
+        self._run, self._title = run, bound.title
+        command = [sys.executable, "-c", f"import {__name__} as m; m.compile_from_stdin()"]
+        self._process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+        order = pickle.dumps((run.instance, bound.spec))
+        threading.Thread(target=self._send, args=(order,), daemon=True).start()
+        state_of(run).compiling_elsewhere = self._title
+
+    def wait(self) -> None:
+        """With the clock stopped, as for any compilation."""
+        run, state = self._run, state_of(self._run)
+        with state.in_hands_of("the search"):
+            load_steps(run)
+        state.allowance.clock.set_paused(True)
+        try:
+            while self._process.poll() is None and not run.should_stop():
+                time.sleep(_POLL_SECONDS)
+        finally:
+            state.allowance.clock.set_paused(False)
+            self.close()
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        state_of(self._run).compiling_elsewhere = None
+
+    def _send(self, order: bytes) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            pipe.write(order)
+
+
+def compile_ahead(run: Run, bound: Choice, branching: Branching) -> CompilerProcess | None:
+    """None if the bound is cached, cannot be, or is not one that another process finds by name."""
+    installed = (one.function for one in load_registry().components("bound"))
+    if bound.component.function not in installed or not sys.executable:
+        return None
+    try:
+        with only_from_the_cache():
+            branching.new_explorer(Manner())
+    except NotCachedError:
+        with contextlib.suppress(OSError):
+            return CompilerProcess(run, bound)
+    return None
+
+
+def compile_from_stdin() -> None:
+    instance, spec = pickle.load(sys.stdin.buffer)
+    bound = choose(load_registry(), "bound", spec)
+    assert bound
+    Branching(Run(FlowshopEvaluator(instance)), bound).new_explorer(Manner())
+    os._exit(0)  # an orderly shutdown is slow

@@ -1,0 +1,31 @@
+from helpers import python
+from sdst_core import Progress
+from sdst_core.cli.progress import describe
+
+
+def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
+    script = """
+        import sdst_core
+        from sdst_core.kernel import native
+
+        here, named, compile = [], set(), native._compile
+
+        def spy(entry, *arguments, **options):
+            made = compile(entry, *arguments, **options)
+            here.append(made.cache_hits == 0)
+            return made
+
+        native._compile = spy
+        shop = sdst_core.generate(8, 4)
+        result = sdst_core.solve(shop, preset="fast", on_progress=lambda p: named.add(p.compiling))
+        print(result.status, len(here), sum(here), any("bound 'auto'" in str(one) for one in named))
+    """
+    # Two kernels are needed, and only the search's is compiled here.
+    assert python(script, tmp_path) == ["optimal", "2", "1", "True"]
+
+
+def test_the_progress_line_shows_only_what_is_known():
+    waiting = Progress(1.0, None, 0, 0, compiling="bound 'auto'")
+    assert describe(waiting, 0) == "1 s  no schedule yet  compiling bound 'auto'"
+    assert describe(Progress(2.0, 90, 0, 0), 0) == "2 s  best 90"
+    assert describe(Progress(3.0, 90, 45, 6), 2) == "3 s  best 90  bound 45  gap 50.00%  2 nodes/s"
