@@ -45,7 +45,12 @@ def hybrid(run: Run) -> None:
     elif goal.objective.name in _BEAM_OBJECTIVES and not goal.capped:
         from sdst_fast.general.portfolio import run_beam_and_annealing
 
-        run_beam_and_annealing(run, beam)
+        # With many machines for each job, idle time matters as much as the setups.
+        share = min(0.6, 3 * instance.num_machines / instance.num_jobs) * instance.is_standard
+        with run.stage(budget and budget * (1 - share)):
+            run_beam_and_annealing(run, beam)
+        if share and not run.should_stop():
+            iterated_greedy(run)
     else:
         anneal(run)
 

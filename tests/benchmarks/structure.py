@@ -22,7 +22,7 @@ PLANT = Path(__file__).parents[2] / "docs" / "examples" / "plant"
 
 
 def solvers(options):
-    return {"now": Solver(sys.executable), **{"release": Solver(one) for one in options.release}}
+    return {"now": Solver(sys.executable), "release": Solver(options.release[0])}
 
 
 def outcome(answer):
