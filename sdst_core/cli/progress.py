@@ -81,7 +81,7 @@ def describe(progress: Progress, nodes_per_second: float) -> str:
         line += "" if progress.value is None else f"  gap {progress.gap:.2%}"
     if progress.compiling:
         return f"{line}  compiling {progress.compiling}"
-    if progress.nodes:
+    if progress.value is not None:
         line += f"  {nodes_per_second:,.0f} nodes/s"
     if progress.share_done is not None and progress.seconds_to_go is not None:
         line += f"  ~{progress.share_done:.0%} done, {_roughly(progress.seconds_to_go)} left"

@@ -27,5 +27,5 @@ def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
 def test_the_progress_line_shows_only_what_is_known():
     waiting = Progress(1.0, None, 0, 0, compiling="bound 'auto'")
     assert describe(waiting, 0) == "1 s  no schedule yet  compiling bound 'auto'"
-    assert describe(Progress(2.0, 90, 0, 0), 0) == "2 s  best 90"
+    assert describe(Progress(2.0, 90, 0, 0), 0) == "2 s  best 90  0 nodes/s"
     assert describe(Progress(3.0, 90, 45, 6), 2) == "3 s  best 90  bound 45  gap 50.00%  2 nodes/s"
