@@ -18,11 +18,15 @@ _ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": "all"}
 
 def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
     """Beam search; without a width it widens until its time is spent."""
-    from sdst_fast.general.beam import run_general_beams
-    from sdst_fast.heuristics.beam import run_beams
-
     _at_least(0, width=width, memory_mb=memory_mb)
-    (run_beams if run.instance.is_standard else run_general_beams)(run, width, memory_mb)
+    if run.instance.is_standard:
+        from sdst_fast.heuristics.beam import run_beams
+
+        run_beams(run, width, memory_mb)
+    else:
+        from sdst_fast.general.beam import run_general_beams
+
+        run_general_beams(run, width, memory_mb)
 
 
 def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -> None:
@@ -35,10 +39,11 @@ def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -
 
 def hybrid(run: Run) -> None:
     """A beam, then iterated greedy or annealing as the instance suggests; or-opt for tours."""
+    from sdst_core import is_tour
     from sdst_fast.choice import wants_blocks_moved
 
     budget, instance, goal = run.budget, run.instance, run.instance.goal
-    if not _unless_a_tour(instance):
+    if is_tour(instance):
         or_opt(run)
     elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
@@ -172,12 +177,13 @@ def forward(run: Run, tree: Tree) -> int:
 
 
 def stand_ins(instance: Instance) -> dict[str, str]:
+    from sdst_core import is_tour
     from sdst_fast.choice import VERY_FEW_JOBS, wants_table
 
     if instance.is_standard and wants_table(instance):
         return {"search": "forward"} if instance.num_jobs > VERY_FEW_JOBS else {}
-    if not _unless_a_tour(instance):
-        return {"bound": "positions", "search": "tour"}
+    if is_tour(instance):
+        return {"search": "tour"} | ({} if instance.is_standard else {"bound": "positions"})
     # The weighted assignment sees no waiting for a release, and none that a buffer rule adds.
     is_blind = {"release-dates", "blocking", "no-wait", "tie-break"}.intersection(instance.rules)
     if instance.goal.objective.name == "makespan" and not is_blind:

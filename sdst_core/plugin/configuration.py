@@ -60,10 +60,10 @@ class Choice:
         return self.component.function(*arguments, **self.options)
 
     def check_accepts(self, evaluator: Evaluator) -> None:
-        if reason := self._reason_to_decline(evaluator):
+        if reason := self.reason_to_decline(evaluator):
             raise InputError(f"{self.title} declines {evaluator.instance.name}: {reason}")
 
-    def _reason_to_decline(self, evaluator: Evaluator) -> str | None:
+    def reason_to_decline(self, evaluator: Evaluator) -> str | None:
         component, instance = self.component, evaluator.instance
         if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
             return f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
@@ -179,13 +179,20 @@ def configure(
 
 
 def fitted(
-    registry: Registry, configuration: Configuration, evaluator: Evaluator
+    registry: Registry, configuration: Configuration, evaluator: Evaluator, drawn: bool = False
 ) -> tuple[Configuration, list[str]]:
-    """With the preset's stand-ins where the user left the choice open, and a note on those."""
+    """With the preset's stand-ins where the user left the choice open, and a note on those.
+
+    The search stays if it can where the user named the bound, or wants the tree `drawn`: a
+    stand-in might use neither.
+    """
     preset, replaced = configuration.preset, dict[str, Any]()
     if preset.stand_ins and type(evaluator) is FlowshopEvaluator:
         with blaming(f"preset {preset.name!r}"):
             named = dict(preset.stand_ins(evaluator.instance))
+        search, needs_tree = configuration.search, drawn or "bound" not in configuration.left_open
+        if needs_tree and search and not search.reason_to_decline(evaluator):
+            named.pop("search", None)
         for kind in configuration.left_open:
             if (kind, named.get(kind)) in registry.entries and getattr(configuration, kind):
                 replaced[kind] = choose(registry, kind, named[kind])

@@ -2,7 +2,8 @@
 
 import datetime
 import math
-from typing import Any
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -32,6 +33,12 @@ _COLOURS = {"setup": SETUP_COLOUR, "blocked": BLOCKED_COLOUR}
 _LETTER_INCHES = 0.069
 _STEPS, _MOST_TICKS = (1, 5, 15, 30, 60, 120, 180, 360, 720), 11  # in minutes
 _JOBS_PER_STRIP, _MOST_LANES = 40, 130
+
+
+class _Bar(NamedTuple):
+    length: float
+    middle: float
+    lane: int
 
 
 def gantt_figure(schedule: Schedule) -> Figure:
@@ -69,6 +76,7 @@ class _Chart:
     def __init__(self, schedule: Schedule, inches: float, lane_inches: float) -> None:
         self._instance = instance = schedule.instance
         self._inches, self._lane_inches = inches, lane_inches
+        self._makespan = instance.in_units(schedule.makespan)
         self._rows, self._jobs = timetable_rows(schedule), job_rows(schedule)
         self._legend, self._has_path = colours_of(schedule), shows_critical_path(schedule)
         self._colours = [self._legend[job.get("family", job["job"])] for job in self._jobs]
@@ -80,6 +88,7 @@ class _Chart:
         instance = self._instance
         lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
         boxes, colours, critical = [], [], []
+        bars: defaultdict[str, list[_Bar]] = defaultdict(list)
         for row in (row for row in self._rows if row["end"] >= begin and row["start"] <= end):
             left, right, lane = (
                 max(begin, row["start"]),
@@ -92,8 +101,8 @@ class _Chart:
             if row["critical"] and self._has_path:
                 critical += [(left, lane + 0.43), (right, lane + 0.43)]
             if row["kind"] == "processing":
-                room = (right - left) / (end - begin) * self._inches
-                self._label(axes, row["job"], ((left + right) / 2, lane), room)
+                bars[row["job"]].append(_Bar(right - left, (left + right) / 2, lane))
+        self._name_jobs(axes, bars, self._inches / (end - begin))
         axes.add_collection(
             PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.5)
         )
@@ -101,7 +110,7 @@ class _Chart:
             axes.add_collection(LineCollection([critical], colors=CRITICAL_COLOUR, linewidths=1.4))
         labels = [literal(name, 30) for name in instance.machine_names]
         if instance.has_due_dates:
-            self._draw_due_dates(axes, lane=len(labels))
+            self._draw_due_dates(axes, len(labels), end)
             labels.append("due → end")
         axes.set(xlim=(begin, end), ylim=(len(labels) - 0.4, -0.5))
         axes.set_yticks(range(len(labels)), labels, family=self.fonts)
@@ -125,20 +134,29 @@ class _Chart:
         lines = [Line2D([], [], **look) for is_shown, look in looks if is_shown]
         return [*(patches if len(patches) <= MOST_IN_LEGEND else ()), *lines]
 
-    def _label(self, axes: Axes, name: str, middle: tuple[float, float], room: float) -> None:
-        label = literal(name, 24)
-        needed = len(label) * _LETTER_INCHES
-        is_turned = room < needed
-        if not is_turned or (room > 0.09 and needed < 0.9 * self._lane_inches):
-            look: dict[str, Any] = {"ha": "center", "va": "center", "size": 7.5 - is_turned}
-            axes.text(
-                *middle, label, rotation=90 * is_turned, family=self.fonts, in_layout=False, **look
-            )
+    def _name_jobs(self, axes: Axes, bars: dict[str, list[_Bar]], scale: float) -> None:
+        """A job whose bars are all too narrow is named above one of them, where there is room."""
+        look: dict[str, Any] = {"ha": "center", "family": self.fonts, "in_layout": False}
+        taken_until = dict[int, float]()
+        for name, own in bars.items():
+            label = literal(name, 24)
+            needed = len(label) * _LETTER_INCHES
+            least = min(needed, 0.09) if needed < 0.9 * self._lane_inches else needed
+            roomy = [bar for bar in own if bar.length * scale >= least]
+            for bar in roomy:
+                is_turned = bar.length * scale < needed
+                inside = look | {"rotation": 90 * is_turned, "size": 7.5 - is_turned}
+                axes.text(bar.middle, bar.lane, label, va="center", **inside)
+            for bar in () if roomy else own:
+                if bar.middle * scale - needed / 2 > taken_until.get(bar.lane, -math.inf):
+                    taken_until[bar.lane] = bar.middle * scale + needed / 2
+                    axes.text(bar.middle, bar.lane - 0.37, label, size=6.5, va="bottom", **look)
+                    break
 
-    def _draw_due_dates(self, axes: Axes, lane: int) -> None:
+    def _draw_due_dates(self, axes: Axes, lane: int, edge: float) -> None:
         """A marker at each due date, and a line to the job's end, staggered to stay apart.
 
-        In a long plan only the late jobs have lines.
+        In a long plan only the late jobs have lines. An arrow points to a date beyond the plan.
         """
         dated = [job for job in self._jobs if job["due"] is not None]
         heights = [lane - 0.36 + 0.8 * (index % 8) / 8 for index in range(len(dated))]
@@ -148,6 +166,9 @@ class _Chart:
         axes.hlines(heights, dues, ends, colors=colours, linewidth=1.2)
         own = [self._colours[job["position"] - 1] for job in dated]
         axes.scatter(dues, heights, s=26, c=own, marker="D", edgecolors=colours, zorder=3)
+        for due, height, colour in zip(dues, heights, own, strict=True):
+            if due > edge >= self._makespan:
+                axes.plot(edge, height, ">", color=colour, mec=ON_TIME_COLOUR, clip_on=False)
 
 
 def _show_clock(axes: Axes, instance: Instance, begin: float, end: float) -> None:

@@ -145,7 +145,7 @@ def solve(
     rules = evaluator(instance)
     around.check_fit(configuration, rules)
     tie_break = TieBreak(registry, configuration, instance) if instance.goal.then else None
-    configuration, stand_ins = fitted(registry, configuration, rules)
+    configuration, stand_ins = fitted(registry, configuration, rules, drawn=tree is not None)
     checker = checker_for(registry, configuration, rules) if cross_check else None
     check_some_order_may_be_left(instance)
 

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from statistics import fmean
 
 from common import names, run_parts
 
@@ -23,7 +24,8 @@ class Solver:
         self._process = subprocess.Popen(
             [python, "-c", _SERVER], cwd=tempfile.gettempdir(), **pipes
         )
-        self("SDST10_ta001", preset="fast")
+        for name in ("SDST10_ta001", "SDST100_ta031"):
+            self(name, preset="fast", time_limit=2)
 
     def __call__(self, source, **options):
         print(json.dumps([str(source), options]), file=self._process.stdin, flush=True)
@@ -54,5 +56,17 @@ def paper(options):
     in_turns(options, names([1]), node_limit=10**6)
 
 
+def large(options):
+    """makespans and bounds from 50 to 500 jobs, at n·m·4 ms on two threads"""
+    solvers, changes = [Solver(sys.executable), Solver(options.release[0])], []
+    sizes = {31: 250, 41: 500, 51: 1000, 61: 500, 71: 1000, 81: 2000, 91: 2000, 101: 4000}
+    for number, operations in (sizes | {111: 10_000}).items():
+        for name in names([number], ("SDST10", "SDST100")):
+            now, then = (one(name, preset="fast", time_limit=operations / 250) for one in solvers)
+            changes.append([now[key] / then[key] - 1 for key in ("makespan", "lower_bound")])
+            print("{}: makespan {:+.2%}, bound {:+.2%}".format(name, *changes[-1]), flush=True)
+    print("mean: makespan {:+.2%}, bound {:+.2%}".format(*map(fmean, zip(*changes, strict=True))))
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, [forty, paper], "release")
+    run_parts(__doc__, [forty, paper, large], "release")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from helpers import clustered, families
-from sdst_core import FlowshopEvaluator, Instance, Subproblem, generate, solve
+from sdst_core import Bound, FlowshopEvaluator, Instance, Subproblem, generate, solve
 from sdst_core.testing import awkward_instances, brute_force
 from sdst_fast.bounds import kernel, lookahead
 from sdst_fast.bounds.clusters import cuts_for
@@ -141,3 +141,30 @@ def test_orders_of_few_products_get_the_best_order_of_blocks():
 def test_one_line_is_proven_as_a_tour():
     result = solve(families(6, 10, 1, seed=1), preset="fast")
     assert (result.status, result.configuration["search"]) == ("optimal", "tour")
+
+
+@pytest.mark.parametrize(
+    ("instance", "goal"),
+    [
+        (families(6, 5, 1, seed=1), {}),
+        (clustered(14, 3, 0), {}),
+        (generate(14, 3), {"buffers": "no-wait", "setup_mode": "anticipatory"}),
+        (generate(14, 3), {"objective": "setup-time"}),
+    ],
+)
+def test_a_named_bound_is_really_used(instance, goal):
+    seen = []
+
+    def spy(shop, node):
+        seen.append(len(node.free_jobs))
+        return 0
+
+    bound = Bound("spy", spy, objectives="all", rules="all")
+    result = solve(instance, preset="fast", bound=bound, node_limit=5, **UNAIDED, **goal)
+    assert (result.configuration["search"], result.status) == ("two-ended", "feasible")
+    assert seen
+
+
+def test_the_tree_of_one_line_can_be_drawn(tmp_path):
+    result = solve(families(6, 5, 1, seed=1), preset="fast", node_limit=3, tree=tmp_path / "t.svg")
+    assert (result.configuration["search"], result.nodes > 0) == ("two-ended", True)

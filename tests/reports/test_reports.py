@@ -73,3 +73,11 @@ def test_clock_times_and_family_colours(tmp_path):
     assert len({tuple(colour) for colour in figure.axes[0].collections[0].get_facecolors()}) == 2
     result.plot(tmp_path / "plan.html")
     assert "<b>" not in (tmp_path / "plan.html").read_text("utf-8")
+
+
+def test_a_picture_loses_neither_a_short_job_nor_a_far_due_date():
+    names = ["a long first order", "a sample in between", "a long last order"]
+    shop = Instance([[90, 90], [1, 1], [90, 90]], job_names=names, due_dates=[200, 200, 9_000])
+    axes = solve(shop, search="none", heuristic="none", start=range(3)).plot().axes[0]
+    assert {text.get_text() for text in axes.texts} == set(names)
+    assert [line.get_marker() for line in axes.lines] == [">"]
