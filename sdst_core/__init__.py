@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from sdst_core.formats.document import Document
     from sdst_core.formats.reading import read, write
+    from sdst_core.kernel.insertion import insertion_makespans
     from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
     from sdst_core.model.generator import generate
     from sdst_core.model.instance import Instance, horizon_of
@@ -20,17 +21,22 @@ if TYPE_CHECKING:
     from sdst_core.plugin.components import (
         Backend,
         Bound,
+        Branching,
         Command,
+        Dominance,
         Format,
         Heuristic,
         KernelBound,
+        KernelDominance,
         Objective,
         Preset,
         Search,
     )
     from sdst_core.plugin.hookspecs import hookimpl
+    from sdst_core.plugin.registry import find_component
     from sdst_core.runtime.run import Run
     from sdst_core.runtime.stopping import GapBelow, NoImprovement, Progress
+    from sdst_core.solver.bounding import bound_at
     from sdst_core.solver.evaluating import evaluate
     from sdst_core.solver.result import Result
     from sdst_core.solver.solving import solve
@@ -42,8 +48,10 @@ if TYPE_CHECKING:
 __all__ = [
     "Backend",
     "Bound",
+    "Branching",
     "Command",
     "Document",
+    "Dominance",
     "Evaluator",
     "FlowshopEvaluator",
     "Format",
@@ -53,6 +61,7 @@ __all__ = [
     "Instance",
     "Job",
     "KernelBound",
+    "KernelDominance",
     "NoImprovement",
     "Objective",
     "PluginError",
@@ -66,10 +75,13 @@ __all__ = [
     "Subproblem",
     "Tour",
     "Tree",
+    "bound_at",
     "evaluate",
+    "find_component",
     "generate",
     "hookimpl",
     "horizon_of",
+    "insertion_makespans",
     "is_tour",
     "read",
     "solve",
@@ -83,14 +95,20 @@ _MODULES = {
     "plugin.components": [
         "Backend",
         "Bound",
+        "Branching",
         "Command",
+        "Dominance",
         "Format",
         "Heuristic",
         "KernelBound",
+        "KernelDominance",
         "Objective",
         "Preset",
         "Search",
     ],
+    "plugin.registry": ["find_component"],
+    "kernel.insertion": ["insertion_makespans"],
+    "solver.bounding": ["bound_at"],
     "support.errors": ["InputError", "PluginError"],
     "model.evaluator": ["Evaluator", "FlowshopEvaluator"],
     "support.files": ["write_atomically"],

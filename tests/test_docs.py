@@ -19,7 +19,18 @@ PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial", "objectives", "plugins", "api", "planning", "paper", "comparing"]
+    "page",
+    [
+        "tutorial",
+        "objectives",
+        "plugins",
+        "api",
+        "planning",
+        "paper",
+        "comparing",
+        "methods",
+        "study",
+    ],
 )
 def test_the_code_of_a_page_runs(sdst, page):
     """A block that begins with "# name.ext" is a file; other Python, and sdst commands, are run."""

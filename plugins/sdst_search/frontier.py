@@ -16,6 +16,7 @@ from sdst_core.kernel import (
     Walker,
     bind,
     branch,
+    branched_at_back,
     descend,
     inherit,
     inline,
@@ -34,6 +35,7 @@ _STRATEGIES = {
 }
 
 # The columns of `Frontier.nodes`. Row 0 means "no node", and row 1 is the root.
+# A job that is placed at the back has its bits inverted.
 PARENT, JOB, DEPTH, LEFT, RIGHT, STATE = range(6)
 # The entries of `Frontier.counters`.
 NODES_USED, STATES_USED, BUCKET, DIVING, IS_FULL = range(5)
@@ -55,7 +57,7 @@ class Frontier(NamedTuple):
 def explore(run: Run, tree: Tree, name: str, memory_mb: float) -> int:
     if not 0 <= memory_mb <= 60_000:
         raise InputError(f"search {name!r}: memory_mb must be from 0 to 60000")
-    explorer, n = tree.explorer(), run.instance.num_jobs
+    explorer, n = tree.explorer(any_end=True), run.instance.num_jobs
     state_size = explorer.walker.states.shape[1]
     # About one node in three has children. Pages that are never written cost nothing.
     capacity = int(memory_mb * 1e6 / (_BYTES_PER_NODE + 8 * state_size / 3))
@@ -135,7 +137,8 @@ def _walk_to(walker: Walker, frontier: Frontier, node: int) -> None:
         frontier.path[position], ancestor = nodes[ancestor, JOB], nodes[ancestor, PARENT]
     rewind(walker)
     for position in range(nodes[node, DEPTH]):
-        place(walker, frontier.path[position], False)
+        job = frontier.path[position]
+        place(walker, job if job >= 0 else ~job, job < 0)
     if nodes[node, DEPTH]:
         inherit(walker, frontier.states[nodes[nodes[node, PARENT], STATE]])
 
@@ -152,7 +155,8 @@ def _keep_children(walker: Walker, frontier: Frontier, parent: int, count: int) 
         node = counters[NODES_USED]
         counters[NODES_USED] += 1
         nodes[node, PARENT], nodes[node, DEPTH] = parent, depth + 1
-        nodes[node, JOB] = walker.child_jobs[depth, rank]
+        job = walker.child_jobs[depth, rank]
+        nodes[node, JOB] = ~job if branched_at_back(walker) else job
         frontier.bounds[node] = walker.child_bounds[depth, rank]
         if frontier.strategy == DISCREPANCY:
             bucket = counters[BUCKET] + (1 if rank else 0)

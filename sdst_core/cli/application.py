@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from sdst_core.cli.compare import compare
+from sdst_core.cli.compare import compare, report
 from sdst_core.cli.evaluate import evaluate
 from sdst_core.cli.inspect import inspect
 from sdst_core.cli.instances import convert, generate
@@ -30,7 +30,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (solve, inspect, evaluate, generate, convert, compare):
+for _command in (solve, inspect, evaluate, generate, convert, compare, report):
     app.command()(_command)
 app.add_typer(plugins, name="plugins")
 

@@ -1,8 +1,8 @@
-"""``sdst compare``"""
+"""``sdst compare`` and ``sdst report``"""
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -11,13 +11,20 @@ from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, print_table, tell
 from sdst_core.support.errors import InputError
 
-Names = Annotated[list[str] | None, Option(metavar="NAME", help="May be repeated.")]
+if TYPE_CHECKING:
+    from sdst_core.experiments import Comparison
+
+_MOST_WARNINGS = 10
+
+Names = Annotated[
+    list[str] | None, Option(metavar="NAME", help="May be repeated; option=1/2/3 sweeps.")
+]
 
 _LISTS = {"instances": str, "preset": str, "heuristic": str, "bound": str, "search": str}
-_LISTS |= {"backend": str, "plugin": str, "disable_plugin": str}
+_LISTS |= {"backend": str, "dominance": str, "branching": str, "plugin": str, "disable_plugin": str}
 _KEYS: dict[str, Any] = {
     **_LISTS,
-    "seed": int,
+    "seed": int | str,
     "setup_mode": str,
     **dict.fromkeys(flags.GOAL, str),
     "time_limit": int | float | str,
@@ -41,12 +48,14 @@ def compare(
     out: Annotated[
         Path | None, Option(metavar="FOLDER", help="For runs and reports. [default: runs]")
     ] = None,
-    preset: Names = None,
+    preset: Annotated[list[str] | None, Option(metavar="NAME", help="May be repeated.")] = None,
     heuristic: Names = None,
     bound: Names = None,
     search: Names = None,
     backend: Names = None,
-    seed: Annotated[list[int] | None, Option(metavar="N", help="May be repeated.")] = None,
+    dominance: Names = None,
+    branching: Names = None,
+    seed: Annotated[list[str] | None, Option(metavar="N|A..B", help="May be repeated.")] = None,
     objective: Annotated[str | None, Option(metavar="NAME", help="[default: makespan]")] = None,
     then: flags.Then = None,
     buffers: flags.Buffers = None,
@@ -69,7 +78,6 @@ def compare(
     """Run every combination of components on every instance, and report."""
     options = flags.given(dict(locals()), *_KEYS)
     from sdst_core.experiments.comparing import compare as run_all
-    from sdst_core.experiments.tables import as_text
 
     if instances and instances[0].lower().endswith(".toml"):
         plan, more = _read_plan(Path(instances[0])), options.pop("instances")[1:]
@@ -79,16 +87,56 @@ def compare(
     if "time_limit" in options:
         options["time_limit"] = flags.parse_seconds(str(options["time_limit"]))
     options = {"instances": [], "out": Path("runs"), **options}
-    comparison = run_all(**options, on_row=_announce)
-    contradictions = comparison.contradictions
+    _present(run_all(**options, on_row=_announce), options["out"], json)
+
+
+def report(
+    folder: Annotated[Path, Argument(help="The --out folder of sdst compare.")],
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="For the reports; by default the same.")
+    ] = None,
+    json: flags.Json = False,
+) -> None:
+    """Report on stored runs again, without running anything."""
+    from sdst_core.experiments import stored
+
+    _present(stored.report(folder, out=out), out or folder, json)
+
+
+def _print_tables(comparison: "Comparison") -> None:
+    from sdst_core.experiments.deviations import CAPTION, shown_tables
+    from sdst_core.experiments.means_plot import means_as_text
+    from sdst_core.experiments.tables import as_text
+
+    header, *lines = as_text(comparison.summary())
+    print_table(header, lines)
+    if tables := shown_tables(comparison.rows):
+        print(f"\n{CAPTION}\n")
+        for header, *lines in tables:
+            print_table(header, lines)
+            print()
+        print(*means_as_text(comparison.deviations("all")), sep="\n")
+
+
+def _present(comparison: "Comparison", folder: Path, json: bool) -> None:
+    contradictions, warnings = comparison.contradictions, comparison.warnings
     if json:
         print_json(
-            {"format_version": 1, "summary": comparison.summary(), "contradictions": contradictions}
+            {
+                "format_version": 1,
+                "summary": comparison.summary(),
+                "deviations": {by: comparison.deviations(by) for by in ("size", "set", "all")},
+                "warnings": warnings,
+                "contradictions": contradictions,
+            }
         )
     else:
-        header, *lines = as_text(comparison.summary())
-        print_table(header, lines)
-    tell(f"wrote results.csv, summary.tex and report.html to {options['out']}")
+        _print_tables(comparison)
+    tell(f"wrote results.csv, summary.tex, deviations.tex and report.html to {folder}")
+    for warning in warnings[:_MOST_WARNINGS]:
+        tell(f"warning: {warning}")
+    if len(warnings) > _MOST_WARNINGS:
+        tell(f"warning: report.html has {len(warnings) - _MOST_WARNINGS} more")
     for contradiction in contradictions:
         tell(f"contradiction: {contradiction}")
     if contradictions:

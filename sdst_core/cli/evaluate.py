@@ -11,7 +11,9 @@ from sdst_core.cli.solve import check_outputs
 
 def evaluate(
     source: flags.Source,
-    sequence: Annotated[str, Option(metavar="3,0,2,1", help="Job indices from 0, or job names.")],
+    sequence: Annotated[
+        str, Option(metavar="3,0,2,1", help="Job indices from 0, job names, or a saved result.")
+    ],
     objective: flags.Objective = "makespan",
     then: flags.Then = None,
     buffers: flags.Buffers = None,

@@ -1,5 +1,6 @@
 """Flags that several commands share."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -102,13 +103,15 @@ def parse_seconds(text: str) -> float | None:
         raise InputError(f"the time limit is {text!r}: give seconds, or none") from None
 
 
-def parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int]:
-    """Indices from 0, or else names."""
+def parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
+    """Indices from 0, names, or the file of a saved result."""
     if re.fullmatch(r"[-\d,\s\[\]]+", text, re.ASCII) and len(text) < 100_000:
         return [int(word[:18]) for word in re.findall(r"-?\d+", text)]
     words = [word.strip() for word in text.split(",")]
     for word in words:
         if word not in job_names:
+            if Path(text).suffix.lower() in (".json", ".csv", ".xlsx") or os.path.exists(text):  # noqa: PTH110
+                return Path(text)
             raise InputError(f"the sequence holds {word!r}, which is no job's index or name")
     return [job_names.index(word) for word in words]
 

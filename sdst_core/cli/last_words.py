@@ -21,7 +21,7 @@ _RENEW_SECONDS = 0.5
 # Lines that begin with ">" are messages; faulthandler writes "Timeout" before it ends the process.
 _KEEPER = """
 import sys
-message, cause = b"", b"crashed, or the process was killed"
+message, cause = b"", b"crashed, or the process was killed (NUMBA_BOUNDSCHECK=1 finds wild indices)"
 for line in sys.stdin.buffer:
     if line.startswith(b">"):
         message = line[1:].strip()

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(rich_markup_mode=None)
 
-_KINDS = "bound|heuristic|search|backend|objective"
+_KINDS = "bound|heuristic|search|backend|objective|dominance|branching"
 
 
 @app.callback(invoke_without_command=True)
@@ -83,7 +83,8 @@ def check(
     name: Annotated[str, Argument(help="The component, with options if any.")],
     kind: Annotated[str | None, Option(metavar=_KINDS, help="If several share the name.")] = None,
     cases: Annotated[
-        int | None, Option(metavar="N", help="How many small instances to try.")
+        int | None,
+        Option(metavar="N", help="How many small instances to try; a quarter as many large."),
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="For the instances.")] = 0,
     plugin: flags.Plugin = None,

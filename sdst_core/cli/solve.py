@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _PASSED_ON = ("preset", "heuristic", "bound", "search", "backend", "node_limit", "threads", "seed")
 _PASSED_ON_TOO = ("cross_check", "tree", "checkpoint", "checkpoint_every", "cluster")
+_RULES = ("dominance", "branching")
 
 
 def solve(
@@ -27,14 +28,24 @@ def solve(
     source: flags.Source,
     preset: Annotated[str, Option(metavar="NAME", help="paper or fast.")] = "paper",
     heuristic: Annotated[
-        str | None, Option(metavar="NAME[:OPTION=VALUE,...]", help="Or none.")
+        str | None,
+        Option(metavar="NAME[:OPTION=VALUE,...]", help="Or none. a+b runs one after the other."),
     ] = None,
-    bound: Annotated[str | None, Option(metavar="NAME", help="See `sdst plugins`.")] = None,
+    bound: Annotated[
+        str | None, Option(metavar="NAME", help="See `sdst plugins`. a+b takes the greater.")
+    ] = None,
     search: Annotated[
         str | None, Option(metavar="NAME", help="none runs the heuristic alone.")
     ] = None,
     backend: Annotated[
         str | None, Option(metavar="NAME", help="An exact solver instead of a search.")
+    ] = None,
+    dominance: Annotated[
+        str | None,
+        Option(metavar="NAME", help="In place of the search's own rules; or a+b, or none."),
+    ] = None,
+    branching: Annotated[
+        str | None, Option(metavar="NAME", help="The rule that chooses the end to branch at.")
     ] = None,
     objective: flags.Objective = "makespan",
     then: flags.Then = None,
@@ -51,7 +62,8 @@ def solve(
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="For the heuristics.")] = 0,
     start: Annotated[
-        str | None, Option(metavar="3,0,2,1", help="A sequence to begin from.")
+        str | None,
+        Option(metavar="3,0,2,1|FILE", help="A sequence or a saved result to begin from."),
     ] = None,
     cross_check: Annotated[
         bool, Option("--cross-check", help="Solve again with CP-SAT and compare.")
@@ -108,7 +120,7 @@ def solve(
                     on_note=progress.note,
                     _clock=context.obj.clock,
                     **flags.given(
-                        values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.GOAL, *flags.LOADING
+                        values, *_PASSED_ON, *_PASSED_ON_TOO, *_RULES, *flags.GOAL, *flags.LOADING
                     ),
                 )
     except (InputError, PluginError) as failure:

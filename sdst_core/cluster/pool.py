@@ -13,8 +13,9 @@ from sdst_core.cluster.connection import ClusterLostError, Heartbeat, briefly, s
 from sdst_core.cluster.same_code import wrap
 from sdst_core.cluster.task import Outcome, Terms, explore, recall
 from sdst_core.model.subproblem import Subproblem, one_by_one
+from sdst_core.plugin.choices import portable
 from sdst_core.plugin.components import Component
-from sdst_core.plugin.configuration import Choice
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
@@ -37,20 +38,22 @@ class ClusterPool:
         client: Any,
         run: Run,
         registry: Registry,
-        bound: Choice,
+        rules: TreeRules,
         objectives: Sequence[Component],
         plugin_files: Sequence[str],
         manner: Manner,
     ) -> None:
-        is_named = registry.entry_of(bound.component) is not None
+        components = [*(choice.component for choice in rules.choices), *objectives]
         terms = Terms(
             uuid.uuid4().hex,
             run.instance,
-            bound.spec if is_named else bound.component,
+            portable(registry, rules.bound),
+            rules.dominance and [portable(registry, rule)[0] for rule in rules.dominance],
+            portable(registry, rules.branching) if rules.branching else [],
             manner,
             {
                 (one.kind, one.name): code_digest(registry, one)
-                for one in (bound.component, *objectives)
+                for one in components
                 if registry.entry_of(one)
             },
         )

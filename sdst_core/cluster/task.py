@@ -3,20 +3,21 @@
 import functools
 import pickle
 from collections import deque
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sdst_core.cluster.same_code import Admission, needing_plugins
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.subproblem import Subproblem
-from sdst_core.plugin.configuration import Choice, choose
+from sdst_core.plugin.choices import Spec, choose
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.plugin.provenance import code_digest, code_files
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.support.errors import PluginError
-from sdst_core.tree.branching import Branching, Manner
+from sdst_core.tree.branching import Brancher, Manner
 from sdst_core.tree.thread_pool import ThreadPool
 
 _STUCK_SECONDS = 1.0  # a recalled task without a node by then may be in an endless loop
@@ -29,7 +30,9 @@ class Terms(NamedTuple):
 
     run_id: str
     instance: Instance
-    bound: Any
+    bound: Spec
+    dominance: Spec | None
+    branching: Spec
     manner: Manner
     code: dict[tuple[str, str], str]
     """The digest of each component that is given by name, by its kind and name."""
@@ -46,7 +49,7 @@ class Outcome(NamedTuple):
 
 
 @functools.lru_cache(maxsize=1)
-def _accepted(pickled_terms: bytes) -> tuple[Terms, Choice]:
+def _accepted(pickled_terms: bytes) -> tuple[Terms, TreeRules]:
     """Check once for each run that this worker has the same code."""
     admission, (plugin_files, parcel) = Admission(), pickle.loads(pickled_terms)
     with needing_plugins():
@@ -55,6 +58,8 @@ def _accepted(pickled_terms: bytes) -> tuple[Terms, Choice]:
     with needing_plugins():
         named = {registry.find(*key): digest for key, digest in terms.code.items()}
         bound = choose(registry, "bound", terms.bound)
+        dominance = choose(registry, "dominance", terms.dominance or [])
+        branching = choose(registry, "branching", terms.branching)
     for component, digest in named.items():
         is_same, title = (
             code_digest(registry, component) == digest,
@@ -62,7 +67,8 @@ def _accepted(pickled_terms: bytes) -> tuple[Terms, Choice]:
         )
         admission.require(code_files(registry, component), is_same, title)
     assert bound
-    return terms, bound
+    dropping = None if terms.dominance is None else dominance.members if dominance else ()
+    return terms, TreeRules(bound, dropping, branching)
 
 
 def recall(tickets: list[str]) -> None:
@@ -81,15 +87,15 @@ def explore(
 
     The arguments come pickled, since Dask would search every list in them for futures.
     """
-    terms, bound = _accepted(pickled_terms)
+    terms, rules = _accepted(pickled_terms)
     run = Run(FlowshopEvaluator(terms.instance), node_limit=node_limit)
     if incumbent:
         run.offer(incumbent)
     state, unfinished = state_of(run), list[Subproblem]()
 
     def work() -> None:
-        with state.in_hands_of(bound.title):
-            stack = Branching(run, bound).stack(terms.manner)
+        with state.in_hands_of(rules.bound.title):
+            stack = Brancher(run, rules).stack(terms.manner)
             pool = ThreadPool(run, [stack], whole_tree=False)
             unfinished.extend(pool.explore(pickle.loads(pickled_subproblems), seconds))
 

@@ -2,35 +2,32 @@
 
 import contextlib
 import itertools
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from sdst_core.experiments.comparison import Comparison
-from sdst_core.experiments.jobs import Job, code_of
-from sdst_core.experiments.rows import Row, Store, identity
+from sdst_core.experiments.jobs import Job
+from sdst_core.experiments.rows import Row, Store, identity, setup_set
 from sdst_core.experiments.sources import Source, loaders
+from sdst_core.experiments.sweeps import seeds_in
+from sdst_core.experiments.variants import variants_of
 from sdst_core.experiments.worker import Worker
 from sdst_core.model.identity import goal_identity
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.objective import Goal
-from sdst_core.plugin.configuration import Spec, configure, usable_cores
+from sdst_core.plugin.choices import Spec
+from sdst_core.plugin.configuration import configure, usable_cores
 from sdst_core.plugin.goals import Jobs, objective_components, request_for
 from sdst_core.plugin.provenance import code_digest, versions
-from sdst_core.plugin.registry import Registry, load_registry
+from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, FilePaths
 from sdst_core.support.values import listed
 
 Specs = Spec | Iterable[Spec]
-_PARTS = ("preset", "heuristic", "bound", "search", "backend")
-
-
-class Variant(NamedTuple):
-    label: str
-    options: dict[str, Any]
-    key: Any
 
 
 def compare(
@@ -42,7 +39,9 @@ def compare(
     bound: Specs = (),
     search: Specs = (),
     backend: Specs = (),
-    seed: int | Iterable[int] = 0,
+    dominance: Specs = (),
+    branching: Specs = (),
+    seed: int | str | Iterable[int | str] = 0,
     objective: Spec = "makespan",
     then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
@@ -61,7 +60,8 @@ def compare(
     """Run all combinations, store each as it ends, and write the reports to the folder `out`.
 
     Runs that `out` already holds are not repeated. Most parameters are those of `solve`, and
-    take one value or several.
+    take one value or several. Options and seeds may be swept: ``"beam:width=10/100"``, ``"0..9"``.
+    A list within a list is one combination.
 
     Parameters
     ----------
@@ -76,9 +76,10 @@ def compare(
     files = [str(Path(file).resolve()) for file in listed(plugin)]
     shared = {"threads": threads, "node_limit": node_limit}
     loading = {"plugin": files, "disable_plugin": listed(disable_plugin)}
-    registry, seeds = load_registry(*loading.values()), list(dict.fromkeys(listed(seed))) or [0]
-    factors = map(listed, (preset, heuristic, bound, search, backend))
-    variants = _variants(registry, shared, *factors)
+    registry, seeds = load_registry(*loading.values()), seeds_in(seed)
+    factors = {"heuristic": heuristic, "bound": bound, "search": search, "backend": backend}
+    factors |= {"dominance": dominance, "branching": branching}
+    variants = variants_of(registry, listed(preset), factors, shared)
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
         configure(registry, **{**variants[0].options, "seed": one, "time_limit": limit})
 
@@ -125,6 +126,7 @@ def compare(
                 row |= {"format_version": 2 if goal_identity(instance) else 1}
                 row |= {"objective": instance.goal.objective.spec, "buffers": instance.buffers}
                 row |= {"setup_mode": instance.setup_mode, "variant": variant.label, "seed": one}
+                row |= {"set": setup_set(instance.name), "options": variant.settings}
                 stored = store.finished(run_id)
                 rows[run_id] = {**(stored or {}), **row}
                 if stored:
@@ -137,7 +139,15 @@ def compare(
                         "seed": one,
                         "time_limit": limit,
                     }
-                    row |= {"configuration": variant.key[0], "code": variant.key[1]}
+                    row |= {
+                        "configuration": variant.key[0] | {"time_limit": limit},
+                        "code": variant.key[1],
+                    }
+                    row |= {
+                        "asked": variant.key[0],
+                        "goal_code": goal_code,
+                        "begun_at": time.time(),
+                    }
                     yield Job(row, with_goal(instance, Goal()), options, goal_code)
 
     for row in _on_cluster(jobs(), cluster, threads) if cluster else _in_turn(jobs()):
@@ -153,49 +163,6 @@ def compare(
 def _key_of(instance: Instance) -> str:
     goal = goal_identity(instance)
     return identity(instance.digest(), instance.machine_modes, *([goal] if goal else []))
-
-
-def _variants(
-    registry: Registry,
-    shared: dict[str, Any],
-    presets: list[str],
-    heuristics: list[Spec | None],
-    bounds: list[Spec | None],
-    searches: list[Spec | None],
-    backends: list[Spec | None],
-) -> list[Variant]:
-    """Backends stand beside the pairs of a bound and a search. Labels show what differs."""
-    methods: list[dict[str, Any]] = [{"backend": backend} for backend in backends]
-    if bounds or searches or not backends:
-        pairs = itertools.product(bounds or [None], searches or [None])
-        methods[:0] = [{"bound": bound, "search": search} for bound, search in pairs]
-    found: dict[str, tuple[dict[str, Any], Any]] = {}
-    for preset, heuristic, method in itertools.product(
-        presets or ["paper"], heuristics or [None], methods
-    ):
-        options = {"preset": preset, "heuristic": heuristic, **method, **shared}
-        chosen = configure(registry, **options)
-        described = {
-            name: value for name, value in chosen.to_dict().items() if name in (*_PARTS, *shared)
-        }
-        key = (described, code_of(registry, chosen))
-        found.setdefault(identity(key), (options, key))
-    keys = [key for _, key in found.values()]
-    varying = [part for part in _PARTS if len({key[0][part] for key in keys}) > 1]
-    variants, uses = [], Counter[str]()
-    for options, key in found.values():
-        values = [(part, key[0][part]) for part in varying or _PARTS[1:]]
-        words = [
-            value if value != "none" else "no heuristic"
-            for part, value in values
-            if value != "none" or part == "heuristic"
-        ]
-        label = " + ".join(words) or "heuristic alone"
-        uses[label] += 1
-        variants.append(
-            Variant(label + (f" ({uses[label]})" if uses[label] > 1 else ""), options, key)
-        )
-    return variants
 
 
 def _in_turn(jobs: Iterator[Job]) -> Iterator[Row]:

@@ -7,8 +7,20 @@ from typing import Any
 
 import attrs
 
-from sdst_core.experiments.rows import Row, best_values, finished_by, percent_above, upgraded
+from sdst_core.experiments.deviations import CAPTION, GROUP_OF, deviation_table, mean_deviations
+from sdst_core.experiments.doubts import doubts_about
+from sdst_core.experiments.means_plot import means_as_latex
+from sdst_core.experiments.rows import (
+    Row,
+    best_values,
+    deviations_of,
+    finished_by,
+    make_folder,
+    percent_above,
+    upgraded,
+)
 from sdst_core.experiments.tables import as_latex, as_text, runs_as_csv
+from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, write_atomically
 
 
@@ -38,6 +50,31 @@ class Comparison:
                     )
         return found
 
+    @property
+    def warnings(self) -> list[str]:
+        """What may distort the figures: runs that were starved of CPU or never left their start."""
+        doubts, deviations = doubts_about(self.rows), deviations_of(self.rows)
+        found = [
+            f"{row['instance']}, {row['variant']}, seed {row['seed']}: {doubts[row['id']]}; "
+            f"delete rows/{row['id']}.json to repeat it"
+            for row in self.rows
+            if row["id"] in doubts
+        ]
+        for name, rows in finished_by(self.rows, "instance").items():
+            if rows[0]["id"] not in deviations:
+                found.append(f"{name} is left out of the deviations, since its best value is 0")
+        return found
+
+    def deviations(self, by: str = "size") -> list[dict[str, Any]]:
+        """The average relative percentage deviation by ``"size"``, ``"set"`` or ``"all"``.
+
+        Each line has `group`, `configuration`, `instances`, `mean`, and `margin`: half the width
+        of the 95% confidence interval, or None for one instance.
+        """
+        if by not in GROUP_OF:
+            raise InputError(f"deviations go by {', '.join(GROUP_OF)}, not {by!r}")
+        return mean_deviations(self.rows, by)
+
     def summary(self) -> list[dict[str, Any]]:
         """Means for each configuration over its finished runs.
 
@@ -45,7 +82,7 @@ class Comparison:
         published best-known value, or else from that best one.
         """
         best, finished = best_values(self.rows), finished_by(self.rows, "variant")
-        lines = []
+        deviations, lines = deviations_of(self.rows), []
         for variant in dict.fromkeys(row["variant"] for row in self.rows):
             rows, runs = finished[variant], sum(row["variant"] == variant for row in self.rows)
             measures = {
@@ -56,10 +93,7 @@ class Comparison:
                     for row in rows
                     if row["root_bound"] is not None
                 ],
-                "deviation %": [
-                    percent_above(row["value"], row["best_known"] or best[row["instance"]])
-                    for row in rows
-                ],
+                "deviation %": [deviations[row["id"]] for row in rows if row["id"] in deviations],
             }
             solved = sum(row["status"] == "optimal" for row in rows)
             line = {
@@ -75,12 +109,18 @@ class Comparison:
         return lines
 
     def save(self, folder: FilePath) -> None:
-        """Write results.csv, summary.tex and report.html."""
-        from sdst_core.experiments.report import report_page
+        """Write results.csv, summary.tex, deviations.tex and report.html."""
+        from sdst_core.experiments.page import report_page
 
-        table = as_text(self.summary())
-        write_atomically(Path(folder, "results.csv"), runs_as_csv(self.rows))
-        write_atomically(Path(folder, "summary.tex"), as_latex(table))
-        write_atomically(
-            Path(folder, "report.html"), report_page(self.rows, table, self.contradictions)
-        )
+        table, means = as_text(self.summary()), self.deviations("all")
+        parts = [as_latex(deviation_table(self.rows, by)) for by in ("size", "set")]
+        parts += [means_as_latex(means)] if means else []
+        files = {
+            "results.csv": runs_as_csv(self.rows),
+            "summary.tex": as_latex(table),
+            "deviations.tex": f"% {CAPTION}\n" + "\n\\bigskip\n".join(parts),
+            "report.html": report_page(self.rows, table, self.contradictions, self.warnings),
+        }
+        make_folder(Path(folder))
+        for name, content in files.items():
+            write_atomically(Path(folder, name), content)

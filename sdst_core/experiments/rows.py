@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import platform
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,6 +19,19 @@ FORMAT_VERSIONS = (1, 2)  # the second is for any goal but the standard makespan
 FINISHED = ("optimal", "feasible")
 
 Row: TypeAlias = dict[str, Any]
+
+_NEEDED: dict[str, Any] = {
+    **dict.fromkeys(("id", "instance", "instance_key", "setup_mode", "variant", "code"), str),
+    **dict.fromkeys(("jobs", "machines", "seed"), int),
+    "configuration": dict,
+}
+_NEEDED_IF_FINISHED: dict[str, Any] = {
+    **dict.fromkeys(("makespan", "lower_bound", "seconds", "nodes"), int | float),
+    **dict.fromkeys(("root_bound", "best_known"), int | float | None),
+    **dict.fromkeys(("history", "notes"), list),
+    **dict.fromkeys(("versions", "machine"), dict),
+    "stop_reason": str,
+}
 
 
 @functools.cache
@@ -36,9 +50,23 @@ def identity(*parts: Any) -> str:
 
 
 def upgraded(row: Row) -> Row:
-    """The first release knew no other objective than the makespan."""
+    """With what the first release left unsaid. It knew no other objective than the makespan."""
     implied = {"objective": "makespan", "buffers": "unlimited", "value": row.get("makespan")}
-    return implied | row
+    specs = (str(one).partition(":") for one in row.get("configuration", {}).values())
+    items = (
+        (name, one.partition("=")) for name, _, text in specs for one in text.split(",") if text
+    )
+    options = {f"{name}.{key}": value for name, (key, _, value) in items}
+    return implied | {"set": setup_set(row["instance"]), "options": options} | row
+
+
+def setup_set(name: str) -> str:
+    """From a benchmark's name or a generated one; "other" for the rest."""
+    if match := re.search(r"(?i)(?<![a-z])s[ds][sd]t?\d+", name):
+        return match[0].upper()
+    if match := re.match(r"random_\d+x\d+_p\d+_s(\d+)_", name):
+        return f"setups to {match[1]}"
+    return "no setups" if re.fullmatch(r"ta\d{3}", name) else "other"
 
 
 def finished_by(rows: Iterable[Row], key: str) -> defaultdict[str, list[Row]]:
@@ -58,28 +86,56 @@ def percent_above(value: float, reference: float) -> float:
     return 100 * (value - reference) / reference if reference else 0.0
 
 
+def deviations_of(rows: Iterable[Row]) -> dict[str, float]:
+    """By the run's id: the percent above the published best value, or else the best of any run.
+
+    An instance whose best is 0 has none, unless every run reaches that.
+    """
+    found: dict[str, float] = {}
+    for own in finished_by(rows, "instance").values():
+        reference = own[0]["best_known"] or min(row["value"] for row in own)
+        if reference or not any(row["value"] for row in own):
+            found |= {row["id"]: percent_above(row["value"], reference) for row in own}
+    return found
+
+
+def read_row(path: Path) -> Row:
+    try:
+        row = json.loads(path.read_bytes())
+        version = row["format_version"]
+        is_finished = version in FORMAT_VERSIONS and row["status"] in FINISHED
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path}: the stored run is damaged; delete it to repeat it") from None
+    if version not in FORMAT_VERSIONS:
+        raise InputError(f"{path}: format_version is {version!r}; this release reads 1 and 2")
+    for key, kind in (_NEEDED | (_NEEDED_IF_FINISHED if is_finished else {"error": str})).items():
+        if key not in row or not isinstance(row[key], kind):
+            raise InputError(
+                f"{path}: {key!r} is missing or damaged; delete the file to repeat its run"
+            )
+    return upgraded(row)
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self._folder = folder / "rows"
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be the output folder: {error.strerror}") from None
+        make_folder(self._folder)
 
     def finished(self, run_id: str) -> Row | None:
         """A stored run that need not be repeated. One that failed is tried again."""
         path = self._folder / f"{run_id}.json"
-        if not path.exists():
-            return None
-        try:
-            row = json.loads(path.read_bytes())
-            version, status = row["format_version"], row["status"]
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{path}: the stored run is damaged; delete it to repeat it") from None
-        if version not in FORMAT_VERSIONS:
-            raise InputError(f"{path}: format_version is {version!r}; this release reads 1 and 2")
-        return upgraded(row) if status in FINISHED else None
+        row = read_row(path) if path.exists() else None
+        return row if row and row["status"] in FINISHED else None
 
     def add(self, row: Row) -> None:
         content = json.dumps(row)
         write_atomically(self._folder / f"{row['id']}.json", content + "\n")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be the output folder: {error.strerror}") from None

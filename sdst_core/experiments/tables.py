@@ -1,9 +1,11 @@
 """An experiment's rows and summary as text, CSV and LaTeX."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Sequence
 from typing import Any
 
-from sdst_core.experiments.rows import Row
+from sdst_core.experiments.doubts import doubts_about
+from sdst_core.experiments.rows import Row, deviations_of
 from sdst_core.support.spreadsheets import csv_text
 from sdst_core.support.text import printable
 
@@ -20,13 +22,28 @@ _SETTINGS = (
 _IDENTITY = ("instance", "jobs", "machines", "setup_mode", "variant", "seed")
 _MEASURES = ("status", "stop_reason", "makespan", "lower_bound", "root_bound", "best_known")
 _MEASURES += ("nodes", "nodes_bounded", "seconds", "search_seconds", "compile_seconds", "error")  # type: ignore[assignment]
+_FURTHER = (
+    "objective",
+    "buffers",
+    "value",
+    "deviation",
+    "set",
+    "cpu_seconds",
+    "warning",
+    "dominance",
+    "branching",
+)
+_OPTIONAL = ("solved", "failed", "nodes", "root gap %")
 _FORMATS = {"nodes": ",.0f", "seconds": ".3f", "root gap %": ".2f", "deviation %": "+.2f"}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", **{sign: f"\\{sign}" for sign in "&%$#_{}"}}
+_LATEX |= {"±": r"$\pm$", "×": r"$\times$", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
 
 
 def as_text(lines: list[dict[str, Any]]) -> list[list[str]]:
-    """A summary with its header first."""
+    """A summary with its header first, and without the columns that say nothing."""
+    unused = [name for name in _OPTIONAL if not any(line[name] for line in lines)]
+    lines = [{name: one for name, one in line.items() if name not in unused} for line in lines]
     cells = [
         [
             "-" if value is None else printable(format(value, _FORMATS.get(name, "")))
@@ -37,16 +54,26 @@ def as_text(lines: list[dict[str, Any]]) -> list[list[str]]:
     return [list(lines[0]), *cells]
 
 
-def runs_as_csv(rows: Iterable[Row]) -> str:
-    columns = (*_IDENTITY, *_SETTINGS, *_MEASURES, "objective", "buffers", "value")
-    flat = ({**row["configuration"], **row} for row in rows)
+def runs_as_csv(rows: Sequence[Row]) -> str:
+    deviations, doubts = deviations_of(rows), doubts_about(rows)
+    options = dict.fromkeys(name for row in rows for name in row["options"])
+    columns = (*_IDENTITY, *_SETTINGS, *_MEASURES, *_FURTHER, *options)
+    flat = (
+        row["configuration"]
+        | row["options"]
+        | row
+        | {"deviation": deviations.get(row["id"]), "warning": doubts.get(row["id"])}
+        for row in rows
+    )
     return csv_text([columns, *([row.get(column) for column in columns] for row in flat)])
 
 
 def as_latex(table: list[list[str]]) -> str:
-    header, *body = (
-        " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in line) + r" \\"
-        for line in table
-    )
+    header, *body = (" & ".join(map(latex_text, line)) + r" \\" for line in table)
     begin = rf"\begin{{tabular}}{{l{'r' * (len(table[0]) - 1)}}}"
     return "\n".join([begin, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+def latex_text(text: str) -> str:
+    escaped = printable(text).translate(str.maketrans(_LATEX))
+    return re.sub(r"(?<![\w-])-(?=\d)", "$-$", escaped)

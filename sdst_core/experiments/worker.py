@@ -22,6 +22,7 @@ from sdst_core.support.processes import start_python
 
 _SILENCE_SECONDS = 20.0
 _WARM_UP_SECONDS = 2.0
+_WARM_UP_JOBS = 14  # with fewer, `fast` takes other kernels than it does for a large instance
 _BEAT_SECONDS = 0.25
 
 
@@ -104,14 +105,14 @@ class _Server:
             self.send("beat")
 
     def run(self, instance: Instance, options: dict[str, Any]) -> dict[str, Any]:
-        parts = repr(instance.rules) + repr(
+        parts = repr((instance.rules, instance.num_jobs < _WARM_UP_JOBS)) + repr(
             [value for name, value in options.items() if "limit" not in name and name != "seed"]
         )
         if parts not in self._warmed:
             self._warmed.add(parts)
             # It has the instance's kinds of rule, so that the same kernels are loaded.
             small = generate(
-                6,
+                min(instance.num_jobs, _WARM_UP_JOBS),
                 3,
                 setup_mode=instance.machine_modes[0],
                 due_dates=True,

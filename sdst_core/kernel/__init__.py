@@ -14,6 +14,7 @@ from sdst_core.kernel.goal import (
     goal_shop_of,
     may_follow,
 )
+from sdst_core.kernel.insertion import price_insertions
 from sdst_core.kernel.native import bind
 from sdst_core.kernel.shop import (
     Children,
@@ -29,6 +30,7 @@ from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import (
     Walker,
     branch,
+    branched_at_back,
     descend,
     inherit,
     must_return,
@@ -53,6 +55,7 @@ __all__ = [
     "advance",
     "bind",
     "branch",
+    "branched_at_back",
     "closing_cost",
     "descend",
     "extend_front",
@@ -66,6 +69,7 @@ __all__ = [
     "may_follow",
     "must_return",
     "place",
+    "price_insertions",
     "rewind",
     "shop_of",
     "stack_bound",

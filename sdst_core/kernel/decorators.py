@@ -15,14 +15,17 @@ COMPILER_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 def jit(function: F) -> F:
-    """Compile a kernel or its helper with numba. It may allocate, and Python may call it."""
-    return cast(F, numba.njit(**COMPILER_OPTIONS)(function))
+    """Compile a kernel or its helper with numba. It may allocate, and Python may call it.
+
+    Its indices are checked.
+    """
+    return cast(F, numba.njit(boundscheck=True, **COMPILER_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """Let compiled code call a hot helper that allocates nothing, at no cost for the call.
 
-    Called from Python, it stays the plain function.
+    Its indices are not checked. Called from Python, it stays the plain function.
     """
     register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
     INLINED.add(function)

@@ -7,17 +7,19 @@ worse and has a lower rank lowers the rank of the whole sequence. So the optimal
 rank is never dropped, whatever each table holds.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.goal import GoalShop, Scoring
+from sdst_core.kernel.goal import GoalShop, Scoring, goal_shop_of
+from sdst_core.kernel.path import CAPPED_COST, COST, JOB, Path, new_path, time_prefix
+from sdst_core.kernel.shop import Children, Kernel
+from sdst_core.kernel.twins import find_twins
 from sdst_core.model.instance import Instance, Times
+from sdst_core.model.limits import UNBOUNDED
 
-MOST_JOBS = 62
-MEMORY_BYTES = 200_000_000  # for all threads together
 _BUCKET = 8
 _ROUNDING = 1e-13
 # The columns of `Memo.labels`; the front follows them.
@@ -45,18 +47,58 @@ class Prefix(NamedTuple):
     capped_rate_left: int
 
 
-def new_memo(instance: Instance, threads: int, wanted: bool) -> Memo:
-    """It has no rows where the rule does not hold, or the jobs do not fit in a word."""
-    n, m = instance.processing.shape
-    rows = 0
-    if wanted and n <= MOST_JOBS and all(criterion.form for criterion in instance.goal.criteria):
-        most = min(MEMORY_BYTES // (threads * 8 * (_FRONT + m + 1)), n << n)
-        rows = max(_BUCKET, 1 << most.bit_length() - 1)
-    return Memo(np.zeros((rows, _FRONT + m), dtype=np.int64), np.zeros(rows))
+class _Work(NamedTuple):
+    shop: GoalShop
+    twins: Times
+    memo: Memo
+    path: Path
+    ranks: NDArray[np.float64]
+    """Of the path's prefixes."""
+
+
+def kernel_for(instance: Instance, memory_mb: float) -> Kernel:
+    """Each thread has a table of its own."""
+    (n, m), shop, twins = instance.processing.shape, goal_shop_of(instance), find_twins(instance)
+    most = min(int(memory_mb * 1e6) // (8 * (_FRONT + m + 1)), n << n)
+    rows = 1 << max(_BUCKET, most).bit_length() - 1
+
+    def data() -> _Work:
+        memo = Memo(np.zeros((rows, _FRONT + m), dtype=np.int64), np.zeros(rows))
+        return _Work(shop, twins, memo, new_path(shop), np.zeros(n + 1))
+
+    return Kernel(drop_dominated, data=data)
 
 
 @inline
-def next_rank(shop: GoalShop, rank: float, costs: int, front: Times, mark: int) -> float:
+def drop_dominated(plain_shop: Any, node: Any, children: Children, work: _Work) -> int:
+    shop, path, size = work.shop, work.path, len(node.prefix)
+    for depth in range(time_prefix(shop, path, node.prefix, size), size):
+        job, totals = node.prefix[depth], path.totals[depth + 1]
+        mark = (job if work.twins[job] < 0 else work.twins[job]) * (2 * depth + 1)
+        costs, front = totals[COST] + totals[CAPPED_COST], path.fronts[depth + 1]
+        work.ranks[depth + 1] = _next_rank(shop, work.ranks[depth], costs, front, mark)
+    jobs = rate_left = capped_rate_left = 0
+    for job in node.prefix:
+        jobs |= 1 << job
+    for left in (node.free_jobs, node.suffix):
+        for job in left:
+            rate_left += shop.objective.rate[job]
+            capped_rate_left += shop.capped.rate[job]
+    prefix = Prefix(
+        jobs,
+        node.last + (64 * path.totals[1, JOB] if shop.is_wheel else 0),
+        path.totals[size, COST],
+        path.totals[size, CAPPED_COST],
+        path.fronts[size],
+        work.ranks[size],
+        rate_left,
+        capped_rate_left,
+    )
+    return UNBOUNDED if size and _is_dominated(shop, work.memo, prefix) else 0
+
+
+@inline
+def _next_rank(shop: GoalShop, rank: float, costs: int, front: Times, mark: int) -> float:
     """`mark` tells jobs and positions apart, but not interchangeable jobs."""
     if not _ignores_time(shop):
         for machine in range(len(front)):
@@ -65,7 +107,7 @@ def next_rank(shop: GoalShop, rank: float, costs: int, front: Times, mark: int) 
 
 
 @inline
-def is_dominated(shop: GoalShop, memo: Memo, prefix: Prefix) -> bool:
+def _is_dominated(shop: GoalShop, memo: Memo, prefix: Prefix) -> bool:
     """If it is not, it is remembered."""
     labels = memo.labels
     mixed = (prefix.jobs % 2_147_483_647 * 48_271 + prefix.ends) % 2_147_483_647 * 1_103_515_245

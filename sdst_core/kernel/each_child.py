@@ -1,60 +1,72 @@
-"""Making a kernel of a function that bounds one node."""
+"""Making a kernel of a function that bounds one node, or says whether to drop it."""
 
+import functools
 import inspect
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from sdst_core.kernel.decorators import jit, with_globals, with_positional_options
+from sdst_core.kernel.answers import as_bound, as_verdict
+from sdst_core.kernel.decorators import inline, jit, with_globals, with_positional_options
 from sdst_core.kernel.goal import GoalNode, GoalShop, add_cost, advance, may_follow
 from sdst_core.kernel.shop import Children, Kernel, Node, Shop, extend_front, extend_tail, halted
 from sdst_core.model.instance import Instance, Times
 from sdst_core.model.limits import UNBOUNDED
 
+Options: TypeAlias = tuple[Any, ...]
+
 
 class _Scratch(NamedTuple):
     sequence: Times
     times: Times
-    options: tuple[Any, ...]
+    options: Options
+
+
+def with_options(function: Any, options: dict[str, Any], compiled: bool) -> tuple[Any, Options]:
+    """A function, and the values that must follow its own arguments."""
+    if not compiled:
+        return functools.partial(function, **options), ()
+    plain = getattr(function, "py_func", function)
+    if not inspect.isfunction(plain):
+        raise TypeError("only a function can be compiled")
+    return jit(with_positional_options(plain)), tuple(options.values())
 
 
 def kernel_of(
     function: Any,
     options: dict[str, Any],
-    compiled: bool,
     instance: Instance,
-    with_costs: bool = False,
+    *,
+    compiled: bool,
+    with_costs: bool,
+    drops: bool,
 ) -> Kernel:
-    """A kernel that calls ``function(shop, child, **options)`` for each child."""
-    node_bound: Any
-    if compiled:
-        plain = getattr(function, "py_func", function)
-        if not inspect.isfunction(plain):
-            raise TypeError("only a function can be compiled")
-        node_bound, values = jit(with_positional_options(plain)), tuple(options.values())
-    else:
-        values = ()
+    """A kernel that calls ``function(shop, child, **options)`` for each child that is not yet cut.
 
-        def checked(shop: Shop, node: Node) -> Any:
-            bound = function(shop, node, **options)
-            if not isinstance(bound, int | float | np.number) or bound != bound:
-                raise TypeError(f"it returned {bound!r}, not a number")
-            return bound
-
-        node_bound = checked
+    If it `drops`, the function's answer is whether to, and else a bound.
+    """
+    node_bound, values = with_options(function, options, compiled)
 
     def data() -> _Scratch:
         sequence = np.zeros(instance.num_jobs, dtype=np.int64)
         return _Scratch(sequence, np.zeros((2, instance.num_machines), dtype=np.int64), values)
 
     each_child = with_globals(
-        _bound_each_with_costs if with_costs else _bound_each_child, _node_bound=node_bound
+        _bound_each_with_costs if with_costs else _bound_each_child,
+        _node_bound=node_bound,
+        _checked=_unbounded_if if drops else as_bound,
     )
     return Kernel(each_child, data=data, compiled=compiled)
 
 
-# The next two are templates: each bound gets a copy in which this name is filled in.
+@inline
+def _unbounded_if(answer: Any) -> int:
+    return UNBOUNDED if as_verdict(answer) else 0
+
+
+# The next two are templates: each bound gets a copy in which these names are filled in.
 _node_bound: Any = None
+_checked: Any = None
 
 
 def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scratch) -> int:
@@ -67,7 +79,9 @@ def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scra
     for child in range(count + len(children.back)):
         if halted(node.signals):
             break
-        index = child if child < count else child - count
+        index, bounds = (child, children.front) if child < count else (child - count, children.back)
+        if bounds[index] >= node.incumbent:
+            continue
         job, last, first = node.free_jobs[index], node.last, node.first
         for position in range(count):
             sequence[begin + position] = node.free_jobs[position]
@@ -75,10 +89,10 @@ def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scra
             front[machine], tail[machine] = node.front[machine], node.tail[machine]
         if child < count:
             extend_front(shop, front, last, job, front)
-            low, high, target, last, bounds = begin + 1, begin + count, begin, job, children.front
+            low, high, target, last = begin + 1, begin + count, begin, job
         else:
             extend_tail(shop, tail, job, first, tail)
-            low, high, first, bounds = begin, begin + count - 1, job, children.back
+            low, high, first = begin, begin + count - 1, job
             target = high
         sequence[begin + index], sequence[target] = sequence[target], job
         view = Node(
@@ -94,7 +108,7 @@ def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scra
             node.fresh,
             node.signals,
         )
-        bounds[index] = int(max(0, min(_node_bound(shop, view, *scratch.options), UNBOUNDED)))
+        bounds[index] = _checked(_node_bound(shop, view, *scratch.options))
     return 0
 
 
@@ -106,7 +120,8 @@ def _bound_each_with_costs(
     for position in range(begin):
         sequence[position] = node.prefix[position]
     for index, job in enumerate(node.free_jobs):
-        if halted(node.signals) or not may_follow(shop, node.last, job, begin):
+        is_cut = children.front[index] >= node.incumbent
+        if is_cut or halted(node.signals) or not may_follow(shop, node.last, job, begin):
             continue
         for position in range(count):
             sequence[begin + position] = node.free_jobs[position]
@@ -127,6 +142,5 @@ def _bound_each_with_costs(
             add_cost(shop, shop.objective, node.cost, node.last, job, end),
             add_cost(shop, shop.capped, node.capped_cost, node.last, job, end),
         )
-        bound = _node_bound(shop, view, *scratch.options)
-        children.front[index] = int(max(0, min(bound, UNBOUNDED)))
+        children.front[index] = _checked(_node_bound(shop, view, *scratch.options))
     return 0

@@ -5,7 +5,6 @@ import functools
 import gc
 import itertools
 import os
-import re
 import secrets
 import sys
 from collections.abc import Callable, Iterator
@@ -24,9 +23,16 @@ from numba.core.errors import NumbaError
 
 from sdst_core.kernel.bytecode import digest_of
 from sdst_core.kernel.cache import cache_name, has_seal, sealed
-from sdst_core.kernel.decorators import COMPILER_OPTIONS, INLINED, as_callee, with_globals
+from sdst_core.kernel.decorators import (
+    COMPILER_OPTIONS,
+    INLINED,
+    as_callee,
+    interpreted,
+    with_globals,
+)
 from sdst_core.kernel.fingerprint import Fingerprint, fingerprint, renew_callees
 from sdst_core.kernel.packing import c_signature, layout, pack, unpack
+from sdst_core.kernel.refusals import refusal
 
 
 def _draw_symbol_numbers() -> None:
@@ -68,14 +74,18 @@ class Binding:
     """A compiled function tied to its arguments."""
 
     def __init__(self, function: Any, arguments: tuple[Any, ...]) -> None:
-        self._arguments = arguments
+        self._function, self._arguments = function, arguments
         self.block = pack(arguments)
         self.address: int = _entry_for(function, arguments).address
         self._call = c_signature()(self.address)
         self._block_address = self.block.ctypes.data
 
+    def succeeds(self) -> bool:
+        return bool(self._call(self._block_address))
+
     def __call__(self) -> int:
-        if not self._call(self._block_address):
+        if not self.succeeds():
+            interpreted(self._function)(*self._arguments)  # for the exception's message and line
             raise RuntimeError("the compiled code raised an exception")
         return int(self.block[0])
 
@@ -189,13 +199,4 @@ def _compile(entry: Any, signature: Any, allocates: bool, cached_as: str | None)
                     return numba.cfunc(signature, cache=True, **options)(entry)
         return numba.cfunc(signature, **options)(entry)
     except NumbaError as error:
-        raise TypeError(f"numba cannot compile it: {_gist(str(error))}") from error
-
-
-def _gist(message: str) -> str:
-    """The cause and the innermost place, out of numba's report of many screens."""
-    lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", message).splitlines()]
-    begin = max((at for at, line in enumerate(lines) if "Failed in" in line), default=-1) + 1
-    cause = next((line for line in lines[begin:] if line), "")
-    place = next((line for line in lines[begin:] if re.match(r'File ".*", line [1-9]', line)), "")
-    return f"{cause} {place.rstrip(':')}".strip()
+        raise refusal(error) from error

@@ -39,7 +39,7 @@ def step_address(criterion: Criterion) -> int:
     entry = with_globals(
         _entry, _step=jit(with_positional_options(step)), _options=tuple(options.values())
     )
-    with blaming(f"objective {criterion.name!r}"):
+    with blaming(f"objective {criterion.name!r}", step):
         return int(c_function(entry, types.int64(*[types.int64] * _WORDS)).address)
 
 

@@ -1,4 +1,4 @@
-"""Finding interchangeable jobs."""
+"""Finding interchangeable jobs, and trying only one order of them."""
 
 from collections import Counter
 from typing import Any
@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.shop import Children, Kernel
 from sdst_core.model.evaluator import delay_terms
 from sdst_core.model.instance import Instance, Times, padded_setups
+from sdst_core.model.limits import UNBOUNDED
 
 
 def find_twins(instance: Instance) -> Times:
@@ -32,6 +35,23 @@ def find_twins(instance: Instance) -> Times:
         else:
             twins[[leader, job]] = leader
     return twins
+
+
+def kernel_for(instance: Instance) -> Kernel:
+    twins = find_twins(instance)
+    return Kernel(keep_twins_in_order, data=lambda: twins)
+
+
+@inline
+def keep_twins_in_order(shop: Any, node: Any, children: Children, twins: Times) -> int:
+    """Interchangeable jobs give equal subtrees, so they are placed only in index order."""
+    for index, job in enumerate(node.free_jobs):
+        for other in node.free_jobs[: 0 if twins[job] < 0 else len(node.free_jobs)]:
+            if twins[other] == twins[job] and other < job:
+                children.front[index] = UNBOUNDED
+            if twins[other] == twins[job] and other > job and len(children.back):
+                children.back[index] = UNBOUNDED
+    return 0
 
 
 def _traits(instance: Instance) -> Times:

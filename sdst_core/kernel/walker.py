@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdst_core.kernel.answers import as_bound, as_verdict
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.packing import call, read_shared
 from sdst_core.kernel.shop import Children, Node, Shop, extend_front, extend_tail
@@ -21,7 +22,7 @@ BASE = 1  # the depth at which `descend` began; -1 when it has nothing left to d
 BUDGET = 2  # nodes that may still be branched on in this slice
 BOUNDED = 3
 FOUND = 4  # the value of a better schedule that is now in `sequence`, or -1
-FAILED = 5
+FAILED = 5  # the entry with the address of what has failed, or 0
 SEEN_PULSE = 6
 SEEN_INCUMBENT = 7
 BOTH_ENDS = 8  # whether to branch at either end
@@ -30,7 +31,9 @@ BOUND_ADDRESS = 10
 BOUND_BLOCK = 11
 ROOT_BOUND = 12  # -1 until the root is branched on
 UNDER_RULES = 13  # whether the bound's pointer leads through `bound_under_rules`
-STATUS_SIZE = 24  # with padding, so that no two threads write to one cache line
+RULE_ADDRESS = 14  # of the branching rule; its block follows
+RULE_BLOCK = 15
+STATUS_SIZE = 32  # with padding, so that no two threads write to one cache line
 
 # The columns of `Walker.levels`.
 PREFIX_SIZE = 0
@@ -55,13 +58,11 @@ class Walker(NamedTuple):
     fronts: Times
     tails: Times
     raw_bounds: Times
-    twins: Times
-    """``[job]``: the first job of its set of interchangeable ones, or -1 if it has no twin."""
     status: Times
     signals: Times
 
 
-def new_walker(shop: Shop, state_size: int, twins: Times, signals: Times) -> Walker:
+def new_walker(shop: Shop, state_size: int, signals: Times) -> Walker:
     n, m = shop.processing.shape
 
     def table(rows: int, columns: int) -> Times:
@@ -79,7 +80,6 @@ def new_walker(shop: Shop, state_size: int, twins: Times, signals: Times) -> Wal
         fronts=table(n + 1, m),
         tails=table(n + 1, m),
         raw_bounds=table(3, n),
-        twins=twins,
         status=status,
         signals=signals,
     )
@@ -147,17 +147,21 @@ def branch(walker: Walker, bound: int) -> int:
     if level[FRESH]:
         for word in range(walker.states.shape[1]):
             walker.states[depth, word] = 0
-    for index in range(len(walker.sequence)):
-        walker.raw_bounds[0, index] = walker.raw_bounds[1, index] = 0
-    if not call(status[BOUND_ADDRESS], status[BOUND_BLOCK]) or status[FAILED]:
-        status[FAILED] = 1
+    clear_bounds(walker)
+    if not ask(walker, BOUND_ADDRESS):
         return 0
-    bound = max(bound, walker.raw_bounds[2, 0])
-    if bound < incumbent:
+    bound = max(bound, least_bound(walker))
+    if bound < incumbent and (not status[BOTH_ENDS] or ask(walker, RULE_ADDRESS)):
         _keep_children(walker, bound)
     if depth == 0:
         status[ROOT_BOUND] = walker.child_bounds[0, 0] if level[CHILD_COUNT] else incumbent
     return int(level[CHILD_COUNT])
+
+
+@inline
+def branched_at_back(walker: Walker) -> bool:
+    """Whether the children that `branch` has just left go before the suffix."""
+    return bool(walker.levels[walker.status[DEPTH], AT_BACK])
 
 
 @inline
@@ -234,26 +238,61 @@ def current_node(walker: Walker) -> Node:
     )
 
 
-# `bound_current_node` is a template: each bound gets a copy in which this name is filled in.
+@inline
+def current_children(walker: Walker, node: Node) -> Children:
+    count = len(node.free_jobs)
+    back_count = count if walker.status[BOTH_ENDS] else 0
+    return Children(walker.raw_bounds[0][:count], walker.raw_bounds[1][:back_count])
+
+
+# The next two are templates: each component gets a copy in which this name is filled in.
 _kernel: Any = None
 
 
 def bound_current_node(walker: Walker, data: Any) -> int:
     """What `branch` calls: show the current node to the bound's kernel."""
     node = current_node(walker)
-    count = len(node.free_jobs)
-    back_count = count if walker.status[BOTH_ENDS] else 0
-    children = Children(walker.raw_bounds[0][:count], walker.raw_bounds[1][:back_count])
-    walker.raw_bounds[2, 0] = min(_kernel(walker.shop, node, children, data), UNBOUNDED)
+    children = current_children(walker, node)
+    walker.raw_bounds[2, 0] = as_bound(_kernel(walker.shop, node, children, data))
+    return 0
+
+
+def choose_end(walker: Walker, options: tuple[Any, ...]) -> int:
+    """What `branch` calls next: show the node and its children's bounds to the branching rule."""
+    node = current_node(walker)
+    at_back = _kernel(walker.shop, node, current_children(walker, node), *options)
+    walker.levels[walker.status[DEPTH], AT_BACK] = as_verdict(at_back)
     return 0
 
 
 @inline
+def ask(walker: Walker, address: int) -> bool:
+    """Call the bound or the branching rule, and say whether all went well."""
+    status = walker.status
+    if not call(status[address], status[address + 1]) and not status[FAILED]:
+        status[FAILED] = address
+    return not status[FAILED]
+
+
+@inline
+def clear_bounds(walker: Walker) -> None:
+    for index in range(len(walker.sequence)):
+        walker.raw_bounds[0, index] = walker.raw_bounds[1, index] = 0
+    walker.raw_bounds[2, 0] = 0
+
+
+@inline
+def least_bound(walker: Walker) -> int:
+    """The node's own bound, or its least child's at either end if that is higher."""
+    raw, front, back = walker.raw_bounds, UNBOUNDED, UNBOUNDED
+    for index in range(len(walker.sequence) - walker.status[DEPTH]):
+        front, back = min(front, raw[0, index]), min(back, raw[1, index])
+    return int(max(raw[2, 0], front, back))
+
+
+@inline
 def _ask_for_value(walker: Walker) -> int:
-    if call(walker.status[BOUND_ADDRESS], walker.status[BOUND_BLOCK]):
-        return int(walker.raw_bounds[2, 0])
-    walker.status[FAILED] = 1
-    return UNBOUNDED
+    return int(walker.raw_bounds[2, 0]) if ask(walker, BOUND_ADDRESS) else UNBOUNDED
 
 
 @inline
@@ -274,21 +313,16 @@ def _complete(walker: Walker) -> int:
 
 @inline
 def _keep_children(walker: Walker, bound: int) -> None:
-    """Choose an end, and list its children that might beat the incumbent by rising bound."""
+    """List the chosen end's children that might beat the incumbent by rising bound."""
     status, depth = walker.status, walker.status[DEPTH]
     level, incumbent = walker.levels[depth], status[SEEN_INCUMBENT]
     level[FRESH] = 0
     free_jobs = walker.sequence[level[PREFIX_SIZE] :][: len(walker.sequence) - depth]
-    if status[BOTH_ENDS]:
-        front_least, front_slack = _survey(walker.raw_bounds[0][: len(free_jobs)], incumbent)
-        back_least, back_slack = _survey(walker.raw_bounds[1][: len(free_jobs)], incumbent)
-        level[AT_BACK] = back_slack < front_slack
-        bound = max(bound, front_least, back_least)
     raw, jobs, bounds = walker.raw_bounds[level[AT_BACK]], walker.child_jobs, walker.child_bounds
     count = 0
     for index in range(len(free_jobs)):
         job = free_jobs[index]
-        if raw[index] >= incumbent or _twin_goes_first(walker, free_jobs, job, level[AT_BACK]):
+        if raw[index] >= incumbent:
             continue
         rank = count
         while rank and bounds[depth, rank - 1] > raw[index]:
@@ -299,25 +333,3 @@ def _keep_children(walker: Walker, bound: int) -> None:
     for rank in range(count):
         bounds[depth, rank] = max(bounds[depth, rank], bound)
     level[CHILD_COUNT] = count
-
-
-@inline
-def _survey(bounds: Times, incumbent: int) -> tuple[int, float]:
-    """The least of one end's bounds, and a measure of the work below them."""
-    least, slack = UNBOUNDED, 0.0
-    for index in range(len(bounds)):
-        least = min(least, bounds[index])
-        slack += float(max(0, incumbent - bounds[index])) ** 2
-    return least, slack
-
-
-@inline
-def _twin_goes_first(walker: Walker, free_jobs: Times, job: int, at_back: int) -> bool:
-    """Interchangeable jobs give equal subtrees, so they are placed only in index order."""
-    if walker.twins[job] >= 0:
-        for other in free_jobs:
-            if walker.twins[other] == walker.twins[job] and (
-                other > job if at_back else other < job
-            ):
-                return True
-    return False

@@ -177,6 +177,6 @@ def checked_step(criterion: Criterion, cost: int, job: Job, end: int) -> int:
                 "a cost is a whole number, and never falls"
             )
     except Exception:
-        with blaming(f"objective {criterion.name!r}"):
+        with blaming(f"objective {criterion.name!r}", criterion.step):
             raise
     return int(after)

@@ -61,13 +61,23 @@ def as_permutation(sequence: Iterable[int], jobs: int) -> tuple[int, ...]:
         order = tuple(operator.index(job) for job in sequence)
     except TypeError:
         raise InputError("the sequence is not a list of job indices") from None
-    missing = set(range(jobs))
-    for job in order:
-        if not 0 <= job < jobs:
-            raise InputError(f"the sequence holds job {job}; the jobs are 0 to {jobs - 1}")
-        if job not in missing:
-            raise InputError(f"the sequence holds job {job} twice")
-        missing.remove(job)
-    if missing:
-        raise InputError(f"the sequence lacks job {min(missing)}: it has {len(order)} of {jobs}")
+    if fault := fault_in_partial(order, jobs):
+        raise InputError(f"the sequence {fault}")
+    if len(order) < jobs:
+        missing = min(set(range(jobs)).difference(order))
+        raise InputError(f"the sequence lacks job {missing}: it has {len(order)} of {jobs}")
     return order
+
+
+def fault_in_partial(sequence: Iterable[object], jobs: int) -> str | None:
+    """Why these are not different jobs, if they are not."""
+    seen = set()
+    for job in sequence:
+        if not isinstance(job, int | np.integer):
+            return f"holds {job!r}, which is no job's index"
+        if not 0 <= job < jobs:
+            return f"holds job {job}; the jobs are 0 to {jobs - 1}"
+        if job in seen:
+            return f"holds job {job} twice"
+        seen.add(job)
+    return None

@@ -133,10 +133,49 @@ class KernelBound(Component):
 
 
 @attrs.frozen
+class Dominance(Component):
+    """``function(shop, node)`` returns True to drop the node. Some optimal sequence must stay.
+
+    `compiled` and `two_ended` are as for a `Bound`.
+    """
+
+    kind = "dominance"
+
+    compiled: bool = attrs.field(default=False, kw_only=True)
+    two_ended: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
+class KernelDominance(Component):
+    """``function(instance)`` returns a kernel, which drops nodes by bounding them at UNBOUNDED."""
+
+    kind = "dominance"
+
+    two_ended: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
+class Branching(Component):
+    """``function(shop, node, children)`` returns True to branch at the back, False at the front.
+
+    `children` holds the bounds at both ends. With `compiled`, numba compiles the function.
+    """
+
+    kind = "branching"
+
+    compiled: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
 class Search(Component):
-    """``function(run, tree)`` explores the tree and returns the lower bound that it has proven."""
+    """``function(run, tree)`` explores the tree and returns the lower bound that it has proven.
+
+    One that is not `exact` may end without a proof. Its bound must still be true.
+    """
 
     kind = "search"
+
+    exact: bool = attrs.field(default=True, kw_only=True)
 
 
 @attrs.frozen

@@ -3,98 +3,29 @@
 import math
 import numbers
 import os
-import re
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.plugin.components import (
-    Backend,
-    Bound,
-    Component,
-    Heuristic,
-    Objective,
-    Preset,
-    Search,
-)
-from sdst_core.plugin.options import parse_options
+from sdst_core.plugin.choices import Choice, Spec, choose
+from sdst_core.plugin.components import Preset
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, blaming
 
-Spec: TypeAlias = str | Component | Callable[..., Any]
-"""A name with options (``beam:width=500``), a component, or a bare function."""
-
 MAX_THREADS = 1024
-_COMPONENT_OF_KIND: dict[str, type[Component]] = {
-    "heuristic": Heuristic,
-    "bound": Bound,
-    "search": Search,
-    "backend": Backend,
-}
 
 
-@attrs.frozen
-class Choice:
-    """A component with the options that the user gave."""
+class TreeRules(NamedTuple):
+    """What cuts a search's tree and shapes it. None leaves a rule to the search."""
 
-    component: Component
-    options: Mapping[str, Any] = attrs.field(factory=dict)
+    bound: Choice
+    dominance: tuple[Choice, ...] | None = None
+    branching: Choice | None = None
 
     @property
-    def title(self) -> str:
-        return f"{self.component.kind} {self.component.name!r}"
-
-    @property
-    def spec(self) -> str:
-        """The text that chooses it again."""
-        options = ",".join(f"{name}={value}" for name, value in self.options.items())
-        return f"{self.component.name}:{options}" if options else self.component.name
-
-    @property
-    def is_exact(self) -> bool:
-        return not isinstance(self.component, Backend) or self.component.exact
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self.component.function(*arguments, **self.options)
-
-    def check_accepts(self, evaluator: Evaluator) -> None:
-        if reason := self.reason_to_decline(evaluator):
-            raise InputError(f"{self.title} declines {evaluator.instance.name}: {reason}")
-
-    def reason_to_decline(self, evaluator: Evaluator) -> str | None:
-        component, instance = self.component, evaluator.instance
-        if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
-            return f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
-        for what, needed, known in (
-            ("objective", [instance.goal.objective.name], component.objectives),
-            ("rule", instance.rules, component.rules),
-        ):
-            if "all" not in known and (unknown := [name for name in needed if name not in known]):
-                return f"it does not handle the {what} {unknown[0]}"
-        with blaming(self.title):
-            return component.declines(instance) if component.declines else None
-
-
-def choose(registry: Registry, kind: str, spec: Spec) -> Choice | None:
-    """Resolve one spec; None for ``none``."""
-    if isinstance(spec, str):
-        name, _, options = spec.strip().partition(":")
-        if name == "none" and not options:
-            return None
-        component = registry.find(kind, name)
-        return Choice(component, parse_options(options, component.options, f"{kind} {name!r}"))
-    if isinstance(spec, Component) and spec.kind == kind:
-        return Choice(spec)
-    if not callable(spec):
-        raise InputError(f"{kind} must be a name, a component or a function: {spec!r}")
-    name = re.sub(r"\W", "", getattr(spec, "__name__", type(spec).__name__))
-    if kind == "objective":
-        return Choice(Objective(name, spec))
-    if kind == "bound" and hasattr(spec, "py_func"):  # what numba compiles stays compiled
-        return Choice(Bound(name, spec, compiled=True))
-    return Choice(_COMPONENT_OF_KIND[kind](name, spec))
+    def choices(self) -> list[Choice]:
+        return [*self.bound.members, *(self.dominance or ()), *filter(None, [self.branching])]
 
 
 @attrs.frozen(kw_only=True)
@@ -110,22 +41,37 @@ class Configuration:
     node_limit: int | None
     threads: int
     seed: int
+    dominance: tuple[Choice, ...] | None = None
+    branching: Choice | None = None
     left_open: tuple[str, ...] = ()
     """The parts that the preset chose."""
 
     @property
+    def tree_rules(self) -> TreeRules:
+        assert self.bound
+        return TreeRules(self.bound, self.dominance, self.branching)
+
+    @property
     def choices(self) -> list[Choice]:
-        return [one for one in (self.heuristic, self.bound, self.search, self.backend) if one]
+        """Every single component."""
+        heuristics = self.heuristic.members if self.heuristic else ()
+        cutting = self.tree_rules.choices if self.bound else []
+        return [*heuristics, *cutting, *filter(None, (self.search, self.backend))]
 
     def check_accepts(self, evaluator: Evaluator) -> None:
         for choice in self.choices:
             choice.check_accepts(evaluator)
 
     def to_dict(self) -> dict[str, Any]:
-        choices = {kind: getattr(self, kind) for kind in _COMPONENT_OF_KIND}
+        choices = {
+            kind: getattr(self, kind) for kind in ("heuristic", "bound", "search", "backend")
+        }
+        dominance = "+".join(rule.spec for rule in self.dominance or ()) or "none"
         return {
             "preset": self.preset.name,
             **{kind: choice.spec if choice else "none" for kind, choice in choices.items()},
+            "dominance": None if self.dominance is None else dominance,
+            "branching": self.branching and self.branching.spec,
             "time_limit": self.time_limit,
             "node_limit": self.node_limit,
             "threads": self.threads,
@@ -141,6 +87,8 @@ def configure(
     bound: Spec | None = None,
     search: Spec | None = None,
     backend: Spec | None = None,
+    dominance: Spec | None = None,
+    branching: Spec | None = None,
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int | None = None,
@@ -153,12 +101,16 @@ def configure(
         return choose(registry, kind, getattr(chosen, kind) if spec is None else spec)
 
     exact = None if backend is None else choose(registry, "backend", backend)
-    if exact and {bound, search} - {None, "none"}:
+    if exact and any(spec not in (None, "none") for spec in (bound, search)):
         raise InputError("a backend takes the place of the search and its bound: give one or other")
     strategy = None if exact else part("search", search)
     lower = None if exact or (strategy is None and bound is None) else part("bound", bound)
     if strategy and not lower:
         raise InputError(f"{strategy.title} needs a bound")
+    dropping = None if dominance is None else choose(registry, "dominance", dominance)
+    rule = None if branching is None else choose(registry, "branching", branching)
+    if (dropping or rule) and not strategy:
+        raise InputError("dominance and branching rules need a search")
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
         raise InputError(f"the time limit is {time_limit!r}: it must be 0 seconds or more")
     if threads is None:
@@ -174,6 +126,8 @@ def configure(
         node_limit=None if node_limit is None else _whole("the node limit", node_limit, 0, 2**62),
         threads=_whole("the number of threads", threads, 1, MAX_THREADS),
         seed=_whole("the seed", seed, 0, 2**63 - 1),
+        dominance=None if dominance is None else dropping.members if dropping else (),
+        branching=rule,
         left_open=tuple(kind for kind, spec in given.items() if spec is None),
     )
 
@@ -183,14 +137,15 @@ def fitted(
 ) -> tuple[Configuration, list[str]]:
     """With the preset's stand-ins where the user left the choice open, and a note on those.
 
-    The search stays if it can where the user named the bound, or wants the tree `drawn`: a
-    stand-in might use neither.
+    The search stays if it can where the user named a bound or a rule, or wants the tree `drawn`:
+    a stand-in might have no tree.
     """
     preset, replaced = configuration.preset, dict[str, Any]()
     if preset.stand_ins and type(evaluator) is FlowshopEvaluator:
         with blaming(f"preset {preset.name!r}"):
             named = dict(preset.stand_ins(evaluator.instance))
-        search, needs_tree = configuration.search, drawn or "bound" not in configuration.left_open
+        search, has_rules = configuration.search, configuration.dominance or configuration.branching
+        needs_tree = drawn or has_rules or "bound" not in configuration.left_open
         if needs_tree and search and not search.reason_to_decline(evaluator):
             named.pop("search", None)
         for kind in configuration.left_open:

@@ -11,8 +11,8 @@ from sdst_core.model.evaluator import checked_step, job_of
 from sdst_core.model.instance import Instance, horizon_of, padded_setups, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, Criterion, Goal
+from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Objective
-from sdst_core.plugin.configuration import Spec, choose
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, blaming
 from sdst_core.support.values import listed

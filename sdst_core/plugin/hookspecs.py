@@ -12,10 +12,13 @@ import pluggy
 from sdst_core.plugin.components import (
     Backend,
     Bound,
+    Branching,
     Command,
+    Dominance,
     Format,
     Heuristic,
     KernelBound,
+    KernelDominance,
     Objective,
     Preset,
     Search,
@@ -39,6 +42,14 @@ class Hooks(Protocol):
     @hookspec
     def sdst_bounds(self) -> Iterable[Bound | KernelBound]:
         """Lower bounds for the nodes of a search."""
+
+    @hookspec
+    def sdst_dominance_rules(self) -> Iterable[Dominance | KernelDominance]:
+        """Reasons to drop a node, whatever its bound."""
+
+    @hookspec
+    def sdst_branching_rules(self) -> Iterable[Branching]:
+        """Ways to choose the end at which a node places its next job."""
 
     @hookspec
     def sdst_searches(self) -> Iterable[Search]:
@@ -66,6 +77,8 @@ HOOK_OF_KIND = {
     "objective": "sdst_objectives",
     "heuristic": "sdst_heuristics",
     "bound": "sdst_bounds",
+    "dominance": "sdst_dominance_rules",
+    "branching": "sdst_branching_rules",
     "search": "sdst_searches",
     "backend": "sdst_backends",
     "format": "sdst_formats",

@@ -17,6 +17,7 @@ from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PROJECT, Hooks
 from sdst_core.plugin.sources import run_file
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePaths
+from sdst_core.support.places import place_of_error
 from sdst_core.support.values import listed
 
 DISTRIBUTION = "sdst-flowshop"
@@ -66,7 +67,8 @@ class Registry:
                     raise PluginError(f"the {key[0]} name {key[1]!r} is taken by {taken.origin}")
                 added[key] = Entry(component, origin, Path(file) if file else None)
         except (Exception, SystemExit) as error:
-            cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+            fault = f"{type(error).__name__}: {error}{place_of_error(error)}"
+            cause = error if isinstance(error, PluginError) else fault
             raise PluginError(f"plugin {origin} was not loaded: {cause}") from error
         self.entries.update(added)
 
@@ -110,6 +112,16 @@ def load_registry(
         load = functools.partial(run_file, path, distrust_imports=distrust_imports)
         registry.add(load, Origin(path.stem, str(path)))
     return registry
+
+
+def find_component(kind: str, name: str, *, plugin: FilePaths = ()) -> Any:
+    """An installed component or preset, or one in the files `plugin`.
+
+    `kind` is as ``sdst plugins`` lists it: ``"heuristic"``, ``"bound"`` and so on.
+    """
+    if kind not in HOOK_OF_KIND:
+        raise InputError(f"unknown kind {kind!r}: choose from {', '.join(HOOK_OF_KIND)}")
+    return load_registry(plugin).find(kind, name)
 
 
 def has_third_parties() -> bool:

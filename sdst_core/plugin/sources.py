@@ -11,8 +11,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 
 from sdst_core.support.errors import InputError
-
-CORE = Path(__file__).resolve().parents[1]
+from sdst_core.support.places import CORE
 
 
 def source_files(file: Path) -> list[Path]:

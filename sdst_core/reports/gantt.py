@@ -145,8 +145,10 @@ class _Chart:
             roomy = [bar for bar in own if bar.length * scale >= least]
             for bar in roomy:
                 is_turned = bar.length * scale < needed
-                inside = dict(look, rotation=90 * is_turned, size=7.5 - is_turned)
-                axes.text(bar.middle, bar.lane, label, va="center", **inside)
+                angle, size = 90 * is_turned, 7.5 - is_turned
+                axes.text(
+                    bar.middle, bar.lane, label, va="center", rotation=angle, size=size, **look
+                )
             for bar in () if roomy else own:
                 if bar.middle * scale - needed / 2 > taken_until.get(bar.lane, -math.inf):
                     taken_until[bar.lane] = bar.middle * scale + needed / 2

@@ -12,11 +12,23 @@ from typing import Any
 _clocks_of_context: ContextVar[tuple["Clock", ...]] = ContextVar("clocks", default=())
 
 
+def _cpu_time() -> float:
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
 class Clock:
     def __init__(self) -> None:
         self._began = time.perf_counter()
         # Seconds of past pauses, and when the present one began: one tuple, read atomically.
         self._pauses: tuple[float, float | None] = (0.0, None)
+        self._cpu: tuple[float, float | None] = (0.0, _cpu_time())  # so far, and running since
+
+    @property
+    def cpu_seconds(self) -> float:
+        """Of the whole process and of its children that have ended, while the clock ran."""
+        past, began = self._cpu
+        return past if began is None else past + _cpu_time() - began
 
     @property
     def compile_seconds(self) -> float:
@@ -43,6 +55,7 @@ class Clock:
     def set_paused(self, paused: bool) -> None:
         now = time.perf_counter()
         self._pauses = (self._paused_seconds(now), now if paused else None)
+        self._cpu = (self.cpu_seconds, None if paused else _cpu_time())
 
     def _paused_seconds(self, now: float) -> float:
         past, began = self._pauses

@@ -16,11 +16,11 @@ from sdst_core.runtime.signals import PULSE
 from sdst_core.runtime.state import RunState
 from sdst_core.runtime.stopping import Progress, StoppingRule
 from sdst_core.support.libraries import is_library_file
+from sdst_core.support.places import authors_place
 
 PULSE_SECONDS = 0.05
 GRACE_SECONDS = 2.0
 _GRACE_WHILE_LOADING = 30.0
-_CORE = Path(__file__).parents[1]
 
 
 def supervise(
@@ -121,8 +121,7 @@ def _is_loading(state: RunState) -> bool:
 
 def _abandon(state: RunState, grace: float) -> None:
     places = [place for place in state.threads.places() if not is_library_file(place[0])]
-    is_in_plugin = places and _CORE not in Path(places[0][0]).parents  # not if it is compiled
-    where = " ({}, line {})".format(*places[0]) if is_in_plugin else ""
+    where = authors_place(places[:1])  # nothing if it is compiled
     state.overrun = (
         f"{state.component} was still running {grace:g} s after it was told to stop"
         f"{where}, and was abandoned"

@@ -10,7 +10,7 @@ from string import Template
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 
-KINDS = ("bound", "heuristic", "search", "backend", "objective")
+KINDS = ("bound", "heuristic", "search", "backend", "objective", "dominance", "branching")
 
 
 def write_plugin(folder: Path, kind: str) -> Path:

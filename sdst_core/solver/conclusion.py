@@ -67,6 +67,7 @@ def result_of(
             seconds=run.seconds,
             search_seconds=state.search_seconds,
             compile_seconds=state.allowance.clock.compile_seconds,
+            cpu_seconds=state.allowance.clock.cpu_seconds,
             nodes=run.nodes,
             nodes_bounded=state.allowance.nodes_bounded,
             configuration=configuration.to_dict(),

@@ -6,16 +6,17 @@ from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule, as_permutation
-from sdst_core.plugin.configuration import Spec
+from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import Jobs, request_for
 from sdst_core.plugin.registry import load_registry
+from sdst_core.solver.starts import Start, sequence_of
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
 
 
 def evaluate(
     instance: Instance,
-    sequence: Iterable[int],
+    sequence: Start,
     *,
     objective: Spec = "makespan",
     then: Spec | None = None,
@@ -26,7 +27,7 @@ def evaluate(
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
 ) -> Schedule:
-    """Time a sequence of job indices. The keywords are those of `solve`.
+    """Time a sequence of job indices, or that of a result. The keywords are those of `solve`.
 
     Raises
     ------
@@ -46,8 +47,8 @@ def evaluate(
     return FlowshopEvaluator(instance).schedule(lawful(instance, sequence, "the sequence"))
 
 
-def lawful(instance: Instance, sequence: Iterable[int], title: str) -> tuple[int, ...]:
-    order = as_permutation(sequence, instance.num_jobs)
+def lawful(instance: Instance, sequence: Start, title: str) -> tuple[int, ...]:
+    order = as_permutation(sequence_of(sequence, instance), instance.num_jobs)
     if fault := broken_rule(instance, order):
         raise InputError(f"{title} breaks a rule: {fault}")
     return order

@@ -1,5 +1,6 @@
 """What `solve` returns."""
 
+import datetime
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -33,7 +34,7 @@ class Result:
 
     Values and bounds are in the user's units; `schedule` is in ticks. `nodes` counts
     the nodes branched on, and `nodes_bounded` their children. `history` holds each improvement
-    of the schedule or the bound. `seconds` leaves out `compile_seconds`.
+    of the schedule or the bound. `seconds` and `cpu_seconds` leave out `compile_seconds`.
     """
 
     schedule: Schedule
@@ -50,6 +51,7 @@ class Result:
     notes: tuple[str, ...] = ()
     cross_check: CrossCheck | None = None
     then_lower_bound: int | float | None = None
+    cpu_seconds: float = 0.0
 
     @property
     def instance(self) -> Instance:
@@ -105,6 +107,34 @@ class Result:
         """(value - lower bound) / value."""
         return Progress(self.seconds, self.value, self.lower_bound, self.nodes).gap
 
+    @property
+    def machine_modes(self) -> tuple[str, ...]:
+        return self.instance.machine_modes
+
+    @property
+    def job_names(self) -> tuple[str, ...]:
+        return self.instance.job_names
+
+    @property
+    def first(self) -> tuple[int, ...]:
+        return self.instance.goal.first
+
+    @property
+    def last(self) -> tuple[int, ...]:
+        return self.instance.goal.last
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.instance.time_unit
+
+    @property
+    def start_time(self) -> datetime.datetime | None:
+        return self.instance.start_time
+
+    @property
+    def format_version(self) -> int:
+        return int(schedule_facts(self.schedule)["format_version"])
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``sdst solve --json`` prints."""
         return {
@@ -120,6 +150,7 @@ class Result:
             "seconds": self.seconds,
             "search_seconds": self.search_seconds,
             "compile_seconds": self.compile_seconds,
+            "cpu_seconds": self.cpu_seconds,
             "nodes": self.nodes,
             "nodes_bounded": self.nodes_bounded,
             "configuration": dict(self.configuration),

@@ -86,16 +86,19 @@ def run_stages(run: Run, configuration: Configuration, around: Surroundings) -> 
     listeners = [around.on_progress] if around.on_progress else []
     with ExitStack() as stack:
         if around.checkpoint:
-            code = foreign_code_digest(around.registry, around.objectives)
-            checkpoint = Checkpoint(around.checkpoint, around.checkpoint_every, run, work, code)
+            same = {
+                "objective_code": foreign_code_digest(around.registry, around.objectives),
+                # Two rules may each drop the optimum that the other keeps.
+                "dominance": "+".join(rule.name for rule in configuration.dominance or ()),
+            }
+            checkpoint = Checkpoint(around.checkpoint, around.checkpoint_every, run, work, same)
             listeners.append(stack.enter_context(checkpoint).save_if_due)
         if around.cluster:
             from sdst_core.cluster.connection import connected
             from sdst_core.cluster.pool import ClusterPool
 
-            assert configuration.bound
             client = stack.enter_context(connected(around.cluster, around.local_workers))
-            shipped = (configuration.bound, around.objectives, around.plugin_files)
+            shipped = (configuration.tree_rules, around.objectives, around.plugin_files)
             terms = (client, run, around.registry, *shipped)
             work.cluster_pool = functools.partial(ClusterPool, *terms)
         supervise(run, lambda: carry_out(run, configuration, work), around.stop, listeners)

@@ -7,8 +7,9 @@ from typing import Any
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
+from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.components import Preset
-from sdst_core.plugin.configuration import Configuration, Spec, configure, fitted, usable_cores
+from sdst_core.plugin.configuration import Configuration, configure, fitted, usable_cores
 from sdst_core.plugin.goals import Jobs, objective_components, request_for
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
@@ -19,6 +20,7 @@ from sdst_core.solver.evaluating import lawful
 from sdst_core.solver.outputs import Outputs
 from sdst_core.solver.result import Result
 from sdst_core.solver.running import Surroundings, new_run, run_stages
+from sdst_core.solver.starts import Start
 from sdst_core.solver.tie_break import FIRST_SHARE, TieBreak
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePath, FilePaths
@@ -33,6 +35,8 @@ def solve(
     bound: Spec | None = None,
     search: Spec | None = None,
     backend: Spec | None = None,
+    dominance: Spec | None = None,
+    branching: Spec | None = None,
     objective: Spec = "makespan",
     then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
@@ -43,7 +47,7 @@ def solve(
     node_limit: int | None = None,
     threads: int | None = None,
     seed: int = 0,
-    start: Iterable[int] | None = None,
+    start: Start | None = None,
     cross_check: bool = False,
     out: FilePath | None = None,
     gantt: FilePath | None = None,
@@ -69,6 +73,9 @@ def solve(
         The components to use where the next four leave the choice open.
     heuristic, bound, search, backend
         A name with options (``"beam:width=500"``), ``"none"``, a component or a function.
+        Heuristics chain and bounds take the greatest, as ``"neh+mine"`` or as a list.
+    dominance, branching
+        Rules in place of the search's own, given in the same ways.
     objective, then
         What to minimise, and what breaks its ties: a name, an `Objective` or its step. With
         `then`, the first objective gets at most three quarters of the time.
@@ -79,7 +86,7 @@ def solve(
     time_limit, node_limit
         Seconds, compilation apart, and nodes branched on. None means no limit.
     start
-        A sequence to begin from.
+        A sequence to begin from, a `Result` or `Schedule`, or the file of a saved one.
     cross_check
         Solve again with CP-SAT, in at least half of the time limit, and compare.
     out, gantt, tree
@@ -125,6 +132,8 @@ def solve(
         bound=bound,
         search=search,
         backend=backend,
+        dominance=dominance,
+        branching=branching,
         time_limit=time_limit,
         node_limit=node_limit,
         threads=threads,

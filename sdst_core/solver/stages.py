@@ -5,13 +5,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import PluginError
+from sdst_core.support.places import place_of_definition
 from sdst_core.tree.open_work import OpenWork
 
 if TYPE_CHECKING:
-    from sdst_core.tree.branching import Branching
+    from sdst_core.tree.branching import Brancher
     from sdst_core.tree.compiling_ahead import CompilerProcess
     from sdst_core.tree.tree import Tree
 
@@ -36,23 +38,25 @@ class Stages:
         bound = self._configuration.bound
         if bound and not self._compiler and type(self.run.evaluator) is FlowshopEvaluator:
             with self._state.in_hands_of(bound.title):
-                self._compiler = compile_ahead(self.run, bound, self._branching)
+                self._compiler = compile_ahead(self.run, self._brancher)
             if self._compiler:
                 self._state.closing.callback(self._compiler.close)
         return self._compiler is not None
 
     def improve(self, seconds: float | None = None, *, briefly: bool = False) -> None:
-        """Run the heuristic from the incumbent, for at most `seconds`, or with no `budget`."""
+        """Run the heuristic from the incumbent, for at most `seconds`, or with no `budget`.
+
+        In a chain, each gets an equal share of the time that those before it have left.
+        """
         run, state, heuristic = self.run, self._state, self._configuration.heuristic
         if heuristic is None or (run.sequence and run.should_stop()):
             return
         state.allowance.is_brief = briefly
-        with run.stage(seconds), state.in_hands_of(heuristic.title):
-            sequence = heuristic(run)
-            if sequence is not None:
-                run.offer(sequence)
-            elif not (run.sequence or run.should_stop() or len(run.instance.forbidden_pairs)):
-                raise PluginError(f"{heuristic.title} gave no sequence")
+        with run.stage(seconds):
+            for done, member in enumerate(heuristic.members):
+                if not (done and run.sequence and run.should_stop()):
+                    with run.stage(run.budget and run.budget / (len(heuristic.members) - done)):
+                        self._run_heuristic(member)
         state.allowance.is_brief = False
 
     def prove(self, seconds: float | None = None, nodes: int | None = None) -> None:
@@ -70,13 +74,13 @@ class Stages:
                 with state.in_hands_of(backend.title):
                     bound = backend(run)
                     if backend.is_exact:
-                        self._accept(bound)
+                        self._accept(backend, bound)
             elif configuration.bound:
                 tree, search = self._tree, configuration.search
                 both = f"{search.title} with " if search else ""
                 with state.in_hands_of(both + configuration.bound.title):
                     if search:
-                        self._accept(search(run, tree))
+                        self._accept(search, search(run, tree))
                     else:
                         tree.expand(tree.root)
         state.search_seconds += run.seconds - began
@@ -94,19 +98,29 @@ class Stages:
         from sdst_core.tree.tree import Tree
 
         assert self._configuration.bound
-        return Tree(self.run, self._configuration.bound, self._open_work, self._branching)
+        return Tree(self.run, self._configuration.bound, self._open_work, self._brancher)
 
     @cached_property
-    def _branching(self) -> "Branching":
-        from sdst_core.tree.branching import Branching
+    def _brancher(self) -> "Brancher":
+        from sdst_core.tree.branching import Brancher
 
-        assert self._configuration.bound
         observer = self._open_work.observer if self._open_work else None
-        return Branching(self.run, self._configuration.bound, observer)
+        return Brancher(self.run, self._configuration.tree_rules, observer)
 
-    def _accept(self, bound: object) -> None:
+    def _run_heuristic(self, heuristic: Choice) -> None:
+        run = self.run
+        with self._state.in_hands_of(heuristic.title):
+            sequence = heuristic(run)
+            if sequence is not None:
+                run.offer(sequence)
+            elif not (run.sequence or run.should_stop() or len(run.instance.forbidden_pairs)):
+                place = place_of_definition(heuristic.component.function)
+                raise PluginError(f"{heuristic.title} gave no sequence{place}")
+
+    def _accept(self, solver: Choice, bound: object) -> None:
         if not isinstance(bound, float | int) and not hasattr(bound, "__index__"):
-            raise PluginError(f"{self._state.component} returned {bound!r}, not a lower bound")
+            place = place_of_definition(solver.component.function)
+            raise PluginError(f"{solver.title} returned {bound!r}, not a lower bound{place}")
         self.run.raise_bound(math.floor(bound))
 
 

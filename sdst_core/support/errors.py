@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sdst_core.support.places import place_of_definition, place_of_error
+
 
 class InputError(ValueError):
     """A file, an option or a combination of components cannot be used. Exit code 2.
@@ -27,12 +29,25 @@ class RefutedBoundError(PluginError):
     """A lower bound lies above the makespan of a schedule."""
 
 
+class CompilationError(TypeError):
+    """numba refused a function."""
+
+    place = ""
+
+
 @contextmanager
-def blaming(culprit: str) -> Iterator[None]:
-    """Turn whatever a plugin raises into a PluginError that names it."""
+def blaming(culprit: str, function: object = None) -> Iterator[None]:
+    """Turn whatever a plugin raises into a PluginError that names it, and its file and line.
+
+    A fault that shows only in the core is placed where `function` is defined.
+    """
     try:
         yield
     except (InputError, PluginError):
         raise
+    except CompilationError as error:
+        place = error.place or place_of_definition(function)
+        raise PluginError(f"{culprit} failed: numba cannot compile it: {error}{place}") from error
     except (Exception, SystemExit) as error:
-        raise PluginError(f"{culprit} failed: {type(error).__name__}: {error}") from error
+        place = place_of_error(error) or place_of_definition(function)
+        raise PluginError(f"{culprit} failed: {type(error).__name__}: {error}{place}") from error

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdst_core.model.instance import BLOCKING, NO_WAIT, UNLIMITED, Instance
 from sdst_core.model.limits import MAX_DATE
-from sdst_core.plugin.configuration import Spec
+from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError

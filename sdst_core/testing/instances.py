@@ -1,4 +1,4 @@
-"""Small instances of the kinds on which bounds and searches go wrong."""
+"""Instances of the kinds on which bounds and searches go wrong."""
 
 from collections.abc import Iterator
 
@@ -22,27 +22,75 @@ KINDS = (
     "one-machine",
     "many-machines",
 )
+_LARGE_SIZES = (
+    70,
+    10,
+    33,
+    17,
+    12,
+    48,
+    16,
+    24,
+    65,
+    15,
+)  # some lie at the edges of words and vectors
+_MANY_MACHINES = (0, 0, 10, 33)
 
 
 def awkward_instances(count: int, *, seed: int = 0, max_jobs: int = 6) -> Iterator[Instance]:
     """Seeded instances that cycle through every kind, setup mode, and use of initial setups."""
+    return (_awkward_instance(index, seed, max_jobs) for index in range(count))
+
+
+def large_instances(count: int, seed: int) -> list[Instance]:
+    """Of 10 to 70 jobs, the smallest first. Every third has a `planted_instance`'s order."""
+    instances = []
     for index in range(count):
-        random = np.random.default_rng([seed, index])
-        kind = KINDS[index % len(KINDS)]
-        n = 1 if kind == "one-job" else max(2, max_jobs - int(random.integers(4)) ** 2 // 3)
-        m = {"one-machine": 1, "many-machines": 18}.get(kind, int(random.integers(2, 6)))
-        processing, setups = _times(kind, n, m, random)
-        mixed = random.choice([ANTICIPATORY, NON_ANTICIPATORY], m).tolist()
-        modes = [[NON_ANTICIPATORY], [ANTICIPATORY], mixed]
-        initial = setups[:, n] if index % 4 == 3 else None
-        setups[:, np.arange(n), np.arange(n)] = 0
-        yield Instance(
-            processing,
-            setups[:, :n],
-            initial_setups=initial,
-            setup_mode=list(modes[index % 3]),
-            name=f"{kind}-{seed}-{index}",
-        )
+        n, number = _LARGE_SIZES[index % len(_LARGE_SIZES)], index - index // 3
+        if index % 3 == 0:
+            instances.append(planted_instance(n, index // 3, seed))
+        elif KINDS[number % len(KINDS)] != "one-job":
+            instances.append(_awkward_instance(number, seed, n, _MANY_MACHINES[index % 4], least=n))
+    return sorted(instances, key=lambda instance: instance.num_jobs)
+
+
+def planted_instance(n: int, index: int, seed: int, *, unique: bool = False) -> Instance:
+    """The jobs' own order is optimal or nearly so, and even a weak bound comes close to it.
+
+    One machine is never idle, and the order has only the cheapest setups. If the optimum is
+    `unique`, any other setup is longer than that whole schedule.
+    """
+    random, m = np.random.default_rng([seed, index, 2]), (1, 5, 2, 20, 3)[index % 5]
+    bottleneck, cheapest = (m - 1, 0, m // 2)[index % 3], 3 * (index % 2)
+    processing = random.integers(1, 4, (n, m))
+    processing[:, bottleneck] += random.integers(10 * m, 10 * m + 60, n)
+    processing[0, :bottleneck] = processing[-1, bottleneck + 1 :] = 0
+    dearer = unique * (processing.sum() + n * m * cheapest)
+    setups = random.integers(1, 50, (m, n, n)) + cheapest + dearer
+    setups[:, range(n - 1), range(1, n)], setups[:, range(n), range(n)] = cheapest, 0
+    mode = (ANTICIPATORY, NON_ANTICIPATORY)[index // 2 % 2]
+    return Instance(processing, setups, setup_mode=mode, name=f"planted-{seed}-{index}")
+
+
+def _awkward_instance(
+    index: int, seed: int, max_jobs: int, machines: int = 0, least: int = 2
+) -> Instance:
+    random, kind = np.random.default_rng([seed, index]), KINDS[index % len(KINDS)]
+    n = 1 if kind == "one-job" else max(least, max_jobs - int(random.integers(4)) ** 2 // 3)
+    usual = int(random.integers(2, 6))
+    m = {"one-machine": 1, "many-machines": 18}.get(kind, machines or usual)
+    processing, setups = _times(kind, n, m, random)
+    mixed = random.choice([ANTICIPATORY, NON_ANTICIPATORY], m).tolist()
+    modes = [[NON_ANTICIPATORY], [ANTICIPATORY], mixed]
+    initial = setups[:, n] if index % 4 == 3 else None
+    setups[:, np.arange(n), np.arange(n)] = 0
+    return Instance(
+        processing,
+        setups[:, :n],
+        initial_setups=initial,
+        setup_mode=list(modes[index % 3]),
+        name=f"{kind}-{seed}-{index}",
+    )
 
 
 def _times(kind: str, n: int, m: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 from sdst_core.kernel.steps import call_step, step_address
 from sdst_core.model.evaluator import checked_step, delay_terms, job_of
 from sdst_core.model.instance import Instance
-from sdst_core.plugin.configuration import Choice
+from sdst_core.plugin.choices import Choice
 from sdst_core.testing.oracle import Oracle
 from sdst_core.testing.probes import FaultError, Solve, probe_solver
 

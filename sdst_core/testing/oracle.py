@@ -1,4 +1,4 @@
-"""The truth about a small instance, from all of its sequences."""
+"""The truth about a small instance or a small part of a large one, from all of its sequences."""
 
 import itertools
 from collections.abc import Sequence
@@ -18,11 +18,16 @@ class Oracle:
     A sequence that breaks a rule has the value UNBOUNDED.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        if instance.num_jobs > MAX_JOBS:
+    def __init__(
+        self, instance: Instance, prefix: Sequence[int] = (), suffix: Sequence[int] = ()
+    ) -> None:
+        free_jobs = sorted(set(range(instance.num_jobs)) - {*prefix, *suffix})
+        if len(free_jobs) > MAX_JOBS:
             raise ValueError(f"brute force takes at most {MAX_JOBS} jobs")
         self._instance, goal = instance, instance.goal
-        self.sequences = np.array(list(itertools.permutations(range(instance.num_jobs))))
+        self.sequences = np.array(
+            [(*prefix, *middle, *suffix) for middle in itertools.permutations(free_jobs)]
+        )
         self.ends, self.setups = self._time()
         self.makespans = self.ends[:, -1]
         is_lawful = self._keep_the_order_rules()

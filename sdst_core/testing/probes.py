@@ -1,30 +1,26 @@
-"""What each kind of component must do on one instance."""
+"""What heuristics, searches and backends must do on one instance."""
 
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from sdst_core.kernel.walker import Walker
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.generator import generate
 from sdst_core.model.instance import Instance, value_in_units, with_goal
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.plugin.components import Bound, KernelBound
-from sdst_core.plugin.configuration import Choice
+from sdst_core.plugin.choices import Choice
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.oracle import Oracle
-from sdst_core.tree.bounded_node import last_bounded
-from sdst_core.tree.open_work import OpenWork
+from sdst_core.tree.bound_call import Observer
+from sdst_core.tree.branching import Brancher
 from sdst_core.tree.tree import Tree
 
 Solve = Callable[..., Result]
 
 PATIENCE_SECONDS = 10.0
-_NODES_SAMPLED = 60
 _TIME_LIMIT = 0.3
 
 
@@ -38,50 +34,36 @@ class FaultError(PluginError):
         self.node = node
 
 
-def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
-    """No bound, of a node or of a child at either end, exceeds the best completion."""
-    assert isinstance(bound.component, Bound | KernelBound)
+def explored(
+    instance: Instance,
+    rules: TreeRules,
+    way: Callable[[Run, Tree], object],
+    observer: Observer | None = None,
+    start: list[int] | None = None,
+) -> Run:
+    """A run in which `way` has gone through the tree."""
+    run = Run(FlowshopEvaluator(instance), time_limit=PATIENCE_SECONDS)
+    tree = Tree(run, rules.bound, _brancher=Brancher(run, rules, observer))
+    if start:
+        run.offer(start)
+    watched(run, rules.branching or (rules.dominance or [rules.bound])[0], lambda: way(run, tree))
+    return run
+
+
+def watched(run: Run, choice: Choice, work: Callable[[], object]) -> None:
+    state = state_of(run)
+    supervise(run, state.in_hands_of(choice.title)(work))
+    require_finished(state.allowance.stop_reason)
+
+
+def as_second_run(instance: Instance) -> Instance:
+    """If it has ties to break, the instance of the run that breaks them."""
     if instance.goal.then and (optimum := Oracle(instance).optimum) < UNBOUNDED:
-        instance = with_goal(instance, instance.goal.breaking_ties(optimum))
-    oracle, two_ended = Oracle(instance), bound.component.two_ended
-
-    def observe(walker: Walker) -> None:
-        seen = last_bounded(walker)
-        for claim in (seen.node, *seen.front_children, *seen.back_children):
-            best = oracle.best_completion(claim.prefix, claim.suffix)
-            if min(claim.bound, seen.incumbent) > best:
-                node = {"prefix": claim.prefix, "suffix": claim.suffix, "bound": claim.bound}
-                raise FaultError(
-                    f"its bound is {claim.bound} for the prefix {list(claim.prefix)} and the "
-                    f"suffix {list(claim.suffix)}, but the best completion takes {best}",
-                    {**node, "best_completion": best},
-                )
-
-    def explore(way: Callable[[Run, Tree], object], start: list[int] | None = None) -> Run:
-        run = Run(FlowshopEvaluator(instance), time_limit=PATIENCE_SECONDS)
-        tree, state = Tree(run, bound, OpenWork(observer=observe)), state_of(run)
-        if start:
-            run.offer(start)
-        supervise(run, state.in_hands_of(bound.title)(lambda: way(run, tree)))
-        _require_finished(state.allowance.stop_reason)
-        return run
-
-    def sample(run: Run, tree: Tree) -> None:
-        """With no incumbent nothing is cut, so that bad parts of the tree are seen too."""
-        nodes, random = [tree.root], np.random.default_rng(0)
-        for _ in range(_NODES_SAMPLED):
-            node = nodes.pop(random.integers(len(nodes))) if nodes else None
-            if node and node.depth < instance.num_jobs - 1 and not run.should_stop():
-                nodes += tree.expand(node, two_ended=two_ended and bool(random.integers(3)))
-
-    explore(sample)
-    for start in (None, oracle.runner_up()):
-        run = explore(lambda run, tree: tree.dive([tree.root], two_ended=two_ended), start)
-        if run.value != oracle.optimum:
-            raise FaultError(f"a search ends at {run.value}, but the optimum is {oracle.optimum}")
+        return with_goal(instance, instance.goal.breaking_ties(optimum))
+    return instance
 
 
-def _require_finished(stop_reason: str | None) -> None:
+def require_finished(stop_reason: str | None) -> None:
     if stop_reason == "interrupted":
         raise KeyboardInterrupt
     if stop_reason == "time_limit":
@@ -96,9 +78,9 @@ def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None
         if not flags["start"]:
             return
     first = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
-    _require_finished("time_limit" if first.seconds >= PATIENCE_SECONDS else first.stop_reason)
+    require_finished("time_limit" if first.seconds >= PATIENCE_SECONDS else first.stop_reason)
     second = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
-    _require_finished("time_limit" if second.seconds >= PATIENCE_SECONDS else second.stop_reason)
+    require_finished("time_limit" if second.seconds >= PATIENCE_SECONDS else second.stop_reason)
     if first.sequence != second.sequence:
         raise FaultError(
             f"with one seed it gave {list(first.sequence)}, then {list(second.sequence)}"
@@ -106,25 +88,34 @@ def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None
 
 
 def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:
-    """A search or backend proves the optimum, and tells the truth when it is stopped."""
+    """A search or backend proves the optimum if it is exact, and its bound is always true."""
     oracle, then = Oracle(instance), instance.goal.then
     if oracle.optimum == UNBOUNDED:
-        _require_no_order(instance, solve)
+        if solver.is_exact:
+            _require_no_order(instance, solve)
         return
     optimum = value_in_units(instance, oracle.optimum)
-    among_ties = then and value_in_units(instance, oracle.best_among_ties(then), then)
-    for start in (None, oracle.runner_up()):
+    among_ties = value_in_units(instance, oracle.best_among_ties(then), then) if then else None
+    needs_start = not solver.is_exact and len(instance.forbidden_pairs) > 0
+    for start in (None, oracle.runner_up())[needs_start:]:
         result = solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
         if result.lower_bound <= optimum:
-            _require_finished(result.stop_reason)
+            require_finished(result.stop_reason)
         for name, found, best in (
             (result.objective, (result.value, result.lower_bound), optimum),
             (then and then.spec, (result.schedule.then_value, result.then_lower_bound), among_ties),
         ):
-            if solver.is_exact and found != (best, best):
+            is_false = best is not None and result.value == optimum and (found[1] or 0) > best
+            if (
+                is_false
+                or result.lower_bound > optimum
+                or (solver.is_exact and found != (best, best))
+            ):
+                is_true = not is_false and result.lower_bound <= optimum
+                advice = "; if it is meant to be inexact, register it with exact=False" * is_true
                 raise FaultError(
                     f"it ends with the {name} {found[0]} and the bound {found[1]}, "
-                    f"but the optimum is {best}"
+                    f"but the optimum is {best}{advice}"
                 )
     if solver.component.kind == "search":
         start = oracle.runner_up() if len(instance.forbidden_pairs) else None

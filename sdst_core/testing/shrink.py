@@ -35,8 +35,10 @@ def _simplifications(instance: Instance) -> Iterator[Instance]:
     def variant(arrays: list[Any], setup_mode: list[str] = modes) -> Instance:
         return _part(instance, arrays, setup_mode, all_jobs, all_machines)
 
-    for job in all_jobs if len(all_jobs) > 1 else ():
-        kept = [other for other in all_jobs if other != job]
+    halves = (all_jobs[len(all_jobs) // 2 :], all_jobs[: len(all_jobs) // 2])
+    singles = ([job] for job in all_jobs if len(all_jobs) > 1)
+    for dropped in (*(halves if len(all_jobs) > 9 else ()), *singles):
+        kept = [other for other in all_jobs if other not in dropped]
         arrays = [processing[kept], setups[:, kept][:, :, kept], initial[:, kept]]
         yield _part(instance, arrays, modes, kept, all_machines)
     for machine in all_machines if len(all_machines) > 1 else ():

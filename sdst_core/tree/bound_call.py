@@ -1,4 +1,4 @@
-"""Tying a bound to a walker, so that compiled code can call it through a pointer."""
+"""Tying a component to a walker, so that compiled code can call it through a pointer."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -9,7 +9,7 @@ from sdst_core.kernel.decorators import INLINED, as_callee, interpreted, with_gl
 from sdst_core.kernel.native import Binding, compiler_is_on
 from sdst_core.kernel.packing import address_of, c_signature
 from sdst_core.kernel.walker import Walker
-from sdst_core.support.errors import PluginError
+from sdst_core.support.errors import PluginError, blaming
 
 Observer = Callable[[Walker], None]
 
@@ -17,7 +17,8 @@ Observer = Callable[[Walker], None]
 class BoundCall:
     """After this, the walker's `branch` calls ``entry(walker, data)``.
 
-    `kernel` is the function that `entry`, a template, knows as ``_kernel``.
+    `kernel` is the function that `entry`, a template, knows as ``_kernel``. `culprit` holds the
+    arguments of `blaming`. `slot` is the entry of the walker's status that gets the address.
     """
 
     def __init__(
@@ -25,30 +26,42 @@ class BoundCall:
         walker: Walker,
         entry: Any,
         data: Any,
+        culprit: tuple[str, Any],
         kernel: Any = None,
         *,
         compiled: bool = True,
-        observer: Observer | None = None,
+        slot: int = steps.BOUND_ADDRESS,
     ) -> None:
         self._walker, self._entry, self._data, self._kernel = walker, entry, data, kernel
-        self._compiled, self._observer = compiled, observer
+        self._culprit, self._compiled, self._slot = culprit, compiled, slot
         self._failure: BaseException | None = None
+        self._observer: Observer | None = None
         self._native = None
         if compiled and compiler_is_on():
-            self._native = Binding(self._compiled_entry(), (walker, data))
-        if self._native and not observer:
-            walker.status[steps.BOUND_ADDRESS] = self._native.address
-            walker.status[steps.BOUND_BLOCK] = self._native.block.ctypes.data
+            with blaming(*culprit):
+                self._native = Binding(self._compiled_entry(), (walker, data))
+            walker.status[slot : slot + 2] = self._native.address, self._native.block.ctypes.data
         else:
-            self._callback = c_signature()(self._call_from_python)
-            walker.status[steps.BOUND_ADDRESS] = address_of(self._callback)
+            self._go_through_python()
+
+    def show_to(self, observer: Observer) -> None:
+        self._observer = observer
+        self._go_through_python()
 
     def raise_failure(self) -> None:
-        """Compiled code loses an exception's message, so the node is bounded again in Python."""
-        if self._native and self._kernel and not isinstance(self._failure, PluginError):
-            self._interpreted(self._walker, self._data)
-        if self._failure:
-            raise self._failure
+        """Compiled code loses an exception's message, so it is run again in Python."""
+        with blaming(*self._culprit):
+            if self._failure:
+                raise self._failure
+            if self._kernel and self._walker.status[steps.FAILED] == self._slot:
+                self._interpreted(self._walker, self._data)
+                raise PluginError(
+                    f"{self._culprit[0]} failed: its compiled code raised an exception"
+                )
+
+    def _go_through_python(self) -> None:
+        self._callback = c_signature()(self._call_from_python)
+        self._walker.status[self._slot] = address_of(self._callback)
 
     def _compiled_entry(self) -> Any:
         if self._kernel is None:
@@ -65,10 +78,10 @@ class BoundCall:
 
     def _call_from_python(self, block: int) -> int:
         try:
-            if self._native:
-                self._native()
-            else:
+            if not self._native:
                 self._interpreted(self._walker, self._data)
+            elif not self._native.succeeds():
+                return 0
             status = self._walker.status
             is_leaf = status[steps.DEPTH] == len(self._walker.sequence) - 1
             if self._observer and not is_leaf and not status[steps.FAILED]:

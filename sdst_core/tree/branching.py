@@ -1,46 +1,51 @@
-"""A run's bound, made ready for each thread that branches with it."""
+"""A run's bound and rules, made ready for each thread that branches with them."""
 
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.dominance import new_memo
-from sdst_core.kernel.each_child import kernel_of
+from sdst_core.kernel.chain import Link, ask_in_turn, members_walker
+from sdst_core.kernel.each_child import with_options
 from sdst_core.kernel.goal import GoalShop, goal_shop_of
-from sdst_core.kernel.goal_branching import bound_goal_node, bound_under_rules, new_between
-from sdst_core.kernel.shop import Kernel, shop_of
+from sdst_core.kernel.goal_branching import Between, bound_goal_node, bound_under_rules, new_between
+from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.twins import find_twins
-from sdst_core.kernel.walker import Walker
-from sdst_core.model.instance import Times
+from sdst_core.kernel.walker import Walker, new_walker
 from sdst_core.model.subproblem import Subproblem, one_by_one
-from sdst_core.plugin.components import Bound, KernelBound
-from sdst_core.plugin.configuration import Choice
+from sdst_core.plugin.choices import Choice
+from sdst_core.plugin.components import Branching
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import blaming
 from sdst_core.tree.bound_call import BoundCall, Observer
+from sdst_core.tree.cutters import Cutter, cutter_of, sees_costs
 from sdst_core.tree.explorer import Explorer
+from sdst_core.tree.rules import PREFIXES, SLACK, TWINS
 from sdst_core.tree.stack import Stack
+
+_MB_OF_PREFIXES = 200  # for all threads together
 
 
 class Manner(NamedTuple):
-    """How nodes are branched on."""
+    """How a search branches, unless the user names the rules."""
 
     two_ended: bool = False
     whole_tree: bool = False
     """Only a search of the whole tree may drop a node for one that lies elsewhere in it."""
     dominance: bool = False
     """Whether to do that for the standard makespan too, at the front alone."""
+    front_only: bool = False
+    """For a search that can do nothing else."""
 
 
-class Branching:
-    def __init__(self, run: Run, bound: Choice, observer: Observer | None = None) -> None:
-        assert isinstance(bound.component, Bound | KernelBound)
-        self._run, self._bound, self._observer = run, bound, observer
-        self._knows_objectives = bound.component.objectives != ("makespan",)
-        self._sees_suffix = bound.component.two_ended and not self._knows_objectives
+class Brancher:
+    def __init__(self, run: Run, rules: TreeRules, observer: Observer | None = None) -> None:
+        self.rules, self._run, self._observer = rules, run, observer
+        self.is_under_rules = not run.instance.is_standard or any(
+            sees_costs(bound, run.instance) for bound in rules.bound.members
+        )
         self._stacks: dict[tuple[Manner, int], Stack] = {}
+        self._cutters: dict[tuple[int, str], Cutter] = {}
 
     def children(self, subproblem: Subproblem, manner: Manner) -> list[Subproblem]:
         """Without counting the node, and whatever the node limit."""
@@ -55,74 +60,104 @@ class Branching:
         return self._stacks[manner, thread]
 
     def new_explorer(self, manner: Manner) -> Explorer:
-        run, title = self._run, self._bound.title
-        is_plain = run.instance.is_standard and not manner.dominance
-        if manner.two_ended and not self._sees_suffix and is_plain:
-            run.note(f"{title} is not two-ended, so the search branches at the front only")
-        walker = self._new_walker(self._twins if manner.two_ended else None)
-        with blaming(title):
-            if is_plain and not self._knows_objectives:
-                walker.status[steps.BOTH_ENDS] = manner.two_ended and self._sees_suffix
-                calls = [self._call_bound(walker, steps.bound_current_node, (), self._observer)]
-            else:
-                calls = self._calls_under_rules(walker, manner)
-        return Explorer(run, walker, calls, title)
-
-    def _calls_under_rules(self, walker: Walker, manner: Manner) -> list[BoundCall]:
-        run, inner = self._run, self._new_walker(None)
-        memo = new_memo(run.instance, run.threads, wanted=manner.whole_tree)
-        between = new_between(self._goal_shop, memo, inner)
-        walker.status[steps.UNDER_RULES] = 1
-        if self._knows_objectives:
-            own = self._call_bound(inner, bound_goal_node, (between.shop, between.path))
+        dominance = self._dominance_rules(manner)
+        cutters = [self._cutter(one) for one in (*dominance, *self.rules.bound.members)]
+        walker = self._new_walker(cutters)
+        if self.is_under_rules:
+            walker.status[steps.UNDER_RULES] = 1
+            between = new_between(self._goal_shop, self._new_walker(cutters))
+            calls = self._tie(between.inner, cutters, between)
+            calls += [BoundCall(walker, bound_under_rules, between, cutters[-1].culprit)]
         else:
-            own = self._call_bound(inner, steps.bound_current_node, ())
-        return [own, BoundCall(walker, bound_under_rules, between, observer=self._observer)]
+            walker.status[steps.BOTH_ENDS] = self._uses_both_ends(manner, dominance)
+            calls = self._tie(walker, cutters, None)
+        if self._observer:
+            calls[-1].show_to(self._observer)
+        if walker.status[steps.BOTH_ENDS]:
+            calls.append(self.tie_branching_rule(walker))
+        return Explorer(self._run, walker, calls)
 
-    def _call_bound(
-        self,
-        walker: Walker,
-        entry: object,
-        given: tuple[object, ...],
-        observer: Observer | None = None,
-    ) -> BoundCall:
-        kernel = self._kernel
-        data = (*given, kernel.data()) if given else kernel.data()
+    def tie_branching_rule(self, walker: Walker) -> BoundCall:
+        choice = self.rules.branching or Choice(SLACK)
+        rule, culprit = choice.component, (choice.title, choice.component.function)
+        assert isinstance(rule, Branching)
+        with blaming(*culprit):
+            function, options = with_options(rule.function, choice.all_options, rule.compiled)
         return BoundCall(
-            walker, entry, data, kernel.function, compiled=kernel.compiled, observer=observer
+            walker,
+            steps.choose_end,
+            options,
+            culprit,
+            function,
+            compiled=rule.compiled,
+            slot=steps.RULE_ADDRESS,
         )
 
-    def _new_walker(self, twins: Times | None) -> Walker:
-        run = self._run
-        twins = np.full(run.instance.num_jobs, -1, dtype=np.int64) if twins is None else twins
-        walker = steps.new_walker(
-            shop_of(run.instance), self._kernel.state_size, twins, run.signals
-        )
-        walker.status[steps.SEES_SUFFIX] = self._sees_suffix
+    def _dominance_rules(self, manner: Manner) -> list[Choice]:
+        if self.rules.dominance is not None:
+            return list(self.rules.dominance)
+        rules, prefixes = [], Choice(PREFIXES, {"memory_mb": _MB_OF_PREFIXES / self._run.threads})
+        is_wanted = manner.whole_tree and (manner.dominance or self.is_under_rules)
+        if is_wanted and not prefixes.reason_to_decline(self._run.evaluator):
+            rules.append(prefixes)
+        if (manner.two_ended or manner.dominance) and self._has_twins:
+            rules.append(Choice(TWINS))
+        return rules
+
+    def _uses_both_ends(self, manner: Manner, dominance: list[Choice]) -> bool:
+        if not (self.rules.branching or (manner.two_ended and not manner.dominance)):
+            return False
+        one_ended = [one.title for one in (self.rules.bound, *dominance) if not one.is_two_ended]
+        for culprit in [*one_ended, *["the search"] * manner.front_only][:1]:
+            self._run.note(f"{culprit} is not two-ended, so the search branches at the front only")
+        return not one_ended and not manner.front_only
+
+    def _tie(
+        self, walker: Walker, cutters: list[Cutter], between: Between | None
+    ) -> list[BoundCall]:
+        """The last call is the one that the walker makes."""
+        if len(cutters) == 1:
+            return [_tie_one(walker, cutters[0], between)]
+        calls, state_begins = [], walker.states.shape[1]
+        for cutter in reversed(cutters):
+            member = members_walker(walker, cutter.kernel.state_size)
+            member.status[steps.SEES_SUFFIX] = cutter.sees_suffix
+            member.status[steps.BOTH_ENDS] = cutter.sees_suffix * walker.status[steps.BOTH_ENDS]
+            state_begins -= cutter.kernel.state_size
+            following = walker.status[[steps.BOUND_ADDRESS, steps.BOUND_BLOCK]].tolist()
+            link = Link(member, state_begins, cutter.sees_cuts, *following)
+            calls.append(_tie_one(member, cutter, between))
+            calls.append(BoundCall(walker, ask_in_turn, link, cutter.culprit))
+        return calls
+
+    def _new_walker(self, cutters: list[Cutter]) -> Walker:
+        state_size = sum(cutter.kernel.state_size for cutter in cutters)
+        walker = new_walker(shop_of(self._run.instance), state_size, self._run.signals)
+        walker.status[steps.SEES_SUFFIX] = any(cutter.sees_suffix for cutter in cutters)
         return walker
+
+    def _cutter(self, choice: Choice) -> Cutter:
+        """Threads share a kernel's tables."""
+        if (key := (id(choice.component), choice.spec)) not in self._cutters:
+            self._cutters[key] = cutter_of(choice, self._run.instance)
+        return self._cutters[key]
 
     @cached_property
     def _goal_shop(self) -> GoalShop:
         return goal_shop_of(self._run.instance)
 
     @cached_property
-    def _twins(self) -> Times:
-        return find_twins(self._run.instance)
+    def _has_twins(self) -> bool:
+        return bool((find_twins(self._run.instance) >= 0).any())
 
-    @cached_property
-    def _kernel(self) -> Kernel:
-        component, instance = self._bound.component, self._run.instance
-        with blaming(self._bound.title):
-            if isinstance(component, Bound):
-                options = {**component.options, **self._bound.options}
-                return kernel_of(
-                    component.function,
-                    options,
-                    component.compiled,
-                    instance,
-                    self._knows_objectives,
-                )
-            kernel = self._bound(instance)
-            if not isinstance(kernel, Kernel):
-                raise TypeError(f"it returned {kernel!r}, not a Kernel")
-            return kernel
+
+def _tie_one(walker: Walker, cutter: Cutter, between: Between | None) -> BoundCall:
+    kernel, entry = (
+        cutter.kernel,
+        bound_goal_node if cutter.sees_costs else steps.bound_current_node,
+    )
+    with blaming(*cutter.culprit):
+        data = kernel.data()
+    if between and cutter.sees_costs:
+        data = between.shop, between.path, data
+    return BoundCall(walker, entry, data, cutter.culprit, kernel.function, compiled=kernel.compiled)

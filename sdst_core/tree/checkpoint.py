@@ -7,7 +7,7 @@ from typing import Any
 
 from sdst_core.model.identity import goal_identity
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.schedule import as_permutation
+from sdst_core.model.schedule import as_permutation, fault_in_partial
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress
@@ -25,6 +25,7 @@ _GOAL_WORDS = {
     "last": "other jobs pinned last, {}",
     "dates_sha256": "other dates, weights or forbidden pairs",
     "objective_code": "another version of the objective's code",
+    "dominance": "other dominance rules, {}",
 }
 _STANDARD = {"objective": "makespan", "buffers": "unlimited", "first": [], "last": []}
 _RETRY_SECONDS = 2.0
@@ -35,15 +36,16 @@ class Checkpoint:
     """A file that a run resumes from and saves to. A save that fails never ends the run."""
 
     def __init__(
-        self, path: FilePath, every: float, run: Run, work: OpenWork, code: str = ""
+        self, path: FilePath, every: float, run: Run, work: OpenWork, terms: dict[str, str]
     ) -> None:
-        """`code` is a digest of the source of any third party's objective."""
+        """`terms` are what must stay the same beside the instance and its goal; "" for none."""
         if not every > 0:
             raise InputError(f"the checkpoint interval is {every}: it must be above 0 seconds")
         self._path, self._every = check_writable(path), every
         self._run, self._work = run, work
         self._digest, self._due = run.instance.digest(), every
-        self._goal = goal_identity(run.instance) | ({"objective_code": code} if code else {})
+        self._goal = goal_identity(run.instance)
+        self._goal |= {key: one for key, one in terms.items() if one}
         self._is_failing = False
         self._is_ahead = False  # the file has gone on to break this run's ties, and stays as it is
         work.pause_every = min(work.pause_every, every)
@@ -176,9 +178,6 @@ def _subproblem(item: dict[str, Any], n: int) -> Subproblem:
             raise ValueError("the children's bounds are not in order")
         jobs += branches.jobs
     # Kernels do not check their indices.
-    is_sound = all(type(job) is int and 0 <= job < n for job in jobs) and len(set(jobs)) == len(
-        jobs
-    )
-    if not is_sound or len(prefix) + len(suffix) + bool(branches) >= n:
+    if fault_in_partial(jobs, n) or len(prefix) + len(suffix) + bool(branches) >= n:
         raise ValueError("a subproblem is not a partial sequence")
     return Subproblem(prefix, suffix, int(item["bound"]), branches)

@@ -12,11 +12,14 @@ import threading
 import time
 
 from sdst_core.kernel.native import NotCachedError, only_from_the_cache
+from sdst_core.kernel.shop import shop_of
+from sdst_core.kernel.walker import new_walker
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.plugin.configuration import Choice, choose
+from sdst_core.plugin.choices import Choice, choose
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run, state_of
-from sdst_core.tree.branching import Branching, Manner
+from sdst_core.tree.branching import Brancher, Manner
 from sdst_core.tree.stack import load_steps
 
 _POLL_SECONDS = 0.02
@@ -25,8 +28,8 @@ _POLL_SECONDS = 0.02
 class CompilerProcess:
     """If it fails, the run compiles the bound itself and meets the same fault."""
 
-    def __init__(self, run: Run, bound: Choice) -> None:
-        self._run, self._title = run, bound.title
+    def __init__(self, run: Run, brancher: Brancher) -> None:
+        self._run, self._brancher, bound = run, brancher, brancher.rules.bound
         command = [sys.executable, "-c", f"import {__name__} as m; m.compile_from_stdin()"]
         self._process = subprocess.Popen(
             command,
@@ -35,15 +38,17 @@ class CompilerProcess:
             stderr=subprocess.DEVNULL,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         )
-        order = pickle.dumps((run.instance, bound.spec))
+        order = pickle.dumps((run.instance, [member.spec for member in _installed(bound)]))
         threading.Thread(target=self._send, args=(order,), daemon=True).start()
-        state_of(run).compiling_elsewhere = self._title
+        state_of(run).compiling_elsewhere = bound.title
 
     def wait(self) -> None:
         """With the clock stopped, as for any compilation."""
         run, state = self._run, state_of(self._run)
         with state.in_hands_of("the search"):
-            load_steps(run)
+            load_steps(walker := new_walker(shop_of(run.instance), 0, run.signals))
+            if self._process.poll() is None and not self._brancher.is_under_rules:
+                self._brancher.tie_branching_rule(walker)
         state.allowance.clock.set_paused(True)
         try:
             while self._process.poll() is None and not run.should_stop():
@@ -63,23 +68,27 @@ class CompilerProcess:
             pipe.write(order)
 
 
-def compile_ahead(run: Run, bound: Choice, branching: Branching) -> CompilerProcess | None:
+def compile_ahead(run: Run, brancher: Brancher) -> CompilerProcess | None:
     """None if the bound is cached, cannot be, or is not one that another process finds by name."""
-    installed = (one.function for one in load_registry().components("bound"))
-    if bound.component.function not in installed or not sys.executable:
+    if not _installed(brancher.rules.bound) or not sys.executable:
         return None
     try:
         with only_from_the_cache():
-            branching.new_explorer(Manner())
+            brancher.new_explorer(Manner())
     except NotCachedError:
         with contextlib.suppress(OSError):
-            return CompilerProcess(run, bound)
+            return CompilerProcess(run, brancher)
     return None
 
 
+def _installed(bound: Choice) -> list[Choice]:
+    functions = [one.function for one in load_registry().components("bound")]
+    return [member for member in bound.members if member.component.function in functions]
+
+
 def compile_from_stdin() -> None:
-    instance, spec = pickle.load(sys.stdin.buffer)
-    bound = choose(load_registry(), "bound", spec)
+    instance, specs = pickle.load(sys.stdin.buffer)
+    bound = choose(load_registry(), "bound", specs)
     assert bound
-    Branching(Run(FlowshopEvaluator(instance)), bound).new_explorer(Manner())
+    Brancher(Run(FlowshopEvaluator(instance)), TreeRules(bound)).new_explorer(Manner())
     os._exit(0)  # an orderly shutdown is slow

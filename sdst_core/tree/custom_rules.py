@@ -1,17 +1,16 @@
 """Branching under an evaluator of the user's, whose rules no compiled step knows."""
 
-import math
-
 import numpy as np
 
-from sdst_core.kernel.shop import Node, shop_of
+from sdst_core.kernel.answers import as_bound, as_verdict
+from sdst_core.kernel.shop import Node, Shop, shop_of
 from sdst_core.model.subproblem import Subproblem
-from sdst_core.plugin.configuration import Choice
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import blaming
 
 
-def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Subproblem]:
+def expand_by_evaluator(run: Run, rules: TreeRules, parent: Subproblem) -> list[Subproblem]:
     """The children of a node at the front, by rising bound."""
     instance, evaluator, prefix = run.instance, run.evaluator, parent.prefix
     free_jobs = sorted(set(range(instance.num_jobs)) - set(prefix))
@@ -35,8 +34,7 @@ def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Sub
             fresh=True,
             signals=run.signals,
         )
-        with blaming(bound.title):
-            value = 0 if run.should_stop() else math.floor(min(bound(shop, node), run.value))
+        value = 0 if run.should_stop() else _bound_of(rules, shop, node)
         children.append(Subproblem((*prefix, job), (), max(value, parent.bound)))
     run.count_nodes(1, len(children))
     children.sort(key=lambda child: child.bound)
@@ -44,3 +42,17 @@ def expand_by_evaluator(run: Run, bound: Choice, parent: Subproblem) -> list[Sub
     if not prefix and incumbent.root_bound is None:
         incumbent.root_bound = children[0].bound
     return [child for child in children if child.bound < run.value]
+
+
+def _bound_of(rules: TreeRules, shop: Shop, node: Node) -> int:
+    """At most the incumbent."""
+    for rule in rules.dominance or ():
+        with blaming(rule.title, rule.component.function):
+            if as_verdict(rule(shop, node)):
+                return node.incumbent
+    value = 0
+    for bound in rules.bound.members:
+        if value < node.incumbent:
+            with blaming(bound.title, bound.component.function):
+                value = max(value, as_bound(bound(shop, node)))
+    return min(value, node.incumbent)

@@ -6,7 +6,6 @@ from sdst_core.kernel import walker as steps
 from sdst_core.kernel.walker import Walker
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.signals import PULSE
-from sdst_core.support.errors import PluginError, blaming
 from sdst_core.tree.bound_call import BoundCall
 
 _ENDLESS = 2**60
@@ -21,9 +20,9 @@ class Explorer:
         For the steps in `sdst_core.kernel`.
     """
 
-    def __init__(self, run: Run, walker: Walker, calls: Sequence[BoundCall], title: str) -> None:
-        """`calls` lead from the walker to the bound, the bound's own first."""
-        self.walker, self._run, self._calls, self._title = walker, run, calls, title
+    def __init__(self, run: Run, walker: Walker, calls: Sequence[BoundCall]) -> None:
+        """`calls` lead from the walker to its components."""
+        self.walker, self._run, self._calls = walker, run, calls
 
     def run_slice(self, work: Callable[[], int]) -> int:
         """Call compiled code that uses the walker until `must_return`, and book what it did."""
@@ -33,7 +32,8 @@ class Explorer:
         budget = status[steps.BUDGET] = _ENDLESS if run.node_limit is None else reserved
         answer = work()
         if status[steps.FAILED]:
-            self._explain_failure()
+            for call in self._calls:
+                call.raise_failure()
         if status[steps.FOUND] >= 0:
             run.offer(self.walker.sequence.tolist(), int(status[steps.FOUND]))
         state.count_nodes(budget - status[steps.BUDGET], status[steps.BOUNDED], reserved)
@@ -42,9 +42,3 @@ class Explorer:
             state.incumbent.root_bound = min(int(status[steps.ROOT_BOUND]), run.value)
             state.raise_bound_up_to(state.incumbent.root_bound)
         return answer
-
-    def _explain_failure(self) -> None:
-        with blaming(self._title):
-            for call in self._calls:
-                call.raise_failure()
-        raise PluginError(f"{self._title} failed: its compiled code raised an exception")

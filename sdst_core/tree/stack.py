@@ -8,11 +8,11 @@ import numpy as np
 from sdst_core.kernel import walker as steps
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.native import bind
-from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.walker import Walker, branch, descend, place, rewind, stack_bound
 from sdst_core.model.instance import Times
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of, inherited_by
 from sdst_core.runtime.run import Run
+from sdst_core.support.errors import InputError
 from sdst_core.tree.explorer import Explorer
 
 # What `_step` does.
@@ -32,10 +32,9 @@ def _step(walker: Walker, order: Times) -> int:
     return descend(walker)
 
 
-def load_steps(run: Run) -> None:
+def load_steps(walker: Walker) -> None:
     """Compile the depth-first search, which is the same for every bound."""
-    nothing = np.zeros(0, dtype=np.int64)
-    bind(_step, steps.new_walker(shop_of(run.instance), 0, nothing, run.signals), nothing)
+    bind(_step, walker, np.zeros(0, dtype=np.int64))
 
 
 class Stack:
@@ -50,6 +49,11 @@ class Stack:
     def enter(self, subproblem: Subproblem, counted: bool = True) -> bool:
         """Go to a subproblem and list its children. False if the node limit leaves no room."""
         walker, order, depth = self._walker, self._order, subproblem.depth
+        branches = branches_of(subproblem)
+        if walker.status[steps.UNDER_RULES] and (
+            subproblem.suffix or (branches and branches.at_back)
+        ):
+            raise InputError("the open work has jobs at the back, but this run places none there")
         walker.status[steps.BASE] = -1
         order[:4] = _GO, subproblem.bound, len(subproblem.prefix), len(subproblem.suffix)
         order[4 : 4 + depth] = subproblem.prefix + subproblem.suffix[::-1]
@@ -57,7 +61,7 @@ class Stack:
         level = walker.levels[depth]
         if (state := inherited_by(subproblem)) is not None:
             walker.states[depth], level[steps.FRESH] = state, 0
-        if branches := branches_of(subproblem):
+        if branches:
             count = len(branches.jobs)
             level[[steps.AT_BACK, steps.CHILD_COUNT, steps.NEXT_CHILD]] = branches.at_back, count, 0
             walker.child_jobs[depth, :count] = branches.jobs

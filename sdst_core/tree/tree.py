@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.schedule import fault_in_partial
 from sdst_core.model.subproblem import Subproblem, one_by_one
-from sdst_core.plugin.configuration import Choice
+from sdst_core.plugin.choices import Choice
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
-from sdst_core.tree.branching import Branching, Manner
+from sdst_core.tree.branching import Brancher, Manner
 from sdst_core.tree.custom_rules import expand_by_evaluator
 from sdst_core.tree.estimate import estimate_nodes
 from sdst_core.tree.explorer import Explorer
@@ -33,11 +35,10 @@ class Tree:
         run: Run,
         bound: Choice,
         oversight: OpenWork | None = None,
-        _branching: Branching | None = None,
+        _brancher: Brancher | None = None,
     ) -> None:
-        self._run, self._bound = run, bound
-        self._work = oversight or OpenWork()
-        self._branching = _branching or Branching(run, bound, self._work.observer)
+        self._run, self._work = run, oversight or OpenWork()
+        self._brancher = _brancher or Brancher(run, TreeRules(bound), self._work.observer)
         self._standard_rules = type(run.evaluator) is FlowshopEvaluator
         self._manner = Manner(whole_tree=True)
         self._seconds_per_node = 0.0
@@ -53,9 +54,11 @@ class Tree:
         With `two_ended`, they are taken at the end that looks cheaper, and of interchangeable
         jobs only one is tried. Under other objectives and rules they are always at the front.
         """
+        if not self._is_open(subproblem):
+            return []
         if not self._standard_rules:
-            return expand_by_evaluator(self._run, self._bound, subproblem)
-        children = self._branching.children(subproblem, Manner(two_ended))
+            return expand_by_evaluator(self._run, self._brancher.rules, subproblem)
+        children = self._brancher.children(subproblem, Manner(two_ended))
         self._run.count_nodes(1, self._run.instance.num_jobs - subproblem.depth)
         return children
 
@@ -85,8 +88,9 @@ class Tree:
         under other objectives and rules, and with `dominance`, which branches at the front.
         """
         run, whole = self._run, subproblems is None
-        work = self._work if subproblems is None else OpenWork(subproblems=[*subproblems][::-1])
-        work.was_dived, self._manner = True, Manner(two_ended or dominance, whole, dominance)
+        given = [*filter(self._is_open, subproblems or ())]
+        work = self._work if whole else OpenWork(subproblems=given[::-1])
+        work.was_dived, self._manner = True, Manner(two_ended, whole, dominance)
         if not self._standard_rules:
             return self._dive_in_python(work.subproblems)
         pool, estimated_at = self._pool_for(work, threads), run.seconds
@@ -101,16 +105,30 @@ class Tree:
                     estimated_at = run.seconds
         return self._least_bound(work.subproblems)
 
-    def explorer(self) -> Explorer:
-        """A walker at the root, for a search that is compiled. It branches at the front."""
+    def explorer(self, *, any_end: bool = False) -> Explorer:
+        """A walker at the root, for a search that is compiled.
+
+        It branches at the front, unless the search takes `any_end` and the user names a rule.
+        """
         if not self._standard_rules:
             raise TypeError("compiled steps know only the standard timing rules")
-        return self._branching.new_explorer(Manner(whole_tree=True))
+        return self._brancher.new_explorer(Manner(whole_tree=True, front_only=not any_end))
 
     def proof_seconds(self) -> float:
         """An estimate of the time that `dive` still needs; infinite if there is none."""
         nodes = self._nodes_to_go() if self._work.was_dived else math.inf
         return nodes if math.isinf(nodes) else nodes * self._seconds_per_node
+
+    def _is_open(self, subproblem: Subproblem) -> bool:
+        """Refuse what is no partial sequence, since kernels check nothing. Offer a whole one."""
+        n, jobs = self._run.instance.num_jobs, (*subproblem.prefix, *subproblem.suffix)
+        if fault := fault_in_partial(jobs, n):
+            raise ValueError(f"the subproblem {fault}")
+        if subproblem.suffix and (self._brancher.is_under_rules or not self._standard_rules):
+            raise ValueError("the subproblem has a suffix, which only the standard makespan allows")
+        if len(jobs) == n:
+            self._run.offer(jobs)
+        return len(jobs) < n
 
     def _dive_in_python(self, subproblems: list[Subproblem]) -> int:
         while subproblems and not self._run.should_stop():
@@ -120,9 +138,9 @@ class Tree:
 
     def _pool_for(self, work: OpenWork, threads: int) -> Pool:
         if work.cluster_pool:
-            self._branching.children(self.root, self._manner)  # compile once, here
+            self._brancher.children(self.root, self._manner)  # compile once, here
             return work.cluster_pool(self._manner)
-        stacks = [self._branching.stack(self._manner, thread) for thread in range(threads)]
+        stacks = [self._brancher.stack(self._manner, thread) for thread in range(threads)]
         return ThreadPool(self._run, stacks, whole_tree=work is self._work)
 
     def _nodes_to_go(self) -> float:
@@ -131,7 +149,7 @@ class Tree:
         return estimate_nodes(
             self._run,
             (child for group in self._work.subproblems for child in one_by_one(group)),
-            lambda subproblem: self._branching.children(subproblem, self._manner),
+            lambda subproblem: self._brancher.children(subproblem, self._manner),
         )
 
     def _publish_estimate(self) -> None:

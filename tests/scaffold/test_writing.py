@@ -24,7 +24,9 @@ def install(folder, target):
     return {**os.environ, "PYTHONPATH": str(target)}
 
 
-@pytest.mark.parametrize("kind", ["bound", "heuristic", "search", "backend"])
+@pytest.mark.parametrize(
+    "kind", ["bound", "heuristic", "search", "backend", "dominance", "branching"]
+)
 def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path, kind):
     assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 0
     assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 2

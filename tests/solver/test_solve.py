@@ -122,3 +122,10 @@ def test_a_custom_evaluator():
 @pytest.mark.parametrize("heuristic", ["iterated-greedy", "beam", "hybrid"])
 def test_a_heuristic_leaves_the_time_to_the_search(heuristic):
     assert solve(generate(8, 3), heuristic=heuristic, time_limit=60).status == "optimal"
+
+
+def test_a_result_has_every_json_key_as_an_attribute(tiny):
+    result = solve(tiny)
+    for key, value in result.to_dict().items():
+        own = result.instance.name if key == "instance" else getattr(result, key)
+        assert (list(own) if isinstance(own, tuple) else own) == value, key

@@ -1,3 +1,4 @@
+import functools
 import itertools
 import json
 import time
@@ -7,8 +8,8 @@ import numpy as np
 import pytest
 
 from helpers import plugin_source
-from sdst_core import Bound, generate, read, solve
-from sdst_core.testing import assert_conforms, check, probes
+from sdst_core import Bound, Search, generate, read, solve
+from sdst_core.testing import assert_conforms, awkward_instances, check, probes, shrink, suite
 
 
 def too_high_by_one(shop, node):
@@ -97,3 +98,46 @@ def test_a_slow_backend_is_not_called_wrong(monkeypatch):
     monkeypatch.setattr(probes, "PATIENCE_SECONDS", 3.0)
     report = check(slow_on_many_machines, kind="backend", cases=13)
     assert (report.failure, report.passed, report.unfinished) == (None, 12, 1)
+
+
+def workload(shop, node):
+    jobs = [*node.free_jobs, *node.suffix[:1]]
+    return (node.front + shop.processing[jobs].sum(axis=0) + node.tail).max()
+
+
+@pytest.mark.parametrize(
+    "excess",
+    [
+        lambda shop, node: workload(shop, node) * (len(node.free_jobs) >= 6),
+        lambda shop, node: len(node.free_jobs) > 64,
+        lambda shop, node: len(node.prefix) > 32,
+        lambda shop, node: len(node.suffix) > 32,
+        lambda shop, node: min(len(node.prefix), len(node.suffix)) > 8,
+        lambda shop, node: 10**4 * (len(node.front) > 32),
+    ],
+    ids=["doubles", "many-free", "long-prefix", "long-suffix", "both-long", "many-machines"],
+)
+def test_a_bound_that_is_wrong_only_on_large_nodes_is_caught(monkeypatch, excess):
+    monkeypatch.setattr(shrink, "_SECONDS", 0.3)
+    monkeypatch.setattr(suite, "awkward_instances", lambda *_, **__: awkward_instances(2))
+    bound = Bound("b", lambda shop, node: workload(shop, node) + excess(shop, node), two_ended=True)
+    failure = check(bound).failure
+    assert failure.node["bound"] > failure.node["best_completion"]
+
+
+def within_five_percent(run, tree, *, lies=False):
+    nodes, skipped = [tree.root], []
+    while nodes and not run.should_stop():
+        node = nodes.pop()
+        if node.bound * 1.05 >= run.value:
+            skipped.append(node)
+        else:
+            nodes += reversed(tree.expand(node))
+    return min([run.value, *(node.bound for node in nodes + skipped * (not lies))])
+
+
+def test_an_inexact_search_needs_only_a_true_bound():
+    assert_conforms(Search("s", within_five_percent, exact=False), cases=26)
+    assert "exact=False" in check(Search("s", within_five_percent), cases=26).failure.message
+    liar = Search("s", functools.partial(within_five_percent, lies=True), exact=False)
+    assert "but the optimum is" in check(liar, cases=26).failure.message

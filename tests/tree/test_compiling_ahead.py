@@ -20,8 +20,8 @@ def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
         result = sdst_core.solve(shop, preset="fast", on_progress=lambda p: named.add(p.compiling))
         print(result.status, len(here), sum(here), any("bound 'auto'" in str(one) for one in named))
     """
-    # Two kernels are needed, and only the search's is compiled here.
-    assert python(script, tmp_path) == ["optimal", "2", "1", "True"]
+    # The search and its branching rule are compiled here, and the bound is only loaded.
+    assert python(script, tmp_path) == ["optimal", "3", "2", "True"]
 
 
 def test_the_progress_line_shows_only_what_is_known():

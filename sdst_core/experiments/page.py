@@ -3,7 +3,7 @@
 import base64
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator
 
+from sdst_core.experiments.deviations import CAPTION, mean_deviations, shown_tables
 from sdst_core.experiments.rows import FINISHED, Row, best_values, finished_by, percent_above
 from sdst_core.experiments.significance import paired_tests
 from sdst_core.reports.figures import literal, picture
@@ -22,35 +23,74 @@ _SHORTEST_SECONDS = 1e-3
 Runs = Mapping[str, list[Row]]
 
 
-def report_page(rows: Sequence[Row], table: list[list[str]], contradictions: list[str]) -> str:
+def report_page(
+    rows: Sequence[Row], table: list[list[str]], contradictions: list[str], warnings: list[str]
+) -> str:
+    """A section that the runs give nothing to is left out."""
     runs, best = finished_by(rows, "variant"), best_values(rows)
-    attempts = Counter(row["variant"] for row in rows)
-    profiles, curves = (Figure(figsize=(10, 3.9), layout="constrained") for _ in range(2))
-    for axes, measure in zip(profiles.subplots(1, 2), ("seconds", "nodes"), strict=True):
-        _draw_profile(axes, runs, attempts, measure)
-    for axes, column in zip(curves.subplots(1, 2), (1, 2), strict=True):
-        _draw_convergence(axes, runs, best, column)
-    measures = {
-        "log of seconds": lambda row: math.log(max(row["seconds"], _SHORTEST_SECONDS)),
-        "log of nodes": lambda row: math.log1p(row["nodes"]),
-        "value, relative to the best": lambda row: percent_above(
-            row["value"], best[row["instance"]]
-        ),
-    }
     finished = [row for own in runs.values() for row in own]
+    has_nodes = any(row["nodes"] for row in finished)
+    has_proofs = has_nodes and any(row["status"] == "optimal" for row in finished)
+    measures: dict[str, Callable[[Row], float]] = {
+        "value, relative to the best": lambda row: (
+            percent_above(row["value"], best[row["instance"]])
+            if best[row["instance"]]
+            else row["value"]
+        )
+    }
+    if any(row["stop_reason"] != "time_limit" for row in finished):
+        measures["log of seconds"] = lambda row: math.log(max(row["seconds"], _SHORTEST_SECONDS))
+    if has_nodes:
+        measures["log of nodes"] = lambda row: math.log1p(row["nodes"])
+    tests = {name: paired_tests(runs, measure) for name, measure in measures.items()}
     return render(
         "comparison.html",
         table=table,
-        objective=rows[0]["objective"],
+        objective=" and ".join(dict.fromkeys(row["objective"] for row in rows)),
         contradictions=contradictions,
+        warnings=warnings,
         failures=[row for row in rows if row["status"] not in FINISHED],
-        profiles=_embedded(profiles, list(runs)),
-        curves=_embedded(curves, list(runs)),
-        tests={name: paired_tests(runs, measure) for name, measure in measures.items()},
+        caption=CAPTION,
+        deviations=shown_tables(rows),
+        means=_means_plot(mean_deviations(rows, "all")) if shown_tables(rows) else None,
+        profiles=_profiles(runs, Counter(row["variant"] for row in rows)) if has_proofs else None,
+        curves=_curves(runs, best, with_bounds=has_nodes) if finished else None,
+        tests={
+            name: own
+            for name, own in tests.items()
+            if any(one.one_lower + one.other_lower for one in own)
+        },
         rows=finished,
+        has_nodes=has_nodes,
         instances=len({row["instance"] for row in rows}),
         environments=sorted({_environment(row) for row in finished}),
     )
+
+
+def _means_plot(means: list[dict[str, Any]]) -> str:
+    figure = Figure(figsize=(10, 0.9 + 0.36 * len(means)), layout="constrained")
+    axes = figure.add_subplot()
+    for index, line in enumerate(means):
+        look = {"color": _style(index)["color"], "marker": "o", "capsize": 4}
+        axes.errorbar(line["mean"], index, xerr=line["margin"], **look)
+    axes.set_yticks(range(len(means)), [literal(line["configuration"], 60) for line in means])
+    axes.set(ylim=(len(means) - 0.5, -0.5), xlabel="average relative percentage deviation")
+    axes.grid(axis="x", alpha=0.3)
+    return _as_source(figure)
+
+
+def _profiles(runs: Runs, attempts: Mapping[str, int]) -> str:
+    figure = Figure(figsize=(10, 3.9), layout="constrained")
+    for axes, measure in zip(figure.subplots(1, 2), ("seconds", "nodes"), strict=True):
+        _draw_profile(axes, runs, attempts, measure)
+    return _embedded(figure, list(runs))
+
+
+def _curves(runs: Runs, best: Mapping[str, float], with_bounds: bool) -> str:
+    figure = Figure(figsize=(10, 3.9), layout="constrained")
+    for column in range(1, 2 + with_bounds):
+        _draw_convergence(figure.add_subplot(1, 1 + with_bounds, column), runs, best, column)
+    return _embedded(figure, list(runs))
 
 
 def _style(index: int) -> dict[str, Any]:
@@ -115,6 +155,10 @@ def _embedded(figure: Figure, variants: list[str]) -> str:
             figure.axes[0].lines, labels, loc="outside lower center", ncols=2, frameon=False
         )
         figure.set_figheight(3.6 + 0.11 * len(variants))
+    return _as_source(figure)
+
+
+def _as_source(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(picture(figure, "svg")).decode()
 
 

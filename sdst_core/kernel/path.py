@@ -1,0 +1,45 @@
+"""Timing and costing prefixes under any goal, without repeating what they share with the last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.goal import GoalShop, add_cost, advance
+from sdst_core.model.instance import Times
+
+# The columns of `Path.totals`.
+JOB, COST, CAPPED_COST = range(3)
+
+
+class Path(NamedTuple):
+    """Row d is of the first d jobs of the prefix that was timed last."""
+
+    totals: Times
+    fronts: Times
+    timed: Times
+    """One word: how many jobs the rows hold."""
+
+
+def new_path(shop: GoalShop) -> Path:
+    n = len(shop.processing)
+    totals = np.zeros((n + 1, 3), dtype=np.int64)
+    totals[0, JOB] = n
+    return Path(totals, np.tile(shop.available, (n + 1, 1)), np.zeros(1, dtype=np.int64))
+
+
+@inline
+def time_prefix(shop: GoalShop, path: Path, sequence: Times, size: int) -> int:
+    """Return how many jobs it has in common with the prefix before."""
+    totals, fronts, timed = path
+    same = 0
+    while same < min(size, timed[0]) and totals[same + 1, JOB] == sequence[same]:
+        same += 1
+    for depth in range(same, size):
+        before, after, job = totals[depth], totals[depth + 1], sequence[depth]
+        last, after[JOB] = before[JOB], job
+        end = advance(shop, fronts[depth], last, job, fronts[depth + 1])
+        after[COST] = add_cost(shop, shop.objective, before[COST], last, job, end)
+        after[CAPPED_COST] = add_cost(shop, shop.capped, before[CAPPED_COST], last, job, end)
+    timed[0] = size
+    return same

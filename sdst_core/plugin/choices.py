@@ -1,0 +1,164 @@
+"""From a name with options, or several joined by ``+``, to components."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.plugin.components import (
+    Backend,
+    Bound,
+    Branching,
+    Component,
+    Dominance,
+    Heuristic,
+    Objective,
+    Search,
+)
+from sdst_core.plugin.options import parse_options
+from sdst_core.plugin.registry import Registry
+from sdst_core.support.errors import InputError, blaming
+
+Single: TypeAlias = str | Component | Callable[..., Any]
+Spec: TypeAlias = Single | Sequence[Single]
+"""A name with options (``beam:width=500``), a component, a bare function, or a list of them."""
+
+COMBINABLE = ("heuristic", "bound", "dominance")
+_COMPONENT_OF_KIND: dict[str, Callable[..., Component]] = {
+    "objective": Objective,
+    "heuristic": Heuristic,
+    "bound": Bound,
+    "dominance": Dominance,
+    "branching": Branching,
+    "search": Search,
+    "backend": Backend,
+}
+
+
+@attrs.frozen
+class Choice:
+    """A component with the options that the user gave."""
+
+    component: Component
+    options: Mapping[str, Any] = attrs.field(factory=dict)
+
+    @property
+    def members(self) -> tuple["Choice", ...]:
+        return (self,)
+
+    @property
+    def name(self) -> str:
+        return "+".join(member.component.name for member in self.members)
+
+    @property
+    def title(self) -> str:
+        return f"{self.component.kind} {self.name!r}"
+
+    @property
+    def spec(self) -> str:
+        """The text that chooses it again."""
+        options = ",".join(f"{name}={value}" for name, value in self.options.items())
+        return f"{self.name}:{options}" if options else self.name
+
+    @property
+    def all_options(self) -> dict[str, Any]:
+        return {**self.component.options, **self.options}
+
+    @property
+    def is_exact(self) -> bool:
+        return getattr(self.component, "exact", True)
+
+    @property
+    def is_two_ended(self) -> bool:
+        return any(getattr(member.component, "two_ended", False) for member in self.members)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.component.function(*arguments, **self.options)
+
+    def check_accepts(self, evaluator: Evaluator) -> None:
+        for member in self.members:
+            if reason := member.reason_to_decline(evaluator):
+                raise InputError(f"{member.title} declines {evaluator.instance.name}: {reason}")
+
+    def reason_to_decline(self, evaluator: Evaluator) -> str | None:
+        component, instance = self.component, evaluator.instance
+        if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
+            return f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
+        for what, needed, known in (
+            ("objective", [instance.goal.objective.name], component.objectives),
+            ("rule", instance.rules, component.rules),
+        ):
+            if "all" not in known and (unknown := [name for name in needed if name not in known]):
+                return f"it does not handle the {what} {unknown[0]}"
+        with blaming(self.title):
+            return component.declines(instance) if component.declines else None
+
+
+@attrs.frozen
+class Combination(Choice):
+    """Several components of one kind, used in turn. `component` is the first."""
+
+    parts: tuple[Choice, ...] = ()
+
+    @property
+    def members(self) -> tuple[Choice, ...]:
+        return self.parts
+
+    @property
+    def spec(self) -> str:
+        return "+".join(part.spec for part in self.parts)
+
+
+def choose(registry: Registry, kind: str, spec: Spec) -> Choice | None:
+    """Resolve one spec; None for ``none``."""
+    given = spec if isinstance(spec, list | tuple) else [spec]
+    singles = [
+        single
+        for one in given
+        for single in (split_combination(registry, kind, one) if isinstance(one, str) else [one])
+    ]
+    if len(singles) > 1 and kind not in COMBINABLE:
+        raise InputError(f"give one {kind}: only heuristics, bounds and dominance rules combine")
+    parts = [part for single in singles if (part := _choose_single(registry, kind, single))]
+    if len(parts) > 1:
+        return Combination(parts[0].component, parts=tuple(parts))
+    return parts[0] if parts else None
+
+
+def split_combination(registry: Registry, kind: str, text: str) -> list[str]:
+    """Among options, a ``+`` that no name follows is part of a value, as in ``1e+3``."""
+    singles: list[str] = []
+    for piece in text.split("+"):
+        is_name = (kind, piece.partition(":")[0].strip()) in registry.entries
+        if singles and ":" in singles[-1] and not is_name:
+            singles[-1] += "+" + piece
+        else:
+            singles.append(piece)
+    return singles
+
+
+def portable(registry: Registry, choice: Choice) -> list[Single]:
+    """What chooses the same in another process."""
+    return [
+        member.spec if registry.entry_of(member.component) else member.component
+        for member in choice.members
+    ]
+
+
+def _choose_single(registry: Registry, kind: str, spec: object) -> Choice | None:
+    if isinstance(spec, str):
+        name, _, options = spec.strip().partition(":")
+        if name == "none" and not options:
+            return None
+        component = registry.find(kind, name)
+        return Choice(component, parse_options(options, component.options, f"{kind} {name!r}"))
+    if isinstance(spec, Component) and spec.kind == kind:
+        return Choice(spec)
+    if not callable(spec):
+        raise InputError(f"{kind} must be a name, a component or a function: {spec!r}")
+    name = re.sub(r"\W", "", getattr(spec, "__name__", type(spec).__name__))
+    if kind in ("bound", "dominance", "branching") and hasattr(spec, "py_func"):
+        return Choice(_COMPONENT_OF_KIND[kind](name, spec, compiled=True))  # as numba has it
+    return Choice(_COMPONENT_OF_KIND[kind](name, spec))

@@ -1,0 +1,120 @@
+"""What dominance and branching rules must do: leave an optimal sequence to be found."""
+
+import contextlib
+import itertools
+from typing import Any
+
+import numpy as np
+
+from sdst_core.kernel.decorators import inline, interpreted
+from sdst_core.kernel.shop import Children, Kernel, Node, Shop
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.instance import Instance
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.subproblem import Subproblem
+from sdst_core.plugin.choices import Choice
+from sdst_core.plugin.components import Branching, KernelBound
+from sdst_core.plugin.configuration import TreeRules
+from sdst_core.runtime.run import Run
+from sdst_core.support.errors import RefutedBoundError
+from sdst_core.testing import probes
+from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.probes import FaultError, Solve, as_second_run, explored, watched
+from sdst_core.tree.bound_call import Observer
+from sdst_core.tree.bounded_node import last_bounded
+from sdst_core.tree.questioning import Questioner
+from sdst_core.tree.tree import Tree
+
+
+@inline
+def _workload(shop: Shop, node: Node, children: Children, data: Any) -> int:
+    bound = 0
+    for machine in range(len(node.front)):
+        end = node.front[machine]
+        for job in node.free_jobs:
+            end += shop.processing[job, machine]
+        bound = max(bound, end + node.tail[machine])
+    return bound
+
+
+@inline
+def _nothing(shop: Any, node: Any, children: Children, data: Any) -> int:
+    return 0
+
+
+_WORKLOAD = Choice(KernelBound("workload", lambda _: Kernel(_workload), two_ended=True))
+_NOTHING = Choice(KernelBound("nothing", lambda _: Kernel(_nothing), objectives="all"))
+_ENDS = [
+    Choice(Branching("back", lambda shop, node, children: True)),
+    Choice(Branching("either", lambda shop, node, children: (node.last + node.first) % 2)),
+]
+
+
+def probe_dominance(rule: Choice, instance: Instance, solve: Solve) -> None:
+    instance, dropped = as_second_run(instance), list[Subproblem]()
+    oracle, bound = Oracle(instance), _WORKLOAD if instance.is_standard else _NOTHING
+
+    def observe(walker: Any) -> None:
+        seen = last_bounded(walker)
+        claims = (seen.node, *seen.front_children, *seen.back_children)
+        dropped.extend(claim for claim in claims if claim.bound >= UNBOUNDED)
+
+    for ends in [None, *(_ENDS if rule.is_two_ended and instance.is_standard else ())]:
+        rules = TreeRules(bound, rule.members, ends)
+        if (value := _best_under(instance, rules)) != oracle.optimum:
+            _best_under(instance, rules, observe)
+            lost = (
+                one
+                for one in dropped
+                if oracle.best_completion(one.prefix, one.suffix) == oracle.optimum
+            )
+            found = "no sequence" if value == UNBOUNDED else f"nothing better than {value}"
+            raise _fault(next(lost, Subproblem()), oracle.optimum, f"a search then finds {found}")
+
+
+def probe_only_optimum(rule: Choice, instance: Instance, solve: Solve) -> None:
+    """For an instance whose jobs' own order is its only optimum."""
+    run = Run(FlowshopEvaluator(instance), time_limit=probes.PATIENCE_SECONDS)
+    order = list(range(instance.num_jobs))
+    value, is_two_ended = run.evaluator.makespan(order), all(m.is_two_ended for m in rule.members)
+
+    def work() -> None:
+        for way in ([False], [True], [False, True]) if is_two_ended else ([False],):
+            path = Questioner(run, rule).follow(order, value, itertools.cycle(way), Subproblem())
+            for _, child in path:
+                if child.bound > value:
+                    raise _fault(child, value, "no other sequence is as good")
+
+    watched(run, rule, work)
+
+
+def probe_branching(rule: Choice, instance: Instance, solve: Solve) -> None:
+    """Either end is right, so it can only fail to answer, or change what it is shown."""
+    optimum, plain = Oracle(instance).optimum, interpreted(rule.component.function)
+
+    def guarded(shop: Shop, node: Node, children: Children) -> Any:
+        arrays = (*children, node.prefix, node.free_jobs, node.suffix, node.front, node.tail)
+        before, answer = np.concatenate(arrays), plain(shop, node, children, **rule.options)
+        if not np.array_equal(before, np.concatenate(arrays)):
+            raise FaultError("it writes to the node or to its children's bounds")
+        return bool(answer)
+
+    for choice in (Choice(Branching(rule.name, guarded)), rule):
+        if (value := _best_under(instance, TreeRules(_WORKLOAD, (), choice))) != optimum:
+            raise FaultError(f"a search ends at {value}, but the optimum is {optimum}")
+
+
+def _best_under(instance: Instance, rules: TreeRules, observer: Observer | None = None) -> int:
+    def dive(run: Run, tree: Tree) -> None:
+        with contextlib.suppress(RefutedBoundError):  # a rule that drops too much proves too much
+            tree.dive([tree.root])
+
+    return explored(instance, rules, dive, observer).value
+
+
+def _fault(node: Subproblem, optimum: int, consequence: str) -> FaultError:
+    return FaultError(
+        f"it drops the prefix {list(node.prefix)} with the suffix {list(node.suffix)}, which lead "
+        f"to the optimum of {optimum}, and {consequence}",
+        {"prefix": node.prefix, "suffix": node.suffix, "best_completion": optimum},
+    )
