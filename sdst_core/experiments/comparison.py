@@ -7,9 +7,9 @@ from typing import Any
 
 import attrs
 
-from sdst_core.experiments.deviations import CAPTION, GROUP_OF, deviation_table, mean_deviations
+from sdst_core.experiments.deviations import GROUP_OF, mean_deviations
 from sdst_core.experiments.doubts import doubts_about
-from sdst_core.experiments.means_plot import means_as_latex
+from sdst_core.experiments.means_plot import deviations_as_latex
 from sdst_core.experiments.rows import (
     Row,
     best_values,
@@ -112,13 +112,11 @@ class Comparison:
         """Write results.csv, summary.tex, deviations.tex and report.html."""
         from sdst_core.experiments.page import report_page
 
-        table, means = as_text(self.summary()), self.deviations("all")
-        parts = [as_latex(deviation_table(self.rows, by)) for by in ("size", "set")]
-        parts += [means_as_latex(means)] if means else []
+        table = as_text(self.summary())
         files = {
             "results.csv": runs_as_csv(self.rows),
             "summary.tex": as_latex(table),
-            "deviations.tex": f"% {CAPTION}\n" + "\n\\bigskip\n".join(parts),
+            "deviations.tex": deviations_as_latex(self.rows),
             "report.html": report_page(self.rows, table, self.contradictions, self.warnings),
         }
         make_folder(Path(folder))

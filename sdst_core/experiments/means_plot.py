@@ -1,15 +1,16 @@
 """Each configuration's mean deviation with its interval, for the terminal and for LaTeX."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from sdst_core.experiments.deviations import with_margin
-from sdst_core.experiments.tables import latex_text
+from sdst_core.experiments.deviations import CAPTION, deviation_table, mean_deviations, with_margin
+from sdst_core.experiments.rows import Row
+from sdst_core.experiments.tables import as_latex, latex_text
 from sdst_core.support.text import printable
 
 Means = list[dict[str, Any]]
 
-_COLUMNS = 41
+_COLUMNS, _LETTERS_ON_A_LINE = 41, 50
 _POINTS, _POINTS_PER_LINE, _POINTS_PER_LETTER = 180, 14, 5
 
 
@@ -25,7 +26,25 @@ def means_as_text(means: Means) -> list[str]:
     return [*lines, f"{'':{width}}  {low:<z{_COLUMNS // 2 + 1}.2f}{high:>z{_COLUMNS // 2}.2f}"]
 
 
-def means_as_latex(means: Means) -> str:
+def deviations_as_latex(rows: Sequence[Row]) -> str:
+    """Both tables and the plot. Names too long for a page become numbers that the plot explains."""
+    tables, means = (
+        [deviation_table(rows, by) for by in ("size", "set")],
+        mean_deviations(rows, "all"),
+    )
+    names = tables[0][0][2:]
+    if means and sum(max(len(name), 11) for name in names) > _LETTERS_ON_A_LINE:
+        key = {name: f"({number})" for number, name in enumerate(names, 1)}
+        tables = [[[*header[:2], *key.values()], *lines] for header, *lines in tables]
+        means = [
+            one | {"configuration": f"{key[one['configuration']]} {one['configuration']}"}
+            for one in means
+        ]
+    parts = [*map(as_latex, tables), *([_means_as_latex(means)] if means else [])]
+    return f"% {CAPTION}\n" + "\n\\bigskip\n".join(rf"\noindent{part}" for part in parts)
+
+
+def _means_as_latex(means: Means) -> str:
     """A plain `picture`, which needs no package."""
     place, (low, high) = _scale(means, _POINTS)
     indent = 10 + _POINTS_PER_LETTER * max(len(line["configuration"]) for line in means)

@@ -33,7 +33,7 @@ _FURTHER = (
     "dominance",
     "branching",
 )
-_OPTIONAL = ("solved", "failed", "nodes", "root gap %")
+_OF_PROOFS = ("solved", "nodes", "root gap %")
 _FORMATS = {"nodes": ",.0f", "seconds": ".3f", "root gap %": ".2f", "deviation %": "+.2f"}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", **{sign: f"\\{sign}" for sign in "&%$#_{}"}}
@@ -41,8 +41,9 @@ _LATEX |= {"±": r"$\pm$", "×": r"$\times$", "|": r"\textbar{}", "[": "{[}", "]
 
 
 def as_text(lines: list[dict[str, Any]]) -> list[list[str]]:
-    """A summary with its header first, and without the columns that say nothing."""
-    unused = [name for name in _OPTIONAL if not any(line[name] for line in lines)]
+    """A summary with its header first. Heuristics alone get no columns about proofs."""
+    is_about_proofs = any(line[name] for line in lines for name in _OF_PROOFS)
+    unused = () if is_about_proofs else _OF_PROOFS
     lines = [{name: one for name, one in line.items() if name not in unused} for line in lines]
     cells = [
         [

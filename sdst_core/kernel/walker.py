@@ -58,11 +58,13 @@ class Walker(NamedTuple):
     fronts: Times
     tails: Times
     raw_bounds: Times
+    twins: Times
+    """From `find_twins`, where the search has a use for them, and else all -1."""
     status: Times
     signals: Times
 
 
-def new_walker(shop: Shop, state_size: int, signals: Times) -> Walker:
+def new_walker(shop: Shop, state_size: int, signals: Times, twins: Times | None = None) -> Walker:
     n, m = shop.processing.shape
 
     def table(rows: int, columns: int) -> Times:
@@ -80,6 +82,7 @@ def new_walker(shop: Shop, state_size: int, signals: Times) -> Walker:
         fronts=table(n + 1, m),
         tails=table(n + 1, m),
         raw_bounds=table(3, n),
+        twins=np.full(n, -1, dtype=np.int64) if twins is None else twins,
         status=status,
         signals=signals,
     )

@@ -11,6 +11,7 @@ from sdst_core.kernel.goal_branching import Between, bound_goal_node, bound_unde
 from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import Walker, new_walker
+from sdst_core.model.instance import Times
 from sdst_core.model.subproblem import Subproblem, one_by_one
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import Branching
@@ -62,7 +63,7 @@ class Brancher:
     def new_explorer(self, manner: Manner) -> Explorer:
         dominance = self._dominance_rules(manner)
         cutters = [self._cutter(one) for one in (*dominance, *self.rules.bound.members)]
-        walker = self._new_walker(cutters)
+        walker = self._new_walker(cutters, self._twins if manner.two_ended else None)
         if self.is_under_rules:
             walker.status[steps.UNDER_RULES] = 1
             between = new_between(self._goal_shop, self._new_walker(cutters))
@@ -100,7 +101,7 @@ class Brancher:
         is_wanted = manner.whole_tree and (manner.dominance or self.is_under_rules)
         if is_wanted and not prefixes.reason_to_decline(self._run.evaluator):
             rules.append(prefixes)
-        if (manner.two_ended or manner.dominance) and self._has_twins:
+        if (manner.two_ended or manner.dominance) and (self._twins >= 0).any():
             rules.append(Choice(TWINS))
         return rules
 
@@ -130,9 +131,9 @@ class Brancher:
             calls.append(BoundCall(walker, ask_in_turn, link, cutter.culprit))
         return calls
 
-    def _new_walker(self, cutters: list[Cutter]) -> Walker:
+    def _new_walker(self, cutters: list[Cutter], twins: Times | None = None) -> Walker:
         state_size = sum(cutter.kernel.state_size for cutter in cutters)
-        walker = new_walker(shop_of(self._run.instance), state_size, self._run.signals)
+        walker = new_walker(shop_of(self._run.instance), state_size, self._run.signals, twins)
         walker.status[steps.SEES_SUFFIX] = any(cutter.sees_suffix for cutter in cutters)
         return walker
 
@@ -147,8 +148,8 @@ class Brancher:
         return goal_shop_of(self._run.instance)
 
     @cached_property
-    def _has_twins(self) -> bool:
-        return bool((find_twins(self._run.instance) >= 0).any())
+    def _twins(self) -> Times:
+        return find_twins(self._run.instance)
 
 
 def _tie_one(walker: Walker, cutter: Cutter, between: Between | None) -> BoundCall:
