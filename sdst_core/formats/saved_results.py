@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sdst_core.formats import json_format
 from sdst_core.formats.document import Document, open_document
-from sdst_core.formats.tables.sheets.cells import Sheet, plain
+from sdst_core.formats.tables.sheets.cells import Cell, Sheet, plain, whole_numbers
 from sdst_core.formats.tables.sheets.delimited import delimited_sheet
 from sdst_core.formats.tables.sheets.opening import kind_of, workbook_sheets
 from sdst_core.model.instance import Instance
@@ -22,7 +22,8 @@ def saved_order(path: FilePath, instance: Instance) -> list[str]:
         raise InputError(f"{path}: there is no such file")
     document = open_document(path, ())
     if kind_of(document):
-        return _from_timetable(workbook_sheets(document)[0])
+        sheets = workbook_sheets(document)
+        return _from_timetable(next((one for one in sheets if one.name == "schedule"), sheets[0]))
     if json_format.recognises(document):
         return _from_json(document, instance)
     return _from_timetable(delimited_sheet(document))
@@ -56,9 +57,11 @@ def _from_timetable(sheet: Sheet) -> list[str]:
     places, jobs = (header.index("position"), header.index("job")), dict[str, int]()
     for row, cells in sheet.rows[at + 1 :]:
         position, job = (cells[place] if place < len(cells) else "" for place in places)
-        if not (position.isdecimal() and len(position) < 10 and job):
-            raise sheet.error("it needs a job and its position, a whole number", row)
-        if jobs.setdefault(job, int(position)) != int(position):
+        if not job or not (whole := whole_numbers([Cell(position, row, places[0])])):
+            raise sheet.error(
+                f"it needs a job and a whole position, not {job!r} and {position!r}", row
+            )
+        if jobs.setdefault(job, whole[0]) != whole[0]:
             raise sheet.error(f"the job {job!r} has a second position", row, places[0])
     if len(set(jobs.values())) < len(jobs):
         raise sheet.error("two jobs have the same position", column=places[0])

@@ -80,10 +80,10 @@ def drop_dominated(plain_shop: Any, node: Any, children: Children, work: _Work) 
     jobs = rate_left = capped_rate_left = 0
     for job in node.prefix:
         jobs |= 1 << job
-    for left in (node.free_jobs, node.suffix):
-        for job in left:
-            rate_left += shop.objective.rate[job]
-            capped_rate_left += shop.capped.rate[job]
+    for job in range(len(work.twins) if shop.objective.is_delay or shop.capped.is_delay else 0):
+        is_left = ~jobs >> job & 1
+        rate_left += is_left * shop.objective.rate[job]
+        capped_rate_left += is_left * shop.capped.rate[job]
     prefix = Prefix(
         jobs,
         node.last + (64 * path.totals[1, JOB] if shop.is_wheel else 0),
