@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from sdst_core.runtime.run import Run
     from sdst_core.runtime.stopping import GapBelow, NoImprovement, Progress
     from sdst_core.solver.bounding import bound_at
+    from sdst_core.solver.certifying import Verdict, verify
     from sdst_core.solver.evaluating import evaluate
     from sdst_core.solver.result import Result
     from sdst_core.solver.solving import solve
@@ -75,6 +76,7 @@ __all__ = [
     "Subproblem",
     "Tour",
     "Tree",
+    "Verdict",
     "bound_at",
     "evaluate",
     "find_component",
@@ -86,6 +88,7 @@ __all__ = [
     "read",
     "solve",
     "tour_of",
+    "verify",
     "write",
     "write_atomically",
 ]
@@ -108,6 +111,7 @@ _MODULES = {
     ],
     "plugin.registry": ["find_component"],
     "kernel.insertion": ["insertion_makespans"],
+    "solver.certifying": ["Verdict", "verify"],
     "solver.bounding": ["bound_at"],
     "support.errors": ["InputError", "PluginError"],
     "model.evaluator": ["Evaluator", "FlowshopEvaluator"],

@@ -133,11 +133,12 @@ def weighted_assignment(
     *,
     rounds: int = 3,
     root_rounds: int = 200,
-    lookahead: int = 7,
+    lookahead: int = 10,
     eliminate: bool = True,
     machine: bool = True,
     pairs: bool = False,
     clusters: bool = True,
+    hints: bool = False,
 ) -> Kernel:
     """An assignment bound on a weighted mean of the machines, with a lookahead from both ends."""
     from sdst_fast.bounds.kernel import kernel_for
@@ -145,13 +146,14 @@ def weighted_assignment(
     _at_least(0, rounds=rounds, root_rounds=root_rounds, lookahead=lookahead)
     return kernel_for(
         instance,
-        each_machine=machine,
-        pairs=pairs,
+        hints=hints,
+        each_machine=machine and not hints,  # a certificate's checker knows none of these
+        pairs=pairs and not hints,
         rounds=rounds,
         fresh_rounds=root_rounds,
         lookahead=lookahead,
-        eliminate=eliminate,
-        clusters=clusters,
+        eliminate=eliminate and not hints,
+        clusters=clusters and not hints,
     )
 
 
@@ -239,5 +241,6 @@ def sdst_presets() -> list[Preset]:
             threads=None,
             pace=pace,
             stand_ins=stand_ins,
+            certifier="weighted-assignment:hints=on",
         )
     ]

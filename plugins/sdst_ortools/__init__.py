@@ -24,10 +24,11 @@ _MODELLED = (
 
 
 def cpsat(run: Run, *, workers: int = 0) -> int:
-    """A circuit model on CP-SAT. It shares no code with the kernels."""
+    """CP-SAT on positions for a few jobs, else on a circuit. It shares no code with the kernels."""
     from sdst_ortools.circuit import solve_circuit
+    from sdst_ortools.few_jobs import solve_few_jobs, suits
 
-    return solve_circuit(run, workers)
+    return (solve_few_jobs if suits(run) else solve_circuit)(run, workers)
 
 
 def ip(run: Run, *, workers: int = 0) -> int:
@@ -65,7 +66,7 @@ def _unless_a_tour(instance: Instance) -> str | None:
 
 
 def _too_large(instance: Instance, most_jobs: int) -> str | None:
-    if instance.num_jobs > most_jobs:
+    if instance.num_jobs - len(instance.goal.first) - len(instance.goal.last) > most_jobs:
         return f"its model is too large beyond {most_jobs} jobs"
     return None
 

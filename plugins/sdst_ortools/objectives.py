@@ -47,12 +47,12 @@ def cost_of(
 def _setup_time(model: cp_model.CpModel, instance: Instance, follows: Arcs, cyclic: bool) -> Any:
     n, totals = instance.num_jobs, instance.setups.sum(axis=0).tolist()
     between = sum(totals[i][j] * chosen for (i, j), chosen in follows.items() if n not in (i, j))
-    firsts = [follows[n, job] for job in range(n)]
+    firsts = [follows.get((n, job), 0) for job in range(n)]
     if not cyclic:
         initial = instance.initial_setups.sum(axis=0).tolist()
         return between + cp_model.LinearExpr.weighted_sum(firsts, initial)
     closing = model.new_int_var(0, max(map(max, totals)), "")
-    for last in range(n):
+    for last in (last for last in range(n) if (last, n) in follows):
         paid = cp_model.LinearExpr.weighted_sum(firsts, totals[last])
         model.add(closing >= paid).only_enforce_if(follows[last, n])
     return between + closing

@@ -48,18 +48,27 @@ def solve_with_cpsat(
     *,
     interleaved: bool = False,
     cuts: bool = False,
+    plain: bool = False,
     may_be_empty: bool = False,
 ) -> int:
     """Offer each solution, and return the bound.
 
-    With `interleaved`, a lone worker takes turns at CP-SAT's whole portfolio. CP-SAT gets no time
-    limit of its own, which could end it a moment before the run knows that time is up.
+    With `interleaved`, a lone worker takes turns at CP-SAT's whole portfolio. With `plain`, it
+    only follows the model's own strategy. CP-SAT gets no time limit of its own, which could end it
+    a moment before the run knows that time is up.
     """
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    parameters.num_workers = _workers_for(run, workers)
+    parameters.num_workers = 1 if plain else workers_for(run, workers)
     parameters.random_seed = run.seed % 2**31
     parameters.catch_sigint_signal = False  # its handler would replace Python's
+    if plain:
+        parameters.search_branching = cp_model.FIXED_SEARCH
+        parameters.linearization_level = parameters.cp_model_probing_level = 0
+        parameters.symmetry_level = 0
+        parameters.cp_model_presolve = parameters.use_sat_inprocessing = False
+        if hasattr(parameters, "new_linear_propagation"):  # the older one takes a third less time
+            parameters.new_linear_propagation = False
     if cuts:
         parameters.linearization_level = 2
         parameters.subsolvers.append("max_lp")
@@ -87,7 +96,7 @@ def count_up_to_limit(run: Run, nodes: int, is_finished: bool) -> None:
     run.count_nodes(nodes)
 
 
-def _workers_for(run: Run, asked: int) -> int:
+def workers_for(run: Run, asked: int) -> int:
     workers = asked if asked > 0 else run.threads
     if run.node_limit is not None and workers > 1:
         run.note("CP-SAT uses one worker, since several do not keep a node limit")

@@ -18,6 +18,7 @@ from sdst_core.cli.output import is_dead_pipe, tell
 from sdst_core.cli.plugin_commands import WithPluginCommands
 from sdst_core.cli.plugins import app as plugins
 from sdst_core.cli.solve import solve
+from sdst_core.cli.verify import verify
 from sdst_core.runtime.clock import Clock
 from sdst_core.support.errors import InputError, PluginError
 
@@ -30,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (solve, inspect, evaluate, generate, convert, compare, report):
+for _command in (solve, verify, inspect, evaluate, generate, convert, compare, report):
     app.command()(_command)
 app.add_typer(plugins, name="plugins")
 

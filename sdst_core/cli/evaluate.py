@@ -1,6 +1,6 @@
 """``sdst evaluate``"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -9,6 +9,7 @@ from sdst_core.cli.output import print_json, tell
 from sdst_core.cli.solve import check_outputs
 
 
+@flags.with_reading_flags
 def evaluate(
     source: flags.Source,
     sequence: Annotated[
@@ -25,21 +26,10 @@ def evaluate(
     gantt: flags.Gantt = None,
     plugin: flags.Plugin = None,
     disable_plugin: flags.DisablePlugin = None,
-    format: flags.Format = None,
-    setups: flags.Setups = None,
-    rows: flags.Rows = None,
-    diagonal: flags.Diagonal = "ignore",
-    index: flags.Index = None,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    machines: flags.Machines = None,
-    time_unit: flags.TimeUnit = None,
-    start_time: flags.StartTime = None,
-    date_order: flags.DateOrder = None,
-    hidden: flags.Hidden = None,
+    **reading: Any,
 ) -> None:
     """Time a given sequence."""
-    values = dict(locals())
+    values = dict(locals(), **reading)
     from sdst_core.cli.reading import tell_reading
     from sdst_core.cli.summary import print_schedule
     from sdst_core.formats.reading import read

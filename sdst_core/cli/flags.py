@@ -1,7 +1,9 @@
 """Flags that several commands share."""
 
+import inspect
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,46 +51,59 @@ Gantt = Annotated[
     Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg, .pdf or .html.")
 ]
 
-Format = Annotated[
-    str | None, Option(metavar="NAME", help="The source's format, if its content misleads.")
-]
-Setups = Annotated[
-    list[Path] | None, Option(metavar="FILE", help="A table of setups; may be repeated.")
-]
-Rows = Annotated[
-    str | None, Option(metavar="jobs|machines", help="What the rows of the times are.")
-]
-Diagonal = Annotated[str, Option(metavar="ignore|initial", help="What the setups' diagonal means.")]
-Index = Annotated[int | None, Option(metavar="N", help="Which of the file's instances, from 1.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The source's text encoding.")]
-Decimal = Annotated[str | None, Option(metavar=".|,", help="The source's decimal mark.")]
-Machines = Annotated[
-    str | None, Option(metavar="A,B,C", help="The columns that are machines, in their order.")
-]
-TimeUnit = Annotated[
-    str | None, Option(metavar="UNIT", help="Of numbers that name none: minutes, hours, ...")
-]
-StartTime = Annotated[
-    str | None, Option(metavar="DATE", help="When the plan begins: '2026-01-05 06:00'.")
-]
-DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="For dates such as 05/01/26.")]
-Hidden = Annotated[
-    str | None, Option(metavar="use|skip", help="A workbook's hidden sheets, rows and columns.")
-]
+_READING_FLAGS = {
+    "format": Annotated[
+        str | None, Option(metavar="NAME", help="The source's format, if its content misleads.")
+    ],
+    "setups": Annotated[
+        list[Path] | None, Option(metavar="FILE", help="A table of setups; may be repeated.")
+    ],
+    "rows": Annotated[
+        str | None, Option(metavar="jobs|machines", help="What the rows of the times are.")
+    ],
+    "diagonal": Annotated[
+        str, Option(metavar="ignore|initial", help="What the setups' diagonal means.")
+    ],
+    "index": Annotated[
+        int | None, Option(metavar="N", help="Which of the file's instances, from 1.")
+    ],
+    "encoding": Annotated[str | None, Option(metavar="NAME", help="The source's text encoding.")],
+    "decimal": Annotated[str | None, Option(metavar=".|,", help="The source's decimal mark.")],
+    "machines": Annotated[
+        str | None, Option(metavar="A,B,C", help="The columns that are machines, in their order.")
+    ],
+    "time_unit": Annotated[
+        str | None, Option(metavar="UNIT", help="Of numbers that name none: minutes, hours, ...")
+    ],
+    "start_time": Annotated[
+        str | None, Option(metavar="DATE", help="When the plan begins: '2026-01-05 06:00'.")
+    ],
+    "date_order": Annotated[
+        str | None, Option(metavar="dmy|mdy|ymd", help="For dates such as 05/01/26.")
+    ],
+    "hidden": Annotated[
+        str | None, Option(metavar="use|skip", help="A workbook's hidden sheets, rows and columns.")
+    ],
+}
 
-READING: tuple[str, ...] = (
-    "setup_mode",
-    "format",
-    "setups",
-    "rows",
-    "diagonal",
-    "index",
-    "encoding",
-    "decimal",
-)
-READING += ("machines", "time_unit", "start_time", "date_order", "hidden")
+READING = ("setup_mode", *_READING_FLAGS)
 GOAL = ("objective", "then", "buffers", "first", "last")
 LOADING = ("plugin", "disable_plugin")
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn a command's ``**reading`` into the flags that say how to read its source."""
+    *own, _ = inspect.signature(command).parameters.values()
+    for name, flag in _READING_FLAGS.items():
+        default = "ignore" if name == "diagonal" else None
+        own.append(
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=flag
+            )
+        )
+    command.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+    return command
 
 
 def given(values: dict[str, Any], *names: str) -> dict[str, Any]:

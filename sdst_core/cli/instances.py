@@ -1,7 +1,7 @@
 """``sdst generate`` and ``sdst convert``"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -54,6 +54,7 @@ def generate(
         raise InputError(f"--to {to} needs --out")
 
 
+@flags.with_reading_flags
 def convert(
     source: flags.Source,
     target: Annotated[Path, Argument(help="The file to write: .json, .xlsx, .csv, .txt or .fsp.")],
@@ -61,21 +62,10 @@ def convert(
     setup_mode: flags.SetupMode = None,
     buffers: flags.Buffers = None,
     plugin: flags.Plugin = None,
-    format: flags.Format = None,
-    setups: flags.Setups = None,
-    rows: flags.Rows = None,
-    diagonal: flags.Diagonal = "ignore",
-    index: flags.Index = None,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    machines: flags.Machines = None,
-    time_unit: flags.TimeUnit = None,
-    start_time: flags.StartTime = None,
-    date_order: flags.DateOrder = None,
-    hidden: flags.Hidden = None,
+    **reading: Any,
 ) -> None:
     """Write an instance in another format, for example as a spreadsheet to fill in."""
-    values = dict(locals())
+    values = dict(locals(), **reading)
     from sdst_core.cli.reading import tell_reading
     from sdst_core.formats.reading import read, write
 

@@ -19,10 +19,19 @@ if TYPE_CHECKING:
     from sdst_core.solver.result import Result
 
 _PASSED_ON = ("preset", "heuristic", "bound", "search", "backend", "node_limit", "threads", "seed")
-_PASSED_ON_TOO = ("cross_check", "tree", "checkpoint", "checkpoint_every", "cluster")
-_RULES = ("dominance", "branching")
+_PASSED_ON_TOO = (
+    "dominance",
+    "branching",
+    "cross_check",
+    "certificate",
+    "tree",
+    "checkpoint",
+    "checkpoint_every",
+    "cluster",
+)
 
 
+@flags.with_reading_flags
 def solve(
     context: typer.Context,
     source: flags.Source,
@@ -66,8 +75,11 @@ def solve(
         Option(metavar="3,0,2,1|FILE", help="A sequence or a saved result to begin from."),
     ] = None,
     cross_check: Annotated[
-        bool, Option("--cross-check", help="Solve again with CP-SAT and compare.")
+        bool, Option("--cross-check", help="Compare with CP-SAT: whole, or on windows.")
     ] = False,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a proof that `sdst verify` checks.")
+    ] = None,
     json: flags.Json = False,
     out: flags.Out = None,
     gantt: flags.Gantt = None,
@@ -83,21 +95,10 @@ def solve(
     cluster: flags.Cluster = None,
     plugin: flags.Plugin = None,
     disable_plugin: flags.DisablePlugin = None,
-    format: flags.Format = None,
-    setups: flags.Setups = None,
-    rows: flags.Rows = None,
-    diagonal: flags.Diagonal = "ignore",
-    index: flags.Index = None,
-    encoding: flags.Encoding = None,
-    decimal: flags.Decimal = None,
-    machines: flags.Machines = None,
-    time_unit: flags.TimeUnit = None,
-    start_time: flags.StartTime = None,
-    date_order: flags.DateOrder = None,
-    hidden: flags.Hidden = None,
+    **reading: Any,
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
-    values = dict(locals())
+    values = dict(locals(), **reading)
     from sdst_core.cli.progress import ProgressLine
     from sdst_core.cli.reading import tell_reading
     from sdst_core.formats.reading import read
@@ -120,7 +121,7 @@ def solve(
                     on_note=progress.note,
                     _clock=context.obj.clock,
                     **flags.given(
-                        values, *_PASSED_ON, *_PASSED_ON_TOO, *_RULES, *flags.GOAL, *flags.LOADING
+                        values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.GOAL, *flags.LOADING
                     ),
                 )
     except (InputError, PluginError) as failure:
@@ -131,10 +132,10 @@ def solve(
     if result.cross_check and result.cross_check.verdict == "disagree":
         tell(f"error: the cross-check disagrees: {result.cross_check.detail}")
         raise typer.Exit(1)
-    if result.stop_reason == "failed":
-        raise typer.Exit(1)
     if result.stop_reason == "interrupted":
         raise typer.Exit(128 + (signals_seen or [signal.SIGINT])[0])
+    if result.stop_reason == "failed" or (certificate and not result.certificate):
+        raise typer.Exit(1)
 
 
 def _deliver(result: "Result", json: bool, out: Path | None, gantt: Path | None) -> None:
@@ -158,7 +159,7 @@ def check_outputs(values: dict[str, Any]) -> None:
     for name, suffixes in (("out", TABLE_SUFFIXES), ("gantt", CHART_SUFFIXES)):
         if values.get(name):
             check_output(values[name], suffixes)
-    flags.check_distinct(values, "out", "gantt", "tree", "checkpoint")
+    flags.check_distinct(values, "out", "gantt", "tree", "checkpoint", "certificate")
 
 
 @contextlib.contextmanager
@@ -195,4 +196,6 @@ def _facts(result: "Result") -> dict[str, object]:
         facts["tie-break"] = f"{then['status']}, lower bound {number(then['lower_bound'])}"
     if check := result.cross_check:
         facts["cross-check"] = f"{check.verdict}: {check.detail}"
+    if result.certificate:
+        facts["certificate"] = result.certificate
     return facts

@@ -155,8 +155,11 @@ def _cached(function: Any, form: str, make: Callable[[], tuple[Any, Any, bool]])
             if reach.digest not in _entries:
                 renew_callees(reach.reached)
                 name = cache_name(digest_of([reach.lineage, form]), reach.digest)
-                with _without_garbage_collection():
-                    entry = _compile(*make(), cached_as=name if reach.is_complete else None)
+                try:
+                    with _without_garbage_collection():
+                        entry = _compile(*make(), cached_as=name if reach.is_complete else None)
+                except NumbaError as error:
+                    raise refusal(error, reach.reached) from error
                 _entries[reach.digest] = entry, reach
     return _entries[reach.digest][0]
 
@@ -187,16 +190,13 @@ def _without_garbage_collection() -> Iterator[None]:
 
 def _compile(entry: Any, signature: Any, allocates: bool, cached_as: str | None) -> Any:
     options = {"error_model": "numpy", "_nrt": allocates}
-    try:
-        if cached_as:
-            entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it
-            # There may be no cache folder that can be written.
-            with contextlib.suppress(RuntimeError, OSError):
-                folder = Path(FunctionCache(entry).cache_path)
-                if not (_may_compile.get() or has_seal(folder, cached_as)):
-                    raise NotCachedError
-                with sealed(folder, cached_as):
-                    return numba.cfunc(signature, cache=True, **options)(entry)
-        return numba.cfunc(signature, **options)(entry)
-    except NumbaError as error:
-        raise refusal(error) from error
+    if cached_as:
+        entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it
+        # There may be no cache folder that can be written.
+        with contextlib.suppress(RuntimeError, OSError):
+            folder = Path(FunctionCache(entry).cache_path)
+            if not (_may_compile.get() or has_seal(folder, cached_as)):
+                raise NotCachedError
+            with sealed(folder, cached_as):
+                return numba.cfunc(signature, cache=True, **options)(entry)
+    return numba.cfunc(signature, **options)(entry)

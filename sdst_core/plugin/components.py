@@ -240,6 +240,8 @@ class Preset:
         Given an instance, a line to show the user before the run, or None.
     stand_ins
         Given an instance, the names of parts to use in place of its own: ``{"bound": "other"}``.
+    certifier
+        A two-ended bound whose kernel ends each node's state with the hints of a certificate.
     """
 
     kind: ClassVar[str] = "preset"
@@ -255,3 +257,4 @@ class Preset:
     stand_ins: "Callable[[Instance], Mapping[str, str]] | None" = attrs.field(
         default=None, kw_only=True
     )
+    certifier: str | None = attrs.field(default=None, kw_only=True)

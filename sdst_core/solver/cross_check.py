@@ -1,83 +1,185 @@
 """A second opinion from a solver that shares no scheduling code with the first."""
 
+import contextlib
 import functools
+import math
+from typing import TYPE_CHECKING
 
-from sdst_core.model.evaluator import Evaluator
-from sdst_core.model.instance import value_in_units
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.subproblem import Subproblem
+from sdst_core.model.tour import is_tour
 from sdst_core.plugin.configuration import Configuration, configure, fitted
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
-from sdst_core.runtime.supervisor import supervise
 from sdst_core.solver.result import CrossCheck
-from sdst_core.solver.running import new_run
 from sdst_core.solver.stages import Stages
-from sdst_core.support.errors import RefutedBoundError
+from sdst_core.support.errors import InputError, RefutedBoundError
+
+if TYPE_CHECKING:
+    from sdst_core.solver.windows import Inspector
 
 CHECKING_BACKEND = "cpsat"
+_HEURISTICS = ("iterated-greedy", "anneal")
+_MOST_JOBS_FOR_A_TRY, _MOST_JOBS_OF_A_TOUR = 30, 200
+_SECONDS_FOR_A_TRY, _SECONDS_FOR_A_PATH, _SECONDS_FOR_WINDOWS = 1.0, 3.0, 5.0
+_SECONDS_WITHOUT_A_LIMIT = 600.0
+_MOST_WINDOWS = 40
 
 
-def checker_for(registry: Registry, checked: Configuration, evaluator: Evaluator) -> Configuration:
-    """CP-SAT, or the preset's search when CP-SAT itself is checked."""
-    is_checked = checked.backend and checked.backend.component.name == CHECKING_BACKEND
-    checker = configure(
-        registry,
-        preset=checked.preset,
-        heuristic="none",
-        backend=None if is_checked else CHECKING_BACKEND,
-        time_limit=checked.time_limit,
-        threads=checked.threads,
-        seed=checked.seed,
-    )
-    return fitted(registry, checker, evaluator)[0]
+class CrossChecker:
+    """It is made before the run, so that a refusal costs no time.
 
-
-def second_opinion(run: Run, checker: Configuration) -> CrossCheck | None:
-    """Solve again from the run's schedule, unless the run was cut off."""
-    state = state_of(run)
-    if state.allowance.stop_reason in ("interrupted", "failed"):
-        return None
-    check, refuted = new_run(run.evaluator, checker, state.allowance.clock, run.note), None
-    assert run.sequence
-    check.offer(run.sequence)
-    try:
-        supervise(check, Stages(check, checker).prove)
-    except RefutedBoundError as error:
-        refuted = str(error)
-    if state_of(check).allowance.stop_reason == "interrupted":
-        state.stop("interrupted")
-    return _judge(run, check, checker, refuted)
-
-
-def _judge(run: Run, check: Run, checker: Configuration, refuted: str | None) -> CrossCheck:
-    """Compare two runs, and leave in `run` only what the comparison has not refuted.
-
-    `refuted` says how a schedule contradicted the second solver's own bound, if one did.
+    The second solver is CP-SAT, or the preset's search when CP-SAT itself is checked.
     """
-    choice = checker.backend or checker.search
-    assert choice
-    assert check.sequence
-    solver, units = choice.component.name, functools.partial(value_in_units, run.instance)
-    incumbent = state_of(run).incumbent
-    if refuted:
-        verdict, detail = "disagree", refuted
-        incumbent.replace_bound(min(run.lower_bound, check.value))
-    elif check.value < run.lower_bound:
-        verdict = "disagree"
-        detail = (
-            f"{solver} found a schedule of {units(check.value)}, below the lower bound "
-            f"{units(run.lower_bound)} claimed by {incumbent.prover}"
+
+    def __init__(
+        self, registry: Registry, checked: Configuration, evaluator: Evaluator, threads: int
+    ) -> None:
+        self._checked, instance = checked, evaluator.instance
+        is_checked = checked.backend and checked.backend.name == CHECKING_BACKEND
+        backend = None if is_checked else CHECKING_BACKEND
+        checker = configure(
+            registry, preset=checked.preset, heuristic="none", backend=backend, threads=threads
         )
-        incumbent.replace_bound(check.lower_bound)
-    elif run.lower_bound == run.value == check.lower_bound:
-        verdict, detail = "agree", f"{solver} proves the same optimum"
-    else:
-        verdict = "inconclusive"
-        detail = (
-            f"{solver} puts the optimum between {units(check.lower_bound)} and "
-            f"{units(check.value)}, which contradicts nothing"
+        allowed = _SECONDS_WITHOUT_A_LIMIT if checked.time_limit is None else checked.time_limit / 2
+        self._may_finish = bool(is_checked) or _expected_seconds(instance) / threads <= allowed
+        if not self._may_finish and type(evaluator) is FlowshopEvaluator:
+            from sdst_core.solver.windows import pinned
+
+            unpinned = [job for job in range(instance.num_jobs) if job not in instance.goal.last]
+            evaluator = FlowshopEvaluator(pinned(instance, Subproblem(tuple(unpinned[2:]))))
+        self._checker = fitted(registry, checker, evaluator)[0]
+        self._heuristic = _heuristic_for(registry, instance)
+
+    @property
+    def share(self) -> float:
+        """Of the time limit, for the run that is checked."""
+        return 0.5 if self._may_finish else 0.8
+
+    def after(self, run: Run) -> CrossCheck | None:
+        """Unless the run was cut off. Only what was not refuted stays in it."""
+        from sdst_core.solver.windows import Inspector, WrongClaimError
+
+        state = state_of(run)
+        if state.allowance.stop_reason in ("interrupted", "failed"):
+            return None
+        inspector, second = Inspector(run, self._checked, self._checker), Run(run.evaluator)
+        assert run.sequence
+        second.offer(run.sequence)
+        wrong: Exception | None = None
+        try:
+            self._examine(run, inspector, second)
+        except (WrongClaimError, RefutedBoundError) as error:
+            wrong = error
+        if inspector.is_interrupted:
+            state.stop("interrupted")
+        return self._judge(run, second, inspector, wrong)
+
+    def _examine(self, run: Run, inspector: "Inspector", second: Run) -> None:
+        """`second` gathers the best schedule and bound of all that is tried."""
+        limit = math.inf if self._checked.time_limit is None else self._checked.time_limit
+
+        def until(seconds: float, share: float) -> float:
+            return run.seconds + min(seconds, share * max(0.0, limit - run.seconds))
+
+        def carry_on(configuration: Configuration, deadline: float) -> None:
+            def work(own: Run) -> None:
+                own.offer(second.sequence or ())
+                try:
+                    (stages := Stages(own, configuration)).improve(briefly=True)
+                    stages.prove()
+                finally:
+                    second.offer(own.sequence or ())
+
+            second.raise_bound(inspector.run(work, deadline).lower_bound)
+
+        inspector.follow(run.sequence or (), until(_SECONDS_FOR_A_PATH, 0.3))
+        if self._may_finish:
+            carry_on(self._checker, until(math.inf, 0.9 if self._checked.bound else 1.0))
+        elif run.lower_bound == run.value and run.instance.num_jobs <= _MOST_JOBS_FOR_A_TRY:
+            carry_on(self._checker, until(_SECONDS_FOR_A_TRY, 0.2))
+        if second.lower_bound < second.value and self._heuristic:
+            carry_on(self._heuristic, until(_SECONDS_FOR_A_TRY, 0.2))
+        if second.value < run.value:
+            inspector.follow(second.sequence or (), until(_SECONDS_FOR_A_PATH, 0.3))
+        if second.lower_bound < second.value and self._checked.bound:
+            inspector.check_windows(
+                second.sequence or (), _MOST_WINDOWS, until(_SECONDS_FOR_WINDOWS, 1.0)
+            )
+
+    def _judge(
+        self, run: Run, second: Run, inspector: "Inspector", wrong: Exception | None
+    ) -> CrossCheck:
+        choice, incumbent = self._checker.backend or self._checker.search, state_of(run).incumbent
+        assert choice
+        assert second.sequence
+        solver, units = choice.name, functools.partial(value_in_units, run.instance)
+        if isinstance(wrong, RefutedBoundError):  # the second solver's own
+            verdict, detail = "disagree", str(wrong)
+            incumbent.replace_bound(min(run.lower_bound, second.value))
+        elif wrong or second.value < run.lower_bound:
+            below = (
+                f"the check found a schedule of {units(second.value)}, below the lower bound "
+                f"{units(run.lower_bound)} claimed by {incumbent.prover}"
+            )
+            causes = (below * (second.value < run.lower_bound), str(wrong or ""))
+            verdict, detail = "disagree", "; ".join(filter(None, causes))
+            incumbent.replace_bound(second.lower_bound)
+        elif run.lower_bound == run.value == second.lower_bound:
+            verdict, detail = "agree", f"{solver} proves the same optimum"
+        else:
+            verdict, detail = "inconclusive", _evidence(solver, second, inspector, self._may_finish)
+        run.offer(second.sequence)
+        return CrossCheck(
+            verdict,
+            solver,
+            run.instance.in_units(second.makespan),
+            units(second.lower_bound),
+            detail,
+            units(second.value),
+            inspector.windows,
+            getattr(wrong, "node", None),
         )
-    run.offer(check.sequence)
-    makespan = run.instance.in_units(check.makespan)
-    return CrossCheck(
-        verdict, solver, makespan, units(check.lower_bound), detail, units(check.value)
+
+
+def _evidence(solver: str, second: Run, inspector: "Inspector", was_tried: bool) -> str:
+    low, high = (value_in_units(second.instance, one) for one in (second.lower_bound, second.value))
+    whole = (
+        f"puts the optimum between {low} and {high}"
+        if was_tried
+        else "cannot solve this size in time"
     )
+    parts = [f"{solver} {whole}"]
+    if inspector.windows:
+        searched = f", and the search found the same in {inspector.searched}" * bool(
+            inspector.searched
+        )
+        parts.append(f"the bound held in {inspector.windows} windows that it solved{searched}")
+    if inspector.path_nodes:
+        parts.append(
+            f"the bound held at {inspector.path_nodes} nodes on the way to the best schedule"
+        )
+    return "; ".join([*parts, "nothing contradicts the result"])
+
+
+def _expected_seconds(instance: Instance) -> float:
+    """For CP-SAT on one thread, fitted to generated instances."""
+    free = instance.num_jobs - len(instance.goal.first) - len(instance.goal.last)
+    if is_tour(instance):
+        return (free / 20) ** 3 if free <= _MOST_JOBS_OF_A_TOUR else math.inf
+    is_plain = instance.goal.objective.form == "makespan" and set(instance.rules) <= {"pins"}
+    beyond = free - (10 if is_plain else 8)
+    return (
+        0.0 if free <= 7 else 0.4 * instance.num_machines * 5.0**beyond if free <= 13 else math.inf
+    )
+
+
+def _heuristic_for(registry: Registry, instance: Instance) -> Configuration | None:
+    """A better schedule is the plainest way to refute a false proof."""
+    for name in _HEURISTICS:
+        with contextlib.suppress(InputError):
+            configuration = configure(registry, heuristic=name, search="none")
+            configuration.check_accepts(FlowshopEvaluator(instance))
+            return configuration
+    return None

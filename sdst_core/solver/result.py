@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class CrossCheck:
-    """A second solver's opinion: ``agree``, ``disagree`` or ``inconclusive``."""
+    """A second solver's opinion: ``agree``, ``disagree`` or ``inconclusive``.
+
+    `windows` counts the parts of the instance that it solved. `node` shows a wrong claim in one.
+    """
 
     verdict: str
     solver: str
@@ -26,6 +29,8 @@ class CrossCheck:
     lower_bound: int | float
     detail: str
     value: int | float | None = None
+    windows: int = 0
+    node: dict[str, Any] | None = None
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -52,6 +57,8 @@ class Result:
     cross_check: CrossCheck | None = None
     then_lower_bound: int | float | None = None
     cpu_seconds: float = 0.0
+    certificate: str | None = None
+    """The file, if one was written."""
 
     @property
     def instance(self) -> Instance:
@@ -155,6 +162,7 @@ class Result:
             "nodes_bounded": self.nodes_bounded,
             "configuration": dict(self.configuration),
             "cross_check": self.cross_check and attrs.asdict(self.cross_check),
+            "certificate": self.certificate,
             "notes": list(self.notes),
         }
 

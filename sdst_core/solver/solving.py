@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
@@ -14,8 +16,9 @@ from sdst_core.plugin.goals import Jobs, objective_components, request_for
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
 from sdst_core.runtime.stopping import Progress, StoppingRule
+from sdst_core.solver.certifying import Certifier
 from sdst_core.solver.conclusion import fill_gaps, result_of, salvaged
-from sdst_core.solver.cross_check import checker_for, second_opinion
+from sdst_core.solver.cross_check import CrossChecker
 from sdst_core.solver.evaluating import lawful
 from sdst_core.solver.outputs import Outputs
 from sdst_core.solver.result import Result
@@ -49,6 +52,7 @@ def solve(
     seed: int = 0,
     start: Start | None = None,
     cross_check: bool = False,
+    certificate: FilePath | None = None,
     out: FilePath | None = None,
     gantt: FilePath | None = None,
     tree: FilePath | None = None,
@@ -88,7 +92,9 @@ def solve(
     start
         A sequence to begin from, a `Result` or `Schedule`, or the file of a saved one.
     cross_check
-        Solve again with CP-SAT, in at least half of the time limit, and compare.
+        Solve again with CP-SAT and compare; if that cannot finish, test on windows.
+    certificate
+        A file for a proof that `verify` can check. It is written after the optimum is proven.
     out, gantt, tree
         Files for the timetable, the Gantt chart, and a drawing of the search tree.
     checkpoint, checkpoint_every
@@ -155,10 +161,13 @@ def solve(
     around.check_fit(configuration, rules)
     tie_break = TieBreak(registry, configuration, instance) if instance.goal.then else None
     configuration, stand_ins = fitted(registry, configuration, rules, drawn=tree is not None)
-    checker = checker_for(registry, configuration, rules) if cross_check else None
+    checker = (
+        CrossChecker(registry, configuration, rules, around.local_workers) if cross_check else None
+    )
+    certifier = Certifier(registry, configuration, rules, certificate) if certificate else None
     check_some_order_may_be_left(instance)
 
-    share = 0.5 if checker else 1.0
+    share = checker.share if checker else 1.0
     run = new_run(rules, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1))
     advice = _advice(configuration, instance)
     for message in (*registry.problems, *instance.notes, *remarks, *stand_ins, *advice):
@@ -169,12 +178,13 @@ def solve(
         run_stages(run, configuration, around)
         fill_gaps(run, configuration)
         tie_bound = tie_break.after(run, around, share) if tie_break else 0
-        verdict = second_opinion(run, checker) if checker else None
+        verdict = checker.after(run) if checker else None
+        certified = certifier.after(run, around) if certifier else None
     except (InputError, PluginError) as failure:
         failure.result = salvaged(run, configuration, failure)
         raise
 
-    result = result_of(run, configuration, verdict, tie_bound)
+    result = attrs.evolve(result_of(run, configuration, verdict, tie_bound), certificate=certified)
     outputs.write(result)
     return result
 

@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from sdst_core.support.errors import InputError
 
@@ -30,17 +30,25 @@ def check_writable(path: FilePath) -> Path:
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Write beside the target, then rename over it. Text is written as UTF-8."""
-    target = check_writable(path)
     data = content.encode() if isinstance(content, str) else content
+    with writing_atomically(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def writing_atomically(path: FilePath) -> Iterator[BinaryIO]:
+    """After an exception inside, the target is as it was."""
+    target = check_writable(path)
     with _writing(target):
+        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
+            with target.open("wb") as file:
+                yield file
+            return
         real = target.resolve()
         draft = real.with_name(f".{secrets.token_hex(6)}.tmp")
-        if target.exists() and not target.is_file():  # a pipe or a device must not be replaced
-            target.write_bytes(data)
-            return
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             if real.exists():

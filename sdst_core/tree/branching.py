@@ -19,7 +19,7 @@ from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import blaming
 from sdst_core.tree.bound_call import BoundCall, Observer
-from sdst_core.tree.cutters import Cutter, cutter_of, sees_costs
+from sdst_core.tree.cutters import Cutter, cutter_of, is_under_rules
 from sdst_core.tree.explorer import Explorer
 from sdst_core.tree.rules import PREFIXES, SLACK, TWINS
 from sdst_core.tree.stack import Stack
@@ -42,9 +42,7 @@ class Manner(NamedTuple):
 class Brancher:
     def __init__(self, run: Run, rules: TreeRules, observer: Observer | None = None) -> None:
         self.rules, self._run, self._observer = rules, run, observer
-        self.is_under_rules = not run.instance.is_standard or any(
-            sees_costs(bound, run.instance) for bound in rules.bound.members
-        )
+        self.is_under_rules = is_under_rules(rules.bound, run.instance)
         self._stacks: dict[tuple[Manner, int], Stack] = {}
         self._cutters: dict[tuple[int, str], Cutter] = {}
 

@@ -26,6 +26,11 @@ def sees_costs(choice: Choice, instance: Instance) -> bool:
     return is_wanted and component.objectives != ("makespan",)
 
 
+def is_under_rules(bound: Choice, instance: Instance) -> bool:
+    """Whether nodes are timed and costed under the goal, and so have no suffix."""
+    return not instance.is_standard or any(sees_costs(one, instance) for one in bound.members)
+
+
 def cutter_of(choice: Choice, instance: Instance) -> Cutter:
     component, with_costs = choice.component, sees_costs(choice, instance)
     with blaming(choice.title, function := component.function):

@@ -25,6 +25,8 @@ class OpenWork:
 
     Attributes
     ----------
+    root
+        Where a search begins. It is not the whole tree only in a window of a cross-check.
     subproblems
         Together with the incumbent, they account for every sequence.
     pause_every
@@ -35,7 +37,8 @@ class OpenWork:
         Sees the walker each time that its bound has run.
     """
 
-    subproblems: list[Subproblem] = attrs.field(factory=lambda: [Subproblem()])
+    root: Subproblem = attrs.field(factory=Subproblem)
+    subproblems: list[Subproblem] = attrs.Factory(lambda work: [work.root], takes_self=True)
     pause_every: float = 5.0
     cluster_pool: "Callable[[Manner], Pool] | None" = None
     observer: "Callable[[Walker], None] | None" = None

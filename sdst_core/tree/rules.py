@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sdst_core.model.instance import Instance
 
 _JOBS_IN_A_WORD = 62
+_MOST_LEAD = 8
 
 
 def twins(instance: "Instance") -> "Kernel":
@@ -35,13 +36,15 @@ def _unless_prefixes_compare(instance: "Instance") -> str | None:
     return f"it takes up to {_JOBS_IN_A_WORD} jobs" if instance.num_jobs > _JOBS_IN_A_WORD else None
 
 
-def slack(shop: "Shop", node: "Node", children: "Children") -> bool:
+def slack(shop: "Shop", node: "Node", children: "Children", *, balance: float = 1.25) -> bool:
     """The end whose children have less room below the incumbent, squared and summed."""
     front = back = 0.0
     for index in range(len(children.back)):
         front += float(max(0, node.incumbent - children.front[index])) ** 2
         back += float(max(0, node.incumbent - children.back[index])) ** 2
-    return back < front
+    # An end that is left behind looks worse and worse, and would never catch up.
+    lead = max(-_MOST_LEAD, min(len(node.prefix) - len(node.suffix), _MOST_LEAD))
+    return bool(back < front * balance**lead)
 
 
 def fewest(shop: "Shop", node: "Node", children: "Children") -> bool:

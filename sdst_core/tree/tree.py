@@ -12,6 +12,7 @@ from sdst_core.model.subproblem import Subproblem, one_by_one
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
+from sdst_core.support.errors import InputError
 from sdst_core.tree.branching import Brancher, Manner
 from sdst_core.tree.custom_rules import expand_by_evaluator
 from sdst_core.tree.estimate import estimate_nodes
@@ -22,6 +23,10 @@ from sdst_core.tree.thread_pool import ThreadPool
 _ESTIMATE_EVERY = 4.0
 _ESTIMATE_SECONDS = 0.5
 _ESTIMATE_MAX_JOBS = 200
+
+
+class NeedsWholeTreeError(InputError):
+    """A compiled search begins at the true root, so it cannot be kept to a window."""
 
 
 class Tree:
@@ -46,7 +51,7 @@ class Tree:
     @property
     def root(self) -> Subproblem:
         """The subproblem that holds every sequence."""
-        return Subproblem()
+        return self._work.root
 
     def expand(self, subproblem: Subproblem, *, two_ended: bool = False) -> list[Subproblem]:
         """The children that might beat the incumbent, by rising bound. Call it from one thread.
@@ -112,6 +117,8 @@ class Tree:
         """
         if not self._standard_rules:
             raise TypeError("compiled steps know only the standard timing rules")
+        if self.root.depth:
+            raise NeedsWholeTreeError
         return self._brancher.new_explorer(Manner(whole_tree=True, front_only=not any_end))
 
     def proof_seconds(self) -> float:

@@ -28,6 +28,7 @@ CASES = {
     ),
     "nan": (BOUND, "def f(shop, node):  # here\n    return np.nan", "returned nan"),
     "wild": (BOUND, "def f(shop, node):\n    return node.front[10**9]  # here", "IndexError"),
+    "undefined": (BOUND, "def f(shop, node):\n    x = 1\n    return x + y  # here", "'y' is not"),
     "typo": (BOUND, "def f(shop, node):\n    return node.frnt[0]  # here", "no attribute 'frnt'"),
     "helper": (BOUND, "def g():\n    return 0\ndef f(shop, node):\n    return g()  # here", "@jit"),
     "library": (

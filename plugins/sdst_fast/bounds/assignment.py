@@ -19,6 +19,7 @@ from sdst_fast.lanes import (
     get,
     least,
     load,
+    maximum,
     minimum,
     put,
     spread,
@@ -39,8 +40,10 @@ class Assignment(NamedTuple):
     row_of: Array
     column_of: Array
     distance: Array
-    reached_from: Array
-    unsettled: Array
+    reached_at: Array
+    """``[column]``: the place in `settled` of the row from which it is nearest."""
+    floor: Array
+    """``[column]``: 0 until it is settled, and then huge."""
     pending: Array
     settled: Array
 
@@ -52,8 +55,8 @@ def new_assignment(count: int, dtype: type) -> Assignment:
         row_of=aligned(count, dtype),
         column_of=aligned(count, dtype),
         distance=aligned(count, dtype),
-        reached_from=aligned(count, dtype),
-        unsettled=aligned(count // LANES, np.int64),
+        reached_at=aligned(count, dtype),
+        floor=aligned(count, dtype),
         pending=aligned(count + 1, np.int64),
         settled=aligned((count, 2), np.int64),
     )
@@ -130,36 +133,32 @@ def _shortest_path(
     duals, far = state.row_duals, slots.huge
     for block in range(blocks):
         store(problem.distance, block * LANES, far)
-        put(problem.unsettled, block, 0xFFFF)
+        store(problem.reached_at, block * LANES, 0)
+        store(problem.floor, block * LANES, 0)
     row, length, count = start, 0, 0
     while row != UNMATCHED:
         put(problem.settled, (count, 0), row)
         put(problem.settled, (count, 1), length)
-        count += 1
         offset, nearest = length - get(duals, row), spread(duals, far)
-        for block in range(blocks):
-            begin, unsettled = block * LANES, get(problem.unsettled, block)
+        for begin in range(0, blocks * LANES, LANES):
             through = load(problem.cost, (row, begin)) - load(problem.column_duals, begin) + offset
             distance = load(problem.distance, begin)
-            closer = (through < distance) & unsettled
-            distance = where(closer, through, distance)
-            store(problem.distance, begin, distance)
-            store(
-                problem.reached_from, begin, where(closer, row, load(problem.reached_from, begin))
+            # Not a choice between old and new, which would become a masked store, slow on AMD.
+            reached = maximum(
+                load(problem.reached_at, begin), where(through < distance, spread(duals, count), 0)
             )
-            nearest = where(unsettled, minimum(nearest, distance), nearest)
-        length = least(nearest)
+            store(problem.reached_at, begin, reached)
+            distance = minimum(distance, through)
+            store(problem.distance, begin, distance)
+            nearest = minimum(nearest, maximum(distance, load(problem.floor, begin)))
+        length, count = least(nearest), count + 1
         if length > limit:
             return int(length)
         column = 0
-        for block in range(blocks):
-            found = (load(problem.distance, block * LANES) == length) & get(
-                problem.unsettled, block
-            )
-            column = block * LANES + first_lane(found) if found else column
-        put(
-            problem.unsettled, column >> 4, get(problem.unsettled, column >> 4) ^ 1 << (column & 15)
-        )
+        for begin in range(0, blocks * LANES, LANES):
+            found = maximum(load(problem.distance, begin), load(problem.floor, begin)) == length
+            column = begin + first_lane(found) if found else column
+        put(problem.floor, column, far)
         row = get(problem.row_of, column)
     for index in range(count):
         row = get(problem.settled, (index, 0))
@@ -169,7 +168,7 @@ def _shortest_path(
         fall = minimum(load(problem.distance, begin) - length, 0)
         store(problem.column_duals, begin, load(problem.column_duals, begin) + fall)
     while column != UNMATCHED:
-        row = get(problem.reached_from, column)
+        row = get(problem.settled, (get(problem.reached_at, column), 0))
         previous = get(problem.column_of, row)
         put(problem.row_of, column, row)
         put(problem.column_of, row, column)

@@ -52,6 +52,7 @@ def kernel_for(
     lookahead: int = 0,
     eliminate: bool = True,
     clusters: bool = False,
+    hints: bool = False,
 ) -> Kernel:
     """The lanes have 32 bits where that suffices, if need be in coarser times, and otherwise 64."""
     n, m = instance.processing.shape
@@ -75,10 +76,11 @@ def kernel_for(
             fresh_rounds=fresh_rounds,
             depth=min(lookahead, MAX_DEPTH),
             eliminates=eliminate,
+            hint_ticks=ticks * hints,
             exit_cost=aligned(count, dtype),
             excess=aligned(padded(m), np.float32),
             problem=new_assignment(count, dtype),
-            lookahead=new_lookahead(m, count, dtype),
+            lookahead=new_lookahead(shop.waits, count, dtype),
             groups=new_groups(order, charges, twins),
         )
         slots = new_slots(instance, dtype, huge, longest_setup > 0)
@@ -86,7 +88,7 @@ def kernel_for(
         return Workspace(longest_setup, each_machine, grain, pattern, slots, own_pairs, weighted)
 
     state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8
-    return Kernel(bound_children, data=data, state_size=state_size)
+    return Kernel(bound_children, data=data, state_size=state_size + hints * (3 + m + n))
 
 
 @inline

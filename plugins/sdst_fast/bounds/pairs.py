@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, inline
-from sdst_fast.bounds.slots import Slots, State
+from sdst_fast.bounds.slots import Slots, State, cell
 from sdst_fast.lanes import (
     LANES,
     Array,
@@ -145,8 +145,16 @@ def _bound_by_pair(
             along = where(own, along, along + get(steps, (pair, rank, UPPER_WORK)))
             crossed = maximum(longest, along + get(steps, (pair, rank, LAG)))
             longest = where(own, longest, crossed + get(steps, (pair, rank, LOWER_WORK)))
-        front = longest + load(slots.entry, (upper, begin)) + load(slots.processing, (upper, begin))
-        back = longest + load(slots.exit, (lower, begin)) + load(slots.processing, (lower, begin))
+        front = (
+            longest
+            + load(slots.entry, (upper, begin))
+            + load(slots.processing, cell(slots, upper, begin))
+        )
+        back = (
+            longest
+            + load(slots.exit, (lower, begin))
+            + load(slots.processing, cell(slots, lower, begin))
+        )
         back += load(slots.cheapest, (lower, begin)) + (ends + head)
         store(
             slots.front_bounds,

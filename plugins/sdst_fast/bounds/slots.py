@@ -43,6 +43,8 @@ class State(NamedTuple):
     """``[row, block]``: the slots that may follow the row in a better schedule."""
     may_end: Array
     """``[block]``: the slots that may come right before the suffix."""
+    depth: Array
+    """One word: that of the next lookahead, or 0 at first."""
 
 
 class Slots(NamedTuple):
@@ -53,11 +55,13 @@ class Slots(NamedTuple):
     has_setups: bool
     seated: Array
     """The job whose numbers each slot of the tables holds."""
+    machines: int
     processing: Array
+    """``[cell]``"""
     leaving: Array
-    """``[job, machine, slot]``: the setup from the job to the slot's."""
+    """``[job, cell]``: the setup from the job to the slot's."""
     entering: Array
-    """``[job, machine, slot]``: the setup from the slot's job to this one."""
+    """``[job, cell]``: the setup from the slot's job to this one."""
     rows: Array
     """The slots in use."""
     occupied: Array
@@ -84,6 +88,7 @@ def new_state(instance: Instance, dtype: type) -> State:
         idle=np.zeros(padded(instance.num_machines), np.float32),
         allowed=np.zeros((count, count // LANES), np.uint16),
         may_end=np.zeros(count // LANES, np.uint16),
+        depth=np.zeros(1, np.uint16),
     )
 
 
@@ -94,9 +99,10 @@ def new_slots(instance: Instance, dtype: type, huge: int, has_setups: bool) -> S
         huge=huge,
         has_setups=has_setups,
         seated=aligned(count, np.int32) + np.int32(EMPTY),
-        processing=aligned((m, count), dtype),
-        leaving=aligned((n + 1, m, count), dtype),
-        entering=aligned((n + 1, m, count), dtype),
+        machines=m,
+        processing=aligned(m * count, dtype),
+        leaving=aligned((n + 1, m * count), dtype),
+        entering=aligned((n + 1, m * count), dtype),
         rows=aligned(count, np.int64),
         occupied=aligned(count // LANES, np.int64),
         slot_of=aligned(n, np.int64),
@@ -116,14 +122,22 @@ def state_of(node: Node, pattern: State) -> State:
     weights_at = duals_at + pattern.row_duals.nbytes
     idle_at = weights_at + pattern.weights.nbytes
     allowed_at = idle_at + pattern.idle.nbytes
+    ends_at = allowed_at + pattern.allowed.nbytes
     return State(
         overlay(node.state, 0, pattern.job_at),
         overlay(node.state, duals_at, pattern.row_duals),
         overlay(node.state, weights_at, pattern.weights),
         overlay(node.state, idle_at, pattern.idle),
         overlay(node.state, allowed_at, pattern.allowed),
-        overlay(node.state, allowed_at + pattern.allowed.nbytes, pattern.may_end),
+        overlay(node.state, ends_at, pattern.may_end),
+        overlay(node.state, ends_at + pattern.may_end.nbytes, pattern.depth),
     )
+
+
+@inline
+def cell(slots: Slots, machine: int, slot: int) -> int:
+    """A vector's machines lie one after another, so that a loop over them has a fixed stride."""
+    return (slot & -LANES) * slots.machines + machine * LANES + (slot & LANES - 1)
 
 
 @inline
@@ -222,12 +236,12 @@ def refresh_tables(shop: Shop, node: Node, state: State, slots: Slots, blocks: i
                 for machine in range(len(node.front)):
                     put(
                         slots.leaving,
-                        (other, machine, slot),
+                        (other, cell(slots, machine, slot)),
                         get(shop.setup, (other, job, machine)),
                     )
                     put(
                         slots.entering,
-                        (other, machine, slot),
+                        (other, cell(slots, machine, slot)),
                         get(shop.setup, (job, other, machine)),
                     )
         while stale:
@@ -236,7 +250,7 @@ def refresh_tables(shop: Shop, node: Node, state: State, slots: Slots, blocks: i
             put(slots.seated, slot, get(state.job_at, slot))
             for machine in range(len(node.front)):
                 time = get(shop.processing, (get(state.job_at, slot), machine))
-                put(slots.processing, (machine, slot), time)
+                put(slots.processing, cell(slots, machine, slot), time)
     return True
 
 
@@ -249,7 +263,7 @@ def find_cheapest_setups(node: Node, state: State, slots: Slots, blocks: int, mo
             cheapest = spread(slots.cheapest, most)
             for index in range(1, len(node.free_jobs) + 1):
                 row = get(slots.rows, index)
-                setups = load(slots.leaving, (get(state.job_at, row), machine, begin))
+                setups = load(slots.leaving, (get(state.job_at, row), cell(slots, machine, begin)))
                 lower = minimum(cheapest, setups)
                 cheapest = where(get(state.allowed, (row, block)), lower, cheapest)
             store(slots.cheapest, (machine, begin), cheapest)
@@ -270,7 +284,7 @@ def price_ends(shop: Shop, node: Node, state: State, slots: Slots, blocks: int) 
         put(slots.tail_base, machine, after_arrival)
         work = spread(slots.processing, 0)
         for block in range(blocks):
-            processing = load(slots.processing, (machine, block * LANES))
+            processing = load(slots.processing, cell(slots, machine, block * LANES))
             work += where(get(slots.occupied, block), processing, 0)
         put(slots.base, machine, get(node.front, machine) + total(work) + after_arrival)
     for block in range(blocks):
@@ -279,21 +293,21 @@ def price_ends(shop: Shop, node: Node, state: State, slots: Slots, blocks: int) 
         store(slots.front_bounds, begin, 0)
         store(slots.back_bounds, begin, 0)
         for machine in range(machines):
-            setup = load(slots.leaving, (node.last, machine, begin))
+            setup = load(slots.leaving, (node.last, cell(slots, machine, begin)))
             free_at = get(node.front, machine)
             start = maximum(setup + free_at, end + setup * get(shop.waits, machine))
             store(slots.entry, (machine, begin), start - free_at)
-            end = start + load(slots.processing, (machine, begin))
+            end = start + load(slots.processing, cell(slots, machine, begin))
         for machine in range(machines - 1, -1, -1):
             waits = get(shop.waits, machine)
             if has_suffix:
-                setup = load(slots.entering, (node.first, machine, begin))
+                setup = load(slots.entering, (node.first, cell(slots, machine, begin)))
                 through_first = maximum(through_first, get(node.tail, machine))
                 through_first += get(shop.processing, (node.first, machine))
                 downwards = maximum(downwards, through_first + setup)
                 through_first += setup * waits
             store(slots.exit, (machine, begin), downwards - get(slots.tail_base, machine))
-            downwards += load(slots.processing, (machine, begin))
+            downwards += load(slots.processing, cell(slots, machine, begin))
             downwards += load(slots.cheapest, (machine, begin)) * waits
 
 

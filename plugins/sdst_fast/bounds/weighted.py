@@ -12,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, halted, inline
-from sdst_fast.bounds.assignment import (
-    SOLVED,
-    TOO_DEAR,
-    Assignment,
-    augment,
-    reduce_columns,
-)
+from sdst_fast.bounds.assignment import SOLVED, TOO_DEAR, Assignment, augment, reduce_columns
 from sdst_fast.bounds.groups import BACK, FRONT, Groups, seat_charges, seat_groups
-from sdst_fast.bounds.lookahead import Lookahead, View, look_ahead, measure_idle_time
-from sdst_fast.bounds.slots import Slots, State, drop_hopeless_ends
+from sdst_fast.bounds.lookahead import (
+    FIRST_DEPTH,
+    Lookahead,
+    View,
+    look_ahead,
+    measure_idle_time,
+    next_depth,
+)
+from sdst_fast.bounds.slots import Slots, State, cell, drop_hopeless_ends
 from sdst_fast.lanes import (
     LANES,
     Array,
@@ -56,6 +57,8 @@ class Weighted(NamedTuple):
     fresh_rounds: int
     depth: int
     eliminates: bool
+    hint_ticks: int
+    """The ticks in a grain if a certificate needs hints, and else 0."""
     exit_cost: Array
     excess: Array
     """``[machine]``: how much longer its path is than the weighted mean."""
@@ -73,7 +76,7 @@ def bound_by_assignment(
     rounds = work.fresh_rounds if node.fresh else work.rounds
     if rounds:
         seat_groups(node, state, slots, work.groups, blocks)
-    step, refund = _STEP, 0
+    step, refund, wanted = _STEP, 0, get(state.depth, 0) or FIRST_DEPTH
     if work.groups.has_clusters:
         refund = seat_charges(node, state, slots, work.groups, blocks)
     for done in range(rounds):
@@ -83,28 +86,36 @@ def bound_by_assignment(
         _fill_costs(node, state, slots, work, blocks)
         value += reduce_columns(state, slots, problem, size, blocks)
         room = ((node.incumbent - 1) << SCALE_BITS) - value
-        if room < 0:
+        if room < 0 and not work.hint_ticks:
             return node.incumbent
-        ending, rise = augment(node.signals, state, slots, problem, size, blocks, room)
-        if ending == TOO_DEAR:
+        limit = slots.huge if work.hint_ticks else room
+        ending, rise = augment(node.signals, state, slots, problem, size, blocks, limit)
+        if work.hint_ticks:
+            _begin_hint(node, state, slots, work, min(work.depth, wanted))
+            bound = 0
+        if ending == TOO_DEAR or rise > room:
             return node.incumbent
         value, room = value + rise, min(room - rise, slots.huge // 2)
         _use_reduced_costs(state, slots, work, size, blocks, room)
         # The two ends may share their innermost job, but no arc.
-        depth, front, back = min(work.depth, size // 2), 0, 0
+        depth, front, back = min(work.depth, wanted, size // 2), 0, 0
         if depth > 1 and (done + 1 == rounds or (done + 1) % _FRESH_LOOK_EVERY == 0):
             view = View(
                 shop, node, state, slots, problem, work.groups, work.lookahead, depth, blocks
             )
             front, back = look_ahead(view, room)
+            if work.hint_ticks:
+                hint = node.state[_hint_at(node, slots) :]
+                hint[1], hint[2] = front * work.hint_ticks, back * work.hint_ticks
             if front + back > room:
                 return node.incumbent
-            measure_idle_time(shop, state, work.lookahead, depth)
+            put(state.depth, 0, next_depth(work.lookahead, depth))
+            measure_idle_time(shop, state, slots, work.lookahead, depth)
         bound = max(bound, (value + front + back + SCALE - 1) >> SCALE_BITS)
-        _raise_bounds(slots.front_bounds, surplus[FRONT], blocks, value + back)
-        _raise_bounds(slots.back_bounds, surplus[BACK], blocks, value + front)
+        _raise_bounds(slots.front_bounds, surplus[FRONT], front, blocks, value + back)
+        _raise_bounds(slots.back_bounds, surplus[BACK], back, blocks, value + front)
         _centre_duals(state, slots, blocks)
-        if not drop_hopeless_ends(node, state, slots, blocks):
+        if not work.hint_ticks and not drop_hopeless_ends(node, state, slots, blocks):
             return node.incumbent
         if ending != SOLVED:
             break
@@ -112,6 +123,27 @@ def bound_by_assignment(
         _shift_weights(node, state, work, _FRESH_STEP / (1 + done) ** 0.7 if node.fresh else step)
         step *= _STEP_DECAY
     return bound
+
+
+@inline
+def _hint_at(node: Node, slots: Slots) -> int:
+    """The state ends with the lookahead's depth and its two minima, the weights, and the duals."""
+    return len(node.state) - 3 - len(node.front) - len(slots.slot_of)
+
+
+@inline
+def _begin_hint(node: Node, state: State, slots: Slots, work: Weighted, depth: int) -> None:
+    """Leave this round's weights and duals in the state. Only what they prove may cut a child."""
+    machines, duals, hint = len(node.front), state.row_duals, node.state[_hint_at(node, slots) :]
+    for word in range(len(hint)):
+        hint[word] = get(work.lookahead.weights, word - 3) if 3 <= word < 3 + machines else 0
+    offset = get(duals, 0)  # the prefix's own dual is 0 in a certificate
+    for job in node.free_jobs:
+        dual = get(duals, get(slots.slot_of, job)) - offset
+        hint[3 + machines + job] = dual * work.hint_ticks
+    hint[0] = depth
+    for slot in range(len(duals)):
+        slots.front_bounds[slot] = slots.back_bounds[slot] = 0
 
 
 @inline
@@ -148,8 +180,10 @@ def _fill_costs(node: Node, state: State, slots: Slots, work: Weighted, blocks: 
             costs = other_costs = spread(cost, 0)
             for machine in range(machines):
                 weight = get(work.lookahead.weights, machine)
-                costs += load(slots.leaving, (job, machine, begin)) * weight
-                other_costs += load(slots.leaving, (other_job, machine, begin)) * weight
+                costs += load(slots.leaving, (job, cell(slots, machine, begin))) * weight
+                other_costs += (
+                    load(slots.leaving, (other_job, cell(slots, machine, begin))) * weight
+                )
             _store_row(state, slots, work, row, block, costs)
             _store_row(state, slots, work, other, block, other_costs)
 
@@ -185,10 +219,10 @@ def _use_reduced_costs(
 
 
 @inline
-def _raise_bounds(bounds: Array, surplus: Array, blocks: int, value: int) -> None:
+def _raise_bounds(bounds: Array, surplus: Array, lowest: int, blocks: int, value: int) -> None:
     whole, rest = value >> SCALE_BITS, (value & (SCALE - 1)) + SCALE - 1
     for begin in range(0, blocks * LANES, LANES):
-        raised = ((load(surplus, begin) + rest) >> SCALE_BITS) + whole
+        raised = ((maximum(load(surplus, begin), lowest) + rest) >> SCALE_BITS) + whole
         store(bounds, begin, maximum(load(bounds, begin), raised))
 
 
@@ -217,7 +251,8 @@ def _measure_paths(node: Node, state: State, slots: Slots, work: Weighted, value
             row = get(slots.rows, index)
             # The depot's column is all zeros.
             path += get(
-                slots.leaving, (get(state.job_at, row), machine, get(problem.column_of, row))
+                slots.leaving,
+                (get(state.job_at, row), cell(slots, machine, get(problem.column_of, row))),
             )
         put(work.excess, machine, np.float32((path << SCALE_BITS) - value) / np.float32(SCALE))
 

@@ -11,6 +11,7 @@ from sdst_fast.lanes import compiled  # noqa: F401 (it teaches numba the operati
 from sdst_fast.lanes.memory import LANES, Array, aligned, lane_count, padded
 from sdst_fast.lanes.plain import (
     Lanes,
+    column_of,
     convert,
     first_lane,
     gather,
@@ -33,6 +34,7 @@ __all__ = [
     "Array",
     "Lanes",
     "aligned",
+    "column_of",
     "convert",
     "first_lane",
     "gather",

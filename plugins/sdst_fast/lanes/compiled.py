@@ -131,6 +131,20 @@ def _gather(op: _Emitter) -> Any:
     return vector
 
 
+@_compiles(plain.column_of, lambda array, row, column: _LanesType(array.dtype))
+def _column_of(op: _Emitter) -> Any:
+    builder, array = (
+        op.builder,
+        op.context.make_array(op.types[0])(op.context, op.builder, op.values[0]),
+    )
+    vector = ir.Constant(op.context.get_value_type(op.result), ir.Undefined)
+    for lane in range(op.result.count):
+        index = [builder.add(op.scalar(1), _WORD(lane)), op.scalar(2)]
+        item = cgutils.get_item_pointer(op.context, builder, op.types[0], array, index)
+        vector = builder.insert_element(vector, builder.load(item), _INDEX(lane))
+    return vector
+
+
 @_compiles(plain.put, lambda array, index, value: types.none)
 def _put(op: _Emitter) -> Any:
     op.builder.store(op.scalar(2, op.types[0].dtype), op.address())

@@ -70,6 +70,11 @@ def gather(array: Array, indices: Lanes) -> Lanes:
     return _Vector(array[indices.items])
 
 
+def column_of(array: Array, row: int, column: int) -> Lanes:
+    """The vector that begins at ``[row, column]`` and runs down the column."""
+    return _Vector(array[row : row + lane_count(array.dtype), column].copy())
+
+
 def get(array: Array, index: Index) -> Any:
     """One item, without the test for a negative index."""
     return _scalar(array[index])

@@ -1,0 +1,39 @@
+"""``sdst verify``"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from sdst_core.cli import flags
+from sdst_core.cli.output import print_json, tell
+from sdst_core.support.text import printable
+
+
+@flags.with_reading_flags
+def verify(
+    source: flags.Source,
+    certificate: Annotated[Path, typer.Argument(help="What solve --certificate wrote.")],
+    setup_mode: flags.SetupMode = None,
+    json: flags.Json = False,
+    plugin: flags.Plugin = None,
+    **reading: Any,
+) -> None:
+    """Check a certificate: its schedule takes what it says, and none is shorter."""
+    values = dict(locals(), **reading)
+    import attrs
+
+    from sdst_core.formats.reading import read
+    from sdst_core.solver import certifying
+
+    instance = read(source, **flags.given(values, *flags.READING, "plugin"))
+    for note in instance.notes:
+        tell(f"note: {note}")
+    verdict = certifying.verify(instance, certificate)
+    if json:
+        print_json({"format_version": 1, **attrs.asdict(verdict)})
+    elif verdict:
+        print(printable(f"verified: {verdict.detail} ({verdict.nodes:,} nodes checked)"))
+    if not verdict:
+        tell(f"error: {certificate} is not verified: {verdict.detail}")
+        raise typer.Exit(1)

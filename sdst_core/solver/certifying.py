@@ -1,0 +1,113 @@
+"""``--certificate``, and `verify`."""
+
+import json
+import os
+
+import attrs
+
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.instance import Instance
+from sdst_core.plugin.choices import choose
+from sdst_core.plugin.configuration import Configuration
+from sdst_core.plugin.registry import Registry
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.supervisor import supervise
+from sdst_core.solver.running import Surroundings, new_run
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath, check_writable
+
+
+@attrs.frozen
+class Verdict:
+    """Whether a certificate proves its sequence optimal, and if not, why. Times are the user's."""
+
+    is_verified: bool
+    detail: str
+    makespan: int | float | None = None
+    sequence: tuple[int, ...] | None = None
+    nodes: int = 0
+
+    def __bool__(self) -> bool:
+        return self.is_verified
+
+
+def verify(instance: Instance, certificate: FilePath) -> Verdict:
+    """Check that the certificate's schedule takes what it says, and that none is shorter.
+
+    Raises
+    ------
+    InputError
+        The file cannot be read, or certificates do not cover the instance.
+    """
+    from sdst_core.certificates import checker
+    from sdst_core.formats import json_format
+
+    if reason := _reason_not_to_certify(instance):
+        raise InputError(f"{instance.name} cannot have a certificate: {reason}")
+    if not os.path.isfile(certificate):  # noqa: PTH113 (it tolerates any name)
+        raise InputError(f"{certificate}: there is no such file")
+    try:
+        proven = checker.check(json.loads(json_format.write(instance)), os.fspath(certificate))
+    except checker.UnreadableError as error:
+        raise InputError(f"{certificate}: {error}") from None
+    except checker.UnprovenError as error:
+        return Verdict(False, str(error))
+    makespan = instance.in_units(proven["makespan"])
+    detail = f"no schedule of {instance.name} ({instance.setup_mode}) is shorter than {makespan}"
+    return Verdict(True, detail, makespan, tuple(proven["sequence"]), proven["nodes"])
+
+
+class Certifier:
+    """It is made before the run, so that a refusal costs no time."""
+
+    def __init__(
+        self, registry: Registry, configuration: Configuration, evaluator: Evaluator, path: FilePath
+    ) -> None:
+        self._path, preset = check_writable(path), configuration.preset
+        self._configuration = attrs.evolve(configuration, node_limit=None)
+        reason = _reason_not_to_certify(evaluator.instance)
+        if type(evaluator) is not FlowshopEvaluator:
+            reason = "it has timing rules of its own"
+        if not reason and not (configuration.search or configuration.backend):
+            reason = "it needs a search"
+        if reason:
+            raise InputError(f"{evaluator.instance.name} cannot have a certificate: {reason}")
+        if not preset.certifier or not (bound := choose(registry, "bound", preset.certifier)):
+            raise InputError(f"the preset {preset.name} writes no certificates: give --preset fast")
+        self._bound = bound
+
+    def after(self, proven: Run, around: Surroundings) -> str | None:
+        """The file's name, if it was written."""
+        from sdst_core.certificates.recording import record
+
+        state, written = state_of(proven), list[bool]()
+        if state.incumbent.is_optimal and state.allowance.stop_reason != "interrupted":
+            run = new_run(proven.evaluator, self._configuration, state.allowance.clock, proven.note)
+            assert proven.sequence
+            run.offer(proven.sequence)
+            state.notes.add("the schedule is optimal; writing its certificate", keep=False)
+
+            @state_of(run).in_hands_of(self._bound.title)
+            def work() -> None:
+                written.append(record(run, self._bound, self._path))
+
+            supervise(run, work, listeners=[around.on_progress] if around.on_progress else [])
+            assert run.sequence
+            proven.offer(run.sequence)
+            if state_of(run).allowance.stop_reason == "interrupted":
+                state.stop("interrupted")
+        if not any(written):
+            lacking = "it was finished" if state.incumbent.is_optimal else "the optimum was proven"
+            proven.note(f"no certificate was written: the run ended before {lacking}")
+        return os.fspath(self._path) if any(written) else None
+
+
+def _reason_not_to_certify(instance: Instance) -> str | None:
+    from sdst_core.certificates.checker import MOST_JOBS
+
+    goal = instance.goal
+    if goal.objective.form != "makespan" or goal.then:
+        return "they are for the makespan alone"
+    if instance.rules:
+        return f"they do not cover the rule {instance.rules[0]}"
+    return f"they take up to {MOST_JOBS} jobs" if instance.num_jobs > MOST_JOBS else None
