@@ -165,7 +165,9 @@ def strongest(instance: Instance) -> Kernel:
         return held_karp(instance)
     if not instance.setups[:, :50].any() and not instance.setups.any():
         return two_machine(instance)
-    return weighted_assignment(instance, pairs=wants_pairs(instance))
+    # With many machines the lookahead is so dear that better weights pay.
+    rounds = 5 if instance.num_machines >= 15 else 3
+    return weighted_assignment(instance, rounds=rounds, pairs=wants_pairs(instance))
 
 
 def two_ended(run: Run, tree: Tree) -> int:

@@ -94,15 +94,14 @@ class CrossChecker:
 
             second.raise_bound(inspector.run(work, deadline).lower_bound)
 
-        inspector.follow(run.sequence or (), until(_SECONDS_FOR_A_PATH, 0.3))
         if self._may_finish:
-            carry_on(self._checker, until(math.inf, 0.9 if self._checked.bound else 1.0))
+            carry_on(self._checker, until(math.inf, 0.8 if self._checked.bound else 1.0))
         elif run.lower_bound == run.value and run.instance.num_jobs <= _MOST_JOBS_FOR_A_TRY:
             carry_on(self._checker, until(_SECONDS_FOR_A_TRY, 0.2))
         if second.lower_bound < second.value and self._heuristic:
             carry_on(self._heuristic, until(_SECONDS_FOR_A_TRY, 0.2))
-        if second.value < run.value:
-            inspector.follow(second.sequence or (), until(_SECONDS_FOR_A_PATH, 0.3))
+        for sequence in dict.fromkeys(filter(None, (second.sequence, run.sequence))):
+            inspector.follow(sequence, until(_SECONDS_FOR_A_PATH, 0.3))
         if second.lower_bound < second.value and self._checked.bound:
             inspector.check_windows(
                 second.sequence or (), _MOST_WINDOWS, until(_SECONDS_FOR_WINDOWS, 1.0)
@@ -157,9 +156,7 @@ def _evidence(solver: str, second: Run, inspector: "Inspector", was_tried: bool)
         )
         parts.append(f"the bound held in {inspector.windows} windows that it solved{searched}")
     if inspector.path_nodes:
-        parts.append(
-            f"the bound held at {inspector.path_nodes} nodes on the way to the best schedule"
-        )
+        parts.append(f"the bound held at {inspector.path_nodes} nodes on the way to good schedules")
     return "; ".join([*parts, "nothing contradicts the result"])
 
 

@@ -23,7 +23,8 @@ def names(numbers, sets=SETS):
 
 
 def warm_up():
-    sdst_core.solve(sdst_core.generate(12, 5), preset="fast")
+    for jobs in (12, 16):  # they need different kernels
+        sdst_core.solve(sdst_core.generate(jobs, 5), preset="fast")
 
 
 @contextlib.contextmanager

@@ -2,14 +2,18 @@
 
     python tests/benchmarks/records.py --ms 2             all 480, at n·m·2 ms each
     python tests/benchmarks/records.py --ms 15 --first    the first instance of each size
-    python tests/benchmarks/records.py --prove 120 SDST50_ta011 SDST50_ta012
+    python tests/benchmarks/records.py --certify NAME...  write and verify certificates
+    python tests/benchmarks/records.py --prove SECONDS --folder CHECKPOINTS NAME...
 
-The solver is told nothing of the file: each run starts from scratch.
+The solver is told nothing of the file: each run starts from scratch, or from its own checkpoint.
 """
 
 import argparse
 import csv
 import io
+import json
+import tempfile
+import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import mean
@@ -17,10 +21,11 @@ from statistics import mean
 from common import names, warm_up
 
 import sdst_core
-from sdst_core.support.files import write_atomically
 
 RECORDS = Path(__file__).parents[2] / "docs" / "records.csv"
-COLUMNS = ["instance", "makespan", "lower_bound", "proven", "best_2021", "command", "sequence"]
+COLUMNS = ["instance", "makespan", "lower_bound", "proven", "checked", "best_2021"]
+COLUMNS += ["command", "sequence"]
+FIRST_SECONDS, LEAST_SLICE = 20, 40
 
 
 def load(path=RECORDS):
@@ -29,23 +34,109 @@ def load(path=RECORDS):
     return {row["instance"]: row for row in csv.DictReader(path.read_text().splitlines())}
 
 
-def keep_if_better(path, result, command):
+def keep_if_better(options, result, flags, checked=False):
     """A row is always the work of one command: the best schedule, then the best bound."""
-    rows, name = load(path), result.instance.name
-    old = rows.get(name)
-    if old and (int(old["makespan"]), -int(old["lower_bound"])) <= (
-        result.makespan,
-        -result.lower_bound,
-    ):
-        return
+    rows, name = load(options.file), result.instance.name
+    if old := rows.get(name):
+        known = (int(old["makespan"]), -int(old["lower_bound"]), -int(old["checked"]))
+        assert result.lower_bound <= known[0], f"{name}: the bound refutes a record"
+        assert result.makespan >= -known[1], f"{name}: the schedule refutes a record"
+        if known <= (result.makespan, -result.lower_bound, -checked):
+            return
+    command = f"sdst solve {name} --preset fast --threads {options.threads} {flags}"
     values = [name, result.makespan, result.lower_bound, int(result.status == "optimal")]
-    values += [result.to_dict()["best_known"], command, " ".join(map(str, result.sequence))]
+    values += [int(checked), result.best_known, command, " ".join(map(str, result.sequence))]
     rows[name] = dict(zip(COLUMNS, values, strict=True))
     text = io.StringIO()
     writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows[name] for name in names(range(1, 121)) if name in rows)
-    write_atomically(path, text.getvalue())
+    sdst_core.write_atomically(options.file, text.getvalue())
+
+
+def solve(options, name, **flags):
+    return sdst_core.solve(sdst_core.read(name), preset="fast", threads=options.threads, **flags)
+
+
+def improve(options):
+    deviations = defaultdict(list)
+    for name in options.instances or names(range(1, 121, 10 if options.first else 1)):
+        instance = sdst_core.read(name)
+        limit = round(max(1, instance.processing.size * options.ms / 1000), 2)
+        result = solve(options, name, time_limit=limit, seed=options.seed)
+        seed = f" --seed {options.seed}" if options.seed else ""
+        keep_if_better(options, result, f"--time-limit {limit:g}{seed}")
+        deviation = 100 * (result.makespan / result.best_known - 1)
+        print(f"{result}, {deviation:+.2f}%", flush=True)
+        for group in (f"{instance.num_jobs} jobs", name.partition("_")[0]):
+            deviations[group].append(deviation)
+    for group, values in deviations.items():
+        print(f"{group}: mean {mean(values):+.2f}%, worst {max(values):+.2f}% of {len(values)}")
+
+
+def certify(options):
+    """Seconds to prove and write, seconds to check, and megabytes."""
+    figures = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "proof.gz")
+        for name in options.instances:
+            result, began = solve(options, name, certificate=path), time.perf_counter()
+            assert sdst_core.verify(result.instance, path).makespan == result.makespan, name
+            figures.append((result.seconds, time.perf_counter() - began, path.stat().st_size / 1e6))
+            keep_if_better(
+                options, result, "--time-limit none --certificate proof.gz", checked=True
+            )
+            print(
+                "{}: proven in {:.1f} s, checked in {:.1f} s, {:.1f} MB".format(name, *figures[-1]),
+                flush=True,
+            )
+    proving, checking, sizes = zip(*figures, strict=True)
+    worst = max(check / proof for proof, check, _ in figures)
+    print(
+        f"{sum(proving):.0f} s and {sum(checking):.0f} s, at most {worst:.1f} times and {max(sizes):.1f} MB"
+    )
+
+
+def prove(options):
+    """In slices, always of the proof that looks cheapest. The same command goes on after a kill."""
+    options.folder.mkdir(exist_ok=True)
+    ledger, until = options.folder / "ledger.json", time.monotonic() + options.prove
+    book = json.loads(ledger.read_text()) if ledger.exists() else {}
+
+    def cost(name):
+        """Estimates run low, so the time already spent counts too."""
+        return book[name]["left"] + book[name]["spent"] / 2 if name in book else 0
+
+    while (seconds := until - time.monotonic()) > FIRST_SECONDS:
+        rows = load(options.file)
+        waiting = [name for name in options.instances if rows[name]["proven"] == "0"]
+        if not waiting:
+            break
+        name, seen = min(waiting, key=cost), []
+        entry = book.setdefault(name, {"spent": 0.0, "left": 0.0})
+        flags = {"time_limit": FIRST_SECONDS, "checkpoint": options.folder / f"{name}.json"}
+        if entry["spent"]:
+            flags |= {
+                "heuristic": "none",
+                "time_limit": min(seconds, max(LEAST_SLICE, entry["spent"])),
+            }
+        result = solve(
+            options,
+            name,
+            on_progress=lambda now, seen=seen: seen.append(now.seconds_to_go),
+            **flags,
+        )
+        entry["spent"] += result.seconds
+        entry["left"] = next(filter(None, reversed(seen)), 1e9 if "heuristic" in flags else 500)
+        sdst_core.write_atomically(ledger, json.dumps(book))
+        later = entry["spent"] - FIRST_SECONDS
+        again = f"; again with --heuristic none for {later:.0f} s" if "heuristic" in flags else ""
+        keep_if_better(
+            options, result, f"--time-limit {FIRST_SECONDS} --checkpoint state.json{again}"
+        )
+        print(
+            f"{result}; {entry['spent']:.0f} s spent, about {entry['left']:.0f} s left", flush=True
+        )
 
 
 def main():
@@ -53,24 +144,15 @@ def main():
     parser.add_argument("instances", nargs="*")
     parser.add_argument("--ms", type=float, default=2, help="milliseconds for each operation")
     parser.add_argument("--first", action="store_true")
-    parser.add_argument("--prove", type=float, metavar="SECONDS", help="a limit for each proof")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--certify", action="store_true")
+    parser.add_argument("--prove", type=float, metavar="SECONDS", help="for all proofs together")
+    parser.add_argument("--folder", type=Path, default=Path("checkpoints"))
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--file", type=Path, default=RECORDS)
     options = parser.parse_args()
     warm_up()
-    deviations = defaultdict(list)
-    for name in options.instances or names(range(1, 121, 10 if options.first else 1)):
-        instance = sdst_core.read(name)
-        limit = options.prove or round(max(1, instance.processing.size * options.ms / 1000), 2)
-        result = sdst_core.solve(instance, preset="fast", threads=options.threads, time_limit=limit)
-        command = f"sdst solve {name} --preset fast --threads {options.threads}"
-        keep_if_better(options.file, result, f"{command} --time-limit {limit:g}")
-        deviation = 100 * (result.makespan / result.to_dict()["best_known"] - 1)
-        print(f"{result}, {deviation:+.2f}%", flush=True)
-        for group in (f"{instance.num_jobs} jobs", name.partition("_")[0]):
-            deviations[group].append(deviation)
-    for group, values in deviations.items():
-        print(f"{group}: mean {mean(values):+.2f}%, worst {max(values):+.2f}% of {len(values)}")
+    (prove if options.prove else certify if options.certify else improve)(options)
 
 
 if __name__ == "__main__":

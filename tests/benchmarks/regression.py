@@ -7,6 +7,7 @@ import tempfile
 from statistics import fmean
 
 from common import names, run_parts
+from records import load
 
 _SERVER = """
 import json, sys, sdst_core
@@ -56,6 +57,19 @@ def paper(options):
     in_turns(options, names([1]), node_limit=10**6)
 
 
+def deep(options):
+    """proofs of 20×20 and 50×5 on one thread, from the recorded sequence"""
+    solvers, records = [Solver(sys.executable), Solver(options.release[0])], load()
+    for name in options.instance:
+        start = [*map(int, records[name]["sequence"].split())]
+        flags = {"preset": "fast", "heuristic": "none", "threads": 1, "start": start}
+        now, then = (solver(name, **flags) for solver in solvers)
+        assert now["makespan"] == now["lower_bound"] == then["lower_bound"]
+        both = (f"{one['nodes']:,} nodes in {one['search_seconds']:.1f} s" for one in (now, then))
+        ratio = then["search_seconds"] / now["search_seconds"]
+        print(f"{name}: {' against '.join(both)}, {ratio:.1f} times as fast", flush=True)
+
+
 def large(options):
     """makespans and bounds from 50 to 500 jobs, at n·m·4 ms on two threads"""
     solvers, changes = [Solver(sys.executable), Solver(options.release[0])], []
@@ -69,4 +83,4 @@ def large(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [forty, paper, large], "release")
+    run_parts(__doc__, [forty, paper, deep, large], "release", "instance")

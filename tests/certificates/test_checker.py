@@ -133,7 +133,7 @@ def test_the_hints_suffice_on_any_number_of_threads(instance, path):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_easier_times_are_noticed(path, seed):
-    """One setup that the certified sequence does not use is dropped, so only the search can tell."""
+    """A setup that the certified sequence does not use is dropped, so only the search can tell."""
     instance = generate(
         8, 3, seed=seed, max_setup=99, setup_mode=["anticipatory", "non-anticipatory"][seed % 2]
     )
@@ -213,7 +213,8 @@ def test_the_checker_runs_alone_on_the_stored_example(tmp_path):
         if isinstance(node, ast.Import | ast.ImportFrom)
     }
     assert imported - sys.stdlib_module_names == {"numpy", "numba"}
-    without_numba = "import runpy, sys; sys.modules['numba'] = None; runpy.run_path('checker.py', run_name='__main__')"
+    without_numba = "import runpy, sys; sys.modules['numba'] = None; "
+    without_numba += "runpy.run_path('checker.py', run_name='__main__')"
     files = (EXAMPLES / "proof" / name for name in ("shop.json", "proof.gz"))
     done = subprocess.run(
         [sys.executable, "-c", without_numba, *files], cwd=tmp_path, capture_output=True, text=True

@@ -21,7 +21,7 @@ def test_cpsat_uses_the_threads_that_the_result_names(tiny, monkeypatch, threads
         return original(solver, *arguments)
 
     monkeypatch.setattr(cp_model.CpSolver, "solve", watched)
-    result = solve(tiny, backend="cpsat", threads=threads)
+    result = solve(tiny, backend="cpsat", objective="flow-time", heuristic="none", threads=threads)
     assert used == [result.configuration["threads"]] == [threads]
 
 

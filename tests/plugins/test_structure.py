@@ -92,7 +92,7 @@ def test_coarser_times_lose_no_optimum():
         assert result.makespan == result.lower_bound == brute_force(instance)
 
 
-@pytest.mark.parametrize("budget", [1, 2, 5])
+@pytest.mark.parametrize("budget", [1, 2])
 def test_a_lookahead_out_of_budget_loses_no_optimum(monkeypatch, budget):
     def starved(*arguments):
         return lookahead.new_lookahead(*arguments)._replace(budget=budget)

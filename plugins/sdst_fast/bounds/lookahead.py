@@ -31,7 +31,7 @@ from sdst_fast.lanes import (
 )
 
 FIRST_DEPTH, MAX_DEPTH = 7, 12
-_FRESH_EFFORT = 20
+_OVERDRAFT = 20  # where a proof is in reach, giving up costs more nodes than going on costs steps
 _FEW_JOBS = 20
 # What a search below one child is after.
 _LEAST, _LEAST_WITH_PATH, _ANY = range(3)
@@ -39,7 +39,7 @@ _LEAST, _LEAST_WITH_PATH, _ANY = range(3)
 
 class Lookahead(NamedTuple):
     budget: int
-    """The most steps that one search of one end may take."""
+    """The steps that one search of one end should take at most."""
     spent: Array
     """One word: the most that a search of this node took."""
     any_waits: bool
@@ -121,7 +121,7 @@ def look_ahead(view: View, room: int) -> tuple[int, int]:
 
 @inline
 def next_depth(work: Lookahead, depth: int) -> int:
-    """For the children: deeper if this node's searches were cheap, less if they ran out."""
+    """For the children: deeper if this node's searches were cheap, less if over budget."""
     spent = work.spent[0]
     return depth + int(4 * spent < work.budget) - int(spent >= work.budget and depth > FIRST_DEPTH)
 
@@ -133,7 +133,7 @@ def _search_end(view: View, end: int, cutoff: int, each_child: bool) -> int:
     Low in the tree a child is only cut or kept, for which any one path will do.
     """
     work, blocks, is_fresh = view.work, view.blocks, view.node.fresh
-    lowest, granted = cutoff, work.budget * (_FRESH_EFFORT if is_fresh else 1)
+    lowest, granted = cutoff, work.budget * (_OVERDRAFT if is_fresh or blocks <= 4 else 1)
     is_high, budget = is_fresh or len(view.node.free_jobs) > _FEW_JOBS, granted
     aim = (_LEAST if is_high else _ANY) if each_child else _LEAST_WITH_PATH
     _list_children(view, end)
