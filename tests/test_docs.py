@@ -30,6 +30,7 @@ PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
         "comparing",
         "methods",
         "study",
+        "certificates",
     ],
 )
 def test_the_code_of_a_page_runs(sdst, page):
@@ -76,7 +77,7 @@ def test_the_records_are_true():
         assert int(row["makespan"]) == schedule.makespan
         assert int(row["best_2021"]) == best_known(instance)
         assert int(row["lower_bound"]) <= min(schedule.makespan, best_known(instance))
-        assert int(row["proven"]) == (row["lower_bound"] == row["makespan"])
+        assert int(row["checked"]) <= int(row["proven"]) == (row["lower_bound"] == row["makespan"])
     improved = sum(int(row["makespan"]) < int(row["best_2021"]) for row in rows)
     proven = sum(int(row["proven"]) for row in rows)
     readme = (ROOT / "README.md").read_text("utf-8")

@@ -1,5 +1,7 @@
 """Proofs of the fast preset, beside rivals that are given as commands (see common.run_rival)."""
 
+import itertools
+
 from common import command_line, names, run_parts, run_rival, warm_up
 
 from sdst_core import generate, read, solve
@@ -92,6 +94,22 @@ def memory(options):
         print(f"{seconds} s: {peak:.0f}")
 
 
+def cross_check(options):
+    """seconds until CP-SAT agrees, on all cores, for three seeds in each mode"""
+    for size in ((8, 10), (10, 5), (10, 10), (11, 5), (12, 5)):
+        seconds = []
+        for seed, mode in itertools.product(range(3), ("anticipatory", "non-anticipatory")):
+            result = solve(generate(*size, seed=seed, setup_mode=mode), cross_check=True)
+            assert result.cross_check.verdict == "agree"
+            seconds.append(result.seconds)
+        print("{}×{}: {:.1f} to {:.1f} s".format(*size, min(seconds), max(seconds)), flush=True)
+
+
 if __name__ == "__main__":
     warm_up()
-    run_parts(__doc__, [forty, peers, threads, no_setups, ingredients, memory], "rival", "peer")
+    run_parts(
+        __doc__,
+        [forty, peers, threads, no_setups, cross_check, ingredients, memory],
+        "rival",
+        "peer",
+    )

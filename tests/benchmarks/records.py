@@ -92,9 +92,8 @@ def certify(options):
             )
     proving, checking, sizes = zip(*figures, strict=True)
     worst = max(check / proof for proof, check, _ in figures)
-    print(
-        f"{sum(proving):.0f} s and {sum(checking):.0f} s, at most {worst:.1f} times and {max(sizes):.1f} MB"
-    )
+    print(f"proving {sum(proving):.0f} s, checking {sum(checking):.0f} s")
+    print(f"at most {worst:.1f} times as long, and {max(sizes):.1f} MB")
 
 
 def prove(options):
