@@ -66,7 +66,7 @@ def _unless_a_tour(instance: Instance) -> str | None:
 
 
 def _too_large(instance: Instance, most_jobs: int) -> str | None:
-    if instance.num_jobs - len(instance.goal.first) - len(instance.goal.last) > most_jobs:
+    if instance.num_jobs - len(instance.goal.pinned) > most_jobs:
         return f"its model is too large beyond {most_jobs} jobs"
     return None
 

@@ -23,7 +23,7 @@ weighted_sum = cp_model.LinearExpr.weighted_sum
 def suits(run: Run) -> bool:
     instance, goal = run.instance, run.instance.goal
     is_plain = goal.objective.form == "makespan" and set(instance.rules) <= {"pins"}
-    is_small = 2 < instance.num_jobs - len(goal.first) - len(goal.last) <= MOST_FREE_JOBS
+    is_small = 2 < instance.num_jobs - len(goal.pinned) <= MOST_FREE_JOBS
     return is_plain and is_small and instance.num_machines > 1 and run.node_limit is None
 
 
@@ -34,17 +34,15 @@ def solve_few_jobs(run: Run, workers: int) -> int:
 
     def work(thread: int) -> None:
         for is_last in waiting:
+            if run.should_stop():
+                bounds.append(0)
+                continue
             with lock:
                 model = shop.model.clone()
             model.add(model.get_bool_var_from_proto_index(is_last.index) == 1)
             model.add(model.get_int_var_from_proto_index(shop.makespan.index) < run.value)
-            is_left_out = run.should_stop()
             bounds.append(
-                0
-                if is_left_out
-                else solve_with_cpsat(
-                    run, model, shop.sequence_of, 1, plain=True, may_be_empty=True
-                )
+                solve_with_cpsat(run, model, shop.sequence_of, 1, plain=True, may_be_empty=True)
             )
 
     run.in_parallel(work, workers_for(run, workers))
@@ -56,7 +54,7 @@ class _Model:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, goal = instance, instance.goal
-        self._jobs = sorted(set(range(instance.num_jobs)) - {*goal.first, *goal.last})
+        self._jobs = sorted(set(range(instance.num_jobs)) - set(goal.pinned))
         self._times = instance.processing[self._jobs].T
         self._setups = instance.setups[:, self._jobs][:, :, self._jobs]
         self._waits = [int(not is_early) for is_early in instance.anticipatory]

@@ -67,7 +67,7 @@ def solve_with_cpsat(
         parameters.linearization_level = parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         parameters.cp_model_presolve = parameters.use_sat_inprocessing = False
-        if hasattr(parameters, "new_linear_propagation"):  # the older one takes a third less time
+        if hasattr(parameters, "new_linear_propagation"):  # the older one is quicker here
             parameters.new_linear_propagation = False
     if cuts:
         parameters.linearization_level = 2

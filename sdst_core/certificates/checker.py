@@ -3,7 +3,7 @@
     python checker.py INSTANCE.json CERTIFICATE
 
 It exits with 0 only if that is so. This file stands alone, and needs only numpy. With numba it is
-a few hundred times faster; NUMBA_DISABLE_JIT=1 leaves that out. docs/certificates.md has the
+far faster; NUMBA_DISABLE_JIT=1 leaves that out. docs/certificates.md has the
 format and the argument.
 
 The checker searches all sequences itself. The certificate only gives hints on how to bound each

@@ -30,7 +30,7 @@ from sdst_core.tree.stack import Stack
 _PIECES_PER_THREAD, _MOST_AT_TOP = 100, 5_000
 _ZERO, _MINUS, _SPACE, _LINE_FEED = b"0- \n"
 _BUFFER_BYTES, _BYTES_PER_NUMBER = 1 << 20, 21
-_COMPRESSION = 1  # higher levels take as long as the search, and save a tenth
+_COMPRESSION = 1  # higher levels cost much time, and save little
 
 
 class _Piece(NamedTuple):

@@ -43,6 +43,8 @@ def _from_json(document: Document, instance: Instance) -> list[str]:
     names = saved.get("job_names", list(instance.job_names))
     if not isinstance(names, list) or len(set(map(str, names))) < len(names):
         raise document.error('"job_names" must be a list of different names')
+    if bool in map(type, saved["sequence"]):
+        raise document.error("the sequence is not a list of job indices")
     try:
         return [str(names[job]) for job in as_permutation(saved["sequence"], len(names))]
     except InputError as error:

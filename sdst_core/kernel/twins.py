@@ -57,7 +57,7 @@ def keep_twins_in_order(shop: Any, node: Any, children: Children, twins: Times) 
 def _traits(instance: Instance) -> Times:
     """All that matters of each job but its arcs. A pinned job is like no other."""
     goal, pinned = instance.goal, np.zeros(instance.num_jobs, dtype=np.int64)
-    pinned[[*goal.first, *goal.last]] = 1 + np.arange(len(goal.first) + len(goal.last))
+    pinned[list(goal.pinned)] = 1 + np.arange(len(goal.pinned))
     delays = [one for one in goal.criteria if one.form == "delay"]
     terms = [column for one in delays for column in delay_terms(instance, one)]
     return np.column_stack([instance.processing, instance.release_dates, pinned, *terms])

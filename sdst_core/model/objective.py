@@ -83,6 +83,10 @@ class Goal:
         return (self.objective, self.capped) if self.capped else (self.objective,)
 
     @property
+    def pinned(self) -> tuple[int, ...]:
+        return (*self.first, *self.last)
+
+    @property
     def is_cyclic(self) -> bool:
         """Whether the sequence is a wheel, on which the first job also comes after the last."""
         return any(one and one.is_cyclic for one in (self.objective, self.then, self.capped))

@@ -18,7 +18,7 @@ def fill_gaps(run: Run, configuration: Configuration) -> None:
     if run.sequence is None:
         if run.lower_bound == UNBOUNDED:
             raise no_order_left(instance)
-        unpinned = sorted(set(range(instance.num_jobs)) - {*goal.first, *goal.last})
+        unpinned = sorted(set(range(instance.num_jobs)) - set(goal.pinned))
         if run.offer([*goal.first, *unpinned, *goal.last]) == UNBOUNDED:
             raise InputError(
                 f"{instance.name}: no order without a forbidden pair was found before the run "

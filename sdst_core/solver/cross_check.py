@@ -92,7 +92,8 @@ class CrossChecker:
                 finally:
                     second.offer(own.sequence or ())
 
-            second.raise_bound(inspector.run(work, deadline).lower_bound)
+            show = functools.partial(state_of(run).notes.add, keep=False)
+            second.raise_bound(inspector.run(work, deadline, on_note=show).lower_bound)
 
         if self._may_finish:
             carry_on(self._checker, until(math.inf, 0.8 if self._checked.bound else 1.0))
@@ -161,8 +162,8 @@ def _evidence(solver: str, second: Run, inspector: "Inspector", was_tried: bool)
 
 
 def _expected_seconds(instance: Instance) -> float:
-    """For CP-SAT on one thread, fitted to generated instances."""
-    free = instance.num_jobs - len(instance.goal.first) - len(instance.goal.last)
+    """A rough guess for CP-SAT on one thread. It only decides how the time is divided."""
+    free = instance.num_jobs - len(instance.goal.pinned)
     if is_tour(instance):
         return (free / 20) ** 3 if free <= _MOST_JOBS_OF_A_TOUR else math.inf
     is_plain = instance.goal.objective.form == "makespan" and set(instance.rules) <= {"pins"}

@@ -55,7 +55,11 @@ class Inspector:
         self.is_interrupted = False
 
     def run(
-        self, work: Callable[[Run], object], until: float, instance: Instance | None = None
+        self,
+        work: Callable[[Run], object],
+        until: float,
+        instance: Instance | None = None,
+        on_note: Callable[[str], None] | None = None,
     ) -> Run:
         checked = self._checked
         run = Run(
@@ -64,6 +68,7 @@ class Inspector:
             threads=self._checker.threads,
             time_limit=until,
             clock=state_of(checked).allowance.clock,
+            on_note=on_note,
         )
         if not self.is_interrupted:
             supervise(run, lambda: work(run))

@@ -146,6 +146,8 @@ class Checkpoint:
         self._work.subproblems = [_subproblem(item, n) for item in content["open"]]
         self._work.earlier_nodes = int(content["nodes"])
         if content["sequence"] is not None:
+            if bool in map(type, content["sequence"]):
+                raise ValueError("the sequence is not a list of job indices")
             run.offer(as_permutation(content["sequence"], n))
         is_settled = run.sequence or content["lower_bound"] == UNBOUNDED
         if content["lower_bound"] > run.value or not (is_settled or content["open"]):
@@ -178,6 +180,7 @@ def _subproblem(item: dict[str, Any], n: int) -> Subproblem:
             raise ValueError("the children's bounds are not in order")
         jobs += branches.jobs
     # Kernels do not check their indices.
-    if fault_in_partial(jobs, n) or len(prefix) + len(suffix) + bool(branches) >= n:
+    is_full = len(prefix) + len(suffix) + bool(branches) >= n
+    if is_full or fault_in_partial(jobs, n) or bool in map(type, jobs):
         raise ValueError("a subproblem is not a partial sequence")
     return Subproblem(prefix, suffix, int(item["bound"]), branches)

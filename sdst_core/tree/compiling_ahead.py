@@ -6,7 +6,6 @@ numba compiles under one lock and the GIL, so a thread could not do it beside a 
 import contextlib
 import os
 import pickle
-import subprocess
 import sys
 import threading
 import time
@@ -19,6 +18,7 @@ from sdst_core.plugin.choices import Choice, choose
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run, state_of
+from sdst_core.support.processes import start_python
 from sdst_core.tree.branching import Brancher, Manner
 from sdst_core.tree.stack import load_steps
 
@@ -30,14 +30,7 @@ class CompilerProcess:
 
     def __init__(self, run: Run, brancher: Brancher) -> None:
         self._run, self._brancher, bound = run, brancher, brancher.rules.bound
-        command = [sys.executable, "-c", f"import {__name__} as m; m.compile_from_stdin()"]
-        self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        )
+        self._process = start_python(__name__, "compile_from_stdin", silent=True)
         order = pickle.dumps((run.instance, [member.spec for member in _installed(bound)]))
         threading.Thread(target=self._send, args=(order,), daemon=True).start()
         state_of(run).compiling_elsewhere = bound.title

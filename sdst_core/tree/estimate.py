@@ -12,13 +12,16 @@ _SAMPLES_PER_LEVEL = 48
 
 
 def estimate_nodes(
-    run: Run, subproblems: Iterable[Subproblem], expand: Callable[[Subproblem], list[Subproblem]]
+    run: Run,
+    subproblems: Iterable[Subproblem],
+    expand: Callable[[Subproblem], list[Subproblem]],
+    effort: float = 1.0,
 ) -> float:
     """Each level keeps a weighted sample of its nodes, favouring those with more slack.
 
     The estimate is unbiased for a search whose incumbent no longer improves.
     """
-    random = np.random.default_rng(run.nodes)
+    random, samples = np.random.default_rng(run.nodes), _SAMPLES_PER_LEVEL * effort
     levels: defaultdict[int, list[tuple[Subproblem, float]]] = defaultdict(list)
     for subproblem in subproblems:
         levels[subproblem.depth].append((subproblem, 1.0))
@@ -31,8 +34,8 @@ def estimate_nodes(
         total += float(weights.sum())
         slacks = np.array([max(1, run.value - node.bound) for node, _ in level], dtype=float)
         importance = weights * slacks**2
-        chances = np.minimum(1.0, _SAMPLES_PER_LEVEL * importance / importance.sum())
-        if len(level) <= _SAMPLES_PER_LEVEL:
+        chances = np.minimum(1.0, samples * importance / importance.sum())
+        if len(level) <= samples:
             chances[:] = 1.0
         hits = np.diff(np.floor(np.cumsum([random.random(), *chances])))
         for index in np.flatnonzero(hits):

@@ -21,7 +21,9 @@ from sdst_core.tree.open_work import OpenWork, Pool
 from sdst_core.tree.thread_pool import ThreadPool
 
 _ESTIMATE_EVERY = 4.0
-_ESTIMATE_SECONDS = 0.5
+_ESTIMATE_SECONDS = 1.0
+_SEARCH_PER_ESTIMATE = 40  # times as long, since the other threads wait for it
+_SECONDS_PER_EFFORT, _MOST_EFFORT = 60.0, 10.0  # a long search can afford more samples
 _ESTIMATE_MAX_JOBS = 200
 
 
@@ -98,16 +100,15 @@ class Tree:
         work.was_dived, self._manner = True, Manner(two_ended, whole, dominance)
         if not self._standard_rules:
             return self._dive_in_python(work.subproblems)
-        pool, estimated_at = self._pool_for(work, threads), run.seconds
+        pool, estimate_due = self._pool_for(work, threads), run.seconds + _ESTIMATE_EVERY
         while work.subproblems and not run.should_stop():
             began, nodes_before = run.seconds, run.nodes
             work.subproblems = pool.explore(list(work.subproblems), work.pause_every)
             self._seconds_per_node = (run.seconds - began) / max(1, run.nodes - nodes_before)
             if whole:
                 state_of(run).raise_bound_up_to(self._least_bound(work.subproblems))
-                if run.seconds - estimated_at >= max(_ESTIMATE_EVERY, 0.1 * estimated_at):
-                    self._publish_estimate()
-                    estimated_at = run.seconds
+                if run.seconds >= estimate_due:
+                    estimate_due = self._publish_estimate()
         return self._least_bound(work.subproblems)
 
     def explorer(self, *, any_end: bool = False) -> Explorer:
@@ -150,22 +151,27 @@ class Tree:
         stacks = [self._brancher.stack(self._manner, thread) for thread in range(threads)]
         return ThreadPool(self._run, stacks, whole_tree=work is self._work)
 
-    def _nodes_to_go(self) -> float:
+    def _nodes_to_go(self, effort: float = 1.0) -> float:
         if not self._standard_rules or self._run.instance.num_jobs > _ESTIMATE_MAX_JOBS:
             return math.inf
         return estimate_nodes(
             self._run,
             (child for group in self._work.subproblems for child in one_by_one(group)),
             lambda subproblem: self._brancher.children(subproblem, self._manner),
+            effort,
         )
 
-    def _publish_estimate(self) -> None:
-        run = self._run
-        with run.stage(_ESTIMATE_SECONDS):
-            left = self._nodes_to_go()
+    def _publish_estimate(self) -> float:
+        """Return the time at which the next one is due."""
+        run, began = self._run, self._run.seconds
+        effort = min(max(1.0, began / _SECONDS_PER_EFFORT), _MOST_EFFORT)
+        with run.stage(_ESTIMATE_SECONDS * effort):
+            left = self._nodes_to_go(effort)
         if 0 < left < math.inf:
             done = run.nodes + self._work.earlier_nodes
             state_of(run).estimate = (done / (done + left), left * self._seconds_per_node)
+        cost = run.seconds - began
+        return run.seconds + max(_ESTIMATE_EVERY, 0.1 * began, _SEARCH_PER_ESTIMATE * cost)
 
     def _least_bound(self, subproblems: Iterable[Subproblem]) -> int:
         return min([self._run.value, *(subproblem.bound for subproblem in subproblems)])

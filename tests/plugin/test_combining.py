@@ -152,3 +152,5 @@ def test_a_saved_result_is_a_start(sdst, suffix):
     assert evaluate(turned, best).makespan == best.makespan
     assert f"best.{suffix}: it has the job" in sdst("solve", "ta001", *flags).err
     assert "no saved result" in sdst("solve", "ta001", "--start", "turned.json").err
+    Path("turned.json").write_text(json.dumps({"sequence": [False, True, *range(2, 20)]}))
+    assert "not a list of job indices" in sdst("solve", "ta001", "--start", "turned.json").err

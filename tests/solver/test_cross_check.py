@@ -84,3 +84,12 @@ def test_a_search_that_skips_children_is_caught_in_a_window():
 
     check = solve(read("SDST100_ta001"), search=greedy, cross_check=True).cross_check
     assert (check.verdict, check.detail.startswith("search 'greedy' gives")) == ("disagree", True)
+
+
+def test_the_second_solvers_notes_reach_the_user(tiny, monkeypatch):
+    from sdst_ortools import few_jobs
+
+    monkeypatch.setattr(few_jobs, "workers_for", lambda run, asked: run.note("hello") or 1)
+    shown = []
+    solve(tiny, cross_check=True, on_note=shown.append)
+    assert shown.count("hello") == 1

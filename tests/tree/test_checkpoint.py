@@ -31,12 +31,17 @@ def test_a_file_that_does_not_fit_is_refused_and_kept(tiny, tmp_path):
     path = tmp_path / "state.json"
     solve(tiny, heuristic="none", node_limit=1, checkpoint=path)
     good = path.read_text()
-    forged = {key: value for key, value in json.loads(good).items() if key != "sha256"}
-    forged["open"] = [{"prefix": [7], "suffix": [], "bound": 0}]
+
+    def forged(**changes):
+        content = {key: value for key, value in json.loads(good).items() if key != "sha256"}
+        return json.dumps({**content, **changes, "sha256": checksum(content | changes)})
+
     for text, instance, cause in (
         (good[:-30], tiny, "damaged"),
         (good.replace('"nodes": 1', '"nodes": 2'), tiny, "checksum"),
-        (json.dumps({**forged, "sha256": checksum(forged)}), tiny, "not a partial sequence"),
+        (forged(open=[{"prefix": [7], "suffix": [], "bound": 0}]), tiny, "not a partial"),
+        (forged(open=[{"prefix": [True], "suffix": [], "bound": 0}]), tiny, "not a partial"),
+        (forged(sequence=[False, True, 2]), tiny, "not a list of job indices"),
         (good.replace('"format_version": 1', '"format_version": 9'), tiny, "format_version is 9"),
         ("[]", tiny, "not a checkpoint"),
         (good, generate(3, 2), "another instance"),

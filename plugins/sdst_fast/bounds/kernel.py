@@ -28,7 +28,7 @@ from sdst_fast.bounds.slots import (
     state_of,
     unseat_placed_job,
 )
-from sdst_fast.bounds.weighted import SCALE, Weighted, bound_by_assignment
+from sdst_fast.bounds.weighted import SCALE, Weighted, bound_by_assignment, hint_size
 from sdst_fast.lanes import LANES, aligned, get, padded, put
 
 
@@ -88,7 +88,7 @@ def kernel_for(
         return Workspace(longest_setup, each_machine, grain, pattern, slots, own_pairs, weighted)
 
     state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8
-    return Kernel(bound_children, data=data, state_size=state_size + hints * (3 + m + n))
+    return Kernel(bound_children, data=data, state_size=state_size + hints * hint_size(m, n))
 
 
 @inline
@@ -103,10 +103,12 @@ def bound_children(exact_shop: Shop, exact_node: Node, children: Children, work:
     list_rows(node, state, slots, blocks)
     if not refresh_tables(shop, node, state, slots, blocks):
         return 0
-    if blocks == 1:
-        bound = _run_tests(shop, node, state, work, 1)
-    else:
-        bound = _run_tests(shop, node, state, work, blocks)
+    bound = node.incumbent
+    if blocks == 1:  # the compiler then drops the loops over blocks
+        if _passes_cheap_tests(shop, node, state, work, 1):
+            bound = bound_by_assignment(shop, node, state, slots, work.weighted, 1)
+    elif _passes_cheap_tests(shop, node, state, work, blocks):
+        bound = bound_by_assignment(shop, node, state, slots, work.weighted, blocks)
     if bound < node.incumbent:
         for index in range(len(node.free_jobs)):
             slot = get(slots.slot_of, get(node.free_jobs, index))
@@ -120,17 +122,15 @@ def bound_children(exact_shop: Shop, exact_node: Node, children: Children, work:
 
 
 @inline
-def _run_tests(shop: Shop, node: Node, state: State, work: Workspace, blocks: int) -> int:
+def _passes_cheap_tests(shop: Shop, node: Node, state: State, work: Workspace, blocks: int) -> bool:
     slots = work.slots
     if work.longest_setup and (work.each_machine or len(work.pairs.machines)):
         find_cheapest_setups(node, state, slots, blocks, work.longest_setup)
     price_ends(shop, node, state, slots, blocks)
     if not drop_hopeless_ends(node, state, slots, blocks):
-        return node.incumbent
+        return False
     if work.each_machine:
         bound_by_machines(node, state, slots, blocks)
         if not drop_hopeless_ends(node, state, slots, blocks):
-            return node.incumbent
-    if len(work.pairs.machines) and not bound_by_pairs(node, state, slots, work.pairs, blocks):
-        return node.incumbent
-    return bound_by_assignment(shop, node, state, slots, work.weighted, blocks)
+            return False
+    return not len(work.pairs.machines) or bound_by_pairs(node, state, slots, work.pairs, blocks)

@@ -333,7 +333,10 @@ def _idle_before(view: View, level: int, column: int, begin: int) -> Lanes:
 
 @inline
 def _idle_before_with_waits(view: View, level: int, column: int, begin: int) -> Lanes:
-    """A path that drops through a job also pays the setups that wait for it."""
+    """A path that drops through a job also pays the setups that wait for it.
+
+    It would serve for `_idle_before` too, but slow that case down.
+    """
     slots, work, job = view.slots, view.work, get(view.state.job_at, column)
     through = downwards = idle = spread(work.costs, 0)
     for machine in range(len(work.weights) - 1, -1, -1):

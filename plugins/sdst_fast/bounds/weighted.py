@@ -41,7 +41,7 @@ from sdst_fast.lanes import (
 
 SCALE_BITS = 11
 SCALE = 1 << SCALE_BITS
-
+_WEIGHTS_AT = 3  # in a hint
 
 # Tuned on generated instances of 16 to 33 jobs.
 _STEP = 0.17
@@ -126,9 +126,14 @@ def bound_by_assignment(
 
 
 @inline
-def _hint_at(node: Node, slots: Slots) -> int:
+def hint_size(machines: int, jobs: int) -> int:
     """The state ends with the lookahead's depth and its two minima, the weights, and the duals."""
-    return len(node.state) - 3 - len(node.front) - len(slots.slot_of)
+    return _WEIGHTS_AT + machines + jobs
+
+
+@inline
+def _hint_at(node: Node, slots: Slots) -> int:
+    return len(node.state) - hint_size(len(node.front), len(slots.slot_of))
 
 
 @inline
@@ -136,11 +141,13 @@ def _begin_hint(node: Node, state: State, slots: Slots, work: Weighted, depth: i
     """Leave this round's weights and duals in the state. Only what they prove may cut a child."""
     machines, duals, hint = len(node.front), state.row_duals, node.state[_hint_at(node, slots) :]
     for word in range(len(hint)):
-        hint[word] = get(work.lookahead.weights, word - 3) if 3 <= word < 3 + machines else 0
+        hint[word] = 0
+    for machine in range(machines):
+        hint[_WEIGHTS_AT + machine] = get(work.lookahead.weights, machine)
     offset = get(duals, 0)  # the prefix's own dual is 0 in a certificate
     for job in node.free_jobs:
         dual = get(duals, get(slots.slot_of, job)) - offset
-        hint[3 + machines + job] = dual * work.hint_ticks
+        hint[_WEIGHTS_AT + machines + job] = dual * work.hint_ticks
     hint[0] = depth
     for slot in range(len(duals)):
         slots.front_bounds[slot] = slots.back_bounds[slot] = 0

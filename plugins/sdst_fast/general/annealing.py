@@ -112,7 +112,7 @@ def _kicked(pool: list[Outcome], parent: int, run: Run, random: np.random.Genera
 def _best_sorting(run: Run) -> list[int]:
     """Of a few, between the pins. It may have forbidden pairs."""
     instance, goal = run.instance, run.instance.goal
-    lengths, pinned = instance.processing.sum(axis=1), {*goal.first, *goal.last}
+    lengths, pinned = instance.processing.sum(axis=1), set(goal.pinned)
     keys = (instance.due_dates, instance.release_dates, lengths / (instance.weights + 1e-9))
     orders = [
         [

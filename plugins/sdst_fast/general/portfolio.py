@@ -46,4 +46,4 @@ def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
 
 def _has_a_choice(run: Run) -> bool:
     goal = run.instance.goal
-    return run.instance.num_jobs - len(goal.first) - len(goal.last) > 1
+    return run.instance.num_jobs - len(goal.pinned) > 1
