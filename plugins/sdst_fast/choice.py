@@ -4,11 +4,13 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_fast.bounds.clusters import has_clusters
+from sdst_fast.lanes import Array
 
 TABLE_BYTES = 500_000_000
 FEW_JOBS = 12
 VERY_FEW_JOBS = 9  # so few that any goal is proven at once, even without dominance
 _NEARLY = 0.97
+_LEAST_F = 3.0  # chance gives about 1
 
 
 def table_fits(instance: Instance) -> bool:
@@ -36,9 +38,11 @@ def _jobs_outweigh(instance: Instance) -> bool:
     """Whether the root's path through one job is about as long as that along one machine, or more.
 
     Every other job comes before it on the first machine, or after it on the last. With many
-    machines the job alone can be that long, which says nothing of deeper nodes.
+    machines the job alone can be that long, which says nothing of deeper nodes. Nor does it where
+    the times are drawn one by one, and a job is long by chance.
     """
-    times = instance.processing
+    if not _jobs_differ_in_size(times := instance.processing):
+        return False
     ends, cheaper, loads = (
         times.cumsum(axis=1),
         np.minimum(times[:, 0], times[:, -1]),
@@ -46,6 +50,11 @@ def _jobs_outweigh(instance: Instance) -> bool:
     )
     by_job = (ends[:, -1] - cheaper).max() + cheaper.sum()
     by_machine = ((ends - times).min(axis=0) + loads + (ends[:, -1:] - ends).min(axis=0)).max()
-    return len(loads) > 1 and bool(
-        by_job > _NEARLY * by_machine and cheaper.sum() > 0.85 * loads.mean()
-    )
+    return bool(by_job > _NEARLY * by_machine and cheaper.sum() > 0.85 * loads.mean())
+
+
+def _jobs_differ_in_size(times: Array) -> bool:
+    """The F test of an analysis of variance, for the jobs' effect beside the machines'."""
+    centred = times - times.mean(axis=0)
+    sizes = centred.mean(axis=1, keepdims=True)
+    return bool((times.shape[1] - 1) * sizes.var() > _LEAST_F * (centred - sizes).var())

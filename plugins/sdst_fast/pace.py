@@ -38,7 +38,7 @@ def pace(stages: Stages) -> None:
     usual = max(_LEAST_USUAL_SECONDS, run.instance.processing.size * _SECONDS_PER_OPERATION)
     total = run.budget if run.budget is not None else usual
     if not run.instance.is_standard or is_tour(run.instance) or has_table:
-        _pace_by_size(stages, total)
+        _pace_by_size(stages, total, has_table)
         return
     stages.prove(0.25 * total if has_limit else None, nodes=1)
     # Loading the kernels can use up a short stage before the root is bounded.
@@ -51,7 +51,7 @@ def pace(stages: Stages) -> None:
     stages.prove()
 
 
-def _pace_by_size(stages: Stages, total: float) -> None:
+def _pace_by_size(stages: Stages, total: float, has_table: bool) -> None:
     """Dominance and CP-SAT make a proof's length hard to sample, so the size decides."""
     from sdst_core import is_tour
 
@@ -61,7 +61,8 @@ def _pace_by_size(stages: Stages, total: float) -> None:
         stages.prove(None if run.budget is None else 0.6 * run.budget)
         stages.improve()
         return
-    stages.prove(None if run.budget is None else 0.25 * total, nodes=1)
+    # A root that is bounded before the table is full keeps the run's bound low to the end.
+    stages.prove(None if run.budget is None else (0.9 if has_table else 0.25) * total, nodes=1)
     if n <= _MOST_JOBS_HOPED_FOR:
         stages.prove(min(0.02 * total, 0.3))
     stages.improve(min(0.2 * total, n / 20) if n <= _MODEST_JOBS else total)

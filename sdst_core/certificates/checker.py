@@ -3,8 +3,8 @@
     python checker.py INSTANCE.json CERTIFICATE
 
 It exits with 0 only if that is so. This file stands alone, and needs only numpy. With numba it is
-far faster; NUMBA_DISABLE_JIT=1 leaves that out. docs/certificates.md has the
-format and the argument.
+far faster; NUMBA_DISABLE_JIT=1 leaves that out. docs/certificates.md has the format and the
+argument.
 
 The checker searches all sequences itself. The certificate only gives hints on how to bound each
 node, and every hint gives a true bound. A bad one can make the checker give up, but not err.

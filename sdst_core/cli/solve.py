@@ -18,17 +18,11 @@ from sdst_core.support.text import number
 if TYPE_CHECKING:
     from sdst_core.solver.result import Result
 
-_PASSED_ON = ("preset", "heuristic", "bound", "search", "backend", "node_limit", "threads", "seed")
-_PASSED_ON_TOO = (
-    "dominance",
-    "branching",
-    "cross_check",
-    "certificate",
-    "tree",
-    "checkpoint",
-    "checkpoint_every",
-    "cluster",
-)
+_PASSED_ON = [
+    *("preset", "heuristic", "bound", "search", "backend", "dominance", "branching"),
+    *("node_limit", "threads", "seed", "cross_check", "certificate", "tree"),
+    *("checkpoint", "checkpoint_every", "cluster", *flags.GOAL, *flags.LOADING),
+]
 
 
 @flags.with_reading_flags
@@ -120,9 +114,7 @@ def solve(
                     on_progress=progress.show,
                     on_note=progress.note,
                     _clock=context.obj.clock,
-                    **flags.given(
-                        values, *_PASSED_ON, *_PASSED_ON_TOO, *flags.GOAL, *flags.LOADING
-                    ),
+                    **flags.given(values, *_PASSED_ON),
                 )
     except (InputError, PluginError) as failure:
         if failure.result and (isinstance(failure, PluginError) or failure.result.nodes or tree):

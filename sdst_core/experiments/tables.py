@@ -9,30 +9,14 @@ from sdst_core.experiments.rows import Row, deviations_of
 from sdst_core.support.spreadsheets import csv_text
 from sdst_core.support.text import printable
 
-_SETTINGS = (
-    "preset",
-    "heuristic",
-    "bound",
-    "search",
-    "backend",
-    "time_limit",
-    "node_limit",
-    "threads",
-)
-_IDENTITY = ("instance", "jobs", "machines", "setup_mode", "variant", "seed")
-_MEASURES = ("status", "stop_reason", "makespan", "lower_bound", "root_bound", "best_known")
-_MEASURES += ("nodes", "nodes_bounded", "seconds", "search_seconds", "compile_seconds", "error")  # type: ignore[assignment]
-_FURTHER = (
-    "objective",
-    "buffers",
-    "value",
-    "deviation",
-    "set",
-    "cpu_seconds",
-    "warning",
-    "dominance",
-    "branching",
-)
+_COLUMNS = [
+    *("instance", "jobs", "machines", "setup_mode", "variant", "seed"),
+    *("preset", "heuristic", "bound", "search", "backend", "time_limit", "node_limit", "threads"),
+    *("status", "stop_reason", "makespan", "lower_bound", "root_bound", "best_known"),
+    *("nodes", "nodes_bounded", "seconds", "search_seconds", "compile_seconds", "error"),
+    *("objective", "buffers", "value", "deviation", "set", "cpu_seconds", "warning"),
+    *("dominance", "branching"),
+]
 _OF_PROOFS = ("solved", "nodes", "root gap %")
 _FORMATS = {"nodes": ",.0f", "seconds": ".3f", "root gap %": ".2f", "deviation %": "+.2f"}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -58,7 +42,7 @@ def as_text(lines: list[dict[str, Any]]) -> list[list[str]]:
 def runs_as_csv(rows: Sequence[Row]) -> str:
     deviations, doubts = deviations_of(rows), doubts_about(rows)
     options = dict.fromkeys(name for row in rows for name in row["options"])
-    columns = (*_IDENTITY, *_SETTINGS, *_MEASURES, *_FURTHER, *options)
+    columns = (*_COLUMNS, *options)
     flat = (
         row["configuration"]
         | row["options"]

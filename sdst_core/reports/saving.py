@@ -1,4 +1,4 @@
-"""Schedules for people: summaries, tables and charts."""
+"""Writing a schedule's timetable or chart, in the format of the file's ending."""
 
 import datetime
 import json

@@ -1,5 +1,6 @@
 """``--certificate``, and `verify`."""
 
+import functools
 import json
 import os
 
@@ -82,10 +83,11 @@ class Certifier:
 
         state, written = state_of(proven), list[bool]()
         if state.incumbent.is_optimal and state.allowance.stop_reason != "interrupted":
-            run = new_run(proven.evaluator, self._configuration, state.allowance.clock, proven.note)
+            show = functools.partial(state.notes.add, keep=False)
+            run = new_run(proven.evaluator, self._configuration, state.allowance.clock, show)
             assert proven.sequence
             run.offer(proven.sequence)
-            state.notes.add("the schedule is optimal; writing its certificate", keep=False)
+            show("the schedule is optimal; writing its certificate")
 
             @state_of(run).in_hands_of(self._bound.title)
             def work() -> None:

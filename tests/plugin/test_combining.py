@@ -1,6 +1,7 @@
 """Bounds and heuristics joined by "+", and the functions that let one component use another."""
 
 import itertools
+import json
 import time
 from pathlib import Path
 

@@ -115,6 +115,11 @@ def test_the_choice_follows_the_instance():
     assert (wants_table(clustered(30, 5, 0)), cuts_for(generate(50, 5))) == (False, None)
 
 
+@pytest.mark.parametrize("size", [(20, 5), (15, 10), (20, 20)])
+def test_uniform_times_are_never_taken_for_lots(size):
+    assert not any(wants_table(generate(*size, seed=seed)) for seed in range(300))
+
+
 def test_a_forward_search_resumes_from_its_checkpoint(tmp_path):
     instance, options = clustered(12, 4, 2), {"search": "forward", "heuristic": "none"}
     for _ in range(200):
