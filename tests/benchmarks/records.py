@@ -113,7 +113,8 @@ def prove(options):
             break
         name, seen = min(waiting, key=cost), []
         entry = book.setdefault(name, {"spent": 0.0, "left": 0.0})
-        flags = {"time_limit": FIRST_SECONDS, "checkpoint": options.folder / f"{name}.json"}
+        first = max(FIRST_SECONDS, sdst_core.read(name).processing.size * options.ms / 1000)
+        flags = {"time_limit": first, "checkpoint": options.folder / f"{name}.json"}
         if entry["spent"]:
             flags |= {
                 "heuristic": "none",
@@ -128,11 +129,9 @@ def prove(options):
         entry["spent"] += result.seconds
         entry["left"] = next(filter(None, reversed(seen)), 1e9 if "heuristic" in flags else 500)
         sdst_core.write_atomically(ledger, json.dumps(book))
-        later = entry["spent"] - FIRST_SECONDS
+        later = entry["spent"] - first
         again = f"; again with --heuristic none for {later:.0f} s" if "heuristic" in flags else ""
-        keep_if_better(
-            options, result, f"--time-limit {FIRST_SECONDS} --checkpoint state.json{again}"
-        )
+        keep_if_better(options, result, f"--time-limit {first:g} --checkpoint state.json{again}")
         print(
             f"{result}; {entry['spent']:.0f} s spent, about {entry['left']:.0f} s left", flush=True
         )
