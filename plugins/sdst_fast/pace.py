@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sdst_core import Stages
+    from sdst_core import Run, Stages
 
 # Without a time limit, shares are taken of the time that the literature usually allows.
 _SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
@@ -15,6 +15,7 @@ _MODEST_JOBS, _SECONDS_FOR_MODEST = 25, 8.0
 _SECONDS_OF_COMPILING = 15.0
 # Up to here, a better incumbent can turn a hopeless proof into a short one.
 _MOST_JOBS_HOPED_FOR = 60
+_CLOSE_GAP = 0.015
 
 
 def pace(stages: Stages) -> None:
@@ -47,8 +48,14 @@ def pace(stages: Stages) -> None:
     stages.prove(min(0.03 * total, 1.0))
     most = _SECONDS_FOR_MODEST if run.instance.num_jobs <= _MODEST_JOBS else total
     if not _within_reach(stages, total, most):
-        stages.improve(most)
+        stages.improve(min(most, (run.budget or 0) / 2) if _is_close(run) else most)
     stages.prove()
+
+
+def _is_close(run: Run) -> bool:
+    """So near its bound, the search finds better schedules than the heuristic, proof or not."""
+    is_near = run.value - run.lower_bound < _CLOSE_GAP * run.value
+    return is_near and _MODEST_JOBS < run.instance.num_jobs <= _MOST_JOBS_HOPED_FOR
 
 
 def _pace_by_size(stages: Stages, total: float, has_table: bool) -> None:
