@@ -345,9 +345,12 @@ def main(arguments: list[str]) -> int:
     try:
         with open(arguments[0], "rb") as file:  # noqa: PTH123
             header = check(json.load(file), arguments[1])
-    except (UnprovenError, UnreadableError, OSError, ValueError, TypeError) as error:
+    except (UnprovenError, UnreadableError) as error:
         print(f"not verified: {' and '.join(arguments)}: {error}", file=sys.stderr)
         return 1 if isinstance(error, UnprovenError) else 2
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        print(f"not verified: {arguments[0]}: it is no instance in JSON: {error}", file=sys.stderr)
+        return 2
     print(f"verified: the least makespan is {header['makespan']} ticks ({header['nodes']:,} nodes)")
     return 0
 

@@ -220,3 +220,10 @@ def test_the_checker_runs_alone_on_the_stored_example(tmp_path):
         [sys.executable, "-c", without_numba, *files], cwd=tmp_path, capture_output=True, text=True
     )
     assert (done.returncode, done.stdout.split(":")[0]) == (0, "verified"), done.stderr
+
+
+@pytest.mark.parametrize("content", [b"", b'{"name": "Zo\xeb"}', b"[" * 100_000], ids=len)
+def test_the_checker_alone_names_an_instance_that_is_not_json(content, tmp_path, capsys):
+    (broken := tmp_path / "shop.json").write_bytes(content)
+    assert checker.main([str(broken), str(EXAMPLES / "proof" / "proof.gz")]) == 2
+    assert f"{broken}: it is no instance in JSON" in capsys.readouterr().err
