@@ -151,7 +151,7 @@ class Tree:
         stacks = [self._brancher.stack(self._manner, thread) for thread in range(threads)]
         return ThreadPool(self._run, stacks, whole_tree=work is self._work)
 
-    def _nodes_to_go(self, effort: float = 1.0) -> float:
+    def _nodes_to_go(self, effort: float = 1.0, seconds: float = math.inf) -> float:
         if not self._standard_rules or self._run.instance.num_jobs > _ESTIMATE_MAX_JOBS:
             return math.inf
         return estimate_nodes(
@@ -159,14 +159,15 @@ class Tree:
             (child for group in self._work.subproblems for child in one_by_one(group)),
             lambda subproblem: self._brancher.children(subproblem, self._manner),
             effort,
+            seconds,
         )
 
     def _publish_estimate(self) -> float:
         """Return the time at which the next one is due."""
         run, began = self._run, self._run.seconds
         effort = min(max(1.0, began / _SECONDS_PER_EFFORT), _MOST_EFFORT)
-        with run.stage(_ESTIMATE_SECONDS * effort):
-            left = self._nodes_to_go(effort)
+        with run.stage(seconds := _ESTIMATE_SECONDS * effort):
+            left = self._nodes_to_go(effort, seconds)
         if 0 < left < math.inf:
             done = run.nodes + self._work.earlier_nodes
             state_of(run).estimate = (done / (done + left), left * self._seconds_per_node)

@@ -127,7 +127,7 @@ def prove(options):
             **flags,
         )
         entry["spent"] += result.seconds
-        entry["left"] = next(filter(None, reversed(seen)), 1e9 if "heuristic" in flags else 500)
+        entry["left"] = next(filter(None, reversed(seen)), 10 * entry["spent"])
         sdst_core.write_atomically(ledger, json.dumps(book))
         later = entry["spent"] - first
         again = f"; again with --heuristic none for {later:.0f} s" if "heuristic" in flags else ""
