@@ -87,7 +87,10 @@ def command_line(*words, **environment):
 
 
 def run_parts(description, parts, *rivals):
-    """Run the parts named on the command line, or all. Each takes the parsed options."""
+    """Run the parts named on the command line, or all. Each takes the parsed options.
+
+    Parts that measure memory come first, since a child's peak begins at its parent's.
+    """
     parser = argparse.ArgumentParser(description=description)
     by_name = {part.__name__: part for part in parts}
     parser.add_argument("parts", nargs="*", help=", ".join(by_name))

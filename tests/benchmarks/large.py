@@ -44,4 +44,4 @@ def scaling(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [rivals, scaling], "rival")
+    run_parts(__doc__, [scaling, rivals], "rival")

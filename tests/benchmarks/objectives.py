@@ -77,4 +77,4 @@ def large(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [rival, published, proofs, large], "rival", "plants")
+    run_parts(__doc__, [large, rival, published, proofs], "rival", "plants")

@@ -109,7 +109,7 @@ if __name__ == "__main__":
     warm_up()
     run_parts(
         __doc__,
-        [forty, peers, threads, no_setups, cross_check, ingredients, memory],
+        [memory, forty, peers, threads, no_setups, cross_check, ingredients],
         "rival",
         "peer",
     )
