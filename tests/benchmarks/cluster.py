@@ -14,8 +14,8 @@ from sdst_core.cluster.connection import connected
 
 
 def workers(options):
-    """20×10 proofs from their optima"""
-    for name in ("SDST125_ta011", "SDST100_ta011"):
+    """a short and a longer proof, from their optima"""
+    for name in ("SDST100_ta011", "SDST100_ta030"):
         compare_on(name)
 
 
