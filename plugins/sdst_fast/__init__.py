@@ -61,12 +61,13 @@ def hybrid(run: Run) -> None:
 
 
 def _beam_and_greedy(run: Run) -> None:
+    from sdst_fast.choice import has_large_setups
+
     budget, instance = run.budget, run.instance
     if budget is None:
         beam(run)
     else:
-        has_large_setups = instance.setups[:, :50].std() > 0.25 * instance.processing.std()
-        share = min(0.85, instance.num_jobs / (140 if has_large_setups else 350))
+        share = min(0.85, instance.num_jobs / (140 if has_large_setups(instance) else 350))
         with run.stage(budget * share):
             beam(run)
     if not run.should_stop():
@@ -159,7 +160,7 @@ def weighted_assignment(
 
 def strongest(instance: Instance) -> Kernel:
     """`held-karp`, `weighted-assignment` or `two-machine`, by trials at the root."""
-    from sdst_fast.choice import wants_pairs, wants_table
+    from sdst_fast.choice import wants_long_lookahead, wants_pairs, wants_table
 
     if wants_table(instance):
         return held_karp(instance)
@@ -167,7 +168,8 @@ def strongest(instance: Instance) -> Kernel:
         return two_machine(instance)
     # With many machines the lookahead is so dear that better weights pay.
     rounds = 5 if instance.num_machines >= 15 else 3
-    return weighted_assignment(instance, rounds=rounds, pairs=wants_pairs(instance))
+    depth, pairs = 10 if wants_long_lookahead(instance) else 7, wants_pairs(instance)
+    return weighted_assignment(instance, rounds=rounds, lookahead=depth, pairs=pairs)
 
 
 def two_ended(run: Run, tree: Tree) -> int:

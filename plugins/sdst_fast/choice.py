@@ -34,6 +34,15 @@ def wants_pairs(instance: Instance) -> bool:
     return bool(has_small_setups) or _jobs_outweigh(instance)
 
 
+def has_large_setups(instance: Instance) -> bool:
+    return bool(instance.setups[:, :50].std() > 0.25 * instance.processing.std())
+
+
+def wants_long_lookahead(instance: Instance) -> bool:
+    """With small setups and many jobs for each machine, some long path nearly always fits."""
+    return has_large_setups(instance) or instance.num_jobs < 6 * instance.num_machines
+
+
 def _jobs_outweigh(instance: Instance) -> bool:
     """Whether the root's path through one job is about as long as that along one machine, or more.
 

@@ -10,7 +10,7 @@ from sdst_core import Bound, FlowshopEvaluator, Instance, Subproblem, generate, 
 from sdst_core.testing import awkward_instances, brute_force
 from sdst_fast.bounds import kernel, lookahead
 from sdst_fast.bounds.clusters import cuts_for
-from sdst_fast.choice import wants_pairs, wants_table
+from sdst_fast.choice import wants_long_lookahead, wants_pairs, wants_table
 
 MODES = ["anticipatory", "non-anticipatory"]
 UNAIDED = {"heuristic": "none", "threads": 1}
@@ -113,6 +113,12 @@ def test_the_choice_follows_the_instance():
     assert [wants_table(one) for one in (clustered(18, 5, 0), lots, generate(18, 5))] == [1, 1, 0]
     assert [wants_pairs(one) for one in (lots, generate(18, 5), generate(20, 20))] == [1, 0, 0]
     assert (wants_table(clustered(30, 5, 0)), cuts_for(generate(50, 5))) == (False, None)
+    shops = (
+        generate(50, 5, max_setup=9),
+        generate(50, 5, max_setup=49),
+        generate(20, 10, max_setup=9),
+    )
+    assert [wants_long_lookahead(one) for one in shops] == [0, 1, 1]
 
 
 @pytest.mark.parametrize("size", [(20, 5), (15, 10), (20, 20)])
