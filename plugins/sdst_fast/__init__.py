@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _BEAM_OBJECTIVES = ("makespan", "flow-time", "weighted-flow-time")
 _BEAM_RULES = ("release-dates", "available-from", "blocking", "no-wait", "forbidden-pairs", "pins")
 _ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": "all"}
+_LONG_LOOKAHEAD = 10
 
 
 def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
@@ -134,7 +135,7 @@ def weighted_assignment(
     *,
     rounds: int = 3,
     root_rounds: int = 200,
-    lookahead: int = 10,
+    lookahead: int = _LONG_LOOKAHEAD,
     eliminate: bool = True,
     machine: bool = True,
     pairs: bool = False,
@@ -160,6 +161,7 @@ def weighted_assignment(
 
 def strongest(instance: Instance) -> Kernel:
     """`held-karp`, `weighted-assignment` or `two-machine`, by trials at the root."""
+    from sdst_fast.bounds.lookahead import FIRST_DEPTH
     from sdst_fast.choice import wants_long_lookahead, wants_pairs, wants_table
 
     if wants_table(instance):
@@ -168,7 +170,8 @@ def strongest(instance: Instance) -> Kernel:
         return two_machine(instance)
     # With many machines the lookahead is so dear that better weights pay.
     rounds = 5 if instance.num_machines >= 15 else 3
-    depth, pairs = 10 if wants_long_lookahead(instance) else 7, wants_pairs(instance)
+    depth = _LONG_LOOKAHEAD if wants_long_lookahead(instance) else FIRST_DEPTH
+    pairs = wants_pairs(instance)
     return weighted_assignment(instance, rounds=rounds, lookahead=depth, pairs=pairs)
 
 

@@ -39,7 +39,7 @@ def has_large_setups(instance: Instance) -> bool:
 
 
 def wants_long_lookahead(instance: Instance) -> bool:
-    """With small setups and many jobs for each machine, some long path nearly always fits."""
+    """With small setups and many jobs for each machine, the nodes saved do not repay the time."""
     return has_large_setups(instance) or instance.num_jobs < 6 * instance.num_machines
 
 
