@@ -7,24 +7,30 @@ import importlib
 import inspect
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 MODULES = ("sdst_core", "sdst_core.kernel", "sdst_core.experiments", "sdst_core.testing")
 COMMANDS = ("", "solve", "evaluate", "generate", "convert", "compare", "paper", "plugins")
-COMMANDS += ("plugins new", "plugins check")
+COMMANDS += ("plugins new", "plugins check", "verify", "inspect", "report")
 JSON_COMMANDS = (
     "solve ta001 --node-limit 9 --time-limit 5 --cross-check",
     "evaluate ta001 --sequence " + ",".join(map(str, range(20))),
     "compare random:jobs=4,machines=2",
+    "inspect week.xlsx",
+    "verify proof.json proof.gz",
     "plugins",
     "paper",
 )
+FILES = Path(__file__).with_name("v2") / "stored"
 
 
 def sdst(command):
     with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(FILES, folder, dirs_exist_ok=True)
         words = [sys.executable, "-m", "sdst_core", *command.split()]
         return subprocess.check_output(words, cwd=folder, text=True, stderr=subprocess.DEVNULL)
 
@@ -75,7 +81,9 @@ def handed_to_plugins():
     found = {}
 
     def look(run, tree):
-        for title, value in (("run", run), ("tree", tree), ("explorer", tree.explorer())):
+        goal = run.instance.goal
+        handed = {"run": run, "tree": tree, "explorer": tree.explorer()}
+        for title, value in (handed | {"goal": goal, "objective": goal.objective}).items():
             found.update({f"{title}.{name}": kept for name, kept in members(value).items()})
         return 0
 

@@ -14,7 +14,6 @@ from pathlib import Path
 import pytest
 
 from helpers import facts
-from release.surface import PARTS
 from sdst_core import FlowshopEvaluator, Run, generate, read, solve
 from sdst_core.experiments import Comparison
 from sdst_core.experiments.rows import Store
@@ -22,34 +21,11 @@ from sdst_core.testing import assert_conforms, brute_force
 
 RELEASE = Path(__file__).with_name("v1")
 STORED, PLUGINS = RELEASE / "stored", RELEASE / "plugins"
-SURFACE = json.loads((RELEASE / "surface.json").read_text())
 
 
 @pytest.fixture
 def juice():
     return read(STORED / "instance.json")
-
-
-def accepts_every_call(new, old):
-    """Old parameters keep their places and defaults, and new ones are optional."""
-    placed = [one for one in old if not one.startswith("*")]
-    added = set(new) - set(old)
-    is_optional = all("=" in one or one.startswith("**") for one in added)
-    return new[: len(placed)] == placed and set(old) <= set(new) and is_optional
-
-
-def test_python_names_keep_their_parameters():
-    today = PARTS["python_names"]()
-    for name, old in SURFACE["python_names"].items():
-        assert name in today
-        assert old is None or accepts_every_call(today[name], old), name
-
-
-@pytest.mark.parametrize("part", ["flags", "components", "json_keys"])
-def test_nothing_is_taken_away(part):
-    today = PARTS[part]()
-    for name, old in SURFACE[part].items():
-        assert set(old) <= set(today[name]), name
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
@@ -107,9 +83,8 @@ def test_example_plugins_run_unchanged(monkeypatch, file, name):
     assert_conforms(name, plugin=PLUGINS / file, cases=13)
 
 
-def test_a_compiled_search_runs_unchanged(monkeypatch, juice):
-    monkeypatch.syspath_prepend(PLUGINS)
-    explore = importlib.import_module("frontier").explore
+def test_a_compiled_search_runs_unchanged(juice):
+    explore = importlib.import_module("release.v1.plugins.frontier").explore
     result = solve(juice, search=lambda run, tree: explore(run, tree, "best-first", 10))
     assert result.makespan == result.lower_bound == 162.25
 
