@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from sdst_core.formats.document import Document
     from sdst_core.formats.reading import read, write
-    from sdst_core.kernel.insertion import insertion_makespans
+    from sdst_core.kernel.pricing.pricer import insertion_makespans
     from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
     from sdst_core.model.generator import generate
     from sdst_core.model.instance import Instance, horizon_of
@@ -110,7 +110,7 @@ _MODULES = {
         "Search",
     ],
     "plugin.registry": ["find_component"],
-    "kernel.insertion": ["insertion_makespans"],
+    "kernel.pricing.pricer": ["insertion_makespans"],
     "solver.certifying": ["Verdict", "verify"],
     "solver.bounding": ["bound_at"],
     "support.errors": ["InputError", "PluginError"],

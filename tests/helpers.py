@@ -68,7 +68,7 @@ def python(script, folder, **environment):
     return done.stdout.split()
 
 
-def dressed(count, seed, max_jobs):
+def constrained_instances(count, seed, max_jobs):
     """Awkward instances with goals: every objective, and any of the rules."""
     instances = awkward_instances(count, seed=seed, max_jobs=max_jobs)
     return with_goals(load_registry(), instances, OBJECTIVES, RULES, seed, OBJECTIVES)

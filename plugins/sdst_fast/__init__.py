@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from sdst_core import Heuristic, InputError, KernelBound, Preset, Search, hookimpl
-from sdst_fast.pace import pace
+from sdst_fast.time_split import divide_time
 
 if TYPE_CHECKING:
     from sdst_core import Instance, Run, Tree
@@ -19,15 +19,14 @@ _LONG_LOOKAHEAD = 10
 
 def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
     """Beam search; without a width it widens until its time is spent."""
+    from sdst_core.kernel import shop_of
+    from sdst_fast.heuristics.beam import by_cost, by_waste, passes
+
     _at_least(0, width=width, memory_mb=memory_mb)
     if run.instance.is_standard:
-        from sdst_fast.heuristics.beam import run_beams
-
-        run_beams(run, width, memory_mb)
+        passes.run_beams(run, by_waste.rankings_for(run), width, memory_mb)
     else:
-        from sdst_fast.general.beam import run_general_beams
-
-        run_general_beams(run, width, memory_mb)
+        passes.run_beams(run, [by_cost.ByCost(shop_of(run.instance))], width, memory_mb)
 
 
 def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -> None:
@@ -49,7 +48,7 @@ def hybrid(run: Run) -> None:
     elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
     elif goal.objective.name in _BEAM_OBJECTIVES and not goal.capped:
-        from sdst_fast.general.portfolio import run_beam_and_annealing
+        from sdst_fast.heuristics.portfolio import run_beam_and_annealing
 
         # With many machines for each job, idle time matters as much as the setups.
         share = min(0.6, 3 * instance.num_machines / instance.num_jobs) * instance.is_standard
@@ -83,7 +82,7 @@ def _unless_a_tour(instance: Instance) -> str | None:
 
 def anneal(run: Run, *, heat: float = 1.0) -> None:
     """Annealing for any objective and rule, by moving blocks of jobs."""
-    from sdst_fast.general.portfolio import run_annealing
+    from sdst_fast.heuristics.portfolio import run_annealing
 
     _at_least(0, heat=heat)
     run_annealing(run, heat)
@@ -91,14 +90,14 @@ def anneal(run: Run, *, heat: float = 1.0) -> None:
 
 def or_opt(run: Run) -> None:
     """For tours: patch the best assignment, then exchange stretches, with kicks."""
-    from sdst_fast.tours.search import run_or_opt
+    from sdst_fast.heuristics.tours.search import run_or_opt
 
     run_or_opt(run)
 
 
 def positions(instance: Instance) -> Kernel:
     """For any objective and rule: jobs assigned to positions or successors, or Lawler's rule."""
-    from sdst_fast.general.bound import kernel_for
+    from sdst_fast.bounds.positions import kernel_for
 
     return kernel_for(instance)
 
@@ -185,7 +184,7 @@ def forward(run: Run, tree: Tree) -> int:
     return tree.dive(dominance=True, threads=run.threads)
 
 
-def stand_ins(instance: Instance) -> dict[str, str]:
+def substitutes_for(instance: Instance) -> dict[str, str]:
     from sdst_core import is_tour
     from sdst_fast.choice import VERY_FEW_JOBS, wants_table
 
@@ -212,7 +211,7 @@ def _at_least(least: int, **options: float) -> None:
 def sdst_heuristics() -> list[Heuristic]:
     return [
         Heuristic("beam", beam, objectives=_BEAM_OBJECTIVES, rules=_BEAM_RULES),
-        Heuristic("iterated-greedy", iterated_greedy),
+        Heuristic("iterated-greedy", iterated_greedy, any_evaluator=True, **_ANY_GOAL),
         Heuristic("hybrid", hybrid, **_ANY_GOAL),
         Heuristic("or-opt", or_opt, declines=_unless_a_tour, **_ANY_GOAL),
         Heuristic("anneal", anneal, **_ANY_GOAL),
@@ -246,8 +245,8 @@ def sdst_presets() -> list[Preset]:
             search="two-ended",
             summary="The best schedule and bound in the time given, on all cores.",
             threads=None,
-            pace=pace,
-            stand_ins=stand_ins,
+            pace=divide_time,
+            stand_ins=substitutes_for,
             certifier="weighted-assignment:hints=on",
         )
     ]

@@ -1,7 +1,7 @@
 """Choi (1990): the start heuristic, the bound of eq. 19-21, and depth-first search."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from sdst_core import Bound, Command, Heuristic, KernelBound, Preset, Search, hookimpl
 
@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     from sdst_core.kernel import Kernel, Node, Shop
 
 _MOST_JOBS_PROVEN = 13
+_ANYTHING: dict[str, Any] = {"objectives": "all", "rules": "all", "any_evaluator": True}
 
 
 def neh(run: "Run") -> Sequence[int]:
-    """NEH with setups: insert the jobs, longest first, each where it costs least."""
+    """NEH with setups: insert the jobs one by one, each where it costs least."""
     from sdst_paper.insertion import build_sequence
 
     return build_sequence(run)
@@ -27,8 +28,8 @@ def paper_bound(instance: "Instance") -> "Kernel":
 
 
 def front_bound(shop: "Shop", node: "Node") -> int:
-    """The prefix's own makespan: weak, but valid under any evaluator."""
-    return int(node.front.max())
+    """What the prefix alone costs: weak, but valid under any objective and evaluator."""
+    return int(node.front.max() if shop.objective.is_makespan else node.cost)
 
 
 def depth_first(run: "Run", tree: "Tree") -> int:
@@ -53,23 +54,23 @@ def _advice(instance: "Instance") -> str | None:
     return None
 
 
-def _stand_ins(instance: "Instance") -> dict[str, str]:
+def _substitutes_for(instance: "Instance") -> dict[str, str]:
     return {} if instance.is_standard else {"heuristic": "anneal", "bound": "positions"}
 
 
 @hookimpl
 def sdst_heuristics() -> list[Heuristic]:
-    return [Heuristic("neh", neh, any_evaluator=True)]
+    return [Heuristic("neh", neh, **_ANYTHING)]
 
 
 @hookimpl
 def sdst_bounds() -> list[Bound | KernelBound]:
-    return [KernelBound("paper", paper_bound), Bound("front", front_bound, any_evaluator=True)]
+    return [KernelBound("paper", paper_bound), Bound("front", front_bound, **_ANYTHING)]
 
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("depth-first", depth_first, any_evaluator=True, objectives="all", rules="all")]
+    return [Search("depth-first", depth_first, **_ANYTHING)]
 
 
 @hookimpl
@@ -87,6 +88,6 @@ def sdst_presets() -> list[Preset]:
             search="depth-first",
             summary="The branch and bound of Choi (1990).",
             advice=_advice,
-            stand_ins=_stand_ins,
+            stand_ins=_substitutes_for,
         )
     ]

@@ -21,8 +21,8 @@ class Invocation:
         self, plugin_files: Iterable[Path] | None
     ) -> contextlib.AbstractContextManager[None]:
         """A watch over the runs inside, if third parties' code may take part in them."""
-        from sdst_core.cli.last_words import keeping_last_words
+        from sdst_core.cli.crash_report import reporting_crashes
         from sdst_core.plugin.registry import has_third_parties
 
         is_needed = self.owns_process and (plugin_files or has_third_parties())
-        return keeping_last_words() if is_needed else contextlib.nullcontext()
+        return reporting_crashes() if is_needed else contextlib.nullcontext()

@@ -4,28 +4,19 @@ Importing this package loads numba.
 """
 
 from sdst_core.kernel.decorators import inline, jit
-from sdst_core.kernel.goal import (
-    GoalNode,
-    GoalShop,
-    Scoring,
+from sdst_core.kernel.native import bind
+from sdst_core.kernel.node import Children, Kernel, Node, halted
+from sdst_core.kernel.pricing.pricer import Pricer, insertion_values, pricer_for, sequence_value
+from sdst_core.kernel.pricing.taillard import price_insertions
+from sdst_core.kernel.recurrences import (
     add_cost,
     advance,
     closing_cost,
-    goal_shop_of,
-    may_follow,
-)
-from sdst_core.kernel.insertion import price_insertions
-from sdst_core.kernel.native import bind
-from sdst_core.kernel.shop import (
-    Children,
-    Kernel,
-    Node,
-    Shop,
     extend_front,
     extend_tail,
-    halted,
-    shop_of,
+    may_follow,
 )
+from sdst_core.kernel.shop import Scoring, Shop, shop_of
 from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import (
     Walker,
@@ -48,6 +39,7 @@ __all__ = [
     "GoalShop",
     "Kernel",
     "Node",
+    "Pricer",
     "Scoring",
     "Shop",
     "Walker",
@@ -65,14 +57,20 @@ __all__ = [
     "halted",
     "inherit",
     "inline",
+    "insertion_values",
     "jit",
     "may_follow",
     "must_return",
     "place",
     "price_insertions",
+    "pricer_for",
     "rewind",
+    "sequence_value",
     "shop_of",
     "stack_bound",
 ]
+
+# Other names for the same, which released plugins use.
+GoalShop, GoalNode, goal_shop_of = Shop, Node, shop_of
 
 watch_numba()

@@ -54,6 +54,8 @@ def _show_node(walker: Walker, link: Link) -> None:
     member.status[steps.DEPTH] = depth
     member.status[steps.SEEN_INCUMBENT] = walker.status[steps.SEEN_INCUMBENT]
     member.levels[depth, steps.PREFIX_SIZE], member.levels[depth, steps.FRESH] = begin, is_fresh
+    for column in range(steps.COST, steps.LEVEL_SIZE):
+        member.levels[depth, column] = walker.levels[depth, column]
     for word in range(member.states.shape[1]):
         inherited = walker.states[depth, link.state_begins + word]
         member.states[depth, word] = 0 if is_fresh else inherited

@@ -7,15 +7,15 @@ worse and has a lower rank lowers the rank of the whole sequence. So the optimal
 rank is never dropped, whatever each table holds.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.goal import GoalShop, Scoring, goal_shop_of
+from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.path import CAPPED_COST, COST, JOB, Path, new_path, time_prefix
-from sdst_core.kernel.shop import Children, Kernel
+from sdst_core.kernel.shop import Scoring, Shop, shop_of
 from sdst_core.kernel.twins import find_twins
 from sdst_core.model.instance import Instance, Times
 from sdst_core.model.limits import UNBOUNDED
@@ -48,7 +48,6 @@ class Prefix(NamedTuple):
 
 
 class _Work(NamedTuple):
-    shop: GoalShop
     twins: Times
     memo: Memo
     path: Path
@@ -58,20 +57,20 @@ class _Work(NamedTuple):
 
 def kernel_for(instance: Instance, memory_mb: float) -> Kernel:
     """Each thread has a table of its own."""
-    (n, m), shop, twins = instance.processing.shape, goal_shop_of(instance), find_twins(instance)
+    (n, m), twins = instance.processing.shape, find_twins(instance)
     most = min(int(memory_mb * 1e6) // (8 * (_FRONT + m + 1)), n << n)
     rows = 1 << max(_BUCKET, most).bit_length() - 1
 
     def data() -> _Work:
         memo = Memo(np.zeros((rows, _FRONT + m), dtype=np.int64), np.zeros(rows))
-        return _Work(shop, twins, memo, new_path(shop), np.zeros(n + 1))
+        return _Work(twins, memo, new_path(shop_of(instance)), np.zeros(n + 1))
 
     return Kernel(drop_dominated, data=data)
 
 
 @inline
-def drop_dominated(plain_shop: Any, node: Any, children: Children, work: _Work) -> int:
-    shop, path, size = work.shop, work.path, len(node.prefix)
+def drop_dominated(shop: Shop, node: Node, children: Children, work: _Work) -> int:
+    path, size = work.path, len(node.prefix)
     for depth in range(time_prefix(shop, path, node.prefix, size), size):
         job, totals = node.prefix[depth], path.totals[depth + 1]
         mark = (job if work.twins[job] < 0 else work.twins[job]) * (2 * depth + 1)
@@ -98,7 +97,7 @@ def drop_dominated(plain_shop: Any, node: Any, children: Children, work: _Work) 
 
 
 @inline
-def _next_rank(shop: GoalShop, rank: float, costs: int, front: Times, mark: int) -> float:
+def _next_rank(shop: Shop, rank: float, costs: int, front: Times, mark: int) -> float:
     """`mark` tells jobs and positions apart, but not interchangeable jobs."""
     if not _ignores_time(shop):
         for machine in range(len(front)):
@@ -107,7 +106,7 @@ def _next_rank(shop: GoalShop, rank: float, costs: int, front: Times, mark: int)
 
 
 @inline
-def _is_dominated(shop: GoalShop, memo: Memo, prefix: Prefix) -> bool:
+def _is_dominated(shop: Shop, memo: Memo, prefix: Prefix) -> bool:
     """If it is not, it is remembered."""
     labels = memo.labels
     mixed = (prefix.jobs % 2_147_483_647 * 48_271 + prefix.ends) % 2_147_483_647 * 1_103_515_245
@@ -140,7 +139,7 @@ def _is_dominated(shop: GoalShop, memo: Memo, prefix: Prefix) -> bool:
 
 @inline
 def _wins(
-    shop: GoalShop, prefix: Prefix, saved: int, capped_saved: int, later: int, is_lower: bool
+    shop: Shop, prefix: Prefix, saved: int, capped_saved: int, later: int, is_lower: bool
 ) -> bool:
     """For a prefix that has cost `saved` less, and frees no machine more than `later` later."""
     if later == 0 and saved >= 0 and capped_saved >= 0 and is_lower:
@@ -155,13 +154,13 @@ def _wins(
 
 
 @inline
-def _sure_saving(scoring: Scoring, saved: int, later: int, rate_left: int) -> int:
+def _sure_saving(objective: Scoring, saved: int, later: int, rate_left: int) -> int:
     """No later job is delayed by more than the machines were."""
-    if scoring.is_delay:
+    if objective.is_delay:
         return saved - later * rate_left if float(later) * rate_left < 2.0**60 else -1
-    return saved if later == 0 or scoring.is_setups or not scoring.is_present else -1
+    return saved if later == 0 or objective.is_setups or not objective.is_present else -1
 
 
 @inline
-def _ignores_time(shop: GoalShop) -> bool:
+def _ignores_time(shop: Shop) -> bool:
     return shop.objective.is_setups and (shop.capped.is_setups or not shop.capped.is_present)

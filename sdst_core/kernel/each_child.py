@@ -8,8 +8,9 @@ import numpy as np
 
 from sdst_core.kernel.answers import as_bound, as_verdict
 from sdst_core.kernel.decorators import inline, jit, with_globals, with_positional_options
-from sdst_core.kernel.goal import GoalNode, GoalShop, add_cost, advance, may_follow
-from sdst_core.kernel.shop import Children, Kernel, Node, Shop, extend_front, extend_tail, halted
+from sdst_core.kernel.node import Children, Kernel, Node, halted
+from sdst_core.kernel.recurrences import add_cost, advance, extend_tail, may_follow
+from sdst_core.kernel.shop import Shop
 from sdst_core.model.instance import Instance, Times
 from sdst_core.model.limits import UNBOUNDED
 
@@ -33,13 +34,7 @@ def with_options(function: Any, options: dict[str, Any], compiled: bool) -> tupl
 
 
 def kernel_of(
-    function: Any,
-    options: dict[str, Any],
-    instance: Instance,
-    *,
-    compiled: bool,
-    with_costs: bool,
-    drops: bool,
+    function: Any, options: dict[str, Any], instance: Instance, *, compiled: bool, drops: bool
 ) -> Kernel:
     """A kernel that calls ``function(shop, child, **options)`` for each child that is not yet cut.
 
@@ -52,7 +47,7 @@ def kernel_of(
         return _Scratch(sequence, np.zeros((2, instance.num_machines), dtype=np.int64), values)
 
     each_child = with_globals(
-        _bound_each_with_costs if with_costs else _bound_each_child,
+        _bound_each_child,
         _node_bound=node_bound,
         _checked=_unbounded_if if drops else as_bound,
     )
@@ -64,7 +59,7 @@ def _unbounded_if(answer: Any) -> int:
     return UNBOUNDED if as_verdict(answer) else 0
 
 
-# The next two are templates: each bound gets a copy in which these names are filled in.
+# `_bound_each_child` is a template: each bound gets a copy in which these names are filled in.
 _node_bound: Any = None
 _checked: Any = None
 
@@ -83,12 +78,17 @@ def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scra
         if bounds[index] >= node.incumbent:
             continue
         job, last, first = node.free_jobs[index], node.last, node.first
+        if child < count and not may_follow(shop, last, job, begin):
+            continue
+        cost, capped_cost = node.cost, node.capped_cost
         for position in range(count):
             sequence[begin + position] = node.free_jobs[position]
         for machine in range(len(front)):
             front[machine], tail[machine] = node.front[machine], node.tail[machine]
         if child < count:
-            extend_front(shop, front, last, job, front)
+            end = advance(shop, node.front, last, job, front)
+            cost = add_cost(shop, shop.objective, cost, last, job, end)
+            capped_cost = add_cost(shop, shop.capped, capped_cost, last, job, end)
             low, high, target, last = begin + 1, begin + count, begin, job
         else:
             extend_tail(shop, tail, job, first, tail)
@@ -107,40 +107,8 @@ def _bound_each_child(shop: Shop, node: Node, children: Children, scratch: _Scra
             node.state,
             node.fresh,
             node.signals,
+            cost,
+            capped_cost,
         )
         bounds[index] = _checked(_node_bound(shop, view, *scratch.options))
-    return 0
-
-
-def _bound_each_with_costs(
-    shop: GoalShop, node: GoalNode, children: Children, scratch: _Scratch
-) -> int:
-    sequence, front = scratch.sequence, scratch.times[0]
-    begin, count = len(node.prefix), len(node.free_jobs)
-    for position in range(begin):
-        sequence[position] = node.prefix[position]
-    for index, job in enumerate(node.free_jobs):
-        is_cut = children.front[index] >= node.incumbent
-        if is_cut or halted(node.signals) or not may_follow(shop, node.last, job, begin):
-            continue
-        for position in range(count):
-            sequence[begin + position] = node.free_jobs[position]
-        sequence[begin + index], sequence[begin] = sequence[begin], job
-        end = advance(shop, node.front, node.last, job, front)
-        view = GoalNode(
-            sequence[: begin + 1],
-            sequence[begin + 1 : begin + count],
-            node.suffix,
-            job,
-            node.first,
-            front,
-            node.tail,
-            node.incumbent,
-            node.state,
-            node.fresh,
-            node.signals,
-            add_cost(shop, shop.objective, node.cost, node.last, job, end),
-            add_cost(shop, shop.capped, node.capped_cost, node.last, job, end),
-        )
-        children.front[index] = _checked(_node_bound(shop, view, *scratch.options))
     return 0

@@ -113,7 +113,7 @@ class _Walk:
         if isinstance(value, enum.Enum):
             return ["member", value.name], [type(value)]
         if isinstance(value, tuple | list | dict):
-            items = value.items() if isinstance(value, dict) else value
+            items = value.items() if isinstance(value, dict) else value[:]
             return ["items", len(value)], [type(value), *items]
         if isinstance(value, set | frozenset) and all(type(item) in _PLAIN for item in value):
             return ["set", sorted(map(repr, value))], ()

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import llvmlite.binding as llvm
 import numba
@@ -31,8 +31,10 @@ from sdst_core.kernel.decorators import (
     with_globals,
 )
 from sdst_core.kernel.fingerprint import Fingerprint, fingerprint, renew_callees
-from sdst_core.kernel.packing import c_signature, layout, pack, unpack
+from sdst_core.kernel.packing import FLOAT, c_signature, layout, pack, store_answer, unpack
 from sdst_core.kernel.refusals import refusal
+
+Number = TypeVar("Number", int, float)
 
 
 def _draw_symbol_numbers() -> None:
@@ -83,23 +85,28 @@ class Binding:
     def succeeds(self) -> bool:
         return bool(self._call(self._block_address))
 
-    def __call__(self) -> int:
-        if not self.succeeds():
+    def __call__(self) -> Any:
+        if not (kind := self._call(self._block_address)):
             interpreted(self._function)(*self._arguments)  # for the exception's message and line
             raise RuntimeError("the compiled code raised an exception")
-        return int(self.block[0])
+        return _plain(self.block.view(np.float64)[0]) if kind == FLOAT else int(self.block[0])
 
 
-def bind(function: Callable[..., int], *arguments: Any) -> Callable[[], int]:
+def bind(function: Callable[..., Number], *arguments: Any) -> Callable[[], Number]:
     """Compile `function`, or load it from the cache, and tie it to its arguments.
 
-    The arguments are C-contiguous arrays, numbers, and tuples of them; the function returns an
-    int. Each call of the result releases the GIL. An edit to anything that the function uses,
-    in any file, causes a new compilation.
+    The arguments are C-contiguous arrays, numbers, and tuples of them; the function returns a
+    number, which comes back as an int if it is whole. Each call of the result releases the GIL. An
+    edit to anything that the function uses, in any file, causes a new compilation.
     """
     if compiler_is_on():
         return Binding(function, arguments)
-    return lambda: int(np.errstate(over="ignore")(function)(*arguments))
+    return lambda: _plain(np.errstate(over="ignore")(function)(*arguments))
+
+
+def _plain(number: Any) -> Any:
+    is_fraction = isinstance(number, float | np.floating) and not float(number).is_integer()
+    return float(number) if is_fraction else int(number)
 
 
 # The entries are templates: each kernel gets a copy in which these two names are filled in.
@@ -109,17 +116,16 @@ _argument_types: Any = None
 
 def _entry(block: Any) -> int:
     try:
-        block[0] = _function(*unpack(block, _argument_types))
+        answer = _function(*unpack(block, _argument_types))
+        return store_answer(block, answer)
     except Exception:
         return 0
-    return 1
 
 
 def _bare_entry(block: Any) -> int:
     """For an `inline` function of a walker and its data, which can be merged in whole."""
     walker, data = unpack(block, _argument_types)
-    block[0] = _function(walker, data)
-    return 1
+    return store_answer(block, _function(walker, data))
 
 
 # Each entry is kept with its fingerprint, which keeps alive what the digest knows only by id.

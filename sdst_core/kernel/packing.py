@@ -18,10 +18,11 @@ from numba.extending import intrinsic, overload
 from sdst_core.model.instance import Times
 
 _WORD = ir.IntType(64)
+INTEGER, FLOAT = 1, 2
 
 
 def c_signature() -> Any:
-    """The type of every kernel: it takes its block's address, and returns 1 if it succeeded."""
+    """The type of every kernel: it takes its block's address, and returns 0 if it failed."""
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
 
 
@@ -39,7 +40,7 @@ def layout(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"{value.dtype.str}:{value.ndim}:{value.flags.writeable}"
     if isinstance(value, tuple):
-        parts = ",".join(map(layout, value))
+        parts = ",".join(map(layout, value[:]))
         return f"{type(value).__name__}{getattr(value, '_fields', '')}({parts})"
     return type(value).__name__
 
@@ -51,7 +52,7 @@ def _words(value: Any) -> Iterator[int]:
         yield value.ctypes.data
         yield from value.shape
     elif isinstance(value, tuple):
-        for item in value:
+        for item in value[:]:
             yield from _words(item)
     elif isinstance(value, float | np.floating):
         yield int(np.float64(value).view(np.int64))
@@ -99,8 +100,27 @@ def _rebuild(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any
     return context.cast(builder, next(words), types.int64, kind)
 
 
+def store_answer(block: Any, answer: Any) -> int:
+    """Put a number in word 0, and return what kind it is. It exists only in compiled code."""
+    raise NotImplementedError
+
+
+@overload(store_answer, strict=False)  # type: ignore[untyped-decorator]
+def _compiled_store_answer(block: Any, answer: Any) -> Any:
+    def store_integer(block: Any, answer: Any) -> int:
+        block[0] = answer
+        return INTEGER
+
+    def store_float(block: Any, answer: Any) -> int:
+        block[0] = np.float64(answer + 0).view(np.int64)
+        return FLOAT
+
+    kind = answer.type if isinstance(answer, types.Optional) else answer
+    return store_float if isinstance(kind, types.Float) else store_integer
+
+
 def call(address: int, block_address: int) -> int:
-    """Run a bound kernel; 1 if it succeeded, else 0."""
+    """Run a bound kernel; 0 if it failed."""
     return int(c_signature()(int(address))(int(block_address)))
 
 

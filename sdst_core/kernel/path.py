@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.goal import GoalShop, add_cost, advance
+from sdst_core.kernel.recurrences import add_cost, advance
+from sdst_core.kernel.shop import Shop
 from sdst_core.model.instance import Times
 
 # The columns of `Path.totals`.
@@ -21,7 +22,7 @@ class Path(NamedTuple):
     """One word: how many jobs the rows hold."""
 
 
-def new_path(shop: GoalShop) -> Path:
+def new_path(shop: Shop) -> Path:
     n = len(shop.processing)
     totals = np.zeros((n + 1, 3), dtype=np.int64)
     totals[0, JOB] = n
@@ -29,7 +30,7 @@ def new_path(shop: GoalShop) -> Path:
 
 
 @inline
-def time_prefix(shop: GoalShop, path: Path, sequence: Times, size: int) -> int:
+def time_prefix(shop: Shop, path: Path, sequence: Times, size: int) -> int:
     """Return how many jobs it has in common with the prefix before."""
     totals, fronts, timed = path
     same = 0

@@ -1,19 +1,47 @@
-"""What a bound sees: the shop, a node, and the slots for its children's bounds."""
+"""An instance with its objective and rules, as compiled code sees it.
 
-from collections.abc import Callable
+The objective and the rules are data, and an objective's step is called through a pointer. So one
+compiled kernel serves them all.
+"""
+
+import weakref
 from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.packing import read_shared
-from sdst_core.model.instance import Instance, Times, padded_setups
-from sdst_core.runtime.signals import HALT
+from sdst_core.kernel.short_tuples import unpacks_to
+from sdst_core.kernel.steps import step_address
+from sdst_core.model.evaluator import delay_terms
+from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times, padded_setups
+from sdst_core.model.objective import ObjectiveFunction
+from sdst_core.model.orders import allowed_arcs
+
+_LEFT_OUT: Any = None
 
 
+class Scoring(NamedTuple):
+    """One objective. At most one of the flags for its form is set; none, if it has no form."""
+
+    is_present: bool
+    is_makespan: bool
+    is_setups: bool
+    is_delay: bool
+    is_sum: bool
+    is_max: bool
+    is_cyclic: bool
+    step: int
+    threshold: Times
+    """``[job]``, for a delay: its term is ``rate * max(0, end - threshold)``."""
+    rate: Times
+
+
+@unpacks_to(3)
 class Shop(NamedTuple):
-    """An instance as read-only arrays. With n jobs, the index n stands for "no job"."""
+    """Read-only arrays. With n jobs, the index n stands for "no job".
+
+    Take the fields by name. The first three are enough for `extend_front` and `extend_tail`.
+    """
 
     processing: Times
     """``[job, machine]``"""
@@ -21,98 +49,82 @@ class Shop(NamedTuple):
     """``[previous, job, machine]``. Row n holds the initial setups; column n is zero."""
     waits: Times
     """``[machine]``: 1 where a setup waits for the job to arrive, 0 where it is anticipatory."""
+    release: Times = _LEFT_OUT
+    due: Times = _LEFT_OUT
+    weight: Times = _LEFT_OUT
+    available: Times = _LEFT_OUT
+    blocking: bool = _LEFT_OUT
+    no_wait: bool = _LEFT_OUT
+    is_wheel: bool = _LEFT_OUT
+    total_setup: Times = _LEFT_OUT
+    """``[previous, job]``, over all machines."""
+    allowed: NDArray[np.bool_] = _LEFT_OUT
+    """``[previous, job]``. Row n is the start, and column n the end."""
+    may_close: NDArray[np.bool_] = _LEFT_OUT
+    """``[last job, first job]``; on a wheel the forbidden pairs hold there too."""
+    first: Times = _LEFT_OUT
+    """The jobs pinned at the front."""
+    last: Times = _LEFT_OUT
+    objective: Scoring = _LEFT_OUT
+    capped: Scoring = _LEFT_OUT
+    """While ties are broken, the objective that must stay at or below `cap`."""
+    cap: int = _LEFT_OUT
 
 
-class Node(NamedTuple):
-    """A partial sequence: `prefix`, then the `free_jobs` in some order, then `suffix`."""
-
-    prefix: Times
-    free_jobs: Times
-    suffix: Times
-    last: int
-    """The prefix's last job, or n."""
-    first: int
-    """The suffix's first job, or n."""
-    front: Times
-    """When each machine finishes the prefix."""
-    tail: Times
-    """The time still needed after `first` ends on each machine, by way of the next job there."""
-    incumbent: int
-    """A bound needs to hold only for the completions that take less than this."""
-    state: Times
-    """A kernel's own words: a copy of the parent's, which its children inherit in turn."""
-    fresh: bool
-    """True when there is no parent's state, and `state` is all zeros."""
-    signals: Times
-    """For `halted`."""
-
-
-class Children(NamedTuple):
-    """Zeros for a kernel to raise, one for each of the node's free jobs."""
-
-    front: Times
-    """The bound if that job comes right after the prefix."""
-    back: Times
-    """The bound if it comes right before the suffix. Empty when only the front is branched on."""
-
-
-@attrs.frozen
-class Kernel:
-    """A bound that is ready for one instance.
-
-    Parameters
-    ----------
-    function
-        ``function(shop, node, children, data)`` fills `children` and returns a bound for the node
-        itself, or 0. It sees only nodes with two or more free jobs.
-    data
-        Makes each thread's `data`: an array, or a named tuple of arrays and numbers.
-    state_size
-        The number of 64-bit words in ``node.state``.
-    compiled
-        False runs the function as plain Python.
-    """
-
-    function: Callable[[Any, Any, Children, Any], int]
-    data: Callable[[], Any] = attrs.field(default=tuple, kw_only=True)
-    state_size: int = attrs.field(default=0, kw_only=True)
-    compiled: bool = attrs.field(default=True, kw_only=True)
+_shops: weakref.WeakKeyDictionary[Instance, Shop] = weakref.WeakKeyDictionary()
 
 
 def shop_of(instance: Instance) -> Shop:
-    """The arrays of an instance. Nothing large is copied."""
-    waits = 1 - np.array(instance.anticipatory, dtype=np.int64)
-    waits.flags.writeable = False
-    return Shop(instance.processing, padded_setups(instance), waits)
+    """The arrays of an instance, under the objective and the pins of its run."""
+    if instance not in _shops:
+        _shops[instance] = _new_shop(instance)
+    return _shops[instance]
 
 
-@inline
-def extend_front(shop: Shop, front: Times, last: int, job: int, extended: Times) -> None:
-    """Write to `extended`, which may be `front`, when `job` ends if it follows `last`."""
-    end = 0
-    for machine in range(len(front)):
-        setup = shop.setup[last, job, machine]
-        end = max(front[machine] + setup, end + setup * shop.waits[machine])
-        end += shop.processing[job, machine]
-        extended[machine] = end
+def _new_shop(instance: Instance) -> Shop:
+    setup, goal = padded_setups(instance), instance.goal
+    may_close = np.ones(setup.shape[:2], dtype=bool)
+    may_close[tuple(instance.forbidden_pairs.T)] = not goal.is_cyclic
+    shop = Shop(
+        instance.processing,
+        setup,
+        waits=1 - np.array(instance.anticipatory, dtype=np.int64),
+        release=instance.release_dates,
+        due=instance.due_dates,
+        weight=instance.weights,
+        available=instance.available_from,
+        blocking=instance.buffers == BLOCKING,
+        no_wait=instance.buffers == NO_WAIT,
+        is_wheel=goal.is_cyclic,
+        total_setup=np.einsum("ijk->ij", setup),
+        allowed=allowed_arcs(instance),
+        may_close=may_close,
+        first=np.array(goal.first, dtype=np.int64),
+        last=np.array(goal.last, dtype=np.int64),
+        objective=_scoring(instance, goal.objective),
+        capped=_scoring(instance, goal.capped),
+        cap=goal.cap,
+    )
+    for field in (*shop[:], *shop.objective, *shop.capped):
+        if isinstance(field, np.ndarray):
+            field.flags.writeable = False
+    return shop
 
 
-@inline
-def extend_tail(shop: Shop, tail: Times, job: int, first: int, extended: Times) -> None:
-    """Write to `extended`, which may be `tail`, the tail of `job` if it precedes `first`."""
-    if first == len(shop.processing):
-        for machine in range(len(tail)):
-            extended[machine] = 0
-        return
-    after_arrival = 0
-    for machine in range(len(tail) - 1, -1, -1):
-        setup = shop.setup[job, first, machine]
-        after_start = max(after_arrival, tail[machine]) + shop.processing[first, machine]
-        extended[machine] = after_start + setup
-        after_arrival = after_start + setup * shop.waits[machine]
-
-
-@inline
-def halted(signals: Times) -> bool:
-    """Whether long work should return now with what it has."""
-    return bool(read_shared(signals, HALT))
+def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring:
+    form = criterion.form if criterion else None
+    threshold, rate = np.zeros((2, instance.num_jobs), dtype=np.int64)
+    if criterion and form == "delay":
+        threshold[:], rate[:] = delay_terms(instance, criterion)
+    return Scoring(
+        is_present=criterion is not None,
+        is_makespan=form == "makespan",
+        is_setups=form == "setups",
+        is_delay=form == "delay",
+        is_sum=form == "sum",
+        is_max=form == "max",
+        is_cyclic=bool(criterion and criterion.is_cyclic),
+        step=step_address(criterion) if criterion and form in (None, "sum", "max") else 0,
+        threshold=threshold,
+        rate=rate,
+    )

@@ -14,7 +14,7 @@ from sdst_core.kernel.decorators import jit, with_globals, with_positional_optio
 from sdst_core.kernel.native import c_function, compiler_is_on
 from sdst_core.kernel.packing import address_of
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.objective import Criterion, Job
+from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.support.errors import blaming
 
 _WORDS = 2 + len(Job._fields)
@@ -30,7 +30,7 @@ def _entry(
     return _step(cost, Job(number, release, due, weight, setup), end, *_options)
 
 
-def step_address(criterion: Criterion) -> int:
+def step_address(criterion: ObjectiveFunction) -> int:
     step = getattr(criterion.step, "py_func", criterion.step)
     if not (criterion.compiled and compiler_is_on() and inspect.isfunction(step)):
         callback = _callback(step, tuple(criterion.options.items()))

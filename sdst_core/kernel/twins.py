@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.shop import Children, Kernel
+from sdst_core.kernel.node import Children, Kernel, Node
+from sdst_core.kernel.shop import Shop
 from sdst_core.model.evaluator import delay_terms
 from sdst_core.model.instance import Instance, Times, padded_setups
 from sdst_core.model.limits import UNBOUNDED
@@ -43,7 +44,7 @@ def kernel_for(instance: Instance) -> Kernel:
 
 
 @inline
-def keep_twins_in_order(shop: Any, node: Any, children: Children, twins: Times) -> int:
+def keep_twins_in_order(shop: Shop, node: Node, children: Children, twins: Times) -> int:
     """Interchangeable jobs give equal subtrees, so they are placed only in index order."""
     for index, job in enumerate(node.free_jobs):
         for other in node.free_jobs[: 0 if twins[job] < 0 else len(node.free_jobs)]:

@@ -10,8 +10,10 @@ import numpy as np
 
 from sdst_core.kernel.answers import as_bound, as_verdict
 from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.node import Children, Node
 from sdst_core.kernel.packing import call, read_shared
-from sdst_core.kernel.shop import Children, Node, Shop, extend_front, extend_tail
+from sdst_core.kernel.recurrences import extend_front, extend_tail
+from sdst_core.kernel.shop import Shop
 from sdst_core.model.instance import Times
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.runtime.signals import HALT, INCUMBENT, PULSE
@@ -41,7 +43,9 @@ FRESH = 1
 AT_BACK = 2
 CHILD_COUNT = 3
 NEXT_CHILD = 4
-LEVEL_SIZE = 5
+COST = 5
+CAPPED_COST = 6
+LEVEL_SIZE = 7
 
 
 class Walker(NamedTuple):
@@ -53,6 +57,7 @@ class Walker(NamedTuple):
     states: Times
     """``[depth]``: the bound's state after `branch`."""
     shop: Shop
+    """Its times alone: every step takes the walker, and compiles the slower the larger that is."""
     sequence: Times
     levels: Times
     fronts: Times
@@ -76,7 +81,7 @@ def new_walker(shop: Shop, state_size: int, signals: Times, twins: Times | None 
         child_jobs=table(n, n),
         child_bounds=table(n, n),
         states=table(n + 1, state_size),
-        shop=shop,
+        shop=Shop(shop.processing, shop.setup, shop.waits),
         sequence=np.arange(n, dtype=np.int64),
         levels=table(n + 1, LEVEL_SIZE),
         fronts=table(n + 1, m),
@@ -115,6 +120,7 @@ def place(walker: Walker, job: int, at_back: bool) -> None:
         extend_front(walker.shop, front, sequence[begin - 1] if begin else n, job, front)
     walker.levels[depth + 1, PREFIX_SIZE] = begin if at_back else begin + 1
     walker.levels[depth + 1, FRESH] = 1
+    walker.levels[depth + 1, COST] = front[len(front) - 1]
     walker.status[DEPTH] = depth + 1
 
 
@@ -238,6 +244,8 @@ def current_node(walker: Walker) -> Node:
         walker.states[depth],
         walker.levels[depth, FRESH] != 0,
         walker.signals,
+        walker.levels[depth, COST],
+        walker.levels[depth, CAPPED_COST],
     )
 
 
@@ -252,18 +260,18 @@ def current_children(walker: Walker, node: Node) -> Children:
 _kernel: Any = None
 
 
-def bound_current_node(walker: Walker, data: Any) -> int:
+def bound_current_node(walker: Walker, given: tuple[Shop, Any]) -> int:
     """What `branch` calls: show the current node to the bound's kernel."""
     node = current_node(walker)
     children = current_children(walker, node)
-    walker.raw_bounds[2, 0] = as_bound(_kernel(walker.shop, node, children, data))
+    walker.raw_bounds[2, 0] = as_bound(_kernel(given[0], node, children, given[1]))
     return 0
 
 
-def choose_end(walker: Walker, options: tuple[Any, ...]) -> int:
+def choose_end(walker: Walker, given: tuple[Shop, tuple[Any, ...]]) -> int:
     """What `branch` calls next: show the node and its children's bounds to the branching rule."""
     node = current_node(walker)
-    at_back = _kernel(walker.shop, node, current_children(walker, node), *options)
+    at_back = _kernel(given[0], node, current_children(walker, node), *given[1])
     walker.levels[walker.status[DEPTH], AT_BACK] = as_verdict(at_back)
     return 0
 

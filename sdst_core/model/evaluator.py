@@ -8,7 +8,7 @@ import numpy as np
 
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, padded_setups, value_in_units
 from sdst_core.model.limits import NO_DUE_DATE, UNBOUNDED
-from sdst_core.model.objective import MAKESPAN, Criterion, Job
+from sdst_core.model.objective import MAKESPAN, Job, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule, as_permutation
 from sdst_core.support.errors import InputError, blaming
@@ -103,7 +103,7 @@ class FlowshopEvaluator(Evaluator):
 
 
 def costs_of(
-    evaluator: Evaluator, sequence: Sequence[int], criteria: Iterable[Criterion]
+    evaluator: Evaluator, sequence: Sequence[int], criteria: Iterable[ObjectiveFunction]
 ) -> list[int]:
     """What a whole or partial sequence costs under each objective."""
     instance = evaluator.instance
@@ -136,7 +136,7 @@ def job_of(instance: Instance, number: int, setup: int = 0) -> Job:
     return Job(number, release, due, weight, setup)
 
 
-def delay_terms(instance: Instance, criterion: Criterion) -> tuple[list[int], list[int]]:
+def delay_terms(instance: Instance, criterion: ObjectiveFunction) -> tuple[list[int], list[int]]:
     """For an objective of the form "delay": when each job's term begins to grow, and how fast."""
     thresholds, rates, far = [], [], 2 * NO_DUE_DATE
     for number in range(instance.num_jobs):
@@ -156,19 +156,19 @@ def _fronts(evaluator: Evaluator, sequence: Iterable[int]) -> Iterator[Sequence[
 
 
 def _cost(
-    instance: Instance, criterion: Criterion, sequence: Sequence[int], ends: list[int]
+    instance: Instance, criterion: ObjectiveFunction, sequence: Sequence[int], ends: list[int]
 ) -> int:
     jobs, n = list(sequence), instance.num_jobs
     setups = padded_setups(instance)[[n, *jobs][: len(jobs)], jobs].sum(axis=1).tolist()
     if criterion.is_cyclic and jobs:
-        setups[0] = int(instance.setups[:, jobs[-1], jobs[0]].sum()) if len(jobs) == n else 0
+        setups[0] = int(instance.setups[:, jobs[-1], jobs[0]].sum())
     cost = 0
     for job, setup, end in zip(jobs, setups, ends, strict=True):
         cost = checked_step(criterion, cost, job_of(instance, job, setup), end)
     return cost
 
 
-def checked_step(criterion: Criterion, cost: int, job: Job, end: int) -> int:
+def checked_step(criterion: ObjectiveFunction, cost: int, job: Job, end: int) -> int:
     try:
         after = criterion.step(cost, job, end, **criterion.options)
         if not isinstance(after, int | np.integer) or after < cost:

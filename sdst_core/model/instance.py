@@ -23,7 +23,7 @@ from sdst_core.model.checks import (
     checked_weights,
 )
 from sdst_core.model.limits import NO_DUE_DATE, check_size
-from sdst_core.model.objective import MAKESPAN, Criterion, Goal
+from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
 from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
 
@@ -301,7 +301,7 @@ def extras_of(instance: Instance) -> dict[str, Any]:
 
 
 def value_in_units(
-    instance: Instance, value: int, criterion: Criterion | None = None
+    instance: Instance, value: int, criterion: ObjectiveFunction | None = None
 ) -> int | float:
     """A value of an objective, by default the goal's, in the user's units."""
     criterion = criterion or instance.goal.objective

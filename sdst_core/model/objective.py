@@ -20,7 +20,7 @@ class Job(NamedTuple):
 
 
 @attrs.frozen
-class Criterion:
+class ObjectiveFunction:
     """An objective with its options. The other attributes are those of `Objective`."""
 
     name: str
@@ -52,7 +52,7 @@ def _latest_end(cost: int, job: Job, end: int) -> int:
     return max(cost, end)
 
 
-MAKESPAN = Criterion("makespan", _latest_end, form="makespan")
+MAKESPAN = ObjectiveFunction("makespan", _latest_end, form="makespan")
 
 
 @attrs.frozen
@@ -71,15 +71,15 @@ class Goal:
         While ties are broken: the objective that came before, and the value that it must keep.
     """
 
-    objective: Criterion = MAKESPAN
-    then: Criterion | None = None
+    objective: ObjectiveFunction = MAKESPAN
+    then: ObjectiveFunction | None = None
     first: tuple[int, ...] = ()
     last: tuple[int, ...] = ()
-    capped: Criterion | None = None
+    capped: ObjectiveFunction | None = None
     cap: int = 0
 
     @property
-    def criteria(self) -> tuple[Criterion, ...]:
+    def criteria(self) -> tuple[ObjectiveFunction, ...]:
         return (self.objective, self.capped) if self.capped else (self.objective,)
 
     @property

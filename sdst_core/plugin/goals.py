@@ -10,7 +10,7 @@ from sdst_core.model.checks import job_number
 from sdst_core.model.evaluator import checked_step, job_of
 from sdst_core.model.instance import Instance, horizon_of, padded_setups, with_goal
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.objective import MAKESPAN, Criterion, Goal
+from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Objective
 from sdst_core.plugin.registry import Registry
@@ -80,7 +80,7 @@ def jobs_named(jobs: Jobs, instance: Instance, owner: str) -> tuple[int, ...]:
     return tuple(job_number(job, index, owner) for job in given)
 
 
-def _criterion(registry: Registry, spec: Spec, instance: Instance) -> Criterion:
+def _criterion(registry: Registry, spec: Spec, instance: Instance) -> ObjectiveFunction:
     if spec == MAKESPAN.name:  # the default needs no plugin
         return MAKESPAN
     choice = choose(registry, "objective", spec)
@@ -90,7 +90,7 @@ def _criterion(registry: Registry, spec: Spec, instance: Instance) -> Criterion:
     assert isinstance(component, Objective)
     if component.name == MAKESPAN.name and component.form != "makespan":
         raise InputError("an objective of your own needs another name than 'makespan'")
-    criterion = Criterion(
+    criterion = ObjectiveFunction(
         component.name,
         component.function,
         {key: value for key, value in choice.options.items() if value != component.options[key]},
@@ -115,7 +115,7 @@ def _criterion(registry: Registry, spec: Spec, instance: Instance) -> Criterion:
     return criterion
 
 
-def _too_large(criterion: Criterion, instance: Instance) -> str | None:
+def _too_large(criterion: ObjectiveFunction, instance: Instance) -> str | None:
     """Every job is given its worst case: the dearest setup, and the earliest or the latest end."""
     cost, horizon = 0, horizon_of(instance)
     for number, setup in enumerate(padded_setups(instance).max(axis=0).sum(axis=1)[:-1].tolist()):

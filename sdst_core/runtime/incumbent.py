@@ -37,7 +37,7 @@ class Incumbent:
         except InputError as error:
             raise PluginError(f"{author} gave a wrong answer: {error}") from None
         value, makespan = judge(self._evaluator, order)
-        if claimed is not None and claimed != value:
+        if claimed is not None and min(claimed, UNBOUNDED) != value:
             truth = "breaks a rule" if value == UNBOUNDED else f"takes {value}"
             raise PluginError(
                 f"{author} claims a {instance.goal.objective.name} of {claimed} "

@@ -83,13 +83,18 @@ class Run:
         """Whether to return now: time is up, the user interrupted, or the incumbent is optimal."""
         return self._state.should_stop()
 
-    def offer(self, sequence: Iterable[int], makespan: int | None = None) -> int:
+    def offer(
+        self, sequence: Iterable[int], makespan: int | None = None, *, value: int | None = None
+    ) -> int:
         """Evaluate a sequence, keep it if it is the best so far, and return its value.
 
         One that breaks a rule is not kept, and its value is `sdst_core.kernel.UNBOUNDED`.
-        `makespan` is the value that the caller claims; a wrong one is an error.
+        `value` is what the caller claims; a wrong one is an error. `makespan` is another name for
+        it, under any objective.
         """
-        return self._state.offer(sequence, makespan)
+        if value is not None and makespan is not None:
+            raise TypeError("offer takes the claimed value once: leave out makespan")
+        return self._state.offer(sequence, makespan if value is None else value)
 
     def raise_bound(self, lower_bound: int) -> None:
         """Report that no schedule has a lower value. A bound above the incumbent is an error."""

@@ -15,7 +15,7 @@ from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.solver.stages import Stages
 from sdst_core.support.errors import RefutedBoundError
-from sdst_core.tree.cutters import is_under_rules
+from sdst_core.tree.cutters import sees_suffix
 from sdst_core.tree.open_work import OpenWork
 from sdst_core.tree.questioning import Questioner
 from sdst_core.tree.tree import NeedsWholeTreeError
@@ -143,7 +143,7 @@ class Inspector:
         """Of the sequence itself, and of random orders that keep the rules, in turn."""
         instance, bound, n = self._instance, self._configuration.bound, len(sequence)
         low, high = len(instance.goal.first), n - len(instance.goal.last)
-        takes_suffix = bound and bound.is_two_ended and not is_under_rules(bound, instance)
+        takes_suffix = bound and instance.is_standard and sees_suffix(bound, instance)
         random, seen = np.random.default_rng(self._checked.seed), set[Subproblem]()
         for turn in range(_MOST_DRAWS if high - low > 1 else 0):
             size = min(_SIZES[turn // 2 % 2], high - low)

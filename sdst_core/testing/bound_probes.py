@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from sdst_core.kernel.shop import Node
+from sdst_core.kernel.node import Node
 from sdst_core.model.evaluator import FlowshopEvaluator, costs_of, judge
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED

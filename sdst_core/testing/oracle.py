@@ -7,7 +7,7 @@ import numpy as np
 
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.objective import Criterion, Job
+from sdst_core.model.objective import Job, ObjectiveFunction
 
 MAX_JOBS = 9
 
@@ -36,7 +36,7 @@ class Oracle:
         self.values = np.where(is_lawful, self.costs(goal.objective), UNBOUNDED)
         self.optimum = int(self.values.min())
 
-    def costs(self, criterion: Criterion) -> Times:
+    def costs(self, criterion: ObjectiveFunction) -> Times:
         if criterion.form == "makespan":
             return self.makespans
         instance, setups = self._instance, self.setups.copy()
@@ -57,7 +57,7 @@ class Oracle:
     def best_completion(self, prefix: Sequence[int], suffix: Sequence[int]) -> int:
         return int(self.values[self._having(prefix, suffix)].min())
 
-    def best_among_ties(self, criterion: Criterion) -> int:
+    def best_among_ties(self, criterion: ObjectiveFunction) -> int:
         return int(self.costs(criterion)[self.values == self.optimum].min())
 
     def runner_up(self) -> list[int] | None:

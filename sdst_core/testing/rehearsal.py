@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from sdst_core.kernel.decorators import interpreted
-from sdst_core.kernel.shop import Kernel
+from sdst_core.kernel.node import Kernel
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED

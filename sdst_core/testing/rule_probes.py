@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from sdst_core.kernel.decorators import inline, interpreted
-from sdst_core.kernel.shop import Children, Kernel, Node, Shop
+from sdst_core.kernel.node import Children, Kernel, Node
+from sdst_core.kernel.shop import Shop
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdst_core.kernel.insertion import insertion_makespans
+from sdst_core.kernel.pricing.pricer import insertion_makespans
 from sdst_core.model.evaluator import FlowshopEvaluator, judge
 from sdst_core.model.instance import Instance
 

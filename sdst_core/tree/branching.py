@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from sdst_core.kernel import walker as steps
 from sdst_core.kernel.chain import Link, ask_in_turn, members_walker
+from sdst_core.kernel.constrained import bound_under_rules, new_constraints
 from sdst_core.kernel.each_child import with_options
-from sdst_core.kernel.goal import GoalShop, goal_shop_of
-from sdst_core.kernel.goal_branching import Between, bound_goal_node, bound_under_rules, new_between
 from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import Walker, new_walker
@@ -19,7 +18,7 @@ from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import blaming
 from sdst_core.tree.bound_call import BoundCall, Observer
-from sdst_core.tree.cutters import Cutter, cutter_of, is_under_rules
+from sdst_core.tree.cutters import Cutter, cutter_of, sees_suffix
 from sdst_core.tree.explorer import Explorer
 from sdst_core.tree.rules import PREFIXES, SLACK, TWINS
 from sdst_core.tree.stack import Stack
@@ -42,7 +41,7 @@ class Manner(NamedTuple):
 class Brancher:
     def __init__(self, run: Run, rules: TreeRules, observer: Observer | None = None) -> None:
         self.rules, self._run, self._observer = rules, run, observer
-        self.is_under_rules = is_under_rules(rules.bound, run.instance)
+        self.is_under_rules, self._shop = not run.instance.is_standard, shop_of(run.instance)
         self._stacks: dict[tuple[Manner, int], Stack] = {}
         self._cutters: dict[tuple[int, str], Cutter] = {}
 
@@ -64,12 +63,12 @@ class Brancher:
         walker = self._new_walker(cutters, self._twins if manner.two_ended else None)
         if self.is_under_rules:
             walker.status[steps.UNDER_RULES] = 1
-            between = new_between(self._goal_shop, self._new_walker(cutters))
-            calls = self._tie(between.inner, cutters, between)
-            calls += [BoundCall(walker, bound_under_rules, between, cutters[-1].culprit)]
+            constraints = new_constraints(self._shop, self._new_walker(cutters))
+            calls = self._tie(constraints.inner, cutters)
+            calls += [BoundCall(walker, bound_under_rules, constraints, cutters[-1].culprit)]
         else:
             walker.status[steps.BOTH_ENDS] = self._uses_both_ends(manner, dominance)
-            calls = self._tie(walker, cutters, None)
+            calls = self._tie(walker, cutters)
         if self._observer:
             calls[-1].show_to(self._observer)
         if walker.status[steps.BOTH_ENDS]:
@@ -85,7 +84,7 @@ class Brancher:
         return BoundCall(
             walker,
             steps.choose_end,
-            options,
+            (self._shop, options),
             culprit,
             function,
             compiled=rule.compiled,
@@ -106,17 +105,16 @@ class Brancher:
     def _uses_both_ends(self, manner: Manner, dominance: list[Choice]) -> bool:
         if not (self.rules.branching or (manner.two_ended and not manner.dominance)):
             return False
-        one_ended = [one.title for one in (self.rules.bound, *dominance) if not one.is_two_ended]
+        choices, instance = (self.rules.bound, *dominance), self._run.instance
+        one_ended = [one.title for one in choices if not sees_suffix(one, instance)]
         for culprit in [*one_ended, *["the search"] * manner.front_only][:1]:
             self._run.note(f"{culprit} is not two-ended, so the search branches at the front only")
         return not one_ended and not manner.front_only
 
-    def _tie(
-        self, walker: Walker, cutters: list[Cutter], between: Between | None
-    ) -> list[BoundCall]:
+    def _tie(self, walker: Walker, cutters: list[Cutter]) -> list[BoundCall]:
         """The last call is the one that the walker makes."""
         if len(cutters) == 1:
-            return [_tie_one(walker, cutters[0], between)]
+            return [self._tie_one(walker, cutters[0])]
         calls, state_begins = [], walker.states.shape[1]
         for cutter in reversed(cutters):
             member = members_walker(walker, cutter.kernel.state_size)
@@ -125,13 +123,21 @@ class Brancher:
             state_begins -= cutter.kernel.state_size
             following = walker.status[[steps.BOUND_ADDRESS, steps.BOUND_BLOCK]].tolist()
             link = Link(member, state_begins, cutter.sees_cuts, *following)
-            calls.append(_tie_one(member, cutter, between))
+            calls.append(self._tie_one(member, cutter))
             calls.append(BoundCall(walker, ask_in_turn, link, cutter.culprit))
         return calls
 
+    def _tie_one(self, walker: Walker, cutter: Cutter) -> BoundCall:
+        kernel, entry = cutter.kernel, steps.bound_current_node
+        with blaming(*cutter.culprit):
+            given = self._shop, kernel.data()
+        return BoundCall(
+            walker, entry, given, cutter.culprit, kernel.function, compiled=kernel.compiled
+        )
+
     def _new_walker(self, cutters: list[Cutter], twins: Times | None = None) -> Walker:
         state_size = sum(cutter.kernel.state_size for cutter in cutters)
-        walker = new_walker(shop_of(self._run.instance), state_size, self._run.signals, twins)
+        walker = new_walker(self._shop, state_size, self._run.signals, twins)
         walker.status[steps.SEES_SUFFIX] = any(cutter.sees_suffix for cutter in cutters)
         return walker
 
@@ -142,21 +148,5 @@ class Brancher:
         return self._cutters[key]
 
     @cached_property
-    def _goal_shop(self) -> GoalShop:
-        return goal_shop_of(self._run.instance)
-
-    @cached_property
     def _twins(self) -> Times:
         return find_twins(self._run.instance)
-
-
-def _tie_one(walker: Walker, cutter: Cutter, between: Between | None) -> BoundCall:
-    kernel, entry = (
-        cutter.kernel,
-        bound_goal_node if cutter.sees_costs else steps.bound_current_node,
-    )
-    with blaming(*cutter.culprit):
-        data = kernel.data()
-    if between and cutter.sees_costs:
-        data = between.shop, between.path, data
-    return BoundCall(walker, entry, data, cutter.culprit, kernel.function, compiled=kernel.compiled)

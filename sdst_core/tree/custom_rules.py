@@ -3,7 +3,8 @@
 import numpy as np
 
 from sdst_core.kernel.answers import as_bound, as_verdict
-from sdst_core.kernel.shop import Node, Shop, shop_of
+from sdst_core.kernel.node import Node
+from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of

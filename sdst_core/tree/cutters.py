@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from sdst_core.kernel.each_child import kernel_of
-from sdst_core.kernel.shop import Kernel
+from sdst_core.kernel.node import Kernel
 from sdst_core.model.instance import Instance
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import Bound, Dominance
@@ -14,25 +14,20 @@ class Cutter(NamedTuple):
     kernel: Kernel
     culprit: tuple[str, Any]
     """The title, and the function in which a fault is to be sought."""
-    sees_costs: bool
     sees_suffix: bool
     sees_cuts: bool
 
 
-def sees_costs(choice: Choice, instance: Instance) -> bool:
-    """Whether it gets a `GoalNode`."""
-    component = choice.component
-    is_wanted = component.kind == "bound" or not instance.is_standard
-    return is_wanted and component.objectives != ("makespan",)
-
-
-def is_under_rules(bound: Choice, instance: Instance) -> bool:
-    """Whether nodes are timed and costed under the goal, and so have no suffix."""
-    return not instance.is_standard or any(sees_costs(one, instance) for one in bound.members)
+def sees_suffix(choice: Choice, instance: Instance) -> bool:
+    """Only the makespan can be timed from the back. A bound for more than that never is."""
+    if choice.component.kind == "dominance" and instance.is_standard:
+        return choice.is_two_ended
+    members = choice.members
+    return any(one.is_two_ended and one.component.objectives == ("makespan",) for one in members)
 
 
 def cutter_of(choice: Choice, instance: Instance) -> Cutter:
-    component, with_costs = choice.component, sees_costs(choice, instance)
+    component = choice.component
     with blaming(choice.title, function := component.function):
         if isinstance(component, Bound | Dominance):
             kernel = kernel_of(
@@ -40,7 +35,6 @@ def cutter_of(choice: Choice, instance: Instance) -> Cutter:
                 choice.all_options,
                 instance,
                 compiled=component.compiled,
-                with_costs=with_costs,
                 drops=isinstance(component, Dominance),
             )
         elif isinstance(kernel := choice(instance), Kernel):
@@ -50,7 +44,6 @@ def cutter_of(choice: Choice, instance: Instance) -> Cutter:
     return Cutter(
         kernel,
         (choice.title, function),
-        sees_costs=with_costs,
-        sees_suffix=choice.is_two_ended and not with_costs,
+        sees_suffix=sees_suffix(choice, instance),
         sees_cuts=isinstance(component, Bound | Dominance),
     )

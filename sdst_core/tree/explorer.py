@@ -35,7 +35,7 @@ class Explorer:
             for call in self._calls:
                 call.raise_failure()
         if status[steps.FOUND] >= 0:
-            run.offer(self.walker.sequence.tolist(), int(status[steps.FOUND]))
+            run.offer(self.walker.sequence.tolist(), value=int(status[steps.FOUND]))
         state.count_nodes(budget - status[steps.BUDGET], status[steps.BOUNDED], reserved)
         status[steps.FOUND], status[steps.BOUNDED] = -1, 0
         if state.incumbent.root_bound is None and status[steps.ROOT_BOUND] >= 0:

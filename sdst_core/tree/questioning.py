@@ -11,6 +11,7 @@ from sdst_core.runtime.run import Run
 from sdst_core.runtime.signals import INCUMBENT
 from sdst_core.tree.bounded_node import BoundedNode, last_bounded
 from sdst_core.tree.branching import Brancher, Manner
+from sdst_core.tree.cutters import sees_suffix
 
 
 class Questioner:
@@ -19,7 +20,7 @@ class Questioner:
     def __init__(self, run: Run, bound: Choice) -> None:
         self._run, self._seen = run, list[BoundedNode]()
         brancher = Brancher(run, TreeRules(bound, dominance=()), self._note)
-        self.is_two_ended = bound.is_two_ended and not brancher.is_under_rules
+        self.is_two_ended = run.instance.is_standard and sees_suffix(bound, run.instance)
         self._stack = brancher.stack(Manner(self.is_two_ended))
 
     def ask(self, node: Subproblem, incumbent: int = UNBOUNDED) -> BoundedNode:

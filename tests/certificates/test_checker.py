@@ -1,4 +1,4 @@
-"""The checker accepts true claims, and no false one however it is dressed up.
+"""The checker accepts true claims, and no false one however it is constrained_instances up.
 
 A certificate has no digest but gzip's own, which `save` makes anew.
 """

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import dressed, plugin_source
+from helpers import constrained_instances, plugin_source
 from sdst_core import (
     Bound,
     FlowshopEvaluator,
@@ -129,7 +129,7 @@ def test_the_bound_at_a_node(tiny):
 
 
 def test_insertions_are_priced_as_the_evaluator_does():
-    for instance in (*awkward_instances(39, max_jobs=9), *dressed(26, 0, 6)):
+    for instance in (*awkward_instances(39, max_jobs=9), *constrained_instances(26, 0, 6)):
         makespan, n = FlowshopEvaluator(instance).makespan, instance.num_jobs
         for size in (n - 1, n // 2, 0):
             job, *part = np.random.default_rng(size).permutation(n)[: size + 1].tolist()

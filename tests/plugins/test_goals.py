@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from helpers import OBJECTIVES, dressed
+from helpers import OBJECTIVES, constrained_instances
 from sdst_core import (
     FlowshopEvaluator,
     Heuristic,
@@ -18,13 +18,13 @@ from sdst_core import (
     tour_of,
 )
 from sdst_core.kernel import UNBOUNDED, bind, inline
+from sdst_core.kernel.pricing.tables import tables_of
 from sdst_core.model.evaluator import judge
 from sdst_core.testing import assert_conforms
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
-from sdst_fast.chance import below
-from sdst_fast.general.cooling import Cooler
-from sdst_fast.general.plan import coarse_of
+from sdst_fast.heuristics.annealing.cooling import Cooler
+from sdst_fast.heuristics.chance import below
 
 DATED = {"release_dates": True, "due_dates": True, "weights": True}
 
@@ -77,7 +77,7 @@ def test_a_form_that_the_step_does_not_have_is_caught():
     ids=str,
 )
 def test_proofs_where_dominance_acts(options):
-    for instance in dressed(54, seed=5, max_jobs=8):
+    for instance in constrained_instances(54, seed=5, max_jobs=8):
         oracle, goal = Oracle(instance), goal_options(instance)
         if oracle.optimum == UNBOUNDED:
             with pytest.raises(InputError, match="leave no order"):
@@ -105,18 +105,18 @@ def test_no_node_on_a_good_sequence_is_cut(objective, buffers):
 def test_the_annealer_knows_what_its_sequence_costs():
     def check(run):
         instance, random = run.instance, np.random.default_rng(0)
-        coarse, goal = coarse_of(instance), instance.goal
+        tables, goal = tables_of(instance), instance.goal
         free = [job for job in range(instance.num_jobs) if job not in goal.first + goal.last]
         run.offer([*goal.first, *free, *goal.last])
-        if coarse.grain == 1 and len(free) > 1 and not run.should_stop():
-            cooler = Cooler(run, coarse, random)
+        if len(free) > 1 and not run.should_stop():
+            cooler = Cooler(run, tables, random)
             outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.1, [0, 0.5, 1])
             value = judge(FlowshopEvaluator(instance), outcome.sequence)[0]
             assert value == (UNBOUNDED if outcome.fault else outcome.cost), instance.name
             checked.append(instance)
 
     checked, heuristic = [], Heuristic("check", check, objectives="all", rules="all")
-    for instance in dressed(150, seed=6, max_jobs=40):
+    for instance in constrained_instances(150, seed=6, max_jobs=40):
         try:
             solve(instance, **goal_options(instance), heuristic=heuristic, node_limit=200)
         except InputError as error:
@@ -143,7 +143,7 @@ def test_compiled_random_numbers_wrap_around():
 
 
 def test_a_tour_costs_what_its_sequence_does():
-    tours = [one for one in dressed(300, seed=7, max_jobs=5) if is_tour(one)]
+    tours = [one for one in constrained_instances(300, seed=7, max_jobs=5) if is_tour(one)]
     assert len(tours) > 40
     for instance in tours:
         (cost, allowed), oracle, n = tour_of(instance), Oracle(instance), instance.num_jobs

@@ -1,6 +1,6 @@
 import pytest
 
-from helpers import dressed
+from helpers import constrained_instances
 from sdst_core import Bound, FlowshopEvaluator, generate, read, solve
 from sdst_core.solver import cross_check
 from sdst_core.testing import awkward_instances
@@ -47,7 +47,7 @@ def test_a_large_instance_is_checked_on_windows(jobs, options):
 
 
 def test_right_components_never_disagree_under_other_goals():
-    for instance in dressed(12, 1, 16):
+    for instance in constrained_instances(12, 1, 16):
         if not len(instance.forbidden_pairs):
             options = {"preset": "fast", "node_limit": 20, **goal_options(instance)}
             assert solve(instance, cross_check=True, **options).cross_check.verdict != "disagree"

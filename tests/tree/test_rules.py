@@ -122,11 +122,10 @@ def test_a_checkpoint_keeps_to_its_dominance_rules(tmp_path):
         solve(LONG, **options)
 
 
-def test_work_at_both_ends_is_resumed_rightly_or_refused(tmp_path, optimum):
+def test_work_at_both_ends_is_resumed_by_one_ended_methods(tmp_path, optimum):
     options = {"checkpoint": tmp_path / "state", "heuristic": "none"}
     solve(LONG, bound="machine", branching="alternate", node_limit=20, **options)
-    with pytest.raises(InputError, match="jobs at the back"):
-        solve(LONG, bound="positions", **options)
+    assert solve(LONG, bound="positions", node_limit=20_000, **options).lower_bound <= optimum
     result = solve(LONG, bound="weighted-assignment", search="forward", **options)
     assert result.makespan == result.lower_bound == optimum
 

@@ -1,17 +1,17 @@
 """The assignment problem, by column reduction and shortest augmenting paths.
 
 The duals are feasible at every step, so their sum is a lower bound wherever the work stops.
-Nothing overflows: costs are at most huge/32, row duals begin within huge/16, and the duals rise
-by at most huge/8 in all.
+`least_assignment` begins from nothing, and `reduce_columns` with `augment` from a parent's duals.
+Nothing overflows there: costs are at most huge/32, row duals begin within huge/16, and the duals
+rise by at most huge/8 in all.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.kernel import halted, inline
-from sdst_fast.bounds.slots import Slots, State
-from sdst_fast.lanes import (
+from sdst_core.kernel import UNBOUNDED, halted, inline
+from sdst_core.kernel.lanes import (
     LANES,
     Array,
     aligned,
@@ -21,14 +21,18 @@ from sdst_fast.lanes import (
     load,
     maximum,
     minimum,
+    padded,
     put,
     spread,
     store,
     total,
     where,
 )
+from sdst_fast.bounds.slots import Slots, State
 
 UNMATCHED = -1
+FORBIDDEN = 4 * UNBOUNDED
+_FAR = 2**61
 # How `augment` ends.
 SOLVED, CUT_SHORT, TOO_DEAR = range(3)
 
@@ -48,7 +52,8 @@ class Assignment(NamedTuple):
     settled: Array
 
 
-def new_assignment(count: int, dtype: type) -> Assignment:
+def new_assignment(size: int, dtype: type) -> Assignment:
+    count = padded(size)
     return Assignment(
         cost=aligned((count, count), dtype),
         column_duals=aligned(count, dtype),
@@ -60,6 +65,36 @@ def new_assignment(count: int, dtype: type) -> Assignment:
         pending=aligned(count + 1, np.int64),
         settled=aligned((count, 2), np.int64),
     )
+
+
+@inline
+def least_assignment(
+    problem: Assignment, row_duals: Array, size: int, limit: int, signals: Array
+) -> int:
+    """A lower bound on the cheapest assignment: exact, unless it reaches `limit` or is halted.
+
+    The costs have 64 bits, and are from 0 to UNBOUNDED, or FORBIDDEN. An assignment that uses a
+    cell costs at least the bound and what the cell costs beyond its two duals.
+    """
+    value, blocks = 0, -(-size // LANES)
+    for begin in range(0, size, LANES):
+        store(problem.column_duals, begin, 0)
+        store(problem.row_of, begin, UNMATCHED)
+        store(problem.column_of, begin, UNMATCHED)
+    for row in range(size):
+        lowest = spread(row_duals, _FAR)
+        for begin in range(0, size, LANES):
+            in_use = (1 << min(LANES, size - begin)) - 1
+            costs = where(in_use, load(problem.cost, (row, begin)), _FAR // 2)
+            store(problem.cost, (row, begin), costs)
+            lowest = minimum(lowest, costs)
+        put(row_duals, row, least(lowest))
+        value = min(limit, value + least(lowest))
+    for row in range(size):
+        if value >= limit or (blocks > 4 and halted(signals)):
+            break
+        value += _shortest_path(row_duals, problem, row, blocks, _FAR, limit - value - 1)
+    return min(value, limit)
 
 
 @inline
@@ -117,7 +152,7 @@ def augment(
         if blocks > 4 and halted(signals):
             return CUT_SHORT, rise
         start = get(problem.pending, index)
-        length = _shortest_path(state, slots, problem, start, blocks, limit - rise)
+        length = _shortest_path(state.row_duals, problem, start, blocks, slots.huge, limit - rise)
         if rise + length > limit:
             hopeless = rise + length > room or length > slots.huge // 2
             return TOO_DEAR if hopeless else CUT_SHORT, rise
@@ -127,10 +162,9 @@ def augment(
 
 @inline
 def _shortest_path(
-    state: State, slots: Slots, problem: Assignment, start: int, blocks: int, limit: int
+    duals: Array, problem: Assignment, start: int, blocks: int, far: int, limit: int
 ) -> int:
     """Dijkstra from one row to a free column. Within `limit`, the duals and matching follow."""
-    duals, far = state.row_duals, slots.huge
     for block in range(blocks):
         store(problem.distance, block * LANES, far)
         store(problem.reached_at, block * LANES, 0)

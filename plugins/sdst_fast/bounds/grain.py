@@ -9,7 +9,7 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Node, Shop, inline, shop_of
-from sdst_fast.lanes import Array, aligned, get, put
+from sdst_core.kernel.lanes import Array, aligned, get, put
 
 _FINE_ENOUGH = 100  # grains in the spread of the processing times
 
@@ -37,7 +37,7 @@ def grain_for(instance: Instance, needed: int) -> int:
 def coarse_shop(instance: Instance, ticks: int) -> Shop:
     shop = shop_of(instance)
     if ticks == 1:
-        return shop
+        return Shop(shop.processing, shop.setup, shop.waits)
     processing, setup = shop.processing // ticks, shop.setup // ticks
     processing.flags.writeable = setup.flags.writeable = False  # as the kernel's type has them
     return Shop(processing, setup, shop.waits)
@@ -70,4 +70,6 @@ def in_grains(node: Node, grain: Grain) -> Node:
         node.state,
         node.fresh,
         node.signals,
+        node.cost,
+        node.capped_cost,
     )

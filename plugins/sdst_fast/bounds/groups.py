@@ -9,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, inline
-from sdst_fast.bounds.clusters import Cuts
-from sdst_fast.bounds.slots import Slots, State, set_member
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     LANES,
     Array,
     aligned,
@@ -22,6 +20,8 @@ from sdst_fast.lanes import (
     put,
     store,
 )
+from sdst_fast.bounds.clusters import Cuts
+from sdst_fast.bounds.slots import Slots, State, set_member
 
 FRONT, BACK = range(2)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Children, Kernel, Node, Shop, find_twins, inline, shop_of
+from sdst_core.kernel.lanes import LANES, aligned, get, padded, put
 from sdst_fast.bounds.assignment import new_assignment
 from sdst_fast.bounds.clusters import cuts_for
 from sdst_fast.bounds.grain import Grain, coarse_shop, grain_for, in_grains, new_grain
@@ -29,7 +30,6 @@ from sdst_fast.bounds.slots import (
     unseat_placed_job,
 )
 from sdst_fast.bounds.weighted import SCALE, Weighted, bound_by_assignment, hint_size
-from sdst_fast.lanes import LANES, aligned, get, padded, put
 
 
 class Workspace(NamedTuple):

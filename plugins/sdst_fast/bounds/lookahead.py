@@ -11,10 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, extend_front, extend_tail, halted, inline
-from sdst_fast.bounds.assignment import Assignment
-from sdst_fast.bounds.groups import BACK, FRONT, Groups, copy_to_twins
-from sdst_fast.bounds.slots import Slots, State, cell
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     LANES,
     Array,
     Lanes,
@@ -29,6 +26,9 @@ from sdst_fast.lanes import (
     spread,
     store,
 )
+from sdst_fast.bounds.assignment import Assignment
+from sdst_fast.bounds.groups import BACK, FRONT, Groups, copy_to_twins
+from sdst_fast.bounds.slots import Slots, State, cell
 
 FIRST_DEPTH, MAX_DEPTH = 7, 12
 _OVERDRAFT = 20  # where a proof is in reach, giving up costs more nodes than going on costs steps

@@ -1,8 +1,7 @@
 """The one-machine test."""
 
 from sdst_core.kernel import Node, inline
-from sdst_fast.bounds.slots import Slots, State
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     LANES,
     get,
     least,
@@ -14,6 +13,7 @@ from sdst_fast.lanes import (
     total,
     where,
 )
+from sdst_fast.bounds.slots import Slots, State
 
 
 @inline

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, inline
-from sdst_fast.bounds.slots import Slots, State, cell
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     LANES,
     Array,
     aligned,
@@ -19,6 +18,7 @@ from sdst_fast.lanes import (
     store,
     where,
 )
+from sdst_fast.bounds.slots import Slots, State, cell
 
 _FAVOURITES = 5
 # The columns of `Pairs.steps`.

@@ -11,7 +11,7 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Children, Kernel, Node, Shop, halted, inline, shop_of
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     Array,
     aligned,
     first_lane,

@@ -12,18 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, halted, inline
-from sdst_fast.bounds.assignment import SOLVED, TOO_DEAR, Assignment, augment, reduce_columns
-from sdst_fast.bounds.groups import BACK, FRONT, Groups, seat_charges, seat_groups
-from sdst_fast.bounds.lookahead import (
-    FIRST_DEPTH,
-    Lookahead,
-    View,
-    look_ahead,
-    measure_idle_time,
-    next_depth,
-)
-from sdst_fast.bounds.slots import Slots, State, cell, drop_hopeless_ends
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     LANES,
     Array,
     Lanes,
@@ -38,6 +27,17 @@ from sdst_fast.lanes import (
     total,
     where,
 )
+from sdst_fast.bounds.assignment import SOLVED, TOO_DEAR, Assignment, augment, reduce_columns
+from sdst_fast.bounds.groups import BACK, FRONT, Groups, seat_charges, seat_groups
+from sdst_fast.bounds.lookahead import (
+    FIRST_DEPTH,
+    Lookahead,
+    View,
+    look_ahead,
+    measure_idle_time,
+    next_depth,
+)
+from sdst_fast.bounds.slots import Slots, State, cell, drop_hopeless_ends
 
 SCALE_BITS = 11
 SCALE = 1 << SCALE_BITS

@@ -2,43 +2,85 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import Run
-from sdst_core.kernel import UNBOUNDED, bind, halted, inline
-from sdst_fast.chance import below
+from sdst_core import FlowshopEvaluator, Run
+from sdst_core.kernel import UNBOUNDED, Pricer, bind, halted, inline, insertion_values, pricer_for
+from sdst_core.kernel.lanes import Array, aligned, first_lane, get, least, load, put, where
+from sdst_fast.heuristics.chance import below
 from sdst_fast.heuristics.insertion import Sweep, new_sweep, sweep
 from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
-from sdst_fast.lanes import Array, aligned, first_lane, get, least, load, put, where
 
-# The rows of `Chain.sequences` and the entries of `Chain.makespans`.
+# The rows of `Chain.sequences` and the entries of `Chain.values`.
 TRIAL, CURRENT, BEST = range(3)
 _PADDING = 2
+_NONE_YET = 2**63 - 1
 _CELLS_PER_SLICE = 2_000_000
+_SLOWDOWN_IN_PYTHON = 300
 
 
 class Chain(NamedTuple):
     sequences: Array
-    makespans: Array
+    values: Array
     removed: Array
     random: Array
+    temperature: Array
     mean_removed: int
-    temperature: float
 
 
 @inline
-def _iterate(tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Array) -> int:
-    """Do whole iterations until `sweeps` sweeps are used, and return how many were.
+def iterate_by_places(pricer: Pricer, chain: Chain, moves: int, signals: Array) -> int:
+    """Do whole iterations until `moves` jobs have been put in, and return how many were."""
+    trial, n, used = chain.sequences[TRIAL], len(chain.removed), 0
+    while used < moves:
+        waiting, job, idle_jobs = _remove_jobs(chain), below(chain.random, n), 0
+        value = chain.values[CURRENT]
+        while waiting or idle_jobs < n:
+            if halted(signals):
+                if waiting:
+                    return used
+                break
+            job, size = (
+                chain.removed[waiting - 1] if waiting else (job + 1) % n,
+                n - max(1, waiting),
+            )
+            if not waiting:
+                _take_out(trial, n, job)
+            values = insertion_values(pricer, trial[_PADDING : _PADDING + size], job)
+            place = _best_place(values, below(chain.random, size + 1))
+            _insert(trial, size, job, place)
+            idle_jobs = 0 if waiting or values[place] < value else idle_jobs + 1
+            value, waiting, used = values[place], max(0, waiting - 1), used + 1
+        _judge(chain, value)
+    return used
+
+
+@inline
+def _best_place(values: Array, start: int) -> int:
+    """Of equal ones the next from `start` on, so that the search drifts across plateaus."""
+    best = start
+    for step in range(len(values)):
+        place = start + step - len(values) * (start + step >= len(values))
+        best = place if get(values, place) < get(values, best) else best
+    return best
+
+
+@inline
+def iterate_by_sweeps(
+    tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Array
+) -> int:
+    """The same for the standard makespan, where one sweep prices a whole vector of jobs.
 
     One loop does both the rebuilding and the local search, so that the sweep is compiled once.
     """
-    trial, makespans, n = chain.sequences[TRIAL], chain.makespans, len(chain.removed)
+    trial, n = chain.sequences[TRIAL], len(chain.removed)
     blocks, used = -(-n // work.lanes), 0
     while used < sweeps:
         waiting = _remove_jobs(chain)
-        block, idle_blocks, makespan = below(chain.random, blocks), 0, makespans[CURRENT]
+        block, idle_blocks, makespan = below(chain.random, blocks), 0, chain.values[CURRENT]
         while waiting or idle_blocks < blocks:
             if halted(signals):
                 if waiting:
@@ -59,7 +101,8 @@ def _iterate(tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Ar
             if least(moves) < makespan:
                 makespan, idle_blocks = least(moves), 0
                 lane = first_lane(moves == makespan)
-                _move(trial, n, begin + lane, get(work.positions, lane))
+                before, home = get(work.positions, lane), _take_out(trial, n, begin + lane)
+                _insert(trial, n - 1, begin + lane, before - (before > home))
             else:
                 idle_blocks += 1
             block = (block + 1) % blocks
@@ -71,7 +114,7 @@ def _iterate(tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Ar
 def _remove_jobs(chain: Chain) -> int:
     trial, n = chain.sequences[TRIAL], len(chain.removed)
     _copy(chain, CURRENT, TRIAL)
-    if chain.makespans[BEST] == UNBOUNDED:
+    if chain.values[BEST] == _NONE_YET:
         return 0  # the first iteration only improves the start
     count = min(n - 1, (chain.mean_removed + 1) // 2 + below(chain.random, chain.mean_removed + 1))
     adjacent = below(chain.random, 2)  # half of the time they are neighbours
@@ -99,12 +142,13 @@ def _insert(sequence: Array, size: int, job: int, position: int) -> None:
 
 
 @inline
-def _move(sequence: Array, size: int, job: int, before: int) -> None:
+def _take_out(sequence: Array, size: int, job: int) -> int:
+    """Return where it was."""
     position = 0
     while get(sequence, _PADDING + position) != job:
         position += 1
     _delete(sequence, size, position)
-    _insert(sequence, size - 1, job, before - (before > position))
+    return position
 
 
 @inline
@@ -114,52 +158,75 @@ def _copy(chain: Chain, source: int, target: int) -> None:
 
 
 @inline
-def _judge(chain: Chain, makespan: int) -> None:
-    loss = makespan - chain.makespans[CURRENT]
-    if loss <= 0 or below(chain.random, 2**30) < 2**30 * math.exp(-loss / chain.temperature):
+def _judge(chain: Chain, value: int) -> None:
+    loss = value - chain.values[CURRENT]
+    if loss <= 0 or below(chain.random, 2**30) < 2**30 * math.exp(-loss / chain.temperature[0]):
         _copy(chain, TRIAL, CURRENT)
-        chain.makespans[CURRENT] = makespan
-    if makespan < chain.makespans[BEST]:
+        chain.values[CURRENT] = value
+    if value < chain.values[BEST]:
         _copy(chain, TRIAL, BEST)
-        chain.makespans[BEST] = makespan
+        chain.values[BEST] = value
 
 
 def run_greedy(run: Run, removed: int, temperature: float) -> None:
     """One chain for each thread, all from the incumbent."""
-    instance, (n, m) = run.instance, run.instance.processing.shape
-    dtype = narrowest_type((n + m) * longest_step(instance), np.uint16, np.int32, np.int64)
-    tables = tables_for(run, dtype, entering=True)
-    if tables is None:
+    instance, goal, n = run.instance, run.instance.goal, run.instance.num_jobs
+    longest_first = np.argsort(-instance.processing.sum(axis=1), kind="stable").tolist()
+    unpinned = (job for job in longest_first if job not in goal.pinned)
+    start = run.sequence or [*goal.first, *unpinned, *goal.last]
+    start_value = run.offer(start)
+    is_standard = instance.is_standard and type(run.evaluator) is FlowshopEvaluator
+    if not (slice_of := (_by_sweeps if is_standard else _by_places)(run)):
         return
-    spread = instance.processing.std() + instance.setups[:, :20].std()
     heat = min(3.0, 50 / n) if n < 50 else (50 / n) ** 0.7  # few jobs need more to leave a valley
-    start = run.sequence or np.argsort(-instance.processing.sum(axis=1), kind="stable").tolist()
-    start_makespan = run.offer(start)
-    sweeps = max(1, _CELLS_PER_SLICE // (n * (m + 4) + 200))
-    if run.budget is None:
-        sweeps = min(sweeps, 100 + n**4 // 100)  # a small instance is proven sooner than polished
-    seeds = np.random.default_rng([run.seed, start_makespan]).integers(2**62, size=run.threads)
+    heat *= temperature * (instance.processing.std() + instance.setups[:, :20].std())
+    seeds = np.random.default_rng([run.seed, start_value]).integers(2**62, size=run.threads)
 
     def work(thread: int) -> None:
         chain = Chain(
             sequences=aligned((3, n + _PADDING + 1), np.int64),
-            makespans=aligned(3, np.int64),
+            values=aligned(3, np.int64),
             removed=aligned(n, np.int64),
             random=aligned(1, np.int64),
+            temperature=aligned(1, np.float64),
             mean_removed=removed,
-            temperature=max(1e-9, float(temperature * spread * heat)),
         )
         chain.sequences[:], chain.random[0] = n, seeds[thread]
         chain.sequences[CURRENT, _PADDING:-1] = start
-        chain.makespans[[CURRENT, BEST]] = start_makespan, UNBOUNDED
-        scratch = new_sweep(tables, min(int(np.iinfo(dtype).max), UNBOUNDED))
-        advance = bind(_iterate, tables, scratch, chain, sweeps, run.signals)
-        slices = itertools.count() if run.budget is not None else range(min(n // 3 + 1, 10))
-        for _ in slices:
-            advance()
-            if (best := int(chain.makespans[BEST])) < run.makespan:
-                run.offer(chain.sequences[BEST, _PADDING:-1].tolist(), best)
+        chain.values[[CURRENT, BEST]] = start_value, _NONE_YET
+        one_slice = slice_of(chain)
+        for _ in itertools.count() if run.budget is not None else range(min(n // 3 + 1, 10)):
+            # The heat is in ticks, and a tick is worth about so much of the objective.
+            chain.temperature[0] = max(1e-9, heat * run.value / max(1, run.makespan))
+            one_slice()
+            if (best := int(chain.values[BEST])) < run.value:
+                run.offer(chain.sequences[BEST, _PADDING:-1].tolist(), value=best)
             if run.should_stop():
                 break
 
     run.in_parallel(work)
+
+
+def _by_sweeps(run: Run) -> Callable[[Chain], Callable[[], int]] | None:
+    """None if the run stops first."""
+    n, m = run.instance.processing.shape
+    dtype = narrowest_type((n + m) * longest_step(run.instance), np.uint16, np.int32, np.int64)
+    if (tables := tables_for(run, dtype, entering=True)) is None:
+        return None
+    never, sweeps = min(int(np.iinfo(dtype).max), UNBOUNDED), _steps(run, n * (m + 4))
+    return lambda chain: bind(
+        iterate_by_sweeps, tables, new_sweep(tables, never), chain, sweeps, run.signals
+    )
+
+
+def _by_places(run: Run) -> Callable[[Chain], Callable[[], int]]:
+    n, m = run.instance.processing.shape
+    slowdown = 1 if type(run.evaluator) is FlowshopEvaluator else _SLOWDOWN_IN_PYTHON
+    moves = _steps(run, n * (n // 32 + 1) * (m + 4) * slowdown)
+    return lambda chain: bind(iterate_by_places, pricer_for(run), chain, moves, run.signals)
+
+
+def _steps(run: Run, cells: int) -> int:
+    """For one slice. Without a budget, a small instance is proven sooner than polished."""
+    steps = max(1, _CELLS_PER_SLICE // (cells + 200))
+    return steps if run.budget is not None else min(steps, 100 + run.instance.num_jobs**4 // 100)

@@ -8,8 +8,7 @@ next to the job that they leave out.
 from typing import NamedTuple
 
 from sdst_core.kernel import inline
-from sdst_fast.heuristics.tables import Tables
-from sdst_fast.lanes import (
+from sdst_core.kernel.lanes import (
     Array,
     aligned,
     get,
@@ -21,6 +20,7 @@ from sdst_fast.lanes import (
     store,
     where,
 )
+from sdst_fast.heuristics.tables import Tables
 
 
 class Sweep(NamedTuple):

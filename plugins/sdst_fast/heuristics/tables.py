@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core import Instance, Run
-from sdst_core.kernel import find_twins, shop_of
-from sdst_fast.lanes import Array, aligned, lane_count, padded
+from sdst_core.kernel import shop_of
+from sdst_core.kernel.lanes import Array, aligned, lane_count, padded
 
 
 class Tables(NamedTuple):
@@ -16,8 +16,6 @@ class Tables(NamedTuple):
     """``[previous, machine, job]``; row n holds the initial setups."""
     entering: Array
     """``[following, machine, job]``; row n is zero. The beam leaves it empty."""
-    next_twin: Array
-    """``[job]``: the next job that is interchangeable with it, or 0."""
     waits: Array
     """``[machine]``: all bits set where a setup waits for the job."""
 
@@ -44,7 +42,6 @@ def tables_for(
         processing=aligned((m, width), dtype),
         leaving=aligned((n + 1, m, width), dtype),
         entering=aligned((n + 1 if entering else 0, m, width), dtype),
-        next_twin=_next_twins(run.instance),
         waits=-shop.waits,
     )
     tables.processing[:, :n] = shop.processing.T
@@ -55,15 +52,6 @@ def tables_for(
         if entering:
             tables.entering[job, :, :n] = shop.setup[:n, job].T
     return tables
-
-
-def _next_twins(instance: Instance) -> Array:
-    twins = find_twins(instance)
-    following = np.zeros_like(twins)
-    for leader in np.unique(twins[twins >= 0]):
-        jobs = np.flatnonzero(twins == leader)
-        following[jobs[:-1]] = jobs[1:]
-    return following
 
 
 def narrowest_type(largest: int, *candidates: type) -> type:

@@ -1,1 +1,0 @@
-"""Heuristics and a bound for every objective and rule."""

@@ -1,0 +1,207 @@
+"""One chain of annealing: take a block of jobs out, and draw its new place by Boltzmann's law."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sdst_core.kernel import UNBOUNDED, halted, inline
+from sdst_core.kernel.lanes import (
+    LANES,
+    Array,
+    aligned,
+    convert,
+    first_lane,
+    get,
+    least,
+    load,
+    maximum,
+    put,
+    where,
+)
+from sdst_core.kernel.pricing.moves import price_arcs, price_exchanges, price_insertions
+from sdst_core.kernel.pricing.plan import (
+    SIZE,
+    TAILS_FROM,
+    Plan,
+    job_before,
+    new_plan,
+    note_change,
+    put_in,
+    take_out,
+    time_window,
+)
+from sdst_core.kernel.pricing.tables import Tables
+from sdst_core.kernel.pricing.trials import Trials, new_trials
+from sdst_fast.heuristics.chance import below
+
+# The entries of `Chain.tally`.
+COST, FAULT, BEST_COST, CURSOR, MOVES, UPHILL, WORK = range(7)
+_NEVER = 2**62
+_POINTS = 256  # for each tick, so that noise below one tick counts
+_NOISES = 4096
+# How often, in per cent, a move is of each kind. A block is otherwise one job.
+_EXCHANGES, _FAR_EXCHANGES = 35, 30
+_SHORT_BLOCKS, _FAMILY_BLOCKS, _LONG_BLOCKS, _REVERSALS = 30, 30, 3, 15
+_FAR_JOBS, _FAR_BLOCKS = 25, 60
+_NEARBY = 2 * LANES
+
+
+class Chain(NamedTuple):
+    """A sequence's fault is how far it is from keeping the rules. It comes before its cost."""
+
+    plan: Plan
+    trials: Trials
+    block: Array
+    best: Array
+    tally: Array
+    temperature: Array
+    noise: Array
+    """Gumbel's distribution: the least of costs less such noise is a draw by Boltzmann's law."""
+    random: Array
+
+
+def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
+    n = len(tables.shop.processing)
+    return Chain(
+        plan=new_plan(tables),
+        trials=new_trials(tables),
+        block=aligned(n, np.int64),
+        best=aligned(n, np.int64),
+        tally=aligned(WORK + 1, np.int64),
+        temperature=aligned(1, np.float32),
+        noise=random.gumbel(size=_NOISES + LANES).astype(np.float32),
+        random=random.integers(2**62, size=1),
+    )
+
+
+def restart(chain: Chain, sequence: Sequence[int]) -> None:
+    chain.best[:] = sequence
+    chain.plan.jobs[:], chain.plan.extent[:] = len(sequence), 0
+    chain.plan.extent[TAILS_FROM] = len(sequence)
+    chain.tally[[COST, FAULT, BEST_COST]] = UNBOUNDED, _NEVER - 1, UNBOUNDED
+
+
+@inline
+def anneal(tables: Tables, chain: Chain, work: int, signals: Array) -> int:
+    """Make moves until about `work` steps of 16 lanes are spent."""
+    plan, tally, n = chain.plan, chain.tally, len(chain.best)
+    tally[MOVES] = tally[UPHILL] = tally[WORK] = 0
+    while tally[WORK] < work and not halted(signals):
+        if plan.extent[SIZE]:
+            _move(tables, chain)
+        else:  # after a restart
+            put_in(tables, plan, 0, chain.best, n)
+        if tally[FAULT] == 0 and tally[COST] < tally[BEST_COST]:
+            tally[BEST_COST] = tally[COST]
+            for position in range(n):
+                put(chain.best, position, get(plan.jobs, position))
+    return 0
+
+
+class _Choice(NamedTuple):
+    fault: int
+    score: int
+    cost: int
+    place: int
+
+
+@inline
+def _move(tables: Tables, chain: Chain) -> None:
+    """Moves begin at one position after another, so that most heads and tails stay good."""
+    shop, plan, tally = tables.shop, chain.plan, chain.tally
+    low, high = len(shop.first), plan.extent[SIZE] - len(shop.last)
+    home = tally[CURSOR] = tally[CURSOR] + 1 if low <= tally[CURSOR] < high - 1 else low
+    noise = get(chain.noise, below(chain.random, _NOISES)) * chain.temperature[0] * _POINTS
+    choice = _Choice(tally[FAULT], tally[COST] * _POINTS - int(noise), tally[COST], -1)
+    counts_arcs = tables.has_forbidden_pairs or shop.objective.is_setups or shop.capped.is_setups
+    if home + 2 < high and not counts_arcs and below(chain.random, 100) < _EXCHANGES:
+        choice = _exchange(tables, chain, home, high - 1, choice)
+    else:
+        count = _block_length(tables, chain, home, min(high - home, high - low - 1))
+        choice = _reinsert(tables, chain, home, count, choice)
+    tally[MOVES] += 1
+    tally[UPHILL] += choice.cost > tally[COST]
+    tally[COST], tally[FAULT] = choice.cost, choice.fault
+
+
+@inline
+def _block_length(tables: Tables, chain: Chain, home: int, longest: int) -> int:
+    setup, jobs, random = tables.shop.total_setup, chain.plan.jobs, chain.random
+    count, kind = 1, below(random, 100)
+    if kind < _SHORT_BLOCKS:
+        count = 1 + below(random, min(longest, 2 + below(random, 6)))
+    elif kind < _SHORT_BLOCKS + _FAMILY_BLOCKS:  # up to a changeover as dear as the one before it
+        dear = setup[job_before(tables, chain.plan, home), jobs[home]] * 3 // 4
+        while count < longest and (
+            setup[jobs[home + count - 1], jobs[home + count]] < dear or not below(random, 4)
+        ):
+            count += 1
+    elif kind < _SHORT_BLOCKS + _FAMILY_BLOCKS + _LONG_BLOCKS:
+        count = 1 + below(random, longest)
+    return count
+
+
+@inline
+def _reinsert(tables: Tables, chain: Chain, home: int, count: int, choice: _Choice) -> _Choice:
+    """Take a block out, perhaps reverse it, and put it back anywhere or nearby."""
+    shop, plan, block, random = tables.shop, chain.plan, chain.block, chain.random
+    for step in range(count):
+        put(block, step, get(plan.jobs, home + step))
+    take_out(tables, plan, home, count)
+    low, high = len(shop.first), plan.extent[SIZE] - len(shop.last)
+    if below(random, 100) >= (_FAR_JOBS if count < 3 else _FAR_BLOCKS):
+        low = max(low, min(home - below(random, _NEARBY), high + 1 - _NEARBY))
+        high = min(high, low + _NEARBY - 1)
+    is_reversed = count > 1 and below(random, 100) < _REVERSALS
+    _reverse(block, count if is_reversed else 0)
+    time_window(tables, plan, low + 1, high + 1)
+    for begin in range(low, high + 1, LANES):
+        price_insertions(tables, plan, chain.trials, block, count, begin)
+        price_arcs(tables, plan, chain.trials, block, count, begin)
+        chain.tally[WORK] += count + 20 + (0 if tables.only_makespan else plan.extent[SIZE] - begin)
+        offered = (1 << min(LANES, high + 1 - begin)) - 1
+        if begin <= home < begin + LANES and not is_reversed and chain.tally[COST] < UNBOUNDED:
+            offered &= ~(1 << (home - begin))
+        choice = _draw(tables, chain, begin, offered, choice)
+    _reverse(block, count if is_reversed and choice.place < 0 else 0)
+    put_in(tables, plan, home if choice.place < 0 else choice.place, block, count)
+    return choice
+
+
+@inline
+def _exchange(tables: Tables, chain: Chain, home: int, high: int, choice: _Choice) -> _Choice:
+    """Swap a job with one of 16 neighbours further on."""
+    plan, begin = chain.plan, home + 2
+    if below(chain.random, 100) < _FAR_EXCHANGES:
+        begin += below(chain.random, max(1, high - begin - LANES + 2))
+    high = min(high, begin + LANES - 1)
+    time_window(tables, plan, begin + 2, high + 2)
+    price_exchanges(tables, plan, chain.trials, home, begin)
+    chain.tally[WORK] += 30 + (high if tables.only_makespan else plan.extent[SIZE]) - home
+    choice = _draw(tables, chain, begin, (1 << high + 1 - begin) - 1, choice)
+    if choice.place >= 0:
+        plan.jobs[home], plan.jobs[choice.place] = plan.jobs[choice.place], plan.jobs[home]
+        note_change(tables, plan, home, choice.place + 1)
+    return choice
+
+
+@inline
+def _draw(tables: Tables, chain: Chain, begin: int, offered: int, choice: _Choice) -> _Choice:
+    """The better of the choice so far and the best lane, each with its noise."""
+    costs, heat = chain.trials.costs, chain.temperature[0] * _POINTS
+    excess = maximum(load(costs, (1, 0)) - tables.shop.cap, 0)
+    faults = where(offered, excess + load(costs, (2, 0)) * UNBOUNDED, _NEVER)
+    noise = convert(costs, load(chain.noise, below(chain.random, _NOISES)) * heat)
+    scores = load(costs, (0, 0)) * _POINTS - noise
+    scores = where(faults == least(faults), scores, _NEVER)
+    if (least(faults), least(scores)) < (choice.fault, choice.score):
+        lane = first_lane(scores == least(scores))
+        return _Choice(least(faults), least(scores), get(costs, (0, lane)), begin + lane)
+    return choice
+
+
+@inline
+def _reverse(block: Array, count: int) -> None:
+    for step in range(count // 2):
+        block[step], block[count - 1 - step] = block[count - 1 - step], block[step]

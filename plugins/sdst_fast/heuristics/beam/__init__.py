@@ -1,0 +1,1 @@
+"""Beam search, with one ranking for the standard makespan and one for the rest."""

@@ -1,0 +1,103 @@
+"""Beam search beyond the standard makespan: how it ranks nodes."""
+
+import numpy as np
+
+from sdst_core.kernel import Shop
+from sdst_core.kernel.lanes import Array, aligned, padded
+from sdst_fast.heuristics.beam.by_cost_kernel import Guide, Nodes, Tables, search
+
+_SETTINGS = 11
+
+
+def tables_of(shop: Shop) -> Tables:
+    n = len(shop.processing)
+    width = padded(n)
+
+    def floats(values: Array) -> Array:
+        table = aligned((*values.shape[:-1], width), np.float32)
+        table[..., :n] = values
+        return table
+
+    def bits(flags: Array) -> Array:
+        wide = np.pad(flags, ((0, 0), (0, width - n)))
+        return np.packbits(wide, axis=1, bitorder="little").view("<u2").astype(np.uint16)
+
+    permitted = np.ones((n, n), dtype=bool)
+    permitted[:, shop.last] = permitted[n - len(shop.last) :] = False
+    permitted[np.arange(n - len(shop.last), n), shop.last] = True
+    return Tables(
+        shop,
+        processing=floats(shop.processing.T),
+        leaving=floats(shop.setup[:, :n].transpose(0, 2, 1)),
+        release=floats(shop.release),
+        rate=floats(shop.objective.rate),
+        successors=bits(shop.allowed[:, :n]),
+        permitted=bits(permitted),
+    )
+
+
+class ByCost:
+    def __init__(self, shop: Shop) -> None:
+        (n, m), self._shop = shop.processing.shape, shop
+        self.search, self.tables = search, tables_of(shop)
+        self.settings, self.is_mirrored = _SETTINGS + m, False
+        between = shop.total_setup[:n, :n] / m
+        np.fill_diagonal(between, between.max())
+        few = min(n, max(3, n // 10))
+        self._cheap_setups = (
+            sum(
+                np.partition(matrix, few - 1, axis=0)[:few].mean(axis=0)
+                for matrix in (between, between.T)
+            )
+            / 2
+        )
+        loads = shop.processing.mean(axis=0) + shop.setup[: min(n, 50), :n].mean(axis=(0, 1)) / 3
+        self._loads = loads / max(1e-9, loads.mean()) - 1
+        self._place = (np.arange(m) + 0.5) / m - 0.5
+        deviations = shop.processing - shop.processing.mean(axis=0)
+        self._roughness = deviations.std(axis=1)
+        self._slope = deviations @ self._place / m
+        self._step = float(loads.mean()) + 1
+
+    def new_nodes(self, width: int) -> Nodes:
+        n, m = self._shop.processing.shape
+        fronts, sums = np.empty((2, width, m), np.float32), np.empty((2, width, 2), np.float64)
+        return Nodes(fronts, sums, prices=aligned(padded(n), np.float32))
+
+    def guide(self, settings: Array) -> Guide:
+        shop, place, (n, m) = self._shop, self._place, self._shop.processing.shape
+        is_flow = shop.objective.is_delay
+        constants = (_FLOW if is_flow else _MAKESPAN) + _SPREAD * settings[:_SETTINGS]
+        tilt, late_tilt, bowl, load, sorting, cheap, length, rough, slope, fade, finish = constants
+        left = 1 - np.arange(n)[:, None] / n
+        tilts = tilt + late_tilt * (0.5 - left) + np.exp(finish) / (0.3 + left * n / m)
+        weights = np.exp(
+            tilts * place + bowl * place**2 + load * self._loads + 0.1 * settings[_SETTINGS:]
+        )
+        weights /= weights.sum(axis=1, keepdims=True)
+        times = shop.processing.astype(np.float32)
+        lengths = times @ weights[n // 2]
+        awkwardness = length * lengths + rough * self._roughness + slope * self._slope
+        credit = weights.astype(np.float32) @ times.T + (cheap * self._cheap_setups).astype(
+            np.float32
+        )
+        credit += (np.exp(fade * (0.5 - left)) * awkwardness).astype(np.float32)
+        lengths = lengths + self._cheap_setups
+        waiting = (
+            (left[:, 0] * shop.objective.rate.sum() + shop.objective.rate.max())
+            if is_flow
+            else left[:, 0] ** 0
+        )
+        return Guide(
+            points=1000 / (self._step * np.maximum(1, waiting)),
+            weights=weights.astype(np.float32),
+            credit=credit - credit.mean(axis=1, keepdims=True),
+            lengths=lengths,
+            by_ratio=np.argsort(lengths / (shop.objective.rate + 1e-9), kind="stable"),
+            sorting=np.array([sorting]),
+        )
+
+
+_FLOW = np.array([0, 0, 0, 2, 0.8, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0])
+_MAKESPAN = np.array([0, 0, 0, 1, 0.0, 1.0, 0.1, 0.1, 0.0, 0.0, 0.0])
+_SPREAD = np.array([0.6, 0.8, 2.0, 1.5, 0.2, 0.25, 0.08, 0.1, 0.3, 0.5, 0.5])

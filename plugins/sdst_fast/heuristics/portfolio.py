@@ -1,0 +1,49 @@
+"""Which heuristic gets the time, beyond the standard makespan."""
+
+from collections.abc import Callable
+
+from sdst_core import Run
+from sdst_fast.heuristics.annealing.restarts import Annealing
+
+_TRIAL_SHARE, _POLISH_SHARE = 0.04, 0.2
+_BEAM_SHARES = 0.15, 0.35, 0.92  # the least, that after a tied trial, and the most
+_SHARE_PER_LEAD = 20
+
+
+def run_annealing(run: Run, heat: float = 1.0) -> None:
+    annealing = Annealing(run, heat)
+    if not _has_a_choice(run):
+        return
+    if run.budget is None:
+        annealing.briefly()
+    else:
+        annealing.evolve()
+
+
+def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
+    """Beams win on irregular setups, and annealing on clustered ones. A short trial decides."""
+    annealing = Annealing(run)
+    if not _has_a_choice(run):
+        return
+    if (budget := run.budget) is None:
+        beam(run)
+        annealing.briefly()
+        return
+    with run.stage(_TRIAL_SHARE * budget):
+        beam(run)
+    by_beam = run.value
+    lead = annealing.afresh(_TRIAL_SHARE * budget) / max(1, by_beam) - 1
+    least, even, most = _BEAM_SHARES
+    share = min(most, max(least, even + _SHARE_PER_LEAD * lead))
+    with run.stage(share * (run.budget or 0)):
+        beam(run)
+    if share > 1 - 2 * _POLISH_SHARE:
+        annealing.polish(run.budget or 0)
+    else:
+        annealing.polish(_POLISH_SHARE * (run.budget or 0))
+        annealing.evolve()
+
+
+def _has_a_choice(run: Run) -> bool:
+    goal = run.instance.goal
+    return run.instance.num_jobs - len(goal.pinned) > 1

@@ -1,0 +1,92 @@
+"""Dividing the time between improving the schedule and proving it."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sdst_core import Run, Stages
+
+# Without a time limit, shares are taken of the time that the literature usually allows.
+_SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
+# With so few jobs, the heuristic finds nothing new after these seconds.
+_MODEST_JOBS, _SECONDS_FOR_MODEST = 25, 8.0
+_SECONDS_OF_COMPILING = 15.0
+# Up to here, a better incumbent can turn a hopeless proof into a short one.
+_MOST_JOBS_HOPED_FOR = 60
+_CLOSE_GAP = 0.015
+
+
+def divide_time(stages: Stages) -> None:
+    """Start quickly, try a short proof, and go on with it if it looks within reach."""
+    from sdst_core import is_tour
+    from sdst_fast.choice import FEW_JOBS, VERY_FEW_JOBS, wants_table
+
+    run, n = stages.run, stages.run.instance.num_jobs
+    is_small = n <= (FEW_JOBS if run.instance.is_standard else VERY_FEW_JOBS)
+    has_table = run.instance.is_standard and wants_table(run.instance)
+    is_compiling = (has_table or not is_tour(run.instance)) and stages.prepare()
+    if is_small and run.node_limit is None:  # it need not wait for any heuristic's kernels
+        stages.prove(None if run.budget is None else max(1.0, 0.3 * run.budget))
+    stages.improve(None if run.budget is None else max(1.0, 0.2 * run.budget), briefly=True)
+    if run.node_limit is not None:
+        stages.prove()
+        return
+    if is_compiling and n > _MODEST_JOBS:
+        stages.improve(min(_SECONDS_OF_COMPILING, 0.3 * (run.budget or math.inf)))
+    has_limit = run.budget is not None
+    usual = max(_LEAST_USUAL_SECONDS, run.instance.processing.size * _SECONDS_PER_OPERATION)
+    total = run.budget if run.budget is not None else usual
+    if not run.instance.is_standard or is_tour(run.instance) or has_table:
+        _divide_by_size(stages, total, has_table)
+        return
+    stages.prove(0.25 * total if has_limit else None, nodes=1)
+    # Loading the kernels can use up a short stage before the root is bounded.
+    if not run.nodes:
+        stages.prove(nodes=1)
+    stages.prove(min(0.03 * total, 1.0))
+    most = _SECONDS_FOR_MODEST if run.instance.num_jobs <= _MODEST_JOBS else total
+    if not _within_reach(stages, total, most):
+        stages.improve(min(most, (run.budget or 0) / 2) if _is_close(run) else most)
+    stages.prove()
+
+
+def _is_close(run: Run) -> bool:
+    """So near its bound, the search finds better schedules than the heuristic, proof or not."""
+    is_near = run.value - run.lower_bound < _CLOSE_GAP * run.value
+    return is_near and _MODEST_JOBS < run.instance.num_jobs <= _MOST_JOBS_HOPED_FOR
+
+
+def _divide_by_size(stages: Stages, total: float, has_table: bool) -> None:
+    """Dominance and CP-SAT make a proof's length hard to sample, so the size decides."""
+    from sdst_core import is_tour
+
+    run, n = stages.run, stages.run.instance.num_jobs
+    if is_tour(run.instance):
+        stages.improve(min(0.1 * total, n * n / 20_000))
+        stages.prove(None if run.budget is None else 0.6 * run.budget)
+        stages.improve()
+        return
+    # A root that is bounded before the table is full keeps the run's bound low to the end.
+    stages.prove(None if run.budget is None else (0.9 if has_table else 0.25) * total, nodes=1)
+    if n <= _MOST_JOBS_HOPED_FOR:
+        stages.prove(min(0.02 * total, 0.3))
+    stages.improve(min(0.2 * total, n / 20) if n <= _MODEST_JOBS else total)
+    stages.prove()
+
+
+def _within_reach(stages: Stages, total: float, most: float) -> bool:
+    """A better incumbent shrinks the tree, so the longer the proof, the more is spent on one."""
+    run = stages.run
+
+    def proof_seconds() -> float:
+        with run.stage(min(max(0.02 * total, 0.2), 1.0)):
+            return stages.proof_seconds()
+
+    needed = proof_seconds()
+    if needed > 1000 * total and run.instance.num_jobs > _MOST_JOBS_HOPED_FOR:
+        return False
+    stages.improve(min(0.04 * needed, most / 4, most if run.budget is None else 0.15 * total))
+    # The estimate takes the cost of a node from the top of the tree, where it is highest.
+    return run.budget is None or min(needed, proof_seconds()) < 2.5 * run.budget

@@ -1,0 +1,1 @@
+"""What sequences and their neighbours cost, under any objective and rule."""

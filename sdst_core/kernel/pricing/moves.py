@@ -1,0 +1,135 @@
+"""What 16 moves would cost, one in each lane.
+
+Each lane starts from the heads where its sequence begins to differ. From where all lanes agree
+again, they time the same jobs together. For the makespan the tails take the place of that rest
+(Taillard, 1990).
+"""
+
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.lanes import LANES, Array, convert, get, load, maximum, put, store
+from sdst_core.kernel.pricing.plan import SIZE, Plan, job_before, tail_column
+from sdst_core.kernel.pricing.tables import Tables
+from sdst_core.kernel.pricing.trials import (
+    ALL,
+    Trials,
+    gather_setups,
+    run_together,
+    stage_job,
+    stage_neighbours,
+    step_apart,
+    step_together,
+)
+
+
+@inline
+def price_insertions(
+    tables: Tables, plan: Plan, trials: Trials, block: Array, count: int, begin: int
+) -> None:
+    """Of a block at each position from `begin` on."""
+    machines = len(tables.waits)
+    for machine in range(machines):
+        store(trials.fronts, (machine, 0), load(plan.heads, (machine, begin)))
+    for row in range(2):
+        store(trials.costs, (row, 0), load(plan.costs, (row, begin)))
+    for lane in range(LANES):
+        put(trials.jobs, (1, lane), job_before(tables, plan, begin + lane))
+    for side in range(2):
+        if side:
+            run_together(tables, trials, block, 1, count)
+            store(trials.jobs, (1, 0), get(block, count - 1))
+            stage_neighbours(plan, trials, begin)
+        else:
+            stage_job(tables, trials, get(block, 0))
+        gather_setups(tables, trials)
+        step_apart(tables, trials)
+    _finish(tables, plan, trials, begin + 1)
+
+
+@inline
+def price_exchanges(tables: Tables, plan: Plan, trials: Trials, home: int, begin: int) -> None:
+    """Of the job at `home` with each from `begin` on, which is at least two places later."""
+    machines, size, job = len(tables.waits), plan.extent[SIZE], get(plan.jobs, home)
+    for machine in range(machines):
+        store(trials.fronts, (machine, 0), get(plan.heads, (machine, home)))
+    for row in range(2):
+        store(trials.costs, (row, 0), get(plan.costs, (row, home)))
+    store(trials.jobs, (1, 0), job_before(tables, plan, home))
+    for step in range(4):
+        if step == 2:  # each lane goes on up to its own partner's place
+            run_together(tables, trials, plan.jobs, home + 2, begin)
+            for position in range(begin, min(size, begin + LANES - 1)):
+                last, ahead = get(plan.jobs, position - 1), ALL << position - begin + 1
+                step_together(tables, trials, last, get(plan.jobs, position), ahead)
+            store(trials.jobs, (1, 0), load(plan.jobs, begin - 1))
+        if step == 0 or step == 3:
+            stage_neighbours(plan, trials, begin + (step == 3))
+        else:
+            stage_job(tables, trials, job if step == 2 else get(plan.jobs, home + 1))
+        gather_setups(tables, trials)
+        step_apart(tables, trials)
+    _finish(tables, plan, trials, begin + 2)
+
+
+@inline
+def _time_rest(tables: Tables, plan: Plan, trials: Trials, begin: int) -> None:
+    """One more lane joins at each position."""
+    position, end, lanes = begin, plan.extent[SIZE], 1
+    while lanes != ALL and position < end:
+        step_together(tables, trials, get(plan.jobs, position - 1), get(plan.jobs, position), lanes)
+        position, lanes = position + 1, 2 * lanes + 1
+    run_together(tables, trials, plan.jobs, position, end)
+
+
+@inline
+def _finish(tables: Tables, plan: Plan, trials: Trials, begin: int) -> None:
+    """The first lane has come up to `begin`, and each further one a place further."""
+    machines = len(tables.waits)
+    if tables.only_makespan:
+        column = tail_column(tables, plan, begin)
+        end = load(plan.tails, (machines, column))
+        for machine in range(machines):
+            way = load(trials.fronts, (machine, 0)) + load(plan.tails, (machine, column))
+            end = maximum(end, way)
+    else:
+        _time_rest(tables, plan, trials, begin)
+        end = load(trials.fronts, (machines - 1, 0))
+    for row in range(2):
+        if (tables.shop.capped if row else tables.shop.objective).is_makespan:
+            store(trials.costs, (row, 0), convert(trials.costs, end))
+
+
+@inline
+def price_arcs(
+    tables: Tables, plan: Plan, trials: Trials, block: Array, count: int, begin: int
+) -> None:
+    """The setup time and the forbidden pairs, which need no timing."""
+    shop, size, n = tables.shop, plan.extent[SIZE], len(tables.shop.release)
+    for row in range(3):
+        objective = shop.capped if row else shop.objective
+        if not (tables.has_forbidden_pairs if row == 2 else objective.is_setups):
+            continue
+        is_wheel = shop.is_wheel if row == 2 else objective.is_cyclic
+        start, end = (get(plan.jobs, size - 1), get(plan.jobs, 0)) if is_wheel else (n, n)
+        if is_wheel and not size:
+            start, end = get(block, count - 1), get(block, 0)
+        rest = _arc(tables, row, start, get(plan.jobs, 0))
+        for position in range(1, size):
+            rest += _arc(tables, row, get(plan.jobs, position - 1), get(plan.jobs, position))
+        for step in range(1, count):
+            rest += _arc(tables, row, get(block, step - 1), get(block, step))
+        for position in range(begin, min(begin + LANES, size + 1)):
+            previous = get(plan.jobs, position - 1) if position else start
+            following = get(plan.jobs, position) if position < size else end
+            added = _arc(tables, row, previous, get(block, 0))
+            added += _arc(tables, row, get(block, count - 1), following)
+            cost = rest + added - _arc(tables, row, previous, following)
+            put(trials.costs, (row, position - begin), cost)
+
+
+@inline
+def _arc(tables: Tables, row: int, previous: int, job: int) -> int:
+    """A rest of one job on a wheel follows itself, which is added and taken off again."""
+    if row == 2:
+        allowed = tables.shop.may_close if tables.shop.is_wheel else tables.shop.allowed
+        return int(not get(allowed, (previous, job)) and previous != job)
+    return int(get(tables.shop.total_setup, (previous, job)))

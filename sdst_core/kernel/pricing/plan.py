@@ -1,0 +1,147 @@
+"""A sequence with its heads and tails, laid out so that one load gives those of 16 neighbours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.lanes import LANES, Array, aligned, get, padded, put
+from sdst_core.kernel.pricing.tables import Tables
+from sdst_core.kernel.recurrences import add_cost
+
+# The entries of `Plan.extent`.
+SIZE, HEADS_UP_TO, TAILS_FROM = range(3)
+
+
+class Plan(NamedTuple):
+    """Column i of each table is of position i. Past the end stands job n.
+
+    Heads and tails are timed when they are needed. The tails are kept flush right, so that a
+    change in front of them moves none.
+    """
+
+    jobs: Array
+    processing: Array
+    heads: Array
+    """``[machine]``: when it is free for this position."""
+    costs: Array
+    """What the jobs before this position cost, under the objective and the capped one."""
+    tails: Array
+    """``[machine]``: the longest way from then to the end; last, the end that releases force."""
+    extent: Array
+
+
+def new_plan(tables: Tables) -> Plan:
+    """It is empty."""
+    n, m = tables.shop.processing.shape
+    width, dtype = padded(n) + 3 * LANES, tables.setup.dtype
+    plan = Plan(
+        jobs=aligned(width, np.int32),
+        processing=aligned((m, width), dtype),
+        heads=aligned((m, width), dtype),
+        costs=aligned((2, width), np.int64),
+        tails=aligned((m + 1, width), dtype),
+        extent=aligned(3, np.int64),
+    )
+    plan.jobs[:], plan.heads[:, 0], plan.extent[TAILS_FROM] = n, tables.shop.available, n
+    return plan
+
+
+@inline
+def job_before(tables: Tables, plan: Plan, position: int) -> int:
+    return int(get(plan.jobs, position - 1)) if position else len(tables.release) - 1
+
+
+@inline
+def tail_column(tables: Tables, plan: Plan, position: int) -> int:
+    return int(position + len(tables.release) - 1 - plan.extent[SIZE])
+
+
+@inline
+def take_out(tables: Tables, plan: Plan, begin: int, count: int) -> None:
+    plan.extent[SIZE] -= count
+    for position in range(begin, plan.extent[SIZE] + count):
+        put(plan.jobs, position, get(plan.jobs, min(position + count, len(plan.jobs) - 1)))
+    note_change(tables, plan, begin, begin)
+
+
+@inline
+def put_in(tables: Tables, plan: Plan, begin: int, block: Array, count: int) -> None:
+    for position in range(plan.extent[SIZE] - 1, begin - 1, -1):
+        put(plan.jobs, position + count, get(plan.jobs, position))
+    for step in range(count):
+        put(plan.jobs, begin + step, get(block, step))
+    plan.extent[SIZE] += count
+    note_change(tables, plan, begin, begin + count)
+
+
+@inline
+def note_change(tables: Tables, plan: Plan, first: int, last: int) -> None:
+    """These positions, and those between them, have another job or another one before them."""
+    plan.extent[HEADS_UP_TO] = min(plan.extent[HEADS_UP_TO], first)
+    sound_from = tail_column(tables, plan, min(last + 1, plan.extent[SIZE]))
+    plan.extent[TAILS_FROM] = max(plan.extent[TAILS_FROM], sound_from)
+
+
+@inline
+def time_window(tables: Tables, plan: Plan, tails_from: int, heads_up_to: int) -> None:
+    _time_heads(tables, plan, heads_up_to)
+    if tables.only_makespan:
+        _time_tails(tables, plan, tails_from)
+
+
+@inline
+def _time_heads(tables: Tables, plan: Plan, up_to: int) -> None:
+    """Time the jobs before a position, as `advance` does."""
+    shop, heads, machines = tables.shop, plan.heads, len(tables.waits)
+    for position in range(plan.extent[HEADS_UP_TO], up_to):
+        last, job = job_before(tables, plan, position), get(plan.jobs, position)
+        now, lead = get(tables.release, job), 0
+        for machine in range(machines if shop.no_wait else 0):
+            setup = get(tables.setup, (last, job, machine))
+            lead += setup & get(tables.waits, machine)
+            now = max(now, get(heads, (machine, position)) + setup - lead)
+            lead += get(tables.processing, (job, machine))
+        for machine in range(machines):
+            setup = get(tables.setup, (last, job, machine))
+            time = get(tables.processing, (job, machine))
+            held = setup & get(tables.waits, machine)
+            now = max(now, get(heads, (machine, position)) + setup - held)
+            if shop.blocking and machine:
+                put(heads, (machine - 1, position + 1), now)
+            now += held + time
+            put(heads, (machine, position + 1), now)
+            put(plan.processing, (machine, position), time)
+        if not tables.only_makespan and job < len(shop.release):
+            cost = get(plan.costs, (0, position))
+            put(plan.costs, (0, position + 1), add_cost(shop, shop.objective, cost, last, job, now))
+            cost = get(plan.costs, (1, position))
+            put(plan.costs, (1, position + 1), add_cost(shop, shop.capped, cost, last, job, now))
+    plan.extent[HEADS_UP_TO] = max(plan.extent[HEADS_UP_TO], up_to)
+
+
+@inline
+def _time_tails(tables: Tables, plan: Plan, down_to: int) -> None:
+    """The same recurrences, backwards. `way` is the longest from when the job enters a machine."""
+    shop, tails, machines = tables.shop, plan.tails, len(tables.waits)
+    offset = tail_column(tables, plan, 0)
+    for column in range(plan.extent[TAILS_FROM] - 1, down_to + offset - 1, -1):
+        last, job = job_before(tables, plan, column - offset), get(plan.jobs, column - offset)
+        way = get(tails, (machines - 1, column + 1))
+        for machine in range(machines - 1, -1, -1):
+            setup = get(tables.setup, (last, job, machine))
+            held = setup & get(tables.waits, machine)
+            if not shop.blocking:
+                way = max(way, get(tails, (machine, column + 1)))
+            way += held + get(tables.processing, (job, machine))
+            if shop.blocking and machine:
+                way = max(way, get(tails, (machine - 1, column + 1)))
+            put(tails, (machine, column), way + setup - held)
+        forced = max(get(tails, (machines, column + 1)), get(tables.release, job) + way)
+        put(tails, (machines, column), forced)
+        for machine in range(machines if shop.no_wait else 0):  # every machine delays the start
+            setup = get(tables.setup, (last, job, machine))
+            held = setup & get(tables.waits, machine)
+            put(tails, (machine, column), way + setup - held)
+            way -= held + get(tables.processing, (job, machine))
+    plan.extent[TAILS_FROM] = min(plan.extent[TAILS_FROM], down_to + offset)

@@ -1,0 +1,158 @@
+"""The value of a sequence, and of each place for a job or block, under any objective and rule.
+
+The work is done behind a pointer, by a kernel that is compiled once. So a heuristic that uses it
+compiles quickly, and is the same for every objective and evaluator.
+"""
+
+import threading
+import weakref
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import overload, register_jitable
+
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.native import Binding, compiler_is_on
+from sdst_core.kernel.packing import address_of, c_signature, call
+from sdst_core.kernel.pricing import answering
+from sdst_core.kernel.pricing.plan import new_plan
+from sdst_core.kernel.pricing.request import BLOCK_END, FIRST_PLACE, SEQUENCE_END, new_request
+from sdst_core.kernel.pricing.tables import tables_of
+from sdst_core.kernel.pricing.trials import new_trials
+from sdst_core.kernel.shop import Shop, shop_of
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.instance import TIMING_RULES, Instance, Times, with_goal
+from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.objective import Goal
+from sdst_core.model.schedule import fault_in_partial
+from sdst_core.runtime.run import Run
+
+Jobs: TypeAlias = Sequence[int] | Times
+
+_own = threading.local()
+
+
+class Pricer(NamedTuple):
+    """One thread's means to price sequences. It comes from `pricer_for`, and is opaque."""
+
+    jobs: Times
+    extent: Times
+    values: Times
+    address: int
+    block_address: int
+    answer: Times
+
+
+def pricer_for(run: Run) -> Pricer:
+    """What `sequence_value` and `insertion_values` need, for a run's objective, rules and timing.
+
+    Each thread needs one of its own.
+    """
+    request = new_request(run.instance, run.signals)
+    function, given = _way_to_answer(run.evaluator)
+    if compiler_is_on() and function is not answering.by_evaluator:
+        binding = Binding(function, (request, given))
+        kept, address, answer = binding, binding.address, binding.block
+    else:
+        answer = np.zeros(1, dtype=np.int64)
+
+        def from_python(block_address: int) -> int:
+            try:
+                answer[0] = np.errstate(over="ignore")(function)(request, given)
+            except BaseException as failure:
+                _own.failure = failure
+                return 0
+            return 1
+
+        address = address_of(kept := c_signature()(from_python))
+    pricer = Pricer(*request[:3], address, answer.ctypes.data, answer[:1])
+    weakref.finalize(pricer.answer, id, kept)  # a tuple for kernels cannot hold it itself
+    return pricer
+
+
+@inline
+def sequence_value(pricer: Pricer, sequence: Jobs) -> int:
+    """The value of a sequence in ticks. A partial one counts as if there were no other jobs.
+
+    One that breaks a rule has a value of `UNBOUNDED` or more: the more rules, the higher.
+    """
+    return int(_ask(pricer, sequence, None)[-1]) if len(sequence) else 0
+
+
+def insertion_values(pricer: Pricer, sequence: Jobs, block: int | Jobs) -> Times:
+    """Entry p is the `sequence_value` with a job, or a block of jobs, put before the p-th job.
+
+    The last entry is for the end. Once the run is halted, places may be skipped, and then have the
+    highest value of all. In compiled code the next call overwrites the array.
+    """
+    return _ask(pricer, sequence, block)
+
+
+register_jitable(_nrt=True)(insertion_values)  # `inline` could not return an array
+
+
+def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -> Times:
+    """Entry p is the makespan in ticks of a partial sequence with `job` put before its p-th job.
+
+    The last entry is for the end. It takes O(nm).
+    """
+    pricers = vars(_own).setdefault("pricers", weakref.WeakKeyDictionary())
+    if instance not in pricers:
+        pricers[instance] = pricer_for(Run(FlowshopEvaluator(with_goal(instance, Goal()))))
+    return insertion_values(pricers[instance], [*sequence], job) % UNBOUNDED
+
+
+def _way_to_answer(evaluator: Evaluator) -> tuple[Any, Any]:
+    instance = evaluator.instance
+    if type(evaluator) is not FlowshopEvaluator:
+        return answering.by_evaluator, evaluator
+    shop, (n, m) = shop_of(instance), instance.processing.shape
+    if shop.objective.is_makespan and {*instance.rules}.isdisjoint((*TIMING_RULES, "tie-break")):
+        return answering.by_heads_and_tails, (Shop(*shop), np.zeros((n + 3, m), dtype=np.int64))
+    tables = tables_of(instance)._replace(has_forbidden_pairs=False)  # the request counts them
+    return answering.by_lanes, (tables, new_plan(tables), new_trials(tables))
+
+
+def _ask(pricer: Pricer, sequence: Jobs, block: Any) -> Times:
+    """With no block, the sequence's last job is priced at the last place alone."""
+    jobs = [*sequence, *([] if block is None else block if np.ndim(block) else [block])]
+    array, size = np.array(jobs), len(sequence) - (block is None)
+    if array.dtype.kind in "iu" and array.ndim == 1 and len(jobs) <= len(pricer.jobs):
+        pricer.jobs[: len(jobs)], pricer.extent[:] = (
+            array,
+            (size, len(jobs), size * (block is None)),
+        )
+        if not call(pricer.address, pricer.block_address):
+            raise vars(_own).pop("failure", RuntimeError("the objective's step failed"))
+        if pricer.answer[0]:
+            return pricer.values[: size + 1].copy()
+    fault = fault_in_partial(jobs, len(pricer.jobs)) or "gains no job"
+    raise ValueError(f"{'' if block is None else 'with the job, '}the sequence {fault}")
+
+
+@overload(_ask, strict=False, jit_options={"_nrt": True})  # type: ignore[untyped-decorator]
+def _compiled_ask(pricer: Any, sequence: Any, block: Any) -> Any:
+    if isinstance(block, types.NoneType):
+        return lambda pricer, sequence, block: pricer.values[: _send(pricer, sequence, (0,), 1)]
+    if isinstance(block, types.Integer):
+        return lambda pricer, sequence, block: pricer.values[: _send(pricer, sequence, (block,), 0)]
+    return lambda pricer, sequence, block: pricer.values[: _send(pricer, sequence, block, 0)]
+
+
+@inline
+def _send(pricer: Pricer, sequence: Jobs, block: Jobs, is_whole: int) -> int:
+    """After an exception, `bind` runs the caller as plain Python, where `_ask` says more."""
+    size, end = len(sequence) - is_whole, len(sequence) + len(block) - is_whole
+    if end > len(pricer.jobs):
+        raise ValueError("the sequence has too many jobs")
+    for index in range(end):
+        pricer.jobs[index] = (
+            sequence[index] if index < len(sequence) else block[index - len(sequence)]
+        )
+    extent = pricer.extent
+    extent[SEQUENCE_END], extent[BLOCK_END], extent[FIRST_PLACE] = size, end, size * is_whole
+    if not (call(pricer.address, pricer.block_address) and pricer.answer[0]):
+        raise ValueError("the sequence could not be priced")
+    return size + 1

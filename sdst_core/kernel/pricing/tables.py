@@ -1,0 +1,62 @@
+"""An instance laid out for the vector code."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdst_core.kernel.lanes import Array
+from sdst_core.kernel.shop import Shop, shop_of
+from sdst_core.model.instance import UNLIMITED, Instance, horizon_of
+
+
+class Tables(NamedTuple):
+    """Times have 32 bits where the horizon allows, and else 64. Job n takes no time."""
+
+    shop: Shop
+    processing: Array
+    setup: Array
+    """``[previous, job, machine]``"""
+    flat_setup: Array
+    release: Array
+    thresholds: Array
+    """``[row, job]``: of a delay, for the objective and the capped one."""
+    rates: Array
+    waits: Array
+    """``[machine]``: all bits set where a setup waits for the job."""
+    has_waits: bool
+    has_releases: bool
+    has_forbidden_pairs: bool
+    calls_steps: bool
+    short_delays: Array
+    """``[job]``: its threshold and rate. Empty unless they are all that counts, and fit."""
+    only_makespan: bool
+    """Whether no objective needs more of the timing than the makespan, which tails give."""
+
+
+def tables_of(instance: Instance) -> Tables:
+    shop, dtype = shop_of(instance), np.int32 if horizon_of(instance) < 2**30 else np.int64
+    setup = shop.setup.astype(dtype, copy=False)
+    return Tables(
+        shop,
+        processing=np.vstack([shop.processing, 0 * shop.waits]).astype(dtype),
+        setup=setup,
+        flat_setup=setup.reshape(-1),
+        release=np.append(shop.release, 0).astype(dtype),
+        thresholds=np.array([np.append(one.threshold, 0) for one in (shop.objective, shop.capped)]),
+        rates=np.array([np.append(one.rate, 0) for one in (shop.objective, shop.capped)]),
+        waits=-shop.waits,
+        has_waits=bool(shop.waits.any()),
+        has_releases=bool(shop.release.any()),
+        calls_steps=bool(shop.objective.step or shop.capped.step),
+        has_forbidden_pairs=len(instance.forbidden_pairs) > 0,
+        short_delays=_short_delays(instance, shop, dtype),
+        only_makespan=all(one.form in ("makespan", "setups") for one in instance.goal.criteria),
+    )
+
+
+def _short_delays(instance: Instance, shop: Shop, dtype: type) -> Array:
+    most = np.iinfo(dtype).max // 2 + 1
+    terms = np.column_stack([np.minimum(shop.objective.threshold, most), shop.objective.rate])
+    is_plain = shop.objective.is_delay and not shop.capped.is_delay and not shop.capped.step
+    fits = is_plain and instance.buffers == UNLIMITED and abs(terms).max() <= most
+    return terms[: len(terms) * bool(fits)].astype(dtype)
