@@ -85,3 +85,11 @@ def clustered(jobs, machines, seed, mode="anticipatory", ticks=1):
     )
     setups[:, range(jobs), range(jobs)] = 0
     return Instance(random.integers(1, 99 * ticks, (jobs, machines)), setups, setup_mode=mode)
+
+
+def installed(folder, module):
+    """An environment in which a module of the folder is a distribution's plugin."""
+    (info := folder / f"aaa_{module}-1.2.dist-info").mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: aaa-{module}\nVersion: 1.2\n")
+    (info / "entry_points.txt").write_text(f"[sdst]\n{module} = {module}\n")
+    return {**os.environ, "PYTHONPATH": str(folder)}

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -15,7 +16,7 @@ import sdst_core.testing
 from helpers import ROOT
 from sdst_core.formats.benchmarks import best_known
 
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,17 @@ def test_every_public_name_is_documented(module):
     for name in module.__all__:
         assert getattr(module, name) is not None
         assert re.search(rf"`@?{name}\b", text), name
+
+
+def test_the_scaffolds_heuristic_is_the_one_in_the_docs():
+    template = ROOT / "sdst_core" / "scaffold" / "templates" / "greedy.py.in"
+    assert template.read_text() in (ROOT / "docs" / "plugins.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("example", ["no_idle.py", "no_wait.py"])
+def test_an_example_runs(example, capsys):
+    runpy.run_path(ROOT / "docs" / "examples" / example, run_name="__main__")
+    assert "optimal" in capsys.readouterr().out
 
 
 def test_the_records_are_true():

@@ -47,7 +47,7 @@ def hybrid(run: Run) -> None:
         or_opt(run)
     elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
-    elif goal.objective.name in _BEAM_OBJECTIVES and not goal.capped:
+    elif goal.objective.built_in in _BEAM_OBJECTIVES and not goal.capped:
         from sdst_fast.heuristics.portfolio import run_beam_and_annealing
 
         # With many machines for each job, idle time matters as much as the setups.

@@ -72,8 +72,9 @@ def _too_large(instance: Instance, most_jobs: int) -> str | None:
 
 
 def _cpsat_declines(instance: Instance) -> str | None:
-    if (capped := instance.goal.capped) and capped.name not in _MODELLED:
-        return f"it does not handle the objective {capped.name}"
+    for criterion in instance.goal.criteria:
+        if criterion.built_in not in _MODELLED:
+            return f"it does not handle the objective {criterion.name}, which is not built in"
     return _too_large(instance, 200)
 
 

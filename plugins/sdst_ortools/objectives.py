@@ -17,7 +17,7 @@ def cost_of(
     makespan: Any,
 ) -> Any:
     """An expression that is at least the objective's value, and can equal it."""
-    name, horizon = criterion.name, horizon_of(instance)
+    name, horizon = criterion.built_in or "", horizon_of(instance)
     if name == "makespan":
         return makespan
     if name == "setup-time":

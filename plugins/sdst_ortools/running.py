@@ -1,6 +1,5 @@
 """Running OR-Tools' solvers so that the run can stop them."""
 
-import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -85,7 +84,7 @@ def solve_with_cpsat(
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         raise RuntimeError(f"CP-SAT finds the model {solver.status_name(status)}")
     count_up_to_limit(run, solver.num_conflicts, is_finished=status == cp_model.OPTIMAL)
-    return max(0, math.floor(solver.best_objective_bound))
+    return max(0, round(solver.best_objective_bound))  # a whole number, but for floating point
 
 
 def count_up_to_limit(run: Run, nodes: int, is_finished: bool) -> None:

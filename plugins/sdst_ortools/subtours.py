@@ -15,24 +15,40 @@ from sdst_core import Run
 Matrix: TypeAlias = NDArray[Any]
 
 _FIRST_ARCS = 5
+_DWARFING = 20
 _FLOW_UNIT = 10_000
 _SHARE_OF_BUDGET = 0.5
 
 
 class Prices(NamedTuple):
-    """A tour costs at least (`value` + the `reduced` cost of any one of its arcs) / `scale`."""
+    """A tour costs at least `offset` + (`value` + any one arc's `reduced` cost) / `scale`."""
 
     value: int
     reduced: Matrix
     scale: int
+    offset: int
 
     def bound_with(self, reduced: Any) -> Any:
-        return np.maximum(0, -(-(self.value + reduced) // self.scale))
+        return np.maximum(0, self.offset - (-(self.value + reduced) // self.scale))
 
 
-def price_arcs(run: Run, cost: Matrix, allowed: Matrix) -> Prices:
+def without_constant(cost: Matrix, allowed: Matrix) -> tuple[Matrix, int]:
+    """Smaller costs, and what every tour pays beyond them, if that part dwarfs the rest.
+
+    The solvers' tolerances are relative, and would lose the differences between tours. Medians
+    come first, since the arcs to and from n lack a constant that all the others have.
+    """
+    rest, offset = np.ma.masked_array(cost, ~allowed), 0
+    for typical in (np.ma.median, np.ma.min):
+        for axis in (0, 1):
+            shares = typical(rest, axis=axis, keepdims=True).filled(0).astype(np.int64)
+            rest, offset = rest - shares, offset + int(shares.sum())
+    return (rest.filled(0), offset) if offset > _DWARFING * len(cost) * rest.mean() else (cost, 0)
+
+
+def price_arcs(run: Run, cost: Matrix, allowed: Matrix, offset: int) -> Prices:
     """Arcs and cuts join the program as they are needed. The best prices so far hold at a stop."""
-    program = _Program(cost, allowed)
+    program = _Program(cost, allowed, offset)
     best = prices = program.prices(np.where(allowed, cost, cost.max()).min(axis=1), np.zeros(0))
     until = run.seconds + _SHARE_OF_BUDGET * (np.inf if run.budget is None else run.budget)
     program.add_arcs(prices.reduced, allowed)
@@ -50,7 +66,8 @@ def price_arcs(run: Run, cost: Matrix, allowed: Matrix) -> Prices:
 class _Program:
     """Each job may also go without a successor or predecessor, dearly, so that it is feasible."""
 
-    def __init__(self, cost: Matrix, allowed: Matrix) -> None:
+    def __init__(self, cost: Matrix, allowed: Matrix, offset: int) -> None:
+        self._offset = offset
         self._cost, self._allowed, self._unit = cost, allowed, max(1.0, float(cost.mean()))
         self._scale = int(max(1, min(2**20, 2**52 // (len(cost) ** 2 * (int(cost.max()) + 1)))))
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
@@ -101,7 +118,9 @@ class _Program:
             int(one) * (int(inside.sum()) - 1)
             for one, (inside, _) in zip(penalties, self._cuts, strict=False)
         )
-        return Prices(int(rows.sum()) + int(columns.sum()) - refunds, reduced - columns, scale)
+        return Prices(
+            int(rows.sum()) + int(columns.sum()) - refunds, reduced - columns, scale, self._offset
+        )
 
     def add_arcs(self, merit: Matrix, wanted: Matrix) -> bool:
         """Of the wanted arcs, the best few into and out of each job."""

@@ -14,12 +14,18 @@ import gzip
 import json
 import sys
 import zlib
+from collections import Counter
 from collections.abc import Callable
 from typing import IO, Any, TypeVar, cast
 
 import numpy as np
 
 FORMAT, FORMAT_VERSION = "sdst-flowshop certificate", 1
+HEADER_KEYS = "format format_version instance waits makespan sequence"
+# The keys of an instance: those that the checker reads, and those that cannot change a makespan.
+INSTANCE_KEYS = """format_version processing setups initial_setups setup_mode release_dates
+    available_from forbidden_pairs buffers
+    name tick job_names machine_names due_dates weights families time_unit start_time"""
 
 # Within these limits a weighted path is below 2**54, and no sum reaches 2**63.
 MOST_JOBS, MOST_MACHINES, MOST_TIME = 500, 200, 10**9
@@ -255,7 +261,7 @@ def check(instance: Any, certificate: str) -> dict[str, Any]:
     shop = shop_of(instance)
     try:
         with gzip.open(certificate) as lines:
-            header = read_header(shop, json.loads(lines.readline(100_000)))
+            header = read_header(shop, parsed(lines.readline(100_000)))
             search = Search(shop, header["makespan"], lines)  # type: ignore[arg-type]
             if len(header["sequence"]) > 1 and search.upcoming[LEVEL] != 0:
                 raise UnreadableError("line 2: it must be the root's hint")
@@ -269,11 +275,29 @@ def check(instance: Any, certificate: str) -> dict[str, Any]:
     return {**header, "nodes": search.hinted + search.unhinted}
 
 
+def parsed(text: bytes) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        for key, count in Counter(key for key, _ in pairs).most_common(1):
+            if count > 1:
+                raise UnreadableError(f"the key {key!r} appears twice")
+        return dict(pairs)
+
+    return json.loads(text, object_pairs_hook=without_repeats)
+
+
+def check_keys(content: dict[str, Any], known: str, owner: str) -> None:
+    """An unknown key might be a misspelt rule, or one of a later release."""
+    for key in content:
+        if key not in known.split():
+            raise UnreadableError(f"{owner} has the key {key!r}, which this checker does not know")
+
+
 def read_header(shop: Shop, header: Any) -> dict[str, Any]:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise UnreadableError("line 1: it is no certificate")
     if (version := header.get("format_version")) != FORMAT_VERSION:
         raise UnreadableError(f"line 1: format_version is {version!r}; this checker reads 1")
+    check_keys(header, HEADER_KEYS, "line 1")
     sequence, claim, jobs = header.get("sequence"), header.get("makespan"), len(shop[0]) - 1
     if not isinstance(sequence, list) or any(type(one) is not int for one in [*sequence, claim]):
         raise UnreadableError("line 1: the sequence and the makespan must be whole numbers")
@@ -289,10 +313,13 @@ def read_header(shop: Shop, header: Any) -> dict[str, Any]:
 def shop_of(instance: Any) -> Shop:
     if not isinstance(instance, dict) or instance.get("format_version") not in (1, 2):
         raise UnreadableError("the instance is not JSON of format_version 1 or 2")
-    rules = [
-        instance.get(key) or [] for key in ("release_dates", "available_from", "forbidden_pairs")
-    ]
-    if any(map(any, rules)) or instance.get("buffers", "unlimited") != "unlimited":
+    check_keys(instance, INSTANCE_KEYS, "the instance")
+    dates = [instance.get(key) for key in ("release_dates", "available_from")]
+    if (
+        any(one is not None and (type(one) is not list or {*one} - {0, None}) for one in dates)
+        or instance.get("forbidden_pairs") not in (None, [])
+        or instance.get("buffers") not in (None, "unlimited")
+    ):
         raise UnreadableError("the instance has dates or rules, which certificates do not cover")
     times = whole_times(instance.get("processing"), "processing")
     if times.ndim != 2 or not (0 < len(times) <= MOST_JOBS and 0 < len(times[0]) <= MOST_MACHINES):
@@ -344,7 +371,7 @@ def main(arguments: list[str]) -> int:
         return 2
     try:
         with open(arguments[0], "rb") as file:  # noqa: PTH123
-            header = check(json.load(file), arguments[1])
+            header = check(parsed(file.read()), arguments[1])
     except (UnprovenError, UnreadableError) as error:
         print(f"not verified: {' and '.join(arguments)}: {error}", file=sys.stderr)
         return 1 if isinstance(error, UnprovenError) else 2

@@ -47,11 +47,13 @@ def evaluate(
         instance, order, **flags.given(values, *flags.GOAL, *flags.LOADING)
     )
     facts = schedule_facts(schedule)
-    if json:
-        print_json(facts)
-    else:
-        print_schedule({}, schedule)
-    if out:
-        save_timetable(schedule, facts, out)
-    if gantt:
-        save_gantt(schedule, gantt)
+    try:  # the files come first, as for `solve`
+        if out:
+            save_timetable(schedule, facts, out)
+        if gantt:
+            save_gantt(schedule, gantt)
+    finally:
+        if json:
+            print_json(facts)
+        else:
+            print_schedule({}, schedule)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from sdst_core.support import files
 from sdst_core.support.errors import InputError
 
 Source = Annotated[
@@ -132,9 +133,6 @@ def parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
 
 
 def check_distinct(values: dict[str, Any], *outputs: str) -> None:
-    """Refuse an output that would overwrite an input or another output."""
-    taken = {Path(path).resolve() for path in (values["source"], *(values["setups"] or ()))}
-    for path in filter(None, map(values.get, outputs)):
-        if Path(path).resolve() in taken:
-            raise InputError(f"{path}: writing here would overwrite another file of this command")
-        taken.add(Path(path).resolve())
+    """Before anything is read."""
+    inputs = (values["source"], *(values["setups"] or ()), *(values["plugin"] or ()))
+    files.check_distinct(filter(os.path.exists, inputs), *map(values.get, outputs))

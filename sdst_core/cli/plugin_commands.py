@@ -7,31 +7,41 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from sdst_core.cli.output import tell
 from sdst_core.plugin.components import Command
+from sdst_core.plugin.registry import QUALIFIER, displacement_note, has_third_parties, load_registry
 from sdst_core.support.errors import blaming
+
+# No plugin could ever take these names. Later commands of the core give way to a plugin's.
+_RESERVED = ("solve", "evaluate", "generate", "convert", "compare", "plugins")
 
 
 class WithPluginCommands(TyperGroup):
-    """Plugins are asked only for the list of commands, or for one that the core does not have."""
+    """A reserved command starts without asking the plugins."""
 
     def list_commands(self, ctx: Any) -> list[str]:
         return list(dict.fromkeys([*super().list_commands(ctx), *_registered()]))
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if own := super().get_command(ctx, cmd_name):
+        own = super().get_command(ctx, cmd_name.removeprefix(QUALIFIER))
+        if own and (cmd_name in _RESERVED or not has_third_parties()):
             return own
-        command = _registered().get(cmd_name)
-        return command and _parser_for(command)
+        registry = load_registry()
+        if not (entry := registry.lookup("command", cmd_name)):
+            return own
+        assert isinstance(entry.component, Command)
+        notes = registry.notes_on([entry.component])
+        return _parser_for(entry.component, [displacement_note(entry)] if own else notes)
 
 
-def _registered() -> dict[str, Command]:
-    from sdst_core.plugin.registry import load_registry
-
-    return {command.name: command for command in load_registry().components("command")}
+def _registered() -> list[str]:
+    return [command.name for command in load_registry().components("command")]
 
 
-def _parser_for(command: Command) -> Any:
+def _parser_for(command: Command, notes: list[str]) -> Any:
     def call(**options: Any) -> None:
+        for note in notes:
+            tell(f"note: {note}")
         with blaming(f"command {command.name!r}"):
             code = command.function(**options)
         raise typer.Exit(code or 0)

@@ -55,6 +55,8 @@ def list_plugins(
     ]
     for problem in registry.problems:
         tell(f"warning: {problem}")
+    for note in registry.notes_on(entry.component for entry in entries):
+        tell(f"note: {note}")
     if json:
         print_json({"format_version": 1, "components": components, "problems": registry.problems})
         return

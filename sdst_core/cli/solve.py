@@ -1,9 +1,9 @@
 """``sdst solve``"""
 
 import contextlib
+import os
 import signal
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,9 +13,11 @@ from typer import Option
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, tell
 from sdst_core.support.errors import InputError, PluginError
+from sdst_core.support.files import check_distinct
 from sdst_core.support.text import number
 
 if TYPE_CHECKING:
+    from sdst_core.cli.endings import Endings
     from sdst_core.solver.result import Result
 
 _PASSED_ON = [
@@ -93,6 +95,7 @@ def solve(
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
     values = dict(locals(), **reading)
+    from sdst_core.cli.endings import ending_gracefully
     from sdst_core.cli.progress import ProgressLine
     from sdst_core.cli.reading import tell_reading
     from sdst_core.formats.reading import read
@@ -100,48 +103,52 @@ def solve(
 
     limit, progress = flags.parse_seconds(time_limit), ProgressLine()
     check_outputs(values)
-    try:
-        with contextlib.redirect_stdout(sys.stderr), _terminating_like_ctrl_c() as signals_seen:
-            instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
-            tell_reading(instance)
-            with context.obj.guarded(plugin), contextlib.closing(progress):
-                result = solving.solve(
-                    instance,
-                    time_limit=limit,
-                    start=None
-                    if start is None
-                    else flags.parse_sequence(start, instance.job_names),
-                    on_progress=progress.show,
-                    on_note=progress.note,
-                    _clock=context.obj.clock,
-                    **flags.given(values, *_PASSED_ON),
-                )
-    except (InputError, PluginError) as failure:
-        if failure.result and (isinstance(failure, PluginError) or failure.result.nodes or tree):
-            _deliver(failure.result, json, out, gantt)
-        raise
-    _deliver(result, json, out, gantt)
+    with ending_gracefully() as endings:
+        try:
+            with contextlib.redirect_stdout(sys.stderr):
+                instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+                tell_reading(instance)
+                order = None if start is None else flags.parse_sequence(start, instance.job_names)
+                with context.obj.guarded(plugin), contextlib.closing(progress):
+                    result = solving.solve(
+                        instance,
+                        time_limit=limit,
+                        start=order,
+                        on_progress=progress.show,
+                        on_note=progress.note,
+                        _clock=context.obj.clock,
+                        **flags.given(values, *_PASSED_ON),
+                    )
+        except (InputError, PluginError) as failure:
+            salvaged = failure.result
+            if salvaged and (isinstance(failure, PluginError) or salvaged.nodes or tree):
+                _deliver(salvaged, json, out, gantt, endings)
+            raise
+        _deliver(result, json, out, gantt, endings)
     if result.cross_check and result.cross_check.verdict == "disagree":
         tell(f"error: the cross-check disagrees: {result.cross_check.detail}")
         raise typer.Exit(1)
-    if result.stop_reason == "interrupted":
-        raise typer.Exit(128 + (signals_seen or [signal.SIGINT])[0])
+    if endings.exit_code or result.stop_reason == "interrupted":
+        raise typer.Exit(endings.exit_code or 128 + signal.SIGINT)
     if result.stop_reason == "failed" or (certificate and not result.certificate):
         raise typer.Exit(1)
 
 
-def _deliver(result: "Result", json: bool, out: Path | None, gantt: Path | None) -> None:
-    """The files are written even if no one reads the output any more."""
+def _deliver(
+    result: "Result", json: bool, out: Path | None, gantt: Path | None, endings: "Endings"
+) -> None:
+    """The files come first, so that whoever has read the output may end the process."""
     from sdst_core.cli.summary import print_schedule
     from sdst_core.solver.outputs import write_files
 
     try:
+        write_files(result, (out, result.save), (gantt, result.plot))
+    finally:
+        endings.stop_holding()  # printing may block for good
         if json:
             print_json(result.to_dict())
         else:
             print_schedule(_facts(result), result.schedule)
-    finally:
-        write_files(result, (out, result.save), (gantt, result.plot))
 
 
 def check_outputs(values: dict[str, Any]) -> None:
@@ -152,26 +159,11 @@ def check_outputs(values: dict[str, Any]) -> None:
         if values.get(name):
             check_output(values[name], suffixes)
     flags.check_distinct(values, "out", "gantt", "tree", "checkpoint", "certificate")
-
-
-@contextlib.contextmanager
-def _terminating_like_ctrl_c() -> Iterator[list[int]]:
-    seen: list[int] = []
-
-    def interrupt(signal_number: int, frame: object) -> None:
-        seen.append(signal_number)
-        raise KeyboardInterrupt
-
-    endings = [signal.SIGTERM]
-    # A closed terminal, unless nohup has asked for that to be ignored.
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-        endings.append(signal.SIGHUP)
-    previous = {ending: signal.signal(ending, interrupt) for ending in endings}
-    try:
-        yield seen
-    finally:
-        for ending, handler in previous.items():
-            signal.signal(ending, handler)
+    # A saved result may be improved in place, so only --out may name it.
+    saved = [values.get("start") or values.get("sequence") or ""]
+    check_distinct(
+        filter(os.path.isfile, saved), *map(values.get, ("gantt", "tree", "certificate"))
+    )
 
 
 def _facts(result: "Result") -> dict[str, object]:

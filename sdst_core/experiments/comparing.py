@@ -8,23 +8,24 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sdst_core.experiments.comparison import Comparison
+from sdst_core.experiments.comparison import REPORT_FILES, Comparison
 from sdst_core.experiments.jobs import Job
 from sdst_core.experiments.rows import Row, Store, identity, setup_set
 from sdst_core.experiments.sources import Source, loaders
-from sdst_core.experiments.sweeps import seeds_in
+from sdst_core.experiments.sweeps import check_count, seeds_in
 from sdst_core.experiments.variants import variants_of
 from sdst_core.experiments.worker import Worker
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
 from sdst_core.model.identity import goal_identity
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.objective import Goal
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.configuration import configure, usable_cores
 from sdst_core.plugin.goals import Jobs, objective_components, request_for
-from sdst_core.plugin.provenance import code_digest, versions
+from sdst_core.plugin.provenance import code_digest, digest_of_code, versions
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
-from sdst_core.support.files import FilePath, FilePaths
+from sdst_core.support.files import FilePath, FilePaths, check_distinct
 from sdst_core.support.values import listed
 
 Specs = Spec | Iterable[Spec]
@@ -55,6 +56,7 @@ def compare(
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
     cluster: Any = None,
+    evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
     on_row: Callable[[Row, int, int], None] | None = None,
 ) -> Comparison:
     """Run all combinations, store each as it ends, and write the reports to the folder `out`.
@@ -80,15 +82,18 @@ def compare(
     factors = {"heuristic": heuristic, "bound": bound, "search": search, "backend": backend}
     factors |= {"dominance": dominance, "branching": branching}
     variants = variants_of(registry, listed(preset), factors, shared)
+    sources = [one for source in listed(instances) for one in loaders(source, files)]
+    check_count(len(sources) * len(variants) * len(seeds), "runs", "the experiment")
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
         configure(registry, **{**variants[0].options, "seed": one, "time_limit": limit})
 
     goal: dict[str, Any] = {"objective": objective, "then": then, "buffers": buffers}
     goal |= {"first": first if isinstance(first, str) else listed(first)}
     goal |= {"last": last if isinstance(last, str) else listed(last)}
-    goal_code = [
-        code_digest(registry, one) for one in objective_components(registry, objective, then)
-    ]
+    objectives = objective_components(registry, objective, then)
+    objective_code = [code_digest(registry, one) for one in objectives]
+    timing = {} if evaluator is FlowshopEvaluator else {"evaluator": evaluator}
+    goal_code = [*objective_code, *map(digest_of_code, timing.values())]
 
     def load(loader: Callable[[], Instance]) -> Instance:
         return request_for(registry, loader(), setup_mode=setup_mode, **goal).instance
@@ -96,8 +101,10 @@ def compare(
     # Reading everything first finds a bad file before the hours of work, not after.
     subjects: dict[str, tuple[str, Callable[[], Instance]]] = {}
     uses: Counter[str] = Counter()
-    for loader in (one for source in listed(instances) for one in loaders(source, files)):
+    for loader in sources:
         instance = load(loader)
+        evaluator_for(instance, evaluator)
+        check_distinct(instance.sources, *(Path(out, name) for name in REPORT_FILES))
         if (key := _key_of(instance)) not in subjects:
             uses[instance.name] += 1
             repeat = f" ({uses[instance.name]})" if uses[instance.name] > 1 else ""
@@ -124,6 +131,8 @@ def compare(
                     "machines": m,
                 }
                 row |= {"format_version": 2 if goal_identity(instance) else 1}
+                if timing:
+                    row |= {"format_version": 3, "evaluator": getattr(evaluator, "__name__", "")}
                 row |= {"objective": instance.goal.objective.spec, "buffers": instance.buffers}
                 row |= {"setup_mode": instance.setup_mode, "variant": variant.label, "seed": one}
                 row |= {"set": setup_set(instance.name), "options": variant.settings}
@@ -136,6 +145,7 @@ def compare(
                         **variant.options,
                         **loading,
                         **goal,
+                        **timing,
                         "seed": one,
                         "time_limit": limit,
                     }
@@ -148,7 +158,7 @@ def compare(
                         "goal_code": goal_code,
                         "begun_at": time.time(),
                     }
-                    yield Job(row, with_goal(instance, Goal()), options, goal_code)
+                    yield Job(row, with_goal(instance, Goal()), options, objective_code)
 
     for row in _on_cluster(jobs(), cluster, threads) if cluster else _in_turn(jobs()):
         store.add(row)

@@ -23,6 +23,8 @@ from sdst_core.experiments.tables import as_latex, as_text, runs_as_csv
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, write_atomically
 
+REPORT_FILES = ("results.csv", "summary.tex", "deviations.tex", "report.html")
+
 
 def _upgraded(rows: Iterable[Row]) -> tuple[Row, ...]:
     return tuple(map(upgraded, rows))
@@ -113,12 +115,12 @@ class Comparison:
         from sdst_core.experiments.page import report_page
 
         table = as_text(self.summary())
-        files = {
-            "results.csv": runs_as_csv(self.rows),
-            "summary.tex": as_latex(table),
-            "deviations.tex": deviations_as_latex(self.rows),
-            "report.html": report_page(self.rows, table, self.contradictions, self.warnings),
-        }
+        contents = (
+            runs_as_csv(self.rows),
+            as_latex(table),
+            deviations_as_latex(self.rows),
+            report_page(self.rows, table, self.contradictions, self.warnings),
+        )
         make_folder(Path(folder))
-        for name, content in files.items():
+        for name, content in zip(REPORT_FILES, contents, strict=True):
             write_atomically(Path(folder, name), content)

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 from sdst_core.experiments.rows import Row, identity
 from sdst_core.model.instance import Instance
-from sdst_core.plugin.components import Component, Preset
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
@@ -18,9 +17,5 @@ class Job(NamedTuple):
     objective_code: list[str]
 
 
-def components_of(configuration: Configuration) -> list[Component | Preset]:
-    return [configuration.preset, *(choice.component for choice in configuration.choices)]
-
-
 def code_of(registry: Registry, configuration: Configuration) -> str:
-    return identity([code_digest(registry, one) for one in components_of(configuration)])
+    return identity([code_digest(registry, one) for one in configuration.components])

@@ -13,7 +13,7 @@ from distributed import KilledWorker
 
 from sdst_core.cluster.connection import ClusterLostError, Heartbeat, submit
 from sdst_core.cluster.same_code import Admission, needing_plugins, wrap
-from sdst_core.experiments.jobs import Job, code_of, components_of
+from sdst_core.experiments.jobs import Job, code_of
 from sdst_core.experiments.rows import Row
 from sdst_core.experiments.worker import Worker
 from sdst_core.plugin.configuration import configure
@@ -59,6 +59,7 @@ def _run(pickled_job: bytes, experiment: str) -> Row:
         files, disabled = options.pop("plugin"), options.pop("disable_plugin")
         registry = load_registry(files, disabled, distrust_imports=True)
         goal = {key: options.pop(key) for key in ("objective", "then", "buffers", "first", "last")}
+        options.pop("evaluator", None)
         configuration = configure(registry, **options)
         objectives = objective_components(registry, goal["objective"], goal["then"])
     for objective, digest in zip(objectives, job.objective_code, strict=True):
@@ -66,7 +67,7 @@ def _run(pickled_job: bytes, experiment: str) -> Row:
         admission.require(code_files(registry, objective), is_same, f"objective {objective.name!r}")
     is_named = all(isinstance(value, str | int | float | None) for value in options.values())
     admission.require(
-        [*{file for one in components_of(configuration) for file in code_files(registry, one)}],
+        [*{file for one in configuration.components for file in code_files(registry, one)}],
         not is_named or code_of(registry, configuration) == job.row["code"],
         job.row["variant"],
     )

@@ -7,7 +7,7 @@ import os
 import platform
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,22 +15,68 @@ from sdst_core.plugin.provenance import versions
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import write_atomically
 
-FORMAT_VERSIONS = (1, 2)  # the second is for any goal but the standard makespan
+# The second is for any goal but the standard makespan, and the third for a user's evaluator.
+FORMAT_VERSIONS = (1, 2, 3)
 FINISHED = ("optimal", "feasible")
 
 Row: TypeAlias = dict[str, Any]
 
-_NEEDED: dict[str, Any] = {
-    **dict.fromkeys(("id", "instance", "instance_key", "setup_mode", "variant", "code"), str),
-    **dict.fromkeys(("jobs", "machines", "seed"), int),
-    "configuration": dict,
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str)
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and 0 <= value < 2**63
+
+
+def _is_amount(value: Any) -> bool:
+    return type(value) in (int, float) and (value == 0 or 1e-60 < value < 1e60)
+
+
+def _is_amount_or_none(value: Any) -> bool:
+    return value is None or _is_amount(value)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, dict) and not any(
+        isinstance(one, list | dict) for one in value.values()
+    )
+
+
+def _is_configuration(value: Any) -> bool:
+    return _is_table(value) and _is_amount_or_none(value.get("time_limit"))
+
+
+def _is_step(value: Any) -> bool:
+    is_triple = isinstance(value, list) and len(value) == 3
+    return is_triple and _is_amount(value[0]) and all(map(_is_amount_or_none, value[1:]))
+
+
+def _list_of(is_item: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, list) and all(map(is_item, value))
+
+
+_NEEDED: dict[str, Callable[[Any], bool]] = {
+    **dict.fromkeys(("id", "instance", "instance_key", "setup_mode", "variant", "code"), _is_text),
+    **dict.fromkeys(("jobs", "machines", "seed"), _is_count),
+    "status": _is_text,
+    "configuration": _is_configuration,
 }
-_NEEDED_IF_FINISHED: dict[str, Any] = {
-    **dict.fromkeys(("makespan", "lower_bound", "seconds", "nodes"), int | float),
-    **dict.fromkeys(("root_bound", "best_known"), int | float | None),
-    **dict.fromkeys(("history", "notes"), list),
-    **dict.fromkeys(("versions", "machine"), dict),
-    "stop_reason": str,
+_NEEDED_IF_FINISHED: dict[str, Callable[[Any], bool]] = {
+    **dict.fromkeys(("makespan", "lower_bound", "seconds", "nodes"), _is_amount),
+    **dict.fromkeys(("root_bound", "best_known"), _is_amount_or_none),
+    "history": _list_of(_is_step),
+    "notes": _list_of(_is_text),
+    "versions": _is_table,
+    "machine": lambda value: _is_table(value) and {"system", "cores"} <= value.keys(),
+    "stop_reason": _is_text,
+}
+_OPTIONAL: dict[str, Callable[[Any], bool]] = {
+    **dict.fromkeys(("objective", "buffers", "set"), _is_text),
+    **dict.fromkeys(("value", "cpu_seconds", "begun_at"), _is_amount),
+    **dict.fromkeys(("asked", "options", "versions"), _is_table),
+    "goal_code": _list_of(_is_text),
 }
 
 
@@ -109,9 +155,11 @@ def read_row(path: Path) -> Row:
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}: the stored run is damaged; delete it to repeat it") from None
     if version not in FORMAT_VERSIONS:
-        raise InputError(f"{path}: format_version is {version!r}; this release reads 1 and 2")
-    for key, kind in (_NEEDED | (_NEEDED_IF_FINISHED if is_finished else {"error": str})).items():
-        if key not in row or not isinstance(row[key], kind):
+        raise InputError(f"{path}: format_version is {version!r}; this release reads 1 to 3")
+    needed = _NEEDED | (_NEEDED_IF_FINISHED if is_finished else {"error": _is_text})
+    needed |= {"value": _is_amount} if is_finished and version != 1 else {}
+    for key, is_sound in (_OPTIONAL | needed).items():
+        if not (is_sound(row[key]) if key in row else key not in needed):
             raise InputError(
                 f"{path}: {key!r} is missing or damaged; delete the file to repeat its run"
             )

@@ -3,11 +3,13 @@
 import functools
 import glob
 import itertools
+import math
 import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from sdst_core.experiments.sweeps import check_count
 from sdst_core.formats.benchmarks import benchmark_name
 from sdst_core.formats.reading import read
 from sdst_core.model.generator import generate
@@ -60,7 +62,8 @@ def _design(text: str) -> Iterator[Callable[[], Instance]]:
     if not {"jobs", "machines"} <= set(levels):
         raise InputError(f"{text}: a design needs jobs and machines")
     count, firsts = max(levels.pop("count", [1])), levels.get("seed", [0])
-    levels["seed"] = [first + step for first in firsts for step in range(min(count, 100_000))]
+    check_count(count * math.prod(map(len, levels.values())), "instances", text)
+    levels["seed"] = [first + step for first in firsts for step in range(count)]
     for values_of_cell in itertools.product(*levels.values()):
         yield functools.partial(generate, **dict(zip(levels, values_of_cell, strict=True)))  # type: ignore[arg-type]
 

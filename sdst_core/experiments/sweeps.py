@@ -1,16 +1,34 @@
 """Shorthand for many values: ``removed=2/4/6``, and the seeds ``0..9``."""
 
 import itertools
+import math
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from sdst_core.plugin.choices import split_combination
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.values import listed
 
+T = TypeVar("T")
+
 _MOST_SEEDS = 100_000
+_MOST = {"configurations": 100_000, "instances": 1_000_000, "runs": 1_000_000}
+
+
+def check_count(count: int, things: str, source: object) -> None:
+    if count > _MOST[things]:
+        raise InputError(f"{source} makes {count:,} {things}: the limit is {_MOST[things]:,}")
+
+
+def combinations(
+    factors: Iterable[Sequence[T]], things: str, source: object
+) -> Iterator[tuple[T, ...]]:
+    """They are counted before any is made."""
+    levels = list(factors)
+    check_count(math.prod(map(len, levels)), things, source)
+    return itertools.product(*levels)
 
 
 def seeds_in(given: int | str | Iterable[int | str]) -> list[int]:
@@ -33,11 +51,15 @@ def seeds_in(given: int | str | Iterable[int | str]) -> list[int]:
 def swept(registry: Registry, kind: str, spec: Any) -> list[Any]:
     """One spec for each combination of the options' values."""
     if isinstance(spec, list | tuple):
-        return [*map(list, itertools.product(*(swept(registry, kind, one) for one in spec)))]
+        parts = (swept(registry, kind, one) for one in spec)
+        return [*map(list, combinations(parts, "configurations", f"the {kind}s' sweep"))]
     if not isinstance(spec, str):
         return [spec]
     members = (_levels(registry, kind, one) for one in split_combination(registry, kind, spec))
-    return ["+".join(levels) for levels in itertools.product(*members)]
+    return [
+        "+".join(levels)
+        for levels in combinations(members, "configurations", f"the {kind}s' sweep")
+    ]
 
 
 def _levels(registry: Registry, kind: str, spec: str) -> list[str]:
@@ -50,4 +72,5 @@ def _levels(registry: Registry, kind: str, spec: str) -> list[str]:
         key, _, values = item.partition("=")
         is_text = isinstance(defaults.get(key.strip().replace("-", "_"), ""), str)
         factors.append([item] if is_text else [f"{key}={value}" for value in values.split("/")])
-    return [f"{name}:{','.join(items)}" for items in itertools.product(*factors)]
+    chosen = combinations(factors, "configurations", f"the sweep of {kind} {name!r}")
+    return [f"{name}:{','.join(items)}" for items in chosen]

@@ -1,19 +1,19 @@
 """The configurations of an experiment, and their labels."""
 
-import itertools
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sdst_core.experiments.jobs import code_of
 from sdst_core.experiments.rows import identity
-from sdst_core.experiments.sweeps import swept
+from sdst_core.experiments.sweeps import combinations, swept
 from sdst_core.plugin.configuration import Configuration, configure
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.values import listed
 
 PARTS = ("preset", "heuristic", "bound", "search", "backend", "dominance", "branching")
 _WITH_A_SEARCH = ("bound", "search", "dominance", "branching")
+_SWEEP = ("configurations", "the sweep")
 _WORDS = {"threads": "{} threads", "node_limit": "{} nodes"}
 
 
@@ -36,12 +36,11 @@ def variants_of(
     }
     methods: list[dict[str, Any]] = [{"backend": backend} for backend in levels["backend"]]
     if not methods or any(levels[kind] for kind in _WITH_A_SEARCH):
-        searches = itertools.product(*(levels[kind] or [None] for kind in _WITH_A_SEARCH))
+        searches = combinations((levels[kind] or [None] for kind in _WITH_A_SEARCH), *_SWEEP)
         methods[:0] = [dict(zip(_WITH_A_SEARCH, one, strict=True)) for one in searches]
     found: dict[str, Variant] = {}
-    for preset, heuristic, method in itertools.product(
-        presets or ["paper"], levels["heuristic"] or [None], methods
-    ):
+    parts: list[list[Any]] = [presets or ["paper"], levels["heuristic"] or [None], methods]
+    for preset, heuristic, method in combinations(parts, *_SWEEP):
         options = {"preset": preset, "heuristic": heuristic, **method, **shared}
         chosen = configure(registry, **options)
         described = {

@@ -48,7 +48,7 @@ def best_known(instance: Instance) -> int | None:
         return None
     if instance.is_standard:
         return BEST_KNOWN[family][index]
-    variant = BEST_KNOWN_VARIANTS.get((instance.goal.objective.spec, instance.buffers))
+    variant = BEST_KNOWN_VARIANTS.get((instance.goal.objective.built_in or "", instance.buffers))
     has_other_rules = family or set(instance.rules) - {instance.buffers}
     return variant[index] if variant and not has_other_rules else None
 

@@ -10,7 +10,7 @@ from sdst_core.formats.benchmarks import benchmark, benchmark_name
 from sdst_core.formats.calendar_dates import DATE_ORDERS, Calendar
 from sdst_core.formats.document import Document, open_document
 from sdst_core.formats.tables.words.units import UNIT_OF
-from sdst_core.model.instance import Instance, extras_of, with_clock
+from sdst_core.model.instance import Instance, extras_of, with_clock, with_notes, with_sources
 from sdst_core.plugin.components import Format
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError, blaming
@@ -107,6 +107,7 @@ def read(
             hidden=hidden,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
+        instance = with_sources(instance, source, *extra)
     if not instance.reading and (unit or start):
         instance = _on_the_clock(instance, source, unit, start)
     instance = instance if buffers is None else instance.with_buffers(buffers)
@@ -179,15 +180,12 @@ def _read_document(registry: Registry, document: Document, name: str | None) -> 
             raise TypeError(f"it returned {instance!r}, not an Instance")
     if document.machines and not instance.reading:
         raise document.error("--machines goes with CSV files and workbooks only")
-    return instance
+    return with_notes(instance, *registry.notes_on([chosen]))
 
 
 def _recognise(registry: Registry, document: Document) -> Format:
     """Third parties are asked first, since the built-in formats take almost any text."""
-    formats: list[Format] = sorted(
-        registry.components("format"),
-        key=lambda one: registry.entries["format", one.name].is_built_in,
-    )
+    formats: list[Format] = sorted(registry.components("format"), key=registry.is_built_in)
     for candidate in formats:
         with blaming(f"format {candidate.name!r}"):
             if candidate.recognises and candidate.recognises(document):

@@ -3,19 +3,33 @@
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
-from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, padded_setups, value_in_units
-from sdst_core.model.limits import NO_DUE_DATE, UNBOUNDED
+from sdst_core.model.instance import BLOCKING, NO_WAIT, TIMING_RULES, Instance, value_in_units
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, Job, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule, as_permutation
+from sdst_core.model.steps import checked_step, job_of
 from sdst_core.support.errors import InputError, blaming
+from sdst_core.support.values import listed
 
 
 class Evaluator(ABC):
-    """The timing rules of a shop. A subclass needs only `extend`. All times are in ticks."""
+    """The timing rules of a shop. A subclass needs only `extend`. All times are in ticks.
+
+    Attributes
+    ----------
+    timing_rules
+        Which of ``"release-dates"``, ``"blocking"`` and ``"no-wait"`` it obeys where an instance
+        has them. An instance that has another is refused.
+    """
+
+    timing_rules: ClassVar[Sequence[str]] = ()
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -28,6 +42,14 @@ class Evaluator(ABC):
         machine may end earlier than it did in `front`.
         """
 
+    def timetable(self, sequence: Sequence[int]) -> Sequence[Sequence[int]]:
+        """When each job of a whole or partial sequence ends, as ``[position][machine]``.
+
+        By default these are the times of `extend`. Define it where a later job holds back an
+        earlier one. No time may be earlier than that of `extend`, on which the search relies.
+        """
+        return list(_fronts(self, sequence))
+
     def setup_times(self, last: int | None, job: int) -> list[int]:
         """Each machine's setup before `job`; its initial setup when `last` is None."""
         instance = self.instance
@@ -36,7 +58,7 @@ class Evaluator(ABC):
 
     def front(self, sequence: Iterable[int]) -> Sequence[int]:
         """When each machine finishes a whole or partial sequence."""
-        return [self.instance.available_from.tolist(), *_fronts(self, sequence)][-1]
+        return [self.instance.available_from.tolist(), *_timetable(self, [*sequence])][-1]
 
     def makespan(self, sequence: Iterable[int]) -> int:
         """When a whole or partial sequence ends."""
@@ -48,7 +70,7 @@ class Evaluator(ABC):
         order = as_permutation(sequence, instance.num_jobs)
         jobs = list(order)
         free_at, setup, leave = np.zeros((3, *instance.processing.shape), dtype=np.int64)
-        leave[jobs] = list(_fronts(self, order))
+        leave[jobs] = _timetable(self, order)
         free_at[jobs] = [instance.available_from, *leave[jobs[:-1]]]
         setup[jobs] = list(map(self.setup_times, (None, *order), order))
         start = leave - instance.processing
@@ -57,9 +79,8 @@ class Evaluator(ABC):
             ready = np.maximum(free_at[:, 0] + setup[:, 0] * early[0], instance.release_dates)
             start = np.column_stack([ready, leave[:, :-1]]) + setup * ~early
         setup_start = np.where(instance.anticipatory, free_at, start - setup)
-        criteria = [one for one in (instance.goal.objective, instance.goal.then) if one]
-        costs = zip(costs_of(self, order, criteria), criteria, strict=True)
-        values = [value_in_units(instance, *cost) for cost in costs]
+        if has_own_timetable(self):  # it may have delayed a first job so that no machine idles
+            setup_start = start - setup
         return Schedule(
             instance,
             order,
@@ -68,14 +89,14 @@ class Evaluator(ABC):
             start,
             start + instance.processing,
             leave=leave,
-            value=values[0],
-            then_value=values[1] if instance.goal.then else None,
-            has_custom_rules=type(self) is not FlowshopEvaluator,
+            **_verdict_on(self, order),
         )
 
 
 class FlowshopEvaluator(Evaluator):
     """The built-in rules: each machine's setup mode, the dates, and the buffer rule."""
+
+    timing_rules = TIMING_RULES
 
     def extend(self, front: Sequence[int], last: int | None, job: int) -> Sequence[int]:
         """Under blocking, these are the times at which the job leaves each machine."""
@@ -102,18 +123,60 @@ class FlowshopEvaluator(Evaluator):
         return leaves
 
 
+def evaluator_for(instance: Instance, timing: Any) -> Evaluator:
+    """`timing` is what the user gave as ``evaluator=``."""
+    if not callable(timing):
+        raise InputError(f"evaluator must be a subclass of Evaluator, not {timing!r}")
+    with blaming(f"evaluator {getattr(timing, '__name__', timing)!r}", timing):
+        evaluator = timing(instance)
+    if not isinstance(evaluator, Evaluator):
+        raise InputError(f"evaluator must be a subclass of Evaluator, but it gave {evaluator!r}")
+    for rule in instance.rules:
+        if rule in TIMING_RULES and rule not in ("available-from", *listed(evaluator.timing_rules)):
+            raise InputError(
+                f"{instance.name} has the rule {rule}, which {type(evaluator).__name__} does not "
+                f"declare; if its extend obeys that rule, give it timing_rules = [{rule!r}]"
+            )
+    return evaluator
+
+
+def has_own_timetable(evaluator: Evaluator) -> bool:
+    return type(evaluator).timetable is not Evaluator.timetable
+
+
+def blaming_evaluator(evaluator: Evaluator) -> AbstractContextManager[None]:
+    """A fault in a user's evaluator is not that of the component which asked it."""
+    if type(evaluator) is FlowshopEvaluator:
+        return nullcontext()
+    return blaming(f"evaluator {type(evaluator).__name__!r}", type(evaluator).extend)
+
+
+def schedule_of(evaluator: Evaluator, sequence: Sequence[int]) -> Schedule:
+    """With the objective's value, even if a subclass builds its own `Schedule`."""
+    with blaming_evaluator(evaluator):
+        schedule = evaluator.schedule(sequence)
+    if type(evaluator).schedule is Evaluator.schedule:
+        return schedule
+    return attrs.evolve(schedule, **_verdict_on(evaluator, sequence))
+
+
+def steps_of(evaluator: Evaluator, sequence: Sequence[int]) -> list[tuple[Job, int]]:
+    """What an objective's step sees of each job in turn: the job, and its end."""
+    instance = evaluator.instance
+    with blaming_evaluator(evaluator):
+        setups = map(evaluator.setup_times, (None, *sequence), sequence)
+        rows = zip(sequence, setups, _timetable(evaluator, sequence), strict=True)
+        return [
+            (job_of(instance, job, int(sum(times))), int(max(ends))) for job, times, ends in rows
+        ]
+
+
 def costs_of(
     evaluator: Evaluator, sequence: Sequence[int], criteria: Iterable[ObjectiveFunction]
 ) -> list[int]:
     """What a whole or partial sequence costs under each objective."""
-    instance = evaluator.instance
-    ends = [int(max(front)) for front in _fronts(evaluator, sequence)]
-    return [
-        max(ends, default=0)
-        if criterion.form == "makespan"
-        else _cost(instance, criterion, sequence, ends)
-        for criterion in criteria
-    ]
+    steps = steps_of(evaluator, sequence)
+    return [_cost(evaluator, criterion, steps) for criterion in criteria]
 
 
 def judge(evaluator: Evaluator, sequence: Sequence[int]) -> tuple[int, int]:
@@ -130,23 +193,6 @@ def judge(evaluator: Evaluator, sequence: Sequence[int]) -> tuple[int, int]:
     return UNBOUNDED if breaks_a_rule else value, makespan
 
 
-def job_of(instance: Instance, number: int, setup: int = 0) -> Job:
-    dates = (instance.release_dates, instance.due_dates, instance.weights)
-    release, due, weight = (int(values[number]) for values in dates)
-    return Job(number, release, due, weight, setup)
-
-
-def delay_terms(instance: Instance, criterion: ObjectiveFunction) -> tuple[list[int], list[int]]:
-    """For an objective of the form "delay": when each job's term begins to grow, and how fast."""
-    thresholds, rates, far = [], [], 2 * NO_DUE_DATE
-    for number in range(instance.num_jobs):
-        job = job_of(instance, number)
-        term, next_term = (checked_step(criterion, 0, job, end) for end in (far, far + 1))
-        rates.append(rate := next_term - term)
-        thresholds.append(far - term // rate if rate else NO_DUE_DATE)
-    return thresholds, rates
-
-
 def _fronts(evaluator: Evaluator, sequence: Iterable[int]) -> Iterator[Sequence[int]]:
     front: Sequence[int] = evaluator.instance.available_from.tolist()
     last = None
@@ -155,28 +201,43 @@ def _fronts(evaluator: Evaluator, sequence: Iterable[int]) -> Iterator[Sequence[
         yield front
 
 
-def _cost(
-    instance: Instance, criterion: ObjectiveFunction, sequence: Sequence[int], ends: list[int]
-) -> int:
-    jobs, n = list(sequence), instance.num_jobs
-    setups = padded_setups(instance)[[n, *jobs][: len(jobs)], jobs].sum(axis=1).tolist()
-    if criterion.is_cyclic and jobs:
-        setups[0] = int(instance.setups[:, jobs[-1], jobs[0]].sum())
+def _timetable(evaluator: Evaluator, sequence: Sequence[int]) -> Sequence[Sequence[int]]:
+    earliest = list(_fronts(evaluator, sequence))
+    if not has_own_timetable(evaluator) or not earliest:
+        return earliest
+    ends = np.array(evaluator.timetable(sequence))
+    if ends.shape != np.shape(earliest) or ends.dtype.kind not in "iu":
+        raise ValueError("timetable must give a whole number for each position and machine")
+    for position, machine in np.argwhere(ends < earliest)[:1].tolist():
+        raise ValueError(
+            f"in the sequence {[*sequence]}, timetable ends job {sequence[position]} on machine "
+            f"{machine} at {ends[position, machine]}, before the {earliest[position][machine]} of "
+            "extend: extend must give the earliest that the job can end, whatever follows"
+        )
+    return list(ends.tolist())
+
+
+def _cost(evaluator: Evaluator, criterion: ObjectiveFunction, steps: list[tuple[Job, int]]) -> int:
+    if criterion.form == "makespan":
+        return max((end for _, end in steps), default=0)
+    if criterion.is_cyclic and steps:
+        (first, end), last = steps[0], steps[-1][0]
+        closing = int(sum(evaluator.setup_times(last.number, first.number)))
+        steps = [(first._replace(setup=closing), end), *steps[1:]]
     cost = 0
-    for job, setup, end in zip(jobs, setups, ends, strict=True):
-        cost = checked_step(criterion, cost, job_of(instance, job, setup), end)
+    for job, end in steps:
+        cost = checked_step(criterion, cost, job, end)
     return cost
 
 
-def checked_step(criterion: ObjectiveFunction, cost: int, job: Job, end: int) -> int:
-    try:
-        after = criterion.step(cost, job, end, **criterion.options)
-        if not isinstance(after, int | np.integer) or after < cost:
-            raise ValueError(
-                f"it turned the cost {cost} into {after!r} for {job}, which ends at {end}; "
-                "a cost is a whole number, and never falls"
-            )
-    except Exception:
-        with blaming(f"objective {criterion.name!r}", criterion.step):
-            raise
-    return int(after)
+def _verdict_on(evaluator: Evaluator, sequence: Sequence[int]) -> dict[str, Any]:
+    """The fields of a `Schedule` that are no times."""
+    instance = evaluator.instance
+    criteria = [one for one in (instance.goal.objective, instance.goal.then) if one]
+    costs = zip(costs_of(evaluator, sequence, criteria), criteria, strict=True)
+    value, *then = (value_in_units(instance, *cost) for cost in costs)
+    return {
+        "value": value,
+        "then_value": then[0] if then else None,
+        "has_custom_rules": type(evaluator) is not FlowshopEvaluator,
+    }

@@ -4,6 +4,7 @@ import copy
 import datetime
 import hashlib
 import itertools
+import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -26,6 +27,7 @@ from sdst_core.model.limits import NO_DUE_DATE, check_size
 from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
 from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath
 
 Times: TypeAlias = NDArray[np.int64]
 
@@ -84,6 +86,8 @@ class Instance:
         The objective and the pins. `solve` sets it for the instance that components see.
     reading
         For a spreadsheet, what ``sdst inspect`` shows.
+    sources
+        The files that it was read from, which no result may overwrite.
     """
 
     processing: Times
@@ -107,6 +111,7 @@ class Instance:
     time_unit: str | None
     start_time: datetime.datetime | None
     reading: Reading | None
+    sources: tuple[str, ...]
     # Both setup arrays are views of this one, which kernels read as `Shop.setup` with no copy.
     _padded_setups: Times
 
@@ -172,6 +177,7 @@ class Instance:
             None if families is None else checked_families(families, n),
             *_checked_clock(time_unit, start_time),
             None,
+            (),
             padded,
         )
 
@@ -263,7 +269,7 @@ class Instance:
             start_time=self.start_time,
             **extras_of(self),
         )
-        return _rebuilt, (rebuild, self.processing, self.setups, self.goal)
+        return _rebuilt, (rebuild, self.processing, self.setups, self.goal, self.sources)
 
 
 def with_goal(instance: Instance, goal: Goal) -> Instance:
@@ -272,6 +278,14 @@ def with_goal(instance: Instance, goal: Goal) -> Instance:
 
 def with_reading(instance: Instance, reading: Reading) -> Instance:
     return _changed(instance, reading=reading)
+
+
+def with_notes(instance: Instance, *notes: str) -> Instance:
+    return _changed(instance, notes=(*instance.notes, *notes))
+
+
+def with_sources(instance: Instance, *paths: FilePath) -> Instance:
+    return _changed(instance, sources=tuple(os.path.realpath(path) for path in paths))
 
 
 def with_clock(instance: Instance, unit: str | None, start: datetime.datetime | None) -> Instance:
@@ -313,8 +327,10 @@ def plain_number(value: Fraction) -> int | float:
     return int(value) if value.denominator == 1 else float(value)
 
 
-def _rebuilt(rebuild: Any, processing: Times, setups: Times, goal: Goal) -> Instance:
-    return with_goal(rebuild(processing, setups), goal)
+def _rebuilt(
+    rebuild: Any, processing: Times, setups: Times, goal: Goal, sources: tuple[str, ...] = ()
+) -> Instance:
+    return _changed(rebuild(processing, setups), goal=goal, sources=sources)
 
 
 def _changed(instance: Instance, **fields: Any) -> Instance:

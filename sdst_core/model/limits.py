@@ -1,7 +1,7 @@
 """The largest instances accepted.
 
-Within these limits a makespan stays below 2**43, so that it can be weighted, summed and
-compared in 64-bit integers without overflow.
+Within these limits a makespan stays below 2**48. An objective whose value could pass `UNBOUNDED`
+declines the instance, so that values can be summed and compared in 64-bit integers.
 """
 
 from sdst_core.support.errors import InputError
@@ -13,7 +13,7 @@ MAX_TIME = 1_000_000_000
 MAX_DATE = 1_000_000_000_000
 MAX_WEIGHT = 1_000_000
 
-NO_DUE_DATE = 2**44
+NO_DUE_DATE = 2**48
 """The due date of a job that has none: later than any job can end."""
 
 UNBOUNDED = 2**50

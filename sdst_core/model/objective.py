@@ -21,7 +21,10 @@ class Job(NamedTuple):
 
 @attrs.frozen
 class ObjectiveFunction:
-    """An objective with its options. The other attributes are those of `Objective`."""
+    """An objective with its options. The other attributes are those of `Objective`.
+
+    `built_in` names the built-in objective that it is, which a user's namesake need not be.
+    """
 
     name: str
     step: Callable[..., int]
@@ -31,6 +34,7 @@ class ObjectiveFunction:
     uses_weights: bool = False
     needs_due_dates: bool = False
     compiled: bool = True
+    built_in: str | None = None
 
     @property
     def spec(self) -> str:
@@ -52,7 +56,7 @@ def _latest_end(cost: int, job: Job, end: int) -> int:
     return max(cost, end)
 
 
-MAKESPAN = ObjectiveFunction("makespan", _latest_end, form="makespan")
+MAKESPAN = ObjectiveFunction("makespan", _latest_end, form="makespan", built_in="makespan")
 
 
 @attrs.frozen

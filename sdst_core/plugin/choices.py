@@ -84,14 +84,24 @@ class Choice:
 
     def reason_to_decline(self, evaluator: Evaluator) -> str | None:
         component, instance = self.component, evaluator.instance
+        objective, remedy = instance.goal.objective, "; if it is right there too, register it with"
         if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
-            return f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
+            return (
+                f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
+                f"{remedy} any_evaluator=True"
+            )
+        is_known = objective.name in component.objectives
         for what, needed, known in (
-            ("objective", [instance.goal.objective.name], component.objectives),
+            (
+                "objective",
+                [] if is_known else [objective.built_in or objective.name],
+                component.objectives,
+            ),
             ("rule", instance.rules, component.rules),
         ):
             if "all" not in known and (unknown := [name for name in needed if name not in known]):
-                return f"it does not handle the {what} {unknown[0]}"
+                declared = f"{what}s={[*known, *unknown]}"
+                return f"it does not handle the {what} {unknown[0]}{remedy} {declared}"
         with blaming(self.title):
             return component.declines(instance) if component.declines else None
 
@@ -131,7 +141,7 @@ def split_combination(registry: Registry, kind: str, text: str) -> list[str]:
     """Among options, a ``+`` that no name follows is part of a value, as in ``1e+3``."""
     singles: list[str] = []
     for piece in text.split("+"):
-        is_name = (kind, piece.partition(":")[0].strip()) in registry.entries
+        is_name = registry.lookup(kind, piece.partition(":")[0].strip())
         if singles and ":" in singles[-1] and not is_name:
             singles[-1] += "+" + piece
         else:

@@ -9,7 +9,7 @@ import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.plugin.choices import Choice, Spec, choose
-from sdst_core.plugin.components import Preset
+from sdst_core.plugin.components import Component, Preset
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, blaming
 
@@ -58,6 +58,10 @@ class Configuration:
         cutting = self.tree_rules.choices if self.bound else []
         return [*heuristics, *cutting, *filter(None, (self.search, self.backend))]
 
+    @property
+    def components(self) -> list[Component | Preset]:
+        return [self.preset, *(choice.component for choice in self.choices)]
+
     def check_accepts(self, evaluator: Evaluator) -> None:
         for choice in self.choices:
             choice.check_accepts(evaluator)
@@ -98,7 +102,9 @@ def configure(
     chosen: Preset = preset if isinstance(preset, Preset) else registry.find("preset", preset)
 
     def part(kind: str, spec: Spec | None) -> Choice | None:
-        return choose(registry, kind, getattr(chosen, kind) if spec is None else spec)
+        if spec is None:
+            return choose(as_seen_by(chosen, registry), kind, getattr(chosen, kind))
+        return choose(registry, kind, spec)
 
     exact = None if backend is None else choose(registry, "backend", backend)
     if exact and any(spec not in (None, "none") for spec in (bound, search)):
@@ -141,7 +147,16 @@ def fitted(
     a stand-in might have no tree.
     """
     preset, replaced = configuration.preset, dict[str, Any]()
-    if preset.stand_ins and type(evaluator) is FlowshopEvaluator:
+    registry = as_seen_by(preset, registry)
+    if type(evaluator) is not FlowshopEvaluator:
+        for kind in configuration.left_open:
+            if (own := getattr(configuration, kind)) and own.reason_to_decline(evaluator):
+                others = filter(registry.is_built_in, registry.components(kind))
+                willing = (
+                    one for one in map(Choice, others) if not one.reason_to_decline(evaluator)
+                )
+                replaced[kind] = next(willing, own)
+    elif preset.stand_ins:
         with blaming(f"preset {preset.name!r}"):
             named = dict(preset.stand_ins(evaluator.instance))
         search, has_rules = configuration.search, configuration.dominance or configuration.branching
@@ -149,7 +164,7 @@ def fitted(
         if needs_tree and search and not search.reason_to_decline(evaluator):
             named.pop("search", None)
         for kind in configuration.left_open:
-            if (kind, named.get(kind)) in registry.entries and getattr(configuration, kind):
+            if registry.lookup(kind, named.get(kind) or "") and getattr(configuration, kind):
                 replaced[kind] = choose(registry, kind, named[kind])
     changes = [
         f"{choice.title} stands in for {getattr(preset, kind)!r}"
@@ -159,6 +174,11 @@ def fitted(
     configuration.check_accepts(evaluator)
     objective = evaluator.instance.goal.objective.spec
     return configuration, [f"for {objective} here, {' and '.join(changes)}"] if changes else []
+
+
+def as_seen_by(preset: Preset, registry: Registry) -> Registry:
+    """A built-in preset keeps its own parts, whatever names plugins have taken."""
+    return registry.preferring_built_ins() if registry.is_built_in(preset) else registry
 
 
 def usable_cores() -> int:

@@ -1,19 +1,22 @@
 """From names and flags to what a run asks of an instance."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
+import attrs
+
 from sdst_core.model.checks import job_number
-from sdst_core.model.evaluator import checked_step, job_of
-from sdst_core.model.instance import Instance, horizon_of, padded_setups, with_goal
+from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
+from sdst_core.model.steps import check_form, checked_step, sample_steps
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Objective
-from sdst_core.plugin.registry import Registry
+from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.support.errors import InputError, blaming
 from sdst_core.support.values import listed
 
@@ -51,10 +54,12 @@ def request_for(
     for job, count in Counter(front + back).most_common(1):
         if count > 1:
             raise InputError(f"the job {instance.job_names[job]!r} is pinned {count} times")
-    unweighted = any(one.uses_weights for one in criteria) and not instance.has_weights
+    notes = registry.notes_on(objective_components(registry, objective, then))
+    if any(one.uses_weights for one in criteria) and not instance.has_weights:
+        notes.append("the instance has no weights, so every job weighs 1")
     return Request(
         with_goal(instance, Goal(criteria[0], criteria[1] if then else None, front, back)),
-        ["the instance has no weights, so every job weighs 1"] if unweighted else [],
+        notes,
     )
 
 
@@ -81,7 +86,7 @@ def jobs_named(jobs: Jobs, instance: Instance, owner: str) -> tuple[int, ...]:
 
 
 def _criterion(registry: Registry, spec: Spec, instance: Instance) -> ObjectiveFunction:
-    if spec == MAKESPAN.name:  # the default needs no plugin
+    if spec in (MAKESPAN.name, QUALIFIER + MAKESPAN.name):  # the default needs no plugin
         return MAKESPAN
     choice = choose(registry, "objective", spec)
     if choice is None:
@@ -112,16 +117,37 @@ def _criterion(registry: Registry, spec: Spec, instance: Instance) -> ObjectiveF
         reason = component.declines(instance) if component.declines else None
     if reason or (reason := _too_large(criterion, instance)):
         raise InputError(f"{choice.title} declines {instance.name}: {reason}")
-    return criterion
+    built_in = _built_in_name(registry, criterion, instance)
+    if not built_in:
+        check_form(criterion, sample_steps(instance))
+    return attrs.evolve(criterion, built_in=built_in)
+
+
+def _built_in_name(
+    registry: Registry, criterion: ObjectiveFunction, instance: Instance
+) -> str | None:
+    """A user's own objective of a built-in name counts as that one if the two agree."""
+    name = criterion.name.removeprefix(QUALIFIER)
+    if not (entry := registry.lookup("objective", QUALIFIER + name)):
+        return None
+    original = entry.component
+    assert isinstance(original, Objective)
+    is_same = original.function is criterion.step or (
+        criterion.form in (None, original.form)
+        and all(
+            checked_step(criterion, cost, job, end) == original.function(cost, job, end)
+            for job, end in sample_steps(instance)
+            for cost in (0, end)
+        )
+    )
+    return name if is_same else None
 
 
 def _too_large(criterion: ObjectiveFunction, instance: Instance) -> str | None:
-    """Every job is given its worst case: the dearest setup, and the earliest or the latest end."""
-    cost, horizon = 0, horizon_of(instance)
-    for number, setup in enumerate(padded_setups(instance).max(axis=0).sum(axis=1)[:-1].tolist()):
-        job = job_of(instance, number, setup)
-        ends = (job.release + int(instance.processing[number].sum()), horizon)
-        cost = max(checked_step(criterion, cost, job, end) for end in ends)
+    """Every job is given its worst case: the dearest setup, and the dearest end."""
+    cost = 0
+    for _, steps in itertools.groupby(sample_steps(instance), key=lambda step: step[0]):
+        cost = max(checked_step(criterion, cost, job, end) for job, end in steps)
     if cost >= UNBOUNDED:
         return f"its value could pass {UNBOUNDED:.1e} ticks; use coarser times or smaller weights"
     return None

@@ -12,6 +12,7 @@ from typing import Any
 import attrs
 import pluggy
 
+from sdst_core.model.objective import MAKESPAN
 from sdst_core.plugin.components import Component, Preset
 from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PROJECT, Hooks
 from sdst_core.plugin.sources import run_file
@@ -22,6 +23,8 @@ from sdst_core.support.values import listed
 
 DISTRIBUTION = "sdst-flowshop"
 DISABLE_VARIABLE = "SDST_DISABLE_PLUGINS"
+QUALIFIER = "sdst."
+"""Before a name, it chooses the built-in component, whatever plugins are loaded."""
 
 
 @attrs.frozen
@@ -55,7 +58,11 @@ class Registry:
         self.problems: list[str] = []
 
     def add(self, load: Callable[[], object], origin: Origin) -> None:
-        """Add all components of a plugin, or raise PluginError and add none."""
+        """Add all components of a plugin, or raise PluginError and add none.
+
+        A built-in namesake gives way and takes its qualified name, so that a new built-in
+        component never breaks a plugin that exists.
+        """
         added: dict[tuple[str, str], Entry] = {}
         try:
             plugin = load()
@@ -63,14 +70,48 @@ class Registry:
             file = getattr(module, "__file__", None)
             for component in _components_of(plugin):
                 key = (component.kind, component.name)
-                if taken := self.entries.get(key) or added.get(key):
+                taken = added.get(key) or self.entries.get(key)
+                if taken and (not taken.is_built_in or key == ("objective", MAKESPAN.name)):
                     raise PluginError(f"the {key[0]} name {key[1]!r} is taken by {taken.origin}")
                 added[key] = Entry(component, origin, Path(file) if file else None)
         except (Exception, SystemExit) as error:
             fault = f"{type(error).__name__}: {error}{place_of_error(error)}"
             cause = error if isinstance(error, PluginError) else fault
             raise PluginError(f"plugin {origin} was not loaded: {cause}") from error
-        self.entries.update(added)
+        entries = {}
+        for (kind, name), entry in self.entries.items():  # formats are asked in this order
+            if (kind, name) in added:
+                renamed = attrs.evolve(entry.component, name=QUALIFIER + name)
+                entries[kind, renamed.name] = attrs.evolve(entry, component=renamed)
+            else:
+                entries[kind, name] = entry
+        self.entries = entries | added
+
+    def lookup(self, kind: str, name: str) -> Entry | None:
+        plain = self.entries.get((kind, name.removeprefix(QUALIFIER)))
+        return self.entries.get((kind, name)) or (plain if plain and plain.is_built_in else None)
+
+    def preferring_built_ins(self) -> "Registry":
+        """As the built-in presets and the core's own checks see it."""
+        view = Registry()
+        view.entries = self.entries | {
+            (kind, name.removeprefix(QUALIFIER)): entry
+            for (kind, name), entry in self.entries.items()
+            if entry.is_built_in
+        }
+        return view
+
+    def notes_on(self, components: Iterable[Component | Preset]) -> list[str]:
+        """For each that has taken a built-in name."""
+        return [
+            displacement_note(entry)
+            for one in components
+            if (entry := self.entry_of(one)) and (one.kind, QUALIFIER + one.name) in self.entries
+        ]
+
+    def is_built_in(self, component: Component | Preset) -> bool:
+        entry = self.entry_of(component)
+        return bool(entry and entry.is_built_in)
 
     def entry_of(self, component: Component | Preset) -> Entry | None:
         """None for a component that was given as an object."""
@@ -81,10 +122,17 @@ class Registry:
         return [entry.component for key, entry in self.entries.items() if key[0] == kind]
 
     def find(self, kind: str, name: str) -> Any:
-        if entry := self.entries.get((kind, name)):
+        if entry := self.lookup(kind, name):
             return entry.component
         names = sorted(component.name for component in self.components(kind))
         raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(names) or 'nothing'}")
+
+
+def displacement_note(entry: Entry) -> str:
+    kind, name = entry.component.kind, entry.component.name
+    return (
+        f"the {kind} {name!r} is that of {entry.origin}; the built-in one is {QUALIFIER + name!r}"
+    )
 
 
 def load_registry(
@@ -135,7 +183,7 @@ def _entry_points() -> list[tuple[metadata.EntryPoint, Origin]]:
     for point in metadata.entry_points(group=PROJECT):
         source = (point.dist.name, point.dist.version) if point.dist else ("unknown", "")
         found.append((point, Origin(point.name, *source)))
-    # Built-ins go first, so that a third party cannot take their names.
+    # Built-ins go first, so that they give way to a third party's namesake.
     return sorted(found, key=lambda pair: (pair[1].distribution != DISTRIBUTION, pair[1].plugin))
 
 

@@ -2,32 +2,34 @@
 
 import datetime
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.timetable import job_rows, machine_usage, timetable_rows
 from sdst_core.support.errors import InputError
-from sdst_core.support.files import FilePath, check_writable, write_atomically
+from sdst_core.support.files import FilePath, check_distinct, check_writable, write_atomically
 from sdst_core.support.spreadsheets import csv_text, workbook_bytes
 
 TABLE_SUFFIXES = (".json", ".csv", ".xlsx")
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
 
-def check_output(path: FilePath, suffixes: Collection[str]) -> str:
+def check_output(path: FilePath, suffixes: Collection[str], inputs: Iterable[FilePath] = ()) -> str:
     """Refuse a path that cannot be written, and return its ending."""
     suffix = Path(path).suffix.lower()
     if suffix not in suffixes:
         raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
     check_writable(path)
+    check_distinct(inputs, path)
     return suffix
 
 
 def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath) -> None:
     """`facts` is what ``--json`` prints."""
-    suffix, rows = check_output(path, TABLE_SUFFIXES), timetable_rows(schedule)
+    suffix = check_output(path, TABLE_SUFFIXES, schedule.instance.sources)
+    rows = timetable_rows(schedule)
     content: str | bytes
     if suffix == ".json":
         content = (
@@ -58,7 +60,7 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
 
 
 def save_gantt(schedule: Schedule, path: FilePath) -> None:
-    suffix = check_output(path, CHART_SUFFIXES)
+    suffix = check_output(path, CHART_SUFFIXES, schedule.instance.sources)
     if suffix == ".html":
         from sdst_core.reports.gantt_html import gantt_page
 

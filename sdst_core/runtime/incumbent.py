@@ -4,10 +4,11 @@ import operator
 import threading
 from collections.abc import Iterable
 
-from sdst_core.model.evaluator import Evaluator, judge
+from sdst_core.model.evaluator import Evaluator, judge, steps_of
 from sdst_core.model.instance import Times
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation
+from sdst_core.model.steps import check_form
 from sdst_core.runtime.signals import INCUMBENT
 from sdst_core.support.errors import InputError, PluginError, RefutedBoundError
 
@@ -37,7 +38,11 @@ class Incumbent:
         except InputError as error:
             raise PluginError(f"{author} gave a wrong answer: {error}") from None
         value, makespan = judge(self._evaluator, order)
-        if claimed is not None and min(claimed, UNBOUNDED) != value:
+        is_miscounted = claimed is not None and min(claimed, UNBOUNDED) != value
+        for criterion in instance.goal.criteria if is_miscounted or value < self.value else ():
+            if not criterion.built_in:
+                check_form(criterion, steps_of(self._evaluator, order))
+        if is_miscounted:
             truth = "breaks a rule" if value == UNBOUNDED else f"takes {value}"
             raise PluginError(
                 f"{author} claims a {instance.goal.objective.name} of {claimed} "

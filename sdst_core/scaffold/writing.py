@@ -34,6 +34,8 @@ def write_plugin(folder: Path, kind: str) -> Path:
         f"src/{package}/__init__.py": f"{kind}.py",
         f"tests/test_{package}.py": "test.py",
     }
+    if kind == "heuristic":
+        files[f"src/{package}/greedy.py"] = "greedy.py"
     try:
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             for target, template in files.items():

@@ -9,7 +9,7 @@ import attrs
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.plugin.choices import choose
-from sdst_core.plugin.configuration import Configuration
+from sdst_core.plugin.configuration import Configuration, as_seen_by
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
@@ -73,7 +73,8 @@ class Certifier:
             reason = "it needs a search"
         if reason:
             raise InputError(f"{evaluator.instance.name} cannot have a certificate: {reason}")
-        if not preset.certifier or not (bound := choose(registry, "bound", preset.certifier)):
+        own = as_seen_by(preset, registry)
+        if not preset.certifier or not (bound := choose(own, "bound", preset.certifier)):
             raise InputError(f"the preset {preset.name} writes no certificates: give --preset fast")
         self._bound = bound
 

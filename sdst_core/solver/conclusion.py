@@ -2,10 +2,11 @@
 
 import functools
 
-from sdst_core.model.evaluator import FlowshopEvaluator, checked_step, job_of
+from sdst_core.model.evaluator import FlowshopEvaluator, schedule_of
 from sdst_core.model.instance import Instance, value_in_units
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.orders import no_order_left
+from sdst_core.model.steps import checked_step, job_of
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.solver.result import CrossCheck, Result
@@ -53,7 +54,7 @@ def result_of(
     incumbent, reason = state.incumbent, state.allowance.stop_reason
     with incumbent.lock:
         assert run.sequence
-        schedule, then = run.evaluator.schedule(run.sequence), run.instance.goal.then
+        schedule, then = schedule_of(run.evaluator, run.sequence), run.instance.goal.then
         tie_bound_in_units = units(tie_bound, then) if then else None
         is_done = incumbent.is_optimal and tie_bound_in_units == schedule.then_value
         if reason is None or (is_done and reason != "interrupted"):

@@ -10,7 +10,7 @@ from sdst_core.model.instance import Instance, value_in_units
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.model.tour import is_tour
 from sdst_core.plugin.configuration import Configuration, configure, fitted
-from sdst_core.plugin.registry import Registry
+from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.solver.result import CrossCheck
 from sdst_core.solver.stages import Stages
@@ -19,8 +19,8 @@ from sdst_core.support.errors import InputError, RefutedBoundError
 if TYPE_CHECKING:
     from sdst_core.solver.windows import Inspector
 
-CHECKING_BACKEND = "cpsat"
-_HEURISTICS = ("iterated-greedy", "anneal")
+CHECKING_BACKEND = QUALIFIER + "cpsat"
+_HEURISTIC = QUALIFIER + "iterated-greedy"
 _MOST_JOBS_FOR_A_TRY, _MOST_JOBS_OF_A_TOUR = 30, 200
 _SECONDS_FOR_A_TRY, _SECONDS_FOR_A_PATH, _SECONDS_FOR_WINDOWS = 1.0, 3.0, 5.0
 _SECONDS_WITHOUT_A_LIMIT = 600.0
@@ -37,7 +37,12 @@ class CrossChecker:
         self, registry: Registry, checked: Configuration, evaluator: Evaluator, threads: int
     ) -> None:
         self._checked, instance = checked, evaluator.instance
-        is_checked = checked.backend and checked.backend.name == CHECKING_BACKEND
+        cpsat = registry.lookup("backend", CHECKING_BACKEND)
+        is_checked = (
+            checked.backend
+            and cpsat
+            and checked.backend.component.function is getattr(cpsat.component, "function", None)
+        )
         backend = None if is_checked else CHECKING_BACKEND
         checker = configure(
             registry, preset=checked.preset, heuristic="none", backend=backend, threads=threads
@@ -50,7 +55,7 @@ class CrossChecker:
             unpinned = [job for job in range(instance.num_jobs) if job not in instance.goal.last]
             evaluator = FlowshopEvaluator(pinned(instance, Subproblem(tuple(unpinned[2:]))))
         self._checker = fitted(registry, checker, evaluator)[0]
-        self._heuristic = _heuristic_for(registry, instance)
+        self._heuristic = _heuristic_in(registry)
 
     @property
     def share(self) -> float:
@@ -173,11 +178,8 @@ def _expected_seconds(instance: Instance) -> float:
     )
 
 
-def _heuristic_for(registry: Registry, instance: Instance) -> Configuration | None:
+def _heuristic_in(registry: Registry) -> Configuration | None:
     """A better schedule is the plainest way to refute a false proof."""
-    for name in _HEURISTICS:
-        with contextlib.suppress(InputError):
-            configuration = configure(registry, heuristic=name, search="none")
-            configuration.check_accepts(FlowshopEvaluator(instance))
-            return configuration
+    with contextlib.suppress(InputError):  # its plugin may be disabled
+        return configure(registry, heuristic=_HEURISTIC, search="none")
     return None

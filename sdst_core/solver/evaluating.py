@@ -1,8 +1,8 @@
 """`evaluate`: the timetable and the value of a given sequence."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for, schedule_of
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule, as_permutation
@@ -26,6 +26,7 @@ def evaluate(
     last: Jobs = (),
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
+    evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
 ) -> Schedule:
     """Time a sequence of job indices, or that of a result. The keywords are those of `solve`.
 
@@ -44,7 +45,9 @@ def evaluate(
         first=first,
         last=last,
     ).instance
-    return FlowshopEvaluator(instance).schedule(lawful(instance, sequence, "the sequence"))
+    return schedule_of(
+        evaluator_for(instance, evaluator), lawful(instance, sequence, "the sequence")
+    )
 
 
 def lawful(instance: Instance, sequence: Start, title: str) -> tuple[int, ...]:

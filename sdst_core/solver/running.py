@@ -9,7 +9,6 @@ from typing import Any
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.identity import goal_identity
 from sdst_core.plugin.components import Objective
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.plugin.provenance import foreign_code_digest
@@ -42,11 +41,6 @@ class Surroundings:
     on_progress: Callable[[Progress], None] | None
 
     def check_fit(self, configuration: Configuration, evaluator: Evaluator) -> None:
-        if type(evaluator) is not FlowshopEvaluator and goal_identity(evaluator.instance):
-            raise InputError(
-                f"{type(evaluator).__name__} has timing rules of its own, so it takes no other "
-                "objective than the makespan, and no dates of release, pins or further rules"
-            )
         if type(evaluator) is not FlowshopEvaluator and (
             self.checkpoint or self.cluster or self.recorder
         ):

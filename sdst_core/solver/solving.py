@@ -1,12 +1,13 @@
 """`solve`: one run from an instance to a result."""
 
+import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
 from sdst_core.plugin.choices import Spec
@@ -26,7 +27,7 @@ from sdst_core.solver.running import Surroundings, new_run, run_stages
 from sdst_core.solver.starts import Start
 from sdst_core.solver.tie_break import FIRST_SHARE, TieBreak
 from sdst_core.support.errors import InputError, PluginError
-from sdst_core.support.files import FilePath, FilePaths
+from sdst_core.support.files import FilePath, FilePaths, check_distinct
 from sdst_core.support.values import listed
 
 
@@ -131,6 +132,10 @@ def solve(
         last=last,
     )
     outputs = Outputs(instance, out, gantt, tree)
+    check_distinct([*instance.sources, *listed(plugin)], out, gantt, tree, checkpoint, certificate)
+    check_distinct(
+        [start] if isinstance(start, str | os.PathLike) else [], gantt, tree, certificate
+    )
     configuration = configure(
         registry,
         preset=preset,
@@ -157,9 +162,9 @@ def solve(
         stop=listed(stop),
         on_progress=on_progress,
     )
-    rules = evaluator(instance)
+    rules = evaluator_for(instance, evaluator)
     around.check_fit(configuration, rules)
-    tie_break = TieBreak(registry, configuration, instance) if instance.goal.then else None
+    tie_break = TieBreak(registry, configuration, instance, evaluator) if then else None
     configuration, stand_ins = fitted(registry, configuration, rules, drawn=tree is not None)
     checker = (
         CrossChecker(registry, configuration, rules, around.local_workers) if cross_check else None
@@ -170,6 +175,7 @@ def solve(
     share = checker.share if checker else 1.0
     run = new_run(rules, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1))
     advice = _advice(configuration, instance)
+    remarks += registry.notes_on(configuration.components)
     for message in (*registry.problems, *instance.notes, *remarks, *stand_ins, *advice):
         run.note(message)
     if start is not None:

@@ -1,8 +1,10 @@
 """``--then``: a second run, for the best sequence among those as good as the first run's."""
 
+from collections.abc import Callable
+
 import attrs
 
-from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.evaluator import Evaluator
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.plugin.configuration import Configuration, fitted
 from sdst_core.plugin.registry import Registry
@@ -16,9 +18,13 @@ class TieBreak:
     """It is made before the first run, so that a component that declines it costs no time."""
 
     def __init__(
-        self, registry: Registry, configuration: Configuration, instance: Instance
+        self,
+        registry: Registry,
+        configuration: Configuration,
+        instance: Instance,
+        timing: Callable[[Instance], Evaluator],
     ) -> None:
-        self._instance = instance
+        self._instance, self._timing = instance, timing
         self._configuration, self._notes = fitted(registry, configuration, self._evaluator(0))
 
     def after(self, first: Run, around: Surroundings, share: float) -> int:
@@ -46,6 +52,6 @@ class TieBreak:
             state.take_over(state_of(second))
         return second.lower_bound
 
-    def _evaluator(self, cap: int) -> FlowshopEvaluator:
+    def _evaluator(self, cap: int) -> Evaluator:
         instance = self._instance
-        return FlowshopEvaluator(with_goal(instance, instance.goal.breaking_ties(cap)))
+        return self._timing(with_goal(instance, instance.goal.breaking_ties(cap)))

@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,9 +29,30 @@ def check_writable(path: FilePath) -> Path:
     return target
 
 
+def check_distinct(inputs: Iterable[FilePath], *outputs: FilePath | None) -> None:
+    """Refuse an output that would overwrite an input or another output."""
+    taken = [(path, "an input") for path in inputs]
+    for path in filter(None, outputs):
+        for other, role in taken:
+            if _may_be_one_file(Path(path), Path(other)):
+                raise InputError(f"{path}: writing here would overwrite {other}, which is {role}")
+        taken.append((path, "another output"))
+
+
+def _may_be_one_file(one: Path, other: Path) -> bool:
+    """The disk knows of links and of case. Of two files yet to be written, it cannot be asked."""
+    if all(exist := [os.path.exists(path) for path in (one, other)]):  # noqa: PTH110 (any name)
+        return one.samefile(other) and one.is_file()
+    names = (unicodedata.normalize("NFC", os.path.realpath(path)) for path in (one, other))
+    return not any(exist) and len({name.casefold() for name in names}) == 1
+
+
 def write_atomically(path: FilePath, content: str | bytes) -> None:
-    """Write beside the target, then rename over it. Text is written as UTF-8."""
-    data = content.encode() if isinstance(content, str) else content
+    """Write beside the target, then rename over it. Text is written as UTF-8.
+
+    The stray bytes of a file's name in another encoding become escapes, which JSON reads back.
+    """
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     with writing_atomically(path) as file:
         file.write(data)
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 
 
 def start_python(
@@ -23,3 +24,14 @@ def start_python(
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
+
+
+def end_with_parent() -> None:
+    """For a helper that has read its orders. Its input closes however the parent ends."""
+
+    def wait() -> None:
+        while os.read(0, 4096):
+            pass
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()

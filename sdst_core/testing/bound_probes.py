@@ -18,7 +18,7 @@ from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.testing import probes
 from sdst_core.testing.oracle import Oracle
-from sdst_core.testing.probes import FaultError, Solve, as_second_run, explored, watched
+from sdst_core.testing.probes import Bench, FaultError, as_second_run, explored, watched
 from sdst_core.testing.sequences import good_sequence, with_pins
 from sdst_core.tree.bounded_node import BoundedNode, last_bounded
 from sdst_core.tree.questioning import Questioner
@@ -29,7 +29,7 @@ _SECONDS_FOR_A_PATH = 0.1
 _WINDOW = 5
 
 
-def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
+def probe_bound(bound: Choice, instance: Instance, bench: Bench) -> None:
     """Against brute force."""
     instance, two_ended = as_second_run(instance), bound.is_two_ended
     oracle, rules = Oracle(instance), TreeRules(bound, dominance=())
@@ -54,7 +54,7 @@ def probe_bound(bound: Choice, instance: Instance, solve: Solve) -> None:
             raise FaultError(f"a search ends at {value}, but the optimum is {oracle.optimum}")
 
 
-def probe_large_nodes(bound: Choice, instance: Instance, solve: Solve) -> None:
+def probe_large_nodes(bound: Choice, instance: Instance, bench: Bench) -> None:
     """On the way to a good sequence; and by brute force, where only a few jobs are free."""
     sequence, goal = good_sequence(instance), instance.goal
     if goal.then:

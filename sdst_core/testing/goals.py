@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BLOCKING, NO_WAIT, UNLIMITED, Instance
 from sdst_core.model.limits import MAX_DATE
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError
+from sdst_core.testing.sequences import chain_of_cheapest
 
 _CHANCE_OF_A_RULE = 0.35
 
@@ -22,24 +24,33 @@ def with_goals(
     rules: Sequence[str],
     seed: int = 0,
     others: Sequence[Spec] = (),
+    around_a_chain: bool = False,
 ) -> Iterator[Instance]:
     """Each instance gets dates and weights, the next of `objectives`, and some of `rules`.
 
     Under the rule "tie-break" it also gets one of `others`, to break that objective's ties. The
     forbidden pairs may leave no order. An instance that an objective declines is left out.
+
+    `around_a_chain` is for a few large instances. Their `chain_of_cheapest` then keeps every rule,
+    dates lie within its length, and the rules take turns so that each is sure to come.
     """
     for index, instance in enumerate(instances):
         random = np.random.default_rng([seed, index, 1])
         drawn = {rule for rule in rules if random.random() < _CHANCE_OF_A_RULE}
+        chain = chain_of_cheapest(instance) if around_a_chain else []
+        for rule in rules[index % (len(rules) + 1) :][:1] if chain else ():
+            drawn = drawn - {BLOCKING, NO_WAIT} | {rule}
         pins = random.permutation(instance.num_jobs)[: random.integers(4) * ("pins" in drawn)]
         split, objective = random.integers(len(pins) + 1), objectives[index % len(objectives)]
+        if chain:
+            pins = np.array(chain[:split] + chain[len(chain) - len(pins) + split :], dtype=int)
         then = (
             others[int(random.integers(len(others)))] if others and "tie-break" in drawn else None
         )
         try:
             yield request_for(
                 registry,
-                _with_rules(instance, drawn, random),
+                _with_rules(instance, drawn, chain, random),
                 objective=objective,
                 then=None if then == objective else then,
                 first=pins[:split].tolist(),
@@ -56,11 +67,15 @@ def goal_options(instance: Instance) -> dict[str, Any]:
     return {"objective": goal.objective.spec, **{key: one for key, one in options.items() if one}}
 
 
-def _with_rules(instance: Instance, rules: set[str], random: np.random.Generator) -> Instance:
+def _with_rules(
+    instance: Instance, rules: set[str], chain: list[int], random: np.random.Generator
+) -> Instance:
     n, m = instance.processing.shape
     span: Any = min(
         MAX_DATE, int(instance.processing.sum() // m + instance.setups.max() * n // 2) + 2
     )
+    if chain:
+        span = min(MAX_DATE // 2, FlowshopEvaluator(instance).makespan(chain) + 2)
     # Equal jobs keep equal dates half of the time, so that they stay interchangeable.
     alike = np.unique(instance.processing, axis=0, return_inverse=True)[1].ravel()
     kinds = alike if random.integers(2) else np.arange(n)
@@ -69,15 +84,20 @@ def _with_rules(instance: Instance, rules: set[str], random: np.random.Generator
         due[0] = None
     forbidden = random.random((n, n)) < random.choice([0.1, 0.25, 0.5])
     buffers = [rule for rule in (BLOCKING, NO_WAIT) if rule in rules] or [UNLIMITED]
+    release = np.take(random.integers(span, size=n), kinds)
+    weights = np.take(random.integers(6, size=n), kinds)
+    if chain:  # its last job is on time, and any long delay costs something
+        forbidden[chain, np.roll(chain, -1)] = False
+        due[chain[-1]], weights[chain[-1]] = min(MAX_DATE, 3 * span), 1
     return Instance(
         instance.processing,
         instance.setups,
         initial_setups=instance.initial_setups,
         setup_mode=instance.machine_modes,
         name=instance.name,
-        release_dates=np.take(random.integers(span, size=n), kinds) * ("release-dates" in rules),
+        release_dates=release * ("release-dates" in rules),
         due_dates=due,
-        weights=np.take(random.integers(6, size=n), kinds),
+        weights=weights,
         available_from=random.integers(span, size=m) * ("available-from" in rules),
         forbidden_pairs=np.argwhere(forbidden) if "forbidden-pairs" in rules else (),
         buffers=buffers[random.integers(len(buffers))],

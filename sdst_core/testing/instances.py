@@ -54,22 +54,33 @@ def large_instances(count: int, seed: int) -> list[Instance]:
     return sorted(instances, key=lambda instance: instance.num_jobs)
 
 
-def planted_instance(n: int, index: int, seed: int, *, unique: bool = False) -> Instance:
-    """The jobs' own order is optimal or nearly so, and even a weak bound comes close to it.
+def planted_instance(
+    n: int, index: int, seed: int, *, unique: bool = False, initial: bool = False
+) -> Instance:
+    """Its `chain_of_cheapest` is optimal or nearly so, and even a weak bound comes close to it.
 
     One machine is never idle, and the order has only the cheapest setups. If the optimum is
-    `unique`, any other setup is longer than that whole schedule.
+    `unique`, any other setup is several times as long as that whole schedule. With `initial`, that
+    holds for the initial setups too, and the order closes to a wheel.
     """
     random, m = np.random.default_rng([seed, index, 2]), (1, 5, 2, 20, 3)[index % 5]
     bottleneck, cheapest = (m - 1, 0, m // 2)[index % 3], 3 * (index % 2)
     processing = random.integers(1, 4, (n, m))
     processing[:, bottleneck] += random.integers(10 * m, 10 * m + 60, n)
     processing[0, :bottleneck] = processing[-1, bottleneck + 1 :] = 0
-    dearer = unique * (processing.sum() + n * m * cheapest)
-    setups = random.integers(1, 50, (m, n, n)) + cheapest + dearer
+    dearer = 3 * unique * (processing.sum() + n * m * cheapest)
+    setups = random.integers(1, 50, (m, n + 1, n)) + cheapest + dearer
     setups[:, range(n - 1), range(1, n)], setups[:, range(n), range(n)] = cheapest, 0
-    mode = (ANTICIPATORY, NON_ANTICIPATORY)[index // 2 % 2]
-    return Instance(processing, setups, setup_mode=mode, name=f"planted-{seed}-{index}")
+    if initial:
+        setups[:, n - 1 :, 0] = cheapest
+    places = random.permutation(n)  # or a rule that favours rising numbers would pass
+    return Instance(
+        processing[places],
+        setups[:, places][:, :, places],
+        initial_setups=setups[:, n, places] * initial,
+        setup_mode=(ANTICIPATORY, NON_ANTICIPATORY)[index // 2 % 2],
+        name=f"planted-{seed}-{index}",
+    )
 
 
 def _awkward_instance(

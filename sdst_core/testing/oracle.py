@@ -2,9 +2,11 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from sdst_core.model.evaluator import Evaluator, steps_of
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Job, ObjectiveFunction
@@ -15,11 +17,16 @@ MAX_JOBS = 9
 class Oracle:
     """Shares no code with the evaluator or the kernels, but for the objective's step.
 
-    A sequence that breaks a rule has the value UNBOUNDED.
+    A sequence that breaks a rule has the value UNBOUNDED. A user's `evaluator` takes the place of
+    the oracle's own timing.
     """
 
     def __init__(
-        self, instance: Instance, prefix: Sequence[int] = (), suffix: Sequence[int] = ()
+        self,
+        instance: Instance,
+        prefix: Sequence[int] = (),
+        suffix: Sequence[int] = (),
+        evaluator: Evaluator | None = None,
     ) -> None:
         free_jobs = sorted(set(range(instance.num_jobs)) - {*prefix, *suffix})
         if len(free_jobs) > MAX_JOBS:
@@ -28,7 +35,8 @@ class Oracle:
         self.sequences = np.array(
             [(*prefix, *middle, *suffix) for middle in itertools.permutations(free_jobs)]
         )
-        self.ends, self.setups = self._time()
+        self.ends, self.setups = self._time_by(evaluator) if evaluator else self._time()
+        self._evaluator = evaluator
         self.makespans = self.ends[:, -1]
         is_lawful = self._keep_the_order_rules()
         if goal.capped:
@@ -41,7 +49,7 @@ class Oracle:
             return self.makespans
         instance, setups = self._instance, self.setups.copy()
         if criterion.is_cyclic:
-            setups[:, 0] = instance.setups[:, self.sequences[:, -1], self.sequences[:, 0]].sum(0)
+            setups[:, 0] = self._closing_setups()
         facts = (instance.release_dates, instance.due_dates, instance.weights)
         jobs = np.column_stack([np.arange(instance.num_jobs), *facts]).tolist()
         costs = []
@@ -77,6 +85,17 @@ class Oracle:
             occurs = (self.sequences == previous) & (following == job)
             is_lawful &= ~occurs[:, : None if goal.is_cyclic else -1].any(axis=1)
         return is_lawful
+
+    def _closing_setups(self) -> Any:
+        lasts, firsts = self.sequences[:, -1], self.sequences[:, 0]
+        if self._evaluator:
+            return [*map(sum, map(self._evaluator.setup_times, lasts.tolist(), firsts.tolist()))]
+        return self._instance.setups[:, lasts, firsts].sum(axis=0)
+
+    def _time_by(self, evaluator: Evaluator) -> tuple[Times, Times]:
+        steps = (steps_of(evaluator, sequence) for sequence in self.sequences.tolist())
+        table = np.array([[(end, job.setup) for job, end in own] for own in steps])
+        return table[:, :, 0], table[:, :, 1]
 
     def _time(self) -> tuple[Times, Times]:
         """``[sequence, position]``: the job's end, and its setups on all machines together."""

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.generator import generate
+import attrs
+
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, judge
 from sdst_core.model.instance import Instance, value_in_units, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.plugin.choices import Choice
@@ -12,16 +13,33 @@ from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.solver.result import Result
+from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
+from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.sequences import chain_of_cheapest
 from sdst_core.tree.bound_call import Observer
 from sdst_core.tree.branching import Brancher
 from sdst_core.tree.tree import Tree
 
-Solve = Callable[..., Result]
-
 PATIENCE_SECONDS = 10.0
-_TIME_LIMIT = 0.3
+_TIME_LIMIT = 0.15
+
+
+@attrs.frozen
+class Bench:
+    """How the probes solve with the component under test, and under which timing rules."""
+
+    options: dict[str, Any]
+    evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator
+
+    def solve(self, instance: Instance, **more: Any) -> Result:
+        options = goal_options(instance) | self.options | more
+        return solve(instance, evaluator=self.evaluator, **options)
+
+    def oracle(self, instance: Instance) -> Oracle:
+        is_standard = self.evaluator is FlowshopEvaluator
+        return Oracle(instance, evaluator=None if is_standard else self.evaluator(instance))
 
 
 class UnfinishedError(Exception):
@@ -70,16 +88,16 @@ def require_finished(stop_reason: str | None) -> None:
         raise UnfinishedError
 
 
-def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None:
+def probe_heuristic(heuristic: Choice, instance: Instance, bench: Bench) -> None:
     """It returns a permutation, the same one for the same seed."""
     flags: dict[str, Any] = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
     if len(instance.forbidden_pairs):  # it need not find an order that has none
         flags["start"] = Oracle(instance).runner_up()
         if not flags["start"]:
             return
-    first = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
+    first = bench.solve(instance, time_limit=PATIENCE_SECONDS, **flags)
     require_finished("time_limit" if first.seconds >= PATIENCE_SECONDS else first.stop_reason)
-    second = solve(instance, time_limit=PATIENCE_SECONDS, **flags)
+    second = bench.solve(instance, time_limit=PATIENCE_SECONDS, **flags)
     require_finished("time_limit" if second.seconds >= PATIENCE_SECONDS else second.stop_reason)
     if first.sequence != second.sequence:
         raise FaultError(
@@ -87,18 +105,18 @@ def probe_heuristic(heuristic: Choice, instance: Instance, solve: Solve) -> None
         )
 
 
-def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:
+def probe_solver(solver: Choice, instance: Instance, bench: Bench) -> None:
     """A search or backend proves the optimum if it is exact, and its bound is always true."""
-    oracle, then = Oracle(instance), instance.goal.then
+    oracle, then = bench.oracle(instance), instance.goal.then
     if oracle.optimum == UNBOUNDED:
         if solver.is_exact:
-            _require_no_order(instance, solve)
+            _require_no_order(instance, bench)
         return
     optimum = value_in_units(instance, oracle.optimum)
     among_ties = value_in_units(instance, oracle.best_among_ties(then), then) if then else None
     needs_start = not solver.is_exact and len(instance.forbidden_pairs) > 0
     for start in (None, oracle.runner_up())[needs_start:]:
-        result = solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
+        result = bench.solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
         if result.lower_bound <= optimum:
             require_finished(result.stop_reason)
         for name, found, best in (
@@ -120,7 +138,7 @@ def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:
     if solver.component.kind == "search":
         start = oracle.runner_up() if len(instance.forbidden_pairs) else None
         limits = {"node_limit": 3, "time_limit": PATIENCE_SECONDS}
-        result = solve(instance, heuristic="none", start=start, **limits)
+        result = bench.solve(instance, heuristic="none", start=start, **limits)
         if result.nodes > 3 or result.lower_bound > optimum:
             raise FaultError(
                 f"with a limit of 3 nodes it took {result.nodes} and claims the bound "
@@ -128,21 +146,23 @@ def probe_solver(solver: Choice, instance: Instance, solve: Solve) -> None:
             )
 
 
-def _require_no_order(instance: Instance, solve: Solve) -> None:
+def _require_no_order(instance: Instance, bench: Bench) -> None:
     try:
-        solve(instance, heuristic="none", time_limit=PATIENCE_SECONDS)
+        bench.solve(instance, heuristic="none", time_limit=PATIENCE_SECONDS)
     except InputError as error:
         if "leave no order" in str(error):
             return
     raise FaultError("it does not prove that the forbidden pairs leave no order")
 
 
-def large_instance(setup_mode: str) -> Instance:
-    return generate(25, 8, setup_mode=setup_mode)
-
-
-def probe_time_limit(choice: Choice, instance: Instance, solve: Solve) -> None:
-    """It meets the time limit on an instance that it cannot finish, or else is abandoned."""
-    parts = {"search": "none"} if choice.component.kind == "heuristic" else {}
-    if solve(instance, time_limit=_TIME_LIMIT, **parts).stop_reason == "interrupted":
+def probe_time_limit(choice: Choice, instance: Instance, bench: Bench) -> None:
+    """On a large instance it meets the time limit, or else is abandoned. Its bound is true."""
+    chain, is_heuristic = chain_of_cheapest(instance), choice.component.kind == "heuristic"
+    parts: dict[str, Any] = {"search": "none"} if is_heuristic else {"heuristic": "none"}
+    parts["start"] = chain if len(instance.forbidden_pairs) else None
+    result = bench.solve(instance, time_limit=_TIME_LIMIT, **parts)
+    if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
+    value = value_in_units(instance, judge(bench.evaluator(instance), chain)[0])
+    if result.lower_bound > value:
+        raise FaultError(f"it claims the bound {result.lower_bound}, but {chain} takes {value}")

@@ -1,6 +1,7 @@
 """What dominance and branching rules must do: leave an optimal sequence to be found."""
 
 import contextlib
+import functools
 import itertools
 from typing import Any
 
@@ -9,9 +10,10 @@ import numpy as np
 from sdst_core.kernel.decorators import inline, interpreted
 from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import Instance
+from sdst_core.model.evaluator import FlowshopEvaluator, judge, steps_of
+from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.steps import checked_step
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import Branching, KernelBound
@@ -20,7 +22,8 @@ from sdst_core.runtime.run import Run
 from sdst_core.support.errors import RefutedBoundError
 from sdst_core.testing import probes
 from sdst_core.testing.oracle import Oracle
-from sdst_core.testing.probes import FaultError, Solve, as_second_run, explored, watched
+from sdst_core.testing.probes import Bench, FaultError, as_second_run, explored, watched
+from sdst_core.testing.sequences import chain_of_cheapest
 from sdst_core.tree.bound_call import Observer
 from sdst_core.tree.bounded_node import last_bounded
 from sdst_core.tree.questioning import Questioner
@@ -51,7 +54,7 @@ _ENDS = [
 ]
 
 
-def probe_dominance(rule: Choice, instance: Instance, solve: Solve) -> None:
+def probe_dominance(rule: Choice, instance: Instance, bench: Bench) -> None:
     instance, dropped = as_second_run(instance), list[Subproblem]()
     oracle, bound = Oracle(instance), _WORKLOAD if instance.is_standard else _NOTHING
 
@@ -73,23 +76,56 @@ def probe_dominance(rule: Choice, instance: Instance, solve: Solve) -> None:
             raise _fault(next(lost, Subproblem()), oracle.optimum, f"a search then finds {found}")
 
 
-def probe_only_optimum(rule: Choice, instance: Instance, solve: Solve) -> None:
-    """For an instance whose jobs' own order is its only optimum."""
+def probe_only_optimum(rule: Choice, instance: Instance, bench: Bench) -> None:
+    """For a planted instance. On a wheel, its order may begin anywhere, and one way must stay."""
+    chain, goal = chain_of_cheapest(instance), instance.goal
+    turns = range(len(chain) if goal.objective.is_cyclic else 1)
+    value, optima = _least(instance, [chain[turn:] + chain[:turn] for turn in turns])
+    if not goal.objective.is_cyclic and not _minds_a_long_delay(instance, chain):
+        return
+    if goal.then:
+        instance = with_goal(instance, goal.breaking_ties(value))
+        value, optima = _least(instance, optima)
     run = Run(FlowshopEvaluator(instance), time_limit=probes.PATIENCE_SECONDS)
-    order = list(range(instance.num_jobs))
-    value, is_two_ended = run.evaluator.makespan(order), all(m.is_two_ended for m in rule.members)
+    is_two_ended = instance.is_standard and all(one.is_two_ended for one in rule.members)
+
+    def dropped_node(order: list[int], way: list[bool]) -> Subproblem | None:
+        path = Questioner(run, rule).follow(order, value, itertools.cycle(way), Subproblem())
+        return next((child for _, child in path if child.bound > value), None)
 
     def work() -> None:
         for way in ([False], [True], [False, True]) if is_two_ended else ([False],):
-            path = Questioner(run, rule).follow(order, value, itertools.cycle(way), Subproblem())
-            for _, child in path:
-                if child.bound > value:
-                    raise _fault(child, value, "no other sequence is as good")
+            if all(node := dropped_node(order, way) for order in optima):
+                assert node
+                raise _fault(node, value, "no sequence as good is left")
 
     watched(run, rule, work)
 
 
-def probe_branching(rule: Choice, instance: Instance, solve: Solve) -> None:
+def _least(instance: Instance, orders: list[list[int]]) -> tuple[int, list[list[int]]]:
+    values = [judge(FlowshopEvaluator(instance), order)[0] for order in orders]
+    return min(values), [*itertools.compress(orders, np.equal(values, min(values)))]
+
+
+def _minds_a_long_delay(instance: Instance, chain: list[int]) -> bool:
+    """Whether the planted order is the only optimum, which a user's objective may not make it.
+
+    At best, another order meets a long setup just before its last two jobs.
+    """
+    criterion, steps = instance.goal.objective, steps_of(FlowshopEvaluator(instance), chain)
+    long = int(instance.setups[:, chain[-3], chain[-1]].min())
+    delayed = [
+        *steps[:-2],
+        *((job._replace(setup=long), max(end, long)) for job, end in steps[-2:]),
+    ]
+    costs = [
+        functools.reduce(lambda cost, step: checked_step(criterion, cost, *step), own, 0)
+        for own in (steps, delayed)
+    ]
+    return criterion.form is not None and costs[1] > costs[0]
+
+
+def probe_branching(rule: Choice, instance: Instance, bench: Bench) -> None:
     """Either end is right, so it can only fail to answer, or change what it is shown."""
     optimum, plain = Oracle(instance).optimum, interpreted(rule.component.function)
 

@@ -4,9 +4,20 @@ import numpy as np
 
 from sdst_core.kernel.pricing.pricer import insertion_makespans
 from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, padded_setups
 
 _PASSES = 3
+
+
+def chain_of_cheapest(instance: Instance) -> list[int]:
+    """Always the cheapest next setup. Of equal first jobs, the one that is dearest to reach."""
+    n, costs = instance.num_jobs, padded_setups(instance).sum(axis=2)[:, :-1].astype(float)
+    costs[range(n), range(n)] = np.inf
+    chain = [int(np.lexsort((-costs[:n].min(axis=0), costs[n]))[0])]
+    while len(chain) < n:
+        costs[:, chain[-1]] = np.inf
+        chain.append(int(costs[chain[-1]].argmin()))
+    return chain
 
 
 def good_sequence(instance: Instance) -> list[int]:
@@ -21,8 +32,9 @@ def good_sequence(instance: Instance) -> list[int]:
     for job in np.argsort(-lengths, kind="stable").tolist() * _PASSES:
         inserted = [other for other in inserted if other != job]
         inserted.insert(int(insertion_makespans(plain, inserted, job).argmin()), job)
-    keys = (np.arange(len(lengths)), lengths, instance.due_dates, instance.release_dates)
+    keys = (lengths, instance.due_dates, instance.release_dates)
     orders = [*(np.argsort(key, kind="stable").tolist() for key in keys), inserted]
+    orders.append(chain_of_cheapest(instance))
     evaluator = FlowshopEvaluator(instance)
     return min((with_pins(instance, one) for one in orders), key=lambda one: judge(evaluator, one))
 

@@ -1,37 +1,31 @@
 """Running one component through its probes."""
 
+import functools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 
-from sdst_core.model.instance import (
-    RULES,
-    Instance,
-    extras_of,
-)
-from sdst_core.plugin.choices import Choice, Spec, choose
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
+from sdst_core.model.instance import TIMING_RULES, Instance, extras_of
+from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Component
-from sdst_core.plugin.registry import Registry, load_registry
-from sdst_core.solver.result import Result
-from sdst_core.solver.solving import solve
+from sdst_core.plugin.registry import QUALIFIER, Registry, load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
+from sdst_core.support.values import listed
 from sdst_core.testing.bound_probes import probe_bound, probe_large_nodes
-from sdst_core.testing.goals import goal_options, with_goals
-from sdst_core.testing.instances import awkward_instances, large_instances, planted_instance
+from sdst_core.testing.cases import Cases
+from sdst_core.testing.goals import goal_options
+from sdst_core.testing.instances import awkward_instances
 from sdst_core.testing.objective_probe import probe_objective
-from sdst_core.testing.probes import (
-    probe_heuristic,
-    probe_solver,
-)
+from sdst_core.testing.probes import Bench, probe_heuristic, probe_solver, probe_time_limit
 from sdst_core.testing.rule_probes import probe_branching, probe_dominance, probe_only_optimum
-from sdst_core.testing.trial import Failure, Probe, Trial
+from sdst_core.testing.timing import SampleTiming, probe_evaluator
+from sdst_core.testing.trial import Failure, Probe, Stage, Trial
 
 DEFAULT_CASES = 156  # every pairing of a kind of instance, a mode, and initial setups
-_MOST_LARGE = 39
-_PLANTED_SIZES = (10, 17, 33, 12, 48, 60)
 PROBES: dict[str, Probe] = {
     "bound": probe_bound,
     "dominance": probe_dominance,
@@ -62,71 +56,67 @@ def check(
     cases: int = DEFAULT_CASES,
     seed: int = 0,
     plugin: FilePaths = (),
+    evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
 ) -> Report:
     """Test a component, given by name or as an object, against brute force.
 
-    `kind` is needed for a bare function, or for a name that several kinds use.
+    `kind` is needed for a bare function, or for a name that several kinds use. With an
+    `evaluator`, the component is tested under those timing rules. A subclass of `Evaluator` may
+    also be tested itself, in the place of the component.
     """
+    if isinstance(component, type) and issubclass(component, Evaluator):
+        report = check(QUALIFIER + "depth-first", cases=cases, seed=seed, evaluator=component)
+        return attrs.evolve(report, kind="evaluator", name=component.__name__)
     registry = load_registry(plugin)
     kind = _kind_of(registry, component, kind)
     choice = choose(registry, kind, component)
     if choice is None or cases < 1:
         raise InputError("there is nothing to check")
-
-    def solve_with(instance: Instance, **options: Any) -> Result:
-        chosen: dict[str, Any] = {**goal_options(instance), kind: component, "plugin": plugin}
-        return solve(instance, **chosen, **options)
-
-    entries = ((member, registry.entry_of(member.component)) for member in choice.members)
+    options = {kind: component, "plugin": plugin}
+    draw = functools.partial(Cases, registry, choice, component, seed=seed)
+    stages: list[Stage] = []
+    if evaluator is FlowshopEvaluator:
+        stages += _standard_stages(kind, draw(cases), Bench(options))
+        if all(one.component.any_evaluator for one in choice.members):
+            stages += _custom_stages(kind, draw(cases // 4), Bench(options, SampleTiming))
+    else:
+        obeyed = listed(evaluator_for(next(awkward_instances(1)), evaluator).timing_rules)
+        own = draw(cases, left_out={*TIMING_RULES} - {"available-from", *obeyed})
+        stages += [Stage(probe_evaluator, lambda: own.small(6), Bench(options, evaluator))]
+        stages += _custom_stages(kind, own, Bench(options, evaluator))
     trial = Trial(
-        choice, solve_with, [one for one, entry in entries if not (entry and entry.is_built_in)]
+        choice, [one for one in choice.members if not registry.is_built_in(one.component)]
     )
-
-    def varied(instances: Iterable[Instance], without: str = "") -> Iterator[Instance]:
-        return _under_its_goals(registry, choice, component, list(instances), seed, without)
-
-    small = awkward_instances(cases, seed=seed, max_jobs=5 if kind == "backend" else 6)
-    failure = trial.run(PROBES[kind], varied(small))
-    if not failure and kind == "bound":
-        large = large_instances(min(_MOST_LARGE, cases // 4), seed)
-        failure = trial.run(probe_large_nodes, varied(large, without="forbidden-pairs"))
-    if not failure and kind == "dominance":
-        sizes = enumerate(_PLANTED_SIZES[: cases // 4])
-        planted = (planted_instance(n, index, seed, unique=True) for index, n in sizes)
-        middling = awkward_instances(cases // 12, seed=seed, max_jobs=8)
-        failure = trial.run(probe_dominance, middling) or trial.run(
-            probe_only_optimum, planted, shrinks=False
+    failure = next(filter(None, map(trial.run, stages)), None)
+    if not failure and not trial.passed:
+        cause = "finishes no" if trial.unfinished else "declines every"
+        failure = Failure(
+            f"it {cause} instance, so nothing was checked", next(awkward_instances(1))
         )
-    failure = failure or trial.finish()
     return Report(kind, choice.spec, trial.passed, trial.declined, failure, trial.unfinished)
 
 
-def _under_its_goals(
-    registry: Registry,
-    choice: Choice,
-    spec: Spec,
-    instances: list[Instance],
-    seed: int,
-    without: str,
-) -> Iterator[Instance]:
-    """As they are, and again under the objectives and rules that the component declares."""
-    own, known = choice.component, _built_in_objectives(registry)
-    if own.kind == "objective":
-        yield from with_goals(registry, instances, [spec], RULES, seed, known)
-        return
-    yield from instances
-    if own.kind != "branching" and (own.rules or own.objectives != ("makespan",)):
-        objectives = [one for one in known if one.partition(":")[0] in own.objectives]
-        objectives += [name for name in own.objectives if name not in (*known, "all")]
-        objectives = known if "all" in own.objectives else objectives
-        rules = [rule for rule in (RULES if "all" in own.rules else own.rules) if rule != without]
-        yield from with_goals(registry, instances, objectives, rules, seed, objectives)
+def _standard_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
+    yield Stage(PROBES[kind], lambda: cases.small(5 if kind == "backend" else 6), bench)
+    if kind == "bound":
+        yield Stage(probe_large_nodes, cases.large, bench)
+    if kind == "dominance":
+        yield Stage(probe_dominance, cases.middling, bench)
+        yield Stage(probe_only_optimum, cases.planted, bench, shrinks=False)
+    if kind in ("search", "backend"):
+        yield Stage(
+            probe_time_limit, lambda: cases.planted(17), bench, shrinks=False, is_timed=True
+        )
+    if kind != "objective":
+        yield Stage(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
 
 
-def _built_in_objectives(registry: Registry) -> list[str]:
-    entries = (entry for key, entry in registry.entries.items() if key[0] == "objective")
-    names = [entry.component.name for entry in entries if entry.is_built_in]
-    return [*names, "setup-time:cyclic=on"] if names else ["makespan"]
+def _custom_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
+    """A search under a user's evaluator runs in Python, so it is judged by its results."""
+    yield Stage(
+        probe_heuristic if kind == "heuristic" else probe_solver, lambda: cases.small(5), bench
+    )
+    yield Stage(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
 
 
 def assert_conforms(component: Spec, **options: Any) -> None:
@@ -150,7 +140,7 @@ def _kind_of(registry: Registry, component: Spec, kind: str | None) -> str:
         kinds = [component.kind]
     elif not kind and isinstance(component, str):
         name = re.split("[:+]", component)[0].strip()
-        kinds = [kind for kind in PROBES if (kind, name) in registry.entries]
+        kinds = [kind for kind in PROBES if registry.lookup(kind, name)]
         if not kinds:
             names = sorted({name for kind, name in registry.entries if kind in PROBES})
             raise InputError(f"unknown component {name!r}: choose from {', '.join(names)}")

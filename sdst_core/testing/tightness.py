@@ -8,7 +8,7 @@ from typing import Any
 
 from sdst_core.model.generator import generate
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY
-from sdst_core.plugin.registry import load_registry
+from sdst_core.plugin.registry import QUALIFIER, load_registry
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError
 
@@ -24,14 +24,13 @@ _YARDSTICKS = ("paper", "machine", "weighted-assignment")
 
 def tightness_table(bound: str, plugin: Sequence[Path]) -> list[list[str]]:
     """Each search is depth-first and starts from the optimum, so that only the bound differs."""
-    modes, entries = (NON_ANTICIPATORY, ANTICIPATORY), load_registry(plugin).entries
+    modes, registry = (NON_ANTICIPATORY, ANTICIPATORY), load_registry(plugin)
+    yardsticks = (registry.lookup("bound", QUALIFIER + name) for name in _YARDSTICKS)
     instances = [
         generate(9, 5, max_setup=high, setup_mode=mode) for high in (9, 49, 99) for mode in modes
     ]
     optima, rows = [solve(instance) for instance in instances], []
-    for name in dict.fromkeys(
-        [bound, *(name for name in _YARDSTICKS if ("bound", name) in entries)]
-    ):
+    for name in dict.fromkeys([bound, *(entry.component.name for entry in yardsticks if entry)]):
         options: dict[str, Any] = {"bound": name, "heuristic": "none", "plugin": plugin}
         results = []
         for optimum in optima:

@@ -18,7 +18,7 @@ from sdst_core.plugin.choices import Choice, choose
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run, state_of
-from sdst_core.support.processes import start_python
+from sdst_core.support.processes import end_with_parent, start_python
 from sdst_core.tree.branching import Brancher, Manner
 from sdst_core.tree.stack import load_steps
 
@@ -53,12 +53,16 @@ class CompilerProcess:
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
+        assert self._process.stdin
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
         state_of(self._run).compiling_elsewhere = None
 
     def _send(self, order: bytes) -> None:
         assert self._process.stdin
-        with contextlib.suppress(OSError), self._process.stdin as pipe:
-            pipe.write(order)
+        with contextlib.suppress(OSError, ValueError):  # it is gone, or was closed
+            self._process.stdin.write(order)
+            self._process.stdin.flush()
 
 
 def compile_ahead(run: Run, brancher: Brancher) -> CompilerProcess | None:
@@ -81,6 +85,7 @@ def _installed(bound: Choice) -> list[Choice]:
 
 def compile_from_stdin() -> None:
     instance, specs = pickle.load(sys.stdin.buffer)
+    end_with_parent()
     bound = choose(load_registry(), "bound", specs)
     assert bound
     Brancher(Run(FlowshopEvaluator(instance)), TreeRules(bound)).new_explorer(Manner())

@@ -1,4 +1,4 @@
-"""The checker accepts true claims, and no false one however it is constrained_instances up.
+"""The checker accepts true claims, and no false one however it is dressed up.
 
 A certificate has no digest but gzip's own, which `save` makes anew.
 """
@@ -227,3 +227,28 @@ def test_the_checker_alone_names_an_instance_that_is_not_json(content, tmp_path,
     (broken := tmp_path / "shop.json").write_bytes(content)
     assert checker.main([str(broken), str(EXAMPLES / "proof" / "proof.gz")]) == 2
     assert f"{broken}: it is no instance in JSON" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("addition", "cause"),
+    [
+        ('"release_date": [9]', "the key 'release_date'"),
+        ('"breaks": []', "the key 'breaks'"),
+        ('"setups": null', "'setups' appears twice"),
+        ('"forbidden_pairs": [[0, 0]]', "dates or rules"),
+        ('"release_dates": {"": 5}', "dates or rules"),
+        ('"available_from": 0', "dates or rules"),
+    ],
+)
+def test_the_checker_alone_refuses_what_it_does_not_know(addition, cause, tmp_path, capsys):
+    text = (EXAMPLES / "proof" / "shop.json").read_text()
+    (changed := tmp_path / "shop.json").write_text(text.replace("{", f"{{{addition},", 1))
+    assert checker.main([str(changed), str(EXAMPLES / "proof" / "proof.gz")]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_an_unknown_key_in_the_first_line_is_refused(path, tiny):
+    header, hints = certified(tiny, path)
+    save(path, header | {"objective": "tardiness"}, hints)
+    with pytest.raises(InputError, match="line 1 has the key 'objective'"):
+        verify(tiny, path)

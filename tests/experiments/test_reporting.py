@@ -1,5 +1,7 @@
 import csv
 import json
+import math
+import random
 import shutil
 import time
 from pathlib import Path
@@ -156,3 +158,54 @@ def test_a_report_names_a_file_that_it_cannot_read(sdst, content, cause):
         Path("runs/rows/a.json").write_text(content)
     outcome = sdst("report", "runs")
     assert (outcome.code, cause in outcome.err) == (2, True)
+
+
+SAMPLE = 40
+ODD_VALUES = [None, True, -1, 1e308, math.nan, 10**400, "", "x", [], [[]], [None], {}, {"a": []}]
+
+
+def damaged(value):
+    """Each way to spoil or drop one part."""
+    yield from ODD_VALUES
+    for key in value if isinstance(value, dict) else ():
+        yield {other: one for other, one in value.items() if other != key}
+        yield from (value | {key: one} for one in damaged(value[key]))
+    if isinstance(value, list) and value:
+        yield from ([one, *value[1:]] for one in damaged(value[0]))
+
+
+@pytest.mark.parametrize("release", ["v1", "v2"])
+def test_a_damaged_row_is_named_or_does_no_harm(tmp_path, monkeypatch, release):
+    monkeypatch.setattr("sdst_core.experiments.page.picture", lambda *_: b"<svg/>")
+    shutil.copytree(STORED.parents[2] / release / "stored" / "runs", tmp_path, dirs_exist_ok=True)
+    path = next(iter(sorted((tmp_path / "rows").iterdir())))
+    variants = list(damaged(json.loads(path.read_text())))
+    refused = 0
+    for variant in random.Random(0).sample(variants, SAMPLE):
+        path.write_text(json.dumps(variant))
+        try:
+            report(tmp_path)
+        except InputError as error:
+            refused += str(path) in str(error)
+    assert refused > SAMPLE / 3
+
+
+@pytest.mark.parametrize(
+    ("words", "count"),
+    [
+        (["random:jobs=5,machines=2,count=99999999"], "99,999,999 instances"),
+        (
+            ["ta001", "--heuristic", "beam:width={0},memory_mb={0}+anneal:heat={0}"],
+            "configurations",
+        ),
+        (
+            ["ta001", "--heuristic", "beam:width={0}", "--bound", "weighted-assignment:rounds={0}"],
+            "160,000",
+        ),
+        (["ta001..ta120", "--seed", "0..9999"], "1,200,000 runs"),
+    ],
+)
+def test_an_experiment_that_is_too_large_is_refused_before_it_is_built(sdst, words, count):
+    levels = "/".join(map(str, range(400)))
+    outcome = sdst("compare", *(word.format(levels) for word in words))
+    assert (outcome.code, count in outcome.err, "the limit is" in outcome.err) == (2, True, True)

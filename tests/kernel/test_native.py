@@ -75,3 +75,11 @@ def test_plain_python_takes_the_same_steps_as_the_compiler(tmp_path, jobs, optio
     result = solve(generate(jobs, 3), node_limit=12, **options)
     expected = [*map(str, (result.makespan, result.lower_bound, result.nodes_bounded)), "optimal"]
     assert python(script, tmp_path, NUMBA_DISABLE_JIT="1") == expected
+
+
+def halved(number):
+    return number / 2
+
+
+def test_bind_keeps_a_fraction():
+    assert [bind(halved, number)() for number in (5.5, 4.0, 4)] == [2.75, 2, 2]

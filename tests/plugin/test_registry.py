@@ -1,25 +1,16 @@
 import ast
 import importlib
 import json
-import os
 import subprocess
 import sys
 
 import pytest
 
-from helpers import ROOT, SDST, plugin_source
+from helpers import ROOT, SDST, installed, plugin_source
 from sdst_core import PluginError
 from sdst_core.plugin.registry import load_registry
 
 ZERO = "def f(shop, node):\n    return 0"
-
-
-def installed(folder, module):
-    """An environment in which a module of the folder is a distribution's plugin."""
-    (info := folder / f"aaa_{module}-1.2.dist-info").mkdir()
-    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: aaa-{module}\nVersion: 1.2\n")
-    (info / "entry_points.txt").write_text(f"[sdst]\n{module} = {module}\n")
-    return {**os.environ, "PYTHONPATH": str(folder)}
 
 
 @pytest.mark.parametrize(
@@ -32,7 +23,7 @@ def installed(folder, module):
             "did you mean 'sdst_bounds'",
         ),
         (plugin_source("bound", ZERO).replace("@hookimpl", ""), "lacks the decorator"),
-        (plugin_source("bound", ZERO, "paper"), "'paper' is taken by sdst_paper"),
+        (plugin_source("objective", ZERO, "makespan"), "'makespan' is taken by sdst_objectives"),
         (plugin_source("bound", ZERO).replace("sdst_bounds", "sdst_searches"), "not a Search"),
     ],
 )
@@ -55,17 +46,17 @@ def test_plugins_can_be_disabled(sdst):
 
 
 def test_built_in_plugins_import_only_the_public_api():
-    imports = [
-        node
-        for path in (ROOT / "plugins").rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("sdst_core")
-    ]
-    assert {node.module for node in imports} == {"sdst_core", "sdst_core.kernel"}
-    for node in imports:
-        assert {name.name for name in node.names} <= set(
-            importlib.import_module(node.module).__all__
-        )
+    """The one exception is the vector code, which `sdst_fast` shares with the public pricer."""
+    for path in (ROOT / "plugins").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            module = getattr(node, "module", "") if isinstance(node, ast.ImportFrom) else ""
+            if module.startswith(("sdst_core.kernel.lanes", "sdst_core.kernel.pricing")):
+                assert "sdst_fast" in path.parts
+            elif module.startswith("sdst_core"):
+                assert module in ("sdst_core", "sdst_core.kernel"), path
+                assert {name.name for name in node.names} <= {
+                    *importlib.import_module(module).__all__
+                }
 
 
 def test_listing_plugins_loads_nothing_heavy():

@@ -2,15 +2,19 @@
 
 import csv
 import json
+import math
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from helpers import plugin_source
 from sdst_core import (
-    FlowshopEvaluator,
+    Heuristic,
     InputError,
     Instance,
+    Objective,
     PluginError,
     evaluate,
     generate,
@@ -20,6 +24,7 @@ from sdst_core import (
 )
 from sdst_core.experiments import compare
 from sdst_core.model.instance import extras_of
+from sdst_core.model.limits import MAX_DATE, MAX_MACHINES, MAX_SETUPS, MAX_TIME, NO_DUE_DATE
 from sdst_core.reports.timetable import critical_path, machine_usage
 
 ORDERS = generate(9, 3, seed=1, due_dates=True, weights=True)
@@ -134,15 +139,6 @@ def test_a_plugin_that_says_nothing_declines(sdst, kind, goal):
     assert f"{kind} 'mine' declines ta001: it does not handle" in outcome.err
 
 
-def test_an_evaluator_cannot_smuggle_in_another_objective(tiny):
-    class FlowTime(FlowshopEvaluator):
-        def makespan(self, sequence):
-            return sum(self.front(sequence[: end + 1])[-1] for end in range(len(sequence)))
-
-    with pytest.raises((InputError, PluginError), match="another cost needs an Objective"):
-        solve(tiny, evaluator=FlowTime, bound="front")
-
-
 def test_a_cost_that_falls_is_an_error(tiny):
     with pytest.raises(PluginError, match="never falls"):
         solve(tiny, objective=lambda cost, job, end: cost - 1)
@@ -204,3 +200,53 @@ def test_a_search_proves_that_no_order_is_left(preset):
     pairs = [(one, other) for one in range(8) for other in range(8) if (one, other) not in allowed]
     with pytest.raises(InputError, match=r"leave no order of the jobs$"):
         solve(Instance([[1, 2]] * 8, forbidden_pairs=pairs), objective="flow-time", preset=preset)
+
+
+def test_a_job_with_no_due_date_is_not_late_on_the_longest_horizon():
+    times = np.zeros((180, 200), dtype=int)
+    times[::2] = 10**9
+    shop = Instance(times, buffers="no-wait", due_dates=[10**12] + [None] * 179)
+    for objective in ("tardy-jobs", "tardiness"):
+        schedule = evaluate(shop, range(180), objective=objective)
+        assert (schedule.makespan, schedule.value) == (18 * 10**12, 0)
+    assert MAX_DATE + 2 * MAX_TIME * math.isqrt(MAX_SETUPS * MAX_MACHINES) < NO_DUE_DATE
+
+
+@pytest.mark.parametrize(
+    ("form", "step"),
+    [
+        ("delay", lambda cost, job, end: cost + max(0, end - job.due) ** 2),
+        ("max", lambda cost, job, end: cost + end),
+        ("sum", lambda cost, job, end: cost + end + job.setup),
+        ("sum", lambda cost, job, end: cost + abs(end - job.due)),
+        ("setups", lambda cost, job, end: cost + 2 * job.setup),
+        ("delay", lambda cost, job, end: cost + end + (end % 97 == 41)),  # no sample shows it
+    ],
+)
+def test_a_wrong_form_is_blamed_on_the_objective(form, step):
+    objective = Objective("mine", step, form=form, compiled=False)
+    with pytest.raises(PluginError, match=f"^objective 'mine' does not have the form '{form}'"):
+        solve(generate(30, 3, due_dates=True), objective=objective, node_limit=100)
+
+
+def test_a_component_that_declines_says_what_to_declare():
+    for options, advice in (
+        ({"objective": "tardiness"}, "objectives=['makespan', 'tardiness']"),
+        ({"buffers": "blocking", "first": [0]}, "rules=['blocking', 'pins']"),
+    ):
+        with pytest.raises(InputError, match=re.escape(advice)):
+            solve(ORDERS, bound=lambda shop, node: 0, **options)
+
+
+@pytest.mark.parametrize("keyword", ["value", "makespan"])
+def test_a_claimed_value_is_checked_under_either_name(keyword):
+    def claiming(run, excess):
+        run.offer(range(9), **{keyword: run.offer(range(9)) + excess})
+
+    goal = {"objective": "tardiness", "search": "none"}
+    honest, wrong = (
+        Heuristic("h", lambda run, by=by: claiming(run, by), objectives="all") for by in (0, 1)
+    )
+    assert solve(ORDERS, heuristic=honest, **goal).sequence == tuple(range(9))
+    with pytest.raises(PluginError, match="claims a tardiness of"):
+        solve(ORDERS, heuristic=wrong, **goal)

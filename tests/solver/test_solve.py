@@ -1,9 +1,5 @@
-import itertools
-import runpy
-
 import pytest
 
-from helpers import EXAMPLES
 from sdst_core import (
     Backend,
     GapBelow,
@@ -13,7 +9,7 @@ from sdst_core import (
     generate,
     solve,
 )
-from sdst_core.testing import awkward_instances, brute_force
+from sdst_core.testing import brute_force
 
 HARD = generate(30, 10)
 
@@ -96,27 +92,6 @@ def test_cross_check_verdicts():
 def test_an_inexact_backend_is_not_believed(tiny):
     boaster = Backend("boaster", lambda run: run.makespan, exact=False)
     assert solve(tiny, backend=boaster).status == "feasible"
-
-
-def test_a_custom_evaluator():
-    no_wait = runpy.run_path(EXAMPLES / "no_wait.py")["NoWait"]
-    for instance in awkward_instances(26, max_jobs=5):
-        sequences = itertools.permutations(range(instance.num_jobs))
-        result = solve(instance, evaluator=no_wait, bound="front")
-        assert (
-            result.lower_bound == min(map(no_wait(instance).makespan, sequences)) == result.makespan
-        )
-        schedule = result.schedule
-        held = (schedule.setup_end - schedule.setup_start) * [not a for a in instance.anticipatory]
-        assert ((schedule.start - held)[:, 1:] == schedule.end[:, :-1]).all()
-    for options in (
-        {},
-        {"preset": "fast"},
-        {"backend": "cpsat"},
-        {"bound": "front", "search": "best-first"},
-    ):
-        with pytest.raises(InputError, match=r"declines.*standard timing rules"):
-            solve(instance, evaluator=no_wait, **options)
 
 
 @pytest.mark.parametrize("heuristic", ["iterated-greedy", "beam", "hybrid"])

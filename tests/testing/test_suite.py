@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from helpers import plugin_source
-from sdst_core import Bound, Search, generate, read, solve
-from sdst_core.testing import assert_conforms, awkward_instances, check, probes, shrink, suite
+from sdst_core import Bound, Dominance, Heuristic, Search, generate, read, solve
+from sdst_core.testing import assert_conforms, awkward_instances, cases, check, probes, shrink
 
 
 def too_high_by_one(shop, node):
@@ -93,7 +93,7 @@ def test_a_slow_backend_is_not_called_wrong(monkeypatch):
             run.offer([*sequence, *range(5, run.instance.num_jobs)])
         while run.instance.num_machines in (18, 8) and not run.should_stop():
             time.sleep(0.01)
-        return 0 if run.should_stop() else run.makespan
+        return 0 if run.should_stop() or run.instance.num_jobs > 5 else run.makespan
 
     monkeypatch.setattr(probes, "PATIENCE_SECONDS", 3.0)
     report = check(slow_on_many_machines, kind="backend", cases=13)
@@ -119,7 +119,7 @@ def workload(shop, node):
 )
 def test_a_bound_that_is_wrong_only_on_large_nodes_is_caught(monkeypatch, excess):
     monkeypatch.setattr(shrink, "_SECONDS", 0.3)
-    monkeypatch.setattr(suite, "awkward_instances", lambda *_, **__: awkward_instances(2))
+    monkeypatch.setattr(cases, "awkward_instances", lambda *_, **__: awkward_instances(2))
     bound = Bound("b", lambda shop, node: workload(shop, node) + excess(shop, node), two_ended=True)
     failure = check(bound).failure
     assert failure.node["bound"] > failure.node["best_completion"]
@@ -141,3 +141,51 @@ def test_an_inexact_search_needs_only_a_true_bound():
     assert "exact=False" in check(Search("s", within_five_percent), cases=26).failure.message
     liar = Search("s", functools.partial(within_five_percent, lies=True), exact=False)
     assert "but the optimum is" in check(liar, cases=26).failure.message
+
+
+@pytest.mark.parametrize(
+    "declared",
+    [
+        {"objectives": ["tardiness"]},
+        {"objectives": ["tardy-jobs"]},
+        {"objectives": ["setup-time"]},
+        {"rules": ["no-wait"]},
+        {"rules": ["forbidden-pairs"]},
+        {"rules": ["tie-break"], "objectives": ["makespan", "flow-time"]},
+    ],
+    ids=str,
+)
+def test_a_rule_that_is_wrong_only_on_long_prefixes_is_caught_under_what_it_declares(declared):
+    def drops_too_much(shop, node):
+        is_new = not shop.objective.is_makespan or shop.no_wait or shop.capped.is_present
+        is_new = is_new or (~shop.allowed).sum() > len(shop.allowed)
+        return is_new and len(node.prefix) > 8 and node.prefix[-1] < node.prefix[-2]
+
+    failure = check(Dominance("d", drops_too_much, **declared), cases=11).failure
+    assert "it drops the prefix" in failure.message
+
+
+def test_a_rule_may_drop_all_but_one_way_round_a_wheel():
+    def begins_elsewhere(shop, node):
+        return shop.objective.is_cyclic and len(node.prefix) == 1 and node.last != 0
+
+    assert_conforms(Dominance("d", begins_elsewhere, objectives=["setup-time"]), cases=11)
+
+
+def test_the_time_limit_is_checked_under_what_a_component_declares():
+    def deaf_under_blocking(run):
+        blocks = run.instance.buffers == "blocking"
+        return deaf_heuristic(run) if blocks else range(run.instance.num_jobs)
+
+    heuristic = Heuristic("h", deaf_under_blocking, objectives=["tardiness"], rules=["blocking"])
+    assert "still running" in check(heuristic, cases=8).failure.message
+
+
+def test_a_search_that_lies_only_on_large_instances_is_caught():
+    def gives_up(run, tree):
+        if run.instance.num_jobs < 9:
+            return tree.dive()
+        return run.offer(range(run.instance.num_jobs))
+
+    search = Search("s", gives_up, objectives=["flow-time"])
+    assert "it claims the bound" in check(search, cases=8).failure.message

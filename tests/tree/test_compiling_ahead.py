@@ -1,4 +1,11 @@
-from helpers import python
+import contextlib
+import os
+import subprocess
+import time
+
+import psutil
+
+from helpers import SDST, python, wait_for
 from sdst_core import Progress
 from sdst_core.cli.progress import describe
 
@@ -29,3 +36,20 @@ def test_the_progress_line_shows_only_what_is_known():
     assert describe(waiting, 0) == "1 s  no schedule yet  compiling bound 'auto'"
     assert describe(Progress(2.0, 90, 0, 0), 0) == "2 s  best 90  0 nodes/s"
     assert describe(Progress(3.0, 90, 45, 6), 2) == "3 s  best 90  bound 45  gap 50.00%  2 nodes/s"
+
+
+def test_the_compiler_ends_with_a_parent_that_is_killed(tmp_path):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [*SDST, "solve", "SDST50_ta001", "--preset", "fast"]
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL) as parent:
+        wait_for(children := psutil.Process(parent.pid).children)
+        (child,) = children()
+        wait_for(lambda: child.cpu_times().user > 2)
+        spent = child.cpu_times().user
+        parent.kill()
+    with contextlib.suppress(psutil.NoSuchProcess):
+        while (
+            child.status() != psutil.STATUS_ZOMBIE
+        ):  # its work is CPU time, however busy the machine
+            assert child.cpu_times().user < spent + 3
+            time.sleep(0.05)

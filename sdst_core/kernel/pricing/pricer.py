@@ -141,7 +141,7 @@ def _compiled_ask(pricer: Any, sequence: Any, block: Any) -> Any:
     return lambda pricer, sequence, block: pricer.values[: _send(pricer, sequence, block, 0)]
 
 
-@inline
+@register_jitable(_nrt=True)  # type: ignore[untyped-decorator]
 def _send(pricer: Pricer, sequence: Jobs, block: Jobs, is_whole: int) -> int:
     """After an exception, `bind` runs the caller as plain Python, where `_ask` says more."""
     size, end = len(sequence) - is_whole, len(sequence) + len(block) - is_whole
