@@ -11,10 +11,18 @@ from sdst_core.model.limits import MAX_DATE
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import Registry
-from sdst_core.support.errors import InputError
+from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.sequences import chain_of_cheapest
 
 _CHANCE_OF_A_RULE = 0.35
+
+
+class FaultyObjectiveError(PluginError):
+    """An objective failed as soon as it was set for `instance`."""
+
+    def __init__(self, message: str, instance: Instance) -> None:
+        super().__init__(message)
+        self.instance = instance
 
 
 def with_goals(
@@ -47,10 +55,11 @@ def with_goals(
         then = (
             others[int(random.integers(len(others)))] if others and "tie-break" in drawn else None
         )
+        ruled = _with_rules(instance, drawn, chain, random)
         try:
             yield request_for(
                 registry,
-                _with_rules(instance, drawn, chain, random),
+                ruled,
                 objective=objective,
                 then=None if then == objective else then,
                 first=pins[:split].tolist(),
@@ -58,6 +67,8 @@ def with_goals(
             ).instance
         except InputError:
             continue
+        except PluginError as fault:
+            raise FaultyObjectiveError(str(fault), ruled) from fault
 
 
 def goal_options(instance: Instance) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The truth about a small instance or a small part of a large one, from all of its sequences."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -52,14 +53,14 @@ class Oracle:
             setups[:, 0] = self._closing_setups()
         facts = (instance.release_dates, instance.due_dates, instance.weights)
         jobs = np.column_stack([np.arange(instance.num_jobs), *facts]).tolist()
-        costs = []
-        for steps in np.stack([self.sequences, setups, self.ends], axis=2).tolist():
-            cost = 0
-            for job, setup, end in steps:
-                cost = criterion.step(
-                    cost, Job._make([*jobs[job], setup]), end, **criterion.options
-                )
-            costs.append(cost)
+
+        @functools.cache  # the sequences share most of their steps
+        def step(cost: int, job: int, setup: int, end: int) -> Any:
+            return criterion.step(cost, Job._make([*jobs[job], setup]), end, **criterion.options)
+
+        costs = [0] * len(setups)
+        for position in np.stack([self.sequences.T, setups.T, self.ends.T], axis=1):
+            costs = list(map(step, costs, *position.tolist()))
         return np.array(costs, dtype=np.int64)
 
     def best_completion(self, prefix: Sequence[int], suffix: Sequence[int]) -> int:

@@ -17,7 +17,7 @@ from sdst_core.support.files import FilePaths
 from sdst_core.support.values import listed
 from sdst_core.testing.bound_probes import probe_bound, probe_large_nodes
 from sdst_core.testing.cases import Cases
-from sdst_core.testing.goals import goal_options
+from sdst_core.testing.goals import FaultyObjectiveError, goal_options
 from sdst_core.testing.instances import awkward_instances
 from sdst_core.testing.objective_probe import probe_objective
 from sdst_core.testing.probes import Bench, probe_heuristic, probe_solver, probe_time_limit
@@ -87,7 +87,10 @@ def check(
     trial = Trial(
         choice, [one for one in choice.members if not registry.is_built_in(one.component)]
     )
-    failure = next(filter(None, map(trial.run, stages)), None)
+    try:
+        failure = next(filter(None, map(trial.run, stages)), None)
+    except FaultyObjectiveError as fault:
+        failure = Failure(str(fault), fault.instance)
     if not failure and not trial.passed:
         cause = "finishes no" if trial.unfinished else "declines every"
         failure = Failure(

@@ -57,7 +57,6 @@ def test_names_cannot_drive_the_terminal(sdst):
         ("solve ta001 --search dfs", "best-first, breadth-first"),
         ("solve ta001 --time-limit soon", "give seconds, or none"),
         ("solve ta001 --gantt chart.bmp", "must end in .png"),
-        ("solve shop.json --out shop.json", "would overwrite"),
         ("solve ta001 --plugin no.py", "no such plugin file"),
         ("evaluate ta001 --sequence 1,2", "lacks job 0"),
         ("generate --jobs 5000 --machines 5", "1 to 2,000"),

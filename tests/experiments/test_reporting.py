@@ -149,7 +149,7 @@ def test_a_report_tells_apart_what_several_commands_stored(tmp_path):
         (None, "holds no stored runs"),
         ("[", "damaged"),
         ('{"format_version": 9}', "is 9"),
-        ('{"format_version": 1, "status": "optimal"}', "'id' is missing"),
+        ('{"format_version": 1, "status": "optimal"}', "is missing or damaged"),
     ],
 )
 def test_a_report_names_a_file_that_it_cannot_read(sdst, content, cause):

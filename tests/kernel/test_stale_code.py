@@ -5,13 +5,13 @@ import sys
 import textwrap
 
 import pytest
-from sdst_fast.heuristics.beam_kernel import search
 
 from helpers import SDST, plugin_source, python
 from sdst_core import Bound, generate, solve
 from sdst_core.kernel import bind
 from sdst_core.kernel.fingerprint import fingerprint
 from sdst_fast.bounds.kernel import bound_children
+from sdst_fast.heuristics.beam.by_waste_kernel import search
 
 
 def test_an_edit_to_a_callee_never_runs_stale_code(tmp_path):

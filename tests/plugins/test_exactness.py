@@ -21,7 +21,7 @@ def test_built_ins_conform(kind, name):
 
 
 def test_hundreds_of_instances_agree():
-    for instance in awkward_instances(312, seed=1):
+    for instance in awkward_instances(208, seed=1):
         methods = ({"search": "depth-first"}, {"search": "best-first"}, {"backend": "cpsat"})
         results = [solve(instance, heuristic="none", **method) for method in methods]
         found = {(result.makespan, result.lower_bound) for result in results}

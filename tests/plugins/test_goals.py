@@ -63,7 +63,7 @@ def test_a_third_partys_objective_conforms(objective):
 
 
 def test_a_form_that_the_step_does_not_have_is_caught():
-    with pytest.raises(AssertionError, match="its form rules out"):
+    with pytest.raises(AssertionError, match="does not have the form 'sum'"):
         assert_conforms(Objective("wrong", just_in_time, form="sum"), cases=26)
 
 
@@ -169,3 +169,9 @@ def test_a_budget_is_spent_within_the_rules(goal):
     result = solve(shop, preset="fast", search="none", time_limit=1.5, **pins, **goal)
     assert judge(FlowshopEvaluator(result.instance), result.sequence)[0] == result.value
     assert (result.sequence[0], result.sequence[-1]) == (3, 7)
+
+
+def test_iterated_greedy_stops_with_no_job_to_remove():
+    options = {"objective": "tardiness", "search": "none", "time_limit": 0.2}
+    result = solve(generate(6, 2, due_dates=True), heuristic="iterated-greedy:removed=0", **options)
+    assert not any("abandoned" in note for note in result.notes)

@@ -100,7 +100,7 @@ def scribbles(shop, node, children):
             "drops the",
         ),
         (Dominance("ends", swap_is_earlier, rules="all"), "drops the prefix"),
-        (Dominance("large", only_with_many_free_jobs), "no other sequence is as good"),
+        (Dominance("large", only_with_many_free_jobs), "no sequence as good is left"),
         (Dominance("number", lambda shop, node: 7), "not True or False"),
         (Branching("scribbles", scribbles), "it writes to"),
         (

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,11 +31,27 @@ class Chain(NamedTuple):
     mean_removed: int
 
 
+def new_chain(start: Sequence[int], value: int, mean_removed: int, seed: int) -> Chain:
+    n = len(start)
+    chain = Chain(
+        sequences=aligned((3, n + _PADDING + 1), np.int64),
+        values=aligned(3, np.int64),
+        removed=aligned(n, np.int64),
+        random=aligned(1, np.int64),
+        temperature=aligned(1, np.float64),
+        mean_removed=mean_removed,
+    )
+    chain.sequences[:], chain.random[0] = n, seed
+    chain.sequences[CURRENT, _PADDING:-1] = start
+    chain.values[[CURRENT, BEST]] = value, _NONE_YET
+    return chain
+
+
 @inline
 def iterate_by_places(pricer: Pricer, chain: Chain, moves: int, signals: Array) -> int:
     """Do whole iterations until `moves` jobs have been put in, and return how many were."""
     trial, n, used = chain.sequences[TRIAL], len(chain.removed), 0
-    while used < moves:
+    while used < moves and not halted(signals):
         waiting, job, idle_jobs = _remove_jobs(chain), below(chain.random, n), 0
         value = chain.values[CURRENT]
         while waiting or idle_jobs < n:
@@ -78,7 +94,7 @@ def iterate_by_sweeps(
     """
     trial, n = chain.sequences[TRIAL], len(chain.removed)
     blocks, used = -(-n // work.lanes), 0
-    while used < sweeps:
+    while used < sweeps and not halted(signals):
         waiting = _remove_jobs(chain)
         block, idle_blocks, makespan = below(chain.random, blocks), 0, chain.values[CURRENT]
         while waiting or idle_blocks < blocks:
@@ -183,17 +199,7 @@ def run_greedy(run: Run, removed: int, temperature: float) -> None:
     seeds = np.random.default_rng([run.seed, start_value]).integers(2**62, size=run.threads)
 
     def work(thread: int) -> None:
-        chain = Chain(
-            sequences=aligned((3, n + _PADDING + 1), np.int64),
-            values=aligned(3, np.int64),
-            removed=aligned(n, np.int64),
-            random=aligned(1, np.int64),
-            temperature=aligned(1, np.float64),
-            mean_removed=removed,
-        )
-        chain.sequences[:], chain.random[0] = n, seeds[thread]
-        chain.sequences[CURRENT, _PADDING:-1] = start
-        chain.values[[CURRENT, BEST]] = start_value, _NONE_YET
+        chain = new_chain(start, start_value, removed, int(seeds[thread]))
         one_slice = slice_of(chain)
         for _ in itertools.count() if run.budget is not None else range(min(n // 3 + 1, 10)):
             # The heat is in ticks, and a tick is worth about so much of the objective.
