@@ -19,6 +19,7 @@ from sdst_core.formats.benchmarks import best_known
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [
@@ -80,6 +81,7 @@ def test_an_example_runs(example, capsys):
     assert "optimal" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_records_are_true():
     rows = list(csv.DictReader((ROOT / "docs" / "records.csv").read_text().splitlines()))
     assert len({row["instance"] for row in rows}) == 480

@@ -63,6 +63,7 @@ def altered(hints, machines, random):
     return hints
 
 
+@pytest.mark.slow
 def test_awkward_instances_verify_and_their_runners_up_do_not(path):
     random, refuted = np.random.default_rng(0), 0
     for instance in awkward_instances(78, seed=2, max_jobs=7):

@@ -82,6 +82,7 @@ def test_a_disagreement_exits_1_and_stdout_stays_json(sdst):
     assert (outcome.code, outcome.json["cross_check"]["verdict"]) == (1, "disagree")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "sent"),
     [

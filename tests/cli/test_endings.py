@@ -28,6 +28,7 @@ def test_a_failing_plugin(sdst):
     assert Path("plan.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deed", "cause"),
     [

@@ -24,6 +24,7 @@ def scheduler():
                 member.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", ["kill", "suspend"])
 def test_a_lost_scheduler_leaves_the_schedule_and_a_checkpoint(
     scheduler, tmp_path, monkeypatch, mishap
@@ -44,6 +45,7 @@ def test_a_lost_scheduler_leaves_the_schedule_and_a_checkpoint(
     assert min(node["bound"] for node in saved["open"]) == result.lower_bound
 
 
+@pytest.mark.slow
 def test_a_frozen_scheduler_does_not_hold_up_a_stop(scheduler, monkeypatch):
     process, address = scheduler
     monkeypatch.setattr(connection, "SILENCE_SECONDS", 10_000)
@@ -68,6 +70,7 @@ def test_an_experiment_keeps_its_rows_when_the_scheduler_dies(scheduler, tmp_pat
     assert [*tmp_path.glob("rows/*.json")]
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     script = """
         from sdst_core import generate, solve

@@ -1,12 +1,15 @@
 import os
 import signal
 
+import pytest
+
 from helpers import LONG, clustered
 from sdst_core import Objective, generate, solve
 from sdst_core.experiments import compare
 from sdst_core.testing import awkward_instances, brute_force
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_no_subtree(client, optimum):
     victims = list(client.run(os.getpid).values())[:1]
 
@@ -20,6 +23,7 @@ def test_a_killed_worker_loses_no_subtree(client, optimum):
     client.wait_for_workers(2)
 
 
+@pytest.mark.slow
 def test_a_cluster_proves_small_instances_and_obeys_limits(client, optimum, tmp_path):
     for instance in awkward_instances(13):
         result = solve(instance, cluster=client, preset="fast", heuristic="none")
@@ -32,6 +36,7 @@ def test_a_cluster_proves_small_instances_and_obeys_limits(client, optimum, tmp_
     )
 
 
+@pytest.mark.slow
 def test_an_experiment_on_a_cluster(client, tmp_path):
     done = compare(
         "random:jobs=6,machines=3,count=5", out=tmp_path, cluster=client.scheduler.address

@@ -37,6 +37,7 @@ def test_a_workers_copy_may_differ_only_in_line_ends(client, tmp_path, monkeypat
             solve(SHOP, cluster=client, plugin=plugin, bound="mine")
 
 
+@pytest.mark.slow
 def test_an_edited_helper_is_imported_again(client, tmp_path):
     (tmp_path / "p.py").write_text(WITH_HELPER)
     options = {"plugin": tmp_path / "p.py", "bound": "mine", "cluster": client}

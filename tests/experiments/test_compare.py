@@ -23,6 +23,7 @@ def test_sources(tmp_path):
             list(loaders(bad, []))
 
 
+@pytest.mark.slow
 def test_runs_are_reused_until_an_option_or_the_code_changes(tmp_path):
     plugin = tmp_path / "p.py"
 
@@ -45,6 +46,7 @@ def test_runs_are_reused_until_an_option_or_the_code_changes(tmp_path):
     assert [new_rows(), new_rows(), new_rows(value=1), new_rows(time_limit=30)] == [1, 0, 4, 8]
 
 
+@pytest.mark.slow
 def test_a_bad_plugin_costs_one_row(tmp_path):
     def raises(run):
         raise ValueError("<b>no</b>")
@@ -64,6 +66,7 @@ def test_a_bad_plugin_costs_one_row(tmp_path):
     assert "&lt;b&gt;no" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_plan_with_a_wrong_bound_is_flagged(sdst):
     Path("plan").mkdir()
     Path("plan/p.py").write_text(

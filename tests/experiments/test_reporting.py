@@ -128,6 +128,7 @@ def test_a_study_of_heuristics_and_its_report(sdst):
     assert sdst("report", "runs").out == done.out
 
 
+@pytest.mark.slow
 def test_a_report_tells_apart_what_several_commands_stored(tmp_path):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     assert [one["value"] for one in report(tmp_path).rows] == [162.25]

@@ -14,6 +14,7 @@ SCRIPT = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "damage"),
     [
@@ -31,6 +32,7 @@ def test_a_damaged_file_is_replaced(tmp_path, pattern, damage):
     assert python(script, tmp_path) == ["123456", "False"]
 
 
+@pytest.mark.slow
 def test_edits_do_not_pile_up(tmp_path):
     for value in range(cache.VERSIONS_KEPT + 2):
         python(SCRIPT.format(value), tmp_path)

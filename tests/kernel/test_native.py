@@ -56,6 +56,7 @@ def test_kernels_compile_without_a_cache_folder(monkeypatch):
     assert bind(lambda number: number + 1, 41)() == 42
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("jobs", "options"),
     [

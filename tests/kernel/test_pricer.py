@@ -12,6 +12,7 @@ class InPython(FlowshopEvaluator):
     pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("evaluator", "jobs"), [(FlowshopEvaluator, 40), (InPython, 6)])
 def test_every_place_has_the_evaluators_value(evaluator, jobs):
     lawful, random = 0, np.random.default_rng(0)
@@ -43,6 +44,7 @@ def best_value(pricer, sequence, block):
     return one + insertion_values(pricer, sequence, block).min() + sequence_value(pricer, block)
 
 
+@pytest.mark.slow
 def test_compiled_code_gets_the_same():
     pricer = pricer_for(Run(FlowshopEvaluator(generate(9, 3, release_dates=True))))
     arguments = (pricer, np.array([4, 2, 7, 0]), np.array([8, 1]))

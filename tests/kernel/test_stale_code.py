@@ -14,6 +14,7 @@ from sdst_fast.bounds.kernel import bound_children
 from sdst_fast.heuristics.beam.by_waste_kernel import search
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_callee_never_runs_stale_code(tmp_path):
     plugin = plugin_source(
         "bound", "import own_helper\ndef f(shop, node):\n    return own_helper.g()"
@@ -40,6 +41,7 @@ def test_an_edit_to_a_callee_never_runs_stale_code(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_compiled_plugin_does_not_need_the_original(tmp_path):
     source = plugin_source("bound", f"def f(shop, node):\n    return 0  # {tmp_path}")
     for name in ("first.py", "second.py"):
@@ -48,6 +50,7 @@ def test_a_copy_of_a_compiled_plugin_does_not_need_the_original(tmp_path):
         assert json.loads(subprocess.check_output([*SDST, "solve", "ta001", *flags]))["nodes"] == 5
 
 
+@pytest.mark.slow
 def test_a_changed_constant_is_seen_within_one_process():
     scope = {}
     exec(
@@ -136,6 +139,7 @@ HIDING_PLACES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", HIDING_PLACES)
 def test_no_edit_goes_unseen(tmp_path, place):
     files, beginning, expression, is_cached = HIDING_PLACES[place]
@@ -149,6 +153,7 @@ def test_no_edit_goes_unseen(tmp_path, place):
     assert bool([*tmp_path.rglob("*.seal")]) == is_cached
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
 def test_closures_that_were_compiled_in_forks_stay_apart(tmp_path):
     script = """

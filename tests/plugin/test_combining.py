@@ -32,6 +32,7 @@ def last_machine(shop, node):
     return node.front[-1] + shop.processing[node.free_jobs, -1].sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bound",
     [
@@ -75,6 +76,7 @@ def test_the_member_at_fault_is_named():
         solve(SHOP, search="depth-first+best-first")
 
 
+@pytest.mark.slow
 def test_heuristics_chain_and_share_the_time():
     starts = []
 

@@ -15,11 +15,13 @@ BOUNDS = [name for kind, name in BUILT_IN if kind == "bound"]
 SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name != "tour"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 def test_built_ins_conform(kind, name):
     assert_conforms(name, kind=kind, cases=39 if kind == "backend" else 78)
 
 
+@pytest.mark.slow
 def test_hundreds_of_instances_agree():
     for instance in awkward_instances(208, seed=1):
         methods = ({"search": "depth-first"}, {"search": "best-first"}, {"backend": "cpsat"})
@@ -35,6 +37,7 @@ def test_any_bound_works_with_any_search(bound, search):
         assert result.makespan == result.lower_bound == brute_force(instance), instance.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -50,6 +53,7 @@ def test_deep_lookahead_finds_the_optimum(options):
         assert result.makespan == result.lower_bound == solve(instance).makespan, instance.name
 
 
+@pytest.mark.slow
 def test_bounds_agree_beyond_one_vector_of_jobs():
     for instance in awkward_instances(26, seed=4, max_jobs=19):
         bounds = ("weighted-assignment", "weighted-assignment:lookahead=0,pairs=on", "machine")

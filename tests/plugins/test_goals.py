@@ -67,6 +67,7 @@ def test_a_form_that_the_step_does_not_have_is_caught():
         assert_conforms(Objective("wrong", just_in_time, form="sum"), cases=26)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -102,6 +103,7 @@ def test_no_node_on_a_good_sequence_is_cut(objective, buffers):
         assert result.lower_bound <= good.value
 
 
+@pytest.mark.slow
 def test_the_annealer_knows_what_its_sequence_costs():
     def check(run):
         instance, random = run.instance, np.random.default_rng(0)

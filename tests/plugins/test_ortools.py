@@ -7,6 +7,7 @@ from sdst_core import Instance, generate, solve
 HARD = generate(14, 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["cpsat", "ip", "cpsat:workers=4", "milp"])
 def test_the_node_limit_holds_on_any_number_of_threads(backend):
     result = solve(HARD, backend=backend, node_limit=20, threads=3)

@@ -13,6 +13,7 @@ def test_analysis_of_variance():
     assert pooled == pytest.approx(f_oneway(*values.reshape(36, 10)).statistic)
 
 
+@pytest.mark.slow
 def test_the_papers_tables(sdst):
     tables = sdst("paper", "--json").json["tables"]
     assert model_size(7, 10) == (84, 71, 884)

@@ -82,6 +82,7 @@ def test_no_node_on_a_good_sequence_is_cut(mode, bound, jobs, ticks):
     assert 0.8 * good.makespan < min(bounds) <= max(bounds) <= good.makespan
 
 
+@pytest.mark.slow
 def test_coarser_times_lose_no_optimum():
     for seed in range(6):
         instance = clustered(9, 4, seed, ticks=600)

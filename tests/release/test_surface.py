@@ -29,6 +29,7 @@ def test_python_names_keep_their_parameters():
             assert old is None or accepts_every_call(today[name], old), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["flags", "components", "json_keys"])
 def test_nothing_is_taken_away(part):
     today = PARTS[part]()

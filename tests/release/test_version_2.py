@@ -87,6 +87,7 @@ def test_a_stored_certificate_is_verified():
     assert (verdict.is_verified, verdict.makespan) == (True, 592)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "name"),
     [

@@ -81,6 +81,7 @@ def test_the_chart_describes_zooms_and_pans(opened, tmp_path):
     assert second_job() == pytest.approx(whole, abs=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "first", "pictures"),
     [

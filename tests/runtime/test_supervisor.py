@@ -25,6 +25,7 @@ def sleeping_on_all_threads(run):
     run.in_parallel(sleep, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "function"),
     [("heuristic", sleeping_on_all_threads), ("bound", spinning), ("backend", spinning)],

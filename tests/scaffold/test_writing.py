@@ -24,6 +24,7 @@ def install(folder, target):
     return {**os.environ, "PYTHONPATH": str(target)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", ["bound", "heuristic", "search", "backend", "dominance", "branching"]
 )
@@ -34,6 +35,7 @@ def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path, kind):
     subprocess.run([sys.executable, "-m", "pytest", "-q", "my-idea"], env=environment, check=True)
 
 
+@pytest.mark.slow
 def test_the_example_package_is_the_papers_bound(tmp_path):
     environment = install(EXAMPLES / "workload-bound", tmp_path)
     command = [

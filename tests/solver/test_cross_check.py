@@ -15,6 +15,7 @@ def few_windows_at_any_speed(monkeypatch):
     monkeypatch.setattr(cross_check, "_SECONDS_FOR_A_PATH", 600)
 
 
+@pytest.mark.slow
 def test_cpsat_solves_windows_as_brute_force_does():
     for index, instance in enumerate(awkward_instances(78, seed=5, max_jobs=11)):
         order, begin = list(range(instance.num_jobs))[::-1], index % 6
@@ -30,6 +31,7 @@ def test_it_agrees_on_ten_jobs(mode, size):
     assert (result.cross_check.verdict, result.cross_check.value) == ("agree", result.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("jobs", "options"),
     [
@@ -46,6 +48,7 @@ def test_a_large_instance_is_checked_on_windows(jobs, options):
     assert "6 windows" in check.detail
 
 
+@pytest.mark.slow
 def test_right_components_never_disagree_under_other_goals():
     for instance in constrained_instances(12, 1, 16):
         if not len(instance.forbidden_pairs):

@@ -144,6 +144,7 @@ def test_a_cost_that_falls_is_an_error(tiny):
         solve(tiny, objective=lambda cost, job, end: cost - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("then", [None, "setup-time"])
 def test_a_checkpoint_resumes_only_its_own_goal(tmp_path, then):
     path, goal = tmp_path / "state.json", {"objective": "weighted-tardiness", "then": then}
@@ -164,6 +165,7 @@ def test_a_checkpoint_resumes_only_its_own_goal(tmp_path, then):
     assert path.read_text() == saved
 
 
+@pytest.mark.slow
 def test_stored_runs_of_another_goal_are_not_reused(tmp_path):
     def new_rows(**goal):
         made = []

@@ -40,6 +40,7 @@ def test_a_timetable_of_its_own_sets_the_times_and_the_costs():
         assert (schedule.setup_start[1:] == schedule.end[:-1]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("evaluator", [NoIdle, NoWait])
 def test_every_objective_and_order_rule_is_solved_under_it(evaluator):
     assert check(evaluator, cases=39).passed > 100
@@ -69,6 +70,7 @@ def test_a_timing_rule_that_it_does_not_declare_is_refused(tiny):
         evaluate(tiny, [0, 1, 2], evaluator=NoIdle, buffers="blocking")
 
 
+@pytest.mark.slow
 def test_an_experiment_keeps_its_runs_apart_from_the_standard_ones(tmp_path):
     options = {"out": tmp_path, "objective": "tardiness"}
     (standard,), (own,) = (
@@ -125,6 +127,7 @@ def test_the_kit_catches_a_rule_that_is_declared_and_not_obeyed():
     assert "before that machine is free" in check(Overlapping, cases=13).failure.message
 
 
+@pytest.mark.slow
 def test_the_kit_catches_a_bound_that_is_wrong_under_other_timing_rules():
     def with_setups(shop, node):
         entering = shop.setup[[node.last, *node.free_jobs]][:, node.free_jobs, -1].astype(float)

@@ -22,6 +22,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("plan.csv", "old")]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
 def test_a_file_name_in_latin_1(sdst, tiny):
     write(tiny, name := os.fsdecode(b"Zo\xeb.csv"))

@@ -50,6 +50,7 @@ def write_plugin(component, body):
     return f"p.py, line {source[: source.index('# here')].count(chr(10)) + 1})"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_solve_names_the_line_and_the_cause(sdst, case):
     component, body, cause = CASES[case]
@@ -59,6 +60,7 @@ def test_a_solve_names_the_line_and_the_cause(sdst, case):
     assert (outcome.code, message.endswith(place), cause in message) == (1, True, True), message
 
 
+@pytest.mark.slow
 def test_the_kit_finds_a_wild_index_in_unchecked_code(sdst):
     body = "@inline\ndef f(shop, node, children, data):\n"
     body += "    return 0 * node.front[10**12 * (len(node.free_jobs) > 9)]  # here"
@@ -68,6 +70,7 @@ def test_the_kit_finds_a_wild_index_in_unchecked_code(sdst):
     assert (done.returncode, "IndexError" in done.stdout, place in done.stdout) == (1, True, True)
 
 
+@pytest.mark.slow
 def test_a_wrong_bound_that_only_compiled_code_can_run_gets_its_counterexample(sdst):
     body = """
 from numba.extending import intrinsic

@@ -53,6 +53,7 @@ def deaf_heuristic(run):
     return range(run.instance.num_jobs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("component", "kind", "message"),
     [
@@ -76,6 +77,7 @@ def test_check_saves_the_failing_case(sdst):
     assert json.loads(Path("mine-failure-node.json").read_text())["bound"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["bound", "heuristic", "search", "backend"])
 def test_an_endless_loop_fails_the_check(monkeypatch, kind):
     def endless(*arguments):
@@ -87,6 +89,7 @@ def test_an_endless_loop_fails_the_check(monkeypatch, kind):
     assert f"{kind} 'endless'" in check(endless, kind=kind).failure.message
 
 
+@pytest.mark.slow
 def test_a_slow_backend_is_not_called_wrong(monkeypatch):
     def slow_on_many_machines(run):
         for sequence in itertools.permutations(range(min(5, run.instance.num_jobs))):
@@ -105,6 +108,7 @@ def workload(shop, node):
     return (node.front + shop.processing[jobs].sum(axis=0) + node.tail).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "excess",
     [
@@ -172,6 +176,7 @@ def test_a_rule_may_drop_all_but_one_way_round_a_wheel():
     assert_conforms(Dominance("d", begins_elsewhere, objectives=["setup-time"]), cases=11)
 
 
+@pytest.mark.slow
 def test_the_time_limit_is_checked_under_what_a_component_declares():
     def deaf_under_blocking(run):
         blocks = run.instance.buffers == "blocking"

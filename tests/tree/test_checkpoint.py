@@ -13,6 +13,7 @@ from sdst_core.testing import awkward_instances, brute_force
 from sdst_core.tree.checkpoint import checksum
 
 
+@pytest.mark.slow
 def test_resuming_in_small_steps_with_any_method(tmp_path):
     methods = [{"bound": "machine", "search": "two-ended"}, {"threads": 3}, {"preset": "fast"}]
     for index, instance in enumerate(awkward_instances(39, max_jobs=7)):
@@ -53,6 +54,7 @@ def test_a_file_that_does_not_fit_is_refused_and_kept(tiny, tmp_path):
         assert path.read_text() == text
 
 
+@pytest.mark.slow
 def test_a_solver_killed_at_random_moments_reaches_the_optimum(tmp_path, optimum):
     write(LONG, tmp_path / "shop.json")
     state, chance = tmp_path / "state.json", random.Random(0)

@@ -4,12 +4,14 @@ import subprocess
 import time
 
 import psutil
+import pytest
 
 from helpers import SDST, python, wait_for
 from sdst_core import Progress
 from sdst_core.cli.progress import describe
 
 
+@pytest.mark.slow
 def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
     script = """
         import sdst_core
@@ -38,6 +40,7 @@ def test_the_progress_line_shows_only_what_is_known():
     assert describe(Progress(3.0, 90, 45, 6), 2) == "3 s  best 90  bound 45  gap 50.00%  2 nodes/s"
 
 
+@pytest.mark.slow
 def test_the_compiler_ends_with_a_parent_that_is_killed(tmp_path):
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [*SDST, "solve", "SDST50_ta001", "--preset", "fast"]

@@ -35,6 +35,7 @@ def always_back(shop, node, children):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["twins", "prefixes", "prefixes+twins", "slack", "fewest", "alternate"]
 )
@@ -42,6 +43,7 @@ def test_the_built_in_rules_conform(name):
     assert_conforms(name, cases=52)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("search", SEARCHES)
 def test_a_dominance_rule_saves_nodes(search, compiled):
@@ -54,6 +56,7 @@ def test_a_dominance_rule_saves_nodes(search, compiled):
     assert (plain.configuration["dominance"], pruned.configuration["dominance"]) == ("none", "swap")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("search", SEARCHES)
 def test_a_branching_rule_chooses_the_end(search, compiled):
@@ -92,6 +95,7 @@ def scribbles(shop, node, children):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "message"),
     [
@@ -147,6 +151,7 @@ def test_a_tree_refuses_what_is_no_partial_sequence(way, node, cause):
         solve(generate(5, 2), search=search)
 
 
+@pytest.mark.slow
 def test_rules_reach_a_cluster(client, optimum):
     rules = {"dominance": "twins", "branching": lambda shop, node, children: len(node.suffix) < 2}
     result = solve(LONG, bound="weighted-assignment+paper", cluster=client, **rules)
