@@ -87,9 +87,12 @@ class Writer:
 
     def write(self, folder):
         """The source, and the options to read it with."""
-        random = self.random
         tables = [self.times(), *(self.setups() if self.shop.setups else ())]
-        place = random.choice(["files", "stacked", "beside", "sheets"])
+        place = self.random.choice(["files", "stacked", "beside", "sheets"])
+        return self.place(tables, folder, place)
+
+    def place(self, tables, folder, place):
+        random = self.random
         if place == "files":
             paths = [self.save(folder / f"t{at}.csv", [table]) for at, table in enumerate(tables)]
             return paths[0], {**self.options, "setups": paths[1:]}
@@ -274,7 +277,6 @@ def observed(instance):
 
     setups = scaled(instance.setups)
     setups[:, *instance.forbidden_pairs.T] = None
-    assert not instance.initial_setups.any()
     return {
         "processing": scaled(instance.processing).tolist(),
         "setups": setups.reshape(instance.num_machines, -1).tolist(),

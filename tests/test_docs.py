@@ -32,6 +32,7 @@ PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
         "comparing",
         "methods",
         "study",
+        "readings",
         "certificates",
     ],
 )

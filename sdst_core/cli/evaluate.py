@@ -26,10 +26,10 @@ def evaluate(
     gantt: flags.Gantt = None,
     plugin: flags.Plugin = None,
     disable_plugin: flags.DisablePlugin = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Time a given sequence."""
-    values = dict(locals(), **reading)
+    values = dict(locals(), **options)
     from sdst_core.cli.reading import tell_reading
     from sdst_core.cli.summary import print_schedule
     from sdst_core.formats.reading import read
@@ -40,7 +40,7 @@ def evaluate(
     check_outputs(values)
     instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
     tell_reading(instance)
-    for note in instance.notes:
+    for note in (one for one in instance.notes if json or one not in instance.assumptions):
         tell(f"note: {note}")
     order = flags.parse_sequence(sequence, instance.job_names)
     schedule = evaluating.evaluate(

@@ -57,7 +57,8 @@ _READING_FLAGS = {
         str | None, Option(metavar="NAME", help="The source's format, if its content misleads.")
     ],
     "setups": Annotated[
-        list[Path] | None, Option(metavar="FILE", help="A table of setups; may be repeated.")
+        list[Path] | None,
+        Option(metavar="FILE", help="A table of setups or products; may be repeated."),
     ],
     "rows": Annotated[
         str | None, Option(metavar="jobs|machines", help="What the rows of the times are.")
@@ -85,6 +86,12 @@ _READING_FLAGS = {
     "hidden": Annotated[
         str | None, Option(metavar="use|skip", help="A workbook's hidden sheets, rows and columns.")
     ],
+    "reading": Annotated[
+        Path | None, Option(metavar="FILE", help="How to read the tables; see inspect --save.")
+    ],
+    "strict": Annotated[
+        bool, Option("--strict", help="Refuse tables that can be read only with assumptions.")
+    ],
 }
 
 READING = ("setup_mode", *_READING_FLAGS)
@@ -93,10 +100,10 @@ LOADING = ("plugin", "disable_plugin")
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn a command's ``**reading`` into the flags that say how to read its source."""
+    """Turn a command's ``**options`` into the flags that say how to read its source."""
     *own, _ = inspect.signature(command).parameters.values()
     for name, flag in _READING_FLAGS.items():
-        default = "ignore" if name == "diagonal" else None
+        default = {"diagonal": "ignore", "strict": False}.get(name)
         own.append(
             inspect.Parameter(
                 name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=flag
@@ -135,4 +142,5 @@ def parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
 def check_distinct(values: dict[str, Any], *outputs: str) -> None:
     """Before anything is read."""
     inputs = (values["source"], *(values["setups"] or ()), *(values["plugin"] or ()))
+    inputs += (values["reading"],) if values["reading"] else ()
     files.check_distinct(filter(os.path.exists, inputs), *map(values.get, outputs))

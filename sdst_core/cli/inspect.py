@@ -1,24 +1,47 @@
 """``sdst inspect``"""
 
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
 
 from sdst_core.cli import flags
+from sdst_core.cli.output import tell
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import check_writable, write_atomically
 
 
 @flags.with_reading_flags
 def inspect(
     source: flags.Source,
+    save: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the reading as TOML, for --reading.")
+    ] = None,
     json: flags.Json = False,
     setup_mode: flags.SetupMode = None,
     buffers: flags.Buffers = None,
     plugin: flags.Plugin = None,
     disable_plugin: flags.DisablePlugin = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Show how a file is read, without solving it."""
-    values = dict(locals(), **reading)
+    values = dict(locals(), **options)
     from sdst_core.cli.reading import print_reading
     from sdst_core.formats.reading import read
 
-    instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING, "buffers"))
+    if save:
+        check_writable(save)
+        flags.check_distinct(values, "save")
+    try:
+        instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING, "buffers"))
+    except InputError as error:
+        if save and error.draft:
+            write_atomically(save, error.draft)
+            tell(f"wrote a draft to {save}; correct it, and give it with --reading")
+        raise
+    if save:
+        if not instance.reading:
+            raise InputError(f"{source}: only CSV files and workbooks have a reading to save")
+        write_atomically(save, instance.reading.text)
+        tell(f"wrote {save}")
     print_reading(instance, as_json=json)

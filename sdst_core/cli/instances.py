@@ -62,18 +62,18 @@ def convert(
     setup_mode: flags.SetupMode = None,
     buffers: flags.Buffers = None,
     plugin: flags.Plugin = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Write an instance in another format, for example as a spreadsheet to fill in."""
-    values = dict(locals(), **reading)
-    from sdst_core.cli.reading import tell_reading
+    values = dict(locals(), **options)
+    from sdst_core.cli.reading import remarks_on, tell_reading
     from sdst_core.formats.reading import read, write
 
     flags.check_distinct(values, "target")
     instance = read(source, **flags.given(values, *flags.READING, "buffers", "plugin"))
     tell_reading(instance)
-    for note in instance.notes:
-        tell(f"note: {note}")
+    for remark in remarks_on(instance):
+        tell(remark)
     write(instance, target, format=to, plugin=plugin or ())
     is_named = instance.job_names[0] != "J0" or instance.machine_names[0] != "M0"
     if is_named and (to or target.suffix[1:].lower()) in (

@@ -25,9 +25,11 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def print_facts(facts: dict[str, object]) -> None:
+    """A list has a line for each of its entries."""
     width = max(map(len, facts))
     for name, value in facts.items():
-        print(f"{name:{width}}  {printable(value)}")
+        for entry in value if isinstance(value, list) else [value]:
+            print(f"{name:{width}}  {printable(entry)}")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:

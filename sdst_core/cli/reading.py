@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sdst_core.cli.output import print_facts, print_json, print_table, tell
-from sdst_core.formats.tables.words.units import SYMBOLS
+from sdst_core.formats.time_units import SYMBOLS
 from sdst_core.model.instance import Instance, extras_of
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.reading import REMARK
@@ -45,6 +45,7 @@ def print_reading(instance: Instance, as_json: bool) -> None:
                 "setup": _one_setup(instance),
                 "parts": [part._asdict() for part in parts],
                 "notes": instance.notes,
+                "assumptions": instance.assumptions,
             }
         )
         return
@@ -59,8 +60,13 @@ def print_reading(instance: Instance, as_json: bool) -> None:
         print_table(["place", "heading", "role", "unit", "evidence"], rows, left=5)
     if len(remarks) > _MOST_REMARKS:
         print(f"--json lists {len(remarks) - _MOST_REMARKS} more remarks")
-    for note in instance.notes:
-        print(f"note: {printable(note)}")
+    for line in remarks_on(instance):
+        print(printable(line))
+
+
+def remarks_on(instance: Instance) -> list[str]:
+    notes = [f"note: {note}" for note in instance.notes if note not in instance.assumptions]
+    return [*(f"assumed: {sentence}" for sentence in instance.assumptions), *notes]
 
 
 def _facts(instance: Instance) -> dict[str, str | None]:

@@ -91,10 +91,10 @@ def solve(
     cluster: flags.Cluster = None,
     plugin: flags.Plugin = None,
     disable_plugin: flags.DisablePlugin = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
-    values = dict(locals(), **reading)
+    values = dict(locals(), **options)
     from sdst_core.cli.endings import ending_gracefully
     from sdst_core.cli.progress import ProgressLine
     from sdst_core.cli.reading import tell_reading
@@ -108,6 +108,7 @@ def solve(
             with contextlib.redirect_stdout(sys.stderr):
                 instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
                 tell_reading(instance)
+                later = () if json else instance.assumptions  # the summary has them
                 order = None if start is None else flags.parse_sequence(start, instance.job_names)
                 with context.obj.guarded(plugin), contextlib.closing(progress):
                     result = solving.solve(
@@ -115,7 +116,7 @@ def solve(
                         time_limit=limit,
                         start=order,
                         on_progress=progress.show,
-                        on_note=progress.note,
+                        on_note=lambda note: None if note in later else progress.note(note),
                         _clock=context.obj.clock,
                         **flags.given(values, *_PASSED_ON),
                     )

@@ -19,7 +19,14 @@ def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
     instance = schedule.instance
     size = f"{instance.num_jobs} jobs, {instance.num_machines} machines, {conditions(instance)}"
     size += f", in {instance.time_unit}" if instance.time_unit else ""
-    facts = {"instance": f"{instance.name} ({size})", **headline(schedule), **facts}
+    status = {name: facts[name] for name in facts.keys() & {"status"}}
+    facts = {
+        "instance": f"{instance.name} ({size})",
+        **headline(schedule),
+        **status,
+        "assumed": list(instance.assumptions),
+        **facts,
+    }
     if instance.start_time:
         facts["runs"] = " to ".join(moment_text(instance, at) for at in (0, schedule.makespan))
     if known := best_known(instance):

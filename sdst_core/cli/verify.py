@@ -17,18 +17,19 @@ def verify(
     setup_mode: flags.SetupMode = None,
     json: flags.Json = False,
     plugin: flags.Plugin = None,
-    **reading: Any,
+    **options: Any,
 ) -> None:
     """Check a certificate: its schedule takes what it says, and none is shorter."""
-    values = dict(locals(), **reading)
+    values = dict(locals(), **options)
     import attrs
 
+    from sdst_core.cli.reading import remarks_on
     from sdst_core.formats.reading import read
     from sdst_core.solver import certifying
 
     instance = read(source, **flags.given(values, *flags.READING, "plugin"))
-    for note in instance.notes:
-        tell(f"note: {note}")
+    for remark in remarks_on(instance):
+        tell(remark)
     verdict = certifying.verify(instance, certificate)
     if json:
         print_json({"format_version": 1, **attrs.asdict(verdict)})

@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = [
     "cp1252",
     "cp1251",
@@ -59,10 +60,14 @@ class Document:
     start_zone: str = attrs.field(default="", kw_only=True)
     date_order: str | None = attrs.field(default=None, kw_only=True)
     hidden: str | None = attrs.field(default=None, kw_only=True)
+    reading: "Document | None" = attrs.field(default=None, kw_only=True)
+    strict: bool = attrs.field(default=False, kw_only=True)
 
     @cached_property
     def text(self) -> str:
         """The content, decoded, with plain line feeds. Empty for a binary file."""
+        if self.data.startswith(_WORKBOOK_MARKS):
+            return ""
         encoding = self.encoding or _marked_encoding(self.data) or self._guess_encoding()
         if encoding is None:
             return ""
@@ -83,7 +88,7 @@ class Document:
         return InputError(f"{where}: {cause}" + (f"; {hint}" if hint else ""))
 
     def _guess_encoding(self) -> str | None:
-        if self.data.startswith(b"PK\x03\x04") or self.data[:2000].count(0) > 4:
+        if self.data[:2000].count(0) > 4:
             return None
         if _decodes(self.data, "utf-8") or _is_damaged_utf8(self.data[:200_000]):
             return "utf-8"
@@ -111,6 +116,12 @@ def open_document(source: FilePath, setups: Iterable[FilePath], **options: Any) 
         for path, data in zip(paths, contents, strict=True)
     )
     return attrs.evolve(main, setups=tuple(others))
+
+
+def open_reading(path: FilePath) -> Document:
+    if not os.path.lexists(path):
+        raise InputError(f"{path}: there is no such reading; sdst inspect --save writes one")
+    return open_document(path, ())
 
 
 def _content(path: Path) -> bytes:

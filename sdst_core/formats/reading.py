@@ -8,8 +8,8 @@ from pathlib import Path
 
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
 from sdst_core.formats.calendar_dates import DATE_ORDERS, Calendar
-from sdst_core.formats.document import Document, open_document
-from sdst_core.formats.tables.words.units import UNIT_OF
+from sdst_core.formats.document import Document, open_document, open_reading
+from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.instance import Instance, extras_of, with_clock, with_notes, with_sources
 from sdst_core.plugin.components import Format
 from sdst_core.plugin.registry import Registry, load_registry
@@ -35,6 +35,8 @@ def read(
     start_time: str | datetime.datetime | None = None,
     date_order: str | None = None,
     hidden: str | None = None,
+    reading: FilePath | None = None,
+    strict: bool = False,
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
 ) -> Instance:
@@ -47,7 +49,7 @@ def read(
     format
         Overrides the format that the content suggests.
     setups
-        Further tables that hold the setups.
+        Further files of tables: the setups, or others that the jobs refer to.
     rows
         ``"jobs"`` or ``"machines"``: what the rows of the processing times are.
     diagonal
@@ -64,6 +66,10 @@ def read(
         When the plan begins, and ``"dmy"``, ``"mdy"`` or ``"ymd"`` for dates that leave it open.
     hidden
         ``"use"`` or ``"skip"`` a workbook's hidden sheets, rows and columns.
+    reading
+        A TOML file that says how to read a spreadsheet, so that nothing is guessed.
+    strict
+        Refuse a spreadsheet that could be read only with assumptions.
 
     Raises
     ------
@@ -87,7 +93,7 @@ def read(
     start, zone = _start_of(start_time, date_order)
     name, extra = benchmark_name(str(source)), listed(setups)
     if name and not os.path.isfile(source):  # noqa: PTH113 (it tolerates any name)
-        if extra or format or index or rows or machines:
+        if extra or format or index or rows or machines or reading:
             raise InputError(f"{name} is a benchmark: options for reading files do not apply")
         instance = benchmark(name)
     else:
@@ -105,9 +111,11 @@ def read(
             start_zone=zone,
             date_order=date_order,
             hidden=hidden,
+            reading=None if reading is None else open_reading(reading),
+            strict=strict,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
-        instance = with_sources(instance, source, *extra)
+        instance = with_sources(instance, source, *extra, *filter(None, [reading]))
     if not instance.reading and (unit or start):
         instance = _on_the_clock(instance, source, unit, start)
     instance = instance if buffers is None else instance.with_buffers(buffers)
@@ -178,14 +186,18 @@ def _read_document(registry: Registry, document: Document, name: str | None) -> 
         instance = chosen.function(document)
         if not isinstance(instance, Instance):
             raise TypeError(f"it returned {instance!r}, not an Instance")
-    if document.machines and not instance.reading:
-        raise document.error("--machines goes with CSV files and workbooks only")
+    for flag in ("machines", "reading"):
+        if getattr(document, flag) and not instance.reading:
+            raise document.error(f"--{flag} goes with CSV files and workbooks only")
     return with_notes(instance, *registry.notes_on([chosen]))
 
 
 def _recognise(registry: Registry, document: Document) -> Format:
-    """Third parties are asked first, since the built-in formats take almost any text."""
-    formats: list[Format] = sorted(registry.components("format"), key=registry.is_built_in)
+    """Third parties are asked first and tables last, since CSV is almost any text."""
+    formats: list[Format] = sorted(
+        registry.components("format"),
+        key=lambda one: (registry.is_built_in(one), bool(one.cells) != bool(document.reading)),
+    )
     for candidate in formats:
         with blaming(f"format {candidate.name!r}"):
             if candidate.recognises and candidate.recognises(document):

@@ -1,15 +1,14 @@
 """The order of the jobs in what ``--out`` or ``--json`` wrote."""
 
 import json
+import re
 from pathlib import Path
 
 from sdst_core.formats import json_format
 from sdst_core.formats.document import Document, open_document
-from sdst_core.formats.tables.sheets.cells import Cell, Sheet, plain, whole_numbers
-from sdst_core.formats.tables.sheets.delimited import delimited_sheet
-from sdst_core.formats.tables.sheets.opening import kind_of, workbook_sheets
 from sdst_core.model.instance import Instance
 from sdst_core.model.schedule import as_permutation
+from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
@@ -21,12 +20,14 @@ def saved_order(path: FilePath, instance: Instance) -> list[str]:
     if not Path(path).exists():
         raise InputError(f"{path}: there is no such file")
     document = open_document(path, ())
-    if kind_of(document):
-        sheets = workbook_sheets(document)
-        return _from_timetable(next((one for one in sheets if one.name == "schedule"), sheets[0]))
     if json_format.recognises(document):
         return _from_json(document, instance)
-    return _from_timetable(delimited_sheet(document))
+    for one in load_registry().components("format"):
+        if one.cells and one.recognises and one.recognises(document):
+            sheets = one.cells(document)
+            name = "schedule" if "schedule" in sheets else next(iter(sheets))
+            return _from_timetable(document, name, sheets[name])
+    raise document.error("it is no saved result or timetable")
 
 
 def _from_json(document: Document, instance: Instance) -> list[str]:
@@ -51,20 +52,24 @@ def _from_json(document: Document, instance: Instance) -> list[str]:
         raise document.error(str(error)) from None
 
 
-def _from_timetable(sheet: Sheet) -> list[str]:
-    headers = ((at, [*map(plain, cells)]) for at, (_, cells) in enumerate(sheet.rows))
+def _from_timetable(
+    document: Document, sheet: str | None, rows: list[tuple[int, list[str]]]
+) -> list[str]:
+    def error(cause: str, row: int | None = None) -> InputError:
+        place = (sheet and f"sheet {sheet!r}", row and f"row {row}")
+        return document.error(cause, ", ".join(str(part) for part in place if part))
+
+    headers = ((at, [cell.casefold() for cell in cells]) for at, (_, cells) in enumerate(rows))
     at, header = next((one for one in headers if {"position", "job"} <= {*one[1]}), (0, []))
     if not header:
-        raise sheet.error("it is no saved timetable: it has no columns 'position' and 'job'")
+        raise error("it is no saved timetable: it has no columns 'position' and 'job'")
     places, jobs = (header.index("position"), header.index("job")), dict[str, int]()
-    for row, cells in sheet.rows[at + 1 :]:
+    for row, cells in rows[at + 1 :]:
         position, job = (cells[place] if place < len(cells) else "" for place in places)
-        if not job or not (whole := whole_numbers([Cell(position, row, places[0])])):
-            raise sheet.error(
-                f"it needs a job and a whole position, not {job!r} and {position!r}", row
-            )
-        if jobs.setdefault(job, whole[0]) != whole[0]:
-            raise sheet.error(f"the job {job!r} has a second position", row, places[0])
+        if not job or not (whole := re.fullmatch(r"([0-9]{1,18})(\.0+)?", position)):
+            raise error(f"it needs a job and a whole position, not {job!r} and {position!r}", row)
+        if jobs.setdefault(job, int(whole[1])) != int(whole[1]):
+            raise error(f"the job {job!r} has a second position", row)
     if len(set(jobs.values())) < len(jobs):
-        raise sheet.error("two jobs have the same position", column=places[0])
+        raise error("two jobs have the same position")
     return sorted(jobs, key=jobs.__getitem__)

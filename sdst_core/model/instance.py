@@ -209,6 +209,11 @@ class Instance:
         return _changed(self, buffers=_buffer_rule(buffers))
 
     @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was taken for granted in reading it from a spreadsheet, as sentences."""
+        return self.reading.assumptions if self.reading else ()
+
+    @property
     def has_due_dates(self) -> bool:
         return bool((self.due_dates != NO_DUE_DATE).any())
 
@@ -269,7 +274,8 @@ class Instance:
             start_time=self.start_time,
             **extras_of(self),
         )
-        return _rebuilt, (rebuild, self.processing, self.setups, self.goal, self.sources)
+        later = (self.goal, self.sources, self.reading)
+        return _rebuilt, (rebuild, self.processing, self.setups, *later)
 
 
 def with_goal(instance: Instance, goal: Goal) -> Instance:
@@ -328,9 +334,14 @@ def plain_number(value: Fraction) -> int | float:
 
 
 def _rebuilt(
-    rebuild: Any, processing: Times, setups: Times, goal: Goal, sources: tuple[str, ...] = ()
+    rebuild: Any,
+    processing: Times,
+    setups: Times,
+    goal: Goal,
+    sources: tuple[str, ...] = (),
+    reading: Reading | None = None,
 ) -> Instance:
-    return _changed(rebuild(processing, setups), goal=goal, sources=sources)
+    return _changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
 
 
 def _changed(instance: Instance, **fields: Any) -> Instance:

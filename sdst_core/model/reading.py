@@ -20,3 +20,6 @@ class Reading(NamedTuple):
     parts: tuple[Part, ...]
     unusable: Mapping[str, str]
     """Why the ``due_dates`` or the ``weights`` were left out."""
+    assumptions: tuple[str, ...] = ()
+    text: str = ""
+    """The reading as TOML, which ``read(..., reading=)`` takes."""

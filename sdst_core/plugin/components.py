@@ -205,6 +205,9 @@ class Format(Component):
     keeps
         The keywords of `Instance` for dates, weights and rules that `write` keeps, or ``"all"``.
         An instance that has others is refused.
+    cells
+        For a format of tables: given a document, each sheet's rows by its name, as pairs of the
+        row's number and its texts. ``--start`` reads a saved timetable through it.
     """
 
     kind = "format"
@@ -213,6 +216,7 @@ class Format(Component):
     write: "Callable[[Instance], str | bytes] | None" = attrs.field(default=None, kw_only=True)
     suffix: str | None = attrs.field(default=None, kw_only=True)
     keeps: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    cells: Callable[[Any], Any] | None = attrs.field(default=None, kw_only=True)
 
 
 @attrs.frozen

@@ -27,6 +27,7 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
         "last": list(goal.last),
         "time_unit": instance.time_unit,
         "start_time": instance.start_time and instance.start_time.isoformat(),
+        "assumptions": list(instance.assumptions),
     }
 
 

@@ -69,6 +69,7 @@ def gantt_page(schedule: Schedule) -> str:
         title=chart_title(schedule),
         chart=chart,
         families=[(printable(name), colour) for name, colour in legend],
+        assumptions=[*map(printable, instance.assumptions)],
         has_path=has_path,
         is_blocking=instance.buffers == BLOCKING,
         critical_colour=CRITICAL_COLOUR,

@@ -48,12 +48,13 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
         plain = [
             [key, value] for key, value in flat.items() if isinstance(value, str | int | float)
         ]
+        assumed = [["assumed", sentence] for sentence in facts["assumptions"]]
         content = workbook_bytes(
             {
                 "schedule": _table(rows),
                 "jobs": _table(job_rows(schedule)),
                 "machines": _table(machine_usage(schedule)),
-                "summary": [["fact", "value"], *plain],
+                "summary": [["fact", "value"], *plain, *assumed],
             }
         )
     write_atomically(path, content)

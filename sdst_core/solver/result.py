@@ -142,6 +142,11 @@ class Result:
     def format_version(self) -> int:
         return int(schedule_facts(self.schedule)["format_version"])
 
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was taken for granted in reading the instance from a spreadsheet."""
+        return self.instance.assumptions
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``sdst solve --json`` prints."""
         return {

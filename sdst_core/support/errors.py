@@ -10,10 +10,12 @@ from sdst_core.support.places import place_of_definition, place_of_error
 class InputError(ValueError):
     """A file, an option or a combination of components cannot be used. Exit code 2.
 
-    If it ends a run that has a schedule, `result` is the `Result` so far.
+    If it ends a run that has a schedule, `result` is the `Result` so far. If a spreadsheet
+    could not be read, `draft` may be a reading of it to correct.
     """
 
     result: Any = None
+    draft: str | None = None
 
 
 class PluginError(RuntimeError):

@@ -183,3 +183,41 @@ def test_decimals_in_json(reading):
 def test_a_text_with_keywords_is_not_blamed_for_its_numbers(reading):
     with pytest.raises(InputError, match="line 1: no known format names its parts as in 'n = 2'"):
         reading("n = 2\ntimes =\n14 22\n31 8\n")
+
+
+WTSDS = """Problem Instance: 1
+Problem Size: 2
+Begin Generator Parameters
+Tau: 0.3
+End Generator Parameters
+Begin Problem Specification
+Process Times:
+8
+5
+Weights:
+0
+3
+Duedates:
+20
+9
+Setup Times:
+-1\t0\t4
+-1\t1\t2
+0\t1\t7
+1\t0\t6
+End Problem Specification
+"""
+
+
+def test_cicirellos_layout(reading):
+    shop = reading(WTSDS)
+    assert (shop.setups.tolist(), shop.initial_setups.tolist()) == ([[[0, 7], [6, 0]]], [[4, 2]])
+    assert (shop.weights.tolist(), shop.due_dates.tolist()) == ([0, 3], [20, 9])
+    for old, new, message in (
+        ("0\t1\t7\n", "", "line 20: the setup from 0 to 1 is missing"),
+        ("1\t0\t6", "0\t1\t6", "line 20: this setup is given twice"),
+        ("1\t0\t6", "2\t0\t6", "line 20: .*a job below 2"),
+        ("\n5\n", "\n", "line 9: job 1 under 'Process Times:'"),
+    ):
+        with pytest.raises(InputError, match=message):
+            reading(WTSDS.replace(old, new))

@@ -46,12 +46,14 @@ def test_plugins_can_be_disabled(sdst):
 
 
 def test_built_in_plugins_import_only_the_public_api():
-    """The one exception is the vector code, which `sdst_fast` shares with the public pricer."""
+    """But `sdst_fast` shares the vector code, and `sdst_tables` the helpers for formats."""
     for path in (ROOT / "plugins").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             module = getattr(node, "module", "") if isinstance(node, ast.ImportFrom) else ""
             if module.startswith(("sdst_core.kernel.lanes", "sdst_core.kernel.pricing")):
                 assert "sdst_fast" in path.parts
+            elif module.startswith(("sdst_core.formats", "sdst_core.model", "sdst_core.support")):
+                assert "sdst_tables" in path.parts
             elif module.startswith("sdst_core"):
                 assert module in ("sdst_core", "sdst_core.kernel"), path
                 assert {name.name for name in node.names} <= {

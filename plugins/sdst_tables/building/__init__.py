@@ -1,0 +1,1 @@
+"""Step 4: the instance, from the tables and a reading alone."""

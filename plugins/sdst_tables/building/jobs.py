@@ -1,0 +1,242 @@
+"""The jobs' names, times, dates and weights, from their records."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from sdst_core.model.instance import ANTICIPATORY, BUFFERS, NON_ANTICIPATORY
+from sdst_core.model.limits import MAX_WEIGHT
+from sdst_tables.building.dates import DateReader
+from sdst_tables.building.operations import NO_SKIPPING
+from sdst_tables.building.records import (
+    TIMES,
+    Fact,
+    fact_named,
+    facts_of,
+    job_records,
+    label_of,
+    records_of,
+)
+from sdst_tables.building.sources import Source
+from sdst_tables.building.times import PROCESSING, SETUPS, Entry, Scaling, TimeReader
+from sdst_tables.layout.blocks import keys_of
+from sdst_tables.readings import model
+from sdst_tables.sheets.cells import Cell, is_blank, looks_like_date
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says
+
+SETUP_MODES = {ANTICIPATORY, NON_ANTICIPATORY}
+KEYWORDS = {model.RELEASE: "release_dates", model.DUE: "due_dates", model.WEIGHT: "weights"}
+ROLE_NAMES = {model.RELEASE: "release date", model.DUE: "due date", model.WEIGHT: "weight"}
+
+
+class Jobs:
+    """`names` and `machine_names` are None where the file has none."""
+
+    def __init__(self, sources: list[Source], lookups: list[Source]) -> None:
+        self.records, self._sources = job_records(sources, lookups), [*sources, *lookups]
+        self.block = sources[0].block
+        times = facts_of(self.records[0], *TIMES)
+        self.machines = list({key(str(one.machine)): str(one.machine) for one in times}.values())
+        self._index = {key(name): index for index, name in enumerate(self.machines)}
+        is_named = any(one.column.machine or keys_of(one.source.block.header) for one in times)
+        self.machine_names = self.machines if is_named else None
+        self.names, self.families, self.default_labels = self._names()
+        self._jobs = [repr(name) for name in self.names or ()] or [
+            f"job {at + 1}" for at in range(len(self.records))
+        ]
+
+    def labels_in(self, name: str) -> list[str]:
+        """Each job's, in a column that setups go by."""
+        facts = (fact_named(record, name) for record in self.records)
+        return [label_of(fact.source, fact.cell, "family") for fact in facts]
+
+    def processing(self, reader: TimeReader) -> Iterator[tuple[int, int, int]]:
+        """Each time's job, machine and code. Those of one job and machine add up."""
+        by_machine: list[list[tuple[int, Fact]]] = [[] for _ in self.machines]
+        for job, record in enumerate(self.records):
+            facts = facts_of(record, *TIMES)
+            for fact in facts:
+                by_machine[self._machine_of(fact)].append((job, fact))
+            for name in self._index.keys() - {key(str(fact.machine)) for fact in facts}:
+                cause = f"{self._jobs[job]} has no time on {self.machines[self._index[name]]!r}"
+                raise record[0].error(f"{cause}; {NO_SKIPPING}")
+        for machine, own in enumerate(by_machine):
+            for job, fact in own:
+                what = f"the time of {self._jobs[job]} on {self._spoken(machine)}"
+                if is_blank(fact.cell.text) and len(self.machines) > 1:
+                    raise fact.error(f"{what} is missing; {NO_SKIPPING}")
+                yield job, machine, reader.code(self._entry(fact, job, what, PROCESSING))
+
+    def setups(self, reader: TimeReader) -> Iterator[tuple[int, int, int]]:
+        """The same for columns of setups, which do not depend on the job before."""
+        for job, record in enumerate(self.records):
+            for fact in facts_of(record, model.SETUP):
+                every = range(len(self.machines))
+                for machine in [self._machine_of(fact)] if fact.machine else every:
+                    what = f"the setup for {self._jobs[job]} on {self._spoken(machine)}"
+                    if is_blank(fact.cell.text):
+                        raise fact.error(f"{what} is missing; write 0 for none")
+                    yield job, machine, reader.code(self._entry(fact, job, what, SETUPS))
+
+    def changeovers(self, reader: TimeReader) -> Iterator[tuple[int, int]]:
+        """From a row of setups: each machine, with the code of its setup between any two jobs."""
+        for fact in (one for one in self._special(model.SETUP) if not is_blank(one.cell.text)):
+            machine, source = self._machine_of(fact), fact.source
+            what, unit = f"the setup on {self._spoken(machine)}", source.unit_of(fact.at)
+            yield machine, reader.code(Entry(fact.cell, source.block.sheet, what, SETUPS, unit))
+
+    def modes(self) -> list[str]:
+        modes = [NON_ANTICIPATORY] * len(self.machines)
+        for fact in self._special(model.MODES):
+            if key(fact.cell.text) not in SETUP_MODES:
+                raise fact.error(f"a setup mode is {' or '.join(sorted(SETUP_MODES))}")
+            modes[self._machine_of(fact)] = key(fact.cell.text)
+        return modes
+
+    def buffers(self) -> dict[str, Any]:
+        if not (facts := self._special(model.BUFFER_RULE)):
+            return {}
+        facts = [fact for fact in facts if fact.cell.text] or self._stated(model.BUFFER_RULE)[-1:]
+        for fact in facts:
+            if key(fact.cell.text) not in BUFFERS or key(fact.cell.text) != key(facts[0].cell.text):
+                raise fact.error(f"all machines share one buffer rule: {', '.join(BUFFERS)}")
+        return {"buffers": key(facts[0].cell.text)}
+
+    def date_reader(self, reader: TimeReader) -> DateReader:
+        facts = [one for own in self.records for one in facts_of(own, model.RELEASE, model.DUE)]
+        stated = self._stated(model.START)[1:2]
+        texts = [fact.cell.text for fact in (*facts, *self._special(model.AVAILABLE), *stated)]
+        starts = (Entry(one.cell, one.source.block.sheet, "the start time", "") for one in stated)
+        return DateReader(self.block.sheet.document, reader, texts, next(starts, None))
+
+    def available_from(self, dates: DateReader) -> list[int | None] | None:
+        facts = {self._machine_of(fact): fact for fact in self._special(model.AVAILABLE)}
+        what = "the date from which {!r} is available".format
+        entries = {
+            machine: Entry(fact.cell, fact.source.block.sheet, what(fact.machine), "available_from")
+            for machine, fact in facts.items()
+        }
+        codes = dict(zip(entries, dates.codes([*entries.values()], False), strict=True))
+        return [*map(codes.get, range(len(self.machines)))] if codes else None
+
+    def dates(self, role: str, dates: DateReader) -> list[int | None] | None:
+        """Codes, if the tables have such dates."""
+        if not (entries := self._entries(role)):
+            return None
+        facts = next(own for record in self.records if (own := facts_of(record, role)))
+        return dates.codes(
+            entries, says(facts[0].source.block.heading(facts[0].at), vocabulary.DATE)
+        )
+
+    def weights(self, reader: TimeReader) -> list[Fraction] | None:
+        weights = []
+        for entry in self._entries(model.WEIGHT):
+            weights.append(Fraction(1) if is_blank(entry.cell.text) else reader.plain_number(entry))
+            if weights[-1] > MAX_WEIGHT or weights[-1].denominator > MAX_WEIGHT:
+                raise entry.error(f"is {entry.cell.text}: at most {MAX_WEIGHT:,}, and six decimals")
+        return weights or None
+
+    def _spoken(self, machine: int) -> str:
+        return repr(self.machines[machine]) if self.machine_names else f"machine {machine + 1}"
+
+    def _machine_of(self, fact: Fact) -> int:
+        if (index := self._index.get(key(str(fact.machine)))) is None:
+            raise fact.error(f"the first job has no time on the machine {fact.machine!r}")
+        return index
+
+    def _entry(self, fact: Fact, job: int, what: str, group: str) -> Entry:
+        column, scaling = fact.column, None
+
+        def number(name: Any) -> Any:
+            if not isinstance(name, str):
+                return name
+            other = fact_named(self.records[job], name, fact.machine)
+            sheet = other.source.block.sheet
+            return Entry(other.cell, sheet, f"{name!r} of {self._jobs[job]}", PROCESSING)
+
+        if (quantity := column.per or column.rate_of) or column.factor:
+            sizes = number(quantity), number(column.batch_size)
+            scaling = Scaling(*sizes, bool(column.rate_of), column.factor or Fraction(1))
+        sheet, unit = fact.source.block.sheet, fact.source.unit_of(fact.at)
+        return Entry(fact.cell, sheet, what, group, unit, scaling)
+
+    def _entries(self, role: str) -> list[Entry]:
+        """One for each job; none if no table has the role."""
+        found = [facts_of(record, role) for record in self.records]
+        entries = []
+        for job, facts in enumerate(found if any(found) else ()):
+            what = f"the {ROLE_NAMES[role]} of {self._jobs[job]}"
+            if not facts:
+                entries.append(Entry(Cell("", 0, -1), self.block.sheet, what, KEYWORDS[role]))
+                continue
+            entry = self._entry(facts[0], job, what, KEYWORDS[role])
+            entries.append(_with_time_of_day(entry, facts) if len(facts) > 1 else entry)
+        return entries
+
+    def _special(self, role: str) -> list[Fact]:
+        """What such rows say of each machine."""
+        return [
+            fact
+            for source in self._sources
+            for record in records_of(source, source.lines.get(role, []))
+            for fact in facts_of(record, *TIMES)
+        ]
+
+    def _stated(self, role: str) -> list[Fact]:
+        """The cells of such rows that are not empty, the label first."""
+        return [
+            Fact(cell, source, at, None)
+            for source in self._sources
+            for line in source.lines.get(role, [])
+            for at, cell in enumerate(line)
+            if cell.text
+        ]
+
+    def _labels(self, role: str, what: str) -> list[tuple[str, Fact]]:
+        found = [facts_of(record, role) for record in self.records]
+        if not any(fact.cell.text for facts in found for fact in facts):
+            return []
+        for record in (own for own, facts in zip(self.records, found, strict=True) if not facts):
+            raise record[0].error(f"other jobs have a column of the role {role!r}, but not this")
+        return [(label_of(fact.source, fact.cell, what), fact) for fact, *_ in found]
+
+    def _names(self) -> tuple[list[str] | None, list[str] | None, list[str] | None]:
+        """With the families, and the labels that setups go by unless the reading names others."""
+        seen: dict[str, Fact] = {}
+        named = self._labels(model.JOB, "job")
+        for name, fact in named:
+            if seen.setdefault(key(name), fact) is not fact:  # copies share their facts
+                raise fact.error(f"the job {fact.cell.text!r} appears twice")
+        families = [name for name, _ in self._labels(model.FAMILY, "family")]
+        products = [name for name, _ in self._labels(model.PRODUCT, "job")]
+        if names := [name for name, _ in named]:
+            return _numbered(names), families or products or None, names
+        repeats = len({*map(key, products)}) < len(products)
+        return _numbered(products) or None, families or products * repeats or None, products or None
+
+
+def _with_time_of_day(entry: Entry, facts: list[Fact]) -> Entry:
+    """A column of days and one of times make one."""
+    day, time = (fact.cell.text for fact in facts[:2])
+    is_pair = looks_like_date(day) and ":" not in day and not looks_like_date(time)
+    if len(facts) == 2 and (is_pair or not (day or time)):
+        return entry._replace(cell=entry.cell._replace(text=f"{day} {time}".strip()))
+    one, other = (fact.source.block.header[fact.at] for fact in facts[:2])
+    second = Entry(other, facts[1].source.block.sheet, repr(other.text), entry.group)
+    raise second.error(f"gives the same as {one.text!r}; rename one, or choose in a reading")
+
+
+def _numbered(products: list[str]) -> list[str]:
+    """Orders with no names of their own are Fig, Fig (2), ..."""
+    names, seen, taken = [], Counter[str](), {key(product) for product in products}
+    for product in products:
+        name = product
+        seen[key(product)] += 1
+        while seen[key(product)] > 1 and key(name) in taken:
+            name = f"{product} ({seen[key(product)]})"
+            seen[key(product)] += key(name) in taken
+        taken.add(key(name))
+        names.append(name)
+    return names

@@ -1,0 +1,91 @@
+"""Setups in layers that add up: one for each attribute, and those that the reading adds."""
+
+import numpy as np
+
+from sdst_core.model.instance import Times
+from sdst_tables.building.jobs import Jobs
+from sdst_tables.building.setup_tables import (
+    SetupTable,
+    bare_matrices,
+    labelled_tables,
+    legend_of,
+)
+from sdst_tables.building.setups import SetupCollector, Setups
+from sdst_tables.building.sources import Source
+from sdst_tables.building.times import TimeReader
+from sdst_tables.remarks import assume
+from sdst_tables.words.labels import key
+
+
+class Layers:
+    """`job_names` are the jobs' own, or else those that the setups give them."""
+
+    def __init__(
+        self, jobs: Jobs, sources: list[Source], legends: list[Source], reader: TimeReader
+    ) -> None:
+        self._jobs, self._document = jobs, jobs.block.sheet.document
+        labelled = {one: labelled_tables(one) for one in sources if not one.table.by_position}
+        by_job = [own[0] for one, own in labelled.items() if not one.table.by]
+        self.job_names = jobs.names or self._names_from(by_job)
+        collectors: dict[object, SetupCollector] = {}
+        legend = legend_of(legends)
+        for source in sorted(sources, key=lambda one: one.table.by_position):
+            table = source.table
+            labels = jobs.labels_in(table.by) if table.by else jobs.default_labels or self.job_names
+            own = labelled.get(source) or bare_matrices(source, labels, bool(jobs.names))
+            for index, one in enumerate(own):
+                layer = (
+                    tuple(map(key, labels)),
+                    table if table.add else None,
+                    0 if table.by_position else index,
+                )
+                if layer not in collectors:
+                    what = "job" if labels == self.job_names else "family"
+                    collectors[layer] = SetupCollector(labels, what, jobs.machines, reader)
+                collectors[layer].add(one, legend)
+        self._layers: list[Setups] = [one.result() for one in collectors.values()]
+        self._own = np.array([*jobs.setups(reader)], dtype=np.int64).reshape(-1, 3)
+        self._between = [*jobs.changeovers(reader)]
+        self._note_gaps()
+
+    def keywords(self, ticks: Times) -> dict[str, Times]:
+        """For `Instance`. `ticks` has the time of each code."""
+        if not (self._layers or len(self._own) or self._between):
+            return {}
+        n, m = len(self.job_names), len(self._jobs.machines)
+        each, initial = np.arange(n), np.zeros((m, n), dtype=np.int64)
+        np.add.at(initial, (self._own[:, 1], self._own[:, 0]), ticks[self._own[:, 2]])
+        setups = np.repeat(initial[:, None], n, axis=1)
+        for machine, code in self._between:
+            setups[machine] += ticks[code]
+        setups[:, each, each] = 0
+        for layer in self._layers:
+            if layer.is_by_family and self._document.diagonal == "ignore":
+                layer.codes[:, each, each] = 0  # here it is the setup within a family
+            for machine, codes in enumerate(layer.codes):
+                setups[machine] += ticks[codes]
+            initial += ticks[layer.initial]
+        pairs = np.vstack([np.zeros((0, 2), np.int64), *(one.forbidden for one in self._layers)])
+        return {"setups": setups, "initial_setups": initial, "forbidden_pairs": pairs}
+
+    def _names_from(self, tables: list[SetupTable]) -> list[str]:
+        count = len(self._jobs.records)
+        if not tables:
+            return [f"J{job}" for job in range(count)]
+        if not (names := tables[0].job_names(count)):
+            found = len(tables[0].labels_in_order())
+            cause = "do not say which is which" if found == count else f"are for {found}"
+            raise self._jobs.block.error(
+                f"these {count} jobs have no names, and the setups {cause}; add a column of names"
+            )
+        assume(self._document, "the jobs have no names, and take the setups' in order")
+        return names
+
+    def _note_gaps(self) -> None:
+        served = set(self._own[:, 1].tolist()).union(*(one.machines for one in self._layers))
+        served |= {machine for machine, _ in self._between}
+        if not served:
+            self._document.notes.append("no table of setups was found, so all setups are zero")
+        for at, name in enumerate(self._jobs.machines if served else ()):
+            if at not in served:
+                self._document.notes.append(f"{name!r} has no setups")

@@ -1,0 +1,67 @@
+"""Times as a list, with a row for each job and machine."""
+
+from typing import TypeAlias
+
+from sdst_tables.layout.blocks import Block
+from sdst_tables.sheets.cells import Cell, Line
+from sdst_tables.sheets.numbers import rough_value
+from sdst_tables.words.labels import key
+
+Operations: TypeAlias = dict[str, dict[str, Line]]
+"""``[job][machine]``, by their keys."""
+
+NO_SKIPPING = "here every job passes every machine, and none can skip one"
+
+
+def operations_of(block: Block, lines: list[Line], job_at: int, machine_at: int) -> Operations:
+    rows: Operations = {}
+    for line in lines:
+        job, machine = line[job_at], line[machine_at]
+        for cell, what in ((job, "job"), (machine, "machine")):
+            if not cell.text:
+                raise block.error(f"the {what}'s name is missing", cell)
+        if rows.setdefault(key(job.text), {}).setdefault(key(machine.text), line) is not line:
+            cause = f"{job.text!r} is on {machine.text!r} twice; in a flowshop it passes each once"
+            raise block.error(cause, machine)
+    return rows
+
+
+def routes_of(
+    block: Block, rows: Operations, job_at: int, machine_at: int, step_at: int | None
+) -> list[tuple[str, ...]]:
+    """The different orders in which jobs pass the machines. Steps must give one for all."""
+    machines = {name: line[machine_at] for own in rows.values() for name, line in own.items()}
+    routes: dict[tuple[str, ...], Cell] = {}
+    for own in rows.values():
+        steps = {} if step_at is None else _steps(block, own, job_at, machine_at, step_at)
+        job = next(iter(own.values()))[job_at]
+        routes.setdefault(tuple(sorted(own, key=lambda name: steps.get(name, 0))), job)
+    first, *others = routes
+    for route in others if step_at is not None else ():
+        if [one for one in route if one in first] != [one for one in first if one in route]:
+            cause = f"{routes[route].text!r} has another route than {routes[first].text!r}"
+            raise block.error(
+                f"{cause}: this is a job shop, but here all jobs share one route", routes[route]
+            )
+    for route, job in routes.items():
+        for name in (name for name in machines if name not in route):
+            cause = f"{job.text!r} has no time on {machines[name].text!r}"
+            raise block.error(f"{cause}; {NO_SKIPPING}", job)
+    return list(routes)
+
+
+def _steps(
+    block: Block, own: dict[str, Line], job_at: int, machine_at: int, step_at: int
+) -> dict[str, float]:
+    seen: dict[float, Line] = {}
+    for line in own.values():
+        if (step := rough_value(line[step_at].text)) is None:
+            raise block.error(f"the step {line[step_at].text!r} is no number", line[step_at])
+        if (other := seen.setdefault(step, line)) is not line:
+            raise block.error(
+                f"{other[machine_at].text!r} and {line[machine_at].text!r} are alternatives for "
+                f"step {line[step_at].text} of {line[job_at].text!r}, but here a step has one "
+                "machine",
+                line[step_at],
+            )
+    return dict(zip(own, seen, strict=True))

@@ -1,0 +1,148 @@
+"""A table of the file, seen through what the reading says of it."""
+
+from functools import cached_property
+
+from sdst_core import InputError
+from sdst_tables.building.locating import OTHERS, shaped
+from sdst_tables.layout.blocks import Block, keys_of, with_unit
+from sdst_tables.layout.files import Files
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column, Table
+from sdst_tables.remarks import listed
+from sdst_tables.sheets.cells import Cell, Line
+from sdst_tables.words.labels import key, matches
+
+
+class Source:
+    """`columns` has their roles by position, in the reading's order.
+
+    A matrix's own columns need none, since their headers are labels.
+    """
+
+    def __init__(self, table: Table, block: Block, files: Files) -> None:
+        self.table, self.block, self._files, self._unshaped = (
+            table,
+            shaped(block, table),
+            files,
+            block,
+        )
+        self.is_matrix = table.kind == model.SETUPS and not table.is_list
+        self.columns: dict[int, Column] = {}
+        for name, column in table.columns.items():
+            if (at := self.block.index_of(name)) in self.columns:
+                raise self.block.error(f"the reading names {name!r} twice", self.block.header[at])
+            if at is not None:
+                self.columns[at] = column
+        if table.kind != model.IGNORE:
+            self._check_columns()
+        self._unit_at = self.one(model.UNIT)
+        self._values = {
+            at: {key(old): new for old, new in (table.values | column.values).items()}
+            for at, column in (self.columns | {-1: Column("")}).items()
+        }
+
+    def having(self, *roles: str) -> list[int]:
+        return [at for at, column in self.columns.items() if column.role in roles]
+
+    def one(self, *roles: str) -> int | None:
+        """The column of the first of these roles that any has."""
+        return next((at for role in roles for at in self.having(role)), None)
+
+    def value(self, line: Line, at: int) -> Cell:
+        """A cell that should hold a number or a date, with special values replaced."""
+        cell = self.replaced(line[at], at)
+        if self._unit_at is None or at not in self.columns or self.columns[at].role not in _TIMES:
+            return cell
+        return with_unit(cell, line[self._unit_at])
+
+    def replaced(self, cell: Cell, at: int = -1) -> Cell:
+        values = self._values.get(at, self._values[-1])
+        return cell._replace(text=values.get(key(cell.text), cell.text)) if values else cell
+
+    def unit_of(self, at: int) -> str | None:
+        """Where the reading names none, the file's own word for it holds."""
+        column = self.columns[at]
+        if column.role not in _TIMES:
+            return column.unit or self.block.unit_of(at)
+        return column.unit or self.block.unit_of_time(at, bool(column.rate_of)) or self.unit
+
+    @cached_property
+    def unit(self) -> str | None:
+        return self.table.unit or self._files.unit_for(self._unshaped, self.block, self.table.kind)
+
+    @cached_property
+    def lines(self) -> dict[str, list[Line]]:
+        """The rows that are not left out, by their role. Ordinary ones have the role JOB."""
+        lines: dict[str, list[Line]] = {model.JOB: []}
+        filters = [
+            (self._index_of(name), patterns, is_kept)
+            for rules, is_kept in ((self.table.leave_out, False), (self.table.keep, True))
+            for name, patterns in rules.items()
+        ]
+        above: Line | None = None
+        for line in self.block.body:
+            if (role := self.role_of(line) or model.JOB) == model.JOB:
+                above = line = self._filled_down(line, above)
+                if any(
+                    any(matches(one, line[at].text) for one in patterns) != is_kept
+                    for at, patterns, is_kept in filters
+                ):
+                    role = model.UNUSED
+            lines.setdefault(role, []).append(line)
+        return lines
+
+    def role_of(self, line: Line) -> str | None:
+        """What the reading says of a row, by its first cell or its label."""
+        if not self.table.rows:
+            return None
+        labels = [next((cell.text for cell in line if cell.text), "")]
+        labels += [line[at].text for at in self.having(model.JOB, model.PRODUCT, model.LABEL)]
+        rules = sorted(self.table.rows.items(), key=lambda rule: "*" in rule[0])
+        return next((role for one, role in rules for text in labels if matches(one, text)), None)
+
+    def error(self, cause: str, at: int) -> InputError:
+        return self.block.error(cause, self.block.header[at])
+
+    @cached_property
+    def _filled_columns(self) -> list[int]:
+        """A stack of matrices may name each machine once, and a list of times each job."""
+        marked = [at for at, column in self.columns.items() if column.fill_down]
+        if self.table.is_list and self.table.kind != model.SETUPS:
+            return [*marked, *self.having(model.JOB, model.KEY)] or self.having(model.PRODUCT)
+        return marked + self.having(model.MACHINE) * self.is_matrix
+
+    def _filled_down(self, line: Line, above: Line | None) -> Line:
+        for at in self._filled_columns if above else ():
+            if above and not line[at].text:
+                line = [*line[:at], above[at], *line[at + 1 :]]
+        return line
+
+    def _index_of(self, name: str) -> int:
+        if (at := self.block.index_of(name)) is None:
+            raise self.block.error(f"the reading chooses rows by {name!r}, which is no column here")
+        return at
+
+    def _check_columns(self) -> None:
+        block, columns = self.block, self.table.columns
+        lost = [
+            name
+            for name, column in columns.items()
+            if name != OTHERS and column.role != model.UNUSED and block.index_of(name) is None
+        ]
+        new = [
+            at
+            for at, cell in enumerate(block.header)
+            if at not in self.columns and not self.is_matrix
+            if cell.text or keys_of(block.column(at))
+        ]
+        if OTHERS in columns:
+            self.columns, new = self.columns | dict.fromkeys(new, columns[OTHERS]), []
+        faults = [f"the reading needs the column {listed(lost)}, which is missing"] if lost else []
+        if new:
+            names = listed(block.names[at] for at in new)
+            faults.append(f"the reading does not know the column {names}; give it a role there")
+        if faults:
+            raise block.error("; ".join(faults), block.header[new[0]] if new else None)
+
+
+_TIMES = (model.MACHINE, model.TIME, model.SETUP)

@@ -1,0 +1,1 @@
+"""Step 3: guessing a reading. Numbers are better evidence than words, in any language."""

@@ -1,0 +1,152 @@
+"""The evidence against "these columns are all machines". Any of it ends in a question."""
+
+from collections.abc import Iterator
+
+from sdst_tables.guessing.columns import Role, machines_answer
+from sdst_tables.guessing.evidence import FAR_APART, FEWEST_ROWS, Numbers
+from sdst_tables.layout.blocks import Block
+from sdst_tables.readings.model import MACHINE
+from sdst_tables.remarks import QuestionError, Unattested, listed
+from sdst_tables.sheets.cells import is_count, is_numeric
+from sdst_tables.sheets.numbers import fault_of
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import number_in, says, stem, words_of
+from sdst_tables.words.meanings import Meaning
+
+_WORTH_A_WORD = 3  # times as large or as small as the other machines'
+
+
+def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> None:
+    """`certain` are the columns that something else in the file names as machines."""
+    machines = [at for at, role in roles.items() if role.name == MACHINE]
+    for at, role in roles.items():
+        if role.doubt and role.name != MACHINE:
+            cause = f"{block.heading(at)!r} may be a machine, as {role.doubt}, but {role.evidence}"
+            raise QuestionError(
+                block.error(cause, block.header[at]),
+                machines_answer(block, sorted([*machines, at]), "reads it as one"),
+                machines_answer(block, machines, "does not"),
+            )
+    if not machines:
+        reasons = (
+            f"{block.heading(at)!r}: {roles[at].evidence}" for at in roles if block.heading(at)
+        )
+        numeric = [at for at in roles if at and is_numeric(block.column(at))]
+        raise QuestionError(
+            block.error(f"no column holds a machine's times ({'; '.join(reasons)})"),
+            machines_answer(block, numeric, "reads those as machines"),
+        )
+    _check_are_not_recorded(block, machines)
+    for suspects, cause in _doubts(block, roles, machines, certain):
+        if suspects := [at for at in suspects if at not in certain]:
+            names = listed(block.names[at] for at in suspects)
+            raise QuestionError(
+                block.error(f"{names} may be no machine, as {cause}", block.header[suspects[0]]),
+                machines_answer(
+                    block, [at for at in machines if at not in suspects], "leaves it out"
+                ),
+                machines_answer(block, machines, "reads it as one"),
+            )
+
+
+def note_unattested(block: Block, roles: dict[int, Role], certain: set[int]) -> None:
+    """The machines that are such only because they hold numbers."""
+    machines, numbers = [at for at, role in roles.items() if role.name == MACHINE], Numbers(block)
+    bare = [
+        at
+        for at in machines
+        if at not in certain
+        and roles[at].meaning is Meaning.UNKNOWN
+        and not _is_attested(block, at)
+    ]
+    sentences = [
+        f"{block.names[at]!r} is taken as a machine, though its numbers are unlike the others'"
+        for at in bare[:50]
+        if numbers.ratio(at, [one for one in machines[:50] if one != at]) >= _WORTH_A_WORD
+    ]
+    if bare:
+        what = "is taken as a machine" if len(bare) == 1 else "are taken as machines, in this order"
+        names = listed((block.names[at] for at in bare), most=len(bare))
+        sentences.insert(0, f"{names} {what}; nothing else in the file says so")
+    block.sheet.document.notes.extend(map(Unattested, sentences))
+
+
+def _is_attested(block: Block, at: int) -> bool:
+    """As ``M3`` is, and a column whose cells name a unit of time."""
+    text = block.column(at)[0].text
+    has_unit = not fault_of(text) and not text.replace(",", "").replace(".", "").isdecimal()
+    return words_of(block.header[at].text) == ("m",) or has_unit or bool(getattr(text, "unit", ""))
+
+
+def _check_are_not_recorded(block: Block, machines: list[int]) -> None:
+    """Times as planned and as measured stand side by side in many reports."""
+    actual = [at for at in machines if says(block.heading(at), vocabulary.ACTUAL)]
+    others = [at for at in machines if at not in actual]
+
+    def subject(at: int) -> set[str]:
+        return set(stem(block.heading(at)).split()) - vocabulary.ACTUAL - vocabulary.PLANNED
+
+    if any(subject(at) == subject(other) for at in actual for other in others):
+        names = listed(block.heading(at) for at in actual)
+        raise QuestionError(
+            block.error(
+                f"{names} may be actual times beside planned ones", block.header[actual[0]]
+            ),
+            machines_answer(block, others, "takes the planned ones"),
+            machines_answer(block, actual, "takes the actual ones"),
+        )
+
+
+def _doubts(
+    block: Block, roles: dict[int, Role], machines: list[int], certain: set[int]
+) -> Iterator[tuple[list[int], str]]:
+    def meaning(*meanings: Meaning) -> list[int]:
+        return [at for at in machines if roles[at].meaning in meanings]
+
+    yield meaning(Meaning.SETUP), "its header names a setup, but no one machine for it"
+    lags = [at for at in meaning(Meaning.DOUBTFUL) if says(block.heading(at), vocabulary.LAG)]
+    yield lags, "its header names a time lag, which is not supported"
+    yield from (([at], roles[at].doubt) for at in machines if roles[at].doubt)
+    yield meaning(Meaning.DOUBTFUL), "its header may name something else"
+    if certain:
+        yield machines, "it has no setups and the others have"
+    unknown = [
+        at
+        for at in meaning(Meaning.UNKNOWN)
+        if is_numeric(block.column(at)) and block.header[at].text
+    ]
+    with_units = [at for at in machines if block.unit_of(at)]
+    if len(with_units) > 1 and len(with_units) + len(unknown) == len(machines):
+        yield unknown, "it names no unit and the others do"
+    if len(machines) > 1 and any(
+        stem(block.heading(at)) in ("", "p j", "p i", "pj") for at in meaning(Meaning.TIME)
+    ):
+        yield unknown, "another column is headed as the only time"
+    numbered = [at for at in machines if number_in(block.header[at].text) is not None]
+    if len(numbered) > 1 and len({words_of(block.header[at].text) for at in numbered}) == 1:
+        yield [at for at in unknown if at not in numbered], "the others are numbered"
+    elif len(machines) > 1 and len(block.body) > 2:
+        yield from _odd_numbers(block, machines, unknown)
+
+
+def _odd_numbers(
+    block: Block, machines: list[int], unknown: list[int]
+) -> Iterator[tuple[list[int], str]]:
+    numbers = Numbers(block)
+    for at in unknown:
+        others = [other for other in machines if other != at]
+        if cause := numbers.flags(at, others):
+            yield [at], cause
+        if len(block.body) > FEWEST_ROWS and is_count(block.column(at)):
+            yield [at], "it counts the rows"
+    sizes = {at: size for at in machines if (size := numbers.size(at))}
+    ranked = sorted(sizes, key=sizes.__getitem__)
+    for cut in range(1, len(ranked)):
+        if sizes[ranked[cut]] >= FAR_APART * sizes[ranked[cut - 1]]:
+            fewer = min(ranked[cut:], ranked[:cut], key=len)
+            yield [at for at in fewer if at in unknown], "its numbers are far from the others'"
+    for at in {machines[0], machines[-1]} & set(unknown):  # between machines, it is one
+        others = [other for other in machines if other != at]
+        for test in (numbers.codes, numbers.rising, numbers.multiple):
+            if cause := test(at, others):
+                yield [at], cause

@@ -1,0 +1,145 @@
+"""Signs that a file describes a shop of another kind, which is then named."""
+
+import itertools
+import re
+from collections import defaultdict
+
+from sdst_tables.building.operations import NO_SKIPPING
+from sdst_tables.guessing.columns import Role, machines_answer
+from sdst_tables.guessing.evidence import FEWEST_ROWS, Numbers
+from sdst_tables.guessing.long_times import heads_stations
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.readings.model import JOB, MACHINE, UNUSED
+from sdst_tables.remarks import QuestionError, listed
+from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric, whole_numbers
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says, stem, words_of
+from sdst_tables.words.units import unit_in
+
+_MOST_COLUMNS = 100
+
+
+def check_no_routes(blocks: list[Block]) -> None:
+    """Columns in which each row has the same machines, but in its own order."""
+    for block in blocks:
+        if not 2 < len(block.body) < 5_000 or len(block.header) > _MOST_COLUMNS:
+            continue
+        numbered = (block.column(at) for at in range(len(block.header)))
+        groups = defaultdict(list)
+        for at, cells in enumerate(numbered):
+            is_small = all(number <= len(block.header) for number in whole_numbers(cells) or [999])
+            if at and (is_small or not is_numeric(cells)):
+                groups[is_small, words_of(block.header[at].text)].append(at)
+        for (is_small, _), columns in groups.items():
+            routes = {tuple(key(line[at].text) for at in columns) for line in block.body}
+            stations = {frozenset(route) for route in routes}
+            if len(routes) < 2 or len(stations) > 1 or len(min(stations)) < len(columns):
+                continue
+            has_times = len(block.header) > 2 * len(columns) or any(
+                other is not block and _size(other) == _size(block) and _has_longer_times(other)
+                for other in blocks
+            )
+            if has_times and (len(columns) > 2 or not is_small or len(block.body) > FEWEST_ROWS):
+                raise block.error(
+                    f"{listed(block.names[at] for at in columns)} give each job its own route: "
+                    "this is a job shop, but here all jobs share one route",
+                    block.header[columns[0]],
+                )
+
+
+def _size(block: Block) -> tuple[int, int, set[str]]:
+    return len(block.header), len(block.body), keys_of(block.column(0))
+
+
+def _has_longer_times(block: Block) -> bool:
+    """And no setups, whose labels would be on both sides."""
+    return is_numeric(block.column(1)) and not keys_of(block.header[1:]) & keys_of(block.column(0))
+
+
+def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
+    machines = [at for at, role in roles.items() if role.name == MACHINE]
+    for at, role in roles.items():
+        heading, others = block.header[at].text, [one for one in machines if one != at]
+        answer = machines_answer(block, others, "leaves it out")
+        if role.name in (UNUSED, MACHINE) and others and _assigns(block, at, role, others):
+            cause = "puts the jobs on different machines, but here every job passes every machine"
+        elif role.name in (UNUSED, MACHINE) and others and _orders_jobs(block, at, roles):
+            cause = "names jobs that must come first, but such precedence is not supported"
+        else:
+            continue
+        raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), answer)
+    in_series = machines_answer(block, machines, "puts them in series")
+    if group := _alternatives(block, machines):
+        names = listed(block.heading(at) for at in group)
+        cause = f"{names} are alternatives, as each job has a time on only one; {NO_SKIPPING}"
+        error = block.error(cause, block.header[group[0]])
+        has_gaps = any(is_blank(cell.text) for at in group for cell in block.column(at))
+        raise error if has_gaps else QuestionError(error, in_series)
+    if len(machines) > 1 and all(_heads_line(block.header[at].text) for at in machines):
+        names = listed(block.heading(at) for at in machines)
+        cause = f"{names} may be lines of which a job takes one, but here it passes them all"
+        raise QuestionError(block.error(cause, block.header[machines[0]]), in_series)
+
+
+def check_holds_a_shop(block: Block, roles: dict[int, Role], titles: list[str]) -> None:
+    """For a table whose machines are in doubt: it may be about something else altogether."""
+    texts = [*titles, *map(block.heading, roles)]
+    if any(unit_in(text) or says(text, vocabulary.TIME | vocabulary.MACHINE) for text in texts):
+        return
+    numeric = [at for at in roles if at and is_numeric(block.column(at))]
+    others = [at for at in numeric if roles[at].name != MACHINE]
+    if len(others) > 3 and 3 * len(others) > len(numeric):
+        raise block.error(
+            "this table seems to hold no shop: it has no setups, no header names a time or a "
+            f"machine, and {listed((block.heading(at) for at in others), most=4)} are "
+            "other measures"
+        )
+
+
+def _assigns(block: Block, at: int, role: Role, others: list[int]) -> bool:
+    cells = block.column(at)
+    if not heads_stations(block.header[at].text) or len(keys_of(cells)) < 2:
+        return False
+    if role.name == UNUSED:
+        return role.evidence != "it numbers the rows" or not at
+    is_short = len(keys_of(cells)) < len(cells) and max(whole_numbers(cells) or [99]) < 10
+    return is_short and Numbers(block).ratio(at, others) > 2
+
+
+def _orders_jobs(block: Block, at: int, roles: dict[int, Role]) -> bool:
+    """Whether its cells hold other jobs' labels."""
+    job_at = next(column for column, role in roles.items() if role.name == JOB)
+    jobs, cells = keys_of(block.column(job_at)), block.column(at)
+    filled = [line for line in block.body if not is_nothing(line[at].text) or line[at].text in jobs]
+    is_headed = says(block.header[at].text, vocabulary.PRECEDENCE)
+    has_gaps = any(is_blank(cell.text) for cell in cells)
+    if not filled or not (is_headed or (has_gaps and len(filled) > is_numeric(cells))):
+        return False
+    for line in filled:
+        text = key(line[at].text)
+        named = {text} if text in jobs else set(re.split(r"\s*[,;|+ ]\s*", text.strip("[]")))
+        if not named <= jobs - {key(line[job_at].text)}:
+            return False
+    return True
+
+
+def _alternatives(block: Block, machines: list[int]) -> list[int]:
+    """Neighbouring columns of which each job has a time in exactly one."""
+    used = {at: [not is_nothing(cell.text) for cell in block.column(at)] for at in machines}
+    partial = [at for at in machines if any(used[at]) and not all(used[at])][:_MOST_COLUMNS]
+    numbers = Numbers(block)
+    for first, last in itertools.combinations(range(len(partial)), 2):
+        group = partial[first : last + 1]
+        if all(sum(row) == 1 for row in zip(*(used[at] for at in group), strict=True)):
+            are_kin = len({stem(block.heading(at)).split(" ")[0] for at in group} - {"m"}) == 1
+            are_kin = are_kin and len(group) < len(machines)
+            has_gaps = any(is_blank(cell.text) for at in group for cell in block.column(at))
+            is_telling = len(block.body) > (2 if are_kin else 5) and numbers.size(group[0]) > 2
+            if has_gaps or is_telling:
+                return group
+    return []
+
+
+def _heads_line(heading: str) -> bool:
+    said = stem(heading).split()
+    return len(said) == 2 and said[0] in vocabulary.LINE - {"center", "centre"}

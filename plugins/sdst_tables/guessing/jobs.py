@@ -1,0 +1,222 @@
+"""The roles of the jobs' columns, and their entries in the reading."""
+
+import re
+
+from sdst_tables.guessing.columns import Known, Role, roles_of
+from sdst_tables.guessing.dates import describe_dates
+from sdst_tables.guessing.doubts import check_machines, note_unattested
+from sdst_tables.guessing.foreign_shops import check_holds_a_shop, check_is_flow_line
+from sdst_tables.guessing.pieces import Pieces, machine_in, paired_setups
+from sdst_tables.guessing.rows import RowRoles
+from sdst_tables.guessing.setup_tables import SetupGuess
+from sdst_tables.guessing.views import View, is_filled
+from sdst_tables.guessing.weighing import weighed
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column
+from sdst_tables.remarks import Assumed, QuestionError, assume, listed
+from sdst_tables.sheets.cells import is_nothing, is_numeric
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import LabelIndex, key, number_in, says
+from sdst_tables.words.machine_names import MachineNames
+from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
+from sdst_tables.words.units import split_unit
+
+_LABELS = (model.JOB, model.FAMILY, model.LABEL)
+_IN_SHIFTS = re.compile(r"(?i)([(\[_]|\bin |^)(shifts|schichten|turnos)\b|[(\[]shift[)\]]")
+
+
+class JobsGuess:
+    """`names` finds the columns that may be machines, and `machines` has those that are."""
+
+    def __init__(self, view: View, setup_labels: set[str], titles: list[str]) -> None:
+        self._setup_labels = _with_padded(setup_labels, view.block)
+        rows = RowRoles(view.block, view.table, self._setup_labels)
+        self.block, self._titles = rows.block, titles
+        self._view, self._document = view._replace(block=rows.block), view.block.sheet.document
+        modes = enumerate(rows.modes)
+        self._certain = {at for at, cell in modes if at and "anticipatory" in key(cell.text)}
+        self.names = _machine_names(self.block, self._certain)
+        self.machines: dict[int, str] = {}
+        self._roles: dict[int, Role] = {}
+        self._setups: dict[int, int] = {}
+        self._columns: dict[int, Column] = {}
+        self._goes_by: dict[SetupGuess, int] = {}
+
+    @property
+    def labels(self) -> set[str]:
+        return {label for at in self._having(*_LABELS) for label in keys_of(self.block.column(at))}
+
+    def give_roles(self, certain: set[int]) -> None:
+        """`certain` are the columns that the setups name as machines."""
+        self._certain |= certain
+        self._roles = roles_of(self.block, Known(self._setup_labels, self._certain))
+        if not self._document.machines:
+            self._roles = weighed(self.block, self._roles, self._certain | self._listed)
+            self._setups = paired_setups(self.block, self._roles)
+        self._pieces = Pieces(self._view, self._roles, self._titles)
+
+    def check(self, has_setups: bool) -> None:
+        block = self.block
+        if self._document.machines:
+            return
+        self._pieces.check()
+        check_is_flow_line(block, self._roles)
+        try:
+            check_machines(block, self._roles, self._certain | self._listed)
+        except QuestionError:
+            if not (has_setups or self._listed):
+                check_holds_a_shop(block, self._roles, self._titles)
+            raise
+        origins = [origin for origin in self._view.origins if origin]
+        names = [block.heading(at) for at in self._setups if not _is_zero(block, at)]
+        tables = {origin.table for origin in origins}
+        names += [n for one in tables for n, own in one.columns.items() if own.role == model.SETUP]
+        if has_setups and names:
+            cause = f"the setups in {listed(names)} may add to the table of setups, or repeat it"
+            raise QuestionError(block.error(cause))
+
+    def describe(self) -> None:
+        block = self.block
+        self._columns = {at: self._column(at, role) for at, role in self._roles.items()}
+        for at in self._having(model.MACHINE):
+            self._pieces.describe(at, self._columns[at])
+            is_shared = [one.text for one in block.header].count(block.header[at].text) > 1
+            if not self._columns[at].machine and (is_shared or at in self._setups.values()):
+                self._columns[at].machine = machine_in(block, at)
+            header = "".join(split_unit(block.header[at].text)[0])
+            self.machines[at] = self._columns[at].machine or header or self._view.name_of(at)
+        for at, run in self._setups.items():
+            self._columns[at].machine = self.machines[run]
+        for at in self._pieces.used:
+            self._columns[at] = Column(model.QUANTITY, evidence="the times are for a part of it")
+        for at in self._having(model.QUANTITY):
+            self._columns[at].role = model.QUANTITY if at in self._pieces.used else model.UNUSED
+        if (copies := self._pieces.copies) is not None:
+            self._columns[copies] = Column(model.COPIES, evidence="the times are for one batch")
+            assume(self._document, f"each of the {block.heading(copies)!r} is a job of its own")
+        describe_dates(block, self._columns, self._titles)
+        self._enter_columns()
+        if not self._document.machines:
+            note_unattested(
+                block, self._roles, self._certain | self._listed | {*self._setups.values()}
+            )
+            numbers = [number_in(name) for name in self.machines.values()]
+            if None not in numbers and numbers != sorted(number or 0 for number in numbers):
+                order = "jobs pass the machines in the table's order, not by number; see --machines"
+                assume(self._document, order)
+
+    def check_has_no_shifts(self, units: set[str | None]) -> None:
+        """`units` are those that the setups name."""
+        block = self.block
+        units = units | {*map(block.unit_of, range(len(block.header))), self._document.time_unit}
+        for at in (at for at in self.machines if any(units) and not block.unit_of(at)):
+            if any(_IN_SHIFTS.search(text) for text in (block.heading(at), *self._titles)):
+                cause = (
+                    f"{block.heading(at)!r} is in shifts, but the length of a shift is not known"
+                )
+                raise QuestionError(block.error(cause, block.header[at]))
+
+    def link(self, guess: SetupGuess) -> set[str]:
+        """Say which column a table of setups goes by, and return that column's labels."""
+        block, labels = self.block, _with_padded(guess.labels, self.block)
+        keyed = [
+            at for at in self._having(model.FAMILY) if self._roles[at].meaning is Meaning.SETUP
+        ]
+        usual = (keyed if labels else None) or self._having(model.JOB)
+        at = usual[0]
+        if labels and labels.isdisjoint(keys_of(block.column(at))):
+            free = self._having(model.UNUSED, *_LABELS)
+            at = next((one for one in free if set() < keys_of(block.column(one)) <= labels), at)
+            at = at if labels & keys_of(block.column(at)) or guess.table.is_list else usual[0]
+        if guess.table.by_position and labels.isdisjoint(keys_of(block.column(at))):
+            at = self._having(model.JOB)[0]
+        self._goes_by[guess] = at
+        if self._view.origins[at] and keys_of(block.column(at)):
+            guess.table.by = self._view.name_of(at)
+        if self._columns[at].role == model.UNUSED:
+            self._columns[at].role, self._columns[at].evidence = model.LABEL, "setups go by it"
+            self._document.notes[:] = [
+                note for note in self._document.notes if note != self._unused_note(at)
+            ]
+        return keys_of(block.column(at))
+
+    def is_by_family(self, guess: SetupGuess) -> bool:
+        return len(keys_of(self.block.column(self._goes_by[guess]))) < len(self.block.body)
+
+    def note_sums(self, guesses: list[SetupGuess]) -> None:
+        for name in self.machines.values():
+            own = [one for one in guesses if one.table.kind == model.SETUPS and not one.table.add]
+            own = [
+                one
+                for one in own
+                if name in (one.table.machines or [name]) and not one.machine_cells
+            ]
+            if len(by := {one.table.by or "job": 0 for one in own}) > 1:
+                assume(self._document, f"the setups by {listed(by)} add up")
+
+    @property
+    def _listed(self) -> set[int]:
+        header = self.block.header
+        return {at for at, cell in enumerate(header) if cell in self.block.machine_cells}
+
+    def _having(self, *names: str) -> list[int]:
+        return [at for at, role in self._roles.items() if role.name in names]
+
+    def _column(self, at: int, role: Role) -> Column:
+        heading = self.block.header[at].text
+        is_product = says(heading, vocabulary.PRODUCT | vocabulary.FAMILY)
+        if role.name == model.JOB and is_product and not says(heading, vocabulary.ORDER):
+            return Column(model.PRODUCT, evidence=role.evidence)
+        return Column(role.name, evidence=role.evidence)
+
+    def _enter_columns(self) -> None:
+        """In the file's order, but for the machines, which come in their own."""
+        origins, route = self._view.origins, iter(self.machines)
+        links = {origin.table.on for origin in origins if origin}
+        for place in sorted(self._columns):
+            at = next(route) if place in self.machines else place
+            if not (origin := origins[at]) or not is_filled(self.block, at):
+                continue
+            column = self._columns[at]
+            if column.role == model.UNUSED and origin.name in links:
+                column.role, column.evidence = model.LABEL, "another table has its labels"
+            if at in self._listed:
+                column.role = model.TIME
+            if column.role == model.UNUSED and keys_of(cells := self.block.column(at)):
+                is_counted = is_numeric(cells[:200]) or self._roles[at].meaning is Meaning.RELEASE
+                note = self._unused_note(at)
+                self._document.notes.append(Assumed(note) if is_counted else note)
+            origin.table.columns[origin.name] = column
+
+    def _unused_note(self, at: int) -> str:
+        return f"{self.block.heading(at)!r} is not read as a machine: {self._roles[at].evidence}"
+
+
+def _is_zero(block: Block, at: int) -> bool:
+    return all(is_nothing(cell.text) for cell in block.column(at))
+
+
+def _with_padded(labels: set[str], block: Block) -> set[str]:
+    """An export may write 0004100 where the setups have 4100."""
+    if not any(map(str.isdecimal, labels)):
+        return labels
+    index, padded = LabelIndex(labels), dict[str, str]()
+    for at, cell in enumerate(block.header[:60]):
+        texts = keys_of(block.column(at))
+        is_named = says(cell.text, vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER)
+        if not at or is_named or any(text.startswith("0") for text in texts):
+            padded |= {found: text for text in texts if (found := index.find(text))}
+    return {padded.get(label, label) for label in labels}
+
+
+def _machine_names(block: Block, with_modes: set[int]) -> MachineNames:
+    """A matrix's corner may repeat the header of a column of product codes."""
+    labels, names, doubtful = vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER, {}, []
+    texts = [cell.text for cell in block.header]
+    for at, text in enumerate(texts):
+        is_other = at not in with_modes and meaning_of(text, False) in NO_TIMES
+        if at and block.holds_numbers(at) and not (is_other and says(text, labels)):
+            names[at] = block.heading(at) if texts.count(text) > 1 else text
+            doubtful += [at] * is_other
+    return MachineNames(names, doubtful)

@@ -1,0 +1,170 @@
+"""Tables that belong with the times: orders, more orders, and lookups."""
+
+from collections.abc import Iterator
+
+from sdst_tables.guessing.columns import DATE_ROLES
+from sdst_tables.guessing.rows import without_closed_orders
+from sdst_tables.guessing.views import View, plain_view
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.readings.model import JOBS, KEY, LOOKUP, UNUSED, Column, Table
+from sdst_tables.remarks import Answer, QuestionError
+from sdst_tables.sheets.cells import Line, is_numeric
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import LabelIndex, key, says, words_of
+from sdst_tables.words.meanings import Meaning, counted_in, heads_batch_size, meaning_of
+
+_MOST_COLUMNS = 60
+
+
+def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Table] | None:
+    """If the other table has the orders, and the times are those of their products."""
+    table = Table(JOBS)
+    orders = plain_view(other, table)
+    block = orders.block
+    if not block.body or len(block.header) > _MOST_COLUMNS:
+        return None
+    for key_at in _key_columns(times.block):
+        index = LabelIndex(cell.text for cell in times.block.column(key_at))
+        for at in _label_columns(block):
+            found = [index.find(cell.text) for cell in block.column(at)]
+            is_linked = 2 * found.count(None) < len(found)
+            if is_linked and _are_orders(block, at, found, times.block, key_at, titles):
+                orders = orders._replace(block=without_closed_orders(block, table))
+                times.table.kind = LOOKUP
+                rest = [one for one in range(len(times.origins)) if one != key_at]
+                return _joined(orders, at, times, key_at, rest), table
+    return None
+
+
+def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View, Table] | None:
+    """If the other table gives the jobs dates, weights, quantities, or their setups' labels."""
+    table = Table(LOOKUP)
+    lookup = plain_view(other, table)
+    block = lookup.block
+    if not block.body or len(block.header) > _MOST_COLUMNS:
+        return None
+    for on in _label_columns(jobs.block):
+        labels = keys_of(jobs.block.column(on))
+        for key_at in _key_columns(block):
+            index = LabelIndex(cell.text for cell in block.column(key_at))
+            found = {index.find(label) for label in labels}
+            is_whole = None not in found
+            if not is_whole and found - {None} != keys_of(block.column(key_at)):
+                continue
+            lines = [line for line in block.body if key(line[key_at].text) in found]
+            useful = _useful(jobs.block, block.with_lines([block.header, *lines]), setup_labels)
+            wanted = [at for at, is_date in useful if at != key_at and (is_whole or is_date)]
+            if wanted and labels:
+                table.columns = dict.fromkeys(
+                    block.names, Column(UNUSED, evidence="no job needs it")
+                )
+                return _joined(jobs, on, lookup, key_at, wanted), table
+    return None
+
+
+def check_is_stray(
+    block: Block, times: Block | None, names: set[str], is_given_alone: bool
+) -> None:
+    """A table is left out only if it cannot be part of the instance, or the user has chosen."""
+    if is_given_alone:
+        raise block.error(
+            "these are not setups, nor a table that the jobs refer to: a matrix has the same "
+            "labels on its rows and columns, and a list has the columns from, to and time"
+        )
+    if block.sheet.document.index is not None or block.has_only_words:
+        return
+    follows = times and block.sheet is times.sheet and block.header[0].row > times.header[0].row
+    if follows or len(keys_of(block.header[1:]) & names) > (len(names) > 2):
+        raise block.error("this table is neither the times nor setups with matching labels")
+    for at in range(len(block.header)):
+        heads = [cell.text for cell in block.header if cell is not block.header[at]]
+        is_about_jobs = keys_of(block.column(at)) & names and not is_numeric(block.column(at))
+        if is_about_jobs and any(_heads_orders(one) or _heads_dates(one) for one in heads):
+            stranger = min(keys_of(block.column(at)) - names, default=None)
+            cause = f"the times have no {stranger!r}" if stranger else "some labels are repeated"
+            doubt = block.error(f"these orders or dates do not match the table of times: {cause}")
+            raise QuestionError(doubt, Answer({"index": 1}, "leaves this table out"))
+
+
+def _joined(jobs: View, on: int, other: View, key_at: int, columns: list[int]) -> View:
+    index = LabelIndex(cell.text for cell in other.block.column(key_at))
+    rows: dict[str | None, Line] = {key(line[key_at].text): line for line in other.block.body}
+    other.table.on = jobs.name_of(on)
+    other.table.columns[other.name_of(key_at)] = Column(KEY, evidence="the jobs have its labels")
+    lines = [rows.get(index.find(cell.text)) for cell in jobs.block.column(on)]
+    return jobs.with_columns(other, columns, lines)
+
+
+def _label_columns(block: Block) -> list[int]:
+    names = vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER
+    return [
+        at
+        for at, head in enumerate(block.header[:_MOST_COLUMNS])
+        if keys_of(block.column(at)) and _meaning(block, at) not in (*DATE_ROLES, Meaning.QUANTITY)
+        if not at or says(head.text, names) or not is_numeric(block.column(at))
+    ]
+
+
+def _key_columns(block: Block) -> list[int]:
+    return [at for at in _label_columns(block) if len(keys_of(block.column(at))) == len(block.body)]
+
+
+def _meaning(block: Block, at: int) -> Meaning:
+    """A batch's size is a product's attribute, and no order's quantity."""
+    if heads_batch_size(heading := block.heading(at)):
+        return Meaning.ATTRIBUTE
+    return meaning_of(heading, bool(block.unit_of(at)))
+
+
+def _are_orders(
+    block: Block, at: int, found: list[str | None], times: Block, key_at: int, titles: list[str]
+) -> bool:
+    """Rather than dates for the same jobs, or a record of something else."""
+    heads = [block.heading(one) for one in range(len(block.header)) if one != at]
+    ours, theirs = block.header[at].text, times.header[key_at].text
+    if is_numeric(block.column(at)) and not (says(ours, vocabulary.PRODUCT) or ours == theirs):
+        return False
+    if _heads_orders(theirs) or says(block.sheet.title, vocabulary.PAST):
+        return False
+    are_counted = any(map(counted_in, [*titles, *map(times.heading, range(len(times.header)))]))
+    meanings = {_meaning(times, one) for one in range(len(times.header))}
+    needs_quantity = are_counted or bool(meanings & {Meaning.PER_PIECE, Meaning.RATE})
+    has_quantity = any(meaning_of(head, False) is Meaning.QUANTITY for head in heads)
+    has_own_ids, repeats = any(map(_heads_orders, heads)), len(set(found)) < len(found)
+    if needs_quantity and has_quantity and Meaning.QUANTITY not in meanings:
+        return has_own_ids or repeats or len(found) < len(times.body) or None in found
+    is_dated = any(map(_heads_dates, heads))
+    return (has_own_ids and (repeats or len(found) != len(times.body))) or (is_dated and repeats)
+
+
+def _useful(jobs: Block, block: Block, setup_labels: set[str]) -> Iterator[tuple[int, bool]]:
+    """Columns, and whether they are dates or weights."""
+    columns = range(len(jobs.header))
+    meanings = {_meaning(jobs, at) for at in columns}
+    known = {label for at in _label_columns(jobs) for label in keys_of(jobs.column(at))}
+    is_counted = any(counted_in(jobs.heading(at)) for at in columns) or Meaning.RATE in meanings
+    for at in range(len(block.header)):
+        meaning, labels = _meaning(block, at), keys_of(block.column(at))
+        is_family = labels and labels <= setup_labels and not labels <= known
+        if meaning in DATE_ROLES:
+            yield at, True
+        elif (is_family and at in _label_columns(block)) or (
+            is_counted
+            and (
+                heads_batch_size(block.heading(at))
+                or (meaning is Meaning.QUANTITY and meaning not in meanings)
+            )
+        ):
+            yield at, False
+
+
+def _heads_orders(heading: str) -> bool:
+    is_plain = set(words_of(heading)) <= vocabulary.ORDER | vocabulary.IDENTIFIER | _OF_ORDERS
+    return is_plain and says(heading, vocabulary.ORDER)
+
+
+def _heads_dates(heading: str) -> bool:
+    return meaning_of(heading, False) in (Meaning.DUE, Meaning.RELEASE)
+
+
+_OF_ORDERS = {"work", "prod", "production", "sales", "customer", "shop"}

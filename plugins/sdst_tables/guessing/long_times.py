@@ -1,0 +1,255 @@
+"""Times as a list, with a row for each job and machine."""
+
+import itertools
+from typing import NamedTuple
+
+import attrs
+
+from sdst_tables.building.operations import Operations, operations_of, routes_of
+from sdst_tables.guessing.rows import label_of, mark_totals_as_jobs, without_closed_orders
+from sdst_tables.guessing.views import Origin, View
+from sdst_tables.layout.blocks import Block, with_unit
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column, Table
+from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
+from sdst_tables.sheets.cells import Cell, Line, is_nothing, is_numeric, whole_numbers
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, number_in, says, words_of
+from sdst_tables.words.meanings import Meaning, meaning_of
+from sdst_tables.words.units import unit_in
+
+_MOST_COLUMNS = 30
+_STATIONS = vocabulary.MACHINE | vocabulary.STEP | vocabulary.LINE
+
+
+class _Labels(NamedTuple):
+    """A column that may hold the jobs or the machines."""
+
+    at: int
+    keys: list[str]
+    distinct: int
+    is_text: bool
+    says_jobs: bool
+    says_machines: bool
+
+
+def long_view(found: Block) -> View | None:
+    """With a column for each machine; None if it is no such list."""
+    table = Table(model.JOBS)
+    block = _without_totals(found.with_captions(), table)
+    if not (sides := job_and_machine(block)):
+        return None
+    job_at, machine_at = sides
+    block = without_closed_orders(_filled_down(block, job_at), table)
+    table.columns[block.names[machine_at]] = Column(model.MACHINE, evidence="it names the machines")
+    block = _with_asked_machines(block, machine_at, table)
+    mark_totals_as_jobs(block.body, table)
+    rows = operations_of(block, block.body, job_at, machine_at)
+    rest = [at for at in range(len(block.header)) if at not in sides]
+    varying = [at for at in rest if any(_differs(own, at) for own in rows.values())]
+    roles = _roles_of_operations(block, rest, varying)
+    table.columns |= {block.names[at]: column for at, column in roles.items()}
+    time_at, step_at, unit_at = (
+        next((at for at, column in roles.items() if column.role == role), None)
+        for role in (model.TIME, model.STEP, model.UNIT)
+    )
+    assert time_at is not None
+    machines = _route(block, rows, job_at, machine_at, step_at)
+    table.machines = [cell.text for cell in machines.values()]
+    of_jobs = [job_at, *(at for at in rest if at not in roles)]
+    lines = [[*(block.header[at] for at in of_jobs), *machines.values()]]
+    for own in rows.values():
+        facts = (max((line[at] for line in own.values()), key=_is_filled) for at in of_jobs)
+        times = (
+            own[name][time_at]
+            if unit_at is None
+            else with_unit(own[name][time_at], own[name][unit_at])
+            for name in machines
+        )
+        lines.append([*facts, *times])
+    heads = frozenset(machines.values())
+    captions = {**block.captions, **dict.fromkeys(heads, f"time: {block.heading(time_at)}")}
+    origins = [Origin(table, block.names[at]) for at in (*of_jobs, *[time_at] * len(machines))]
+    wide = attrs.evolve(block, lines=lines, captions=captions, machine_cells=heads)
+    return View(wide, [*origins], table)
+
+
+def _without_totals(block: Block, table: Table) -> Block:
+    def is_total(line: Line) -> bool:
+        return key(line[0].text) in vocabulary.TOTAL and not line[1].text
+
+    if len(block.header) > 2:
+        table.rows |= {label_of(line): model.UNUSED for line in block.body if is_total(line)}
+    return block.with_lines([line for line in block.lines if line[0].text not in table.rows])
+
+
+def _filled_down(block: Block, at: int) -> Block:
+    """Some programs name a job only in its first row."""
+    lines = list(block.lines)
+    for row in (row for row in range(2, len(lines)) if not lines[row][at].text):
+        lines[row] = [*lines[row][:at], lines[row - 1][at], *lines[row][at + 1 :]]
+    return block.with_lines(lines)
+
+
+def _with_asked_machines(block: Block, at: int, table: Table) -> Block:
+    document = block.sheet.document
+    names = {key(cell.text): cell.text for cell in block.column(at)}
+    if names.keys().isdisjoint(asked := {*map(key, document.machines)}):
+        return block
+    for name in (text for name, text in names.items() if name not in asked):
+        table.leave_out.setdefault(block.names[at], []).append(name)
+        assume(document, f"the times on {name!r} are not used")
+    return block.with_lines(
+        [block.header, *(one for one in block.body if key(one[at].text) in asked)]
+    )
+
+
+def _roles_of_operations(block: Block, rest: list[int], varying: list[int]) -> dict[int, Column]:
+    """Of the columns that do not describe the job as a whole."""
+    document, roles = block.sheet.document, {}
+    for at in [at for at in rest if block.holds_units(at)][:1]:
+        roles[at] = Column(model.UNIT, evidence="it holds units of time")
+    for at in [at for at in varying if _is_step(block, at)][:1]:
+        role = model.UNUSED if document.machines else model.STEP
+        roles[at] = Column(role, evidence="it numbers the steps")
+    for at in (at for at in rest if at not in roles and is_numeric(block.column(at))):
+        heading = block.heading(at)
+        if meaning_of(heading, False) is Meaning.SETUP and (at in varying or not document.machines):
+            roles[at] = Column(model.SETUP, evidence="its header names a setup")
+        elif says(heading, vocabulary.LAG) and says(
+            heading, vocabulary.TIME | {"min", "h", "hours"}
+        ):
+            if not all(is_nothing(cell.text) for cell in block.column(at)):
+                cause = f"{heading!r} is a time lag between machines, which is not supported"
+                raise QuestionError(block.error(cause, block.header[at]))
+            roles[at] = Column(model.UNUSED, evidence="it holds only zeros")
+    time_at = _time_column(block, [at for at in rest if at not in roles], varying)
+    roles[time_at] = Column(model.TIME, evidence="it holds the times")
+    for at in (at for at in varying if at not in roles):
+        if meaning_of(block.heading(at), False) in (Meaning.SETUP, Meaning.RELEASE, Meaning.DUE):
+            raise block.error(f"{block.heading(at)!r} differs within a job", block.header[at])
+        roles[at] = Column(model.UNUSED, evidence="it differs within a job")
+        sentence = f"{block.heading(at)!r} is not used"
+        document.notes.append(Assumed(sentence) if is_numeric(block.column(at)) else sentence)
+    return roles
+
+
+def heads_stations(heading: str) -> bool:
+    """``Machine`` and ``stage_id`` do; ``Machine 1`` is one of them."""
+    heading = (
+        heading.rpartition("/")[2] if says(heading.partition("/")[0], vocabulary.JOB) else heading
+    )
+    plain = _STATIONS | vocabulary.IDENTIFIER | {"work", "required", "type"}
+    is_plain = set(words_of(heading)) <= plain and not any(map(str.isdecimal, heading))
+    is_named = says(heading, vocabulary.MACHINE if says(heading, {"type"}) else _STATIONS)
+    return is_plain and is_named and not unit_in(heading, ())
+
+
+def _is_filled(cell: Cell) -> bool:
+    return bool(cell.text)
+
+
+def _differs(own: dict[str, Line], at: int) -> bool:
+    return len({line[at].text for line in own.values()} - {""}) > 1
+
+
+def job_and_machine(block: Block) -> tuple[int, int] | None:
+    """Two columns whose labels repeat: one is headed as machines, or they make every pair once."""
+    size, width = len(block.body), len(block.header)
+    if not 3 <= width <= _MOST_COLUMNS or size < 2:
+        return None
+    columns = [_labels(block, at) for at in range(width)]
+    is_grouped = columns[0].keys[0] and "" in columns[0].keys
+    if is_grouped and any(one.says_machines for one in columns[1:]):
+        columns[0] = _labels(_filled_down(block, 0), 0)
+    has_names = any(
+        one.distinct == size and (one.is_text or one.says_jobs) and not one.says_machines
+        for one in columns
+    )
+    repeating = [one for one in columns if one.distinct < size and "" not in one.keys]
+    merits = {}
+    for jobs, machines in itertools.permutations(repeating, 2):
+        may_be_jobs = (jobs.says_jobs or jobs.is_text) and not jobs.says_machines
+        if may_be_jobs and (machines.says_machines or machines.is_text) and machines.distinct > 1:
+            are_unique = len(set(zip(jobs.keys, machines.keys, strict=True))) == size
+            is_grid = are_unique and size == jobs.distinct * machines.distinct
+            if is_grid + machines.says_machines > has_names:
+                merits[jobs.at, machines.at] = (
+                    machines.says_machines or jobs.says_jobs,
+                    are_unique,
+                    machines.says_machines,
+                    says(block.header[jobs.at].text, vocabulary.ORDER),
+                    jobs.says_jobs,
+                    says(block.header[machines.at].text, vocabulary.MACHINE),
+                    machines.is_text,
+                    jobs.distinct,
+                )
+    best = max(merits, key=merits.__getitem__, default=None)
+    if best and not merits[best][0]:
+        names = (tuple(dict.fromkeys(cell.text for cell in block.column(at))) for at in best)
+        answers = (Answer({"machines": one}) for one in names if len(one) <= _MOST_COLUMNS)
+        raise QuestionError(block.error("either column may hold the machines"), *answers)
+    return best
+
+
+def _labels(block: Block, at: int) -> _Labels:
+    cells, heading = block.column(at), block.header[at].text
+    keys, asked = [key(cell.text) for cell in cells], {*map(key, block.sheet.document.machines)}
+    others = vocabulary.TIME | vocabulary.AMOUNT | _STATIONS
+    return _Labels(
+        at,
+        keys,
+        len(set(keys)),
+        is_text=not is_numeric(cells),
+        says_jobs=says(heading, vocabulary.JOB) and not says(heading, others),
+        says_machines=heads_stations(heading) or bool(asked and asked <= set(keys)),
+    )
+
+
+def _is_step(block: Block, at: int) -> bool:
+    known = _STATIONS | {"seq", "sequence", "order", "position", "pos", "no", "nr"}
+    heading = block.header[at].text
+    is_time = says(heading, vocabulary.TIME) or block.unit_of(at)
+    return says(heading, known) and not is_time and bool(whole_numbers(block.column(at)))
+
+
+def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:
+    def merit(at: int) -> tuple[int, bool]:
+        meaning = meaning_of(block.heading(at), bool(block.unit_of(at)))
+        is_open = meaning is Meaning.UNKNOWN or key(block.heading(at)) == "value"
+        return 2 if meaning in (Meaning.TIME, Meaning.PER_PIECE) else int(is_open), at in varying
+
+    merits = {at: merit(at) for at in columns if is_numeric(block.column(at))}
+    found = [at for at, own in merits.items() if own[0] and own == max(merits.values())]
+    if len(found) != 1:
+        names = listed(block.heading(at) for at in found) if found else "none"
+        raise block.error(f"a list of times needs one column of times, and has {names}")
+    return found[0]
+
+
+def _route(
+    block: Block, rows: Operations, job_at: int, machine_at: int, step_at: int | None
+) -> dict[str, Cell]:
+    """The machines, in the order in which all jobs pass them."""
+    cells = {key(cell.text): cell for cell in block.column(machine_at)[::-1]}
+    asked = tuple(key(name) for name in block.sheet.document.machines if key(name) in cells)
+    routes = routes_of(block, rows, job_at, machine_at, step_at)
+    if not asked and step_at is None and len(routes := _possible_routes(routes)) > 1:
+        answers = (
+            Answer({"machines": tuple(cells[name].text for name in one)}) for one in routes[:2]
+        )
+        cause = "the order of the machines is not clear"
+        if len(routes) > 2:
+            cause = "the jobs' rows have the machines in different orders, as in a job shop"
+        raise QuestionError(block.error(cause), *answers)
+    return {name: cells[name] for name in asked or routes[0]}
+
+
+def _possible_routes(seen: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """Numbered machines go by their numbers, if the rows are in no order or sorted as text."""
+    route = seen[0]
+    if None in map(number_in, route) or len(set(map(words_of, route))) > 1:
+        return seen
+    numbered = tuple(sorted(route, key=lambda name: number_in(name) or 0))
+    is_telling = len(seen) == 1 and route not in (numbered, tuple(sorted(route)))
+    return [route, numbered] if is_telling else [numbered]

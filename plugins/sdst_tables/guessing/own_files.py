@@ -1,0 +1,27 @@
+"""The reading of the tables that we write, in which no name can mislead."""
+
+from sdst_tables.guessing.columns import asked_columns
+from sdst_tables.layout.blocks import Block
+from sdst_tables.layout.files import Files
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column, Table
+from sdst_tables.words.units import split_unit
+
+_EVIDENCE = "it has the layout that convert writes"
+
+
+def own_tables(files: Files) -> list[tuple[Table, Block]]:
+    times, *matrices = files.blocks_in(files.document)
+    machines, n = range(1, len(matrices) + 1), len(matrices[0].header) - 1
+    route = asked_columns(times) or machines
+    roles = {0: model.JOB, **dict.fromkeys(route, model.MACHINE)}
+    for at, cell in enumerate(times.header):
+        roles.setdefault(at, model.UNUSED if at in machines else cell.text)
+    columns = {times.names[at]: Column(role, evidence=_EVIDENCE) for at, role in roles.items()}
+    rows = {line[0].text: line[0].text for line in times.lines[n + 1 :]}
+    tables = [(Table(model.JOBS, columns=columns, rows=rows), times)]
+    for at, matrix in zip(machines, matrices, strict=True):
+        name = "".join(split_unit(times.header[at].text)[0])
+        table = Table(model.SETUPS, rows_are=model.FROM, machines=[name])
+        tables.append((table if at in route else Table(model.IGNORE), matrix))
+    return tables

@@ -1,0 +1,176 @@
+"""Rows of the times that are no jobs."""
+
+import re
+from statistics import fmean
+
+from sdst_tables.building.jobs import SETUP_MODES
+from sdst_tables.guessing.evidence import are_close
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Table
+from sdst_tables.remarks import QuestionError, Unattested, assume, listed
+from sdst_tables.sheets.cells import Line, is_nothing, is_numeric
+from sdst_tables.sheets.numbers import rough_value
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says, stem, words_of
+
+_SPECIAL = (model.AVAILABLE, model.BUFFER_RULE, model.START)
+_AVAILABLE_WORDS = ("available", "available at", "free from", "ready", "ready at", "verfügbar ab")
+_FAR_ABOVE = 5
+_MOST_COMPARED = 30  # columns
+
+
+def label_of(line: Line) -> str:
+    return next((cell.text for cell in line if cell.text), "")
+
+
+def without_closed_orders(block: Block, table: Table) -> Block:
+    """Those that a column of states calls cancelled or done."""
+    for at, cell in enumerate(block.header):
+        said = set(words_of(cell.text))
+        is_state = bool(said & vocabulary.STATE) and said <= vocabulary.STATE | vocabulary.JOB
+        words = vocabulary.CANCELLED | vocabulary.DONE if is_state else vocabulary.CANCELLED
+        states = {key(one.text): one.text for one in block.column(at)}
+        closed = [text for state, text in states.items() if state in words]
+        if at and closed and len(closed) < len(states):
+            table.leave_out[block.names[at]] = closed
+            kept = [line for line in block.body if key(line[at].text) not in words]
+            assume(
+                block.sheet.document,
+                f"{len(block.body) - len(kept)} of the rows are left out, as their "
+                f"{block.names[at]!r} is {listed(closed).replace(' and ', ' or ')}",
+            )
+            block = block.with_lines([block.header, *kept])
+    return block
+
+
+def mark_totals_as_jobs(lines: list[Line], table: Table) -> None:
+    """Else the builder would take them for totals that are new in the file."""
+    for label in map(label_of, lines):
+        if says(label, vocabulary.TOTAL):
+            table.rows.setdefault(label, model.JOB)
+
+
+class RowRoles:
+    """`block` has only the jobs left, and `modes` is the row of setup modes."""
+
+    def __init__(self, block: Block, table: Table, setup_labels: set[str]) -> None:
+        self._block, self._table, self._setup_labels = block, table, setup_labels
+        self._document = block.sheet.document
+        self.modes: Line = []
+        lines = [line for line in block.body if not self._is_named_otherwise(line)]
+        timed = (at for at in range(1, len(block.header)) if is_numeric(block.column(at)[:50]))
+        self._timed = list(timed)[:_MOST_COMPARED]
+        lines = self._without_start(self._without_odd_rows(lines))
+        if not lines:
+            raise block.error("the table of times has no jobs")
+        mark_totals_as_jobs(lines, table)
+        self.block = block.with_lines([block.header, *lines])
+
+    def _is_named_otherwise(self, line: Line) -> bool:
+        label = label_of(line)
+        name = key(label).rstrip(":").replace("_", " ")
+        if key(label) in self._setup_labels:
+            return False
+        if keys_of(line[1:]) & SETUP_MODES:
+            self.modes, self._table.rows[label] = line, model.MODES
+        elif name in (*_SPECIAL, *_AVAILABLE_WORDS):
+            self._table.rows[label] = name if name in _SPECIAL else model.AVAILABLE
+        elif name in vocabulary.TOTAL:
+            self._leave_out(label, "")
+        else:
+            return False
+        return True
+
+    def _leave_out(self, label: str, cause: str) -> None:
+        self._table.rows[label] = model.UNUSED
+        assume(self._document, f"{label!r} is not read as a job{cause and f': {cause}'}")
+
+    def _without_odd_rows(self, lines: list[Line]) -> list[Line]:
+        odd = self._odd_labels(lines)
+        if not odd:
+            return lines
+        values = [[rough_value(line[at].text) for at in self._timed] for line in lines]
+        plain = [row for line, row in zip(lines, values, strict=True) if label_of(line) not in odd]
+        kept, since_total = [], 0
+        for index, (line, row) in enumerate(zip(lines, values, strict=True)):
+            label = label_of(line)
+            if label not in odd:
+                kept.append(line)
+                continue
+            after = next(
+                (at for at in range(index + 1, len(lines)) if label_of(lines[at]) in odd),
+                len(lines),
+            )
+            runs = (values[since_total:index], values[index + 1 : after], plain)
+            since_total = index + 1
+            least = 1 if says(label, vocabulary.TOTAL) else 2
+            if any(len(run) >= least and _sums_up(row, run) for run in runs):
+                self._leave_out(label, "it is the sum or the mean of other rows")
+            elif not self._is_no_job(line, _lies_far_above(row, plain)):
+                kept.append(line)
+        return kept
+
+    def _is_no_job(self, line: Line, is_far: bool) -> bool:
+        label = label_of(line)
+        if says(label, vocabulary.SETUP) and not stem(label):
+            self._table.rows[label] = model.SETUP
+            assume(
+                self._document, f"the row {label!r} is read as each machine's setup between jobs"
+            )
+        elif is_far and says(label, vocabulary.RATE | vocabulary.AMOUNT | vocabulary.RELEASE):
+            self._leave_out(label, "its numbers are far above the jobs'")
+        elif is_far:
+            cause = f"{label!r} may be no job, as its name and its numbers are unlike the others'"
+            raise QuestionError(self._block.error(cause, line[0]))
+        else:
+            sentence = f"{label!r} is taken as a job, though its name is unlike the others'"
+            self._document.notes.append(Unattested(sentence))
+            return False
+        return True
+
+    def _odd_labels(self, lines: list[Line]) -> set[str]:
+        """Those with a word for something else, or outside a pattern that the rest share."""
+        labels = [label_of(line) for line in lines if line[0].text or not self._is_bare(line)]
+        patterns = [re.sub(r"\d+", "0", key(label)) for label in labels]
+        usual = max(set(patterns), key=patterns.count, default="") if len(labels) < 5_000 else ""
+        has_pattern = "0" in usual and patterns.count(usual) > max(2, 0.7 * len(labels))
+        odd = {
+            label
+            for label, pattern in zip(labels, patterns, strict=True)
+            if key(label) not in self._setup_labels and words_of(label)
+            if (has_pattern and "0" not in pattern)
+            or says(label, vocabulary.TOTAL)
+            or set(words_of(label)) <= vocabulary.SETUP | vocabulary.TIME | {"capacity"}
+        }
+        return odd if len(odd) < len(set(labels)) else set()
+
+    def _is_bare(self, line: Line) -> bool:
+        return is_numeric([cell for cell in line if cell.text][:1])
+
+    def _without_start(self, lines: list[Line]) -> list[Line]:
+        """Researchers' data has a job 0 that takes no time, and whose setups are the first ones."""
+        first = lines[0] if len(lines) > 2 else []
+        if not first or first[0].text != "0" or "0" not in self._setup_labels or not self._timed:
+            return lines
+        is_empty = [all(is_nothing(line[at].text) for at in self._timed) for line in lines]
+        if not is_empty[0] or any(is_empty[1:]):
+            return lines
+        self._table.leave_out[self._block.names[0]] = ["0"]
+        assume(self._document, "the job '0' takes no time, and is read as the start")
+        return lines[1:]
+
+
+def _sums_up(row: list[float | None], run: list[list[float | None]]) -> bool:
+    """In most of its columns, since a sum of dates or prices may be anything."""
+    columns = [(value, [other[at] or 0 for other in run]) for at, value in enumerate(row) if value]
+    return bool(columns) and any(
+        2 * sum(are_close(value, combined(own)) for value, own in columns) > len(columns)
+        for combined in (sum, fmean)
+    )
+
+
+def _lies_far_above(row: list[float | None], others: list[list[float | None]]) -> bool:
+    tops = [max((other[at] or 0 for other in others), default=0) for at in range(len(row))]
+    pairs = [(value, top) for value, top in zip(row, tops, strict=True) if value is not None]
+    return len(others) > 2 and bool(pairs) and all(one > _FAR_ABOVE * top for one, top in pairs)

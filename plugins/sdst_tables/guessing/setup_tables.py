@@ -1,0 +1,366 @@
+"""How a table of setups is built: its labels, its times, its machines and its direction."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+from sdst_tables.building.locating import shaped
+from sdst_tables.building.setups import means_start
+from sdst_tables.guessing.evidence import Numbers
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.layout.directions import direction_of, explained, rows_are
+from sdst_tables.layout.files import Files
+from sdst_tables.layout.setup_shapes import Shape
+from sdst_tables.layout.squares import squares_of
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column, Table
+from sdst_tables.remarks import Unattested, assume, listed
+from sdst_tables.sheets.cells import Line, is_nothing, is_numeric, looks_numeric
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.machine_names import MachineNames
+from sdst_tables.words.meanings import NO_TIMES, meaning_of
+from sdst_tables.words.units import split_unit, unit_in
+
+_STATIONS = vocabulary.MACHINE | vocabulary.LINE | vocabulary.STEP
+
+
+class SetupGuess(ABC):
+    """It fills in `table`. Machines are known by their columns in the table of times."""
+
+    def __init__(self, block: Block, table: Table, names: MachineNames, files: Files) -> None:
+        self.found, self.table, self.names, self._files = block, table, names, files
+        self.block, self._document = shaped(block, table), files.document
+        table.unit = files.unit_for(block, self.block, model.SETUPS)
+        self.labels: set[str] = set()
+
+    @abstractmethod
+    def describe(self, known: set[str], codes: set[str]) -> None:
+        """`known` are the jobs' labels, and `codes` those that some other table may explain."""
+
+    @property
+    @abstractmethod
+    def times(self) -> Line:
+        """The cells that should hold times, once it is described."""
+
+    @property
+    def machine_cells(self) -> Line:
+        """Where it names a machine for each setup."""
+        return []
+
+    @cached_property
+    def own_machine(self) -> int | None:
+        """The one in a matrix's corner, a title, the sheet's name or the file's."""
+        clues = [self._corner, *self._titles]
+        return next((at for clue in clues if (at := self.names.within(clue)) is not None), None)
+
+    @property
+    def machines(self) -> set[int]:
+        """All that it names."""
+        labels = {cell.text for cell in self.machine_cells}
+        found = [*map(self.names.named, labels)] if labels else [self.own_machine]
+        return {at for at in found if at is not None}
+
+    @property
+    def captions(self) -> list[str]:
+        """What it is called. A file's name comes last."""
+        return [self._corner, *self._titles[:-1], self.found.sheet.title]
+
+    @property
+    def _corner(self) -> str:
+        return ""
+
+    @property
+    def _titles(self) -> list[str]:
+        sheet = self.found.sheet
+        name = sheet.name or ("" if sheet.document.setups else sheet.document.path.stem)
+        return [*(cell.text for cell in self.found.titles[::-1]), name]
+
+    def _give(self, at: int, role: str, **keys: object) -> None:
+        self.table.columns[self.block.names[at]] = Column(role, **keys)  # type: ignore[arg-type]
+
+    def _leave_out(self, at: int) -> None:
+        self._give(at, model.UNUSED)
+        sentence = f"{self.block.heading(at)!r} of the setups at {self.found.place} is not used"
+        if is_numeric(self.block.column(at)[:200]):
+            assume(self._document, sentence)
+        else:
+            self._document.notes.append(sentence)
+
+    def _leave_out_totals(self, label_at: int, known: set[str]) -> None:
+        for line in self.block.body:
+            for cell in (line[0], line[label_at]):
+                if key(cell.text) in vocabulary.TOTAL and key(cell.text) not in known:
+                    self.table.rows[cell.text] = model.UNUSED
+
+    def _share_of_machines(self, at: int) -> float:
+        labels = keys_of(self.block.column(at))
+        return sum(self.names.named(label) is not None for label in labels) / max(1, len(labels))
+
+    def _heads_machines(self, at: int) -> bool:
+        heading, other = self.block.header[at].text, vocabulary.TIME | vocabulary.AMOUNT
+        return says(heading, _STATIONS) and not says(heading, other | vocabulary.SETUP)
+
+    def _direction_from_remarks(self) -> str | None:
+        for remark in self._files.words_around(self.found):
+            if side := explained(remark):
+                return side
+            if says(remark, vocabulary.ROWS) and says(remark, vocabulary.COLUMNS):
+                sentence = f"the rows at {self.found.place} are taken as the previous job"
+                self._document.notes.append(Unattested(f"{sentence}, despite {remark[:80]!r}"))
+        return None
+
+
+class BareGuess(SetupGuess):
+    """Squares whose labels are on one side at most."""
+
+    def __init__(self, block: Block, names: MachineNames, files: Files) -> None:
+        super().__init__(block, Table(model.SETUPS, by_position=True), names, files)
+        squares = squares_of(block)
+        assert squares
+        self.squares, self.labels = squares, keys_of(squares.labels)
+
+    def describe(self, known: set[str], codes: set[str]) -> None:
+        side = rows_are("", self.found.titles, self.block.header[0].column)
+        self.table.rows_are = side or self._direction_from_remarks() or model.FROM
+
+    @property
+    def times(self) -> Line:
+        return [cell for line in self.squares.lines for cell in line]
+
+
+class MatrixGuess(SetupGuess):
+    def __init__(self, block: Block, shape: Shape, names: MachineNames, files: Files) -> None:
+        table = Table(model.SETUPS, header_row=shape.top + 1, prefixes=[*shape.prefixes])
+        super().__init__(block, table, names, files)
+        self._shape, self.labels, self._columns = shape, shape.labels, list[int]()
+        header, *body = self.block.lines
+        count = 0 if shape.prefixes else _further_headers(body, shape)
+        self._further = [*block.lines[: shape.top], *body[:count]]
+        table.rows = {line[shape.origin].text: model.UNUSED for line in body[:count]}
+        self.block = self.block.with_lines([header, *body[count:]])
+        words = [self._corner, *(cell.text for line in self._further for cell in line[1:3])]
+        if names.is_exactly(words[0]):
+            words[0] = split_unit(words[0])[1] or ""
+        table.unit = next(filter(None, (unit_in(word, ()) for word in words)), table.unit)
+
+    def describe(self, known: set[str], codes: set[str]) -> None:
+        block, origin, table = self.block, self._shape.origin, self.table
+        down = keys_of(block.column(origin))
+        if origin or table.rows:
+            self._give(origin, model.LABEL)
+        for at in (at for at in range(len(block.header)) if at != origin):
+            heading = key(block.header[at].text)
+            if at == self._machine_at:
+                self._give(at, model.MACHINE)
+            elif at in self._shape.others or (heading not in known and heading in vocabulary.TOTAL):
+                self._give(at, model.UNUSED)
+            elif table.prefixes or heading in down | known | vocabulary.ANY or self._is_to(at):
+                self._columns.append(at)
+            else:
+                self._leave_out(at)
+        self._leave_out_totals(origin, known)
+        table.rows_are = self._direction()
+        self._find_start(known)
+
+    @property
+    def times(self) -> Line:
+        return [line[at] for line in self.block.body for at in self._columns]
+
+    @property
+    def diagonal(self) -> Line:
+        column_of = {key(self.block.header[at].text): at for at in self._columns}
+        rows = ((line, key(line[self._shape.origin].text)) for line in self.block.body)
+        return [line[column_of[label]] for line, label in rows if label in column_of]
+
+    @property
+    def machine_cells(self) -> Line:
+        return [] if self._machine_at is None else self.block.column(self._machine_at)
+
+    @property
+    def _corner(self) -> str:
+        return self.block.header[self._shape.origin].text
+
+    def _direction(self) -> str:
+        """A machine's name in the corner says nothing of it, whatever that name is."""
+        origin, own = self._shape.origin, self.names.named(self._corner) is None
+        if self.table.prefixes:
+            return direction_of(self.table.prefixes[0]) or model.FROM
+        corners = [line[origin].text for line in self._further] + [self._corner] * own
+        corner = next((text for text in corners if rows_are(text, [], 0)), "")
+        side = rows_are(corner, self.found.titles, self.block.header[origin].column)
+        return side or self._direction_from_remarks() or model.FROM
+
+    def _find_start(self, known: set[str]) -> None:
+        """A label on the side of "from" alone, such as "Clean line"."""
+        down = self.block.column(self._shape.origin)
+        across = [self.block.header[at] for at in self._columns]
+        origins, targets = (down, across) if self.table.rows_are == model.FROM else (across, down)
+        both = keys_of(targets)
+        lone = {cell.text for cell in origins if key(cell.text) not in both | known}
+        label = min(lone) if len(lone) == 1 and both <= keys_of(origins) else ""
+        if says(label, vocabulary.EMPTY_LINE) and not means_start(label):
+            self.table.labels[label] = "start"
+            assume(self._document, f"the setups from {label!r} are read as the first job's")
+
+    @cached_property
+    def _machine_at(self) -> int | None:
+        """Stacked matrices have their machine in front of their labels."""
+        origins = self.block.column(self._shape.origin)
+        is_stacked = len(keys_of(origins)) < len(origins)
+        for at in self._in_front:
+            is_one = len(keys_of(self.block.column(at))) == 1
+            if self._heads_machines(at) or ((is_stacked or is_one) and self._share_of_machines(at)):
+                return at
+        return 0 if is_stacked and self._in_front else None
+
+    @property
+    def _in_front(self) -> range:
+        origin = self._shape.origin
+        return range(origin if origin < len(self.block.header) - 1 else 0)
+
+    def _is_to(self, at: int) -> bool:
+        """A column of numbers with an unknown label may be a misspelt job."""
+        heading, cells = self.block.header[at].text, self.block.column(at)
+        if at in self._in_front or not is_numeric(cells):
+            return False
+        if says(heading, vocabulary.CLOSING) and not all(is_nothing(cell.text) for cell in cells):
+            raise self.block.error(
+                f"{heading!r} holds a closing setup after the last job, which is not supported; "
+                "a reading can leave it out",
+                self.block.header[at],
+            )
+        return meaning_of(heading, False) not in NO_TIMES
+
+
+class ListGuess(SetupGuess):
+    def __init__(self, block: Block, shape: Shape, names: MachineNames, files: Files) -> None:
+        assert shape.to is not None
+        first, self._shape, self._to = block.header, shape, shape.to
+        is_pair = key(first[shape.origin].text) in shape.labels or shape.is_headless
+        has_header = not (is_pair and any(looks_numeric(cell.text) for cell in first))
+        table = Table(model.SETUPS, header=has_header, columns={"": Column(model.FROM)})
+        super().__init__(block, table, names, files)
+        table.columns, self.labels, self._columns = {}, shape.labels, list[int]()
+        self._rest = [at for at in range(len(first)) if at not in (shape.origin, shape.to)]
+        self._timed = [at for at in self._rest if _holds_setups(self.block.column(at))]
+
+    def describe(self, known: set[str], codes: set[str]) -> None:
+        block, origin = self.block, self._shape.origin
+        coded = [at for at in self._rest if set() < codes_in(block.column(at)) <= codes]
+        self._columns = self._by_machine or self._time_columns(coded)
+        roles = {origin: model.FROM, self._to: model.TO if self._to != origin else model.PAIR}
+        for at in range(len(block.header)):
+            if at in self._columns:
+                role = model.MACHINE if self._by_machine else model.TIME
+                self._give(at, role, unit=block.unit_of(at))
+            elif at in roles or at == self._machine_at:
+                self._give(at, roles.get(at, model.MACHINE))
+            elif block.holds_units(at) and not self.table.has(model.UNIT):
+                self._give(at, model.UNIT)
+            elif self._has_defaults and key(block.header[at].text) in ("priority", "rank"):
+                self._give(at, model.RANK, evidence="of two rules for a pair, the lower holds")
+            else:
+                self._leave_out(at)
+        self._leave_out_totals(origin, known)
+        self._explain_blanks()
+        if self._shape.is_guessed:
+            heads = (block.header[at].text or f"column {at + 1}" for at in (origin, self._to))
+            assume(self._document, "setups are read as a list from {!r} to {!r}".format(*heads))
+
+    @property
+    def times(self) -> Line:
+        return [line[at] for at in self._columns for line in self.block.body]
+
+    @property
+    def machine_cells(self) -> Line:
+        if self._machine_at is None:
+            return [self.block.header[at] for at in self._by_machine]
+        return self.block.column(self._machine_at)
+
+    @cached_property
+    def _has_defaults(self) -> bool:
+        return bool(self.labels & vocabulary.ANY) or not all(
+            cell.text for cell in self.block.column(self._to)
+        )
+
+    def _explain_blanks(self) -> None:
+        """A label may be written only once for its rows, or be left out to mean any."""
+        block, origin = self.block, self._shape.origin
+        lines = [line for line in block.body if line[0].text not in self.table.rows]
+        targets = [key(line[self._to].text) for line in lines if not line[origin].text]
+        if self._machine_at is not None and lines[0][self._machine_at].text:
+            column = self.table.columns[block.names[self._machine_at]]
+            column.fill_down = not all(line[self._machine_at].text for line in lines)
+        if not all(line[self._to].text for line in lines):
+            self.table.labels[""] = "*"
+            assume(self._document, f"an empty label at {self.found.place} is read as any job")
+        elif len(set(targets)) < len(targets) and lines[0][origin].text:
+            self.table.columns[block.names[origin]].fill_down = True
+
+    @cached_property
+    def _by_machine(self) -> list[int]:
+        """The columns of a wide list."""
+        heads = {at: self.block.header[at].text for at in self._timed}
+        return [
+            at
+            for at, heading in heads.items()
+            if self.names.named(heading) is not None and not says(heading, vocabulary.AMOUNT)
+        ]
+
+    @cached_property
+    def _machine_at(self) -> int | None:
+        if self._by_machine or len(self._rest) < 2:
+            return None
+        merits = {at: (self._heads_machines(at), self._share_of_machines(at)) for at in self._rest}
+        best = max(merits, key=merits.__getitem__)
+        return best if any(merits[best]) else None
+
+    def _time_columns(self, coded: list[int]) -> list[int]:
+        block = self.block
+        heads = {at: block.heading(at) for at in self._timed if at != self._machine_at}
+        possible = [
+            at
+            for at, heading in heads.items()
+            if key(heading) == "value"
+            or meaning_of(heading, bool(block.unit_of(at))) not in NO_TIMES
+        ]
+        found = [at for at in possible if block.unit_of(at) or says(heads[at], vocabulary.TIME)]
+        found = found or possible or [at for at in coded if at != self._machine_at]
+        totals = [at for at in found if Numbers(block).total(at, [*{*found} - {at}])]
+        if len(found := totals[-1:] or found) > 1 and all(map(self._is_part, found)):
+            assume(self._document, f"a setup is the sum of {listed(heads[at] for at in found)}")
+        elif len(found) != 1:
+            among = f" among {listed(block.heading(at) for at in found or heads)}" if heads else ""
+            cause = f"needs one column of times, and has {len(found) or 'none'}{among}"
+            raise block.error(f"a list of setups {cause}")
+        return found
+
+    def _is_part(self, at: int) -> bool:
+        """Of a setup, and not another estimate of the whole."""
+        said = set(words_of(self.block.heading(at)))
+        return bool(said & vocabulary.SETUP_WORK) and not said & vocabulary.ESTIMATES
+
+
+def _further_headers(body: list[Line], shape: Shape) -> int:
+    """How many rows, such as codes, come before a matrix's own. A misspelt label is not one."""
+    labels = [line[shape.origin].text for line in body]
+    is_whole = shape.labels - vocabulary.TOTAL <= {*map(key, labels)}
+    for count, (label, line) in enumerate(zip(labels, body, strict=True)):
+        is_start = means_start(label) or says(label, vocabulary.EMPTY_LINE)
+        is_label = not is_whole or is_start or key(label) in vocabulary.ANY
+        if key(label) in shape.labels or (
+            is_label and is_numeric(line[shape.origin + 1 :] or line)
+        ):
+            return count
+    return 0
+
+
+def _holds_setups(cells: Line) -> bool:
+    allowed = [cell for cell in cells if key(cell.text) not in vocabulary.FORBIDDEN]
+    return not allowed or is_numeric(allowed)
+
+
+def codes_in(cells: Line) -> set[str]:
+    """What is neither empty, nor zero, nor a mark for a forbidden pair."""
+    texts = {cell.text for cell in cells}
+    return {key(text) for text in texts if not is_nothing(text)} - vocabulary.FORBIDDEN

@@ -1,0 +1,77 @@
+"""The tables of jobs as one wide table, whose columns know where they came from."""
+
+from typing import NamedTuple
+
+import attrs
+
+from sdst_tables.building.locating import shaped
+from sdst_tables.guessing import headings
+from sdst_tables.guessing.rows import without_closed_orders
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.readings.model import Table
+from sdst_tables.sheets.cells import Cell, Line
+
+
+class Origin(NamedTuple):
+    table: Table
+    name: str
+
+
+class View(NamedTuple):
+    """`block` has a row for each job. A column that the file does not have has no origin."""
+
+    block: Block
+    origins: list[Origin | None]
+    table: Table
+
+    def name_of(self, at: int) -> str:
+        origin = self.origins[at]
+        return origin.name if origin else ""
+
+    def with_columns(self, other: "View", columns: list[int], lines: list[Line | None]) -> "View":
+        """`lines` has the other's row for each of ours."""
+        empty = [Cell("", 0, -1)] * len(other.block.header)
+        added = [other.block.header, *(line or empty for line in lines)]
+        joined = [
+            [*line, *(more[at] for at in columns)]
+            for line, more in zip(self.block.lines, added, strict=True)
+        ]
+        sheets = {other.block.header[at]: other.block.sheet_of(at) for at in columns}
+        block = attrs.evolve(
+            self.block,
+            lines=joined,
+            captions={**self.block.captions, **other.block.captions},
+            foreign_sheets={**self.block.foreign_sheets, **sheets},
+            machine_cells=self.block.machine_cells | other.block.machine_cells,
+        )
+        return View(block, [*self.origins, *(other.origins[at] for at in columns)], self.table)
+
+
+def plain_view(block: Block, table: Table) -> View:
+    """Of a table whose shape `table` states."""
+    own = shaped(block, table)
+    return View(own, [Origin(table, name) for name in own.names], table)
+
+
+def wide_view(block: Block, table: Table, labels: set[str], jobs_expected: int | None) -> View:
+    """It finds out whether the table has a header and labels, and which way it runs.
+
+    `labels` are the setups', and `jobs_expected` is the size of setups that have none.
+    """
+    has_header = headings.has_header(block, labels)
+    headed = (block if has_header else block.with_empty_header()).with_captions()
+    has_labels = headings.has_row_labels(headed, labels)
+    labelled = headed if has_labels else headed.with_empty_labels()
+    table.turned = headings.rows_of(labelled, labels, jobs_expected) == "machines"
+    table.header, has_labels = (
+        (has_labels, has_header) if table.turned else (has_header, has_labels)
+    )
+    view = plain_view(block, table)
+    block = without_closed_orders(view.block, table)
+    if has_labels:
+        return view._replace(block=block)
+    return View(block.with_empty_labels(), [None, *view.origins], table)
+
+
+def is_filled(block: Block, at: int) -> bool:
+    return bool(block.header[at].text or keys_of(block.column(at)))

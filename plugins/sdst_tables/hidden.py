@@ -1,0 +1,92 @@
+"""Hidden sheets, rows and columns, and rows that are struck out.
+
+A hidden sheet is taken for an old one. A hidden row may as well be filtered for a moment.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from sdst_core import Document, InputError, Instance
+from sdst_core.model.instance import extras_of
+from sdst_tables.remarks import Answer, Assumed, QuestionError
+from sdst_tables.sheets.cells import Sheet, filled_rows, letters
+
+_MOST_LISTED = 6
+
+Build: TypeAlias = Callable[[Document, list[Sheet]], Instance]
+
+
+def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance:
+    """The instance without what is hidden, unless the user or the evidence wants it."""
+    lines = [line for sheet in sheets for line in _hidden_lines(sheet)]
+    parts = [f"sheet {one.name!r}" for one in sheets if one.is_hidden and one.rows] + lines
+    if not parts:
+        return build(document, sheets)
+    listed = ", ".join(parts[:_MOST_LISTED]) + ", …" * (len(parts) > _MOST_LISTED)
+    first_note = len(document.notes)
+
+    def variant(uses_lines: bool, uses_sheets: bool) -> Instance:
+        note = f"what is hidden is {'used' if uses_lines or uses_sheets else 'not used'}: {listed}"
+        document.notes[first_note:] = [note if document.hidden else Assumed(note)]
+        kept = [one for one in sheets if uses_sheets or not one.is_hidden] or [
+            sheets[0]._replace(rows=[])
+        ]
+        return build(document, kept if uses_lines else [*map(_visible, kept)])
+
+    def fuller() -> Instance | None:
+        for uses_sheets in (True, False)[: 1 + bool(lines)]:
+            try:
+                instance = variant(True, uses_sheets)
+            except InputError:
+                continue
+            if not _has_hidden_times(instance, sheets):
+                return instance
+        return None
+
+    if document.hidden:
+        return variant(document.hidden == "use", document.hidden == "use")
+    try:
+        visible = variant(False, False)
+    except InputError as error:
+        if whole := fuller():
+            return whole
+        if isinstance(error, QuestionError):
+            raise
+        raise InputError(f"{error} (hidden cells are left out: {listed})") from None
+    whole = fuller() if lines or not visible.setups.any() else None
+    if whole and _content(whole) != _content(visible):
+        raise QuestionError(
+            document.error(f"hidden or struck-out cells would change the result ({listed})"),
+            Answer({"hidden": "use"}, "reads them"),
+            Answer({"hidden": "skip"}, "leaves them out"),
+        )
+    return visible
+
+
+def _has_hidden_times(instance: Instance, sheets: list[Sheet]) -> bool:
+    assert instance.reading
+    place = instance.reading.parts[0].place
+    return any(sheet.is_hidden and place.endswith(f" of {sheet.title!r}") for sheet in sheets)
+
+
+def _hidden_lines(sheet: Sheet) -> list[str]:
+    """Those that hold anything."""
+    if sheet.is_hidden or not (sheet.hidden_rows or sheet.hidden_columns):
+        return []
+    filled = {at for _, cells in sheet.rows for at, text in enumerate(cells) if text}
+    rows = [f"row {number}" for number, _ in sheet.rows if number in sheet.hidden_rows]
+    columns = [f"column {letters(at)}" for at in sorted(filled & sheet.hidden_columns)]
+    return [f"{line} of {sheet.name!r}" for line in rows + columns]
+
+
+def _visible(sheet: Sheet) -> Sheet:
+    rows = []
+    for number, cells in sheet.rows:
+        if number not in sheet.hidden_rows:
+            shown = ["" if at in sheet.hidden_columns else text for at, text in enumerate(cells)]
+            rows += [(number, kept) for _, kept in filled_rows(sheet.document, [shown])]
+    return sheet._replace(rows=rows)
+
+
+def _content(instance: Instance) -> tuple[object, ...]:
+    return instance.digest(), instance.machine_modes, extras_of(instance)

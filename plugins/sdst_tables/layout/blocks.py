@@ -1,0 +1,223 @@
+"""A table: a rectangle of cells, with the words around it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+import attrs
+
+from sdst_core import InputError
+from sdst_core.formats.time_units import UNIT_OF
+from sdst_tables.sheets.cells import (
+    Cell,
+    Line,
+    Sheet,
+    in_unit,
+    is_blank,
+    is_numeric,
+    letters,
+    looks_numeric,
+)
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, plain_name, says
+from sdst_tables.words.meanings import counted_in
+from sdst_tables.words.units import split_unit, tokens_of, unit_in
+
+_ABOUT_COLUMNS = vocabulary.IDENTIFIER | vocabulary.MACHINE | {"unit", "units", "description"}
+
+
+@attrs.frozen(eq=False)
+class Block:
+    """Its first line is its header. Cells keep their places when it is turned or rearranged."""
+
+    sheet: Sheet
+    lines: list[Line]
+    titles: Line = attrs.field(factory=list)
+    captions: Mapping[Cell, str] = attrs.field(factory=dict)
+    """What further header rows say of a cell of the header."""
+    foreign_sheets: Mapping[Cell, Sheet] = attrs.field(factory=dict)
+    """Where the columns lie that were joined on from other tables, by their header."""
+    has_plain_names: bool = False
+    """Whether names are only names, as in the files that we write, but for a unit in brackets."""
+    machine_cells: frozenset[Cell] = frozenset()
+    """The cells of the header that a list has named as machines."""
+    has_only_words: bool = False
+    is_turned: bool = False
+
+    @property
+    def header(self) -> Line:
+        return self.lines[0]
+
+    @property
+    def body(self) -> list[Line]:
+        return self.lines[1:]
+
+    @property
+    def place(self) -> str:
+        first = next((cell for line in self.lines for cell in line if cell.text), self.header[0])
+        return f"{letters(max(0, first.column))}{first.row} of {self.sheet.title!r}"
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What a reading calls the columns: each by its header, as far as that is its own."""
+        names = [str(cell.text) or self.place_of(at) for at, cell in enumerate(self.header)]
+        counts = Counter(map(plain_name, names))
+        names = [
+            self.heading(at) if counts[plain_name(name)] > 1 and self.header[at].text else name
+            for at, name in enumerate(names)
+        ]
+        seen = Counter[str]()
+        for at, name in enumerate(names):
+            seen[plain_name(name)] += 1
+            if (count := seen[plain_name(name)]) > 1:
+                names[at] = f"{name} #{count}"
+        return names
+
+    @property
+    def captions_above(self) -> list[str]:
+        """What may tell it from its like on the sheet: its titles, and its first cell."""
+        return [cell.text for cell in (*self.titles[::-1], self.header[0])]
+
+    def index_of(self, name: str) -> int | None:
+        """Of the column that a reading means. It may leave out a unit in brackets."""
+        if name not in self._indices:
+            self._indices[name] = self._indices.get(plain_name(name))
+        return self._indices[name]
+
+    @cached_property
+    def _indices(self) -> dict[str, int | None]:
+        bare = Counter(map(key, self.names))
+        unique = {key(name): at for at, name in enumerate(self.names) if bare[key(name)] == 1}
+        return {**unique, **{plain_name(name): at for at, name in enumerate(self.names)}}
+
+    def place_of(self, index: int) -> str:
+        cell = self.lines[-1][index]
+        return f"row {cell.row}" if self.is_turned else f"column {letters(max(0, cell.column))}"
+
+    def overlaps(self, other: "Block") -> bool:
+        return all(
+            ours[0] <= theirs[1] and theirs[0] <= ours[1]
+            for ours, theirs in zip(self.extent, other.extent, strict=True)
+        )
+
+    @cached_property
+    def extent(self) -> list[tuple[int, int]]:
+        """Its first and last row, and its first and last column."""
+        corners = [line[at] for line in (self.lines[0], self.lines[-1]) for at in (0, -1)]
+        _, rows, columns = zip(*corners, strict=True)
+        return [(min(rows), max(rows)), (min(columns), max(columns))]
+
+    def column(self, index: int) -> Line:
+        return [line[index] for line in self.lines[1:]]
+
+    def sheet_of(self, index: int) -> Sheet:
+        return self.foreign_sheets.get(self.header[index], self.sheet)
+
+    def heading(self, index: int) -> str:
+        cell = self.header[index]
+        return f"{cell.text} {self.captions.get(cell, '')}".strip()
+
+    def unit_of(self, index: int) -> str | None:
+        cell = self.header[index]
+        siblings = (other.text for other in self.header)
+        own = split_unit(cell.text)[1] if self.has_plain_names else unit_in(cell.text, siblings)
+        return own or unit_in(self.captions.get(cell, ""), ())
+
+    def unit_of_time(self, index: int, is_rate: bool = False) -> str | None:
+        """Also from ``min per piece``, and for a rate from ``pieces/h``."""
+        heading = self.heading(index)
+        if is_rate:
+            return next((UNIT_OF[one] for one in tokens_of(heading)[::-1] if one in UNIT_OF), None)
+        if counted_in(heading) and not self.has_plain_names:
+            above = re.split(r"(?i)/|[ _](?:per|pro|par|por|je)[ _]", heading)[0]
+            return unit_in(above.strip(" ("), ()) or self.unit_of(index)
+        return self.unit_of(index)
+
+    def holds_numbers(self, index: int) -> bool:
+        return is_numeric(self.column(index)) or any(
+            looks_numeric(c.text) for c in self.column(index)
+        )
+
+    def holds_units(self, index: int) -> bool:
+        """Whether a column says which unit each row's time has."""
+        words = {word.rstrip(".") for word in keys_of(self.column(index))}
+        is_headed = says(self.header[index].text, {"unit", "units", "uom", "einheit"})
+        return bool(words) and words <= UNIT_OF.keys() and (is_headed or max(map(len, words)) > 1)
+
+    def with_lines(self, lines: list[Line]) -> "Block":
+        return attrs.evolve(self, lines=lines)
+
+    def with_columns(self, columns: Iterable[int]) -> "Block":
+        kept = list(columns)
+        return self.with_lines([[line[at] for at in kept] for line in self.lines])
+
+    def transposed(self) -> "Block":
+        lines = [list(line) for line in zip(*self.lines, strict=True)]
+        return attrs.evolve(self, lines=lines, is_turned=not self.is_turned)
+
+    def with_empty_header(self) -> "Block":
+        return self.with_lines([[cell._replace(text="") for cell in self.header], *self.lines])
+
+    def with_empty_labels(self) -> "Block":
+        return self.with_lines([[Cell("", line[0].row, -1), *line] for line in self.lines])
+
+    def with_captions(self) -> "Block":
+        """Lines of words under the header, such as units, become part of it."""
+        lines, captions = list(self.lines), dict(self.captions)
+        while len(lines) > 2 and _describes_columns(lines[0], lines[1], lines[2:]):
+            header, second = lines[0], lines.pop(1)
+            if _names_jobs(second) and _names_groups(header):
+                lines[0], header, second = second, second, header
+            for at, (cell, more) in enumerate(zip(header, second, strict=True)):
+                if not cell.text and more.text and not unit_in(more.text, ()):
+                    lines[0] = [*lines[0][:at], more, *lines[0][at + 1 :]]
+                elif at and more.text:
+                    unit = f"({more.text})" if len(more.text) == 1 else more.text
+                    captions[cell] = f"{captions.get(cell, '')} {unit}".strip()
+        return attrs.evolve(self, lines=lines, captions=captions)
+
+    def error(self, cause: str, cell: Cell | None = None) -> InputError:
+        if cell is None:
+            return self.sheet.error(cause, self.header[0].row)
+        return self.sheet.error(cause, cell.row, cell.column)
+
+
+def keys_of(cells: Line) -> set[str]:
+    return {key(cell.text) for cell in cells if cell.text}
+
+
+def overlap(one: set[str], other: set[str]) -> float:
+    return len(one & other) / max(1, len(one | other))
+
+
+def with_unit(time: Cell, unit: Cell) -> Cell:
+    """A time, with the unit that its row gives."""
+    word = key(unit.text).rstrip(".")
+    return time._replace(text=in_unit(time.text, UNIT_OF[word])) if word in UNIT_OF else time
+
+
+def _names_jobs(line: Line) -> bool:
+    return any(key(cell.text) in vocabulary.JOB for cell in line)
+
+
+def _names_groups(header: Line) -> bool:
+    return len(keys_of(header[1:])) < len(header) - 1 and not says(header[0].text, vocabulary.JOB)
+
+
+def _describes_columns(header: Line, line: Line, rest: list[Line]) -> bool:
+    """A job whose times are all unreadable must not pass for such a line."""
+    if any(looks_numeric(cell.text) for cell in line):
+        return False
+    words = [
+        cell.text
+        for at, cell in enumerate(line)
+        if at and not is_blank(cell.text) and is_numeric([other[at] for other in rest[:20]])
+    ]
+    if not words or {key(word) for word in words} & {"anticipatory", "non-anticipatory"}:
+        return False
+    label = line[0].text
+    is_about = (
+        not label or (_names_jobs(line) and _names_groups(header)) or says(label, _ABOUT_COLUMNS)
+    )
+    return is_about or all(unit_in(f"({word})", ()) for word in words)

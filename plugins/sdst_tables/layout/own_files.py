@@ -1,0 +1,50 @@
+"""The tables that we write are known by their layout, so that no name can mislead."""
+
+from sdst_tables.layout.blocks import Block
+from sdst_tables.readings import model
+from sdst_tables.readings.model import AVAILABLE, BUFFER_RULE, MODES, START
+from sdst_tables.sheets.cells import Cell, Sheet
+from sdst_tables.words.labels import key
+from sdst_tables.words.vocabulary import START_WORDS
+
+COLUMNS = (model.FAMILY, model.RELEASE, model.DUE, model.WEIGHT)
+
+
+def own_blocks(sheets: list[Sheet]) -> list[Block]:
+    """The times and a matrix for each machine, if the labels stand exactly as they were written."""
+    rows = [(sheet, number, cells) for sheet in sheets for number, cells in sheet.rows]
+    texts = [cells for _, _, cells in rows]
+    end = next((at + 1 for at, cells in enumerate(texts) if _gives_modes(cells)), len(rows))
+    if end == len(rows) or key(texts[0][0]) != "job":
+        return []
+    n, m = len(texts[end]) - 1, len(texts[end - 1]) - 1
+    jobs, machines = [cells[0] for cells in texts[1 : n + 1]], texts[0][1 : m + 1]
+    more, starts = texts[0][m + 1 :], range(end, len(rows), n + 2)
+    if (
+        len(rows) != end + m * (n + 2)
+        or [texts[at] for at in starts] != [[machine, *jobs] for machine in machines]
+        or any([cells[0] for cells in texts[at + 1 : at + n + 1]] != jobs for at in starts)
+        or any(texts[at + n + 1][0] not in START_WORDS for at in starts)
+        or not {cells[0] for cells in texts[n + 1 : end]} <= {AVAILABLE, BUFFER_RULE, START, MODES}
+        or not set(more) <= set(COLUMNS)
+    ):
+        return []
+
+    def block(begin: int, end: int) -> Block:
+        width = max(map(len, texts[begin:end]))
+        lines = [
+            [
+                Cell(text, number, at)
+                for at, text in enumerate([*cells, *[""] * (width - len(cells))])
+            ]
+            for _, number, cells in rows[begin:end]
+        ]
+        return Block(rows[begin][0], lines, has_plain_names=True)
+
+    times = block(0, end)
+    is_too_wide = len(times.header) > len(texts[0])
+    return [] if is_too_wide else [times, *(block(at, at + n + 2) for at in starts)]
+
+
+def _gives_modes(cells: list[str]) -> bool:
+    return cells[0] == MODES and len(cells) > 1 and "anticipatory" in cells[1]

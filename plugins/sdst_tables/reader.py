@@ -1,0 +1,163 @@
+"""Instances in spreadsheets, in four steps: cells, tables, a reading, the instance.
+
+The reading is the user's or a guess. The last step cannot tell which.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+from sdst_core import Document, InputError, Instance
+from sdst_core.model import reading as shown
+from sdst_core.model.instance import with_reading
+from sdst_tables.building.account import parts_of
+from sdst_tables.building.assembly import built
+from sdst_tables.building.times import PROCESSING, SETUPS
+from sdst_tables.guessing.drafts import outline
+from sdst_tables.guessing.guess import Guesser
+from sdst_tables.guessing.size import check_has_no_flood_of_jobs
+from sdst_tables.hidden import as_shown
+from sdst_tables.layout.files import Files
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Reading
+from sdst_tables.readings.parsing import parsed
+from sdst_tables.readings.writing import as_toml
+from sdst_tables.remarks import Answer, Assumed, QuestionError, Unattested, with_answers
+from sdst_tables.sheets.cells import Sheet
+from sdst_tables.sheets.opening import sheets_in
+
+_MOST_ANSWERS, _MOST_FLAGS = 6, 3
+_BY_A_READING = "a reading can settle it, and inspect --save writes a draft"
+_GROUPS = {model.MACHINE: PROCESSING, model.TIME: PROCESSING, model.SETUP: SETUPS}
+_GROUPS |= {model.RELEASE: "release_dates", model.DUE: "due_dates"}
+
+
+def read(document: Document) -> Instance:
+    reading = parsed(document.reading) if document.reading else None
+    if reading:
+        flags = {name for name in model.OPTIONS if getattr(document, name) not in (None, "ignore")}
+        document = _changed(document, {k: v for k, v in reading.options.items() if k not in flags})
+        for name in (name for name in ("machines", "rows", "index") if getattr(document, name)):
+            document.notes.append(f"--{name} has no effect beside a reading")
+    reader = _Reader(reading)
+    try:
+        instance = reader.attempt(document)
+    except InputError as error:
+        draft = reader.draft
+        if isinstance(error, QuestionError):
+            error = reader.with_tried_answers(document, error)
+        error.draft = draft and as_toml(draft(), question=str(error))
+        raise error from None
+    if document.strict and instance.assumptions:
+        refusal = document.error(f"--strict refuses to assume: {'; '.join(instance.assumptions)}")
+        refusal.draft = instance.reading and instance.reading.text
+        raise refusal
+    return instance
+
+
+class _Reader:
+    """`draft` makes a reading for the user to correct, once an attempt has found the tables."""
+
+    def __init__(self, reading: Reading | None) -> None:
+        self._reading = reading
+        self._opened: dict[tuple[object, ...], list[Sheet]] = {}
+        self.draft: Any = None
+
+    def attempt(self, document: Document) -> Instance:
+        sheets = [
+            sheet for one in (document, *document.setups) for sheet in self._sheets(one, document)
+        ]
+        self.draft = None
+        return as_shown(document, sheets, self._instance)
+
+    def with_tried_answers(self, document: Document, question: QuestionError) -> InputError:
+        obstacles: list[InputError] = []
+        if answers := list(self._working(document, question, _MOST_FLAGS, obstacles)):
+            return InputError(with_answers(str(question), answers))
+        if obstacles:
+            return InputError(f"{question}. Besides, {obstacles[0]}")
+        return InputError(f"{question}; {_BY_A_READING}")
+
+    def _working(
+        self, document: Document, question: QuestionError, depth: int, obstacles: list[InputError]
+    ) -> Iterator[Answer]:
+        """An answer that leads to another question is offered with the first answer to that."""
+        for answer in (
+            one for one in question.answers[:_MOST_ANSWERS] if all(one.options.values())
+        ):
+            trial = _changed(document, answer.options)
+            try:
+                self.attempt(trial)
+            except QuestionError as further:
+                more = self._working(trial, further, depth - 1, obstacles) if depth > 1 else ()
+                for other in itertools.islice(more, 1):
+                    yield answer._replace(options=answer.options | other.options)
+            except InputError as obstacle:
+                obstacles.append(obstacle)
+            else:
+                yield answer
+
+    def _sheets(self, file: Document, source: Document) -> list[Sheet]:
+        """Each file is opened once, however many answers are tried."""
+        if (identity := (file.path, file.decimal)) not in self._opened:
+            is_limited = file is source and not (self._reading and _chooses_rows(self._reading))
+            self._opened[identity] = sheets_in(
+                file, check_has_no_flood_of_jobs if is_limited else None
+            )
+        return [sheet._replace(document=file) for sheet in self._opened[identity]]
+
+    def _instance(self, document: Document, sheets: list[Sheet]) -> Instance:
+        files = Files(document, sheets)
+        reading = self._reading or self._guess(files)
+        parts = built(reading, files)
+        said = dict.fromkeys(document.notes)
+        is_guess = not (reading.name or files.is_own)
+        assumed = [note for note in document.notes if isinstance(note, Assumed) and is_guess]
+        assumptions = tuple(dict.fromkeys(map("".join, assumed)))
+        notes = ["".join(note) for note in said if not isinstance(note, Unattested)]
+        try:
+            instance = Instance(**parts.keywords, notes=notes)
+        except InputError as error:
+            raise document.error(str(error)) from None
+        account = tuple(parts_of(parts, files))
+        _state_units(reading, parts.carried)
+        text = document.reading.text if document.reading else as_toml(reading, assumptions)
+        return with_reading(instance, shown.Reading(account, parts.unusable, assumptions, text))
+
+    def _guess(self, files: Files) -> Reading:
+        guesser, is_first = Guesser(files), self.draft is None
+        if is_first:
+            self.draft = lambda: outline(files)
+        try:
+            reading = guesser.reading()
+        except InputError as error:
+            raise guesser.question or error from None
+        if is_first:
+            self.draft = lambda: reading
+        if guesser.question:
+            raise guesser.question
+        return reading
+
+
+def _changed(document: Document, options: dict[str, Any]) -> Document:
+    notes = [note for note in document.notes if "encoding" not in options and "--encoding" in note]
+    others = tuple(attrs.evolve(one, notes=notes, **options) for one in document.setups)
+    return attrs.evolve(document, setups=others, notes=notes, **options)
+
+
+def _chooses_rows(reading: Reading) -> bool:
+    return any(table.leave_out or table.keep or table.range for table in reading.tables)
+
+
+def _state_units(reading: Reading, carried: dict[str, str]) -> None:
+    """Those that the times took over from one another, which a user's reading must state."""
+    for table in reading.of_kind(model.SETUPS, model.LEGEND):
+        table.unit = table.unit or carried.get(SETUPS)
+    for table in reading.of_kind(model.JOBS, model.LOOKUP):
+        for column in table.columns.values():
+            is_time = column.role in (model.MACHINE, model.TIME, model.SETUP)
+            names_machines = column.role == model.MACHINE and table.is_list
+            if not (column.unit or (is_time and table.unit) or names_machines):
+                column.unit = carried.get(_GROUPS.get(column.role, ""))

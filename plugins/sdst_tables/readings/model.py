@@ -1,0 +1,97 @@
+"""What a reading states. The attributes are the keys of its TOML file."""
+
+from fractions import Fraction
+from typing import Any
+
+import attrs
+
+FORMAT_VERSION = 1
+
+KINDS = JOBS, LOOKUP, SETUPS, LEGEND, IGNORE = "jobs", "lookup", "setups", "legend", "ignore"
+
+JOB, PRODUCT, FAMILY, LABEL, KEY = "job", "product", "family", "label", "key"
+MACHINE, TIME, SETUP, STEP, UNIT = "machine", "time", "setup", "step", "unit"
+QUANTITY, COPIES, RELEASE, DUE, WEIGHT = "quantity", "copies", "release", "due", "weight"
+FROM, TO, PAIR, RANK, UNUSED = "from", "to", "pair", "rank", "unused"
+_OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
+COLUMN_ROLES = {
+    JOBS: (JOB, PRODUCT, COPIES, *_OF_JOBS),
+    LOOKUP: (KEY, *_OF_JOBS),
+    SETUPS: (FROM, TO, PAIR, MACHINE, TIME, UNIT, RANK, LABEL, UNUSED),
+    LEGEND: (KEY, TIME, MACHINE, UNIT, UNUSED),
+}
+
+MODES, AVAILABLE, BUFFER_RULE, START = "setup mode", "available from", "buffers", "start time"
+ROW_ROLES = (JOB, SETUP, MODES, AVAILABLE, BUFFER_RULE, START, UNUSED)
+OPTIONS = ("time_unit", "decimal", "date_order", "encoding", "diagonal", "hidden")
+"""The flags that a reading may hold."""
+
+
+@attrs.define
+class Column:
+    role: str
+    machine: str | None = None
+    """Whose time or setup it holds, if its header is not that machine's name."""
+    unit: str | None = None
+    per: str | None = None
+    """The column that counts the pieces or batches, if the time is for one of them."""
+    batch_size: str | Fraction | None = None
+    rate_of: str | None = None
+    """The column of quantities, if the cell says how many are made in one unit of time."""
+    factor: Fraction | None = None
+    fill_down: bool = False
+    values: dict[str, str] = attrs.field(factory=dict)
+    evidence: str = ""
+
+
+@attrs.define(eq=False)
+class Table:
+    kind: str
+    file: str | None = None
+    sheet: str | None = None
+    title: str | None = None
+    number: int | None = None
+    """Its place among the tables of its sheet, from 1."""
+    range: str | None = None
+    turned: bool = False
+    header: bool = True
+    header_row: int = 1
+    on: str | None = None
+    """For a lookup: the jobs' column that holds its keys."""
+    by: str | None = None
+    """For setups: the jobs' column that holds their labels."""
+    rows_are: str | None = None
+    by_position: bool = False
+    add: bool = False
+    machines: list[str] = attrs.field(factory=list)
+    unit: str | None = None
+    diagonal: str | None = None
+    prefixes: list[str] = attrs.field(factory=list)
+    labels: dict[str, str] = attrs.field(factory=dict)
+    values: dict[str, str] = attrs.field(factory=dict)
+    leave_out: dict[str, list[str]] = attrs.field(factory=dict)
+    keep: dict[str, list[str]] = attrs.field(factory=dict)
+    columns: dict[str, Column] = attrs.field(factory=dict)
+    rows: dict[str, str] = attrs.field(factory=dict)
+    evidence: str = ""
+
+    def has(self, role: str) -> bool:
+        return any(column.role == role for column in self.columns.values())
+
+    @property
+    def is_list(self) -> bool:
+        """Of setups: pair by pair. Of jobs: a row for each job and machine."""
+        if self.kind == SETUPS:
+            return self.has(FROM) or self.has(PAIR)
+        return self.has(TIME) and self.has(MACHINE)
+
+
+@attrs.define
+class Reading:
+    tables: list[Table]
+    options: dict[str, Any] = attrs.field(factory=dict)
+    name: str | None = None
+    """That of its file. A guess has none."""
+
+    def of_kind(self, *kinds: str) -> list[Table]:
+        return [table for table in self.tables if table.kind in kinds]

@@ -1,0 +1,213 @@
+"""A reading from its TOML file, with every key checked."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Callable, Collection
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from sdst_core import Document, InputError
+from sdst_core.formats.calendar_dates import DATE_ORDERS
+from sdst_core.formats.time_units import UNIT_OF
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column, Reading, Table
+from sdst_tables.sheets.cells import number_cell
+from sdst_tables.words.units import CLOCK_UNITS
+
+RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})?")
+
+_Check: TypeAlias = Callable[[Any], Any]
+"""It returns the value as the model holds it, or raises ValueError with the rest of a sentence."""
+
+
+def parsed(document: Document) -> Reading:
+    try:
+        content = tomllib.loads(document.text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise document.error(f"it is not TOML: {error}") from None
+    if (version := content.pop("format_version", None)) is None:
+        raise document.error(f"a reading begins with format_version = {model.FORMAT_VERSION}")
+    if version is True or version != model.FORMAT_VERSION:
+        raise document.error(f"format_version is {version!r}; this release reads 1")
+    if "question" in content:
+        raise document.error(f"settle its question, and delete that line: {content['question']}")
+    lists = dict.fromkeys(model.KINDS, _tables)
+    try:
+        content = _checked(content, {**_OPTIONS, **lists}, "")
+        tables = [
+            _table(kind, entry, f"[[{kind}]] {number}")
+            for kind in model.KINDS
+            for number, entry in enumerate(content.pop(kind, ()), 1)
+        ]
+    except InputError as error:
+        raise document.error(str(error)) from None
+    reading = Reading(tables, content, str(document.path))
+    if not reading.of_kind(model.JOBS, model.SETUPS):
+        raise document.error("it has neither [[jobs]] nor [[setups]]")
+    return reading
+
+
+def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
+    values = _checked(entry, {key: _TABLE_KEYS[key] for key in _KEYS_OF[kind].split()}, place)
+    checks = {"role": _one_of(model.COLUMN_ROLES.get(kind, ())), **_COLUMN_KEYS}
+    if kind in (model.SETUPS, model.LEGEND):
+        checks = {key: checks[key] for key in checks.keys() - {"per", "batch_size", "rate_of"}}
+    columns = {}
+    for name, given in values.pop("columns", {}).items():
+        where = f"{place}, column {name!r}"
+        keys = _checked(given if isinstance(given, dict) else {"role": given}, checks, where)
+        if "role" not in keys:
+            raise InputError(f"{where}: it has no role")
+        if "per" in keys and "rate_of" in keys:
+            raise InputError(f"{where}: it cannot have both per and rate_of")
+        if "batch_size" in keys and "per" not in keys:
+            raise InputError(f"{where}: batch_size needs per, the column of quantities")
+        columns[name] = Column(**keys)
+    table = Table(kind, columns=columns, **values)
+    if fault := _fault_in_roles(table):
+        raise InputError(f"{place}: {fault}")
+    return table
+
+
+def _fault_in_roles(table: Table) -> str | None:
+    roles = [column.role for column in table.columns.values()]
+    single = (model.JOB, model.PRODUCT, model.FAMILY, model.KEY, model.STEP, model.UNIT)
+    for role in (*single, model.COPIES, model.FROM, model.TO, model.PAIR, model.RANK):
+        if roles.count(role) > 1:
+            return f"only one column can have the role {role!r}"
+    if table.kind in (model.JOBS, model.LOOKUP, model.LEGEND) and not roles:
+        return "it has no columns"
+    if table.kind in (model.LOOKUP, model.LEGEND) and model.KEY not in roles:
+        return "one column needs the role 'key'"
+    if table.has(model.TIME) and roles.count(model.MACHINE) > 1:
+        return "beside a column of the role 'time', one column of the role 'machine' names them all"
+    if table.kind == model.JOBS and table.is_list and not {model.JOB, model.PRODUCT} & {*roles}:
+        return "a list of times needs a column of the role 'job'"
+    if table.kind == model.SETUPS and table.has(model.FROM) != table.has(model.TO):
+        return "a list needs both roles, 'from' and 'to'"
+    has_times = table.has(model.TIME) or table.has(model.MACHINE)
+    if not has_times and (table.kind == model.LEGEND or table.is_list):
+        return "one column needs the role 'time'"
+    return None
+
+
+def _checked(given: dict[str, Any], checks: dict[str, _Check], place: str) -> dict[str, Any]:
+    values, where = {}, place and f"{place}: "
+    for key, value in given.items():
+        if key not in checks:
+            near = difflib.get_close_matches(key, checks, 1)
+            hint = f"is it {near[0]!r}?" if near else f"the keys are {', '.join(checks)}"
+            raise InputError(f"{where}the key {key!r} is unknown here; {hint}")
+        try:
+            values[key] = checks[key](value)
+        except ValueError as error:
+            raise InputError(f"{where}{key} is {str(value)[:60]!r}, but {error}") from None
+    return values
+
+
+def _of_type(kind: type, name: str) -> _Check:
+    def check(value: Any) -> Any:
+        if type(value) is not kind:
+            raise ValueError(f"it must be {name}")
+        return value
+
+    return check
+
+
+_text, _flag = _of_type(str, "a text in quotes"), _of_type(bool, "true or false")
+_mapping = _of_type(dict, 'pairs, as in { "a" = "b" }')
+
+
+def _one_of(allowed: Collection[str]) -> _Check:
+    def check(value: Any) -> Any:
+        if not isinstance(value, str) or value not in allowed:
+            raise ValueError(f"it must be one of {', '.join(map(repr, allowed))}")
+        return value
+
+    return check
+
+
+def _tables(value: Any) -> list[dict[str, Any]]:
+    tables = value if isinstance(value, list) else [value]
+    if not all(isinstance(table, dict) for table in tables):
+        raise ValueError("it must be a section, with its name in double brackets")
+    return tables
+
+
+def _cell(value: Any) -> str:
+    if type(value) in (int, float) and abs(value) < 1e18:
+        return number_cell(value)
+    return str(_text(value))
+
+
+def _cells(value: Any) -> list[str]:
+    return [_cell(one) for one in (value if isinstance(value, list) else [value])]
+
+
+def _each(check: _Check) -> _Check:
+    return lambda value: {key: check(one) for key, one in _mapping(value).items()}
+
+
+def _ordinal(value: Any) -> int:
+    if type(value) is not int or value < 1:
+        raise ValueError("it must be a whole number from 1")
+    return value
+
+
+def _amount(value: Any) -> Fraction:
+    if type(value) not in (int, float) or not 1e-9 <= value <= 1e9:
+        raise ValueError("it must be a number above 0")
+    return Fraction(str(value))
+
+
+def _unit(*more: str) -> _Check:
+    check = _one_of([*dict.fromkeys(UNIT_OF.values()), *more])
+    return lambda value: check(UNIT_OF.get(str(value).casefold(), value))
+
+
+def _range(value: Any) -> str:
+    if not RANGE.fullmatch(_text(value).upper()):
+        raise ValueError('it must be like "A3:F20", or "A3:F" for all further rows')
+    return str(value.upper())
+
+
+_OPTIONS: dict[str, _Check] = {
+    "time_unit": _unit(),
+    "decimal": _one_of((".", ",")),
+    "date_order": _one_of(DATE_ORDERS),
+    "encoding": _text,
+    "diagonal": _one_of(("ignore", "initial")),
+    "hidden": _one_of(("use", "skip")),
+}
+_COLUMN_KEYS: dict[str, _Check] = {
+    **dict.fromkeys(("machine", "per", "rate_of"), _text),
+    "unit": _unit(*CLOCK_UNITS),
+    "batch_size": lambda value: value if isinstance(value, str) else _amount(value),
+    "factor": _amount,
+    "fill_down": _flag,
+    "values": _each(_cell),
+}
+_TABLE_KEYS: dict[str, _Check] = {
+    **dict.fromkeys(("file", "sheet", "title", "on", "by"), _text),
+    **dict.fromkeys(("turned", "header", "by_position", "add"), _flag),
+    **dict.fromkeys(("number", "header_row"), _ordinal),
+    **dict.fromkeys(("machines", "prefixes"), _cells),
+    **dict.fromkeys(("labels", "values"), _each(_cell)),
+    **dict.fromkeys(("leave_out", "keep"), _each(_cells)),
+    "range": _range,
+    "rows_are": _one_of((model.FROM, model.TO)),
+    "unit": _unit(*CLOCK_UNITS),
+    "diagonal": _cell,
+    "columns": _mapping,
+    "rows": _each(_one_of(model.ROW_ROLES)),
+}
+_PLACE = "file sheet title number range"
+_CONTENT = f"{_PLACE} turned header header_row unit values leave_out keep columns rows"
+_KEYS_OF = {
+    model.JOBS: f"{_CONTENT} machines",
+    model.LOOKUP: f"{_CONTENT} machines on",
+    model.SETUPS: f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels",
+    model.LEGEND: _CONTENT,
+    model.IGNORE: _PLACE,
+}

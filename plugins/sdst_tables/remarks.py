@@ -1,0 +1,66 @@
+"""The sentences that tell the user what was assumed, and the refusals that offer answers."""
+
+import csv
+import io
+import shlex
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from sdst_core import Document, InputError
+
+
+class Assumed(str):
+    """A note that is also an assumption, unless the file has a reading."""
+
+    __slots__ = ()
+
+
+class Unattested(Assumed):
+    """An assumption that is no note."""
+
+    __slots__ = ()
+
+
+def assume(document: Document, sentence: str) -> None:
+    document.notes.append(Assumed(sentence))
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """As in 'A', 'B' and 'C'."""
+    *others, last = quoted = [repr(str(name)) for name in names]
+    if len(quoted) > most:
+        return f"{', '.join(quoted[:most])} and {len(quoted) - most:,} more"
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+class Answer(NamedTuple):
+    options: dict[str, Any]
+    """Attributes of `Document`."""
+    effect: str = ""
+
+    def __str__(self) -> str:
+        flags = (
+            f"--{name.replace('_', '-')} {shlex.quote(_as_typed(value))}"
+            for name, value in self.options.items()
+        )
+        return f"{' '.join(flags)} {self.effect}".strip()
+
+
+class QuestionError(InputError):
+    """The evidence points two ways. An answer is offered only after it has been tried."""
+
+    def __init__(self, doubt: InputError, *answers: Answer) -> None:
+        super().__init__(str(doubt))
+        self.answers = answers
+
+
+def with_answers(doubt: str, answers: Iterable[Answer]) -> str:
+    offers = [str(answer) for answer in answers]
+    return f"{doubt}: {'; '.join(offers)}" if offers else doubt
+
+
+def _as_typed(value: object) -> str:
+    if not isinstance(value, tuple):
+        return str(value)
+    csv.writer(text := io.StringIO()).writerow(value)
+    return text.getvalue().removesuffix("\r\n")

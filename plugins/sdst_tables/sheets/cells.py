@@ -1,0 +1,230 @@
+"""Cells, as texts that remember what the workbook knew of them."""
+
+import datetime
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import ClassVar, NamedTuple, TypeAlias
+
+from sdst_core import Document, InputError
+from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.model.limits import MAX_JOBS
+
+MAX_CELLS = 12_000_000
+_MANY_ROWS, _MOST_COLUMNS = 25_000, 30_000
+
+CLOCK = re.compile(
+    r"(?:(\d{1,4}) ?(?:d|days?),? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?"
+    r"(?: ?(?:h|hrs?))?"
+)
+NUMBER = re.compile(r"\+?((?:\d[\d.,' ]{0,40})?\d|[.,]\d{1,40})(e[-+]?\d{1,2})? ?([^\W\d]*)\.?")
+IN_PARTS = re.compile(
+    r"(?=\d|p)p?(?:(\d{1,4}) ?d(?:ays?)? ?)?t?(?:(\d{1,6}) ?(?:h|hrs?|hours?|std) ?)?"
+    r"(?:(\d{1,6}) ?(?:m|mins?|minutes?)|(?<=h)([0-5]\d))? ?(?:(\d{1,6}) ?s(?:ecs?)?)?"
+    r"(?<![pt ])"
+)
+_DASHES = {"", "-", "--", "---", "–", "—", "−", "x", "×", "n/a", "na", "*", "/", "\\", "."}
+_DATE = re.compile(
+    r"\d{1,4}([./-]) ?\d{1,2}\1 ?\d{2,4}|\d{4}[-/년年] ?\d|\d\d?[ .-]+[a-z]{3,9}[ .,-]+\d\d"
+)
+
+Rows: TypeAlias = list[tuple[int, list[str]]]
+"""The rows that are not empty, with their numbers."""
+
+
+class Typed(str):
+    """A number that the workbook stored as one, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+    unit: ClassVar[str | None] = None
+    """What its number format says."""
+
+
+class Duration(str):
+    """A time cell, as h:mm:ss."""
+
+    __slots__ = ()
+
+
+class Elapsed(Duration):
+    """One that shows no hours, so that no one has typed minutes and seconds for them."""
+
+    __slots__ = ()
+
+
+class Moment(str):
+    """A date cell, in ISO form."""
+
+    __slots__ = ()
+
+
+class Faulty(str):
+    """An error, or a formula with no value to trust. It is refused only if it is needed."""
+
+    __slots__ = ()
+
+    @property
+    def cause(self) -> str:
+        if self.startswith("="):
+            return (
+                f"is the formula {self[:40]}, which was never calculated; open the file in a "
+                "spreadsheet program, recalculate it and save it"
+            )
+        return f"is the error {self[:40]}"
+
+
+@functools.cache
+def _typed_in(unit: str | None) -> type[Typed]:
+    return type("Typed", (Typed,), {"unit": unit, "__slots__": ()})
+
+
+@functools.lru_cache(maxsize=100_000)
+def number_cell(value: float, unit: str | None = None) -> str:
+    return _typed_in(unit)(int(value) if value % 1 == 0 else repr(value))
+
+
+def in_unit(text: str, unit: str) -> str:
+    """A plain number with a unit of its own."""
+    if isinstance(text, Typed):
+        return text if text.unit else _typed_in(unit)(text)
+    return f"{text} {unit}" if text[-1:].isdecimal() and NUMBER.fullmatch(plain(text)) else text
+
+
+def duration_cell(days: float, shows_hours: bool = True) -> str:
+    minutes, seconds = divmod(round(abs(days) * 86_400, 3), 60)
+    return (Duration if shows_hours else Elapsed)(
+        f"{'-' * (days < 0)}{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:06.3f}"
+    )
+
+
+def moment_cell(moment: datetime.date, shows_time: bool) -> str:
+    if isinstance(moment, datetime.datetime):
+        moment += datetime.timedelta(microseconds=500_000)
+        if shows_time or (moment.hour, moment.minute, moment.second) != (0, 0, 0):
+            return Moment(moment.isoformat(" ", "seconds"))
+    return Moment(moment.isoformat()[:10])
+
+
+class Cell(NamedTuple):
+    text: str
+    row: int
+    column: int
+
+
+Line: TypeAlias = list[Cell]
+
+
+class Sheet(NamedTuple):
+    document: Document
+    name: str | None
+    separator: str | None
+    rows: Rows
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    """With those that are struck out."""
+    hidden_columns: frozenset[int] = frozenset()
+
+    @property
+    def title(self) -> str:
+        return self.name or self.document.path.name
+
+    def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
+        place = [f"sheet {self.name!r}"] if self.name else []
+        if row is not None:
+            place.append(f"row {row}")
+        if column is not None and column >= 0:
+            place.append(f"column {letters(column)}")
+        return self.document.error(cause, ", ".join(place))
+
+
+Guard: TypeAlias = Callable[[Sheet], None]
+"""It is shown the beginning of a very long sheet, and may refuse it."""
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def filled_rows(document: Document, rows: Iterable[list[str]], guard: Guard | None = None) -> Rows:
+    kept, cells_seen = [], 0
+    for number, cells in enumerate(rows, 1):
+        cells_seen += len(cells) + 4
+        if cells_seen > MAX_CELLS:
+            raise too_many_cells(document)
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > _MOST_COLUMNS:
+            cause = f"it has {len(cells):,} columns, but there may be at most {MAX_JOBS:,} jobs"
+            raise document.error(cause, f"row {number}")
+        if cells:
+            kept.append((number, cells))
+            if guard and len(kept) == _MANY_ROWS:
+                guard(Sheet(document, None, None, kept))
+    return kept
+
+
+def too_many_cells(document: Document) -> InputError:
+    return document.error(f"it has more than {MAX_CELLS:,} cells")
+
+
+@functools.lru_cache(maxsize=100_000)
+def plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().replace("−", "-").strip()
+
+
+def is_blank(text: str) -> bool:
+    return plain(text) in _DASHES
+
+
+def looks_numeric(text: str) -> bool:
+    """A faulty cell stands in a number's place."""
+    return type(text) is Faulty or _is_number(text)
+
+
+@functools.lru_cache(maxsize=100_000)
+def _is_number(text: str) -> bool:
+    text = plain(text).removeprefix("-")
+    if text.count(".") == 2 and _DATE.match(text):
+        return False
+    if match := NUMBER.fullmatch(text):
+        return not match[3] or match[3] in UNIT_OF or bool(re.fullmatch(r"\d{1,6}m", text))
+    return bool(
+        CLOCK.fullmatch(text) or ((parts := IN_PARTS.fullmatch(text)) and any(parts.groups()))
+    )
+
+
+def are_values(texts: Iterable[str]) -> bool:
+    return all(looks_numeric(text) or is_blank(text) for text in texts)
+
+
+def is_nothing(text: str) -> bool:
+    """What stands on a diagonal."""
+    return is_blank(text) or bool(re.fullmatch(r"0+([.,:]0+)*", text))
+
+
+def looks_like_date(text: str) -> bool:
+    return bool(_DATE.match(plain(text)))
+
+
+def is_numeric(cells: Line) -> bool:
+    """Whether these are meant as numbers, even if a few are faulty."""
+    filled = [cell.text for cell in cells if not is_blank(cell.text)]
+    return bool(filled) and 2 * sum(map(looks_numeric, filled)) >= len(filled)
+
+
+def whole_numbers(cells: Line) -> list[int]:
+    """Empty unless all are."""
+    found = [re.fullmatch(r"([0-9]{1,18})(\.0+)?", cell.text) for cell in cells]
+    return [int(match[1]) for match in found if match] if all(found) else []
+
+
+def is_count(cells: Line) -> bool:
+    """Whether they count up by one."""
+    numbers = whole_numbers(cells)
+    return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def column_number(name: str) -> int:
+    """0 for A."""
+    return functools.reduce(lambda number, letter: 26 * number + ord(letter) - 64, name, 0) - 1

@@ -1,0 +1,59 @@
+"""Excel workbooks from before 2007, through xlrd."""
+
+import io
+from typing import Any
+
+import xlrd
+
+from sdst_core import Document
+from sdst_tables.sheets.cells import Faulty, Sheet, filled_rows
+from sdst_tables.sheets.formatting import (
+    EPOCHS,
+    Merge,
+    built_in_format,
+    fill_merged,
+    formatted_number,
+    is_struck_out,
+)
+
+
+def sheets_of(document: Document) -> list[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=document.data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    sheets = []
+    for sheet in book.sheets():
+        rows = filled_rows(
+            document, ([_text(book, one) for one in row] for row in sheet.get_rows())
+        )
+        merges = (
+            Merge(top + 1, left, end, past - 1) for top, end, left, past in sheet.merged_cells
+        )
+        fill_merged(document, rows, merges)
+        hidden_rows = frozenset(at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden)
+        hidden_rows |= _struck_rows(book, sheet)
+        hidden_columns = frozenset(at for at, column in sheet.colinfo_map.items() if column.hidden)
+        is_hidden = bool(sheet.visibility)
+        sheets.append(
+            Sheet(document, sheet.name, None, rows, is_hidden, hidden_rows, hidden_columns)
+        )
+    return sheets
+
+
+def _struck_rows(book: Any, sheet: Any) -> set[int]:
+    struck = [bool(book.font_list[style.font_index].struck_out) for style in book.xf_list]
+    return {
+        number
+        for number, row in enumerate(sheet.get_rows() if any(struck) else (), 1)
+        if is_struck_out([struck[cell.xf_index] for cell in row if cell.value != ""])
+    }
+
+
+def _text(book: Any, cell: Any) -> str:
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Faulty(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        number = book.xf_list[cell.xf_index].format_key
+        code = book.format_map[number].format_str or built_in_format(number, cell.value)
+        return formatted_number(cell.value, code or "", EPOCHS[book.datemode])
+    return str(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value).strip()

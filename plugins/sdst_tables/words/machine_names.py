@@ -1,0 +1,41 @@
+"""Finding the machine that a label, a title or a name of a file speaks of."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from sdst_tables.words.labels import key, stem
+
+
+class MachineNames:
+    """`names` are headers by their column. Those of `exact_only` may well be no machines."""
+
+    def __init__(self, names: Mapping[int, str], exact_only: Collection[int] = ()) -> None:
+        self._keys = {key(name): at for at, name in names.items() if name}
+        self._likely = {name: at for name, at in self._keys.items() if at not in exact_only}
+        stems = [stem(names[at]) for at in self._likely.values()]
+        self._stems = {
+            one: at
+            for one, at in zip(stems, self._likely.values(), strict=True)
+            if re.search(r"[^\W\d]", one) and stems.count(one) == 1
+        }
+
+    def is_exactly(self, label: str) -> bool:
+        return key(label) in self._keys
+
+    def named(self, label: str) -> int | None:
+        """With or without words for times and units."""
+        return self._keys.get(key(label), self._stems.get(stem(label)))
+
+    def within(self, text: str) -> int | None:
+        if (exact := self.named(text)) is not None:
+            return exact
+        for known, clue in ((self._likely, key(text)), (self._stems, stem(text))):
+            found = [name for name in known if _has_word(clue, name)]
+            longest = max(found, key=len, default="")
+            if found and all(name in longest for name in found):
+                return known[longest]
+        return None
+
+
+def _has_word(text: str, word: str) -> bool:
+    return bool(re.search(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", text))

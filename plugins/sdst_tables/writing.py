@@ -1,0 +1,79 @@
+"""Instances as labelled tables, which double as templates."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sdst_core import InputError
+from sdst_core.model.clock_times import clock_time
+from sdst_core.model.instance import SECONDS_IN, Instance, extras_of
+from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
+from sdst_tables.layout.own_files import COLUMNS
+from sdst_tables.readings.model import AVAILABLE, BUFFER_RULE, MODES, START
+from sdst_tables.sheets.cells import MAX_CELLS
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key
+
+
+def as_csv(instance: Instance) -> str:
+    """All tables in one file, an empty row after each."""
+    return csv_text(row for _, rows in _tables(instance) for row in (*rows, []))
+
+
+def as_workbook(instance: Instance) -> bytes:
+    return workbook_bytes(dict(_tables(instance)))
+
+
+def _tables(instance: Instance) -> Iterator[tuple[str, list[Row]]]:
+    jobs, machines = instance.job_names, instance.machine_names
+    for names in (jobs, machines):
+        if len({key(name) for name in names} - {""}) < len(names):
+            raise InputError("names that are empty, or differ only in case or spacing")
+    if instance.setups.size > MAX_CELLS // 6:
+        raise InputError(f"{instance.setups.size:,} setups")
+    yield "times", _times(instance)
+    start = next(word for word in vocabulary.START_WORDS if word not in map(key, jobs))
+    for index, machine in enumerate(machines):
+        rows = [
+            [instance.in_units(time) for time in row] for row in instance.setups[index].tolist()
+        ]
+        cells: list[list[Any]] = rows
+        for previous, job in instance.forbidden_pairs.tolist():
+            cells[previous][job] = f"X ({rows[previous][job]})" if rows[previous][job] else "X"
+        matrix: list[Row] = [
+            [machine, *jobs],
+            *([job, *row] for job, row in zip(jobs, cells, strict=True)),
+        ]
+        initial = [start, *map(instance.in_units, instance.initial_setups[index].tolist())]
+        yield f"setups {index + 1}", [*matrix, initial]
+
+
+def _times(instance: Instance) -> list[Row]:
+    def date(ticks: int | None) -> Any:
+        if ticks is None or not instance.start_time:
+            return ticks and instance.in_units(ticks)
+        is_whole = (moment := clock_time(instance, ticks)) and ticks * instance.tick * SECONDS_IN[
+            instance.time_unit or ""
+        ] % 1 == 0
+        return moment if is_whole else instance.in_units(ticks)
+
+    machines, extras = instance.machine_names, extras_of(instance)
+    corner = f"job ({instance.time_unit})" if instance.time_unit else "job"
+    times: list[list[Any]] = [[corner, *machines]]
+    times += [
+        [job, *map(instance.in_units, row)]
+        for job, row in zip(instance.job_names, instance.processing.tolist(), strict=True)
+    ]
+    releases, dues = ([*map(date, extras.get(one, ()))] for one in ("release_dates", "due_dates"))
+    columns = (instance.families, releases, dues, extras.get("weights"))
+    for header, values in zip(COLUMNS, columns, strict=True):
+        for line, cell in zip(times, [header, *values], strict=True) if values else ():
+            line.append(cell)
+    rows: list[Row] = [*times]
+    if extras:  # a release that knows none of these refuses the file for the second row
+        rows += [
+            [AVAILABLE, *map(date, instance.available_from.tolist())],
+            [BUFFER_RULE, *[instance.buffers] * len(machines)],
+        ]
+    if instance.start_time:
+        rows.append([START, instance.start_time])
+    return [*rows, [MODES, *instance.machine_modes]]

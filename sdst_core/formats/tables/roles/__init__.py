@@ -1,1 +1,0 @@
-"""Step 3: what each table and each column is."""

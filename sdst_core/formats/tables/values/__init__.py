@@ -1,1 +1,0 @@
-"""Step 4: the numbers, by their roles."""
