@@ -75,7 +75,8 @@ class _Reader:
     def with_tried_answers(self, document: Document, question: QuestionError) -> InputError:
         obstacles: list[InputError] = []
         if answers := list(self._working(document, question, _MOST_FLAGS, obstacles)):
-            return InputError(with_answers(str(question), answers))
+            also = "; the reading may state that too" if self._reading else ""
+            return InputError(with_answers(str(question), answers) + also)
         if obstacles:
             return InputError(f"{question}. Besides, {obstacles[0]}")
         return InputError(f"{question}; {_BY_A_READING}")

@@ -26,6 +26,7 @@ def due_in_hours(tables, *texts, **options):
         "mar. 6 janv. 2026 14h30",
         "Tue 14.30",
         "2026-Jan-06 14:30",
+        "20260106 14:30",
     ],
 )
 def test_every_part_of_a_date_counts(tables, text):

@@ -42,12 +42,13 @@ PACK_SETUPS = [[{"tinjar": 7, "jartin": 4}.get(a + b, 0) for b in PACKS] for a i
         "Product,Mix (pcs/min),Fill (pcs/min)|red,1,0.25|blue,0.5,0.33333333333333",
     ],
 )
-@pytest.mark.parametrize("place", ["sheets", "reversed", "files", "stacked"])
+@pytest.mark.parametrize("place", ["sheets", "reversed", "files", "stacked", "parted"])
 def test_orders_take_their_times_from_a_product_master(sheets, tables, master, place):
     instance = {
         "sheets": lambda: sheets({"Orders": QUANTITIES, "Master": master}),
         "reversed": lambda: sheets({"Master": master, "Orders": QUANTITIES}),
         "files": lambda: tables(QUANTITIES, master),
+        "parted": lambda: tables(f"{QUANTITIES.replace('|W-12', '||W-12')}||{master}"),
         "stacked": lambda: tables(f"{QUANTITIES}||{master}"),
     }[place]()
     assert processing(instance) == [[100, 400], [100, 150], [30, 120]]
@@ -224,3 +225,46 @@ def test_hours_with_their_minutes_after_the_point(tables):
     assert processing(tables("job,Mix (h.mm)|a,1.30|b,0.45|c,2.3")) == [[1.5], [0.75], [2.5]]
     with pytest.raises(InputError, match=r"row 2, column B.*not hours and minutes"):
         tables("job,Mix (h.mm)|a,1.75")
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("Order,Mix,Mix unit,Fill,Fill unit|a,90,min,2,h|b,1,h,30,min", [[90, 120], [60, 30]]),
+        ("Order,Quantity (t),Mill (kg/h)|a,2,200|b,3,600", [[10], [5]]),
+        ("Order,Weight (kg),Mill (kg/h)|a,100,200|b,300,100", [[0.5], [3]]),
+        ("Order,Bottles,Filler BPM|a,6000,300|b,8000,200", [[20], [40]]),
+        ("Order,Ilość,Cięcie (min/szt)|a,100,0.5|b,80,2", [[50], [160]]),
+        ("Order,Sheets,Print (min/1000)|a,10000,3|b,2500,2", [[30], [5]]),
+        ("Order,Qty,Cavities,Cycle (s/shot)|a,100,4,18|b,9,2,10", [[450], [50]]),
+        ("Order,Qty,Base quantity,Mix (min)|a,150,100,30|b,50,1000,200", [[45], [10]]),
+        ("Auftrag,Menge,Rüstzeit (min),Stückzeit (min)|a,100,15,0.5|b,20,9,2", [[50], [40]]),
+        ("Job,Press make-ready,Press run,Fold set-up,Fold work|a,1,30,2,50", [[30, 50]]),
+        ("Order,Mix,Cancelled|a,3,no|b,4,yes|c,5,", [[3], [5]]),
+        ("Order,Mix,System status|a,3,REL PRT|b,4,TECO CNF", [[3]]),
+        ("Order,Mix (min) / Mischen,Qty|a,3,10|b,4,20", [[3], [4]]),
+        (
+            "Auftrag,AVO,Arbeitsplatz,Dauer|a,20,Bohrer,2|a,10,Säge,1|b,10,Säge,3|b,20,Bohrer,4",
+            [[1, 2], [3, 4]],
+        ),
+    ],
+)
+def test_each_jobs_own_times(tables, text, times):
+    assert processing(tables(text)) == times
+
+
+def test_one_lookup_leads_to_another(sheets):
+    recipes = ITEMS.replace("Colour", "Recipe").replace(",red", ",R1").replace(",blue", ",R2")
+    colours = "Recipe,Colour|R1,red|R2,blue|R3,gold"
+    texts = {"A": BY_SKU, "B": colours, "C": recipes.replace(",gold", ",R3"), "D": MATRIX}
+    assert setups(sheets(texts)) == [SETUPS] * 2
+
+
+def test_a_legend_in_sentences(sheets):
+    texts = {"Orders": f"In minutes|{ORDERS}", "Changes": f"{CODES}||A = 10 min|B = 25 min|C = 1 h"}
+    assert setups(sheets(texts)) == [SETUPS] * 2
+
+
+def test_a_product_that_the_master_has_twice_is_named(sheets):
+    with pytest.raises(InputError, match=r"'Master', row 5, column A: 'red' appears twice"):
+        sheets({"Orders": QUANTITIES, "Master": MASTER + "|red,5,5"})

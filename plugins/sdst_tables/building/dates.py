@@ -53,6 +53,7 @@ class DateReader:
     def _code(self, entry: Entry, is_time_of_day: bool, is_headed_as_date: bool) -> int:
         text = entry.cell.text
         is_number = looks_numeric(text) and not is_time_of_day
+        is_headed_as_date |= bool(self.start and text.startswith(str(self.start.year)[:3]))
         if isinstance(text, Faulty) or (
             is_number and not (is_headed_as_date and _DIGITS_OF_A_DATE.fullmatch(text))
         ):

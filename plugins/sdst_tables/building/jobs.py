@@ -157,8 +157,8 @@ class Jobs:
             return Entry(other.cell, sheet, f"{name!r} of {self._jobs[job]}", PROCESSING)
 
         if (quantity := column.per or column.rate_of) or column.factor:
-            sizes = number(quantity), number(column.batch_size)
-            scaling = Scaling(*sizes, bool(column.rate_of), column.factor or Fraction(1))
+            sizes = number(quantity), number(column.batch_size), number(column.base)
+            scaling = Scaling(column.factor or Fraction(1), *sizes, bool(column.rate_of))
         sheet, unit = fact.source.block.sheet, fact.source.unit_of(fact.at)
         return Entry(fact.cell, sheet, what, group, unit, scaling)
 

@@ -39,12 +39,17 @@ def located(reading: Reading, files: Files) -> list[tuple[Table, Block]]:
         if table.kind == IGNORE and not (table.title or table.number or table.range):
             ignored |= {id(layout) for layout in layouts}
         blocks = fitting(table, layouts)
-        if not blocks and table.kind != IGNORE:
+        if not blocks and table.kind == JOBS:
             raise _missing_table(table, layouts, files.document)
-        blocks = [one for one in blocks if one not in taken] or blocks * (table.kind != IGNORE)
-        if table.kind != IGNORE:
+        shared = {block for other, block in found if (other.kind, table.kind) == (JOBS, SETUPS)}
+        blocks = [one for one in blocks if one not in taken] or [
+            *filter(shared.__contains__, blocks)
+        ]
+        if table.kind != IGNORE and blocks:
             own = [block for block in blocks if block.sheet is blocks[0].sheet]
             blocks = own if table.kind == JOBS and table.header else own[:1]
+        if table.kind not in (JOBS, IGNORE) and not blocks:
+            raise _missing_table(table, layouts, files.document)
         found += [(table, block) for block in blocks]
     _check_nothing_is_new(reading, files, [block for _, block in found], ignored)
     return sorted(found, key=lambda pair: reading.tables.index(pair[0]))

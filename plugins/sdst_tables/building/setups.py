@@ -203,7 +203,7 @@ class SetupCollector:
             cell = cell._replace(text=timed[1])
         if is_blank(cell.text):
             raise time.error(f"{what} is missing; write 0 for none, or X if it is forbidden")
-        scaling = Scaling(None, None, False, factor) if factor else None
+        scaling = Scaling(factor) if factor else None
         code = self._reader.code(Entry(cell, time.sheet, what, SETUPS, time.unit, scaling))
         return code if timed else self._known.setdefault(identity, code)
 

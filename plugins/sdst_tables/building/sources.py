@@ -35,7 +35,13 @@ class Source:
                 self.columns[at] = column
         if table.kind != model.IGNORE:
             self._check_columns()
-        self._unit_at = self.one(model.UNIT)
+        named = {at: self._index_of(one.unit_in) for at, one in self.columns.items() if one.unit_in}
+        shared = [at for at in self.having(model.UNIT) if at not in named.values()]
+        if len(shared) > 1:
+            raise self.error(
+                "of several columns of units, each time names its own by unit_in", shared[1]
+            )
+        self._units_at = {at: one for at in self.having(*_TIMES) for one in shared} | named
         self._values = {
             at: {key(old): new for old, new in (table.values | column.values).items()}
             for at, column in (self.columns | {-1: Column("")}).items()
@@ -51,9 +57,7 @@ class Source:
     def value(self, line: Line, at: int) -> Cell:
         """A cell that should hold a number or a date, with special values replaced."""
         cell = self.replaced(line[at], at)
-        if self._unit_at is None or at not in self.columns or self.columns[at].role not in _TIMES:
-            return cell
-        return with_unit(cell, line[self._unit_at])
+        return with_unit(cell, line[self._units_at[at]]) if at in self._units_at else cell
 
     def replaced(self, cell: Cell, at: int = -1) -> Cell:
         values = self._values.get(at, self._values[-1])
@@ -119,7 +123,7 @@ class Source:
 
     def _index_of(self, name: str) -> int:
         if (at := self.block.index_of(name)) is None:
-            raise self.block.error(f"the reading chooses rows by {name!r}, which is no column here")
+            raise self.block.error(f"the reading refers to {name!r}, which is no column here")
         return at
 
     def _check_columns(self) -> None:

@@ -36,10 +36,11 @@ class UnusableColumnError(QuestionError):
 class Scaling(NamedTuple):
     """How a time for one piece or batch, or a rate, becomes a job's time."""
 
-    quantity: "Entry | None"
-    batch_size: "Entry | Fraction | None"
-    is_rate: bool
     factor: Fraction
+    quantity: "Entry | None" = None
+    batch_size: "Entry | Fraction | None" = None
+    base: "Entry | Fraction | None" = None
+    is_rate: bool = False
 
 
 class Entry(NamedTuple):
@@ -218,12 +219,14 @@ class TimeReader:
 
     def _scaled(self, entry: Entry, scaling: Scaling, value: Fraction) -> Fraction:
         count = self.plain_number(scaling.quantity) if scaling.quantity else Fraction(1)
-        if isinstance(size := scaling.batch_size, Entry):
-            if not (pieces := self.plain_number(size)):
-                raise size.error("is 0, but a batch needs a size")
-            size = pieces
-        if size:
-            count = Fraction(math.ceil(count / size))
+        if scaling.batch_size:
+            count = Fraction(math.ceil(count / self._size(scaling.batch_size)))
+        count /= self._size(scaling.base or Fraction(1))
         if scaling.is_rate and not value:
             raise entry.error("has a rate of 0")
         return scaling.factor * (count / value if scaling.is_rate else count * value)
+
+    def _size(self, given: Entry | Fraction) -> Fraction:
+        if isinstance(given, Entry) and not self.plain_number(given):
+            raise given.error("is 0, but a time must be for some pieces")
+        return self.plain_number(given) if isinstance(given, Entry) else given

@@ -26,6 +26,14 @@ def describe_dates(block: Block, columns: dict[int, Column], titles: list[str]) 
         if is_lone and (not numbers or gaps > 1 or min(numbers) > _FAR_FROM_ZERO):
             column.values["-1"] = ""
             assume(document, f"-1 under {heading!r} is read as no date")
+        if (
+            says(heading, {"week", "kw", "cw"})
+            and has_unit
+            and not column.unit
+            and "weeks" not in units
+        ):
+            column.role, column.evidence = model.UNUSED, "it names weeks of the calendar"
+            assume(document, f"{heading!r} is not read as dates, since it names only weeks")
         is_day = says(heading, {"day", "tag", "jour"}) and 0 < max(numbers, default=0) < 1_000
         if is_day and has_unit and not column.unit and "days" not in units:
             column.unit = "days"

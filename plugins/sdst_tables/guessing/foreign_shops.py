@@ -17,6 +17,8 @@ from sdst_tables.words.labels import key, says, stem, words_of
 from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 100
+_OWN_ROUTES = "each job its own route: this is a job shop, but here all jobs share one route"
+_SPARE = {"alt", "alternative", "alternate", "backup"}
 
 
 def check_no_routes(blocks: list[Block]) -> None:
@@ -24,6 +26,11 @@ def check_no_routes(blocks: list[Block]) -> None:
     for block in blocks:
         if not 2 < len(block.body) < 5_000 or len(block.header) > _MOST_COLUMNS:
             continue
+        heads = {stem(c.text) for at, c in enumerate(block.header) if is_numeric(block.column(at))}
+        for at in range(len(block.header)):
+            ways = {tuple(map(stem, re.split(r"-*[>→]|[,;/|-]", c.text))) for c in block.column(at)}
+            if len(ways) > 1 and all(len(way) > 1 and {*way} <= heads - {""} for way in ways):
+                raise block.error(f"{block.heading(at)!r} gives {_OWN_ROUTES}", block.header[at])
         numbered = (block.column(at) for at in range(len(block.header)))
         groups = defaultdict(list)
         for at, cells in enumerate(numbered):
@@ -40,11 +47,8 @@ def check_no_routes(blocks: list[Block]) -> None:
                 for other in blocks
             )
             if has_times and (len(columns) > 2 or not is_small or len(block.body) > FEWEST_ROWS):
-                raise block.error(
-                    f"{listed(block.names[at] for at in columns)} give each job its own route: "
-                    "this is a job shop, but here all jobs share one route",
-                    block.header[columns[0]],
-                )
+                names = listed(block.names[at] for at in columns)
+                raise block.error(f"{names} give {_OWN_ROUTES}", block.header[columns[0]])
 
 
 def _size(block: Block) -> tuple[int, int, set[str]]:
@@ -69,6 +73,10 @@ def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
             continue
         raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), answer)
     in_series = machines_answer(block, machines, "puts them in series")
+    for at in (at for at in machines[1:] if says(block.heading(at), _SPARE)):
+        cause = f"{block.heading(at)!r} may be an alternative to another machine; {NO_SKIPPING}"
+        without = machines_answer(block, [one for one in machines if one != at], "leaves it out")
+        raise QuestionError(block.error(cause, block.header[at]), without, in_series)
     if group := _alternatives(block, machines):
         names = listed(block.heading(at) for at in group)
         cause = f"{names} are alternatives, as each job has a time on only one; {NO_SKIPPING}"

@@ -13,7 +13,13 @@ from sdst_tables.guessing.long_times import long_view
 from sdst_tables.guessing.own_files import own_tables
 from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.setup_tables import BareGuess, ListGuess, MatrixGuess, SetupGuess
-from sdst_tables.guessing.setups import explain_values, give_machines, holds_costs, legend_for
+from sdst_tables.guessing.setups import (
+    explain_codes,
+    explain_values,
+    give_machines,
+    holds_costs,
+    legend_for,
+)
 from sdst_tables.guessing.views import View, plain_view, wide_view
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
@@ -100,7 +106,11 @@ class Guesser:
                 break
         for _ in range(2):  # one lookup may lead to another
             for other in [*self._others]:
-                if lookup := joins.with_lookup(view, other, labels):
+                if lookup := joins.with_lookup(
+                    view,
+                    other,
+                    joins.leading_to(labels, [one for one in self._others if one is not other]),
+                ):
                     view = self._take(*lookup, other)
         return view
 
@@ -164,6 +174,7 @@ class Guesser:
                 self._tables.append((legend, other))
                 self._others.remove(other)
         for guess in guesses:
+            explain_codes(guess, self._files.words_around(guess.found))
             explain_values(guess, is_by_family=bool(jobs and jobs.is_by_family(guess)))
         if jobs:
             give_machines(guesses, jobs.machines, are_named=bool(keys_of(jobs.block.header)))

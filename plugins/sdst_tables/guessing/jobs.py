@@ -17,7 +17,7 @@ from sdst_tables.readings.model import Column
 from sdst_tables.remarks import Assumed, QuestionError, assume, listed
 from sdst_tables.sheets.cells import is_nothing, is_numeric
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import LabelIndex, key, number_in, says
+from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
 from sdst_tables.words.units import split_unit
@@ -84,6 +84,11 @@ class JobsGuess:
             is_shared = [one.text for one in block.header].count(block.header[at].text) > 1
             if not self._columns[at].machine and (is_shared or at in self._setups.values()):
                 self._columns[at].machine = machine_in(block, at)
+            setups = [one for one, run in self._setups.items() if run == at]
+            if setups and stem(block.heading(setups[0])):
+                self._columns[at].machine = (
+                    machine_in(block, setups[0]) or self._columns[at].machine
+                )
             header = "".join(split_unit(block.header[at].text)[0])
             self.machines[at] = self._columns[at].machine or header or self._view.name_of(at)
         for at, run in self._setups.items():
@@ -95,6 +100,7 @@ class JobsGuess:
         if (copies := self._pieces.copies) is not None:
             self._columns[copies] = Column(model.COPIES, evidence="the times are for one batch")
             assume(self._document, f"each of the {block.heading(copies)!r} is a job of its own")
+        self._give_units()
         describe_dates(block, self._columns, self._titles)
         self._enter_columns()
         if not self._document.machines:
@@ -170,6 +176,15 @@ class JobsGuess:
             return Column(model.PRODUCT, evidence=role.evidence)
         return Column(role.name, evidence=role.evidence)
 
+    def _give_units(self) -> None:
+        """A column of units is for all times, unless there are more, or it names its machine."""
+        block, units = self.block, self._having(model.UNIT)
+        for at in units:
+            words = set(stem(block.heading(at)).split()) - {"uom", "einheit"}
+            timed = [one for one in self._having(model.MACHINE, model.SETUP) if one < at]
+            if timed and (len(units) > 1 or words & {*stem(block.heading(max(timed))).split()}):
+                self._columns[max(timed)].unit_in = self._view.name_of(at)
+
     def _enter_columns(self) -> None:
         """In the file's order, but for the machines, which come in their own."""
         origins, route = self._view.origins, iter(self.machines)
@@ -190,7 +205,9 @@ class JobsGuess:
             origin.table.columns[origin.name] = column
 
     def _unused_note(self, at: int) -> str:
-        return f"{self.block.heading(at)!r} is not read as a machine: {self._roles[at].evidence}"
+        heading, role = self.block.heading(at), self._roles[at]
+        whole = ", and the times are taken as those of whole jobs" * (role.name == model.QUANTITY)
+        return f"{heading!r} is not read as a machine: {role.evidence}{whole}"
 
 
 def _is_zero(block: Block, at: int) -> bool:

@@ -11,7 +11,13 @@ from sdst_tables.remarks import Answer, QuestionError
 from sdst_tables.sheets.cells import Line, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, says, words_of
-from sdst_tables.words.meanings import Meaning, counted_in, heads_batch_size, meaning_of
+from sdst_tables.words.meanings import (
+    Meaning,
+    counted_in,
+    heads_base_quantity,
+    heads_batch_size,
+    meaning_of,
+)
 
 _MOST_COLUMNS = 60
 
@@ -23,7 +29,7 @@ def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Tab
     block = orders.block
     if not block.body or len(block.header) > _MOST_COLUMNS:
         return None
-    for key_at in _key_columns(times.block):
+    for key_at in _key_columns(times.block) or _label_columns(times.block)[:1]:
         index = LabelIndex(cell.text for cell in times.block.column(key_at))
         for at in _label_columns(block):
             found = [index.find(cell.text) for cell in block.column(at)]
@@ -60,6 +66,14 @@ def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View,
                 )
                 return _joined(jobs, on, lookup, key_at, wanted), table
     return None
+
+
+def leading_to(labels: set[str], others: list[Block]) -> set[str]:
+    """These labels, and those from which some table leads to them."""
+    for block in others:
+        if any(set() < keys_of(block.column(at)) <= labels for at in _label_columns(block) if at):
+            labels = labels | keys_of(block.column(0))
+    return labels
 
 
 def check_is_stray(
@@ -110,8 +124,8 @@ def _key_columns(block: Block) -> list[int]:
 
 
 def _meaning(block: Block, at: int) -> Meaning:
-    """A batch's size is a product's attribute, and no order's quantity."""
-    if heads_batch_size(heading := block.heading(at)):
+    """A batch's size or a base quantity belongs to a product, and is no order's quantity."""
+    if heads_batch_size(heading := block.heading(at)) or heads_base_quantity(heading):
         return Meaning.ATTRIBUTE
     return meaning_of(heading, bool(block.unit_of(at)))
 
@@ -128,6 +142,7 @@ def _are_orders(
         return False
     are_counted = any(map(counted_in, [*titles, *map(times.heading, range(len(times.header)))]))
     meanings = {_meaning(times, one) for one in range(len(times.header))}
+    are_counted |= any(heads_base_quantity(cell.text) for cell in times.header)
     needs_quantity = are_counted or bool(meanings & {Meaning.PER_PIECE, Meaning.RATE})
     has_quantity = any(meaning_of(head, False) is Meaning.QUANTITY for head in heads)
     has_own_ids, repeats = any(map(_heads_orders, heads)), len(set(found)) < len(found)

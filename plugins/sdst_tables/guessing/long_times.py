@@ -1,6 +1,7 @@
 """Times as a list, with a row for each job and machine."""
 
 import itertools
+from collections import Counter
 from typing import NamedTuple
 
 import attrs
@@ -109,7 +110,8 @@ def _roles_of_operations(block: Block, rest: list[int], varying: list[int]) -> d
     document, roles = block.sheet.document, {}
     for at in [at for at in rest if block.holds_units(at)][:1]:
         roles[at] = Column(model.UNIT, evidence="it holds units of time")
-    for at in [at for at in varying if _is_step(block, at)][:1]:
+    steps = [at for at in varying if _is_step(block, at)]
+    for at in (steps or [at for at in varying if _numbers_steps(block, at, varying)])[:1]:
         role = model.UNUSED if document.machines else model.STEP
         roles[at] = Column(role, evidence="it numbers the steps")
     for at in (at for at in rest if at not in roles and is_numeric(block.column(at))):
@@ -211,6 +213,16 @@ def _is_step(block: Block, at: int) -> bool:
     heading = block.header[at].text
     is_time = says(heading, vocabulary.TIME) or block.unit_of(at)
     return says(heading, known) and not is_time and bool(whole_numbers(block.column(at)))
+
+
+def _numbers_steps(block: Block, at: int, varying: list[int]) -> bool:
+    """Under any header: 1, 2, 3 or 10, 20, 30, each equally often, beside a column of times."""
+    counts = Counter(whole_numbers(block.column(at)))
+    first = min(counts, default=0)
+    is_series = first in (1, 10) and sorted(counts) == [first * (k + 1) for k in range(len(counts))]
+    has_times = any(other != at and is_numeric(block.column(other)) for other in varying)
+    is_open = meaning_of(block.heading(at), bool(block.unit_of(at))) is Meaning.UNKNOWN
+    return is_series and len({*counts.values()}) == 1 and has_times and is_open
 
 
 def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:

@@ -4,18 +4,29 @@ import re
 from fractions import Fraction
 
 from sdst_core.formats.time_units import UNIT_OF
-from sdst_tables.guessing.columns import Role, machines_answer
+from sdst_tables.guessing.columns import Role, machines_answer, named_columns
+from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.guessing.views import View
 from sdst_tables.layout.blocks import Block
-from sdst_tables.readings.model import LABEL, MACHINE, QUANTITY, SETUP, Column
+from sdst_tables.readings.model import LABEL, MACHINE, QUANTITY, SETUP, UNUSED, Column
 from sdst_tables.remarks import QuestionError, assume
+from sdst_tables.sheets.cells import is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import says, stem
-from sdst_tables.words.meanings import Meaning, counted_in, heads_batch_size, is_ratio
+from sdst_tables.words.meanings import (
+    Meaning,
+    counted_in,
+    heads_base_quantity,
+    heads_batch_size,
+    is_ratio,
+)
+from sdst_tables.words.units import RATE_UNITS, measure_in
 
 _OF_ANY_RATE = vocabulary.RATE | vocabulary.QUANTITY | vocabulary.MEASURE | vocabulary.DOUBTFUL
 _OF_ANY_RATE |= vocabulary.LINE | vocabulary.MACHINE | vocabulary.JOB
 _OF_ANY_RATE |= {"production", "hourly", "pro", *UNIT_OF}
+_SCALED = (Meaning.PER_PIECE, Meaning.RATE)
+_MAY_COUNT = (Meaning.UNKNOWN, Meaning.DOUBTFUL, Meaning.ATTRIBUTE)
 
 
 class Pieces:
@@ -29,9 +40,13 @@ class Pieces:
         self._titled = next(filter(None, map(counted_in, titles)), None)
         headings = {at: self._block.heading(at) for at in roles if roles[at].name != LABEL}
         self._sizes = [at for at, heading in headings.items() if heads_batch_size(heading)]
-        counts = [at for at in headings if roles[at].name == QUANTITY and at not in self._sizes]
+        self._bases = [at for at, heading in headings.items() if heads_base_quantity(heading)]
+        counts = [at for at in headings if roles[at].name == QUANTITY]
+        counts = [at for at in counts if at not in (*self._sizes, *self._bases)]
         self._batches = [at for at in counts if says(headings[at], vocabulary.BATCHES)]
         self._quantities = [at for at in counts if at not in self._batches]
+        if not counts:
+            self._quantities = self._unnamed_quantity()
         self.used: set[int] = set()
         self.copies: int | None = None
 
@@ -55,7 +70,7 @@ class Pieces:
             how = "divides the quantity by it" if rates else "multiplies it by the quantity"
             raise QuestionError(
                 block.error(cause + self._lack(), block.header[at]),
-                machines_answer(block, sorted(timed + rates), how),
+                machines_answer(block, [] if self._lack() else sorted(timed + rates), how),
                 machines_answer(block, timed if rates else [], "leaves it out"),
             )
 
@@ -67,6 +82,7 @@ class Pieces:
         if meaning is Meaning.RATE:
             if block.unit_of_time(at, is_rate=True) or self._quantities:
                 column.rate_of = self._one_of(self._quantities, at)
+                column.factor = self._conversion(re.split(r"/|\sper\s", heading)[0])
         elif counted and counted.what in vocabulary.BATCH:
             if self._batches:
                 self._one_of(self._batches, at)
@@ -75,9 +91,11 @@ class Pieces:
                 column.per = self._one_of(self._quantities, at)
                 own = [one for one in self._sizes if stem(heading)[:4] in stem(block.heading(one))]
                 column.batch_size = self._one_of(own or self._sizes, at)
-        elif self._quantities and (counted or meaning is Meaning.PER_PIECE):
+        elif self._quantities and (counted or self._bases or meaning is Meaning.PER_PIECE):
             column.per = self._one_of(self._quantities, at)
-            column.factor = Fraction(1, counted.number) if counted and counted.number > 1 else None
+            column.base = Fraction(counted.number) if counted and counted.number > 1 else None
+            column.base = self._one_of(self._bases, at) if self._bases else column.base
+            column.factor = self._conversion(counted.what if counted else "")
         elif meaning is Meaning.PER_PIECE:
             assume(
                 block.sheet.document, f"no quantity goes with {heading!r}, so a job is one piece"
@@ -88,7 +106,48 @@ class Pieces:
             column.machine = column.machine or machine_in(block, at)
 
     def _is_spelt(self, at: int) -> bool:
-        return is_ratio(self._block.heading(at))
+        heading = self._block.heading(at)
+        return is_ratio(heading) or says(heading, {*RATE_UNITS, "stückzeit", "piece"})
+
+    def _unnamed_quantity(self) -> list[int]:
+        """Beside times for each piece or rates: the column in their measure, or the only other."""
+        block, roles = self._block, self._roles
+        scaled = [at for at in roles if roles[at].meaning in _SCALED and self._is_spelt(at)]
+        others = [
+            at
+            for at, role in roles.items()
+            if at and at not in (*scaled, *self._sizes) and is_numeric(block.column(at))
+            if role.name in (MACHINE, UNUSED) and role.meaning in _MAY_COUNT
+        ]
+        is_timed = any(
+            one.name == MACHINE and one.meaning is Meaning.TIME for one in roles.values()
+        )
+        kinds = {measure[0] for at in scaled if (measure := measure_in(block.heading(at)))}
+        alike = [at for at in others if (measure_in(block.heading(at)) or " ")[0] in kinds]
+        unknown = [at for at in others if roles[at].meaning is not Meaning.ATTRIBUTE]
+        found = alike or [at for at in unknown if self._outweighs(at, scaled)]
+        if len(found) != 1 or is_timed or found[0] in (named_columns(block) or ()):
+            return []
+        roles[found[0]] = Role(QUANTITY, "the times need a quantity")
+        assume(block.sheet.document, f"{block.heading(found[0])!r} is taken as the quantity")
+        return found
+
+    def _outweighs(self, at: int, scaled: list[int]) -> bool:
+        """Whole numbers above the times for one piece, or above the rates."""
+        numbers, cells = Numbers(self._block), self._block.column(at)
+        return bool(scaled and whole_numbers(cells)) and numbers.size(at) > 2 * max(
+            map(numbers.size, scaled)
+        )
+
+    def _conversion(self, measured: str) -> Fraction | None:
+        """Of the quantity's measure into that of a time or rate, as from tonnes into kilograms."""
+        ours, theirs = measure_in(measured), measure_in(self._block.heading(self._quantities[0]))
+        if not (ours and theirs) or ours == theirs:
+            return None
+        if ours[0] != theirs[0]:
+            cause = f"the quantity is a {theirs[0]}, but the times go by {ours[0]}"
+            raise QuestionError(self._block.error(cause, self._block.header[self._quantities[0]]))
+        return Fraction(theirs[1], ours[1])
 
     def _lack(self) -> str:
         return ", and no one column gives the quantities" * (len(self._quantities) != 1)
@@ -112,6 +171,7 @@ def machine_in(block: Block, at: int) -> str | None:
         return block.heading(at) if header in block.captions else None
     for text in (header.text, block.captions.get(header, "")):
         bare = re.split(r"[(\[/]|(?i:[ _]per[ _])", text)[0]
+        bare = re.sub(r"(?i)\bset up\b", "", bare)
         words = [word for word in re.split(r"[\s_]+", bare) if stem(word) or len(word) == 1]
         if words and stem(" ".join(words)):
             return None if " ".join(words) == header.text else " ".join(words)
@@ -123,10 +183,11 @@ def paired_setups(block: Block, roles: dict[int, Role]) -> dict[int, int]:
     columns = [at for at, role in roles.items() if role.name == MACHINE]
     setups = [at for at in columns if roles[at].meaning is Meaning.SETUP]
     runs = [at for at in columns if at not in setups]
-    stems = {at: " ".join(sorted(stem(block.heading(at)).split())) for at in columns}
+    stems = {at: set(stem(block.heading(at)).split()) for at in columns}
     pairs = {}
     for at in setups:
-        own = [run for run in runs if stems[run] == stems[at] or (len(runs) == 1 and not stems[at])]
+        own = [run for run in runs if stems[run] == stems[at]]
+        own = own or [run for run in runs if stems[run] > stems[at]]
         if len(own) != 1:
             return {}
         pairs[at] = own[0]

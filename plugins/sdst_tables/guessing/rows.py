@@ -27,14 +27,23 @@ def label_of(line: Line) -> str:
 def without_closed_orders(block: Block, table: Table) -> Block:
     """Those that a column of states calls cancelled or done."""
     for at, cell in enumerate(block.header):
-        said = set(words_of(cell.text))
-        is_state = bool(said & vocabulary.STATE) and said <= vocabulary.STATE | vocabulary.JOB
-        words = vocabulary.CANCELLED | vocabulary.DONE if is_state else vocabulary.CANCELLED
+        said = set(words_of(cell.text)) - vocabulary.JOB - {"system", "is"}
+        is_state, ended = set() < said <= vocabulary.STATE, vocabulary.CANCELLED | vocabulary.DONE
+        words = ended if is_state else vocabulary.CANCELLED
         states = {key(one.text): one.text for one in block.column(at)}
-        closed = [text for state, text in states.items() if state in words]
+        if set() < said <= ended and states.keys() <= vocabulary.YES | vocabulary.NO | {""}:
+            words = vocabulary.YES | {"x"}
+        closed = [
+            text
+            for state, text in states.items()
+            if state in words or (is_state and not {"teco", "clsd"}.isdisjoint(state.split()))
+        ]
+        if is_state and len(states) - len(closed) > 1:
+            sentence = f"the {'other ' * bool(closed)}rows are planned, whatever their"
+            block.sheet.document.notes.append(Unattested(f"{sentence} {block.names[at]!r}"))
         if at and closed and len(closed) < len(states):
             table.leave_out[block.names[at]] = closed
-            kept = [line for line in block.body if key(line[at].text) not in words]
+            kept = [line for line in block.body if key(line[at].text) not in map(key, closed)]
             assume(
                 block.sheet.document,
                 f"{len(block.body) - len(kept)} of the rows are left out, as their "
@@ -120,6 +129,8 @@ class RowRoles:
             )
         elif is_far and says(label, vocabulary.RATE | vocabulary.AMOUNT | vocabulary.RELEASE):
             self._leave_out(label, "its numbers are far above the jobs'")
+        elif "%" in label:
+            self._leave_out(label, "it holds percentages")
         elif is_far:
             cause = f"{label!r} may be no job, as its name and its numbers are unlike the others'"
             raise QuestionError(self._block.error(cause, line[0]))
@@ -134,7 +145,7 @@ class RowRoles:
         labels = [label_of(line) for line in lines if line[0].text or not self._is_bare(line)]
         patterns = [re.sub(r"\d+", "0", key(label)) for label in labels]
         usual = max(set(patterns), key=patterns.count, default="") if len(labels) < 5_000 else ""
-        has_pattern = "0" in usual and patterns.count(usual) > max(2, 0.7 * len(labels))
+        has_pattern = "0" in usual and patterns.count(usual) > max(2, len(labels) / 2)
         odd = {
             label
             for label, pattern in zip(labels, patterns, strict=True)

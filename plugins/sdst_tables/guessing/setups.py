@@ -97,6 +97,14 @@ def legend_for(guesses: list[SetupGuess], block: Block, names: MachineNames) -> 
     return None
 
 
+def explain_codes(guess: SetupGuess, remarks: list[str]) -> None:
+    """From remarks such as ``A = 15 min``."""
+    found = re.findall(r"(\w+) ?[=:] ?(\d[^=:;,|]*?) *(?:[;,|]|$)", " | ".join(remarks))
+    times = {code: time for code, time in found if looks_numeric(time) and not looks_numeric(code)}
+    if times and set() < codes_in(guess.times) <= {*map(key, times)}:
+        guess.table.values |= times
+
+
 def explain_values(guess: SetupGuess, is_by_family: bool) -> None:
     """Yes and no in the place of times, and a diagonal that only fills a gap."""
     if not isinstance(guess, MatrixGuess) or not (diagonal := keys_of(guess.diagonal)):

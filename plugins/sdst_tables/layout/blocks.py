@@ -22,7 +22,7 @@ from sdst_tables.sheets.cells import (
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, plain_name, says
 from sdst_tables.words.meanings import counted_in
-from sdst_tables.words.units import split_unit, tokens_of, unit_in
+from sdst_tables.words.units import RATE_UNITS, split_unit, tokens_of, unit_in
 
 _ABOUT_COLUMNS = vocabulary.IDENTIFIER | vocabulary.MACHINE | {"unit", "units", "description"}
 
@@ -92,7 +92,8 @@ class Block:
         return {**unique, **{plain_name(name): at for at, name in enumerate(self.names)}}
 
     def place_of(self, index: int) -> str:
-        cell = self.lines[-1][index]
+        if (cell := self.lines[-1][index]).column < 0 and not cell.text:
+            return "no column"
         return f"row {cell.row}" if self.is_turned else f"column {letters(max(0, cell.column))}"
 
     def overlaps(self, other: "Block") -> bool:
@@ -128,10 +129,15 @@ class Block:
         """Also from ``min per piece``, and for a rate from ``pieces/h``."""
         heading = self.heading(index)
         if is_rate:
-            return next((UNIT_OF[one] for one in tokens_of(heading)[::-1] if one in UNIT_OF), None)
+            units = UNIT_OF | RATE_UNITS
+            return next((units[one] for one in tokens_of(heading)[::-1] if one in units), None)
         if counted_in(heading) and not self.has_plain_names:
             above = re.split(r"(?i)/|[ _](?:per|pro|par|por|je)[ _]", heading)[0]
-            return unit_in(above.strip(" ("), ()) or self.unit_of(index)
+            return (
+                UNIT_OF.get("".join(tokens_of(above)[-1:]))
+                or unit_in(above, ())
+                or self.unit_of(index)
+            )
         return self.unit_of(index)
 
     def holds_numbers(self, index: int) -> bool:

@@ -66,7 +66,8 @@ def _list_of_pairs(block: Block) -> Shape | None:
         pairs = [*itertools.takewhile(bool, (split_pair(line[at].text) for line in block.body))]
         if len(pairs) == len(block.body) > 1:
             origins, targets = ({key(pair[side]) for pair in pairs if pair} for side in (0, 1))
-            if overlap(origins, targets) >= 0.6 or (origins | targets) & {"*"}:
+            is_route = origins <= keys_of(block.header)
+            if not is_route and (overlap(origins, targets) >= 0.6 or "*" in origins | targets):
                 is_headless = bool(split_pair(block.header[at].text)) and not rows_are(
                     block.header[at].text, [], 0
                 )
@@ -149,6 +150,7 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
         (overlap(labels[one] - vocabulary.ANY, labels[other] - vocabulary.ANY), one, other)
         for one, other in itertools.combinations(range(len(columns)), 2)
         if len(header) <= 4 or not (numeric[one] or numeric[other])
+        if not (says(header[one].text, {"unit", "uom"}) and block.holds_units(one))
         if not any(
             says(header[at].text, vocabulary.MACHINE | vocabulary.STEP) for at in (one, other)
         )

@@ -126,7 +126,7 @@ def _begins_table(
             for at in range(1 + is_stacked)
             if are_values(row[at + 1 :] or ["?"])
         }
-        is_matrix = len(set(labels)) == len(labels) and not own_labels.isdisjoint(labels)
+        is_matrix = len(set(labels)) == len(labels) and any(map(_is_value, own_labels & {*labels}))
         return (set_apart and is_matrix and not looks_numeric(cells[0])) or (
             labels == earlier and not cells[0]
         )

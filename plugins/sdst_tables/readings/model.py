@@ -33,9 +33,13 @@ class Column:
     machine: str | None = None
     """Whose time or setup it holds, if its header is not that machine's name."""
     unit: str | None = None
+    unit_in: str | None = None
+    """The column that has each row's unit."""
     per: str | None = None
     """The column that counts the pieces or batches, if the time is for one of them."""
     batch_size: str | Fraction | None = None
+    base: str | Fraction | None = None
+    """The number of pieces that the time is for. Unlike batches, they are not rounded up."""
     rate_of: str | None = None
     """The column of quantities, if the cell says how many are made in one unit of time."""
     factor: Fraction | None = None

@@ -52,7 +52,9 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
     values = _checked(entry, {key: _TABLE_KEYS[key] for key in _KEYS_OF[kind].split()}, place)
     checks = {"role": _one_of(model.COLUMN_ROLES.get(kind, ())), **_COLUMN_KEYS}
     if kind in (model.SETUPS, model.LEGEND):
-        checks = {key: checks[key] for key in checks.keys() - {"per", "batch_size", "rate_of"}}
+        checks = {
+            key: checks[key] for key in checks.keys() - {"per", "batch_size", "base", "rate_of"}
+        }
     columns = {}
     for name, given in values.pop("columns", {}).items():
         where = f"{place}, column {name!r}"
@@ -61,8 +63,8 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
             raise InputError(f"{where}: it has no role")
         if "per" in keys and "rate_of" in keys:
             raise InputError(f"{where}: it cannot have both per and rate_of")
-        if "batch_size" in keys and "per" not in keys:
-            raise InputError(f"{where}: batch_size needs per, the column of quantities")
+        if keys.keys() & {"batch_size", "base"} and "per" not in keys:
+            raise InputError(f"{where}: it needs per, the column of quantities")
         columns[name] = Column(**keys)
     table = Table(kind, columns=columns, **values)
     if fault := _fault_in_roles(table):
@@ -72,7 +74,7 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
 
 def _fault_in_roles(table: Table) -> str | None:
     roles = [column.role for column in table.columns.values()]
-    single = (model.JOB, model.PRODUCT, model.FAMILY, model.KEY, model.STEP, model.UNIT)
+    single = (model.JOB, model.PRODUCT, model.FAMILY, model.KEY, model.STEP)
     for role in (*single, model.COPIES, model.FROM, model.TO, model.PAIR, model.RANK):
         if roles.count(role) > 1:
             return f"only one column can have the role {role!r}"
@@ -181,9 +183,9 @@ _OPTIONS: dict[str, _Check] = {
     "hidden": _one_of(("use", "skip")),
 }
 _COLUMN_KEYS: dict[str, _Check] = {
-    **dict.fromkeys(("machine", "per", "rate_of"), _text),
+    **dict.fromkeys(("machine", "unit_in", "per", "rate_of"), _text),
     "unit": _unit(*CLOCK_UNITS),
-    "batch_size": lambda value: value if isinstance(value, str) else _amount(value),
+    **dict.fromkeys(("batch_size", "base"), lambda one: one if type(one) is str else _amount(one)),
     "factor": _amount,
     "fill_down": _flag,
     "values": _each(_cell),

@@ -72,7 +72,9 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
     if says(heading, words.QUANTITY) and not (is_timed and said[0] not in words.QUANTITY):
         return Meaning.QUANTITY
     if is_timed and not has_dates:
-        is_doubtful = says(heading, {"start", "end", "wait", "waiting", "lag", "age", "delivery"})
+        is_doubtful = says(
+            heading, {"start", "end", "wait", "waiting", "lag", "queue", "age", "delivery"}
+        )
         return Meaning.DOUBTFUL if is_doubtful else Meaning.TIME
     return Meaning.ATTRIBUTE if is_measured or has_dates else _of_plain_words(heading, said)
 
@@ -106,15 +108,33 @@ def counted_in(text: str) -> Counted | None:
     if not below or not any(word in UNIT_OF or word in words.TIME for word in above):
         return None
     if below[0] in _ROUND_COUNTS:
-        return Counted("piece", int(below[0]))
-    return Counted(below[0], 1) if below[0] in (_COUNTED - words.DOUBTFUL) | words.BATCH else None
+        return Counted(below[1] if below[1:] else "piece", int(below[0]))
+    is_known = below[0] in (_COUNTED - words.DOUBTFUL) | words.BATCH
+    # After a unit of time, an unknown word is a piece in another language.
+    is_foreign = (
+        above[-1] in UNIT_OF and below[0].isalpha() and not re.search(r"\s/|/\s|\)\W*/", text)
+    )
+    is_foreign = (
+        is_foreign and below[0] not in _KNOWN | words.MACHINE | words.ESTIMATES | words.STEP
+    )
+    return Counted(below[0], 1) if is_known or is_foreign else None
 
 
 def heads_batch_size(heading: str) -> bool:
     said = words_of(heading)
     is_size = says(heading, words.BATCH) and says(heading, {"size", "capacity", "größe"})
     counted = counted_in(f"min {heading}") if says(heading, words.QUANTITY) else None
-    return is_size or said == ("losgröße",) or bool(counted and counted.what in words.BATCH)
+    return (
+        is_size
+        or said in (("losgröße",), ("cavities",))
+        or bool(counted and counted.what in words.BATCH)
+    )
+
+
+def heads_base_quantity(heading: str) -> bool:
+    """Of the number of pieces that a master's times are for."""
+    is_base = says(heading, {"base", "basis"}) and says(heading, words.QUANTITY)
+    return is_base or says(heading, {"basismenge"})
 
 
 def is_ratio(heading: str) -> bool:
@@ -133,6 +153,8 @@ def _ratio(heading: str) -> Meaning | None:
             "/" in heading and below[0] != "shift" and not set(above) & (_COUNTED | words.RATE)
         )
         return None if is_mere_unit and (is_timed or " / " in heading) else Meaning.RATE
+    if (counted := counted_in(heading)) and counted.what not in words.ORDER:
+        return Meaning.PER_PIECE
     if is_timed and below and below[0] not in words.ORDER:
         return (
             Meaning.PER_PIECE

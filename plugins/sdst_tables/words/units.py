@@ -13,7 +13,18 @@ CLOCK_UNITS = {MINUTES_AND_SECONDS: "minutes", HOURS_POINT_MINUTES: "hours"}
 
 _SUFFIX = re.compile(r"\s*[(\[]\s*(\w+)\.?\s*[)\]]$")
 _CLOCK_FORMAT = re.compile(r"(?<![a-z])(hh?|mm?|min):(mm|ss|min|sec)", re.IGNORECASE)
+_IN_TWO_WORDS = re.compile(r"(?<![a-z])(set[ _-]up|change[ _-]over|make[ _-]ready)(?![a-z])")
 _IN = {"in", "en", "em", "в", "unit", "units", "einheit"}
+RATE_UNITS = dict.fromkeys(("bpm", "ppm"), "minutes") | dict.fromkeys(("pph", "uph"), "hours")
+_MEASURES = {
+    word: (kind, size)
+    for kind, sizes in (
+        ("mass", {"g": 1, "kg": 10**3, "t": 10**6, "tonnes": 10**6}),
+        ("volume", {"ml": 1, "l": 10**3, "litres": 10**3, "liters": 10**3, "hl": 10**5}),
+        ("length", {"mm": 1, "cm": 10, "m": 10**3, "metres": 10**3, "km": 10**6}),
+    )
+    for word, size in sizes.items()
+}
 # Words with other meanings: the second stage, the day shift, a price tag, or just "time".
 _UNCLEAR = {"second", "minute", "hour", "day", "tag", "jour", "hora", "ore", "mn", "시간", "時間"}
 
@@ -21,7 +32,8 @@ _UNCLEAR = {"second", "minute", "hour", "day", "tag", "jour", "hora", "ore", "mn
 def tokens_of(text: str) -> list[str]:
     """Words and numbers, also from ``snake_case`` and ``camelCase``."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
-    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+    joined = _IN_TWO_WORDS.sub(lambda found: re.sub("[ _-]", "", found[0]), spaced.casefold())
+    return re.findall(r"[^\W\d_]+|\d+", joined)
 
 
 def split_unit(label: str) -> tuple[str, str | None]:
@@ -87,6 +99,11 @@ def unit_for(texts: Iterable[str], of_setups: bool, only_if_named: bool = False)
             if not is_other and (not only_if_named or words & {"all", "alle"}):
                 general = general or unit
     return general
+
+
+def measure_in(text: str) -> tuple[str, int] | None:
+    """Its kind, and its size in the least of that kind."""
+    return next((_MEASURES[token] for token in tokens_of(text)[::-1] if token in _MEASURES), None)
 
 
 def first_section(number_format: str) -> str:

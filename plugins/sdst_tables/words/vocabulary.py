@@ -59,7 +59,7 @@ TIME = _words(
 )
 SETUP = _words(
     "setup setups changeover changeovers rüstzeit rüstzeiten rüsten umrüstzeit changement cambio",
-    "переналадка 셋업 段取",
+    "makeready переналадка 셋업 段取",
 )
 CLEANING = _words("cleaning clean cleanout washout switch switching transition change")
 RELEASE = _words(
@@ -135,10 +135,10 @@ CANCELLED = _words(
 )
 DONE = _words(
     "done finished complete completed closed shipped delivered erledigt fertig abgeschlossen",
-    "terminé terminado completato 완료 完成",
+    "teco clsd terminé terminado completato 완료 完成",
 )
 BATCHES = _words("batches lots chargen")
-BATCH = _words("batch lot charge load")
+BATCH = _words("batch lot charge load shot")
 COST = _words("cost costs price kosten coût coûts coste costes costo scrap waste")
 MONEY = _words("eur usd gbp chf euro euros dollars")
 CODE = _words("code codes level class type category grade kind stufe")
