@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
-from sdst_core import Heuristic, InputError, KernelBound, Preset, Search, hookimpl
+from sdst_core import Backend, Heuristic, InputError, KernelBound, Preset, Search, hookimpl
 from sdst_fast.time_split import divide_time
 
 if TYPE_CHECKING:
@@ -56,6 +57,10 @@ def hybrid(run: Run) -> None:
             run_beam_and_annealing(run, beam)
         if share and not run.should_stop():
             iterated_greedy(run)
+    elif budget and goal.objective.needs_due_dates and not _unless_it_has_prices(instance):
+        from sdst_fast.heuristics.portfolio import run_annealing_with_prices
+
+        run_annealing_with_prices(run)
     else:
         anneal(run)
 
@@ -80,12 +85,33 @@ def _unless_a_tour(instance: Instance) -> str | None:
     return None if is_tour(instance) else "this goal is no travelling-salesman problem"
 
 
+def _unless_it_has_prices(instance: Instance) -> str | None:
+    from sdst_fast.bounds.time_indexed import MOST_JOBS
+
+    goal = instance.goal
+    if goal.objective.form != "delay" or goal.capped or goal.is_cyclic:
+        return "it needs an objective of the form 'delay', and no second one"
+    return f"it takes up to {MOST_JOBS} jobs" if instance.num_jobs > MOST_JOBS else None
+
+
 def anneal(run: Run, *, heat: float = 1.0) -> None:
     """Annealing for any objective and rule, by moving blocks of jobs."""
     from sdst_fast.heuristics.portfolio import run_annealing
 
     _at_least(0, heat=heat)
     run_annealing(run, heat)
+
+
+def time_indexed(run: Run, *, memory_mb: float = 400.0) -> int:
+    """For a delay: dynamic programming under a Lagrangian bound, best on one busy machine."""
+    from sdst_fast.heuristics.priced import PricedSearch
+
+    _at_least(0, memory_mb=memory_mb)
+    search = PricedSearch(run)
+    search.find_prices(run.seconds + (run.budget or math.inf) / 2)
+    for _ in search.passes(memory_mb=memory_mb):
+        pass
+    return run.lower_bound
 
 
 def or_opt(run: Run) -> None:
@@ -233,6 +259,12 @@ def sdst_bounds() -> list[KernelBound]:
 @hookimpl
 def sdst_searches() -> list[Search]:
     return [Search("two-ended", two_ended, **_ANY_GOAL), Search("forward", forward, **_ANY_GOAL)]
+
+
+@hookimpl
+def sdst_backends() -> list[Backend]:
+    goals: dict[str, Any] = {"objectives": "all", "rules": _BEAM_RULES}
+    return [Backend("time-indexed", time_indexed, declines=_unless_it_has_prices, **goals)]
 
 
 @hookimpl

@@ -25,6 +25,9 @@ def generate(
     ] = False,
     release_dates: Annotated[bool, Option("--release-dates", help="Draw them too.")] = False,
     due_dates: Annotated[bool, Option("--due-dates", help="Draw them too.")] = False,
+    tightness: Annotated[
+        str | None, Option(metavar="loose|medium|tight", help="Draw due dates of this kind.")
+    ] = None,
     weights: Annotated[bool, Option("--weights", help="Draw them from 1 to 10.")] = False,
     available_from: Annotated[
         bool, Option("--available-from", help="Draw when each machine becomes available.")
@@ -45,7 +48,9 @@ def generate(
 
     names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode", "buffers")
     dates = ("release_dates", "due_dates", "weights", "available_from", "forbidden_share")
-    instance = generator.generate(jobs, machines, **flags.given(values, *names, *dates))
+    instance = generator.generate(
+        jobs, machines, **flags.given(values, *names, *dates, "tightness")
+    )
     if out:
         write(instance, out, format=to)
     elif to in (None, "json"):

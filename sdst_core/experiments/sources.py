@@ -8,11 +8,12 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from sdst_core.experiments.sweeps import check_count
 from sdst_core.formats.benchmarks import benchmark_name
 from sdst_core.formats.reading import read
-from sdst_core.model.generator import generate
+from sdst_core.model.generator import TIGHTNESS, generate
 from sdst_core.model.instance import Instance
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
@@ -53,9 +54,14 @@ def _expanded(text: str) -> list[str]:
 
 def _design(text: str) -> Iterator[Callable[[], Instance]]:
     """``random:jobs=8/10,machines=5,count=3`` is three instances of each size."""
-    levels: dict[str, list[int]] = {}
+    levels: dict[str, list[Any]] = {}
     for item in text.removeprefix("random:").split(","):
         name, _, values = item.strip().replace("-", "_").partition("=")
+        if name == "tightness":
+            if not set(words := values.split("/")) <= set(TIGHTNESS):
+                raise InputError(f"{text}: the levels of tightness are {'/'.join(TIGHTNESS)}")
+            levels[name] = words
+            continue
         if name not in _FACTORS or not re.fullmatch(r"[0-9]{1,10}(/[0-9]{1,10})*", values):
             raise InputError(f"{text}: write {item!r} as NAME=1/2/3, with {', '.join(_FACTORS)}")
         levels[name] = [int(value) for value in values.split("/")]
@@ -65,7 +71,7 @@ def _design(text: str) -> Iterator[Callable[[], Instance]]:
     check_count(count * math.prod(map(len, levels.values())), "instances", text)
     levels["seed"] = [first + step for first in firsts for step in range(count)]
     for values_of_cell in itertools.product(*levels.values()):
-        yield functools.partial(generate, **dict(zip(levels, values_of_cell, strict=True)))  # type: ignore[arg-type]
+        yield functools.partial(generate, **dict(zip(levels, values_of_cell, strict=True)))
 
 
 def is_generated(text: str) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from sdst_core import Run
 from sdst_fast.heuristics.annealing.restarts import Annealing
+from sdst_fast.heuristics.priced import priced_finds
 
 _TRIAL_SHARE, _POLISH_SHARE = 0.04, 0.2
 _BEAM_SHARES = 0.15, 0.35, 0.92  # the least, that after a tied trial, and the most
@@ -18,6 +19,14 @@ def run_annealing(run: Run, heat: float = 1.0) -> None:
         annealing.briefly()
     else:
         annealing.evolve()
+
+
+def run_annealing_with_prices(run: Run) -> None:
+    """For a delay. One thread begins with the time-indexed bound, and the beams that it guides."""
+    annealing, budget = Annealing(run), run.budget or 0
+    if _has_a_choice(run):
+        annealing.afresh(_TRIAL_SHARE * budget)
+        annealing.evolve(priced_finds(run))
 
 
 def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:

@@ -75,11 +75,13 @@ def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
     )
 
 
-def restart(chain: Chain, sequence: Sequence[int]) -> None:
+def restart(chain: Chain, sequence: Sequence[int] | Array, cost: int = UNBOUNDED) -> None:
+    """A sequence whose `cost` is given must keep the rules."""
     chain.best[:] = sequence
     chain.plan.jobs[:], chain.plan.extent[:] = len(sequence), 0
     chain.plan.extent[TAILS_FROM] = len(sequence)
-    chain.tally[[COST, FAULT, BEST_COST]] = UNBOUNDED, _NEVER - 1, UNBOUNDED
+    tally = chain.tally
+    tally[COST], tally[FAULT], tally[BEST_COST] = cost, (cost == UNBOUNDED) * (_NEVER - 1), cost
 
 
 @inline

@@ -1,19 +1,36 @@
 """Annealing: where each cooling starts, and how the time is divided among them."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from sdst_core import Run
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.kernel.pricing.tables import tables_of
-from sdst_fast.heuristics.annealing.cooling import Cooler, Outcome
+from sdst_fast.heuristics.annealing.cooling import Cooler
+from sdst_fast.heuristics.annealing.drift import Drift
+from sdst_fast.heuristics.annealing.exchanges import leads_for
+from sdst_fast.heuristics.annealing.pool import Pool, kicked
 
-# From hot to cold. Due dates make a rugged landscape, whose shape is settled at a greater heat.
-_HEATS, _HEATS_WITH_DUE_DATES = (0.2, 0.01), (0.32, 0.03)
-_MOVES_PER_CUBE = 0.07  # a cooling needs about so many moves, times the jobs cubed
+
+class _Recipe(NamedTuple):
+    hot: float
+    cold: float
+    moves_per_cube: float
+    """A cooling needs about so many moves, times the jobs cubed."""
+    most_members: int
+    splicing: float
+    """The share of crossings that take a stretch from the middle of the other parent."""
+
+
+_PLAIN = _Recipe(0.2, 0.01, 0.07, 12, 0.0)
+# Due dates make a rugged landscape, whose shape is settled at a greater heat.
+_WITH_DUE_DATES = _Recipe(0.32, 0.03, 0.025, 24, 0.7)
 _FRESH_SHARE = 0.3  # of the time fills the pool with coolings from hot
-_COOLINGS_PER_MEMBER, _MOST_MEMBERS = 6, 12
-_CROSSING, _SHIFTING = 0.5, 0.2  # the chances of each kick
+_COOLINGS_PER_MEMBER = 6
 _REHEATING = 0.0, 0.45  # how far from hot to cold a member's cooling begins
+_DRIFTING = 0.4  # the chance of that kick
 _POLISHINGS = 12
 
 
@@ -21,14 +38,22 @@ class Annealing:
     """One chain for each thread. `heat` scales the share of moves that go uphill."""
 
     def __init__(self, run: Run, heat: float = 1.0) -> None:
-        self._run, self._tables = run, tables_of(run.instance)
-        is_dated = any(one.needs_due_dates for one in run.instance.goal.criteria)
-        shares = _HEATS_WITH_DUE_DATES if is_dated else _HEATS
-        self._hot, self._cold = (max(1e-4, min(0.5, heat * share)) for share in shares)
+        goal, tables = run.instance.goal, tables_of(run.instance)
+        self._run, self._is_dated = run, any(one.needs_due_dates for one in goal.criteria)
+        self._recipe = _WITH_DUE_DATES if self._is_dated else _PLAIN
+        self._hot, self._cold = (max(1e-4, min(0.5, heat * share)) for share in self._recipe[:2])
         self._sorted = _best_sorting(run)
         seeds = np.random.SeedSequence([run.seed, run.value]).spawn(run.threads)
         self._randoms = [np.random.default_rng(seed) for seed in seeds]
-        self._coolers = [Cooler(run, self._tables, random) for random in self._randoms]
+        is_delay, is_alone = tables.shop.objective.is_delay, not (goal.capped or goal.is_cyclic)
+        is_aimed = goal.objective.built_in in ("max-tardiness", "tardy-jobs")
+        has_leads = self._is_dated and is_alone and (is_delay or is_aimed)
+        leads = leads_for(tables, self._randoms[0]) if has_leads else None
+        self._coolers = [
+            Cooler(run, tables, one, leads if is_delay else None) for one in self._randoms
+        ]
+        drifts = is_aimed or run.instance.num_machines == 1
+        self._drifts = [Drift(run, tables, leads, one) for one in self._randoms if leads and drifts]
 
     def briefly(self) -> None:
         """A fixed amount of work."""
@@ -63,50 +88,51 @@ class Annealing:
 
         run.in_parallel(work)
 
-    def evolve(self) -> None:
-        """Spend the budget on a shrinking pool of sequences, which are kicked and cooled again."""
-        self._run.in_parallel(self._evolve)
+    def evolve(self, finds: Iterable[list[int]] = ()) -> None:
+        """Spend the budget on a shrinking pool of sequences, which are kicked and cooled again.
 
-    def _evolve(self, thread: int) -> None:
-        run, cooler, random = self._run, self._coolers[thread], self._randoms[thread]
+        The first thread begins by taking in the `finds`, which may take their time.
+        """
+        pools = [Pool(self._run) for _ in self._coolers]
+        pools = pools[:1] * len(pools) if self._is_dated else pools
+        self._run.in_parallel(
+            lambda thread: self._evolve(thread, pools[thread], () if thread else finds)
+        )
+
+    def _evolve(self, thread: int, pool: Pool, finds: Iterable[list[int]]) -> None:
+        run, cooler, recipe = self._run, self._coolers[thread], self._recipe
         hot, cold, budget, moves = self._hot, self._cold, run.budget or 0.0, cooler.moves
         until = run.seconds + budget
-        pool = [Outcome(0, run.value, self._incumbent())] if run.sequence else []
         start = cooler.cool(self._sorted, hot, hot, cooler.lasting(budget / 100)).sequence
-        coolings = 100 * (cooler.moves - moves) / (_MOVES_PER_CUBE * len(start) ** 3)
-        members = np.clip(coolings / _COOLINGS_PER_MEMBER, 1, _MOST_MEMBERS)
+        coolings = 100 * (cooler.moves - moves) / (recipe.moves_per_cube * len(start) ** 3)
+        members = np.clip(coolings / _COOLINGS_PER_MEMBER, 1, recipe.most_members)
+        for found in finds:
+            pool.take(cooler.cool(found, cold, cold, cooler.lasting(budget / 400)))
         while not run.should_stop() and (left := until - run.seconds) > 0:
             done = 1 - left / budget
             seconds = budget / np.clip(coolings, 1, 400) * (1 + 3 * done**2)
-            progress = cooler.lasting(left if left < 1.5 * seconds else seconds)
-            pool = sorted(pool)[: max(1, round(members * min(1, 1.8 * (1 - done))))]
-            if not pool or done < _FRESH_SHARE:
-                child, parent = cooler.cool(start, hot, cold, progress), len(pool)
+            seconds = left if left < 1.5 * seconds else seconds
+            pool.shrink_to(max(1, round(members * min(1, 1.8 * (1 - done)))))
+            if not pool.members or done < _FRESH_SHARE:
+                pool.take(child := cooler.cool(start, hot, cold, cooler.lasting(seconds)))
                 start = child.sequence
             else:
-                parent = int(len(pool) * random.random() ** 1.5)
-                kicked = _kicked(pool, parent, run, random)
-                warm = hot * (cold / hot) ** random.uniform(*_REHEATING)
-                child = cooler.cool(kicked, warm, cold, progress)
-            if all(child.cost != member.cost or child < member for member in pool):
-                pool[parent : parent + 1] = [min([child, *pool[parent : parent + 1]])]
+                self._breed(thread, pool, seconds)
+
+    def _breed(self, thread: int, pool: Pool, seconds: float) -> None:
+        cooler, random, members = self._coolers[thread], self._randoms[thread], pool.members
+        parent = members[int(len(members) * random.random() ** 1.5)]
+        warm = self._hot * (self._cold / self._hot) ** random.uniform(*_REHEATING)
+        if self._drifts and not parent.fault and random.random() < _DRIFTING:
+            seconds /= 2
+            start = self._drifts[thread].drifted(parent.sequence, warm, cooler.lasting(seconds))
+            warm = max(self._cold, 0.6 * warm)
+        else:
+            start = kicked(parent, members, self._run.instance, self._recipe.splicing, random)
+        pool.take(cooler.cool(start, warm, self._cold, cooler.lasting(seconds)), parent)
 
     def _incumbent(self) -> list[int]:
         return list(self._run.sequence or self._sorted)
-
-
-def _kicked(pool: list[Outcome], parent: int, run: Run, random: np.random.Generator) -> list[int]:
-    """The parent's start with another's order, or with two stretches exchanged. Pins stay."""
-    order, chance = list(pool[parent].sequence), random.random()
-    goal = run.instance.goal
-    cuts = random.integers(len(goal.first), len(order) - len(goal.last) + 1, size=3)
-    if chance < _CROSSING and len(pool) > 1:
-        other = pool[random.integers(len(pool))].sequence
-        return list(dict.fromkeys([*order[: cuts[0]], *other]))
-    if chance < _CROSSING + _SHIFTING:
-        begin, middle, end = sorted(cuts)
-        order[begin:end] = order[middle:end] + order[begin:middle]
-    return order
 
 
 def _best_sorting(run: Run) -> list[int]:

@@ -1,0 +1,53 @@
+"""The good sequences that annealing starts from again, and the kicks that change them first."""
+
+import threading
+
+import numpy as np
+
+from sdst_core import Instance, Run
+from sdst_fast.heuristics.annealing.cooling import Outcome
+
+_CROSSING, _SHIFTING = 0.5, 0.2  # the chances of each kick
+
+
+class Pool:
+    """Its `members` differ in cost, and the best comes first. Threads may share it."""
+
+    def __init__(self, run: Run) -> None:
+        self.members = [Outcome(0, run.value, list(run.sequence))] if run.sequence else []
+        self._lock = threading.Lock()
+
+    def shrink_to(self, count: int) -> None:
+        with self._lock:
+            self.members = self.members[:count]
+
+    def take(self, child: Outcome, parent: Outcome | None = None) -> None:
+        """A child can only take its parent's place, which keeps the pool varied."""
+        with self._lock:
+            is_new = all(child.cost != member.cost or child < member for member in self.members)
+            if is_new and not (parent and parent < child):
+                self.members = sorted([child, *(one for one in self.members if one is not parent)])
+
+
+def kicked(
+    parent: Outcome,
+    members: list[Outcome],
+    instance: Instance,
+    splicing: float,
+    random: np.random.Generator,
+) -> list[int]:
+    """Crossed with another member, or with two stretches exchanged, or as it is. Pins stay."""
+    order, chance, goal = list(parent.sequence), random.random(), instance.goal
+    cuts = random.integers(len(goal.first), len(order) - len(goal.last) + 1, size=3)
+    if chance < _CROSSING and len(members) > 1:
+        other = members[random.integers(len(members))].sequence
+        if random.random() >= splicing:
+            return list(dict.fromkeys([*order[: cuts[0]], *other]))
+        begin, end = sorted(cuts[:2])
+        spliced = set(other[begin:end])
+        rest = [job for job in order if job not in spliced]
+        return [*rest[:begin], *other[begin:end], *rest[begin:]]
+    if chance < _CROSSING + _SHIFTING:
+        begin, middle, end = sorted(cuts)
+        order[begin:end] = order[middle:end] + order[begin:middle]
+    return order

@@ -1,0 +1,119 @@
+"""The moves, the bound and the beam that serve due dates."""
+
+import math
+
+import numpy as np
+import pytest
+
+from helpers import constrained_instances
+from sdst_core import FlowshopEvaluator, Heuristic, InputError, Instance, generate, solve
+from sdst_core.experiments.sources import loaders
+from sdst_core.kernel import UNBOUNDED
+from sdst_core.kernel.pricing.tables import tables_of
+from sdst_core.model.evaluator import judge
+from sdst_core.testing.goals import goal_options
+from sdst_core.testing.oracle import Oracle
+from sdst_fast.bounds.time_indexed import Relaxation
+from sdst_fast.heuristics.annealing.cooling import Cooler
+from sdst_fast.heuristics.annealing.drift import Drift
+from sdst_fast.heuristics.annealing.exchanges import leads_for
+from sdst_fast.heuristics.priced import PricedSearch
+
+WEIGHTED = {"objective": "weighted-tardiness"}
+
+
+def with_a_run(instance, work, **options):
+    options = {"search": "none", "time_limit": None, "node_limit": 0, **options}
+    heuristic = Heuristic("probe", work, objectives="all", rules="all")
+    return solve(instance, heuristic=heuristic, **options)
+
+
+def delays(count, seed, max_jobs):
+    """Instances of every shape and rule, with their goal as options, under each delay in turn."""
+    names = "weighted-tardiness", "tardiness", "weighted-flow-time"
+    for index, instance in enumerate(constrained_instances(count, seed, max_jobs)):
+        if instance.has_due_dates and not instance.goal.is_cyclic:
+            yield instance, goal_options(instance) | {"objective": names[index % 3], "then": None}
+
+
+def test_generated_due_dates_are_as_tight_as_asked():
+    shops = [generate(30, 3, tightness=one) for one in ("loose", "medium", "tight")]
+    loose, medium, tight = (shop.due_dates for shop in shops)
+    assert (loose > medium).all()
+    assert (medium > tight).all()
+    assert (medium == generate(30, 3, due_dates=True).due_dates).all()
+    design = loaders("random:jobs=30,machines=3,tightness=loose/medium/tight", [])
+    assert [load().name for load in design] == [shop.name for shop in shops]
+    with pytest.raises(InputError, match="loose or medium or tight"):
+        generate(3, 3, tightness="slack")
+
+
+@pytest.mark.slow
+def test_no_prices_lift_the_bound_above_the_optimum_and_the_beam_proves_it():
+    random, proven = np.random.default_rng(1), 0
+
+    def work(run):
+        optimum = Oracle(run.instance).optimum
+        relaxation = Relaxation(run.instance, random.permutation(run.instance.num_jobs).tolist())
+        for _ in range(10):
+            prices = relaxation.most_prices * random.uniform(-0.2, 1.2, len(relaxation.jobs))
+            assert math.ceil(relaxation.value_at(prices)[0] / relaxation.scale) <= optimum
+        search = PricedSearch(run)  # with no incumbent
+        search.find_prices()
+        assert run.lower_bound <= optimum
+        list(search.passes())
+        assert run.lower_bound == run.value == optimum
+
+    for instance, goal in delays(120, seed=3, max_jobs=7):
+        if Oracle(instance).optimum < UNBOUNDED:
+            proven += with_a_run(instance, work, **goal).status == "optimal"
+    assert proven > 40
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("jobs", "machines"), [(18, 1), (32, 1), (11, 3)])
+@pytest.mark.parametrize("tightness", ["medium", "tight"])
+def test_the_beam_cuts_no_node_of_a_good_sequence(jobs, machines, tightness):
+    """It starts with no incumbent, so a cut node would make its proof end above that sequence."""
+    shop = generate(jobs, machines, seed=jobs, tightness=tightness, weights=True, max_setup=20)
+    good = solve(shop, **WEIGHTED, heuristic="iterated-greedy", search="none", node_limit=0).value
+    result = solve(shop, **WEIGHTED, heuristic="none", backend="time-indexed", time_limit=None)
+    assert result.status == "optimal"
+    assert result.value <= good
+
+
+@pytest.mark.slow
+def test_led_coolings_keep_the_rules_and_know_their_cost():
+    checked = []
+
+    def work(run):
+        tables, random = tables_of(run.instance), np.random.default_rng(0)
+        leads, goal = leads_for(tables, random), run.instance.goal
+        free = [job for job in range(run.instance.num_jobs) if job not in goal.pinned]
+        cooler = Cooler(run, tables, random, leads)
+        outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.03, np.linspace(0, 1, 8))
+        if not outcome.fault:
+            evaluator = FlowshopEvaluator(run.instance)
+            assert judge(evaluator, outcome.sequence)[0] == outcome.cost
+            drifted = Drift(run, tables, leads, random).drifted(outcome.sequence, 0.3, [0, 0.5])
+            assert judge(evaluator, drifted)[0] < UNBOUNDED
+            checked.append(drifted != outcome.sequence)
+        oracle = Oracle(run.instance)
+        run.offer(oracle.sequences[oracle.values.argmin()].tolist())
+
+    for instance, goal in delays(90, seed=4, max_jobs=7):
+        if Oracle(instance).optimum < UNBOUNDED:
+            with_a_run(instance, work, **goal)
+    assert len(checked) > 30
+    assert any(checked)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["tardiness", "max-tardiness", "tardy-jobs"])
+def test_a_plan_with_no_late_order_is_a_proof(objective):
+    """The due dates are the ends in one good order, with a little to spare."""
+    shop = generate(25, 1, seed=2)
+    ends = solve(shop, preset="fast").schedule.end[:, -1]
+    shop = Instance(shop.processing, shop.setups, due_dates=(ends + 60).tolist())
+    result = solve(shop, objective=objective, preset="fast", time_limit=120)
+    assert (result.status, result.value) == ("optimal", 0)
