@@ -90,7 +90,7 @@ def _unless_it_has_prices(instance: Instance) -> str | None:
 
     goal = instance.goal
     if goal.objective.form != "delay" or goal.capped or goal.is_cyclic:
-        return "it needs an objective of the form 'delay', and no second one"
+        return "it needs one objective that sums delays, such as weighted-tardiness or flow-time"
     return f"it takes up to {MOST_JOBS} jobs" if instance.num_jobs > MOST_JOBS else None
 
 

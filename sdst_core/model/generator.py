@@ -49,7 +49,7 @@ def generate(
     if not 0 <= forbidden_share <= 1:
         raise InputError(f"the forbidden share is {forbidden_share}: it must be from 0 to 1")
     if tightness is not None and tightness not in TIGHTNESS:
-        raise InputError(f"the tightness is {tightness!r}: it must be {' or '.join(TIGHTNESS)}")
+        raise InputError(f"the tightness is {tightness!r}: use {', '.join(TIGHTNESS)}")
     random = np.random.RandomState(seed)  # numpy keeps this stream the same in every release
 
     def draw(high: int, *shape: int) -> np.ndarray[tuple[int, ...], np.dtype[np.int32]]:

@@ -82,5 +82,20 @@ def large(options):
     print("mean: makespan {:+.2%}, bound {:+.2%}".format(*map(fmean, zip(*changes, strict=True))))
 
 
+def goals(options):
+    """values of other goals at 50×5, 100×5 and 100×10, at n·m·4 ms on two threads"""
+    solvers = [Solver(sys.executable), Solver(options.release[0])]
+    for goal in ({"objective": "flow-time"}, {"buffers": "blocking"}, {"buffers": "unlimited"}):
+        changes = []
+        for number, operations in ((31, 250), (61, 500), (71, 1000)):
+            for name in names([number], ("SDST10", "SDST100")):
+                flags = {"preset": "fast", "time_limit": operations / 250, **goal}
+                now, then = (one(name, **flags)["value"] for one in solvers)
+                changes.append(now / then - 1)
+        print(
+            f"{goal}: mean {fmean(changes):+.2%}:", *(f"{one:+.2%}" for one in changes), flush=True
+        )
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, [forty, paper, deep, large], "release", "instance")
+    run_parts(__doc__, [forty, paper, deep, large, goals], "release", "instance")

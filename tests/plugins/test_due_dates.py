@@ -44,7 +44,7 @@ def test_generated_due_dates_are_as_tight_as_asked():
     assert (medium == generate(30, 3, due_dates=True).due_dates).all()
     design = loaders("random:jobs=30,machines=3,tightness=loose/medium/tight", [])
     assert [load().name for load in design] == [shop.name for shop in shops]
-    with pytest.raises(InputError, match="loose or medium or tight"):
+    with pytest.raises(InputError, match="use loose, medium, tight"):
         generate(3, 3, tightness="slack")
 
 
