@@ -12,6 +12,7 @@ from sdst_core.kernel import UNBOUNDED, Pricer, bind, halted, inline, insertion_
 from sdst_core.kernel.lanes import Array, aligned, first_lane, get, least, load, put, where
 from sdst_fast.heuristics.chance import below
 from sdst_fast.heuristics.insertion import Sweep, new_sweep, sweep
+from sdst_fast.heuristics.sorting import sorted_between_pins
 from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
 
 # The rows of `Chain.sequences` and the entries of `Chain.values`.
@@ -186,10 +187,8 @@ def _judge(chain: Chain, value: int) -> None:
 
 def run_greedy(run: Run, removed: int, temperature: float) -> None:
     """One chain for each thread, all from the incumbent."""
-    instance, goal, n = run.instance, run.instance.goal, run.instance.num_jobs
-    longest_first = np.argsort(-instance.processing.sum(axis=1), kind="stable").tolist()
-    unpinned = (job for job in longest_first if job not in goal.pinned)
-    start = run.sequence or [*goal.first, *unpinned, *goal.last]
+    instance, n = run.instance, run.instance.num_jobs
+    start = run.sequence or sorted_between_pins(instance, -instance.processing.sum(axis=1))
     start_value = run.offer(start)
     is_standard = instance.is_standard and type(run.evaluator) is FlowshopEvaluator
     if not (slice_of := (_by_sweeps if is_standard else _by_places)(run)):

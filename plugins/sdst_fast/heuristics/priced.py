@@ -4,13 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from sdst_core import Run
 from sdst_core.kernel import UNBOUNDED, shop_of
 from sdst_fast.bounds.ascent import ascend
 from sdst_fast.bounds.time_indexed import Relaxation, relaxed_cost
 from sdst_fast.heuristics.beam import by_prices
+from sdst_fast.heuristics.sorting import sorted_between_pins
 
 _SWEEPS_PER_JOB, _PATIENCE = 15, 50
 _STALLED = 0.001  # the share by which the bound must rise within that many sweeps
@@ -27,13 +26,9 @@ class PricedSearch:
     """It raises the run's bound, and offers what it finds. Times are on the run's clock."""
 
     def __init__(self, run: Run, time_price: float = 0) -> None:
-        goal, by_date = (
-            run.instance.goal,
-            np.argsort(run.instance.due_dates, kind="stable").tolist(),
-        )
-        unpinned = (job for job in by_date if job not in goal.pinned)
-        sequence = list(run.sequence or (*goal.first, *unpinned, *goal.last))
-        self._run, self._relaxation = run, Relaxation(run.instance, sequence, time_price)
+        instance = run.instance
+        sequence = list(run.sequence or sorted_between_pins(instance, instance.due_dates))
+        self._run, self._relaxation = run, Relaxation(instance, sequence, time_price)
 
     def find_prices(self, until: float = math.inf) -> None:
         relaxation, run = self._relaxation, self._run

@@ -12,6 +12,7 @@ from sdst_fast.heuristics.annealing.cooling import Cooler
 from sdst_fast.heuristics.annealing.drift import Drift
 from sdst_fast.heuristics.annealing.exchanges import leads_for
 from sdst_fast.heuristics.annealing.pool import Pool, kicked
+from sdst_fast.heuristics.sorting import sorted_between_pins
 
 
 class _Recipe(NamedTuple):
@@ -93,8 +94,8 @@ class Annealing:
 
         The first thread begins by taking in the `finds`, which may take their time.
         """
-        pools = [Pool(self._run) for _ in self._coolers]
-        pools = pools[:1] * len(pools) if self._is_dated else pools
+        shared = Pool(self._run) if self._is_dated else None
+        pools = [shared or Pool(self._run) for _ in self._coolers]
         self._run.in_parallel(
             lambda thread: self._evolve(thread, pools[thread], () if thread else finds)
         )
@@ -137,15 +138,7 @@ class Annealing:
 
 def _best_sorting(run: Run) -> list[int]:
     """Of a few, between the pins. It may have forbidden pairs."""
-    instance, goal = run.instance, run.instance.goal
-    lengths, pinned = instance.processing.sum(axis=1), set(goal.pinned)
+    instance = run.instance
+    lengths = instance.processing.sum(axis=1)
     keys = (instance.due_dates, instance.release_dates, lengths / (instance.weights + 1e-9))
-    orders = [
-        [
-            *goal.first,
-            *(job for job in np.argsort(key, kind="stable").tolist() if job not in pinned),
-            *goal.last,
-        ]
-        for key in keys
-    ]
-    return min(orders, key=run.offer)
+    return min((sorted_between_pins(instance, key) for key in keys), key=run.offer)
