@@ -6,6 +6,7 @@ reads that layout with the initial setups on the diagonals, and prints its value
 """
 
 import csv
+import itertools
 import tempfile
 from pathlib import Path
 from statistics import fmean
@@ -99,10 +100,10 @@ def rival(options):
 def seeds(options):
     """ten seeds at 100×5, with n·m·15 ms on two threads: how far the worst is above the best"""
     warm_up()
-    for kind in ("families", "shades"):
-        with plant(options, kind, 100, 5, seed=7) as file:
+    for kind, drawn in itertools.product(("families", "shades"), (3, 7, 11)):
+        with plant(options, kind, 100, 5, seed=drawn) as file:
             values = [solved(sdst_core.read(file), 7.5, threads=2, seed=k).value for k in range(10)]
-        print(f"{kind}: {max(values) / min(values) - 1:.1%}:", *values, flush=True)
+        print(f"{kind} {drawn}: {max(values) / min(values) - 1:.1%}:", *values, flush=True)
 
 
 if __name__ == "__main__":

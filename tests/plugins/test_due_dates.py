@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from helpers import constrained_instances
-from sdst_core import FlowshopEvaluator, Heuristic, InputError, Instance, generate, solve
+from sdst_core import FlowshopEvaluator, Heuristic, InputError, Instance, evaluate, generate, solve
 from sdst_core.experiments.sources import loaders
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.kernel.pricing.tables import tables_of
@@ -17,6 +17,7 @@ from sdst_fast.bounds.time_indexed import Relaxation
 from sdst_fast.heuristics.annealing.cooling import Cooler
 from sdst_fast.heuristics.annealing.drift import Drift
 from sdst_fast.heuristics.annealing.exchanges import leads_for
+from sdst_fast.heuristics.annealing.pool import given_up
 from sdst_fast.heuristics.priced import PricedSearch
 
 WEIGHTED = {"objective": "weighted-tardiness"}
@@ -117,3 +118,12 @@ def test_a_plan_with_no_late_order_is_a_proof(objective):
     shop = Instance(shop.processing, shop.setups, due_dates=(ends + 60).tolist())
     result = solve(shop, objective=objective, preset="fast", time_limit=120)
     assert (result.status, result.value) == ("optimal", 0)
+
+
+def test_the_jobs_given_up_are_long_and_cheap_and_stay_between_the_pins():
+    shop = Instance([[900]] * 2 + [[1]] * 6, due_dates=[0] * 8, weights=[1, 1] + [9] * 6)
+    instance = evaluate(shop, range(8), first=[0], last=[7], **WEIGHTED).instance
+    for seed in range(10):
+        order = given_up(list(range(8)), instance, np.random.default_rng(seed))
+        assert (sorted(order), order[0], order[-1]) == (list(range(8)), 0, 7)
+        assert order.index(1) >= 4

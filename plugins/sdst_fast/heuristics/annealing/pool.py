@@ -5,6 +5,7 @@ import threading
 import numpy as np
 
 from sdst_core import Instance, Run
+from sdst_core.kernel import shop_of
 from sdst_fast.heuristics.annealing.cooling import Outcome
 
 _CROSSING, _SHIFTING = 0.5, 0.2  # the chances of each kick
@@ -51,3 +52,13 @@ def kicked(
         begin, middle, end = sorted(cuts)
         order[begin:end] = order[middle:end] + order[begin:middle]
     return order
+
+
+def given_up(sequence: list[int], instance: Instance, random: np.random.Generator) -> list[int]:
+    """With a few jobs moved to the end: long ones whose delay costs little. Pins stay."""
+    goal, rates = instance.goal, shop_of(instance).objective.rate
+    free = sequence[len(goal.first) : len(sequence) - len(goal.last)]
+    odds = ((instance.processing[free].mean(axis=1) + 1) / np.maximum(rates[free], 1)) ** 2
+    count = min(len(free), int(random.integers(1, 4)))
+    chosen = random.choice(free, count, replace=False, p=odds / odds.sum()).tolist()
+    return [*goal.first, *(job for job in free if job not in chosen), *chosen, *goal.last]
