@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sdst_core.model.instance import Instance, horizon_of
     from sdst_core.model.objective import Job
     from sdst_core.model.schedule import Schedule
+    from sdst_core.model.shifts import with_calendar
     from sdst_core.model.subproblem import Subproblem
     from sdst_core.model.tour import Tour, is_tour, tour_of
     from sdst_core.plugin.components import (
@@ -89,6 +90,7 @@ __all__ = [
     "solve",
     "tour_of",
     "verify",
+    "with_calendar",
     "write",
     "write_atomically",
 ]
@@ -130,6 +132,7 @@ _MODULES = {
     "solver.solving": ["solve"],
     "solver.stages": ["Stages"],
     "runtime.stopping": ["GapBelow", "NoImprovement", "Progress"],
+    "model.shifts": ["with_calendar"],
     "model.subproblem": ["Subproblem"],
     "tree.tree": ["Tree"],
 }

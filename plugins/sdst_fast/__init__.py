@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _BEAM_OBJECTIVES = ("makespan", "flow-time", "weighted-flow-time")
 _BEAM_RULES = ("release-dates", "available-from", "blocking", "no-wait", "forbidden-pairs", "pins")
-_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": "all"}
+_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks")}
 _LONG_LOOKAHEAD = 10
 
 
@@ -91,6 +91,8 @@ def _unless_it_has_prices(instance: Instance) -> str | None:
     goal = instance.goal
     if goal.objective.form != "delay" or goal.capped or goal.is_cyclic:
         return "it needs one objective that sums delays, such as weighted-tardiness or flow-time"
+    if "breaks" in instance.rules:
+        return "it does not handle breaks"
     return f"it takes up to {MOST_JOBS} jobs" if instance.num_jobs > MOST_JOBS else None
 
 
@@ -218,8 +220,8 @@ def substitutes_for(instance: Instance) -> dict[str, str]:
         return {"search": "forward"} if instance.num_jobs > VERY_FEW_JOBS else {}
     if is_tour(instance):
         return {"search": "tour"} | ({} if instance.is_standard else {"bound": "positions"})
-    # The weighted assignment sees no waiting for a release, and none that a buffer rule adds.
-    is_blind = {"release-dates", "blocking", "no-wait", "tie-break"}.intersection(instance.rules)
+    # The weighted assignment sees no waiting for a release, a buffer or the end of a break.
+    is_blind = {"release-dates", "blocking", "no-wait", "breaks", "tie-break"} & {*instance.rules}
     if instance.goal.objective.name == "makespan" and not is_blind:
         return {}
     return {"bound": "positions"}
@@ -236,7 +238,7 @@ def _at_least(least: int, **options: float) -> None:
 @hookimpl
 def sdst_heuristics() -> list[Heuristic]:
     return [
-        Heuristic("beam", beam, objectives=_BEAM_OBJECTIVES, rules=_BEAM_RULES),
+        Heuristic("beam", beam, objectives=_BEAM_OBJECTIVES, rules=(*_BEAM_RULES, "breaks")),
         Heuristic("iterated-greedy", iterated_greedy, any_evaluator=True, **_ANY_GOAL),
         Heuristic("hybrid", hybrid, **_ANY_GOAL),
         Heuristic("or-opt", or_opt, declines=_unless_a_tour, **_ANY_GOAL),

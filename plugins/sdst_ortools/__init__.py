@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 # A floating-point solver's tolerances, times the big M, must stay far below one tick.
 _MILP_HORIZON = 10**6
+_RULES = ("all", "breaks")
+_MOST_BREAKS_MET = 400_000
 _MODELLED = (
     "makespan",
     "flow-time",
@@ -75,6 +77,13 @@ def _cpsat_declines(instance: Instance) -> str | None:
     for criterion in instance.goal.criteria:
         if criterion.built_in not in _MODELLED:
             return f"it does not handle the objective {criterion.name}, which is not built in"
+    if any(map(len, instance.breaks)):
+        from sdst_core import horizon_of
+
+        horizon = horizon_of(instance)
+        count = sum(int((spans[:, 0] < horizon).sum()) for spans in instance.breaks)
+        if count * instance.num_jobs > _MOST_BREAKS_MET:
+            return f"its model is too large for {count:,} breaks"
     return _too_large(instance, 200)
 
 
@@ -94,13 +103,13 @@ def _printed_declines(instance: Instance) -> str | None:
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("tour", tour, declines=_unless_a_tour, objectives="all", rules="all")]
+    return [Search("tour", tour, declines=_unless_a_tour, objectives="all", rules=_RULES)]
 
 
 @hookimpl
 def sdst_backends() -> list[Backend]:
     return [
-        Backend("cpsat", cpsat, declines=_cpsat_declines, objectives=_MODELLED, rules="all"),
+        Backend("cpsat", cpsat, declines=_cpsat_declines, objectives=_MODELLED, rules=_RULES),
         Backend("ip", ip, declines=lambda instance: _too_large(instance, 30)),
         Backend("milp", milp, declines=_milp_declines),
         Backend("milp-as-printed", milp_as_printed, declines=_printed_declines, exact=False),

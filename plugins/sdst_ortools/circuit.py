@@ -7,6 +7,7 @@ from ortools.sat.python import cp_model
 
 from sdst_core import Instance, Run, horizon_of
 from sdst_ortools.arcs import Arcs, add_circuit, hint_sequence, sequence_of
+from sdst_ortools.calendars import MachineCalendar
 from sdst_ortools.objectives import cost_of
 from sdst_ortools.running import solve_with_cpsat
 
@@ -62,7 +63,9 @@ def _add_timing(model: cp_model.CpModel, run: Run, follows: Arcs, makespan: Any)
         horizon_of(instance),
         instance.processing.tolist(),
     )
-    starts = [[model.new_int_var(0, horizon, "") for _ in range(m)] for _ in range(n)]
+    calendars = [MachineCalendar(model, instance, machine, horizon) for machine in range(m)]
+    starts = [[*map(MachineCalendar.new_start, calendars, own)] for own in times]
+    arrivals: list[Any] = instance.release_dates.tolist()
     arcs_into: list[list[tuple[int, Any, list[int]]]] = [[] for _ in range(n + 1)]
     for (other, job), chosen in follows.items():
         if job < n:
@@ -77,19 +80,25 @@ def _add_timing(model: cp_model.CpModel, run: Run, follows: Arcs, makespan: Any)
         is_held = instance.buffers == "blocking" and machine < m - 1
         return entry(job, machine + 1) if is_held else starts[job][machine] + times[job][machine]
 
-    for machine, job in itertools.product(range(m), range(n)):
-        if run.should_stop():
-            break
-        start = starts[job][machine]
-        model.add(start >= paid[job][machine] + int(instance.available_from[machine]))
-        if not machine:
-            model.add(entry(job, 0) >= int(instance.release_dates[job]))
-        else:
-            wait = entry(job, machine) - starts[job][machine - 1] - times[job][machine - 1]
-            model.add(wait == 0 if instance.buffers == "no-wait" else wait >= 0)
-        for other, chosen, setups in arcs_into[job]:
-            if other < n:
-                model.add(start >= leave(other, machine) + setups[machine]).only_enforce_if(chosen)
+    for machine, calendar in enumerate(calendars):
+        available, ends = int(instance.available_from[machine]), []
+        for job, arrival in enumerate(arrivals):
+            start = starts[job][machine]
+            ends.append(calendar.end_of(start + times[job][machine], arrival, available))
+            model.add(start >= paid[job][machine] + calendar.worked_by(available))
+            if machine and instance.buffers == "no-wait":
+                model.add(entry(job, machine) == arrival)
+            calendar.not_before(entry(job, machine), arrival)
+            if run.should_stop():
+                return []
+            for other, chosen, setups in arcs_into[job]:
+                if other < n:
+                    earliest = leave(other, machine) + setups[machine]
+                    model.add(start >= earliest).only_enforce_if(chosen)
+        for (other, job), chosen in follows.items() if len(instance.breaks[machine]) else ():
+            if n not in (other, job) and not times[job][machine]:
+                model.add(ends[job] >= ends[other]).only_enforce_if(chosen)
+        arrivals = ends
     for machine in range(m):  # implied, but it gives the linear relaxation something to hold on to
         heads = sum(follows.get((n, job), 0) * sum(times[job][:machine]) for job in range(n))
         tails = sum(follows.get((job, n), 0) * sum(times[job][machine + 1 :]) for job in range(n))
@@ -97,10 +106,9 @@ def _add_timing(model: cp_model.CpModel, run: Run, follows: Arcs, makespan: Any)
         work = sum(paid[job][machine] + times[job][machine] for job in range(n))
         overlap = sum(follows.get((n, job), 0) * initial[job] for job in range(n))
         model.add(makespan >= heads + work + tails - overlap)
-    ends = [starts[job][-1] + times[job][-1] for job in range(n)]
-    for end in ends:
+    for end in arrivals:
         model.add(makespan >= end)
-    return ends
+    return arrivals
 
 
 def _setup_paid(

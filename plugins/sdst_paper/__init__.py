@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from sdst_core.kernel import Kernel, Node, Shop
 
 _MOST_JOBS_PROVEN = 13
-_ANYTHING: dict[str, Any] = {"objectives": "all", "rules": "all", "any_evaluator": True}
+_ANYTHING: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks"), "any_evaluator": True}
 
 
 def neh(run: "Run") -> Sequence[int]:

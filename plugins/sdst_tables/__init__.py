@@ -5,6 +5,8 @@ from typing import Any
 from sdst_core import Format, hookimpl
 from sdst_core.support.later import later
 
+_KEPT = ("all", "breaks", "uninterrupted")
+
 
 def _format(name: str, summary: str, **more: Any) -> Format:
     return Format(
@@ -18,7 +20,7 @@ def _format(name: str, summary: str, **more: Any) -> Format:
 
 
 def _writing(function: str, suffix: str) -> dict[str, Any]:
-    return {"write": later("sdst_tables.writing", function), "suffix": suffix, "keeps": "all"}
+    return {"write": later("sdst_tables.writing", function), "suffix": suffix, "keeps": _KEPT}
 
 
 @hookimpl

@@ -14,6 +14,7 @@ from sdst_core.model import reading as shown
 from sdst_core.model.instance import with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
+from sdst_tables.building.calendars import with_calendars_of
 from sdst_tables.building.times import PROCESSING, SETUPS
 from sdst_tables.guessing.drafts import outline
 from sdst_tables.guessing.guess import Guesser
@@ -122,6 +123,7 @@ class _Reader:
             instance = Instance(**parts.keywords, notes=notes)
         except InputError as error:
             raise document.error(str(error)) from None
+        instance = with_calendars_of(instance, parts.sources, reading, document)
         account = tuple(parts_of(parts, files))
         _state_units(reading, parts.carried)
         text = document.reading.text if document.reading else as_toml(reading, assumptions)

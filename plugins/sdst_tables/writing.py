@@ -1,17 +1,29 @@
 """Instances as labelled tables, which double as templates."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from sdst_core import InputError
+from sdst_core.calendars.weeks import week_text
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import SECONDS_IN, Instance, extras_of
+from sdst_core.model.instance import SECONDS_IN, Instance, calendars_of, extras_of
 from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
 from sdst_tables.layout.own_files import COLUMNS
-from sdst_tables.readings.model import AVAILABLE, BUFFER_RULE, MODES, START
+from sdst_tables.readings.model import (
+    AVAILABLE,
+    BUFFER_RULE,
+    DOWNTIME,
+    MODES,
+    SHIFTS,
+    START,
+    UNINTERRUPTED,
+)
 from sdst_tables.sheets.cells import MAX_CELLS
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key
+
+_MOST_CHARACTERS = 32_000  # in a cell of Excel
 
 
 def as_csv(instance: Instance) -> str:
@@ -56,7 +68,7 @@ def _times(instance: Instance) -> list[Row]:
         ] % 1 == 0
         return moment if is_whole else instance.in_units(ticks)
 
-    machines, extras = instance.machine_names, extras_of(instance)
+    machines, extras = instance.machine_names, extras_of(instance, with_breaks=False)
     corner = f"job ({instance.time_unit})" if instance.time_unit else "job"
     times: list[list[Any]] = [[corner, *machines]]
     times += [
@@ -69,11 +81,42 @@ def _times(instance: Instance) -> list[Row]:
         for line, cell in zip(times, [header, *values], strict=True) if values else ():
             line.append(cell)
     rows: list[Row] = [*times]
-    if extras:  # a release that knows none of these refuses the file for the second row
+    calendar = [*_calendar(instance)]
+    if extras or calendar:  # a release that knows none of these refuses the file for the second row
         rows += [
             [AVAILABLE, *map(date, instance.available_from.tolist())],
             [BUFFER_RULE, *[instance.buffers] * len(machines)],
         ]
     if instance.start_time:
         rows.append([START, instance.start_time])
-    return [*rows, [MODES, *instance.machine_modes]]
+    return [*rows, *calendar, [MODES, *instance.machine_modes]]
+
+
+def _calendar(instance: Instance) -> Iterator[Row]:
+    """Weekly hours stay weekly, so that they never run out when jobs are added."""
+    calendars = calendars_of(instance)
+    if any(calendars.weeks):
+        yield [SHIFTS, *(week and week_text(week) for week in calendars.weeks)]
+    downtime = [
+        "; ".join(
+            ["every " + one for one in week_text(stops).split(", ") if one]
+            + ["..".join(_edge(instance, edge) for edge in span) for span in spans.tolist()]
+        )
+        for stops, spans in zip(calendars.stops, calendars.downtime, strict=True)
+    ]
+    if max(map(len, downtime)) > _MOST_CHARACTERS:
+        raise InputError("so many breaks")
+    if any(downtime):
+        yield [DOWNTIME, *downtime]
+    if any(instance.uninterrupted):
+        yield [UNINTERRUPTED, *("yes" if flag else "no" for flag in instance.uninterrupted)]
+
+
+def _edge(instance: Instance, ticks: int) -> str:
+    if instance.start_time:
+        moment = clock_time(instance, ticks)
+        if moment and ticks * instance.tick * SECONDS_IN[instance.time_unit or ""] % 1 == 0:
+            return moment.isoformat(" ", "seconds" if moment.second else "minutes")
+    elif Fraction(text := f"{instance.in_units(ticks):.9f}") == ticks * instance.tick:
+        return text.rstrip("0").rstrip(".")
+    raise InputError(f"a break at {instance.in_units(ticks)} exactly")

@@ -24,7 +24,7 @@ FORMAT, FORMAT_VERSION = "sdst-flowshop certificate", 1
 HEADER_KEYS = "format format_version instance waits makespan sequence"
 # The keys of an instance: those that the checker reads, and those that cannot change a makespan.
 INSTANCE_KEYS = """format_version processing setups initial_setups setup_mode release_dates
-    available_from forbidden_pairs buffers
+    available_from forbidden_pairs buffers breaks uninterrupted
     name tick job_names machine_names due_dates weights families time_unit start_time"""
 
 # Within these limits a weighted path is below 2**54, and no sum reaches 2**63.
@@ -275,6 +275,17 @@ def check(instance: Any, certificate: str) -> dict[str, Any]:
     return {**header, "nodes": search.hinted + search.unhinted}
 
 
+def on_the_clock(instance: Any, work: int) -> int:
+    """When so much working time has passed. Breaks that all machines share only stretch a plan."""
+    breaks, now = (instance.get("breaks") or [[]])[0] or [], 0
+    if any(len(pair) != 2 or {*map(type, pair)} != {int} or min(pair) < 0 for pair in breaks):
+        raise UnreadableError("the instance's breaks must be pairs of whole ticks")
+    for start, end in sorted(breaks):
+        if now + work > start and end > max(start, now):
+            work, now = work - max(0, start - now), end
+    return now + work if work else 0
+
+
 def parsed(text: bytes) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, count in Counter(key for key, _ in pairs).most_common(1):
@@ -311,8 +322,8 @@ def read_header(shop: Shop, header: Any) -> dict[str, Any]:
 
 
 def shop_of(instance: Any) -> Shop:
-    if not isinstance(instance, dict) or instance.get("format_version") not in (1, 2):
-        raise UnreadableError("the instance is not JSON of format_version 1 or 2")
+    if not isinstance(instance, dict) or instance.get("format_version") not in (1, 2, 3):
+        raise UnreadableError("the instance is not JSON of format_version 1 to 3")
     check_keys(instance, INSTANCE_KEYS, "the instance")
     dates = [instance.get(key) for key in ("release_dates", "available_from")]
     if (
@@ -325,6 +336,9 @@ def shop_of(instance: Any) -> Shop:
     if times.ndim != 2 or not (0 < len(times) <= MOST_JOBS and 0 < len(times[0]) <= MOST_MACHINES):
         raise UnreadableError(f"the instance needs 1 to {MOST_JOBS} jobs, and some machines")
     n, m = times.shape
+    breaks, whole = instance.get("breaks") or [[]] * m, instance.get("uninterrupted") or []
+    if breaks != [breaks[0]] * m or (breaks[0] and any(whole)):
+        raise UnreadableError("certificates need the same breaks everywhere, and work that pauses")
     processing, setup = np.zeros((n + 1, m), np.int64), np.zeros((n + 1, n + 1, m), np.int64)
     processing[:n] = times
     if instance.get("setups") is not None:
@@ -371,14 +385,15 @@ def main(arguments: list[str]) -> int:
         return 2
     try:
         with open(arguments[0], "rb") as file:  # noqa: PTH123
-            header = check(parsed(file.read()), arguments[1])
+            header = check(instance := parsed(file.read()), arguments[1])
+        makespan = on_the_clock(instance, header["makespan"])
     except (UnprovenError, UnreadableError) as error:
         print(f"not verified: {' and '.join(arguments)}: {error}", file=sys.stderr)
         return 1 if isinstance(error, UnprovenError) else 2
-    except (OSError, ValueError, TypeError, RecursionError) as error:
+    except (OSError, ValueError, TypeError, LookupError, RecursionError) as error:
         print(f"not verified: {arguments[0]}: it is no instance in JSON: {error}", file=sys.stderr)
         return 2
-    print(f"verified: the least makespan is {header['makespan']} ticks ({header['nodes']:,} nodes)")
+    print(f"verified: the least makespan is {makespan} ticks ({header['nodes']:,} nodes)")
     return 0
 
 

@@ -22,10 +22,11 @@ Names = Annotated[
 
 _LISTS = {"instances": str, "preset": str, "heuristic": str, "bound": str, "search": str}
 _LISTS |= {"backend": str, "dominance": str, "branching": str, "plugin": str, "disable_plugin": str}
+_LISTS |= dict.fromkeys(("shifts", "downtime", "uninterrupted"), str)
 _KEYS: dict[str, Any] = {
     **_LISTS,
     "seed": int | str,
-    "setup_mode": str,
+    **dict.fromkeys(("setup_mode", "time_unit", "start_time"), str),
     **dict.fromkeys(flags.GOAL, str),
     "time_limit": int | float | str,
     "time_per_operation": int | float,
@@ -62,6 +63,11 @@ def compare(
     first: flags.First = None,
     last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
+    time_unit: flags.TimeUnit = None,
+    start_time: flags.StartTime = None,
+    shifts: flags.Shifts = None,
+    downtime: flags.Downtime = None,
+    uninterrupted: flags.Uninterrupted = None,
     time_limit: Annotated[
         str | None, Option(metavar="SECONDS|none", help="For each run. [default: 60]")
     ] = None,

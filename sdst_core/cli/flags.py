@@ -52,6 +52,25 @@ Gantt = Annotated[
     Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg, .pdf or .html.")
 ]
 
+TimeUnit = Annotated[
+    str | None, Option(metavar="UNIT", help="Of numbers that name none: minutes, hours, ...")
+]
+StartTime = Annotated[
+    str | None, Option(metavar="DATE", help="When the plan begins: '2026-01-05 06:00'.")
+]
+Shifts = Annotated[
+    list[str] | None,
+    Option(metavar="HOURS", help="'Mon-Fri 06:00-22:00', or 'Oven=...'; may be repeated."),
+]
+Downtime = Annotated[
+    list[str] | None,
+    Option(metavar="PERIOD", help="'2026-12-24..2026-12-26', or 'Mill=...'; may be repeated."),
+]
+Uninterrupted = Annotated[
+    list[str] | None,
+    Option(metavar="A,B", help="Machines whose operations must fit between two breaks."),
+]
+
 _READING_FLAGS = {
     "format": Annotated[
         str | None, Option(metavar="NAME", help="The source's format, if its content misleads.")
@@ -74,12 +93,11 @@ _READING_FLAGS = {
     "machines": Annotated[
         str | None, Option(metavar="A,B,C", help="The columns that are machines, in their order.")
     ],
-    "time_unit": Annotated[
-        str | None, Option(metavar="UNIT", help="Of numbers that name none: minutes, hours, ...")
-    ],
-    "start_time": Annotated[
-        str | None, Option(metavar="DATE", help="When the plan begins: '2026-01-05 06:00'.")
-    ],
+    "time_unit": TimeUnit,
+    "start_time": StartTime,
+    "shifts": Shifts,
+    "downtime": Downtime,
+    "uninterrupted": Uninterrupted,
     "date_order": Annotated[
         str | None, Option(metavar="dmy|mdy|ymd", help="For dates such as 05/01/26.")
     ],

@@ -1,25 +1,31 @@
 """Showing people how their file was read."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
+from sdst_core.calendars.weeks import week_text
+from sdst_core.calendars.working_time import Week
 from sdst_core.cli.output import print_facts, print_json, print_table, tell
 from sdst_core.formats.time_units import SYMBOLS
-from sdst_core.model.instance import Instance, extras_of
+from sdst_core.model.instance import Instance, calendars_of, extras_of
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.reading import REMARK
 from sdst_core.reports.facts import conditions, moment_text
 from sdst_core.support.text import number, printable
 
-_MOST_NAMES, _MOST_REMARKS = 12, 20
+_MOST_NAMES, _MOST_REMARKS, _MOST_BREAKS = 12, 20, 6
 
 
 def tell_reading(instance: Instance) -> None:
     """The short form, for spreadsheets."""
     if instance.reading:
         unit = f", in {instance.time_unit}" if instance.time_unit else ""
-        extras = [name.replace("_", " ") for name in extras_of(instance) if name != "buffers"]
+        given = extras_of(instance, with_breaks=False)
+        extras = [name.replace("_", " ") for name in given if name != "buffers"]
         machines = _some(instance.machine_names, " > ")
         tell(
             f"read: {instance.num_jobs} jobs on {machines}{unit}"
@@ -27,6 +33,9 @@ def tell_reading(instance: Instance) -> None:
         )
         if example := _one_setup(instance):
             tell(f"read: {example} (sdst inspect shows more)")
+        for name, lines in _calendar_facts(instance).items():
+            for line in lines:
+                tell(f"read: {name} {line}")
 
 
 def print_reading(instance: Instance, as_json: bool) -> None:
@@ -43,13 +52,15 @@ def print_reading(instance: Instance, as_json: bool) -> None:
                 "time_unit": instance.time_unit,
                 "start_time": start,
                 "setup": _one_setup(instance),
+                "calendar": _calendar_facts(instance),
                 "parts": [part._asdict() for part in parts],
                 "notes": instance.notes,
                 "assumptions": instance.assumptions,
             }
         )
         return
-    print_facts({name: fact for name, fact in _facts(instance).items() if fact})
+    facts = {**_facts(instance), **_calendar_facts(instance)}
+    print_facts({name: fact for name, fact in facts.items() if fact})
     remarks = [part for part in parts if part.role == REMARK]
     if shown := [part for part in parts if part.role != REMARK] + remarks[:_MOST_REMARKS]:
         print()
@@ -94,6 +105,37 @@ def _facts(instance: Instance) -> dict[str, str | None]:
         count = len(instance.forbidden_pairs)
         facts["forbidden"] = f"{count} pairs; {jobs[job]} may not come after {jobs[previous]}"
     return facts
+
+
+def _calendar_facts(instance: Instance) -> dict[str, list[str]]:
+    calendars = calendars_of(instance)
+    shifts, downtime = defaultdict[Week, list[str]](list), defaultdict[Any, list[str]](list)
+    weekly = defaultdict[Week, list[str]](list)
+    for name, week, stops, spans in zip(
+        instance.machine_names, calendars.weeks, calendars.stops, calendars.downtime, strict=True
+    ):
+        for own in [week] if week else ():
+            shifts[own].append(name)
+        for own in [stops] if stops else ():
+            weekly[own].append(name)
+        for span in spans.tolist():
+            downtime[tuple(span)].append(name)
+
+    def where(names: list[str]) -> str:
+        return "on all machines" if len(names) == instance.num_machines else f"on {_some(names)}"
+
+    closed = [
+        f"{moment_text(instance, begin)} to {moment_text(instance, end)} {where(names)}"
+        for (begin, end), names in sorted(downtime.items())[:_MOST_BREAKS]
+    ]
+    whole = [*itertools.compress(instance.machine_names, instance.uninterrupted)]
+    return {
+        "shifts": [f"{week_text(week)} {where(names)}" for week, names in shifts.items()],
+        "downtime": [f"every {week_text(week)} {where(names)}" for week, names in weekly.items()]
+        + closed
+        + [f"{len(downtime) - len(closed):,} more times"] * (len(downtime) > len(closed)),
+        "uninterrupted": [where(whole)] if whole else [],
+    }
 
 
 def _one_setup(instance: Instance) -> str | None:

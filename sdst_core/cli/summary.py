@@ -6,9 +6,10 @@ from typing import Any
 from sdst_core.cli.output import print_facts, print_table
 from sdst_core.formats.benchmarks import best_known
 from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.instance import BREAKS
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import conditions, headline, moment_text
+from sdst_core.reports.facts import closed_time, conditions, headline, moment_text
 from sdst_core.reports.timetable import job_rows, machine_usage
 from sdst_core.support.text import number
 
@@ -29,6 +30,12 @@ def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
     }
     if instance.start_time:
         facts["runs"] = " to ".join(moment_text(instance, at) for at in (0, schedule.makespan))
+    if BREAKS in instance.rules:
+        closed = closed_time(schedule)
+        worked, shut = (
+            number(instance.in_units(one)) for one in (schedule.makespan - closed, closed)
+        )
+        facts["working time"] = f"{worked}, and {shut} with all machines closed"
     if known := best_known(instance):
         facts["best known"] = f"{known} (this is {schedule.value / known - 1:+.2%})"
     facts |= _saving(schedule)

@@ -1,6 +1,7 @@
 """`compare`: every configuration on every instance with every seed."""
 
 import contextlib
+import datetime
 import itertools
 import time
 from collections import Counter
@@ -16,7 +17,7 @@ from sdst_core.experiments.sweeps import check_count, seeds_in
 from sdst_core.experiments.variants import variants_of
 from sdst_core.experiments.worker import Worker
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
-from sdst_core.model.identity import goal_identity
+from sdst_core.model.identity import format_version_for, goal_identity
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.objective import Goal
 from sdst_core.plugin.choices import Spec
@@ -49,6 +50,11 @@ def compare(
     buffers: str | None = None,
     first: Jobs = (),
     last: Jobs = (),
+    time_unit: str | None = None,
+    start_time: str | datetime.datetime | None = None,
+    shifts: str | Iterable[str] = (),
+    downtime: str | Iterable[str] = (),
+    uninterrupted: str | Iterable[str] = (),
     time_limit: float | None = 60.0,
     time_per_operation: float | None = None,
     node_limit: int | None = None,
@@ -70,6 +76,8 @@ def compare(
     instances
         Instances, paths, glob patterns, ranges (``"SDST10_ta001..ta010"``) and designs
         (``"random:jobs=8/10,machines=5,count=3"``).
+    time_unit, start_time, shifts, downtime, uninterrupted
+        As for `read`, and for every instance.
     time_per_operation
         Seconds for each of the n·m operations; it takes the place of `time_limit`.
     on_row
@@ -82,7 +90,13 @@ def compare(
     factors = {"heuristic": heuristic, "bound": bound, "search": search, "backend": backend}
     factors |= {"dominance": dominance, "branching": branching}
     variants = variants_of(registry, listed(preset), factors, shared)
-    sources = [one for source in listed(instances) for one in loaders(source, files)]
+    hours: dict[str, Any] = {"time_unit": time_unit, "start_time": start_time}
+    hours |= {
+        "shifts": listed(shifts),
+        "downtime": listed(downtime),
+        "uninterrupted": listed(uninterrupted),
+    }
+    sources = [one for source in listed(instances) for one in loaders(source, files, **hours)]
     check_count(len(sources) * len(variants) * len(seeds), "runs", "the experiment")
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
         configure(registry, **{**variants[0].options, "seed": one, "time_limit": limit})
@@ -130,7 +144,7 @@ def compare(
                     "jobs": n,
                     "machines": m,
                 }
-                row |= {"format_version": 2 if goal_identity(instance) else 1}
+                row |= {"format_version": format_version_for(instance)}
                 if timing:
                     row |= {"format_version": 3, "evaluator": getattr(evaluator, "__name__", "")}
                 row |= {"objective": instance.goal.objective.spec, "buffers": instance.buffers}

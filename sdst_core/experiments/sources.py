@@ -12,7 +12,7 @@ from typing import Any
 
 from sdst_core.experiments.sweeps import check_count
 from sdst_core.formats.benchmarks import benchmark_name
-from sdst_core.formats.reading import read
+from sdst_core.formats.reading import read, with_hours
 from sdst_core.model.generator import TIGHTNESS, generate
 from sdst_core.model.instance import Instance
 from sdst_core.support.errors import InputError
@@ -25,15 +25,23 @@ _FLAGS = ("release_dates", "due_dates", "weights", "available_from")  # 0 or 1
 _FACTORS = ("jobs", "machines", "max_processing", "max_setup", "count", "seed", *_FLAGS)
 
 
-def loaders(source: Source, plugin: list[str]) -> Iterator[Callable[[], Instance]]:
-    """Functions, so that a hundred large instances need not be in memory at once."""
+def loaders(source: Source, plugin: list[str], **hours: Any) -> Iterator[Callable[[], Instance]]:
+    """Functions, so that a hundred large instances need not be in memory at once.
+
+    `hours` are the keywords of `with_hours`.
+    """
     if isinstance(source, Instance):
-        yield lambda: source
+        yield lambda: with_hours(source, source.name, **hours)
     elif (text := os.fspath(source)).startswith("random:"):
-        yield from _design(text)
+        for make in _design(text):
+            yield functools.partial(_generated, make, text, hours)
     else:
         for name in _expanded(text):
-            yield functools.partial(read, name, plugin=plugin)
+            yield functools.partial(read, name, plugin=plugin, **hours)
+
+
+def _generated(make: Callable[[], Instance], design: str, hours: dict[str, Any]) -> Instance:
+    return with_hours(make(), design, **hours)
 
 
 def _expanded(text: str) -> list[str]:

@@ -12,9 +12,10 @@ from typing import IO, Any
 
 import cloudpickle
 
+from sdst_core.calendars.working_time import Calendars, merged
 from sdst_core.experiments.rows import environment
 from sdst_core.model.generator import generate
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, calendars_of, with_calendars
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
@@ -105,7 +106,10 @@ class _Server:
             self.send("beat")
 
     def run(self, instance: Instance, options: dict[str, Any]) -> dict[str, Any]:
-        parts = repr((instance.rules, instance.num_jobs < _WARM_UP_JOBS)) + repr(
+        calendars = calendars_of(instance)
+        parts = repr(
+            (instance.rules, calendars.are_shared, instance.num_jobs < _WARM_UP_JOBS)
+        ) + repr(
             [value for name, value in options.items() if "limit" not in name and name != "seed"]
         )
         if parts not in self._warmed:
@@ -119,6 +123,9 @@ class _Server:
                 release_dates=bool(instance.release_dates.any()),
                 buffers=instance.buffers,
             )
+            if calendars.has_breaks:
+                breaks, flags = [merged([[50, 60]])] * 3, [not calendars.are_shared] * 3
+                small = with_calendars(small, Calendars(breaks, flags))
             brief = {"time_limit": _WARM_UP_SECONDS, "node_limit": 50, "last": ()}
             brief["first"] = [0] if options["first"] or options["last"] else ()
             with contextlib.suppress(InputError, PluginError):

@@ -28,7 +28,7 @@ def sdst_formats() -> list[Format]:
             recognises=later("sdst_core.formats.json_format", "recognises"),
             write=later("sdst_core.formats.json_format", "write"),
             suffix=".json",
-            keeps="all",
+            keeps=("all", "breaks", "uninterrupted"),
         ),
         Format(
             "tsplib",

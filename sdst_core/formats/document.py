@@ -4,7 +4,7 @@ import codecs
 import datetime
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -62,6 +62,8 @@ class Document:
     hidden: str | None = attrs.field(default=None, kw_only=True)
     reading: "Document | None" = attrs.field(default=None, kw_only=True)
     strict: bool = attrs.field(default=False, kw_only=True)
+    # The shifts, downtime and uninterrupted machines, which `read` adds to any format's instance.
+    calendar: Mapping[str, list[str]] = attrs.field(factory=dict, kw_only=True)
 
     @cached_property
     def text(self) -> str:

@@ -5,6 +5,7 @@ import itertools
 import json
 import math
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -28,6 +29,7 @@ _VERSION_2_KEYS = (
     "time_unit",
     "start_time",
 )
+_VERSION_3_KEYS = ("breaks", "uninterrupted")
 _DATES = ("release_dates", "due_dates", "available_from")
 _TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}
 _KEYS = (
@@ -39,6 +41,7 @@ _KEYS = (
     "machine_names",
     *_TABLES,
     *_VERSION_2_KEYS,
+    *_VERSION_3_KEYS,
 )
 
 
@@ -70,7 +73,7 @@ def write(instance: Instance) -> str:
         }
         extras |= {key: value for key, value in shown.items() if value}
     content: dict[str, Any] = {
-        "format_version": 2 if extras else 1,
+        "format_version": 3 if extras.keys() & {*_VERSION_3_KEYS} else 2 if extras else 1,
         "name": instance.name,
         "setup_mode": instance.machine_modes if mode == "mixed" else mode,
         "tick": str(instance.tick),
@@ -99,12 +102,15 @@ def _instance(document: Document, content: Any) -> Instance:
     if not isinstance(content, dict) or "processing" not in content:
         raise InputError("an instance is an object with the key 'processing'")
     if "format_version" not in content:
-        raise InputError('the key "format_version" is missing; this release reads 1 and 2')
-    if content["format_version"] not in (1, 2):
+        raise InputError('the key "format_version" is missing; this release reads 1 to 3')
+    if content["format_version"] not in (1, 2, 3):
         version = content["format_version"]
-        raise InputError(f"format_version is {version!r}; this release reads 1 and 2")
+        raise InputError(f"format_version is {version!r}; this release reads 1 to 3")
     if unknown := [key for key in content if key not in _KEYS]:
         raise InputError(f"unknown key {unknown[0]!r}: the keys are {', '.join(_KEYS)}")
+    for key in _VERSION_3_KEYS if content["format_version"] < 3 else ():
+        if key in content:
+            raise InputError(f'the key {key!r} needs "format_version": 3')
     for key, depth in _TABLES.items():
         if content.get(key) is not None or key == "processing":
             _check_table(content[key], key, depth)
@@ -118,7 +124,8 @@ def _instance(document: Document, content: Any) -> Instance:
     if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
         raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
     finer = _make_whole(content, document.notes)
-    extras = {key: content[key] for key in _VERSION_2_KEYS if content.get(key) is not None}
+    later = (*_VERSION_2_KEYS, *_VERSION_3_KEYS)
+    extras = {key: content[key] for key in later if content.get(key) is not None}
     if not isinstance(extras.get("forbidden_pairs", []), list):
         raise InputError("forbidden_pairs must be a list of pairs")
     if "start_time" in extras:
@@ -148,8 +155,8 @@ def _moment(text: Any) -> datetime.datetime:
 def _make_whole(content: dict[str, Any], notes: list[str]) -> Fraction:
     """Turn decimal times into whole ones, and return by what the tick shrinks."""
     tables = {key: np.asarray(content[key]) for key in _TABLES if content.get(key) is not None}
-    lists = {key: content[key] for key in _DATES if isinstance(content.get(key), list)}
-    dates = sorted({one for one in itertools.chain(*lists.values()) if type(one) in (int, float)})
+    lists = [*_innermost_lists([content.get(key) for key in (*_DATES, "breaks")])]
+    dates = sorted({one for one in itertools.chain(*lists) if type(one) in (int, float)})
     if not any(
         table.dtype.kind == "f" and (table % 1).any()
         for table in tables.values()
@@ -174,9 +181,15 @@ def _make_whole(content: dict[str, Any], notes: list[str]) -> Fraction:
         dict(zip(dates, ticks[len(times) :], strict=True)),
     )
     content |= {key: of_times[np.searchsorted(times, table)] for key, table in tables.items()}
-    for key, values in lists.items():
-        content[key] = [of_dates[one] if type(one) in (int, float) else one for one in values]
+    for values in lists:
+        values[:] = [of_dates[one] if type(one) in (int, float) else one for one in values]
     return tick
+
+
+def _innermost_lists(items: list[Any]) -> Iterator[list[Any]]:
+    for item in items:
+        if isinstance(item, list):
+            yield from _innermost_lists(item) if list in map(type, item) else [item]
 
 
 def _check_table(table: Any, place: str, depth: int) -> None:

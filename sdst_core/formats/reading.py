@@ -6,12 +6,14 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from sdst_core.calendars.dates import DATE_ORDERS, DateParser
+from sdst_core.calendars.rota import entries_in
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
-from sdst_core.formats.calendar_dates import DATE_ORDERS, Calendar
 from sdst_core.formats.document import Document, open_document, open_reading
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.instance import Instance, extras_of, with_clock, with_notes, with_sources
-from sdst_core.plugin.components import Format
+from sdst_core.model.shifts import rota_for, with_rota
+from sdst_core.plugin.components import Format, covers
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError, blaming
 from sdst_core.support.files import FilePath, FilePaths, write_atomically
@@ -37,6 +39,9 @@ def read(
     hidden: str | None = None,
     reading: FilePath | None = None,
     strict: bool = False,
+    shifts: str | Iterable[str] = (),
+    downtime: str | Iterable[str] = (),
+    uninterrupted: str | Iterable[str] = (),
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
 ) -> Instance:
@@ -70,6 +75,8 @@ def read(
         A TOML file that says how to read a spreadsheet, so that nothing is guessed.
     strict
         Refuse a spreadsheet that could be read only with assumptions.
+    shifts, downtime, uninterrupted
+        As for `with_calendar`.
 
     Raises
     ------
@@ -87,10 +94,10 @@ def read(
             raise InputError(f"{what} is {value!r}: it must be {' or '.join(map(repr, allowed))}")
     if isinstance(machines, str):
         machines = next(csv.reader([machines], skipinitialspace=True), [])
-    unit = time_unit and UNIT_OF.get(time_unit.strip().casefold(), time_unit)
-    if unit and unit not in UNIT_OF.values():
-        raise InputError(f"the time unit is {unit!r}: use seconds, minutes, hours, days or weeks")
+    unit = _unit_of(time_unit)
     start, zone = _start_of(start_time, date_order)
+    given = {"shifts": shifts, "downtime": downtime, "uninterrupted": uninterrupted}
+    calendar = {flag: entries for flag, one in given.items() if (entries := entries_in(one))}
     name, extra = benchmark_name(str(source)), listed(setups)
     if name and not os.path.isfile(source):  # noqa: PTH113 (it tolerates any name)
         if extra or format or index or rows or machines or reading:
@@ -113,12 +120,19 @@ def read(
             hidden=hidden,
             reading=None if reading is None else open_reading(reading),
             strict=strict,
+            calendar=calendar,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
         instance = with_sources(instance, source, *extra, *filter(None, [reading]))
-    if not instance.reading and (unit or start):
-        instance = _on_the_clock(instance, source, unit, start)
     instance = instance if buffers is None else instance.with_buffers(buffers)
+    instance = with_hours(
+        instance,
+        source,
+        time_unit=None if instance.reading else unit,
+        start_time=start_time,
+        date_order=date_order,
+        **calendar,
+    )
     return instance if setup_mode is None else instance.with_setup_mode(setup_mode)
 
 
@@ -140,13 +154,42 @@ def write(
         names = ", ".join(one.name for one in writable)
         raise InputError(f"{path}: choose a format to write with --to: {names}")
     try:
-        if "all" not in chosen.keeps and (lost := extras_of(instance).keys() - set(chosen.keeps)):
+        if lost := [name for name in extras_of(instance) if not covers(chosen.keeps, name)]:
             raise InputError(" or ".join(sorted(lost)).replace("_", " "))
         with blaming(f"format {chosen.name!r}"):
             content = chosen.write(instance)
     except InputError as error:
         raise InputError(f"{path}: the format {chosen.name} cannot hold {error}") from None
     write_atomically(path, content)
+
+
+def with_hours(
+    instance: Instance,
+    source: FilePath,
+    *,
+    time_unit: str | None = None,
+    start_time: str | datetime.datetime | None = None,
+    date_order: str | None = None,
+    **calendar: str | Iterable[str],
+) -> Instance:
+    """With what the flags say of the clock, the shifts and the downtime."""
+    unit, (start, zone) = _unit_of(time_unit), _start_of(start_time, date_order)
+    try:
+        instance = _on_the_clock(instance, unit, start) if unit or start else instance
+        if not any(calendar.values()):
+            return instance
+        rota = rota_for(instance, zone, date_order)
+        rota.read("--", **calendar)
+        return with_rota(instance, rota)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _unit_of(given: str | None) -> str | None:
+    unit = given and UNIT_OF.get(given.strip().casefold(), given)
+    if unit and unit not in UNIT_OF.values():
+        raise InputError(f"the time unit is {unit!r}: use seconds, minutes, hours, days or weeks")
+    return unit
 
 
 def _start_of(
@@ -156,28 +199,25 @@ def _start_of(
     if given is None:
         return None, ""
     try:
-        moment, _, zone = Calendar([str(given)], order, None).read(str(given))
+        moment, _, zone = DateParser([str(given)], order, None).read(str(given))
     except ValueError as error:
         raise InputError(f"the start time is {given!r}, which {error}") from None
     return moment, zone
 
 
 def _on_the_clock(
-    instance: Instance, source: FilePath, unit: str | None, start: datetime.datetime | None
+    instance: Instance, unit: str | None, start: datetime.datetime | None
 ) -> Instance:
-    """The dates of other formats count from the plan's beginning, whenever that is."""
-    has_dates = bool({"release_dates", "due_dates", "available_from"} & extras_of(instance).keys())
-    try:
-        if unit and instance.time_unit not in (None, unit):
-            raise InputError(f"its times are in {instance.time_unit}, not {unit}")
-        if start and has_dates and instance.start_time not in (None, start):
-            raise InputError(
-                f"its dates count from {instance.start_time}; to begin at another time, "
-                "convert it to a spreadsheet"
-            )
-        return with_clock(instance, unit or instance.time_unit, start or instance.start_time)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+    """An instance's dates count from the plan's beginning, whenever that is."""
+    if unit and instance.time_unit not in (None, unit):
+        raise InputError(f"its times are in {instance.time_unit}, not {unit}")
+    dated = {"release_dates", "due_dates", "available_from", "breaks"}
+    if start and instance.start_time not in (None, start) and dated & extras_of(instance).keys():
+        raise InputError(
+            f"its dates count from {instance.start_time}; to begin at another time, "
+            "convert it to a spreadsheet"
+        )
+    return with_clock(instance, unit or instance.time_unit, start or instance.start_time)
 
 
 def _read_document(registry: Registry, document: Document, name: str | None) -> Instance:

@@ -12,7 +12,7 @@ from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
-FORMAT_VERSIONS = (1, 2)
+FORMAT_VERSIONS = (1, 2, 3)
 
 
 def saved_order(path: FilePath, instance: Instance) -> list[str]:
@@ -40,7 +40,7 @@ def _from_json(document: Document, instance: Instance) -> list[str]:
     if not isinstance(saved, dict) or not isinstance(saved.get("sequence"), list):
         raise document.error('it is no saved result: it has no "sequence"')
     if (version := saved.get("format_version", 1)) not in FORMAT_VERSIONS:
-        raise document.error(f"format_version is {version!r}; this release reads 1 and 2")
+        raise document.error(f"format_version is {version!r}; this release reads 1 to 3")
     names = saved.get("job_names", list(instance.job_names))
     if not isinstance(names, list) or len(set(map(str, names))) < len(names):
         raise document.error('"job_names" must be a list of different names')

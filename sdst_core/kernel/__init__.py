@@ -3,6 +3,7 @@
 Importing this package loads numba.
 """
 
+from sdst_core.kernel.breaks import end_of_work
 from sdst_core.kernel.decorators import inline, jit
 from sdst_core.kernel.native import bind
 from sdst_core.kernel.node import Children, Kernel, Node, halted
@@ -50,6 +51,7 @@ __all__ = [
     "branched_at_back",
     "closing_cost",
     "descend",
+    "end_of_work",
     "extend_front",
     "extend_tail",
     "find_twins",

@@ -1,5 +1,6 @@
 """One more job at an end of a sequence: when it ends, what it costs, and whether it may."""
 
+from sdst_core.kernel.breaks import end_of_work
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.shop import Scoring, Shop
 from sdst_core.kernel.steps import call_step
@@ -46,10 +47,10 @@ def advance(shop: Shop, front: Times, last: int, job: int, advanced: Times) -> i
     for machine in range(len(front)):
         setup = shop.setup[last, job, machine]
         held = setup * shop.waits[machine]
-        now = max(now, front[machine] + setup - held)
+        now = max(now, end_of_work(shop.breaks, machine, front[machine], setup - held, 0))
         if shop.blocking and machine:
             advanced[machine - 1] = now
-        now += held + shop.processing[job, machine]
+        now = end_of_work(shop.breaks, machine, now, held, shop.processing[job, machine])
         advanced[machine] = now
     return int(now)
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdst_core.kernel.breaks import Breaks, breaks_of
 from sdst_core.kernel.short_tuples import unpacks_to
 from sdst_core.kernel.steps import step_address
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times, padded_setups
@@ -69,6 +70,8 @@ class Shop(NamedTuple):
     capped: Scoring = _LEFT_OUT
     """While ties are broken, the objective that must stay at or below `cap`."""
     cap: int = _LEFT_OUT
+    breaks: Breaks | None = None
+    """For `end_of_work`. Kernels are compiled once with breaks, and once without."""
 
 
 _shops: weakref.WeakKeyDictionary[Instance, Shop] = weakref.WeakKeyDictionary()
@@ -104,6 +107,7 @@ def _new_shop(instance: Instance) -> Shop:
         objective=_scoring(instance, goal.objective),
         capped=_scoring(instance, goal.capped),
         cap=goal.cap,
+        breaks=breaks_of(instance),
     )
     for field in (*shop[:], *shop.objective, *shop.capped):
         if isinstance(field, np.ndarray):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sdst_core.calendars.working_time import Calendars, Spans, merged
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, NO_DUE_DATE
 from sdst_core.support.errors import InputError
 
@@ -107,6 +108,32 @@ def checked_pairs(
     return _frozen(sorted(found)).reshape(-1, 2)
 
 
+def checked_calendars(breaks: Any, uninterrupted: Any, machines: int) -> Calendars:
+    lists = [None] * machines if breaks is None else _entries(breaks, "breaks", machines)
+    flags = [False] * machines if uninterrupted is None else uninterrupted
+    flags = _entries(flags, "uninterrupted", machines)
+    for machine, flag in enumerate(flags):
+        if not isinstance(flag, bool):
+            raise InputError(f"uninterrupted[{machine}] is {flag!r}: it must be true or false")
+    return Calendars([_checked_breaks(own, f"breaks[{k}]") for k, own in enumerate(lists)], flags)
+
+
+def _checked_breaks(spans: Any, what: str) -> Spans:
+    if spans is None:
+        return merged()
+    pairs = _entries(spans, what, None)
+    for index, pair in enumerate(pairs):
+        place = f"{what}[{index}]"
+        pair = pair.tolist() if isinstance(pair, np.ndarray) else pair
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"{place} is {pair!r}: a break is a start and an end")
+        if not all(_is_real(one) and 0 <= one <= MAX_DATE and one % 1 == 0 for one in pair):
+            raise InputError(f"{place} is {pair!r}: use whole numbers from 0 to {MAX_DATE:,}")
+        if pair[1] < pair[0]:
+            raise InputError(f"{place} is {pair!r}, which ends before it begins")
+    return merged(pairs)
+
+
 def job_number(job: object, index: dict[str, int], owner: str) -> int:
     """Of a job that is given by its name or by its number from 0."""
     if isinstance(job, str) and job in index:
@@ -120,13 +147,13 @@ def job_number(job: object, index: dict[str, int], owner: str) -> int:
     )
 
 
-def _entries(values: Any, what: str, count: int) -> list[Any]:
+def _entries(values: Any, what: str, count: int | None) -> list[Any]:
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, str | dict) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list")
     entries = [item.item() if isinstance(item, np.generic) else item for item in values]
-    if len(entries) != count:
+    if count not in (None, len(entries)):
         raise InputError(f"{what} has {len(entries)} entries; {count} are needed")
     return entries
 

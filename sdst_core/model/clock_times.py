@@ -1,4 +1,4 @@
-"""From ticks to the calendar. Time runs without breaks, shifts or changes of the clocks."""
+"""From ticks to the calendar. Every day has 24 hours, whatever the clocks do."""
 
 import datetime
 

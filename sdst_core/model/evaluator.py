@@ -9,7 +9,16 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from sdst_core.model.instance import BLOCKING, NO_WAIT, TIMING_RULES, Instance, value_in_units
+from sdst_core.model.instance import (
+    BLOCKING,
+    BREAKS,
+    NO_WAIT,
+    TIMING_RULES,
+    Instance,
+    Times,
+    calendars_of,
+    value_in_units,
+)
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, Job, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
@@ -25,8 +34,8 @@ class Evaluator(ABC):
     Attributes
     ----------
     timing_rules
-        Which of ``"release-dates"``, ``"blocking"`` and ``"no-wait"`` it obeys where an instance
-        has them. An instance that has another is refused.
+        Which of ``"release-dates"``, ``"blocking"``, ``"no-wait"`` and ``"breaks"`` it obeys where
+        an instance has them. An instance that has another is refused.
     """
 
     timing_rules: ClassVar[Sequence[str]] = ()
@@ -81,26 +90,22 @@ class Evaluator(ABC):
         setup_start = np.where(instance.anticipatory, free_at, start - setup)
         if has_own_timetable(self):  # it may have delayed a first job so that no machine idles
             setup_start = start - setup
-        return Schedule(
-            instance,
-            order,
-            setup_start,
-            setup_start + setup,
-            start,
-            start + instance.processing,
-            leave=leave,
-            **_verdict_on(self, order),
-        )
+        spans = (setup_start, setup_start + setup, start, start + instance.processing)
+        if calendars_of(instance).has_breaks:
+            spans = _spans_around_breaks(self, free_at, setup, leave)
+        return Schedule(instance, order, *spans, leave=leave, **_verdict_on(self, order))
 
 
 class FlowshopEvaluator(Evaluator):
-    """The built-in rules: each machine's setup mode, the dates, and the buffer rule."""
+    """The built-in rules: each machine's setup mode and breaks, the dates, and the buffer rule."""
 
     timing_rules = TIMING_RULES
 
     def extend(self, front: Sequence[int], last: int | None, job: int) -> Sequence[int]:
         """Under blocking, these are the times at which the job leaves each machine."""
         instance, ready, stays = self.instance, [], []
+        if calendars_of(instance).has_breaks:
+            return _ends_around_breaks(instance, front, self.setup_times(last, job), job)
         for free_at, setup, processing, anticipatory in zip(
             front,
             self.setup_times(last, job),
@@ -132,12 +137,21 @@ def evaluator_for(instance: Instance, timing: Any) -> Evaluator:
     if not isinstance(evaluator, Evaluator):
         raise InputError(f"evaluator must be a subclass of Evaluator, but it gave {evaluator!r}")
     for rule in instance.rules:
-        if rule in TIMING_RULES and rule not in ("available-from", *listed(evaluator.timing_rules)):
+        if rule in TIMING_RULES and rule not in ("available-from", *rules_obeyed_by(evaluator)):
             raise InputError(
                 f"{instance.name} has the rule {rule}, which {type(evaluator).__name__} does not "
                 f"declare; if its extend obeys that rule, give it timing_rules = [{rule!r}]"
             )
     return evaluator
+
+
+def rules_obeyed_by(evaluator: Evaluator) -> list[str]:
+    """A subclass with timing of its own does not inherit the claim to know breaks."""
+    kind, standard = type(evaluator), FlowshopEvaluator
+    is_inherited = next(one for one in kind.__mro__ if "timing_rules" in vars(one)) is standard
+    parts = ("extend", "timetable", "schedule")
+    is_blind = is_inherited and any(getattr(kind, one) != getattr(standard, one) for one in parts)
+    return [rule for rule in listed(evaluator.timing_rules) if not (is_blind and rule == BREAKS)]
 
 
 def has_own_timetable(evaluator: Evaluator) -> bool:
@@ -191,6 +205,36 @@ def judge(evaluator: Evaluator, sequence: Sequence[int]) -> tuple[int, int]:
         )
     breaks_a_rule = max(capped, default=0) > instance.goal.cap or broken_rule(instance, sequence)
     return UNBOUNDED if breaks_a_rule else value, makespan
+
+
+def _ends_around_breaks(
+    instance: Instance, front: Sequence[int], setups: list[int], job: int
+) -> list[int]:
+    now, ends = int(instance.release_dates[job]), []
+    for machine, calendar in enumerate(calendars_of(instance).machines):
+        entry = front[machine] if instance.anticipatory[machine] else max(front[machine], now)
+        now = max(now, calendar.end_of(entry, setups[machine]))
+        time = instance.processing.item(job, machine)
+        ends.append(now := calendar.end_of(now, time, instance.uninterrupted[machine]))
+    return ends
+
+
+def _spans_around_breaks(
+    evaluator: Evaluator, free_at: Times, setup: Times, end: Times
+) -> tuple[Times, Times, Times, Times]:
+    """The start and end of each setup and operation. Neither lies within a break, if it lasts."""
+    instance = evaluator.instance
+    arrival = np.column_stack([instance.release_dates, end[:, :-1]])
+    entry = np.where(instance.anticipatory, free_at, np.maximum(free_at, arrival))
+    setup_start, setup_end, start = np.zeros((3, *end.shape), dtype=np.int64)
+    for at in np.ndindex(end.shape):
+        calendar, length = calendars_of(instance).machines[at[1]], setup.item(at)
+        start[at] = calendar.start_of(end.item(at), instance.processing.item(at))
+        latest = calendar.start_of(start.item(at), length)
+        is_early = not has_own_timetable(evaluator)
+        setup_end[at] = calendar.end_of(min(entry.item(at), latest) if is_early else latest, length)
+        setup_start[at] = calendar.start_of(setup_end.item(at), length)
+    return setup_start, setup_end, start, end
 
 
 def _fronts(evaluator: Evaluator, sequence: Iterable[int]) -> Iterator[Sequence[int]]:

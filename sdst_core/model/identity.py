@@ -4,11 +4,17 @@ import hashlib
 import json
 from typing import Any
 
-from sdst_core.model.instance import Instance, extras_of
+from sdst_core.model.instance import BREAKS, Instance, extras_of, on_the_clock
+
+
+def format_version_for(instance: Instance) -> int:
+    """Of results and checkpoints: the first whose readers would not mistake the problem."""
+    return 3 if BREAKS in on_the_clock(instance).rules else 2 if goal_identity(instance) else 1
 
 
 def goal_identity(instance: Instance) -> dict[str, Any]:
     """Empty for the least makespan under the standard rules, whatever the due dates and weights."""
+    instance = on_the_clock(instance)
     goal = instance.goal
     if instance.is_standard and not goal.then:
         return {}

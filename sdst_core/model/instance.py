@@ -14,8 +14,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sdst_core.calendars.working_time import Calendars
 from sdst_core.model.checks import (
     as_array,
+    checked_calendars,
     checked_dates,
     checked_families,
     checked_names,
@@ -34,7 +36,8 @@ Times: TypeAlias = NDArray[np.int64]
 ANTICIPATORY = "anticipatory"
 NON_ANTICIPATORY = "non-anticipatory"
 BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
-TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT)
+BREAKS = "breaks"
+TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT, BREAKS)
 RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "weeks": 604_800}
 
@@ -79,6 +82,11 @@ class Instance:
     time_unit, start_time
         The user's unit, such as ``"minutes"``, and when the plan begins. Reports then show clock
         times.
+    breaks
+        For each machine, a list of ``(start, end)`` in ticks, during which its work pauses.
+        `with_calendar` makes them from shifts and dates.
+    uninterrupted
+        ``[machine]``: whether its operations must fit between two breaks.
 
     Attributes
     ----------
@@ -114,6 +122,9 @@ class Instance:
     sources: tuple[str, ...]
     # Both setup arrays are views of this one, which kernels read as `Shop.setup` with no copy.
     _padded_setups: Times
+    _calendars: Calendars
+    # If this one counts working time: the instance with the breaks.
+    _on_the_clock: "Instance | None"
 
     def __init__(
         self,
@@ -136,6 +147,8 @@ class Instance:
         families: Iterable[str] | None = None,
         time_unit: str | None = None,
         start_time: datetime.datetime | None = None,
+        breaks: Iterable[ArrayLike | None] | None = None,
+        uninterrupted: Iterable[bool] | None = None,
     ) -> None:
         times = as_array(processing, "processing")
         if times.ndim != 2:
@@ -179,7 +192,10 @@ class Instance:
             None,
             (),
             padded,
+            checked_calendars(breaks, uninterrupted, m),
+            None,
         )
+        _check_rules_agree(self)
 
     @property
     def num_jobs(self) -> int:
@@ -209,6 +225,15 @@ class Instance:
         return _changed(self, buffers=_buffer_rule(buffers))
 
     @property
+    def breaks(self) -> tuple[Times, ...]:
+        """For each machine, ``[break, 2]``: the start and end of each, in order."""
+        return tuple(calendar.breaks for calendar in self._calendars.machines)
+
+    @property
+    def uninterrupted(self) -> tuple[bool, ...]:
+        return self._calendars.uninterrupted
+
+    @property
     def assumptions(self) -> tuple[str, ...]:
         """What was taken for granted in reading it from a spreadsheet, as sentences."""
         return self.reading.assumptions if self.reading else ()
@@ -229,6 +254,7 @@ class Instance:
             self.available_from.any(),
             self.buffers == BLOCKING,
             self.buffers == NO_WAIT,
+            self._calendars.has_breaks,
             len(self.forbidden_pairs),
             self.goal.first or self.goal.last,
             self.goal.capped,
@@ -260,21 +286,8 @@ class Instance:
         return clone
 
     def __reduce__(self) -> tuple[Any, ...]:
-        rebuild = partial(
-            Instance,
-            initial_setups=self.initial_setups,
-            setup_mode=self.machine_modes,
-            job_names=self.job_names,
-            machine_names=self.machine_names,
-            name=self.name,
-            tick=self.tick,
-            notes=self.notes,
-            families=self.families,
-            time_unit=self.time_unit,
-            start_time=self.start_time,
-            **extras_of(self),
-        )
-        later = (self.goal, self.sources, self.reading)
+        rebuild = partial(Instance, **_keywords_of(self))
+        later = (self.goal, self.sources, self.reading, self._calendars)
         return _rebuilt, (rebuild, self.processing, self.setups, *later)
 
 
@@ -287,7 +300,11 @@ def with_reading(instance: Instance, reading: Reading) -> Instance:
 
 
 def with_notes(instance: Instance, *notes: str) -> Instance:
-    return _changed(instance, notes=(*instance.notes, *notes))
+    return with_other_notes(instance, (*instance.notes, *notes))
+
+
+def with_other_notes(instance: Instance, notes: Iterable[str]) -> Instance:
+    return _changed(instance, notes=tuple(notes))
 
 
 def with_sources(instance: Instance, *paths: FilePath) -> Instance:
@@ -299,13 +316,52 @@ def with_clock(instance: Instance, unit: str | None, start: datetime.datetime | 
     return _changed(instance, time_unit=unit, start_time=start)
 
 
+def with_calendars(instance: Instance, calendars: Calendars) -> Instance:
+    return _changed(instance, _calendars=calendars)
+
+
+def with_finer_tick(instance: Instance, parts: int) -> Instance:
+    """The same times, with each tick cut into so many. It has no breaks."""
+    keywords = _keywords_of(instance)
+    keywords["tick"] = instance.tick / parts
+    keywords["initial_setups"] = instance.initial_setups * parts
+    for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
+        keywords[name] = [date and date * parts for date in keywords[name]]
+    finer = Instance(instance.processing * parts, instance.setups * parts, **keywords)
+    return _changed(finer, goal=instance.goal, sources=instance.sources, reading=instance.reading)
+
+
+def counting_working_time(instance: Instance, goal: Goal, **dates: Times) -> Instance:
+    """With no breaks, and these dates. Its makespans are still shown on the clock."""
+    for table in dates.values():
+        table.flags.writeable = False
+    calendars = Calendars.always_open(instance.num_machines)
+    return _changed(instance, goal=goal, _calendars=calendars, _on_the_clock=instance, **dates)
+
+
+def on_the_clock(instance: Instance) -> Instance:
+    """The instance that one in working time stands for; any other itself."""
+    return instance._on_the_clock or instance  # noqa: SLF001
+
+
+def calendars_of(instance: Instance) -> Calendars:
+    return instance._calendars  # noqa: SLF001
+
+
 def horizon_of(instance: Instance) -> int:
     """A time by which every sequence has ended, under any rule."""
-    latest = max(instance.release_dates.max(), instance.available_from.max())
-    return int(latest + instance.processing.sum() + padded_setups(instance).max(axis=0).sum())
+    ready, setups = _last_date(instance), padded_setups(instance).max(axis=0)
+    work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
+    if not calendars.has_breaks:
+        return ready + work
+    longest = (times.max(axis=0).tolist() for times in (setups, instance.processing))
+    last_break = max(int(spans[-1, 1]) for spans in instance.breaks if len(spans))
+    return min(
+        max(ready, last_break) + work, calendars.latest_end(len(setups) - 1, ready, *longest)
+    )
 
 
-def extras_of(instance: Instance) -> dict[str, Any]:
+def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
     """The keywords of `Instance` for its dates, weights and rules, as plain lists, where given."""
     due = [None if date == NO_DUE_DATE else date for date in instance.due_dates.tolist()]
     weights = [plain_number(weight * instance.weight_unit) for weight in instance.weights.tolist()]
@@ -317,6 +373,10 @@ def extras_of(instance: Instance) -> dict[str, Any]:
         "forbidden_pairs": instance.forbidden_pairs.tolist(),
         "buffers": instance.buffers != UNLIMITED and instance.buffers,
     }
+    if with_breaks and calendars_of(instance).has_breaks:
+        extras["breaks"] = [spans.tolist() for spans in instance.breaks]
+    if with_breaks and any(instance.uninterrupted):
+        extras["uninterrupted"] = list(instance.uninterrupted)
     return {name: value for name, value in extras.items() if value}
 
 
@@ -326,7 +386,14 @@ def value_in_units(
     """A value of an objective, by default the goal's, in the user's units."""
     criterion = criterion or instance.goal.objective
     unit = instance.tick**criterion.time_power * instance.weight_unit**criterion.uses_weights
-    return plain_number(int(value) * unit)
+    return plain_number(value_on_the_clock(instance, value, criterion) * unit)
+
+
+def value_on_the_clock(instance: Instance, value: int, criterion: ObjectiveFunction) -> int:
+    """In ticks. Work of length 0 can end at a date within a break, which working time hides."""
+    if criterion.form != "makespan" or (original := on_the_clock(instance)) is instance:
+        return int(value)
+    return max(_last_date(original), calendars_of(original).machines[0].reached_at(int(value)))
 
 
 def plain_number(value: Fraction) -> int | float:
@@ -340,15 +407,40 @@ def _rebuilt(
     goal: Goal,
     sources: tuple[str, ...] = (),
     reading: Reading | None = None,
+    calendars: Calendars | None = None,
 ) -> Instance:
-    return _changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
+    instance = _changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
+    return with_calendars(instance, calendars) if calendars else instance
+
+
+def _keywords_of(instance: Instance) -> dict[str, Any]:
+    """All of the constructor's, but for the calendars."""
+    names = ("initial_setups", "job_names", "machine_names", "name", "tick", "notes", "families")
+    return {
+        **{name: getattr(instance, name) for name in (*names, "time_unit", "start_time")},
+        "setup_mode": instance.machine_modes,
+        **extras_of(instance, with_breaks=False),
+    }
+
+
+def _last_date(instance: Instance) -> int:
+    return int(max(instance.release_dates.max(), instance.available_from.max()))
 
 
 def _changed(instance: Instance, **fields: Any) -> Instance:
     changed = copy.copy(instance)
     for name, value in fields.items():
         object.__setattr__(changed, name, value)
+    _check_rules_agree(changed)
     return changed
+
+
+def _check_rules_agree(instance: Instance) -> None:
+    if instance.buffers != UNLIMITED and calendars_of(instance).has_breaks:
+        raise InputError(
+            f"{instance.name} has breaks, and the buffer rule {instance.buffers} is not supported "
+            "together with shifts or downtime"
+        )
 
 
 def _checked_clock(

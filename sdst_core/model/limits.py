@@ -12,6 +12,7 @@ MAX_SETUPS = 50_000_000
 MAX_TIME = 1_000_000_000
 MAX_DATE = 1_000_000_000_000
 MAX_WEIGHT = 1_000_000
+MAX_BREAKS = 500_000  # that weekly shifts may give one machine
 
 NO_DUE_DATE = 2**48
 """The due date of a job that has none: later than any job can end."""

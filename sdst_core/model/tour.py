@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.model.instance import NO_WAIT, Instance, Times, padded_setups
+from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, Times, padded_setups
 from sdst_core.model.orders import allowed_arcs
 
 
@@ -27,6 +27,8 @@ def is_tour(instance: Instance) -> bool:
     if goal.objective.form == "setups":
         return True
     if instance.release_dates.any() or (instance.num_machines > 1 and instance.buffers != NO_WAIT):
+        return False
+    if BREAKS in instance.rules:
         return False
     # A setup that waits for the job lengthens its way, so the next job's start would depend on
     # the job before it.

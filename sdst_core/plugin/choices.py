@@ -16,6 +16,7 @@ from sdst_core.plugin.components import (
     Heuristic,
     Objective,
     Search,
+    covers,
 )
 from sdst_core.plugin.options import parse_options
 from sdst_core.plugin.registry import Registry
@@ -99,7 +100,7 @@ class Choice:
             ),
             ("rule", instance.rules, component.rules),
         ):
-            if "all" not in known and (unknown := [name for name in needed if name not in known]):
+            if unknown := [name for name in needed if not covers(known, name)]:
                 declared = f"{what}s={[*known, *unknown]}"
                 return f"it does not handle the {what} {unknown[0]}{remedy} {declared}"
         with blaming(self.title):

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
@@ -18,6 +18,15 @@ if TYPE_CHECKING:
 def _check_name(component: object, field: object, name: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name) or name == "none":
         raise ValueError(f"{name!r} cannot be a name: use letters, digits, '-' and '_', not 'none'")
+
+
+# "all" is a promise about what its author knew, so it does not cover what came later.
+_BEYOND_ALL = ("breaks", "uninterrupted")
+
+
+def covers(declared: Collection[str], name: str) -> bool:
+    """Whether a component's `rules`, or a format's `keeps`, include a name."""
+    return name in declared or ("all" in declared and name not in _BEYOND_ALL)
 
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
@@ -42,7 +51,8 @@ class Component:
         True if it is right under every `Evaluator`, not only under the standard rules.
     objectives, rules
         The names of the objectives and of the rules that it is right for, or ``"all"``. It declines
-        the others. By default it knows only the makespan, and no rule.
+        the others. By default it knows only the makespan, and no rule. The rule ``"breaks"`` is
+        not among ``"all"``, and must be named.
     """
 
     kind: ClassVar[str]
@@ -204,7 +214,7 @@ class Format(Component):
         The ending of the file names for which `write` is the default.
     keeps
         The keywords of `Instance` for dates, weights and rules that `write` keeps, or ``"all"``.
-        An instance that has others is refused.
+        ``"breaks"`` and ``"uninterrupted"`` must be named. An instance that has others is refused.
     cells
         For a format of tables: given a document, each sheet's rows by its name, as pairs of the
         row's number and its texts. ``--start`` reads a saved timetable through it.

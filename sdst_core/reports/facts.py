@@ -3,17 +3,16 @@
 from typing import Any
 
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.identity import goal_identity
-from sdst_core.model.instance import UNLIMITED, Instance
+from sdst_core.model.identity import format_version_for
+from sdst_core.model.instance import UNLIMITED, Instance, calendars_of
 from sdst_core.model.schedule import Schedule
 from sdst_core.support.text import number
 
 
 def schedule_facts(schedule: Schedule) -> dict[str, Any]:
-    """The version is 2 where a reader of version 1 would take it for the standard makespan."""
     instance, goal = schedule.instance, schedule.instance.goal
     return {
-        "format_version": 2 if goal_identity(instance) else 1,
+        "format_version": format_version_for(instance),
         "instance": instance.name,
         "setup_mode": instance.setup_mode,
         "buffers": instance.buffers,
@@ -21,6 +20,7 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
         "value": schedule.value,
         "then": goal.then and {"objective": goal.then.spec, "value": schedule.then_value},
         "makespan": instance.in_units(schedule.makespan),
+        "closed_time": instance.in_units(closed_time(schedule)),
         "sequence": list(schedule.sequence),
         "job_names": list(instance.job_names),
         "first": list(goal.first),
@@ -29,6 +29,13 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
         "start_time": instance.start_time and instance.start_time.isoformat(),
         "assumptions": list(instance.assumptions),
     }
+
+
+def closed_time(schedule: Schedule) -> int:
+    """The ticks of the makespan in which no machine is open."""
+    return schedule.makespan - calendars_of(schedule.instance).of_the_plant().worked_by(
+        schedule.makespan
+    )
 
 
 def headline(schedule: Schedule) -> dict[str, str]:

@@ -17,6 +17,7 @@ from sdst_core.model.schedule import Schedule
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
+    CLOSED_COLOUR,
     CRITICAL_COLOUR,
     LATE_COLOUR,
     MOST_IN_LEGEND,
@@ -26,7 +27,7 @@ from sdst_core.reports.palette import (
     colours_of,
     shows_critical_path,
 )
-from sdst_core.reports.timetable import job_rows, timetable_rows
+from sdst_core.reports.timetable import closed_spans, job_rows, timetable_rows
 
 _HEIGHTS = {"processing": 0.72, "setup": 0.28, "blocked": 0.28}
 _COLOURS = {"setup": SETUP_COLOUR, "blocked": BLOCKED_COLOUR}
@@ -78,6 +79,7 @@ class _Chart:
         self._inches, self._lane_inches = inches, lane_inches
         self._makespan = instance.in_units(schedule.makespan)
         self._rows, self._jobs = timetable_rows(schedule), job_rows(schedule)
+        self._closed = closed_spans(schedule)
         self._legend, self._has_path = colours_of(schedule), shows_critical_path(schedule)
         self._colours = [self._legend[job.get("family", job["job"])] for job in self._jobs]
         self.fonts = fonts_for(
@@ -102,6 +104,9 @@ class _Chart:
                 critical += [(left, lane + 0.43), (right, lane + 0.43)]
             if row["kind"] == "processing":
                 bars[row["job"]].append(_Bar(right - left, (left + right) / 2, lane))
+        for lane, spans in enumerate(self._closed):
+            shown = [(left, right - left) for left, right in spans if right > begin and left < end]
+            axes.broken_barh(shown, (lane - 0.5, 1), color=CLOSED_COLOUR, linewidth=0, zorder=0)
         self._name_jobs(axes, bars, self._inches / (end - begin))
         axes.add_collection(
             PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.5)
@@ -126,6 +131,7 @@ class _Chart:
                 instance.buffers == BLOCKING,
                 {"color": BLOCKED_COLOUR, "linewidth": 5, "label": "blocked"},
             ),
+            (any(self._closed), {"color": CLOSED_COLOUR, "linewidth": 9, "label": "closed"}),
             (self._has_path, {"color": CRITICAL_COLOUR, "label": "critical path"}),
             (instance.has_due_dates, {"color": LATE_COLOUR, "label": "late"}),
             (instance.has_due_dates, {"color": ON_TIME_COLOUR, "label": "on time"}),

@@ -7,6 +7,7 @@ from sdst_core.model.schedule import Schedule
 from sdst_core.reports.pages import render
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
+    CLOSED_COLOUR,
     CRITICAL_COLOUR,
     LATE_COLOUR,
     MOST_IN_LEGEND,
@@ -16,11 +17,11 @@ from sdst_core.reports.palette import (
     colours_of,
     shows_critical_path,
 )
-from sdst_core.reports.timetable import job_rows, timetable_rows
+from sdst_core.reports.timetable import closed_spans, job_rows, timetable_rows
 from sdst_core.support.text import printable
 
 
-def gantt_page(schedule: Schedule) -> str:
+def gantt_page(schedule: Schedule, status: str = "") -> str:
     instance = schedule.instance
     lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
     has_path = shows_critical_path(schedule)
@@ -37,12 +38,14 @@ def gantt_page(schedule: Schedule) -> str:
         "colours": {
             "setup": SETUP_COLOUR,
             "blocked": BLOCKED_COLOUR,
+            "closed": CLOSED_COLOUR,
             "late": LATE_COLOUR,
             "onTime": ON_TIME_COLOUR,
         },
         "hasDueDates": instance.has_due_dates,
         "horizon": instance.in_units(schedule.makespan) or 1,
         "machines": [printable(name) for name in instance.machine_names],
+        "closed": closed_spans(schedule),
         "jobs": [
             {
                 "name": printable(row["job"]),
@@ -60,6 +63,7 @@ def gantt_page(schedule: Schedule) -> str:
                 row["end"],
                 row["kind"],
                 row["critical"] and has_path,
+                *([row["piece"], row["pieces"]] if row.get("pieces", 1) > 1 else ()),
             ]
             for row in timetable_rows(schedule)
         ],
@@ -67,7 +71,9 @@ def gantt_page(schedule: Schedule) -> str:
     return render(
         "gantt.html",
         title=chart_title(schedule),
+        status=status,
         chart=chart,
+        has_breaks=any(closed_spans(schedule)),
         families=[(printable(name), colour) for name, colour in legend],
         assumptions=[*map(printable, instance.assumptions)],
         has_path=has_path,

@@ -8,6 +8,7 @@ from typing import Any
 
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.timetable import job_rows, machine_usage, timetable_rows
+from sdst_core.reports.work_lists import work_lists
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, check_distinct, check_writable, write_atomically
 from sdst_core.support.spreadsheets import csv_text, workbook_bytes
@@ -55,17 +56,19 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
                 "jobs": _table(job_rows(schedule)),
                 "machines": _table(machine_usage(schedule)),
                 "summary": [["fact", "value"], *plain, *assumed],
+                **work_lists(schedule.instance, rows),
             }
         )
     write_atomically(path, content)
 
 
-def save_gantt(schedule: Schedule, path: FilePath) -> None:
+def save_gantt(schedule: Schedule, path: FilePath, status: str = "") -> None:
+    """A page shows the `status` under its title."""
     suffix = check_output(path, CHART_SUFFIXES, schedule.instance.sources)
     if suffix == ".html":
         from sdst_core.reports.gantt_html import gantt_page
 
-        write_atomically(path, gantt_page(schedule))
+        write_atomically(path, gantt_page(schedule, status))
     else:
         from sdst_core.reports.figures import picture
         from sdst_core.reports.gantt import gantt_figure

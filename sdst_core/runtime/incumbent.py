@@ -61,6 +61,12 @@ class Incumbent:
                 )
         return value, is_better
 
+    def prefer(self, sequence: tuple[int, ...]) -> None:
+        """One that is as good."""
+        makespan = judge(self._evaluator, sequence)[1]
+        with self.lock:
+            self.sequence, self.makespan = sequence, makespan
+
     def raise_bound(self, lower_bound: int, author: str) -> bool:
         """Whether the bound is news. UNBOUNDED claims that the forbidden pairs leave no order."""
         lower_bound = operator.index(lower_bound)

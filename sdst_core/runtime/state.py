@@ -1,11 +1,13 @@
 """A run as the core sees it."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
 from sdst_core.model.evaluator import Evaluator
 from sdst_core.model.instance import value_in_units
+from sdst_core.model.objective import MAKESPAN
 from sdst_core.runtime.allowance import Allowance
 from sdst_core.runtime.history import History
 from sdst_core.runtime.incumbent import Incumbent
@@ -43,6 +45,8 @@ class RunState:
         The component that another process is compiling.
     closing
         What must end with the run, however that ends.
+    inner_runs
+        Those that a component has begun on other instances. They stop when this one does.
     """
 
     def __init__(
@@ -58,6 +62,7 @@ class RunState:
         self.overrun: str | None = None
         self.compiling_elsewhere: str | None = None
         self.closing = ExitStack()
+        self.inner_runs: tuple[RunState, ...] = ()
         self.search_seconds = 0.0
         self.is_supervised = False
         self._watchers = _watchers.get()
@@ -83,6 +88,10 @@ class RunState:
             if self.incumbent.is_optimal:
                 self.allowance.stop("completed")
             self.signals[HALT] = stop = self.allowance.is_spent()
+            for inner in self.inner_runs:
+                if stop:
+                    inner.allowance.stop(self.allowance.stop_reason or "time_limit")
+                inner.should_stop()
             return stop
 
     def stop(self, reason: str) -> None:
@@ -114,27 +123,23 @@ class RunState:
         """Add the work of a run that broke this one's ties, and prefer its sequence."""
         assert later.incumbent.sequence
         self.offer(later.incumbent.sequence)
-        with self.incumbent.lock:
-            self.incumbent.sequence = later.incumbent.sequence
-            self.incumbent.makespan = later.incumbent.makespan
+        self.incumbent.prefer(later.incumbent.sequence)
         self.allowance.count(later.allowance.nodes, later.allowance.nodes_bounded)
         self.search_seconds += later.search_seconds
         if later.allowance.stop_reason not in (None, "completed"):
             self.allowance.stop_reason = later.allowance.stop_reason
 
     def progress(self) -> Progress:
-        incumbent, units = self.incumbent, self.instance.in_units
+        incumbent, units = self.incumbent, functools.partial(value_in_units, self.instance)
         with incumbent.lock:
             return Progress(
                 self.allowance.clock.seconds,
-                units(incumbent.makespan) if incumbent.sequence else None,
-                value_in_units(self.instance, incumbent.lower_bound),
+                units(incumbent.makespan, MAKESPAN) if incumbent.sequence else None,
+                units(incumbent.lower_bound),
                 self.allowance.nodes,
                 self.history.improved_at,
                 *self.estimate,
-                value=value_in_units(self.instance, incumbent.value)
-                if incumbent.sequence
-                else None,
+                value=units(incumbent.value) if incumbent.sequence else None,
                 compiling=self._compiling(),
             )
 

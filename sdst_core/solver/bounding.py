@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 
 from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, value_on_the_clock
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import fault_in_partial
 from sdst_core.model.subproblem import Subproblem
-from sdst_core.plugin.choices import Spec, choose
+from sdst_core.model.working_time import mapped_away
+from sdst_core.plugin.choices import Choice, Spec, choose
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run
@@ -29,10 +31,20 @@ def bound_at(
     The root gets that of its least child, and a whole sequence its value.
     """
     registry, front, back = load_registry(plugin), tuple(prefix), tuple(suffix)
-    evaluator = FlowshopEvaluator(request_for(registry, instance, objective=objective).instance)
-    if fault := fault_in_partial(front + back, n := instance.num_jobs):
+    instance = mapped_away(request_for(registry, instance, objective=objective).instance)
+    value = _bound_at(FlowshopEvaluator(instance), choose(registry, "bound", bound), front, back)
+    return min(UNBOUNDED, value_on_the_clock(instance, value, instance.goal.objective))
+
+
+def _bound_at(
+    evaluator: FlowshopEvaluator,
+    choice: Choice | None,
+    front: tuple[int, ...],
+    back: tuple[int, ...],
+) -> int:
+    if fault := fault_in_partial(front + back, n := evaluator.instance.num_jobs):
         raise InputError(f"the node {fault}")
-    if (choice := choose(registry, "bound", bound)) is None:
+    if choice is None:
         raise InputError("a bound is needed, not none")
     choice.check_accepts(evaluator)
     if len(front + back) == n or n == 1:

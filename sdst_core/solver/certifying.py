@@ -7,7 +7,8 @@ import os
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import BREAKS, Instance, value_in_units
+from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.choices import choose
 from sdst_core.plugin.configuration import Configuration, as_seen_by
 from sdst_core.plugin.registry import Registry
@@ -43,6 +44,7 @@ def verify(instance: Instance, certificate: FilePath) -> Verdict:
     from sdst_core.certificates import checker
     from sdst_core.formats import json_format
 
+    instance = mapped_away(instance)
     if reason := _reason_not_to_certify(instance):
         raise InputError(f"{instance.name} cannot have a certificate: {reason}")
     if not os.path.isfile(certificate):  # noqa: PTH113 (it tolerates any name)
@@ -53,7 +55,7 @@ def verify(instance: Instance, certificate: FilePath) -> Verdict:
         raise InputError(f"{certificate}: {error}") from None
     except checker.UnprovenError as error:
         return Verdict(False, str(error))
-    makespan = instance.in_units(proven["makespan"])
+    makespan = value_in_units(instance, proven["makespan"])
     detail = f"no schedule of {instance.name} ({instance.setup_mode}) is shorter than {makespan}"
     return Verdict(True, detail, makespan, tuple(proven["sequence"]), proven["nodes"])
 
@@ -111,6 +113,8 @@ def _reason_not_to_certify(instance: Instance) -> str | None:
     goal = instance.goal
     if goal.objective.form != "makespan" or goal.then:
         return "they are for the makespan alone"
+    if BREAKS in instance.rules:
+        return "with breaks they need one calendar for all machines, and none uninterrupted"
     if instance.rules:
         return f"they do not cover the rule {instance.rules[0]}"
     return f"they take up to {MOST_JOBS} jobs" if instance.num_jobs > MOST_JOBS else None

@@ -3,7 +3,7 @@
 import functools
 
 from sdst_core.model.evaluator import FlowshopEvaluator, schedule_of
-from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.instance import Instance, on_the_clock, value_in_units
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.orders import no_order_left
 from sdst_core.model.steps import checked_step, job_of
@@ -54,8 +54,10 @@ def result_of(
     incumbent, reason = state.incumbent, state.allowance.stop_reason
     with incumbent.lock:
         assert run.sequence
-        schedule, then = schedule_of(run.evaluator, run.sequence), run.instance.goal.then
-        tie_bound_in_units = units(tie_bound, then) if then else None
+        instance = on_the_clock(run.instance)
+        evaluator = run.evaluator if instance is run.instance else FlowshopEvaluator(instance)
+        schedule, then = schedule_of(evaluator, run.sequence), instance.goal.then
+        tie_bound_in_units = value_in_units(instance, tie_bound, then) if then else None
         is_done = incumbent.is_optimal and tie_bound_in_units == schedule.then_value
         if reason is None or (is_done and reason != "interrupted"):
             reason = "completed"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.objective import MAKESPAN
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.model.tour import is_tour
 from sdst_core.plugin.configuration import Configuration, configure, fitted
@@ -139,7 +140,7 @@ class CrossChecker:
         return CrossCheck(
             verdict,
             solver,
-            run.instance.in_units(second.makespan),
+            units(second.makespan, MAKESPAN),
             units(second.lower_bound),
             detail,
             units(second.value),

@@ -22,7 +22,7 @@ class Outputs:
         gantt: FilePath | None,
         tree: FilePath | None,
     ) -> None:
-        self._out, self._gantt, self._tree = out, gantt, tree
+        self._instance, self._out, self._gantt, self._tree = instance, out, gantt, tree
         suffixes = (TABLE_SUFFIXES, CHART_SUFFIXES, search_tree.SUFFIXES)
         for path, allowed in zip((out, gantt, tree), suffixes, strict=True):
             if path is not None:
@@ -37,7 +37,7 @@ class Outputs:
 
     def _draw_tree(self, path: FilePath, result: Result) -> None:
         assert self.recorder
-        instance = result.instance
+        instance = self._instance
         best = costs_of(FlowshopEvaluator(instance), result.sequence, [instance.goal.objective])[0]
         self.recorder.save(path, best)
 

@@ -8,9 +8,10 @@ import attrs
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import schedule_facts
+from sdst_core.reports.facts import closed_time, schedule_facts
 from sdst_core.runtime.stopping import Progress
 from sdst_core.support.files import FilePath
+from sdst_core.support.text import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,6 +72,11 @@ class Result:
     @property
     def makespan(self) -> int | float:
         return self.instance.in_units(self.schedule.makespan)
+
+    @property
+    def closed_time(self) -> int | float:
+        """The part of the makespan in which no machine is open."""
+        return self.instance.in_units(closed_time(self.schedule))
 
     @property
     def objective(self) -> str:
@@ -182,7 +188,8 @@ class Result:
         from sdst_core.reports.saving import save_gantt
 
         if path is not None:
-            save_gantt(self.schedule, path)
+            bound = f"lower bound {number(self.lower_bound)}, gap {self.gap:.2%}"
+            save_gantt(self.schedule, path, f"Status: {self.status}, {bound}")
             return None
         from sdst_core.reports.gantt import gantt_figure
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
+from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.components import Preset
 from sdst_core.plugin.configuration import Configuration, configure, fitted, usable_cores
@@ -131,7 +132,8 @@ def solve(
         first=first,
         last=last,
     )
-    outputs = Outputs(instance, out, gantt, tree)
+    rules = evaluator_for_solving(instance, evaluator)
+    outputs = Outputs(rules.instance, out, gantt, tree)
     check_distinct([*instance.sources, *listed(plugin)], out, gantt, tree, checkpoint, certificate)
     check_distinct(
         [start] if isinstance(start, str | os.PathLike) else [], gantt, tree, certificate
@@ -162,7 +164,6 @@ def solve(
         stop=listed(stop),
         on_progress=on_progress,
     )
-    rules = evaluator_for(instance, evaluator)
     around.check_fit(configuration, rules)
     tie_break = TieBreak(registry, configuration, instance, evaluator) if then else None
     configuration, stand_ins = fitted(registry, configuration, rules, drawn=tree is not None)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import attrs
 
 from sdst_core.model.evaluator import Evaluator
-from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.instance import Instance, value_on_the_clock, with_goal
+from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.configuration import Configuration, fitted
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
@@ -35,7 +36,8 @@ class TieBreak:
         if first.node_limit is not None:
             configuration = attrs.evolve(configuration, node_limit=first.node_limit - first.nodes)
         clock, goal = state.allowance.clock, self._instance.goal
-        second = new_run(self._evaluator(first.value), configuration, clock, first.note, share)
+        cap = value_on_the_clock(first.instance, first.value, goal.objective)
+        second = new_run(self._evaluator(cap), configuration, clock, first.note, share)
         assert first.sequence
         assert goal.then
         second.offer(first.sequence)
@@ -50,8 +52,9 @@ class TieBreak:
             )
         finally:
             state.take_over(state_of(second))
-        return second.lower_bound
+        return value_on_the_clock(second.instance, second.lower_bound, goal.then)
 
     def _evaluator(self, cap: int) -> Evaluator:
         instance = self._instance
-        return self._timing(with_goal(instance, instance.goal.breaking_ties(cap)))
+        capped = with_goal(instance, instance.goal.breaking_ties(cap))
+        return evaluator_for_solving(capped, self._timing)

@@ -4,11 +4,19 @@ import csv
 import datetime
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sdst_core.support.text import inert, printable
 
 Row: TypeAlias = Sequence[Any]
+_MOST_ROWS_ON_A_PAGE = 85  # with more, the print would be too small
+
+
+class Handout(NamedTuple):
+    """A sheet that is laid out for printing."""
+
+    heading: str
+    rows: Sequence[Row]
 
 
 def csv_text(rows: Iterable[Row]) -> str:
@@ -20,7 +28,7 @@ def csv_text(rows: Iterable[Row]) -> str:
     return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
 
 
-def workbook_bytes(sheets: Mapping[str, Sequence[Row]]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
     """The first row of each sheet is its header."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -28,8 +36,10 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row]]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book, bold = Workbook(write_only=True), Font(bold=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
+    for title, given in sheets.items():
+        sheet, rows = book.create_sheet(title), given.rows if isinstance(given, Handout) else given
+        if isinstance(given, Handout):
+            _lay_out_for_printing(sheet, given)
         sheet.freeze_panes = "B2"
         for column, cells in enumerate(zip(*rows[:50], strict=False), 1):
             width = max(
@@ -51,3 +61,13 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row]]) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _lay_out_for_printing(sheet: Any, handout: Handout) -> None:
+    """One page wide. A long list goes on over further pages, each with the header."""
+    sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
+    sheet.page_setup.fitToHeight = int(len(handout.rows) <= _MOST_ROWS_ON_A_PAGE)
+    sheet.print_title_rows = "1:1"
+    # An ampersand would begin a code.
+    sheet.oddHeader.center.text = printable(handout.heading)[:100].replace("&", "&&")
+    sheet.oddHeader.center.font, sheet.oddFooter.center.text = "Arial,Bold", "page &P of &N"

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from sdst_core.model.generator import generate
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, RULES, Instance
 from sdst_core.plugin.choices import Choice, Spec
+from sdst_core.plugin.components import covers
 from sdst_core.plugin.registry import Registry
 from sdst_core.testing.goals import with_goals
 from sdst_core.testing.instances import awkward_instances, large_instances, planted_instance
@@ -40,7 +41,7 @@ class Cases:
             names = [one for one in built_in if one.partition(":")[0] in own.objectives]
             names += [name for name in own.objectives if name not in built_in]
             self._objectives = self._tie_breakers = built_in if "all" in own.objectives else names
-            rules = RULES if "all" in own.rules else own.rules
+            rules = [rule for rule in RULES if covers(own.rules, rule)]
         if own.kind == "branching":  # it is asked only for the standard makespan
             self._objectives, rules = ["makespan"], ()
         self._rules = [rule for rule in rules if rule not in left_out]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import BLOCKING, NO_WAIT, UNLIMITED, Instance
+from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, UNLIMITED, Instance
 from sdst_core.model.limits import MAX_DATE
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
@@ -47,7 +47,7 @@ def with_goals(
         drawn = {rule for rule in rules if random.random() < _CHANCE_OF_A_RULE}
         chain = chain_of_cheapest(instance) if around_a_chain else []
         for rule in rules[index % (len(rules) + 1) :][:1] if chain else ():
-            drawn = drawn - {BLOCKING, NO_WAIT} | {rule}
+            drawn = drawn - {BLOCKING, NO_WAIT, BREAKS} | {rule}
         pins = random.permutation(instance.num_jobs)[: random.integers(4) * ("pins" in drawn)]
         split, objective = random.integers(len(pins) + 1), objectives[index % len(objectives)]
         if chain:
@@ -94,7 +94,7 @@ def _with_rules(
     if n > 1 and random.integers(4) == 0:
         due[0] = None
     forbidden = random.random((n, n)) < random.choice([0.1, 0.25, 0.5])
-    buffers = [rule for rule in (BLOCKING, NO_WAIT) if rule in rules] or [UNLIMITED]
+    buffers = [rule for rule in (BLOCKING, NO_WAIT) if rule in rules and BREAKS not in rules]
     release = np.take(random.integers(span, size=n), kinds)
     weights = np.take(random.integers(6, size=n), kinds)
     if chain:  # its last job is on time, and any long delay costs something
@@ -111,5 +111,20 @@ def _with_rules(
         weights=weights,
         available_from=random.integers(span, size=m) * ("available-from" in rules),
         forbidden_pairs=np.argwhere(forbidden) if "forbidden-pairs" in rules else (),
-        buffers=buffers[random.integers(len(buffers))],
+        buffers=(buffers or [UNLIMITED])[random.integers(len(buffers) or 1)],
+        **(_calendars(m, span, random) if BREAKS in rules else {}),
     )
+
+
+def _calendars(machines: int, span: int, random: np.random.Generator) -> dict[str, Any]:
+    """One for all machines, two, or one for each. Some begin with a break, and some have none."""
+    count, calendars = int(random.choice([1, 1, 2, machines])), []
+    for number in range(count):
+        edges = np.sort(
+            random.integers(min(MAX_DATE, 3 * span), size=2 * random.integers(not number, 9))
+        )
+        edges[: random.integers(2)] = 0
+        calendars.append(edges.reshape(-1, 2))
+    is_whole = random.random(machines) < random.choice([0, 0, 0.4])
+    breaks = [calendars[number] for number in random.permutation(np.arange(machines) % count)]
+    return {"breaks": breaks, "uninterrupted": is_whole}

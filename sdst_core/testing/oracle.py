@@ -112,13 +112,28 @@ class Oracle:
             now = instance.release_dates[jobs]
             if instance.buffers == NO_WAIT:
                 now = np.maximum(now, (ready - (stays.cumsum(axis=0) - stays)).max(axis=0))
-            for machine in range(instance.num_machines):
-                now = np.maximum(now, ready[machine])
+            for machine, breaks in enumerate(instance.breaks):
+                before = setups[machine] * early[machine]
+                now = np.maximum(now, _end_of(free_at[machine], before, breaks))
                 if machine and instance.buffers == BLOCKING:
                     free_at[machine - 1] = now
-                free_at[machine] = now = now + stays[machine]
+                now = _end_of(now, setups[machine] - before, breaks)
+                times, is_whole = (
+                    instance.processing[jobs, machine],
+                    instance.uninterrupted[machine],
+                )
+                free_at[machine] = now = _end_of(now, times, breaks, is_whole)
             ends[:, position], totals[:, position] = now, setups.sum(axis=0)
         return ends, totals
+
+
+def _end_of(now: Times, work: Times, breaks: Times, is_whole: bool = False) -> Times:
+    """Work that meets a break goes on after it, or begins again if it must be whole."""
+    for start, end in breaks.tolist():
+        meets = (work > 0) & (now < end) & (now + work > start)
+        work = work - meets * (0 if is_whole else np.maximum(0, start - now))
+        now = np.where(meets, end, now)
+    return now + work
 
 
 def brute_force(instance: Instance) -> int:

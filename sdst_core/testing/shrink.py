@@ -82,6 +82,8 @@ def _part(
             (new[one], new[other]) for one, other in pairs if {one, other} <= new.keys()
         ],
         buffers=instance.buffers,
+        breaks=[instance.breaks[machine] for machine in machines],
+        uninterrupted=[instance.uninterrupted[machine] for machine in machines],
     )
     first, last = (
         tuple(new[job] for job in pins if job in new) for pins in (goal.first, goal.last)

@@ -7,14 +7,13 @@ from typing import Any
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for, rules_obeyed_by
 from sdst_core.model.instance import TIMING_RULES, Instance, extras_of
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Component
 from sdst_core.plugin.registry import QUALIFIER, Registry, load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
-from sdst_core.support.values import listed
 from sdst_core.testing.bound_probes import probe_bound, probe_large_nodes
 from sdst_core.testing.cases import Cases
 from sdst_core.testing.goals import FaultyObjectiveError, goal_options
@@ -80,7 +79,7 @@ def check(
         if all(one.component.any_evaluator for one in choice.members):
             stages += _custom_stages(kind, draw(cases // 4), Bench(options, SampleTiming))
     else:
-        obeyed = listed(evaluator_for(next(awkward_instances(1)), evaluator).timing_rules)
+        obeyed = rules_obeyed_by(evaluator_for(next(awkward_instances(1)), evaluator))
         own = draw(cases, left_out={*TIMING_RULES} - {"available-from", *obeyed})
         stages += [Stage(probe_evaluator, lambda: own.small(6), Bench(options, evaluator))]
         stages += _custom_stages(kind, own, Bench(options, evaluator))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, blaming_evaluator, schedule_of
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import TIMING_RULES, Instance
 from sdst_core.plugin.choices import Choice
 from sdst_core.testing.probes import Bench, FaultError
 
@@ -15,6 +15,8 @@ class SampleTiming(FlowshopEvaluator):
 
     So some sequences end earlier than under the standard rules, and others later.
     """
+
+    timing_rules = TIMING_RULES
 
     def setup_times(self, last: int | None, job: int) -> list[int]:
         return [time // 2 for time in super().setup_times(last, job)]

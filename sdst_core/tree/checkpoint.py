@@ -5,7 +5,7 @@ import json
 import time
 from typing import Any
 
-from sdst_core.model.identity import goal_identity
+from sdst_core.model.identity import format_version_for, goal_identity
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation, fault_in_partial
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of
@@ -15,7 +15,7 @@ from sdst_core.support.errors import InputError, RefutedBoundError
 from sdst_core.support.files import FilePath, check_writable, write_atomically
 from sdst_core.tree.open_work import OpenWork
 
-FORMAT_VERSIONS = (1, 2)  # the second is for any goal but the standard makespan
+FORMAT_VERSIONS = (1, 2, 3)  # the standard makespan; any other goal; breaks
 _KIND = "sdst-flowshop checkpoint"
 _GOAL_WORDS = {
     "objective": "another objective, {}",
@@ -23,7 +23,7 @@ _GOAL_WORDS = {
     "buffers": "another buffer rule, {}",
     "first": "other jobs pinned first, {}",
     "last": "other jobs pinned last, {}",
-    "dates_sha256": "other dates, weights or forbidden pairs",
+    "dates_sha256": "other dates, weights, breaks or forbidden pairs",
     "objective_code": "another version of the objective's code",
     "dominance": "other dominance rules, {}",
 }
@@ -91,7 +91,7 @@ class Checkpoint:
         with state_of(run).incumbent.lock:
             content: dict[str, Any] = {
                 "format": _KIND,
-                "format_version": 2 if self._goal else 1,
+                "format_version": max(format_version_for(run.instance), 1 + bool(self._goal)),
                 "instance": run.instance.name,
                 "instance_sha256": self._digest,
                 "setup_modes": run.instance.machine_modes,
@@ -120,7 +120,7 @@ class Checkpoint:
             raise InputError("this is not a checkpoint")
         if content["format_version"] not in FORMAT_VERSIONS:
             version = content["format_version"]
-            raise InputError(f"format_version is {version!r}; this release reads 1 and 2")
+            raise InputError(f"format_version is {version!r}; this release reads 1 to 3")
         if content.pop("sha256") != checksum(content):
             raise InputError("the checkpoint is damaged (its checksum does not match)")
         if content["instance_sha256"] != self._digest:
@@ -141,7 +141,7 @@ class Checkpoint:
         if run.instance.goal.capped and cap is None:
             return  # it is the first run's, which has just ended in a proof
         if cap is not None and not run.instance.goal.capped:
-            content |= {"lower_bound": cap, "open": []}
+            content["open"] = []
             self._is_ahead = True
         self._work.subproblems = [_subproblem(item, n) for item in content["open"]]
         self._work.earlier_nodes = int(content["nodes"])
@@ -149,6 +149,8 @@ class Checkpoint:
             if bool in map(type, content["sequence"]):
                 raise ValueError("the sequence is not a list of job indices")
             run.offer(as_permutation(content["sequence"], n))
+        if self._is_ahead:  # of the two runs, only one may count working time
+            content["lower_bound"] = run.value
         is_settled = run.sequence or content["lower_bound"] == UNBOUNDED
         if content["lower_bound"] > run.value or not (is_settled or content["open"]):
             raise ValueError("its bound is above a schedule")

@@ -1,6 +1,6 @@
 """The built-in dominance and branching rules, which register like any plugin's."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sdst_core.plugin.components import Branching, KernelDominance
 from sdst_core.plugin.hookspecs import hookimpl
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _JOBS_IN_A_WORD = 62
 _MOST_LEAD = 8
+_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks")}
 
 
 def twins(instance: "Instance") -> "Kernel":
@@ -62,10 +63,8 @@ def alternate(shop: "Shop", node: "Node", children: "Children") -> bool:
     return len(node.suffix) < len(node.prefix)
 
 
-TWINS = KernelDominance("twins", twins, two_ended=True, objectives="all", rules="all")
-PREFIXES = KernelDominance(
-    "prefixes", prefixes, declines=_unless_prefixes_compare, objectives="all", rules="all"
-)
+TWINS = KernelDominance("twins", twins, two_ended=True, **_ANY_GOAL)
+PREFIXES = KernelDominance("prefixes", prefixes, declines=_unless_prefixes_compare, **_ANY_GOAL)
 SLACK = Branching("slack", slack, compiled=True)
 
 

@@ -6,11 +6,15 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import UNBOUNDED, Node, Shop, advance, inline, may_follow
+from sdst_core.kernel.breaks import handed_on, worked_by
 from sdst_core.kernel.lanes import LANES, Array, aligned, get, padded, put
 
 
 class Earliest(NamedTuple):
-    """Jobs are known by their index among the node's free jobs."""
+    """Jobs are known by their index among the node's free jobs.
+
+    With breaks, all moments but the `ends` count their machine's working time.
+    """
 
     has_setups: bool
     has_releases: bool
@@ -73,6 +77,7 @@ def survey(shop: Shop, node: Node, earliest: Earliest) -> bool:
             front = earliest.fronts[index]
             put(earliest.ends, index, advance(shop, node.front, node.last, job, front))
             for machine in range(machines):
+                put(front, machine, worked_by(shop.breaks, machine, get(front, machine)))
                 head = get(front, machine) - get(earliest.work, (index, machine))
                 put(heads, machine, min(get(heads, machine), head))
     return bool(get(heads, 0) < UNBOUNDED)
@@ -109,8 +114,10 @@ def time_positions(shop: Shop, node: Node, earliest: Earliest) -> None:
         for rank in range(1, count + 1):
             moment = get(sums, (machine, rank - 1)) + get(sums, (machine, rank))
             put(sums, (machine, rank), moment)
-            arrival = get(free_at, (machine - 1, rank)) + quickest if machine else 0
-            put(free_at, (machine, rank), max(moment, arrival))
+            if machine:
+                arrival = handed_on(shop.breaks, machine, get(free_at, (machine - 1, rank)), 0)[0]
+                moment = max(moment, arrival + quickest)
+            put(free_at, (machine, rank), moment)
         if machine == 0 and earliest.has_releases:
             _wait_for_releases(shop, node, earliest, quickest)
 
@@ -123,7 +130,8 @@ def _wait_for_releases(shop: Shop, node: Node, earliest: Earliest, quickest: int
     for job in earliest.by_release:
         if get(earliest.index_of, job) >= 0:
             rank += 1
-            start = max(shop.release[job], get(earliest.free_at, (0, rank - 1)) if rank > 1 else 0)
+            release = worked_by(shop.breaks, 0, shop.release[job])
+            start = max(release, get(earliest.free_at, (0, rank - 1)) if rank > 1 else 0)
             put(
                 earliest.free_at, (0, rank), max(get(earliest.free_at, (0, rank)), start + quickest)
             )

@@ -17,7 +17,19 @@ from sdst_core.kernel import (
     halted,
     inline,
 )
-from sdst_core.kernel.lanes import LANES, Array, aligned, get, load, maximum, put, spread, store
+from sdst_core.kernel.breaks import Breaks, fitted, handed_on, left_at, reached_at, worked_by
+from sdst_core.kernel.lanes import (
+    LANES,
+    Array,
+    Lanes,
+    aligned,
+    get,
+    load,
+    maximum,
+    put,
+    spread,
+    store,
+)
 from sdst_fast.bounds.assignment import FORBIDDEN, Assignment, least_assignment, new_assignment
 from sdst_fast.bounds.earliest import (
     Earliest,
@@ -92,6 +104,7 @@ def _bound(shop: Shop, node: Node, work: Work, objective: Scoring, cost: int, li
     bound = cost
     if objective.is_makespan:
         bound = max(bound, _after_releases(shop, node, work.earliest))
+        bound = max(bound, _last_across_breaks(shop.breaks, shop, node, work))
     elif objective.is_max:
         bound = max(bound, _least_greatest_term(shop, node, work, objective))
     for index in range(count):
@@ -123,21 +136,12 @@ def _price_arcs(shop: Shop, node: Node, work: Work, objective: Scoring) -> None:
 
 @inline
 def _price_positions(shop: Shop, node: Node, work: Work, objective: Scoring) -> None:
-    """Each job takes one position, and pays its term for the soonest that it can end there.
-
-    The r jobs before it take no less than the r shortest others, whose sum is the greater of that
-    of the r shortest of all, and that of the r + 1 shortest less its own work.
-    """
+    """Each job takes one position, and pays its term for the soonest that it can end there."""
     earliest, cost, count = work.earliest, work.problem.cost, len(node.free_jobs)
     time_positions(shop, node, earliest)
     for index, job in enumerate(node.free_jobs):
         for begin in range(0, count, LANES):
-            end = spread(cost, shop.release[job])
-            for machine in range(len(node.front)):
-                setup, own = get(earliest.cheapest, (index, machine)), earliest.work[index, machine]
-                others = load(earliest.sums, (machine, begin + 1)) - own
-                start = maximum(load(earliest.free_at, (machine, begin)), others) + setup
-                end = maximum(end + setup * get(shop.waits, machine), start) + (own - setup)
+            end = _soonest_ends(shop, earliest, index, job, begin)
             if objective.is_delay:
                 end = maximum(end - objective.threshold[job], 0) * objective.rate[job]
             store(cost, (index, begin), end)
@@ -152,6 +156,43 @@ def _price_positions(shop: Shop, node: Node, work: Work, objective: Scoring) -> 
         )
         put(cost, (index, 0), term)
         _keep_pins(shop, job, cost[index], count)
+
+
+@inline
+def _soonest_ends(shop: Shop, earliest: Earliest, index: int, job: int, begin: int) -> Lanes:
+    """Of a job at each position from `begin` on.
+
+    The r jobs before it take no less than the r shortest others, whose sum is the greater of that
+    of the r shortest of all, and that of the r + 1 shortest less its own work.
+    """
+    breaks, clock = shop.breaks, spread(earliest.sums, shop.release[job])
+    end = spread(earliest.sums, worked_by(breaks, 0, shop.release[job]))
+    for machine in range(len(shop.waits)):
+        setup, own = get(earliest.cheapest, (index, machine)), earliest.work[index, machine]
+        others = load(earliest.sums, (machine, begin + 1)) - own
+        start = maximum(load(earliest.free_at, (machine, begin)), others) + setup
+        end, clock = handed_on(breaks, machine, end, clock)
+        end = maximum(end + setup * get(shop.waits, machine), start) + (own - setup)
+        end = fitted(breaks, machine, end, spread(earliest.sums, own - setup))
+    return left_at(breaks, len(shop.waits) - 1, end, clock)
+
+
+@inline
+def _last_across_breaks(breaks: Breaks | None, shop: Shop, node: Node, work: Work) -> int:
+    """Some job comes last. Unlike a machine's tail, its way counts the later machines' breaks."""
+    if breaks is None:
+        return 0
+    time_positions(shop, node, work.earliest)
+    soonest, ends = UNBOUNDED, work.problem.cost
+    for index, job in enumerate(node.free_jobs):
+        if shop.allowed[job, len(shop.release)]:
+            store(
+                ends,
+                (0, 0),
+                _soonest_ends(shop, work.earliest, index, job, len(node.free_jobs) - 1),
+            )
+            soonest = min(soonest, get(ends, (0, 0)))
+    return soonest
 
 
 @inline
@@ -174,7 +215,8 @@ def _raise_by_machines(shop: Shop, node: Node, work: Work) -> None:
         for index in range(len(node.free_jobs)):
             if get(earliest.ends, index) < UNBOUNDED:
                 head = get(earliest.fronts, (index, machine)) - get(earliest.work, (index, machine))
-                put(work.bounds, index, max(get(work.bounds, index), head + busy + tail))
+                end = reached_at(shop.breaks, machine, head + busy) + tail
+                put(work.bounds, index, max(get(work.bounds, index), end))
 
 
 @inline
@@ -208,10 +250,10 @@ def _least_greatest_term(shop: Shop, node: Node, work: Work, objective: Scoring)
             moment += get(earliest.work, (index, machine))
             put(work.is_placed, index, 0)
         for _ in range(0 if halted(node.signals) else len(node.free_jobs)):
-            chosen, lowest = 0, FORBIDDEN
+            chosen, lowest, clock = 0, FORBIDDEN, reached_at(shop.breaks, machine, moment)
             for index, job in enumerate(node.free_jobs):
                 if not get(work.is_placed, index) and lowest > bound:
-                    end = moment + get(earliest.tails, (index, machine))
+                    end = clock + get(earliest.tails, (index, machine))
                     term = add_cost(shop, objective, 0, node.last, job, end)
                     chosen, lowest = (index, term) if term < lowest else (chosen, lowest)
             bound, moment = max(bound, lowest), moment - get(earliest.work, (chosen, machine))

@@ -4,7 +4,7 @@ import datetime
 import re
 
 from sdst_core import Document
-from sdst_core.formats.calendar_dates import AmbiguousDateError, Calendar, offset_of
+from sdst_core.calendars.dates import AmbiguousDateError, DateParser, offset_of
 from sdst_tables.building.times import Entry, TimeReader, UnusableColumnError
 from sdst_tables.remarks import Answer
 from sdst_tables.sheets.cells import Faulty, is_blank, looks_numeric
@@ -25,12 +25,12 @@ class DateReader:
         self.start, self._zone = document.start, document.start_zone
         if stated_start and not self.start:
             try:
-                self.start, _, self._zone = Calendar(texts, document.date_order, None).read(
+                self.start, _, self._zone = DateParser(texts, document.date_order, None).read(
                     stated_start.cell.text
                 )
             except ValueError as error:
                 raise stated_start.error(f"is {stated_start.cell.text!r}, which {error}") from None
-        self._calendar = Calendar(texts, document.date_order, self.start)
+        self._calendar = DateParser(texts, document.date_order, self.start)
 
     def codes(self, entries: list[Entry], is_headed_as_date: bool) -> list[int | None]:
         """Of one column."""

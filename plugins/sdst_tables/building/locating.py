@@ -8,7 +8,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.finding import Layout, block_in
 from sdst_tables.layout.setup_shapes import shape_of
 from sdst_tables.layout.squares import squares_of
-from sdst_tables.readings.model import IGNORE, JOBS, SETUPS, UNUSED, Reading, Table
+from sdst_tables.readings.model import CLOSED, IGNORE, JOBS, OPEN, SETUPS, UNUSED, Reading, Table
 from sdst_tables.readings.parsing import RANGE
 from sdst_tables.remarks import listed
 from sdst_tables.sheets.cells import column_number
@@ -24,7 +24,8 @@ def shaped(block: Block, table: Table) -> Block:
         raise block.error(f"this table has no row {table.header_row}, which is to be its header")
     block = block.with_lines(block.lines[table.header_row - 1 :])
     block = block if table.header else block.with_empty_header()
-    return block if table.kind == SETUPS and not table.is_list else block.with_captions()
+    is_plain = table.kind in (OPEN, CLOSED) or (table.kind == SETUPS and not table.is_list)
+    return block if is_plain else block.with_captions()
 
 
 def located(reading: Reading, files: Files) -> list[tuple[Table, Block]]:
@@ -95,7 +96,8 @@ def _likeness(table: Table, block: Block) -> float:
         is_matrix = squares_of(block) if table.by_position else shape and shape.to is None
         return 1 + 1_000 * bool(is_matrix) + len(known)
     used = [name for name in known if table.columns[name].role != UNUSED]
-    return len(used) and len(known) + 1 / (2 + len(own.header))
+    is_of_its_kind = block.kind == (table.kind if table.kind in (OPEN, CLOSED) else None)
+    return len(used) and len(known) + is_of_its_kind / 2 + 1 / (2 + len(own.header))
 
 
 def _renamed_files(reading: Reading, files: Files) -> dict[str, Document]:

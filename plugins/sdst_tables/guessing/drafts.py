@@ -1,5 +1,6 @@
 """A reading to start from, for a file whose guess has failed."""
 
+from sdst_tables.guessing.calendars import calendar_table
 from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.views import is_filled, plain_view
 from sdst_tables.layout.blocks import Block
@@ -21,6 +22,8 @@ def outline(files: Files) -> Reading:
 
 
 def _table(block: Block, shape: Shape | None) -> Table:
+    if block.kind:
+        return calendar_table(block, [])
     if is_bare_matrix(block):
         return Table(model.SETUPS, by_position=True, rows_are=model.FROM)
     if shape and shape.to is None:

@@ -7,6 +7,7 @@ import attrs
 
 from sdst_tables.guessing import joins
 from sdst_tables.guessing.arrangement import Arrangement, arranged
+from sdst_tables.guessing.calendars import add_calendar_tables
 from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
 from sdst_tables.guessing.long_times import long_view
@@ -61,6 +62,8 @@ class Guesser:
             if not other.has_only_words:
                 assume(self._document, f"the table at {other.place} is not used")
             self._tables.append((Table(model.IGNORE, evidence="it is another table"), other))
+        with self._asking_later():
+            add_calendar_tables(self._tables, self._files)
         return with_places(self._tables, self._files)
 
     def _with_times(self, found: Arrangement) -> set[str]:

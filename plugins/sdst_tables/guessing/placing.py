@@ -25,7 +25,8 @@ def with_places(tables: list[tuple[Table, Block]], files: Files) -> Reading:
             stated.append((tables.index((table, block)), table))
     flags = {name: getattr(files.document, name) for name in model.OPTIONS}
     options = {name: value for name, value in flags.items() if value not in (None, "ignore")}
-    return Reading([table for _, table in sorted(stated, key=lambda pair: pair[0])], options)
+    in_order = [table for _, table in sorted(stated, key=lambda pair: pair[0])]
+    return Reading(in_order, options, calendar=dict(files.document.calendar))
 
 
 def _on_sheet(table: Table, layout: Layout, files: Files) -> Table:

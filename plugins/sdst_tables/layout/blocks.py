@@ -43,6 +43,8 @@ class Block:
     machine_cells: frozenset[Cell] = frozenset()
     """The cells of the header that a list has named as machines."""
     has_only_words: bool = False
+    kind: str | None = None
+    """Whether it seems to hold open or closed hours."""
     is_turned: bool = False
 
     @property

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from sdst_core import Document
 from sdst_tables.layout.blocks import Block
-from sdst_tables.layout.finding import Layout, layout_of
+from sdst_tables.layout.calendar_tables import calendar_tables
+from sdst_tables.layout.finding import Area, Layout, layout_of
 from sdst_tables.layout.own_files import own_blocks
 from sdst_tables.layout.word_tables import word_tables
 from sdst_tables.readings.model import JOBS, LOOKUP
@@ -22,13 +23,16 @@ class Files:
         if own:
             self.layouts = [Layout(one, [b for b in own if b.sheet is one], []) for one in sheets]
         else:
-            self.layouts = [*map(layout_of, sheets, word_tables(sheets))]
+            areas = map(_without_overlaps, calendar_tables(sheets), word_tables(sheets))
+            self.layouts = [*map(layout_of, sheets, areas)]
 
     def blocks_in(self, document: Document) -> list[Block]:
+        """But for those of the calendar."""
         own = [layout for layout in self.layouts if layout.sheet.document is document]
-        if not (blocks := [block for layout in own for block in layout.blocks]):
+        blocks = [block for layout in own for block in layout.blocks]
+        if not blocks or (document is self.document and all(block.kind for block in blocks)):
             raise document.error("no table was found: it needs rows of times")
-        return blocks
+        return [block for block in blocks if not block.kind]
 
     def unit_for(self, block: Block, shaped: Block, kind: str) -> str | None:
         """What a table's corner, or the words around it, say. The nearest word holds.
@@ -43,6 +47,7 @@ class Files:
         far = [
             sentence
             for layout in self.layouts
+            if not (layout.blocks and all(one.kind for one in layout.blocks))
             if of_setups or layout.sheet.document is sheet.document
             for sentence in sentences(layout.remarks)
         ]
@@ -62,6 +67,19 @@ class Files:
                 titles = {cell for one in layout.blocks for cell in one.titles}
                 near += sentences([cell for cell in layout.remarks if cell not in titles])
         return [*[*sentences(block.titles)][::-1], sheet.name or "", *near]
+
+
+def _without_overlaps(preferred: list[Area], others: list[Area]) -> list[Area]:
+    def meet(one: range, other: range) -> bool:
+        return one.start < other.stop and other.start < one.stop
+
+    return preferred + [
+        other
+        for other in others
+        if not any(
+            meet(one.rows, other.rows) and meet(one.columns, other.columns) for one in preferred
+        )
+    ]
 
 
 def sentences(cells: Line) -> Iterator[str]:

@@ -29,13 +29,16 @@ class _Strip(NamedTuple):
 class Area(NamedTuple):
     rows: range
     columns: range
+    kind: str | None = None
+    """That of a table of the calendar."""
 
 
 def layout_of(sheet: Sheet, word_tables: Sequence[Area] = ()) -> Layout:
     rows = [row for row in sheet.rows if not is_comment(row[1])]
     of_words = []
     for area in word_tables:
-        of_words += [attrs.evolve(one, has_only_words=True) for one in block_in(sheet, *area)]
+        blocks = block_in(sheet, area.rows, area.columns)
+        of_words += [attrs.evolve(one, has_only_words=True, kind=area.kind) for one in blocks]
         rows = _without(
             rows,
             Area(

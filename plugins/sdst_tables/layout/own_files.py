@@ -2,12 +2,12 @@
 
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings import model
-from sdst_tables.readings.model import AVAILABLE, BUFFER_RULE, MODES, START
 from sdst_tables.sheets.cells import Cell, Sheet
 from sdst_tables.words.labels import key
 from sdst_tables.words.vocabulary import START_WORDS
 
 COLUMNS = (model.FAMILY, model.RELEASE, model.DUE, model.WEIGHT)
+_ROWS = {model.AVAILABLE, model.BUFFER_RULE, model.START, model.MODES, *model.CALENDAR}
 
 
 def own_blocks(sheets: list[Sheet]) -> list[Block]:
@@ -25,7 +25,7 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
         or [texts[at] for at in starts] != [[machine, *jobs] for machine in machines]
         or any([cells[0] for cells in texts[at + 1 : at + n + 1]] != jobs for at in starts)
         or any(texts[at + n + 1][0] not in START_WORDS for at in starts)
-        or not {cells[0] for cells in texts[n + 1 : end]} <= {AVAILABLE, BUFFER_RULE, START, MODES}
+        or not {cells[0] for cells in texts[n + 1 : end]} <= _ROWS
         or not set(more) <= set(COLUMNS)
     ):
         return []
@@ -47,4 +47,4 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
 
 
 def _gives_modes(cells: list[str]) -> bool:
-    return cells[0] == MODES and len(cells) > 1 and "anticipatory" in cells[1]
+    return cells[0] == model.MODES and len(cells) > 1 and "anticipatory" in cells[1]

@@ -7,24 +7,34 @@ import attrs
 
 FORMAT_VERSION = 1
 
-KINDS = JOBS, LOOKUP, SETUPS, LEGEND, IGNORE = "jobs", "lookup", "setups", "legend", "ignore"
+JOBS, LOOKUP, SETUPS, LEGEND, IGNORE = "jobs", "lookup", "setups", "legend", "ignore"
+OPEN, CLOSED = "open", "closed"
+KINDS = JOBS, LOOKUP, SETUPS, LEGEND, OPEN, CLOSED, IGNORE
 
 JOB, PRODUCT, FAMILY, LABEL, KEY = "job", "product", "family", "label", "key"
 MACHINE, TIME, SETUP, STEP, UNIT = "machine", "time", "setup", "step", "unit"
 QUANTITY, COPIES, RELEASE, DUE, WEIGHT = "quantity", "copies", "release", "due", "weight"
 FROM, TO, PAIR, RANK, UNUSED = "from", "to", "pair", "rank", "unused"
 _OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
+DAYS, DATE, BEGIN, END, HOURS = "days", "date", "start", "end", "hours"
+SHIFT, DURATION = "shift", "duration"
+PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH = "break", "break start", "break end", "break length"
+_OF_CALENDARS = (MACHINE, DAYS, BEGIN, END, HOURS, DURATION, UNUSED)
 COLUMN_ROLES = {
     JOBS: (JOB, PRODUCT, COPIES, *_OF_JOBS),
     LOOKUP: (KEY, *_OF_JOBS),
     SETUPS: (FROM, TO, PAIR, MACHINE, TIME, UNIT, RANK, LABEL, UNUSED),
     LEGEND: (KEY, TIME, MACHINE, UNIT, UNUSED),
+    OPEN: (SHIFT, PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH, *_OF_CALENDARS),
+    CLOSED: (DATE, *_OF_CALENDARS),
 }
 
 MODES, AVAILABLE, BUFFER_RULE, START = "setup mode", "available from", "buffers", "start time"
-ROW_ROLES = (JOB, SETUP, MODES, AVAILABLE, BUFFER_RULE, START, UNUSED)
+CALENDAR = SHIFTS, DOWNTIME, UNINTERRUPTED = "shifts", "downtime", "uninterrupted"
+"""Flags that a reading may hold, and roles of rows."""
+ROW_ROLES = (JOB, SETUP, MODES, AVAILABLE, BUFFER_RULE, START, *CALENDAR, UNUSED)
 OPTIONS = ("time_unit", "decimal", "date_order", "encoding", "diagonal", "hidden")
-"""The flags that a reading may hold."""
+"""The other flags that a reading may hold."""
 
 
 @attrs.define
@@ -32,6 +42,8 @@ class Column:
     role: str
     machine: str | None = None
     """Whose time or setup it holds, if its header is not that machine's name."""
+    days: str | None = None
+    """The days of the week that it is about."""
     unit: str | None = None
     unit_in: str | None = None
     """The column that has each row's unit."""
@@ -69,6 +81,8 @@ class Table:
     add: bool = False
     machines: list[str] = attrs.field(factory=list)
     unit: str | None = None
+    days: str | None = None
+    """For hours that name no days."""
     diagonal: str | None = None
     prefixes: list[str] = attrs.field(factory=list)
     labels: dict[str, str] = attrs.field(factory=dict)
@@ -96,6 +110,7 @@ class Reading:
     options: dict[str, Any] = attrs.field(factory=dict)
     name: str | None = None
     """That of its file. A guess has none."""
+    calendar: dict[str, list[str]] = attrs.field(factory=dict)
 
     def of_kind(self, *kinds: str) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]

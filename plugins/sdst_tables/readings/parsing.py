@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from sdst_core import Document, InputError
-from sdst_core.formats.calendar_dates import DATE_ORDERS
+from sdst_core.calendars.dates import DATE_ORDERS
+from sdst_core.calendars.weeks import days_in
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
@@ -34,7 +35,9 @@ def parsed(document: Document) -> Reading:
         raise document.error(f"settle its question, and delete that line: {content['question']}")
     lists = dict.fromkeys(model.KINDS, _tables)
     try:
-        content = _checked(content, {**_OPTIONS, **lists}, "")
+        content = _checked(
+            content, {**_OPTIONS, **dict.fromkeys(model.CALENDAR, _cells), **lists}, ""
+        )
         tables = [
             _table(kind, entry, f"[[{kind}]] {number}")
             for kind in model.KINDS
@@ -42,7 +45,8 @@ def parsed(document: Document) -> Reading:
         ]
     except InputError as error:
         raise document.error(str(error)) from None
-    reading = Reading(tables, content, str(document.path))
+    calendar = {key: content.pop(key) for key in model.CALENDAR if key in content}
+    reading = Reading(tables, content, str(document.path), calendar)
     if not reading.of_kind(model.JOBS, model.SETUPS):
         raise document.error("it has neither [[jobs]] nor [[setups]]")
     return reading
@@ -51,6 +55,9 @@ def parsed(document: Document) -> Reading:
 def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
     values = _checked(entry, {key: _TABLE_KEYS[key] for key in _KEYS_OF[kind].split()}, place)
     checks = {"role": _one_of(model.COLUMN_ROLES.get(kind, ())), **_COLUMN_KEYS}
+    if kind in (model.OPEN, model.CLOSED):
+        checks = {key: checks[key] for key in ("role", "machine", "unit", "fill_down", "values")}
+        checks["days"] = _days
     if kind in (model.SETUPS, model.LEGEND):
         checks = {
             key: checks[key] for key in checks.keys() - {"per", "batch_size", "base", "rate_of"}
@@ -88,6 +95,14 @@ def _fault_in_roles(table: Table) -> str | None:
         return "a list of times needs a column of the role 'job'"
     if table.kind == model.SETUPS and table.has(model.FROM) != table.has(model.TO):
         return "a list needs both roles, 'from' and 'to'"
+    if table.kind in (model.OPEN, model.CLOSED):
+        if not {model.HOURS, model.BEGIN, model.DATE} & {*roles}:
+            return "one column needs the role 'start' or 'hours'" + " or 'date'" * (
+                table.kind == model.CLOSED
+            )
+        for role in (model.MACHINE, model.SHIFT, model.DATE, model.DURATION):
+            if roles.count(role) > 1:
+                return f"only one column can have the role {role!r}"
     has_times = table.has(model.TIME) or table.has(model.MACHINE)
     if not has_times and (table.kind == model.LEGEND or table.is_list):
         return "one column needs the role 'time'"
@@ -168,6 +183,12 @@ def _unit(*more: str) -> _Check:
     return lambda value: check(UNIT_OF.get(str(value).casefold(), value))
 
 
+def _days(value: Any) -> str:
+    if not days_in(_text(value)):
+        raise ValueError('it must be like "Mon-Fri"')
+    return str(value)
+
+
 def _range(value: Any) -> str:
     if not RANGE.fullmatch(_text(value).upper()):
         raise ValueError('it must be like "A3:F20", or "A3:F" for all further rows')
@@ -198,6 +219,7 @@ _TABLE_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("labels", "values"), _each(_cell)),
     **dict.fromkeys(("leave_out", "keep"), _each(_cells)),
     "range": _range,
+    "days": _days,
     "rows_are": _one_of((model.FROM, model.TO)),
     "unit": _unit(*CLOCK_UNITS),
     "diagonal": _cell,
@@ -211,5 +233,6 @@ _KEYS_OF = {
     model.LOOKUP: f"{_CONTENT} machines on",
     model.SETUPS: f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels",
     model.LEGEND: _CONTENT,
+    **dict.fromkeys((model.OPEN, model.CLOSED), f"{_CONTENT} days"),
     model.IGNORE: _PLACE,
 }

@@ -5,6 +5,7 @@ plain LLVM vectors, which it maps to whatever registers the processor has.
 
 A vector has 16 lanes, or 32 of 16-bit numbers. Arithmetic takes vectors and scalars alike. A
 comparison gives an int with one bit for each lane. Indices are neither checked nor wrapped.
+`where` and the least and greatest also take plain numbers, as vectors of one lane.
 """
 
 from sdst_core.kernel.lanes import compiled  # noqa: F401 (it teaches numba the operations)

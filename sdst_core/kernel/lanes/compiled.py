@@ -100,6 +100,11 @@ def _first_vector(*kinds: Any) -> Any:
     return next((kind for kind in kinds if isinstance(kind, _LanesType)), None)
 
 
+def _common_type(*kinds: Any) -> Any:
+    has_float = any(isinstance(kind, types.Float) for kind in kinds)
+    return _first_vector(*kinds) or (types.float64 if has_float else types.int64)
+
+
 @_compiles(plain.load, lambda array, index: _LanesType(array.dtype))
 def _load(op: _Emitter) -> Any:
     return op.builder.load(op.address(op.result), align=1)
@@ -170,22 +175,39 @@ def _convert(op: _Emitter) -> Any:
     return change(op.values[1], op.context.get_value_type(target))
 
 
-@_compiles(plain.where, lambda bits, chosen, other: _first_vector(chosen, other))
+@_compiles(plain.where, lambda bits, chosen, other: _common_type(chosen, other))
 def _where(op: _Emitter) -> Any:
     kind = op.result
+    if not _first_vector(kind):
+        return op.builder.select(
+            op.scalar(0, types.boolean), op.scalar(1, kind), op.scalar(2, kind)
+        )
     return op.builder.select(op.flags(0, kind), op.vector(1, kind), op.vector(2, kind))
 
 
 def _define_pick(operation: Any, symbol: str) -> None:
-    @_compiles(operation, lambda left, right: _first_vector(left, right))
+    @_compiles(operation, lambda left, right: _common_type(left, right))
     def pick(op: _Emitter) -> Any:
+        if not _first_vector(op.result):
+            left, right = op.scalar(0, op.result), op.scalar(1, op.result)
+            compare = (
+                op.builder.icmp_signed if op.result == types.int64 else op.builder.fcmp_ordered
+            )
+            return op.builder.select(compare(symbol, left, right), left, right)
         return op.pick(symbol, op.vector(0, op.result), op.vector(1, op.result), op.result)
 
 
 def _define_reduction(operation: Any, symbol: str) -> None:
-    @_compiles(operation, lambda vector: vector.element if vector.is_float else types.int64)
+    def result(vector: Any) -> Any:
+        if not _first_vector(vector):
+            return vector
+        return vector.element if vector.is_float else types.int64
+
+    @_compiles(operation, result)
     def reduce(op: _Emitter) -> Any:
         kind, vector, builder = op.types[0], op.values[0], op.builder
+        if not _first_vector(kind):
+            return vector
         while (half := vector.type.count // 2) > 0:
             picks = ir.VectorType(_INDEX, half)
             low, high = (

@@ -46,6 +46,10 @@ def _operands(left: Any, right: Any) -> tuple[Array, Array]:
     return _items(left, dtype), _items(right, dtype)
 
 
+def _has_a_vector(*values: Any) -> bool:
+    return any(isinstance(value, _Vector) for value in values)
+
+
 def _cells(array: Array, index: Index) -> Array:
     begin = np.ravel_multi_index(index if isinstance(index, tuple) else (index,), array.shape)
     return array.reshape(-1)[begin : begin + lane_count(array.dtype)]
@@ -97,24 +101,34 @@ def convert(array: Array, vector: Lanes) -> Lanes:
 
 def where(bits: Any, chosen: Lanes, other: Lanes) -> Lanes:
     """`chosen` in the lanes whose bit is set."""
+    if not _has_a_vector(chosen, other):
+        return chosen if bits else other
     ones, others = _operands(chosen, other)
     return _Vector(np.where(int(bits) >> np.arange(len(ones)) & 1, ones, others))
 
 
 def minimum(left: Lanes, right: Lanes) -> Lanes:
-    return _Vector(np.minimum(*_operands(left, right)))
+    return (
+        _Vector(np.minimum(*_operands(left, right)))
+        if _has_a_vector(left, right)
+        else min(left, right)
+    )
 
 
 def maximum(left: Lanes, right: Lanes) -> Lanes:
-    return _Vector(np.maximum(*_operands(left, right)))
+    return (
+        _Vector(np.maximum(*_operands(left, right)))
+        if _has_a_vector(left, right)
+        else max(left, right)
+    )
 
 
 def least(vector: Lanes) -> Any:
-    return _scalar(vector.items.min())
+    return _scalar(vector.items.min()) if _has_a_vector(vector) else vector
 
 
 def greatest(vector: Lanes) -> Any:
-    return _scalar(vector.items.max())
+    return _scalar(vector.items.max()) if _has_a_vector(vector) else vector
 
 
 def total(vector: Lanes) -> Any:

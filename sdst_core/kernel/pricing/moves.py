@@ -5,6 +5,7 @@ again, they time the same jobs together. For the makespan the tails take the pla
 (Taillard, 1990).
 """
 
+from sdst_core.kernel.breaks import has_breaks
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import LANES, Array, convert, get, load, maximum, put, store
 from sdst_core.kernel.pricing.plan import SIZE, Plan, job_before, tail_column
@@ -93,7 +94,7 @@ def _finish(tables: Tables, plan: Plan, trials: Trials, begin: int) -> None:
     else:
         _time_rest(tables, plan, trials, begin)
         end = load(trials.fronts, (machines - 1, 0))
-    for row in range(2):
+    for row in range(0 if has_breaks(tables.shop.breaks) else 2):
         if (tables.shop.capped if row else tables.shop.objective).is_makespan:
             store(trials.costs, (row, 0), convert(trials.costs, end))
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdst_core.kernel.breaks import fitted, handed_on, left_at, worked_by
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import LANES, Array, aligned, get, padded, put
 from sdst_core.kernel.pricing.tables import Tables
@@ -43,7 +44,7 @@ def new_plan(tables: Tables) -> Plan:
         tails=aligned((m + 1, width), dtype),
         extent=aligned(3, np.int64),
     )
-    plan.jobs[:], plan.heads[:, 0], plan.extent[TAILS_FROM] = n, tables.shop.available, n
+    plan.jobs[:], plan.heads[:, 0], plan.extent[TAILS_FROM] = n, tables.available, n
     return plan
 
 
@@ -96,7 +97,8 @@ def _time_heads(tables: Tables, plan: Plan, up_to: int) -> None:
     shop, heads, machines = tables.shop, plan.heads, len(tables.waits)
     for position in range(plan.extent[HEADS_UP_TO], up_to):
         last, job = job_before(tables, plan, position), get(plan.jobs, position)
-        now, lead = get(tables.release, job), 0
+        clock, lead = get(tables.release, job), 0
+        now = worked_by(shop.breaks, 0, clock)
         for machine in range(machines if shop.no_wait else 0):
             setup = get(tables.setup, (last, job, machine))
             lead += setup & get(tables.waits, machine)
@@ -106,13 +108,15 @@ def _time_heads(tables: Tables, plan: Plan, up_to: int) -> None:
             setup = get(tables.setup, (last, job, machine))
             time = get(tables.processing, (job, machine))
             held = setup & get(tables.waits, machine)
+            now, clock = handed_on(shop.breaks, machine, now, clock)
             now = max(now, get(heads, (machine, position)) + setup - held)
             if shop.blocking and machine:
                 put(heads, (machine - 1, position + 1), now)
-            now += held + time
+            now = fitted(shop.breaks, machine, now + held + time, time)
             put(heads, (machine, position + 1), now)
             put(plan.processing, (machine, position), time)
         if not tables.only_makespan and job < len(shop.release):
+            now = left_at(shop.breaks, machines - 1, now, clock)
             cost = get(plan.costs, (0, position))
             put(plan.costs, (0, position + 1), add_cost(shop, shop.objective, cost, last, job, now))
             cost = get(plan.costs, (1, position))

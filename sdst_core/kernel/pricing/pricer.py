@@ -23,7 +23,7 @@ from sdst_core.kernel.pricing.tables import tables_of
 from sdst_core.kernel.pricing.trials import new_trials
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import TIMING_RULES, Instance, Times, with_goal
+from sdst_core.model.instance import BREAKS, TIMING_RULES, Instance, Times, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Goal
 from sdst_core.model.schedule import fault_in_partial
@@ -106,7 +106,11 @@ def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -
 
 def _way_to_answer(evaluator: Evaluator) -> tuple[Any, Any]:
     instance = evaluator.instance
-    if type(evaluator) is not FlowshopEvaluator:
+    # Working time cannot tell where in a break a job ends that needs no work at all.
+    is_lost = {BREAKS, "release-dates"} <= {*instance.rules} and not instance.processing.any(
+        1
+    ).all()
+    if type(evaluator) is not FlowshopEvaluator or is_lost:
         return answering.by_evaluator, evaluator
     shop, (n, m) = shop_of(instance), instance.processing.shape
     if shop.objective.is_makespan and {*instance.rules}.isdisjoint((*TIMING_RULES, "tie-break")):

@@ -4,13 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdst_core.calendars.working_time import Calendar
 from sdst_core.kernel.lanes import Array
 from sdst_core.kernel.shop import Shop, shop_of
-from sdst_core.model.instance import UNLIMITED, Instance, horizon_of
+from sdst_core.model.instance import UNLIMITED, Instance, calendars_of, horizon_of
 
 
 class Tables(NamedTuple):
-    """Times have 32 bits where the horizon allows, and else 64. Job n takes no time."""
+    """Times have 32 bits where the horizon allows, and else 64. Job n takes no time.
+
+    With breaks, each machine's fronts count its own working time.
+    """
 
     shop: Shop
     processing: Array
@@ -18,6 +22,7 @@ class Tables(NamedTuple):
     """``[previous, job, machine]``"""
     flat_setup: Array
     release: Array
+    available: Array
     thresholds: Array
     """``[row, job]``: of a delay, for the objective and the capped one."""
     rates: Array
@@ -35,13 +40,16 @@ class Tables(NamedTuple):
 
 def tables_of(instance: Instance) -> Tables:
     shop, dtype = shop_of(instance), np.int32 if horizon_of(instance) < 2**30 else np.int64
-    setup = shop.setup.astype(dtype, copy=False)
+    setup, calendars = shop.setup.astype(dtype, copy=False), calendars_of(instance)
+    available = [*map(Calendar.worked_by, calendars.machines, instance.available_from.tolist())]
+    timeless = ("setups",) if calendars.has_breaks else ("makespan", "setups")
     return Tables(
         shop,
         processing=np.vstack([shop.processing, 0 * shop.waits]).astype(dtype),
         setup=setup,
         flat_setup=setup.reshape(-1),
         release=np.append(shop.release, 0).astype(dtype),
+        available=np.array(available).astype(dtype),
         thresholds=np.array([np.append(one.threshold, 0) for one in (shop.objective, shop.capped)]),
         rates=np.array([np.append(one.rate, 0) for one in (shop.objective, shop.capped)]),
         waits=-shop.waits,
@@ -50,7 +58,7 @@ def tables_of(instance: Instance) -> Tables:
         calls_steps=bool(shop.objective.step or shop.capped.step),
         has_forbidden_pairs=len(instance.forbidden_pairs) > 0,
         short_delays=_short_delays(instance, shop, dtype),
-        only_makespan=all(one.form in ("makespan", "setups") for one in instance.goal.criteria),
+        only_makespan=all(one.form in timeless for one in instance.goal.criteria),
     )
 
 
@@ -58,5 +66,6 @@ def _short_delays(instance: Instance, shop: Shop, dtype: type) -> Array:
     most = np.iinfo(dtype).max // 2 + 1
     terms = np.column_stack([np.minimum(shop.objective.threshold, most), shop.objective.rate])
     is_plain = shop.objective.is_delay and not shop.capped.is_delay and not shop.capped.step
+    is_plain &= not (shop.breaks and shop.capped.is_makespan)
     fits = is_plain and instance.buffers == UNLIMITED and abs(terms).max() <= most
     return terms[: len(terms) * bool(fits)].astype(dtype)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdst_core.kernel.breaks import Breaks, fitted, handed_on, left_at, worked_by
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import (
     LANES,
@@ -80,7 +81,8 @@ def step_apart(tables: Tables, trials: Trials) -> None:
     """Time the staged jobs."""
     jobs = load(trials.jobs, (0, 0))
     release = gather(tables.release, jobs) if tables.has_releases else spread(trials.fronts, 0)
-    end = _advance(tables, trials, release, -1, -1, ALL)
+    start = worked_by(tables.shop.breaks, 0, release) if tables.has_releases else release
+    end = _advance(tables, trials, start, release, -1, -1, ALL)
     if not tables.only_makespan:
         ends = convert(trials.costs, end)
         for row in range(1 + tables.shop.capped.is_delay):
@@ -88,17 +90,19 @@ def step_apart(tables: Tables, trials: Trials) -> None:
             cost = load(trials.costs, (row, 0)) + late * gather(tables.rates[row], jobs)
             store(trials.costs, (row, 0), cost)
         _call_steps(tables, trials, ends, ALL)
+        _raise_makespans(tables.shop.breaks, tables, trials, ends, ALL)
     store(trials.jobs, (1, 0), jobs)
 
 
 @inline
 def step_together(tables: Tables, trials: Trials, last: int, job: int, lanes: int) -> None:
     """Time one job after one other, in the lanes whose bit is set."""
-    end = _advance(
-        tables, trials, spread(trials.fronts, get(tables.release, job)), last, job, lanes
-    )
+    release = get(tables.release, job)
+    start = spread(trials.fronts, worked_by(tables.shop.breaks, 0, release))
+    end = _advance(tables, trials, start, spread(trials.fronts, release), last, job, lanes)
     if not tables.only_makespan:
         ends = convert(trials.costs, end)
+        _raise_makespans(tables.shop.breaks, tables, trials, ends, lanes)
         _add_delay(tables, trials, 0, job, ends, lanes)
         if tables.shop.capped.is_delay:
             _add_delay(tables, trials, 1, job, ends, lanes)
@@ -116,17 +120,25 @@ def run_together(tables: Tables, trials: Trials, jobs: Array, begin: int, end: i
             step_together(tables, trials, get(jobs, position - 1), get(jobs, position), ALL)
         return
     fronts, machines, costs = trials.fronts, len(tables.waits), load(trials.costs, (0, 0))
+    breaks = tables.shop.breaks
     for position in range(begin, end):
         job = get(jobs, position)
         arc = (get(jobs, position - 1) * len(tables.release) + job) * machines
-        now = spread(fronts, get(tables.release, job))
+        now = clock = spread(fronts, get(tables.release, job))
+        if tables.has_releases:
+            now = spread(fronts, worked_by(breaks, 0, get(tables.release, job)))
         for machine in range(machines):
-            setup = get(tables.flat_setup, arc + machine)
+            setup, time = (
+                get(tables.flat_setup, arc + machine),
+                get(tables.processing, (job, machine)),
+            )
+            now, clock = handed_on(breaks, machine, now, clock)
             if tables.has_waits:
                 now += setup & get(tables.waits, machine)
             now = maximum(now, load(fronts, (machine, 0)) + setup)
-            now += get(tables.processing, (job, machine))
+            now = fitted(breaks, machine, now + time, time)
             store(fronts, (machine, 0), now)
+        now = left_at(breaks, machines - 1, now, clock)
         late = maximum(now - get(tables.short_delays, (job, 0)), 0)
         costs += convert(trials.costs, late) * get(tables.short_delays, (job, 1))
     store(trials.costs, (0, 0), costs)
@@ -138,6 +150,19 @@ def _add_delay(tables: Tables, trials: Trials, row: int, job: int, ends: Lanes, 
     store(
         trials.costs, (row, 0), load(trials.costs, (row, 0)) + late * get(tables.rates, (row, job))
     )
+
+
+@inline
+def _raise_makespans(
+    breaks: Breaks | None, tables: Tables, trials: Trials, ends: Lanes, lanes: int
+) -> None:
+    """Without breaks, the last front tells them."""
+    if breaks is not None:
+        for row in range(2):
+            if (tables.shop.capped if row else tables.shop.objective).is_makespan:
+                _store_where(
+                    lanes, trials.costs, (row, 0), maximum(load(trials.costs, (row, 0)), ends)
+                )
 
 
 @inline
@@ -165,9 +190,14 @@ def _times(
 
 
 @inline
-def _advance(tables: Tables, trials: Trials, now: Lanes, last: int, job: int, lanes: int) -> Lanes:
-    """`advance`, from the release dates. Each buffer rule has a loop with no test of it."""
-    fronts, machines = trials.fronts, len(tables.waits)
+def _advance(
+    tables: Tables, trials: Trials, now: Lanes, clock: Lanes, last: int, job: int, lanes: int
+) -> Lanes:
+    """`advance`, from the release dates in working time and on the clock.
+
+    Each buffer rule has a loop with no test of it.
+    """
+    fronts, machines, breaks = trials.fronts, len(tables.waits), tables.shop.breaks
     if tables.shop.no_wait:
         lead = spread(fronts, 0)
         for machine in range(machines):
@@ -183,9 +213,10 @@ def _advance(tables: Tables, trials: Trials, now: Lanes, last: int, job: int, la
         _store_where(lanes, fronts, (machines - 1, 0), now)
     else:
         for machine in range(machines):
+            now, clock = handed_on(breaks, machine, now, clock)
             now = _pass_machine(tables, trials, now, last, job, machine)[1]
             _store_where(lanes, fronts, (machine, 0), now)
-    return now
+    return left_at(breaks, machines - 1, now, clock)
 
 
 @inline
@@ -196,9 +227,9 @@ def _pass_machine(
     setup, time = _times(tables, trials, last, job, machine)
     if get(tables.waits, machine):
         entry = maximum(now, load(trials.fronts, (machine, 0)))
-        return entry, entry + (setup + time)
+        return entry, fitted(tables.shop.breaks, machine, entry + (setup + time), time)
     entry = maximum(now, load(trials.fronts, (machine, 0)) + setup)
-    return entry, entry + time
+    return entry, fitted(tables.shop.breaks, machine, entry + time, time)
 
 
 @inline

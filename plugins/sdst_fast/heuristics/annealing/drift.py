@@ -12,6 +12,7 @@ from sdst_core import Run
 from sdst_core.kernel import bind
 from sdst_core.kernel.lanes import Array
 from sdst_core.kernel.pricing.tables import Tables
+from sdst_core.model.instance import calendars_of
 from sdst_fast.heuristics.annealing import exchanges
 
 _MOVES_PER_SLICE = 40_000  # for one machine
@@ -39,7 +40,8 @@ class Drift:
         chain, shop = self._chain, self._true.shop
         exchanges.take_over(chain, start)
         self._time()
-        ends = chain.profile.fronts[chain.profile.places[: len(start)], -1]
+        worked = chain.profile.fronts[chain.profile.places[: len(start)], -1].tolist()
+        ends = np.array([*map(calendars_of(self._run.instance).machines[-1].reached_at, worked)])
         late_rate = self._aim(ends) if shop.objective.is_delay else self._aim_by_due_dates(ends)
         exchanges.take_over(chain, start)
         for done in progress:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import UNBOUNDED, inline
+from sdst_core.kernel.breaks import has_breaks, reached_at
 from sdst_core.kernel.lanes import Array, aligned, get, put
 from sdst_core.kernel.pricing.tables import Tables
 from sdst_fast.heuristics.annealing.profile import (
@@ -123,7 +124,8 @@ def exchange(tables: Tables, leads: Leads, chain: Exchanges, moves: int) -> int:
                 continue
             if tables.has_forbidden_pairs and not _is_allowed(tables, profile.jobs, cuts):
                 continue
-            if not (leads.is_exact or _passes_timing(tables, chain, cuts, room)):
+            is_settled = leads.is_exact and not has_breaks(tables.shop.breaks)
+            if not (is_settled or _passes_timing(tables, chain, cuts, room)):
                 continue
             _move(chain, cuts)
         tally[COST], tally[IS_TIMED] = update(tables, profile, cuts.a + 1, cuts.d), True
@@ -249,6 +251,7 @@ def _change_by_cuts(tables: Tables, chain: Exchanges, cuts: Cuts) -> float:
         shift, critical = lasting_shift(profile, timed, front)
         for position in range(begin + 1, timed + 1):
             shifted = get(profile.fronts, (position, machines - 1)) + shift
+            shifted = reached_at(tables.shop.breaks, machines - 1, shifted)
             change -= term_of(tables, get(profile.jobs, position), shifted)
         for machine in range(machines if timed < end else 0):
             own = get(front, (0, machine)) - get(profile.fronts, (timed, machine))

@@ -1,6 +1,7 @@
 """A sequence with running totals, from which a delay's change under a move is estimated at once.
 
 Position 0 is the start, and position n + 1 the end. A move shifts whole stretches in time.
+With breaks, the costs are true, but shifts and lateness count working time.
 """
 
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import inline
+from sdst_core.kernel.breaks import fitted, handed_on, has_breaks, left_at, worked_by
 from sdst_core.kernel.lanes import (
     LANES,
     Array,
@@ -74,15 +76,21 @@ def new_profile(tables: Tables) -> Profile:
         rates=aligned(width, np.float32),
         positions=np.arange(width, dtype=np.float32),
     )
-    profile.jobs[:], profile.fronts[0] = n, tables.shop.available
-    profile.ends[0] = tables.shop.available[-1]
+    profile.jobs[:], profile.fronts[0] = n, tables.available
+    profile.ends[0] = tables.available[-1]
     return profile
 
 
 @inline
 def time_job(tables: Tables, last: int, job: int, fronts: Array, source: int, target: int) -> int:
     """`advance` on the narrow tables, from one row of `fronts` to another or the same."""
-    machines, now, lead = len(tables.waits), get(tables.release, job), 0
+    machines, clock, lead, breaks = (
+        len(tables.waits),
+        get(tables.release, job),
+        0,
+        tables.shop.breaks,
+    )
+    now = worked_by(breaks, 0, clock) if tables.has_releases else clock
     arc = (last * len(tables.release) + job) * machines
     for machine in range(machines if tables.shop.no_wait else 0):
         setup = get(tables.flat_setup, arc + machine)
@@ -92,12 +100,14 @@ def time_job(tables: Tables, last: int, job: int, fronts: Array, source: int, ta
     for machine in range(machines):
         setup = get(tables.flat_setup, arc + machine)
         held = setup & get(tables.waits, machine)
+        now, clock = handed_on(breaks, machine, now, clock)
         now = max(now + held, get(fronts, (source, machine)) + setup)
         if tables.shop.blocking and machine:
             put(fronts, (target, machine - 1), now - held)
-        now += get(tables.processing, (job, machine))
+        time = get(tables.processing, (job, machine))
+        now = fitted(breaks, machine, now + time, time)
         put(fronts, (target, machine), now)
-    return int(now)
+    return int(left_at(breaks, machines - 1, now, clock))
 
 
 @inline
@@ -119,6 +129,11 @@ def update(tables: Tables, profile: Profile, first: int, last: int) -> int:
         put(profile.places, job, position)
         put(profile.costs, position, cost)
         put(profile.late_rates, position, late_rate)
+        if has_breaks(tables.shop.breaks):
+            end = get(profile.fronts, (position, machines - 1))
+            late = end - worked_by(
+                tables.shop.breaks, machines - 1, get(tables.thresholds, (0, job))
+            )
         put(profile.ends, position, end)
         put(profile.lateness, position, late)
         put(profile.rates, position, rate)

@@ -2,7 +2,7 @@
 
 A node's score is its cost so far, a weighted mean of its machines' times for each unit of weight
 that still waits, and a price for each job that is left. Times are floats: the run's evaluator has
-the last word.
+the last word. With breaks, they count each machine's working time.
 """
 
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Shop, inline
+from sdst_core.kernel.breaks import fitted, handed_on, worked_by
 from sdst_core.kernel.lanes import LANES, Array, get, load, maximum, put, spread, total, where
 from sdst_fast.heuristics.beam.levels import LAST, Levels, add_candidates, search_with
 
@@ -60,7 +61,11 @@ def _begin_level(tables: Tables, guide: Guide, nodes: Nodes, levels: Levels, dep
     shop = tables.shop
     if not depth:
         for machine in range(len(shop.waits)):
-            put(nodes.fronts, (0, 0, machine), shop.available[machine])
+            put(
+                nodes.fronts,
+                (0, 0, machine),
+                worked_by(shop.breaks, machine, shop.available[machine]),
+            )
         nodes.sums[0, 0, COST], nodes.sums[0, 0, RATE_LEFT] = 0, shop.objective.is_makespan
         for rate in tables.rate:
             nodes.sums[0, 0, RATE_LEFT] += rate
@@ -125,23 +130,23 @@ def _score_children(
         if not offered:
             continue
         now, lead, later = load(tables.release, begin), spread(front, 0), spread(front, 0)
+        clock, now = now, worked_by(shop.breaks, 0, now)
         for machine in range(machines if shop.no_wait else 0):
             setup = load(tables.leaving, (last, machine, begin))
             lead += where(-get(shop.waits, machine), setup, 0)
             now = maximum(now, setup + get(front, machine) - lead)
             lead += load(tables.processing, (machine, begin))
         for machine in range(machines):
-            setup, stay = (
-                load(tables.leaving, (last, machine, begin)),
-                load(tables.processing, (machine, begin)),
-            )
+            setup = load(tables.leaving, (last, machine, begin))
+            stay = time = load(tables.processing, (machine, begin))
+            now, clock = handed_on(shop.breaks, machine, now, clock)
             if get(shop.waits, machine):
                 entry, stay = maximum(now, get(front, machine)), stay + setup
             else:
                 entry = maximum(now, setup + get(front, machine))
             if shop.blocking and machine:
                 later += (entry - now) * get(weights, machine - 1)
-            now = entry + stay
+            now = fitted(shop.breaks, machine, entry + stay, time)
             later += (now - get(front, machine)) * get(weights, machine)
         rate = load(tables.rate, begin)
         scores = rate * (now - load(tables.release, begin) - moment - later) + later * waiting
@@ -178,7 +183,8 @@ def _cost(tables: Tables, nodes: Nodes, side: int, node: int) -> int:
 @inline
 def _advance(tables: Tables, front: Array, last: int, job: int, advanced: Array) -> float:
     """The kernel's `advance`, on the tables that scoring has just brought into the cache."""
-    shop, now, lead = tables.shop, get(tables.release, job), np.float32(0)
+    shop, clock, lead = tables.shop, get(tables.release, job), np.float32(0)
+    now = worked_by(shop.breaks, 0, clock)
     for machine in range(len(front) if shop.no_wait else 0):
         setup = get(tables.leaving, (last, machine, job))
         lead += setup if get(shop.waits, machine) else np.float32(0)
@@ -187,10 +193,12 @@ def _advance(tables: Tables, front: Array, last: int, job: int, advanced: Array)
     for machine in range(len(front)):
         setup = get(tables.leaving, (last, machine, job))
         held = setup if get(shop.waits, machine) else np.float32(0)
+        now, clock = handed_on(shop.breaks, machine, now, clock)
         now = max(now, get(front, machine) + (setup - held))
         if shop.blocking and machine:
             put(advanced, machine - 1, now)
-        now += held + get(tables.processing, (machine, job))
+        time = get(tables.processing, (machine, job))
+        now = fitted(shop.breaks, machine, now + (held + time), time)
         put(advanced, machine, now)
     return float(now)
 

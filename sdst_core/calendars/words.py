@@ -1,4 +1,4 @@
-"""The names of months and weekdays, in English and some other languages."""
+"""The words of dates and hours, in English and some other languages."""
 # ruff: noqa: RUF001
 
 
@@ -32,3 +32,15 @@ WEEKDAYS = _numbered(
     "sunday sun su sonntag so dimanche dim domingo dom domenica zondag zo вс 일 일요일 日",
 )
 FILLERS = frozenset(_numbered(0, "at on by of the due um am bis ab den le à el de del ca"))
+
+DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+DAY_GROUPS = {
+    **dict.fromkeys(_numbered(0, "daily everyday all täglich diario 매일"), range(7)),
+    **dict.fromkeys(_numbered(0, "weekdays weekday workdays wochentags 평일"), range(5)),
+    **dict.fromkeys(_numbered(0, "weekend weekends wochenende 주말"), range(5, 7)),
+}
+FROM = tuple(_numbered(0, "from on every each von de jeden"))
+UP_TO = tuple(_numbered(0, "to until till through thru bis à au a"))
+AND = tuple(_numbered(0, "and und et y"))
+PAUSE = frozenset(_numbered(0, "lunch break breaks pause except mittagspause with"))
+CLOSED = tuple(_numbered(0, "closed off none frei geschlossen fermé cerrado 휴무"))

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sdst_core.formats.calendar_words import FILLERS, MONTHS, WEEKDAYS
+from sdst_core.calendars.words import FILLERS, MONTHS, WEEKDAYS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _HALF_OF_DAY = r"(?P<half>am|pm|uhr|h)\b"
@@ -45,7 +45,7 @@ class _Parts(NamedTuple):
     clock: re.Match[str] | None
 
 
-class Calendar:
+class DateParser:
     """Reads the dates of one file, which share an order of day and month.
 
     A date with no year, a weekday and a bare time of day are taken near `start`. Its methods raise

@@ -1,0 +1,197 @@
+"""Tables of shifts, holidays and maintenance. Many have no number, so they are found first.
+
+Their cells must show days or times of day, and their words must fit. A table that might as well
+hold jobs is left alone.
+"""
+
+import enum
+import itertools
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sdst_core.calendars.weeks import days_in, has_hours, names_days
+from sdst_core.calendars.words import MONTHS
+from sdst_tables.layout.finding import Area, bands_of
+from sdst_tables.readings.model import CLOSED, OPEN
+from sdst_tables.sheets.cells import Sheet, is_blank, looks_like_date, looks_numeric, plain
+from sdst_tables.words import calendar_words as words
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says
+
+_MOST_COLUMNS, _MOST_ROWS, _SAMPLE = 40, 20_000, 60
+_TIME_OF_DAY = re.compile(r"\d\d?([:h]\d\d(:\d\d(\.0+)?)?( ?([ap]\.?m\.?|uhr))?| ?([ap]m|uhr))")
+
+
+class Holds(enum.Enum):
+    """What the cells of a column are."""
+
+    DAYS, DATES, TIMES, HOURS, NUMBERS, WORDS, NOTHING = range(7)
+
+
+class _Candidate(NamedTuple):
+    area: Area
+    grid: list[list[str]]
+    title: str
+
+
+def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
+    """For each sheet."""
+    candidates = [[*_candidates(sheet)] for sheet in sheets]
+    kinds = {
+        id(one): _kind_of(one, sheet.name or sheet.document.path.stem)
+        for sheet, own in zip(sheets, candidates, strict=True)
+        for one in own
+    }
+    everything = [one for own in candidates for one in own]
+    shifts = {
+        key(row[at])
+        for one in everything
+        if kinds[id(one)] == OPEN
+        for at, text in enumerate(one.grid[0])
+        if says(text, words.SHIFT)
+        for row in one.grid[1:]
+    }
+    kinds |= {id(one): OPEN for one in everything if shifts and _names_shifts(one.grid, shifts)}
+    return [
+        [one.area._replace(kind=kinds[id(one)]) for one in own if kinds[id(one)]]
+        for own in candidates
+    ]
+
+
+def held_in(texts: list[str]) -> Holds:
+    """By the most of them."""
+    filled = [
+        text for text in texts[:_SAMPLE] if not is_blank(text) and key(text) not in words.RESTS
+    ]
+    kinds = [*map(_held_by, filled)]
+    return max(dict.fromkeys(kinds), key=kinds.count, default=Holds.NOTHING)
+
+
+def has_header(first_row: list[str]) -> bool:
+    return {*map(_held_by, first_row)}.isdisjoint((Holds.DATES, Holds.TIMES, Holds.HOURS))
+
+
+def are_days(text: str) -> bool:
+    try:
+        return bool(days_in(text)) and key(text) != "all"
+    except ValueError:
+        return False
+
+
+def shift_names_in(text: str) -> list[str]:
+    return [key(name) for name in re.split(r"[,;+&/]| and | und ", text) if name.strip()]
+
+
+def _held_by(text: str) -> Holds:
+    low = plain(text)
+    has_month = bool(re.search(r"\d", low)) and not MONTHS.keys().isdisjoint(
+        re.findall(r"[^\W\d]+", low)
+    )
+    if _TIME_OF_DAY.fullmatch(low):
+        return Holds.TIMES
+    if looks_like_date(re.sub(r"^[^\W\d]{2,10}[.,]? ", "", low)) or (
+        has_month and not names_days(low)
+    ):
+        return Holds.DATES
+    if has_hours(low):
+        return Holds.HOURS
+    return Holds.NUMBERS if looks_numeric(text) else Holds.DAYS if are_days(low) else Holds.WORDS
+
+
+def _candidates(sheet: Sheet) -> Iterator[_Candidate]:
+    title = ""
+    for band in bands_of(sheet.rows):
+        used = {at for _, cells in band[:_SAMPLE] for at, text in enumerate(cells) if text}
+        runs = itertools.groupby(enumerate(sorted(used)), key=lambda item: item[1] - item[0])
+        pieces = [[at for _, at in run] for _, run in runs] if len(band) < _MOST_ROWS else []
+        for piece in (one for one in pieces if len(one) <= _MOST_COLUMNS):
+            columns = range(piece[0], piece[-1] + 1)
+            rows = [
+                (number, own)
+                for number, cells in band
+                if any(own := cells[piece[0] : columns.stop])
+            ]
+            titles = [*itertools.takewhile(lambda row: _is_title(row[1]), rows)]
+            rows = rows[len(titles) - bool(titles and len(piece) == 1) :]
+            above = " ".join([title, *(text for _, cells in titles for text in cells)])
+            grid = [[*cells, *[""] * (len(piece) - len(cells))] for _, cells in rows[:_SAMPLE]]
+            if rows:
+                yield _Candidate(Area(range(rows[0][0], rows[-1][0] + 1), columns), grid, above)
+        title = " ".join(band[0][1]) if len(band) == 1 else ""
+
+
+def _is_title(cells: list[str]) -> bool:
+    filled = [text for text in cells if text]
+    return len(filled) == 1 and (has_header(filled) or says(filled[0], words.CLOSED | words.SHIFT))
+
+
+def _kind_of(candidate: _Candidate, sheet_name: str) -> str | None:
+    _, grid, title = candidate
+    header, body = (grid[0], grid[1:]) if has_header(grid[0]) else ([""] * len(grid[0]), grid)
+    columns = [*zip(header, map(held_in, map(list, zip(*body, strict=True))), strict=False)]
+    held, near = [holds for _, holds in columns], " ".join([title, *header])
+    if not body or _may_hold_jobs(columns):
+        return None
+    edges = [
+        text
+        for text, holds in columns
+        if (holds is Holds.TIMES and not text)
+        or (holds in (Holds.TIMES, Holds.NUMBERS) and says(text, words.BEGIN | words.END))
+    ]
+    has_times = Holds.HOURS in held or len(edges) > 1
+    has_days = (
+        Holds.DAYS in held
+        or any(map(are_days, header))
+        or any(has_hours(text) and names_days(text) for row in body for text in row)
+    )
+    is_shifts = says(f"{near} {sheet_name}", words.SHIFT | {"working", "opening", "arbeitszeit"})
+    is_closed = says(near, words.CLOSED) or (
+        says(sheet_name, words.CLOSED) and (Holds.DATES in held or not is_shifts)
+    )
+    if Holds.DATES in held:
+        reasons = [row[at] for row in body for at, holds in enumerate(held) if holds is Holds.WORDS]
+        has_reasons = 2 * sum(says(one, words.CLOSED) for one in reasons) >= len(body)
+        return CLOSED if is_closed or has_reasons else None
+    is_pauses = says(title or sheet_name, words.PAUSE) or says(header[0], words.PAUSE)
+    if (is_closed and has_days and (has_times or edges)) or (
+        is_pauses and has_times and not says(near, words.SHIFT) and not (has_days and is_shifts)
+    ):
+        return CLOSED
+    return OPEN if has_times and (has_days or is_shifts) else None
+
+
+def _may_hold_jobs(columns: list[tuple[str, Holds]]) -> bool:
+    headers = [text for text, _ in columns]
+    is_of_jobs = says(headers[0], vocabulary.JOB) and not any(
+        says(one, words.MACHINE) for one in headers
+    )
+    known = words.BEGIN | words.END | words.LENGTH | words.PAUSE | words.SHIFT | words.MACHINE
+    known |= vocabulary.ATTRIBUTE | vocabulary.COST | words.WORKDAY | words.CLOSED | {"crew"}
+    strange = [
+        text
+        for text, holds in columns
+        if holds in (Holds.NUMBERS, Holds.TIMES) and (text or holds is Holds.NUMBERS)
+        if not (says(text, known) or are_days(text))
+    ]
+    return (
+        is_of_jobs
+        or len(strange) > 1
+        or any(says(one, vocabulary.DUE) for one in headers)
+        or bool(strange and not any(holds in (Holds.DAYS, Holds.HOURS) for _, holds in columns))
+    )
+
+
+def _names_shifts(grid: list[list[str]], shifts: set[str]) -> bool:
+    """Whether it says who works which of the shifts that another table defines."""
+    header, *body = grid
+    if says(header[0], vocabulary.JOB) or not any(
+        says(text, words.MACHINE) or are_days(text) for text in (*header, *(row[0] for row in body))
+    ):
+        return False
+    columns = [*zip(*body, strict=True)]
+    has_numbers = any(held_in([*column]) is Holds.NUMBERS for column in columns[1:])
+    return not has_numbers and any(
+        {name for text in column for name in shift_names_in(text)} & (shifts - {""})
+        for column in columns
+    )

@@ -1,0 +1,1 @@
+"""Dates, shifts and downtime as people write them, and the working time that they leave."""

@@ -1,0 +1,191 @@
+"""Weekly hours as people write them, such as ``Mon-Fri 06:00-22:00, Sat 6am-2pm``.
+
+The functions raise ValueError with the rest of a sentence that begins with the text.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from sdst_core.calendars import words
+from sdst_core.calendars.working_time import Week, gaps, merged
+
+DAY = 86_400
+WEEK = 7 * DAY
+ALL_DAYS = tuple(range(7))
+ALL_WEEK: Week = ((0, WEEK),)
+
+_TIME = r"(\d\d?)(?:[:.h]?(\d\d)(?::(\d\d)(?:\.0+)?)?)? ?(am|pm|a\.m\.|p\.m\.|uhr|h\b)?"
+_UP_TO = rf" ?(?:-|\.\.|~|(?<![^\W\d])(?:{'|'.join(words.UP_TO)})(?![^\W\d])) ?"
+_ALL_DAY = r"24 ?(?:h|hrs?|hours)\b|all day"
+_HOURS = re.compile(rf"(?<![\d:])(?:(?P<begin>{_TIME}){_UP_TO}(?P<end>{_TIME})(?!\d)|{_ALL_DAY})")
+_AND = re.compile(rf"[\s,;:+&/|()]+|\b(?:{'|'.join(words.AND)})\b")
+_EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
+
+
+def week_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
+    """Hours that name no days are on `days`. A night shift belongs to the day when it begins."""
+    text = _plain(text).replace("24/7", "daily 24h").replace("24/5", "mon-fri 24h")
+    found = [*_HOURS.finditer(text)]
+    edges = [0, *(edge for one in found for edge in one.span()), len(text)]
+    *before, rest = (text[begin:end] for begin, end in zip(edges[::2], edges[1::2], strict=True))
+    if before and not _tokens(before[0]) and _open_days(rest):  # the days follow their hours
+        before, rest = [*before[1:], rest], ""
+    if _open_days(rest):
+        raise ValueError(f"has days with no hours; {_EXAMPLE}")
+    if not found and not _tokens(rest):
+        raise ValueError(f"has no hours; {_EXAMPLE}")
+    week, shift, days = merged(), merged(), tuple(days)
+    for said, hours in zip(before, found, strict=True):
+        span = span_of(hours["begin"], hours["end"]) if hours["begin"] else (0, DAY)
+        if {*_tokens(said)} & words.PAUSE:
+            _require_no_days(said)
+            shift = merged(without_pause(shift.tolist(), span))
+        elif named := _open_days(said):
+            week, shift, days = merged(week, on_days(days, shift.tolist())), merged([span]), named
+        else:
+            shift = merged(shift, [span])
+    return as_week([*week.tolist(), *on_days(days, shift.tolist())])
+
+
+def has_hours(text: str) -> bool:
+    """Whether a text has a span of the day, written so that it is nothing else."""
+    found = _HOURS.search(_plain(text))
+    return bool(
+        found and (not found["begin"] or re.search(r"[:.hma]", found[0]) or len(found[0]) < 6)
+    )
+
+
+def names_days(text: str) -> bool:
+    tokens = {*_tokens(_plain(text).replace("-", " "))}
+    return bool(tokens & {*words.WEEKDAYS, *words.DAY_GROUPS} or "24/" in text)
+
+
+def days_in(text: str) -> tuple[int, ...]:
+    """0 is Monday. A range may pass the end of the week, as in ``Sun-Thu``."""
+    days: list[int] = []
+    for token in _tokens(re.sub(_UP_TO, "-", _plain(text))):
+        ends = [_weekday(one) for one in token.split("-")]
+        if token in words.DAY_GROUPS:
+            days += words.DAY_GROUPS[token]
+        elif token == "m-f":
+            days += range(5)
+        elif len(ends) <= 2 and min(ends) >= 0:
+            days += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
+        else:
+            raise ValueError(f"has {token!r}, which is no day of the week")
+    return tuple(dict.fromkeys(days))
+
+
+def span_of(begin: str, end: str) -> tuple[int, int]:
+    """In seconds from midnight. An end before the beginning is on the next day."""
+    (first, first_half), (last, last_half) = time_in(begin), time_in(end)
+    hours = f"{begin.strip()}-{end.strip()}"
+    if first == last:
+        raise ValueError(
+            f"has {hours}, which may be no time or a whole day; for that, write 00:00-24:00"
+        )
+    lacks_half = bool(first_half) != bool(last_half) and first < 13 * 3600 <= last - 1
+    is_afternoon = (
+        not (first_half or last_half or end.strip()[0] == "0") and last < first < 13 * 3600
+    )
+    if is_afternoon or (lacks_half and not first_half and first + DAY // 2 < last):
+        raise ValueError(f"has {hours}, which lacks am or pm; add them, or use 00:00 to 24:00")
+    if first == DAY:
+        raise ValueError(f"has {hours}; a day begins at 00:00")
+    return first, last + DAY * (last < first)
+
+
+def time_in(text: str) -> tuple[int, str]:
+    """The seconds from midnight, and am or pm if it says so."""
+    if not (time := re.fullmatch(_TIME, _plain(text))):
+        raise ValueError(f"has {text[:40]!r}, which is no time of day")
+    hours, minutes, seconds = (int(part or 0) for part in time.groups()[:3])
+    half = (time[4] or "")[:1].strip("uh")
+    if (
+        max(minutes, seconds) > 59
+        or (hours, minutes, seconds) > (24, 0, 0)
+        or (half and hours > 12)
+    ):
+        raise ValueError(f"has {text.strip()}, which is no time of day")
+    hours = hours % 12 + 12 * (half == "p") if half else hours
+    return 3600 * hours + 60 * minutes + seconds, half
+
+
+def without_pause(shifts: list[list[int]], pause: tuple[int, int]) -> list[list[int]]:
+    """Of one day. A night shift may have its pause after midnight."""
+    for begin, end in (pause, (pause[0] + DAY, pause[1] + DAY)):
+        if any(first <= begin and end <= last for first, last in shifts):
+            return list(gaps([*gaps(shifts, 0, 2 * DAY), (begin, end)], 0, 2 * DAY).tolist())
+    raise ValueError(
+        f"has the break {clock_text(pause[0])}-{clock_text(pause[1] % DAY)} outside its shift"
+    )
+
+
+def on_days(days: Iterable[int], spans: list[list[int]]) -> Week:
+    return as_week([(day * DAY + begin, day * DAY + end) for day in days for begin, end in spans])
+
+
+def as_week(spans: Iterable[Iterable[int]]) -> Week:
+    """What passes Sunday night goes on on Monday."""
+    table = merged([[*span] for span in spans])
+    return tuple(map(tuple, merged(table.clip(0, WEEK), (table - WEEK).clip(0, WEEK)).tolist()))
+
+
+def week_text(week: Week) -> str:
+    """What `week_in` reads as the same week."""
+    hours = [
+        " ".join(
+            f"{clock_text(max(0, begin - midnight))}-{clock_text(min(DAY, end - midnight))}"
+            for begin, end in week
+            if begin < midnight + DAY and end > midnight
+        )
+        for midnight in range(0, WEEK, DAY)
+    ]
+    firsts = [day for day in ALL_DAYS if not day or hours[day] != hours[day - 1]]
+    return ", ".join(
+        f"{'-'.join(dict.fromkeys(words.DAY_NAMES[day] for day in (first, after - 1)))} {own}"
+        for first, after in zip(firsts, [*firsts[1:], 7], strict=True)
+        if (own := hours[first])
+    )
+
+
+def longest_stretch(week: Week) -> int | None:
+    """In seconds; None if it never ends."""
+    twice = merged(week, [(begin + WEEK, end + WEEK) for begin, end in week])
+    return None if week == ALL_WEEK else int((twice[:, 1] - twice[:, 0]).max(initial=0))
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text[:2000]).casefold()
+    text = re.sub("[\u2010-\u2015\u2212]", "-", text).replace("every day", "daily")
+    return " ".join(text.replace("noon", "12:00pm").replace("midnight", "12:00am").split())
+
+
+def _tokens(text: str) -> list[str]:
+    return [token for token in _AND.split(text) if token.strip(".") not in ("", *words.FROM)]
+
+
+def _weekday(word: str) -> int:
+    word = word.rstrip(".")
+    return words.WEEKDAYS.get(word, words.WEEKDAYS.get(word.removesuffix("s"), -1))
+
+
+def _open_days(text: str) -> tuple[int, ...]:
+    """Those after the last word such as "closed"."""
+    *closed, rest = re.split(rf"\b(?:{'|'.join(words.CLOSED)})\b", text)
+    for days in closed:
+        days_in(days)
+    return days_in(rest)
+
+
+def _require_no_days(text: str) -> None:
+    for token in _tokens(text):
+        if token not in words.PAUSE:
+            raise ValueError(f"has {token!r} beside a break; write it after its shift's hours")
+
+
+def clock_text(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + f":{seconds % 60:02}" * bool(
+        seconds % 60
+    )

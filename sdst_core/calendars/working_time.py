@@ -1,0 +1,155 @@
+"""When machines work. All times are in ticks.
+
+A machine's working time is a second clock, which stands still during its breaks.
+"""
+
+import bisect
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Spans: TypeAlias = NDArray[np.int64]
+"""``[span, 2]``: a start and an end, which is the first moment after the span."""
+Week: TypeAlias = tuple[tuple[int, int], ...]
+"""The open hours of each week, as spans in seconds from Monday 00:00."""
+
+
+def merged(*spans: ArrayLike) -> Spans:
+    """In order, with those that touch joined, and none that is empty."""
+    table = np.vstack([np.reshape(np.array(one, dtype=np.int64), (-1, 2)) for one in ((), *spans)])
+    table = table[table[:, 0] < table[:, 1]]
+    starts, ends = table[table[:, 0].argsort()].T
+    ends = np.maximum.accumulate(ends)
+    is_first = starts > np.append(starts[:1] - 1, ends[:-1])
+    table = np.column_stack([starts[is_first], ends[np.roll(is_first, -1)]])
+    table.flags.writeable = False
+    return table
+
+
+def gaps(spans: ArrayLike, begin: int, end: int) -> Spans:
+    """What the spans leave free between two moments."""
+    edges = np.concatenate([[begin], merged(spans).clip(begin, end).ravel(), [end]])
+    return merged(edges.reshape(-1, 2))
+
+
+class Calendar:
+    """One machine's breaks, with the way between the clock and its working time.
+
+    Attributes
+    ----------
+    closed_before
+        For each break, the length of those before it; last, the length of all.
+    worked_before
+        For each break, the working time at which it begins.
+    """
+
+    def __init__(self, breaks: Spans) -> None:
+        self.breaks = breaks
+        self._starts: list[int] = breaks[:, 0].tolist()
+        self._ends: list[int] = breaks[:, 1].tolist()
+        closed = np.append(0, np.diff(breaks).cumsum())
+        self.closed_before: list[int] = closed.tolist()
+        self.worked_before: list[int] = (breaks[:, 0] - closed[:-1]).tolist()
+
+    def worked_by(self, moment: int) -> int:
+        """The working time at a moment."""
+        passed = bisect.bisect_right(self._ends, moment)
+        return min([moment, *self._starts[passed : passed + 1]]) - self.closed_before[passed]
+
+    def reached_at(self, work: int) -> int:
+        """The first moment with that working time, at which work would end."""
+        return work + self.closed_before[bisect.bisect_left(self.worked_before, work)]
+
+    def resumed_at(self, work: int) -> int:
+        """The last moment with that working time, at which work would begin."""
+        return work + self.closed_before[bisect.bisect_right(self.worked_before, work)]
+
+    def end_of(self, now: int, length: int, is_whole: bool = False) -> int:
+        """When work ends that may begin `now`. If it `is_whole`, it may not pause."""
+        if not (length and self._ends):
+            return now + length
+        work, edges = self.worked_by(now), self.worked_before
+        index = bisect.bisect_right(edges, work)
+        while is_whole and index < len(edges) and edges[index] < work + length:
+            work, index = edges[index], index + 1
+        return self.reached_at(work + length)
+
+    def start_of(self, end: int, length: int) -> int:
+        """When work began that ends then."""
+        return self.resumed_at(self.worked_by(end) - length) if length else end
+
+    def breaks_between(self, begin: int, end: int) -> Spans:
+        first, last = bisect.bisect_right(self._ends, begin), bisect.bisect_left(self._starts, end)
+        return self.breaks[first:last].clip(begin, end)
+
+    def pieces(self, begin: int, end: int) -> list[list[int]]:
+        """The stretches in which work goes on between two moments. There is at least one."""
+        if self.worked_by(end) - self.worked_by(begin) in (0, end - begin):
+            return [[begin, end]]
+        return list(gaps(self.breaks_between(begin, end), begin, end).tolist())
+
+
+class Calendars:
+    """Those of all machines. Machines with the same breaks share one `Calendar`.
+
+    Attributes
+    ----------
+    weeks, stops, downtime
+        What each machine's breaks were made from: its weekly shifts or None, the hours in which it
+        stands still every week, and its other breaks.
+    """
+
+    def __init__(
+        self,
+        breaks: Sequence[Spans],
+        uninterrupted: Iterable[bool],
+        weeks: Iterable[Week | None] | None = None,
+        stops: Iterable[Week] | None = None,
+        downtime: Iterable[Spans] | None = None,
+    ) -> None:
+        different = {one.tobytes(): one for one in breaks}
+        made = {key: Calendar(one) for key, one in different.items()}
+        self.machines = tuple(made[one.tobytes()] for one in breaks)
+        self.uninterrupted = tuple(uninterrupted)
+        self.weeks = tuple(weeks or [None] * len(breaks))
+        self.stops = tuple(stops or [()] * len(breaks))
+        self.downtime = tuple(downtime or breaks)
+        self.has_breaks = any(map(len, breaks))
+        self._latest_ends: dict[tuple[object, ...], int] = {}
+
+    @classmethod
+    def always_open(cls, machines: int) -> "Calendars":
+        return cls([merged()] * machines, [False] * machines)
+
+    @property
+    def are_shared(self) -> bool:
+        """Whether all machines pause together, so that the breaks only stretch a timetable."""
+        return len(set(self.machines)) == 1 and not (self.has_breaks and any(self.uninterrupted))
+
+    def of_the_plant(self) -> Calendar:
+        """Its breaks are the times at which no machine works."""
+        first, *others = dict.fromkeys(self.machines)
+        if not others:
+            return first
+        end = int(first.breaks.max(initial=0))
+        return Calendar(
+            gaps(merged(*(gaps(one.breaks, 0, end) for one in (first, *others))), 0, end)
+        )
+
+    def latest_end(self, jobs: int, ready: int, setups: Sequence[int], times: Sequence[int]) -> int:
+        """Of so many jobs, from when all is `ready`, if each has each machine's longest work.
+
+        More work never ends sooner, so no sequence ends later.
+        """
+        if (key := (jobs, ready, *setups, *times)) not in self._latest_ends:
+            ends = [ready] * jobs
+            rows = zip(self.machines, self.uninterrupted, setups, times, strict=True)
+            for calendar, is_whole, setup, time in rows:
+                now = ready
+                for job, arrival in enumerate(ends):
+                    now = calendar.end_of(max(now, arrival), setup)
+                    now = ends[job] = calendar.end_of(now, time, is_whole)
+            self._latest_ends[key] = ends[-1]
+        return self._latest_ends[key]

@@ -1,0 +1,149 @@
+"""The machines' breaks in compiled code.
+
+Each function takes `Shop.breaks` first. Without breaks that is None, and the function compiles to
+nothing. The times may be numbers or vectors. Lanes are close in time, so a loop over the few breaks
+between the earliest and the latest serves them all.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sdst_core.kernel.decorators import inline
+from sdst_core.kernel.lanes import Lanes, get, greatest, least, maximum, minimum, where
+from sdst_core.model.instance import Instance, Times, calendars_of, horizon_of
+
+# The columns of `Breaks.table`, of `Breaks.buckets`, and of `Breaks.machines`.
+_START, _LENGTH, _CLOSED_BEFORE, _WORKED_BEFORE = range(4)
+_BY_CLOCK, _BY_WORK = range(2)
+_CALENDAR, _IS_NEW, _IS_WHOLE, _AVAILABLE = range(4)
+_BUCKETS_PER_BREAK, _MOST_BUCKETS = 16, 2**18
+
+
+class Breaks(NamedTuple):
+    """Use it through the functions of this module."""
+
+    table: Times
+    """``[calendar, break]``. Each calendar ends with one beyond the horizon."""
+    buckets: Times
+    """``[calendar, time >> shift]``: all breaks before this one have passed."""
+    machines: Times
+    shift: int
+    horizon: int
+    is_shared: bool
+
+
+def breaks_of(instance: Instance) -> Breaks | None:
+    calendars = calendars_of(instance)
+    if not calendars.has_breaks:
+        return None
+    horizon, different = horizon_of(instance), [*dict.fromkeys(calendars.machines)]
+    spans = [one.breaks_between(0, horizon + 1) for one in different]
+    count = max(map(len, spans)) + 1
+    shift = (horizon // min(_BUCKETS_PER_BREAK * count, _MOST_BUCKETS)).bit_length()
+    moments = np.arange((horizon >> shift) + 1) << shift
+    table = np.full((len(spans), count, 4), horizon + 1)
+    buckets = np.zeros((len(spans), len(moments), 2), dtype=np.int64)
+    for row, (starts, ends) in enumerate(one.T for one in spans):
+        closed = np.append(0, (ends - starts).cumsum())
+        table[row, : len(closed), _CLOSED_BEFORE], worked = closed, starts - closed[:-1]
+        table[row, : len(starts)] = np.column_stack([starts, ends - starts, closed[:-1], worked])
+        buckets[row, :, _BY_CLOCK] = np.searchsorted(ends, moments, side="right")
+        buckets[row, :, _BY_WORK] = np.searchsorted(worked, moments)
+    rows = np.array([different.index(one) for one in calendars.machines])
+    available = np.maximum.accumulate(instance.available_from)
+    traits: list[Any] = [rows, np.append(0, np.diff(rows) != 0), calendars.uninterrupted, available]
+    machines = np.column_stack(traits)
+    for array in (table, buckets, machines):
+        array.flags.writeable = False
+    return Breaks(table, buckets, machines, shift, horizon, calendars.are_shared)
+
+
+@inline
+def has_breaks(breaks: Breaks | None) -> bool:
+    return breaks is not None
+
+
+@inline
+def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time: int) -> int:
+    """When a setup and then an operation end on a machine, if they may begin `now`."""
+    if breaks is None:
+        return now + setup + time
+    end = fitted(breaks, machine, worked_by(breaks, machine, now) + setup + time, time)
+    return int(max(now, reached_at(breaks, machine, end)))
+
+
+@inline
+def worked_by(breaks: Breaks | None, machine: int, moment: Lanes) -> Lanes:
+    """The machine's working time at a moment."""
+    if breaks is None:
+        return moment
+    row, table = get(breaks.machines, (machine, _CALENDAR)), breaks.table
+    at, latest = _first(breaks, row, _BY_CLOCK, moment), min(greatest(moment), breaks.horizon)
+    work = moment - get(table, (row, at, _CLOSED_BEFORE))
+    while get(table, (row, at, _START)) < latest:
+        within = maximum(moment - get(table, (row, at, _START)), 0)
+        work, at = work - minimum(within, get(table, (row, at, _LENGTH))), at + 1
+    return work
+
+
+@inline
+def reached_at(breaks: Breaks | None, machine: int, work: Lanes) -> Lanes:
+    """The first moment at which the machine has that working time."""
+    if breaks is None:
+        return work
+    row, table = get(breaks.machines, (machine, _CALENDAR)), breaks.table
+    at, latest = _first(breaks, row, _BY_WORK, work), min(greatest(work), breaks.horizon)
+    moment = work + get(table, (row, at, _CLOSED_BEFORE))
+    while get(table, (row, at, _WORKED_BEFORE)) < latest:
+        is_before = work <= get(table, (row, at, _WORKED_BEFORE))
+        moment, at = where(is_before, moment, moment + get(table, (row, at, _LENGTH))), at + 1
+    return moment
+
+
+@inline
+def fitted(breaks: Breaks | None, machine: int, end: Lanes, time: Lanes) -> Lanes:
+    """In working time: an operation's end, once it is behind any break that it may not span."""
+    if breaks is None:
+        return end
+    if get(breaks.machines, (machine, _IS_WHOLE)):
+        row = get(breaks.machines, (machine, _CALENDAR))
+        at = _first(breaks, row, _BY_WORK, end - time)
+        edge = get(breaks.table, (row, at, _WORKED_BEFORE))
+        while edge < min(greatest(end), breaks.horizon):
+            end, at = where(end <= edge, end, maximum(end, time + edge)), at + 1
+            edge = get(breaks.table, (row, at, _WORKED_BEFORE))
+    return end
+
+
+@inline
+def handed_on(
+    breaks: Breaks | None, machine: int, work: Lanes, clock: Lanes
+) -> tuple[Lanes, Lanes]:
+    """A job's arrival at a machine, from its end on the one before. Both are in working time.
+
+    `clock` is when the job came to the machines of this calendar, at first its release date. It
+    matters where the job takes no time, and so can pass within a break.
+    """
+    if breaks is None:
+        return work, clock
+    if get(breaks.machines, (machine, _IS_NEW)):
+        clock = left_at(breaks, machine - 1, work, clock)
+        work = worked_by(breaks, machine, clock)
+    return work, clock
+
+
+@inline
+def left_at(breaks: Breaks | None, machine: int, work: Lanes, clock: Lanes) -> Lanes:
+    """On the clock: when a job leaves a machine. The arguments are those of `handed_on`."""
+    if breaks is None:
+        return work
+    earliest = maximum(clock, get(breaks.machines, (machine, _AVAILABLE)))
+    return maximum(reached_at(breaks, machine, work), earliest)
+
+
+@inline
+def _first(breaks: Breaks, row: int, column: int, times: Lanes) -> int:
+    """Lanes that are not in use may hold anything."""
+    earliest = int(max(0, min(least(times), breaks.horizon)))
+    return int(get(breaks.buckets, (row, earliest >> breaks.shift, column)))
