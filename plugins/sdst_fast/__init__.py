@@ -20,14 +20,13 @@ _LONG_LOOKAHEAD = 10
 
 def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
     """Beam search; without a width it widens until its time is spent."""
-    from sdst_core.kernel import shop_of
     from sdst_fast.heuristics.beam import by_cost, by_waste, passes
 
     _at_least(0, width=width, memory_mb=memory_mb)
     if run.instance.is_standard:
         passes.run_beams(run, by_waste.rankings_for(run), width, memory_mb)
     else:
-        passes.run_beams(run, [by_cost.ByCost(shop_of(run.instance))], width, memory_mb)
+        passes.run_beams(run, [by_cost.ByCost(run.instance)], width, memory_mb)
 
 
 def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -> None:
@@ -44,11 +43,16 @@ def hybrid(run: Run) -> None:
     from sdst_fast.choice import wants_blocks_moved
 
     budget, instance, goal = run.budget, run.instance, run.instance.goal
+    has_a_beam = goal.objective.built_in in _BEAM_OBJECTIVES and not goal.capped
     if is_tour(instance):
         or_opt(run)
     elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
-    elif goal.objective.built_in in _BEAM_OBJECTIVES and not goal.capped:
+    elif has_a_beam and budget and "breaks" in instance.rules:
+        from sdst_fast.heuristics.portfolio import run_around_breaks
+
+        run_around_breaks(run, hybrid, beam)
+    elif has_a_beam:
         from sdst_fast.heuristics.portfolio import run_beam_and_annealing
 
         # With many machines for each job, idle time matters as much as the setups.

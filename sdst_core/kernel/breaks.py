@@ -5,12 +5,12 @@ nothing. The times may be numbers or vectors. Lanes are close in time, so a loop
 between the earliest and the latest serves them all.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.lanes import Lanes, get, greatest, least, maximum, minimum, where
+from sdst_core.kernel.lanes import LANES, Lanes, get, greatest, least, maximum, minimum, where
 from sdst_core.model.instance import Instance, Times, calendars_of, horizon_of
 
 # The columns of `Breaks.table`, of `Breaks.buckets`, and of `Breaks.machines`.
@@ -18,13 +18,18 @@ _START, _LENGTH, _CLOSED_BEFORE, _WORKED_BEFORE = range(4)
 _BY_CLOCK, _BY_WORK = range(2)
 _CALENDAR, _IS_NEW, _IS_WHOLE, _AVAILABLE = range(4)
 _BUCKETS_PER_BREAK, _MOST_BUCKETS = 16, 2**18
+_ALL_LANES = (1 << LANES) - 1
+
+Window: TypeAlias = tuple[int, int, int, int]
+"""In working time, where two breaks begin; the closed time before the first; and its length."""
+NO_WINDOW: Window = (0, -1, 0, 0)
 
 
 class Breaks(NamedTuple):
     """Use it through the functions of this module."""
 
     table: Times
-    """``[calendar, break]``. Each calendar ends with one beyond the horizon."""
+    """``[calendar, break]``. Each calendar ends with two beyond the horizon."""
     buckets: Times
     """``[calendar, time >> shift]``: all breaks before this one have passed."""
     machines: Times
@@ -39,7 +44,7 @@ def breaks_of(instance: Instance) -> Breaks | None:
         return None
     horizon, different = horizon_of(instance), [*dict.fromkeys(calendars.machines)]
     spans = [one.breaks_between(0, horizon + 1) for one in different]
-    count = max(map(len, spans)) + 1
+    count = max(map(len, spans)) + 2
     shift = (horizon // min(_BUCKETS_PER_BREAK * count, _MOST_BUCKETS)).bit_length()
     moments = np.arange((horizon >> shift) + 1) << shift
     table = np.full((len(spans), count, 4), horizon + 1)
@@ -140,6 +145,27 @@ def left_at(breaks: Breaks | None, machine: int, work: Lanes, clock: Lanes) -> L
         return work
     earliest = maximum(clock, get(breaks.machines, (machine, _AVAILABLE)))
     return maximum(reached_at(breaks, machine, work), earliest)
+
+
+@inline
+def left_in_turn(breaks: Breaks, work: Lanes, release: int, window: Window) -> tuple[Lanes, Window]:
+    """`left_at` the last machine of a shared calendar, for one job after another.
+
+    The ends only rise, so two stretches serve them until a lane passes the second.
+    """
+    table, machine = breaks.table, len(breaks.machines) - 1
+    edge, next_edge, closed, length = window
+    if (work <= next_edge) != _ALL_LANES:
+        at, latest = _first(breaks, 0, _BY_WORK, work), min(least(work), breaks.horizon)
+        while get(table, (0, at, _WORKED_BEFORE)) < latest:
+            at += 1
+        edge, closed = get(table, (0, at, _WORKED_BEFORE)), get(table, (0, at, _CLOSED_BEFORE))
+        next_edge, length = get(table, (0, at + 1, _WORKED_BEFORE)), get(table, (0, at, _LENGTH))
+        if (work <= next_edge) != _ALL_LANES:
+            return left_at(breaks, machine, work, release), NO_WINDOW
+    moment = where(work <= edge, work, work + length) + closed
+    earliest = max(release, get(breaks.machines, (machine, _AVAILABLE)))
+    return maximum(moment, earliest), (edge, next_edge, closed, length)
 
 
 @inline

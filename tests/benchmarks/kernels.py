@@ -14,12 +14,12 @@ from common import names, plant, run_parts
 
 import sdst_core
 from sdst_core import Heuristic
-from sdst_core.kernel import bind, pricer_for, shop_of
+from sdst_core.kernel import bind, pricer_for
 from sdst_fast.heuristics import greedy
 from sdst_fast.heuristics.beam import by_cost, by_waste, passes
 
 TEMPLATE = Path(sdst_core.__file__).parent / "scaffold/templates/greedy.py.in"
-ANY_GOAL = {"objectives": "all", "rules": "all"}
+ANY_GOAL = {"objectives": "all", "rules": ("all", "breaks")}
 
 
 def in_a_run(instance, function, **goal):
@@ -86,7 +86,7 @@ def beams(options):
 
     for name in names([31, 71, 101], ["SDST10", "SDST100"]):
         special = one_pass(name, by_waste.rankings_for)
-        general = one_pass(name, lambda run: [by_cost.ByCost(shop_of(run.instance))])
+        general = one_pass(name, lambda run: [by_cost.ByCost(run.instance)])
         speed, makespan = general[0] / special[0], special[1] / general[1] - 1
         print(f"{name}: {speed:.1f} times as fast, makespan {makespan:+.1%}", flush=True)
 

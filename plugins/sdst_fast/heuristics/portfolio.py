@@ -3,12 +3,15 @@
 from collections.abc import Callable
 
 from sdst_core import Run
+from sdst_core.model.working_time import relaxed
+from sdst_core.runtime.inner_runs import run_within
 from sdst_fast.heuristics.annealing.restarts import Annealing
 from sdst_fast.heuristics.priced import priced_finds
 
 _TRIAL_SHARE, _POLISH_SHARE = 0.04, 0.2
 _BEAM_SHARES = 0.15, 0.35, 0.92  # the least, that after a tied trial, and the most
 _SHARE_PER_LEAD = 20
+_RELAXED_SHARE, _NEARLY_AS_GOOD = 0.25, 1.02
 
 
 def run_annealing(run: Run, heat: float = 1.0) -> None:
@@ -51,6 +54,28 @@ def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
     else:
         annealing.polish(_POLISH_SHARE * (run.budget or 0))
         annealing.evolve()
+
+
+def run_around_breaks(run: Run, hybrid: Callable[[Run], None], beam: Callable[[Run], None]) -> None:
+    """Timing across breaks is slow. So first plan with only those that all machines share."""
+    annealing, budget = Annealing(run), run.budget or 0
+    if not _has_a_choice(run):
+        return
+    with run.stage(_RELAXED_SHARE * budget), run_within(run, relaxed(run.instance)) as inner:
+        hybrid(inner)
+    if inner.sequence:
+        run.offer(inner.sequence)
+    annealing.polish(_POLISH_SHARE / 2 * budget)
+    polished = run.value
+    for share in _BEAM_SHARES[:2]:  # the second only if the first paid
+        with run.stage(share * budget):
+            beam(run)
+        if run.value == polished:
+            break
+    if annealing.afresh(_TRIAL_SHARE * budget) <= _NEARLY_AS_GOOD * run.value:
+        annealing.evolve()
+    else:
+        annealing.polish(run.budget or 0)
 
 
 def _has_a_choice(run: Run) -> bool:

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.kernel.breaks import Breaks, fitted, handed_on, left_at, worked_by
+from sdst_core.kernel.breaks import (
+    NO_WINDOW,
+    Breaks,
+    fitted,
+    handed_on,
+    has_breaks,
+    left_at,
+    left_in_turn,
+    worked_by,
+)
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import (
     LANES,
@@ -12,6 +21,7 @@ from sdst_core.kernel.lanes import (
     Lanes,
     aligned,
     convert,
+    first_lane,
     gather,
     get,
     load,
@@ -119,29 +129,53 @@ def run_together(tables: Tables, trials: Trials, jobs: Array, begin: int, end: i
         for position in range(begin, end):
             step_together(tables, trials, get(jobs, position - 1), get(jobs, position), ALL)
         return
-    fronts, machines, costs = trials.fronts, len(tables.waits), load(trials.costs, (0, 0))
-    breaks = tables.shop.breaks
+    _run_delays(tables.shop.breaks, tables, trials, jobs, begin, end)
+
+
+@inline
+def _run_delays(
+    breaks: Breaks | None, tables: Tables, trials: Trials, jobs: Array, begin: int, end: int
+) -> None:
+    costs, window = load(trials.costs, (0, 0)), NO_WINDOW
     for position in range(begin, end):
-        job = get(jobs, position)
-        arc = (get(jobs, position - 1) * len(tables.release) + job) * machines
-        now = clock = spread(fronts, get(tables.release, job))
-        if tables.has_releases:
-            now = spread(fronts, worked_by(breaks, 0, get(tables.release, job)))
-        for machine in range(machines):
-            setup, time = (
-                get(tables.flat_setup, arc + machine),
-                get(tables.processing, (job, machine)),
-            )
-            now, clock = handed_on(breaks, machine, now, clock)
-            if tables.has_waits:
-                now += setup & get(tables.waits, machine)
-            now = maximum(now, load(fronts, (machine, 0)) + setup)
-            now = fitted(breaks, machine, now + time, time)
-            store(fronts, (machine, 0), now)
-        now = left_at(breaks, machines - 1, now, clock)
+        last, job = get(jobs, position - 1), get(jobs, position)
+        release = get(tables.release, job)
+        start = worked_by(breaks, 0, release) if tables.has_releases else release
+        if breaks is None:
+            now = _pass_line(None, tables, trials, last, job, start, release)
+        elif breaks.is_shared:
+            now = _pass_line(None, tables, trials, last, job, start, release)
+            now, window = left_in_turn(breaks, now, release, window)
+        else:
+            now = _pass_line(breaks, tables, trials, last, job, start, release)
         late = maximum(now - get(tables.short_delays, (job, 0)), 0)
         costs += convert(trials.costs, late) * get(tables.short_delays, (job, 1))
     store(trials.costs, (0, 0), costs)
+
+
+@inline
+def _pass_line(
+    breaks: Breaks | None,
+    tables: Tables,
+    trials: Trials,
+    last: int,
+    job: int,
+    start: int,
+    release: int,
+) -> Lanes:
+    """`_advance` for all lanes, with unlimited buffers."""
+    fronts, machines = trials.fronts, len(tables.waits)
+    arc = (last * len(tables.release) + job) * machines
+    now, clock = spread(fronts, start), spread(fronts, release)
+    for machine in range(machines):
+        setup, time = get(tables.flat_setup, arc + machine), get(tables.processing, (job, machine))
+        now, clock = handed_on(breaks, machine, now, clock)
+        if tables.has_waits:
+            now += setup & get(tables.waits, machine)
+        now = maximum(now, load(fronts, (machine, 0)) + setup)
+        now = fitted(breaks, machine, now + time, time)
+        store(fronts, (machine, 0), now)
+    return left_at(breaks, machines - 1, now, clock)
 
 
 @inline
@@ -216,6 +250,8 @@ def _advance(
             now, clock = handed_on(breaks, machine, now, clock)
             now = _pass_machine(tables, trials, now, last, job, machine)[1]
             _store_where(lanes, fronts, (machine, 0), now)
+    if has_breaks(breaks):  # the idle lanes are far ahead, and would bring in more breaks
+        now = where(lanes, now, get(fronts, (machines - 1, first_lane(lanes) % LANES)))
     return left_at(breaks, machines - 1, now, clock)
 
 

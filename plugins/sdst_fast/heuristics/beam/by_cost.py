@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from sdst_core.kernel import Shop
+from sdst_core import Instance
+from sdst_core.kernel import Shop, shop_of
 from sdst_core.kernel.lanes import Array, aligned, padded
+from sdst_core.model.instance import calendars_of
 from sdst_fast.heuristics.beam.by_cost_kernel import Guide, Nodes, Tables, search
 
 _SETTINGS = 11
+# With breaks, the machines that take longest count much more: for the makespan, and the flow time.
+_SHARPNESS = 10, 3
 
 
 def tables_of(shop: Shop) -> Tables:
@@ -36,9 +40,24 @@ def tables_of(shop: Shop) -> Tables:
     )
 
 
+def _loads_on_the_clock(instance: Instance, loads: Array) -> Array:
+    """By what share each machine would end later than the mean, if it had only its own work."""
+    ends = np.zeros(len(loads))
+    for machine, calendar in enumerate(calendars_of(instance).machines):
+        times = instance.processing[:, machine]
+        setup, now = round(loads[machine] - times.mean()), int(instance.available_from[machine])
+        for time in times.tolist():  # a good order wastes about half as much before a break
+            now = calendar.end_of(now, setup + time // 2)
+            now = calendar.end_of(now, time - time // 2, instance.uninterrupted[machine])
+        ends[machine] = now + 1
+    shares = (ends / ends.max()).clip(min=0.7)
+    return np.array(shares - shares.mean())
+
+
 class ByCost:
-    def __init__(self, shop: Shop) -> None:
-        (n, m), self._shop = shop.processing.shape, shop
+    def __init__(self, instance: Instance) -> None:
+        self._shop = shop = shop_of(instance)
+        n, m = shop.processing.shape
         self.search, self.tables = search, tables_of(shop)
         self.settings, self.is_mirrored = _SETTINGS + m, False
         between = shop.total_setup[:n, :n] / m
@@ -53,6 +72,8 @@ class ByCost:
         )
         loads = shop.processing.mean(axis=0) + shop.setup[: min(n, 50), :n].mean(axis=(0, 1)) / 3
         self._loads = loads / max(1e-9, loads.mean()) - 1
+        if shop.breaks:
+            self._loads = _loads_on_the_clock(instance, loads) * _SHARPNESS[shop.objective.is_delay]
         self._place = (np.arange(m) + 0.5) / m - 0.5
         deviations = shop.processing - shop.processing.mean(axis=0)
         self._roughness = deviations.std(axis=1)
