@@ -28,6 +28,7 @@ PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
         "plugins",
         "api",
         "planning",
+        "shifts",
         "paper",
         "comparing",
         "methods",

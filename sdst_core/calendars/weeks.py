@@ -25,7 +25,7 @@ _EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
 
 def week_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
     """Hours that name no days are on `days`. A night shift belongs to the day when it begins."""
-    text = _plain(text).replace("24/7", "daily 24h").replace("24/5", "mon-fri 24h")
+    text = _plain(text)
     found = [*_HOURS.finditer(text)]
     edges = [0, *(edge for one in found for edge in one.span()), len(text)]
     *before, rest = (text[begin:end] for begin, end in zip(edges[::2], edges[1::2], strict=True))
@@ -58,7 +58,7 @@ def has_hours(text: str) -> bool:
 
 def names_days(text: str) -> bool:
     tokens = {*_tokens(_plain(text).replace("-", " "))}
-    return bool(tokens & {*words.WEEKDAYS, *words.DAY_GROUPS} or "24/" in text)
+    return bool(tokens & {*words.WEEKDAYS, *words.DAY_GROUPS})
 
 
 def days_in(text: str) -> tuple[int, ...]:
@@ -159,6 +159,9 @@ def longest_stretch(week: Week) -> int | None:
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:2000]).casefold()
     text = re.sub("[\u2010-\u2015\u2212]", "-", text).replace("every day", "daily")
+    text = re.sub(
+        r"^\s*24/5\s*$", "mon-fri 24h", re.sub(r"(?<![\d/])24/7(?![\d/])", "daily 24h", text)
+    )
     return " ".join(text.replace("noon", "12:00pm").replace("midnight", "12:00am").split())
 
 

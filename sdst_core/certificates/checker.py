@@ -24,7 +24,7 @@ FORMAT, FORMAT_VERSION = "sdst-flowshop certificate", 1
 HEADER_KEYS = "format format_version instance waits makespan sequence"
 # The keys of an instance: those that the checker reads, and those that cannot change a makespan.
 INSTANCE_KEYS = """format_version processing setups initial_setups setup_mode release_dates
-    available_from forbidden_pairs buffers breaks uninterrupted
+    available_from forbidden_pairs buffers
     name tick job_names machine_names due_dates weights families time_unit start_time"""
 
 # Within these limits a weighted path is below 2**54, and no sum reaches 2**63.
@@ -324,7 +324,8 @@ def read_header(shop: Shop, header: Any) -> dict[str, Any]:
 def shop_of(instance: Any) -> Shop:
     if not isinstance(instance, dict) or instance.get("format_version") not in (1, 2, 3):
         raise UnreadableError("the instance is not JSON of format_version 1 to 3")
-    check_keys(instance, INSTANCE_KEYS, "the instance")
+    later_keys = " breaks uninterrupted" * (instance["format_version"] == 3)
+    check_keys(instance, INSTANCE_KEYS + later_keys, "the instance")
     dates = [instance.get(key) for key in ("release_dates", "available_from")]
     if (
         any(one is not None and (type(one) is not list or {*one} - {0, None}) for one in dates)

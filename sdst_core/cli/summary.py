@@ -35,7 +35,7 @@ def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
         worked, shut = (
             number(instance.in_units(one)) for one in (schedule.makespan - closed, closed)
         )
-        facts["working time"] = f"{worked}, and {shut} with all machines closed"
+        facts["working time"] = f"{worked} with a machine open, {shut} with all closed"
     if known := best_known(instance):
         facts["best known"] = f"{known} (this is {schedule.value / known - 1:+.2%})"
     facts |= _saving(schedule)

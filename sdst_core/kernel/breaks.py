@@ -71,7 +71,10 @@ def has_breaks(breaks: Breaks | None) -> bool:
 
 @inline
 def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time: int) -> int:
-    """When a setup and then an operation end on a machine, if they may begin `now`."""
+    """When a setup and then an operation end on a machine, if they may begin `now`.
+
+    It holds up to `horizon_of` the instance.
+    """
     if breaks is None:
         return now + setup + time
     end = fitted(breaks, machine, worked_by(breaks, machine, now) + setup + time, time)

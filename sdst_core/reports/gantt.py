@@ -31,6 +31,12 @@ from sdst_core.reports.timetable import closed_spans, job_rows, timetable_rows
 
 _HEIGHTS = {"processing": 0.72, "setup": 0.28, "blocked": 0.28}
 _COLOURS = {"setup": SETUP_COLOUR, "blocked": BLOCKED_COLOUR}
+_CLOSED: dict[str, Any] = {
+    "facecolor": "#f6f7f8",
+    "edgecolor": CLOSED_COLOUR,
+    "hatch": "////",
+    "lw": 0,
+}
 _LETTER_INCHES = 0.069
 _STEPS, _MOST_TICKS = (1, 5, 15, 30, 60, 120, 180, 360, 720), 11  # in minutes
 _JOBS_PER_STRIP, _MOST_LANES = 40, 130
@@ -104,9 +110,9 @@ class _Chart:
                 critical += [(left, lane + 0.43), (right, lane + 0.43)]
             if row["kind"] == "processing":
                 bars[row["job"]].append(_Bar(right - left, (left + right) / 2, lane))
-        for lane, spans in enumerate(self._closed):
+        for lane, spans in enumerate(self._closed if any(self._closed) else ()):
             shown = [(left, right - left) for left, right in spans if right > begin and left < end]
-            axes.broken_barh(shown, (lane - 0.5, 1), color=CLOSED_COLOUR, linewidth=0, zorder=0)
+            axes.broken_barh(shown, (lane - 0.5, 1), zorder=0, **_CLOSED)
         self._name_jobs(axes, bars, self._inches / (end - begin))
         axes.add_collection(
             PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.5)
@@ -131,14 +137,14 @@ class _Chart:
                 instance.buffers == BLOCKING,
                 {"color": BLOCKED_COLOUR, "linewidth": 5, "label": "blocked"},
             ),
-            (any(self._closed), {"color": CLOSED_COLOUR, "linewidth": 9, "label": "closed"}),
             (self._has_path, {"color": CRITICAL_COLOUR, "label": "critical path"}),
             (instance.has_due_dates, {"color": LATE_COLOUR, "label": "late"}),
             (instance.has_due_dates, {"color": ON_TIME_COLOUR, "label": "on time"}),
         )
         patches = [Patch(color=colour, label=" " + literal(name, 18)) for name, colour in named]
         lines = [Line2D([], [], **look) for is_shown, look in looks if is_shown]
-        return [*(patches if len(patches) <= MOST_IN_LEGEND else ()), *lines]
+        closed = [Patch(label="closed", **_CLOSED)] if any(self._closed) else []
+        return [*(patches if len(patches) <= MOST_IN_LEGEND else ()), *lines, *closed]
 
     def _name_jobs(self, axes: Axes, bars: dict[str, list[_Bar]], scale: float) -> None:
         """A job whose bars are all too narrow is named above one of them, where there is room."""

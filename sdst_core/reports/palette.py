@@ -10,7 +10,7 @@ from sdst_core.support.text import printable
 SETUP_COLOUR = "#8b9099"
 CRITICAL_COLOUR = "#111111"
 BLOCKED_COLOUR = "#e8a33d"
-CLOSED_COLOUR = "#e2e4e8"
+CLOSED_COLOUR = "#cdd1d7"
 MOST_IN_LEGEND = 40
 LATE_COLOUR, ON_TIME_COLOUR = "#c62828", "#2e7d32"
 _TINTS = {

@@ -47,12 +47,20 @@ def test_plugins_can_be_disabled(sdst):
 
 def test_built_in_plugins_import_only_the_public_api():
     """But `sdst_fast` shares the vector code, and `sdst_tables` the helpers for formats."""
+    for_fast = (
+        "kernel.lanes",
+        "kernel.pricing",
+        "kernel.breaks",
+        "model.working_time",
+        "runtime.inner_runs",
+    )
+    for_tables = ("formats", "model", "calendars", "support")
     for path in (ROOT / "plugins").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             module = getattr(node, "module", "") if isinstance(node, ast.ImportFrom) else ""
-            if module.startswith(("sdst_core.kernel.lanes", "sdst_core.kernel.pricing")):
+            if module.startswith(tuple(f"sdst_core.{one}" for one in for_fast)):
                 assert "sdst_fast" in path.parts
-            elif module.startswith(("sdst_core.formats", "sdst_core.model", "sdst_core.support")):
+            elif module.startswith(tuple(f"sdst_core.{one}" for one in for_tables)):
                 assert "sdst_tables" in path.parts
             elif module.startswith("sdst_core"):
                 assert module in ("sdst_core", "sdst_core.kernel"), path

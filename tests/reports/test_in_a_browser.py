@@ -104,3 +104,12 @@ def test_the_report_opens_with_what_was_studied(opened, tmp_path, options, first
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     page.click("summary")
     assert page.locator("details td").first.inner_text() == MARKUP
+
+
+def test_the_chart_shows_closed_hours_pieces_and_the_status(opened, tmp_path):
+    solve(Instance([[3, 4]], breaks=[[], [(5, 8)]]), gantt=tmp_path / "plan.html")
+    page = opened(tmp_path / "plan.html")
+    assert page.inner_text("#status") == "Status: optimal, lower bound 10, gap 0.00%"
+    assert (page.locator(".closed").count(), page.locator("[data-bar]").count()) == (1, 3)
+    page.hover("[data-bar='2']")
+    assert "piece 2 of 2\n8 to 10" in page.inner_text("#tip")

@@ -43,7 +43,9 @@ def _columns(source: Source, unusable: dict[str, str]) -> Iterator[Part]:
         role = model.UNUSED if cause else ROLE_NAMES.get(column.role, column.role)
         place = f"{block.place_of(at)} of {block.sheet.title!r}"
         evidence = cause or column.evidence or _STATED
-        yield Part(place, block.header[at].text, role, source.unit_of(at), evidence)
+        is_of_jobs = source.table.kind in (model.JOBS, model.LOOKUP)
+        unit = source.unit_of(at) if is_of_jobs else column.unit
+        yield Part(place, block.header[at].text, role, unit, evidence)
 
 
 def _setups(source: Source) -> Iterator[Part]:

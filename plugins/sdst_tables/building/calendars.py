@@ -70,7 +70,7 @@ class _Row:
         self.source, self.line, self.rota, self._instance = source, line, rota, instance
 
     def filled(self, *roles: str) -> list[int]:
-        return [at for at in self.source.having(*roles) if not _is_nothing(self.text(at))]
+        return [at for at in self.source.having(*roles) if self._says_something(at)]
 
     def text(self, at: int) -> str:
         return self.source.replaced(self.line[at], at).text
@@ -170,6 +170,11 @@ class _Row:
         ]
         return "".join(f" break {text}" for text in texts)
 
+    def _says_something(self, at: int) -> bool:
+        """An "N" may be the night shift."""
+        may_be_a_name = self.source.columns[at].role in (model.SHIFT, model.HOURS)
+        return not (is_blank if may_be_a_name else _is_nothing)(self.text(at))
+
     def _named(self, text: str) -> list[int] | None:
         names = MachineNames(dict(enumerate(self._instance.machine_names)))
         if (machine := names.named(text)) is not None:
@@ -178,19 +183,16 @@ class _Row:
 
 
 def _open(rows: list[_Row]) -> None:
-    """A shift that other rows name is worked only where they say."""
+    """If other rows name the shifts of a table, those are worked only where they say."""
     defined = defaultdict[str, list[_Row]](list)
     for row in rows:
         for at in row.filled(model.SHIFT):
             defined[key(row.text(at))].append(row)
     cells = [(row, at) for row in rows for at in row.filled(model.HOURS)]
     named = {(id(row), at): _names_in(row, at, defined) for row, at in cells}
-    borrowed = {name for names in named.values() for name in names}
+    legends = {row.source for names in named.values() for name in names for row in defined[name]}
     for row in rows:
-        if any(key(row.text(at)) in borrowed for at in row.filled(model.SHIFT)):
-            continue
-        is_legend = borrowed and row.days() is None and row.filled(model.SHIFT)
-        if not (is_legend and not _is_pause(row)):
+        if row.source not in legends or _is_pause(row):
             _open_own_hours(row, row.machines(), None)
         for at in row.source.having(model.HOURS):
             for other in (one for name in named.get((id(row), at), ()) for one in defined[name]):
@@ -200,7 +202,7 @@ def _open(rows: list[_Row]) -> None:
 def _names_in(row: _Row, at: int, defined: dict[str, list[_Row]]) -> list[str]:
     text = row.text(at)
     names = [key(text)] if key(text) in defined else shift_names_in(text)
-    if has_hours(text) and not defined.keys() >= {*names}:
+    if (has_hours(text) or _is_nothing(text) or text == "0") and not defined.keys() >= {*names}:
         return []
     with row.about(at):
         if not defined.keys() >= {*names}:

@@ -33,7 +33,8 @@ def add_calendar_tables(tables: list[tuple[Table, Block]], files: Files) -> None
         elif is_replaced and block.kind == model.OPEN:
             document.notes.append(f"--shifts takes the place of the shifts at {block.place}")
         else:
-            used.append((calendar_table(block, files.words_around(block)), block))
+            titles = [*files.words_around(block), block.sheet.document.path.stem]
+            used.append((calendar_table(block, titles), block))
             continue
         tables.append((Table(model.IGNORE, evidence=f"its {what} are not used"), block))
     tables += used
@@ -61,7 +62,8 @@ def calendar_table(found: Block, titles: list[str]) -> Table:
 def _column(table: Table, header: str, cells: Line) -> Column:
     holds, is_open = held_in([cell.text for cell in cells]), table.kind == model.OPEN
     if are_days(header):
-        is_marked = keys_of(cells) <= words.WORKS | words.RESTS | {"-"}
+        marks = keys_of(cells) - words.RESTS - {"-"}
+        is_marked = marks and marks <= words.WORKS
         return Column(model.DAYS if is_marked else model.HOURS, days=header)
     if says(header, words.MACHINE) and holds not in (Holds.HOURS, Holds.DATES, Holds.TIMES):
         is_taken = table.has(model.MACHINE) and not says(header, vocabulary.MACHINE)

@@ -10,9 +10,9 @@ import numpy as np
 
 from sdst_core import Run
 from sdst_core.kernel import bind
+from sdst_core.kernel.breaks import reached_at
 from sdst_core.kernel.lanes import Array
 from sdst_core.kernel.pricing.tables import Tables
-from sdst_core.model.instance import calendars_of
 from sdst_fast.heuristics.annealing import exchanges
 
 _MOVES_PER_SLICE = 40_000  # for one machine
@@ -41,7 +41,7 @@ class Drift:
         exchanges.take_over(chain, start)
         self._time()
         worked = chain.profile.fronts[chain.profile.places[: len(start)], -1].tolist()
-        ends = np.array([*map(calendars_of(self._run.instance).machines[-1].reached_at, worked)])
+        ends = np.array([reached_at(shop.breaks, len(shop.waits) - 1, end) for end in worked])
         late_rate = self._aim(ends) if shop.objective.is_delay else self._aim_by_due_dates(ends)
         exchanges.take_over(chain, start)
         for done in progress:

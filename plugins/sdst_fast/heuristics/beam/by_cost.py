@@ -3,14 +3,14 @@
 import numpy as np
 
 from sdst_core import Instance
-from sdst_core.kernel import Shop, shop_of
+from sdst_core.kernel import Shop, end_of_work, shop_of
 from sdst_core.kernel.lanes import Array, aligned, padded
-from sdst_core.model.instance import calendars_of
 from sdst_fast.heuristics.beam.by_cost_kernel import Guide, Nodes, Tables, search
 
 _SETTINGS = 11
 # With breaks, the machines that take longest count much more: for the makespan, and the flow time.
 _SHARPNESS = 10, 3
+_WASTE = 0.12  # of an operation
 
 
 def tables_of(shop: Shop) -> Tables:
@@ -42,14 +42,14 @@ def tables_of(shop: Shop) -> Tables:
 
 def _loads_on_the_clock(instance: Instance, loads: Array) -> Array:
     """By what share each machine would end later than the mean, if it had only its own work."""
-    ends = np.zeros(len(loads))
-    for machine, calendar in enumerate(calendars_of(instance).machines):
-        times = instance.processing[:, machine]
-        setup, now = round(loads[machine] - times.mean()), int(instance.available_from[machine])
-        for time in times.tolist():  # a good order wastes about half as much before a break
-            now = calendar.end_of(now, setup + time // 2)
-            now = calendar.end_of(now, time - time // 2, instance.uninterrupted[machine])
-        ends[machine] = now + 1
+    breaks, ends = shop_of(instance).breaks, np.zeros(len(loads))
+    for machine, (ready, load) in enumerate(zip(instance.available_from, loads, strict=True)):
+        end = end_of_work(breaks, machine, int(ready), round(load * instance.num_jobs), 0)
+        if instance.uninterrupted[machine]:  # even a good order wastes some time before each break
+            count = (instance.breaks[machine][:, 0] < end).sum()
+            waste = round(count * instance.processing[:, machine].mean() * _WASTE)
+            end = end_of_work(breaks, machine, end, waste, 0)
+        ends[machine] = end + 1
     shares = (ends / ends.max()).clip(min=0.7)
     return np.array(shares - shares.mean())
 

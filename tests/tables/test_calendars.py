@@ -1,0 +1,267 @@
+"""Sheets of shifts, holidays and maintenance."""
+
+import csv
+import datetime
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+from sdst_core import InputError, read, with_calendar
+
+START = "2026-01-05 06:00"
+ORDERS = "Order,Mill (min),Oven (min)\nA,300,200\nB,400,100\nC,250,350\n"
+TWO_SHIFTS = "Mon-Fri 06:00-22:00"
+
+
+def workbook(**sheets):
+    """Times of day, dates and numbers become cells of their type."""
+    book = openpyxl.Workbook(write_only=True)
+    for name, text in {"Orders": ORDERS, **sheets}.items():
+        sheet = book.create_sheet(name)
+        for row in csv.reader(text.splitlines()):
+            sheet.append([*map(typed, row)])
+    book.save("plant.xlsx")
+    return {"source": "plant.xlsx"}
+
+
+def typed(text):
+    readers = {5: datetime.time, 10: datetime.date, 16: datetime.datetime}
+    try:
+        return int(text) if text.isdecimal() else readers[len(text)].fromisoformat(text)
+    except (KeyError, ValueError):
+        return text or None
+
+
+def files(**sheets):
+    for name, text in {"Orders": ORDERS, **sheets}.items():
+        Path(f"{name}.csv").write_text(text, "utf-8")
+    return {"source": "Orders.csv", "setups": [f"{name}.csv" for name in sheets]}
+
+
+def one_file(**sheets):
+    tables = [ORDERS, *(f"{name}\n{text}\n" for name, text in sheets.items())]
+    Path("plant.csv").write_text("\n".join(tables), "utf-8")
+    return {"source": "plant.csv"}
+
+
+CASES = {
+    "a row for each day": (
+        {"Shifts": "Day,Start,End\nMonday,06:00,22:00\nTuesday,06:00,14:00\nSunday,closed,closed"},
+        {"shifts": "Mon 06:00-22:00, Tue 06:00-14:00"},
+    ),
+    "named shifts that pass midnight": (
+        {
+            "Sheet2": "Shift,From,To,Days,Crew\nLate,14:00,22:00,Mon-Fri,4\n"
+            "Night,22:00,06:00,Sun-Thu,2"
+        },
+        {"shifts": "Mon-Fri 14:00-22:00, Sun-Thu 22:00-06:00"},
+    ),
+    "days with marks": (
+        {
+            "Shifts": "Shift,Start,End,Mon,Tue,Wed,Sat\nEarly,06:00,14:00,x,x,x,x\n"
+            "Late,14:00,22:00,x,,x,"
+        },
+        {"shifts": "Mon-Wed, Sat 6-14, Mon, Wed 14-22"},
+    ),
+    "lunch in two columns": (
+        {
+            "Hours": "Days,Start,End,Lunch from,Lunch to\nMon-Thu,07:00,16:00,12:00,12:30\n"
+            "Fri,07:00,12:00,,"
+        },
+        {"shifts": "Mon-Thu 7-12 12:30-16:00, Fri 7-12"},
+    ),
+    "lunch in a cell": (
+        {"Shifts": "Days,Hours,Break\nMon-Fri,22:00-06:00,02:00-02:20"},
+        {"shifts": "Mon-Fri 22:00-06:00 break 02:00-02:20"},
+    ),
+    "lunch as a length": (
+        {"Shifts": "Days,Start,End,Break (min)\nMon-Fri,08:00,16:30,30"},
+        {"shifts": "Mon-Fri 8-12 12:30-16:30"},
+    ),
+    "lunch as a row": (
+        {"Shifts": "Shift,Days,Start,End\nDay,Mon-Fri,08:00,17:00\nLunch,Mon-Fri,12:00,13:00"},
+        {"shifts": "Mon-Fri 8-12 13-17"},
+    ),
+    "lunch as a table": (
+        {
+            "Shifts": "Days,Start,End\nMon-Fri,08:00,17:00",
+            "Breaks": "Name,From,To\nTea,10:00,10:15",
+        },
+        {"shifts": "Mon-Fri 8:00-10:00 10:15-17:00"},
+    ),
+    "two pairs of times": (
+        {"Schichten": "Tag,von,bis,von,bis\nMo-Fr,07:00,12:00,13:00,17:00\nSa,08:00,12:00,,"},
+        {"shifts": "Mon-Fri 7-12 13-17, Sat 8-12"},
+    ),
+    "a pattern for each machine": (
+        {
+            "Calendar": "Machine,Days,Start,End\nAll,Mon-Fri,06:00,22:00\n"
+            "Oven,Mon-Fri,00:00,24:00\n,Sat,06:00,14:00"
+        },
+        {"shifts": [TWO_SHIFTS, "Oven=Mon-Fri 24h, Sat 6-14"]},
+    ),
+    "machines by days": (
+        {
+            "Rota": "Machine,Mon,Tue,Sun\nMill,6-14,06:00-12:00 13:00-18:00,off\n"
+            "Oven,24h,22:00-06:00,"
+        },
+        {"shifts": ["Mill=Mon 6-14, Tue 6-12 13-18", "Oven=Mon 24h, Tue 22-6"]},
+    ),
+    "days by machines": (
+        {"Hours": "Day,Mill,Oven\nMon-Fri,06:00-22:00,06:00-14:00\nSat,closed,08:00-12:00"},
+        {"shifts": [f"Mill={TWO_SHIFTS}", "Oven=Mon-Fri 6-14, Sat 8-12"]},
+    ),
+    "whole patterns": (
+        {"Sheet2": f"Machine,Working hours\nMill,{TWO_SHIFTS}\nOven,24/7"},
+        {"shifts": [f"Mill={TWO_SHIFTS}", "Oven=24/7"]},
+    ),
+    "a roster of named shifts": (
+        {
+            "Shifts": "Shift,Start,End\nE,06:00,14:00\nL,14:00,22:00\nN,22:00,06:00",
+            "Roster": "Machine,Mon,Tue,Wed\nMill,E+L,E,-\nOven,L,L,E",
+        },
+        {"shifts": ["Mill=Mon 6-22, Tue 6-14", "Oven=Mon-Tue 14-22, Wed 6-14"]},
+    ),
+    "machines with named patterns": (
+        {
+            "Shifts": "Pattern,Days,Start,End\nsingle,Mon-Fri,06:00,14:00\n"
+            "double,Mon-Fri,06:00,22:00",
+            "Machines": "Machine,Pattern\nMill,double\nOven,single",
+        },
+        {"shifts": [f"Mill={TWO_SHIFTS}", "Oven=Mon-Fri 6-14"]},
+    ),
+    "days in the title": (
+        {"Shifts Mon-Fri": "Shift,Start,End\n1,06:00,14:00\n2,14:00,22:00"},
+        {"shifts": TWO_SHIFTS},
+    ),
+    "no header": ({"Shifts": "Mon,06:00,14:00\nTue,06:00,22:00"}, {"shifts": "Mon 6-14, Tue 6-22"}),
+    "holidays": (
+        {"Holidays": "Date,Day,Name\n2025-12-25,Thu,Christmas\n2026-01-06,Tue,Epiphany"},
+        {"downtime": "2026-01-06"},
+    ),
+    "bare holidays": (
+        {"Feiertage": "06.01.2026\n08.01.2026"},
+        {"downtime": "2026-01-06;2026-01-08"},
+    ),
+    "holidays from and to": (
+        {"Closures": "From,To,Reason\n2026-01-06,2026-01-07,Stocktaking\n2026-01-09,,Party"},
+        {"downtime": "2026-01-06..2026-01-07; 2026-01-09"},
+    ),
+    "a calendar of all days": (
+        {"Sheet2": "Date,Holiday\n2026-01-05,no\n2026-01-06,yes\n2026-01-07,no"},
+        {"downtime": "2026-01-06"},
+    ),
+    "maintenance": (
+        {
+            "Maintenance": "Machine,Start,End,Work,Status\n"
+            "Mill,2026-01-05 08:00,2026-01-05 12:00,Bearings,planned\n"
+            "Oven,2026-01-06 08:00,2026-01-07 08:00,Door,cancelled\n"
+            "Old press,2025-03-01 08:00,2025-03-01 09:00,Scrapped,done"
+        },
+        {"downtime": "Mill=2026-01-05 08:00..12:00"},
+    ),
+    "maintenance overnight": (
+        {"Downtime": "Machine,Date,From,To\nOven,2026-01-05,22:00,02:00\nAll,2026-01-07,,"},
+        {"downtime": ["Oven=2026-01-05 22:00..2026-01-06 02:00", "2026-01-07"]},
+    ),
+    "maintenance with a length": (
+        {"Wartung": "Maschine,Beginn,Dauer (h)\nOven,2026-01-05 09:30,2.5"},
+        {"downtime": "Oven=2026-01-05 09:30..12:00"},
+    ),
+    "weekly maintenance": (
+        {"Maintenance": "Machine,Day,From,To\nMill,Monday,08:00,10:00"},
+        {"downtime": "Mill=every Mon 8-10"},
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", [workbook, files, one_file])
+@pytest.mark.parametrize("case", CASES)
+def test_a_sheet_means_what_the_flags_say_and_its_reading_too(sdst, layout, case):
+    sheets, flags = CASES[case]
+    expected = with_calendar(read(**files(), start_time=START), **flags)
+    source = layout(**sheets)
+    guessed = read(**source, start_time=START)
+    Path("reading.toml").write_text(guessed.reading.text, "utf-8")
+    for instance in (guessed, read(**source, start_time=START, reading="reading.toml")):
+        assert instance.machine_names == ("Mill", "Oven")
+        assert all(map(np.array_equal, instance.breaks, expected.breaks))
+
+
+def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
+    instance = read(**workbook(**CASES["a row for each day"][0], **CASES["holidays"][0]))
+    assert instance.rules == ()
+    assert sum("are not used: they need --start-time" in one for one in instance.assumptions) == 2
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cause"),
+    [
+        (
+            {"Shifts": "Shift,Start,End\nEarly,06:00,14:00"},
+            "'Shifts', row 1: these shifts name no days",
+        ),
+        ({"Shifts": "Day,Start,End\nMon,06:00,14:00\nTue,06:00,"}, "row 3, column B: .* an end"),
+        (
+            {"Shifts": "Day,Start,End\nMon,06:00,14:00\nThx,06:00,14:00"},
+            "row 3, column A: .* no day",
+        ),
+        (
+            {"Shifts": "Machine,Mon,Tue\nMill,6-14,6-14\nKiln,6-14,6-14"},
+            "row 3, column A: .* no machine",
+        ),
+        (
+            {"Shifts": "Day,Mill,Kiln\nMon,06:00-14:00,06:00-14:00"},
+            "row 1, column C: .* no machine",
+        ),
+        ({"Shifts": "Machine,Mon,Tue\nMill,6-14,6-14\nOven,off,off"}, "'Oven' never works"),
+        (
+            {"Shifts": "Machine,Mon,Tue\nMill,6-14,6-14\nOven,6-14,maybe"},
+            "row 3, column C: .* neither",
+        ),
+        ({"Holidays": "From,To\n2026-01-09,2026-01-07"}, "row 2, column A: .* does not end after"),
+        ({"Holidays": "Date,Name\n2026-01-09,a\n2026-01-12,b\nEaster,c"}, "row 4, column A"),
+        (
+            {"Maintenance": "Machine,Start,Duration\nMill,2026-01-09 08:00,4"},
+            "column C: .* no unit",
+        ),
+    ],
+)
+def test_a_fault_is_named_with_its_place(sdst, sheets, cause):
+    with pytest.raises(InputError, match=f"plant.xlsx.*{cause}"):
+        read(**workbook(**sheets), start_time=START)
+
+
+def test_flags_replace_a_sheets_shifts_and_keep_its_maintenance(sdst):
+    source = workbook(Shifts="Shift,Start,End\nEarly,06:00,14:00", **CASES["weekly maintenance"][0])
+    instance = read(**source, start_time=START, shifts=TWO_SHIFTS)
+    assert instance.breaks[0][:2].tolist() == [[120, 240], [960, 1440]]
+
+
+def test_a_reading_holds_the_flags(sdst):
+    words = ("inspect", files()["source"], "--start-time", START)
+    flags = ("--shifts", TWO_SHIFTS, "--downtime", "Mill=2026-01-06", "--uninterrupted", "Oven")
+    shown = sdst(*words, *flags, "--save", "reading.toml", "--json").json["calendar"]
+    assert shown == {
+        "shifts": [f"{TWO_SHIFTS} on all machines"],
+        "downtime": ["Tue 2026-01-06 00:00 to Wed 2026-01-07 00:00 on Mill"],
+        "uninterrupted": ["on Oven"],
+    }
+    assert sdst(*words, "--reading", "reading.toml", "--json").json["calendar"] == shown
+    assert "reading.toml: shifts" in sdst(*words[:2], "--reading", "reading.toml").err
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Job,Inspect,Repair,Date\nA,3,4,2026-01-06\nB,2,5,2026-01-07",
+        "Task,Duration (h),Start\nA,3,2026-01-06\nB,2,2026-01-07",
+        "Pump,Strip,Rebuild,Due\nA,03:00,04:00,Mon\nB,02:00,05:00,Tue",
+    ],
+)
+def test_the_jobs_of_a_maintenance_shop_stay_jobs(sdst, table):
+    Path("Maintenance shifts.csv").write_text(table)
+    instance = read("Maintenance shifts.csv", start_time=START, time_unit="hours")
+    assert (instance.job_names, "breaks" in instance.rules) == (("A", "B"), False)
