@@ -7,7 +7,7 @@ from typing import Any
 from sdst_core import InputError
 from sdst_core.calendars.weeks import week_text
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import SECONDS_IN, Instance, calendars_of, extras_of
+from sdst_core.model.instance import SECONDS_IN, Instance, Times, calendars_of, extras_of
 from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
 from sdst_tables.layout.own_files import COLUMNS
 from sdst_tables.readings.model import (
@@ -94,20 +94,20 @@ def _times(instance: Instance) -> list[Row]:
 
 def _calendar(instance: Instance) -> Iterator[Row]:
     """Weekly hours stay weekly, so that they never run out when jobs are added."""
-    calendars = calendars_of(instance)
-    if any(calendars.weeks):
-        yield [SHIFTS, *(week and week_text(week) for week in calendars.weeks)]
-    downtime = [
-        "; ".join(
-            ["every " + one for one in week_text(stops).split(", ") if one]
-            + ["..".join(_edge(instance, edge) for edge in span) for span in spans.tolist()]
-        )
-        for stops, spans in zip(calendars.stops, calendars.downtime, strict=True)
-    ]
-    if max(map(len, downtime)) > _MOST_CHARACTERS:
-        raise InputError("so many breaks")
-    if any(downtime):
-        yield [DOWNTIME, *downtime]
+
+    def cell(weekly: list[str], spans: Times) -> str:
+        periods = ("..".join(_edge(instance, edge) for edge in span) for span in spans.tolist())
+        if len(text := "; ".join(filter(None, [*weekly, *periods]))) > _MOST_CHARACTERS:
+            raise InputError("so many breaks")
+        return text
+
+    hours = calendars_of(instance).hours
+    stops = [[one and f"every {one}" for one in week_text(own.stops).split(", ")] for own in hours]
+    rows = {
+        SHIFTS: [cell([week_text(own.week or ())], own.overtime) for own in hours],
+        DOWNTIME: [*map(cell, stops, (own.downtime for own in hours))],
+    }
+    yield from ([role, *cells] for role, cells in rows.items() if any(cells))
     if any(instance.uninterrupted):
         yield [UNINTERRUPTED, *("yes" if flag else "no" for flag in instance.uninterrupted)]
 

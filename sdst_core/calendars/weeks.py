@@ -19,6 +19,10 @@ _TIME = r"(\d\d?)(?:[:.h]?(\d\d)(?::(\d\d)(?:\.0+)?)?)? ?(am|pm|a\.m\.|p\.m\.|uh
 _UP_TO = rf" ?(?:-|\.\.|~|(?<![^\W\d])(?:{'|'.join(words.UP_TO)})(?![^\W\d])) ?"
 _ALL_DAY = r"24 ?(?:h|hrs?|hours)\b|all day"
 _HOURS = re.compile(rf"(?<![\d:])(?:(?P<begin>{_TIME}){_UP_TO}(?P<end>{_TIME})(?!\d)|{_ALL_DAY})")
+_WEEKDAY = "|".join(words.WEEKDAYS)
+_STRETCH = re.compile(
+    rf"(?P<day_a>{_WEEKDAY}) (?P<time_a>{_TIME}){_UP_TO}(?P<day_b>{_WEEKDAY}) (?P<time_b>{_TIME})"
+)
 _AND = re.compile(rf"[\s,;:+&/|()]+|\b(?:{'|'.join(words.AND)})\b")
 _EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
 
@@ -26,26 +30,36 @@ _EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
 def week_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
     """Hours that name no days are on `days`. A night shift belongs to the day when it begins."""
     text = _plain(text)
+    if stretch := _STRETCH.fullmatch(text):
+        first, last = (
+            days_in(stretch[f"day_{at}"])[0] * DAY + time_in(stretch[f"time_{at}"])[0]
+            for at in "ab"
+        )
+        return as_week([(first, last + WEEK * (last <= first))])
     found = [*_HOURS.finditer(text)]
     edges = [0, *(edge for one in found for edge in one.span()), len(text)]
     *before, rest = (text[begin:end] for begin, end in zip(edges[::2], edges[1::2], strict=True))
-    if before and not _tokens(before[0]) and _open_days(rest):  # the days follow their hours
+    if before and not _tokens(before[0]) and names_days(rest):  # the days follow their hours
         before, rest = [*before[1:], rest], ""
+    if {*_tokens(rest)} & words.PAUSE:
+        raise ValueError("has a break with no hours; write it as in 'lunch 12:00-12:30'")
     if _open_days(rest):
         raise ValueError(f"has days with no hours; {_EXAMPLE}")
     if not found and not _tokens(rest):
         raise ValueError(f"has no hours; {_EXAMPLE}")
-    week, shift, days = merged(), merged(), tuple(days)
+    groups: list[tuple[tuple[int, ...], list[list[int]]]] = []
     for said, hours in zip(before, found, strict=True):
         span = span_of(hours["begin"], hours["end"]) if hours["begin"] else (0, DAY)
         if {*_tokens(said)} & words.PAUSE:
             _require_no_days(said)
-            shift = merged(without_pause(shift.tolist(), span))
-        elif named := _open_days(said):
-            week, shift, days = merged(week, on_days(days, shift.tolist())), merged([span]), named
+            is_for_all = said.lstrip().startswith((",", ";"))
+            _take_out([spans for _, spans in groups[0 if is_for_all else -1 :]], span)
+        elif (named := _open_days(said)) or not groups:
+            groups.append((named or tuple(days), [[*span]]))
         else:
-            shift = merged(shift, [span])
-    return as_week([*week.tolist(), *on_days(days, shift.tolist())])
+            _check_is_no_afternoon(groups[-1][1][-1][1], span)
+            groups[-1][1].append([*span])
+    return as_week(span for group in groups for span in on_days(*group))
 
 
 def has_hours(text: str) -> bool:
@@ -57,7 +71,7 @@ def has_hours(text: str) -> bool:
 
 
 def names_days(text: str) -> bool:
-    tokens = {*_tokens(_plain(text).replace("-", " "))}
+    tokens = {*_tokens(_plain(text).replace("-", " ")), *_tokens(_plain(text))}
     return bool(tokens & {*words.WEEKDAYS, *words.DAY_GROUPS})
 
 
@@ -68,8 +82,6 @@ def days_in(text: str) -> tuple[int, ...]:
         ends = [_weekday(one) for one in token.split("-")]
         if token in words.DAY_GROUPS:
             days += words.DAY_GROUPS[token]
-        elif token == "m-f":
-            days += range(5)
         elif len(ends) <= 2 and min(ends) >= 0:
             days += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
         else:
@@ -80,10 +92,10 @@ def days_in(text: str) -> tuple[int, ...]:
 def span_of(begin: str, end: str) -> tuple[int, int]:
     """In seconds from midnight. An end before the beginning is on the next day."""
     (first, first_half), (last, last_half) = time_in(begin), time_in(end)
-    hours = f"{begin.strip()}-{end.strip()}"
+    hours = "-".join(one.strip().removesuffix(":00.000") for one in (begin, end))
     if first == last:
         raise ValueError(
-            f"has {hours}, which may be no time or a whole day; for that, write 00:00-24:00"
+            f"has {hours}, which may be no time or a whole day; write closed or 00:00-24:00"
         )
     lacks_half = bool(first_half) != bool(last_half) and first < 13 * 3600 <= last - 1
     is_afternoon = (
@@ -112,14 +124,30 @@ def time_in(text: str) -> tuple[int, str]:
     return 3600 * hours + 60 * minutes + seconds, half
 
 
-def without_pause(shifts: list[list[int]], pause: tuple[int, int]) -> list[list[int]]:
-    """Of one day. A night shift may have its pause after midnight."""
-    for begin, end in (pause, (pause[0] + DAY, pause[1] + DAY)):
-        if any(first <= begin and end <= last for first, last in shifts):
-            return list(gaps([*gaps(shifts, 0, 2 * DAY), (begin, end)], 0, 2 * DAY).tolist())
-    raise ValueError(
-        f"has the break {clock_text(pause[0])}-{clock_text(pause[1] % DAY)} outside its shift"
-    )
+def _take_out(days: list[list[list[int]]], pause: tuple[int, int]) -> None:
+    """From each day's shifts that hold it. A night shift may have its pause after midnight."""
+    holders = [
+        (shifts, (begin, end))
+        for shifts in days
+        for begin, end in (pause, (pause[0] + DAY, pause[1] + DAY))
+        if any(first <= begin and end <= last for first, last in merged(shifts).tolist())
+    ]
+    if not holders:
+        hours = f"{clock_text(pause[0])}-{clock_text(pause[1] % DAY)}"
+        raise ValueError(f"has the break {hours} outside its shift")
+    for shifts, own in holders:
+        shifts[:] = gaps([*gaps(shifts, 0, 2 * DAY), own], 0, 2 * DAY).tolist() or [[0, 0]]
+
+
+def _check_is_no_afternoon(end_before: int, span: tuple[int, int]) -> None:
+    """As in "8-12, 1-5"."""
+    if (
+        0 <= span[0] + DAY // 2 - end_before <= 3 * 3600
+        and span[1] <= DAY // 2
+        and end_before < 15 * 3600
+    ):
+        hours = f"{clock_text(span[0])}-{clock_text(span[1])}"
+        raise ValueError(f"has {hours} after later hours; add pm, or put the night first")
 
 
 def on_days(days: Iterable[int], spans: list[list[int]]) -> Week:

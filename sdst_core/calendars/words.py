@@ -36,7 +36,7 @@ FILLERS = frozenset(_numbered(0, "at on by of the due um am bis ab den le à el 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAY_GROUPS = {
     **dict.fromkeys(_numbered(0, "daily everyday all täglich diario 매일"), range(7)),
-    **dict.fromkeys(_numbered(0, "weekdays weekday workdays wochentags 평일"), range(5)),
+    **dict.fromkeys(_numbered(0, "weekdays weekday m-f l-v workdays wochentags 평일"), range(5)),
     **dict.fromkeys(_numbered(0, "weekend weekends wochenende 주말"), range(5, 7)),
 }
 FROM = tuple(_numbered(0, "from on every each von de jeden"))

@@ -5,7 +5,7 @@ A machine's working time is a second clock, which stands still during its breaks
 
 import bisect
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -91,31 +91,37 @@ class Calendar:
         return list(gaps(self.breaks_between(begin, end), begin, end).tolist())
 
 
+class Hours(NamedTuple):
+    """One machine's, as they were stated."""
+
+    downtime: Spans
+    week: Week | None = None
+    """Its shifts; None if it has none, and is always open."""
+    stops: Week = ()
+    """The hours in which it stands still every week."""
+    overtime: Spans = merged()
+
+
 class Calendars:
     """Those of all machines. Machines with the same breaks share one `Calendar`.
 
     Attributes
     ----------
-    weeks, stops, downtime
-        What each machine's breaks were made from: its weekly shifts or None, the hours in which it
-        stands still every week, and its other breaks.
+    hours
+        For each machine, what its breaks were made from.
     """
 
     def __init__(
         self,
         breaks: Sequence[Spans],
         uninterrupted: Iterable[bool],
-        weeks: Iterable[Week | None] | None = None,
-        stops: Iterable[Week] | None = None,
-        downtime: Iterable[Spans] | None = None,
+        hours: Iterable[Hours] = (),
     ) -> None:
         different = {one.tobytes(): one for one in breaks}
         made = {key: Calendar(one) for key, one in different.items()}
         self.machines = tuple(made[one.tobytes()] for one in breaks)
         self.uninterrupted = tuple(uninterrupted)
-        self.weeks = tuple(weeks or [None] * len(breaks))
-        self.stops = tuple(stops or [()] * len(breaks))
-        self.downtime = tuple(downtime or breaks)
+        self.hours = tuple(hours) or tuple(map(Hours, breaks))
         self.has_breaks = any(map(len, breaks))
         self._latest_ends: dict[tuple[object, ...], int] = {}
 

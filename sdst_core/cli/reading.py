@@ -1,17 +1,14 @@
 """Showing people how their file was read."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from sdst_core.calendars.weeks import week_text
-from sdst_core.calendars.working_time import Week
 from sdst_core.cli.output import print_facts, print_json, print_table, tell
 from sdst_core.formats.time_units import SYMBOLS
-from sdst_core.model.instance import Instance, calendars_of, extras_of
+from sdst_core.model.instance import Instance, Times, calendars_of, extras_of
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.reading import REMARK
 from sdst_core.reports.facts import conditions, moment_text
@@ -108,33 +105,36 @@ def _facts(instance: Instance) -> dict[str, str | None]:
 
 
 def _calendar_facts(instance: Instance) -> dict[str, list[str]]:
-    calendars = calendars_of(instance)
-    shifts, downtime = defaultdict[Week, list[str]](list), defaultdict[Any, list[str]](list)
-    weekly = defaultdict[Week, list[str]](list)
-    for name, week, stops, spans in zip(
-        instance.machine_names, calendars.weeks, calendars.stops, calendars.downtime, strict=True
-    ):
-        for own in [week] if week else ():
-            shifts[own].append(name)
-        for own in [stops] if stops else ():
-            weekly[own].append(name)
-        for span in spans.tolist():
-            downtime[tuple(span)].append(name)
+    """Each fact once, with the machines that it holds for."""
+    owners: dict[str, defaultdict[str, list[str]]] = {
+        kind: defaultdict(list) for kind in ("shifts", "downtime", "uninterrupted")
+    }
 
-    def where(names: list[str]) -> str:
-        return "on all machines" if len(names) == instance.num_machines else f"on {_some(names)}"
+    def periods(spans: Times) -> list[str]:
+        return [
+            " to ".join(moment_text(instance, at) for at in one) for one in spans[:_MOST_BREAKS]
+        ]
 
-    closed = [
-        f"{moment_text(instance, begin)} to {moment_text(instance, end)} {where(names)}"
-        for (begin, end), names in sorted(downtime.items())[:_MOST_BREAKS]
-    ]
-    whole = [*itertools.compress(instance.machine_names, instance.uninterrupted)]
+    for machine, hours in enumerate(calendars_of(instance).hours):
+        more = len(hours.downtime) - _MOST_BREAKS
+        said = {
+            "shifts": [week_text(hours.week or ()), *periods(hours.overtime)],
+            "downtime": [
+                f"every {week_text(hours.stops)}" if hours.stops else "",
+                *periods(hours.downtime),
+                f"{more:,} more times" if more > 0 else "",
+            ],
+            "uninterrupted": ["operations"] * instance.uninterrupted[machine],
+        }
+        for kind, texts in said.items():
+            for text in filter(None, texts):
+                owners[kind][text].append(instance.machine_names[machine])
     return {
-        "shifts": [f"{week_text(week)} {where(names)}" for week, names in shifts.items()],
-        "downtime": [f"every {week_text(week)} {where(names)}" for week, names in weekly.items()]
-        + closed
-        + [f"{len(downtime) - len(closed):,} more times"] * (len(downtime) > len(closed)),
-        "uninterrupted": [where(whole)] if whole else [],
+        kind: [
+            f"{text} on {'all machines' if len(names) == instance.num_machines else _some(names)}"
+            for text, names in own.items()
+        ]
+        for kind, own in owners.items()
     }
 
 

@@ -6,9 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from sdst_core.calendars.rota import PlanClock, Rota
+from sdst_core.calendars.periods import Period, PlanClock
+from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import ALL_WEEK, DAY, WEEK, as_week, longest_stretch
-from sdst_core.calendars.working_time import Calendars, Spans, Week, gaps, merged
+from sdst_core.calendars.working_time import Calendars, Hours, Spans, Week, gaps, merged
 from sdst_core.model.instance import (
     SECONDS_IN,
     Instance,
@@ -40,6 +41,7 @@ def with_calendar(
     shifts
         Weekly hours, for all machines or for some: ``"Mon-Fri 06:00-22:00"``,
         ``"Oven=Mon-Sun 00:00-24:00"``. They take the place of those machines' earlier shifts.
+        Hours on a date add to them: ``"2026-01-10 06:00-12:00"``.
     downtime
         Closed periods, in addition to any earlier ones: ``"2026-12-24..2026-12-26"``,
         ``"Mill=2026-01-07 06:00..20:00"``.
@@ -70,61 +72,71 @@ def rota_for(instance: Instance, zone: str = "", date_order: str | None = None) 
 def with_rota(instance: Instance, rota: Rota) -> Instance:
     if rota.is_empty:
         return instance
-    before, machines = calendars_of(instance), range(instance.num_machines)
-    shifts = [rota.weeks.get(k, rota.weeks.get(None, before.weeks[k])) for k in machines]
-    stops = [
-        as_week(
-            [
-                *before.stops[k],
-                *(span for owner, own in rota.stops if owner in (None, k) for span in own),
-            ]
-        )
-        for k in machines
-    ]
-    weeks = [*map(_without_stops, shifts, stops)]
-    flags = [before.uninterrupted[machine] or machine in rota.uninterrupted for machine in machines]
+    before = calendars_of(instance)
+    hours = [_with_weekly_hours(own, rota, machine) for machine, own in enumerate(before.hours)]
+    weeks = [*map(_open_hours, hours)]
+    flags = [flag or at in rota.uninterrupted for at, flag in enumerate(before.uninterrupted)]
     _check_work_fits(instance, weeks, flags)
+    if rota.overtime and not any(own.week for own in hours):
+        raise InputError("hours on single dates add to weekly shifts, but there are none")
     parts = _parts_of_a_tick(instance, rota, weeks)
     instance = with_finer_tick(instance, parts) if parts > 1 else instance
-    downtime = [
-        merged(
-            before.downtime[machine] * parts,
-            [
-                [min(MAX_DATE, int(edge / instance.tick)) for edge in edges]
-                for owner, *edges in rota.downtime
-                if owner in (None, machine)
-            ],
+    hours = [
+        own._replace(
+            downtime=merged(own.downtime * parts, _in_ticks(rota.downtime, machine, instance.tick)),
+            overtime=merged(own.overtime * parts, _in_ticks(rota.overtime, machine, instance.tick)),
         )
-        for machine in machines
+        for machine, own in enumerate(hours)
     ]
-    until = 0
-    while True:  # the weekly breaks must go on until even the worst sequence has ended
-        weekly = {week: _weekly_breaks(instance, week, until) for week in {*weeks}}
-        breaks = [merged(weekly[week], own) for week, own in zip(weeks, downtime, strict=True)]
-        laid_out = with_calendars(instance, Calendars(breaks, flags, shifts, stops, downtime))
-        if {*weeks} <= {None, ALL_WEEK} or (horizon := horizon_of(laid_out)) <= until:
-            break
-        until = horizon + horizon // 4
+    laid_out = _with_enough_weeks(instance, hours, flags)
     kept = [note for note in instance.notes if note not in _notes_on(before, instance)]
     notes = dict.fromkeys([*kept, *rota.notes, *_notes_on(calendars_of(laid_out), instance)])
     return with_other_notes(laid_out, notes)
 
 
+def _with_weekly_hours(hours: Hours, rota: Rota, machine: int) -> Hours:
+    stops = (span for owner, week in rota.stops if owner in (None, machine) for span in week)
+    week = rota.weeks.get(machine, rota.weeks.get(None, hours.week))
+    return hours._replace(week=week, stops=as_week([*hours.stops, *stops]))
+
+
+def _open_hours(hours: Hours) -> Week | None:
+    if not hours.stops:
+        return hours.week
+    closed = gaps(ALL_WEEK if hours.week is None else hours.week, 0, WEEK)
+    return as_week(gaps(merged(closed, hours.stops), 0, WEEK).tolist())
+
+
+def _in_ticks(periods: list[tuple[int | None, Period]], machine: int, tick: Fraction) -> Spans:
+    own = (period for owner, period in periods if owner in (None, machine))
+    return merged([[min(MAX_DATE, int(edge / tick)) for edge in period] for period in own])
+
+
+def _with_enough_weeks(instance: Instance, hours: list[Hours], flags: list[bool]) -> Instance:
+    """The weekly breaks go on until even the worst sequence has ended."""
+    weeks, until = [*map(_open_hours, hours)], 0
+    while True:
+        weekly = {week: _weekly_breaks(instance, week, until) for week in {*weeks}}
+        breaks = [
+            merged(
+                gaps(merged(gaps(weekly[week], 0, MAX_DATE), own.overtime), 0, MAX_DATE),
+                own.downtime,
+            )
+            for week, own in zip(weeks, hours, strict=True)
+        ]
+        laid_out = with_calendars(instance, Calendars(breaks, flags, hours))
+        if {*weeks} <= {None, ALL_WEEK} or (horizon := horizon_of(laid_out)) <= until:
+            return laid_out
+        until = horizon + horizon // 4
+
+
 def _notes_on(calendars: Calendars, instance: Instance) -> Iterator[str]:
-    names = [
-        name for name, week in zip(instance.machine_names, calendars.weeks, strict=True) if not week
-    ]
-    if names and any(calendars.weeks):
+    named = zip(instance.machine_names, calendars.hours, strict=True)
+    names = [name for name, hours in named if not hours.week]
+    if 0 < len(names) < instance.num_machines:
         yield f"no shifts are given for {', '.join(names)}, so work there goes on day and night"
     if any(calendars.uninterrupted) and not calendars.has_breaks:
         yield "no machine has a break, so no operation can be interrupted"
-
-
-def _without_stops(week: Week | None, stops: Week) -> Week | None:
-    if not stops:
-        return week
-    closed = gaps(ALL_WEEK if week is None else week, 0, WEEK)
-    return as_week(gaps(merged(closed, stops), 0, WEEK).tolist())
 
 
 def _check_work_fits(instance: Instance, weeks: list[Week | None], flags: list[bool]) -> None:
@@ -144,7 +156,7 @@ def _check_work_fits(instance: Instance, weeks: list[Week | None], flags: list[b
 
 def _parts_of_a_tick(instance: Instance, rota: Rota, weeks: list[Week | None]) -> int:
     """Into how many a tick must be cut, so that every break begins and ends on one."""
-    edges = [edge / instance.tick for _, *own in rota.downtime for edge in own]
+    edges = [edge / instance.tick for _, own in rota.downtime + rota.overtime for edge in own]
     if seconds := {edge for week in weeks if week for edge in gaps(week, 0, WEEK).ravel().tolist()}:
         start, tick = _seconds_since_monday(instance), _seconds_in_tick(instance)
         edges += [WEEK / tick, *((edge - start) / tick for edge in seconds)]

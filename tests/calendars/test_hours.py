@@ -32,6 +32,8 @@ def plant(times=((3, 2), (4, 5)), unit="hours", start=MONDAY, **more):
         ("Sat closed, Sun 16:00-00:00", "Sun 16:00-24:00"),
         ("06:00-14:00 Mon-Thu, 06:00-12:00 Fri", "Mon-Thu 06:00-14:00, Fri 06:00-12:00"),
         ("M-F all day", "Mon-Fri 00:00-24:00"),
+        ("Mon 7-16, Tue 7-11, lunch 12-12:30", "Mon 07:00-12:00 12:30-16:00, Tue 07:00-11:00"),
+        ("Sun 22:00 - Tue 6am", "Mon 00:00-24:00, Tue 00:00-06:00, Sun 22:00-24:00"),
         ("24/7", "Mon-Sun 00:00-24:00"),
     ],
 )
@@ -57,6 +59,11 @@ def test_any_week_is_read_as_it_was_written():
         ({"shifts": "Mon 2-10pm"}, "lacks am or pm"),
         ({"shifts": "Mon 06:00-06:00"}, "no time or a whole day"),
         ({"shifts": "Mon 06:00-14:00 lunch 15:00-16:00"}, "outside its shift"),
+        ({"shifts": "Mon 8-12, 1-5"}, "add pm"),
+        ({"shifts": "Mon 8-16, lunch 30 min"}, "a break with no hours"),
+        ({"shifts": "Mill=Mon 8-16; Oven=Tue 8-16"}, "repeat the flag"),
+        ({"shifts": "2026-01-10 06:00-12:00"}, "add to weekly shifts"),
+        ({"downtime": "soon"}, "not a date; write it as in"),
         ({"shifts": "Oven="}, "has no hours"),
         ({"shifts": "Oven=closed"}, "'Oven' never works"),
         ({"shifts": "Mon 6-14", "downtime": "Mill=every Mon 5-15"}, "'Mill' never works"),
@@ -91,6 +98,8 @@ def test_the_clock_is_needed(flags):
         ("2026-01-06 08:00..2026-01-07", [[26, 66]]),
         ("2026-01-06 08:00-10:00", [[26, 28]]),
         ("6 Jan 8am to 7 Jan 2pm", [[26, 56]]),
+        ("Wed 8-12", [[50, 54]]),
+        ("2026-01-06 22:00-02:00", [[40, 44]]),
         ("Wed 06:00..20:00", [[48, 62]]),
         ("2025-12-24..2025-12-26, 2026-01-04..2026-01-05", [[0, 18]]),
         ("Jan 6, 2026; 8.1.2026", [[18, 42], [66, 90]]),
@@ -109,6 +118,14 @@ def test_a_machines_own_shifts_replace_the_others_and_downtime_adds_up():
     second = with_calendar(first, shifts="Oven=Mon-Sun 00:00-24:00", downtime="Oven=5..6")
     assert second.breaks[0][:2].tolist() == [[1, 2], [3, 168]]
     assert second.breaks[1][:3].tolist() == [[1, 2], [5, 6], [169, 170]]
+
+
+def test_hours_on_a_date_add_to_the_shifts_and_past_downtime_is_noted():
+    shifts = ["Mon-Fri 24h", "Mill: 2026-01-10 06:00-12:00"]
+    both = with_calendar(plant([[200, 200]]), shifts=shifts, downtime="2025-01-07")
+    assert both.breaks[0][:3].tolist() == [[114, 120], [126, 162], [282, 330]]
+    assert both.breaks[1][0].tolist() == [114, 162]
+    assert both.notes == ("the downtime '2025-01-07' is over before the plan begins",)
 
 
 def test_the_tick_gets_finer_for_a_break_within_it():

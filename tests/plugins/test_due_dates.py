@@ -25,7 +25,7 @@ WEIGHTED = {"objective": "weighted-tardiness"}
 
 def with_a_run(instance, work, **options):
     options = {"search": "none", "time_limit": None, "node_limit": 0, **options}
-    heuristic = Heuristic("probe", work, objectives="all", rules="all")
+    heuristic = Heuristic("probe", work, objectives="all", rules=("all", "breaks"))
     return solve(instance, heuristic=heuristic, **options)
 
 
@@ -65,8 +65,8 @@ def test_no_prices_lift_the_bound_above_the_optimum_and_the_beam_proves_it():
         list(search.passes())
         assert run.lower_bound == run.value == optimum
 
-    for instance, goal in delays(120, seed=3, max_jobs=7):
-        if Oracle(instance).optimum < UNBOUNDED:
+    for instance, goal in delays(180, seed=3, max_jobs=7):
+        if "breaks" not in instance.rules and Oracle(instance).optimum < UNBOUNDED:
             proven += with_a_run(instance, work, **goal).status == "optimal"
     assert proven > 40
 

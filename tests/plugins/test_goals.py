@@ -117,7 +117,7 @@ def test_the_annealer_knows_what_its_sequence_costs():
             assert value == (UNBOUNDED if outcome.fault else outcome.cost), instance.name
             checked.append(instance)
 
-    checked, heuristic = [], Heuristic("check", check, objectives="all", rules="all")
+    checked, heuristic = [], Heuristic("check", check, objectives="all", rules=("all", "breaks"))
     for instance in constrained_instances(150, seed=6, max_jobs=40):
         try:
             solve(instance, **goal_options(instance), heuristic=heuristic, node_limit=200)

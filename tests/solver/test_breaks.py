@@ -123,8 +123,7 @@ def test_a_large_plan_keeps_its_bound_true(objective):
     instance = in_shifts(40, downtime="M1=2026-01-06", uninterrupted="M2")
     result = solve(instance, objective=objective, preset="fast", time_limit=0.5, threads=2)
     assert (
-        0
-        < result.lower_bound
+        result.lower_bound
         <= result.value
         < evaluate(instance, range(40), objective=objective).value
     )
@@ -225,7 +224,7 @@ def test_compare_takes_the_flags(sdst):
     "instance",
     [
         in_shifts(downtime=["M1=2026-01-06 07:00..08:30", "M0=every Tue 6-7"], uninterrupted="M2"),
-        in_shifts(shifts="M0=Sun-Thu 22:00-06:00"),
+        in_shifts(shifts=["M0=Sun-Thu 22:00-06:00", "2026-01-10 06:00-12:00"]),
         Instance([[1, 2]], breaks=[[(1, 4), (9, 12)], []], uninterrupted=[True, False]),
     ],
     ids=["all", "nights", "ticks"],

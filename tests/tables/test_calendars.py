@@ -137,6 +137,40 @@ CASES = {
         {"shifts": TWO_SHIFTS},
     ),
     "no header": ({"Shifts": "Mon,06:00,14:00\nTue,06:00,22:00"}, {"shifts": "Mon 6-14, Tue 6-22"}),
+    "marks under machines": (
+        {"Shifts": "Days,Start,End,Mill,Oven\nMon-Fri,06:00,14:00,x,x\nMon-Fri,14:00,22:00,x,"},
+        {"shifts": [f"Mill={TWO_SHIFTS}", "Oven=Mon-Fri 6-14"]},
+    ),
+    "machines in the titles": (
+        {
+            "Mill shifts": "Days,Start,End\nMon-Fri,06:00,22:00",
+            "Maintenance Oven": "From,To\n2026-01-06,2026-01-07",
+        },
+        {"shifts": f"Mill={TWO_SHIFTS}", "downtime": "Oven=2026-01-06..2026-01-07"},
+    ),
+    "a shift that is not active": (
+        {"Shifts": "Days,Start,End,Active\nMon-Fri,06:00,22:00,yes\nMon-Fri,22:00,06:00,no"},
+        {"shifts": TWO_SHIFTS},
+    ),
+    "a start and a length": (
+        {"Shifts": "Days,Start,Hours\nMon-Fri,06:00,16"},
+        {"shifts": TWO_SHIFTS},
+    ),
+    "days above starts and ends": (
+        {"Shifts": "Machine,Mon,,Tue,\n,Start,End,Start,End\nMill,06:00,14:00,08:00,12:00"},
+        {"shifts": "Mill=Mon 6-14, Tue 8-12"},
+    ),
+    "mornings and afternoons": (
+        {"Horaires": "Jour,Matin,Après-midi\nLundi,8h00-12h00,13h30-17h00"},
+        {"shifts": "Mon 8-12 13:30-17:00"},
+    ),
+    "overtime": (
+        {
+            "Shifts": "Days,Start,End\nMon,06:00,22:00",
+            "Overtime": "Date,From,To\n2026-01-10,06:00,12:00",
+        },
+        {"shifts": ["Mon 6-22", "2026-01-10 6-12"]},
+    ),
     "holidays": (
         {"Holidays": "Date,Day,Name\n2025-12-25,Thu,Christmas\n2026-01-06,Tue,Epiphany"},
         {"downtime": "2026-01-06"},
@@ -193,7 +227,7 @@ def test_a_sheet_means_what_the_flags_say_and_its_reading_too(sdst, layout, case
 def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
     instance = read(**workbook(**CASES["a row for each day"][0], **CASES["holidays"][0]))
     assert instance.rules == ()
-    assert sum("are not used: they need --start-time" in one for one in instance.assumptions) == 2
+    assert sum("shifts and downtime need --start-time" in one for one in instance.assumptions) == 2
 
 
 @pytest.mark.parametrize(
@@ -221,6 +255,8 @@ def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
             {"Shifts": "Machine,Mon,Tue\nMill,6-14,6-14\nOven,6-14,maybe"},
             "row 3, column C: .* neither",
         ),
+        ({"Downtime": "Machine,Date,Hours\nMill,2026-01-06,2"}, "column B: .* no time of day"),
+        ({"Downtime": "Machine,Date,Repeat\nMill,2026-01-06,weekly"}, "column C: .* repeats a date"),
         ({"Holidays": "From,To\n2026-01-09,2026-01-07"}, "row 2, column A: .* does not end after"),
         ({"Holidays": "Date,Name\n2026-01-09,a\n2026-01-12,b\nEaster,c"}, "row 4, column A"),
         (
@@ -232,6 +268,30 @@ def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
 def test_a_fault_is_named_with_its_place(sdst, sheets, cause):
     with pytest.raises(InputError, match=f"plant.xlsx.*{cause}"):
         read(**workbook(**sheets), start_time=START)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Deliveries": "Haulier,Day,From,To\nAcme,Mon,10:00,11:00\nBest,Thu,14:00,15:00"},
+        {"Log week 51": "Day,Shift,Machine,Start,End\nMon,Early,Mill,06:10,09:40"},
+        {"Shifts": "Name,Mon,Tue\nAnna,06:00-14:00,06:00-14:00\nBen,08:00-12:00,08:00-12:00"},
+        {"Holidays": "Employee,From,To\nAnna,2026-01-05,2026-01-09"},
+        {"Capacity": "Machine,Mon,Tue,Wed,Thu,Fri\nMill,8,8,8,8,8\nOven,8,8,8,8,6"},
+        {"Shifts": "Date,Start,End\n2026-01-05,06:00,14:00\n2026-01-06,06:00,14:00"},
+    ],
+    ids=lambda sheets: next(iter(sheets.values()))[:12],
+)
+def test_a_table_that_only_looks_like_a_calendar_is_left_out_and_that_is_said(sdst, sheets):
+    instance = read(**workbook(**sheets), start_time=START)
+    assert (instance.job_names, instance.rules) == (("A", "B", "C"), ())
+    assert any("does not give machines' hours" in one for one in instance.assumptions)
+
+
+def test_plain_tables_need_no_assumption(sdst):
+    names = ("a row for each day", "holidays", "maintenance overnight")
+    sheets = {name: text for case in names for name, text in CASES[case][0].items()}
+    assert read(**workbook(**sheets), start_time=START, strict=True).rules == ("breaks",)
 
 
 def test_flags_replace_a_sheets_shifts_and_keep_its_maintenance(sdst):
@@ -247,7 +307,7 @@ def test_a_reading_holds_the_flags(sdst):
     assert shown == {
         "shifts": [f"{TWO_SHIFTS} on all machines"],
         "downtime": ["Tue 2026-01-06 00:00 to Wed 2026-01-07 00:00 on Mill"],
-        "uninterrupted": ["on Oven"],
+        "uninterrupted": ["operations on Oven"],
     }
     assert sdst(*words, "--reading", "reading.toml", "--json").json["calendar"] == shown
     assert "reading.toml: shifts" in sdst(*words[:2], "--reading", "reading.toml").err

@@ -3,67 +3,109 @@
 import re
 
 from sdst_core.calendars.weeks import has_hours, names_days
+from sdst_tables.building.locating import shaped
 from sdst_tables.layout.blocks import Block, keys_of
-from sdst_tables.layout.calendar_tables import Holds, are_days, has_header, held_in, shift_names_in
+from sdst_tables.layout.calendar_tables import (
+    Holds,
+    are_days,
+    day_in,
+    has_header,
+    has_two_headers,
+    held_in,
+    shift_names_in,
+)
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import QuestionError, assume
-from sdst_tables.sheets.cells import Line, is_blank
+from sdst_tables.sheets.cells import Line, is_blank, looks_like_date
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.units import unit_in
 
 _PAUSE_ROLES = {model.BEGIN: model.PAUSE_BEGIN, model.END: model.PAUSE_END}
 _MOST_HOLIDAYS_IN_A_ROW = 25
 
 
-def add_calendar_tables(tables: list[tuple[Table, Block]], files: Files) -> None:
+def add_calendar_tables(
+    tables: list[tuple[Table, Block]], files: Files, names: MachineNames
+) -> None:
     """Without a start time they cannot be placed, and the plan counts working time alone."""
-    document = files.document
-    blocks = [block for layout in files.layouts for block in layout.blocks if block.kind]
+    document, used = files.document, []
     has_start = document.start or any(model.START in table.rows.values() for table, _ in tables)
-    is_replaced = any("=" not in entry for entry in document.calendar.get(model.SHIFTS, ()))
-    used = []
-    for block in blocks:
-        what = "shifts" if block.kind == model.OPEN else "closed times"
-        if not has_start:
-            assume(document, f"the {what} at {block.place} are not used: they need --start-time")
-        elif is_replaced and block.kind == model.OPEN:
-            document.notes.append(f"--shifts takes the place of the shifts at {block.place}")
+    flags = document.calendar.get(model.SHIFTS, ())
+    is_replaced = any("=" not in entry and not looks_like_date(entry) for entry in flags)
+    for block in (block for layout in files.layouts for block in layout.blocks if block.kind):
+        titles = [*files.words_around(block), block.sheet.document.path.stem]
+        is_dated = Holds.DATES in _contents(block)
+        if block.kind == model.IGNORE or _lists_people(block, names):
+            cause = "is not used: it does not give machines' hours for the days of a week"
+        elif not has_start:
+            cause = "is not used: shifts and downtime need --start-time"
+        elif is_replaced and block.kind == model.OPEN and not is_dated:
+            cause = "is not used: --shifts takes its place"
         else:
-            titles = [*files.words_around(block), block.sheet.document.path.stem]
-            used.append((calendar_table(block, titles), block))
+            used.append((calendar_table(block, titles, names), block))
             continue
-        tables.append((Table(model.IGNORE, evidence=f"its {what} are not used"), block))
+        assume(document, f"the table at {block.place} {cause}")
+        tables.append((Table(model.IGNORE, evidence=f"it {cause}"), block))
     tables += used
     _settle_days(used)
 
 
-def calendar_table(found: Block, titles: list[str]) -> Table:
+def calendar_table(found: Block, titles: list[str], names: MachineNames) -> Table:
+    """`titles` are the words around it, the nearest first."""
     assert found.kind
-    table = Table(found.kind, header=has_header([cell.text for cell in found.header]))
-    block = found if table.header else found.with_empty_header()
+    grid = [[cell.text for cell in line] for line in found.lines[:2]]
+    table = Table(found.kind, header=has_header(grid[0]), header_row=1 + has_two_headers(grid))
+    block, day = shaped(found, table), None
     for at, name in enumerate(block.names):
-        table.columns[name] = column = _column(table, block.header[at].text, block.column(at))
+        header = block.header[at].text or grid[0][at] * table.header
+        column = table.columns[name] = _column(table, header, block.column(at), names)
+        if table.header_row > 1 and column.role in (model.BEGIN, model.END):
+            column.days = day = day_in(grid[0][at]) or day
         column.evidence = "by its header and its cells"
         _read_marks(table, name, block, at)
     _pair_edges(table, block)
+    if not (table.has(model.MACHINE) or any(one.machine for one in table.columns.values())):
+        owners = (names.spelled(title) for title in titles[: len(found.titles) + 1] + titles[-1:])
+        table.machines = [*filter(None, owners)][:1]
     for at, column in enumerate(table.columns.values()):
         _note_guesses(table, column, block, at)
-    spans = (
-        found for title in titles for found in re.findall(r"\w+ ?(?:[-\u2013]|to) ?\w+", title)
-    )
+    spans = (one for title in titles for one in re.findall(r"\w+ ?(?:[-\u2013]|to) ?\w+", title))
     table.days = None if _gives_days(table, block) else next(filter(are_days, spans), None)
     return table
 
 
-def _column(table: Table, header: str, cells: Line) -> Column:
+def _contents(block: Block) -> list[Holds]:
+    lines = block.body or block.lines
+    return [held_in([cell.text for cell in column]) for column in zip(*lines, strict=True)]
+
+
+def _lists_people(block: Block, names: MachineNames) -> bool:
+    """A grid of days, whose rows are neither called machines nor named like them."""
+    header, labels = block.header[0].text, keys_of(block.column(0))
+    is_grid = sum(are_days(cell.text) for cell in block.header) > 1 and Holds.HOURS in _contents(
+        block
+    )
+    is_known = says(header, words.MACHINE | words.SHIFT) or labels & words.EVERY_MACHINE
+    return (
+        is_grid
+        and len(labels) > 1
+        and not is_known
+        and all(names.named(one) is None for one in labels)
+    )
+
+
+def _column(table: Table, header: str, cells: Line, names: MachineNames) -> Column:
     holds, is_open = held_in([cell.text for cell in cells]), table.kind == model.OPEN
+    marks = keys_of(cells) - words.RESTS - {"-"}
+    is_marked = marks and marks <= words.WORKS
+    if names.is_exactly(header) and (is_marked or not marks):
+        return Column(model.MACHINE, machine=header)
     if are_days(header):
-        marks = keys_of(cells) - words.RESTS - {"-"}
-        is_marked = marks and marks <= words.WORKS
         return Column(model.DAYS if is_marked else model.HOURS, days=header)
     if says(header, words.MACHINE) and holds not in (Holds.HOURS, Holds.DATES, Holds.TIMES):
         is_taken = table.has(model.MACHINE) and not says(header, vocabulary.MACHINE)
@@ -78,7 +120,7 @@ def _column(table: Table, header: str, cells: Line) -> Column:
     if holds in (Holds.DATES, Holds.TIMES, Holds.NUMBERS, Holds.NOTHING) and (
         edge := _edge(header)
     ):
-        return Column(edge)
+        return Column(edge, days=day_in(header))
     if holds is Holds.DATES:
         return Column(model.UNUSED if header and table.has(model.DATE) else model.DATE)
     if holds in (Holds.NUMBERS, Holds.TIMES) and says(header, words.LENGTH):
@@ -86,8 +128,7 @@ def _column(table: Table, header: str, cells: Line) -> Column:
     if holds is Holds.TIMES:
         return Column(model.BEGIN)
     if holds is Holds.HOURS:
-        is_machine = is_open and header and not says(header, words.HOURS | vocabulary.DATE)
-        return Column(model.HOURS, machine=header if is_machine else None)
+        return Column(model.HOURS, machine=header if names.named(header) is not None else None)
     is_shift = is_open and (
         says(header, words.SHIFT) or (key(header) == "name" and not table.columns)
     )
@@ -111,6 +152,15 @@ def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
     if cancelled := values & vocabulary.CANCELLED:
         table.leave_out[name] = sorted(cancelled)
         assume(block.sheet.document, f"the cancelled rows at {block.place} are left out")
+    elif says(header, words.ACTIVE) and values <= words.WORKS | words.RESTS:
+        table.leave_out |= {name: sorted(values & words.RESTS)} if values & words.RESTS else {}
+    elif table.kind == model.CLOSED and (
+        extra := [one for one in values if says(one, words.OVERTIME)]
+    ):
+        table.leave_out[name] = sorted(extra)
+        assume(
+            block.sheet.document, f"the overtime at {block.place} is left out; --shifts can add it"
+        )
     elif table.kind == model.CLOSED and says(header, words.CLOSED | words.WORKDAY):
         has_gaps = any(is_blank(cell.text) for cell in block.column(at))
         if values <= words.WORKS | words.RESTS and not says(header, words.CLOSED):
@@ -133,6 +183,10 @@ def _pair_edges(table: Table, block: Block) -> None:
             is_machine = column.role == model.UNUSED and not table.has(model.MACHINE)
             if column.role == model.SHIFT or (is_machine and table.has(model.DAYS)):
                 column.role, column.machine = model.HOURS, header.text if is_machine else None
+    if any(column.machine for column in columns if column.role == model.HOURS):
+        for column, header in zip(columns, block.header, strict=True):  # so are their neighbours
+            if column.role == model.HOURS and not says(header.text, words.HOURS):
+                column.machine = header.text
     by_day = any(column.days for column in columns) or not table.header
     if by_day and table.kind == model.OPEN and columns[0].role == model.UNUSED:
         is_roster = table.has(model.HOURS) and len(block.body) > 1 and table.header
@@ -141,7 +195,8 @@ def _pair_edges(table: Table, block: Block) -> None:
 
 def _note_guesses(table: Table, column: Column, block: Block, at: int) -> None:
     document, cells, heading = block.sheet.document, block.column(at), block.names[at]
-    if column.role == model.MACHINE and cells[0].text and not all(cell.text for cell in cells):
+    names_machines = column.role == model.MACHINE and not column.machine
+    if names_machines and cells[0].text and not all(cell.text for cell in cells):
         column.fill_down = table.kind == model.OPEN
         meaning = "the machine above" if column.fill_down else "all machines"
         assume(document, f"an empty cell under {heading!r} at {block.place} means {meaning}")
@@ -151,10 +206,35 @@ def _note_guesses(table: Table, column: Column, block: Block, at: int) -> None:
             assume(document, f"{heading!r} at {block.place} lies in the middle of its shift")
     if column.role == model.DURATION and table.has(model.END):
         column.role, column.unit = model.UNUSED, None
-    may_name_machines = not at and held_in([cell.text for cell in cells]) is Holds.WORDS
-    is_for_all = table.kind == model.CLOSED and not table.has(model.MACHINE)
-    if may_name_machines and is_for_all and column.role == model.UNUSED:
-        assume(document, f"the closed times at {block.place} hold for all machines")
+    values = keys_of(cells)
+    if (
+        names_machines
+        and values & words.EVERY_MACHINE
+        and values - words.EVERY_MACHINE
+        and table.kind == model.OPEN
+    ):
+        assume(document, f"a machine that has rows of its own at {block.place} works only those")
+    if column.role != model.UNUSED or heading in table.leave_out:
+        return
+    if (
+        table.has(model.DATE)
+        and any(says(one, words.REPEATED) for one in values)
+        and says(heading, words.REPETITION)
+    ):
+        cause = (
+            f"{heading!r} repeats a date; list each date, or give a day of the week in its place"
+        )
+        raise QuestionError(block.error(cause, block.header[at]))
+    may_name_machines = not at and not (table.has(model.MACHINE) or table.machines)
+    may_limit = values <= words.WORKS | words.RESTS or any(
+        re.search(r"\d:\d\d", one) for one in values
+    )
+    if values and (may_name_machines or may_limit):
+        assume(
+            document,
+            f"{heading!r} at {block.place} is not used"
+            + ", and the rows hold for all machines" * may_name_machines,
+        )
 
 
 def _gives_days(table: Table, block: Block) -> bool:
@@ -177,15 +257,13 @@ def _settle_days(tables: list[tuple[Table, Block]]) -> None:
         for name in shift_names_in(line[at].text)
     }
     for table, block in tables:
-        is_dated = any(
-            held_in([c.text for c in column]) is Holds.DATES
-            for column in zip(*block.lines, strict=True)
-        )
-        if table.kind == model.CLOSED and not is_dated:
+        if Holds.DATES in _contents(block):
+            continue
+        if table.kind == model.CLOSED:
             assume(block.sheet.document, f"the closed times at {block.place} come every week")
         elif table.kind == model.OPEN and not (table.days or _gives_days(table, block)):
             labels = {key(cell.text) for line in block.body for cell in line}
             if not labels & named:
                 raise QuestionError(
-                    block.error("these shifts name no days; add a column of days, or give --shifts")
+                    block.error("these shifts name no days; add a column with days such as Mon-Fri")
                 )

@@ -1,5 +1,7 @@
 """A reading to start from, for a file whose guess has failed."""
 
+import contextlib
+
 from sdst_tables.guessing.calendars import calendar_table
 from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.views import is_filled, plain_view
@@ -8,7 +10,9 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.setup_shapes import Shape, is_bare_matrix, shape_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
+from sdst_tables.remarks import QuestionError
 from sdst_tables.sheets.cells import is_numeric
+from sdst_tables.words.machine_names import MachineNames
 
 
 def outline(files: Files) -> Reading:
@@ -22,8 +26,11 @@ def outline(files: Files) -> Reading:
 
 
 def _table(block: Block, shape: Shape | None) -> Table:
+    if block.kind == model.IGNORE:
+        return Table(model.IGNORE)
     if block.kind:
-        return calendar_table(block, [])
+        with contextlib.suppress(QuestionError):
+            return calendar_table(block, [], MachineNames({}))
     if is_bare_matrix(block):
         return Table(model.SETUPS, by_position=True, rows_are=model.FROM)
     if shape and shape.to is None:

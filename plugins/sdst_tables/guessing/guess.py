@@ -39,6 +39,7 @@ class Guesser:
         self._files, self._document = files, files.document
         self._tables: list[tuple[Table, Block]] = []
         self._others: list[Block] = []
+        self._machines = MachineNames({})
         self.question: QuestionError | None = None
 
     def reading(self) -> Reading:
@@ -63,7 +64,7 @@ class Guesser:
                 assume(self._document, f"the table at {other.place} is not used")
             self._tables.append((Table(model.IGNORE, evidence="it is another table"), other))
         with self._asking_later():
-            add_calendar_tables(self._tables, self._files)
+            add_calendar_tables(self._tables, self._files, self._machines)
         return with_places(self._tables, self._files)
 
     def _with_times(self, found: Arrangement) -> set[str]:
@@ -76,6 +77,7 @@ class Guesser:
         with self._asking_later():
             jobs.check(has_setups=bool(guesses))
         jobs.describe()
+        self._machines = jobs.names
         self._describe(guesses, jobs.names, jobs)
         for table, block in self._tables:
             if table.kind in (model.JOBS, model.LOOKUP):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sdst_core.calendars.weeks import days_in, has_hours, names_days
 from sdst_core.calendars.words import MONTHS
 from sdst_tables.layout.finding import Area, bands_of
-from sdst_tables.readings.model import CLOSED, OPEN
+from sdst_tables.readings.model import CLOSED, IGNORE, OPEN
 from sdst_tables.sheets.cells import Sheet, is_blank, looks_like_date, looks_numeric, plain
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
@@ -53,8 +53,10 @@ def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
         for row in one.grid[1:]
     }
     kinds |= {id(one): OPEN for one in everything if shifts and _names_shifts(one.grid, shifts)}
+    if all(kinds.values()):  # some table must hold the jobs
+        kinds = {one: kind for one, kind in kinds.items() if kind != IGNORE}
     return [
-        [one.area._replace(kind=kinds[id(one)]) for one in own if kinds[id(one)]]
+        [one.area._replace(kind=kinds[id(one)]) for one in own if kinds.get(id(one))]
         for own in candidates
     ]
 
@@ -77,6 +79,20 @@ def are_days(text: str) -> bool:
         return bool(days_in(text)) and key(text) != "all"
     except ValueError:
         return False
+
+
+def day_in(header: str) -> str | None:
+    """The day of the week that a header such as "Mon" or "Mon start" is about."""
+    rest = [
+        word for word in re.split(r"[\s_]+", header) if key(word) not in words.BEGIN | words.END
+    ]
+    return header if are_days(header) else rest[0] if len(rest) == 1 and are_days(rest[0]) else None
+
+
+def has_two_headers(grid: list[list[str]]) -> bool:
+    """Days above their starts and ends."""
+    edges = sum(key(text) in words.BEGIN | words.END for row in grid[1:2] for text in row)
+    return edges > 1 and any(map(are_days, grid[0]))
 
 
 def shift_names_in(text: str) -> list[str]:
@@ -127,38 +143,65 @@ def _is_title(cells: list[str]) -> bool:
 
 
 def _kind_of(candidate: _Candidate, sheet_name: str) -> str | None:
+    """IGNORE is for a table that has days and hours, but is not surely about the machines'."""
     _, grid, title = candidate
+    grid = (
+        [[*map(" ".join, zip(*grid[:2], strict=True))], *grid[2:]]
+        if has_two_headers(grid)
+        else grid
+    )
     header, body = (grid[0], grid[1:]) if has_header(grid[0]) else ([""] * len(grid[0]), grid)
     columns = [*zip(header, map(held_in, map(list, zip(*body, strict=True))), strict=False)]
-    held, near = [holds for _, holds in columns], " ".join([title, *header])
     if not body or _may_hold_jobs(columns):
         return None
+    kind, around = _kind_by_looks(columns, body, title, sheet_name), f"{title} {sheet_name}"
+    is_foreign = says(f"{around} {header[0]}", words.PEOPLE) or (
+        kind == OPEN and says(around, vocabulary.PAST)
+    )
+    has_strangers = columns[0][1] is Holds.WORDS and not says(
+        header[0], words.MACHINE | words.SHIFT
+    )
+    is_unnamed = (
+        kind == OPEN and has_strangers and not says(around, words.CALENDAR | words.OVERTIME)
+    )
+    return IGNORE if kind and (is_foreign or is_unnamed) else kind
+
+
+def _kind_by_looks(
+    columns: list[tuple[str, Holds]], body: list[list[str]], title: str, sheet_name: str
+) -> str | None:
+    header, held = zip(*columns, strict=True)
+    near = " ".join([title, *header])
     edges = [
         text
         for text, holds in columns
         if (holds is Holds.TIMES and not text)
         or (holds in (Holds.TIMES, Holds.NUMBERS) and says(text, words.BEGIN | words.END))
     ]
-    has_times = Holds.HOURS in held or len(edges) > 1
-    has_days = (
-        Holds.DAYS in held
-        or any(map(are_days, header))
-        or any(has_hours(text) and names_days(text) for row in body for text in row)
-    )
+    has_length = any(holds is Holds.NUMBERS and says(text, words.LENGTH) for text, holds in columns)
+    has_times = Holds.HOURS in held or len(edges) + has_length > 1
+    texts = (text for row in body for text in row)
+    has_days = Holds.DAYS in held or any(map(day_in, header))
+    has_days |= any(has_hours(text) and names_days(text) for text in texts)
     is_shifts = says(f"{near} {sheet_name}", words.SHIFT | {"working", "opening", "arbeitszeit"})
     is_closed = says(near, words.CLOSED) or (
         says(sheet_name, words.CLOSED) and (Holds.DATES in held or not is_shifts)
     )
     if Holds.DATES in held:
         reasons = [row[at] for row in body for at, holds in enumerate(held) if holds is Holds.WORDS]
-        has_reasons = 2 * sum(says(one, words.CLOSED) for one in reasons) >= len(body)
-        return CLOSED if is_closed or has_reasons else None
+        if is_closed or 2 * sum(says(one, words.CLOSED) for one in reasons) >= len(body):
+            return CLOSED
+        is_overtime = says(f"{title} {sheet_name}", words.OVERTIME)
+        return OPEN if is_overtime and has_times else IGNORE if is_shifts and has_times else None
     is_pauses = says(title or sheet_name, words.PAUSE) or says(header[0], words.PAUSE)
     if (is_closed and has_days and (has_times or edges)) or (
         is_pauses and has_times and not says(near, words.SHIFT) and not (has_days and is_shifts)
     ):
         return CLOSED
-    return OPEN if has_times and (has_days or is_shifts) else None
+    if has_times and (has_days or is_shifts):
+        return OPEN
+    is_capacity = says(header[0], words.MACHINE) and sum(map(are_days, header)) >= 5
+    return IGNORE if is_capacity and Holds.NUMBERS in held else None
 
 
 def _may_hold_jobs(columns: list[tuple[str, Holds]]) -> bool:
@@ -185,7 +228,7 @@ def _may_hold_jobs(columns: list[tuple[str, Holds]]) -> bool:
 def _names_shifts(grid: list[list[str]], shifts: set[str]) -> bool:
     """Whether it says who works which of the shifts that another table defines."""
     header, *body = grid
-    if says(header[0], vocabulary.JOB) or not any(
+    if says(header[0], vocabulary.JOB | words.PEOPLE | {"name"}) or not any(
         says(text, words.MACHINE) or are_days(text) for text in (*header, *(row[0] for row in body))
     ):
         return False

@@ -97,10 +97,8 @@ def _fault_in_roles(table: Table) -> str | None:
         return "a list needs both roles, 'from' and 'to'"
     if table.kind in (model.OPEN, model.CLOSED):
         if not {model.HOURS, model.BEGIN, model.DATE} & {*roles}:
-            return "one column needs the role 'start' or 'hours'" + " or 'date'" * (
-                table.kind == model.CLOSED
-            )
-        for role in (model.MACHINE, model.SHIFT, model.DATE, model.DURATION):
+            return "one column needs the role 'start', 'hours' or 'date'"
+        for role in (model.SHIFT, model.DATE, model.DURATION):
             if roles.count(role) > 1:
                 return f"only one column can have the role {role!r}"
     has_times = table.has(model.TIME) or table.has(model.MACHINE)
@@ -233,6 +231,6 @@ _KEYS_OF = {
     model.LOOKUP: f"{_CONTENT} machines on",
     model.SETUPS: f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels",
     model.LEGEND: _CONTENT,
-    **dict.fromkeys((model.OPEN, model.CLOSED), f"{_CONTENT} days"),
+    **dict.fromkeys((model.OPEN, model.CLOSED), f"{_CONTENT} days machines"),
     model.IGNORE: _PLACE,
 }

@@ -37,3 +37,15 @@ EVERY_MACHINE = _words("* all alle any plant factory site default others tous to
 }
 WORKS = vocabulary.YES | _words("x × 1")
 RESTS = (vocabulary.NO - vocabulary.FORBIDDEN) | {"0", *words.CLOSED}
+PEOPLE = _words(
+    "staff employee employees person people operator operators worker workers driver carrier",
+    "mitarbeiter personal employé empleado",
+)
+OVERTIME = _words("overtime extra additional überstunden sonderschicht zusatzschicht")
+CALENDAR = SHIFT | _words(
+    "calendar hours working opening availability capacity kalender arbeitszeit arbeitszeiten",
+    "horaire horaires horario calendrier calendario",
+)
+ACTIVE = _words("active enabled used aktiv actif activo")
+REPEATED = _words("daily weekly monthly quarterly yearly every täglich wöchentlich monatlich")
+REPETITION = _words("repeat repeats recurrence recurring frequency interval every intervall")

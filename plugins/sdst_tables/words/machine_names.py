@@ -10,6 +10,7 @@ class MachineNames:
     """`names` are headers by their column. Those of `exact_only` may well be no machines."""
 
     def __init__(self, names: Mapping[int, str], exact_only: Collection[int] = ()) -> None:
+        self._names = names
         self._keys = {key(name): at for at, name in names.items() if name}
         self._likely = {name: at for name, at in self._keys.items() if at not in exact_only}
         stems = [stem(names[at]) for at in self._likely.values()]
@@ -18,6 +19,10 @@ class MachineNames:
             for one, at in zip(stems, self._likely.values(), strict=True)
             if re.search(r"[^\W\d]", one) and stems.count(one) == 1
         }
+
+    def spelled(self, text: str) -> str | None:
+        """The name of the machine that a text speaks of."""
+        return None if (at := self.within(text)) is None else self._names[at]
 
     def is_exactly(self, label: str) -> bool:
         return key(label) in self._keys
