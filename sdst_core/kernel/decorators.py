@@ -8,10 +8,13 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from sdst_core.kernel.helpers import helper_options
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 INLINED: weakref.WeakSet[Any] = weakref.WeakSet()
 COMPILER_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_FOR_HELPERS = helper_options()
 
 
 def jit(function: F) -> F:
@@ -27,7 +30,7 @@ def inline(function: F) -> F:
 
     Its indices are not checked. Called from Python, it stays the plain function.
     """
-    register_jitable(_nrt=False, forceinline=True, error_model="numpy")(function)
+    register_jitable(_nrt=False, forceinline=True, error_model="numpy", **_FOR_HELPERS)(function)
     INLINED.add(function)
     return function
 

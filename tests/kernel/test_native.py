@@ -84,3 +84,21 @@ def halved(number):
 
 def test_bind_keeps_a_fraction():
     assert [bind(halved, number)() for number in (5.5, 4.0, 4)] == [2.75, 2, 2]
+
+
+def test_helpers_compile_in_the_usual_way_if_numba_has_changed(tmp_path):
+    script = """
+        from numba.core import codegen
+        known = codegen.JITCodeLibrary
+        del codegen.JITCodeLibrary
+        from sdst_core.kernel import bind, helpers, inline
+        print(helpers.helper_options())
+        codegen.JITCodeLibrary = known
+
+        @inline
+        def twice(number):
+            return 2 * number
+
+        print(bind(lambda number: twice(number) + 1, 20)(), len(helpers.helper_options()))
+    """
+    assert python(script, tmp_path) == ["{}", "41", "2"]

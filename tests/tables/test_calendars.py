@@ -256,7 +256,10 @@ def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
             "row 3, column C: .* neither",
         ),
         ({"Downtime": "Machine,Date,Hours\nMill,2026-01-06,2"}, "column B: .* no time of day"),
-        ({"Downtime": "Machine,Date,Repeat\nMill,2026-01-06,weekly"}, "column C: .* repeats a date"),
+        (
+            {"Downtime": "Machine,Date,Repeat\nMill,2026-01-06,weekly"},
+            "column C: .* repeats a date",
+        ),
         ({"Holidays": "From,To\n2026-01-09,2026-01-07"}, "row 2, column A: .* does not end after"),
         ({"Holidays": "Date,Name\n2026-01-09,a\n2026-01-12,b\nEaster,c"}, "row 4, column A"),
         (
