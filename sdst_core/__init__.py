@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from sdst_core.kernel.pricing.pricer import insertion_makespans
     from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
     from sdst_core.model.generator import generate
-    from sdst_core.model.instance import Instance, horizon_of
+    from sdst_core.model.instance import Instance
+    from sdst_core.model.measures import horizon_of
     from sdst_core.model.objective import Job
     from sdst_core.model.schedule import Schedule
     from sdst_core.model.shifts import with_calendar
@@ -122,7 +123,8 @@ _MODULES = {
     "formats.document": ["Document"],
     "model.generator": ["generate"],
     "plugin.hookspecs": ["hookimpl"],
-    "model.instance": ["Instance", "horizon_of"],
+    "model.instance": ["Instance"],
+    "model.measures": ["horizon_of"],
     "model.objective": ["Job"],
     "model.tour": ["Tour", "is_tour", "tour_of"],
     "solver.evaluating": ["evaluate"],

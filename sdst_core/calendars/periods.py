@@ -11,7 +11,8 @@ from typing import NamedTuple, TypeAlias
 
 from sdst_core.calendars import words
 from sdst_core.calendars.dates import DateParser, offset_of
-from sdst_core.calendars.weeks import DAY, span_of
+from sdst_core.calendars.weeks import span_of
+from sdst_core.calendars.working_time import DAY
 
 Period: TypeAlias = tuple[Fraction, Fraction]
 """Its start and end in the user's unit, from the plan's beginning."""

@@ -8,10 +8,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from sdst_core.calendars import words
-from sdst_core.calendars.working_time import Week, gaps, merged
+from sdst_core.calendars.working_time import DAY, WEEK, Week, gaps, merged
 
-DAY = 86_400
-WEEK = 7 * DAY
 ALL_DAYS = tuple(range(7))
 ALL_WEEK: Week = ((0, WEEK),)
 
@@ -24,6 +22,14 @@ _STRETCH = re.compile(
     rf"(?P<day_a>{_WEEKDAY}) (?P<time_a>{_TIME}){_UP_TO}(?P<day_b>{_WEEKDAY}) (?P<time_b>{_TIME})"
 )
 _AND = re.compile(rf"[\s,;:+&/|()]+|\b(?:{'|'.join(words.AND)})\b")
+_PHRASES = {
+    "every day": "daily",
+    "24/7": "daily 24h",
+    "24/5": "mon-fri 24h",
+    "noon": "12:00pm",
+    "midnight": "12:00am",
+}
+_PHRASE = re.compile(rf"(?<![\w/])(?:{'|'.join(_PHRASES)})(?![\w/])")
 _EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
 
 
@@ -185,12 +191,9 @@ def longest_stretch(week: Week) -> int | None:
 
 
 def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text[:2000]).casefold()
-    text = re.sub("[\u2010-\u2015\u2212]", "-", text).replace("every day", "daily")
-    text = re.sub(
-        r"^\s*24/5\s*$", "mon-fri 24h", re.sub(r"(?<![\d/])24/7(?![\d/])", "daily 24h", text)
-    )
-    return " ".join(text.replace("noon", "12:00pm").replace("midnight", "12:00am").split())
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    text = re.sub("[\u2010-\u2015\u2212]", "-", text)
+    return _PHRASE.sub(lambda found: _PHRASES[found[0]], text)
 
 
 def _tokens(text: str) -> list[str]:
@@ -217,6 +220,5 @@ def _require_no_days(text: str) -> None:
 
 
 def clock_text(seconds: int) -> str:
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}" + f":{seconds % 60:02}" * bool(
-        seconds % 60
-    )
+    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
+    return f"{text}:{seconds % 60:02}" if seconds % 60 else text

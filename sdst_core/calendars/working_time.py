@@ -10,6 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+DAY = 86_400
+WEEK = 7 * DAY
+
 Spans: TypeAlias = NDArray[np.int64]
 """``[span, 2]``: a start and an end, which is the first moment after the span."""
 Week: TypeAlias = tuple[tuple[int, int], ...]
@@ -133,6 +136,15 @@ class Calendars:
     def are_shared(self) -> bool:
         """Whether all machines pause together, so that the breaks only stretch a timetable."""
         return len(set(self.machines)) == 1 and not (self.has_breaks and any(self.uninterrupted))
+
+    def reach(self, moment: int) -> bool:
+        """Whether the weekly breaks are laid out that far."""
+        weekly = (
+            calendar.breaks
+            for calendar, hours in zip(self.machines, self.hours, strict=True)
+            if hours.stops or sum(end - begin for begin, end in hours.week or ()) % WEEK
+        )
+        return all(len(breaks) and breaks[-1, 1] >= moment for breaks in weekly)
 
     def of_the_plant(self) -> Calendar:
         """Its breaks are the times at which no machine works."""

@@ -12,7 +12,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from sdst_core.model.instance import value_in_units
+from sdst_core.model.measures import value_in_units
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.support.text import number, printable
 

@@ -1,8 +1,8 @@
 """Compiling helpers that are only ever merged into their callers.
 
 numba would optimise each and emit its machine code, which nothing calls, and then optimise it again
-at each level of calls. Sparing that needs numba's private parts. If they are not as expected, helpers
-are compiled in the usual way.
+at each level of calls. Sparing that needs numba's private parts. If they are not as expected,
+helpers are compiled in the usual way.
 """
 
 from typing import Any

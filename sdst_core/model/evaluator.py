@@ -17,9 +17,9 @@ from sdst_core.model.instance import (
     Instance,
     Times,
     calendars_of,
-    value_in_units,
 )
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN, Job, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.schedule import Schedule, as_permutation
@@ -224,6 +224,11 @@ def _spans_around_breaks(
 ) -> tuple[Times, Times, Times, Times]:
     """The start and end of each setup and operation. Neither lies within a break, if it lasts."""
     instance = evaluator.instance
+    if not calendars_of(instance).reach(int(end.max())):
+        raise InputError(
+            f"{type(evaluator).__name__} makes the plan outlast the weeks of shifts that were laid "
+            "out for the instance's own times; give the instance longer times, or a list of breaks"
+        )
     arrival = np.column_stack([instance.release_dates, end[:, :-1]])
     entry = np.where(instance.anticipatory, free_at, np.maximum(free_at, arrival))
     setup_start, setup_end, start = np.zeros((3, *end.shape), dtype=np.int64)

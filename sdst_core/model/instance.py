@@ -26,7 +26,7 @@ from sdst_core.model.checks import (
     checked_weights,
 )
 from sdst_core.model.limits import NO_DUE_DATE, check_size
-from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
+from sdst_core.model.objective import MAKESPAN, Goal
 from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
@@ -348,19 +348,6 @@ def calendars_of(instance: Instance) -> Calendars:
     return instance._calendars  # noqa: SLF001
 
 
-def horizon_of(instance: Instance) -> int:
-    """A time by which every sequence has ended, under any rule."""
-    ready, setups = _last_date(instance), padded_setups(instance).max(axis=0)
-    work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
-    if not calendars.has_breaks:
-        return ready + work
-    longest = (times.max(axis=0).tolist() for times in (setups, instance.processing))
-    last_break = max(int(spans[-1, 1]) for spans in instance.breaks if len(spans))
-    return min(
-        max(ready, last_break) + work, calendars.latest_end(len(setups) - 1, ready, *longest)
-    )
-
-
 def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
     """The keywords of `Instance` for its dates, weights and rules, as plain lists, where given."""
     due = [None if date == NO_DUE_DATE else date for date in instance.due_dates.tolist()]
@@ -378,22 +365,6 @@ def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
     if with_breaks and any(instance.uninterrupted):
         extras["uninterrupted"] = list(instance.uninterrupted)
     return {name: value for name, value in extras.items() if value}
-
-
-def value_in_units(
-    instance: Instance, value: int, criterion: ObjectiveFunction | None = None
-) -> int | float:
-    """A value of an objective, by default the goal's, in the user's units."""
-    criterion = criterion or instance.goal.objective
-    unit = instance.tick**criterion.time_power * instance.weight_unit**criterion.uses_weights
-    return plain_number(value_on_the_clock(instance, value, criterion) * unit)
-
-
-def value_on_the_clock(instance: Instance, value: int, criterion: ObjectiveFunction) -> int:
-    """In ticks. Work of length 0 can end at a date within a break, which working time hides."""
-    if criterion.form != "makespan" or (original := on_the_clock(instance)) is instance:
-        return int(value)
-    return max(_last_date(original), calendars_of(original).machines[0].reached_at(int(value)))
 
 
 def plain_number(value: Fraction) -> int | float:
@@ -421,10 +392,6 @@ def _keywords_of(instance: Instance) -> dict[str, Any]:
         "setup_mode": instance.machine_modes,
         **extras_of(instance, with_breaks=False),
     }
-
-
-def _last_date(instance: Instance) -> int:
-    return int(max(instance.release_dates.max(), instance.available_from.max()))
 
 
 def _changed(instance: Instance, **fields: Any) -> Instance:

@@ -8,19 +8,19 @@ import numpy as np
 
 from sdst_core.calendars.periods import Period, PlanClock
 from sdst_core.calendars.rota import Rota
-from sdst_core.calendars.weeks import ALL_WEEK, DAY, WEEK, as_week, longest_stretch
-from sdst_core.calendars.working_time import Calendars, Hours, Spans, Week, gaps, merged
+from sdst_core.calendars.weeks import ALL_WEEK, as_week, longest_stretch
+from sdst_core.calendars.working_time import DAY, WEEK, Calendars, Hours, Spans, Week, gaps, merged
 from sdst_core.model.instance import (
     SECONDS_IN,
     Instance,
     calendars_of,
-    horizon_of,
     padded_setups,
     with_calendars,
     with_finer_tick,
     with_other_notes,
 )
 from sdst_core.model.limits import MAX_BREAKS, MAX_DATE, MAX_TIME
+from sdst_core.model.measures import horizon_of
 from sdst_core.support.errors import InputError
 from sdst_core.support.text import number
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.support.files import FilePath, write_atomically
 from sdst_core.support.text import number

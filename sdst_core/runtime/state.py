@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 
 from sdst_core.model.evaluator import Evaluator
-from sdst_core.model.instance import value_in_units
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN
 from sdst_core.runtime.allowance import Allowance
 from sdst_core.runtime.history import History

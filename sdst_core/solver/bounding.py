@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance, value_on_the_clock
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import value_on_the_clock
 from sdst_core.model.schedule import fault_in_partial
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.model.working_time import mapped_away

@@ -7,7 +7,8 @@ import os
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import BREAKS, Instance, value_in_units
+from sdst_core.model.instance import BREAKS, Instance
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.choices import choose
 from sdst_core.plugin.configuration import Configuration, as_seen_by

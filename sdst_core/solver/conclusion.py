@@ -3,8 +3,9 @@
 import functools
 
 from sdst_core.model.evaluator import FlowshopEvaluator, schedule_of
-from sdst_core.model.instance import Instance, on_the_clock, value_in_units
+from sdst_core.model.instance import Instance, on_the_clock
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.orders import no_order_left
 from sdst_core.model.steps import checked_step, job_of
 from sdst_core.plugin.configuration import Configuration

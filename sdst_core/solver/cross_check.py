@@ -6,7 +6,8 @@ import math
 from typing import TYPE_CHECKING
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import Instance, value_in_units
+from sdst_core.model.instance import Instance
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.model.tour import is_tour

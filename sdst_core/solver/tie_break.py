@@ -5,7 +5,8 @@ from collections.abc import Callable
 import attrs
 
 from sdst_core.model.evaluator import Evaluator
-from sdst_core.model.instance import Instance, value_on_the_clock, with_goal
+from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.measures import value_on_the_clock
 from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.configuration import Configuration, fitted
 from sdst_core.plugin.registry import Registry

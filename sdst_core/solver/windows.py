@@ -7,8 +7,9 @@ import attrs
 import numpy as np
 
 from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance, value_in_units, with_goal
+from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import value_in_units
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.runtime.run import Run, state_of

@@ -6,8 +6,9 @@ from typing import Any
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance, value_in_units, with_goal
+from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import value_in_units
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of

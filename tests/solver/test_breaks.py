@@ -159,11 +159,17 @@ def test_an_evaluator_does_not_inherit_the_claim_to_know_breaks():
         def extend(self, front, last, job):
             return super().extend(front, last, job)
 
+    class Slow(FlowshopEvaluator):
+        def setup_times(self, last, job):
+            return [9_000] * 3
+
     class Declared(Own):
         timing_rules = ("breaks",)
 
     with pytest.raises(InputError, match="has the rule breaks, which Own does not declare"):
         solve(in_shifts(4), evaluator=Own)
+    with pytest.raises(InputError, match="Slow makes the plan outlast the weeks"):
+        evaluate(in_shifts(4), range(4), evaluator=Slow)
     assert solve(in_shifts(4), evaluator=Declared).value == brute_force(in_shifts(4))
 
 

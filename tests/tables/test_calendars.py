@@ -320,6 +320,7 @@ def test_a_reading_holds_the_flags(sdst):
     "table",
     [
         "Job,Inspect,Repair,Date\nA,3,4,2026-01-06\nB,2,5,2026-01-07",
+        "Job,Machine 1,Machine 2,Date\nA,3,4,2026-01-06\nB,2,5,2026-01-07",
         "Task,Duration (h),Start\nA,3,2026-01-06\nB,2,2026-01-07",
         "Pump,Strip,Rebuild,Due\nA,03:00,04:00,Mon\nB,02:00,05:00,Tue",
     ],

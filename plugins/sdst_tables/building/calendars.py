@@ -5,7 +5,8 @@ from collections import defaultdict
 from sdst_core import Document, InputError, Instance
 from sdst_core.calendars.periods import PeriodParser
 from sdst_core.calendars.rota import Rota
-from sdst_core.calendars.weeks import ALL_DAYS, DAY, has_hours, names_days, on_days, week_in
+from sdst_core.calendars.weeks import ALL_DAYS, has_hours, names_days, on_days, week_in
+from sdst_core.calendars.working_time import DAY
 from sdst_core.model.shifts import rota_for, with_rota
 from sdst_tables.building.calendar_rows import CalendarRow, Days, hours_text, is_nothing
 from sdst_tables.building.records import TIMES, facts_of, records_of

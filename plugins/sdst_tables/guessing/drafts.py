@@ -2,7 +2,7 @@
 
 import contextlib
 
-from sdst_tables.guessing.calendars import calendar_table
+from sdst_tables.guessing.calendar_columns import calendar_table
 from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.views import is_filled, plain_view
 from sdst_tables.layout.blocks import Block

@@ -53,10 +53,14 @@ def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
         for row in one.grid[1:]
     }
     kinds |= {id(one): OPEN for one in everything if shifts and _names_shifts(one.grid, shifts)}
-    if all(kinds.values()):  # some table must hold the jobs
-        kinds = {one: kind for one, kind in kinds.items() if kind != IGNORE}
+    pairs = zip(sheets, candidates, strict=True)
+    sources = [
+        id(one) for sheet, own in pairs if sheet.document is sheets[0].document for one in own
+    ]
+    if all(kinds[one] for one in sources):  # some table of the first file must hold the jobs
+        kinds |= dict.fromkeys(sources)
     return [
-        [one.area._replace(kind=kinds[id(one)]) for one in own if kinds.get(id(one))]
+        [one.area._replace(kind=kinds[id(one)]) for one in own if kinds[id(one)]]
         for own in candidates
     ]
 
@@ -152,9 +156,9 @@ def _kind_of(candidate: _Candidate, sheet_name: str) -> str | None:
     )
     header, body = (grid[0], grid[1:]) if has_header(grid[0]) else ([""] * len(grid[0]), grid)
     columns = [*zip(header, map(held_in, map(list, zip(*body, strict=True))), strict=False)]
-    if not body or _may_hold_jobs(columns):
+    if not body or _may_hold_jobs(columns, around := f"{title} {sheet_name}"):
         return None
-    kind, around = _kind_by_looks(columns, body, title, sheet_name), f"{title} {sheet_name}"
+    kind = _kind_by_looks(columns, body, title, sheet_name)
     is_foreign = says(f"{around} {header[0]}", words.PEOPLE) or (
         kind == OPEN and says(around, vocabulary.PAST)
     )
@@ -204,24 +208,24 @@ def _kind_by_looks(
     return IGNORE if is_capacity and Holds.NUMBERS in held else None
 
 
-def _may_hold_jobs(columns: list[tuple[str, Holds]]) -> bool:
-    headers = [text for text, _ in columns]
-    is_of_jobs = says(headers[0], vocabulary.JOB) and not any(
-        says(one, words.MACHINE) for one in headers
-    )
-    known = words.BEGIN | words.END | words.LENGTH | words.PAUSE | words.SHIFT | words.MACHINE
-    known |= vocabulary.ATTRIBUTE | vocabulary.COST | words.WORKDAY | words.CLOSED | {"crew"}
+def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
+    """A column of numbers that a calendar would not have may be a machine's times."""
+    known = words.BEGIN | words.END | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY
+    known |= vocabulary.ATTRIBUTE | vocabulary.COST | {"crew"}
     strange = [
         text
-        for text, holds in columns
-        if holds in (Holds.NUMBERS, Holds.TIMES) and (text or holds is Holds.NUMBERS)
-        if not (says(text, known) or are_days(text))
+        for at, (text, holds) in enumerate(columns)
+        if holds is Holds.NUMBERS or (holds is Holds.TIMES and text)
+        if not (says(text, known) or day_in(text) or (not at and says(text, words.MACHINE)))
     ]
+    has_days = any(holds in (Holds.DAYS, Holds.HOURS) for _, holds in columns)
+    names_machines = any(
+        says(text, words.MACHINE) and holds is Holds.WORDS for text, holds in columns
+    )
     return (
-        is_of_jobs
-        or len(strange) > 1
-        or any(says(one, vocabulary.DUE) for one in headers)
-        or bool(strange and not any(holds in (Holds.DAYS, Holds.HOURS) for _, holds in columns))
+        (says(columns[0][0], vocabulary.JOB) and not names_machines)
+        or any(says(text, vocabulary.DUE) for text, _ in columns)
+        or len(strange) > (has_days and says(around, words.CALENDAR | words.CLOSED))
     )
 
 

@@ -30,7 +30,7 @@ class Files:
         """But for those of the calendar."""
         own = [layout for layout in self.layouts if layout.sheet.document is document]
         blocks = [block for layout in own for block in layout.blocks]
-        if not blocks or (document is self.document and all(block.kind for block in blocks)):
+        if not blocks:
             raise document.error("no table was found: it needs rows of times")
         return [block for block in blocks if not block.kind]
 

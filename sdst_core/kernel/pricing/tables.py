@@ -7,7 +7,8 @@ import numpy as np
 from sdst_core.calendars.working_time import Calendar
 from sdst_core.kernel.lanes import Array
 from sdst_core.kernel.shop import Shop, shop_of
-from sdst_core.model.instance import UNLIMITED, Instance, calendars_of, horizon_of
+from sdst_core.model.instance import UNLIMITED, Instance, calendars_of
+from sdst_core.model.measures import horizon_of
 
 
 class Tables(NamedTuple):

@@ -1,0 +1,43 @@
+"""How long a plan can last, and what its values are on the clock and in the user's units."""
+
+from sdst_core.model.instance import (
+    Instance,
+    calendars_of,
+    on_the_clock,
+    padded_setups,
+    plain_number,
+)
+from sdst_core.model.objective import ObjectiveFunction
+
+
+def horizon_of(instance: Instance) -> int:
+    """A time by which every sequence has ended, under any rule."""
+    ready, setups = _last_date(instance), padded_setups(instance).max(axis=0)
+    work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
+    if not calendars.has_breaks:
+        return ready + work
+    longest = (times.max(axis=0).tolist() for times in (setups, instance.processing))
+    last_break = max(int(spans[-1, 1]) for spans in instance.breaks if len(spans))
+    return min(
+        max(ready, last_break) + work, calendars.latest_end(len(setups) - 1, ready, *longest)
+    )
+
+
+def value_in_units(
+    instance: Instance, value: int, criterion: ObjectiveFunction | None = None
+) -> int | float:
+    """A value of an objective, by default the goal's, in the user's units."""
+    criterion = criterion or instance.goal.objective
+    unit = instance.tick**criterion.time_power * instance.weight_unit**criterion.uses_weights
+    return plain_number(value_on_the_clock(instance, value, criterion) * unit)
+
+
+def value_on_the_clock(instance: Instance, value: int, criterion: ObjectiveFunction) -> int:
+    """In ticks. Work of length 0 can end at a date within a break, which working time hides."""
+    if criterion.form != "makespan" or (original := on_the_clock(instance)) is instance:
+        return int(value)
+    return max(_last_date(original), calendars_of(original).machines[0].reached_at(int(value)))
+
+
+def _last_date(instance: Instance) -> int:
+    return int(max(instance.release_dates.max(), instance.available_from.max()))
