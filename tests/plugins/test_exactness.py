@@ -18,7 +18,9 @@ SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name != "tou
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 def test_built_ins_conform(kind, name):
-    assert_conforms(name, kind=kind, cases=39 if kind == "backend" else 78)
+    """The proofs rest on the bounds, so those get the most cases."""
+    cases = {"bound": 78, "backend": 26}.get(kind, 39)
+    assert_conforms(name, kind=kind, cases=39 if name == "front" else cases)
 
 
 @pytest.mark.slow

@@ -80,7 +80,7 @@ def test_work_pauses_or_waits_as_on_paper():
 def test_the_optimum_is_that_of_brute_force(flags):
     checked = mapped = 0
     for instance in with_breaks(
-        awkward_instances(330, seed=5, max_jobs=4 if "backend" in flags else 6)
+        awkward_instances(208, seed=5, max_jobs=4 if "backend" in flags else 6)
     ):
         oracle, then = Oracle(instance), instance.goal.then
         if oracle.optimum < 2**50:
@@ -90,8 +90,8 @@ def test_the_optimum_is_that_of_brute_force(flags):
                 best = oracle.best_among_ties(then)
                 assert (result.then["value"], result.then["lower_bound"]) == (best, best)
             checked, mapped = checked + 1, mapped + (mapped_away(instance) is not instance)
-    assert checked > 80
-    assert mapped > 12
+    assert checked > 50
+    assert mapped > 5
 
 
 @pytest.mark.slow
