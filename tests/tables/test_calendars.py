@@ -257,7 +257,7 @@ def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
         ),
         ({"Downtime": "Machine,Date,Hours\nMill,2026-01-06,2"}, "column B: .* no time of day"),
         (
-            {"Downtime": "Machine,Date,Repeat\nMill,2026-01-06,weekly"},
+            {"Downtime": "Machine,From,Repeat\nMill,2026-01-06,weekly"},
             "column C: .* repeats a date",
         ),
         ({"Holidays": "From,To\n2026-01-09,2026-01-07"}, "row 2, column A: .* does not end after"),
@@ -277,7 +277,7 @@ def test_a_fault_is_named_with_its_place(sdst, sheets, cause):
     "sheets",
     [
         {"Deliveries": "Haulier,Day,From,To\nAcme,Mon,10:00,11:00\nBest,Thu,14:00,15:00"},
-        {"Log week 51": "Day,Shift,Machine,Start,End\nMon,Early,Mill,06:10,09:40"},
+        {"Log week 51": "Day,Shift,Machine,Start,End,Pieces\nMon,Early,Mill,06:10,09:40,9"},
         {"Shifts": "Name,Mon,Tue\nAnna,06:00-14:00,06:00-14:00\nBen,08:00-12:00,08:00-12:00"},
         {"Holidays": "Employee,From,To\nAnna,2026-01-05,2026-01-09"},
         {"Capacity": "Machine,Mon,Tue,Wed,Thu,Fri\nMill,8,8,8,8,8\nOven,8,8,8,8,6"},
@@ -288,7 +288,7 @@ def test_a_fault_is_named_with_its_place(sdst, sheets, cause):
 def test_a_table_that_only_looks_like_a_calendar_is_left_out_and_that_is_said(sdst, sheets):
     instance = read(**workbook(**sheets), start_time=START)
     assert (instance.job_names, instance.rules) == (("A", "B", "C"), ())
-    assert any("does not give machines' hours" in one for one in instance.assumptions)
+    assert any("does not give the machines' weekly hours" in one for one in instance.assumptions)
 
 
 def test_plain_tables_need_no_assumption(sdst):

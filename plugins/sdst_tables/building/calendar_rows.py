@@ -187,9 +187,8 @@ class CalendarRow:
         try:
             return None if key(text) in words.EVERY_MACHINE else self.rota.machines_in(text)
         except ValueError as error:
-            raise ValueError(
-                f"{error}. A reading can leave out the rows of other equipment"
-            ) from None
+            cause = str(error).removeprefix(f"names {text.strip()!r}, which ")
+            raise ValueError(f"{cause}. A reading can leave out other equipment") from None
 
 
 def is_nothing(text: str) -> bool:

@@ -187,7 +187,7 @@ def _question_unused(table: Table, block: Block, at: int) -> None:
     """It may say whom a row is for, or when it holds."""
     heading, values = block.names[at], keys_of(block.column(at))
     repeats = says(heading, words.REPETITION) and any(says(one, words.REPEATED) for one in values)
-    if repeats and table.has(model.DATE):
+    if repeats and (table.has(model.DATE) or not table.has(model.DAYS)):
         cause = "repeats a date; list each date, or give a day of the week in its place"
         raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]))
     unused = f"{heading!r} at {block.place} is not used"

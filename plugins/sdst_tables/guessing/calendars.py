@@ -30,7 +30,7 @@ def add_calendar_tables(
         titles = [*files.words_around(block), block.sheet.document.path.stem]
         is_dated = Holds.DATES in _contents(block)
         if block.kind == model.IGNORE or _lists_people(block, names):
-            cause = "is not used: it does not give machines' hours for the days of a week"
+            cause = "is not used: it does not give the machines' weekly hours or downtime"
         elif not has_start:
             cause = "is not used: shifts and downtime need --start-time"
         elif is_replaced and block.kind == model.OPEN and not is_dated:

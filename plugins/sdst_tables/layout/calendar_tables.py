@@ -225,7 +225,8 @@ def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
     return (
         (says(columns[0][0], vocabulary.JOB) and not names_machines)
         or any(says(text, vocabulary.DUE) for text, _ in columns)
-        or len(strange) > (has_days and says(around, words.CALENDAR | words.CLOSED))
+        or len(strange)
+        > (has_days and says(around, words.CALENDAR | words.CLOSED | vocabulary.PAST))
     )
 
 
