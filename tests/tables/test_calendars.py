@@ -196,6 +196,10 @@ CASES = {
         },
         {"downtime": "Mill=2026-01-05 08:00..12:00"},
     ),
+    "empty rows within a table": (
+        {"Downtime": "Unit,Date\nMill,2026-01-06\n\nOven,2026-01-07\n\nMill,2026-01-09"},
+        {"downtime": ["Mill=2026-01-06;2026-01-09", "Oven=2026-01-07"]},
+    ),
     "maintenance overnight": (
         {"Downtime": "Machine,Date,From,To\nOven,2026-01-05,22:00,02:00\nAll,2026-01-07,,"},
         {"downtime": ["Oven=2026-01-05 22:00..2026-01-06 02:00", "2026-01-07"]},

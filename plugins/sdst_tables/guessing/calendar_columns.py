@@ -76,6 +76,8 @@ def _column(table: Table, header: str, cells: Line, names: MachineNames) -> Colu
     if says(header, words.MACHINE) and holds not in (Holds.HOURS, Holds.DATES, Holds.TIMES):
         is_taken = table.has(model.MACHINE) and not says(header, vocabulary.MACHINE)
         return Column(model.UNUSED if is_taken else model.MACHINE)
+    if not table.has(model.MACHINE) and any(names.is_exactly(cell.text) for cell in cells):
+        return Column(model.MACHINE)
     if holds is Holds.DAYS:
         return Column(model.DAYS)
     if is_open and says(header, words.PAUSE):

@@ -37,7 +37,7 @@ class _Candidate(NamedTuple):
 
 def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
     """For each sheet."""
-    candidates = [[*_candidates(sheet)] for sheet in sheets]
+    candidates = [_joined(_candidates(sheet)) for sheet in sheets]
     kinds = {
         id(one): _kind_of(one, sheet.name or sheet.document.path.stem)
         for sheet, own in zip(sheets, candidates, strict=True)
@@ -138,7 +138,23 @@ def _candidates(sheet: Sheet) -> Iterator[_Candidate]:
             grid = [[*cells, *[""] * (len(piece) - len(cells))] for _, cells in rows[:_SAMPLE]]
             if rows:
                 yield _Candidate(Area(range(rows[0][0], rows[-1][0] + 1), columns), grid, above)
-        title = " ".join(band[0][1]) if len(band) == 1 else ""
+        title = " ".join(band[0][1]) if len(band) == 1 and has_header(band[0][1]) else ""
+
+
+def _joined(candidates: Iterator[_Candidate]) -> list[_Candidate]:
+    """Rows of dates or times go on with the table above them, even after an empty row."""
+    joined, latest = list[_Candidate](), dict[int, int]()
+    for one in candidates:
+        (rows, columns, _), at = one.area, latest.get(one.area.columns.start)
+        above = one if at is None else joined[at]
+        goes_on = not (one.title.strip() or has_header(one.grid[0]) or has_header(above.grid[-1]))
+        if at is not None and goes_on and columns.stop <= above.area.columns.stop:
+            area = above.area._replace(rows=range(above.area.rows.start, rows.stop))
+            joined[at] = above._replace(area=area)
+        else:
+            latest[columns.start] = len(joined)
+            joined.append(one)
+    return joined
 
 
 def _is_title(cells: list[str]) -> bool:
