@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from sdst_core.model.instance import Instance
     from sdst_core.model.measures import horizon_of
     from sdst_core.model.objective import Job
+    from sdst_core.model.plant import Plant
+    from sdst_core.model.plant_evaluator import PlantSchedule
     from sdst_core.model.schedule import Schedule
     from sdst_core.model.shifts import with_calendar
     from sdst_core.model.subproblem import Subproblem
@@ -31,16 +33,19 @@ if TYPE_CHECKING:
         KernelBound,
         KernelDominance,
         Objective,
+        PlantHeuristic,
+        PlantSearch,
         Preset,
         Search,
     )
     from sdst_core.plugin.hookspecs import hookimpl
     from sdst_core.plugin.registry import find_component
-    from sdst_core.runtime.run import Run
+    from sdst_core.runtime.run import PlantRun, Run
     from sdst_core.runtime.stopping import GapBelow, NoImprovement, Progress
     from sdst_core.solver.bounding import bound_at
     from sdst_core.solver.certifying import Verdict, verify
     from sdst_core.solver.evaluating import evaluate
+    from sdst_core.solver.plant_stages import LineSolver
     from sdst_core.solver.result import Result
     from sdst_core.solver.solving import solve
     from sdst_core.solver.stages import Stages
@@ -65,8 +70,14 @@ __all__ = [
     "Job",
     "KernelBound",
     "KernelDominance",
+    "LineSolver",
     "NoImprovement",
     "Objective",
+    "Plant",
+    "PlantHeuristic",
+    "PlantRun",
+    "PlantSchedule",
+    "PlantSearch",
     "PluginError",
     "Preset",
     "Progress",
@@ -109,6 +120,8 @@ _MODULES = {
         "KernelBound",
         "KernelDominance",
         "Objective",
+        "PlantHeuristic",
+        "PlantSearch",
         "Preset",
         "Search",
     ],
@@ -129,7 +142,10 @@ _MODULES = {
     "model.tour": ["Tour", "is_tour", "tour_of"],
     "solver.evaluating": ["evaluate"],
     "solver.result": ["Result"],
-    "runtime.run": ["Run"],
+    "runtime.run": ["PlantRun", "Run"],
+    "model.plant": ["Plant"],
+    "model.plant_evaluator": ["PlantSchedule"],
+    "solver.plant_stages": ["LineSolver"],
     "model.schedule": ["Schedule"],
     "solver.solving": ["solve"],
     "solver.stages": ["Stages"],

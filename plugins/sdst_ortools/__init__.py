@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 from sdst_core import Backend, Search, hookimpl
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, Run, Tree
+    from sdst_core import Instance, Plant, PlantRun, Run, Tree
 
 # A floating-point solver's tolerances, times the big M, must stay far below one tick.
 _MILP_HORIZON = 10**6
 _RULES = ("all", "breaks")
-_MOST_BREAKS_MET = 400_000
+_MOST_BREAKS_MET, _MOST_JOBS = 400_000, 200
 _MODELLED = (
     "makespan",
     "flow-time",
@@ -25,12 +25,15 @@ _MODELLED = (
 )
 
 
-def cpsat(run: Run, *, workers: int = 0) -> int:
+def cpsat(run: Run | PlantRun, *, workers: int = 0) -> int:
     """CP-SAT on positions for a few jobs, else on a circuit. It shares no code with the kernels."""
+    from sdst_core import Run
     from sdst_ortools.circuit import solve_circuit
     from sdst_ortools.few_jobs import solve_few_jobs, suits
 
-    return (solve_few_jobs if suits(run) else solve_circuit)(run, workers)
+    if isinstance(run, Run) and suits(run):
+        return solve_few_jobs(run, workers)
+    return solve_circuit(run, workers)
 
 
 def ip(run: Run, *, workers: int = 0) -> int:
@@ -73,7 +76,18 @@ def _too_large(instance: Instance, most_jobs: int) -> str | None:
     return None
 
 
-def _cpsat_declines(instance: Instance) -> str | None:
+def _cpsat_declines(instance: Instance | Plant) -> str | None:
+    from sdst_core import Plant
+
+    if isinstance(instance, Plant):
+        free = instance.num_jobs - sum(len(line.goal.pinned) for line in instance.lines)
+        if free**2 * instance.num_lines > 2 * _MOST_JOBS**2:
+            return f"its model is too large for {free} jobs on {instance.num_lines} lines"
+        return next(filter(None, map(_cpsat_declines_a_line, instance.lines)), None)
+    return _cpsat_declines_a_line(instance) or _too_large(instance, _MOST_JOBS)
+
+
+def _cpsat_declines_a_line(instance: Instance) -> str | None:
     for criterion in instance.goal.criteria:
         if criterion.built_in not in _MODELLED:
             return f"it does not handle the objective {criterion.name}, which is not built in"
@@ -84,7 +98,7 @@ def _cpsat_declines(instance: Instance) -> str | None:
         count = sum(int((spans[:, 0] < horizon).sum()) for spans in instance.breaks)
         if count * instance.num_jobs > _MOST_BREAKS_MET:
             return f"its model is too large for {count:,} breaks"
-    return _too_large(instance, 200)
+    return None
 
 
 def _milp_declines(instance: Instance) -> str | None:
@@ -109,7 +123,9 @@ def sdst_searches() -> list[Search]:
 @hookimpl
 def sdst_backends() -> list[Backend]:
     return [
-        Backend("cpsat", cpsat, declines=_cpsat_declines, objectives=_MODELLED, rules=_RULES),
+        Backend(
+            "cpsat", cpsat, declines=_cpsat_declines, objectives=_MODELLED, rules=(*_RULES, "lines")
+        ),
         Backend("ip", ip, declines=lambda instance: _too_large(instance, 30)),
         Backend("milp", milp, declines=_milp_declines),
         Backend("milp-as-printed", milp_as_printed, declines=_printed_declines, exact=False),

@@ -1,34 +1,98 @@
-"""The flowshop as one circuit through the jobs, which all machines follow."""
+"""Each line as one circuit through its jobs, which all its machines follow."""
 
 import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from sdst_core import Instance, Run, horizon_of
+from sdst_core import Instance, PlantRun, Run, horizon_of
 from sdst_ortools.arcs import Arcs, add_circuit, hint_sequence, sequence_of
 from sdst_ortools.calendars import MachineCalendar
 from sdst_ortools.objectives import cost_of
 from sdst_ortools.running import solve_with_cpsat
 
 
-def solve_circuit(run: Run, workers: int) -> int:
+class _Line(NamedTuple):
+    share: Instance
+    """With all the jobs that it might take."""
+    jobs: list[int]
+    """Their numbers in the plant."""
+    is_here: list[Any]
+    """For each, a literal."""
+    follows: Arcs
+
+
+def solve_circuit(run: Run | PlantRun, workers: int) -> int:
     """The incumbent is only a hint, so that a wrong one cannot cut off the optimum."""
-    instance, model, goal = run.instance, cp_model.CpModel(), run.instance.goal
-    follows = add_circuit(model, _arcs_between_pins(instance))
-    _keep_the_order_rules(model, run, follows)
-    makespan = model.new_int_var(0, horizon_of(instance), "makespan")
-    is_timed = any(criterion.form != "setups" for criterion in goal.criteria)
-    ends = _add_timing(model, run, follows, makespan) if is_timed else []
+    model, goal = cp_model.CpModel(), run.instance.goal
+    lines = _add_lines(model, run)
+    used = [line for line in lines if line]
+    horizon = max(horizon_of(line.share) for line in used)
+    makespan = model.new_int_var(0, horizon, "makespan")
+    ends = [model.new_int_var(date, horizon, "") for date in run.instance.release_dates.tolist()]
+    for line in used if any(criterion.form != "setups" for criterion in goal.criteria) else ():
+        own_ends = _add_timing(model, run, line, makespan)
+        for job, end, is_here in zip(line.jobs, own_ends, line.is_here, strict=False):
+            model.add(ends[job] == end).only_enforce_if(is_here)
+            model.add(makespan >= ends[job])
     if run.should_stop():
         return 0
-    model.minimize(cost_of(model, instance, goal.objective, follows, ends, makespan))
-    if goal.capped:
-        model.add(cost_of(model, instance, goal.capped, follows, ends, makespan) <= goal.cap)
-    hint_sequence(model, follows, run.sequence)
-    return solve_with_cpsat(
-        run, model, lambda solution: sequence_of(solution, follows), workers, interleaved=True
+    circuits = [(line.share, line.follows) for line in used]
+    costs = [
+        cost_of(model, run.instance, one, circuits, ends, makespan, horizon)
+        for one in goal.criteria
+    ]
+    model.minimize(costs[0])
+    for cost in costs[1:]:
+        model.add(cost <= goal.cap)
+    best = run.sequences if isinstance(run, PlantRun) else run.sequence and [run.sequence]
+    for own, sequence in zip(lines, best or (), strict=False):
+        if own:
+            hint_sequence(model, own.follows, [*map(own.jobs.index, sequence)])
+
+    def read(solution: cp_model.CpSolverSolutionCallback) -> Any:
+        found = [
+            [one.jobs[job] for job in sequence_of(solution, one.follows)] if one else []
+            for one in lines
+        ]
+        return found if isinstance(run, PlantRun) else found[0]
+
+    return solve_with_cpsat(run, model, read, workers, interleaved=True)
+
+
+def _add_lines(model: cp_model.CpModel, run: Run | PlantRun) -> list[_Line | None]:
+    """None for a line that can take no job."""
+    n = run.instance.num_jobs
+    if not isinstance(run, PlantRun):
+        return [_add_line(model, run.instance, [*range(n)], [True] * n)]
+    plant, lines = run.instance, list[_Line | None]()
+    choices = [plant.lines_for(job) for job in range(n)]
+    literals = [{line: len(own) == 1 or model.new_bool_var("") for line in own} for own in choices]
+    for own in literals:
+        model.add_exactly_one(own.values())
+    for line in range(plant.num_lines):
+        jobs = [job for job in range(n) if line in literals[job]]
+        is_here = [literals[job][line] for job in jobs]
+        lines.append(_add_line(model, plant.share(line, jobs), jobs, is_here) if jobs else None)
+    return lines
+
+
+def _add_line(
+    model: cp_model.CpModel, share: Instance, jobs: list[int], is_here: list[Any]
+) -> _Line:
+    left_out = [(job, ~literal) for job, literal in enumerate(is_here) if literal is not True]
+    arcs, may_be_bare = (
+        _arcs_between_pins(share),
+        len(left_out) + len(share.goal.pinned) == len(jobs),
     )
+    if may_be_bare and not share.goal.pinned:
+        left_out.append((len(jobs), is_empty := model.new_bool_var("")))
+        model.add_bool_and([~literal for literal in is_here]).only_enforce_if(is_empty)
+    elif may_be_bare and left_out:
+        arcs.append(((len(jobs), *share.goal.first)[-1], (*share.goal.last, len(jobs))[0]))
+    follows = add_circuit(model, arcs, left_out)
+    _keep_the_order_rules(model, share, follows)
+    return _Line(share, jobs, is_here, follows)
 
 
 def _arcs_between_pins(instance: Instance) -> list[tuple[int, int]]:
@@ -46,18 +110,20 @@ def _arcs_between_pins(instance: Instance) -> list[tuple[int, int]]:
     ]
 
 
-def _keep_the_order_rules(model: cp_model.CpModel, run: Run, follows: Arcs) -> None:
-    goal, depot = run.instance.goal, run.instance.num_jobs
-    for previous, job in run.instance.forbidden_pairs.tolist():
+def _keep_the_order_rules(model: cp_model.CpModel, instance: Instance, follows: Arcs) -> None:
+    goal, depot = instance.goal, instance.num_jobs
+    for previous, job in instance.forbidden_pairs.tolist():
         if (previous, job) in follows:
             model.add(follows[previous, job] == 0)
         if goal.is_cyclic and (previous, depot) in follows and (depot, job) in follows:
             model.add_bool_or([~follows[previous, depot], ~follows[depot, job]])
 
 
-def _add_timing(model: cp_model.CpModel, run: Run, follows: Arcs, makespan: Any) -> list[Any]:
+def _add_timing(
+    model: cp_model.CpModel, run: Run | PlantRun, line: _Line, makespan: Any
+) -> list[Any]:
     """Return each job's end. A job may start later than it must, which no objective rewards."""
-    instance = run.instance
+    instance, follows = line.share, line.follows
     (n, m), horizon, times = (
         instance.processing.shape,
         horizon_of(instance),
@@ -103,11 +169,9 @@ def _add_timing(model: cp_model.CpModel, run: Run, follows: Arcs, makespan: Any)
         heads = sum(follows.get((n, job), 0) * sum(times[job][:machine]) for job in range(n))
         tails = sum(follows.get((job, n), 0) * sum(times[job][machine + 1 :]) for job in range(n))
         initial = instance.initial_setups[machine].tolist()
-        work = sum(paid[job][machine] + times[job][machine] for job in range(n))
+        work = sum(paid[job][machine] + times[job][machine] * line.is_here[job] for job in range(n))
         overlap = sum(follows.get((n, job), 0) * initial[job] for job in range(n))
         model.add(makespan >= heads + work + tails - overlap)
-    for end in arrivals:
-        model.add(makespan >= end)
     return arrivals
 
 

@@ -4,24 +4,25 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from sdst_core import Instance, horizon_of
+from sdst_core import Instance, Plant
 from sdst_ortools.arcs import Arcs
 
 
 def cost_of(
     model: cp_model.CpModel,
-    instance: Instance,
+    instance: Instance | Plant,
     criterion: Any,
-    follows: Arcs,
+    circuits: list[tuple[Instance, Arcs]],
     ends: list[Any],
     makespan: Any,
+    horizon: int,
 ) -> Any:
     """An expression that is at least the objective's value, and can equal it."""
-    name, horizon = criterion.built_in or "", horizon_of(instance)
+    name = criterion.built_in or ""
     if name == "makespan":
         return makespan
     if name == "setup-time":
-        return _setup_time(model, instance, follows, criterion.is_cyclic)
+        return sum(_setup_time(model, *circuit, criterion.is_cyclic) for circuit in circuits)
     weights = instance.weights.tolist() if name.startswith("weighted") else [1] * len(ends)
     if name.endswith("flow-time"):
         flows = [

@@ -3,16 +3,17 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from ortools.sat.python import cp_model
 
-from sdst_core import Run
+from sdst_core import PlantRun, Run
 
-ReadSequence = Callable[[cp_model.CpSolverSolutionCallback], list[int]]
+ReadSequence = Callable[[cp_model.CpSolverSolutionCallback], Any]
 
 
 @contextmanager
-def stopped_with(run: Run, interrupt: Callable[[], object]) -> Iterator[None]:
+def stopped_with(run: Run | PlantRun, interrupt: Callable[[], object]) -> Iterator[None]:
     """Keep calling `interrupt` once the run should stop: a solver misses it while starting."""
     finished = threading.Event()
 
@@ -31,7 +32,7 @@ def stopped_with(run: Run, interrupt: Callable[[], object]) -> Iterator[None]:
 
 
 class _Offers(cp_model.CpSolverSolutionCallback):
-    def __init__(self, run: Run, read_sequence: ReadSequence) -> None:
+    def __init__(self, run: Run | PlantRun, read_sequence: ReadSequence) -> None:
         super().__init__()
         self._run, self._read_sequence = run, read_sequence
 
@@ -40,7 +41,7 @@ class _Offers(cp_model.CpSolverSolutionCallback):
 
 
 def solve_with_cpsat(
-    run: Run,
+    run: Run | PlantRun,
     model: cp_model.CpModel,
     read_sequence: ReadSequence,
     workers: int,
@@ -77,7 +78,8 @@ def solve_with_cpsat(
         parameters.interleave_search = interleaved
     with stopped_with(run, solver.stop_search):
         status = solver.solve(model, _Offers(run, read_sequence))
-    may_be_empty = may_be_empty or (len(run.instance.forbidden_pairs) > 0 and not run.sequence)
+    has_schedule = run.sequences if isinstance(run, PlantRun) else run.sequence
+    may_be_empty = may_be_empty or ("forbidden-pairs" in run.instance.rules and not has_schedule)
     if status == cp_model.INFEASIBLE and may_be_empty:
         count_up_to_limit(run, solver.num_conflicts, is_finished=True)
         return run.value
@@ -87,7 +89,7 @@ def solve_with_cpsat(
     return max(0, round(solver.best_objective_bound))  # a whole number, but for floating point
 
 
-def count_up_to_limit(run: Run, nodes: int, is_finished: bool) -> None:
+def count_up_to_limit(run: Run | PlantRun, nodes: int, is_finished: bool) -> None:
     """A solver that ends unfinished and unasked has met the node limit, by its own count."""
     if run.node_limit is not None:
         left = run.node_limit - run.nodes
@@ -95,7 +97,7 @@ def count_up_to_limit(run: Run, nodes: int, is_finished: bool) -> None:
     run.count_nodes(nodes)
 
 
-def workers_for(run: Run, asked: int) -> int:
+def workers_for(run: Run | PlantRun, asked: int) -> int:
     workers = asked if asked > 0 else run.threads
     if run.node_limit is not None and workers > 1:
         run.note("CP-SAT uses one worker, since several do not keep a node limit")

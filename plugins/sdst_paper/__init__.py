@@ -3,10 +3,19 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
-from sdst_core import Bound, Command, Heuristic, KernelBound, Preset, Search, hookimpl
+from sdst_core import (
+    Bound,
+    Command,
+    Heuristic,
+    KernelBound,
+    PlantHeuristic,
+    Preset,
+    Search,
+    hookimpl,
+)
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, Run, Tree
+    from sdst_core import Instance, Plant, PlantRun, Run, Tree
     from sdst_core.kernel import Kernel, Node, Shop
 
 _MOST_JOBS_PROVEN = 13
@@ -18,6 +27,13 @@ def neh(run: "Run") -> Sequence[int]:
     from sdst_paper.insertion import build_sequence
 
     return build_sequence(run)
+
+
+def neh_lines(run: "PlantRun") -> list[list[int]]:
+    """NEH on several lines: each job goes to its best place on any line."""
+    from sdst_paper.insertion import build_sequences
+
+    return build_sequences(run)
 
 
 def paper_bound(instance: "Instance") -> "Kernel":
@@ -48,7 +64,7 @@ def paper(
     print_experiment(seed, json)
 
 
-def _advice(instance: "Instance") -> str | None:
+def _advice(instance: "Instance | Plant") -> str | None:
     if instance.num_jobs > _MOST_JOBS_PROVEN:
         return f"the paper's method seldom proves {instance.num_jobs} jobs: try --preset fast"
     return None
@@ -74,6 +90,11 @@ def sdst_searches() -> list[Search]:
 
 
 @hookimpl
+def sdst_plant_components() -> list[PlantHeuristic]:
+    return [PlantHeuristic("neh-lines", neh_lines, objectives="all", rules=("all", "breaks"))]
+
+
+@hookimpl
 def sdst_commands() -> list[Command]:
     return [Command("paper", paper)]
 
@@ -89,5 +110,7 @@ def sdst_presets() -> list[Preset]:
             summary="The branch and bound of Choi (1990).",
             advice=_advice,
             stand_ins=_substitutes_for,
+            plant_heuristic="neh-lines",
+            plant_search="line-by-line",
         )
     ]

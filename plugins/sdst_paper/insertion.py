@@ -3,35 +3,69 @@
 It stands in for the paper's start heuristic, which the paper does not describe.
 """
 
-import numpy as np
+from typing import Any
 
-from sdst_core import Instance, Run
-from sdst_core.kernel import insertion_values, pricer_for
+import numpy as np
+from numpy.typing import NDArray
+
+from sdst_core import Instance, PlantRun, Run
+from sdst_core.kernel import UNBOUNDED, Pricer, insertion_values, pricer_for, sequence_value
 
 
 def build_sequence(run: Run) -> list[int]:
     """Jobs that a stop leaves uninserted stay at the end."""
-    goal, pricer, sequence = run.instance.goal, pricer_for(run), list(run.instance.goal.first)
-    for job in _by_priority(run.instance):
-        if job in goal.pinned:
-            continue
-        place = len(sequence)
-        if not run.should_stop():
-            values = insertion_values(pricer, [*sequence, *goal.last], job)[: place + 1]
-            # Of equal places, a job that is due later takes the last.
-            is_dated = goal.objective.needs_due_dates
-            place = place - int(values[::-1].argmin()) if is_dated else int(values.argmin())
-        sequence.insert(place, job)
-    return [*sequence, *goal.last]
+    instance, goal = run.instance, run.instance.goal
+    pricer, sequence = pricer_for(run), [*goal.first, *goal.last]
+    for job in _by_priority(instance, instance.processing.sum(axis=1)):
+        if job not in goal.pinned:
+            last_place = len(sequence) - len(goal.last)
+            stops = run.should_stop()
+            sequence.insert(
+                last_place if stops else _best_place(instance, pricer, sequence, job)[1], job
+            )
+    return sequence
 
 
-def _by_priority(instance: Instance) -> list[int]:
+def build_sequences(run: PlantRun) -> list[list[int]]:
+    """NEH2 of Naderi and Ruiz (2010). Under a sum, a job takes the line whose cost rises least."""
+    plant, lines = run.instance, run.instance.lines
+    pricers = [pricer_for(run, line) for line in range(plant.num_lines)]
+    sequences = [[*line.goal.first, *line.goal.last] for line in lines]
+    values = [*map(sequence_value, pricers, sequences)]
+    lengths = np.column_stack([line.processing.sum(axis=1) for line in lines])
+    pinned = {job for sequence in sequences for job in sequence}
+    for job in _by_priority(lines[0], lengths.min(axis=1, where=plant.eligible, initial=UNBOUNDED)):
+        offers = []
+        for line in () if job in pinned else plant.lines_for(job):
+            size = len(sequences[line]) - len(lines[line].goal.last)
+            value, place = values[line] + int(lengths[job, line]), size
+            if not run.should_stop():
+                value, place = _best_place(lines[line], pricers[line], sequences[line], job)
+            before = values[line] - values[line] % UNBOUNDED * plant.goal.objective.is_greatest
+            offers.append((value - before, line, place, value))
+        for _, line, place, value in sorted(offers)[:1]:
+            sequences[line].insert(place, job)
+            values[line] = value
+    return sequences
+
+
+def _best_place(
+    instance: Instance, pricer: Pricer, sequence: list[int], job: int
+) -> tuple[int, int]:
+    """Its value, and the place. Of equal ones, a job that is due later takes the last."""
+    goal = instance.goal
+    values = insertion_values(pricer, sequence, job)[: len(sequence) - len(goal.last) + 1]
+    is_dated = goal.objective.needs_due_dates
+    place = len(values) - 1 - int(values[::-1].argmin()) if is_dated else int(values.argmin())
+    return int(values[place]), place
+
+
+def _by_priority(instance: Instance, lengths: NDArray[np.int64]) -> list[int]:
     """By due date where that counts, shortest first for other sums, and else longest first."""
-    objective, lengths = instance.goal.objective, instance.processing.sum(axis=1)
+    objective = instance.goal.objective
+    keys: NDArray[Any] = -lengths
     if objective.needs_due_dates:
         keys = instance.due_dates
     elif objective.form in ("delay", "sum"):
         keys = lengths / (instance.weights**objective.uses_weights + 1e-9)
-    else:
-        keys = -lengths
     return list(np.argsort(keys, kind="stable").tolist())

@@ -11,7 +11,7 @@ import attrs
 
 from sdst_core import Document, InputError, Instance
 from sdst_core.model import reading as shown
-from sdst_core.model.instance import with_reading
+from sdst_core.model.problem import with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
 from sdst_tables.building.calendars import with_calendars_of

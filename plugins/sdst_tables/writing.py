@@ -7,7 +7,8 @@ from typing import Any
 from sdst_core import InputError
 from sdst_core.calendars.weeks import week_text
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import SECONDS_IN, Instance, Times, calendars_of, extras_of
+from sdst_core.model.instance import Instance, calendars_of, extras_of
+from sdst_core.model.problem import SECONDS_IN, Times
 from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
 from sdst_tables.layout.own_files import COLUMNS
 from sdst_tables.readings.model import (

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import TypeAlias
@@ -33,8 +33,13 @@ class Rota:
         Single periods in which machines are closed, or open beyond their shifts.
     """
 
-    def __init__(self, machine_names: Sequence[str], clock: PlanClock) -> None:
-        self._names, self.clock = machine_names, clock
+    def __init__(
+        self, machine_names: Sequence[str], clock: PlanClock, groups: Mapping[str, list[int]]
+    ) -> None:
+        """`groups` are further names, each for several machines."""
+        named = {name: [machine] for machine, name in enumerate(machine_names)}
+        self._meanings, self._count = {**groups, **named}, len(machine_names)
+        self._names, self.clock = [*self._meanings], clock
         self.weeks: dict[int | None, Week] = {}
         self.stops: list[tuple[int | None, Week]] = []
         self.downtime: list[tuple[int | None, Period]] = []
@@ -90,14 +95,14 @@ class Rota:
     def machines_in(self, text: str) -> list[int]:
         """One name, several with commas, or "all". Case and spacing count only where they must."""
         plain = [" ".join(name.casefold().split()) for name in self._names]
-        found = []
+        found: list[int] = []
         for name in [text] if text.strip().casefold() in plain else text.split(","):
             if name.strip() in self._names:
-                found.append(self._names.index(name.strip()))
+                found += self._meanings[name.strip()]
             elif plain.count(key := " ".join(name.casefold().split())) == 1:
-                found.append(plain.index(key))
+                found += self._meanings[self._names[plain.index(key)]]
             elif key == "all":
-                found += range(len(plain))
+                found += range(self._count)
             else:
                 near = difflib.get_close_matches(key, plain, 1)
                 known = ", ".join(self._names[:12]) + ", …" * (len(plain) > 12)

@@ -94,6 +94,15 @@ class Calendar:
         return list(gaps(self.breaks_between(begin, end), begin, end).tolist())
 
 
+def closed_to_all(calendars: Iterable[Calendar]) -> Calendar:
+    """Its breaks are the times at which none of the machines works."""
+    first, *others = dict.fromkeys(calendars)
+    if not others:
+        return first
+    end = int(first.breaks.max(initial=0))
+    return Calendar(gaps(merged(*(gaps(one.breaks, 0, end) for one in (first, *others))), 0, end))
+
+
 class Hours(NamedTuple):
     """One machine's, as they were stated."""
 
@@ -103,6 +112,10 @@ class Hours(NamedTuple):
     stops: Week = ()
     """The hours in which it stands still every week."""
     overtime: Spans = merged()
+
+    @property
+    def closes_every_week(self) -> bool:
+        return bool(self.stops or sum(end - begin for begin, end in self.week or ()) % WEEK)
 
 
 class Calendars:
@@ -132,6 +145,15 @@ class Calendars:
     def always_open(cls, machines: int) -> "Calendars":
         return cls([merged()] * machines, [False] * machines)
 
+    def times(self, parts: int) -> "Calendars":
+        """In ticks that are cut into so many."""
+        hours = (
+            own._replace(downtime=own.downtime * parts, overtime=own.overtime * parts)
+            for own in self.hours
+        )
+        breaks = [merged(one.breaks * parts) for one in self.machines]
+        return Calendars(breaks, self.uninterrupted, hours)
+
     @property
     def are_shared(self) -> bool:
         """Whether all machines pause together, so that the breaks only stretch a timetable."""
@@ -139,22 +161,9 @@ class Calendars:
 
     def reach(self, moment: int) -> bool:
         """Whether the weekly breaks are laid out that far."""
-        weekly = (
-            calendar.breaks
-            for calendar, hours in zip(self.machines, self.hours, strict=True)
-            if hours.stops or sum(end - begin for begin, end in hours.week or ()) % WEEK
-        )
+        owned = zip(self.machines, self.hours, strict=True)
+        weekly = (calendar.breaks for calendar, hours in owned if hours.closes_every_week)
         return all(len(breaks) and breaks[-1, 1] >= moment for breaks in weekly)
-
-    def of_the_plant(self) -> Calendar:
-        """Its breaks are the times at which no machine works."""
-        first, *others = dict.fromkeys(self.machines)
-        if not others:
-            return first
-        end = int(first.breaks.max(initial=0))
-        return Calendar(
-            gaps(merged(*(gaps(one.breaks, 0, end) for one in (first, *others))), 0, end)
-        )
 
     def latest_end(self, jobs: int, ready: int, setups: Sequence[int], times: Sequence[int]) -> int:
         """Of so many jobs, from when all is `ready`, if each has each machine's longest work.

@@ -17,7 +17,7 @@ from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.native import bind
 from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.walker import Walker, descend, must_return
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 from sdst_core.model.subproblem import Subproblem, one_by_one
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.configuration import TreeRules

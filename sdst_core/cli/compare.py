@@ -26,6 +26,7 @@ _LISTS |= dict.fromkeys(("shifts", "downtime", "uninterrupted"), str)
 _KEYS: dict[str, Any] = {
     **_LISTS,
     "seed": int | str,
+    "lines": int | str,
     **dict.fromkeys(("setup_mode", "time_unit", "start_time"), str),
     **dict.fromkeys(flags.GOAL, str),
     "time_limit": int | float | str,
@@ -63,6 +64,9 @@ def compare(
     first: flags.First = None,
     last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
+    lines: Annotated[
+        list[str] | None, Option(metavar="N|A..B", help="Identical lines; may be repeated.")
+    ] = None,
     time_unit: flags.TimeUnit = None,
     start_time: flags.StartTime = None,
     shifts: flags.Shifts = None,
@@ -167,7 +171,7 @@ def _read_plan(path: Path) -> dict[str, Any]:
         name = written.replace("-", "_")
         if name not in _KEYS:
             raise InputError(f"{path}: unknown key {written!r}: the keys are {', '.join(_KEYS)}")
-        takes_list = name in _LISTS or name == "seed"
+        takes_list = name in _LISTS or name in ("seed", "lines")
         items = value if takes_list and isinstance(value, list) else [value]
         if not all(isinstance(item, _KEYS[name]) and not isinstance(item, bool) for item in items):
             raise InputError(f"{path}: {written} cannot be {value!r}")

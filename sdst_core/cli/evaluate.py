@@ -13,7 +13,11 @@ from sdst_core.cli.solve import check_outputs
 def evaluate(
     source: flags.Source,
     sequence: Annotated[
-        str, Option(metavar="3,0,2,1", help="Job indices from 0, job names, or a saved result.")
+        str,
+        Option(
+            metavar="3,0,2,1",
+            help="Job indices from 0, job names, or a saved result. Lines: '3,0;2,1'.",
+        ),
     ],
     objective: flags.Objective = "makespan",
     then: flags.Then = None,
@@ -42,7 +46,7 @@ def evaluate(
     tell_reading(instance)
     for note in (one for one in instance.notes if json or one not in instance.assumptions):
         tell(f"note: {note}")
-    order = flags.parse_sequence(sequence, instance.job_names)
+    order = flags.parse_order(sequence, instance, "--sequence")
     schedule = evaluating.evaluate(
         instance, order, **flags.given(values, *flags.GOAL, *flags.LOADING)
     )

@@ -34,8 +34,18 @@ Then = Annotated[str | None, Option(metavar="NAME", help="The objective that bre
 Buffers = Annotated[
     str | None, Option(metavar="RULE", help="unlimited, blocking or no-wait, between machines.")
 ]
-First = Annotated[str | None, Option(metavar="A,B", help="Jobs to begin with, by name or index.")]
-Last = Annotated[str | None, Option(metavar="Y,Z", help="Jobs to end with, by name or index.")]
+First = Annotated[
+    list[str] | None,
+    Option(metavar="A,B", help="Jobs to begin with, by name or index. On a line: 'North=A,B'."),
+]
+Last = Annotated[list[str] | None, Option(metavar="Y,Z", help="Jobs to end with, in the same way.")]
+Lines = Annotated[
+    str | None,
+    Option(
+        metavar="N|columns|HEADER",
+        help="N identical lines, a line for each column, or the column that names them.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Plugin = Annotated[
     list[Path] | None, Option(metavar="FILE", help="A plugin file to load; may be repeated.")
@@ -93,6 +103,7 @@ _READING_FLAGS = {
     "machines": Annotated[
         str | None, Option(metavar="A,B,C", help="The columns that are machines, in their order.")
     ],
+    "lines": Lines,
     "time_unit": TimeUnit,
     "start_time": StartTime,
     "shifts": Shifts,
@@ -134,7 +145,13 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def given(values: dict[str, Any], *names: str) -> dict[str, Any]:
     """The named flags that have a value, as keyword arguments."""
-    return {name: values[name] for name in names if values.get(name) is not None}
+    found = {name: values[name] for name in names if values.get(name) is not None}
+    return found | {name: _joined(found[name]) for name in ("first", "last") if name in found}
+
+
+def _joined(pins: list[str]) -> str:
+    """The flag is repeated for each line. Otherwise the last one counts, as with any other."""
+    return ";".join(pins) if any("=" in one for one in pins) else "".join(pins[-1:])
 
 
 def parse_seconds(text: str) -> float | None:
@@ -144,14 +161,29 @@ def parse_seconds(text: str) -> float | None:
         raise InputError(f"the time limit is {text!r}: give seconds, or none") from None
 
 
-def parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
+def parse_order(text: str, problem: Any, flag: str) -> Any:
+    """On several lines, semicolons part their sequences."""
+    from sdst_core.model.plant import Plant
+    from sdst_core.plugin.goals import by_line
+
+    if not isinstance(problem, Plant) or _is_a_file(text):
+        return _parse_sequence(text, problem.job_names)
+    parts = by_line(text, problem, flag)
+    return [_parse_sequence(part, problem.job_names) if part else [] for part in parts]
+
+
+def _is_a_file(text: str) -> bool:
+    return Path(text).suffix.lower() in (".json", ".csv", ".xlsx") or os.path.exists(text)  # noqa: PTH110
+
+
+def _parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
     """Indices from 0, names, or the file of a saved result."""
     if re.fullmatch(r"[-\d,\s\[\]]+", text, re.ASCII) and len(text) < 100_000:
         return [int(word[:18]) for word in re.findall(r"-?\d+", text)]
     words = [word.strip() for word in text.split(",")]
     for word in words:
         if word not in job_names:
-            if Path(text).suffix.lower() in (".json", ".csv", ".xlsx") or os.path.exists(text):  # noqa: PTH110
+            if _is_a_file(text):
                 return Path(text)
             raise InputError(f"the sequence holds {word!r}, which is no job's index or name")
     return [job_names.index(word) for word in words]

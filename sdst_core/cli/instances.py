@@ -35,6 +35,12 @@ def generate(
     forbidden_share: Annotated[
         float, Option(metavar="0..1", help="The share of the pairs that are forbidden.")
     ] = 0.0,
+    lines: Annotated[
+        int | None, Option(metavar="N", help="A plant, whose lines have times of their own.")
+    ] = None,
+    barred_share: Annotated[
+        float, Option(metavar="0..1", help="The share of the lines that cannot take a job.")
+    ] = 0.0,
     buffers: flags.Buffers = None,
     setup_mode: flags.SetupMode = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Without it, JSON is printed.")] = None,
@@ -49,7 +55,7 @@ def generate(
     names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode", "buffers")
     dates = ("release_dates", "due_dates", "weights", "available_from", "forbidden_share")
     instance = generator.generate(
-        jobs, machines, **flags.given(values, *names, *dates, "tightness")
+        jobs, machines, **flags.given(values, *names, *dates, "tightness", "lines", "barred_share")
     )
     if out:
         write(instance, out, format=to)

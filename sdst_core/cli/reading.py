@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from sdst_core.calendars.weeks import week_text
 from sdst_core.cli.output import print_facts, print_json, print_table, tell
 from sdst_core.formats.time_units import SYMBOLS
-from sdst_core.model.instance import Instance, Times, calendars_of, extras_of
+from sdst_core.model.instance import Instance, calendars_of, extras_of
 from sdst_core.model.limits import NO_DUE_DATE
+from sdst_core.model.plant import Plant, lines_of, machine_labels
+from sdst_core.model.problem import Times
 from sdst_core.model.reading import REMARK
 from sdst_core.reports.facts import conditions, moment_text
 from sdst_core.support.text import number, printable
@@ -17,13 +20,17 @@ from sdst_core.support.text import number, printable
 _MOST_NAMES, _MOST_REMARKS, _MOST_BREAKS = 12, 20, 6
 
 
-def tell_reading(instance: Instance) -> None:
+def tell_reading(instance: Instance | Plant) -> None:
     """The short form, for spreadsheets."""
     if instance.reading:
         unit = f", in {instance.time_unit}" if instance.time_unit else ""
-        given = extras_of(instance, with_breaks=False)
+        given = {
+            name: 0 for line in lines_of(instance) for name in extras_of(line, with_breaks=False)
+        }
         extras = [name.replace("_", " ") for name in given if name != "buffers"]
         machines = _some(instance.machine_names, " > ")
+        if isinstance(instance, Plant):
+            machines = f"{instance.num_lines} lines side by side ({_some(instance.line_names)})"
         tell(
             f"read: {instance.num_jobs} jobs on {machines}{unit}"
             + (f", with {', '.join(extras)}" if extras else "")
@@ -35,7 +42,7 @@ def tell_reading(instance: Instance) -> None:
                 tell(f"read: {name} {line}")
 
 
-def print_reading(instance: Instance, as_json: bool) -> None:
+def print_reading(instance: Instance | Plant, as_json: bool) -> None:
     parts = list(instance.reading.parts if instance.reading else ())
     if as_json:
         start = instance.start_time and instance.start_time.isoformat()
@@ -45,6 +52,7 @@ def print_reading(instance: Instance, as_json: bool) -> None:
                 "instance": instance.name,
                 "job_names": instance.job_names,
                 "machine_names": instance.machine_names,
+                "lines": _lines(instance) if isinstance(instance, Plant) else None,
                 "families": instance.families,
                 "time_unit": instance.time_unit,
                 "start_time": start,
@@ -72,22 +80,44 @@ def print_reading(instance: Instance, as_json: bool) -> None:
         print(printable(line))
 
 
-def remarks_on(instance: Instance) -> list[str]:
+def remarks_on(instance: Instance | Plant) -> list[str]:
     notes = [f"note: {note}" for note in instance.notes if note not in instance.assumptions]
     return [*(f"assumed: {sentence}" for sentence in instance.assumptions), *notes]
 
 
-def _facts(instance: Instance) -> dict[str, str | None]:
+def _lines(plant: Plant) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": line.name,
+            "machine_names": line.machine_names,
+            "barred": [plant.job_names[job] for job in np.flatnonzero(~may_take)],
+        }
+        for line, may_take in zip(plant.lines, plant.eligible.T, strict=True)
+    ]
+
+
+def _facts(instance: Instance | Plant) -> dict[str, Any]:
     jobs, families = instance.job_names, list(dict.fromkeys(instance.families or ()))
-    machines, first_time = instance.machine_names, _time(instance, instance.processing[0, 0])
+    line, machines = lines_of(instance)[0], instance.machine_names
+    layout: dict[str, Any] = {"machines": f"{len(machines)}: {' > '.join(machines)}"}
+    if isinstance(instance, Plant):
+        line = instance.lines[instance.lines_for(0)[0]]
+        layout = {
+            "lines": [
+                f"{one['name']}: {' > '.join(one['machine_names'])}"
+                + f"; it cannot take {_some(one['barred'])}" * bool(one["barred"])
+                for one in _lines(instance)
+            ]
+        }
+    first_time = _time(line, line.processing[0, 0])
     facts = {
         "instance": f"{instance.name} ({conditions(instance)})",
         "jobs": f"{len(jobs)}: {_some(jobs)}",
-        "machines": f"{instance.num_machines}: {' > '.join(machines)}",
+        **layout,
         "families": f"{len(families)}: {_some(families)}" if families else None,
         "unit": instance.time_unit or "not named",
         "begins": moment_text(instance, 0) if instance.start_time else None,
-        "one time": f"{jobs[0]} takes {first_time} on {machines[0]}",
+        "one time": f"{jobs[0]} takes {first_time} on {machine_labels(instance, line)[0]}",
         "one setup": _one_setup(instance) or "all setups are zero",
     }
     for name, dates, none in (
@@ -98,13 +128,14 @@ def _facts(instance: Instance) -> dict[str, str | None]:
             facts[name] = (
                 f"{len(dated)} jobs; {jobs[dated[0]]} at {moment_text(instance, dates[dated[0]])}"
             )
-    for previous, job in instance.forbidden_pairs[:1]:
-        count = len(instance.forbidden_pairs)
+    pairs = np.unique(np.vstack([one.forbidden_pairs for one in lines_of(instance)]), axis=0)
+    for previous, job in pairs[:1]:
+        count = len(pairs)
         facts["forbidden"] = f"{count} pairs; {jobs[job]} may not come after {jobs[previous]}"
     return facts
 
 
-def _calendar_facts(instance: Instance) -> dict[str, list[str]]:
+def _calendar_facts(instance: Instance | Plant) -> dict[str, list[str]]:
     """Each fact once, with the machines that it holds for."""
     owners: dict[str, defaultdict[str, list[str]]] = {
         kind: defaultdict(list) for kind in ("shifts", "downtime", "uninterrupted")
@@ -115,7 +146,9 @@ def _calendar_facts(instance: Instance) -> dict[str, list[str]]:
             " to ".join(moment_text(instance, at) for at in one) for one in spans[:_MOST_BREAKS]
         ]
 
-    for machine, hours in enumerate(calendars_of(instance).hours):
+    calendars = [*map(calendars_of, lines_of(instance))]
+    flags = [flag for own in calendars for flag in own.uninterrupted]
+    for machine, hours in enumerate(hours for own in calendars for hours in own.hours):
         more = len(hours.downtime) - _MOST_BREAKS
         said = {
             "shifts": [week_text(hours.week or ()), *periods(hours.overtime)],
@@ -124,7 +157,7 @@ def _calendar_facts(instance: Instance) -> dict[str, list[str]]:
                 *periods(hours.downtime),
                 f"{more:,} more times" if more > 0 else "",
             ],
-            "uninterrupted": ["operations"] * instance.uninterrupted[machine],
+            "uninterrupted": ["operations"] * flags[machine],
         }
         for kind, texts in said.items():
             for text in filter(None, texts):
@@ -138,8 +171,10 @@ def _calendar_facts(instance: Instance) -> dict[str, list[str]]:
     }
 
 
-def _one_setup(instance: Instance) -> str | None:
+def _one_setup(problem: Instance | Plant) -> str | None:
     """If possible one whose reverse differs, so that a matrix read backwards shows."""
+    lines = lines_of(problem)
+    instance = next((line for line in lines[:-1] if line.setups.any()), lines[-1])
     sample, jobs = instance.setups[:, :60, :60].copy(), instance.job_names
     for previous, job in instance.forbidden_pairs[(instance.forbidden_pairs < 60).all(axis=1)]:
         sample[:, previous, job] = 0
@@ -151,7 +186,7 @@ def _one_setup(instance: Instance) -> str | None:
         if telling.any():
             machine, previous, job = np.unravel_index(np.argmax(telling), telling.shape)
             time = _time(instance, instance.setups[machine, previous, job])
-            where = instance.machine_names[machine]
+            where = machine_labels(problem, instance)[machine]
             return f"after {jobs[previous]}, {jobs[job]} needs {time} on {where}"
     return None
 

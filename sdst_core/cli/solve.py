@@ -68,7 +68,10 @@ def solve(
     seed: Annotated[int, Option(metavar="N", help="For the heuristics.")] = 0,
     start: Annotated[
         str | None,
-        Option(metavar="3,0,2,1|FILE", help="A sequence or a saved result to begin from."),
+        Option(
+            metavar="3,0,2,1|FILE",
+            help="A sequence or a saved result to begin from. Lines: '3,0;2,1'.",
+        ),
     ] = None,
     cross_check: Annotated[
         bool, Option("--cross-check", help="Compare with CP-SAT: whole, or on windows.")
@@ -109,7 +112,7 @@ def solve(
                 instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
                 tell_reading(instance)
                 later = () if json else instance.assumptions  # the summary has them
-                order = None if start is None else flags.parse_sequence(start, instance.job_names)
+                order = None if start is None else flags.parse_order(start, instance, "--start")
                 with context.obj.guarded(plugin), contextlib.closing(progress):
                     result = solving.solve(
                         instance,

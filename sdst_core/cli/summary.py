@@ -8,17 +8,21 @@ from sdst_core.formats.benchmarks import best_known
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BREAKS
 from sdst_core.model.orders import broken_rule
+from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule, lines_in
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import closed_time, conditions, headline, moment_text
-from sdst_core.reports.timetable import job_rows, machine_usage
+from sdst_core.reports.timetable import job_rows, line_rows, machine_usage
 from sdst_core.support.text import number
 
 _MOST_JOBS_LISTED = 30
 
 
-def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
+def print_schedule(facts: dict[str, object], schedule: AnySchedule) -> None:
     instance = schedule.instance
-    size = f"{instance.num_jobs} jobs, {instance.num_machines} machines, {conditions(instance)}"
+    lines = f"{len(schedule.lines)} lines, " if isinstance(schedule, PlantSchedule) else ""
+    size = (
+        f"{instance.num_jobs} jobs, {lines}{instance.num_machines} machines, {conditions(instance)}"
+    )
     size += f", in {instance.time_unit}" if instance.time_unit else ""
     status = {name: facts[name] for name in facts.keys() & {"status"}}
     facts = {
@@ -38,13 +42,20 @@ def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
         facts["working time"] = f"{worked} with a machine open, {shut} with all closed"
     if known := best_known(instance):
         facts["best known"] = f"{known} (this is {schedule.value / known - 1:+.2%})"
-    facts |= _saving(schedule)
+    facts |= _saving(schedule) if isinstance(schedule, Schedule) else {}
     dated = [row for row in job_rows(schedule) if row["due"] is not None]
     late = [row for row in dated if row["lateness"] > 0]
     if dated:
         facts["late jobs"] = f"{len(late)} of {len(dated)}"
-    facts["sequence"] = ", ".join(instance.job_names[job] for job in schedule.sequence)
-    print_facts(facts)
+    orders = [
+        ", ".join(instance.job_names[job] for job in line.sequence) for line in lines_in(schedule)
+    ]
+    if isinstance(schedule, PlantSchedule):
+        named = zip(schedule.instance.line_names, orders, strict=True)
+        print_facts(facts | {"sequences": [f"{name}: {jobs or 'empty'}" for name, jobs in named]})
+        _print_rows(line_rows(schedule))
+    else:
+        print_facts(facts | {"sequence": orders[0]})
     _print_rows(machine_usage(schedule))
     listed = dated if len(dated) <= _MOST_JOBS_LISTED else late[:_MOST_JOBS_LISTED]
     _print_rows([_dates_of(row) for row in listed])
@@ -70,15 +81,21 @@ def _saving(schedule: Schedule) -> dict[str, str]:
 
 def _dates_of(row: dict[str, Any]) -> dict[str, Any]:
     moments = {key: row.get(f"{key}_at") or row[key] for key in ("end", "due")}
-    return {"job": row["job"], **moments, "lateness": row["lateness"]}
+    return {
+        **{key: row[key] for key in ("job", "line") if key in row},
+        **moments,
+        "lateness": row["lateness"],
+    }
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     return f"{value:%a %d %b %H:%M}" if isinstance(value, datetime.datetime) else number(value)
 
 
 def _print_rows(rows: list[dict[str, Any]]) -> None:
     if rows:
         print()
-        lines = ([name, *map(_shown, values)] for name, *values in map(dict.values, rows))
-        print_table(list(rows[0]), lines)
+        names = sum(isinstance(value, str) for value in rows[0].values())
+        print_table(list(rows[0]), ([*map(_shown, row.values())] for row in rows), left=names)

@@ -5,24 +5,25 @@ import datetime
 import itertools
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sdst_core.experiments.comparison import REPORT_FILES, Comparison
 from sdst_core.experiments.jobs import Job
 from sdst_core.experiments.rows import Row, Store, identity, setup_set
-from sdst_core.experiments.sources import Source, loaders
+from sdst_core.experiments.sources import Source, lines_in, loaders
 from sdst_core.experiments.sweeps import check_count, seeds_in
 from sdst_core.experiments.variants import variants_of
 from sdst_core.experiments.worker import Worker
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.identity import format_version_for, goal_identity
-from sdst_core.model.instance import Instance, with_goal
-from sdst_core.model.objective import Goal
+from sdst_core.model.instance import Instance
+from sdst_core.model.plant import InstanceOrPlant, Plant, twins_of, without_goal
+from sdst_core.model.working_time import any_evaluator
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.configuration import configure, usable_cores
-from sdst_core.plugin.goals import Jobs, objective_components, request_for
+from sdst_core.plugin.goals import Pins, objective_components, request_for
 from sdst_core.plugin.provenance import code_digest, digest_of_code, versions
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
@@ -48,8 +49,9 @@ def compare(
     then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
     buffers: str | None = None,
-    first: Jobs = (),
-    last: Jobs = (),
+    first: Pins = (),
+    last: Pins = (),
+    lines: int | str | Iterable[int | str] | None = None,
     time_unit: str | None = None,
     start_time: str | datetime.datetime | None = None,
     shifts: str | Iterable[str] = (),
@@ -76,10 +78,14 @@ def compare(
     instances
         Instances, paths, glob patterns, ranges (``"SDST10_ta001..ta010"``) and designs
         (``"random:jobs=8/10,machines=5,count=3"``).
+    lines
+        As for `read`. With several values, or a range such as ``"2..7"``, each instance is run on
+        each.
     time_unit, start_time, shifts, downtime, uninterrupted
         As for `read`, and for every instance.
     time_per_operation
-        Seconds for each of the n·m operations; it takes the place of `time_limit`.
+        Seconds for each of the n·m operations; it takes the place of `time_limit`. In a plant, m
+        counts the machines of all lines, but those of identical lines once.
     on_row
         Called with each new row, the number of rows done and their total.
     """
@@ -96,20 +102,21 @@ def compare(
         "downtime": listed(downtime),
         "uninterrupted": listed(uninterrupted),
     }
-    sources = [one for source in listed(instances) for one in loaders(source, files, **hours)]
+    named = itertools.product(listed(instances), lines_in(lines))
+    sources = [one for source, count in named for one in loaders(source, files, count, **hours)]
     check_count(len(sources) * len(variants) * len(seeds), "runs", "the experiment")
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
         configure(registry, **{**variants[0].options, "seed": one, "time_limit": limit})
 
     goal: dict[str, Any] = {"objective": objective, "then": then, "buffers": buffers}
-    goal |= {"first": first if isinstance(first, str) else listed(first)}
-    goal |= {"last": last if isinstance(last, str) else listed(last)}
+    goal |= {"first": first if isinstance(first, str | Mapping) else listed(first)}
+    goal |= {"last": last if isinstance(last, str | Mapping) else listed(last)}
     objectives = objective_components(registry, objective, then)
     objective_code = [code_digest(registry, one) for one in objectives]
     timing = {} if evaluator is FlowshopEvaluator else {"evaluator": evaluator}
     goal_code = [*objective_code, *map(digest_of_code, timing.values())]
 
-    def load(loader: Callable[[], Instance]) -> Instance:
+    def load(loader: Callable[[], InstanceOrPlant]) -> InstanceOrPlant:
         return request_for(registry, loader(), setup_mode=setup_mode, **goal).instance
 
     # Reading everything first finds a bad file before the hours of work, not after.
@@ -117,12 +124,14 @@ def compare(
     uses: Counter[str] = Counter()
     for loader in sources:
         instance = load(loader)
-        evaluator_for(instance, evaluator)
+        any_evaluator(instance, evaluator)
         check_distinct(instance.sources, *(Path(out, name) for name in REPORT_FILES))
         if (key := _key_of(instance)) not in subjects:
-            uses[instance.name] += 1
-            repeat = f" ({uses[instance.name]})" if uses[instance.name] > 1 else ""
-            subjects[key] = (instance.name + repeat, loader)
+            name = instance.name
+            if lines is not None and isinstance(instance, Plant):
+                name += f" on {instance.num_lines} lines"
+            uses[name] += 1
+            subjects[key] = (name + f" ({uses[name]})" * (uses[name] > 1), loader)
     if not subjects:
         raise InputError("name at least one instance")
     store, rows = Store(Path(out)), dict[str, Row]()
@@ -131,7 +140,7 @@ def compare(
     def jobs() -> Iterator[Job]:
         for key, (name, loader) in subjects.items():
             instance = load(loader)
-            n, m = instance.processing.shape
+            n, m = instance.num_jobs, _machines_in(instance)
             limit = time_limit if time_per_operation is None else time_per_operation * n * m
             for variant, one in itertools.product(variants, seeds):
                 run_id = identity(
@@ -172,7 +181,7 @@ def compare(
                         "goal_code": goal_code,
                         "begun_at": time.time(),
                     }
-                    yield Job(row, with_goal(instance, Goal()), options, objective_code)
+                    yield Job(row, without_goal(instance), options, objective_code)
 
     for row in _on_cluster(jobs(), cluster, threads) if cluster else _in_turn(jobs()):
         store.add(row)
@@ -184,7 +193,13 @@ def compare(
     return comparison
 
 
-def _key_of(instance: Instance) -> str:
+def _machines_in(problem: Instance | Plant) -> int:
+    if isinstance(problem, Plant):
+        return sum(problem.lines[line].num_machines for line in {*twins_of(problem)})
+    return problem.num_machines
+
+
+def _key_of(instance: Instance | Plant) -> str:
     goal = goal_identity(instance)
     return identity(instance.digest(), instance.machine_modes, *([goal] if goal else []))
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from sdst_core.experiments.rows import Row, identity
 from sdst_core.model.instance import Instance
+from sdst_core.model.plant import Plant
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
@@ -11,7 +12,7 @@ from sdst_core.plugin.registry import Registry
 
 class Job(NamedTuple):
     row: Row
-    instance: Instance
+    instance: Instance | Plant
     options: dict[str, Any]
     """Those of `solve`."""
     objective_code: list[str]

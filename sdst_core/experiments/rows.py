@@ -15,8 +15,8 @@ from sdst_core.plugin.provenance import versions
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import write_atomically
 
-# The second is for any goal but the standard makespan, and the third for breaks or a
-# user's evaluator.
+# The second is for any goal but the standard makespan, and the third for breaks, lines or
+# a user's evaluator.
 FORMAT_VERSIONS = (1, 2, 3)
 FINISHED = ("optimal", "feasible")
 

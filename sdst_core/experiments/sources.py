@@ -6,42 +6,59 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from sdst_core.experiments.sweeps import check_count
 from sdst_core.formats.benchmarks import benchmark_name
-from sdst_core.formats.reading import read, with_hours
+from sdst_core.formats.reading import lines_option, read, with_copies, with_hours
 from sdst_core.model.generator import TIGHTNESS, generate
 from sdst_core.model.instance import Instance
+from sdst_core.model.plant import InstanceOrPlant, Plant
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
+from sdst_core.support.values import listed
 
-Source = FilePath | Instance
+Source = FilePath | Instance | Plant
 
 _RANGE = re.compile(r"((?:SDST\d+_)?ta)(\d+)(?:\.\.|-)(?:\1|ta)?(\d+)", re.IGNORECASE)
 _FLAGS = ("release_dates", "due_dates", "weights", "available_from")  # 0 or 1
-_FACTORS = ("jobs", "machines", "max_processing", "max_setup", "count", "seed", *_FLAGS)
+_FACTORS = ("jobs", "machines", "max_processing", "max_setup", "lines", "count", "seed", *_FLAGS)
 
 
-def loaders(source: Source, plugin: list[str], **hours: Any) -> Iterator[Callable[[], Instance]]:
+def loaders(
+    source: Source, plugin: list[str], lines: int | str | None = None, **hours: Any
+) -> Iterator[Callable[[], InstanceOrPlant]]:
     """Functions, so that a hundred large instances need not be in memory at once.
 
     `hours` are the keywords of `with_hours`.
     """
-    if isinstance(source, Instance):
-        yield lambda: with_hours(source, source.name, **hours)
+
+    def made(make: Callable[[], InstanceOrPlant], title: str) -> InstanceOrPlant:
+        return with_hours(with_copies(make(), title, lines), title, **hours)
+
+    if isinstance(source, Instance | Plant):
+        yield functools.partial(made, lambda: source, source.name)
     elif (text := os.fspath(source)).startswith("random:"):
         for make in _design(text):
-            yield functools.partial(_generated, make, text, hours)
+            yield functools.partial(made, make, text)
     else:
         for name in _expanded(text):
-            yield functools.partial(read, name, plugin=plugin, **hours)
+            yield functools.partial(read, name, plugin=plugin, lines=lines, **hours)
 
 
-def _generated(make: Callable[[], Instance], design: str, hours: dict[str, Any]) -> Instance:
-    return with_hours(make(), design, **hours)
+def lines_in(given: int | str | Iterable[int | str] | None) -> list[int | str | None]:
+    """Each value of ``--lines``, where ``2..7`` stands for six."""
+    values: list[int | str | None] = []
+    for item in listed(given):
+        if match := re.fullmatch(r"\s*([0-9]{1,3})\.\.([0-9]{1,3})\s*", str(item)):
+            if int(match[1]) > int(match[2]):
+                raise InputError(f"the lines {item}: a range runs upwards")
+            values += range(int(match[1]), int(match[2]) + 1)
+        else:
+            values.append(lines_option(item))
+    return values or [None]
 
 
 def _expanded(text: str) -> list[str]:

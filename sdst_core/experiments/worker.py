@@ -16,6 +16,7 @@ from sdst_core.calendars.working_time import Calendars, merged
 from sdst_core.experiments.rows import environment
 from sdst_core.model.generator import generate
 from sdst_core.model.instance import Instance, calendars_of, with_calendars
+from sdst_core.model.plant import Plant, copies_of, lines_of
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
@@ -34,7 +35,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
-    def run(self, instance: Instance, options: dict[str, Any]) -> dict[str, Any]:
+    def run(self, instance: Instance | Plant, options: dict[str, Any]) -> dict[str, Any]:
         """The outcome's fields of a row. `options` are those of `solve`."""
         process = self._process or self._start()
         assert process.stdin
@@ -105,31 +106,21 @@ class _Server:
             self._beaten_at = time.monotonic()
             self.send("beat")
 
-    def run(self, instance: Instance, options: dict[str, Any]) -> dict[str, Any]:
-        calendars = calendars_of(instance)
-        parts = repr(
-            (instance.rules, calendars.are_shared, instance.num_jobs < _WARM_UP_JOBS)
-        ) + repr(
+    def run(self, instance: Instance | Plant, options: dict[str, Any]) -> dict[str, Any]:
+        plant = instance if isinstance(instance, Plant) else None
+        line = lines_of(instance)[0]
+        shape = (calendars_of(line).are_shared, line.num_machines == 1 and plant is not None)
+        parts = repr((instance.rules, shape, instance.num_jobs < _WARM_UP_JOBS)) + repr(
             [value for name, value in options.items() if "limit" not in name and name != "seed"]
         )
         if parts not in self._warmed:
             self._warmed.add(parts)
-            # It has the instance's kinds of rule, so that the same kernels are loaded.
-            small = generate(
-                min(instance.num_jobs, _WARM_UP_JOBS),
-                3,
-                setup_mode=instance.machine_modes[0],
-                due_dates=True,
-                release_dates=bool(instance.release_dates.any()),
-                buffers=instance.buffers,
-            )
-            if calendars.has_breaks:
-                breaks, flags = [merged([[50, 60]])] * 3, [not calendars.are_shared] * 3
-                small = with_calendars(small, Calendars(breaks, flags))
+            small = _small_one_like(line, 1 if shape[1] else 3)
             brief = {"time_limit": _WARM_UP_SECONDS, "node_limit": 50, "last": ()}
-            brief["first"] = [0] if options["first"] or options["last"] else ()
+            pins = [0] if options["first"] or options["last"] else []
+            brief["first"] = {"L0": pins} if plant else pins
             with contextlib.suppress(InputError, PluginError):
-                solve(small, **{**options, **brief})
+                solve(copies_of(small, 2) if plant else small, **{**options, **brief})
         try:
             result = None if self._overrun else solve(instance, **options)
         except (InputError, PluginError) as error:
@@ -141,6 +132,22 @@ class _Server:
         facts = result.to_dict()
         del facts["job_names"], facts["instance"], facts["format_version"]
         return {**facts, "history": history}
+
+
+def _small_one_like(line: Instance, machines: int) -> Instance:
+    """It has the line's kinds of rule, so that the same kernels are loaded."""
+    small = generate(
+        min(line.num_jobs, _WARM_UP_JOBS),
+        machines,
+        setup_mode=line.machine_modes[0],
+        due_dates=True,
+        release_dates=bool(line.release_dates.any()),
+        buffers=line.buffers,
+    )
+    if (calendars := calendars_of(line)).has_breaks:
+        breaks, flags = [merged([[50, 60]])] * machines, [not calendars.are_shared] * machines
+        return with_calendars(small, Calendars(breaks, flags))
+    return small
 
 
 def serve() -> None:

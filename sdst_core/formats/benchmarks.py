@@ -6,11 +6,15 @@ import re
 import numpy as np
 
 from sdst_core.formats.published import BEST_KNOWN, BEST_KNOWN_VARIANTS, MAX_SETUP, SEEDS, SIZES
-from sdst_core.model.instance import ANTICIPATORY, Instance, Times
+from sdst_core.formats.published_lines import DISTRIBUTED, UNRELATED
+from sdst_core.model.instance import ANTICIPATORY, Instance
+from sdst_core.model.plant import Plant, twins_of
+from sdst_core.model.problem import Times, changed
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
 _NAME = re.compile(r"(SDST\d+_)?TA(\d{1,3})", re.ASCII)
+_UNRELATED_NAME = re.compile(r"I_(\d{1,9})_(\d{1,9})_S_1-(\d{1,9})_(\d{1,9})", re.ASCII)
 
 
 def benchmark_name(text: str) -> str | None:
@@ -35,8 +39,10 @@ def benchmark(name: str) -> Instance:
     return Instance(processing, setups, setup_mode=ANTICIPATORY, name=name)
 
 
-def best_known(instance: Instance) -> int | None:
+def best_known(instance: Instance | Plant) -> int | None:
     """The published value, if this is a benchmark with the mode, goal and rules that it assumes."""
+    if isinstance(instance, Plant):
+        return _best_known_on_lines(instance)
     name = benchmark_name(instance.name)
     if name is None:
         return None
@@ -51,6 +57,26 @@ def best_known(instance: Instance) -> int | None:
     variant = BEST_KNOWN_VARIANTS.get((instance.goal.objective.built_in or "", instance.buffers))
     has_other_rules = family or set(instance.rules) - {instance.buffers}
     return variant[index] if variant and not has_other_rules else None
+
+
+def _best_known_on_lines(plant: Plant) -> int | None:
+    """Vallada and Ruiz's instances have no seeds, so they are known by name and size alone."""
+    first, count = plant.lines[0], plant.num_lines
+    if not all(line.is_standard for line in plant.lines) or not plant.eligible.all():
+        return None
+    if match := _UNRELATED_NAME.fullmatch(plant.name):
+        jobs, machines, longest, number = map(int, match.groups())
+        has_size = (jobs, machines, machines) == (plant.num_jobs, count, plant.num_machines)
+        values = UNRELATED.get((jobs, machines, longest)) if has_size else None
+        return values[number - 1] if values and 1 <= number <= len(values) else None
+    name = benchmark_name(match[0]) if (match := re.search(r"(?i)ta\d{3}", plant.name)) else None
+    if count == 1:
+        return best_known(changed(first, name=plant.name))
+    if not name or count not in DISTRIBUTED or any(twins_of(plant)):
+        return None
+    return (
+        DISTRIBUTED[count][_split(name)[1]] if first.digest() == benchmark(name).digest() else None
+    )
 
 
 def _split(name: str) -> tuple[str, int]:

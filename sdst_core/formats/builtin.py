@@ -5,13 +5,13 @@ from sdst_core.plugin.hookspecs import hookimpl
 from sdst_core.support.later import later
 
 
-def _layout(name: str, summary: str, suffix: str | None = None) -> Format:
+def _layout(name: str, summary: str, suffix: str | None = None, writes: bool = True) -> Format:
     return Format(
         name,
         later("sdst_core.formats.layouts", "read", name),
         summary=summary,
         recognises=later("sdst_core.formats.layouts", "has_layout", name),
-        write=later("sdst_core.formats.layout_writers", "write", name),
+        write=later("sdst_core.formats.layout_writers", "write", name) if writes else None,
         suffix=suffix,
         keeps=("release_dates", "due_dates", "weights"),
     )
@@ -28,7 +28,7 @@ def sdst_formats() -> list[Format]:
             recognises=later("sdst_core.formats.json_format", "recognises"),
             write=later("sdst_core.formats.json_format", "write"),
             suffix=".json",
-            keeps=("all", "breaks", "uninterrupted"),
+            keeps=("all", "breaks", "uninterrupted", "lines"),
         ),
         Format(
             "tsplib",
@@ -47,4 +47,6 @@ def sdst_formats() -> list[Format]:
         _layout("taillard", "Taillard's layout: a header, then one row for each machine.", ".fsp"),
         _layout("vrf", "VRF and OR-Library: machine and time pairs, with no setups."),
         _layout("matrix", "Jobs and machines, then one row for each machine or job; no setups."),
+        _layout("unrelated", "Vallada and Ruiz's layout: each machine is a line.", writes=False),
+        _layout("distributed", "Naderi and Ruiz's layout: identical lines.", writes=False),
     ]

@@ -62,6 +62,7 @@ class Document:
     hidden: str | None = attrs.field(default=None, kw_only=True)
     reading: "Document | None" = attrs.field(default=None, kw_only=True)
     strict: bool = attrs.field(default=False, kw_only=True)
+    lines: int | str | None = attrs.field(default=None, kw_only=True)
     # The shifts, downtime and uninterrupted machines, which `read` adds to any format's instance.
     calendar: Mapping[str, list[str]] = attrs.field(factory=dict, kw_only=True)
 

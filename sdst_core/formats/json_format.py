@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -14,8 +15,10 @@ import numpy as np
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
 from sdst_core.formats.scaling import in_ticks, simplified
+from sdst_core.model.checks import as_array
 from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of
-from sdst_core.model.limits import MAX_DATE, MAX_TIME
+from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines
+from sdst_core.model.plant import Plant, lines_of
 from sdst_core.support.errors import InputError
 
 _VERSION_2_KEYS = (
@@ -42,18 +45,22 @@ _KEYS = (
     *_TABLES,
     *_VERSION_2_KEYS,
     *_VERSION_3_KEYS,
+    "lines",
 )
+_OF_THE_JOBS = ("release_dates", "due_dates", "weights", "families", "time_unit", "start_time")
+_OF_THE_MACHINES = ("machine_names", *_TABLES, "available_from", *_VERSION_3_KEYS)
+_LINE_KEYS = ("name", "setup_mode", "buffers", "forbidden_pairs", *_OF_THE_MACHINES)
 
 
 def recognises(document: Document) -> bool:
     return bool(re.match(r'\s*((//|#|```).*\s*)?(\{|\[\s*[\[{"\d\]])', document.text))
 
 
-def read(document: Document) -> Instance:
+def read(document: Document) -> Instance | Plant:
     if document.setups or document.rows or document.index not in (None, 1):
         raise document.error("--setups, --rows and --index do not apply to JSON")
     try:
-        return _instance(document, json.loads(document.text, object_pairs_hook=_without_repeats))
+        return _problem(document, json.loads(document.text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
         raise document.error(error.msg, f"line {error.lineno}, column {error.colno}") from None
     except RecursionError:
@@ -62,32 +69,50 @@ def read(document: Document) -> Instance:
         raise document.error(str(error)) from None
 
 
-def write(instance: Instance) -> str:
-    mode, extras = instance.setup_mode, extras_of(instance)
-    if extras or instance.start_time:  # colours and a unit's name alone are not worth version 2
-        start = instance.start_time and instance.start_time.isoformat()
-        shown = {
-            "families": instance.families,
-            "time_unit": instance.time_unit,
-            "start_time": start,
-        }
+def write(problem: Instance | Plant) -> str:
+    is_plant, extras = isinstance(problem, Plant), extras_of(lines_of(problem)[0])
+    if is_plant or extras or problem.start_time:  # colours and a unit alone are not worth version 2
+        start = problem.start_time and problem.start_time.isoformat()
+        shown = {"families": problem.families, "time_unit": problem.time_unit, "start_time": start}
         extras |= {key: value for key, value in shown.items() if value}
-    content: dict[str, Any] = {
-        "format_version": 3 if extras.keys() & {*_VERSION_3_KEYS} else 2 if extras else 1,
-        "name": instance.name,
-        "setup_mode": instance.machine_modes if mode == "mixed" else mode,
-        "tick": str(instance.tick),
-        "job_names": instance.job_names,
-        "machine_names": instance.machine_names,
-        "processing": instance.processing.tolist(),
-        "setups": instance.setups.tolist(),
-        "initial_setups": instance.initial_setups.tolist(),
-        **extras,
+    version = 3 if is_plant or extras.keys() & {*_VERSION_3_KEYS} else 2 if extras else 1
+    content: dict[str, Any] = {"format_version": version, "name": problem.name}
+    jobs = {"tick": str(problem.tick), "job_names": problem.job_names}
+    if not isinstance(problem, Plant):
+        machines = _machines_of(problem)
+        return (
+            _text(content | {"setup_mode": machines["setup_mode"]} | jobs | machines | extras, "")
+            + "\n"
+        )
+    content |= jobs | {key: value for key, value in extras.items() if key in _OF_THE_JOBS}
+    lines = (_text(_line_of(problem, index), "    ") for index in range(problem.num_lines))
+    head = _text(content, "").removesuffix("\n}")
+    return head + ',\n  "lines": [\n    ' + ",\n    ".join(lines) + "\n  ]\n}\n"
+
+
+def _machines_of(line: Instance) -> dict[str, Any]:
+    return {
+        "setup_mode": line.machine_modes if line.setup_mode == "mixed" else line.setup_mode,
+        "machine_names": line.machine_names,
+        **{key: getattr(line, key) for key in _TABLES},
     }
-    lines = (
-        f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in content.items()
+
+
+def _line_of(plant: Plant, index: int) -> dict[str, Any]:
+    line = plant.lines[index]
+    content = {"name": line.name, **_machines_of(line), **extras_of(line)}
+    rows = zip(line.processing.tolist(), plant.eligible[:, index], strict=True)
+    content["processing"] = [row if may_take else None for row, may_take in rows]
+    zeros = [key for key in ("setups", "initial_setups") if not content[key].any()]
+    return {key: value for key, value in content.items() if key not in (*_OF_THE_JOBS, *zeros)}
+
+
+def _text(content: dict[str, Any], indent: str) -> str:
+    entries = (
+        f'{indent}  "{key}": {json.dumps(value, ensure_ascii=False, default=np.ndarray.tolist)}'
+        for key, value in content.items()
     )
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return "{\n" + ",\n".join(entries) + f"\n{indent}}}"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -98,36 +123,105 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
-def _instance(document: Document, content: Any) -> Instance:
-    if not isinstance(content, dict) or "processing" not in content:
-        raise InputError("an instance is an object with the key 'processing'")
+def _problem(document: Document, content: Any) -> Instance | Plant:
+    if not isinstance(content, dict) or not content.keys() & {"processing", "lines"}:
+        raise InputError("an instance is an object with the key 'processing', or with 'lines'")
     if "format_version" not in content:
         raise InputError('the key "format_version" is missing; this release reads 1 to 3')
     if content["format_version"] not in (1, 2, 3):
         version = content["format_version"]
         raise InputError(f"format_version is {version!r}; this release reads 1 to 3")
-    if unknown := [key for key in content if key not in _KEYS]:
-        raise InputError(f"unknown key {unknown[0]!r}: the keys are {', '.join(_KEYS)}")
-    for key in _VERSION_3_KEYS if content["format_version"] < 3 else ():
+    _check_keys(content, _KEYS)
+    for key in (*_VERSION_3_KEYS, "lines") if content["format_version"] < 3 else ():
         if key in content:
             raise InputError(f'the key {key!r} needs "format_version": 3')
+    tick, name = str(content.get("tick", 1)), str(content.get("name") or document.path.stem)
+    if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
+        raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
+    if "lines" in content:
+        return _plant(document, content, name, Fraction(tick))
+    _check_tables(content)
+    finer = _make_whole([content], document.notes)
+    return _instance(document, content, name, Fraction(tick) * finer)
+
+
+def _plant(document: Document, content: dict[str, Any], name: str, tick: Fraction) -> Plant:
+    """The keys at the top are the jobs', or defaults for every line."""
+    lines = content.pop("lines")
+    for key in (key for key in _OF_THE_MACHINES if key in content):
+        raise InputError(f'beside "lines", the key {key!r} belongs in each line')
+    if not isinstance(lines, list) or not all(isinstance(line, dict) for line in lines):
+        raise InputError("lines must be a list of objects")
+    check_lines(len(lines))
+    eligible, made = [], dict[str, Instance]()
+    for index, line in enumerate(lines):
+        with _within(index):
+            _check_keys(line, _LINE_KEYS)
+            eligible.append(_fill_barred_rows(line))
+            if len(eligible[-1]) != len(eligible[0]):
+                rows = f"{len(eligible[-1])} rows, not {len(eligible[0])}"
+                raise InputError(f"processing has {rows}; write null for a job that is barred")
+            _check_tables(line)
+    tick *= _make_whole([content, *lines], document.notes)
+    for index, line in enumerate(lines):
+        with _within(index):
+            if (own := str(line.pop("name", None) or f"L{index}")) in made:
+                raise InputError(f"the name {own!r} is used twice")
+            pairs = [pair for part in (content, line) for pair in _pairs_in(part)]
+            given = {key: value for key, value in line.items() if value is not None}
+            made[own] = _instance(document, content | given | {"forbidden_pairs": pairs}, own, tick)
+        line.clear()
+    return Plant(made, eligible=np.transpose(eligible), name=name)
+
+
+@contextmanager
+def _within(line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"lines[{line}]: {error}") from None
+
+
+def _check_keys(content: dict[str, Any], known: tuple[str, ...]) -> None:
+    if unknown := [key for key in content if key not in known]:
+        hint = "it belongs at the top; " * (unknown[0] in _KEYS)
+        raise InputError(f"unknown key {unknown[0]!r}: {hint}the keys are {', '.join(known)}")
+
+
+def _fill_barred_rows(line: dict[str, Any]) -> list[bool]:
+    """With zeros. It returns which jobs the line can take."""
+    if not isinstance(rows := line.get("processing"), list):
+        raise InputError("processing must be a list with a row, or null, for each job")
+    telling = (*rows, *(line.get(key) for key in _OF_THE_MACHINES if key != "processing"))
+    machines = next((len(one) for one in telling if isinstance(one, list)), 1)
+    line["processing"] = [[0] * machines if row is None else row for row in rows]
+    return [row is not None for row in rows]
+
+
+def _check_tables(content: dict[str, Any]) -> None:
+    """They become arrays."""
     for key, depth in _TABLES.items():
         if content.get(key) is not None or key == "processing":
             _check_table(content[key], key, depth)
+            content[key] = as_array(content[key], key)
+
+
+def _pairs_in(content: dict[str, Any]) -> list[Any]:
+    if not isinstance(pairs := content.get("forbidden_pairs"), list | None):
+        raise InputError("forbidden_pairs must be a list of pairs")
+    return pairs or []
+
+
+def _instance(document: Document, content: dict[str, Any], name: str, tick: Fraction) -> Instance:
     for key in ("job_names", "machine_names"):
         names = content.get(key, [])
         if not isinstance(names, list) or not all(isinstance(name, str | int) for name in names):
             raise InputError(f"{key} must be a list of texts")
-    mode, tick = content.get("setup_mode", NON_ANTICIPATORY), str(content.get("tick", 1))
-    if not isinstance(mode, str | list):
+    if not isinstance(mode := content.get("setup_mode", NON_ANTICIPATORY), str | list):
         raise InputError(f"setup_mode is {mode!r}: it must be a text or a list")
-    if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
-        raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
-    finer = _make_whole(content, document.notes)
     later = (*_VERSION_2_KEYS, *_VERSION_3_KEYS)
     extras = {key: content[key] for key in later if content.get(key) is not None}
-    if not isinstance(extras.get("forbidden_pairs", []), list):
-        raise InputError("forbidden_pairs must be a list of pairs")
+    extras["forbidden_pairs"] = _pairs_in(content)
     if "start_time" in extras:
         extras["start_time"] = _moment(extras["start_time"])
     setups, initial = split_diagonal(document, content.get("setups"), content.get("initial_setups"))
@@ -138,8 +232,8 @@ def _instance(document: Document, content: Any) -> Instance:
         setup_mode=mode,
         job_names=content.get("job_names"),
         machine_names=content.get("machine_names"),
-        name=str(content.get("name") or document.path.stem),
-        tick=Fraction(tick) * finer,
+        name=name,
+        tick=tick,
         notes=document.notes,
         **extras,
     )
@@ -152,35 +246,36 @@ def _moment(text: Any) -> datetime.datetime:
         raise InputError(f'start_time is {text!r}, not of the form "2026-01-05T06:00"') from None
 
 
-def _make_whole(content: dict[str, Any], notes: list[str]) -> Fraction:
+def _make_whole(parts: list[dict[str, Any]], notes: list[str]) -> Fraction:
     """Turn decimal times into whole ones, and return by what the tick shrinks."""
-    tables = {key: np.asarray(content[key]) for key in _TABLES if content.get(key) is not None}
-    lists = [*_innermost_lists([content.get(key) for key in (*_DATES, "breaks")])]
+    places = ((at, key) for at in range(len(parts)) for key in _TABLES)
+    tables = {(at, key): parts[at][key] for at, key in places if parts[at].get(key) is not None}
+    lists = [*_innermost_lists([part.get(key) for part in parts for key in (*_DATES, "breaks")])]
     dates = sorted({one for one in itertools.chain(*lists) if type(one) in (int, float)})
     if not any(
-        table.dtype.kind == "f" and (table % 1).any()
+        table.dtype.kind == "f" and np.isfinite(table).all() and (table % 1).any()
         for table in tables.values()
-        if np.isfinite(table.astype(float)).all()
     ) and all(date % 1 == 0 for date in dates if math.isfinite(date)):
         return Fraction(1)
-    for key, table in tables.items():
+    for (at, key), table in tables.items():
         for place in np.argwhere(~((table >= 0) & (table <= MAX_TIME)))[:1]:
             where = "".join(f"[{index}]" for index in place)
             raise InputError(
-                f"{key}{where} is {table[tuple(place)]}: a time is from 0 to {MAX_TIME:,}"
+                f"lines[{at - 1}]: " * (at > 0)
+                + f"{key}{where} is {table[tuple(place)]}: a time is from 0 to {MAX_TIME:,}"
             )
     if not all(abs(date) <= MAX_DATE for date in dates):
         raise InputError(f"a date is not a number within {MAX_DATE:,}")
     times = np.unique(np.concatenate([table.ravel() for table in tables.values()]))
     exact = simplified([Fraction(repr(value)) for value in (*times.tolist(), *dates)], notes)
-    ticks, tick = in_ticks(
-        exact[: len(times)], exact[len(times) :], notes, sum(tables["processing"].shape)
-    )
+    longest = max(sum(table.shape) for (_, key), table in tables.items() if key == "processing")
+    ticks, tick = in_ticks(exact[: len(times)], exact[len(times) :], notes, longest)
     of_times, of_dates = (
         np.array(ticks[: len(times)]),
         dict(zip(dates, ticks[len(times) :], strict=True)),
     )
-    content |= {key: of_times[np.searchsorted(times, table)] for key, table in tables.items()}
+    for (at, key), table in tables.items():
+        parts[at][key] = of_times[np.searchsorted(times, table)]
     for values in lists:
         values[:] = [of_dates[one] if type(one) in (int, float) else one for one in values]
     return tick

@@ -9,9 +9,11 @@ import numpy as np
 
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document
-from sdst_core.formats.lines import Lines, begins_with_number
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, Times
-from sdst_core.model.limits import MAX_DATE, MAX_WEIGHT, check_size
+from sdst_core.formats.text_lines import Lines, begins_with_number
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.model.limits import MAX_DATE, MAX_WEIGHT, check_lines, check_size
+from sdst_core.model.plant import Plant
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import InputError
 
 _SSD_MARK = re.compile(r"^\s*SSD\s*$", re.IGNORECASE | re.MULTILINE)
@@ -38,6 +40,8 @@ def _recognise(document: Document) -> str | None:
     sizes = header.split()
     if re.search(r"processing\s+times", lines.peek(1), re.IGNORECASE):
         return "taillard"
+    if layout := _layout_with_lines(lines):
+        return layout
     if _SSD_MARK.search(document.text):
         return "ssd"
     if len(sizes) == 1 and len(lines.peek(1).split()) <= 1:
@@ -53,6 +57,21 @@ def _recognise(document: Document) -> str | None:
         return "vrf"
     has_matrices = len(rows[0]) == m and len(lines.peek(n + 1).split()) == n
     return "plain" if has_matrices and begins_with_number(lines.peek(n + 1)) else "matrix"
+
+
+def _layout_with_lines(lines: Lines) -> str | None:
+    """Both have one number more before the times than the layouts of one line."""
+    rows = [lines.peek(ahead).split() for ahead in range(4)]
+    count = {(3, 1): 2, (2, 1): 2, (1, 1): 3}.get((len(rows[0]), len(rows[1])), 0)
+    sizes = [word for row in rows[:count] for word in row]
+    if len(sizes) not in (3, 4) or not all(one.isdecimal() and len(one) < 9 for one in sizes):
+        return None
+    machines, width = int(sizes[1]), len(rows[count])
+    if len(sizes) == 4:
+        return (
+            "unrelated" if count == 2 and sizes[3] == sizes[1] and width == 2 * machines else None
+        )
+    return "distributed" if width > 1 and width in (machines, 2 * machines) else None
 
 
 def _is_bare_table(document: Document, lines: Lines) -> bool:
@@ -78,8 +97,10 @@ def _first_machine(numbers: list[str]) -> int | None:
     return None
 
 
-def read(document: Document, layout: str) -> Instance:
+def read(document: Document, layout: str) -> Instance | Plant:
     try:
+        if layout in ("unrelated", "distributed"):
+            return _read_plant(document, layout)
         return _chosen_instance(document, layout)
     except InputError:
         # Such a file only happens to begin like a layout, so that layout's fault would mislead.
@@ -122,6 +143,51 @@ def _chosen_instance(document: Document, layout: str) -> Instance:
         name=document.path.stem + (f"#{index}" if len(found) > 1 else ""),
         notes=dict.fromkeys(document.notes),
         **dates,
+    )
+
+
+def _read_plant(document: Document, layout: str) -> Plant:
+    if document.setups or document.rows or document.index not in (None, 1):
+        raise document.error("--setups, --rows and --index do not apply to this layout")
+    lines, sizes = Lines(document), list[int]()
+    lines.skip_words()
+    while len(sizes) < (4 if layout == "unrelated" else 3):
+        sizes += lines.numbers("the numbers of jobs, machines and lines", most=2**62).tolist()
+    n, m, count = sizes[0], sizes[1], sizes[-1]
+    try:
+        check_size(n, m)
+        check_lines(count)
+        if len(sizes) != 3 + (layout == "unrelated") or (layout == "unrelated" and count != m):
+            raise InputError(f"these are not the sizes of the layout {layout}")
+    except InputError as error:
+        raise lines.error(str(error), back=1) from None
+    has_pairs = layout == "unrelated" or len(lines.peek().split()) == 2 * m
+    times = np.array(
+        [
+            _read_pairs(lines, job, m) if has_pairs else lines.numbers(f"the times of job {job}", m)
+            for job in range(n)
+        ]
+    )
+    dates, has_setups = (
+        _read_dates(lines, n),
+        layout == "unrelated" or lines.peek().upper() == "SSD",
+    )
+    setups, initial = split_diagonal(
+        document, _read_setups(lines, n, m, True) if has_setups else None
+    )
+    dates = dates or _read_dates(lines, n)
+    if lines.peek():
+        raise lines.error("more follows than the header announces")
+
+    def line_of(machines: slice) -> Instance:
+        own = [None if table is None else table[machines] for table in (setups, initial)]
+        return Instance(
+            times[:, machines], own[0], initial_setups=own[1], setup_mode=ANTICIPATORY, **dates
+        )
+
+    own_lines = [line_of(slice(k, k + 1)) for k in range(m * (layout == "unrelated"))]
+    return Plant(
+        own_lines or [line_of(slice(m))] * count, name=document.path.stem, notes=document.notes
     )
 
 

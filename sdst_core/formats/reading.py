@@ -2,7 +2,9 @@
 
 import csv
 import datetime
+import numbers
 import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -11,7 +13,17 @@ from sdst_core.calendars.rota import entries_in
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
 from sdst_core.formats.document import Document, open_document, open_reading
 from sdst_core.formats.time_units import UNIT_OF
-from sdst_core.model.instance import Instance, extras_of, with_clock, with_notes, with_sources
+from sdst_core.model.instance import extras_of
+from sdst_core.model.plant import (
+    LINES,
+    InstanceOrPlant,
+    Plant,
+    copies_of,
+    lines_of,
+    machines_as_lines,
+    with_clock,
+)
+from sdst_core.model.problem import P, Problem, with_notes, with_sources
 from sdst_core.model.shifts import rota_for, with_rota
 from sdst_core.plugin.components import Format, covers
 from sdst_core.plugin.registry import Registry, load_registry
@@ -42,10 +54,11 @@ def read(
     shifts: str | Iterable[str] = (),
     downtime: str | Iterable[str] = (),
     uninterrupted: str | Iterable[str] = (),
+    lines: int | str | None = None,
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
-) -> Instance:
-    """The instance in a file, or the benchmark of that name.
+) -> InstanceOrPlant:
+    """The instance in a file, or the benchmark of that name. With several lines it is a `Plant`.
 
     Parameters
     ----------
@@ -77,6 +90,9 @@ def read(
         Refuse a spreadsheet that could be read only with assumptions.
     shifts, downtime, uninterrupted
         As for `with_calendar`.
+    lines
+        A number makes so many identical lines. For a table, ``"columns"`` takes each column of
+        times as a line of one machine, and a column's header says that it names each row's line.
 
     Raises
     ------
@@ -94,7 +110,7 @@ def read(
             raise InputError(f"{what} is {value!r}: it must be {' or '.join(map(repr, allowed))}")
     if isinstance(machines, str):
         machines = next(csv.reader([machines], skipinitialspace=True), [])
-    unit = _unit_of(time_unit)
+    lines, unit = lines_option(lines), _unit_of(time_unit)
     start, zone = _start_of(start_time, date_order)
     given = {"shifts": shifts, "downtime": downtime, "uninterrupted": uninterrupted}
     calendar = {flag: entries for flag, one in given.items() if (entries := entries_in(one))}
@@ -102,7 +118,7 @@ def read(
     if name and not os.path.isfile(source):  # noqa: PTH113 (it tolerates any name)
         if extra or format or index or rows or machines or reading:
             raise InputError(f"{name} is a benchmark: options for reading files do not apply")
-        instance = benchmark(name)
+        instance: InstanceOrPlant = benchmark(name)
     else:
         document = open_document(
             source,
@@ -121,9 +137,11 @@ def read(
             reading=None if reading is None else open_reading(reading),
             strict=strict,
             calendar=calendar,
+            lines=lines,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
         instance = with_sources(instance, source, *extra, *filter(None, [reading]))
+    instance = with_copies(instance, source, lines)
     instance = instance if buffers is None else instance.with_buffers(buffers)
     instance = with_hours(
         instance,
@@ -137,7 +155,7 @@ def read(
 
 
 def write(
-    instance: Instance,
+    instance: InstanceOrPlant,
     path: FilePath,
     *,
     format: str | None = None,
@@ -154,7 +172,7 @@ def write(
         names = ", ".join(one.name for one in writable)
         raise InputError(f"{path}: choose a format to write with --to: {names}")
     try:
-        if lost := [name for name in extras_of(instance) if not covers(chosen.keeps, name)]:
+        if lost := [name for name in _extras(instance) if not covers(chosen.keeps, name)]:
             raise InputError(" or ".join(sorted(lost)).replace("_", " "))
         with blaming(f"format {chosen.name!r}"):
             content = chosen.write(instance)
@@ -163,15 +181,45 @@ def write(
     write_atomically(path, content)
 
 
+def lines_option(given: object) -> int | str | None:
+    if isinstance(given, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,9}\s*", given):
+        return int(given)
+    if isinstance(given, numbers.Integral) and not isinstance(given, bool):
+        return int(given)
+    if given is None or (isinstance(given, str) and given.strip()):
+        return given and given.strip()
+    raise InputError(f"lines is {given!r}: give a number, 'columns', or the header of a column")
+
+
+def with_copies(
+    problem: InstanceOrPlant, source: FilePath, lines: int | str | None
+) -> InstanceOrPlant:
+    """What ``--lines`` asks for, unless the reader of tables has seen to it."""
+    if lines is None:
+        return problem
+    try:
+        if isinstance(problem, Plant):
+            if lines == problem.num_lines or (problem.reading and isinstance(lines, str)):
+                return problem
+            raise InputError(f"it has {problem.num_lines} lines, so --lines does not apply")
+        if isinstance(lines, int):
+            return copies_of(problem, lines)
+        if lines != "columns" or problem.reading:
+            raise InputError(f"--lines {lines} names a column, which only a table can have")
+        return machines_as_lines(problem)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
 def with_hours(
-    instance: Instance,
+    instance: P,
     source: FilePath,
     *,
     time_unit: str | None = None,
     start_time: str | datetime.datetime | None = None,
     date_order: str | None = None,
     **calendar: str | Iterable[str],
-) -> Instance:
+) -> P:
     """With what the flags say of the clock, the shifts and the downtime."""
     unit, (start, zone) = _unit_of(time_unit), _start_of(start_time, date_order)
     try:
@@ -205,14 +253,12 @@ def _start_of(
     return moment, zone
 
 
-def _on_the_clock(
-    instance: Instance, unit: str | None, start: datetime.datetime | None
-) -> Instance:
+def _on_the_clock(instance: P, unit: str | None, start: datetime.datetime | None) -> P:
     """An instance's dates count from the plan's beginning, whenever that is."""
     if unit and instance.time_unit not in (None, unit):
         raise InputError(f"its times are in {instance.time_unit}, not {unit}")
     dated = {"release_dates", "due_dates", "available_from", "breaks"}
-    if start and instance.start_time not in (None, start) and dated & extras_of(instance).keys():
+    if start and instance.start_time not in (None, start) and dated & _extras(instance):
         raise InputError(
             f"its dates count from {instance.start_time}; to begin at another time, "
             "convert it to a spreadsheet"
@@ -220,11 +266,16 @@ def _on_the_clock(
     return with_clock(instance, unit or instance.time_unit, start or instance.start_time)
 
 
-def _read_document(registry: Registry, document: Document, name: str | None) -> Instance:
+def _extras(problem: Problem) -> set[str]:
+    own = {name for line in lines_of(problem) for name in extras_of(line)}
+    return own | {LINES} if isinstance(problem, Plant) else own
+
+
+def _read_document(registry: Registry, document: Document, name: str | None) -> InstanceOrPlant:
     chosen = registry.find("format", name) if name else _recognise(registry, document)
     with blaming(f"format {chosen.name!r}"):
         instance = chosen.function(document)
-        if not isinstance(instance, Instance):
+        if not isinstance(instance, Problem):
             raise TypeError(f"it returned {instance!r}, not an Instance")
     for flag in ("machines", "reading"):
         if getattr(document, flag) and not instance.reading:

@@ -3,10 +3,11 @@
 import json
 import re
 from pathlib import Path
+from typing import TypeAlias
 
 from sdst_core.formats import json_format
 from sdst_core.formats.document import Document, open_document
-from sdst_core.model.instance import Instance
+from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import as_permutation
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
@@ -14,9 +15,12 @@ from sdst_core.support.files import FilePath
 
 FORMAT_VERSIONS = (1, 2, 3)
 
+Orders: TypeAlias = dict[str | None, list[str]]
+"""The jobs' names in order, by the name of their line. That is None if there is only one."""
 
-def saved_order(path: FilePath, instance: Instance) -> list[str]:
-    """The jobs' names. A file that has none, such as a checkpoint, takes the instance's."""
+
+def saved_order(path: FilePath, instance: Problem) -> Orders:
+    """A file that has no names, such as a checkpoint, takes the instance's."""
     if not Path(path).exists():
         raise InputError(f"{path}: there is no such file")
     document = open_document(path, ())
@@ -30,31 +34,45 @@ def saved_order(path: FilePath, instance: Instance) -> list[str]:
     raise document.error("it is no saved result or timetable")
 
 
-def _from_json(document: Document, instance: Instance) -> list[str]:
+def _from_json(document: Document, instance: Problem) -> Orders:
     try:
         saved = json.loads(document.text)
     except json.JSONDecodeError as error:
         raise document.error(error.msg, f"line {error.lineno}, column {error.colno}") from None
     except (RecursionError, ValueError):
         saved = None
-    if not isinstance(saved, dict) or not isinstance(saved.get("sequence"), list):
+    saved = saved if isinstance(saved, dict) else {}
+    lines = (
+        saved.get("lines") if saved.get("sequence") is None else [{"sequence": saved["sequence"]}]
+    )
+    if not isinstance(lines, list) or not all(
+        isinstance(line, dict) and isinstance(line.get("sequence"), list) for line in lines
+    ):
         raise document.error('it is no saved result: it has no "sequence"')
     if (version := saved.get("format_version", 1)) not in FORMAT_VERSIONS:
         raise document.error(f"format_version is {version!r}; this release reads 1 to 3")
     names = saved.get("job_names", list(instance.job_names))
     if not isinstance(names, list) or len(set(map(str, names))) < len(names):
         raise document.error('"job_names" must be a list of different names')
-    if bool in map(type, saved["sequence"]):
+    jobs = [job for line in lines for job in line["sequence"]]
+    if bool in map(type, jobs):
         raise document.error("the sequence is not a list of job indices")
     try:
-        return [str(names[job]) for job in as_permutation(saved["sequence"], len(names))]
+        as_permutation(jobs, len(names))
     except InputError as error:
         raise document.error(str(error)) from None
+    orders: Orders = {
+        str(line["name"]) if "name" in line else None: [str(names[job]) for job in line["sequence"]]
+        for line in lines
+    }
+    if len(orders) < len(lines):
+        raise document.error('its "lines" must have different names')
+    return orders
 
 
 def _from_timetable(
     document: Document, sheet: str | None, rows: list[tuple[int, list[str]]]
-) -> list[str]:
+) -> Orders:
     def error(cause: str, row: int | None = None) -> InputError:
         place = (sheet and f"sheet {sheet!r}", row and f"row {row}")
         return document.error(cause, ", ".join(str(part) for part in place if part))
@@ -63,13 +81,18 @@ def _from_timetable(
     at, header = next((one for one in headers if {"position", "job"} <= {*one[1]}), (0, []))
     if not header:
         raise error("it is no saved timetable: it has no columns 'position' and 'job'")
-    places, jobs = (header.index("position"), header.index("job")), dict[str, int]()
+    places = [header.index(name) for name in ("position", "job", "line") if name in header]
+    jobs, orders = dict[str, tuple[int, str | None]](), Orders()
     for row, cells in rows[at + 1 :]:
-        position, job = (cells[place] if place < len(cells) else "" for place in places)
+        position, job, *line = (cells[place] if place < len(cells) else "" for place in places)
         if not job or not (whole := re.fullmatch(r"([0-9]{1,18})(\.0+)?", position)):
             raise error(f"it needs a job and a whole position, not {job!r} and {position!r}", row)
-        if jobs.setdefault(job, int(whole[1])) != int(whole[1]):
-            raise error(f"the job {job!r} has a second position", row)
+        if line == [""]:
+            raise error(f"the job {job!r} has no line", row)
+        if jobs.setdefault(job, own := (int(whole[1]), line[0] if line else None)) != own:
+            raise error(f"the job {job!r} has a second position" + " or line" * bool(line), row)
     if len(set(jobs.values())) < len(jobs):
         raise error("two jobs have the same position")
-    return sorted(jobs, key=jobs.__getitem__)
+    for job, (_, name) in sorted(jobs.items(), key=lambda entry: entry[1][0]):
+        orders.setdefault(name, []).append(job)
+    return orders or {None: []}

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from sdst_core.formats.document import Document
-from sdst_core.model.instance import Instance, Times
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_TIME, check_size
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import InputError
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Z][A-Z_]+)[ \t]*(?::(.*))?$", re.MULTILINE | re.IGNORECASE)

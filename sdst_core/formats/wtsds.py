@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from sdst_core.formats.document import Document
-from sdst_core.formats.lines import Lines
-from sdst_core.model.instance import Instance, Times
+from sdst_core.formats.text_lines import Lines
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, check_size
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import InputError
 
 _SIZE = re.compile(r"^\s*Problem Size\s*:\s*(\d{1,9})\s*$", re.IGNORECASE | re.MULTILINE)

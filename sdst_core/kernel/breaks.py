@@ -11,8 +11,9 @@ import numpy as np
 
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import LANES, Lanes, get, greatest, least, maximum, minimum, where
-from sdst_core.model.instance import Instance, Times, calendars_of
+from sdst_core.model.instance import Instance, calendars_of
 from sdst_core.model.measures import horizon_of
+from sdst_core.model.problem import Times
 
 # The columns of `Breaks.table`, of `Breaks.buckets`, and of `Breaks.machines`.
 _START, _LENGTH, _CLOSED_BEFORE, _WORKED_BEFORE = range(4)

@@ -15,8 +15,8 @@ from sdst_core.kernel.path import CAPPED_COST, COST, JOB, Path, new_path, time_p
 from sdst_core.kernel.recurrences import add_cost, advance, closing_cost, extend_tail, may_follow
 from sdst_core.kernel.shop import Shop
 from sdst_core.kernel.walker import Walker, ask, clear_bounds
-from sdst_core.model.instance import Times
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 
 
 class Constraints(NamedTuple):

@@ -18,8 +18,9 @@ from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.path import CAPPED_COST, COST, JOB, Path, new_path, time_prefix
 from sdst_core.kernel.shop import Scoring, Shop, shop_of
 from sdst_core.kernel.twins import find_twins
-from sdst_core.model.instance import Instance, Times
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 
 _BUCKET = 8
 _ROUNDING = 1e-13

@@ -11,8 +11,9 @@ from sdst_core.kernel.decorators import inline, jit, with_globals, with_position
 from sdst_core.kernel.node import Children, Kernel, Node, halted
 from sdst_core.kernel.recurrences import add_cost, advance, extend_tail, may_follow
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.instance import Instance, Times
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 
 Options: TypeAlias = tuple[Any, ...]
 

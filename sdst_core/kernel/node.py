@@ -7,7 +7,7 @@ import attrs
 
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.packing import read_shared
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 from sdst_core.runtime.signals import HALT
 
 

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 
 _WORD = ir.IntType(64)
 INTEGER, FLOAT = 1, 2

@@ -7,7 +7,7 @@ import numpy as np
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.recurrences import add_cost, advance
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 
 # The columns of `Path.totals`.
 JOB, COST, CAPPED_COST = range(3)

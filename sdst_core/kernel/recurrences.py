@@ -4,7 +4,7 @@ from sdst_core.kernel.breaks import end_of_work
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.shop import Scoring, Shop
 from sdst_core.kernel.steps import call_step
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 
 
 @inline

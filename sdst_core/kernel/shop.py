@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from sdst_core.kernel.breaks import Breaks, breaks_of
 from sdst_core.kernel.short_tuples import unpacks_to
 from sdst_core.kernel.steps import step_address
-from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times, padded_setups
+from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.orders import allowed_arcs
+from sdst_core.model.problem import Times
 from sdst_core.model.steps import delay_terms
 
 _LEFT_OUT: Any = None

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.instance import Instance, Times, padded_setups
+from sdst_core.model.instance import Instance, padded_setups
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 from sdst_core.model.steps import delay_terms
 
 

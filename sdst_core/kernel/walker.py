@@ -14,8 +14,8 @@ from sdst_core.kernel.node import Children, Node
 from sdst_core.kernel.packing import call, read_shared
 from sdst_core.kernel.recurrences import extend_front, extend_tail
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.instance import Times
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 from sdst_core.runtime.signals import HALT, INCUMBENT, PULSE
 
 # The entries of `Walker.status`.

@@ -2,10 +2,10 @@
 
 import datetime
 
-from sdst_core.model.instance import SECONDS_IN, Instance
+from sdst_core.model.problem import SECONDS_IN, Problem
 
 
-def clock_time(instance: Instance, ticks: int) -> datetime.datetime | None:
+def clock_time(instance: Problem, ticks: int) -> datetime.datetime | None:
     """To the second. None if the plan has no start time, or the calendar ends before."""
     if instance.start_time is None or instance.time_unit is None:
         return None

@@ -9,19 +9,12 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from sdst_core.model.instance import (
-    BLOCKING,
-    BREAKS,
-    NO_WAIT,
-    TIMING_RULES,
-    Instance,
-    Times,
-    calendars_of,
-)
+from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, TIMING_RULES, Instance, calendars_of
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN, Job, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
+from sdst_core.model.problem import Times
 from sdst_core.model.schedule import Schedule, as_permutation
 from sdst_core.model.steps import checked_step, job_of
 from sdst_core.support.errors import InputError, blaming

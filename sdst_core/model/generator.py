@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sdst_core.model.instance import NON_ANTICIPATORY, UNLIMITED, Instance, Times
-from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_size
+from sdst_core.model.instance import NON_ANTICIPATORY, UNLIMITED, Instance
+from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines, check_size
+from sdst_core.model.plant import InstanceOrPlant, Plant
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import InputError
 
 # How long after it could end a job is due, in shares of the average machine's work.
@@ -28,7 +31,9 @@ def generate(
     forbidden_share: float = 0.0,
     buffers: str = UNLIMITED,
     tightness: str | None = None,
-) -> Instance:
+    lines: int | None = None,
+    barred_share: float = 0.0,
+) -> InstanceOrPlant:
     """An instance with times uniform on 1..max_processing and setups on 1..max_setup.
 
     A `max_setup` of 0 gives no setups. The same arguments always give the same instance, and
@@ -39,15 +44,23 @@ def generate(
     too: "loose" is 0.25 H to 1.05 H, "tight" is up to 0.5 H, and "medium" is the usual range.
     Weights are 1 to 10.
     `forbidden_share` of the pairs are forbidden, but never those of one hidden order.
+
+    With `lines` it is a `Plant`. Each line has so many machines, with times and setups of its
+    own, and H is divided among them. A job is barred from `barred_share` of the lines, but never
+    from all.
     """
-    check_size(jobs, machines)
+    check_lines(count := 1 if lines is None else lines)
+    check_size(jobs, machines, count)
     for name, value, low in (("max_processing", max_processing, 1), ("max_setup", max_setup, 0)):
         if not low <= value <= MAX_TIME:
             raise InputError(f"{name} is {value}: it must be from {low} to {MAX_TIME:,}")
     if not 0 <= seed < 2**32:
         raise InputError(f"the seed is {seed}: it must be from 0 to {2**32 - 1:,}")
-    if not 0 <= forbidden_share <= 1:
-        raise InputError(f"the forbidden share is {forbidden_share}: it must be from 0 to 1")
+    for name, share in (("forbidden", forbidden_share), ("barred", barred_share)):
+        if not 0 <= share <= 1:
+            raise InputError(f"the {name} share is {share}: it must be from 0 to 1")
+    if barred_share and lines is None:
+        raise InputError("jobs can be barred only from lines: give their number")
     if tightness is not None and tightness not in TIGHTNESS:
         raise InputError(f"the tightness is {tightness!r}: use {', '.join(TIGHTNESS)}")
     random = np.random.RandomState(seed)  # numpy keeps this stream the same in every release
@@ -56,9 +69,7 @@ def generate(
         return random.randint(min(1, high), high + 1, shape, dtype=np.int32)
 
     processing = draw(max_processing, jobs, machines)
-    setups = draw(max_setup, machines, jobs, jobs)
-    setups[:, np.arange(jobs), np.arange(jobs)] = 0
-    horizon = min(MAX_DATE // 4, int(processing.sum() // machines + jobs * max_setup // 4))
+    horizon = min(MAX_DATE // 4, int(processing.sum() // machines + jobs * max_setup // 4) // count)
 
     def dates(stream: int, low: float, high: float, count: int) -> Times:
         shares = np.random.RandomState([seed, stream]).uniform(low, high, count)
@@ -66,24 +77,54 @@ def generate(
 
     released = dates(1, 0, 0.5, jobs) * release_dates
     due = released + processing.sum(axis=1) + dates(2, *TIGHTNESS[tightness or "medium"], jobs)
-    return Instance(
-        processing,
-        setups,
-        initial_setups=draw(max_setup, machines, jobs) if initial_setups else None,
-        setup_mode=setup_mode,
-        release_dates=released,
-        due_dates=due if due_dates or tightness else None,
-        weights=np.random.RandomState([seed, 3]).randint(1, 11, jobs) if weights else None,
-        available_from=dates(4, 0, 0.1, machines) * available_from,
-        forbidden_pairs=_forbidden_pairs(jobs, forbidden_share, seed) if forbidden_share else (),
-        buffers=buffers,
-        name=f"random_{jobs}x{machines}_p{max_processing}_s{max_setup}_seed{seed}"
-        + (f"_{tightness}" if tightness else ""),
-    )
+    name = f"random_{jobs}x{machines}_p{max_processing}_s{max_setup}_seed{seed}"
+    name += f"_{tightness}" * bool(tightness) + f"_lines{lines}" * bool(lines)
+
+    def line(number: int) -> Instance:
+        times = draw(max_processing, jobs, machines) if number else processing
+        setups = draw(max_setup, machines, jobs, jobs)
+        setups[:, np.arange(jobs), np.arange(jobs)] = 0
+        return Instance(
+            times,
+            setups,
+            initial_setups=draw(max_setup, machines, jobs) if initial_setups else None,
+            setup_mode=setup_mode,
+            release_dates=released,
+            due_dates=due if due_dates or tightness else None,
+            weights=np.random.RandomState([seed, 3]).randint(1, 11, jobs) if weights else None,
+            available_from=dates(4, 0, 0.1, machines * count)[number::count] * available_from,
+            forbidden_pairs=_forbidden_pairs(jobs, forbidden_share, seed)
+            if forbidden_share
+            else (),
+            buffers=buffers,
+            name=name,
+        )
+
+    if lines is None:
+        return line(0)
+    eligible = _eligible(jobs, lines, barred_share, seed, keeps_an_order=forbidden_share > 0)
+    return Plant([line(number) for number in range(lines)], eligible=eligible, name=name)
+
+
+def _eligible(
+    jobs: int, lines: int, share: float, seed: int, keeps_an_order: bool
+) -> NDArray[np.bool_]:
+    """Each job has a home. With forbidden pairs, the hidden order is cut into one for each line."""
+    random = np.random.RandomState([seed, 6])
+    eligible = random.uniform(size=(jobs, lines)) >= share
+    order = _hidden_order(jobs, seed)[1] if keeps_an_order else random.permutation(jobs)
+    eligible[order, np.arange(jobs) * lines // jobs] = True
+    return eligible
+
+
+def _hidden_order(jobs: int, seed: int) -> tuple[NDArray[np.float64], Times]:
+    """It comes after a chance for each pair."""
+    random = np.random.RandomState([seed, 5])
+    return random.uniform(size=(jobs, jobs)), random.permutation(jobs)
 
 
 def _forbidden_pairs(jobs: int, share: float, seed: int) -> Times:
-    random = np.random.RandomState([seed, 5])
-    forbidden, order = random.uniform(size=(jobs, jobs)) < share, random.permutation(jobs)
+    chances, order = _hidden_order(jobs, seed)
+    forbidden = chances < share
     forbidden[order, np.roll(order, -1)] = False
     return np.argwhere(forbidden)

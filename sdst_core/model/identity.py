@@ -4,17 +4,24 @@ import hashlib
 import json
 from typing import Any
 
-from sdst_core.model.instance import BREAKS, Instance, extras_of, on_the_clock
+from sdst_core.model.instance import BREAKS, Instance, extras_of
+from sdst_core.model.plant import LINES, Plant, lines_of
+from sdst_core.model.problem import Problem, on_the_clock
 
 
-def format_version_for(instance: Instance) -> int:
+def format_version_for(problem: Problem) -> int:
     """Of results and checkpoints: the first whose readers would not mistake the problem."""
-    return 3 if BREAKS in on_the_clock(instance).rules else 2 if goal_identity(instance) else 1
+    is_new = {BREAKS, LINES} & {*on_the_clock(problem).rules}
+    return 3 if is_new else 2 if goal_identity(problem) else 1
 
 
-def goal_identity(instance: Instance) -> dict[str, Any]:
+def goal_identity(problem: Problem) -> dict[str, Any]:
     """Empty for the least makespan under the standard rules, whatever the due dates and weights."""
-    instance = on_the_clock(instance)
+    lines = [*map(_of_one_line, lines_of(on_the_clock(problem)))]
+    return {"lines": lines} if isinstance(problem, Plant) else lines[0]
+
+
+def _of_one_line(instance: Instance) -> dict[str, Any]:
     goal = instance.goal
     if instance.is_standard and not goal.then:
         return {}

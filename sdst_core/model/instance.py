@@ -1,18 +1,16 @@
-"""The problem to solve."""
+"""One line with its jobs."""
 
-import copy
 import datetime
 import hashlib
 import itertools
-import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from sdst_core.calendars.working_time import Calendars
 from sdst_core.model.checks import (
@@ -26,12 +24,17 @@ from sdst_core.model.checks import (
     checked_weights,
 )
 from sdst_core.model.limits import NO_DUE_DATE, check_size
-from sdst_core.model.objective import MAKESPAN, Goal
+from sdst_core.model.objective import Goal
+from sdst_core.model.problem import (
+    Problem,
+    Times,
+    begin_fields,
+    changed,
+    checked_clock,
+    plain_number,
+)
 from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
-from sdst_core.support.files import FilePath
-
-Times: TypeAlias = NDArray[np.int64]
 
 ANTICIPATORY = "anticipatory"
 NON_ANTICIPATORY = "non-anticipatory"
@@ -39,11 +42,10 @@ BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
 BREAKS = "breaks"
 TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT, BREAKS)
 RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
-SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "weeks": 604_800}
 
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
-class Instance:
+class Instance(Problem):
     """A permutation flowshop with sequence-dependent setup times.
 
     Parameters
@@ -102,29 +104,13 @@ class Instance:
     setups: Times
     initial_setups: Times
     anticipatory: tuple[bool, ...]
-    job_names: tuple[str, ...]
     machine_names: tuple[str, ...]
-    name: str
-    tick: Fraction
-    notes: tuple[str, ...]
-    release_dates: Times
-    due_dates: Times
-    weights: Times
-    weight_unit: Fraction
     available_from: Times
     forbidden_pairs: Times
     buffers: str
-    goal: Goal
-    families: tuple[str, ...] | None
-    time_unit: str | None
-    start_time: datetime.datetime | None
-    reading: Reading | None
-    sources: tuple[str, ...]
     # Both setup arrays are views of this one, which kernels read as `Shop.setup` with no copy.
     _padded_setups: Times
     _calendars: Calendars
-    # If this one counts working time: the instance with the breaks.
-    _on_the_clock: "Instance | None"
 
     def __init__(
         self,
@@ -168,61 +154,46 @@ class Instance:
                 notes += ("the setups' diagonal is not zero; it is ignored",)
         if initial_setups is not None:
             padded[n, :n] = checked_times(initial_setups, "initial_setups", (m, n)).T
-        times.flags.writeable = padded.flags.writeable = False
         jobs_named = checked_names(job_names, "job", n)
-        self.__attrs_init__(
-            times,
-            padded[:n, :n].transpose(2, 0, 1),
-            padded[n, :n].T,
-            _anticipatory_machines(setup_mode, m),
-            jobs_named,
-            checked_names(machine_names, "machine", m),
-            name,
-            Fraction(tick),
-            notes,
-            checked_dates(release_dates, "release_dates", n),
-            checked_dates(due_dates, "due_dates", n, are_due=True),
-            *checked_weights(weights, n),
-            checked_dates(available_from, "available_from", m),
-            checked_pairs(forbidden_pairs, jobs_named),
-            _buffer_rule(buffers),
-            Goal(),
-            None if families is None else checked_families(families, n),
-            *_checked_clock(time_unit, start_time),
-            None,
-            (),
-            padded,
-            checked_calendars(breaks, uninterrupted, m),
-            None,
+        whole_weights, weight_unit = checked_weights(weights, n)
+        begin_fields(
+            self,
+            processing=times,
+            **_views_of(padded),
+            anticipatory=_anticipatory_machines(setup_mode, m),
+            job_names=jobs_named,
+            machine_names=checked_names(machine_names, "machine", m),
+            name=name,
+            tick=Fraction(tick),
+            notes=notes,
+            release_dates=checked_dates(release_dates, "release_dates", n),
+            due_dates=checked_dates(due_dates, "due_dates", n, are_due=True),
+            weights=whole_weights,
+            weight_unit=weight_unit,
+            available_from=checked_dates(available_from, "available_from", m),
+            forbidden_pairs=checked_pairs(forbidden_pairs, jobs_named),
+            buffers=_buffer_rule(buffers),
+            families=None if families is None else checked_families(families, n),
+            **checked_clock(time_unit, start_time),
+            _calendars=checked_calendars(breaks, uninterrupted, m),
         )
-        _check_rules_agree(self)
-
-    @property
-    def num_jobs(self) -> int:
-        return len(self.job_names)
+        _with_rules_that_agree(self)
 
     @property
     def num_machines(self) -> int:
         return len(self.machine_names)
 
     @property
-    def setup_mode(self) -> str:
-        """``anticipatory``, ``non-anticipatory``, or ``mixed`` when the machines differ."""
-        modes = set(self.machine_modes)
-        return modes.pop() if len(modes) == 1 else "mixed"
-
-    @property
     def machine_modes(self) -> tuple[str, ...]:
-        """The setup mode of each machine."""
         return tuple(ANTICIPATORY if early else NON_ANTICIPATORY for early in self.anticipatory)
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Instance":
         """The same times under another mode, or under one mode for each machine."""
-        return _changed(self, anticipatory=_anticipatory_machines(setup_mode, self.num_machines))
+        return changed(self, anticipatory=_anticipatory_machines(setup_mode, self.num_machines))
 
     def with_buffers(self, buffers: str) -> "Instance":
         """The same times under another buffer rule."""
-        return _changed(self, buffers=_buffer_rule(buffers))
+        return _with_rules_that_agree(changed(self, buffers=_buffer_rule(buffers)))
 
     @property
     def breaks(self) -> tuple[Times, ...]:
@@ -234,21 +205,7 @@ class Instance:
         return self._calendars.uninterrupted
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        """What was taken for granted in reading it from a spreadsheet, as sentences."""
-        return self.reading.assumptions if self.reading else ()
-
-    @property
-    def has_due_dates(self) -> bool:
-        return bool((self.due_dates != NO_DUE_DATE).any())
-
-    @property
-    def has_weights(self) -> bool:
-        return self.weight_unit != 1 or bool((self.weights != 1).any())
-
-    @property
     def rules(self) -> tuple[str, ...]:
-        """The names of the rules that it and its goal add to the standard ones."""
         in_force = (
             self.release_dates.any(),
             self.available_from.any(),
@@ -261,15 +218,6 @@ class Instance:
         )
         return tuple(itertools.compress(RULES, in_force))
 
-    @property
-    def is_standard(self) -> bool:
-        """Whether the goal is the least makespan, with no further rule."""
-        return self.goal.objective.name == MAKESPAN.name and not self.rules
-
-    def in_units(self, ticks: int) -> int | float:
-        """A time in the user's unit; an int when it is whole."""
-        return plain_number(int(ticks) * self.tick)
-
     def digest(self) -> str:
         """A hash of the processing and setup times. Names, modes, dates and rules do not count."""
         digest = hashlib.sha256(f"{self.num_jobs} {self.num_machines} {self.tick}".encode())
@@ -280,11 +228,6 @@ class Instance:
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self.num_jobs}×{self.num_machines}, {self.setup_mode}>"
 
-    def __copy__(self) -> "Instance":
-        clone = object.__new__(Instance)
-        clone.__attrs_init__(*attrs.astuple(self, recurse=False))
-        return clone
-
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild = partial(Instance, **_keywords_of(self))
         later = (self.goal, self.sources, self.reading, self._calendars)
@@ -292,56 +235,29 @@ class Instance:
 
 
 def with_goal(instance: Instance, goal: Goal) -> Instance:
-    return _changed(instance, goal=goal)
-
-
-def with_reading(instance: Instance, reading: Reading) -> Instance:
-    return _changed(instance, reading=reading)
-
-
-def with_notes(instance: Instance, *notes: str) -> Instance:
-    return with_other_notes(instance, (*instance.notes, *notes))
-
-
-def with_other_notes(instance: Instance, notes: Iterable[str]) -> Instance:
-    return _changed(instance, notes=tuple(notes))
-
-
-def with_sources(instance: Instance, *paths: FilePath) -> Instance:
-    return _changed(instance, sources=tuple(os.path.realpath(path) for path in paths))
-
-
-def with_clock(instance: Instance, unit: str | None, start: datetime.datetime | None) -> Instance:
-    unit, start = _checked_clock(unit, start)
-    return _changed(instance, time_unit=unit, start_time=start)
+    return changed(instance, goal=goal)
 
 
 def with_calendars(instance: Instance, calendars: Calendars) -> Instance:
-    return _changed(instance, _calendars=calendars)
+    return _with_rules_that_agree(changed(instance, _calendars=calendars))
+
+
+def with_padded_setups(instance: Instance, padded: Times) -> Instance:
+    return changed(instance, **_views_of(padded))
 
 
 def with_finer_tick(instance: Instance, parts: int) -> Instance:
-    """The same times, with each tick cut into so many. It has no breaks."""
+    """The same times and breaks, with each tick cut into so many."""
+    if parts == 1:
+        return instance
     keywords = _keywords_of(instance)
     keywords["tick"] = instance.tick / parts
     keywords["initial_setups"] = instance.initial_setups * parts
     for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
         keywords[name] = [date and date * parts for date in keywords[name]]
-    finer = Instance(instance.processing * parts, instance.setups * parts, **keywords)
-    return _changed(finer, goal=instance.goal, sources=instance.sources, reading=instance.reading)
-
-
-def counting_working_time(instance: Instance, goal: Goal, **dates: Times) -> Instance:
-    """With no breaks, and these dates. Its makespans are still shown on the clock."""
-    for table in dates.values():
-        table.flags.writeable = False
-    calendars = Calendars.always_open(instance.num_machines)
-    return _changed(instance, goal=goal, _calendars=calendars, _on_the_clock=instance, **dates)
-
-
-def on_the_clock(instance: Instance) -> Instance:
-    """The instance that one in working time stands for; any other itself."""
-    return instance._on_the_clock or instance  # noqa: SLF001
+    later = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
+    rebuild = partial(Instance, **keywords)
+    return _rebuilt(rebuild, instance.processing * parts, instance.setups * parts, *later)
 
 
 def calendars_of(instance: Instance) -> Calendars:
@@ -367,10 +283,6 @@ def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
     return {name: value for name, value in extras.items() if value}
 
 
-def plain_number(value: Fraction) -> int | float:
-    return int(value) if value.denominator == 1 else float(value)
-
-
 def _rebuilt(
     rebuild: Any,
     processing: Times,
@@ -380,7 +292,7 @@ def _rebuilt(
     reading: Reading | None = None,
     calendars: Calendars | None = None,
 ) -> Instance:
-    instance = _changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
+    instance = changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
     return with_calendars(instance, calendars) if calendars else instance
 
 
@@ -394,32 +306,19 @@ def _keywords_of(instance: Instance) -> dict[str, Any]:
     }
 
 
-def _changed(instance: Instance, **fields: Any) -> Instance:
-    changed = copy.copy(instance)
-    for name, value in fields.items():
-        object.__setattr__(changed, name, value)
-    _check_rules_agree(changed)
-    return changed
+def _views_of(padded: Times) -> dict[str, Times]:
+    padded.flags.writeable = False
+    views = {"setups": padded[:-1, :-1].transpose(2, 0, 1), "initial_setups": padded[-1, :-1].T}
+    return {"_padded_setups": padded, **views}
 
 
-def _check_rules_agree(instance: Instance) -> None:
+def _with_rules_that_agree(instance: Instance) -> Instance:
     if instance.buffers != UNLIMITED and calendars_of(instance).has_breaks:
         raise InputError(
             f"{instance.name} has breaks, and the buffer rule {instance.buffers} is not supported "
             "together with shifts or downtime"
         )
-
-
-def _checked_clock(
-    unit: str | None, start: datetime.datetime | None
-) -> tuple[str | None, datetime.datetime | None]:
-    if unit not in (None, *SECONDS_IN):
-        raise InputError(f"the time unit is {unit!r}: use {', '.join(SECONDS_IN)}")
-    if start is not None and not isinstance(start, datetime.datetime):
-        raise InputError(f"the start time is {start!r}, not a datetime")
-    if start and not unit:
-        raise InputError("clock times need the times' unit; give it, as in --time-unit minutes")
-    return unit, start and start.replace(tzinfo=None)
+    return instance
 
 
 def _buffer_rule(buffers: str) -> str:

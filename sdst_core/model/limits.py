@@ -8,6 +8,7 @@ from sdst_core.support.errors import InputError
 
 MAX_JOBS = 2_000
 MAX_MACHINES = 200
+MAX_LINES = 200
 MAX_SETUPS = 50_000_000
 MAX_TIME = 1_000_000_000
 MAX_DATE = 1_000_000_000_000
@@ -21,14 +22,19 @@ UNBOUNDED = 2**50
 """Above every value: the incumbent before there is one, or the bound of a discarded child."""
 
 
-def check_size(jobs: int, machines: int) -> None:
+def check_size(jobs: int, machines: int, lines: int = 1) -> None:
     """Refuse a size past the limits. Call it before allocating anything of that size."""
     if not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"{jobs:,} jobs: an instance has 1 to {MAX_JOBS:,}")
     if not 1 <= machines <= MAX_MACHINES:
         raise InputError(f"{machines:,} machines: an instance has 1 to {MAX_MACHINES:,}")
-    if jobs * jobs * machines > MAX_SETUPS:
+    if jobs * jobs * (machines := machines * lines) > MAX_SETUPS:
         raise InputError(
             f"{jobs:,} jobs on {machines:,} machines need {jobs * jobs * machines:,} setup times: "
             f"the limit is {MAX_SETUPS:,}"
         )
+
+
+def check_lines(count: int) -> None:
+    if not 1 <= count <= MAX_LINES:
+        raise InputError(f"{count:,} lines: a plant has 1 to {MAX_LINES}")

@@ -1,13 +1,10 @@
 """How long a plan can last, and what its values are on the clock and in the user's units."""
 
-from sdst_core.model.instance import (
-    Instance,
-    calendars_of,
-    on_the_clock,
-    padded_setups,
-    plain_number,
-)
+from typing import Any
+
+from sdst_core.model.instance import Instance, calendars_of, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
+from sdst_core.model.problem import Problem, on_the_clock, plain_number
 
 
 def horizon_of(instance: Instance) -> int:
@@ -24,7 +21,7 @@ def horizon_of(instance: Instance) -> int:
 
 
 def value_in_units(
-    instance: Instance, value: int, criterion: ObjectiveFunction | None = None
+    instance: Problem, value: int, criterion: ObjectiveFunction | None = None
 ) -> int | float:
     """A value of an objective, by default the goal's, in the user's units."""
     criterion = criterion or instance.goal.objective
@@ -32,11 +29,14 @@ def value_in_units(
     return plain_number(value_on_the_clock(instance, value, criterion) * unit)
 
 
-def value_on_the_clock(instance: Instance, value: int, criterion: ObjectiveFunction) -> int:
+def value_on_the_clock(instance: Problem, value: int, criterion: ObjectiveFunction) -> int:
     """In ticks. Work of length 0 can end at a date within a break, which working time hides."""
     if criterion.form != "makespan" or (original := on_the_clock(instance)) is instance:
         return int(value)
-    return max(_last_date(original), calendars_of(original).machines[0].reached_at(int(value)))
+    if isinstance(original, Instance):
+        return max(_last_date(original), calendars_of(original).machines[0].reached_at(int(value)))
+    plant: Any = original  # it is in working time only if every job ends with some work
+    return calendars_of(plant.lines[0]).machines[0].reached_at(int(value))
 
 
 def _last_date(instance: Instance) -> int:

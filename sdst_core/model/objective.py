@@ -1,6 +1,6 @@
 """What is minimised, and which orders are wanted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import attrs
@@ -50,6 +50,14 @@ class ObjectiveFunction:
     def is_cyclic(self) -> bool:
         """Whether the setup from the last job to the first counts, and no initial one."""
         return self.form == "setups" and bool(self.options.get("cyclic"))
+
+    @property
+    def is_greatest(self) -> bool:
+        """Whether several lines cost as much as the dearest, and not as all of them together."""
+        return self.form in ("makespan", "max")
+
+    def over_lines(self, costs: Iterable[int]) -> int:
+        return max(costs, default=0) if self.is_greatest else sum(costs)
 
 
 def _latest_end(cost: int, job: Job, end: int) -> int:

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
+from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.problem import Problem
 from sdst_core.support.errors import InputError
 
 
@@ -24,43 +26,47 @@ def allowed_arcs(instance: Instance) -> NDArray[np.bool_]:
 
 
 def broken_rule(instance: Instance, sequence: Sequence[int]) -> str | None:
-    """How a whole sequence breaks a pin or has a forbidden pair, if it does."""
+    """How a line's whole sequence breaks a pin or has a forbidden pair, if it does."""
     names, goal, n = instance.job_names, instance.goal, instance.num_jobs
     for verb, pinned, found in (
         ("begin", goal.first, sequence[: len(goal.first)]),
-        ("end", goal.last, sequence[n - len(goal.last) :]),
+        ("end", goal.last, sequence[max(0, len(sequence) - len(goal.last)) :]),
     ):
         if tuple(found) != pinned:
             return f"it does not {verb} with {', '.join(names[job] for job in pinned)}"
     following = np.full(n, -1)
     following[list(sequence[:-1])] = sequence[1:]
-    following[sequence[-1]] = sequence[0] if goal.is_cyclic else -1
+    following[list(sequence[-1:])] = sequence[:1] if goal.is_cyclic else -1
     pairs = instance.forbidden_pairs
     for previous, job in pairs[following[pairs[:, 0]] == pairs[:, 1]][:1]:
         return f"{names[job]} may not come directly after {names[previous]}"
     return None
 
 
-def no_order_left(instance: Instance, cause: str = "") -> InputError:
-    pins = " and the pinned jobs" if instance.goal.first or instance.goal.last else ""
+def no_order_left(instance: Problem, cause: str = "") -> InputError:
+    pins = " and the pinned jobs" if "pins" in instance.rules else ""
     return InputError(
         f"{instance.name}: the forbidden pairs{pins} leave no order of the jobs"
         + (f": {cause}" if cause else "")
     )
 
 
-def check_some_order_may_be_left(instance: Instance) -> None:
+def check_some_order_may_be_left(problem: Problem) -> None:
     """Refuse the cases that are quick to see. Only a search can settle the others."""
-    if not len(instance.forbidden_pairs):
-        return
+    for line in lines_of(problem):
+        names, forbidden = line.job_names, {*map(tuple, line.forbidden_pairs.tolist())}
+        for pinned in (line.goal.first, line.goal.last):
+            for previous, job in forbidden.intersection(itertools.pairwise(pinned)):
+                cause = f"{names[job]} may not come directly after {names[previous]}"
+                raise no_order_left(problem, cause)
+    if not isinstance(problem, Plant) and forbidden:
+        _check_some_path_is_left(line)
+
+
+def _check_some_path_is_left(instance: Instance) -> None:
     from scipy.sparse import csgraph, csr_matrix
 
     allowed, names = allowed_arcs(instance), instance.job_names
-    for pinned in (instance.goal.first, instance.goal.last):
-        for previous, job in itertools.pairwise(pinned):
-            if not allowed[previous, job]:
-                cause = f"{names[job]} may not come directly after {names[previous]}"
-                raise no_order_left(instance, cause)
     if (csgraph.maximum_bipartite_matching(csr_matrix(allowed)) < 0).any():
         raise no_order_left(instance, "there are too few allowed successors for all jobs")
     # A path passes the strongly connected groups one after the other, and never comes back.

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 
-from sdst_core.model.instance import Instance, Times
+from sdst_core.model.instance import Instance
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import InputError
 
 

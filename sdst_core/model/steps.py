@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sdst_core.model.instance import Instance, Times, padded_setups
+from sdst_core.model.instance import Instance, padded_setups
 from sdst_core.model.limits import MAX_DATE, NO_DUE_DATE
 from sdst_core.model.measures import horizon_of
 from sdst_core.model.objective import Job, ObjectiveFunction
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import PluginError, blaming
 from sdst_core.support.places import place_of_definition
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, Times, padded_setups
+from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, padded_setups
 from sdst_core.model.orders import allowed_arcs
+from sdst_core.model.problem import Times
 
 
 class Tour(NamedTuple):

@@ -5,35 +5,66 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from sdst_core.calendars.working_time import Calendar
+from sdst_core.calendars.working_time import Calendar, Calendars, closed_to_all
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for
-from sdst_core.model.instance import Instance, Times, calendars_of, counting_working_time
+from sdst_core.model.instance import Instance, calendars_of, with_calendars
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import ObjectiveFunction
+from sdst_core.model.plant import Plant, lines_of, on_each_line
+from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator
+from sdst_core.model.problem import P, Problem, Times, changed, standing_for
+from sdst_core.support.errors import InputError
 
 
-def evaluator_for_solving(instance: Instance, timing: Callable[[Instance], Evaluator]) -> Evaluator:
+def evaluator_for_solving(
+    problem: Problem, timing: Callable[[Instance], Evaluator]
+) -> AnyEvaluator:
     """A user's own timing may depend on the clock, so it always gets the breaks."""
-    return evaluator_for(mapped_away(instance) if timing is FlowshopEvaluator else instance, timing)
+    return any_evaluator(mapped_away(problem) if timing is FlowshopEvaluator else problem, timing)
 
 
-def mapped_away(instance: Instance) -> Instance:
+def any_evaluator(problem: Problem, timing: Callable[[Instance], Evaluator]) -> AnyEvaluator:
+    if not isinstance(problem, Plant):
+        return evaluator_for(lines_of(problem)[0], timing)
+    if timing is not FlowshopEvaluator:
+        raise InputError(f"{problem.name} has several lines, which take no evaluator of your own")
+    return PlantEvaluator(problem)
+
+
+def mapped_away(problem: P) -> P:
     """In working time, if that ranks all sequences as the clock does. Otherwise as it is."""
-    calendars = calendars_of(instance)
-    if not (calendars.has_breaks and calendars.are_shared):
-        return instance
-    is_exact = all(_keeps_its_order(instance, one) for one in instance.goal.criteria)
-    return relaxed(instance) if is_exact else instance
+    lines, calendars = lines_of(problem), [*map(calendars_of, lines_of(problem))]
+    if not all(own.has_breaks and own.are_shared for own in calendars):
+        return problem
+    if isinstance(problem, Plant):
+        is_one = all(np.array_equal(line.breaks[0], lines[0].breaks[0]) for line in lines)
+        last_times = np.column_stack([line.processing[:, -1] for line in lines])
+        if not (is_one and last_times[problem.eligible].all()):
+            return problem
+    keep = (_keeps_its_order(line, one) for line in lines for one in problem.goal.criteria)
+    return relaxed(problem) if all(keep) else problem
 
 
-def relaxed(instance: Instance) -> Instance:
+def relaxed(problem: P) -> P:
     """In the plant's working time, and blind to the breaks that only some machines have."""
-    calendar, goal = calendars_of(instance).of_the_plant(), instance.goal
-    if goal.capped and goal.capped.form == "makespan":
-        goal = attrs.evolve(goal, cap=calendar.worked_by(goal.cap))
-    names = ("release_dates", "due_dates", "available_from")
-    dates = {name: _worked_by(calendar, getattr(instance, name)) for name in names}
-    return counting_working_time(instance, goal, **dates)
+    calendar, goal = plant_calendar(problem), problem.goal
+    cap = (
+        calendar.worked_by(goal.cap) if goal.capped and goal.capped.form == "makespan" else goal.cap
+    )
+
+    def in_working_time(line: Instance) -> Instance:
+        names = ("release_dates", "due_dates", "available_from")
+        dates = {name: _worked_by(calendar, getattr(line, name)) for name in names}
+        always_open = with_calendars(line, Calendars.always_open(line.num_machines))
+        return changed(always_open, goal=attrs.evolve(line.goal, cap=cap), **dates)
+
+    mapped = changed(on_each_line(problem, in_working_time), goal=attrs.evolve(goal, cap=cap))
+    return standing_for(mapped, problem)
+
+
+def plant_calendar(problem: Problem) -> Calendar:
+    """Its breaks are the times at which no machine works."""
+    return closed_to_all(one for line in lines_of(problem) for one in calendars_of(line).machines)
 
 
 def _keeps_its_order(instance: Instance, criterion: ObjectiveFunction) -> bool:

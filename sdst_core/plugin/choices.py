@@ -6,7 +6,9 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.plant import LINES
+from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator
 from sdst_core.plugin.components import (
     Backend,
     Bound,
@@ -75,18 +77,29 @@ class Choice:
     def is_two_ended(self) -> bool:
         return any(getattr(member.component, "two_ended", False) for member in self.members)
 
+    @property
+    def takes_plants(self) -> bool:
+        """Else it is used on each line."""
+        return self.component.needs_a_plant or LINES in self.component.rules
+
     def __call__(self, *arguments: Any) -> Any:
         return self.component.function(*arguments, **self.options)
 
-    def check_accepts(self, evaluator: Evaluator) -> None:
+    def check_accepts(self, evaluator: AnyEvaluator) -> None:
         for member in self.members:
             if reason := member.reason_to_decline(evaluator):
                 raise InputError(f"{member.title} declines {evaluator.instance.name}: {reason}")
 
-    def reason_to_decline(self, evaluator: Evaluator) -> str | None:
+    def reason_to_decline(self, evaluator: AnyEvaluator) -> str | None:
         component, instance = self.component, evaluator.instance
+        if isinstance(evaluator, PlantEvaluator) and not self.takes_plants:
+            if component.kind == "backend":
+                return "it does not handle several lines"
+            return next(filter(None, map(self.reason_to_decline, evaluator.lines)), None)
+        if component.needs_a_plant and not isinstance(evaluator, PlantEvaluator):
+            return "it is for several lines; see --lines"
         objective, remedy = instance.goal.objective, "; if it is right there too, register it with"
-        if type(evaluator) is not FlowshopEvaluator and not component.any_evaluator:
+        if not (type(evaluator) in (FlowshopEvaluator, PlantEvaluator) or component.any_evaluator):
             return (
                 f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
                 f"{remedy} any_evaluator=True"
@@ -98,7 +111,7 @@ class Choice:
                 [] if is_known else [objective.built_in or objective.name],
                 component.objectives,
             ),
-            ("rule", instance.rules, component.rules),
+            ("rule", [rule for rule in instance.rules if rule != LINES], component.rules),
         ):
             if unknown := [name for name in needed if not covers(known, name)]:
                 declared = f"{what}s={[*known, *unknown]}"

@@ -21,7 +21,7 @@ def _check_name(component: object, field: object, name: str) -> None:
 
 
 # "all" is a promise about what its author knew, so it does not cover what came later.
-_BEYOND_ALL = ("breaks", "uninterrupted")
+_BEYOND_ALL = ("breaks", "uninterrupted", "lines")
 
 
 def covers(declared: Collection[str], name: str) -> bool:
@@ -52,15 +52,17 @@ class Component:
     objectives, rules
         The names of the objectives and of the rules that it is right for, or ``"all"``. It declines
         the others. By default it knows only the makespan, and no rule. The rule ``"breaks"`` is
-        not among ``"all"``, and must be named.
+        not among ``"all"``, and must be named. A component that names the rule ``"lines"`` is
+        given a whole `Plant` where there is one. Any other is used on each line, except a backend.
     """
 
     kind: ClassVar[str]
+    needs_a_plant: ClassVar[bool] = False
 
     name: str = attrs.field(validator=_check_name)
     function: Callable[..., Any] = attrs.field(validator=attrs.validators.is_callable())
     summary: str = attrs.field(kw_only=True)
-    declines: "Callable[[Instance], str | None] | None" = attrs.field(default=None, kw_only=True)
+    declines: Callable[[Any], str | None] | None = attrs.field(default=None, kw_only=True)
     any_evaluator: bool = attrs.field(default=False, kw_only=True)
     objectives: tuple[str, ...] = attrs.field(default=("makespan",), kw_only=True, converter=_names)
     rules: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
@@ -115,6 +117,13 @@ class Heuristic(Component):
     """``function(run)`` returns a sequence, or None after handing some to ``run.offer``."""
 
     kind = "heuristic"
+
+
+@attrs.frozen
+class PlantHeuristic(Heuristic):
+    """``function(run)`` gets a `PlantRun`, and returns or offers a sequence for each line."""
+
+    needs_a_plant = True
 
 
 @attrs.frozen
@@ -189,6 +198,13 @@ class Search(Component):
 
 
 @attrs.frozen
+class PlantSearch(Search):
+    """``function(run, lines)`` gets a `PlantRun` and a `LineSolver`, and returns its bound."""
+
+    needs_a_plant = True
+
+
+@attrs.frozen
 class Backend(Component):
     """``function(run)`` offers its schedules to the run and returns the bound it has proven.
 
@@ -202,7 +218,7 @@ class Backend(Component):
 
 @attrs.frozen
 class Format(Component):
-    """``function(document)`` reads a `Document` and returns an `Instance`.
+    """``function(document)`` reads a `Document` and returns an `Instance` or a `Plant`.
 
     Parameters
     ----------
@@ -214,7 +230,8 @@ class Format(Component):
         The ending of the file names for which `write` is the default.
     keeps
         The keywords of `Instance` for dates, weights and rules that `write` keeps, or ``"all"``.
-        ``"breaks"`` and ``"uninterrupted"`` must be named. An instance that has others is refused.
+        ``"breaks"`` and ``"uninterrupted"`` must be named, and so must ``"lines"`` if it writes a
+        `Plant`. An instance that has others is refused.
     cells
         For a format of tables: given a document, each sheet's rows by its name, as pairs of the
         row's number and its texts. ``--start`` reads a saved timetable through it.
@@ -223,7 +240,7 @@ class Format(Component):
     kind = "format"
 
     recognises: Callable[[Any], bool] | None = attrs.field(default=None, kw_only=True)
-    write: "Callable[[Instance], str | bytes] | None" = attrs.field(default=None, kw_only=True)
+    write: Callable[[Any], str | bytes] | None = attrs.field(default=None, kw_only=True)
     suffix: str | None = attrs.field(default=None, kw_only=True)
     keeps: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
     cells: Callable[[Any], Any] | None = attrs.field(default=None, kw_only=True)
@@ -251,11 +268,15 @@ class Preset:
         Given the `Stages`, divides the time between the heuristic and the search. By default
         each runs once.
     advice
-        Given an instance, a line to show the user before the run, or None.
+        Given an instance, a line to show the user before the run, or None. It is given a plant
+        only if there is a `plant_search`.
     stand_ins
         Given an instance, the names of parts to use in place of its own: ``{"bound": "other"}``.
     certifier
         A two-ended bound whose kernel ends each node's state with the hints of a certificate.
+    plant_heuristic, plant_search, plant_pace
+        What it uses on several lines. By default its heuristic is used on each line, and so are its
+        bound and search, by the plant search ``line-by-line``.
     """
 
     kind: ClassVar[str] = "preset"
@@ -267,8 +288,11 @@ class Preset:
     summary: str = attrs.field(default="", kw_only=True)
     threads: int | None = attrs.field(default=1, kw_only=True)
     pace: Callable[[Any], None] | None = attrs.field(default=None, kw_only=True)
-    advice: "Callable[[Instance], str | None] | None" = attrs.field(default=None, kw_only=True)
+    advice: Callable[[Any], str | None] | None = attrs.field(default=None, kw_only=True)
     stand_ins: "Callable[[Instance], Mapping[str, str]] | None" = attrs.field(
         default=None, kw_only=True
     )
     certifier: str | None = attrs.field(default=None, kw_only=True)
+    plant_heuristic: str | None = attrs.field(default=None, kw_only=True)
+    plant_search: str | None = attrs.field(default=None, kw_only=True)
+    plant_pace: Callable[[Any], None] | None = attrs.field(default=None, kw_only=True)

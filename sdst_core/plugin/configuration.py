@@ -3,17 +3,21 @@
 import math
 import numbers
 import os
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.evaluator import FlowshopEvaluator
+from sdst_core.model.plant import twins_of
+from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator
 from sdst_core.plugin.choices import Choice, Spec, choose
 from sdst_core.plugin.components import Component, Preset
-from sdst_core.plugin.registry import Registry
+from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.support.errors import InputError, blaming
 
 MAX_THREADS = 1024
+_PLAIN_PLANT_SEARCH = QUALIFIER + "line-by-line"
 
 
 class TreeRules(NamedTuple):
@@ -45,6 +49,8 @@ class Configuration:
     branching: Choice | None = None
     left_open: tuple[str, ...] = ()
     """The parts that the preset chose."""
+    for_a_share: "Callable[[FlowshopEvaluator], Configuration] | None" = None
+    """Beside a plant's search: gives the bound and the search for one line's share of the jobs."""
 
     @property
     def tree_rules(self) -> TreeRules:
@@ -62,7 +68,11 @@ class Configuration:
     def components(self) -> list[Component | Preset]:
         return [self.preset, *(choice.component for choice in self.choices)]
 
-    def check_accepts(self, evaluator: Evaluator) -> None:
+    @property
+    def needs_a_plant(self) -> bool:
+        return any(choice.component.needs_a_plant for choice in self.choices)
+
+    def check_accepts(self, evaluator: AnyEvaluator) -> None:
         for choice in self.choices:
             choice.check_accepts(evaluator)
 
@@ -139,7 +149,7 @@ def configure(
 
 
 def fitted(
-    registry: Registry, configuration: Configuration, evaluator: Evaluator, drawn: bool = False
+    registry: Registry, configuration: Configuration, evaluator: AnyEvaluator, drawn: bool = False
 ) -> tuple[Configuration, list[str]]:
     """With the preset's stand-ins where the user left the choice open, and a note on those.
 
@@ -147,6 +157,8 @@ def fitted(
     a stand-in might have no tree.
     """
     preset, replaced = configuration.preset, dict[str, Any]()
+    if isinstance(evaluator, PlantEvaluator):
+        return _fitted_to_plant(registry, configuration, evaluator)
     registry = as_seen_by(preset, registry)
     if type(evaluator) is not FlowshopEvaluator:
         for kind in configuration.left_open:
@@ -174,6 +186,44 @@ def fitted(
     configuration.check_accepts(evaluator)
     objective = evaluator.instance.goal.objective.spec
     return configuration, [f"for {objective} here, {' and '.join(changes)}"] if changes else []
+
+
+def _fitted_to_plant(
+    registry: Registry, configuration: Configuration, evaluator: PlantEvaluator
+) -> tuple[Configuration, list[str]]:
+    """The parts that the user named for one line stay, and are used on each."""
+    preset, left_open, search = configuration.preset, configuration.left_open, configuration.search
+    seen, plant, replaced = as_seen_by(preset, registry), evaluator.instance, dict[str, Any]()
+    if "heuristic" in left_open and preset.plant_heuristic:
+        replaced["heuristic"] = choose(seen, "heuristic", preset.plant_heuristic)
+    line = attrs.evolve(configuration, heuristic=None)
+    is_named = bool({"bound", "search"} - {*left_open} or line.dominance or line.branching)
+    if search and search.takes_plants:
+        own = choose(seen, "search", preset.search)
+        line = attrs.evolve(line, search=own, left_open=(*left_open, "search"))
+    elif search:
+        name = preset.plant_search if preset.plant_search and not is_named else _PLAIN_PLANT_SEARCH
+        replaced["search"] = choose(seen, "search", name)
+    elif configuration.bound:
+        raise InputError(f"{plant.name} has several lines, where a bound needs a search")
+
+    def for_a_share(share: FlowshopEvaluator) -> Configuration:
+        return fitted(registry, line, share)[0]
+
+    if search and is_named:
+        for index in {*twins_of(plant)}:
+            for_a_share(evaluator.lines[index])
+    whole = attrs.evolve(configuration, **replaced, for_a_share=for_a_share)
+    heuristics = whole.heuristic.members if whole.heuristic else ()
+    for choice in (*heuristics, *filter(None, (whole.search, whole.backend))):
+        choice.check_accepts(evaluator)
+    named = [getattr(configuration, kind) for kind in ("bound", "search") if kind not in left_open]
+    on_each = [one.title for one in (*heuristics, *named) if one and not one.takes_plants]
+    parts = [
+        f"{one.title} stands in for {getattr(preset, kind)!r}" for kind, one in replaced.items()
+    ]
+    parts += [f"{title} is used on each line" for title in on_each]
+    return whole, [f"for several lines, {' and '.join(parts)}"] if parts else []
 
 
 def as_seen_by(preset: Preset, registry: Registry) -> Registry:

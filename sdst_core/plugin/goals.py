@@ -4,8 +4,8 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Generic, NamedTuple, TypeAlias
 
 import attrs
 
@@ -13,6 +13,8 @@ from sdst_core.model.checks import job_number
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
+from sdst_core.model.plant import Plant, lines_of, twins_of, with_lines
+from sdst_core.model.problem import P, Problem, changed
 from sdst_core.model.steps import check_form, checked_step, sample_steps
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Objective
@@ -22,26 +24,28 @@ from sdst_core.support.values import listed
 
 Jobs: TypeAlias = str | int | Iterable[int | str]
 """Names or indices from 0, as a list or as a text with commas."""
+Pins: TypeAlias = Jobs | Mapping[str, Jobs]
+"""On several lines: by the line's name, or as texts such as ``"North=A,B"``."""
 
 
-class Request(NamedTuple):
-    instance: Instance
+class Request(NamedTuple, Generic[P]):
+    instance: P
     """With its goal."""
     notes: list[str]
 
 
 def request_for(
     registry: Registry,
-    instance: Instance,
+    instance: P,
     *,
     objective: Spec = "makespan",
     then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
     buffers: str | None = None,
-    first: Jobs = (),
-    last: Jobs = (),
-) -> Request:
-    if not isinstance(instance, Instance):
+    first: Pins = (),
+    last: Pins = (),
+) -> Request[P]:
+    if not isinstance(instance, Problem):
         raise InputError(f"an Instance is needed, not {instance!r}: use read() for a source")
     if setup_mode is not None:
         instance = instance.with_setup_mode(setup_mode)
@@ -50,17 +54,65 @@ def request_for(
     criteria = [_criterion(registry, spec, instance) for spec in (objective, then) if spec]
     if then and criteria[0] == criteria[1]:
         raise InputError(f"--then {criteria[1].spec} cannot break the ties of that same objective")
-    front, back = jobs_named(first, instance, "--first"), jobs_named(last, instance, "--last")
-    for job, count in Counter(front + back).most_common(1):
+    fronts, backs = _pins(first, instance, "--first"), _pins(last, instance, "--last")
+    for job, count in Counter(itertools.chain(*fronts, *backs)).most_common(1):
         if count > 1:
             raise InputError(f"the job {instance.job_names[job]!r} is pinned {count} times")
     notes = registry.notes_on(objective_components(registry, objective, then))
     if any(one.uses_weights for one in criteria) and not instance.has_weights:
         notes.append("the instance has no weights, so every job weighs 1")
-    return Request(
-        with_goal(instance, Goal(criteria[0], criteria[1] if then else None, front, back)),
-        notes,
+    goal = Goal(criteria[0], criteria[1] if then else None)
+    pinned = (
+        with_goal(line, attrs.evolve(goal, first=front, last=back))
+        for line, front, back in zip(lines_of(instance), fronts, backs, strict=True)
     )
+    return Request(with_lines(changed(instance, goal=goal), pinned), notes)
+
+
+def by_line(given: Any, plant: Plant, owner: str) -> list[Any]:
+    """What a dict, or texts such as ``North=A,B;South=C`` or ``A,B;C``, give each line."""
+    names, found = plant.line_names, dict[str, Any]()
+    if isinstance(given, Mapping):
+        entries = list(given.items())
+    else:
+        texts = listed(given)
+        starts = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+        if len(texts) == 1 and isinstance(texts[0], str) and "=" not in texts[0]:
+            if len(parts := texts[0].split(";")) == len(names):
+                return [part.strip() or () for part in parts]
+        elif len(names) == 1 and not any(isinstance(one, str) and "=" in one for one in texts):
+            return [given]
+        entries = []
+        for text in (part for one in texts for part in re.split(r";(?=[^;,]*=)", str(one))):
+            match = re.fullmatch(rf"\s*({starts}|[^=]*?)\s*=(.*)", text, re.DOTALL)
+            if not match:
+                raise InputError(
+                    f"{owner} {text}: {plant.name} has several lines, so name the line, as in "
+                    f"'{names[0]}={text}'"
+                )
+            entries.append((match[1], match[2].strip().rstrip(";") or ()))
+    for name, jobs in entries:
+        if name not in names:
+            raise InputError(f"{owner}: there is no line {name!r}; there are {', '.join(names)}")
+        if name in found:
+            raise InputError(f"{owner} names the line {name!r} twice")
+        found[name] = jobs
+    return [found.get(name, ()) for name in names]
+
+
+def _pins(given: Pins, problem: Problem, owner: str) -> list[tuple[int, ...]]:
+    """For each line."""
+    if not isinstance(problem, Plant):
+        if isinstance(given, Mapping) and given:
+            raise InputError(f"{owner} goes by line, but {problem.name} has only one; give a list")
+        return [jobs_named(given, problem, owner)]
+    pins = [jobs_named(jobs, problem, owner) for jobs in by_line(given, problem, owner)]
+    for line, name in enumerate(problem.line_names):
+        for job in (
+            problem.job_names[job] for job in pins[line] if not problem.eligible[job, line]
+        ):
+            raise InputError(f"{owner}: the line {name!r} cannot take the job {job!r}")
+    return pins
 
 
 def objective_components(registry: Registry, *specs: Spec | None) -> list[Objective]:
@@ -69,7 +121,7 @@ def objective_components(registry: Registry, *specs: Spec | None) -> list[Object
     return [one.component for one in choices if one and isinstance(one.component, Objective)]
 
 
-def jobs_named(jobs: Jobs, instance: Instance, owner: str) -> tuple[int, ...]:
+def jobs_named(jobs: Jobs, instance: Problem, owner: str) -> tuple[int, ...]:
     """In a text, numbers are names if all of them are, and otherwise indices."""
     index = {name: job for job, name in enumerate(instance.job_names)}
     given = listed(jobs)
@@ -85,7 +137,7 @@ def jobs_named(jobs: Jobs, instance: Instance, owner: str) -> tuple[int, ...]:
     return tuple(job_number(job, index, owner) for job in given)
 
 
-def _criterion(registry: Registry, spec: Spec, instance: Instance) -> ObjectiveFunction:
+def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFunction:
     if spec in (MAKESPAN.name, QUALIFIER + MAKESPAN.name):  # the default needs no plugin
         return MAKESPAN
     choice = choose(registry, "objective", spec)
@@ -113,13 +165,24 @@ def _criterion(registry: Registry, spec: Spec, instance: Instance) -> ObjectiveF
             f"{instance.name} has no due dates, which the objective {component.name} needs: give "
             "them in a column headed 'due', as \"due_dates\" in JSON, or in a Reldue trailer"
         )
+    lines = lines_of(instance)
+    if len(lines) > 1 and not criterion.form:
+        raise InputError(
+            f"{choice.title} declares no form, so it is not known how several lines add up under it"
+        )
+    twins = twins_of(instance) if isinstance(instance, Plant) else [0]
+    worst = {index: _worst_cost(criterion, lines[index]) for index in {*twins}}
     with blaming(choice.title):
-        reason = component.declines(instance) if component.declines else None
-    if reason or (reason := _too_large(criterion, instance)):
+        reason = (
+            next(filter(None, map(component.declines, lines)), None) if component.declines else None
+        )
+    if not reason and criterion.over_lines(map(worst.__getitem__, twins)) >= UNBOUNDED:
+        reason = f"its value could pass {UNBOUNDED:.1e} ticks; use coarser times or smaller weights"
+    if reason:
         raise InputError(f"{choice.title} declines {instance.name}: {reason}")
-    built_in = _built_in_name(registry, criterion, instance)
-    if not built_in:
-        check_form(criterion, sample_steps(instance))
+    built_in = _built_in_name(registry, criterion, lines[0])
+    for index in () if built_in else worst:
+        check_form(criterion, sample_steps(lines[index]))
     return attrs.evolve(criterion, built_in=built_in)
 
 
@@ -143,11 +206,9 @@ def _built_in_name(
     return name if is_same else None
 
 
-def _too_large(criterion: ObjectiveFunction, instance: Instance) -> str | None:
+def _worst_cost(criterion: ObjectiveFunction, instance: Instance) -> int:
     """Every job is given its worst case: the dearest setup, and the dearest end."""
     cost = 0
     for _, steps in itertools.groupby(sample_steps(instance), key=lambda step: step[0]):
         cost = max(checked_step(criterion, cost, job, end) for job, end in steps)
-    if cost >= UNBOUNDED:
-        return f"its value could pass {UNBOUNDED:.1e} ticks; use coarser times or smaller weights"
-    return None
+    return cost

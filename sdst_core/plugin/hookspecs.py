@@ -20,6 +20,8 @@ from sdst_core.plugin.components import (
     KernelBound,
     KernelDominance,
     Objective,
+    PlantHeuristic,
+    PlantSearch,
     Preset,
     Search,
 )
@@ -60,6 +62,10 @@ class Hooks(Protocol):
         """Exact solvers that take the place of a search and its bound."""
 
     @hookspec
+    def sdst_plant_components(self) -> Iterable[PlantHeuristic | PlantSearch]:
+        """Heuristics and searches that choose each job's line."""
+
+    @hookspec
     def sdst_formats(self) -> Iterable[Format]:
         """File formats of instances."""
 
@@ -84,3 +90,4 @@ HOOK_OF_KIND = {
     "format": "sdst_formats",
     "command": "sdst_commands",
 }
+PLANT_HOOK = "sdst_plant_components"

@@ -14,7 +14,7 @@ import pluggy
 
 from sdst_core.model.objective import MAKESPAN
 from sdst_core.plugin.components import Component, Preset
-from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PROJECT, Hooks
+from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PLANT_HOOK, PROJECT, Hooks
 from sdst_core.plugin.sources import run_file
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePaths
@@ -204,7 +204,7 @@ def _components_of(plugin: object) -> list[Component | Preset]:
     manager = pluggy.PluginManager(PROJECT)
     manager.add_hookspecs(Hooks)
     manager.register(plugin)
-    hooks = list(HOOK_OF_KIND.values())
+    hooks = [*HOOK_OF_KIND.values(), PLANT_HOOK]
     implemented = [caller.name for caller in manager.get_hookcallers(plugin) or []]
     for name in implemented:
         if name not in hooks:
@@ -216,10 +216,16 @@ def _components_of(plugin: object) -> list[Component | Preset]:
     if not implemented:
         raise PluginError(f"it marks none of {', '.join(hooks)} with @hookimpl")
     components = []
-    for kind, name in HOOK_OF_KIND.items():
+    for kind, name in (*HOOK_OF_KIND.items(), ("PlantHeuristic or PlantSearch", PLANT_HOOK)):
         for answer in getattr(manager.hook, name)():
             for component in answer if isinstance(answer, Iterable) else [answer]:
-                if not isinstance(component, Component | Preset) or component.kind != kind:
-                    raise PluginError(f"{name} returned {component!r}, not a {kind.capitalize()}")
+                if not isinstance(component, Component | Preset) or name != _hook_for(component):
+                    wanted = kind[0].upper() + kind[1:]
+                    raise PluginError(f"{name} returned {component!r}, not a {wanted}")
                 components.append(component)
     return components
+
+
+def _hook_for(component: Component | Preset) -> str:
+    is_for_plants = isinstance(component, Component) and component.needs_a_plant
+    return PLANT_HOOK if is_for_plants else HOOK_OF_KIND[component.kind]

@@ -4,13 +4,18 @@ from typing import Any
 
 from sdst_core.model.clock_times import clock_time
 from sdst_core.model.identity import format_version_for
-from sdst_core.model.instance import UNLIMITED, Instance, calendars_of
+from sdst_core.model.instance import UNLIMITED, Instance
+from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.plant_evaluator import AnySchedule, LineSchedule, lines_in
+from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import Schedule
+from sdst_core.model.working_time import plant_calendar
 from sdst_core.support.text import number
 
 
-def schedule_facts(schedule: Schedule) -> dict[str, Any]:
+def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
     instance, goal = schedule.instance, schedule.instance.goal
+    pins = ({"first": [*one.goal.first], "last": [*one.goal.last]} for one in lines_of(instance))
     return {
         "format_version": format_version_for(instance),
         "instance": instance.name,
@@ -21,7 +26,11 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
         "then": goal.then and {"objective": goal.then.spec, "value": schedule.then_value},
         "makespan": instance.in_units(schedule.makespan),
         "closed_time": instance.in_units(closed_time(schedule)),
-        "sequence": list(schedule.sequence),
+        "sequence": list(schedule.sequence) if isinstance(schedule, Schedule) else None,
+        "lines": [
+            {"name": line.name, "sequence": list(line.sequence), **line_totals(line), **own}
+            for line, own in zip(lines_in(schedule), pins, strict=True)
+        ],
         "job_names": list(instance.job_names),
         "first": list(goal.first),
         "last": list(goal.last),
@@ -31,14 +40,16 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def closed_time(schedule: Schedule) -> int:
+def line_totals(line: LineSchedule) -> dict[str, int | float]:
+    return {"load": line.load, "changeovers": line.changeovers, "end": line.end}
+
+
+def closed_time(schedule: AnySchedule) -> int:
     """The ticks of the makespan in which no machine is open."""
-    return schedule.makespan - calendars_of(schedule.instance).of_the_plant().worked_by(
-        schedule.makespan
-    )
+    return schedule.makespan - plant_calendar(schedule.instance).worked_by(schedule.makespan)
 
 
-def headline(schedule: Schedule) -> dict[str, str]:
+def headline(schedule: AnySchedule) -> dict[str, str]:
     """The values of what was optimised, and the makespan."""
     instance, goal = schedule.instance, schedule.instance.goal
     values = {goal.objective.spec: number(schedule.value)}
@@ -47,7 +58,7 @@ def headline(schedule: Schedule) -> dict[str, str]:
     return values | {"makespan": number(instance.in_units(schedule.makespan))}
 
 
-def moment_text(instance: Instance, ticks: int) -> str:
+def moment_text(instance: Problem, ticks: int) -> str:
     """On the clock, if the plan has a start time."""
     moment = clock_time(instance, ticks)
     if moment is None:
@@ -55,6 +66,10 @@ def moment_text(instance: Instance, ticks: int) -> str:
     return f"{moment:%a %Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
-def conditions(instance: Instance) -> str:
-    buffers = "" if instance.buffers == UNLIMITED else f", {instance.buffers}"
+def conditions(instance: Instance | Plant) -> str:
+    buffers = (
+        ""
+        if instance.buffers == UNLIMITED
+        else f", {instance.buffers}" + " buffers" * (instance.buffers == "mixed")
+    )
     return f"{instance.setup_mode} setups{buffers}"

@@ -12,8 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import BLOCKING, SECONDS_IN, Instance
-from sdst_core.model.schedule import Schedule
+from sdst_core.model.instance import BLOCKING
+from sdst_core.model.plant_evaluator import AnySchedule, lines_in
+from sdst_core.model.problem import SECONDS_IN, Problem
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
@@ -24,10 +25,17 @@ from sdst_core.reports.palette import (
     ON_TIME_COLOUR,
     SETUP_COLOUR,
     chart_title,
+    colour_key,
     colours_of,
     shows_critical_path,
 )
-from sdst_core.reports.timetable import closed_spans, job_rows, timetable_rows
+from sdst_core.reports.timetable import (
+    closed_spans,
+    first_lanes,
+    job_rows,
+    lanes_of,
+    timetable_rows,
+)
 
 _HEIGHTS = {"processing": 0.72, "setup": 0.28, "blocked": 0.28}
 _COLOURS = {"setup": SETUP_COLOUR, "blocked": BLOCKED_COLOUR}
@@ -48,10 +56,11 @@ class _Bar(NamedTuple):
     lane: int
 
 
-def gantt_figure(schedule: Schedule) -> Figure:
+def gantt_figure(schedule: AnySchedule) -> Figure:
     """A long plan goes on in further strips, each with its own time axis, as text does in lines."""
     instance = schedule.instance
-    n, lanes = instance.num_jobs, instance.num_machines + instance.has_due_dates
+    n = max(len(line.sequence) for line in lines_in(schedule))
+    lanes = instance.num_machines + instance.has_due_dates
     count = max(1, min(math.ceil(n / _JOBS_PER_STRIP), _MOST_LANES // lanes))
     width, lane_inches = min(36, 9 + 0.17 * n / count), min(0.55, 24 / lanes)
     height = 1.4 + count * (0.5 + lane_inches * lanes)
@@ -80,34 +89,34 @@ def gantt_figure(schedule: Schedule) -> Figure:
 class _Chart:
     """Setups are thin and grey; a line under the bars follows the critical path."""
 
-    def __init__(self, schedule: Schedule, inches: float, lane_inches: float) -> None:
+    def __init__(self, schedule: AnySchedule, inches: float, lane_inches: float) -> None:
         self._instance = instance = schedule.instance
         self._inches, self._lane_inches = inches, lane_inches
         self._makespan = instance.in_units(schedule.makespan)
         self._rows, self._jobs = timetable_rows(schedule), job_rows(schedule)
         self._closed = closed_spans(schedule)
         self._legend, self._has_path = colours_of(schedule), shows_critical_path(schedule)
-        self._colours = [self._legend[job.get("family", job["job"])] for job in self._jobs]
+        self._colours = {job["job"]: self._legend[colour_key(job)] for job in self._jobs}
         self.fonts = fonts_for(
             (instance.name, *instance.job_names, *instance.machine_names, *self._legend)
         )
 
     def draw(self, axes: Axes, begin: float, end: float) -> None:
         instance = self._instance
-        lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
-        boxes, colours, critical = [], [], []
+        lanes, boxes, colours = lanes_of(instance), [], []
+        critical: defaultdict[str | None, list[tuple[float, float]]] = defaultdict(list)
         bars: defaultdict[str, list[_Bar]] = defaultdict(list)
         for row in (row for row in self._rows if row["end"] >= begin and row["start"] <= end):
             left, right, lane = (
                 max(begin, row["start"]),
                 min(end, row["end"]),
-                lanes[row["machine"]],
+                lanes[row.get("line"), row["machine"]],
             )
             top, bottom = (lane + side * _HEIGHTS[row["kind"]] / 2 for side in (-1, 1))
             boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
-            colours.append(_COLOURS.get(row["kind"]) or self._colours[row["position"] - 1])
+            colours.append(_COLOURS.get(row["kind"]) or self._colours[row["job"]])
             if row["critical"] and self._has_path:
-                critical += [(left, lane + 0.43), (right, lane + 0.43)]
+                critical[row.get("line")] += [(left, lane + 0.43), (right, lane + 0.43)]
             if row["kind"] == "processing":
                 bars[row["job"]].append(_Bar(right - left, (left + right) / 2, lane))
         for lane, spans in enumerate(self._closed if any(self._closed) else ()):
@@ -118,7 +127,10 @@ class _Chart:
             PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.5)
         )
         if critical:
-            axes.add_collection(LineCollection([critical], colors=CRITICAL_COLOUR, linewidths=1.4))
+            paths = [*critical.values()]
+            axes.add_collection(LineCollection(paths, colors=CRITICAL_COLOUR, linewidths=1.4))
+        for lane in first_lanes(instance)[1:]:
+            axes.axhline(lane - 0.5, color=SETUP_COLOUR, linewidth=0.8)
         labels = [literal(name, 30) for name in instance.machine_names]
         if instance.has_due_dates:
             self._draw_due_dates(axes, len(labels), end)
@@ -134,7 +146,7 @@ class _Chart:
         looks: tuple[tuple[bool, dict[str, Any]], ...] = (
             (True, {"color": SETUP_COLOUR, "linewidth": 5, "label": "setup"}),
             (
-                instance.buffers == BLOCKING,
+                BLOCKING in instance.rules,
                 {"color": BLOCKED_COLOUR, "linewidth": 5, "label": "blocked"},
             ),
             (self._has_path, {"color": CRITICAL_COLOUR, "label": "critical path"}),
@@ -178,14 +190,14 @@ class _Chart:
         ends = [job["end"] if is_short else max(job["end"], job["due"]) for job in dated]
         colours = [LATE_COLOUR if job["lateness"] > 0 else ON_TIME_COLOUR for job in dated]
         axes.hlines(heights, dues, ends, colors=colours, linewidth=1.2)
-        own = [self._colours[job["position"] - 1] for job in dated]
+        own = [self._colours[job["job"]] for job in dated]
         axes.scatter(dues, heights, s=26, c=own, marker="D", edgecolors=colours, zorder=3)
         for due, height, colour in zip(dues, heights, own, strict=True):
             if due > edge >= self._makespan:
                 axes.plot(edge, height, ">", color=colour, mec=ON_TIME_COLOUR, clip_on=False)
 
 
-def _show_clock(axes: Axes, instance: Instance, begin: float, end: float) -> None:
+def _show_clock(axes: Axes, instance: Problem, begin: float, end: float) -> None:
     """Ticks at round hours, counted from the first midnight."""
     start, unit = instance.start_time, SECONDS_IN[instance.time_unit or ""] / 60
     assert start

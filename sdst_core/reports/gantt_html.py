@@ -2,8 +2,9 @@
 
 import datetime
 
-from sdst_core.model.instance import BLOCKING, SECONDS_IN
-from sdst_core.model.schedule import Schedule
+from sdst_core.model.instance import BLOCKING
+from sdst_core.model.plant_evaluator import AnySchedule, lines_in
+from sdst_core.model.problem import SECONDS_IN
 from sdst_core.reports.pages import render
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
@@ -14,16 +15,24 @@ from sdst_core.reports.palette import (
     ON_TIME_COLOUR,
     SETUP_COLOUR,
     chart_title,
+    colour_key,
     colours_of,
     shows_critical_path,
 )
-from sdst_core.reports.timetable import closed_spans, job_rows, timetable_rows
+from sdst_core.reports.timetable import (
+    closed_spans,
+    first_lanes,
+    job_rows,
+    lanes_of,
+    timetable_rows,
+)
 from sdst_core.support.text import printable
 
 
-def gantt_page(schedule: Schedule, status: str = "") -> str:
+def gantt_page(schedule: AnySchedule, status: str = "") -> str:
     instance = schedule.instance
-    lanes = {name: lane for lane, name in enumerate(instance.machine_names)}
+    lanes, jobs, closed = lanes_of(instance), job_rows(schedule), closed_spans(schedule)
+    places = {row["job"]: place for place, row in enumerate(jobs)}
     has_path = shows_critical_path(schedule)
     colours, start = colours_of(schedule), instance.start_time
     legend = colours.items() if instance.families and len(colours) <= MOST_IN_LEGEND else ()
@@ -45,20 +54,22 @@ def gantt_page(schedule: Schedule, status: str = "") -> str:
         "hasDueDates": instance.has_due_dates,
         "horizon": instance.in_units(schedule.makespan) or 1,
         "machines": [printable(name) for name in instance.machine_names],
-        "closed": closed_spans(schedule),
+        "firstLanes": first_lanes(instance),
+        "mostInALine": max(len(line.sequence) for line in lines_in(schedule)),
+        "closed": closed,
         "jobs": [
             {
                 "name": printable(row["job"]),
-                "colour": colours[row.get("family", row["job"])],
+                "colour": colours[colour_key(row)],
                 "family": printable(row.get("family", "")),
                 **{key: row[key] for key in ("due", "end", "lateness")},
             }
-            for row in job_rows(schedule)
+            for row in jobs
         ],
         "bars": [
             [
-                row["position"] - 1,
-                lanes[row["machine"]],
+                places[row["job"]],
+                lanes[row.get("line"), row["machine"]],
                 row["start"],
                 row["end"],
                 row["kind"],
@@ -73,10 +84,10 @@ def gantt_page(schedule: Schedule, status: str = "") -> str:
         title=chart_title(schedule),
         status=status,
         chart=chart,
-        has_breaks=any(closed_spans(schedule)),
+        has_breaks=any(closed),
         families=[(printable(name), colour) for name, colour in legend],
         assumptions=[*map(printable, instance.assumptions)],
         has_path=has_path,
-        is_blocking=instance.buffers == BLOCKING,
+        is_blocking=BLOCKING in instance.rules,
         critical_colour=CRITICAL_COLOUR,
     )

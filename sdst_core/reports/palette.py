@@ -1,8 +1,9 @@
 """The look that all charts of a schedule share."""
 
 import colorsys
+from typing import Any
 
-from sdst_core.model.schedule import Schedule
+from sdst_core.model.plant_evaluator import AnySchedule, lines_in, schedules_in
 from sdst_core.reports.facts import conditions, headline
 from sdst_core.reports.timetable import critical_path
 from sdst_core.support.text import printable
@@ -30,13 +31,17 @@ _TINTS = {
 }
 
 
-def colours_of(schedule: Schedule) -> dict[str, str]:
+def colours_of(schedule: AnySchedule) -> dict[str, str]:
     """By family if there are families, and else by job, in the order of the sequence."""
     labels = schedule.instance.families or schedule.instance.job_names
-    in_order = dict.fromkeys(labels[job] for job in schedule.sequence)
+    in_order = dict.fromkeys(labels[job] for line in lines_in(schedule) for job in line.sequence)
     if all(label.casefold() in _TINTS for label in in_order):  # "red" must not be drawn green
         return {label: _TINTS[label.casefold()] for label in in_order}
     return {label: _colour(position) for position, label in enumerate(in_order, 1)}
+
+
+def colour_key(job_row: dict[str, Any]) -> str:
+    return str(job_row["family" if "family" in job_row else "job"])
 
 
 def _colour(position: int) -> str:
@@ -47,12 +52,13 @@ def _colour(position: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
-def chart_title(schedule: Schedule) -> str:
+def chart_title(schedule: AnySchedule) -> str:
     instance = schedule.instance
     values = ", ".join(f"{name} {value}" for name, value in headline(schedule).items())
     return f"{printable(instance.name)}: {values} ({conditions(instance)})"
 
 
-def shows_critical_path(schedule: Schedule) -> bool:
+def shows_critical_path(schedule: AnySchedule) -> bool:
     """It explains the makespan, and would mislead about another objective."""
-    return schedule.instance.goal.objective.form == "makespan" and bool(critical_path(schedule))
+    longest = (own for own in schedules_in(schedule) if own.makespan == schedule.makespan)
+    return schedule.instance.goal.objective.form == "makespan" and any(map(critical_path, longest))

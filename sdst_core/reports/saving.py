@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from sdst_core.model.schedule import Schedule
-from sdst_core.reports.timetable import job_rows, machine_usage, timetable_rows
+from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule
+from sdst_core.reports.timetable import job_rows, line_rows, machine_usage, timetable_rows
 from sdst_core.reports.work_lists import work_lists
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, check_distinct, check_writable, write_atomically
@@ -27,7 +27,7 @@ def check_output(path: FilePath, suffixes: Collection[str], inputs: Iterable[Fil
     return suffix
 
 
-def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath) -> None:
+def save_timetable(schedule: AnySchedule, facts: Mapping[str, Any], path: FilePath) -> None:
     """`facts` is what ``--json`` prints."""
     suffix = check_output(path, TABLE_SUFFIXES, schedule.instance.sources)
     rows = timetable_rows(schedule)
@@ -54,6 +54,11 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
             {
                 "schedule": _table(rows),
                 "jobs": _table(job_rows(schedule)),
+                **(
+                    {"lines": _table(line_rows(schedule))}
+                    if isinstance(schedule, PlantSchedule)
+                    else {}
+                ),
                 "machines": _table(machine_usage(schedule)),
                 "summary": [["fact", "value"], *plain, *assumed],
                 **work_lists(schedule.instance, rows),
@@ -62,7 +67,7 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
     write_atomically(path, content)
 
 
-def save_gantt(schedule: Schedule, path: FilePath, status: str = "") -> None:
+def save_gantt(schedule: AnySchedule, path: FilePath, status: str = "") -> None:
     """A page shows the `status` under its title."""
     suffix = check_output(path, CHART_SUFFIXES, schedule.instance.sources)
     if suffix == ".html":

@@ -1,15 +1,21 @@
 """What a schedule holds, in the user's units."""
 
 import itertools
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from sdst_core.calendars.working_time import Calendar
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, calendars_of, plain_number
+from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, Instance, calendars_of
 from sdst_core.model.limits import NO_DUE_DATE
+from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule, lines_in, schedules_in
+from sdst_core.model.problem import Problem, plain_number
 from sdst_core.model.schedule import Schedule
+from sdst_core.reports.facts import line_totals
+
+Rows: TypeAlias = list[dict[str, Any]]
 
 
 def critical_path(schedule: Schedule) -> set[tuple[str, int, int]]:
@@ -46,8 +52,41 @@ def critical_path(schedule: Schedule) -> set[tuple[str, int, int]]:
     return path
 
 
-def job_rows(schedule: Schedule) -> list[dict[str, Any]]:
+def job_rows(schedule: AnySchedule) -> Rows:
     """Each job's dates. Lateness is the end less the due date, and below zero if it is early."""
+    return [
+        row
+        for own in schedules_in(schedule)
+        for row in _named(schedule, own.instance, _job_rows(own))
+    ]
+
+
+def timetable_rows(schedule: AnySchedule) -> Rows:
+    """Every operation, and every setup and blocking that takes time, line by line and job by job.
+
+    One that pauses over a break has a row for each piece.
+    """
+    has_breaks, rows = BREAKS in schedule.instance.rules, []
+    for own in schedules_in(schedule):
+        critical = critical_path(own) if own.makespan == schedule.makespan else set()
+        own_rows = _timetable_rows(own, critical, schedule.instance.has_due_dates, has_breaks)
+        rows += _named(schedule, own.instance, own_rows)
+    return rows
+
+
+def line_rows(schedule: PlantSchedule) -> Rows:
+    return [
+        {"line": line.name, "jobs": len(line.sequence), **line_totals(line)}
+        for line in schedule.lines
+    ]
+
+
+def _named(schedule: AnySchedule, line: Instance, rows: Rows) -> Rows:
+    """In a plant, each row begins with its line."""
+    return rows if isinstance(schedule, Schedule) else [{"line": line.name, **row} for row in rows]
+
+
+def _job_rows(schedule: Schedule) -> Rows:
     instance, ends, rows = schedule.instance, schedule.end[:, -1].tolist(), []
     units = instance.in_units
     for position, job in enumerate(schedule.sequence, 1):
@@ -70,19 +109,17 @@ def job_rows(schedule: Schedule) -> list[dict[str, Any]]:
     return rows
 
 
-def timetable_rows(schedule: Schedule) -> list[dict[str, Any]]:
-    """Every operation, and every setup and blocking that takes time, job by job.
-
-    One that pauses over a break has a row for each piece.
-    """
-    instance, critical, rows = schedule.instance, critical_path(schedule), []
+def _timetable_rows(
+    schedule: Schedule, critical: set[tuple[str, int, int]], is_dated: bool, has_breaks: bool
+) -> Rows:
+    instance, rows = schedule.instance, []
     spans = {
         "setup": (schedule.setup_start.tolist(), schedule.setup_end.tolist()),
         "processing": (schedule.start.tolist(), schedule.end.tolist()),
         "blocked": (schedule.end.tolist(), schedule.leave.tolist()),
     }
-    jobs, calendars = job_rows(schedule), calendars_of(instance)
-    dated = ("due", "lateness") if instance.has_due_dates else ()
+    jobs, calendars = _job_rows(schedule), calendars_of(instance)
+    dated = ("due", "lateness") if is_dated else ()
     for (position, job), (machine, name), (kind, (starts, ends)) in itertools.product(
         enumerate(schedule.sequence, 1), enumerate(instance.machine_names), spans.items()
     ):
@@ -101,19 +138,20 @@ def timetable_rows(schedule: Schedule) -> list[dict[str, Any]]:
                 "critical": (kind, job, machine) in critical,
                 **{key: jobs[position - 1][key] for key in dated},
                 **_on_the_clock(instance, start=start, end=end),
-                **({"piece": piece, "pieces": len(pieces)} if calendars.has_breaks else {}),
+                **({"piece": piece, "pieces": len(pieces)} if has_breaks else {}),
             }
             for piece, (start, end) in enumerate(pieces, 1)
         ]
     return rows
 
 
-def closed_spans(schedule: Schedule) -> list[list[list[int | float]]]:
+def closed_spans(schedule: AnySchedule) -> list[list[list[int | float]]]:
     """For each machine, the start and end of each break within the plan."""
     instance = schedule.instance
     return [
         [[*map(instance.in_units, span)] for span in one.breaks_between(0, schedule.makespan)]
-        for one in calendars_of(instance).machines
+        for line in lines_of(instance)
+        for one in calendars_of(line).machines
     ]
 
 
@@ -126,29 +164,60 @@ def _on_the_clock(instance: Instance, **moments: int) -> dict[str, Any]:
     }
 
 
-def machine_usage(schedule: Schedule) -> list[dict[str, Any]]:
+def machine_usage(schedule: AnySchedule) -> Rows:
     """Each machine's processing, setup, blocked, closed and idle time: in all, the makespan."""
-    instance, calendars = schedule.instance, calendars_of(schedule.instance)
+    rules, rows = schedule.instance.rules, []
+    uses = [
+        "processing",
+        "setup",
+        *["blocked"] * (BLOCKING in rules),
+        *["closed"] * (BREAKS in rules),
+    ]
+    for line, own in zip(lines_of(schedule.instance), lines_in(schedule), strict=True):
+        spent = _time_spent(line, own.schedule, schedule.makespan)
+        spent = {use: spent[use] for use in uses} | {
+            "idle": schedule.makespan - sum(spent.values())
+        }
+        own_rows = [
+            {
+                "machine": name,
+                **{use: line.in_units(times[machine]) for use, times in spent.items()},
+            }
+            for machine, name in enumerate(line.machine_names)
+        ]
+        rows += _named(schedule, line, own_rows)
+    return rows
+
+
+def _time_spent(line: Instance, schedule: Schedule | None, until: int) -> dict[str, Any]:
+    calendars = calendars_of(line)
 
     def worked_by(moments: Any) -> Any:
         if not calendars.has_breaks:
-            return moments
+            return np.array(moments)
         return np.array([[*map(Calendar.worked_by, calendars.machines, row)] for row in moments])
 
-    spent = {
-        "processing": instance.processing.sum(axis=0),
+    closed = until - worked_by([[until] * line.num_machines])[0]
+    if schedule is None:
+        return dict.fromkeys(("processing", "setup", "blocked"), 0 * closed) | {"closed": closed}
+    return {
+        "processing": schedule.instance.processing.sum(axis=0),
         "setup": (worked_by(schedule.setup_end) - worked_by(schedule.setup_start)).sum(axis=0),
+        "blocked": (schedule.leave - schedule.end).sum(axis=0),
+        "closed": closed,
     }
-    if instance.buffers == BLOCKING:
-        spent["blocked"] = (schedule.leave - schedule.end).sum(axis=0)
-    if calendars.has_breaks:
-        ends = [[schedule.makespan] * instance.num_machines]
-        spent["closed"] = schedule.makespan - worked_by(ends)[0]
-    spent["idle"] = schedule.makespan - sum(spent.values())
-    return [
-        {
-            "machine": name,
-            **{use: instance.in_units(times[machine]) for use, times in spent.items()},
-        }
-        for machine, name in enumerate(instance.machine_names)
-    ]
+
+
+def lanes_of(problem: Problem) -> dict[tuple[str | None, str], int]:
+    """The number of each machine in a chart, by what a row has as its line and its machine."""
+    named = (
+        (line.name if isinstance(problem, Plant) else None, machine)
+        for line in lines_of(problem)
+        for machine in line.machine_names
+    )
+    return {key: lane for lane, key in enumerate(named)}
+
+
+def first_lanes(problem: Problem) -> list[int]:
+    """Of each line."""
+    return [0, *itertools.accumulate(line.num_machines for line in lines_of(problem)[:-1])]

@@ -7,12 +7,15 @@ from contextlib import contextmanager
 
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
-from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.run import BaseRun, Run, state_of
 
 
 @contextmanager
-def run_within(outer: Run, instance: Instance) -> Iterator[Run]:
-    """It has the outer run's clock, threads and present stage, and stops when that does."""
+def run_within(outer: BaseRun, instance: Instance) -> Iterator[Run]:
+    """It has the outer run's clock, threads and present stage, and stops when that does.
+
+    Its nodes count as that run's.
+    """
     state = state_of(outer)
     new = functools.partial(
         Run,
@@ -20,7 +23,9 @@ def run_within(outer: Run, instance: Instance) -> Iterator[Run]:
         seed=outer.seed,
         threads=outer.threads,
         time_limit=state.allowance.deadline,
+        node_limit=None if outer.node_limit is None else outer.node_limit - outer.nodes,
         clock=state.allowance.clock,
+        on_note=outer.note,
     )
     inner = contextvars.Context().run(new)  # whoever watches runs must not take it for the user's
     own = state_of(inner)
@@ -34,3 +39,5 @@ def run_within(outer: Run, instance: Instance) -> Iterator[Run]:
     finally:
         with state.incumbent.lock:
             state.inner_runs = tuple(one for one in state.inner_runs if one is not own)
+        if inner.nodes:
+            outer.count_nodes(inner.nodes, own.allowance.nodes_bounded)

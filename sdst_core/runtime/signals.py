@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdst_core.model.instance import Times
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 
 HALT = 0  # not zero while `Run.should_stop` is true
 INCUMBENT = 1

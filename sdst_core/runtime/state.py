@@ -4,10 +4,11 @@ import functools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from typing import Any
 
-from sdst_core.model.evaluator import Evaluator
 from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN
+from sdst_core.model.plant_evaluator import AnyEvaluator
 from sdst_core.runtime.allowance import Allowance
 from sdst_core.runtime.history import History
 from sdst_core.runtime.incumbent import Incumbent
@@ -50,9 +51,9 @@ class RunState:
     """
 
     def __init__(
-        self, evaluator: Evaluator, allowance: Allowance, on_note: Callable[[str], None] | None
+        self, evaluator: AnyEvaluator, allowance: Allowance, on_note: Callable[[str], None] | None
     ) -> None:
-        self.instance = evaluator.instance
+        self.instance, self.evaluator = evaluator.instance, evaluator
         self.signals = new_signals()
         self.incumbent = Incumbent(evaluator, self.signals)
         self.allowance = allowance
@@ -98,7 +99,7 @@ class RunState:
         self.allowance.stop(reason)
         self.should_stop()
 
-    def offer(self, sequence: Iterable[int], claimed: int | None = None) -> int:
+    def offer(self, sequence: Iterable[Any], claimed: int | None = None) -> int:
         value, is_better = self.incumbent.offer(sequence, claimed, self.component)
         if is_better:
             self.history.improved_at = self.allowance.clock.seconds

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from sdst_core.runtime.clock import watch_numba
-from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.run import BaseRun, state_of
 from sdst_core.runtime.signals import PULSE
 from sdst_core.runtime.state import RunState
 from sdst_core.runtime.stopping import Progress, StoppingRule
@@ -24,7 +24,7 @@ _GRACE_WHILE_LOADING = 30.0
 
 
 def supervise(
-    run: Run,
+    run: BaseRun,
     work: Callable[[], object],
     rules: Sequence[StoppingRule] = (),
     listeners: Sequence[Callable[[Progress], None]] = (),

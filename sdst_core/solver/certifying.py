@@ -9,6 +9,7 @@ import attrs
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import BREAKS, Instance
 from sdst_core.model.measures import value_in_units
+from sdst_core.model.plant import Plant
 from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.choices import choose
 from sdst_core.plugin.configuration import Configuration, as_seen_by
@@ -45,6 +46,8 @@ def verify(instance: Instance, certificate: FilePath) -> Verdict:
     from sdst_core.certificates import checker
     from sdst_core.formats import json_format
 
+    if isinstance(instance, Plant):
+        raise InputError(f"{instance.name} has lines, for which certificates are not supported")
     instance = mapped_away(instance)
     if reason := _reason_not_to_certify(instance):
         raise InputError(f"{instance.name} cannot have a certificate: {reason}")
@@ -89,6 +92,7 @@ class Certifier:
         if state.incumbent.is_optimal and state.allowance.stop_reason != "interrupted":
             show = functools.partial(state.notes.add, keep=False)
             run = new_run(proven.evaluator, self._configuration, state.allowance.clock, show)
+            assert isinstance(run, Run)
             assert proven.sequence
             run.offer(proven.sequence)
             show("the schedule is optimal; writing its certificate")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from sdst_core.model.evaluator import FlowshopEvaluator, costs_of
 from sdst_core.model.instance import Instance
+from sdst_core.model.plant import Plant, lines_of
 from sdst_core.reports import search_tree
 from sdst_core.reports.saving import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
 from sdst_core.solver.result import Result
@@ -17,17 +18,17 @@ class Outputs:
 
     def __init__(
         self,
-        instance: Instance,
+        instance: Instance | Plant,
         out: FilePath | None,
         gantt: FilePath | None,
         tree: FilePath | None,
     ) -> None:
-        self._instance, self._out, self._gantt, self._tree = instance, out, gantt, tree
+        self._instance, self._out, self._gantt, self._tree = lines_of(instance)[0], out, gantt, tree
         suffixes = (TABLE_SUFFIXES, CHART_SUFFIXES, search_tree.SUFFIXES)
         for path, allowed in zip((out, gantt, tree), suffixes, strict=True):
             if path is not None:
                 check_output(path, allowed)
-        self.recorder = None if tree is None else search_tree.TreeRecorder(instance)
+        self.recorder = None if tree is None else search_tree.TreeRecorder(self._instance)
 
     def write(self, result: Result) -> None:
         draw_tree = functools.partial(self._draw_tree, result=result)

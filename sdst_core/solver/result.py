@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from sdst_core.model.instance import Instance
+from sdst_core.model.plant import InstanceOrPlant
+from sdst_core.model.plant_evaluator import PlantSchedule, Sequences, lines_in
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import closed_time, schedule_facts
 from sdst_core.runtime.stopping import Progress
@@ -41,9 +42,10 @@ class Result:
     Values and bounds are in the user's units; `schedule` is in ticks. `nodes` counts
     the nodes branched on, and `nodes_bounded` their children. `history` holds each improvement
     of the schedule or the bound. `seconds` and `cpu_seconds` leave out `compile_seconds`.
+    On several lines `schedule` is a `PlantSchedule`, and `sequences` takes the place of `sequence`.
     """
 
-    schedule: Schedule
+    schedule: Schedule | Any
     lower_bound: int | float
     root_bound: int | float | None
     stop_reason: str
@@ -62,12 +64,24 @@ class Result:
     """The file, if one was written."""
 
     @property
-    def instance(self) -> Instance:
+    def instance(self) -> InstanceOrPlant:
         return self.schedule.instance
 
     @property
     def sequence(self) -> tuple[int, ...]:
+        if isinstance(self.schedule, PlantSchedule):
+            raise AttributeError("a plant has a sequence for each line: see the result's sequences")
         return self.schedule.sequence
+
+    @property
+    def sequences(self) -> Sequences:
+        """One for each line."""
+        return tuple(line.sequence for line in lines_in(self.schedule))
+
+    @property
+    def lines(self) -> list[dict[str, Any]]:
+        """Each line's `name`, `sequence`, `load`, `changeovers` and `end`, and its pins."""
+        return list(schedule_facts(self.schedule)["lines"])
 
     @property
     def makespan(self) -> int | float:

@@ -10,13 +10,16 @@ import attrs
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
+from sdst_core.model.plant import Plant
+from sdst_core.model.plant_evaluator import PlantEvaluator
 from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.components import Preset
 from sdst_core.plugin.configuration import Configuration, configure, fitted, usable_cores
-from sdst_core.plugin.goals import Jobs, objective_components, request_for
+from sdst_core.plugin.goals import Pins, objective_components, request_for
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
+from sdst_core.runtime.run import Run
 from sdst_core.runtime.stopping import Progress, StoppingRule
 from sdst_core.solver.certifying import Certifier
 from sdst_core.solver.conclusion import fill_gaps, result_of, salvaged
@@ -31,9 +34,14 @@ from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePath, FilePaths, check_distinct
 from sdst_core.support.values import listed
 
+_FOR_ONE_LINE = (
+    *("certificates are", "checkpoints are", "clusters are", "drawings of the tree are"),
+    "evaluators of your own are",
+)
+
 
 def solve(
-    instance: Instance,
+    instance: Instance | Plant,
     *,
     preset: str | Preset = "paper",
     heuristic: Spec | None = None,
@@ -46,8 +54,8 @@ def solve(
     then: Spec | None = None,
     setup_mode: str | Sequence[str] | None = None,
     buffers: str | None = None,
-    first: Jobs = (),
-    last: Jobs = (),
+    first: Pins = (),
+    last: Pins = (),
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int | None = None,
@@ -88,11 +96,13 @@ def solve(
     setup_mode, buffers
         Override the instance's.
     first, last
-        Jobs, by name or index, that the sequence begins and ends with.
+        Jobs, by name or index, that the sequence begins and ends with. On several lines they go by
+        line: ``{"North": ["A", "B"]}``.
     time_limit, node_limit
         Seconds, compilation apart, and nodes branched on. None means no limit.
     start
-        A sequence to begin from, a `Result` or `Schedule`, or the file of a saved one.
+        A sequence to begin from, a `Result` or `Schedule`, or the file of a saved one. A plant
+        takes a sequence for each line.
     cross_check
         Solve again with CP-SAT and compare; if that cannot finish, test on windows.
     certificate
@@ -132,8 +142,11 @@ def solve(
         first=first,
         last=last,
     )
-    rules = evaluator_for_solving(instance, evaluator)
-    outputs = Outputs(rules.instance, out, gantt, tree)
+    if isinstance(instance, Plant):
+        own_timing = None if evaluator is FlowshopEvaluator else evaluator
+        wanted = (certificate, checkpoint, cluster, tree, own_timing)
+        for what in (what for what, one in zip(_FOR_ONE_LINE, wanted, strict=True) if one):
+            raise InputError(f"{instance.name} has lines, for which {what} not supported")
     check_distinct([*instance.sources, *listed(plugin)], out, gantt, tree, checkpoint, certificate)
     check_distinct(
         [start] if isinstance(start, str | os.PathLike) else [], gantt, tree, certificate
@@ -152,6 +165,11 @@ def solve(
         threads=threads,
         seed=seed,
     )
+    asked = instance
+    if isinstance(asked, Plant) and asked.num_lines == 1 and not configuration.needs_a_plant:
+        instance = asked.lines[0]  # so that it loses nothing
+    rules = evaluator_for_solving(instance, evaluator)
+    outputs = Outputs(rules.instance, out, gantt, tree)
     around = Surroundings(
         registry=registry,
         plugin_files=[str(Path(file).resolve()) for file in listed(plugin)],
@@ -170,35 +188,46 @@ def solve(
     checker = (
         CrossChecker(registry, configuration, rules, around.local_workers) if cross_check else None
     )
-    certifier = Certifier(registry, configuration, rules, certificate) if certificate else None
+    certifier = None
+    if certificate and isinstance(rules, Evaluator):
+        certifier = Certifier(registry, configuration, rules, certificate)
     check_some_order_may_be_left(instance)
 
     share = checker.share if checker else 1.0
     run = new_run(rules, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1))
     advice = _advice(configuration, instance)
     remarks += registry.notes_on(configuration.components)
-    for message in (*registry.problems, *instance.notes, *remarks, *stand_ins, *advice):
+    for message in (*registry.problems, *asked.notes, *remarks, *stand_ins, *advice):
         run.note(message)
     if start is not None:
-        run.offer(lawful(instance, start, "the start"))
+        order = lawful(asked, start, "the start")
+        run.offer(order if instance is asked else order[0])
     try:
         run_stages(run, configuration, around)
         fill_gaps(run, configuration)
         tie_bound = tie_break.after(run, around, share) if tie_break else 0
         verdict = checker.after(run) if checker else None
-        certified = certifier.after(run, around) if certifier else None
+        certified = certifier.after(run, around) if certifier and isinstance(run, Run) else None
     except (InputError, PluginError) as failure:
-        failure.result = salvaged(run, configuration, failure)
+        failure.result = (kept := salvaged(run, configuration, failure)) and _of(asked, kept)
         raise
 
     result = attrs.evolve(result_of(run, configuration, verdict, tie_bound), certificate=certified)
-    outputs.write(result)
+    outputs.write(result := _of(asked, result))
     return result
 
 
-def _advice(configuration: Configuration, instance: Instance) -> list[str]:
+def _of(asked: Instance | Plant, result: Result) -> Result:
+    """A plant of one line was solved as that line."""
+    if isinstance(asked, Plant) and not isinstance(result.instance, Plant):
+        return attrs.evolve(result, schedule=PlantEvaluator(asked).schedule((result.sequence,)))
+    return result
+
+
+def _advice(configuration: Configuration, instance: Instance | Plant) -> list[str]:
     """A preset's advice holds only while its own bound and search are in use."""
     preset, used = configuration.preset, configuration.to_dict()
-    if preset.advice and (used["bound"], used["search"]) == (preset.bound, preset.search):
+    search = preset.plant_search if isinstance(instance, Plant) else preset.search
+    if preset.advice and (used["bound"], used["search"]) == (preset.bound, search):
         return list(filter(None, [preset.advice(instance)]))
     return []

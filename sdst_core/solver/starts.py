@@ -1,30 +1,52 @@
 """The sequence of an earlier result. Jobs are matched by name, so their order may have changed."""
 
 import os
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
 
-from sdst_core.model.instance import Instance
+from sdst_core.model.plant import Plant
+from sdst_core.model.plant_evaluator import PlantSchedule
+from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import Schedule
 from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
-Start: TypeAlias = Iterable[int] | Result | Schedule | FilePath
+Order: TypeAlias = Iterable[int] | Iterable[Iterable[int]] | Mapping[str, Iterable[int]]
+"""A sequence; for a plant, one for each line, in a list or by the line's name."""
+Start: TypeAlias = Order | Result | Schedule | PlantSchedule | FilePath
 
 
-def sequence_of(start: Start, instance: Instance) -> Iterable[int]:
-    if isinstance(start, Result | Schedule):
-        names = [start.instance.job_names[job] for job in start.sequence]
-        return _numbered(names, instance, "the start")
-    if isinstance(start, str | os.PathLike):
+def order_of(start: Start, problem: Problem) -> Any:
+    """Lines are matched by name too."""
+    start = start.schedule if isinstance(start, Result) else start
+    named: Mapping[str | None, list[str]]
+    if isinstance(start, Schedule | PlantSchedule):
+        own = (
+            [(None, start)]
+            if isinstance(start, Schedule)
+            else [(one.name, one) for one in start.lines]
+        )
+        jobs, owner = start.instance.job_names, "the start"
+        named = {name: [jobs[job] for job in line.sequence] for name, line in own}
+    elif isinstance(start, str | os.PathLike):
         from sdst_core.formats.saved_results import saved_order
 
-        return _numbered(saved_order(start, instance), instance, os.fspath(start))
-    return start
+        named, owner = saved_order(start, problem), os.fspath(start)
+    else:
+        return start
+    numbers = iter(_numbered([job for jobs in named.values() for job in jobs], problem, owner))
+    orders = {line: [next(numbers) for _ in jobs] for line, jobs in named.items()}
+    lines = problem.line_names if isinstance(problem, Plant) else (None,)
+    if len(orders) == len(lines) == 1:
+        orders = dict(zip(lines, orders.values(), strict=True))
+    for line in (line for line, jobs in orders.items() if jobs and line not in lines):
+        has = f"the line {line!r}, which {problem.name} has not" if line else "only one line"
+        raise InputError(f"{owner}: it has {has}")
+    return [orders.get(line, []) for line in lines] if isinstance(problem, Plant) else orders[None]
 
 
-def _numbered(names: list[str], instance: Instance, owner: str) -> list[int]:
+def _numbered(names: list[str], instance: Problem, owner: str) -> list[int]:
     index = {name: job for job, name in enumerate(instance.job_names)}
     if unknown := [name for name in names if name not in index]:
         raise InputError(f"{owner}: it has the job {unknown[0]!r}, which {instance.name} has not")

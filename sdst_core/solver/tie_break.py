@@ -5,12 +5,15 @@ from collections.abc import Callable
 import attrs
 
 from sdst_core.model.evaluator import Evaluator
-from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.instance import Instance
 from sdst_core.model.measures import value_on_the_clock
+from sdst_core.model.plant import with_other_goal
+from sdst_core.model.plant_evaluator import AnyEvaluator
+from sdst_core.model.problem import Problem
 from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.configuration import Configuration, fitted
 from sdst_core.plugin.registry import Registry
-from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.run import BaseRun, state_of
 from sdst_core.solver.running import Surroundings, new_run, run_stages
 
 FIRST_SHARE = 0.75
@@ -23,13 +26,13 @@ class TieBreak:
         self,
         registry: Registry,
         configuration: Configuration,
-        instance: Instance,
+        instance: Problem,
         timing: Callable[[Instance], Evaluator],
     ) -> None:
         self._instance, self._timing = instance, timing
         self._configuration, self._notes = fitted(registry, configuration, self._evaluator(0))
 
-    def after(self, first: Run, around: Surroundings, share: float) -> int:
+    def after(self, first: BaseRun, around: Surroundings, share: float) -> int:
         """Leave the best sequence in `first`, and return the bound on the second objective."""
         state, configuration = state_of(first), self._configuration
         if state.allowance.stop_reason in ("interrupted", "failed") or state.overrun:
@@ -37,11 +40,11 @@ class TieBreak:
         if first.node_limit is not None:
             configuration = attrs.evolve(configuration, node_limit=first.node_limit - first.nodes)
         clock, goal = state.allowance.clock, self._instance.goal
-        cap = value_on_the_clock(first.instance, first.value, goal.objective)
+        cap = value_on_the_clock(state.instance, first.value, goal.objective)
         second = new_run(self._evaluator(cap), configuration, clock, first.note, share)
-        assert first.sequence
+        assert state.incumbent.sequence
         assert goal.then
-        second.offer(first.sequence)
+        second.offer(state.incumbent.sequence)
         state.notes.add(f"breaking the ties by {goal.then.spec}", keep=False)
         for note in self._notes:
             first.note(note)
@@ -55,7 +58,7 @@ class TieBreak:
             state.take_over(state_of(second))
         return value_on_the_clock(second.instance, second.lower_bound, goal.then)
 
-    def _evaluator(self, cap: int) -> Evaluator:
+    def _evaluator(self, cap: int) -> AnyEvaluator:
         instance = self._instance
-        capped = with_goal(instance, instance.goal.breaking_ties(cap))
+        capped = with_other_goal(instance, instance.goal.breaking_ties(cap))
         return evaluator_for_solving(capped, self._timing)

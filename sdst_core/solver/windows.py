@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,9 +11,11 @@ from sdst_core.model.evaluator import FlowshopEvaluator, judge
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
+from sdst_core.model.problem import Problem
 from sdst_core.model.subproblem import Subproblem
+from sdst_core.model.working_time import any_evaluator
 from sdst_core.plugin.configuration import Configuration
-from sdst_core.runtime.run import Run, state_of
+from sdst_core.runtime.run import BaseRun, Run, run_on, state_of
 from sdst_core.runtime.supervisor import supervise
 from sdst_core.solver.stages import Stages
 from sdst_core.support.errors import RefutedBoundError
@@ -27,29 +30,37 @@ _SECONDS_FOR_A_SEARCH = 1.0
 
 
 class WrongClaimError(Exception):
-    """A schedule below a node is better than the node's bound."""
+    """A schedule in a part of the instance is better than the bound that was claimed for it."""
 
-    def __init__(
-        self, culprit: str, node: Subproblem, sequence: Sequence[int], instance: Instance
-    ) -> None:
-        bound, value = (
-            value_in_units(instance, one)
-            for one in (node.bound, judge(FlowshopEvaluator(instance), sequence)[0])
-        )
-        claim = "finds nothing" if node.bound >= UNBOUNDED else f"gives the bound {bound}"
-        super().__init__(
-            f"{culprit} {claim} for the prefix {list(node.prefix)} and the suffix "
-            f"{list(node.suffix)}, but a completion of that node takes {value}"
-        )
-        self.node = {"prefix": list(node.prefix), "suffix": list(node.suffix), "bound": bound}
-        self.node |= {"value": value, "sequence": list(sequence)}
+    def __init__(self, message: str, node: dict[str, Any]) -> None:
+        super().__init__(message)
+        self.node = node
 
 
-class Inspector:
+def _wrong_claim(
+    culprit: str, node: Subproblem, sequence: Sequence[int], instance: Instance
+) -> WrongClaimError:
+    bound, value = (
+        value_in_units(instance, one)
+        for one in (node.bound, judge(FlowshopEvaluator(instance), sequence)[0])
+    )
+    claim = "finds nothing" if node.bound >= UNBOUNDED else f"gives the bound {bound}"
+    ends = {"prefix": list(node.prefix), "suffix": list(node.suffix)}
+    return WrongClaimError(
+        f"{culprit} {claim} for the prefix {ends['prefix']} and the suffix {ends['suffix']}, but a "
+        f"completion of that node takes {value}",
+        {**ends, "bound": bound, "value": value, "sequence": list(sequence)},
+    )
+
+
+class BaseInspector:
     """Each test is a run of its own, on the clock of the run that is checked."""
 
-    def __init__(self, checked: Run, configuration: Configuration, checker: Configuration) -> None:
-        self._checked, self._checker, self._instance = checked, checker, checked.instance
+    def __init__(
+        self, checked: BaseRun, configuration: Configuration, checker: Configuration
+    ) -> None:
+        self._checked, self._checker = checked, checker
+        self._instance: Any = state_of(checked).instance
         # A named dominance rule may rightly drop a window's optimum for one outside it.
         self._configuration = attrs.evolve(configuration, dominance=None)
         self.windows = self.searched = self.path_nodes = 0
@@ -57,14 +68,15 @@ class Inspector:
 
     def run(
         self,
-        work: Callable[[Run], object],
+        work: Callable[[Any], object],
         until: float,
-        instance: Instance | None = None,
+        instance: Problem | None = None,
         on_note: Callable[[str], None] | None = None,
-    ) -> Run:
+    ) -> Any:
+        """`work` gets the run, which is returned."""
         checked = self._checked
-        run = Run(
-            FlowshopEvaluator(instance or self._instance),
+        run = run_on(
+            any_evaluator(instance or self._instance, FlowshopEvaluator),
             seed=checked.seed,
             threads=self._checker.threads,
             time_limit=until,
@@ -76,11 +88,24 @@ class Inspector:
         self.is_interrupted |= state_of(run).allowance.stop_reason == "interrupted"
         return run
 
+    def follow(self, sequence: Any, until: float) -> None:
+        pass
+
+    def check_windows(self, sequence: Any, most: int, until: float) -> None:
+        raise NotImplementedError
+
+
+class Inspector(BaseInspector):
+    """For one line."""
+
     def follow(
         self, sequence: Sequence[int], until: float, start: Subproblem | None = None
     ) -> None:
         """No node on the way to a sequence, from either end, may have a bound above its value."""
-        bound, value = self._configuration.bound, judge(self._checked.evaluator, sequence)[0]
+        bound, value = (
+            self._configuration.bound,
+            judge(FlowshopEvaluator(self._instance), sequence)[0],
+        )
         wrong: list[Subproblem] = []
 
         def work(run: Run) -> None:
@@ -100,7 +125,7 @@ class Inspector:
         if bound:
             self.run(work, until)
             if wrong:
-                raise WrongClaimError(bound.title, wrong[0], sequence, self._instance)
+                raise _wrong_claim(bound.title, wrong[0], sequence, self._instance)
 
     def check_windows(self, sequence: Sequence[int], most: int, until: float) -> None:
         for window in itertools.islice(self._windows(sequence), most):
@@ -137,7 +162,7 @@ class Inspector:
         assert solved.sequence
         if claimed > solved.value:
             node = attrs.evolve(window, bound=claimed)
-            raise WrongClaimError(configuration.search.title, node, solved.sequence, self._instance)
+            raise _wrong_claim(configuration.search.title, node, solved.sequence, self._instance)
         self.searched += claimed == solved.value
 
     def _windows(self, sequence: Sequence[int]) -> Iterator[Subproblem]:
@@ -155,7 +180,10 @@ class Inspector:
             window = Subproblem(
                 tuple(order[:begin]), tuple(order[begin + size :]) if takes_suffix else ()
             )
-            if window not in seen and judge(self._checked.evaluator, order)[0] < UNBOUNDED:
+            if (
+                window not in seen
+                and judge(FlowshopEvaluator(self._instance), order)[0] < UNBOUNDED
+            ):
                 seen.add(window)
                 yield window
 

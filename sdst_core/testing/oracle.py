@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from sdst_core.model.evaluator import Evaluator, steps_of
-from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, Times
+from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Job, ObjectiveFunction
+from sdst_core.model.problem import Times
 
 MAX_JOBS = 9
 

@@ -10,7 +10,7 @@ from sdst_core.kernel.each_child import with_options
 from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import Walker, new_walker
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 from sdst_core.model.subproblem import Subproblem, one_by_one
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import Branching

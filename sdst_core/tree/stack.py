@@ -9,7 +9,7 @@ from sdst_core.kernel import walker as steps
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.native import bind
 from sdst_core.kernel.walker import Walker, branch, descend, place, rewind, stack_bound
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of, inherited_by
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import InputError

@@ -30,7 +30,7 @@ from sdst_core import (
 from sdst_core.certificates import checker
 from sdst_core.kernel import insertion_values, pricer_for
 from sdst_core.model.evaluator import costs_of
-from sdst_core.model.instance import with_clock
+from sdst_core.model.plant import with_clock
 from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances, brute_force

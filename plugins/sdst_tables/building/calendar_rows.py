@@ -10,7 +10,7 @@ from sdst_core.calendars.periods import Period, PeriodParser
 from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import clock_text, days_in, span_of, time_in, week_in
 from sdst_core.calendars.working_time import DAY
-from sdst_core.model.instance import SECONDS_IN
+from sdst_core.model.problem import SECONDS_IN
 from sdst_tables.building.sources import Source
 from sdst_tables.layout.calendar_tables import Holds, held_in
 from sdst_tables.readings import model

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.setup_tables import (
     SetupTable,

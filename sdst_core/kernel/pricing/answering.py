@@ -22,7 +22,7 @@ from sdst_core.kernel.pricing.taillard import price_block
 from sdst_core.kernel.pricing.trials import Trials
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.evaluator import Evaluator, costs_of
-from sdst_core.model.instance import Times
+from sdst_core.model.problem import Times
 
 
 @inline

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
+from numpy.typing import NDArray
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.native import Binding, compiler_is_on
-from sdst_core.kernel.packing import address_of, c_signature, call
+from sdst_core.kernel.packing import call
+from sdst_core.kernel.pointers import failure_behind, pointer_to
 from sdst_core.kernel.pricing import answering
 from sdst_core.kernel.pricing.plan import new_plan
 from sdst_core.kernel.pricing.request import BLOCK_END, FIRST_PLACE, SEQUENCE_END, new_request
@@ -23,11 +24,12 @@ from sdst_core.kernel.pricing.tables import tables_of
 from sdst_core.kernel.pricing.trials import new_trials
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import BREAKS, TIMING_RULES, Instance, Times, with_goal
+from sdst_core.model.instance import BREAKS, TIMING_RULES, Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Goal
+from sdst_core.model.problem import Times
 from sdst_core.model.schedule import fault_in_partial
-from sdst_core.runtime.run import Run
+from sdst_core.runtime.run import PlantRun, Run
 
 Jobs: TypeAlias = Sequence[int] | Times
 
@@ -45,30 +47,23 @@ class Pricer(NamedTuple):
     answer: Times
 
 
-def pricer_for(run: Run) -> Pricer:
+def pricer_for(run: Run | PlantRun, line: int | None = None) -> Pricer:
     """What `sequence_value` and `insertion_values` need, for a run's objective, rules and timing.
 
-    Each thread needs one of its own.
+    Each thread needs one of its own. On a plant it is for one `line`, and gives that line's value.
     """
-    request = new_request(run.instance, run.signals)
-    function, given = _way_to_answer(run.evaluator)
-    if compiler_is_on() and function is not answering.by_evaluator:
-        binding = Binding(function, (request, given))
-        kept, address, answer = binding, binding.address, binding.block
+    if isinstance(run, PlantRun):
+        if line is None:
+            raise TypeError("on several lines, pricer_for needs the number of a line")
+        evaluator: Evaluator = FlowshopEvaluator(run.instance.lines[line])
+        jobs = run.instance.eligible[:, line]
     else:
-        answer = np.zeros(1, dtype=np.int64)
-
-        def from_python(block_address: int) -> int:
-            try:
-                answer[0] = np.errstate(over="ignore")(function)(request, given)
-            except BaseException as failure:
-                _own.failure = failure
-                return 0
-            return 1
-
-        address = address_of(kept := c_signature()(from_python))
-    pricer = Pricer(*request[:3], address, answer.ctypes.data, answer[:1])
-    weakref.finalize(pricer.answer, id, kept)  # a tuple for kernels cannot hold it itself
+        evaluator, jobs = run.evaluator, np.ones(run.instance.num_jobs, dtype=bool)
+    request = new_request(evaluator.instance, run.signals)
+    function, given = _way_to_answer(evaluator, jobs)
+    pointer = pointer_to(function, request, given, compiled=function is not answering.by_evaluator)
+    pricer = Pricer(*request[:3], pointer.address, pointer.block_address, pointer.answer[:1])
+    weakref.finalize(pricer.answer, id, pointer)  # a tuple for kernels cannot hold it itself
     return pricer
 
 
@@ -104,12 +99,12 @@ def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -
     return insertion_values(pricers[instance], [*sequence], job) % UNBOUNDED
 
 
-def _way_to_answer(evaluator: Evaluator) -> tuple[Any, Any]:
+def _way_to_answer(evaluator: Evaluator, jobs: NDArray[np.bool_]) -> tuple[Any, Any]:
+    """`jobs` are those that will be asked about."""
     instance = evaluator.instance
     # Working time cannot tell where in a break a job ends that needs no work at all.
-    is_lost = {BREAKS, "release-dates"} <= {*instance.rules} and not instance.processing.any(
-        1
-    ).all()
+    needs_work = instance.processing[jobs].any(axis=1)
+    is_lost = {BREAKS, "release-dates"} <= {*instance.rules} and not needs_work.all()
     if type(evaluator) is not FlowshopEvaluator or is_lost:
         return answering.by_evaluator, evaluator
     shop, (n, m) = shop_of(instance), instance.processing.shape
@@ -129,7 +124,7 @@ def _ask(pricer: Pricer, sequence: Jobs, block: Any) -> Times:
             (size, len(jobs), size * (block is None)),
         )
         if not call(pricer.address, pricer.block_address):
-            raise vars(_own).pop("failure", RuntimeError("the objective's step failed"))
+            raise failure_behind("the objective's step failed")
         if pricer.answer[0]:
             return pricer.values[: size + 1].copy()
     fault = fault_in_partial(jobs, len(pricer.jobs)) or "gains no job"

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.shop import shop_of
-from sdst_core.model.instance import Instance, Times
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.problem import Times
 
 UNPRICED = 2**63 - 1
 # The entries of `Request.extent`: the block lies between the first two.

@@ -6,8 +6,8 @@ import unicodedata
 import numpy as np
 
 from sdst_core.formats.document import Document
-from sdst_core.model.instance import Times
 from sdst_core.model.limits import MAX_TIME
+from sdst_core.model.problem import Times
 from sdst_core.support.errors import InputError
 
 _COMMENT = re.compile(r"\s*(#|//|%|```).*")

@@ -1,0 +1,370 @@
+"""Several lines that share the jobs among them."""
+
+import datetime
+import hashlib
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sdst_core.model.checks import as_array, checked_names, checked_weights
+from sdst_core.model.instance import (
+    RULES,
+    Instance,
+    padded_setups,
+    with_finer_tick,
+    with_padded_setups,
+)
+from sdst_core.model.limits import NO_DUE_DATE, check_lines, check_size
+from sdst_core.model.objective import Goal
+from sdst_core.model.problem import (
+    P,
+    Problem,
+    begin_fields,
+    changed,
+    checked_clock,
+    common,
+    plain_number,
+)
+from sdst_core.model.schedule import fault_in_partial
+from sdst_core.model.shares import machine_of, share_of, with_jobs
+from sdst_core.model.weekly_breaks import with_enough_weeks
+from sdst_core.support.errors import InputError
+
+LINES = "lines"
+"""The rule that a component names if it takes a whole plant."""
+
+InstanceOrPlant: TypeAlias = Instance | Any
+"""The second is left open, so that typed programs which know only one line need no change."""
+
+_OF_THE_JOBS = (
+    *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
+    *("families", "time_unit", "start_time"),
+)
+
+
+@attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
+class Plant(Problem):
+    """Several lines. Each job goes to one of them, and a line may stay empty.
+
+    Parameters
+    ----------
+    lines
+        An `Instance` for each line, by its name. Those in a list are named ``L0, L1, ...``. Jobs
+        are matched by name, and a line cannot take a job that it lacks. Dates, weights and
+        families belong to the jobs, so lines that give them must agree.
+    eligible
+        ``[job, line]``: False bars a job from a line that has it.
+    name, notes
+        As for an `Instance`.
+
+    Attributes
+    ----------
+    lines
+        Each has its line's name, and all jobs of the plant in the same order. The times of a job
+        that is barred from it mean nothing. During a run, its `goal` has its own pins.
+    job_names, release_dates, due_dates, weights, families, tick, goal
+        As for an `Instance`.
+
+    Raises
+    ------
+    InputError
+        No line can take some job, or two lines disagree about one.
+    """
+
+    lines: tuple[Instance, ...]
+    eligible: NDArray[np.bool_]
+
+    def __init__(
+        self,
+        lines: Mapping[str, Instance] | Iterable[Instance],
+        *,
+        eligible: ArrayLike | None = None,
+        name: str = "plant",
+        notes: Iterable[str] = (),
+    ) -> None:
+        given = _named(lines)
+        jobs = tuple(dict.fromkeys(job for line in given for job in line.job_names))
+        check_size(len(jobs), max(line.num_machines for line in given))
+        given = _with_one_tick(_sharing_memory(given))
+        own = [{job: index for index, job in enumerate(line.job_names)} for line in given]
+        places = np.array([[known.get(job, -1) for job in jobs] for known in own])
+        may_take = (places.T >= 0) & _checked_flags(eligible, places.T.shape)
+        for job in np.flatnonzero(~may_take.any(axis=1))[:1]:
+            raise InputError(f"no line can take the job {jobs[job]!r}")
+        shared = {"job_names": jobs, "tick": given[0].tick, **_facts_of_jobs(given, jobs)}
+        whole = [_with_all_jobs(*pair, shared) for pair in zip(given, places, strict=True)]
+        begin_fields(
+            self,
+            lines=tuple(_sharing_memory(whole)),
+            eligible=may_take,
+            name=name,
+            notes=tuple(dict.fromkeys([*notes, *(note for line in given for note in line.notes)])),
+            **shared,
+        )
+
+    @property
+    def num_lines(self) -> int:
+        return len(self.lines)
+
+    @property
+    def line_names(self) -> tuple[str, ...]:
+        return tuple(line.name for line in self.lines)
+
+    @property
+    def machine_names(self) -> tuple[str, ...]:
+        """Of all lines, as ``"line/machine"``."""
+        return tuple(name for line in self.lines for name in machine_labels(self, line))
+
+    @property
+    def num_machines(self) -> int:
+        """Of all lines together."""
+        return sum(line.num_machines for line in self.lines)
+
+    @property
+    def machine_modes(self) -> tuple[str, ...]:
+        return tuple(mode for line in self.lines for mode in line.machine_modes)
+
+    @property
+    def buffers(self) -> str:
+        """The lines' buffer rule, or ``mixed``."""
+        return common(line.buffers for line in self.lines)
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        found = {rule for line in self.lines for rule in line.rules}
+        return (*(rule for rule in RULES if rule in found), LINES)
+
+    def lines_for(self, job: int) -> list[int]:
+        """The lines that may take a job. A job that is pinned has only one."""
+        pinned = [index for index, line in enumerate(self.lines) if job in line.goal.pinned]
+        return pinned or list(np.flatnonzero(self.eligible[job]).tolist())
+
+    def share(self, line: int, jobs: Iterable[int]) -> Instance:
+        """A line with these jobs alone, numbered in this order. They include its pinned ones."""
+        chosen, whole = tuple(jobs), self.lines[line]
+        if fault := fault_in_partial(chosen, self.num_jobs) or (not chosen and "is empty"):
+            raise InputError(f"the share of {whole.name!r} {fault}")
+        for job in (job for job in chosen if not self.eligible[job, line]):
+            raise InputError(f"the line {whole.name!r} cannot take the job {self.job_names[job]!r}")
+        for job in sorted({*whole.goal.pinned} - {*chosen}):
+            raise InputError(f"the share of {whole.name!r} lacks its pinned job {job}")
+        return share_of(whole, chosen)
+
+    def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Plant":
+        """One mode for all, one for each machine of a line, or one for each of the plant."""
+        modes = setup_mode.split(",") if isinstance(setup_mode, str) else list(setup_mode)
+        if len(modes) != self.num_machines:
+            return on_each_line(self, lambda line: line.with_setup_mode(modes))
+        left = iter(modes)
+        return on_each_line(
+            self, lambda line: line.with_setup_mode([next(left) for _ in line.machine_names])
+        )
+
+    def with_buffers(self, buffers: str) -> "Plant":
+        """The same times with this buffer rule on every line."""
+        return on_each_line(self, lambda line: line.with_buffers(buffers))
+
+    def digest(self) -> str:
+        """A hash of the lines' times, and of which jobs they can take."""
+        of_lines = " ".join(line.digest() for line in self.lines).encode()
+        return hashlib.sha256(of_lines + self.eligible.tobytes()).hexdigest()
+
+    def __repr__(self) -> str:
+        return f"<Plant {self.name}: {self.num_jobs} jobs, {self.num_lines} lines>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rebuild = partial(Plant, eligible=self.eligible, name=self.name, notes=self.notes)
+        later = {"goal": self.goal, "sources": self.sources, "reading": self.reading}
+        return _rebuilt, (rebuild, self.lines, later)
+
+
+def lines_of(problem: Problem) -> tuple[Instance, ...]:
+    """An instance is its own one line."""
+    if isinstance(problem, Plant):
+        return problem.lines
+    assert isinstance(problem, Instance)
+    return (problem,)
+
+
+def with_lines(problem: P, lines: Iterable[Instance]) -> P:
+    """With others in the place of its own. They must agree about the jobs."""
+    first, *others = lines
+    if not isinstance(problem, Plant):
+        assert isinstance(first, type(problem))
+        return first
+    shared = {name: getattr(first, name) for name in _OF_THE_JOBS}
+    return changed(problem, lines=(first, *others), **shared)
+
+
+def on_each_line(problem: P, change: Callable[[Instance], Instance]) -> P:
+    return with_lines(problem, map(change, lines_of(problem)))
+
+
+def with_other_goal(problem: P, goal: Goal) -> P:
+    """The lines of a plant keep their pins."""
+    if isinstance(problem, Plant):
+        for_lines = (
+            attrs.evolve(goal, first=one.goal.first, last=one.goal.last) for one in problem.lines
+        )
+        problem = on_each_line(problem, lambda line: changed(line, goal=next(for_lines)))
+    return changed(problem, goal=goal)
+
+
+def without_goal(problem: P) -> P:
+    return changed(on_each_line(problem, lambda line: changed(line, goal=Goal())), goal=Goal())
+
+
+def with_clock(problem: P, unit: str | None, start: datetime.datetime | None) -> P:
+    return on_each_line(problem, partial(changed, **checked_clock(unit, start)))
+
+
+def machines_as_lines(instance: Instance) -> Plant:
+    """Unrelated parallel machines."""
+    lines = {name: machine_of(instance, k) for k, name in enumerate(instance.machine_names)}
+    plant = Plant(lines, name=instance.name)
+    return changed(plant, reading=instance.reading, sources=instance.sources)
+
+
+def copies_of(instance: Instance, count: int) -> Plant:
+    """Identical lines, which share its memory."""
+    check_lines(count)
+    plant = Plant([instance] * count, name=instance.name)
+    return changed(plant, reading=instance.reading, sources=instance.sources)
+
+
+def open_lines(plant: Plant) -> NDArray[np.bool_]:
+    """``[job, line]``: `Plant.lines_for` of every job."""
+    is_open = plant.eligible.copy()
+    for index, line in enumerate(plant.lines):
+        is_open[list(line.goal.pinned)] = np.arange(plant.num_lines) == index
+    return is_open
+
+
+def twins_of(plant: Plant) -> list[int]:
+    """For each line, the first that differs from it in nothing but names."""
+    first_of: dict[tuple[object, ...], int] = {}
+    return [
+        first_of.setdefault((plant.eligible[:, index].tobytes(), *_traits(line)), index)
+        for index, line in enumerate(plant.lines)
+    ]
+
+
+def with_finer_ticks(lines: Sequence[Instance], parts: Iterable[int]) -> list[Instance]:
+    """Lines that share their setups go on doing so."""
+    finer: list[Instance] = []
+    for line, count in zip(lines, parts, strict=True):
+        finer = _sharing_memory([*finer, with_finer_tick(line, count)])
+    return finer
+
+
+def machine_labels(problem: Problem, line: Instance) -> list[str]:
+    """What reports call a line's machines."""
+    own = line.machine_names
+    is_plain = not isinstance(problem, Plant) or own == (line.name,)
+    return [name if is_plain else f"{line.name}/{name}" for name in own]
+
+
+def _traits(line: Instance) -> tuple[object, ...]:
+    tables = (line.processing, line.available_from, line.forbidden_pairs, *line.breaks)
+    rules = (line.anticipatory, line.buffers, line.uninterrupted, line.goal.first, line.goal.last)
+    return id(padded_setups(line)), *(table.tobytes() for table in tables), *rules
+
+
+def _named(lines: Any) -> list[Instance]:
+    if not isinstance(lines, Iterable) or isinstance(lines, str):
+        raise InputError(f"lines must be a list of instances, or a dict of them, not {lines!r}")
+    given = list(lines.values() if isinstance(lines, Mapping) else lines)
+    check_lines(len(given))
+    names = checked_names(lines if isinstance(lines, Mapping) else None, "line", len(given))
+    for name, line in zip(names, given, strict=True):
+        if not isinstance(line, Instance):
+            raise InputError(f"the line {name!r} must be an Instance, not {line!r}")
+    unread = {"goal": Goal(), "reading": None, "sources": ()}
+    return [changed(line, name=name, **unread) for name, line in zip(names, given, strict=True)]
+
+
+def _sharing_memory(lines: Iterable[Instance]) -> list[Instance]:
+    """Equal setups are kept once, which also tells identical lines at a glance."""
+    tables: list[NDArray[np.int64]] = []
+    shared = []
+    for line in lines:
+        own = padded_setups(line)
+        same = [one for one in tables if one is own] or [
+            one for one in tables if np.array_equal(one[:2], own[:2]) and np.array_equal(one, own)
+        ]
+        tables += [] if same else [own]
+        shared.append(with_padded_setups(line, same[0]) if same else line)
+    return shared
+
+
+def _with_one_tick(lines: list[Instance]) -> list[Instance]:
+    ticks = [line.tick for line in lines]
+    common_tick = Fraction(
+        math.gcd(*(tick.numerator for tick in ticks)),
+        math.lcm(*(tick.denominator for tick in ticks)),
+    )
+    return with_finer_ticks(lines, (int(tick / common_tick) for tick in ticks))
+
+
+def _checked_flags(eligible: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.bool_]:
+    flags = np.ones(shape, dtype=bool) if eligible is None else as_array(eligible, "eligible")
+    if flags.shape != shape:
+        raise InputError(f"eligible has the shape {flags.shape}; jobs by lines, {shape}, is needed")
+    if flags.dtype.kind not in "biu" or not np.isin(flags, (0, 1)).all():
+        raise InputError("eligible must hold only true and false")
+    return flags.astype(bool)
+
+
+def _facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any]:
+    def agreed(what: str, values_of: Callable[[Instance], Any], keys: Any = None) -> dict[str, Any]:
+        found: dict[str, tuple[Any, str]] = {}
+        for line in lines:
+            for key, value in zip(keys or line.job_names, values_of(line) or (), strict=False):
+                first, owner = found.setdefault(key, (value, line.name))
+                if first != value:
+                    about = "" if keys else f" for the job {key!r}"
+                    raise InputError(
+                        f"the lines {owner!r} and {line.name!r} give different {what}{about}"
+                    )
+        return {key: value for key, (value, _) in found.items()}
+
+    releases = agreed(
+        "release dates", lambda one: one.release_dates.any() and one.release_dates.tolist()
+    )
+    dues = agreed("due dates", lambda one: one.has_due_dates and one.due_dates.tolist())
+    weights = agreed(
+        "weights",
+        lambda one: one.has_weights and [w * one.weight_unit for w in one.weights.tolist()],
+    )
+    families = agreed("families", lambda one: one.families)
+    clock = agreed("time units", lambda one: one.time_unit and [one.time_unit], ["time_unit"])
+    clock |= agreed("start times", lambda one: one.start_time and [one.start_time], ["start_time"])
+    whole, unit = checked_weights(
+        [plain_number(Fraction(weights.get(job, 1))) for job in jobs], len(jobs)
+    )
+    return {
+        "release_dates": np.array([releases.get(job, 0) for job in jobs], dtype=np.int64),
+        "due_dates": np.array([dues.get(job, NO_DUE_DATE) for job in jobs], dtype=np.int64),
+        "weights": whole,
+        "weight_unit": unit,
+        "families": tuple(families.get(job, job) for job in jobs) if families else None,
+        **{name: clock.get(name) for name in ("time_unit", "start_time")},
+    }
+
+
+def _with_all_jobs(line: Instance, places: NDArray[np.int64], shared: dict[str, Any]) -> Instance:
+    if line.job_names != shared["job_names"]:
+        line = with_jobs(line, places)
+    return with_enough_weeks(changed(line, notes=(), **shared))
+
+
+def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], later: dict[str, Any]) -> Plant:
+    plant: Plant = rebuild({line.name: line for line in lines})
+    goals = (line.goal for line in lines)
+    return changed(on_each_line(plant, lambda line: changed(line, goal=next(goals))), **later)

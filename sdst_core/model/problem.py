@@ -1,0 +1,162 @@
+"""What one line and a plant of several have in common: the jobs, their dates, and the goal."""
+
+import copy
+import datetime
+import os
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, Self, TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from sdst_core.model.limits import NO_DUE_DATE
+from sdst_core.model.objective import MAKESPAN, Goal
+from sdst_core.model.reading import Reading
+from sdst_core.support.errors import InputError
+from sdst_core.support.files import FilePath
+
+Times: TypeAlias = NDArray[np.int64]
+
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "weeks": 604_800}
+
+
+@attrs.frozen(eq=False, repr=False, getstate_setstate=False)
+class Problem:
+    """An `Instance` or a `Plant`. The first of them describes these attributes."""
+
+    name: str
+    job_names: tuple[str, ...]
+    tick: Fraction
+    release_dates: Times
+    due_dates: Times
+    weights: Times
+    weight_unit: Fraction
+    families: tuple[str, ...] | None
+    time_unit: str | None
+    start_time: datetime.datetime | None
+    notes: tuple[str, ...]
+    goal: Goal
+    reading: Reading | None
+    sources: tuple[str, ...]
+    # If this one counts working time: the problem with the breaks.
+    _on_the_clock: Any
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self.job_names)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What was taken for granted in reading it from a spreadsheet, as sentences."""
+        return self.reading.assumptions if self.reading else ()
+
+    @property
+    def has_due_dates(self) -> bool:
+        return bool((self.due_dates != NO_DUE_DATE).any())
+
+    @property
+    def has_weights(self) -> bool:
+        return self.weight_unit != 1 or bool((self.weights != 1).any())
+
+    @property
+    def machine_modes(self) -> tuple[str, ...]:
+        """The setup mode of each machine."""
+        raise NotImplementedError
+
+    @property
+    def setup_mode(self) -> str:
+        """``anticipatory``, ``non-anticipatory``, or ``mixed`` when the machines differ."""
+        return common(self.machine_modes)
+
+    def with_setup_mode(self, setup_mode: str | Sequence[str]) -> Self:
+        raise NotImplementedError
+
+    def with_buffers(self, buffers: str) -> Self:
+        raise NotImplementedError
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the rules that it and its goal add to the standard ones."""
+        raise NotImplementedError
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the goal is the least makespan, with no further rule."""
+        return self.goal.objective.name == MAKESPAN.name and not self.rules
+
+    def in_units(self, ticks: int) -> int | float:
+        """A time in the user's unit; an int when it is whole."""
+        return plain_number(int(ticks) * self.tick)
+
+    def __copy__(self) -> Self:
+        clone = object.__new__(type(self))
+        set_fields(clone, **attrs.asdict(self, recurse=False))
+        return clone
+
+
+P = TypeVar("P", bound=Problem)
+
+
+def set_fields(problem: Problem, **fields: Any) -> None:
+    """Of one that is still being made. Its arrays become read-only."""
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+        object.__setattr__(problem, name, value)
+
+
+def begin_fields(problem: Problem, **fields: Any) -> None:
+    set_fields(problem, goal=Goal(), reading=None, sources=(), _on_the_clock=None, **fields)
+
+
+def changed(problem: P, **fields: Any) -> P:
+    """A copy with other values, which are not checked."""
+    set_fields(clone := copy.copy(problem), **fields)
+    return clone
+
+
+def with_reading(problem: P, reading: Reading) -> P:
+    return changed(problem, reading=reading)
+
+
+def with_notes(problem: P, *notes: str) -> P:
+    return with_other_notes(problem, (*problem.notes, *notes))
+
+
+def with_other_notes(problem: P, notes: Iterable[str]) -> P:
+    return changed(problem, notes=tuple(notes))
+
+
+def with_sources(problem: P, *paths: FilePath) -> P:
+    return changed(problem, sources=tuple(os.path.realpath(path) for path in paths))
+
+
+def standing_for(problem: P, original: P) -> P:
+    """One in working time, whose makespans are to be shown on the clock of the original."""
+    return changed(problem, _on_the_clock=original)
+
+
+def on_the_clock(problem: P) -> P:
+    """The problem that one in working time stands for; any other itself."""
+    return problem._on_the_clock or problem  # noqa: SLF001
+
+
+def checked_clock(unit: str | None, start: datetime.datetime | None) -> dict[str, Any]:
+    if unit not in (None, *SECONDS_IN):
+        raise InputError(f"the time unit is {unit!r}: use {', '.join(SECONDS_IN)}")
+    if start is not None and not isinstance(start, datetime.datetime):
+        raise InputError(f"the start time is {start!r}, not a datetime")
+    if start and not unit:
+        raise InputError("clock times need the times' unit; give it, as in --time-unit minutes")
+    return {"time_unit": unit, "start_time": start and start.replace(tzinfo=None)}
+
+
+def plain_number(value: Fraction) -> int | float:
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def common(values: Iterable[str]) -> str:
+    first, *others = set(values)
+    return "mixed" if others else first
