@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import attrs
 
@@ -52,6 +52,7 @@ class PlantSchedule:
     lines: tuple[LineSchedule, ...]
     value: int | float
     then_value: int | float | None = None
+    has_custom_rules: ClassVar[bool] = False
 
     @property
     def sequences(self) -> Sequences:
