@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from sdst_core.solver.bounding import bound_at
     from sdst_core.solver.certifying import Verdict, verify
     from sdst_core.solver.evaluating import evaluate
-    from sdst_core.solver.plant_stages import LineSolver
+    from sdst_core.solver.plant_stages import LineSolver, PlantStages
     from sdst_core.solver.result import Result
     from sdst_core.solver.solving import solve
     from sdst_core.solver.stages import Stages
@@ -78,6 +78,7 @@ __all__ = [
     "PlantRun",
     "PlantSchedule",
     "PlantSearch",
+    "PlantStages",
     "PluginError",
     "Preset",
     "Progress",
@@ -145,7 +146,7 @@ _MODULES = {
     "runtime.run": ["PlantRun", "Run"],
     "model.plant": ["Plant"],
     "model.plant_evaluator": ["PlantSchedule"],
-    "solver.plant_stages": ["LineSolver"],
+    "solver.plant_stages": ["LineSolver", "PlantStages"],
     "model.schedule": ["Schedule"],
     "solver.solving": ["solve"],
     "solver.stages": ["Stages"],

@@ -5,11 +5,21 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from sdst_core import Backend, Heuristic, InputError, KernelBound, Preset, Search, hookimpl
-from sdst_fast.time_split import divide_time
+from sdst_core import (
+    Backend,
+    Heuristic,
+    InputError,
+    KernelBound,
+    PlantHeuristic,
+    PlantSearch,
+    Preset,
+    Search,
+    hookimpl,
+)
+from sdst_fast.time_split import divide_time, divide_time_on_lines
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, Run, Tree
+    from sdst_core import Instance, LineSolver, PlantRun, Run, Tree
     from sdst_core.kernel import Kernel
 
 _BEAM_OBJECTIVES = ("makespan", "flow-time", "weighted-flow-time")
@@ -216,6 +226,28 @@ def forward(run: Run, tree: Tree) -> int:
     return tree.dive(dominance=True, threads=run.threads)
 
 
+def anneal_lines(run: PlantRun, *, heat: float = 1.0) -> None:
+    """Annealing on several lines, by moving and swapping blocks of jobs within and between them."""
+    from sdst_fast.lines.annealing.restarts import run_annealing
+
+    _at_least(0, heat=heat)
+    run_annealing(run, heat)
+
+
+def line_by_line(run: PlantRun, lines: LineSolver) -> int:
+    """Try the shares of one line after another, and sequence each by the run's bound and search."""
+    from sdst_fast.lines.proof.search import prove
+
+    return prove(run, lines, is_compiled=False)
+
+
+def subsets(run: PlantRun, lines: LineSolver) -> int:
+    """`line-by-line` on all threads, with a compiled search of its own for each share."""
+    from sdst_fast.lines.proof.search import prove
+
+    return prove(run, lines, is_compiled=True)
+
+
 def substitutes_for(instance: Instance) -> dict[str, str]:
     from sdst_core import is_tour
     from sdst_fast.choice import VERY_FEW_JOBS, wants_table
@@ -268,6 +300,15 @@ def sdst_searches() -> list[Search]:
 
 
 @hookimpl
+def sdst_plant_components() -> list[PlantHeuristic | PlantSearch]:
+    return [
+        PlantHeuristic("anneal-lines", anneal_lines, **_ANY_GOAL),
+        PlantSearch("line-by-line", line_by_line, **_ANY_GOAL),
+        PlantSearch("subsets", subsets, **_ANY_GOAL),
+    ]
+
+
+@hookimpl
 def sdst_backends() -> list[Backend]:
     goals: dict[str, Any] = {"objectives": "all", "rules": _BEAM_RULES}
     return [Backend("time-indexed", time_indexed, declines=_unless_it_has_prices, **goals)]
@@ -286,5 +327,8 @@ def sdst_presets() -> list[Preset]:
             pace=divide_time,
             stand_ins=substitutes_for,
             certifier="weighted-assignment:hints=on",
+            plant_heuristic="anneal-lines",
+            plant_search="subsets",
+            plant_pace=divide_time_on_lines,
         )
     ]

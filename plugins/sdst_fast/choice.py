@@ -8,6 +8,7 @@ from sdst_fast.bounds.clusters import has_clusters
 
 TABLE_BYTES = 500_000_000
 FEW_JOBS = 12
+MOST_JOBS_SHARED_OUT = 62  # by the proof on several lines, where a set of them is one word
 VERY_FEW_JOBS = 9  # so few that any goal is proven at once, even without dominance
 _NEARLY = 0.97
 _LEAST_F = 3.0  # chance gives about 1

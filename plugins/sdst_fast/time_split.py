@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sdst_core import Run, Stages
+    from sdst_core import PlantStages, Run, Stages
 
 # Without a time limit, shares are taken of the time that the literature usually allows.
 _SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
@@ -49,6 +49,32 @@ def divide_time(stages: Stages) -> None:
     most = _SECONDS_FOR_MODEST if run.instance.num_jobs <= _MODEST_JOBS else total
     if not _within_reach(stages, total, most):
         stages.improve(min(most, (run.budget or 0) / 2) if _is_close(run) else most)
+    stages.prove()
+
+
+def divide_time_on_lines(stages: PlantStages) -> None:
+    """The number of jobs to share out decides whether a proof is likely, possible, or neither."""
+    from sdst_fast.choice import FEW_JOBS, MOST_JOBS_SHARED_OUT
+
+    run, plant = stages.run, stages.run.instance
+    if run.node_limit is not None:
+        stages.improve(briefly=True)
+        stages.prove()
+        return
+    usual = max(_LEAST_USUAL_SECONDS, plant.lines[0].processing.size * _SECONDS_PER_OPERATION)
+    total = run.budget or usual
+    free = plant.num_jobs - sum(len(line.goal.pinned) for line in plant.lines)
+    if free <= FEW_JOBS:  # it need not wait for any heuristic's kernels
+        stages.prove(max(1.0, 0.3 * total))
+    stages.prove(nodes=0)  # the root's bound alone, at which the heuristic can stop
+    if free <= _MODEST_JOBS:
+        stages.improve(min(0.3 * total, free / 40))
+        stages.prove(min(0.2 * total, 2.0))
+        stages.improve(min(0.2 * total, free / 10))
+    elif free <= MOST_JOBS_SHARED_OUT:
+        stages.improve(0.95 * (run.budget or usual))
+    else:
+        stages.improve(run.budget or usual)
     stages.prove()
 
 

@@ -75,6 +75,8 @@ class PlantStages(BaseStages):
 
     def _search(self, bound: Choice, search: Choice | None) -> None:
         assert search
+        if self.run.sequences is None:
+            self.run.offer(first_plan(self.run.instance))
         with self._state.in_hands_of(search.title):
             self._accept(search, search(self.run, self._lines))
 

@@ -46,23 +46,25 @@ def test_plugins_can_be_disabled(sdst):
 
 
 def test_built_in_plugins_import_only_the_public_api():
-    """But `sdst_fast` shares the vector code, and `sdst_tables` the helpers for formats."""
+    """But `sdst_fast` shares the vector code and the model, and `sdst_tables` the helpers for formats."""
     for_fast = (
         "kernel.lanes",
         "kernel.pricing",
         "kernel.breaks",
-        "model.working_time",
+        "kernel.packing",
+        "kernel.pointers",
+        "model",
         "runtime.inner_runs",
     )
     for_tables = ("formats", "model", "calendars", "support")
     for path in (ROOT / "plugins").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             module = getattr(node, "module", "") if isinstance(node, ast.ImportFrom) else ""
-            if module.startswith(tuple(f"sdst_core.{one}" for one in for_fast)):
-                assert "sdst_fast" in path.parts
-            elif module.startswith(tuple(f"sdst_core.{one}" for one in for_tables)):
-                assert "sdst_tables" in path.parts
-            elif module.startswith("sdst_core"):
+            shared = for_fast * ("sdst_fast" in path.parts) + for_tables * (
+                "sdst_tables" in path.parts
+            )
+            is_shared = module.startswith(tuple(f"sdst_core.{one}" for one in shared))
+            if module.startswith("sdst_core") and not is_shared:
                 assert module in ("sdst_core", "sdst_core.kernel"), path
                 assert {name.name for name in node.names} <= {
                     *importlib.import_module(module).__all__

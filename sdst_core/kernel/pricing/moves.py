@@ -5,9 +5,22 @@ again, they time the same jobs together. For the makespan the tails take the pla
 (Taillard, 1990).
 """
 
+from typing import NamedTuple
+
 from sdst_core.kernel.breaks import has_breaks
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.lanes import LANES, Array, convert, get, load, maximum, put, store
+from sdst_core.kernel.lanes import (
+    LANES,
+    Array,
+    Lanes,
+    convert,
+    get,
+    load,
+    maximum,
+    put,
+    spread,
+    store,
+)
 from sdst_core.kernel.pricing.plan import SIZE, Plan, job_before, tail_column
 from sdst_core.kernel.pricing.tables import Tables
 from sdst_core.kernel.pricing.trials import (
@@ -17,9 +30,22 @@ from sdst_core.kernel.pricing.trials import (
     run_together,
     stage_job,
     stage_neighbours,
+    stage_strangers,
     step_apart,
     step_together,
 )
+
+
+class Splice(NamedTuple):
+    """From a position on, so many jobs are removed, and so many others are added.
+
+    If it `slides`, each lane is a position further than the one before, and all add the same jobs.
+    """
+
+    begin: int
+    removed: int
+    added: int
+    slides: bool
 
 
 @inline
@@ -30,7 +56,7 @@ def price_insertions(
     machines = len(tables.waits)
     for machine in range(machines):
         store(trials.fronts, (machine, 0), load(plan.heads, (machine, begin)))
-    for row in range(2):
+    for row in range(2 if tables.adds_costs else 0):
         store(trials.costs, (row, 0), load(plan.costs, (row, begin)))
     for lane in range(LANES):
         put(trials.jobs, (1, lane), job_before(tables, plan, begin + lane))
@@ -43,7 +69,7 @@ def price_insertions(
             stage_job(tables, trials, get(block, 0))
         gather_setups(tables, trials)
         step_apart(tables, trials)
-    _finish(tables, plan, trials, begin + 1)
+    _finish(tables, plan, trials, begin + 1, True)
 
 
 @inline
@@ -52,7 +78,7 @@ def price_exchanges(tables: Tables, plan: Plan, trials: Trials, home: int, begin
     machines, size, job = len(tables.waits), plan.extent[SIZE], get(plan.jobs, home)
     for machine in range(machines):
         store(trials.fronts, (machine, 0), get(plan.heads, (machine, home)))
-    for row in range(2):
+    for row in range(2 if tables.adds_costs else 0):
         store(trials.costs, (row, 0), get(plan.costs, (row, home)))
     store(trials.jobs, (1, 0), job_before(tables, plan, home))
     for step in range(4):
@@ -68,13 +94,47 @@ def price_exchanges(tables: Tables, plan: Plan, trials: Trials, home: int, begin
             stage_job(tables, trials, job if step == 2 else get(plan.jobs, home + 1))
         gather_setups(tables, trials)
         step_apart(tables, trials)
-    _finish(tables, plan, trials, begin + 2)
+    _finish(tables, plan, trials, begin + 2, True)
 
 
 @inline
-def _time_rest(tables: Tables, plan: Plan, trials: Trials, begin: int) -> None:
+def price_splices(
+    tables: Tables, plan: Plan, trials: Trials, guests: Array, splice: Splice
+) -> None:
+    """Of other jobs in the place of some of the plan's. `guests` is ``[step, lane]``."""
+    machines, (begin, removed, added, slides) = len(tables.waits), splice
+    for machine in range(machines):
+        store(trials.fronts, (machine, 0), _at(plan.heads, machine, begin, slides))
+    for row in range(2 if tables.adds_costs else 0):
+        store(trials.costs, (row, 0), _at(plan.costs, row, begin, slides))
+    store(trials.jobs, (1, 0), job_before(tables, plan, begin))
+    if slides:
+        store(trials.jobs, (1, 1), load(plan.jobs, begin))
+    for step in range(added + 1):
+        if slides and step == added:
+            stage_neighbours(plan, trials, begin + removed)
+        elif slides or step == added:
+            stage_job(
+                tables,
+                trials,
+                get(guests, (step, 0)) if slides else get(plan.jobs, begin + removed),
+            )
+        else:
+            stage_strangers(tables, trials, load(guests, (step, 0)))
+        gather_setups(tables, trials)
+        step_apart(tables, trials)
+    _finish(tables, plan, trials, begin + removed + 1, slides)
+
+
+@inline
+def _at(table: Array, row: int, column: int, slides: bool) -> Lanes:
+    return load(table, (row, column)) if slides else spread(table, get(table, (row, column)))
+
+
+@inline
+def _time_rest(tables: Tables, plan: Plan, trials: Trials, begin: int, slides: bool) -> None:
     """One more lane joins at each position."""
-    position, end, lanes = begin, plan.extent[SIZE], 1
+    position, end, lanes = begin, plan.extent[SIZE], 1 if slides else ALL
     while lanes != ALL and position < end:
         step_together(tables, trials, get(plan.jobs, position - 1), get(plan.jobs, position), lanes)
         position, lanes = position + 1, 2 * lanes + 1
@@ -82,17 +142,17 @@ def _time_rest(tables: Tables, plan: Plan, trials: Trials, begin: int) -> None:
 
 
 @inline
-def _finish(tables: Tables, plan: Plan, trials: Trials, begin: int) -> None:
-    """The first lane has come up to `begin`, and each further one a place further."""
+def _finish(tables: Tables, plan: Plan, trials: Trials, begin: int, slides: bool) -> None:
+    """The first lane has come up to `begin`. If it `slides`, each other one is a place further."""
     machines = len(tables.waits)
-    if tables.only_makespan:
+    if not tables.adds_costs:
         column = tail_column(tables, plan, begin)
-        end = load(plan.tails, (machines, column))
+        end = _at(plan.tails, machines, column, slides)
         for machine in range(machines):
-            way = load(trials.fronts, (machine, 0)) + load(plan.tails, (machine, column))
+            way = load(trials.fronts, (machine, 0)) + _at(plan.tails, machine, column, slides)
             end = maximum(end, way)
     else:
-        _time_rest(tables, plan, trials, begin)
+        _time_rest(tables, plan, trials, begin, slides)
         end = load(trials.fronts, (machines - 1, 0))
     for row in range(0 if has_breaks(tables.shop.breaks) else 2):
         if (tables.shop.capped if row else tables.shop.objective).is_makespan:
@@ -105,9 +165,9 @@ def price_arcs(
 ) -> None:
     """The setup time and the forbidden pairs, which need no timing."""
     shop, size, n = tables.shop, plan.extent[SIZE], len(tables.shop.release)
-    for row in range(3):
+    for row in range(3 if tables.counts_arcs else 0):
         objective = shop.capped if row else shop.objective
-        if not (tables.has_forbidden_pairs if row == 2 else objective.is_setups):
+        if not _counts(tables, row):
             continue
         is_wheel = shop.is_wheel if row == 2 else objective.is_cyclic
         start, end = (get(plan.jobs, size - 1), get(plan.jobs, 0)) if is_wheel else (n, n)
@@ -125,6 +185,60 @@ def price_arcs(
             added += _arc(tables, row, get(block, count - 1), following)
             cost = rest + added - _arc(tables, row, previous, following)
             put(trials.costs, (row, position - begin), cost)
+
+
+@inline
+def price_spliced_arcs(
+    tables: Tables, plan: Plan, trials: Trials, guests: Array, splice: Splice
+) -> None:
+    """`price_arcs` for `price_splices`."""
+    shop, size, n = tables.shop, plan.extent[SIZE], len(tables.shop.release)
+    for row in range(3 if tables.counts_arcs else 0):
+        objective = shop.capped if row else shop.objective
+        if not _counts(tables, row):
+            continue
+        is_wheel = shop.is_wheel if row == 2 else objective.is_cyclic
+        whole = _arc(
+            tables, row, get(plan.jobs, size - 1) if is_wheel and size else n, get(plan.jobs, 0)
+        )
+        for position in range(1, size):
+            whole += _arc(tables, row, get(plan.jobs, position - 1), get(plan.jobs, position))
+        for lane in range(
+            min(LANES, size + 1 - splice.begin - splice.removed) if splice.slides else LANES
+        ):
+            begin = splice.begin + lane * splice.slides
+            end, last = begin + splice.removed, job_before(tables, plan, begin)
+            following, cost = get(plan.jobs, end), 0
+            if is_wheel and splice.removed == size:
+                last = following = get(guests, (max(0, splice.added - 1), lane))
+            else:
+                last = get(plan.jobs, size - 1) if is_wheel and not begin else last
+                following = get(plan.jobs, 0) if is_wheel and end == size else following
+                cost, old = whole, last
+                for position in range(begin, end):
+                    cost, old = (
+                        cost - _arc(tables, row, old, get(plan.jobs, position)),
+                        get(plan.jobs, position),
+                    )
+                cost -= _arc(tables, row, old, following)
+            for step in range(splice.added):
+                cost, last = (
+                    cost + _arc(tables, row, last, get(guests, (step, lane))),
+                    get(guests, (step, lane)),
+                )
+            is_closed = is_wheel and splice.removed == size
+            put(
+                trials.costs,
+                (row, lane),
+                cost + (0 if is_closed else _arc(tables, row, last, following)),
+            )
+
+
+@inline
+def _counts(tables: Tables, row: int) -> bool:
+    if row == 2:
+        return bool(tables.has_forbidden_pairs)
+    return (tables.shop.capped if row else tables.shop.objective).is_setups
 
 
 @inline

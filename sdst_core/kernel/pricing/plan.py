@@ -54,6 +54,11 @@ def job_before(tables: Tables, plan: Plan, position: int) -> int:
 
 
 @inline
+def setup_of(tables: Tables, last: int, job: int, machine: int) -> int:
+    return int(get(tables.setup, (last, job, machine))) if tables.has_setups else 0
+
+
+@inline
 def tail_column(tables: Tables, plan: Plan, position: int) -> int:
     return int(position + len(tables.release) - 1 - plan.extent[SIZE])
 
@@ -87,7 +92,7 @@ def note_change(tables: Tables, plan: Plan, first: int, last: int) -> None:
 @inline
 def time_window(tables: Tables, plan: Plan, tails_from: int, heads_up_to: int) -> None:
     _time_heads(tables, plan, heads_up_to)
-    if tables.only_makespan:
+    if not tables.adds_costs:
         _time_tails(tables, plan, tails_from)
 
 
@@ -97,25 +102,25 @@ def _time_heads(tables: Tables, plan: Plan, up_to: int) -> None:
     shop, heads, machines = tables.shop, plan.heads, len(tables.waits)
     for position in range(plan.extent[HEADS_UP_TO], up_to):
         last, job = job_before(tables, plan, position), get(plan.jobs, position)
-        clock, lead = get(tables.release, job), 0
+        clock, lead = get(tables.release, job) if tables.has_releases else 0, 0
         now = worked_by(shop.breaks, 0, clock)
         for machine in range(machines if shop.no_wait else 0):
-            setup = get(tables.setup, (last, job, machine))
+            setup = setup_of(tables, last, job, machine)
             lead += setup & get(tables.waits, machine)
             now = max(now, get(heads, (machine, position)) + setup - lead)
             lead += get(tables.processing, (job, machine))
         for machine in range(machines):
-            setup = get(tables.setup, (last, job, machine))
+            setup = setup_of(tables, last, job, machine)
             time = get(tables.processing, (job, machine))
             held = setup & get(tables.waits, machine)
             now, clock = handed_on(shop.breaks, machine, now, clock)
             now = max(now, get(heads, (machine, position)) + setup - held)
-            if shop.blocking and machine:
+            if bool(shop.blocking) and machine > 0:
                 put(heads, (machine - 1, position + 1), now)
             now = fitted(shop.breaks, machine, now + held + time, time)
             put(heads, (machine, position + 1), now)
             put(plan.processing, (machine, position), time)
-        if not tables.only_makespan and job < len(shop.release):
+        if tables.adds_costs and job < len(shop.release):
             now = left_at(shop.breaks, machines - 1, now, clock)
             cost = get(plan.costs, (0, position))
             put(plan.costs, (0, position + 1), add_cost(shop, shop.objective, cost, last, job, now))
@@ -133,18 +138,19 @@ def _time_tails(tables: Tables, plan: Plan, down_to: int) -> None:
         last, job = job_before(tables, plan, column - offset), get(plan.jobs, column - offset)
         way = get(tails, (machines - 1, column + 1))
         for machine in range(machines - 1, -1, -1):
-            setup = get(tables.setup, (last, job, machine))
+            setup = setup_of(tables, last, job, machine)
             held = setup & get(tables.waits, machine)
             if not shop.blocking:
                 way = max(way, get(tails, (machine, column + 1)))
             way += held + get(tables.processing, (job, machine))
-            if shop.blocking and machine:
+            if bool(shop.blocking) and machine > 0:
                 way = max(way, get(tails, (machine - 1, column + 1)))
             put(tails, (machine, column), way + setup - held)
-        forced = max(get(tails, (machines, column + 1)), get(tables.release, job) + way)
-        put(tails, (machines, column), forced)
+        if tables.has_releases:
+            forced = max(get(tails, (machines, column + 1)), get(tables.release, job) + way)
+            put(tails, (machines, column), forced)
         for machine in range(machines if shop.no_wait else 0):  # every machine delays the start
-            setup = get(tables.setup, (last, job, machine))
+            setup = setup_of(tables, last, job, machine)
             held = setup & get(tables.waits, machine)
             put(tails, (machine, column), way + setup - held)
             way -= held + get(tables.processing, (job, machine))

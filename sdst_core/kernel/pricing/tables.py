@@ -1,6 +1,7 @@
 """An instance laid out for the vector code."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from sdst_core.kernel.lanes import Array
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.instance import UNLIMITED, Instance, calendars_of
 from sdst_core.model.measures import horizon_of
+
+_owners: WeakValueDictionary[int, Array] = WeakValueDictionary()
+_narrow_setups: WeakValueDictionary[int, Array] = WeakValueDictionary()
 
 
 class Tables(NamedTuple):
@@ -19,6 +23,7 @@ class Tables(NamedTuple):
 
     shop: Shop
     processing: Array
+    flat_processing: Array
     setup: Array
     """``[previous, job, machine]``"""
     flat_setup: Array
@@ -29,24 +34,29 @@ class Tables(NamedTuple):
     rates: Array
     waits: Array
     """``[machine]``: all bits set where a setup waits for the job."""
+    has_setups: bool
     has_waits: bool
     has_releases: bool
     has_forbidden_pairs: bool
     calls_steps: bool
     short_delays: Array
     """``[job]``: its threshold and rate. Empty unless they are all that counts, and fit."""
-    only_makespan: bool
-    """Whether no objective needs more of the timing than the makespan, which tails give."""
+    adds_costs: bool
+    """Whether some objective needs more of the timing than the makespan, which tails give."""
+    counts_arcs: bool
+    """Whether there are forbidden pairs, or some objective is the setup time."""
 
 
 def tables_of(instance: Instance) -> Tables:
     shop, dtype = shop_of(instance), np.int32 if horizon_of(instance) < 2**30 else np.int64
-    setup, calendars = shop.setup.astype(dtype, copy=False), calendars_of(instance)
+    setup, calendars = _narrowed(shop.setup, dtype), calendars_of(instance)
+    processing = np.vstack([shop.processing, 0 * shop.waits]).astype(dtype)
     available = [*map(Calendar.worked_by, calendars.machines, instance.available_from.tolist())]
     timeless = ("setups",) if calendars.has_breaks else ("makespan", "setups")
     return Tables(
         shop,
-        processing=np.vstack([shop.processing, 0 * shop.waits]).astype(dtype),
+        processing=processing,
+        flat_processing=processing.reshape(-1),
         setup=setup,
         flat_setup=setup.reshape(-1),
         release=np.append(shop.release, 0).astype(dtype),
@@ -54,13 +64,42 @@ def tables_of(instance: Instance) -> Tables:
         thresholds=np.array([np.append(one.threshold, 0) for one in (shop.objective, shop.capped)]),
         rates=np.array([np.append(one.rate, 0) for one in (shop.objective, shop.capped)]),
         waits=-shop.waits,
+        has_setups=bool(shop.total_setup.any()),
         has_waits=bool(shop.waits.any()),
         has_releases=bool(shop.release.any()),
         calls_steps=bool(shop.objective.step or shop.capped.step),
         has_forbidden_pairs=len(instance.forbidden_pairs) > 0,
         short_delays=_short_delays(instance, shop, dtype),
-        only_makespan=all(one.form in timeless for one in instance.goal.criteria),
+        adds_costs=any(one.form not in timeless for one in instance.goal.criteria),
+        counts_arcs=shop.objective.is_setups
+        or shop.capped.is_setups
+        or "forbidden-pairs" in instance.rules,
     )
+
+
+def specialised(tables: Tables) -> Tables:
+    """For the makespan with no rule but pins and availability, kernels are compiled once more.
+
+    A flag that is None, and not False, is known to the compiler, which drops all that it guards.
+    """
+    shop, absent = tables.shop, dict.fromkeys
+    flags = ("adds_costs", "counts_arcs", "has_releases", "has_forbidden_pairs", "calls_steps")
+    if shop.blocking or shop.no_wait or any(getattr(tables, flag) for flag in flags):
+        return tables
+    without: dict[str, Any] = absent(flags if tables.has_setups else (*flags, "has_setups"))
+    buffers: dict[str, Any] = absent(("blocking", "no_wait"))
+    return tables._replace(shop=shop._replace(**buffers), **without)
+
+
+def _narrowed(setup: Array, dtype: type) -> Array:
+    """Lines and threads that have the same setups share the copy, for as long as one uses it."""
+    if setup.dtype == dtype:
+        return setup
+    owner, narrow = _owners.get(id(setup)), _narrow_setups.get(id(setup))
+    if owner is not setup or narrow is None:
+        narrow = _narrow_setups[id(setup)] = setup.astype(dtype)
+        _owners[id(setup)] = setup
+    return narrow
 
 
 def _short_delays(instance: Instance, shop: Shop, dtype: type) -> Array:

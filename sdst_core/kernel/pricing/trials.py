@@ -31,7 +31,7 @@ from sdst_core.kernel.lanes import (
     store,
     where,
 )
-from sdst_core.kernel.pricing.plan import Plan
+from sdst_core.kernel.pricing.plan import Plan, setup_of
 from sdst_core.kernel.pricing.tables import Tables
 from sdst_core.kernel.recurrences import add_cost
 
@@ -46,7 +46,7 @@ class Trials(NamedTuple):
     """``[machine, lane]``, for a step in which the lanes differ."""
     setups: Array
     jobs: Array
-    """``[2, lane]``: each lane's job in such a step, and the one before it."""
+    """``[2, lane]``: each lane's job in such a step, and the one before it. A third row is spare."""
     ends: Array
 
 
@@ -57,7 +57,7 @@ def new_trials(tables: Tables) -> Trials:
         fronts=aligned((machines, LANES), dtype),
         processing=aligned((machines, LANES), dtype),
         setups=aligned((machines, LANES), dtype),
-        jobs=aligned((2, LANES), np.int32),
+        jobs=aligned((3, LANES), np.int32),
         ends=aligned(LANES, np.int64),
     )
 
@@ -79,10 +79,23 @@ def stage_neighbours(plan: Plan, trials: Trials, begin: int) -> None:
 
 
 @inline
+def stage_strangers(tables: Tables, trials: Trials, jobs: Lanes) -> None:
+    """The next step has these jobs, which need not be in the plan."""
+    machines = len(tables.waits)
+    store(trials.jobs, (0, 0), jobs)
+    for machine in range(machines):
+        store(
+            trials.processing,
+            (machine, 0),
+            gather(tables.flat_processing[machine:], jobs * machines),
+        )
+
+
+@inline
 def gather_setups(tables: Tables, trials: Trials) -> None:
     machines = len(tables.waits)
     arcs = (load(trials.jobs, (1, 0)) * len(tables.release) + load(trials.jobs, (0, 0))) * machines
-    for machine in range(machines):
+    for machine in range(machines if tables.has_setups else 0):
         store(trials.setups, (machine, 0), gather(tables.flat_setup[machine:], arcs))
 
 
@@ -93,7 +106,7 @@ def step_apart(tables: Tables, trials: Trials) -> None:
     release = gather(tables.release, jobs) if tables.has_releases else spread(trials.fronts, 0)
     start = worked_by(tables.shop.breaks, 0, release) if tables.has_releases else release
     end = _advance(tables, trials, start, release, -1, -1, ALL)
-    if not tables.only_makespan:
+    if tables.adds_costs:
         ends = convert(trials.costs, end)
         for row in range(1 + tables.shop.capped.is_delay):
             late = maximum(ends - gather(tables.thresholds[row], jobs), 0)
@@ -110,7 +123,7 @@ def step_together(tables: Tables, trials: Trials, last: int, job: int, lanes: in
     release = get(tables.release, job)
     start = spread(trials.fronts, worked_by(tables.shop.breaks, 0, release))
     end = _advance(tables, trials, start, spread(trials.fronts, release), last, job, lanes)
-    if not tables.only_makespan:
+    if tables.adds_costs:
         ends = convert(trials.costs, end)
         _raise_makespans(tables.shop.breaks, tables, trials, ends, lanes)
         _add_delay(tables, trials, 0, job, ends, lanes)
@@ -218,8 +231,11 @@ def _times(
 ) -> tuple[Lanes, Lanes]:
     """The setup and the processing: the staged ones if there is no job."""
     if job < 0:
-        return load(trials.setups, (machine, 0)), load(trials.processing, (machine, 0))
-    setup, time = get(tables.setup, (last, job, machine)), get(tables.processing, (job, machine))
+        setups = (
+            load(trials.setups, (machine, 0)) if tables.has_setups else spread(trials.fronts, 0)
+        )
+        return setups, load(trials.processing, (machine, 0))
+    setup, time = setup_of(tables, last, job, machine), get(tables.processing, (job, machine))
     return spread(trials.fronts, setup), spread(trials.fronts, time)
 
 
@@ -261,7 +277,7 @@ def _pass_machine(
 ) -> tuple[Lanes, Lanes]:
     """When the job enters the machine, and when it ends there."""
     setup, time = _times(tables, trials, last, job, machine)
-    if get(tables.waits, machine):
+    if bool(tables.has_setups) and get(tables.waits, machine) != 0:
         entry = maximum(now, load(trials.fronts, (machine, 0)))
         return entry, fitted(tables.shop.breaks, machine, entry + (setup + time), time)
     entry = maximum(now, load(trials.fronts, (machine, 0)) + setup)

@@ -36,7 +36,7 @@ from sdst_core.kernel.pricing.trials import Trials, new_trials
 from sdst_fast.heuristics.chance import below
 
 # The entries of `Chain.tally`.
-COST, FAULT, BEST_COST, CURSOR, MOVES, UPHILL, WORK = range(7)
+COST, FAULT, BEST_COST, CURSOR, MOVES, UPHILL, WORK, CAP = range(8)
 _NEVER = 2**62
 _POINTS = 256  # for each tick, so that noise below one tick counts
 _NOISES = 4096
@@ -63,16 +63,18 @@ class Chain(NamedTuple):
 
 def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
     n = len(tables.shop.processing)
-    return Chain(
+    chain = Chain(
         plan=new_plan(tables),
         trials=new_trials(tables),
         block=aligned(n, np.int64),
         best=aligned(n, np.int64),
-        tally=aligned(WORK + 1, np.int64),
+        tally=aligned(CAP + 1, np.int64),
         temperature=aligned(1, np.float32),
         noise=random.gumbel(size=_NOISES + LANES).astype(np.float32),
         random=random.integers(2**62, size=1),
     )
+    chain.tally[CAP] = tables.shop.cap
+    return chain
 
 
 def restart(chain: Chain, sequence: Sequence[int] | Array, cost: int = UNBOUNDED) -> None:
@@ -116,8 +118,7 @@ def _move(tables: Tables, chain: Chain) -> None:
     home = tally[CURSOR] = tally[CURSOR] + 1 if low <= tally[CURSOR] < high - 1 else low
     noise = get(chain.noise, below(chain.random, _NOISES)) * chain.temperature[0] * _POINTS
     choice = _Choice(tally[FAULT], tally[COST] * _POINTS - int(noise), tally[COST], -1)
-    counts_arcs = tables.has_forbidden_pairs or shop.objective.is_setups or shop.capped.is_setups
-    if home + 2 < high and not counts_arcs and below(chain.random, 100) < _EXCHANGES:
+    if home + 2 < high and not tables.counts_arcs and below(chain.random, 100) < _EXCHANGES:
         choice = _exchange(tables, chain, home, high - 1, choice)
     else:
         count = _block_length(tables, chain, home, min(high - home, high - low - 1))
@@ -161,11 +162,11 @@ def _reinsert(tables: Tables, chain: Chain, home: int, count: int, choice: _Choi
     for begin in range(low, high + 1, LANES):
         price_insertions(tables, plan, chain.trials, block, count, begin)
         price_arcs(tables, plan, chain.trials, block, count, begin)
-        chain.tally[WORK] += count + 20 + (0 if tables.only_makespan else plan.extent[SIZE] - begin)
+        chain.tally[WORK] += count + 20 + (plan.extent[SIZE] - begin if tables.adds_costs else 0)
         offered = (1 << min(LANES, high + 1 - begin)) - 1
         if begin <= home < begin + LANES and not is_reversed and chain.tally[COST] < UNBOUNDED:
             offered &= ~(1 << (home - begin))
-        choice = _draw(tables, chain, begin, offered, choice)
+        choice = _draw(chain, begin, offered, choice)
     _reverse(block, count if is_reversed and choice.place < 0 else 0)
     put_in(tables, plan, home if choice.place < 0 else choice.place, block, count)
     return choice
@@ -180,8 +181,8 @@ def _exchange(tables: Tables, chain: Chain, home: int, high: int, choice: _Choic
     high = min(high, begin + LANES - 1)
     time_window(tables, plan, begin + 2, high + 2)
     price_exchanges(tables, plan, chain.trials, home, begin)
-    chain.tally[WORK] += 30 + (high if tables.only_makespan else plan.extent[SIZE]) - home
-    choice = _draw(tables, chain, begin, (1 << high + 1 - begin) - 1, choice)
+    chain.tally[WORK] += 30 + (plan.extent[SIZE] if tables.adds_costs else high) - home
+    choice = _draw(chain, begin, (1 << high + 1 - begin) - 1, choice)
     if choice.place >= 0:
         plan.jobs[home], plan.jobs[choice.place] = plan.jobs[choice.place], plan.jobs[home]
         note_change(tables, plan, home, choice.place + 1)
@@ -189,10 +190,10 @@ def _exchange(tables: Tables, chain: Chain, home: int, high: int, choice: _Choic
 
 
 @inline
-def _draw(tables: Tables, chain: Chain, begin: int, offered: int, choice: _Choice) -> _Choice:
+def _draw(chain: Chain, begin: int, offered: int, choice: _Choice) -> _Choice:
     """The better of the choice so far and the best lane, each with its noise."""
     costs, heat = chain.trials.costs, chain.temperature[0] * _POINTS
-    excess = maximum(load(costs, (1, 0)) - tables.shop.cap, 0)
+    excess = maximum(load(costs, (1, 0)) - chain.tally[CAP], 0)
     faults = where(offered, excess + load(costs, (2, 0)) * UNBOUNDED, _NEVER)
     noise = convert(costs, load(chain.noise, below(chain.random, _NOISES)) * heat)
     scores = load(costs, (0, 0)) * _POINTS - noise

@@ -1,0 +1,1 @@
+"""Several lines: choosing each job's line together with the sequences."""

@@ -1,0 +1,178 @@
+"""Choosing the moves for a plant, and laying out what they need."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sdst_core import Plant, PlantRun, is_tour, tour_of
+from sdst_core.kernel import UNBOUNDED, bind
+from sdst_core.kernel.lanes import LANES, Array, aligned
+from sdst_core.kernel.pointers import Pointer, pointer_to
+from sdst_core.kernel.pricing.tables import specialised, tables_of
+from sdst_core.model.plant import open_lines, twins_of
+from sdst_fast.heuristics.annealing import chain as own
+from sdst_fast.lines.annealing import tours, trading
+from sdst_fast.lines.annealing.chain import Chain
+from sdst_fast.lines.annealing.splicing import Request, splice
+
+_PARTNERS = 8
+_GIFTS = 6, 15  # where the dearest line counts, and under a sum
+
+
+class Recipe(NamedTuple):
+    """A step is a typical difference between two places of a job. Widths count in steps."""
+
+    hot: float
+    cold: float
+    is_steered: bool
+    """Whether those two are shares of the moves that go uphill. Else they are temperatures in steps."""
+    moves_per_square: float
+    """A cooling needs about so many moves, times the jobs squared."""
+    wide: float = 10.0
+    narrow: float = 1.0
+    least_slope: float = 0.0
+    """What a tick weighs on a line below the threshold."""
+
+
+_TOURS = Recipe(2.4, 0.5, False, 1000, wide=0.5, narrow=0.15, least_slope=0.67)
+_WITHOUT_SETUPS = Recipe(0.012, 0.0005, True, 600, narrow=0.5)
+_WITH_SETUPS = Recipe(0.06, 0.001, True, 600)
+_OTHER_OBJECTIVES = Recipe(0.17, 0.004, True, 300)
+
+
+class Kernels(NamedTuple):
+    take_stock: Callable[[], int]
+    make_moves: Callable[[], int]
+    kept: object = None
+
+
+class Moves(Protocol):
+    """Threads share it."""
+
+    recipe: Recipe
+    step: float
+    """In ticks."""
+
+    def bound_to(self, chain: Chain, random: np.random.Generator) -> Kernels: ...
+
+
+def moves_for(run: PlantRun) -> Moves:
+    plant = run.instance
+    if not plant.goal.is_cyclic and all(map(is_tour, plant.lines)):
+        return _Tours(plant)
+    return _Trades(plant)
+
+
+class _Trades:
+    def __init__(self, plant: Plant) -> None:
+        self._goal, twins, is_open = plant.goal, twins_of(plant), open_lines(plant)
+        made = {twin: specialised(tables_of(plant.lines[twin])) for twin in {*twins}}
+        self._tables, self._rules = [made[twin] for twin in twins], plant.rules
+        self._may_take = np.vstack([is_open, 0 * is_open[0]]).T.astype(np.int32, order="C")
+        times = np.column_stack([line.processing.mean(axis=1) for line in plant.lines])
+        times[~is_open] = np.inf
+        setup = np.mean([line.setups[:, :20].mean() for line in plant.lines])
+        self.step = float(times.min(axis=1).mean() + 0.3 * setup + 1)
+        odds = np.exp((times.min(axis=1, keepdims=True) - times) / self.step).cumsum(axis=1)
+        marks = np.outer(odds[:, -1], (np.arange(trading.HOMES) + 0.5) / trading.HOMES)
+        self._homes = np.array([*map(np.searchsorted, odds, marks)], dtype=np.int32)
+        is_makespan = self._goal.objective.form == "makespan"
+        self.recipe = (
+            _OTHER_OBJECTIVES if not is_makespan else _WITH_SETUPS if setup else _WITHOUT_SETUPS
+        )
+
+    def bound_to(self, chain: Chain, random: np.random.Generator) -> Kernels:
+        goal, count, pointers = self._goal, len(self._tables), list[Pointer]()
+        lines = trading.Lines(
+            trials=aligned((count, 3, LANES), np.int64),
+            tallies=aligned((count, own.CAP + 1), np.int64),
+            temperatures=aligned((count, 1), np.float32),
+            facts=aligned((count, 6), np.int64),
+            request=Request(
+                aligned(4, np.int64), aligned((trading.LONGEST_BLOCK, LANES), np.int32)
+            ),
+            block=aligned(trading.LONGEST_BLOCK, np.int64),
+            may_take=self._may_take,
+            homes=self._homes,
+            gifts=_GIFTS[not goal.objective.is_greatest],
+            has_rules=not {"forbidden-pairs", "tie-break"}.isdisjoint(self._rules),
+            cap=goal.cap,
+            cap_is_on_the_sum=bool(goal.capped and not goal.capped.is_greatest),
+        )
+        lines.tallies[:, own.BEST_COST] = -1  # a line keeps no best of its own
+        for line, tables in enumerate(self._tables):
+            alone = own.new_chain(tables, random)
+            plan = alone.plan._replace(jobs=chain.jobs[line], extent=chain.extents[line])
+            trials = alone.trials._replace(costs=lines.trials[line])
+            alone = alone._replace(
+                plan=plan,
+                trials=trials,
+                tally=lines.tallies[line],
+                temperature=lines.temperatures[line],
+            )
+            splicing = pointer_to(splice, lines.request, (tables, plan, trials))
+            reordering = pointer_to(own.anneal, tables, alone, 1, chain.signals)
+            lines.facts[line] = (
+                *splicing[:2],
+                *reordering[:2],
+                len(tables.shop.first),
+                len(tables.shop.last),
+            )
+            pointers += [splicing, reordering]
+        return Kernels(
+            *(bind(trading.anneal, lines, chain, is_new) for is_new in (True, False)), kept=pointers
+        )
+
+
+class _Tours:
+    recipe = _TOURS
+
+    def __init__(self, plant: Plant) -> None:
+        twins, is_open, n = twins_of(plant), open_lines(plant), plant.num_jobs
+        distinct = [*dict.fromkeys(twins)]
+        tables, made = [*map(distinct.index, twins)], [tour_of(plant.lines[at]) for at in distinct]
+        self._penalty = 1 + sum(int(one.cost[:n].max(0).sum() + one.cost[n].max()) for one in made)
+        dtype = np.int32 if self._penalty < 2**30 else np.int64
+        self._arcs = np.array(
+            [(one.cost + self._penalty * ~one.allowed).astype(dtype) for one in made]
+        )
+        self._arcs[:, n, n] = 0
+        pins = ((len(line.goal.first), len(line.goal.last)) for line in plant.lines)
+        self._facts = np.array([(table, *own) for table, own in zip(tables, pins, strict=True)])
+        least = np.where(is_open, self._arcs[:, :, :n].min(axis=1)[tables].T, UNBOUNDED)
+        self._least = np.where(is_open, least, -1).copy(order="C")
+        self._ranked = np.argsort(least, axis=1, kind="stable").copy(order="C")
+        self._partners = _partners(self._arcs, least[:, distinct])
+        self.step = _step_of_tours([one.cost for one in made], least)
+
+    def bound_to(self, chain: Chain, random: np.random.Generator) -> Kernels:
+        n, count = self._least.shape
+        work = tours.Tours(
+            *(self._arcs, self._penalty, self._facts, self._least, self._ranked, self._partners),
+            line_of=aligned(n, np.int64),
+            blocks=aligned((tours.MOST_BLOCKS, tours.LONGEST_BLOCK + 1), np.int64),
+            saved=aligned((count, n + 4), np.int64),
+            touched=aligned(count + 1, np.int64),
+        )
+        return Kernels(*(bind(tours.anneal, work, chain, is_new) for is_new in (True, False)))
+
+
+def _partners(arcs: Array, least: Array) -> Array:
+    """By what two jobs lose against their least, as neighbours on the line that suits both."""
+    n, floor = len(least), least.min(axis=1)
+    loss = np.full((n, n), np.inf)
+    for table, own in enumerate(least.T):
+        own_loss = arcs[table, :n, :n] - floor + (own - floor)[:, None]
+        np.minimum(loss, np.where(own < UNBOUNDED, own_loss, np.inf), out=loss)
+    ranked: Array = np.argsort(np.minimum(loss, loss.T), axis=1, kind="stable")
+    return ranked[:, :_PARTNERS].copy(order="C")
+
+
+def _step_of_tours(costs: list[Array], least: Array) -> float:
+    """From what a job loses on its second best line, and after a job that is likely to be there."""
+    (n, count), floor = least.shape, least.min(axis=1)
+    on_another = np.minimum(np.sort(least, axis=1)[:, min(1, count - 1)] - floor, 2 * floor)
+    ranks = (np.sort(np.where(np.eye(n), np.inf, cost[:n, :n])[:, :100], axis=0) for cost in costs)
+    spreads = [ranked[min(3 * count // 2, n // 3)] - ranked[0] for ranked in ranks] if n > 1 else 0
+    return float(0.5 * on_another.mean() + 0.4 * np.median(spreads) + 0.02 * floor.mean() + 0.1)

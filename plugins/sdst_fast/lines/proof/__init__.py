@@ -1,0 +1,1 @@
+"""The searches ``line-by-line`` and ``subsets``."""

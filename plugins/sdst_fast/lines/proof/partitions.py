@@ -1,0 +1,215 @@
+"""The search for each line's share of the jobs. It has one level for each line but the last.
+
+A level tries the shares of its line, asks that line to sequence them, and asks the next level about
+the other jobs. All answers are remembered, so this is dynamic programming over sets of jobs.
+"""
+
+from typing import NamedTuple
+
+from sdst_core.kernel import inline
+from sdst_core.kernel.lanes import LANES, Array, first_lane, get, load, store
+from sdst_core.kernel.packing import call
+from sdst_fast.lines.proof.questions import (
+    ANSWER,
+    CAPPED_COST,
+    COST,
+    EFFORT,
+    ENDLESS,
+    FAILED,
+    FOUND,
+    JOBS,
+    NODES,
+    NONE,
+    UNKNOWN,
+    Cost,
+    Desk,
+    answer,
+    limit_on,
+    must_stop,
+    takes_any,
+)
+
+# The entries of `Level.sets`.
+MAY_TAKE, MAY_LEAVE, CHOSEN = range(3)
+HERE, LATER = range(2)
+# The columns of the memory.
+_JOBS, _TAG, _CAPPED_COST, _COST = range(4)
+_ALL = (1 << LANES) - 1
+_GROWTH = 8
+
+
+class Oracle(NamedTuple):
+    """A line, or the next level."""
+
+    address: int
+    block: int
+    tag: int
+    """Identical lines have the same."""
+    is_line: bool
+    is_monotone: bool
+    """Whether a further job never lowers its cost. A part of a share can then rule the share out."""
+
+
+class Level(NamedTuple):
+    """Tables begin with ``[HERE]`` for its line, and ``[LATER]`` for all those after it."""
+
+    here: Oracle
+    later: Oracle
+    sets: Array
+    are_alike: bool
+    """Whether all these lines are identical, so that the first job may as well go to this one."""
+    glance: int
+    """The nodes for a first try at a set."""
+    work: Array
+    """``[side, bit, lane]``: what the job takes of each of 16 resources."""
+    room: Array
+    terms: Array
+    """``[side, bit]``: the least that the job adds to the leading sum."""
+    sizes: Array
+    rooms_left: Array
+    """``[depth, side, lane]``"""
+    path: Array
+    """``[depth]``: the jobs on each side, their terms beyond the least, and the side to try next."""
+
+
+@inline
+def choose_share(level: Level, given: tuple[Desk, Array]) -> int:
+    """Depth-first: each job in turn goes to this line, or is left to the later ones."""
+    desk, memory = given
+    jobs, limit, path = desk.slip[JOBS], limit_on(desk), level.path
+    may_leave = level.sets[MAY_LEAVE] & ~(jobs & -jobs if level.are_alike else 0)
+    slack = limit[0] if desk.breaks_a_sums_ties else limit[1] - 1
+    for bit in range(len(desk.free_jobs)):
+        slack -= (jobs >> bit & 1) * min(level.terms[HERE, bit], level.terms[LATER, bit])
+    for side in range(2):
+        store(level.rooms_left, (0, side, 0), load(level.room, (side, 0)))
+    depth, path[0, HERE], path[0, LATER], path[0, 2], path[0, 3] = 0, 0, 0, 0, 0
+    while depth >= 0:
+        if must_stop(desk):
+            return answer(desk, UNKNOWN, limit)
+        undecided, side = jobs & ~(path[depth, HERE] | path[depth, LATER]), path[depth, 3]
+        if not undecided:
+            kind = _try_share(level, desk, memory, path[depth, HERE], path[depth, LATER], limit)
+            if kind != NONE:
+                level.sets[CHOSEN] = path[depth, HERE]
+                return answer(desk, kind, limit)
+        if not undecided or side > LATER:
+            depth -= 1
+            continue
+        bit, path[depth, 3] = first_lane(undecided), side + 1
+        if (may_leave if side else level.sets[MAY_TAKE]) >> bit & 1:
+            desk.slip[NODES] += 1
+            kind = _add(level, desk, memory, depth, side, bit, limit, undecided != 1 << bit)
+            if kind == FAILED:
+                return answer(desk, kind, limit)
+            depth += kind != NONE and path[depth + 1, 2] <= slack
+    return answer(desk, NONE, limit)
+
+
+@inline
+def _add(
+    level: Level,
+    desk: Desk,
+    memory: Array,
+    depth: int,
+    side: int,
+    bit: int,
+    limit: Cost,
+    asks: bool,
+) -> int:
+    """Fill in the next depth. It returns NONE if that side has too much already."""
+    path, rooms, terms = level.path, level.rooms_left, level.terms
+    left = load(rooms, (depth, side, 0)) - load(level.work, (side, bit, 0))
+    if left < 0:
+        return NONE
+    store(rooms, (depth + 1, side, 0), left)
+    store(rooms, (depth + 1, 1 - side, 0), load(rooms, (depth, 1 - side, 0)))
+    path[depth + 1, side], path[depth + 1, 1 - side] = (
+        path[depth, side] | 1 << bit,
+        path[depth, 1 - side],
+    )
+    path[depth + 1, 2] = path[depth, 2] + max(0, terms[side, bit] - terms[1 - side, bit])
+    path[depth + 1, 3] = 0
+    oracle = level.later if side else level.here
+    if not (asks and oracle.is_monotone):
+        return UNKNOWN
+    return _ask(desk, memory, oracle, path[depth + 1, side], limit, level.glance)
+
+
+@inline
+def _try_share(level: Level, desk: Desk, memory: Array, here: int, later: int, limit: Cost) -> int:
+    """If the two sides are independent, the likelier to fail is asked first, and briefly."""
+    is_free, excess = takes_any(desk) and level.later.is_line, 0
+    for bit in range(len(desk.free_jobs) if is_free else 0):
+        excess += (later >> bit & 1) * get(level.sizes, (LATER, bit))
+        excess -= (here >> bit & 1) * get(level.sizes, (HERE, bit))
+    side, settled, effort = int(excess > 0), 0, level.glance if is_free else ENDLESS
+    if not desk.is_greatest or desk.breaks_a_sums_ties:
+        known = _recall(memory, level.later, later)
+        floor = (known[1], known[2]) if known[0] != UNKNOWN else (0, 0)
+        own_limit = _what_is_left(desk, limit, floor)
+    else:
+        own_limit = limit
+    while settled < 2:
+        oracle = level.later if side else level.here
+        kind = _ask(desk, memory, oracle, later if side else here, own_limit, effort)
+        if kind == FOUND:
+            own_limit, settled, effort = (
+                _what_is_left(desk, limit, limit_on(desk)),
+                settled + 1,
+                ENDLESS,
+            )
+        elif kind != UNKNOWN or must_stop(desk):
+            return kind
+        elif side != (excess > 0):
+            effort = min(ENDLESS // _GROWTH, effort) * _GROWTH
+        side = 1 - side
+    return FOUND
+
+
+@inline
+def _what_is_left(desk: Desk, limit: Cost, spent: Cost) -> Cost:
+    """The limit for the other lines."""
+    if desk.is_greatest:
+        return limit[0] - spent[0], limit[1] if spent[1] < limit[1] else 0
+    return limit[0] - spent[0], limit[1] - spent[1]
+
+
+@inline
+def _ask(desk: Desk, memory: Array, oracle: Oracle, jobs: int, limit: Cost, effort: int) -> int:
+    """The cost of what is found is left on the slip."""
+    kind, capped_cost, cost = _recall(memory, oracle, jobs)
+    is_below = (capped_cost, cost) < limit
+    if limit <= (0, 0) or (
+        not is_below and (kind == NONE or (kind == FOUND and not takes_any(desk)))
+    ):
+        return NONE
+    if kind != FOUND or not is_below:
+        desk.slip[JOBS], desk.slip[EFFORT] = jobs, effort
+        answer(desk, FAILED, limit)
+        kind = desk.slip[ANSWER] if call(oracle.address, oracle.block) else FAILED
+        capped_cost, cost = desk.slip[CAPPED_COST], desk.slip[COST]
+        if kind == NONE or (kind == FOUND and oracle.is_line):
+            row = _row(memory, oracle, jobs)
+            memory[row, _JOBS], memory[row, _TAG] = jobs, 2 * oracle.tag + kind
+            memory[row, _CAPPED_COST], memory[row, _COST] = capped_cost, cost
+    answer(desk, kind, (capped_cost, cost))
+    return int(kind)
+
+
+@inline
+def _recall(memory: Array, oracle: Oracle, jobs: int) -> tuple[int, int, int]:
+    """A cost that was FOUND, or one below which there is NONE."""
+    row = _row(memory, oracle, jobs)
+    if get(memory, (row, _JOBS)) != jobs or get(memory, (row, _TAG)) >> 1 != oracle.tag:
+        return UNKNOWN, 0, 0
+    return get(memory, (row, _TAG)) & 1, get(memory, (row, _CAPPED_COST)), get(memory, (row, _COST))
+
+
+@inline
+def _row(memory: Array, oracle: Oracle, jobs: int) -> int:
+    """A newer answer overwrites an older one."""
+    mixed = (
+        (jobs % 2_147_483_647 * 48_271 + oracle.tag * 69_621_007) % 2_147_483_647 * 1_103_515_245
+    )
+    return int(mixed >> 24 & len(memory) - 1)
