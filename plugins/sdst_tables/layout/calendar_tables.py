@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sdst_core.calendars.weeks import days_in, has_hours, names_days
 from sdst_core.calendars.words import MONTHS
-from sdst_tables.layout.finding import Area, bands_of
+from sdst_tables.layout.finding import Area, bands_of, column_runs
 from sdst_tables.readings.model import CLOSED, IGNORE, OPEN
 from sdst_tables.sheets.cells import Sheet, is_blank, looks_like_date, looks_numeric, plain
 from sdst_tables.words import calendar_words as words
@@ -122,20 +122,17 @@ def _held_by(text: str) -> Holds:
 def _candidates(sheet: Sheet) -> Iterator[_Candidate]:
     title = ""
     for band in bands_of(sheet.rows):
-        used = {at for _, cells in band[:_SAMPLE] for at, text in enumerate(cells) if text}
-        runs = itertools.groupby(enumerate(sorted(used)), key=lambda item: item[1] - item[0])
-        pieces = [[at for _, at in run] for _, run in runs] if len(band) < _MOST_ROWS else []
-        for piece in (one for one in pieces if len(one) <= _MOST_COLUMNS):
-            columns = range(piece[0], piece[-1] + 1)
+        pieces = column_runs(band[:_SAMPLE]) if len(band) < _MOST_ROWS else []
+        for columns in (one for one in pieces if len(one) <= _MOST_COLUMNS):
             rows = [
                 (number, own)
                 for number, cells in band
-                if any(own := cells[piece[0] : columns.stop])
+                if any(own := cells[columns.start : columns.stop])
             ]
             titles = [*itertools.takewhile(lambda row: _is_title(row[1]), rows)]
-            rows = rows[len(titles) - bool(titles and len(piece) == 1) :]
+            rows = rows[len(titles) - bool(titles and len(columns) == 1) :]
             above = " ".join([title, *(text for _, cells in titles for text in cells)])
-            grid = [[*cells, *[""] * (len(piece) - len(cells))] for _, cells in rows[:_SAMPLE]]
+            grid = [[*cells, *[""] * (len(columns) - len(cells))] for _, cells in rows[:_SAMPLE]]
             if rows:
                 yield _Candidate(Area(range(rows[0][0], rows[-1][0] + 1), columns), grid, above)
         title = " ".join(band[0][1]) if len(band) == 1 and has_header(band[0][1]) else ""

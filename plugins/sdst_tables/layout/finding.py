@@ -90,6 +90,14 @@ def bands_of(rows: Rows) -> list[Rows]:
     return [[row for _, row in group] for _, group in groups]
 
 
+def column_runs(rows: Rows) -> list[range]:
+    """Runs of columns with no empty one between them."""
+    used = sorted({at for _, cells in rows for at, text in enumerate(cells) if text})
+    groups = itertools.groupby(enumerate(used), key=lambda item: item[1] - item[0])
+    runs = ([at for _, at in group] for _, group in groups)
+    return [range(run[0], run[-1] + 1) for run in runs]
+
+
 def _side_by_side(sheet: Sheet, rows: Rows) -> list[_Strip]:
     """An empty column parts two tables only if each can stand alone. Else it is for the looks."""
     used = {

@@ -4,11 +4,10 @@ Notes and titles can have the same shape. So such cells count as a table only if
 matrix, or if their labels are found elsewhere too.
 """
 
-import itertools
 from collections import Counter
 from collections.abc import Iterator
 
-from sdst_tables.layout.finding import Area, bands_of
+from sdst_tables.layout.finding import Area, bands_of, column_runs
 from sdst_tables.sheets.cells import Rows, Sheet, is_blank, looks_like_date, looks_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key
@@ -30,11 +29,8 @@ def _candidates(sheet: Sheet) -> Iterator[tuple[Area, list[list[str]]]]:
     for band in bands_of(sheet.rows):
         if len(band) < 3 and len(sheet.rows) > 2:
             continue
-        used = {at for _, cells in band[:50] for at, text in enumerate(cells) if text}
-        runs = itertools.groupby(enumerate(sorted(used)), key=lambda item: item[1] - item[0])
-        pieces = [[at for _, at in run] for _, run in runs]
-        for piece in pieces:
-            columns = range(piece[0], piece[-1] + 1)
+        pieces = column_runs(band[:50])
+        for columns in pieces:
             if len(columns) < 2 or not (rows := _rows_of_words(band, columns)):
                 continue
             grid = [[*cells, *[""] * (len(columns) - len(cells))] for _, cells in rows]
