@@ -5,7 +5,7 @@ from typing import Any
 from sdst_core import Format, hookimpl
 from sdst_core.support.later import later
 
-_KEPT = ("all", "breaks", "uninterrupted")
+_KEPT = ("all", "breaks", "uninterrupted", "lines")
 
 
 def _format(name: str, summary: str, **more: Any) -> Format:

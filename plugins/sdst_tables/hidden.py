@@ -8,15 +8,16 @@ from typing import TypeAlias
 
 from sdst_core import Document, InputError, Instance
 from sdst_core.model.instance import extras_of
+from sdst_core.model.plant import Plant, lines_of
 from sdst_tables.remarks import Answer, Assumed, QuestionError
 from sdst_tables.sheets.cells import Sheet, filled_rows, letters
 
 _MOST_LISTED = 6
 
-Build: TypeAlias = Callable[[Document, list[Sheet]], Instance]
+Build: TypeAlias = Callable[[Document, list[Sheet]], Instance | Plant]
 
 
-def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance:
+def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance | Plant:
     """The instance without what is hidden, unless the user or the evidence wants it."""
     lines = [line for sheet in sheets for line in _hidden_lines(sheet)]
     parts = [f"sheet {one.name!r}" for one in sheets if one.is_hidden and one.rows] + lines
@@ -25,7 +26,7 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance:
     listed = ", ".join(parts[:_MOST_LISTED]) + ", …" * (len(parts) > _MOST_LISTED)
     first_note = len(document.notes)
 
-    def variant(uses_lines: bool, uses_sheets: bool) -> Instance:
+    def variant(uses_lines: bool, uses_sheets: bool) -> Instance | Plant:
         note = f"what is hidden is {'used' if uses_lines or uses_sheets else 'not used'}: {listed}"
         document.notes[first_note:] = [note if document.hidden else Assumed(note)]
         kept = [one for one in sheets if uses_sheets or not one.is_hidden] or [
@@ -33,7 +34,7 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance:
         ]
         return build(document, kept if uses_lines else [*map(_visible, kept)])
 
-    def fuller() -> Instance | None:
+    def fuller() -> Instance | Plant | None:
         for uses_sheets in (True, False)[: 1 + bool(lines)]:
             try:
                 instance = variant(True, uses_sheets)
@@ -53,7 +54,8 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance:
         if isinstance(error, QuestionError):
             raise
         raise InputError(f"{error} (hidden cells are left out: {listed})") from None
-    whole = fuller() if lines or not visible.setups.any() else None
+    lacks_setups = not all(line.setups.any() for line in lines_of(visible))
+    whole = fuller() if lines or lacks_setups else None
     if whole and _content(whole) != _content(visible):
         raise QuestionError(
             document.error(f"hidden or struck-out cells would change the result ({listed})"),
@@ -63,7 +65,7 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance:
     return visible
 
 
-def _has_hidden_times(instance: Instance, sheets: list[Sheet]) -> bool:
+def _has_hidden_times(instance: Instance | Plant, sheets: list[Sheet]) -> bool:
     assert instance.reading
     place = instance.reading.parts[0].place
     return any(sheet.is_hidden and place.endswith(f" of {sheet.title!r}") for sheet in sheets)
@@ -88,5 +90,5 @@ def _visible(sheet: Sheet) -> Sheet:
     return sheet._replace(rows=rows)
 
 
-def _content(instance: Instance) -> tuple[object, ...]:
-    return instance.digest(), instance.machine_modes, extras_of(instance)
+def _content(instance: Instance | Plant) -> tuple[object, ...]:
+    return instance.digest(), instance.machine_modes, [*map(extras_of, lines_of(instance))]

@@ -11,21 +11,34 @@ import attrs
 
 from sdst_core import Document, InputError, Instance
 from sdst_core.model import reading as shown
-from sdst_core.model.problem import with_reading
+from sdst_core.model.plant import Plant
+from sdst_core.model.problem import with_other_notes, with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
 from sdst_tables.building.calendars import with_calendars_of
+from sdst_tables.building.operations import SkipError
 from sdst_tables.building.times import PROCESSING, SETUPS
 from sdst_tables.guessing.drafts import outline
 from sdst_tables.guessing.guess import Guesser
+from sdst_tables.guessing.line_columns import BY_COLUMNS, answers_with_lines
+from sdst_tables.guessing.line_sheets import asked_line_tables, evident_line_tables
 from sdst_tables.guessing.size import check_has_no_flood_of_jobs
 from sdst_tables.hidden import as_shown
+from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading
 from sdst_tables.readings.parsing import parsed
 from sdst_tables.readings.writing import as_toml
-from sdst_tables.remarks import Answer, Assumed, QuestionError, Unattested, with_answers
+from sdst_tables.remarks import (
+    Answer,
+    Assumed,
+    QuestionError,
+    Unattested,
+    assume,
+    listed,
+    with_answers,
+)
 from sdst_tables.sheets.cells import Sheet
 from sdst_tables.sheets.opening import sheets_in
 
@@ -35,20 +48,20 @@ _GROUPS = {model.MACHINE: PROCESSING, model.TIME: PROCESSING, model.SETUP: SETUP
 _GROUPS |= {model.RELEASE: "release_dates", model.DUE: "due_dates"}
 
 
-def read(document: Document) -> Instance:
+def read(document: Document) -> Instance | Plant:
     reading = parsed(document.reading) if document.reading else None
     if reading:
         flags = {name for name in model.OPTIONS if getattr(document, name) not in (None, "ignore")}
         document = _changed(document, {k: v for k, v in reading.options.items() if k not in flags})
         for name in (name for name in ("machines", "rows", "index") if getattr(document, name)):
             document.notes.append(f"--{name} has no effect beside a reading")
+        _apply_lines_flag(reading, document)
     reader = _Reader(reading)
     try:
         instance = reader.attempt(document)
     except InputError as error:
         draft = reader.draft
-        if isinstance(error, QuestionError):
-            error = reader.with_tried_answers(document, error)
+        error = reader.with_tried_answers(document, error)
         error.draft = draft and as_toml(draft(), question=str(error))
         raise error from None
     if document.strict and instance.assumptions:
@@ -65,22 +78,36 @@ class _Reader:
         self._reading = reading
         self._opened: dict[tuple[object, ...], list[Sheet]] = {}
         self.draft: Any = None
+        self._files: Files | None = None
 
-    def attempt(self, document: Document) -> Instance:
+    def attempt(self, document: Document) -> Instance | Plant:
         sheets = [
             sheet for one in (document, *document.setups) for sheet in self._sheets(one, document)
         ]
         self.draft = None
-        return as_shown(document, sheets, self._instance)
+        return as_shown(document, sheets, self._problem)
 
-    def with_tried_answers(self, document: Document, question: QuestionError) -> InputError:
+    def with_tried_answers(self, document: Document, error: InputError) -> InputError:
+        """Whatever the error, its cause may be that the file has several lines."""
         obstacles: list[InputError] = []
-        if answers := list(self._working(document, question, _MOST_FLAGS, obstacles)):
+        with_lines = QuestionError(error, *self._answers_with_lines(document, error))
+        question = error if isinstance(error, QuestionError) else QuestionError(error)
+        answers = list(self._working(document, question, _MOST_FLAGS, obstacles))
+        if answers := answers or list(self._working(document, with_lines, _MOST_FLAGS, [])):
             also = "; the reading may state that too" if self._reading else ""
             return InputError(with_answers(str(question), answers) + also)
         if obstacles:
             return InputError(f"{question}. Besides, {obstacles[0]}")
-        return InputError(f"{question}; {_BY_A_READING}")
+        return InputError(f"{question}; {_BY_A_READING}") if question is error else error
+
+    def _answers_with_lines(self, document: Document, error: InputError) -> list[Answer]:
+        if self._reading or isinstance(document.lines, str) or not self._files:
+            return []
+        is_gap = isinstance(error, SkipError) and not self._files.is_own
+        as_columns = BY_COLUMNS._replace(
+            effect="reads the machines as lines, of which a job takes one"
+        )
+        return answers_with_lines(self._files) or [as_columns] * is_gap
 
     def _working(
         self, document: Document, question: QuestionError, depth: int, obstacles: list[InputError]
@@ -89,6 +116,8 @@ class _Reader:
         for answer in (
             one for one in question.answers[:_MOST_ANSWERS] if all(one.options.values())
         ):
+            if "lines" in answer.options and isinstance(document.lines, str):
+                continue  # the user has answered that
             trial = _changed(document, answer.options)
             try:
                 self.attempt(trial)
@@ -110,27 +139,50 @@ class _Reader:
             )
         return [sheet._replace(document=file) for sheet in self._opened[identity]]
 
-    def _instance(self, document: Document, sheets: list[Sheet]) -> Instance:
-        files = Files(document, sheets)
-        reading = self._reading or self._guess(files)
-        parts = built(reading, files)
+    def _problem(self, document: Document, sheets: list[Sheet]) -> Instance | Plant:
+        files = self._files = Files(document, sheets)
+        if self._reading:
+            return self._built(self._reading, files)
+        if document.lines == model.BY_SHEETS and not files.is_own:
+            return self._built(self._guess(files, asked_line_tables(files)), files)
+        is_open = document.index is None and not isinstance(document.lines, str)
+        if is_open and not files.is_own and (line_tables := evident_line_tables(files)):
+            return self._with_evident_lines(files, line_tables)
+        return self._built(self._guess(files, {}), files)
+
+    def _with_evident_lines(self, files: Files, line_tables: dict[Block, str]) -> Instance | Plant:
+        """They are lines if the file makes no sense as one. If it does, the user is asked."""
+        document, names = files.document, listed(line_tables.values())
+        first_note, draft = len(document.notes), self.draft
+        try:
+            self._built(self._guess(files, {}), files)
+        except InputError:
+            del document.notes[first_note:]
+            self.draft = draft
+            assume(document, f"{names} are read as lines, of which each job takes one")
+            return self._built(self._guess(files, line_tables), files)
+        raise QuestionError(
+            document.error(f"{names} may be lines side by side"),
+            Answer({"lines": model.BY_SHEETS}, "reads them as such"),
+            Answer({"index": 1}, "reads only one table"),
+        )
+
+    def _built(self, reading: Reading, files: Files) -> Instance | Plant:
+        document, parts = files.document, built(reading, files)
         said = dict.fromkeys(document.notes)
         is_guess = not (reading.name or files.is_own)
         assumed = [note for note in document.notes if isinstance(note, Assumed) and is_guess]
         assumptions = tuple(dict.fromkeys(map("".join, assumed)))
         notes = ["".join(note) for note in said if not isinstance(note, Unattested)]
-        try:
-            instance = Instance(**parts.keywords, notes=notes)
-        except InputError as error:
-            raise document.error(str(error)) from None
-        instance = with_calendars_of(instance, parts.sources, reading, document)
+        problem = with_other_notes(parts.problem, (*notes, *parts.problem.notes))
+        problem = with_calendars_of(parts._replace(problem=problem), reading, document)
         account = tuple(parts_of(parts, files))
         _state_units(reading, parts.carried)
         text = document.reading.text if document.reading else as_toml(reading, assumptions)
-        return with_reading(instance, shown.Reading(account, parts.unusable, assumptions, text))
+        return with_reading(problem, shown.Reading(account, parts.unusable, assumptions, text))
 
-    def _guess(self, files: Files) -> Reading:
-        guesser, is_first = Guesser(files), self.draft is None
+    def _guess(self, files: Files, line_tables: dict[Block, str]) -> Reading:
+        guesser, is_first = Guesser(files, line_tables), self.draft is None
         if is_first:
             self.draft = lambda: outline(files)
         try:
@@ -142,6 +194,20 @@ class _Reader:
         if guesser.question:
             raise guesser.question
         return reading
+
+
+def _apply_lines_flag(reading: Reading, document: Document) -> None:
+    """Like other flags it overrides the reading's key, but it gives no column a role."""
+    lines = document.lines
+    if isinstance(lines, str) and reading.names_lines:
+        document.notes.append("--lines has no effect beside a reading that names the lines")
+    elif isinstance(lines, str) and lines != model.BY_COLUMNS:
+        raise InputError(
+            f"{reading.name}: --lines {lines} does not go with a reading; give a column the role "
+            "'line' there, or each table its lines"
+        )
+    elif lines is not None and not reading.names_lines:
+        reading.lines = lines
 
 
 def _changed(document: Document, options: dict[str, Any]) -> Document:

@@ -1,20 +1,23 @@
 """Instances as labelled tables, which double as templates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from sdst_core import InputError
 from sdst_core.calendars.weeks import week_text
 from sdst_core.model.clock_times import clock_time
 from sdst_core.model.instance import Instance, calendars_of, extras_of
+from sdst_core.model.plant import Plant, lines_of, machine_labels
 from sdst_core.model.problem import SECONDS_IN, Times
 from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
-from sdst_tables.layout.own_files import COLUMNS
+from sdst_tables.layout.own_files import COLUMNS, ON_LINE
 from sdst_tables.readings.model import (
     AVAILABLE,
     BUFFER_RULE,
     DOWNTIME,
+    LINE,
     MODES,
     SHIFTS,
     START,
@@ -27,90 +30,99 @@ from sdst_tables.words.labels import key
 _MOST_CHARACTERS = 32_000  # in a cell of Excel
 
 
-def as_csv(instance: Instance) -> str:
+def as_csv(problem: Instance | Plant) -> str:
     """All tables in one file, an empty row after each."""
-    return csv_text(row for _, rows in _tables(instance) for row in (*rows, []))
+    return csv_text(row for _, rows in _tables(problem) for row in (*rows, []))
 
 
-def as_workbook(instance: Instance) -> bytes:
-    return workbook_bytes(dict(_tables(instance)))
+def as_workbook(problem: Instance | Plant) -> bytes:
+    return workbook_bytes(dict(_tables(problem)))
 
 
-def _tables(instance: Instance) -> Iterator[tuple[str, list[Row]]]:
-    jobs, machines = instance.job_names, instance.machine_names
-    for names in (jobs, machines):
+def _tables(problem: Instance | Plant) -> Iterator[tuple[str, list[Row]]]:
+    """A plant has the machines of all its lines side by side."""
+    jobs, lines = problem.job_names, lines_of(problem)
+    machines = [label for line in lines for label in machine_labels(problem, line)]
+    groups = [jobs, machines]
+    if isinstance(problem, Plant):
+        groups += [problem.line_names, *(line.machine_names for line in lines)]
+    for names in groups:
         if len({key(name) for name in names} - {""}) < len(names):
             raise InputError("names that are empty, or differ only in case or spacing")
-    if instance.setups.size > MAX_CELLS // 6:
-        raise InputError(f"{instance.setups.size:,} setups")
-    yield "times", _times(instance)
+    if (size := sum(line.setups.size for line in lines)) > MAX_CELLS // 6:
+        raise InputError(f"{size:,} setups")
+    yield "times", _times(problem, machines)
+    matrices = (_matrix(line, index) for line in lines for index in range(line.num_machines))
+    for number, (machine, matrix) in enumerate(zip(machines, matrices, strict=True), 1):
+        yield f"setups {number}", [[machine, *jobs], *matrix]
+
+
+def _matrix(line: Instance, machine: int) -> list[Row]:
+    jobs = line.job_names
     start = next(word for word in vocabulary.START_WORDS if word not in map(key, jobs))
-    for index, machine in enumerate(machines):
-        rows = [
-            [instance.in_units(time) for time in row] for row in instance.setups[index].tolist()
-        ]
-        cells: list[list[Any]] = rows
-        for previous, job in instance.forbidden_pairs.tolist():
-            cells[previous][job] = f"X ({rows[previous][job]})" if rows[previous][job] else "X"
-        matrix: list[Row] = [
-            [machine, *jobs],
-            *([job, *row] for job, row in zip(jobs, cells, strict=True)),
-        ]
-        initial = [start, *map(instance.in_units, instance.initial_setups[index].tolist())]
-        yield f"setups {index + 1}", [*matrix, initial]
+    cells: list[list[Any]] = [[*map(line.in_units, row)] for row in line.setups[machine].tolist()]
+    for previous, job in line.forbidden_pairs.tolist():
+        cells[previous][job] = f"X ({cells[previous][job]})" if cells[previous][job] else "X"
+    initial = [start, *map(line.in_units, line.initial_setups[machine].tolist())]
+    return [*([job, *row] for job, row in zip(jobs, cells, strict=True)), initial]
 
 
-def _times(instance: Instance) -> list[Row]:
-    def date(ticks: int | None) -> Any:
-        if ticks is None or not instance.start_time:
-            return ticks and instance.in_units(ticks)
-        is_whole = (moment := clock_time(instance, ticks)) and ticks * instance.tick * SECONDS_IN[
-            instance.time_unit or ""
-        ] % 1 == 0
-        return moment if is_whole else instance.in_units(ticks)
-
-    machines, extras = instance.machine_names, extras_of(instance, with_breaks=False)
-    corner = f"job ({instance.time_unit})" if instance.time_unit else "job"
-    times: list[list[Any]] = [[corner, *machines]]
-    times += [
-        [job, *map(instance.in_units, row)]
-        for job, row in zip(instance.job_names, instance.processing.tolist(), strict=True)
-    ]
+def _times(problem: Instance | Plant, machines: list[str]) -> list[Row]:
+    lines = lines_of(problem)
+    first, date = lines[0], partial(_date, lines[0])
+    corner = f"job ({first.time_unit})" if first.time_unit else "job"
+    times: list[list[Any]] = [[corner, *machines], *([job] for job in first.job_names)]
+    for index, line in enumerate(lines):
+        for job, row in enumerate(line.processing.tolist()):
+            is_barred = isinstance(problem, Plant) and not problem.eligible[job, index]
+            times[job + 1] += ["-"] * len(row) if is_barred else map(line.in_units, row)
+    extras = extras_of(first, with_breaks=False)
     releases, dues = ([*map(date, extras.get(one, ()))] for one in ("release_dates", "due_dates"))
-    columns = (instance.families, releases, dues, extras.get("weights"))
+    columns = (first.families, releases, dues, extras.get("weights"))
     for header, values in zip(COLUMNS, columns, strict=True):
-        for line, cell in zip(times, [header, *values], strict=True) if values else ():
-            line.append(cell)
+        for cells, cell in zip(times, [header, *values], strict=True) if values else ():
+            cells.append(cell)
     rows: list[Row] = [*times]
-    calendar = [*_calendar(instance)]
-    if extras or calendar:  # a release that knows none of these refuses the file for the second row
+    if isinstance(problem, Plant):  # a release that knows no lines refuses these words as times
+        rows.append([LINE, *(ON_LINE + line.name for line in lines for _ in line.machine_names)])
+    calendar = [*_calendar(lines)]
+    # A release that knows none of these refuses the file for the second row.
+    if calendar or any(extras_of(line, with_breaks=False) for line in lines):
         rows += [
-            [AVAILABLE, *map(date, instance.available_from.tolist())],
-            [BUFFER_RULE, *[instance.buffers] * len(machines)],
+            [AVAILABLE, *(date(ticks) for line in lines for ticks in line.available_from.tolist())],
+            [BUFFER_RULE, *(line.buffers for line in lines for _ in line.machine_names)],
         ]
-    if instance.start_time:
-        rows.append([START, instance.start_time])
-    return [*rows, *calendar, [MODES, *instance.machine_modes]]
+    if first.start_time:
+        rows.append([START, first.start_time])
+    return [*rows, *calendar, [MODES, *problem.machine_modes]]
 
 
-def _calendar(instance: Instance) -> Iterator[Row]:
+def _date(instance: Instance, ticks: int | None) -> Any:
+    if ticks is None or not instance.start_time:
+        return ticks and instance.in_units(ticks)
+    moment = clock_time(instance, ticks)
+    is_whole = moment and ticks * instance.tick * SECONDS_IN[instance.time_unit or ""] % 1 == 0
+    return moment if is_whole else instance.in_units(ticks)
+
+
+def _calendar(lines: Sequence[Instance]) -> Iterator[Row]:
     """Weekly hours stay weekly, so that they never run out when jobs are added."""
 
     def cell(weekly: list[str], spans: Times) -> str:
-        periods = ("..".join(_edge(instance, edge) for edge in span) for span in spans.tolist())
+        periods = ("..".join(_edge(lines[0], edge) for edge in span) for span in spans.tolist())
         if len(text := "; ".join(filter(None, [*weekly, *periods]))) > _MOST_CHARACTERS:
             raise InputError("so many breaks")
         return text
 
-    hours = calendars_of(instance).hours
+    hours = [own for line in lines for own in calendars_of(line).hours]
     stops = [[one and f"every {one}" for one in week_text(own.stops).split(", ")] for own in hours]
     rows = {
         SHIFTS: [cell([week_text(own.week or ())], own.overtime) for own in hours],
         DOWNTIME: [*map(cell, stops, (own.downtime for own in hours))],
     }
     yield from ([role, *cells] for role, cells in rows.items() if any(cells))
-    if any(instance.uninterrupted):
-        yield [UNINTERRUPTED, *("yes" if flag else "no" for flag in instance.uninterrupted)]
+    if any(flags := [flag for line in lines for flag in line.uninterrupted]):
+        yield [UNINTERRUPTED, *("yes" if flag else "no" for flag in flags)]
 
 
 def _edge(instance: Instance, ticks: int) -> str:

@@ -43,6 +43,8 @@ def _columns(source: Source, unusable: dict[str, str]) -> Iterator[Part]:
         role = model.UNUSED if cause else ROLE_NAMES.get(column.role, column.role)
         place = f"{block.place_of(at)} of {block.sheet.title!r}"
         evidence = cause or column.evidence or _STATED
+        lines = [column.line] if column.line else source.table.lines
+        evidence += f"; on the line {' and '.join(lines)}" * (bool(lines) and role == model.MACHINE)
         is_of_jobs = source.table.kind in (model.JOBS, model.LOOKUP)
         unit = source.unit_of(at) if is_of_jobs else column.unit
         yield Part(place, block.header[at].text, role, unit, evidence)
@@ -61,6 +63,8 @@ def _setups(source: Source) -> Iterator[Part]:
         what = "a list from {!r} to {!r}".format(*sides) if sides else "a list of pairs"
     what += f", by {table.by!r}" if table.by else ""
     what += f", on {', '.join(table.machines)}" if table.machines else ""
+    what += f", for the line {' and '.join(table.lines)}" if table.lines else ""
+    what += "".join(f", for the lines in {block.names[at]!r}" for at in source.having(model.LINE))
     yield Part(block.place, block.header[0].text, table.kind, units[0], what)
     unused = [block.names[at] for at in source.having(model.UNUSED)]
     unused += [f"row {line[0].row}" for line in source.lines.get(model.UNUSED, [])[:20]]

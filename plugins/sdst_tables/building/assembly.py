@@ -4,11 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdst_core import Document, InputError
+from sdst_core import Document, InputError, Instance
 from sdst_core.formats.diagonal import split_diagonal
+from sdst_core.model.plant import Plant, copies_of
+from sdst_core.model.problem import Times
+from sdst_tables.building.dates import DateReader
 from sdst_tables.building.jobs import KEYWORDS, Jobs
 from sdst_tables.building.layers import Layers
+from sdst_tables.building.line_records import LineRecords, line_records
+from sdst_tables.building.lines import Lines, machines_of
 from sdst_tables.building.locating import located
+from sdst_tables.building.records import job_records, machines_in
 from sdst_tables.building.setup_tables import labelled_tables, squares_in
 from sdst_tables.building.sources import Source
 from sdst_tables.building.times import TimeReader, UnusableColumnError
@@ -21,8 +27,9 @@ from sdst_tables.sheets.cells import Cell
 
 
 class Built(NamedTuple):
-    keywords: dict[str, Any]
-    """For `Instance`."""
+    problem: Instance | Plant
+    """It lacks its notes and its breaks."""
+    lines: list[Jobs]
     sources: list[Source]
     unusable: dict[str, str]
     """Why the dates or weights of these keywords were left out."""
@@ -30,66 +37,176 @@ class Built(NamedTuple):
     """The unit that each group of times took over from another."""
 
 
+class _Tables(NamedTuple):
+    """Of one line."""
+
+    jobs: Jobs
+    setups: list[Source]
+    """With their legends."""
+    elsewhere: list[str]
+    """The machines of the whole plant."""
+
+
+class _Line(NamedTuple):
+    """Its times, as codes."""
+
+    jobs: Jobs
+    processing: Times
+    layers: Layers
+
+
 def built(reading: Reading, files: Files) -> Built:
     """Due dates or weights that cannot be read are left out, since not every goal needs them."""
     document, unusable = files.document, dict[str, str]()
     sources = [Source(table, block, files) for table, block in located(reading, files)]
-    first_note = len(document.notes)
+    views = _lines(reading, files, sources)
+    first_note, lines = len(document.notes), [one.jobs for one in views]
     while True:
         reader = TimeReader(document, may_carry=not reading.name)
         try:
-            keywords = _keywords(files, sources, reader, unusable)
-            return Built(keywords, sources, unusable, reader.carried)
+            keywords = _keywords(views, reader, unusable, bool(reading.of_kind(model.JOBS)))
+            break
         except UnusableColumnError as error:
             is_needed = error.keyword == "release_dates" and reading.name
             if is_needed or (document.start and error.keyword == "due_dates"):
                 raise (error if error.answers else InputError(str(error))) from None
             unusable[error.keyword] = with_answers(str(error), error.answers)
             del document.notes[first_note:]
+    try:
+        problem = _problem(reading, lines, keywords, document.path.stem)
+    except InputError as error:
+        raise document.error(str(error)) from None
+    return Built(problem, lines, sources, unusable, reader.carried)
+
+
+def _lines(reading: Reading, files: Files, sources: list[Source]) -> list[_Tables]:
+    of_jobs, lookups = _of_kind(sources, model.JOBS), _of_kind(sources, model.LOOKUP)
+    others = _of_kind(sources, model.SETUPS, model.LEGEND)
+    of_jobs = of_jobs or [_line_of_zeros(_of_kind(sources, model.SETUPS), files)]
+    has_lines = reading.names_lines
+    for source in (one for one in (*of_jobs, *lookups, *others) if one.table.names_lines):
+        if reading.lines:
+            cause = f"this table names its lines, so lines = {reading.lines!r} does not apply"
+            raise source.block.error(cause)
+        if not has_lines:
+            raise source.block.error("the reading gives these setups lines, but not the times")
+    if not has_lines and reading.lines != model.BY_COLUMNS:
+        records = job_records(of_jobs, lookups)
+        every = [*range(len(records))]
+        own = LineRecords(records, machines_in(records[0]), of_jobs + lookups, every)
+        return [_Tables(Jobs(own), others, [])]
+    lines = Lines(of_jobs + lookups, of_one_machine=not has_lines)
+    for source in others:
+        lines.check_names_in(source)
+    shares = [*map(Jobs, line_records(of_jobs, lookups, lines), lines.names)]
+    machines = machines_of(of_jobs + lookups) + [
+        one.label(m) for one in shares for m in one.machines
+    ]
+    return [
+        _Tables(one, [*lines.parts(others, str(one.line)).values()], machines) for one in shares
+    ]
+
+
+def _of_kind(sources: list[Source], *kinds: str) -> list[Source]:
+    return [source for source in sources if source.table.kind in kinds]
 
 
 def _keywords(
-    files: Files, sources: list[Source], reader: TimeReader, unusable: dict[str, str]
-) -> dict[str, Any]:
-    document = files.document
-    of_jobs, lookups, of_setups, legends = (
-        [source for source in sources if source.table.kind == kind]
-        for kind in (model.JOBS, model.LOOKUP, model.SETUPS, model.LEGEND)
-    )
-    jobs = Jobs(of_jobs or [_line_of_zeros(of_setups, files)], lookups)
-    codes = np.array([*jobs.processing(reader)])
-    layers = Layers(jobs, of_setups, legends, reader)
-    calendar = jobs.date_reader(reader)
+    views: list[_Tables], reader: TimeReader, unusable: dict[str, str], has_times: bool
+) -> list[dict[str, Any]]:
+    """For each line's `Instance`. One reader takes all times, so they share a unit and a tick."""
+    first, lines = views[0].jobs, list[_Line]()
+    document = first.block.sheet.document
+    for jobs, sources, elsewhere in views:
+        codes = np.array([*jobs.processing(reader)], dtype=np.int64).reshape(-1, 3)
+        tables = _of_kind(sources, model.SETUPS), _of_kind(sources, model.LEGEND)
+        lines.append(_Line(jobs, codes, Layers(jobs, *tables, reader, elsewhere)))
+    _note_gaps(lines, document)
+    calendar = _date_reader([line.jobs for line in lines], reader)
     dates = {
-        KEYWORDS[role]: jobs.dates(role, calendar)
+        KEYWORDS[role]: first.dates(role, calendar)
         for role in (model.RELEASE, model.DUE)
         if KEYWORDS[role] not in unusable
-    } | {"available_from": jobs.available_from(calendar)}
-    weights = None if "weights" in unusable else jobs.weights(reader)
-    processing = np.zeros((len(jobs.records), len(jobs.machines)), dtype=np.int64)
-    ticks, tick, unit = reader.scale(sum(processing.shape))
-    np.add.at(processing, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
-    if of_jobs and not processing.all():
-        document.notes.append(
-            "a job with a time of 0 still visits that machine, and pays its setups there"
-        )
+    }
+    available = [line.jobs.available_from(calendar) for line in lines]
+    weights = None if "weights" in unusable else first.weights(reader)
+    longest = max(len(line.jobs.machines) for line in lines)
+    ticks, tick, unit = reader.scale(len(first.records) + longest)
+    of_lines = [_of_line(line, ticks, has_times) for line in lines]
     for keyword, cause in unusable.items():
         assume(document, f"the {keyword.replace('_', ' ')} are not used: {cause}")
-    return {
-        "processing": processing,
-        "setup_mode": jobs.modes(),
-        "job_names": layers.job_names,
-        "machine_names": jobs.machine_names,
-        "families": jobs.families,
-        "name": document.path.stem,
+    shared = {
+        "job_names": lines[0].layers.job_names,
+        "families": first.families,
         "tick": tick,
         "time_unit": unit,
         "start_time": calendar.start,
         "weights": weights,
-        **{name: [code and int(ticks[code]) for code in own] for name, own in dates.items() if own},
-        **jobs.buffers(),
-        **_without_diagonal(document, layers.keywords(ticks)),
     }
+    return [
+        shared
+        | keywords
+        | {
+            name: [code and int(ticks[code]) for code in own]
+            for name, own in (dates | {"available_from": since}).items()
+            if own
+        }
+        for keywords, since in zip(of_lines, available, strict=True)
+    ]
+
+
+def _of_line(line: _Line, ticks: Times, has_times: bool) -> dict[str, Any]:
+    jobs, codes, document = line.jobs, line.processing, line.jobs.block.sheet.document
+    processing = np.zeros((len(jobs.records), len(jobs.machines)), dtype=np.int64)
+    np.add.at(processing, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
+    if has_times and not processing[jobs.taken].all():
+        document.notes.append(
+            "a job with a time of 0 still visits that machine, and pays its setups there"
+        )
+    return {
+        "processing": processing,
+        "setup_mode": jobs.modes(),
+        "machine_names": jobs.machine_names,
+        **jobs.buffers(),
+        **_without_diagonal(document, line.layers.keywords(ticks)),
+    }
+
+
+def _problem(
+    reading: Reading, lines: list[Jobs], keywords: list[dict[str, Any]], name: str
+) -> Instance | Plant:
+    if not lines[0].line:
+        instance = Instance(**keywords[0], name=name)
+        return copies_of(instance, reading.lines) if isinstance(reading.lines, int) else instance
+    eligible = np.zeros((len(lines[0].records), len(lines)), dtype=bool)
+    made = {}
+    for at, (jobs, own) in enumerate(zip(lines, keywords, strict=True)):
+        eligible[jobs.taken, at] = True
+        if reading.lines and not jobs.machine_names:
+            own["machine_names"] = [f"M{at}"]
+        made[own["machine_names"][0] if reading.lines else str(jobs.line)] = Instance(**own)
+    return Plant(made, eligible=eligible, name=name)
+
+
+def _date_reader(lines: list[Jobs], reader: TimeReader) -> DateReader:
+    starts = [start for jobs in lines for start in jobs.starts()]
+    for other in (one for one in starts if one.cell.text != starts[0].cell.text):
+        raise other.error(f"is {other.cell.text}, but {starts[0].cell.text} on another line")
+    texts = [text for jobs in lines for text in jobs.date_texts()]
+    texts += [start.cell.text for start in starts]
+    return DateReader(lines[0].block.sheet.document, reader, texts, next(iter(starts), None))
+
+
+def _note_gaps(lines: list[_Line], document: Document) -> None:
+    gaps = {line.jobs: line.layers.unserved() for line in lines if line.jobs.taken}
+    if all(names == jobs.machines for jobs, names in gaps.items()):
+        document.notes.append("no table of setups was found, so all setups are zero")
+        return
+    for jobs, names in gaps.items():
+        if names == jobs.machines:
+            assume(document, f"the line {jobs.line!r} has no setups, though others have")
+        else:
+            document.notes.extend(f"{jobs.label(name)!r} has no setups" for name in names)
 
 
 def _without_diagonal(document: Document, keywords: dict[str, Any]) -> dict[str, Any]:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from sdst_core import InputError, Instance
+from sdst_core import InputError
 from sdst_core.calendars.periods import Period, PeriodParser
 from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import clock_text, days_in, span_of, time_in, week_in
 from sdst_core.calendars.working_time import DAY
 from sdst_core.model.problem import SECONDS_IN
+from sdst_tables.building.owners import Owners
 from sdst_tables.building.sources import Source
 from sdst_tables.layout.calendar_tables import Holds, held_in
 from sdst_tables.readings import model
@@ -18,16 +19,20 @@ from sdst_tables.sheets.cells import Line, Typed, is_blank
 from sdst_tables.sheets.numbers import amount_of, fault_of
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key, says
-from sdst_tables.words.machine_names import MachineNames
+from sdst_tables.words.line_names import names_none
 
 Days: TypeAlias = tuple[int, ...] | None
 
 
 class CalendarRow:
-    """Its methods raise InputError with the place of the cell."""
+    """Its methods raise InputError with the place of the cell.
 
-    def __init__(self, source: Source, line: Line, instance: Instance, rota: Rota) -> None:
-        self.source, self.line, self.rota, self._instance = source, line, rota, instance
+    If it is for a whole line, that leaves out the machines that are `spared`.
+    """
+
+    def __init__(self, source: Source, line: Line, owners: Owners, rota: Rota) -> None:
+        self.source, self.line, self.rota, self._owners = source, line, rota, owners
+        self.spared: set[int] = set()
 
     def filled(self, *roles: str) -> list[int]:
         return [at for at in self.source.having(*roles) if self._says_something(at)]
@@ -58,6 +63,34 @@ class CalendarRow:
 
     def machines(self, at: int | None = None) -> list[int] | None:
         """Those that the row names or marks, or that its cell in a column is about."""
+        machines, of_lines = self._machines(at), self._on_its_lines()
+        if of_lines is None:
+            return machines
+        if machines is None:
+            return [one for one in of_lines if one not in self.spared]
+        both = [one for one in machines if one in of_lines]
+        for column in self.filled(model.MACHINE) if not both else ():
+            if not self.source.columns[column].machine:
+                with self.about(column):
+                    raise ValueError("is no machine of this row's line")
+        return both
+
+    def singled_out(self) -> list[int]:
+        """The machines that it names, rather than their line."""
+        return (self._machines(None) and self.machines()) or []
+
+    def _on_its_lines(self) -> list[int] | None:
+        for column in self.source.having(model.LINE):
+            if not names_none(self.text(column)):
+                with self.about(column):
+                    return self._owners.on_lines(self.text(column))
+        try:
+            own = [self._owners.on_lines(name) or [] for name in self.source.table.lines]
+        except ValueError as error:
+            raise self.source.block.error(f"a name under lines in the reading {error}") from None
+        return [at for machines in own for at in machines] or None
+
+    def _machines(self, at: int | None) -> list[int] | None:
         columns, found = self.source.columns, list[int]()
         if at is not None and columns[at].machine:
             return self._of_column(at)
@@ -66,11 +99,11 @@ class CalendarRow:
                 found += (self._of_column(column) or []) * self._is_marked(column)
             elif not is_blank(self.text(column)):
                 with self.about(column):
-                    return self._named(self.text(column))
+                    return self._owners.named(self.text(column))
         if any(columns[one].machine for one in self.source.having(model.MACHINE)):
             return found
         try:
-            return self._named(",".join(self.source.table.machines) or "*")
+            return self._owners.named(",".join(self.source.table.machines) or "*")
         except ValueError as error:
             raise self.source.block.error(f"the reading {error}") from None
 
@@ -171,7 +204,7 @@ class CalendarRow:
 
     def _of_column(self, at: int) -> list[int] | None:
         try:
-            return self._named(self.source.columns[at].machine or "")
+            return self._owners.named(self.source.columns[at].machine or "")
         except ValueError as error:
             raise self.source.error(f"the header {error}", at) from None
 
@@ -179,16 +212,6 @@ class CalendarRow:
         """An "N" may be the night shift."""
         may_be_a_name = self.source.columns[at].role in (model.SHIFT, model.HOURS)
         return not (is_blank if may_be_a_name else is_nothing)(self.text(at))
-
-    def _named(self, text: str) -> list[int] | None:
-        names = MachineNames(dict(enumerate(self._instance.machine_names)))
-        if (machine := names.named(text)) is not None:
-            return [machine]
-        try:
-            return None if key(text) in words.EVERY_MACHINE else self.rota.machines_in(text)
-        except ValueError as error:
-            cause = str(error).removeprefix(f"names {text.strip()!r}, which ")
-            raise ValueError(f"{cause}. A reading can leave out other equipment") from None
 
 
 def is_nothing(text: str) -> bool:

@@ -1,5 +1,6 @@
 """The shifts and downtime that tables, a reading and the rows of our own files give."""
 
+import itertools
 from collections import defaultdict
 
 from sdst_core import Document, InputError, Instance
@@ -7,10 +8,12 @@ from sdst_core.calendars.periods import PeriodParser
 from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import ALL_DAYS, has_hours, names_days, on_days, week_in
 from sdst_core.calendars.working_time import DAY
+from sdst_core.model.plant import Plant
 from sdst_core.model.shifts import rota_for, with_rota
+from sdst_tables.building.assembly import Built
 from sdst_tables.building.calendar_rows import CalendarRow, Days, hours_text, is_nothing
-from sdst_tables.building.records import TIMES, facts_of, records_of
-from sdst_tables.building.sources import Source
+from sdst_tables.building.jobs import Jobs
+from sdst_tables.building.owners import Owners
 from sdst_tables.layout.calendar_tables import shift_names_in
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading
@@ -19,14 +22,14 @@ from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key
 
 
-def with_calendars_of(
-    instance: Instance, sources: list[Source], reading: Reading, document: Document
-) -> Instance:
+def with_calendars_of(built: Built, reading: Reading, document: Document) -> Instance | Plant:
     """The keys of a user's reading come after the tables, as flags do."""
-    rota, stated = (rota_for(instance, document.start_zone, document.date_order) for _ in range(2))
+    problem, zone = built.problem, document.start_zone
+    rota, stated = (rota_for(problem, zone, document.date_order) for _ in range(2))
+    owners = Owners(problem, rota)
     rows = [
-        CalendarRow(source, line, instance, rota)
-        for source in sources
+        CalendarRow(source, line, owners, rota)
+        for source in built.sources
         if source.table.kind in (model.OPEN, model.CLOSED)
         for line in source.lines[model.JOB]
     ]
@@ -38,13 +41,13 @@ def with_calendars_of(
         if row.source.table.kind == model.CLOSED:
             _close_every_week(row)
     _open([row for row in weekly if row.source.table.kind == model.OPEN])
-    for source in (one for one in sources if one.table.kind == model.JOBS):
-        _read_rows_below_the_times(source, instance, rota)
+    for jobs, machines in zip(itertools.cycle(built.lines), owners.of_lines.values()):
+        _read_rows_below_the_times(jobs, machines, rota)
     owner = str(document.path)
     try:
-        instance, owner = with_rota(instance, rota), reading.name or owner
+        problem, owner = with_rota(problem, rota), reading.name or owner
         stated.read("", **(reading.calendar if reading.name else {}))
-        return with_rota(instance, stated)
+        return with_rota(problem, stated)
     except InputError as error:
         raise InputError(f"{owner}: {error}") from None
 
@@ -82,6 +85,9 @@ def _open(rows: list[CalendarRow]) -> None:
     named = {
         (row, at): _shifts_in(row, at, defined) for row in rows for at in row.filled(model.HOURS)
     }
+    with_own_rows = {at for row in rows if not row.is_pause for at in row.singled_out()}
+    for row in (row for row in rows if not row.is_pause):
+        row.spared = with_own_rows
     legends = {other.source for others in named.values() for other in others}
     for row in rows:
         if row.source not in legends or row.is_pause:
@@ -113,7 +119,8 @@ def _open_own_hours(row: CalendarRow, machines: list[int] | None, days: Days) ->
         first = firsts.setdefault((columns[at].days, columns[at].machine), at)
         texts[first] = f"{texts.get(first, '')} {hours_text(spans[at]) if at in spans else ''}"
     for at, text in (texts | {at: row.text(at) for at in row.source.having(model.HOURS)}).items():
-        where, when = machines or row.machines(at), row.days(at) if days is None else days
+        where = row.machines(at) if machines is None else machines
+        when = row.days(at) if days is None else days
         with row.about(at):
             if not has_hours(text):
                 row.rota.open(where, ())
@@ -126,16 +133,14 @@ def _open_own_hours(row: CalendarRow, machines: list[int] | None, days: Days) ->
                 row.rota.open(where, week_in(text + pauses, when or ()))
 
 
-def _read_rows_below_the_times(source: Source, instance: Instance, rota: Rota) -> None:
+def _read_rows_below_the_times(jobs: Jobs, machines: list[int], rota: Rota) -> None:
     """Each cell has what the flag of that name would have for its machine."""
-    machines = {key(name): machine for machine, name in enumerate(instance.machine_names)}
     for role in model.CALENDAR:
-        for record in records_of(source, source.lines.get(role, [])):
-            for fact in (one for one in facts_of(record, *TIMES) if not is_blank(one.cell.text)):
-                try:
-                    _read_cell(rota, role, [machines[key(str(fact.machine))]], fact.cell.text)
-                except ValueError as error:
-                    raise fact.error(f"{fact.cell.text[:80]!r} {error}") from None
+        for fact in (one for one in jobs.special(role) if not is_blank(one.cell.text)):
+            try:
+                _read_cell(rota, role, [machines[jobs.machine_of(fact)]], fact.cell.text)
+            except ValueError as error:
+                raise fact.error(f"{fact.cell.text[:80]!r} {error}") from None
 
 
 def _read_cell(rota: Rota, role: str, machines: list[int], text: str) -> None:

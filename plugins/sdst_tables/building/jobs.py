@@ -8,21 +8,20 @@ from typing import Any
 from sdst_core.model.instance import ANTICIPATORY, BUFFERS, NON_ANTICIPATORY
 from sdst_core.model.limits import MAX_WEIGHT
 from sdst_tables.building.dates import DateReader
-from sdst_tables.building.operations import NO_SKIPPING
+from sdst_tables.building.line_records import LineRecords
+from sdst_tables.building.operations import SkipError
 from sdst_tables.building.records import (
     TIMES,
     Fact,
     fact_named,
     facts_of,
-    job_records,
     label_of,
     records_of,
 )
-from sdst_tables.building.sources import Source
 from sdst_tables.building.times import PROCESSING, SETUPS, Entry, Scaling, TimeReader
 from sdst_tables.layout.blocks import keys_of
 from sdst_tables.readings import model
-from sdst_tables.sheets.cells import Cell, is_blank, looks_like_date
+from sdst_tables.sheets.cells import Cell, bars, is_blank, looks_like_date
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 
@@ -32,15 +31,20 @@ ROLE_NAMES = {model.RELEASE: "release date", model.DUE: "due date", model.WEIGHT
 
 
 class Jobs:
-    """`names` and `machine_names` are None where the file has none."""
+    """All jobs, as one line sees them. `names` and `machine_names` are None if the file has none.
 
-    def __init__(self, sources: list[Source], lookups: list[Source]) -> None:
-        self.records, self._sources = job_records(sources, lookups), [*sources, *lookups]
-        self.block = sources[0].block
-        times = facts_of(self.records[0], *TIMES)
-        self.machines = list({key(str(one.machine)): str(one.machine) for one in times}.values())
+    `taken` are those that the line can take, and `line` is its name if it is one of a plant.
+    """
+
+    def __init__(self, own: LineRecords, line: str | None = None) -> None:
+        self.records, self.machines, self._sources, self.taken = own
+        self.block, self.line = self._sources[0].block, line
         self._index = {key(name): index for index, name in enumerate(self.machines)}
-        is_named = any(one.column.machine or keys_of(one.source.block.header) for one in times)
+        is_named = any(
+            source.columns[at].machine or keys_of(source.block.header)
+            for source in self._sources
+            for at in source.having(*TIMES)
+        )
         self.machine_names = self.machines if is_named else None
         self.names, self.families, self.default_labels = self._names()
         self._jobs = [repr(name) for name in self.names or ()] or [
@@ -49,24 +53,27 @@ class Jobs:
 
     def labels_in(self, name: str) -> list[str]:
         """Each job's, in a column that setups go by."""
-        facts = (fact_named(record, name) for record in self.records)
-        return [label_of(fact.source, fact.cell, "family") for fact in facts]
+        facts = {job: fact_named(self.records[job], name) for job in sorted(self.taken)}
+        labels = {job: label_of(fact.source, fact.cell, "family") for job, fact in facts.items()}
+        any_label = next(iter(labels.values()), "")  # the setups of barred jobs mean nothing
+        return [labels.get(job, any_label) for job in range(len(self.records))]
 
     def processing(self, reader: TimeReader) -> Iterator[tuple[int, int, int]]:
         """Each time's job, machine and code. Those of one job and machine add up."""
         by_machine: list[list[tuple[int, Fact]]] = [[] for _ in self.machines]
-        for job, record in enumerate(self.records):
-            facts = facts_of(record, *TIMES)
+        for job in sorted(self.taken):
+            facts = facts_of(record := self.records[job], *TIMES)
             for fact in facts:
-                by_machine[self._machine_of(fact)].append((job, fact))
+                by_machine[self.machine_of(fact)].append((job, fact))
             for name in self._index.keys() - {key(str(fact.machine)) for fact in facts}:
-                cause = f"{self._jobs[job]} has no time on {self.machines[self._index[name]]!r}"
-                raise record[0].error(f"{cause}; {NO_SKIPPING}")
+                lacking = self.label(self.machines[self._index[name]])
+                cause = f"{self._jobs[job]} has no time on {lacking!r}"
+                raise SkipError(record[0].error(cause))
         for machine, own in enumerate(by_machine):
             for job, fact in own:
                 what = f"the time of {self._jobs[job]} on {self._spoken(machine)}"
-                if is_blank(fact.cell.text) and len(self.machines) > 1:
-                    raise fact.error(f"{what} is missing; {NO_SKIPPING}")
+                if (bars if self.line else is_blank)(fact.cell.text) and len(self.machines) > 1:
+                    raise SkipError(fact.error(f"{what} is missing"))
                 yield job, machine, reader.code(self._entry(fact, job, what, PROCESSING))
 
     def setups(self, reader: TimeReader) -> Iterator[tuple[int, int, int]]:
@@ -74,7 +81,7 @@ class Jobs:
         for job, record in enumerate(self.records):
             for fact in facts_of(record, model.SETUP):
                 every = range(len(self.machines))
-                for machine in [self._machine_of(fact)] if fact.machine else every:
+                for machine in [self.machine_of(fact)] if fact.machine else every:
                     what = f"the setup for {self._jobs[job]} on {self._spoken(machine)}"
                     if is_blank(fact.cell.text):
                         raise fact.error(f"{what} is missing; write 0 for none")
@@ -82,21 +89,21 @@ class Jobs:
 
     def changeovers(self, reader: TimeReader) -> Iterator[tuple[int, int]]:
         """From a row of setups: each machine, with the code of its setup between any two jobs."""
-        for fact in (one for one in self._special(model.SETUP) if not is_blank(one.cell.text)):
-            machine, source = self._machine_of(fact), fact.source
+        for fact in (one for one in self.special(model.SETUP) if not is_blank(one.cell.text)):
+            machine, source = self.machine_of(fact), fact.source
             what, unit = f"the setup on {self._spoken(machine)}", source.unit_of(fact.at)
             yield machine, reader.code(Entry(fact.cell, source.block.sheet, what, SETUPS, unit))
 
     def modes(self) -> list[str]:
         modes = [NON_ANTICIPATORY] * len(self.machines)
-        for fact in self._special(model.MODES):
+        for fact in self.special(model.MODES):
             if key(fact.cell.text) not in SETUP_MODES:
                 raise fact.error(f"a setup mode is {' or '.join(sorted(SETUP_MODES))}")
-            modes[self._machine_of(fact)] = key(fact.cell.text)
+            modes[self.machine_of(fact)] = key(fact.cell.text)
         return modes
 
     def buffers(self) -> dict[str, Any]:
-        if not (facts := self._special(model.BUFFER_RULE)):
+        if not (facts := self.special(model.BUFFER_RULE)):
             return {}
         facts = [fact for fact in facts if fact.cell.text] or self._stated(model.BUFFER_RULE)[-1:]
         for fact in facts:
@@ -104,15 +111,16 @@ class Jobs:
                 raise fact.error(f"all machines share one buffer rule: {', '.join(BUFFERS)}")
         return {"buffers": key(facts[0].cell.text)}
 
-    def date_reader(self, reader: TimeReader) -> DateReader:
+    def date_texts(self) -> list[str]:
         facts = [one for own in self.records for one in facts_of(own, model.RELEASE, model.DUE)]
+        return [fact.cell.text for fact in (*facts, *self.special(model.AVAILABLE))]
+
+    def starts(self) -> list[Entry]:
         stated = self._stated(model.START)[1:2]
-        texts = [fact.cell.text for fact in (*facts, *self._special(model.AVAILABLE), *stated)]
-        starts = (Entry(one.cell, one.source.block.sheet, "the start time", "") for one in stated)
-        return DateReader(self.block.sheet.document, reader, texts, next(starts, None))
+        return [Entry(one.cell, one.source.block.sheet, "the start time", "") for one in stated]
 
     def available_from(self, dates: DateReader) -> list[int | None] | None:
-        facts = {self._machine_of(fact): fact for fact in self._special(model.AVAILABLE)}
+        facts = {self.machine_of(fact): fact for fact in self.special(model.AVAILABLE)}
         what = "the date from which {!r} is available".format
         entries = {
             machine: Entry(fact.cell, fact.source.block.sheet, what(fact.machine), "available_from")
@@ -138,10 +146,15 @@ class Jobs:
                 raise entry.error(f"is {entry.cell.text}: at most {MAX_WEIGHT:,}, and six decimals")
         return weights or None
 
-    def _spoken(self, machine: int) -> str:
-        return repr(self.machines[machine]) if self.machine_names else f"machine {machine + 1}"
+    def label(self, machine: str) -> str:
+        """What messages call it."""
+        return machine if self.line in (None, machine) else f"{self.line}/{machine}"
 
-    def _machine_of(self, fact: Fact) -> int:
+    def _spoken(self, machine: int) -> str:
+        name = self.label(self.machines[machine])
+        return repr(name) if self.machine_names or self.line else f"machine {machine + 1}"
+
+    def machine_of(self, fact: Fact) -> int:
         if (index := self._index.get(key(str(fact.machine)))) is None:
             raise fact.error(f"the first job has no time on the machine {fact.machine!r}")
         return index
@@ -175,13 +188,14 @@ class Jobs:
             entries.append(_with_time_of_day(entry, facts) if len(facts) > 1 else entry)
         return entries
 
-    def _special(self, role: str) -> list[Fact]:
+    def special(self, role: str) -> list[Fact]:
         """What such rows say of each machine."""
         return [
             fact
             for source in self._sources
             for record in records_of(source, source.lines.get(role, []))
             for fact in facts_of(record, *TIMES)
+            if not self.line or key(str(fact.machine)) in self._index
         ]
 
     def _stated(self, role: str) -> list[Fact]:
@@ -191,7 +205,7 @@ class Jobs:
             for source in self._sources
             for line in source.lines.get(role, [])
             for at, cell in enumerate(line)
-            if cell.text
+            if cell.text and (at not in source.having(model.LINE) or cell.text in source.table.rows)
         ]
 
     def _labels(self, role: str, what: str) -> list[tuple[str, Fact]]:

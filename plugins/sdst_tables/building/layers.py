@@ -9,19 +9,29 @@ from sdst_tables.building.setup_tables import (
     bare_matrices,
     labelled_tables,
     legend_of,
+    squares_in,
 )
 from sdst_tables.building.setups import SetupCollector, Setups
 from sdst_tables.building.sources import Source
 from sdst_tables.building.times import TimeReader
 from sdst_tables.remarks import assume
 from sdst_tables.words.labels import key
+from sdst_tables.words.machine_names import LineMachines
 
 
 class Layers:
-    """`job_names` are the jobs' own, or else those that the setups give them."""
+    """`job_names` are the jobs' own, or else those that the setups give them.
+
+    `elsewhere` are the machines of the plant's other lines, whose setups are passed over.
+    """
 
     def __init__(
-        self, jobs: Jobs, sources: list[Source], legends: list[Source], reader: TimeReader
+        self,
+        jobs: Jobs,
+        sources: list[Source],
+        legends: list[Source],
+        reader: TimeReader,
+        elsewhere: list[str],
     ) -> None:
         self._jobs, self._document = jobs, jobs.block.sheet.document
         labelled = {one: labelled_tables(one) for one in sources if not one.table.by_position}
@@ -29,10 +39,16 @@ class Layers:
         self.job_names = jobs.names or self._names_from(by_job)
         collectors: dict[object, SetupCollector] = {}
         legend = legend_of(legends)
+        machines = LineMachines(jobs.machines, [*map(jobs.label, jobs.machines)], elsewhere)
         for source in sorted(sources, key=lambda one: one.table.by_position):
             table = source.table
+            is_foreign = table.machines and all(map(machines.is_elsewhere, table.machines))
+            if is_foreign or (table.by and not jobs.taken):
+                continue
             labels = jobs.labels_in(table.by) if table.by else jobs.default_labels or self.job_names
-            own = labelled.get(source) or bare_matrices(source, labels, bool(jobs.names))
+            own = labelled.get(source) or bare_matrices(
+                source, self._in_rows(source, labels), bool(jobs.names)
+            )
             for index, one in enumerate(own):
                 layer = (
                     tuple(map(key, labels)),
@@ -41,12 +57,11 @@ class Layers:
                 )
                 if layer not in collectors:
                     what = "job" if labels == self.job_names else "family"
-                    collectors[layer] = SetupCollector(labels, what, jobs.machines, reader)
+                    collectors[layer] = SetupCollector(labels, jobs.taken, what, machines, reader)
                 collectors[layer].add(one, legend)
-        self._layers: list[Setups] = [one.result() for one in collectors.values()]
+        self._layers: list[Setups] = [one.result() for one in collectors.values() if one.has_setups]
         self._own = np.array([*jobs.setups(reader)], dtype=np.int64).reshape(-1, 3)
         self._between = [*jobs.changeovers(reader)]
-        self._note_gaps()
 
     def keywords(self, ticks: Times) -> dict[str, Times]:
         """For `Instance`. `ticks` has the time of each code."""
@@ -81,11 +96,13 @@ class Layers:
         assume(self._document, "the jobs have no names, and take the setups' in order")
         return names
 
-    def _note_gaps(self) -> None:
+    def _in_rows(self, source: Source, labels: list[str]) -> list[str]:
+        """The labels for a matrix that has none. A line's own may have only that line's jobs."""
+        is_own = source.table.lines and squares_in(source).size == len(self._jobs.taken)
+        return [labels[job] for job in self._jobs.taken] if is_own else labels
+
+    def unserved(self) -> list[str]:
+        """The machines that have no setups."""
         served = set(self._own[:, 1].tolist()).union(*(one.machines for one in self._layers))
         served |= {machine for machine, _ in self._between}
-        if not served:
-            self._document.notes.append("no table of setups was found, so all setups are zero")
-        for at, name in enumerate(self._jobs.machines if served else ()):
-            if at not in served:
-                self._document.notes.append(f"{name!r} has no setups")
+        return [name for at, name in enumerate(self._jobs.machines) if at not in served]

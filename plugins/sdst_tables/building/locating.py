@@ -48,7 +48,7 @@ def located(reading: Reading, files: Files) -> list[tuple[Table, Block]]:
         ]
         if table.kind != IGNORE and blocks:
             own = [block for block in blocks if block.sheet is blocks[0].sheet]
-            blocks = own if table.kind == JOBS and table.header else own[:1]
+            blocks = own if table.kind == JOBS and table.header and not table.lines else own[:1]
         if table.kind not in (JOBS, IGNORE) and not blocks:
             raise _missing_table(table, layouts, files.document)
         found += [(table, block) for block in blocks]

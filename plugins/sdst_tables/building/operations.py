@@ -2,6 +2,7 @@
 
 from typing import TypeAlias
 
+from sdst_core import InputError
 from sdst_tables.layout.blocks import Block
 from sdst_tables.sheets.cells import Cell, Line
 from sdst_tables.sheets.numbers import rough_value
@@ -11,6 +12,13 @@ Operations: TypeAlias = dict[str, dict[str, Line]]
 """``[job][machine]``, by their keys."""
 
 NO_SKIPPING = "here every job passes every machine, and none can skip one"
+
+
+class SkipError(InputError):
+    """A job lacks a time on some machine."""
+
+    def __init__(self, gap: InputError) -> None:
+        super().__init__(f"{gap}; {NO_SKIPPING}")
 
 
 def operations_of(block: Block, lines: list[Line], job_at: int, machine_at: int) -> Operations:
@@ -46,7 +54,7 @@ def routes_of(
     for route, job in routes.items():
         for name in (name for name in machines if name not in route):
             cause = f"{job.text!r} has no time on {machines[name].text!r}"
-            raise block.error(f"{cause}; {NO_SKIPPING}", job)
+            raise SkipError(block.error(cause, job))
     return list(routes)
 
 

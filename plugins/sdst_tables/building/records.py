@@ -18,6 +18,7 @@ from sdst_tables.words.units import split_unit
 
 TIMES = (model.MACHINE, model.TIME)
 _OF_OPERATIONS = (model.TIME, model.SETUP, model.QUANTITY)
+_NO_FACTS = (model.UNUSED, model.STEP, model.UNIT, model.LINE)
 _OPTIONAL = (model.KEY, model.RELEASE, model.DUE, model.WEIGHT, model.UNUSED)
 _LABELS = (model.JOB, model.PRODUCT, model.FAMILY, model.LABEL, model.KEY)
 
@@ -56,29 +57,44 @@ def fact_named(record: Record, name: str, machine: str | None = None) -> Fact:
 
 
 def job_records(jobs: list[Source], lookups: list[Source]) -> list[Record]:
-    records: list[Record] = []
-    for source in jobs:
-        _check_no_totals(source)
-        if not source.table.is_list:
-            _check_size(source, len(records) + len(source.lines[model.JOB]), 1)
-        records += records_of(source, source.lines[model.JOB])
-    if not records:
-        raise jobs[0].block.error("the table of times has no jobs")
-    records = _with_copies(records)
+    """Of a plant with one line."""
+    check_rows(jobs)
+    records = [record for one in jobs for record in records_of(one, one.lines[model.JOB])]
+    records = [
+        [*one] for one, count in zip(records, copies_in(records), strict=True) for _ in range(count)
+    ]
     for lookup in lookups:
-        _join(records, lookup)
-    if not (machines := {fact.machine for fact in facts_of(records[0], *TIMES)}):
-        raise jobs[0].block.error("the reading gives no column the role 'machine'")
-    _check_size(jobs[0], len(records), len(machines))
+        join(records, lookup)
+    check_machines(jobs[0], len(records), machines_in(records[0]))
     return records
 
 
+def machines_in(facts: Iterable[Fact]) -> list[str]:
+    names = (str(fact.machine) for fact in facts if fact.column.role in TIMES)
+    return list({key(name): name for name in names}.values())
+
+
+def check_rows(jobs: list[Source], rows_of_a_job: int = 1) -> None:
+    count = 0
+    for source in jobs:
+        _check_no_totals(source)
+        count += 0 if source.table.is_list else len(source.lines[model.JOB])
+        _check_size(source, count // rows_of_a_job, 1)
+    if not any(source.lines[model.JOB] for source in jobs):
+        raise jobs[0].block.error("the table of times has no jobs")
+
+
+def check_machines(source: Source, jobs: int, machines: list[str]) -> None:
+    if not machines:
+        raise source.block.error("the reading gives no column the role 'machine'")
+    _check_size(source, jobs, len(machines))
+
+
 def records_of(source: Source, lines: list[Line]) -> list[Record]:
-    used = [at for at, column in source.columns.items() if column.role != model.UNUSED]
-    used = [at for at in used if source.columns[at].role not in (model.STEP, model.UNIT)]
+    used = [at for at, column in source.columns.items() if column.role not in _NO_FACTS]
     if source.table.is_list:
         return _from_list(source, lines, used) if lines else []
-    machines = _machines_of_columns(source)
+    machines = machines_of_columns(source)
     return [
         [Fact(_cell(source, line, at), source, at, machines.get(at)) for at in used]
         for line in lines
@@ -101,7 +117,7 @@ def _cell(source: Source, line: Line, at: int) -> Cell:
     return line[at] if is_label else source.value(line, at)
 
 
-def _machines_of_columns(source: Source) -> dict[int, str]:
+def machines_of_columns(source: Source) -> dict[int, str]:
     """Two columns add up only if the reading gives them the same machine."""
     block, names, seen = source.block, {}, set()
     has_header = bool(keys_of(block.header))
@@ -149,11 +165,13 @@ def _route(source: Source, routes: list[tuple[str, ...]]) -> tuple[str, ...]:
                 "the rows show no one order of the machines; list them in the reading as machines"
             )
         return routes[0]
+    if source.is_of_a_line:  # it lists those of all lines
+        stated = tuple(name for name in stated if name in routes[0])
     at = source.having(model.MACHINE)[0]
     for cell in (line[at] for line in source.lines[model.JOB]):
         if key(cell.text) not in stated and key(cell.text) in routes[0]:
             raise source.block.error(f"the reading does not know the machine {cell.text!r}", cell)
-    if lost := [name for name in source.table.machines if key(name) not in routes[0]]:
+    if lost := [name for name in source.table.machines if key(name) in {*stated} - {*routes[0]}]:
         raise source.error(f"the reading needs the machine {listed(lost)}, which is missing", at)
     if source.table.has(model.STEP) and routes[0] != stated:
         raise source.error("the steps give the machines another order than the reading does", at)
@@ -168,8 +186,11 @@ def _agreed(source: Source, lines: Iterable[Line], at: int) -> Fact:
     return Fact(first, source, at, None)
 
 
-def _join(records: list[Record], lookup: Source) -> None:
-    """Only the rows that some job needs are read. A job may lack dates and weights."""
+def join(records: list[Record], lookup: Source) -> list[Fact | None]:
+    """Only the rows that some job needs are read. A job may lack dates and weights.
+
+    It returns each job's label that is missing, which is allowed in what is said of one line.
+    """
     at = lookup.having(model.KEY)[0]
     wanted = [fact_named(record, lookup.table.on or lookup.block.names[at]) for record in records]
     index = LabelIndex(line[at].text for line in lookup.lines[model.JOB])
@@ -179,15 +200,23 @@ def _join(records: list[Record], lookup: Source) -> None:
     for row in records_of(lookup, lines):
         own = next(fact for fact in row if fact.at == at)
         if found.setdefault(key(own.cell.text), row) is not row:
-            raise own.error(f"{own.cell.text!r} appears twice")
+            raise own.error(f"{own.cell.text!r} appears twice{twice_where(lookup)}")
     is_optional = all(column.role in _OPTIONAL for column in lookup.columns.values())
+    missing = []
     for record, fact, name in zip(records, wanted, keys, strict=True):
-        if name not in found and not is_optional:
+        missing.append(None if name in found or is_optional else fact)
+        if missing[-1] and not lookup.is_of_a_line:
             raise fact.error(f"the table at {lookup.block.place} has no {fact.cell.text!r}")
         record += [one for one in found.get(name, ()) if one.at != at]
+    return missing
 
 
-def _with_copies(records: list[Record]) -> list[Record]:
+def twice_where(source: Source) -> str:
+    return " for one line" * source.is_of_a_line
+
+
+def copies_in(records: list[Record]) -> list[int]:
+    """How many jobs each stands for."""
     counts = []
     for record in records:
         fact = next(iter(facts_of(record, model.COPIES)), None)
@@ -197,7 +226,7 @@ def _with_copies(records: list[Record]) -> list[Record]:
     if not any(counts):
         raise records[0][0].error("no row has a batch")
     _check_size(records[0][0].source, sum(counts), 1)
-    return [[*record] for record, count in zip(records, counts, strict=True) for _ in range(count)]
+    return counts
 
 
 def _check_size(source: Source, jobs: int, machines: int) -> None:

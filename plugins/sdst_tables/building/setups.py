@@ -18,7 +18,7 @@ from sdst_tables.remarks import Assumed, listed
 from sdst_tables.sheets.cells import Cell, is_blank, is_nothing
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, says, stem
-from sdst_tables.words.machine_names import MachineNames
+from sdst_tables.words.machine_names import LineMachines
 
 # After the labels' own indices come these; and after the machines', EVERY.
 START, ANY, SPARE, EVERY = -1, -2, -3, -1
@@ -38,21 +38,27 @@ class Setups(NamedTuple):
 
 
 class SetupCollector:
-    """`labels` has each job's label in the setups, and `what` says whether those are families."""
+    """`labels` has each job's label in the setups, and `what` says whether those are families.
+
+    Only the jobs that the line can take, which are `taken`, must have their setups.
+    """
 
     def __init__(
-        self, labels: list[str], what: str, machines: list[str], reader: TimeReader
+        self,
+        labels: list[str],
+        taken: list[int],
+        what: str,
+        machines: LineMachines,
+        reader: TimeReader,
     ) -> None:
-        self._labels, self._what, self._machines = labels, what, machines
+        self._labels, self._what, self._machines = labels, what, machines.labels
         self._reader, self._notes = reader, reader.notes
-        self._machine_names, self._padded = (
-            MachineNames(dict(enumerate(machines))),
-            LabelIndex(labels),
-        )
+        self._machine_names, self._padded = machines, LabelIndex(labels)
         self._names = list({key(name): name for name in labels}.values())
         self._index = {key(name): index for index, name in enumerate(self._names)}
+        self._barred = {*self._index.values()} - {self._index[key(labels[job])] for job in taken}
         size = len(self._names) + 2
-        self._codes = np.full((len(machines) + 1, size, size), _UNSET, dtype=np.int32)
+        self._codes = np.full((len(self._machines) + 1, size, size), _UNSET, dtype=np.int32)
         self._forbidden = np.zeros((size, size), dtype=bool)
         self._sources: dict[int, Block] = {}
         self._spare: dict[str, None] = {}
@@ -65,18 +71,20 @@ class SetupCollector:
         may_have_gaps, is_ranked = has_defaults and table.source.is_matrix, table.table.has(RANK)
         find = functools.cache(lambda text: self._find(table, cells[text], has_defaults))
         cells = {cell.text: cell for cell in (table.origins + table.targets)[::-1]}
-        own = [self._machine_named(table, name) for name in table.machines] or [EVERY]
+        own = [at for name in table.machines for at in self._machine_named(table, name)]
+        own = own if table.machines else [EVERY]
         machines: dict[str, list[int]] = {}
         for from_cell, to_cell, given in table.setups():
             origin, to = find(from_cell.text), find(to_cell.text)
+            is_void = (origin in self._barred or to in self._barred) and not block.has_plain_names
             if origin == to >= 0 and table.table.diagonal is not None:
                 given = given._replace(cell=given.cell._replace(text=table.table.diagonal))
             for time in _decoded(given, legend) if legend else (given,):
                 if time.machine and time.machine.text not in machines:
-                    machines[time.machine.text] = [self._machine(table, time.machine)]
+                    machines[time.machine.text] = self._machine(table, time.machine)
                 for machine in machines[time.machine.text] if time.machine else own:
                     self._sources.setdefault(machine, block)
-                    if SPARE in (origin, to) or (may_have_gaps and not time.cell.text):
+                    if SPARE in (origin, to) or is_void or (may_have_gaps and not time.cell.text):
                         continue
                     if to == START:
                         self._check_is_no_closing_setup(block, to_cell, time.cell)
@@ -87,7 +95,11 @@ class SetupCollector:
                     else:
                         raise self._repeated(block, time.cell, machine, origin, to)
         if table.table.diagonal is not None:
-            self._fill_diagonal(table, [*own, *(one[0] for one in machines.values())])
+            self._fill_diagonal(table, [*own, *(at for one in machines.values() for at in one)])
+
+    @property
+    def has_setups(self) -> bool:
+        return bool(self._sources)
 
     def result(self) -> Setups:
         for machine in self._sources:
@@ -118,22 +130,27 @@ class SetupCollector:
             self._what != "job",
         )
 
-    def _machine(self, table: SetupTable, cell: Cell) -> int:
+    def _machine(self, table: SetupTable, cell: Cell) -> list[int]:
+        """It is empty for a machine of another line."""
         if (named := self._machine_names.named(cell.text)) is not None:
-            return named
+            return [named]
+        if self._machine_names.is_elsewhere(cell.text):
+            return []
         if key(cell.text) in vocabulary.ANY:
             self._is_wild = True
-            return EVERY
+            return [EVERY]
         is_only = len(self._machines) == len(keys_of(table.machine_cells)) == 1
-        if is_only and not stem(self._machines[0]):
-            return 0
+        if is_only and not stem(self._machine_names.names[0]):
+            return [0]
         raise table.block.error(f"the table of times has no machine {cell.text!r}", cell)
 
-    def _machine_named(self, table: SetupTable, name: str) -> int:
+    def _machine_named(self, table: SetupTable, name: str) -> list[int]:
+        if self._machine_names.is_elsewhere(name):
+            return []
         if (named := self._machine_names.named(name)) is None:
             cause = f"the reading gives these setups to {name!r}"
             raise table.block.error(f"{cause}, but the machines are {listed(self._machines)}")
-        return named
+        return [named]
 
     def _check_is_no_closing_setup(self, block: Block, label: Cell, time: Cell) -> None:
         if not is_nothing(time.text):
@@ -212,6 +229,7 @@ class SetupCollector:
         codes = self._codes[machine]
         pairs, after, before = codes[:ANY, :ANY], codes[:ANY, ANY, None], codes[ANY, :ANY]
         gaps = (pairs == _UNSET) & ~np.eye(len(pairs), dtype=bool)
+        gaps[[*self._barred]] = gaps[:, [*self._barred]] = False
         if not gaps.any() and (codes[START] == _UNSET).all() and (before != _UNSET).all():
             codes[START, :ANY] = before  # with every pair given, * can only be the start
         for origin, to in np.argwhere(
@@ -235,6 +253,8 @@ class SetupCollector:
         codes[ANY] = codes[:, ANY] = codes[:, START] = 0
         if (codes[START, :ANY] == _UNSET).all():
             codes[START] = 0
+        for label in self._barred:
+            codes[label], codes[:, label] = codes[label].clip(0), codes[:, label].clip(0)
         for origin, to in np.argwhere(codes == _UNSET)[:1]:
             what = self._describe(machine, START if origin == len(codes) - 1 else origin, to)
             for label in (origin, to) if origin < len(self._names) > 2 else ():

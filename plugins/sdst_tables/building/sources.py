@@ -1,5 +1,7 @@
 """A table of the file, seen through what the reading says of it."""
 
+import copy
+from collections.abc import Callable
 from functools import cached_property
 
 from sdst_core import InputError
@@ -27,6 +29,7 @@ class Source:
             block,
         )
         self.is_matrix = table.kind == model.SETUPS and not table.is_list
+        self.is_of_a_line = False
         self.columns: dict[int, Column] = {}
         for name, column in table.columns.items():
             if (at := self.block.index_of(name)) in self.columns:
@@ -46,6 +49,17 @@ class Source:
             at: {key(old): new for old, new in (table.values | column.values).items()}
             for at, column in (self.columns | {-1: Column("")}).items()
         }
+
+    def part(self, other_columns: list[int], is_kept: Callable[[str, Line], bool]) -> "Source":
+        """What it says of one line. `is_kept` is asked about each row, with the row's role."""
+        part = copy.copy(self)
+        part.is_of_a_line = True
+        part.columns = self.columns | dict.fromkeys(other_columns, Column(model.UNUSED))
+        part.lines = {
+            role: [row for row in rows if role == model.UNUSED or is_kept(role, row)]
+            for role, rows in self.lines.items()
+        }
+        return part
 
     def having(self, *roles: str) -> list[int]:
         return [at for at, column in self.columns.items() if column.role in roles]
@@ -112,7 +126,7 @@ class Source:
         """A stack of matrices may name each machine once, and a list of times each job."""
         marked = [at for at, column in self.columns.items() if column.fill_down]
         if self.table.is_list and self.table.kind != model.SETUPS:
-            return [*marked, *self.having(model.JOB, model.KEY)] or self.having(model.PRODUCT)
+            return marked + (self.having(model.JOB, model.KEY) or self.having(model.PRODUCT))
         return marked + self.having(model.MACHINE) * self.is_matrix
 
     def _filled_down(self, line: Line, above: Line | None) -> Line:

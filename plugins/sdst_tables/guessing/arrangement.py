@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sdst_core import Document
 from sdst_tables.guessing.columns import DATE_ROLES
 from sdst_tables.guessing.headings import fit
+from sdst_tables.guessing.line_columns import asked_line_column
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import rows_are
@@ -39,8 +40,10 @@ class Arrangement(NamedTuple):
         return {label for shape in self.setups.values() if shape for label in shape.labels}
 
 
-def arranged(document: Document, own: list[Block], given: list[list[Block]]) -> Arrangement:
-    """`given` are the tables of each file of ``--setups``."""
+def arranged(
+    document: Document, own: list[Block], given: list[list[Block]], of_lines: list[Block]
+) -> Arrangement:
+    """`given` are the tables of each file of ``--setups``, and `of_lines` each line's times."""
     setups = {
         block: shape for block in own if (shape := shape_of(block)) and not is_bare_matrix(block)
     }
@@ -62,11 +65,11 @@ def arranged(document: Document, own: list[Block], given: list[list[Block]]) -> 
         plain = [max(lookalikes, key=lambda one: keys_of(one.header[1:]) != keys_of(one.column(0)))]
         del found.setups[plain[0]]
     plain += [
-        one for one in found.others if one.sheet.document is not document and _timed_heads(one)
+        one for one in found.others if one.sheet.document is not document and timed_heads(one)
     ]
     if not plain:
         return _without_times(document, found, list(setups))
-    times, *more = _best(document, plain, found.setup_labels)
+    times, *more = of_lines or _best(document, plain, found.setup_labels)
     others = [one for one in dict.fromkeys(found.others + plain) if one not in (times, *more)]
     return Arrangement(times, found.setups, others, tuple(more))
 
@@ -200,8 +203,8 @@ def _fit(block: Block, labels: set[str]) -> float:
     return max(fit(block, labels), fit(block.transposed(), labels))
 
 
-def _timed_heads(block: Block) -> set[str]:
-    columns = range(1, min(len(block.header), 300))
+def timed_heads(block: Block) -> set[str]:
+    columns = {*range(1, min(len(block.header), 300))} - {asked_line_column(block)}
     return {
         key(block.header[at].text)
         for at in columns
@@ -216,7 +219,7 @@ def _best(document: Document, blocks: list[Block], labels: set[str]) -> list[Blo
     if len(blocks) == 1 and document.index in (None, 1):
         return blocks
     fits = {one: _fit(one, labels) for one in blocks}
-    heads = {one: _timed_heads(one) for one in blocks}
+    heads = {one: timed_heads(one) for one in blocks}
     best = max(
         blocks,
         key=lambda one: (
@@ -254,6 +257,7 @@ def _have_other_jobs(blocks: list[Block]) -> bool:
         return False
     columns = (at for at, cell in enumerate(first.header) if says(cell.text, vocabulary.ORDER))
     at = next(columns, 0)
+    at += at == asked_line_column(first) and at + 1 < len(first.header)
     labels = [keys_of(one.column(at)) for one in blocks]
     is_named = says(first.header[at].text, vocabulary.JOB) or not is_numeric(first.column(at))
     return is_named and sum(map(len, labels)) == len(set().union(*labels))

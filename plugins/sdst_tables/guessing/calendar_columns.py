@@ -4,6 +4,7 @@ import re
 
 from sdst_core.calendars.weeks import has_hours, names_days
 from sdst_tables.building.locating import shaped
+from sdst_tables.guessing.line_columns import asked_line_column
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.calendar_tables import (
     Holds,
@@ -16,10 +17,11 @@ from sdst_tables.layout.calendar_tables import (
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import QuestionError, assume
-from sdst_tables.sheets.cells import Line, is_blank
+from sdst_tables.sheets.cells import Line, is_blank, is_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.line_names import LineNames, heads_lines
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.units import unit_in
 
@@ -27,7 +29,7 @@ _PAUSE_ROLES = {model.BEGIN: model.PAUSE_BEGIN, model.END: model.PAUSE_END}
 _MOST_HOLIDAYS_IN_A_ROW = 25
 
 
-def calendar_table(found: Block, titles: list[str], names: MachineNames) -> Table:
+def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: LineNames) -> Table:
     """`titles` are the words around it, the nearest first."""
     assert found.kind
     grid = [[cell.text for cell in line] for line in found.lines[:2]]
@@ -35,17 +37,22 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames) -> Tabl
     block, day = shaped(found, table), None
     for at, name in enumerate(block.names):
         header = block.header[at].text or grid[0][at] * table.header
-        column = table.columns[name] = _column(table, header, block.column(at), names)
+        column = _column_of_lines(table, block, at, names, lines)
+        column = table.columns[name] = column or _column(table, header, block.column(at), names)
         if table.header_row > 1 and column.role in (model.BEGIN, model.END):
             column.days = day = day_in(grid[0][at]) or day
         column.evidence = "by its header and its cells"
         _read_marks(table, name, block, at)
     _pair_edges(table, block)
+    near = [lines.within(title) for title in titles[: len(found.titles) + 1] + titles[-1:]]
+    if not table.has(model.LINE):
+        table.lines = next((own for own, _ in near if own), [])
     if not (table.has(model.MACHINE) or any(one.machine for one in table.columns.values())):
-        owners = (names.spelled(title) for title in titles[: len(found.titles) + 1] + titles[-1:])
-        table.machines = [*filter(None, owners)][:1]
+        table.machines = [*filter(None, (names.spelled(rest) for _, rest in near))][:1]
     for at, column in enumerate(table.columns.values()):
-        if column.role == model.MACHINE and not column.machine:
+        if column.role == model.LINE:
+            _settle_lines(table, column, block, at)
+        elif column.role == model.MACHINE and not column.machine:
             _settle_machines(table, column, block, at)
         elif column.role in (model.PAUSE_LENGTH, model.DURATION):
             _settle_length(table, column, block, at)
@@ -62,6 +69,28 @@ def gives_days(table: Table, block: Block) -> bool:
         table.has(model.DAYS)
         or any(column.days for column in table.columns.values())
         or any(has_hours(text) and names_days(text) for text in texts)
+    )
+
+
+def _column_of_lines(
+    table: Table, block: Block, at: int, names: MachineNames, lines: LineNames
+) -> Column | None:
+    """One that names each row's line, or has one line's hours or marks."""
+    header, cells = block.header[at].text, block.column(at)
+    labels = keys_of(cells)
+    if lines.within(header)[0] and not header.isdecimal() and not are_days(header):
+        is_marked = labels - {"-"} <= words.WORKS | words.RESTS
+        return Column(model.MACHINE if is_marked else model.HOURS, machine=header)
+    is_headed = at == asked_line_column(block) or heads_lines(header)
+    are_known = (
+        any(map(lines.named, labels)) and not is_numeric(cells) and not says(header, words.SHIFT)
+    )
+    has_machines = any(names.named(one) is not None for one in labels)
+    is_free = lines.names and not table.has(model.LINE) and not has_machines
+    return (
+        Column(model.LINE)
+        if is_free and (is_headed or (are_known and not says(header, vocabulary.MACHINE)))
+        else None
     )
 
 
@@ -161,11 +190,25 @@ def _pair_edges(table: Table, block: Block) -> None:
         columns[0].role = model.MACHINE if is_roster else model.SHIFT
 
 
+def _settle_lines(table: Table, column: Column, block: Block, at: int) -> None:
+    """A line is named once above its rows, unless another row is for a whole line."""
+    cells, roles = block.column(at), [one.role for one in table.columns.values()]
+    machines = block.column(roles.index(model.MACHINE)) if model.MACHINE in roles else []
+    if cells[0].text and not all(cell.text for cell in cells):
+        column.fill_down = table.kind == model.OPEN and all(cell.text for cell in machines)
+        meaning = "the line above" if column.fill_down else "all lines"
+        assume(
+            block.sheet.document,
+            f"an empty cell under {block.names[at]!r} at {block.place} means {meaning}",
+        )
+
+
 def _settle_machines(table: Table, column: Column, block: Block, at: int) -> None:
     document, cells = block.sheet.document, block.column(at)
     if cells[0].text and not all(cell.text for cell in cells):
-        column.fill_down = table.kind == model.OPEN
+        column.fill_down = table.kind == model.OPEN and not table.has(model.LINE)
         meaning = "the machine above" if column.fill_down else "all machines"
+        meaning += " of the row's line" * table.has(model.LINE)
         assume(
             document, f"an empty cell under {block.names[at]!r} at {block.place} means {meaning}"
         )
@@ -194,7 +237,11 @@ def _question_unused(table: Table, block: Block, at: int) -> None:
         raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]))
     unused = f"{heading!r} at {block.place} is not used"
     has_times = any(re.search(r"\d:\d\d", one) for one in values)
-    if values and not at and not (table.has(model.MACHINE) or table.machines):
+    if (
+        values
+        and not at
+        and not (table.has(model.MACHINE) or table.has(model.LINE) or table.machines)
+    ):
         assume(block.sheet.document, f"{unused}, and the rows hold for all machines")
     elif values and (has_times or values <= words.WORKS | words.RESTS):
         assume(block.sheet.document, unused)

@@ -15,11 +15,12 @@ from sdst_tables.remarks import QuestionError, assume
 from sdst_tables.sheets.cells import looks_like_date
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key, says
+from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
 
 
 def add_calendar_tables(
-    tables: list[tuple[Table, Block]], files: Files, names: MachineNames
+    tables: list[tuple[Table, Block]], files: Files, names: MachineNames, lines: LineNames
 ) -> None:
     """Without a start time they cannot be placed, and the plan counts working time alone."""
     document, used = files.document, []
@@ -29,14 +30,14 @@ def add_calendar_tables(
     for block in (block for layout in files.layouts for block in layout.blocks if block.kind):
         titles = [*files.words_around(block), block.sheet.document.path.stem]
         is_dated = Holds.DATES in _contents(block)
-        if block.kind == model.IGNORE or _lists_people(block, names):
+        if block.kind == model.IGNORE or _lists_people(block, names, lines):
             cause = "is not used: it does not give the machines' weekly hours or downtime"
         elif not has_start:
             cause = "is not used: shifts and downtime need --start-time"
         elif is_replaced and block.kind == model.OPEN and not is_dated:
             cause = "is not used: --shifts takes its place"
         else:
-            used.append((calendar_table(block, titles, names), block))
+            used.append((calendar_table(block, titles, names, lines), block))
             continue
         assume(document, f"the table at {block.place} {cause}")
         tables.append((Table(model.IGNORE, evidence=f"it {cause}"), block))
@@ -49,13 +50,14 @@ def _contents(block: Block) -> list[Holds]:
     return [held_in([cell.text for cell in column]) for column in zip(*lines, strict=True)]
 
 
-def _lists_people(block: Block, names: MachineNames) -> bool:
+def _lists_people(block: Block, names: MachineNames, lines: LineNames) -> bool:
     """A grid of days, whose rows are neither called machines nor named like them."""
     header, labels = block.header[0].text, keys_of(block.column(0))
     days = sum(are_days(cell.text) for cell in block.header)
     is_grid = days > 1 and len(labels) > 1 and Holds.HOURS in _contents(block)
     is_known = says(header, words.MACHINE | words.SHIFT) or labels & words.EVERY_MACHINE
-    return is_grid and not is_known and all(names.named(one) is None for one in labels)
+    is_named = any(names.named(one) is not None or lines.named(one) for one in labels)
+    return is_grid and not (is_known or is_named)
 
 
 def _settle_days(tables: list[tuple[Table, Block]]) -> None:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from sdst_tables.guessing.label_columns import label_columns
 from sdst_tables.layout.blocks import Block, keys_of, overlap
 from sdst_tables.readings.model import (
+    BY_COLUMNS,
     DUE,
     FAMILY,
     JOB,
+    LINE,
     MACHINE,
     QUANTITY,
     RELEASE,
@@ -79,6 +81,11 @@ def column_named(block: Block, name: str) -> int | None:
     return None
 
 
+def has_lines(block: Block) -> bool:
+    """Whether the times are those of several lines, so that an empty cell is no fault."""
+    return bool(block.line_cell) or block.sheet.document.lines == BY_COLUMNS
+
+
 def machines_answer(block: Block, columns: Iterable[int], effect: str) -> Answer:
     names = (block.names[at] for at in columns)
     has_header = bool(keys_of(block.header))
@@ -96,7 +103,9 @@ def roles_of(block: Block, known: Known) -> dict[int, Role]:
             meanings[at] = Meaning.UNKNOWN
     in_list = {at for at, cell in enumerate(block.header) if cell in block.machine_cells}
     roles = {at: Role(MACHINE, "--machines names it", meanings[at]) for at in asked}
-    free = [at for at in range(len(meanings)) if at not in {*asked, *known.machines, *in_list}]
+    if block.line_at is not None:
+        roles[block.line_at] = Role(LINE, "--lines names it")
+    free = [at for at in range(len(meanings)) if at not in {*roles, *known.machines, *in_list}]
     roles |= _label_roles(block, free or [0], meanings, known.setup_labels)
     for at, meaning in enumerate(meanings):
         if at in roles:
@@ -195,6 +204,8 @@ def _role(block: Block, at: int, meaning: Meaning) -> Role:
             and len(heading.split()) < 4
         ):
             return Role(MACHINE, "it has a header", meaning)
+        if meaning in (Meaning.RATE, Meaning.PER_PIECE) and has_lines(block):
+            return Role(UNUSED if meaning is Meaning.RATE else MACHINE, said, meaning)
         return Role(UNUSED, "it is empty")
     if meaning is Meaning.RELEASE and keys_of(column) <= _ANSWERS:
         return Role(UNUSED, "it holds yes and no, not dates", meaning)

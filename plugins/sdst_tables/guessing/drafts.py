@@ -12,6 +12,7 @@ from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
 from sdst_tables.remarks import QuestionError
 from sdst_tables.sheets.cells import is_numeric
+from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
 
 
@@ -30,7 +31,7 @@ def _table(block: Block, shape: Shape | None) -> Table:
         return Table(model.IGNORE)
     if block.kind:
         with contextlib.suppress(QuestionError):
-            return calendar_table(block, [], MachineNames({}))
+            return calendar_table(block, [], MachineNames({}), LineNames(()))
     if is_bare_matrix(block):
         return Table(model.SETUPS, by_position=True, rows_are=model.FROM)
     if shape and shape.to is None:

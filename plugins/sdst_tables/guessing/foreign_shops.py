@@ -7,17 +7,22 @@ from collections import defaultdict
 from sdst_tables.building.operations import NO_SKIPPING
 from sdst_tables.guessing.columns import Role, machines_answer
 from sdst_tables.guessing.evidence import FEWEST_ROWS, Numbers
+from sdst_tables.guessing.line_columns import BY_COLUMNS, by_column, columns_like_lines
+from sdst_tables.guessing.line_parts import lines_of_columns
 from sdst_tables.guessing.long_times import heads_stations
 from sdst_tables.layout.blocks import Block, keys_of
-from sdst_tables.readings.model import JOB, MACHINE, UNUSED
+from sdst_tables.readings import model
+from sdst_tables.readings.model import IGNORE, JOB, LOOKUP, MACHINE, UNUSED, Table
 from sdst_tables.remarks import QuestionError, listed
-from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric, whole_numbers
+from sdst_tables.sheets.cells import is_blank, is_count, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, stem, words_of
+from sdst_tables.words.line_names import heads_lines, is_a_line, line_in
 from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 100
 _OWN_ROUTES = "each job its own route: this is a job shop, but here all jobs share one route"
+_NO_PARALLEL_MACHINES = "parallel machines within a line are not supported"
 _SPARE = {"alt", "alternative", "alternate", "backup"}
 
 
@@ -64,29 +69,83 @@ def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
     machines = [at for at, role in roles.items() if role.name == MACHINE]
     for at, role in roles.items():
         heading, others = block.header[at].text, [one for one in machines if one != at]
-        answer = machines_answer(block, others, "leaves it out")
-        if role.name in (UNUSED, MACHINE) and others and _assigns(block, at, role, others):
-            cause = "puts the jobs on different machines, but here every job passes every machine"
-        elif role.name in (UNUSED, MACHINE) and others and _orders_jobs(block, at, roles):
+        answers = [machines_answer(block, others, "leaves it out")]
+        if role.name not in (UNUSED, MACHINE) or not others:
+            continue
+        if _assigns(block, at, role, others):
+            cause = "puts the jobs on different machines"
+            if block.line_cell:
+                cause += f" of a line; {_NO_PARALLEL_MACHINES}"
+            else:
+                cause += " or lines"
+                answers.insert(0, by_column(block.names[at]))
+        elif _orders_jobs(block, at, roles):
             cause = "names jobs that must come first, but such precedence is not supported"
         else:
             continue
-        raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), answer)
+        raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), *answers)
+    if block.sheet.document.lines != model.BY_COLUMNS or block.line_cell:
+        _check_are_in_series(block, machines)
+
+
+def _check_are_in_series(block: Block, machines: list[int]) -> None:
     in_series = machines_answer(block, machines, "puts them in series")
+    if not block.line_cell and (lines := _like_lines(block, machines)):
+        names = listed(block.heading(at) for at in lines)
+        error = block.error(f"{names} may be lines side by side", block.header[lines[0]])
+        raise QuestionError(error, BY_COLUMNS, in_series)
     for at in (at for at in machines[1:] if says(block.heading(at), _SPARE)):
         cause = f"{block.heading(at)!r} may be an alternative to another machine; {NO_SKIPPING}"
         without = machines_answer(block, [one for one in machines if one != at], "leaves it out")
-        raise QuestionError(block.error(cause, block.header[at]), without, in_series)
-    if group := _alternatives(block, machines):
+        as_lines = [BY_COLUMNS] * (len(machines) == 2 and not block.line_cell)
+        raise QuestionError(block.error(cause, block.header[at]), *as_lines, without, in_series)
+    for line in dict.fromkeys(block.line_keys):
+        rows = (row for row, own in zip(block.body, block.line_keys, strict=True) if own == line)
+        own = block.with_lines([block.header, *rows])
+        if not (group := _alternatives(own, machines)):
+            continue
         names = listed(block.heading(at) for at in group)
-        cause = f"{names} are alternatives, as each job has a time on only one; {NO_SKIPPING}"
+        cause = f"{names} are alternatives, as each job has a time on only one"
+        has_gaps = any(is_blank(cell.text) for at in group for cell in own.column(at))
+        answers = [BY_COLUMNS] * (group == machines and not line) + [in_series] * (not has_gaps)
+        cause += "" if BY_COLUMNS in answers else f"; {_NO_PARALLEL_MACHINES}, and {NO_SKIPPING}"
         error = block.error(cause, block.header[group[0]])
-        has_gaps = any(is_blank(cell.text) for at in group for cell in block.column(at))
-        raise error if has_gaps else QuestionError(error, in_series)
-    if len(machines) > 1 and all(_heads_line(block.header[at].text) for at in machines):
-        names = listed(block.heading(at) for at in machines)
-        cause = f"{names} may be lines of which a job takes one, but here it passes them all"
-        raise QuestionError(block.error(cause, block.header[machines[0]]), in_series)
+        raise QuestionError(error, *answers) if answers else error
+
+
+def _like_lines(block: Block, machines: list[int]) -> list[int]:
+    """The columns whose headers suggest lines, or the rows under such a corner."""
+    is_cornered = block.is_turned and heads_lines(block.header[0].text)
+    if len(machines) > 1 and (is_cornered or all(is_a_line(block.heading(at)) for at in machines)):
+        numbers = {line_in(block.heading(at)) or at for at in machines}
+        return machines if len(numbers) > 1 else []
+    kin = defaultdict[str, list[int]](list)
+    for at in machines:
+        if line := line_in(block.heading(at)):
+            kin[stem(block.heading(at).replace(line, ""))].append(at)
+    grouped = [at for at in lines_of_columns(block) if at in machines]
+    return grouped or next((own for own in kin.values() if len(own) > 1), [])
+
+
+def check_no_lines_are_left_out(
+    tables: list[tuple[Table, Block]], jobs: Block, machines: list[int]
+) -> None:
+    """Another table may give the jobs their lines."""
+    labels = [
+        own
+        for at in range(len(jobs.header))
+        if (own := keys_of(jobs.column(at))) and at not in machines
+    ]
+    for table, block in tables:
+        is_small = len(block.header) < 4 and not says(block.sheet.title, vocabulary.PAST)
+        for at in columns_like_lines(block) if table.kind in (LOOKUP, IGNORE) else ():
+            is_linked = is_small and at and any(own <= keys_of(block.column(0)) for own in labels)
+            if (table.kind == LOOKUP or is_linked) and not is_count(block.column(at)):
+                raise QuestionError(
+                    block.error(f"{block.names[at]!r} puts the jobs on lines", block.header[at]),
+                    by_column(block.names[at]),
+                    machines_answer(jobs, machines, "leaves it out"),
+                )
 
 
 def check_holds_a_shop(block: Block, roles: dict[int, Role], titles: list[str]) -> None:
@@ -106,11 +165,20 @@ def check_holds_a_shop(block: Block, roles: dict[int, Role], titles: list[str]) 
 
 def _assigns(block: Block, at: int, role: Role, others: list[int]) -> bool:
     cells = block.column(at)
-    if not heads_stations(block.header[at].text) or len(keys_of(cells)) < 2:
+    heading = block.header[at].text
+    is_headed = heads_stations(heading) or (heads_lines(heading) and role.name == UNUSED)
+    values = {
+        (line, key(cell.text))
+        for line, cell in zip(block.line_keys, cells, strict=True)
+        if cell.text
+    }
+    if not is_headed or len(values) <= len({line for line, _ in values}):
         return False
     if role.name == UNUSED:
         return role.evidence != "it numbers the rows" or not at
     is_short = len(keys_of(cells)) < len(cells) and max(whole_numbers(cells) or [99]) < 10
+    if is_short and key(heading) in vocabulary.PLANT_LINE and min(whole_numbers(cells)) == 1:
+        return True
     return is_short and Numbers(block).ratio(at, others) > 2
 
 
@@ -146,8 +214,3 @@ def _alternatives(block: Block, machines: list[int]) -> list[int]:
             if has_gaps or is_telling:
                 return group
     return []
-
-
-def _heads_line(heading: str) -> bool:
-    said = stem(heading).split()
-    return len(said) == 2 and said[0] in vocabulary.LINE - {"center", "centre"}

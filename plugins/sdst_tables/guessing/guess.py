@@ -5,18 +5,23 @@ from collections.abc import Iterator
 
 import attrs
 
+from sdst_core.model.limits import MAX_LINES
 from sdst_tables.guessing import joins
 from sdst_tables.guessing.arrangement import Arrangement, arranged
 from sdst_tables.guessing.calendars import add_calendar_tables
-from sdst_tables.guessing.foreign_shops import check_no_routes
+from sdst_tables.guessing.columns import has_lines
+from sdst_tables.guessing.foreign_shops import check_no_lines_are_left_out, check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
+from sdst_tables.guessing.line_columns import asked_line_column, check_has_line_column, line_header
+from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
 from sdst_tables.guessing.long_times import long_view
 from sdst_tables.guessing.own_files import own_tables
 from sdst_tables.guessing.placing import with_places
-from sdst_tables.guessing.setup_tables import BareGuess, ListGuess, MatrixGuess, SetupGuess
+from sdst_tables.guessing.setup_tables import BareGuess, ListGuess, MatrixGuess, Names, SetupGuess
 from sdst_tables.guessing.setups import (
     explain_codes,
     explain_values,
+    give_lines,
     give_machines,
     holds_costs,
     legend_for,
@@ -24,22 +29,29 @@ from sdst_tables.guessing.setups import (
 from sdst_tables.guessing.views import View, plain_view, wide_view
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
+from sdst_tables.layout.own_files import lines_in
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading, Table
 from sdst_tables.remarks import QuestionError, assume
 from sdst_tables.sheets.cells import looks_numeric
+from sdst_tables.words.line_names import LineNames, heads_lines, is_a_line, names_in
 from sdst_tables.words.machine_names import MachineNames
 
 
 class Guesser:
-    """A doubt about the columns does not end the guess, so that a draft can be saved with it."""
+    """A doubt about the columns does not end the guess, so that a draft can be saved with it.
 
-    def __init__(self, files: Files) -> None:
-        self._files, self._document = files, files.document
+    `line_tables` has each line's name by its table of times, if the lines have one each.
+    """
+
+    def __init__(self, files: Files, line_tables: dict[Block, str]) -> None:
+        self._files, self._document, self._line_tables = files, files.document, line_tables
+        self._stack: Stack | None = None
         self._tables: list[tuple[Table, Block]] = []
         self._others: list[Block] = []
-        self._machines = MachineNames({})
+        self._names = Names(MachineNames({}), LineNames(()))
+        self._jobs_guess: JobsGuess | None = None
         self.question: QuestionError | None = None
 
     def reading(self) -> Reading:
@@ -47,38 +59,65 @@ class Guesser:
             return with_places(own_tables(self._files), self._files)
         own, *given = map(self._files.blocks_in, (self._document, *self._document.setups))
         check_no_routes(own)
-        found = arranged(self._document, own, given)
+        found = arranged(self._document, own, given, [*self._line_tables])
+        check_has_line_column(self._files, [*filter(None, [found.times]), *found.others] or own)
         _check_no_numbers_are_lost(self._files, found.times is not None)
         self._others = list(found.others)
         if found.times:
             names = self._with_times(found)
         else:
-            guesses = self._setups(found, MachineNames({}))
+            guesses = self._setups(found)
             names = set().union(*(guess.labels for guess in guesses))
-            self._describe(guesses, MachineNames({}), None)
+            self._describe(guesses, None)
         for other in self._others:
             file = other.sheet.document
             used = [one for _, one in self._tables if one.sheet.document is file]
             joins.check_is_stray(other, found.times, names, not (used or file is self._document))
-            if not other.has_only_words:
+            heads = (cell.text for cell in other.header)
+            if not other.has_only_words or any(
+                is_a_line(one) or heads_lines(one) or self._names.lines.named(one) for one in heads
+            ):
                 assume(self._document, f"the table at {other.place} is not used")
             self._tables.append((Table(model.IGNORE, evidence="it is another table"), other))
         with self._asking_later():
-            add_calendar_tables(self._tables, self._files, self._machines)
+            if self._jobs_guess and not (
+                has_lines(self._jobs_guess.block) or self._document.machines
+            ):
+                check_no_lines_are_left_out(
+                    self._tables, self._jobs_guess.block, [*self._jobs_guess.machines]
+                )
+        with self._asking_later():
+            add_calendar_tables(self._tables, self._files, self._names.machines, self._all_lines())
         return with_places(self._tables, self._files)
 
     def _with_times(self, found: Arrangement) -> set[str]:
         """It returns the jobs' labels."""
         assert found.times
         titles = self._files.words_around(found.times)
-        jobs = JobsGuess(self._jobs(found, titles), found.setup_labels, titles)
-        guesses = self._without_costs(self._setups(found, jobs.names))
-        jobs.give_roles(set().union(*(guess.machines for guess in guesses)))
+        jobs = self._jobs_guess = JobsGuess(self._jobs(found, titles), found.setup_labels, titles)
+        self._names = Names(
+            jobs.names,
+            LineNames(
+                [
+                    *self._line_tables.values(),
+                    *jobs.lines.names,
+                    *self._lines_of_masters(jobs.lines),
+                ]
+            ),
+        )
+        if line_header(self._document) and not jobs.block.line_cell:
+            cause = f"the table with the column {self._document.lines!r} does not match these jobs"
+            raise found.times.error(f"{cause}; it needs a column with their names or products")
+        guesses = self._without_costs(self._setups(found))
+        # Where some setups are for a whole line, the others do not name all machines.
+        are_named = not any(one.own_lines and not one.machines for one in guesses)
+        jobs.give_roles(set().union(*(guess.machines for guess in guesses if are_named)))
         with self._asking_later():
             jobs.check(has_setups=bool(guesses))
         jobs.describe()
-        self._machines = jobs.names
-        self._describe(guesses, jobs.names, jobs)
+        self._describe(guesses, jobs)
+        if self._stack:
+            self._stack.hand_back()
         for table, block in self._tables:
             if table.kind in (model.JOBS, model.LOOKUP):
                 _state_unit(table, block, self._files)
@@ -103,9 +142,12 @@ class Guesser:
         size = next((squares.size for squares in bare if squares), None)
         view = found.view or long_view(times) or wide_view(times, Table(model.JOBS), labels, size)
         self._tables.append((view.table, times))
-        if found.more_times:
+        if found.more_times and not self._line_tables:
             view = self._with_more_orders(view, found)
-        for other in [*self._others] if not found.more_times else ():
+        elif parts := self._line_parts(view, found):
+            self._stack = Stack(parts)
+            view = self._stack.view
+        for other in [*self._others] if self._stack or not found.more_times else ():
             if self._document.index is None and (orders := joins.with_orders(view, other, titles)):
                 view = self._take(*orders, other)
                 break
@@ -118,6 +160,46 @@ class Guesser:
                 ):
                     view = self._take(*lookup, other)
         return view
+
+    def _line_parts(self, view: View, found: Arrangement) -> list[LinePart]:
+        if not self._line_tables:
+            is_stated = any(
+                lines_in([cell.text for cell in row])
+                for row in view.block.body
+                if row[0].text == model.LINE
+            )
+            return (
+                groups_of_columns(view)
+                if is_stated or self._document.lines == model.BY_COLUMNS
+                else []
+            )
+        views = [view]
+        for block in found.more_times:
+            views.append(
+                long_view(block) or wide_view(block, Table(model.JOBS), found.setup_labels, None)
+            )
+            self._tables.append((views[-1].table, block))
+        for one in (one for one in views if not one.origins[0]):
+            raise one.block.error("the jobs of several lines need names; add a column of them")
+        return [*map(LinePart, self._line_tables.values(), views)]
+
+    def _lines_of_masters(self, known: LineNames) -> list[str]:
+        """Those that no job has this week, though they may have setups."""
+        blocks = [block for table, block in self._tables if table.kind == model.LOOKUP]
+        columns = (
+            block.column(at) for block in blocks if (at := asked_line_column(block)) is not None
+        )
+        names = names_in(cell.text for cells in columns for cell in cells)
+        return [name for name in names if not known.named(name)]
+
+    def _all_lines(self) -> LineNames:
+        """Also where they are copies, or single machines."""
+        lines, jobs = self._document.lines, self._jobs_guess
+        if self._names.lines.names or not jobs:
+            return self._names.lines
+        if isinstance(lines, int):
+            return LineNames(f"L{at}" for at in range(min(lines, MAX_LINES)))
+        return LineNames(jobs.machines.values() if lines == model.BY_COLUMNS else ())
 
     def _take(self, view: View, table: Table, block: Block) -> View:
         self._tables.append((table, block))
@@ -142,8 +224,8 @@ class Guesser:
         assume(self._document, f"the jobs at {together} are planned together; --index chooses one")
         return view._replace(block=view.block.with_lines(lines))
 
-    def _setups(self, found: Arrangement, names: MachineNames) -> list[SetupGuess]:
-        guesses: list[SetupGuess] = []
+    def _setups(self, found: Arrangement) -> list[SetupGuess]:
+        guesses, names = list[SetupGuess](), self._names
         for block, shape in found.setups.items():
             if not shape:
                 guesses.append(BareGuess(block, names, self._files))
@@ -166,15 +248,13 @@ class Guesser:
             self._tables.append((Table(model.IGNORE, evidence="it holds costs"), guess.found))
         return [guess for guess in guesses if guess not in costs]
 
-    def _describe(
-        self, guesses: list[SetupGuess], names: MachineNames, jobs: JobsGuess | None
-    ) -> None:
+    def _describe(self, guesses: list[SetupGuess], jobs: JobsGuess | None) -> None:
         small = [other for other in self._others if len(other.body) < 100]
         codes = {code for one in small for code in keys_of(one.column(0))}
         for guess in guesses:
             guess.describe(jobs.link(guess) if jobs else set(), codes)
         for other in small if guesses else ():
-            if legend := legend_for(guesses, other, names):
+            if legend := legend_for(guesses, other, self._names.machines):
                 legend.unit = self._files.unit_for(other, other, model.LEGEND)
                 self._tables.append((legend, other))
                 self._others.remove(other)
@@ -182,8 +262,11 @@ class Guesser:
             explain_codes(guess, self._files.words_around(guess.found))
             explain_values(guess, is_by_family=bool(jobs and jobs.is_by_family(guess)))
         if jobs:
-            give_machines(guesses, jobs.machines, are_named=bool(keys_of(jobs.block.header)))
-            jobs.note_sums(guesses)
+            lines = LineNames(self._line_tables.values()) if self._line_tables else jobs.lines
+            for own in give_lines(guesses, lines):
+                machines = jobs.machines_on(own[0].table.lines)
+                give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))
+                jobs.note_sums(own)
         self._tables += [(guess.table, guess.found) for guess in guesses]
 
 

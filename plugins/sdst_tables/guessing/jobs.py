@@ -2,10 +2,12 @@
 
 import re
 
-from sdst_tables.guessing.columns import Known, Role, roles_of
+from sdst_tables.guessing.columns import Known, Role, has_lines, roles_of
 from sdst_tables.guessing.dates import describe_dates
 from sdst_tables.guessing.doubts import check_machines, note_unattested
 from sdst_tables.guessing.foreign_shops import check_holds_a_shop, check_is_flow_line
+from sdst_tables.guessing.line_columns import without_bars
+from sdst_tables.guessing.long_times import heads_stations
 from sdst_tables.guessing.pieces import Pieces, machine_in, paired_setups
 from sdst_tables.guessing.rows import RowRoles
 from sdst_tables.guessing.setup_tables import SetupGuess
@@ -15,9 +17,10 @@ from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
 from sdst_tables.remarks import Assumed, QuestionError, assume, listed
-from sdst_tables.sheets.cells import is_nothing, is_numeric
+from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem
+from sdst_tables.words.line_names import LineNames, is_a_line, names_in
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
 from sdst_tables.words.units import split_unit
@@ -31,12 +34,17 @@ class JobsGuess:
 
     def __init__(self, view: View, setup_labels: set[str], titles: list[str]) -> None:
         self._setup_labels = _with_padded(setup_labels, view.block)
-        rows = RowRoles(view.block, view.table, self._setup_labels)
+        block = without_bars(view.block) if has_lines(view.block) else view.block
+        rows = RowRoles(block, view.table, self._setup_labels)
         self.block, self._titles = rows.block, titles
         self._view, self._document = view._replace(block=rows.block), view.block.sheet.document
-        modes = enumerate(rows.modes)
+        modes = (one for line in rows.modes for one in enumerate(line))
         self._certain = {at for at, cell in modes if at and "anticipatory" in key(cell.text)}
         self.names = _machine_names(self.block, self._certain)
+        at = self.block.line_at
+        self.lines = LineNames(
+            () if at is None else names_in(c.text for c in self.block.column(at))
+        )
         self.machines: dict[int, str] = {}
         self._roles: dict[int, Role] = {}
         self._setups: dict[int, int] = {}
@@ -52,7 +60,9 @@ class JobsGuess:
         self._certain |= certain
         self._roles = roles_of(self.block, Known(self._setup_labels, self._certain))
         if not self._document.machines:
-            self._roles = weighed(self.block, self._roles, self._certain | self._listed)
+            self._roles = weighed(
+                self.block, self._roles, self._certain | self._listed, self._headed_as_lines
+            )
             self._setups = paired_setups(self.block, self._roles)
         self._pieces = Pieces(self._view, self._roles, self._titles)
 
@@ -60,6 +70,7 @@ class JobsGuess:
         block = self.block
         if self._document.machines:
             return
+        self._check_rows_are_jobs()
         self._pieces.check()
         check_is_flow_line(block, self._roles)
         try:
@@ -101,14 +112,21 @@ class JobsGuess:
             self._columns[copies] = Column(model.COPIES, evidence="the times are for one batch")
             assume(self._document, f"each of the {block.heading(copies)!r} is a job of its own")
         self._give_units()
+        self._read_zeros_as_bars()
         describe_dates(block, self._columns, self._titles)
         self._enter_columns()
         if not self._document.machines:
             note_unattested(
-                block, self._roles, self._certain | self._listed | {*self._setups.values()}
+                block,
+                self._roles,
+                self._certain | self._listed | self._headed_as_lines | {*self._setups.values()},
             )
             numbers = [number_in(name) for name in self.machines.values()]
-            if None not in numbers and numbers != sorted(number or 0 for number in numbers):
+            if (
+                not has_lines(block)
+                and None not in numbers
+                and numbers != sorted(number or 0 for number in numbers)
+            ):
                 order = "jobs pass the machines in the table's order, not by number; see --machines"
                 assume(self._document, order)
 
@@ -150,6 +168,19 @@ class JobsGuess:
     def is_by_family(self, guess: SetupGuess) -> bool:
         return len(keys_of(self.block.column(self._goes_by[guess]))) < len(self.block.body)
 
+    def machines_on(self, lines: list[str]) -> dict[int, str]:
+        """Those with a time on one of these lines; all, for none."""
+        keys = {
+            one for one in {*self.block.line_keys} if {*lines} & {*(self.lines.meant_by(one) or ())}
+        }
+        rows = [
+            row
+            for row, own in zip(self.block.body, self.block.line_keys, strict=True)
+            if own in keys
+        ]
+        used = {at: name for at, name in self.machines.items() if any(row[at].text for row in rows)}
+        return used or self.machines
+
     def note_sums(self, guesses: list[SetupGuess]) -> None:
         for name in self.machines.values():
             own = [one for one in guesses if one.table.kind == model.SETUPS and not one.table.add]
@@ -166,6 +197,12 @@ class JobsGuess:
         header = self.block.header
         return {at for at, cell in enumerate(header) if cell in self.block.machine_cells}
 
+    @property
+    def _headed_as_lines(self) -> set[int]:
+        """One line may well be the mean of two others."""
+        columns = self._having(model.MACHINE) if self._document.lines == model.BY_COLUMNS else ()
+        return {at for at in columns if is_a_line(self.block.heading(at))}
+
     def _having(self, *names: str) -> list[int]:
         return [at for at, role in self._roles.items() if role.name in names]
 
@@ -173,8 +210,54 @@ class JobsGuess:
         heading = self.block.header[at].text
         is_product = says(heading, vocabulary.PRODUCT | vocabulary.FAMILY)
         if role.name == model.JOB and is_product and not says(heading, vocabulary.ORDER):
-            return Column(model.PRODUCT, evidence=role.evidence)
+            return Column(
+                model.JOB if self._is_one_job_on_all_lines(at) else model.PRODUCT,
+                evidence=role.evidence,
+            )
         return Column(role.name, evidence=role.evidence)
+
+    def _is_one_job_on_all_lines(self, at: int) -> bool:
+        """A product that stands on two lines may be one job with a choice, or two orders."""
+        block = self.block
+        if not self._view.table.has(model.LINE) or self._view.table.is_list:
+            return False
+        columns = [at, *self._having(model.QUANTITY)]
+        rows = {tuple(key(row[one].text) for one in columns) for row in block.body}
+        rows = {row for row in rows if all(row)}
+        labels = keys_of(block.column(at))
+        is_one = block.is_unique(at) and len(rows) <= len(labels)
+        if len(labels) < len(block.body):
+            meaning = "one job, which may take any of their lines" if is_one else "separate jobs"
+            assume(self._document, f"rows with the same {block.names[at]!r} are {meaning}")
+        return is_one
+
+    def _check_rows_are_jobs(self) -> None:
+        at = self._having(model.JOB)[0]
+        if self.block.line_cell and heads_stations(self.block.header[at].text):
+            cause = "the rows are machines; with a column of lines, each row must be a job's"
+            raise self.block.error(cause, self.block.header[at])
+
+    def _read_zeros_as_bars(self) -> None:
+        """No line of one machine makes a job in no time, or at a rate of 0."""
+        is_alone = self._document.lines == model.BY_COLUMNS and not self.block.line_cell
+        columns = [
+            at
+            for at in self.machines
+            if is_alone or (self.block.line_cell and self._columns[at].rate_of)
+        ]
+        zeros = {
+            c.text: ""
+            for at in columns
+            for c in self.block.column(at)
+            if c.text and is_nothing(c.text) and not is_blank(c.text)
+        }
+        for at in columns:
+            self._columns[at].values |= zeros
+        if zeros:
+            assume(
+                self._document,
+                f"{listed(zeros)} in the place of a time bars the job from that line",
+            )
 
     def _give_units(self) -> None:
         """A column of units is for all times, unless there are more, or it names its machine."""
@@ -202,7 +285,7 @@ class JobsGuess:
                 is_counted = is_numeric(cells[:200]) or self._roles[at].meaning is Meaning.RELEASE
                 note = self._unused_note(at)
                 self._document.notes.append(Assumed(note) if is_counted else note)
-            origin.table.columns[origin.name] = column
+            origin.table.give(origin.name, column)
 
     def _unused_note(self, at: int) -> str:
         heading, role = self.block.heading(at), self._roles[at]
@@ -233,7 +316,10 @@ def _machine_names(block: Block, with_modes: set[int]) -> MachineNames:
     texts = [cell.text for cell in block.header]
     for at, text in enumerate(texts):
         is_other = at not in with_modes and meaning_of(text, False) in NO_TIMES
-        if at and block.holds_numbers(at) and not (is_other and says(text, labels)):
+        is_unused_line = has_lines(block) and text and not keys_of(block.column(at))
+        if at in (0, block.line_at) or (is_other and says(text, labels)):
+            continue
+        if block.holds_numbers(at) or is_unused_line:
             names[at] = block.heading(at) if texts.count(text) > 1 else text
             doubtful += [at] * is_other
     return MachineNames(names, doubtful)

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from sdst_tables.guessing.columns import DATE_ROLES
 from sdst_tables.guessing.rows import without_closed_orders
-from sdst_tables.guessing.views import View, plain_view
+from sdst_tables.guessing.views import View, view_with_lines
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import JOBS, KEY, LOOKUP, UNUSED, Column, Table
 from sdst_tables.remarks import Answer, QuestionError
 from sdst_tables.sheets.cells import Line, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, says, words_of
+from sdst_tables.words.line_names import LineNames, names_in
 from sdst_tables.words.meanings import (
     Meaning,
     counted_in,
@@ -25,19 +26,28 @@ _MOST_COLUMNS = 60
 def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Table] | None:
     """If the other table has the orders, and the times are those of their products."""
     table = Table(JOBS)
-    orders = plain_view(other, table)
+    orders = view_with_lines(other, table)
     block = orders.block
     if not block.body or len(block.header) > _MOST_COLUMNS:
         return None
     for key_at in _key_columns(times.block) or _label_columns(times.block)[:1]:
         index = LabelIndex(cell.text for cell in times.block.column(key_at))
         for at in _label_columns(block):
-            found = [index.find(cell.text) for cell in block.column(at)]
+            cells = [cell for cell in block.column(at) if cell.text or not block.line_cell]
+            found = [index.find(cell.text) for cell in cells]
             is_linked = 2 * found.count(None) < len(found)
-            if is_linked and _are_orders(block, at, found, times.block, key_at, titles):
+            if is_linked and (
+                _lists_all_orders(block, at, found, times.block, key_at)
+                or _are_orders(block, at, found, times.block, key_at, titles)
+            ):
                 orders = orders._replace(block=without_closed_orders(block, table))
                 times.table.kind = LOOKUP
                 rest = [one for one in range(len(times.origins)) if one != key_at]
+                for one in _repeated(times.block, block, rest):
+                    times.table.columns[times.name_of(one)] = Column(
+                        UNUSED, evidence="the orders have it"
+                    )
+                    rest.remove(one)
                 return _joined(orders, at, times, key_at, rest), table
     return None
 
@@ -45,7 +55,7 @@ def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Tab
 def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View, Table] | None:
     """If the other table gives the jobs dates, weights, quantities, or their setups' labels."""
     table = Table(LOOKUP)
-    lookup = plain_view(other, table)
+    lookup = view_with_lines(other, table)
     block = lookup.block
     if not block.body or len(block.header) > _MOST_COLUMNS:
         return None
@@ -60,10 +70,11 @@ def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View,
             lines = [line for line in block.body if key(line[key_at].text) in found]
             useful = _useful(jobs.block, block.with_lines([block.header, *lines]), setup_labels)
             wanted = [at for at, is_date in useful if at != key_at and (is_whole or is_date)]
+            if block.line_at is not None and not jobs.block.line_cell:
+                wanted.append(block.line_at)
             if wanted and labels:
-                table.columns = dict.fromkeys(
-                    block.names, Column(UNUSED, evidence="no job needs it")
-                )
+                unused = Column(UNUSED, evidence="no job needs it")
+                table.columns = dict.fromkeys(block.names, unused) | table.columns
                 return _joined(jobs, on, lookup, key_at, wanted), table
     return None
 
@@ -102,11 +113,46 @@ def check_is_stray(
 
 def _joined(jobs: View, on: int, other: View, key_at: int, columns: list[int]) -> View:
     index = LabelIndex(cell.text for cell in other.block.column(key_at))
-    rows: dict[str | None, Line] = {key(line[key_at].text): line for line in other.block.body}
+    rows: dict[str | None, dict[str, Line]] = {}
+    for line, of_line in zip(other.block.body, other.block.line_keys, strict=True):
+        rows.setdefault(key(line[key_at].text), {})[of_line] = line
     other.table.on = jobs.name_of(on)
-    other.table.columns[other.name_of(key_at)] = Column(KEY, evidence="the jobs have its labels")
-    lines = [rows.get(index.find(cell.text)) for cell in jobs.block.column(on)]
-    return jobs.with_columns(other, columns, lines)
+    other.table.give(other.name_of(key_at), Column(KEY, evidence="the jobs have its labels"))
+    found = [rows.get(index.find(cell.text), {}) for cell in jobs.block.column(on)]
+    if jobs.block.line_cell and other.block.line_cell:
+        columns = [at for at in columns if at != other.block.line_at]
+        lines = LineNames(names_in(jobs.block.line_keys + other.block.line_keys))
+        meant = {
+            one: {*(lines.meant_by(one) or ())}
+            for one in {*jobs.block.line_keys, *other.block.line_keys}
+        }
+        found = [
+            dict([(theirs, row) for theirs, row in own.items() if meant[theirs] & meant[ours]][:1])
+            for own, ours in zip(found, jobs.block.line_keys, strict=True)
+        ]
+    return jobs.with_columns(other, columns, [[*own.values()] for own in found])
+
+
+def _lists_all_orders(
+    block: Block, at: int, found: list[str | None], times: Block, key_at: int
+) -> bool:
+    """Beside the lines' times, it must be the jobs, or an order that no line has would be lost."""
+    is_headed = _heads_orders(block.header[at].text) and not says(
+        block.sheet.title, vocabulary.PAST
+    )
+    is_whole = {*found} >= keys_of(times.column(key_at)) and block.is_unique(at)
+    return bool(times.line_cell) and is_headed and is_whole
+
+
+def _repeated(times: Block, orders: Block, columns: list[int]) -> list[int]:
+    """The labels and quantities that the lines' times repeat from the orders."""
+    heads, labels = keys_of(orders.header), _label_columns(times)
+    return [
+        at
+        for at in (columns if times.line_cell else ())
+        if key(times.header[at].text) in heads
+        if at in labels or _meaning(times, at) is Meaning.QUANTITY
+    ]
 
 
 def _label_columns(block: Block) -> list[int]:
@@ -114,13 +160,14 @@ def _label_columns(block: Block) -> list[int]:
     return [
         at
         for at, head in enumerate(block.header[:_MOST_COLUMNS])
+        if at != block.line_at
         if keys_of(block.column(at)) and _meaning(block, at) not in (*DATE_ROLES, Meaning.QUANTITY)
         if not at or says(head.text, names) or not is_numeric(block.column(at))
     ]
 
 
 def _key_columns(block: Block) -> list[int]:
-    return [at for at in _label_columns(block) if len(keys_of(block.column(at))) == len(block.body)]
+    return [at for at in _label_columns(block) if block.is_unique(at)]
 
 
 def _meaning(block: Block, at: int) -> Meaning:

@@ -66,9 +66,17 @@ def label_columns(block: Block, columns: list[int], setup_labels: set[str]) -> L
     if keyed is not jobs and keyed.likeness:
         return LabelColumns(jobs.at, keyed.at, True)
     for one in candidates:
-        if one.says_family and one is not jobs and all(cell.text for cell in block.column(one.at)):
+        if one.says_family and one is not jobs and _labels_each_job(block, one.at, jobs.at):
             return LabelColumns(jobs.at, one.at, False)
     return LabelColumns(jobs.at, None, False)
+
+
+def _labels_each_job(block: Block, at: int, job_at: int) -> bool:
+    """With lines, one of a job's rows is enough."""
+    filled = [line for line in block.body if line[at].text]
+    if not block.line_cell:
+        return len(filled) == len(block.body)
+    return keys_of([line[job_at] for line in filled]) == keys_of(block.column(job_at))
 
 
 def _candidate(block: Block, at: int, setup_labels: set[str]) -> _Candidate:
@@ -77,7 +85,7 @@ def _candidate(block: Block, at: int, setup_labels: set[str]) -> _Candidate:
     is_other = is_family or says(heading, vocabulary.DATE | vocabulary.DOUBTFUL | vocabulary.AMOUNT)
     return _Candidate(
         at,
-        is_unique=len(labels) == len(cells),
+        is_unique=block.is_unique(at),
         is_count=is_count(cells),
         is_covered=bool(labels) and labels <= setup_labels,
         likeness=overlap(labels, setup_labels),

@@ -1,5 +1,6 @@
 """Times as a list, with a row for each job and machine."""
 
+import graphlib
 import itertools
 from collections import Counter
 from typing import NamedTuple
@@ -7,6 +8,13 @@ from typing import NamedTuple
 import attrs
 
 from sdst_tables.building.operations import Operations, operations_of, routes_of
+from sdst_tables.guessing.columns import has_lines
+from sdst_tables.guessing.line_columns import (
+    BY_COLUMNS,
+    by_column,
+    columns_like_lines,
+    with_line_last,
+)
 from sdst_tables.guessing.rows import label_of, mark_totals_as_jobs, without_closed_orders
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, with_unit
@@ -16,6 +24,7 @@ from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
 from sdst_tables.sheets.cells import Cell, Line, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, number_in, says, words_of
+from sdst_tables.words.line_names import heads_lines, is_a_line
 from sdst_tables.words.meanings import Meaning, meaning_of
 from sdst_tables.words.units import unit_in
 
@@ -37,7 +46,10 @@ class _Labels(NamedTuple):
 def long_view(found: Block) -> View | None:
     """With a column for each machine; None if it is no such list."""
     table = Table(model.JOBS)
-    block = _without_totals(found.with_captions(), table)
+    notes = found.sheet.document.notes
+    first_note = len(notes)
+    block = _without_totals(with_line_last(found.with_captions(), table), table)
+    del notes[first_note:]  # a list often names things only once
     if not (sides := job_and_machine(block)):
         return None
     job_at, machine_at = sides
@@ -45,9 +57,13 @@ def long_view(found: Block) -> View | None:
     table.columns[block.names[machine_at]] = Column(model.MACHINE, evidence="it names the machines")
     block = _with_asked_machines(block, machine_at, table)
     mark_totals_as_jobs(block.body, table)
-    rows = operations_of(block, block.body, job_at, machine_at)
+    by_line: dict[str, list[Line]] = {}
+    for line, of_line in zip(block.body, block.line_keys, strict=True):
+        by_line.setdefault(of_line, []).append(line)
+    of_lines = [operations_of(block, own, job_at, machine_at) for own in by_line.values()]
+    rows = [own for operations in of_lines for own in operations.values()]
     rest = [at for at in range(len(block.header)) if at not in sides]
-    varying = [at for at in rest if any(_differs(own, at) for own in rows.values())]
+    varying = [at for at in rest if any(_differs(own, at) for own in rows)]
     roles = _roles_of_operations(block, rest, varying)
     table.columns |= {block.names[at]: column for at, column in roles.items()}
     time_at, step_at, unit_at = (
@@ -55,14 +71,17 @@ def long_view(found: Block) -> View | None:
         for role in (model.TIME, model.STEP, model.UNIT)
     )
     assert time_at is not None
-    machines = _route(block, rows, job_at, machine_at, step_at)
-    table.machines = [cell.text for cell in machines.values()]
+    _check_names_no_lines(block, machine_at, step_at, varying)
+    machines, is_route = _machines(block, of_lines, job_at, machine_at, step_at)
+    table.machines = [cell.text for cell in machines.values()] * is_route
     of_jobs = [job_at, *(at for at in rest if at not in roles)]
     lines = [[*(block.header[at] for at in of_jobs), *machines.values()]]
-    for own in rows.values():
+    for own in rows:
         facts = (max((line[at] for line in own.values()), key=_is_filled) for at in of_jobs)
         times = (
-            own[name][time_at]
+            Cell("", 0, -1)
+            if name not in own
+            else own[name][time_at]
             if unit_at is None
             else with_unit(own[name][time_at], own[name][unit_at])
             for name in machines
@@ -160,7 +179,7 @@ def job_and_machine(block: Block) -> tuple[int, int] | None:
     size, width = len(block.body), len(block.header)
     if not 3 <= width <= _MOST_COLUMNS or size < 2:
         return None
-    columns = [_labels(block, at) for at in range(width)]
+    columns = [_labels(block, at) for at in range(width) if at != block.line_at]
     is_grouped = columns[0].keys[0] and "" in columns[0].keys
     if is_grouped and any(one.says_machines for one in columns[1:]):
         columns[0] = _labels(_filled_down(block, 0), 0)
@@ -173,8 +192,9 @@ def job_and_machine(block: Block) -> tuple[int, int] | None:
     for jobs, machines in itertools.permutations(repeating, 2):
         may_be_jobs = (jobs.says_jobs or jobs.is_text) and not jobs.says_machines
         if may_be_jobs and (machines.says_machines or machines.is_text) and machines.distinct > 1:
-            are_unique = len(set(zip(jobs.keys, machines.keys, strict=True))) == size
-            is_grid = are_unique and size == jobs.distinct * machines.distinct
+            rows = set(zip(block.line_keys, jobs.keys, machines.keys, strict=True))
+            are_unique = len(rows) == size
+            is_grid = are_unique and _is_grid(rows)
             if is_grid + machines.says_machines > has_names:
                 merits[jobs.at, machines.at] = (
                     machines.says_machines or jobs.says_jobs,
@@ -192,6 +212,16 @@ def job_and_machine(block: Block) -> tuple[int, int] | None:
         answers = (Answer({"machines": one}) for one in names if len(one) <= _MOST_COLUMNS)
         raise QuestionError(block.error("either column may hold the machines"), *answers)
     return best
+
+
+def _is_grid(rows: set[tuple[str, str, str]]) -> bool:
+    """Whether each line has each of its jobs on each of its machines, and one has several."""
+    jobs, machines = (
+        Counter(line for line, _ in {(row[0], row[at]) for row in rows}) for at in (1, 2)
+    )
+    return max(machines.values()) > 1 and len(rows) == sum(
+        jobs[one] * machines[one] for one in jobs
+    )
 
 
 def _labels(block: Block, at: int) -> _Labels:
@@ -239,11 +269,52 @@ def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:
     return found[0]
 
 
+def _check_names_no_lines(
+    block: Block, machine_at: int, step_at: int | None, varying: list[int]
+) -> None:
+    document, cells = block.sheet.document, block.column(machine_at)
+    if document.lines == model.BY_COLUMNS and step_at is not None:
+        cause = f"{block.names[step_at]!r} puts the machines in series, so they are no lines"
+        raise block.error(cause, block.header[step_at])
+    if has_lines(block) or document.machines:
+        return
+    names = tuple({key(cell.text): cell.text for cell in cells}.values())
+    in_series = Answer({"machines": names}, "puts all in series")
+    for at in (at for at in columns_like_lines(block) if at in varying):
+        cause = f"{block.names[at]!r} gives a job several lines"
+        raise QuestionError(
+            block.error(cause, block.header[at]), by_column(block.names[at]), in_series
+        )
+    is_headed = heads_lines(block.header[machine_at].text)
+    if step_at is None and (is_headed or all(map(is_a_line, names))):
+        cause = f"{listed(names)} under {block.names[machine_at]!r} may be lines side by side"
+        raise QuestionError(block.error(cause, block.header[machine_at]), BY_COLUMNS, in_series)
+
+
+def _machines(
+    block: Block, of_lines: list[Operations], job_at: int, machine_at: int, step_at: int | None
+) -> tuple[dict[str, Cell], bool]:
+    """Those of all lines, and whether their order suits every line."""
+    cells = {key(cell.text): cell for cell in block.column(machine_at)[::-1]}
+    in_rows = {name: cells[name] for name in (key(cell.text) for cell in block.column(machine_at))}
+    if block.sheet.document.lines == model.BY_COLUMNS:
+        return in_rows, False
+    order = graphlib.TopologicalSorter[str]()
+    for rows in of_lines:
+        route = _route(block, rows, job_at, machine_at, step_at)
+        for at, name in enumerate(route):
+            order.add(name, *route[:at][-1:])
+    try:
+        return {name: cells[name] for name in order.static_order()}, True
+    except graphlib.CycleError:
+        return in_rows, False
+
+
 def _route(
     block: Block, rows: Operations, job_at: int, machine_at: int, step_at: int | None
-) -> dict[str, Cell]:
-    """The machines, in the order in which all jobs pass them."""
-    cells = {key(cell.text): cell for cell in block.column(machine_at)[::-1]}
+) -> tuple[str, ...]:
+    """The machines of a line, in the order in which all its jobs pass them."""
+    cells = {name: line[machine_at] for own in rows.values() for name, line in own.items()}
     asked = tuple(key(name) for name in block.sheet.document.machines if key(name) in cells)
     routes = routes_of(block, rows, job_at, machine_at, step_at)
     if not asked and step_at is None and len(routes := _possible_routes(routes)) > 1:
@@ -254,7 +325,7 @@ def _route(
         if len(routes) > 2:
             cause = "the jobs' rows have the machines in different orders, as in a job shop"
         raise QuestionError(block.error(cause), *answers)
-    return {name: cells[name] for name in asked or routes[0]}
+    return asked or routes[0]
 
 
 def _possible_routes(seen: list[tuple[str, ...]]) -> list[tuple[str, ...]]:

@@ -3,6 +3,7 @@
 from sdst_tables.guessing.columns import asked_columns
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
+from sdst_tables.layout.own_files import lines_in
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.words.units import split_unit
@@ -19,9 +20,18 @@ def own_tables(files: Files) -> list[tuple[Table, Block]]:
         roles.setdefault(at, model.UNUSED if at in machines else cell.text)
     columns = {times.names[at]: Column(role, evidence=_EVIDENCE) for at, role in roles.items()}
     rows = {line[0].text: line[0].text for line in times.lines[n + 1 :]}
+    if lines := lines_in([cell.text for cell in times.lines[n + 1]]):
+        rows[model.LINE] = model.UNUSED
     tables = [(Table(model.JOBS, columns=columns, rows=rows), times)]
     for at, matrix in zip(machines, matrices, strict=True):
         name = "".join(split_unit(times.header[at].text)[0])
         table = Table(model.SETUPS, rows_are=model.FROM, machines=[name])
+        if line := lines.get(at):
+            table.lines, table.machines = [line], [name.removeprefix(f"{line}/")]
+        if line and at in route:
+            columns[times.names[at]].line, columns[times.names[at]].machine = (
+                line,
+                table.machines[0],
+            )
         tables.append((table if at in route else Table(model.IGNORE), matrix))
     return tables

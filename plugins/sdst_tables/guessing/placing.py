@@ -16,17 +16,24 @@ def with_places(tables: list[tuple[Table, Block]], files: Files) -> Reading:
             whole = Table(model.IGNORE, evidence=own[0][0].evidence if own else "it has no table")
             stated.append((len(tables), _on_sheet(whole, layout, files)))
             continue
-        of_jobs = [block for table, block in own if table.kind == model.JOBS]
+        of_jobs = [block for table, block in own if table.kind == model.JOBS and not table.lines]
         for table, block in own:
-            if table.kind == model.JOBS and table.header and block is not of_jobs[0]:
+            is_of_jobs = table.kind == model.JOBS and not table.lines
+            if is_of_jobs and table.header and block is not of_jobs[0]:
                 continue  # one section serves all that have its columns
-            wanted = of_jobs if table.kind == model.JOBS else [block]
+            wanted = of_jobs if is_of_jobs else [block]
             _single_out(_on_sheet(table, layout, files), block, wanted, layout)
             stated.append((tables.index((table, block)), table))
     flags = {name: getattr(files.document, name) for name in model.OPTIONS}
     options = {name: value for name, value in flags.items() if value not in (None, "ignore")}
     in_order = [table for _, table in sorted(stated, key=lambda pair: pair[0])]
-    return Reading(in_order, options, calendar=dict(files.document.calendar))
+    reading, lines = (
+        Reading(in_order, options, calendar=dict(files.document.calendar)),
+        files.document.lines,
+    )
+    if (isinstance(lines, int) or lines == model.BY_COLUMNS) and not reading.names_lines:
+        reading.lines = lines
+    return reading
 
 
 def _on_sheet(table: Table, layout: Layout, files: Files) -> Table:

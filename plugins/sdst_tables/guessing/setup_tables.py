@@ -1,11 +1,14 @@
 """How a table of setups is built: its labels, its times, its machines and its direction."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 from sdst_tables.building.locating import shaped
 from sdst_tables.building.setups import means_start
 from sdst_tables.guessing.evidence import Numbers
+from sdst_tables.guessing.line_columns import asked_line_column
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import direction_of, explained, rows_are
 from sdst_tables.layout.files import Files
@@ -17,6 +20,7 @@ from sdst_tables.remarks import Unattested, assume, listed
 from sdst_tables.sheets.cells import Line, is_nothing, is_numeric, looks_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.line_names import LineNames, heads_lines, line_in
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, meaning_of
 from sdst_tables.words.units import split_unit, unit_in
@@ -24,11 +28,19 @@ from sdst_tables.words.units import split_unit, unit_in
 _STATIONS = vocabulary.MACHINE | vocabulary.LINE | vocabulary.STEP
 
 
+class Names(NamedTuple):
+    """What the times have. There are no lines unless rows or sheets name them."""
+
+    machines: MachineNames
+    lines: LineNames
+
+
 class SetupGuess(ABC):
     """It fills in `table`. Machines are known by their columns in the table of times."""
 
-    def __init__(self, block: Block, table: Table, names: MachineNames, files: Files) -> None:
-        self.found, self.table, self.names, self._files = block, table, names, files
+    def __init__(self, block: Block, table: Table, names: Names, files: Files) -> None:
+        self.found, self.table, self._files = block, table, files
+        self.names, self._lines = names
         self.block, self._document = shaped(block, table), files.document
         table.unit = files.unit_for(block, self.block, model.SETUPS)
         self.labels: set[str] = set()
@@ -50,8 +62,23 @@ class SetupGuess(ABC):
     @cached_property
     def own_machine(self) -> int | None:
         """The one in a matrix's corner, a title, the sheet's name or the file's."""
-        clues = [self._corner, *self._titles]
+        clues = [self._lines.within(clue)[1] for clue in (self._corner, *self._titles)]
         return next((at for clue in clues if (at := self.names.within(clue)) is not None), None)
+
+    @cached_property
+    def own_lines(self) -> list[str]:
+        """In the same places. One that the times do not have is given as it is written."""
+        sheet = self.found.sheet
+        clues = [self._corner, *self._titles[:-1], sheet.name or sheet.document.path.stem]
+        for clue in clues if self._lines.names and not self.names_lines else ():
+            if lines := self._lines.within(clue)[0] or [*filter(None, [line_in(clue)])]:
+                return lines
+        return []
+
+    @property
+    def names_lines(self) -> bool:
+        """Whether it names a line for each setup."""
+        return False
 
     @property
     def machines(self) -> set[int]:
@@ -100,6 +127,21 @@ class SetupGuess(ABC):
         heading, other = self.block.header[at].text, vocabulary.TIME | vocabulary.AMOUNT
         return says(heading, _STATIONS) and not says(heading, other | vocabulary.SETUP)
 
+    def _line_column(self, columns: Iterable[int]) -> int | None:
+        for at in columns if self._lines.names else ():
+            labels, heading = keys_of(self.block.column(at)), self.block.header[at].text
+            is_headed = at == asked_line_column(self.block) or heads_lines(heading)
+            are_known = labels and all(map(self._lines.named, labels))
+            if not self._share_of_machines(at) and (
+                is_headed or (are_known and not is_numeric(self.block.column(at)))
+            ):
+                return at
+        return None
+
+    def _give_line(self, at: int) -> None:
+        cells = self.block.column(at)
+        self._give(at, model.LINE, fill_down=bool(cells[0].text) and not all(c.text for c in cells))
+
     def _direction_from_remarks(self) -> str | None:
         for remark in self._files.words_around(self.found):
             if side := explained(remark):
@@ -113,7 +155,7 @@ class SetupGuess(ABC):
 class BareGuess(SetupGuess):
     """Squares whose labels are on one side at most."""
 
-    def __init__(self, block: Block, names: MachineNames, files: Files) -> None:
+    def __init__(self, block: Block, names: Names, files: Files) -> None:
         super().__init__(block, Table(model.SETUPS, by_position=True), names, files)
         squares = squares_of(block)
         assert squares
@@ -129,7 +171,7 @@ class BareGuess(SetupGuess):
 
 
 class MatrixGuess(SetupGuess):
-    def __init__(self, block: Block, shape: Shape, names: MachineNames, files: Files) -> None:
+    def __init__(self, block: Block, shape: Shape, names: Names, files: Files) -> None:
         table = Table(model.SETUPS, header_row=shape.top + 1, prefixes=[*shape.prefixes])
         super().__init__(block, table, names, files)
         self._shape, self.labels, self._columns = shape, shape.labels, list[int]()
@@ -139,7 +181,7 @@ class MatrixGuess(SetupGuess):
         table.rows = {line[shape.origin].text: model.UNUSED for line in body[:count]}
         self.block = self.block.with_lines([header, *body[count:]])
         words = [self._corner, *(cell.text for line in self._further for cell in line[1:3])]
-        if names.is_exactly(words[0]):
+        if self.names.is_exactly(words[0]):
             words[0] = split_unit(words[0])[1] or ""
         table.unit = next(filter(None, (unit_in(word, ()) for word in words)), table.unit)
 
@@ -152,6 +194,8 @@ class MatrixGuess(SetupGuess):
             heading = key(block.header[at].text)
             if at == self._machine_at:
                 self._give(at, model.MACHINE)
+            elif at == self._line_at:
+                self._give_line(at)
             elif at in self._shape.others or (heading not in known and heading in vocabulary.TOTAL):
                 self._give(at, model.UNUSED)
             elif table.prefixes or heading in down | known | vocabulary.ANY or self._is_to(at):
@@ -177,6 +221,14 @@ class MatrixGuess(SetupGuess):
         return [] if self._machine_at is None else self.block.column(self._machine_at)
 
     @property
+    def names_lines(self) -> bool:
+        return self._line_at is not None
+
+    @cached_property
+    def _line_at(self) -> int | None:
+        return self._line_column(self._in_front)
+
+    @property
     def _corner(self) -> str:
         return self.block.header[self._shape.origin].text
 
@@ -185,7 +237,9 @@ class MatrixGuess(SetupGuess):
         origin, own = self._shape.origin, self.names.named(self._corner) is None
         if self.table.prefixes:
             return direction_of(self.table.prefixes[0]) or model.FROM
-        corners = [line[origin].text for line in self._further] + [self._corner] * own
+        corners = [line[origin].text for line in self._further] + [
+            self._lines.within(self._corner)[1]
+        ] * own
         corner = next((text for text in corners if rows_are(text, [], 0)), "")
         side = rows_are(corner, self.found.titles, self.block.header[origin].column)
         return side or self._direction_from_remarks() or model.FROM
@@ -206,12 +260,14 @@ class MatrixGuess(SetupGuess):
     def _machine_at(self) -> int | None:
         """Stacked matrices have their machine in front of their labels."""
         origins = self.block.column(self._shape.origin)
-        is_stacked = len(keys_of(origins)) < len(origins)
-        for at in self._in_front:
+        lines = 1 if self._line_at is None else len(keys_of(self.block.column(self._line_at)))
+        is_stacked = lines * len(keys_of(origins)) < len(origins)
+        in_front = [at for at in self._in_front if at != self._line_at]
+        for at in in_front:
             is_one = len(keys_of(self.block.column(at))) == 1
             if self._heads_machines(at) or ((is_stacked or is_one) and self._share_of_machines(at)):
                 return at
-        return 0 if is_stacked and self._in_front else None
+        return in_front[0] if is_stacked and in_front else None
 
     @property
     def _in_front(self) -> range:
@@ -233,7 +289,7 @@ class MatrixGuess(SetupGuess):
 
 
 class ListGuess(SetupGuess):
-    def __init__(self, block: Block, shape: Shape, names: MachineNames, files: Files) -> None:
+    def __init__(self, block: Block, shape: Shape, names: Names, files: Files) -> None:
         assert shape.to is not None
         first, self._shape, self._to = block.header, shape, shape.to
         is_pair = key(first[shape.origin].text) in shape.labels or shape.is_headless
@@ -242,15 +298,23 @@ class ListGuess(SetupGuess):
         super().__init__(block, table, names, files)
         table.columns, self.labels, self._columns = {}, shape.labels, list[int]()
         self._rest = [at for at in range(len(first)) if at not in (shape.origin, shape.to)]
+        self._line_at = self._line_column(self._rest)
+        self._rest = [at for at in self._rest if at != self._line_at]
         self._timed = [at for at in self._rest if _holds_setups(self.block.column(at))]
 
     def describe(self, known: set[str], codes: set[str]) -> None:
         block, origin = self.block, self._shape.origin
         coded = [at for at in self._rest if set() < codes_in(block.column(at)) <= codes]
-        self._columns = self._by_machine or self._time_columns(coded)
+        self._columns = [*self._by_line] or self._by_machine or self._time_columns(coded)
         roles = {origin: model.FROM, self._to: model.TO if self._to != origin else model.PAIR}
         for at in range(len(block.header)):
-            if at in self._columns:
+            if at == self._line_at:
+                self._give_line(at)
+            elif at in self._by_line:
+                line, rest = self._by_line[at]
+                machine = self.names.spelled(rest)
+                self._give(at, model.TIME, line=line, machine=machine, unit=block.unit_of(at))
+            elif at in self._columns:
                 role = model.MACHINE if self._by_machine else model.TIME
                 self._give(at, role, unit=block.unit_of(at))
             elif at in roles or at == self._machine_at:
@@ -276,6 +340,16 @@ class ListGuess(SetupGuess):
         if self._machine_at is None:
             return [self.block.header[at] for at in self._by_machine]
         return self.block.column(self._machine_at)
+
+    @property
+    def names_lines(self) -> bool:
+        return self._line_at is not None or bool(self._by_line)
+
+    @cached_property
+    def _by_line(self) -> dict[int, tuple[str, str]]:
+        """The columns of a wide list, each with its line and the rest of its header."""
+        found = {at: self._lines.within(self.block.heading(at)) for at in self._timed}
+        return {at: (lines[0], rest) for at, (lines, rest) in found.items() if len(lines) == 1}
 
     @cached_property
     def _has_defaults(self) -> bool:
@@ -305,6 +379,7 @@ class ListGuess(SetupGuess):
             at
             for at, heading in heads.items()
             if self.names.named(heading) is not None and not says(heading, vocabulary.AMOUNT)
+            if not self._by_line
         ]
 
     @cached_property

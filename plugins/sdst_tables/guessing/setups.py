@@ -12,6 +12,7 @@ from sdst_tables.sheets.cells import is_numeric, looks_numeric, number_cell
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
+from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, meaning_of
 from sdst_tables.words.units import unit_in
@@ -31,6 +32,23 @@ def holds_costs(guess: SetupGuess, is_only: bool) -> bool:
         if has_money or is_cost:
             return not guess.table.is_list and not any(map(unit_in, own))
     return False
+
+
+def give_lines(guesses: list[SetupGuess], lines: LineNames) -> list[list[SetupGuess]]:
+    """It returns them in groups, by their lines. Those for an unknown line become unused."""
+    groups: dict[tuple[str, ...], list[SetupGuess]] = {}
+    for guess in guesses:
+        if all(map(lines.named, guess.own_lines)):
+            guess.table.lines = guess.own_lines
+            groups.setdefault(tuple(guess.own_lines), []).append(guess)
+        else:
+            cause = f"no job has the line {guess.own_lines[0]!r}"
+            assume(
+                guess.found.sheet.document,
+                f"the setups at {guess.found.place} are not used: {cause}",
+            )
+            guess.table = Table(model.IGNORE, evidence=cause)
+    return [*groups.values()]
 
 
 def give_machines(guesses: list[SetupGuess], names: dict[int, str], are_named: bool) -> None:

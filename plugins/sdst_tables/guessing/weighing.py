@@ -24,12 +24,17 @@ _DEMANDED = {"required", "requested", "need", "needed", "latest", "promise", "pr
 _SETTING = re.compile(r"\d\s*([%°]|[^\W\d]{1,6}\b)")  # as in "Oven 180°C" and "Press 200 t"
 
 
-def weighed(block: Block, roles: dict[int, Role], certain: set[int]) -> dict[int, Role]:
-    """`certain` are the columns that something else in the file names as machines."""
+def weighed(
+    block: Block, roles: dict[int, Role], certain: set[int], lines: set[int]
+) -> dict[int, Role]:
+    """`certain` are the columns that something else in the file names as machines.
+
+    `lines` are those that are headed as lines, and read as such.
+    """
     numbers, roles = Numbers(block), dict(roles)
 
     def weigh_machines() -> None:
-        for at in [at for at in _machines(roles) if at not in certain][::-1]:
+        for at in [at for at in _machines(roles) if at not in certain | lines][::-1]:
             others = [other for other in _machines(roles) if other != at]
             roles[at] = _as_machine(block, numbers, at, roles[at], others)
 

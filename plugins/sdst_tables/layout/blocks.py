@@ -42,6 +42,8 @@ class Block:
     """Whether names are only names, as in the files that we write, but for a unit in brackets."""
     machine_cells: frozenset[Cell] = frozenset()
     """The cells of the header that a list has named as machines."""
+    line_cell: Cell | None = None
+    """The header of the column that names each row's line."""
     has_only_words: bool = False
     kind: str | None = None
     """Whether it seems to hold open or closed hours."""
@@ -113,6 +115,21 @@ class Block:
 
     def column(self, index: int) -> Line:
         return [line[index] for line in self.lines[1:]]
+
+    @property
+    def line_at(self) -> int | None:
+        return self.header.index(self.line_cell) if self.line_cell else None
+
+    @cached_property
+    def line_keys(self) -> list[str]:
+        """Each row's line. Without such a column they are all the same."""
+        at = self.line_at
+        return ["" if at is None else key(line[at].text) for line in self.body]
+
+    def is_unique(self, index: int) -> bool:
+        """Whether a column has a label in each row, and none twice for one line."""
+        rows = zip(self.column(index), self.line_keys, strict=True)
+        return len({(key(cell.text), line) for cell, line in rows if cell.text}) == len(self.body)
 
     def sheet_of(self, index: int) -> Sheet:
         return self.foreign_sheets.get(self.header[index], self.sheet)
@@ -188,7 +205,7 @@ class Block:
     def error(self, cause: str, cell: Cell | None = None) -> InputError:
         if cell is None:
             return self.sheet.error(cause, self.header[0].row)
-        return self.sheet.error(cause, cell.row, cell.column)
+        return self.foreign_sheets.get(cell, self.sheet).error(cause, cell.row, cell.column)
 
 
 def keys_of(cells: Line) -> set[str]:

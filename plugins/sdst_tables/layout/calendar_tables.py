@@ -230,6 +230,7 @@ def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
         for at, (text, holds) in enumerate(columns)
         if holds is Holds.NUMBERS or (holds is Holds.TIMES and text)
         if not (says(text, known) or day_in(text) or (not at and says(text, words.MACHINE)))
+        if key(text) not in vocabulary.PLANT_LINE
     ]
     has_days = any(holds in (Holds.DAYS, Holds.HOURS) for _, holds in columns)
     names_machines = any(

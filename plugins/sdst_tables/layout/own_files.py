@@ -8,6 +8,8 @@ from sdst_tables.words.vocabulary import START_WORDS
 
 COLUMNS = (model.FAMILY, model.RELEASE, model.DUE, model.WEIGHT)
 _ROWS = {model.AVAILABLE, model.BUFFER_RULE, model.START, model.MODES, *model.CALENDAR}
+ON_LINE = "on "
+"""It stands before each machine's line, in a plant's first row below the jobs."""
 
 
 def own_blocks(sheets: list[Sheet]) -> list[Block]:
@@ -20,12 +22,13 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
     n, m = len(texts[end]) - 1, len(texts[end - 1]) - 1
     jobs, machines = [cells[0] for cells in texts[1 : n + 1]], texts[0][1 : m + 1]
     more, starts = texts[0][m + 1 :], range(end, len(rows), n + 2)
+    has_lines = n + 1 < end and len(lines_in(texts[n + 1])) == m
     if (
         len(rows) != end + m * (n + 2)
         or [texts[at] for at in starts] != [[machine, *jobs] for machine in machines]
         or any([cells[0] for cells in texts[at + 1 : at + n + 1]] != jobs for at in starts)
         or any(texts[at + n + 1][0] not in START_WORDS for at in starts)
-        or not {cells[0] for cells in texts[n + 1 : end]} <= _ROWS
+        or not {cells[0] for cells in texts[n + 1 + has_lines : end]} <= _ROWS
         or not set(more) <= set(COLUMNS)
     ):
         return []
@@ -44,6 +47,14 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
     times = block(0, end)
     is_too_wide = len(times.header) > len(texts[0])
     return [] if is_too_wide else [times, *(block(at, at + n + 2) for at in starts)]
+
+
+def lines_in(row: list[str]) -> dict[int, str]:
+    """Each column's line, if it is the row that gives them."""
+    cells = {at: text for at, text in enumerate(row) if at and text}
+    if row[0] != model.LINE or not all(text.startswith(ON_LINE) for text in cells.values()):
+        return {}
+    return {at: text.removeprefix(ON_LINE) for at, text in cells.items()}
 
 
 def _gives_modes(cells: list[str]) -> bool:

@@ -18,6 +18,7 @@ from sdst_tables.sheets.cells import (
 )
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
+from sdst_tables.words.line_names import heads_lines
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>|\sto\s)\s*", re.IGNORECASE)
 _MOST_HEADERS, _MOST_LIST_COLUMNS = 4, 12
@@ -152,7 +153,9 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
         if len(header) <= 4 or not (numeric[one] or numeric[other])
         if not (says(header[one].text, {"unit", "uom"}) and block.holds_units(one))
         if not any(
-            says(header[at].text, vocabulary.MACHINE | vocabulary.STEP) for at in (one, other)
+            says(header[at].text, vocabulary.MACHINE | vocabulary.STEP)
+            or heads_lines(header[at].text)
+            for at in (one, other)
         )
     ]
     score, origin, to = max(pairs, default=(0, 0, 0))

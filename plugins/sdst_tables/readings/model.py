@@ -14,16 +14,16 @@ KINDS = JOBS, LOOKUP, SETUPS, LEGEND, OPEN, CLOSED, IGNORE
 JOB, PRODUCT, FAMILY, LABEL, KEY = "job", "product", "family", "label", "key"
 MACHINE, TIME, SETUP, STEP, UNIT = "machine", "time", "setup", "step", "unit"
 QUANTITY, COPIES, RELEASE, DUE, WEIGHT = "quantity", "copies", "release", "due", "weight"
-FROM, TO, PAIR, RANK, UNUSED = "from", "to", "pair", "rank", "unused"
+FROM, TO, PAIR, RANK, LINE, UNUSED = "from", "to", "pair", "rank", "line", "unused"
 _OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
 DAYS, DATE, BEGIN, END, HOURS = "days", "date", "start", "end", "hours"
 SHIFT, DURATION = "shift", "duration"
 PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH = "break", "break start", "break end", "break length"
-_OF_CALENDARS = (MACHINE, DAYS, DATE, BEGIN, END, HOURS, DURATION, UNUSED)
+_OF_CALENDARS = (LINE, MACHINE, DAYS, DATE, BEGIN, END, HOURS, DURATION, UNUSED)
 COLUMN_ROLES = {
-    JOBS: (JOB, PRODUCT, COPIES, *_OF_JOBS),
-    LOOKUP: (KEY, *_OF_JOBS),
-    SETUPS: (FROM, TO, PAIR, MACHINE, TIME, UNIT, RANK, LABEL, UNUSED),
+    JOBS: (JOB, PRODUCT, COPIES, LINE, *_OF_JOBS),
+    LOOKUP: (KEY, LINE, *_OF_JOBS),
+    SETUPS: (FROM, TO, PAIR, LINE, MACHINE, TIME, UNIT, RANK, LABEL, UNUSED),
     LEGEND: (KEY, TIME, MACHINE, UNIT, UNUSED),
     OPEN: (SHIFT, PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH, *_OF_CALENDARS),
     CLOSED: _OF_CALENDARS,
@@ -35,6 +35,8 @@ CALENDAR = SHIFTS, DOWNTIME, UNINTERRUPTED = "shifts", "downtime", "uninterrupte
 ROW_ROLES = (JOB, SETUP, MODES, AVAILABLE, BUFFER_RULE, START, *CALENDAR, UNUSED)
 OPTIONS = ("time_unit", "decimal", "date_order", "encoding", "diagonal", "hidden")
 """The other flags that a reading may hold."""
+BY_COLUMNS, BY_SHEETS = "columns", "sheets"
+"""Values of ``--lines`` that are no headers."""
 
 
 @attrs.define
@@ -42,6 +44,8 @@ class Column:
     role: str
     machine: str | None = None
     """Whose time or setup it holds, if its header is not that machine's name."""
+    line: str | None = None
+    """The one line that it is about."""
     days: str | None = None
     """The days of the week that it is about."""
     unit: str | None = None
@@ -79,6 +83,8 @@ class Table:
     rows_are: str | None = None
     by_position: bool = False
     add: bool = False
+    lines: list[str] = attrs.field(factory=list)
+    """The lines that it is about; by default, all."""
     machines: list[str] = attrs.field(factory=list)
     unit: str | None = None
     days: str | None = None
@@ -93,8 +99,19 @@ class Table:
     rows: dict[str, str] = attrs.field(factory=dict)
     evidence: str = ""
 
+    def give(self, name: str, column: Column) -> None:
+        """A role, in the place of an earlier one. Empty cells go on meaning what they did."""
+        column.fill_down |= name in self.columns and self.columns[name].fill_down
+        self.columns[name] = column
+
     def has(self, role: str) -> bool:
         return any(column.role == role for column in self.columns.values())
+
+    @property
+    def names_lines(self) -> bool:
+        return bool(self.lines) or any(
+            one.line or one.role == LINE for one in self.columns.values()
+        )
 
     @property
     def is_list(self) -> bool:
@@ -111,6 +128,13 @@ class Reading:
     name: str | None = None
     """That of its file. A guess has none."""
     calendar: dict[str, list[str]] = attrs.field(factory=dict)
+    lines: int | str | None = None
+    """A number of identical lines, or BY_COLUMNS."""
+
+    @property
+    def names_lines(self) -> bool:
+        """Whether its tables of jobs and times give the lines."""
+        return any(table.names_lines for table in self.of_kind(JOBS, LOOKUP))
 
     def of_kind(self, *kinds: str) -> list[Table]:
         return [table for table in self.tables if table.kind in kinds]

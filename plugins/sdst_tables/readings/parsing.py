@@ -11,6 +11,7 @@ from sdst_core import Document, InputError
 from sdst_core.calendars.dates import DATE_ORDERS
 from sdst_core.calendars.weeks import days_in
 from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.model.limits import MAX_LINES
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
 from sdst_tables.sheets.cells import number_cell
@@ -35,9 +36,8 @@ def parsed(document: Document) -> Reading:
         raise document.error(f"settle its question, and delete that line: {content['question']}")
     lists = dict.fromkeys(model.KINDS, _tables)
     try:
-        content = _checked(
-            content, {**_OPTIONS, **dict.fromkeys(model.CALENDAR, _cells), **lists}, ""
-        )
+        checks = {**_OPTIONS, "lines": _lines, **dict.fromkeys(model.CALENDAR, _cells), **lists}
+        content = _checked(content, checks, "")
         tables = [
             _table(kind, entry, f"[[{kind}]] {number}")
             for kind in model.KINDS
@@ -46,7 +46,8 @@ def parsed(document: Document) -> Reading:
     except InputError as error:
         raise document.error(str(error)) from None
     calendar = {key: content.pop(key) for key in model.CALENDAR if key in content}
-    reading = Reading(tables, content, str(document.path), calendar)
+    lines = content.pop("lines", None)
+    reading = Reading(tables, content, str(document.path), calendar, lines)
     if not reading.of_kind(model.JOBS, model.SETUPS):
         raise document.error("it has neither [[jobs]] nor [[setups]]")
     return reading
@@ -81,7 +82,7 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
 
 def _fault_in_roles(table: Table) -> str | None:
     roles = [column.role for column in table.columns.values()]
-    single = (model.JOB, model.PRODUCT, model.FAMILY, model.KEY, model.STEP)
+    single = (model.JOB, model.PRODUCT, model.FAMILY, model.KEY, model.STEP, model.LINE)
     for role in (*single, model.COPIES, model.FROM, model.TO, model.PAIR, model.RANK):
         if roles.count(role) > 1:
             return f"only one column can have the role {role!r}"
@@ -170,6 +171,21 @@ def _ordinal(value: Any) -> int:
     return value
 
 
+def _lines(value: Any) -> int | str:
+    if value != model.BY_COLUMNS and not (type(value) is int and 1 <= value <= MAX_LINES):
+        raise ValueError(
+            f'it must be "columns", or a number from 1 to {MAX_LINES}; a column that names the '
+            'lines has the role "line"'
+        )
+    return value if type(value) is int else model.BY_COLUMNS
+
+
+def _line(value: Any) -> str:
+    if not (name := _cell(value)).strip():
+        raise ValueError("a line needs a name")
+    return name
+
+
 def _amount(value: Any) -> Fraction:
     if type(value) not in (int, float) or not 1e-9 <= value <= 1e9:
         raise ValueError("it must be a number above 0")
@@ -205,6 +221,7 @@ _COLUMN_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("machine", "unit_in", "per", "rate_of"), _text),
     "unit": _unit(*CLOCK_UNITS),
     **dict.fromkeys(("batch_size", "base"), lambda one: one if type(one) is str else _amount(one)),
+    "line": _line,
     "factor": _amount,
     "fill_down": _flag,
     "values": _each(_cell),
@@ -216,6 +233,7 @@ _TABLE_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("machines", "prefixes"), _cells),
     **dict.fromkeys(("labels", "values"), _each(_cell)),
     **dict.fromkeys(("leave_out", "keep"), _each(_cells)),
+    "lines": lambda value: [*map(_line, _cells(value))],
     "range": _range,
     "days": _days,
     "rows_are": _one_of((model.FROM, model.TO)),
@@ -225,7 +243,7 @@ _TABLE_KEYS: dict[str, _Check] = {
     "rows": _each(_one_of(model.ROW_ROLES)),
 }
 _PLACE = "file sheet title number range"
-_CONTENT = f"{_PLACE} turned header header_row unit values leave_out keep columns rows"
+_CONTENT = f"{_PLACE} turned header header_row unit values leave_out keep columns rows lines"
 _KEYS_OF = {
     model.JOBS: f"{_CONTENT} machines",
     model.LOOKUP: f"{_CONTENT} machines on",

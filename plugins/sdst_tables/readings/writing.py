@@ -19,7 +19,8 @@ def as_toml(reading: Reading, assumptions: Iterable[str] = (), question: str = "
     """A reading with a `question` is refused until someone has deleted that line."""
     lines = _comment(_OPENING)
     lines += [line for sentence in assumptions for line in _comment(f"Assumed: {sentence}.")]
-    lines += [f"format_version = {FORMAT_VERSION}", *_pairs(reading.options | reading.calendar)]
+    flags = reading.options | ({"lines": reading.lines} if reading.lines else {}) | reading.calendar
+    lines += [f"format_version = {FORMAT_VERSION}", *_pairs(flags)]
     if question:
         lines += ["", *_comment("Settle this below, and then delete the next line.")]
         lines += _pairs({"question": question})

@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from sdst_core import Document, InputError
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.limits import MAX_JOBS
+from sdst_tables.words.vocabulary import BARRED
 
 MAX_CELLS = 12_000_000
 _MANY_ROWS, _MOST_COLUMNS = 25_000, 30_000
@@ -175,6 +176,11 @@ def plain(text: str) -> str:
 
 def is_blank(text: str) -> bool:
     return plain(text) in _DASHES
+
+
+def bars(text: str) -> bool:
+    """Whether it stands in the place of a time, to say that a line cannot take a job."""
+    return is_blank(text) or plain(text) in BARRED
 
 
 def looks_numeric(text: str) -> bool:

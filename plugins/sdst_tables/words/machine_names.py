@@ -42,5 +42,22 @@ class MachineNames:
         return None
 
 
+class LineMachines:
+    """A line's machines, by their `names` or their `labels` in the plant, among those of others."""
+
+    def __init__(self, names: list[str], labels: list[str], elsewhere: list[str]) -> None:
+        self.names, self.labels = names, labels
+        own = {key(name): at for one in (labels, names) for at, name in enumerate(one)}
+        every = [*{key(name): name for name in (*elsewhere, *labels, *names)}.values()]
+        self._every = MachineNames(dict(enumerate(every)))
+        self._own = {at: own[key(name)] for at, name in enumerate(every) if key(name) in own}
+
+    def named(self, label: str) -> int | None:
+        return None if (at := self._every.named(label)) is None else self._own.get(at)
+
+    def is_elsewhere(self, label: str) -> bool:
+        return (at := self._every.named(label)) is not None and at not in self._own
+
+
 def _has_word(text: str, word: str) -> bool:
     return bool(re.search(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", text))

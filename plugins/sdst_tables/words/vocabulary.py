@@ -25,7 +25,10 @@ MACHINE = word_set(
     "anlage arbeitsplatz máquina maquina macchina poste станок машина 기계 설비 机器 设备 機械",
 )
 STEP = word_set("step operation op process vorgang schritt étape etapa fase 공정 工序 工程")
-LINE = word_set("line linie ligne línea linea center centre")
+PLANT_LINE = word_set(
+    "line linie ligne línea linea linha lijn linia linje linja линия 라인 产线 ライン"
+)
+LINE = PLANT_LINE | word_set("center centre")
 FAMILY = word_set(
     "family families group type class category familie gruppe famille familia famiglia семейство",
     "группа 제품군",
@@ -147,6 +150,7 @@ MONEY = word_set("eur usd gbp chf euro euros dollars")
 CODE = word_set("code codes level class type category grade kind stufe")
 YES = word_set("yes y true ok allowed ja oui sí si ✓ ✔")
 NO = word_set("no n false nein non") | FORBIDDEN
+BARRED = NO | word_set("none n.a. n.a k.a. n/d nicht") | {"nicht möglich", "no aplica"}
 EMPTY_LINE = word_set("clean cleaned empty cold idle startup standstill leer sauber vide")
 CLOSING = word_set("end final closing shutdown ende fin")
 SETUP_WORK = (
