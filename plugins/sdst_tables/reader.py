@@ -16,11 +16,11 @@ from sdst_core.model.problem import with_other_notes, with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
 from sdst_tables.building.calendars import with_calendars_of
-from sdst_tables.building.operations import SkipError
 from sdst_tables.building.times import PROCESSING, SETUPS
 from sdst_tables.guessing.drafts import outline
 from sdst_tables.guessing.guess import Guesser
-from sdst_tables.guessing.line_columns import BY_COLUMNS, answers_with_lines
+from sdst_tables.guessing.line_columns import BY_SHEETS
+from sdst_tables.guessing.line_questions import lines_as_cause
 from sdst_tables.guessing.line_sheets import asked_line_tables, evident_line_tables
 from sdst_tables.guessing.size import check_has_no_flood_of_jobs
 from sdst_tables.hidden import as_shown
@@ -90,24 +90,17 @@ class _Reader:
     def with_tried_answers(self, document: Document, error: InputError) -> InputError:
         """Whatever the error, its cause may be that the file has several lines."""
         obstacles: list[InputError] = []
-        with_lines = QuestionError(error, *self._answers_with_lines(document, error))
-        question = error if isinstance(error, QuestionError) else QuestionError(error)
-        answers = list(self._working(document, question, _MOST_FLAGS, obstacles))
-        if answers := answers or list(self._working(document, with_lines, _MOST_FLAGS, [])):
-            also = "; the reading may state that too" if self._reading else ""
-            return InputError(with_answers(str(question), answers) + also)
+        questions = [error] if isinstance(error, QuestionError) else []
+        if self._files and not (self._reading or self._files.is_own):
+            questions += itertools.islice(lines_as_cause(self._files, error), _MOST_ANSWERS)
+        for question in questions:
+            met = obstacles if question is error else []
+            if answers := list(self._working(document, question, _MOST_FLAGS, met)):
+                also = "; the reading may state that too" if self._reading else ""
+                return InputError(with_answers(str(question), answers) + also)
         if obstacles:
-            return InputError(f"{question}. Besides, {obstacles[0]}")
-        return InputError(f"{question}; {_BY_A_READING}") if question is error else error
-
-    def _answers_with_lines(self, document: Document, error: InputError) -> list[Answer]:
-        if self._reading or isinstance(document.lines, str) or not self._files:
-            return []
-        is_gap = isinstance(error, SkipError) and not self._files.is_own
-        as_columns = BY_COLUMNS._replace(
-            effect="reads the machines as lines, of which a job takes one"
-        )
-        return answers_with_lines(self._files) or [as_columns] * is_gap
+            return InputError(f"{error}. Besides, {obstacles[0]}")
+        return InputError(f"{error}; {_BY_A_READING}") if error in questions else error
 
     def _working(
         self, document: Document, question: QuestionError, depth: int, obstacles: list[InputError]
@@ -163,7 +156,7 @@ class _Reader:
             return self._built(self._guess(files, line_tables), files)
         raise QuestionError(
             document.error(f"{names} may be lines side by side"),
-            Answer({"lines": model.BY_SHEETS}, "reads them as such"),
+            BY_SHEETS,
             Answer({"index": 1}, "reads only one table"),
         )
 

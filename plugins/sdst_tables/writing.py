@@ -75,7 +75,7 @@ def _times(problem: Instance | Plant, machines: list[str]) -> list[Row]:
     for index, line in enumerate(lines):
         for job, row in enumerate(line.processing.tolist()):
             is_barred = isinstance(problem, Plant) and not problem.eligible[job, index]
-            times[job + 1] += ["-"] * len(row) if is_barred else map(line.in_units, row)
+            times[job + 1] += [None] * len(row) if is_barred else map(line.in_units, row)
     extras = extras_of(first, with_breaks=False)
     releases, dues = ([*map(date, extras.get(one, ()))] for one in ("release_dates", "due_dates"))
     columns = (first.families, releases, dues, extras.get("weights"))

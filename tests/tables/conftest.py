@@ -3,6 +3,7 @@ import pytest
 
 from sdst_core import read
 from sdst_core.model.instance import extras_of
+from sdst_core.model.plant import lines_of
 
 
 def rows_of(text):
@@ -31,7 +32,7 @@ def with_reading(tmp_path):
 
 def everything(instance):
     names = (instance.job_names, instance.machine_names, instance.families, instance.time_unit)
-    return instance.digest(), instance.machine_modes, extras_of(instance), names
+    return instance.digest(), instance.machine_modes, [*map(extras_of, lines_of(instance))], names
 
 
 @pytest.fixture

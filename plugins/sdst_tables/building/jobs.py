@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+from sdst_core import InputError
 from sdst_core.model.instance import ANTICIPATORY, BUFFERS, NON_ANTICIPATORY
 from sdst_core.model.limits import MAX_WEIGHT
 from sdst_tables.building.dates import DateReader
@@ -52,11 +53,17 @@ class Jobs:
         ]
 
     def labels_in(self, name: str) -> list[str]:
-        """Each job's, in a column that setups go by."""
-        facts = {job: fact_named(self.records[job], name) for job in sorted(self.taken)}
-        labels = {job: label_of(fact.source, fact.cell, "family") for job, fact in facts.items()}
-        any_label = next(iter(labels.values()), "")  # the setups of barred jobs mean nothing
-        return [labels.get(job, any_label) for job in range(len(self.records))]
+        """Each job's, in a column that setups go by. One that the line cannot take may have none."""
+        labels, taken = [], set(self.taken)
+        for job, record in enumerate(self.records):
+            try:
+                fact = fact_named(record, name)
+                labels.append(label_of(fact.source, fact.cell, "family"))
+            except InputError:
+                if job in taken:
+                    raise
+                labels.append(f"no {name}")
+        return labels
 
     def processing(self, reader: TimeReader) -> Iterator[tuple[int, int, int]]:
         """Each time's job, machine and code. Those of one job and machine add up."""

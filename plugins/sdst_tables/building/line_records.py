@@ -123,9 +123,10 @@ def _join_on_each_line(jobs: list[_Job], lookups: dict[str, Source]) -> None:
             if lost:
                 del job.records[line]
             if lost and not job.records:
-                where = "any line" if lookup.table.lines else "a line that the job may go to"
-                table = "no table has" if lookup.table.lines else f"{lookup.block.place} has no"
-                raise job.refusal(f"{table} {lost.cell.text!r} for {where}")
+                table = f"the table at {lookup.block.place} has no"
+                table = "no line's table has" if lookup.table.lines else table
+                where = " for the job's lines" * job.source.table.names_lines
+                raise job.refusal(f"{table} {lost.cell.text!r}{where}")
 
 
 def _share(records: dict[str, Record], counted: set[str]) -> Record:

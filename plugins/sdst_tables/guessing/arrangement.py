@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sdst_core import Document
 from sdst_tables.guessing.columns import DATE_ROLES
 from sdst_tables.guessing.headings import fit
-from sdst_tables.guessing.line_columns import asked_line_column
+from sdst_tables.guessing.line_columns import BY_SHEETS, asked_line_column
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import rows_are
@@ -239,7 +239,9 @@ def _best(document: Document, blocks: list[Block], labels: set[str]) -> list[Blo
         if _have_other_jobs(rivals):
             return rivals
         answers = (Answer({"index": at}, f"reads {one.place}") for at, one in enumerate(rivals, 1))
-        raise QuestionError(document.error("several tables may hold the times"), *answers)
+        doubt = document.error("several tables may hold the times")
+        are_sheets = len({one.sheet.title for one in rivals}) == len(rivals)
+        raise QuestionError(doubt, *[BY_SHEETS] * are_sheets, *answers)
     if document.index is not None and not 1 <= document.index <= len(rivals):
         raise document.error(f"there is no table of times {document.index}: it holds {len(rivals)}")
     return [best if document.index is None else rivals[document.index - 1]]

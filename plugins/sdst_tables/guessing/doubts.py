@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sdst_tables.guessing.columns import Role, machines_answer
+from sdst_tables.guessing.columns import Role, has_lines, machines_answer
 from sdst_tables.guessing.evidence import FAR_APART, FEWEST_ROWS, Numbers
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings.model import MACHINE
@@ -66,6 +66,9 @@ def note_unattested(block: Block, roles: dict[int, Role], certain: set[int]) -> 
     ]
     if bare:
         what = "is taken as a machine" if len(bare) == 1 else "are taken as machines, in this order"
+        if has_lines(block):
+            kind = "machine" if block.line_cell else "line"
+            what = f"is taken as a {kind}" if len(bare) == 1 else f"are taken as {kind}s"
         names = listed((block.names[at] for at in bare), most=len(bare))
         sentences.insert(0, f"{names} {what}; nothing else in the file says so")
     block.sheet.document.notes.extend(map(Unattested, sentences))

@@ -7,15 +7,16 @@ from collections import defaultdict
 from sdst_tables.building.operations import NO_SKIPPING
 from sdst_tables.guessing.columns import Role, machines_answer
 from sdst_tables.guessing.evidence import FEWEST_ROWS, Numbers
-from sdst_tables.guessing.line_columns import BY_COLUMNS, by_column, columns_like_lines
+from sdst_tables.guessing.line_columns import BY_COLUMNS, by_column
 from sdst_tables.guessing.line_parts import lines_of_columns
 from sdst_tables.guessing.long_times import heads_stations
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
-from sdst_tables.readings.model import IGNORE, JOB, LOOKUP, MACHINE, UNUSED, Table
+from sdst_tables.readings.model import JOB, MACHINE, UNUSED
 from sdst_tables.remarks import QuestionError, listed
-from sdst_tables.sheets.cells import is_blank, is_count, is_nothing, is_numeric, whole_numbers
+from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
+from sdst_tables.words.calendar_words import RESTS, WORKS
 from sdst_tables.words.labels import key, says, stem, words_of
 from sdst_tables.words.line_names import heads_lines, is_a_line, line_in
 from sdst_tables.words.units import unit_in
@@ -23,6 +24,7 @@ from sdst_tables.words.units import unit_in
 _MOST_COLUMNS = 100
 _OWN_ROUTES = "each job its own route: this is a job shop, but here all jobs share one route"
 _NO_PARALLEL_MACHINES = "parallel machines within a line are not supported"
+_MARKS = WORKS | RESTS | {"-"}
 _SPARE = {"alt", "alternative", "alternate", "backup"}
 
 
@@ -84,8 +86,26 @@ def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
         else:
             continue
         raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), *answers)
+    _check_has_no_marks(block, machines)
     if block.sheet.document.lines != model.BY_COLUMNS or block.line_cell:
         _check_are_in_series(block, machines)
+
+
+def _check_has_no_marks(block: Block, machines: list[int]) -> None:
+    marked = [
+        at
+        for at, cell in enumerate(block.header)
+        if is_a_line(cell.text) and set() < keys_of(block.column(at)) <= _MARKS
+    ]
+    if len(marked) > 1 and (others := [at for at in machines if at not in marked]):
+        cause = (
+            f"{listed(block.names[at] for at in marked)} only mark the lines that can take a job. "
+            "Name them in one column, as in '1, 2', for --lines with its header"
+        )
+        raise QuestionError(
+            block.error(cause, block.header[marked[0]]),
+            machines_answer(block, others, "leaves the marks out"),
+        )
 
 
 def _check_are_in_series(block: Block, machines: list[int]) -> None:
@@ -108,7 +128,9 @@ def _check_are_in_series(block: Block, machines: list[int]) -> None:
         cause = f"{names} are alternatives, as each job has a time on only one"
         has_gaps = any(is_blank(cell.text) for at in group for cell in own.column(at))
         answers = [BY_COLUMNS] * (group == machines and not line) + [in_series] * (not has_gaps)
-        cause += "" if BY_COLUMNS in answers else f"; {_NO_PARALLEL_MACHINES}, and {NO_SKIPPING}"
+        cause += (
+            "" if BY_COLUMNS in answers else f"; {_NO_PARALLEL_MACHINES}, nor can a job skip one"
+        )
         error = block.error(cause, block.header[group[0]])
         raise QuestionError(error, *answers) if answers else error
 
@@ -125,27 +147,6 @@ def _like_lines(block: Block, machines: list[int]) -> list[int]:
             kin[stem(block.heading(at).replace(line, ""))].append(at)
     grouped = [at for at in lines_of_columns(block) if at in machines]
     return grouped or next((own for own in kin.values() if len(own) > 1), [])
-
-
-def check_no_lines_are_left_out(
-    tables: list[tuple[Table, Block]], jobs: Block, machines: list[int]
-) -> None:
-    """Another table may give the jobs their lines."""
-    labels = [
-        own
-        for at in range(len(jobs.header))
-        if (own := keys_of(jobs.column(at))) and at not in machines
-    ]
-    for table, block in tables:
-        is_small = len(block.header) < 4 and not says(block.sheet.title, vocabulary.PAST)
-        for at in columns_like_lines(block) if table.kind in (LOOKUP, IGNORE) else ():
-            is_linked = is_small and at and any(own <= keys_of(block.column(0)) for own in labels)
-            if (table.kind == LOOKUP or is_linked) and not is_count(block.column(at)):
-                raise QuestionError(
-                    block.error(f"{block.names[at]!r} puts the jobs on lines", block.header[at]),
-                    by_column(block.names[at]),
-                    machines_answer(jobs, machines, "leaves it out"),
-                )
 
 
 def check_holds_a_shop(block: Block, roles: dict[int, Role], titles: list[str]) -> None:

@@ -10,10 +10,11 @@ from sdst_tables.guessing import joins
 from sdst_tables.guessing.arrangement import Arrangement, arranged
 from sdst_tables.guessing.calendars import add_calendar_tables
 from sdst_tables.guessing.columns import has_lines
-from sdst_tables.guessing.foreign_shops import check_no_lines_are_left_out, check_no_routes
+from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
 from sdst_tables.guessing.line_columns import asked_line_column, check_has_line_column, line_header
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
+from sdst_tables.guessing.line_questions import check_no_lines_are_left_out
 from sdst_tables.guessing.long_times import long_view
 from sdst_tables.guessing.own_files import own_tables
 from sdst_tables.guessing.placing import with_places
@@ -56,7 +57,14 @@ class Guesser:
 
     def reading(self) -> Reading:
         if self._files.is_own:
-            return with_places(own_tables(self._files), self._files)
+            tables = own_tables(self._files)
+            if (
+                not tables[0][0].names_lines
+                and isinstance(lines := self._document.lines, str)
+                and lines != model.BY_COLUMNS
+            ):
+                raise self._document.error(f"it holds one line, so --lines {lines} does not apply")
+            return with_places(tables, self._files)
         own, *given = map(self._files.blocks_in, (self._document, *self._document.setups))
         check_no_routes(own)
         found = arranged(self._document, own, given, [*self._line_tables])
@@ -117,7 +125,7 @@ class Guesser:
         jobs.describe()
         self._describe(guesses, jobs)
         if self._stack:
-            self._stack.hand_back()
+            self._stack.hand_back([guess.table for guess in guesses])
         for table, block in self._tables:
             if table.kind in (model.JOBS, model.LOOKUP):
                 _state_unit(table, block, self._files)

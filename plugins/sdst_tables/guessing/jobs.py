@@ -38,7 +38,7 @@ class JobsGuess:
         rows = RowRoles(block, view.table, self._setup_labels)
         self.block, self._titles = rows.block, titles
         self._view, self._document = view._replace(block=rows.block), view.block.sheet.document
-        modes = (one for line in rows.modes for one in enumerate(line))
+        modes = enumerate([] if block.line_cell else rows.modes)  # a line has only some machines
         self._certain = {at for at, cell in modes if at and "anticipatory" in key(cell.text)}
         self.names = _machine_names(self.block, self._certain)
         at = self.block.line_at
@@ -232,10 +232,13 @@ class JobsGuess:
         return is_one
 
     def _check_rows_are_jobs(self) -> None:
-        at = self._having(model.JOB)[0]
-        if self.block.line_cell and heads_stations(self.block.header[at].text):
+        block, at = self.block, self._having(model.JOB)[0]
+        if block.line_cell and heads_stations(block.header[at].text):
             cause = "the rows are machines; with a column of lines, each row must be a job's"
-            raise self.block.error(cause, self.block.header[at])
+            raise block.error(cause, block.header[at])
+        is_named = says(block.header[at].text, vocabulary.JOB)
+        if block.line_cell and not is_named and len(keys_of(block.column(at))) == len(block.body):
+            assume(self._document, "each row is a job of its own, which only its line can take")
 
     def _read_zeros_as_bars(self) -> None:
         """No line of one machine makes a job in no time, or at a rate of 0."""

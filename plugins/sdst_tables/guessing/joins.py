@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sdst_tables.guessing.columns import DATE_ROLES
+from sdst_tables.guessing.columns import DATE_ROLES, has_lines
 from sdst_tables.guessing.rows import without_closed_orders
 from sdst_tables.guessing.views import View, view_with_lines
 from sdst_tables.layout.blocks import Block, keys_of
@@ -141,7 +141,7 @@ def _lists_all_orders(
         block.sheet.title, vocabulary.PAST
     )
     is_whole = {*found} >= keys_of(times.column(key_at)) and block.is_unique(at)
-    return bool(times.line_cell) and is_headed and is_whole
+    return has_lines(times) and is_headed and is_whole
 
 
 def _repeated(times: Block, orders: Block, columns: list[int]) -> list[int]:
@@ -149,7 +149,7 @@ def _repeated(times: Block, orders: Block, columns: list[int]) -> list[int]:
     heads, labels = keys_of(orders.header), _label_columns(times)
     return [
         at
-        for at in (columns if times.line_cell else ())
+        for at in (columns if has_lines(times) else ())
         if key(times.header[at].text) in heads
         if at in labels or _meaning(times, at) is Meaning.QUANTITY
     ]

@@ -52,6 +52,8 @@ class LabelColumns(NamedTuple):
 def label_columns(block: Block, columns: list[int], setup_labels: set[str]) -> LabelColumns:
     """`columns` are those that hold labels, from left to right."""
     candidates = [_candidate(block, at, setup_labels) for at in columns]
+    if block.line_cell and len(candidates) > 1 and _counts_rows_of_jobs(*candidates[:2]):
+        del candidates[0]
     has_names = candidates[0].at > 0 or bool(keys_of(block.column(0)))
     jobs = max(candidates, key=lambda one: (*one.as_names, one.is_unique and not has_names))
     keyed = max(
@@ -69,6 +71,12 @@ def label_columns(block: Block, columns: list[int], setup_labels: set[str]) -> L
         if one.says_family and one is not jobs and _labels_each_job(block, one.at, jobs.at):
             return LabelColumns(jobs.at, one.at, False)
     return LabelColumns(jobs.at, None, False)
+
+
+def _counts_rows_of_jobs(first: _Candidate, second: _Candidate) -> bool:
+    """With lines a job has several rows, so their numbers are not its name."""
+    may_be_names = second.is_unique and not (second.says_product or second.says_family)
+    return first.is_count and not first.says_order and may_be_names and not second.is_covered
 
 
 def _labels_each_job(block: Block, at: int, job_at: int) -> bool:

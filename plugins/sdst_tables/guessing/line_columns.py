@@ -8,16 +8,16 @@ from sdst_core import Document
 from sdst_tables.guessing.columns import column_named
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
-from sdst_tables.layout.setup_shapes import shape_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import Answer, assume, listed
+from sdst_tables.remarks import Answer, QuestionError, assume, listed
 from sdst_tables.sheets.cells import Line, bars, looks_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines
 
 BY_COLUMNS = Answer({"lines": model.BY_COLUMNS}, "reads them as lines, of which a job takes one")
+BY_SHEETS = Answer({"lines": model.BY_SHEETS}, "reads each sheet of times as a line")
 _MOST_COLUMNS = 60
 
 
@@ -53,16 +53,10 @@ def columns_like_lines(block: Block) -> Iterator[int]:
             yield at
 
 
-def answers_with_lines(files: Files) -> list[Answer]:
-    """To be tried on a file that is refused, since its lines may be the cause."""
-    blocks = (block for layout in files.layouts for block in layout.blocks if not block.kind)
-    headings = {
-        block.names[at]: 0
-        for block in blocks
-        for at in columns_like_lines(block)
-        if not shape_of(block)
-    }
-    return [*map(by_column, headings)]
+def question_about(block: Block, at: int, *others: Answer) -> QuestionError:
+    """Of a column that may name lines."""
+    doubt = block.error(f"{block.names[at]!r} may name several lines", block.header[at])
+    return QuestionError(doubt, by_column(block.names[at]), *others)
 
 
 def with_line_last(block: Block, table: Table) -> Block:

@@ -62,7 +62,12 @@ class Stack:
         origins = [Origin(self._table, name) for name in self._names.values()]
         self.view = View(block, [*origins, None], self._table)
 
-    def hand_back(self) -> None:
+    def hand_back(self, setups: list[Table]) -> None:
+        first = next(iter(self._names.values()))
+        if first in self._table.columns and self._table.kind == model.JOBS:
+            names_jobs = self._table.columns[first].role in (model.JOB, model.PRODUCT)
+            for table in (one for one in setups if one.by == first and names_jobs):
+                table.by = None  # each line may have its own header for the jobs
         for (line, view, own_columns), keys in zip(self._parts, self._keys, strict=True):
             table = view.table
             table.kind, table.on = self._table.kind, self._table.on

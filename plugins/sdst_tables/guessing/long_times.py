@@ -11,8 +11,8 @@ from sdst_tables.building.operations import Operations, operations_of, routes_of
 from sdst_tables.guessing.columns import has_lines
 from sdst_tables.guessing.line_columns import (
     BY_COLUMNS,
-    by_column,
     columns_like_lines,
+    question_about,
     with_line_last,
 )
 from sdst_tables.guessing.rows import label_of, mark_totals_as_jobs, without_closed_orders
@@ -191,7 +191,8 @@ def job_and_machine(block: Block) -> tuple[int, int] | None:
     merits = {}
     for jobs, machines in itertools.permutations(repeating, 2):
         may_be_jobs = (jobs.says_jobs or jobs.is_text) and not jobs.says_machines
-        if may_be_jobs and (machines.says_machines or machines.is_text) and machines.distinct > 1:
+        are_several = machines.distinct > 1 or (block.line_cell and machines.says_machines)
+        if may_be_jobs and (machines.says_machines or machines.is_text) and are_several:
             rows = set(zip(block.line_keys, jobs.keys, machines.keys, strict=True))
             are_unique = len(rows) == size
             is_grid = are_unique and _is_grid(rows)
@@ -259,6 +260,7 @@ def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:
     def merit(at: int) -> tuple[int, bool]:
         meaning = meaning_of(block.heading(at), bool(block.unit_of(at)))
         is_open = meaning is Meaning.UNKNOWN or key(block.heading(at)) == "value"
+        is_open |= meaning is Meaning.RATE and has_lines(block)
         return 2 if meaning in (Meaning.TIME, Meaning.PER_PIECE) else int(is_open), at in varying
 
     merits = {at: merit(at) for at in columns if is_numeric(block.column(at))}
@@ -281,13 +283,11 @@ def _check_names_no_lines(
     names = tuple({key(cell.text): cell.text for cell in cells}.values())
     in_series = Answer({"machines": names}, "puts all in series")
     for at in (at for at in columns_like_lines(block) if at in varying):
-        cause = f"{block.names[at]!r} gives a job several lines"
-        raise QuestionError(
-            block.error(cause, block.header[at]), by_column(block.names[at]), in_series
-        )
-    is_headed = heads_lines(block.header[machine_at].text)
-    if step_at is None and (is_headed or all(map(is_a_line, names))):
-        cause = f"{listed(names)} under {block.names[machine_at]!r} may be lines side by side"
+        raise question_about(block, at, in_series)
+    if step_at is None and heads_lines(block.header[machine_at].text):
+        raise question_about(block, machine_at, in_series)
+    if step_at is None and all(map(is_a_line, names)):
+        cause = f"{listed(names)} may be lines side by side"
         raise QuestionError(block.error(cause, block.header[machine_at]), BY_COLUMNS, in_series)
 
 

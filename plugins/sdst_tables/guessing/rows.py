@@ -61,12 +61,12 @@ def mark_totals_as_jobs(lines: list[Line], table: Table) -> None:
 
 
 class RowRoles:
-    """`block` has only the jobs left, and `modes` are the rows of setup modes."""
+    """`block` has only the jobs left, and `modes` is the row of setup modes."""
 
     def __init__(self, block: Block, table: Table, setup_labels: set[str]) -> None:
         self._block, self._table, self._setup_labels = block, table, setup_labels
         self._document = block.sheet.document
-        self.modes: list[Line] = []
+        self.modes: Line = []
         lines = [line for line in block.body if not self._is_named_otherwise(line)]
         timed = (at for at in range(1, len(block.header)) if is_numeric(block.column(at)[:50]))
         timed = (at for at in timed if at != block.line_at)
@@ -83,8 +83,7 @@ class RowRoles:
         if key(label) in self._setup_labels:
             return False
         if keys_of(line[1:]) & SETUP_MODES:
-            self.modes.append(line)
-            self._table.rows[label] = model.MODES
+            self.modes, self._table.rows[label] = line, model.MODES
         elif name in (*_SPECIAL, *_AVAILABLE_WORDS):
             self._table.rows[label] = name if name in _SPECIAL else model.AVAILABLE
         elif name in vocabulary.TOTAL:

@@ -18,7 +18,7 @@ from sdst_tables.sheets.cells import (
 )
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
-from sdst_tables.words.line_names import heads_lines
+from sdst_tables.words.line_names import heads_lines, line_in
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>|\sto\s)\s*", re.IGNORECASE)
 _MOST_HEADERS, _MOST_LIST_COLUMNS = 4, 12
@@ -155,6 +155,7 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
         if not any(
             says(header[at].text, vocabulary.MACHINE | vocabulary.STEP)
             or heads_lines(header[at].text)
+            or line_in(header[at].text)
             for at in (one, other)
         )
     ]

@@ -54,6 +54,9 @@ class LineNames:
         """The lines that a title speaks of, and the rest of it."""
         if name := self.named(text):
             return [name], ""
+        line, _, machine = text.partition("/")
+        if key(line) in self._keys and not self.named(machine):
+            return [self._keys[key(line)]], machine
         found, rest = list[str](), text
         for name in sorted(self.names, key=len, reverse=True):
             whole = re.compile(rf"(?i)(?<![^\W_]){re.escape(name)}(?![^\W_])")
