@@ -110,11 +110,18 @@ def test_a_column_names_each_rows_line(tables):
         "Order,Line,Mix|a,01,3|,02,7|b,01,5",
         "Pos,Auftragsnr,Line,Mix|1,a,01,3|2,a,02,7|3,b,01,5",
         "Order,Line,Mix|a,01,3|a,02,7|b,L1,5|b,Line 2,-",
+        "Order,Plant,Line,Mix|a,Leeds,01,3|a,Leeds,02,7|b,Leeds,01,5",
         "Job,a,a,b|Line,01,02,01|Mix,3,7,5",
     ],
 )
 def test_ways_to_write_rows_and_their_lines(tables, text):
     assert times(tables(text, lines="Line")) == {"01": {"a": [3], "b": [5]}, "02": {"a": [7]}}
+
+
+def test_lines_whose_names_are_alike_are_an_assumption(tables):
+    plant = tables("Job,Line,Mix|a,South,3|b,South.,4|c,Suoth,5", lines="Line")
+    assert plant.line_names == ("South", "Suoth")
+    assert "'South' and 'Suoth' are different lines" in plant.assumptions
 
 
 def test_a_cell_may_name_several_lines(tables):
@@ -146,15 +153,20 @@ def test_a_product_on_two_lines_is_one_job_unless_its_quantities_differ(tables, 
         (["machine,from,to,time|Mix,*,*,5|Fill,*,*,6|Wrap,*,*,7"], [[5, 6], [5, 6, 7]]),
         (["line,from,to,time|North,*,*,5|South,*,*,6"], [[5, 5], [6, 6, 6]]),
         (["from,to,North,South|*,*,5,9"], [[5, 5], [9, 9, 9]]),
-        (["line,machine,from,to,time|North,Mix,*,*,5|South,Wrap,*,*,6|,Mix,*,*,7|,Fill,*,*,8"], [[5, 0], [7, 8, 6]]),
-        ([f"North|{MATRIX}", f"South, Fill|{OTHER}".replace(", ", " ")], [[12, 12], [0, 13, 0]]),
+        (
+            ["line,machine,from,to,time|North,Mix,*,*,5|South,Wrap,*,*,6|,Mix,*,*,7|,Fill,*,*,8"],
+            [[5, 0], [7, 8, 6]],
+        ),
+        ([f"North|{MATRIX}", f"South Fill|{OTHER}"], [[12, 12], [0, 13, 0]]),
         ([f"North and South|{MATRIX}", f"Line 7|{OTHER}"], [[12, 12], [12, 12, 12]]),
         (
-            ["Line,from,oat,rye,nut|North,oat,0,1,2|,rye,3,0,4|,nut,5,6,0|South,oat,0,7,X|,rye,8,0,"],
+            [
+                "Line,from,oat,rye,nut|North,oat,0,1,2|,rye,3,0,4|,nut,5,6,0|South,oat,0,7,X|,rye,8,0,"
+            ],
             [[1, 1], [7, 7, 7]],
         ),
     ],
-)  # fmt: skip
+)
 def test_setups_by_line_and_machine(tables, setups, expected):
     plant = tables(ROWS, *setups, lines="Line", time_unit="minutes")
     assert from_a_to_b(plant) == expected
@@ -214,20 +226,38 @@ EARLY, LONG = "Mon-Fri 06:00-14:00", "Mon-Fri 06:00-22:00"
 @pytest.mark.parametrize(
     ("shifts", "expected"),
     [
-        ({"Shifts": "Line,Days,Hours|North,Mon-Fri,6-14|South,Mon-Fri,6-22"}, "EELLL"),
-        ({"Shifts": "Machine,Days,Hours|All,Mon-Fri,6-14|Fill,Mon-Fri,6-22"}, "ELELE"),
-        ({"Shifts": "Days,North,South|Mon-Fri,6-14,6-22"}, "EELLL"),
-        ({"Shifts South": "Days,Hours|Mon-Fri,6-22"}, "--LLL"),
-        ({"Shifts": "Line,Machine,Days,Hours|North,,Mon-Fri,6-22|North,Mix,Mon-Fri,6-14"}, "EL---"),
+        ({"Shifts": "Line,Days,Hours|North,Mon-Fri,{early}|South,Mon-Fri,{long}"}, "EELLL"),
+        ({"Shifts": "Machine,Days,Hours|All,Mon-Fri,{early}|Fill,Mon-Fri,{long}"}, "ELELE"),
+        ({"Shifts": "Days,North,South|Mon-Fri,{early},{long}"}, "EELLL"),
+        ({"Shifts South": "Days,Hours|Mon-Fri,{long}"}, "--LLL"),
+        (
+            {"Shifts": "Line,Machine,Days,Hours|North,,Mon-Fri,{long}|North,Mix,Mon-Fri,{early}"},
+            "EL---",
+        ),
     ],
 )
 def test_shifts_name_a_line_a_machine_or_both(sheets, shifts, expected):
-    book = {
-        name: text.replace("6-", "06:00-").replace("-14", "-14:00").replace("-22", "-22:00")
-        for name, text in shifts.items()
-    }
+    hours_of = {"early": "06:00-14:00", "long": "06:00-22:00"}
+    book = {name: text.format(**hours_of) for name, text in shifts.items()}
     weeks = [week_text(one.week or ()) for one in hours(sheets({"Jobs": ROWS, **book}, **START))]
     assert weeks == [{"E": EARLY, "L": LONG, "-": ""}[one] for one in expected]
+
+
+def test_the_tables_of_a_line_without_jobs_are_left_out(sheets):
+    shifts = "Line,Days,Hours|North,Mon-Fri,06:00-14:00|West,Mon-Fri,06:00-22:00"
+    book = {"Jobs": ROWS, "Shifts": shifts, "Holidays Line 4": "Date,Name|2026-01-06,Fair"}
+    plant = sheets(book, **START)
+    assert [week_text(one.week or ()) for one in hours(plant)] == [EARLY, EARLY, "", "", ""]
+    assert not any(len(one.downtime) for one in hours(plant))
+    assert sum("no job has" in one for one in plant.assumptions) == 2
+
+
+def test_a_reading_serves_a_week_in_which_a_line_is_idle(tables):
+    setups = f"North|{MATRIX}", f"South|{OTHER}"
+    reading = tables(ROWS, *setups, lines="Line").reading.text.partition("version = 1")[2]
+    week = "|".join(row for row in ROWS.split("|") if "North" not in row).replace("a,,", "a,oat,")
+    plant = tables(week, *setups, reading=reading)
+    assert (plant.line_names, from_a_to_b(plant)) == (("South",), [[13, 13, 13]])
 
 
 def test_downtime_names_a_line_a_machine_or_both(sheets):
@@ -273,11 +303,27 @@ def test_machines_may_be_called_lines(tables):
 @pytest.mark.parametrize(
     ("texts", "lines", "message"),
     [
-        ([COLUMNS.replace("26", "")], "columns", "0.csv, row 4, column A: no line can take the job 'c'"),
-        ([ORDERS, "Product,Line,Mix|oat,1,3|oat,2,4|nut,1,5"], "Line", "row 3.*no line can take the job 'b'"),
-        (["Order,Due|a,5|b,6|c,7||Order,Line 1,Line 2|a,1,2|b,3,"], "columns", "can take the job 'c'"),
+        (
+            [COLUMNS.replace("26", "")],
+            "columns",
+            "0.csv, row 4, column A: no line can take the job 'c'",
+        ),
+        (
+            [ORDERS, "Product,Line,Mix|oat,1,3|oat,2,4|nut,1,5"],
+            "Line",
+            "row 3.*no line can take the job 'b'",
+        ),
+        (
+            ["Order,Due|a,5|b,6|c,7||Order,Line 1,Line 2|a,1,2|b,3,"],
+            "columns",
+            "can take the job 'c'",
+        ),
         ([ROWS.replace("22,,100", "22,,150")], "Line", "row 4, column G.*'150' in row 5, column G"),
-        ([ROWS.replace("a,,", "a,rye,"), MATRIX], "Line", "row 3, column B.*'oat' in row 2, column B"),
+        (
+            [ROWS.replace("a,,", "a,rye,"), MATRIX],
+            "Line",
+            "row 3, column B.*'oat' in row 2, column B",
+        ),
         ([ROWS + "|c,nut,North,4,1"], "Line", "row 7.*'c' appears twice for one line"),
         ([ROWS.replace("nut,North", "nut,")], "Line", "row 6, column C: the line is missing"),
         ([ROWS.replace("18,25", "18,")], "Line", "'b' on 'South/Fill' is missing.*skip"),
@@ -286,18 +332,22 @@ def test_machines_may_be_called_lines(tables):
         ([ROWS, "Line,from,to,time|North,*,*,5|Suoth,*,*,6"], "Line", "row 3.*no line 'Suoth'"),
         (["Job,Line,Oven A,Oven B|a,1,,52|b,1,40,|c,2,3,"], "Line", "parallel machines"),
         (["Job,Line,Machine,Time|a,1,M1,3|b,1,M2,4|c,2,M3,5"], "Line", "parallel machines"),
-        (["Job,Line,Step,Machine,Time|a,1,1,A,3|a,1,2,B,4|b,1,1,B,5|b,1,2,A,6"], "Line", "job shop"),
+        (
+            ["Job,Line,Step,Machine,Time|a,1,1,A,3|a,1,2,B,4|b,1,1,B,5|b,1,2,A,6"],
+            "Line",
+            "job shop",
+        ),
         (["Job,Step,Machine,Time|a,1,A,3|a,2,B,4|b,1,A,5|b,2,B,6"], "columns", "in series"),
         (["Job,Time,Line 1,Line 2|a,30,x,|b,50,x,x"], "columns", "only mark the lines"),
         (["Line,Machine,J1,J2|1,Mix,3,4|1,Fill,5,6|2,Mix,7,8"], "Line", "the rows are machines"),
     ],
-)  # fmt: skip
+)
 def test_faults_are_named(tables, texts, lines, message):
     with pytest.raises(InputError, match=message):
         tables(*texts, lines=lines)
 
 
-JOBS = '[[jobs]]\ncolumns = { Order = "job", Product = "family", "Line 1" = "machine", "*" = "unused" }'
+JOBS = '[[jobs]]\ncolumns = { Order = "job", "Line 1" = "machine", "*" = "unused" }'
 
 
 @pytest.mark.parametrize(

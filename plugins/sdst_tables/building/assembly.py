@@ -96,8 +96,7 @@ def _lines(reading: Reading, files: Files, sources: list[Source]) -> list[_Table
         own = LineRecords(records, machines_in(records[0]), of_jobs + lookups, every)
         return [_Tables(Jobs(own), others, [])]
     lines = Lines(of_jobs + lookups, of_one_machine=not has_lines)
-    for source in others:
-        lines.check_names_in(source)
+    lines.check_names_in(others)
     shares = [*map(Jobs, line_records(of_jobs, lookups, lines), lines.names)]
     machines = machines_of(of_jobs + lookups) + [
         one.label(m) for one in shares for m in one.machines

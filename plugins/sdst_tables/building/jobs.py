@@ -53,7 +53,7 @@ class Jobs:
         ]
 
     def labels_in(self, name: str) -> list[str]:
-        """Each job's, in a column that setups go by. One that the line cannot take may have none."""
+        """Each job's, in a column that setups go by. One that is barred may have none."""
         labels, taken = [], set(self.taken)
         for job, record in enumerate(self.records):
             try:

@@ -36,12 +36,18 @@ class Lines:
         parts = {source: self._part(source, line) for source in sources}
         return {source: part for source, part in parts.items() if part}
 
-    def check_names_in(self, source: Source) -> None:
-        """Setups may be for a line that has no job this week. Or else its name is misspelt."""
-        stated = [*source.table.lines, *(one.line for one in source.columns.values() if one.line)]
-        if unknown := [name for name in stated if not self._known.named(name)]:
-            cause = f"the reading gives this table to {listed(unknown)}"
-            raise source.block.error(f"{cause}, but the lines are {listed(self.names)}")
+    def check_names_in(self, setups: list[Source]) -> None:
+        """Setups may be for a line that has no job this week, if no other line lacks them."""
+        for source in setups:
+            stated = [*source.table.lines, *filter(None, (c.line for c in source.columns.values()))]
+            if unknown := [name for name in stated if not self._known.named(name)]:
+                cause = f"the reading gives this table to {listed(unknown)}"
+                if not all(self.parts(setups, line) for line in self.names):
+                    raise source.block.error(f"{cause}, but the lines are {listed(self.names)}")
+                _note_unused(source, unknown)
+            self._check_cells(source)
+
+    def _check_cells(self, source: Source) -> None:
         cells = [*_line_cells(source)][::-1]
         strangers = {cell.text: cell for cell in cells if self._meant_by(cell.text) is None}
         served = {name for cell in cells for name in self._meant_by(cell.text) or ()}
@@ -50,8 +56,7 @@ class Lines:
             cause = f"the times have no line {cell.text!r}; the lines are {listed(self.names)}"
             raise source.block.error(cause, cell)
         if strangers:
-            sentence = f"the setups for {listed(sorted(strangers))} at {source.block.place}"
-            assume(source.block.sheet.document, f"{sentence} are not used: no job has such a line")
+            _note_unused(source, sorted(strangers))
 
     def _part(self, source: Source, line: str) -> Source | None:
         if self._of_one_machine:
@@ -84,6 +89,11 @@ class Lines:
         if text not in self._meanings:
             self._meanings[text] = self._known.meant_by(text)
         return self._meanings[text]
+
+
+def _note_unused(source: Source, lines: list[str]) -> None:
+    sentence = f"the setups for {listed(lines)} at {source.block.place} are not used"
+    assume(source.block.sheet.document, f"{sentence}: no job has such a line")
 
 
 def _of_machine(source: Source, machine: str) -> Source:

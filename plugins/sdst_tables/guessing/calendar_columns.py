@@ -16,12 +16,12 @@ from sdst_tables.layout.calendar_tables import (
 )
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import QuestionError, assume
+from sdst_tables.remarks import QuestionError, assume, listed
 from sdst_tables.sheets.cells import Line, is_blank, is_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
-from sdst_tables.words.line_names import LineNames, heads_lines
+from sdst_tables.words.line_names import LineNames, heads_lines, names_none
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.units import unit_in
 
@@ -51,7 +51,7 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
         table.machines = [*filter(None, (names.spelled(rest) for _, rest in near))][:1]
     for at, column in enumerate(table.columns.values()):
         if column.role == model.LINE:
-            _settle_lines(table, column, block, at)
+            _settle_lines(table, block, at, lines)
         elif column.role == model.MACHINE and not column.machine:
             _settle_machines(table, column, block, at)
         elif column.role in (model.PAUSE_LENGTH, model.DURATION):
@@ -190,9 +190,16 @@ def _pair_edges(table: Table, block: Block) -> None:
         columns[0].role = model.MACHINE if is_roster else model.SHIFT
 
 
-def _settle_lines(table: Table, column: Column, block: Block, at: int) -> None:
+def _settle_lines(table: Table, block: Block, at: int, lines: LineNames) -> None:
     """A line is named once above its rows, unless another row is for a whole line."""
     cells, roles = block.column(at), [one.role for one in table.columns.values()]
+    column, texts = table.columns[block.names[at]], dict.fromkeys(cell.text for cell in cells)
+    named = [one for one in texts if not names_none(one) and key(one) not in words.EVERY_MACHINE]
+    idle = [one for one in named if not lines.meant_by(one)]
+    if idle and idle != named:  # with none known, the names must be wrong
+        table.leave_out[block.names[at]] = idle
+        sentence = f"the rows for {listed(idle)} at {block.place} are left out"
+        assume(block.sheet.document, f"{sentence}: no job has such a line")
     machines = block.column(roles.index(model.MACHINE)) if model.MACHINE in roles else []
     if cells[0].text and not all(cell.text for cell in cells):
         column.fill_down = table.kind == model.OPEN and all(cell.text for cell in machines)

@@ -15,7 +15,7 @@ from sdst_tables.remarks import QuestionError, assume
 from sdst_tables.sheets.cells import looks_like_date
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key, says
-from sdst_tables.words.line_names import LineNames
+from sdst_tables.words.line_names import LineNames, line_in
 from sdst_tables.words.machine_names import MachineNames
 
 
@@ -32,6 +32,8 @@ def add_calendar_tables(
         is_dated = Holds.DATES in _contents(block)
         if block.kind == model.IGNORE or _lists_people(block, names, lines):
             cause = "is not used: it does not give the machines' weekly hours or downtime"
+        elif line := _other_line(titles[: len(block.titles) + 1], lines):
+            cause = f"is not used: no job has the line {line!r}"
         elif not has_start:
             cause = "is not used: shifts and downtime need --start-time"
         elif is_replaced and block.kind == model.OPEN and not is_dated:
@@ -43,6 +45,13 @@ def add_calendar_tables(
         tables.append((Table(model.IGNORE, evidence=f"it {cause}"), block))
     tables += used
     _settle_days(used)
+
+
+def _other_line(titles: list[str], lines: LineNames) -> str | None:
+    """The one that a table is for, if the plant has no such line."""
+    if not lines.names or any(lines.within(title)[0] for title in titles):
+        return None
+    return next(filter(None, map(line_in, titles)), None)
 
 
 def _contents(block: Block) -> list[Holds]:

@@ -12,13 +12,15 @@ from sdst_tables.guessing.calendars import add_calendar_tables
 from sdst_tables.guessing.columns import has_lines
 from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
-from sdst_tables.guessing.line_columns import asked_line_column, check_has_line_column, line_header
+from sdst_tables.guessing.line_columns import check_has_line_column, line_header
+from sdst_tables.guessing.line_jobs import lines_of_masters, machines_on
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
-from sdst_tables.guessing.line_questions import check_no_lines_are_left_out
+from sdst_tables.guessing.line_questions import check_no_lines_are_left_out, is_about_lines
 from sdst_tables.guessing.long_times import long_view
 from sdst_tables.guessing.own_files import own_tables
 from sdst_tables.guessing.placing import with_places
-from sdst_tables.guessing.setup_tables import BareGuess, ListGuess, MatrixGuess, Names, SetupGuess
+from sdst_tables.guessing.setup_lists import ListGuess
+from sdst_tables.guessing.setup_tables import BareGuess, MatrixGuess, Names, SetupGuess
 from sdst_tables.guessing.setups import (
     explain_codes,
     explain_values,
@@ -30,13 +32,12 @@ from sdst_tables.guessing.setups import (
 from sdst_tables.guessing.views import View, plain_view, wide_view
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
-from sdst_tables.layout.own_files import lines_in
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading, Table
 from sdst_tables.remarks import QuestionError, assume
 from sdst_tables.sheets.cells import looks_numeric
-from sdst_tables.words.line_names import LineNames, heads_lines, is_a_line, names_in
+from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
 
 
@@ -57,14 +58,7 @@ class Guesser:
 
     def reading(self) -> Reading:
         if self._files.is_own:
-            tables = own_tables(self._files)
-            if (
-                not tables[0][0].names_lines
-                and isinstance(lines := self._document.lines, str)
-                and lines != model.BY_COLUMNS
-            ):
-                raise self._document.error(f"it holds one line, so --lines {lines} does not apply")
-            return with_places(tables, self._files)
+            return with_places(own_tables(self._files), self._files)
         own, *given = map(self._files.blocks_in, (self._document, *self._document.setups))
         check_no_routes(own)
         found = arranged(self._document, own, given, [*self._line_tables])
@@ -81,19 +75,13 @@ class Guesser:
             file = other.sheet.document
             used = [one for _, one in self._tables if one.sheet.document is file]
             joins.check_is_stray(other, found.times, names, not (used or file is self._document))
-            heads = (cell.text for cell in other.header)
-            if not other.has_only_words or any(
-                is_a_line(one) or heads_lines(one) or self._names.lines.named(one) for one in heads
-            ):
+            if not other.has_only_words or is_about_lines(other, self._names.lines):
                 assume(self._document, f"the table at {other.place} is not used")
             self._tables.append((Table(model.IGNORE, evidence="it is another table"), other))
-        with self._asking_later():
-            if self._jobs_guess and not (
-                has_lines(self._jobs_guess.block) or self._document.machines
-            ):
-                check_no_lines_are_left_out(
-                    self._tables, self._jobs_guess.block, [*self._jobs_guess.machines]
-                )
+        jobs = self._jobs_guess
+        if jobs and not (has_lines(jobs.block) or self._document.machines):
+            with self._asking_later():
+                check_no_lines_are_left_out(self._tables, jobs.block, [*jobs.machines])
         with self._asking_later():
             add_calendar_tables(self._tables, self._files, self._names.machines, self._all_lines())
         return with_places(self._tables, self._files)
@@ -103,16 +91,9 @@ class Guesser:
         assert found.times
         titles = self._files.words_around(found.times)
         jobs = self._jobs_guess = JobsGuess(self._jobs(found, titles), found.setup_labels, titles)
-        self._names = Names(
-            jobs.names,
-            LineNames(
-                [
-                    *self._line_tables.values(),
-                    *jobs.lines.names,
-                    *self._lines_of_masters(jobs.lines),
-                ]
-            ),
-        )
+        lines = [*self._line_tables.values(), *jobs.lines.names]
+        lines += lines_of_masters(self._tables, jobs.lines)
+        self._names = Names(jobs.names, LineNames(lines))
         if line_header(self._document) and not jobs.block.line_cell:
             cause = f"the table with the column {self._document.lines!r} does not match these jobs"
             raise found.times.error(f"{cause}; it needs a column with their names or products")
@@ -148,7 +129,7 @@ class Guesser:
         labels, times = found.setup_labels, found.times
         bare = (squares_of(one) for one, shape in found.setups.items() if not shape)
         size = next((squares.size for squares in bare if squares), None)
-        view = found.view or long_view(times) or wide_view(times, Table(model.JOBS), labels, size)
+        view = found.view or _view_of(times, labels, size)
         self._tables.append((view.table, times))
         if found.more_times and not self._line_tables:
             view = self._with_more_orders(view, found)
@@ -171,34 +152,14 @@ class Guesser:
 
     def _line_parts(self, view: View, found: Arrangement) -> list[LinePart]:
         if not self._line_tables:
-            is_stated = any(
-                lines_in([cell.text for cell in row])
-                for row in view.block.body
-                if row[0].text == model.LINE
-            )
-            return (
-                groups_of_columns(view)
-                if is_stated or self._document.lines == model.BY_COLUMNS
-                else []
-            )
+            return groups_of_columns(view)
         views = [view]
         for block in found.more_times:
-            views.append(
-                long_view(block) or wide_view(block, Table(model.JOBS), found.setup_labels, None)
-            )
+            views.append(_view_of(block, found.setup_labels, None))
             self._tables.append((views[-1].table, block))
         for one in (one for one in views if not one.origins[0]):
             raise one.block.error("the jobs of several lines need names; add a column of them")
         return [*map(LinePart, self._line_tables.values(), views)]
-
-    def _lines_of_masters(self, known: LineNames) -> list[str]:
-        """Those that no job has this week, though they may have setups."""
-        blocks = [block for table, block in self._tables if table.kind == model.LOOKUP]
-        columns = (
-            block.column(at) for block in blocks if (at := asked_line_column(block)) is not None
-        )
-        names = names_in(cell.text for cells in columns for cell in cells)
-        return [name for name in names if not known.named(name)]
 
     def _all_lines(self) -> LineNames:
         """Also where they are copies, or single machines."""
@@ -218,7 +179,7 @@ class Guesser:
         """Their sections share the first one's columns and rows."""
         lines, places = list(view.block.lines), [view.block.place]
         for block in found.more_times:
-            more = long_view(block) or wide_view(block, Table(model.JOBS), found.setup_labels, None)
+            more = _view_of(block, found.setup_labels, None)
             for name, states in more.table.leave_out.items():
                 known = view.table.leave_out.get(name, [])
                 view.table.leave_out[name] = [*dict.fromkeys([*known, *states])]
@@ -272,10 +233,14 @@ class Guesser:
         if jobs:
             lines = LineNames(self._line_tables.values()) if self._line_tables else jobs.lines
             for own in give_lines(guesses, lines):
-                machines = jobs.machines_on(own[0].table.lines)
+                machines = machines_on(jobs.block, jobs.machines, own[0].table.lines)
                 give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))
                 jobs.note_sums(own)
         self._tables += [(guess.table, guess.found) for guess in guesses]
+
+
+def _view_of(times: Block, setup_labels: set[str], jobs_expected: int | None) -> View:
+    return long_view(times) or wide_view(times, Table(model.JOBS), setup_labels, jobs_expected)
 
 
 def _state_unit(table: Table, block: Block, files: Files) -> None:

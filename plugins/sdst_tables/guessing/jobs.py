@@ -7,7 +7,12 @@ from sdst_tables.guessing.dates import describe_dates
 from sdst_tables.guessing.doubts import check_machines, note_unattested
 from sdst_tables.guessing.foreign_shops import check_holds_a_shop, check_is_flow_line
 from sdst_tables.guessing.line_columns import without_bars
-from sdst_tables.guessing.long_times import heads_stations
+from sdst_tables.guessing.line_jobs import (
+    check_rows,
+    is_one_job_on_all_lines,
+    lines_of_rows,
+    read_zeros_as_bars,
+)
 from sdst_tables.guessing.pieces import Pieces, machine_in, paired_setups
 from sdst_tables.guessing.rows import RowRoles
 from sdst_tables.guessing.setup_tables import SetupGuess
@@ -17,10 +22,10 @@ from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
 from sdst_tables.remarks import Assumed, QuestionError, assume, listed
-from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric
+from sdst_tables.sheets.cells import is_nothing, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem
-from sdst_tables.words.line_names import LineNames, is_a_line, names_in
+from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
 from sdst_tables.words.units import split_unit
@@ -41,10 +46,7 @@ class JobsGuess:
         modes = enumerate([] if block.line_cell else rows.modes)  # a line has only some machines
         self._certain = {at for at, cell in modes if at and "anticipatory" in key(cell.text)}
         self.names = _machine_names(self.block, self._certain)
-        at = self.block.line_at
-        self.lines = LineNames(
-            () if at is None else names_in(c.text for c in self.block.column(at))
-        )
+        self.lines = lines_of_rows(self.block)
         self.machines: dict[int, str] = {}
         self._roles: dict[int, Role] = {}
         self._setups: dict[int, int] = {}
@@ -70,7 +72,8 @@ class JobsGuess:
         block = self.block
         if self._document.machines:
             return
-        self._check_rows_are_jobs()
+        if block.line_cell:
+            check_rows(block, self._having(model.JOB)[0])
         self._pieces.check()
         check_is_flow_line(block, self._roles)
         try:
@@ -112,7 +115,8 @@ class JobsGuess:
             self._columns[copies] = Column(model.COPIES, evidence="the times are for one batch")
             assume(self._document, f"each of the {block.heading(copies)!r} is a job of its own")
         self._give_units()
-        self._read_zeros_as_bars()
+        if has_lines(block):
+            read_zeros_as_bars(block, {at: self._columns[at] for at in self.machines})
         describe_dates(block, self._columns, self._titles)
         self._enter_columns()
         if not self._document.machines:
@@ -168,19 +172,6 @@ class JobsGuess:
     def is_by_family(self, guess: SetupGuess) -> bool:
         return len(keys_of(self.block.column(self._goes_by[guess]))) < len(self.block.body)
 
-    def machines_on(self, lines: list[str]) -> dict[int, str]:
-        """Those with a time on one of these lines; all, for none."""
-        keys = {
-            one for one in {*self.block.line_keys} if {*lines} & {*(self.lines.meant_by(one) or ())}
-        }
-        rows = [
-            row
-            for row, own in zip(self.block.body, self.block.line_keys, strict=True)
-            if own in keys
-        ]
-        used = {at: name for at, name in self.machines.items() if any(row[at].text for row in rows)}
-        return used or self.machines
-
     def note_sums(self, guesses: list[SetupGuess]) -> None:
         for name in self.machines.values():
             own = [one for one in guesses if one.table.kind == model.SETUPS and not one.table.add]
@@ -210,57 +201,11 @@ class JobsGuess:
         heading = self.block.header[at].text
         is_product = says(heading, vocabulary.PRODUCT | vocabulary.FAMILY)
         if role.name == model.JOB and is_product and not says(heading, vocabulary.ORDER):
-            return Column(
-                model.JOB if self._is_one_job_on_all_lines(at) else model.PRODUCT,
-                evidence=role.evidence,
-            )
+            table, quantities = self._view.table, self._having(model.QUANTITY)
+            has_row_for_each_line = table.has(model.LINE) and not table.is_list
+            if not (has_row_for_each_line and is_one_job_on_all_lines(self.block, at, quantities)):
+                return Column(model.PRODUCT, evidence=role.evidence)
         return Column(role.name, evidence=role.evidence)
-
-    def _is_one_job_on_all_lines(self, at: int) -> bool:
-        """A product that stands on two lines may be one job with a choice, or two orders."""
-        block = self.block
-        if not self._view.table.has(model.LINE) or self._view.table.is_list:
-            return False
-        columns = [at, *self._having(model.QUANTITY)]
-        rows = {tuple(key(row[one].text) for one in columns) for row in block.body}
-        rows = {row for row in rows if all(row)}
-        labels = keys_of(block.column(at))
-        is_one = block.is_unique(at) and len(rows) <= len(labels)
-        if len(labels) < len(block.body):
-            meaning = "one job, which may take any of their lines" if is_one else "separate jobs"
-            assume(self._document, f"rows with the same {block.names[at]!r} are {meaning}")
-        return is_one
-
-    def _check_rows_are_jobs(self) -> None:
-        block, at = self.block, self._having(model.JOB)[0]
-        if block.line_cell and heads_stations(block.header[at].text):
-            cause = "the rows are machines; with a column of lines, each row must be a job's"
-            raise block.error(cause, block.header[at])
-        is_named = says(block.header[at].text, vocabulary.JOB)
-        if block.line_cell and not is_named and len(keys_of(block.column(at))) == len(block.body):
-            assume(self._document, "each row is a job of its own, which only its line can take")
-
-    def _read_zeros_as_bars(self) -> None:
-        """No line of one machine makes a job in no time, or at a rate of 0."""
-        is_alone = self._document.lines == model.BY_COLUMNS and not self.block.line_cell
-        columns = [
-            at
-            for at in self.machines
-            if is_alone or (self.block.line_cell and self._columns[at].rate_of)
-        ]
-        zeros = {
-            c.text: ""
-            for at in columns
-            for c in self.block.column(at)
-            if c.text and is_nothing(c.text) and not is_blank(c.text)
-        }
-        for at in columns:
-            self._columns[at].values |= zeros
-        if zeros:
-            assume(
-                self._document,
-                f"{listed(zeros)} in the place of a time bars the job from that line",
-            )
 
     def _give_units(self) -> None:
         """A column of units is for all times, unless there are more, or it names its machine."""

@@ -106,14 +106,18 @@ class Stack:
 def groups_of_columns(view: View) -> list[LinePart]:
     """If headers such as "Line 1 Mix", or a row as ``convert`` writes it, give lines several."""
     block = view.block
-    stated = (lines_in([cell.text for cell in row]) for row in block.body)
+    stated = (
+        lines_in([cell.text for cell in row]) for row in block.body if row[0].text == model.LINE
+    )
     if owners := next(filter(None, stated), {}):
         view.table.rows[model.LINE] = model.UNUSED
         block = block.with_lines([row for row in block.lines if row[0].text != model.LINE])
         said = owners
-    elif said := lines_of_columns(block):
+    elif block.sheet.document.lines == model.BY_COLUMNS and (said := lines_of_columns(block)):
         known = LineNames(names_in(said.values()))
         owners = {at: known.named(phrase) or phrase for at, phrase in said.items()}
+    else:
+        return []
     header, captions = [*block.header], {**block.captions}
     for at, phrase in said.items():
         text, caption = (

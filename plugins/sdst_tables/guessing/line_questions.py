@@ -19,6 +19,7 @@ from sdst_tables.remarks import QuestionError
 from sdst_tables.sheets.cells import is_count
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import says
+from sdst_tables.words.line_names import LineNames, heads_lines, is_a_line
 
 _WIDEST_ASSIGNMENT = 3  # columns
 
@@ -46,6 +47,11 @@ def check_no_lines_are_left_out(
             numbers_rows = len(block.body) > 2 and is_count(block.column(at))
             if is_about_jobs and not numbers_rows:
                 raise question_about(block, at, machines_answer(jobs, machines, "leaves it out"))
+
+
+def is_about_lines(block: Block, lines: LineNames) -> bool:
+    heads = (cell.text for cell in block.header)
+    return any(is_a_line(one) or heads_lines(one) or lines.named(one) for one in heads)
 
 
 def _assigns_jobs(block: Block, jobs: Block, machines: list[int]) -> bool:

@@ -81,7 +81,7 @@ def _sheet_name(block: Block) -> str:
 def _name_as_line(block: Block) -> str | None:
     if block.sheet.name and is_a_line(block.sheet.name):
         return _bare(block.sheet.name)
-    for title in (cell.text for cell in block.titles[::-1]):
+    for title in (" ".join(cell.text.split()) for cell in block.titles[::-1]):
         if is_a_line(title):
             return line_in(title) or _bare(title)
     return _bare(name) if is_a_line(name := _sheet_name(block)) else None

@@ -1,20 +1,17 @@
 """Times as a list, with a row for each job and machine."""
 
-import graphlib
 import itertools
 from collections import Counter
 from typing import NamedTuple
 
 import attrs
 
-from sdst_tables.building.operations import Operations, operations_of, routes_of
+from sdst_tables.building.operations import operations_of
 from sdst_tables.guessing.columns import has_lines
 from sdst_tables.guessing.line_columns import (
-    BY_COLUMNS,
-    columns_like_lines,
-    question_about,
     with_line_last,
 )
+from sdst_tables.guessing.routes import check_names_no_lines, machines_in_order
 from sdst_tables.guessing.rows import label_of, mark_totals_as_jobs, without_closed_orders
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, with_unit
@@ -23,8 +20,7 @@ from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
 from sdst_tables.sheets.cells import Cell, Line, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, number_in, says, words_of
-from sdst_tables.words.line_names import heads_lines, is_a_line
+from sdst_tables.words.labels import key, says, words_of
 from sdst_tables.words.meanings import Meaning, meaning_of
 from sdst_tables.words.units import unit_in
 
@@ -71,8 +67,8 @@ def long_view(found: Block) -> View | None:
         for role in (model.TIME, model.STEP, model.UNIT)
     )
     assert time_at is not None
-    _check_names_no_lines(block, machine_at, step_at, varying)
-    machines, is_route = _machines(block, of_lines, job_at, machine_at, step_at)
+    check_names_no_lines(block, machine_at, step_at, varying)
+    machines, is_route = machines_in_order(block, of_lines, job_at, machine_at, step_at)
     table.machines = [cell.text for cell in machines.values()] * is_route
     of_jobs = [job_at, *(at for at in rest if at not in roles)]
     lines = [[*(block.header[at] for at in of_jobs), *machines.values()]]
@@ -196,6 +192,8 @@ def job_and_machine(block: Block) -> tuple[int, int] | None:
             rows = set(zip(block.line_keys, jobs.keys, machines.keys, strict=True))
             are_unique = len(rows) == size
             is_grid = are_unique and _is_grid(rows)
+            if block.line_cell:  # there a job's name repeats in any shape
+                is_grid = is_grid and jobs.says_jobs and not machines.says_jobs
             if is_grid + machines.says_machines > has_names:
                 merits[jobs.at, machines.at] = (
                     machines.says_machines or jobs.says_jobs,
@@ -269,70 +267,3 @@ def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:
         names = listed(block.heading(at) for at in found) if found else "none"
         raise block.error(f"a list of times needs one column of times, and has {names}")
     return found[0]
-
-
-def _check_names_no_lines(
-    block: Block, machine_at: int, step_at: int | None, varying: list[int]
-) -> None:
-    document, cells = block.sheet.document, block.column(machine_at)
-    if document.lines == model.BY_COLUMNS and step_at is not None:
-        cause = f"{block.names[step_at]!r} puts the machines in series, so they are no lines"
-        raise block.error(cause, block.header[step_at])
-    if has_lines(block) or document.machines:
-        return
-    names = tuple({key(cell.text): cell.text for cell in cells}.values())
-    in_series = Answer({"machines": names}, "puts all in series")
-    for at in (at for at in columns_like_lines(block) if at in varying):
-        raise question_about(block, at, in_series)
-    if step_at is None and heads_lines(block.header[machine_at].text):
-        raise question_about(block, machine_at, in_series)
-    if step_at is None and all(map(is_a_line, names)):
-        cause = f"{listed(names)} may be lines side by side"
-        raise QuestionError(block.error(cause, block.header[machine_at]), BY_COLUMNS, in_series)
-
-
-def _machines(
-    block: Block, of_lines: list[Operations], job_at: int, machine_at: int, step_at: int | None
-) -> tuple[dict[str, Cell], bool]:
-    """Those of all lines, and whether their order suits every line."""
-    cells = {key(cell.text): cell for cell in block.column(machine_at)[::-1]}
-    in_rows = {name: cells[name] for name in (key(cell.text) for cell in block.column(machine_at))}
-    if block.sheet.document.lines == model.BY_COLUMNS:
-        return in_rows, False
-    order = graphlib.TopologicalSorter[str]()
-    for rows in of_lines:
-        route = _route(block, rows, job_at, machine_at, step_at)
-        for at, name in enumerate(route):
-            order.add(name, *route[:at][-1:])
-    try:
-        return {name: cells[name] for name in order.static_order()}, True
-    except graphlib.CycleError:
-        return in_rows, False
-
-
-def _route(
-    block: Block, rows: Operations, job_at: int, machine_at: int, step_at: int | None
-) -> tuple[str, ...]:
-    """The machines of a line, in the order in which all its jobs pass them."""
-    cells = {name: line[machine_at] for own in rows.values() for name, line in own.items()}
-    asked = tuple(key(name) for name in block.sheet.document.machines if key(name) in cells)
-    routes = routes_of(block, rows, job_at, machine_at, step_at)
-    if not asked and step_at is None and len(routes := _possible_routes(routes)) > 1:
-        answers = (
-            Answer({"machines": tuple(cells[name].text for name in one)}) for one in routes[:2]
-        )
-        cause = "the order of the machines is not clear"
-        if len(routes) > 2:
-            cause = "the jobs' rows have the machines in different orders, as in a job shop"
-        raise QuestionError(block.error(cause), *answers)
-    return asked or routes[0]
-
-
-def _possible_routes(seen: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    """Numbered machines go by their numbers, if the rows are in no order or sorted as text."""
-    route = seen[0]
-    if None in map(number_in, route) or len(set(map(words_of, route))) > 1:
-        return seen
-    numbered = tuple(sorted(route, key=lambda name: number_in(name) or 0))
-    is_telling = len(seen) == 1 and route not in (numbered, tuple(sorted(route)))
-    return [route, numbered] if is_telling else [numbered]

@@ -22,6 +22,8 @@ def own_tables(files: Files) -> list[tuple[Table, Block]]:
     rows = {line[0].text: line[0].text for line in times.lines[n + 1 :]}
     if lines := lines_in([cell.text for cell in times.lines[n + 1]]):
         rows[model.LINE] = model.UNUSED
+    elif isinstance(flag := files.document.lines, str) and flag != model.BY_COLUMNS:
+        raise files.document.error(f"it holds one line, so --lines {flag} does not apply")
     tables = [(Table(model.JOBS, columns=columns, rows=rows), times)]
     for at, matrix in zip(machines, matrices, strict=True):
         name = "".join(split_unit(times.header[at].text)[0])

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from sdst_tables.building.locating import shaped
 from sdst_tables.building.setups import means_start
-from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.guessing.line_columns import asked_line_column
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import direction_of, explained, rows_are
@@ -16,10 +15,10 @@ from sdst_tables.layout.setup_shapes import Shape
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import Unattested, assume, listed
-from sdst_tables.sheets.cells import Line, is_nothing, is_numeric, looks_numeric
+from sdst_tables.remarks import Unattested, assume
+from sdst_tables.sheets.cells import Line, is_nothing, is_numeric
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames, heads_lines, line_in
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, meaning_of
@@ -288,134 +287,6 @@ class MatrixGuess(SetupGuess):
         return meaning_of(heading, False) not in NO_TIMES
 
 
-class ListGuess(SetupGuess):
-    def __init__(self, block: Block, shape: Shape, names: Names, files: Files) -> None:
-        assert shape.to is not None
-        first, self._shape, self._to = block.header, shape, shape.to
-        is_pair = key(first[shape.origin].text) in shape.labels or shape.is_headless
-        has_header = not (is_pair and any(looks_numeric(cell.text) for cell in first))
-        table = Table(model.SETUPS, header=has_header, columns={"": Column(model.FROM)})
-        super().__init__(block, table, names, files)
-        table.columns, self.labels, self._columns = {}, shape.labels, list[int]()
-        self._rest = [at for at in range(len(first)) if at not in (shape.origin, shape.to)]
-        self._line_at = self._line_column(self._rest)
-        self._rest = [at for at in self._rest if at != self._line_at]
-        self._timed = [at for at in self._rest if _holds_setups(self.block.column(at))]
-
-    def describe(self, known: set[str], codes: set[str]) -> None:
-        block, origin = self.block, self._shape.origin
-        coded = [at for at in self._rest if set() < codes_in(block.column(at)) <= codes]
-        self._columns = [*self._by_line] or self._by_machine or self._time_columns(coded)
-        roles = {origin: model.FROM, self._to: model.TO if self._to != origin else model.PAIR}
-        for at in range(len(block.header)):
-            if at == self._line_at:
-                self._give_line(at)
-            elif at in self._by_line:
-                line, rest = self._by_line[at]
-                machine = self.names.spelled(rest)
-                self._give(at, model.TIME, line=line, machine=machine, unit=block.unit_of(at))
-            elif at in self._columns:
-                role = model.MACHINE if self._by_machine else model.TIME
-                self._give(at, role, unit=block.unit_of(at))
-            elif at in roles or at == self._machine_at:
-                self._give(at, roles.get(at, model.MACHINE))
-            elif block.holds_units(at) and not self.table.has(model.UNIT):
-                self._give(at, model.UNIT)
-            elif self._has_defaults and key(block.header[at].text) in ("priority", "rank"):
-                self._give(at, model.RANK, evidence="of two rules for a pair, the lower holds")
-            else:
-                self._leave_out(at)
-        self._leave_out_totals(origin, known)
-        self._explain_blanks()
-        if self._shape.is_guessed:
-            heads = (block.header[at].text or f"column {at + 1}" for at in (origin, self._to))
-            assume(self._document, "setups are read as a list from {!r} to {!r}".format(*heads))
-
-    @property
-    def times(self) -> Line:
-        return [line[at] for at in self._columns for line in self.block.body]
-
-    @property
-    def machine_cells(self) -> Line:
-        if self._machine_at is None:
-            return [self.block.header[at] for at in self._by_machine]
-        return self.block.column(self._machine_at)
-
-    @property
-    def names_lines(self) -> bool:
-        return self._line_at is not None or bool(self._by_line)
-
-    @cached_property
-    def _by_line(self) -> dict[int, tuple[str, str]]:
-        """The columns of a wide list, each with its line and the rest of its header."""
-        found = {at: self._lines.within(self.block.heading(at)) for at in self._timed}
-        return {at: (lines[0], rest) for at, (lines, rest) in found.items() if len(lines) == 1}
-
-    @cached_property
-    def _has_defaults(self) -> bool:
-        return bool(self.labels & vocabulary.ANY) or not all(
-            cell.text for cell in self.block.column(self._to)
-        )
-
-    def _explain_blanks(self) -> None:
-        """A label may be written only once for its rows, or be left out to mean any."""
-        block, origin = self.block, self._shape.origin
-        lines = [line for line in block.body if line[0].text not in self.table.rows]
-        targets = [key(line[self._to].text) for line in lines if not line[origin].text]
-        if self._machine_at is not None and lines[0][self._machine_at].text:
-            column = self.table.columns[block.names[self._machine_at]]
-            column.fill_down = not all(line[self._machine_at].text for line in lines)
-        if not all(line[self._to].text for line in lines):
-            self.table.labels[""] = "*"
-            assume(self._document, f"an empty label at {self.found.place} is read as any job")
-        elif len(set(targets)) < len(targets) and lines[0][origin].text:
-            self.table.columns[block.names[origin]].fill_down = True
-
-    @cached_property
-    def _by_machine(self) -> list[int]:
-        """The columns of a wide list."""
-        heads = {at: self.block.header[at].text for at in self._timed}
-        return [
-            at
-            for at, heading in heads.items()
-            if self.names.named(heading) is not None and not says(heading, vocabulary.AMOUNT)
-            if not self._by_line
-        ]
-
-    @cached_property
-    def _machine_at(self) -> int | None:
-        if self._by_machine or len(self._rest) < 2:
-            return None
-        merits = {at: (self._heads_machines(at), self._share_of_machines(at)) for at in self._rest}
-        best = max(merits, key=merits.__getitem__)
-        return best if any(merits[best]) else None
-
-    def _time_columns(self, coded: list[int]) -> list[int]:
-        block = self.block
-        heads = {at: block.heading(at) for at in self._timed if at != self._machine_at}
-        possible = [
-            at
-            for at, heading in heads.items()
-            if key(heading) == "value"
-            or meaning_of(heading, bool(block.unit_of(at))) not in NO_TIMES
-        ]
-        found = [at for at in possible if block.unit_of(at) or says(heads[at], vocabulary.TIME)]
-        found = found or possible or [at for at in coded if at != self._machine_at]
-        totals = [at for at in found if Numbers(block).total(at, [*{*found} - {at}])]
-        if len(found := totals[-1:] or found) > 1 and all(map(self._is_part, found)):
-            assume(self._document, f"a setup is the sum of {listed(heads[at] for at in found)}")
-        elif len(found) != 1:
-            among = f" among {listed(block.heading(at) for at in found or heads)}" if heads else ""
-            cause = f"needs one column of times, and has {len(found) or 'none'}{among}"
-            raise block.error(f"a list of setups {cause}")
-        return found
-
-    def _is_part(self, at: int) -> bool:
-        """Of a setup, and not another estimate of the whole."""
-        said = set(words_of(self.block.heading(at)))
-        return bool(said & vocabulary.SETUP_WORK) and not said & vocabulary.ESTIMATES
-
-
 def _further_headers(body: list[Line], shape: Shape) -> int:
     """How many rows, such as codes, come before a matrix's own. A misspelt label is not one."""
     labels = [line[shape.origin].text for line in body]
@@ -428,11 +299,6 @@ def _further_headers(body: list[Line], shape: Shape) -> int:
         ):
             return count
     return 0
-
-
-def _holds_setups(cells: Line) -> bool:
-    allowed = [cell for cell in cells if key(cell.text) not in vocabulary.FORBIDDEN]
-    return not allowed or is_numeric(allowed)
 
 
 def codes_in(cells: Line) -> set[str]:

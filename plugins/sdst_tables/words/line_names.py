@@ -85,7 +85,7 @@ def names_in(cells: Iterable[str]) -> list[str]:
             uses[one] > 1 or (one.isdecimal() and len(one) < 3) for one in shorts
         )
         for name in own if is_list and all(own) else [text]:
-            names.setdefault(_short(name), "".join(split_unit(name)[0]))
+            names.setdefault(_short(name), "".join(split_unit(name)[0]).replace("\xa0", " "))
     return [*names.values()]
 
 
@@ -115,4 +115,4 @@ def heads_lines(heading: str) -> bool:
 
 
 def _short(label: str) -> str:
-    return _PREFIX.sub("", key(label)) or key(label)
+    return _PREFIX.sub("", key(label)).rstrip(".,;:") or key(label)
