@@ -139,6 +139,13 @@ def test_the_orders_may_narrow_down_the_masters_lines(tables):
     }
 
 
+def test_an_order_for_any_line_has_the_setups_of_the_masters_lines(tables):
+    orders = "Order,Product,Line|a,oat,any|b,rye,any|c,oat,North"
+    master = "Product,Line,Mix,Fill|oat,North,3,|oat,South,5,6|rye,North,6,|rye,South,8,9"
+    setups = f"North|{MATRIX}||South Mix|{OTHER}||South Fill|{MATRIX}"
+    assert from_a_to_b(tables(orders, master, setups, lines="Line")) == [[12], [13, 12]]
+
+
 @pytest.mark.parametrize(("quantity", "jobs"), [(10, ("oat",)), (20, ("oat", "oat (2)"))])
 def test_a_product_on_two_lines_is_one_job_unless_its_quantities_differ(tables, quantity, jobs):
     plant = tables(f"Product,Line,Qty,Mix (min/unit)|oat,1,10,3|oat,2,{quantity},4", lines="Line")

@@ -37,7 +37,7 @@ from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading, Table
 from sdst_tables.remarks import QuestionError, assume
 from sdst_tables.sheets.cells import looks_numeric
-from sdst_tables.words.line_names import LineNames
+from sdst_tables.words.line_names import EVERY_LINE, LineNames
 from sdst_tables.words.machine_names import MachineNames
 
 
@@ -231,7 +231,8 @@ class Guesser:
             explain_codes(guess, self._files.words_around(guess.found))
             explain_values(guess, is_by_family=bool(jobs and jobs.is_by_family(guess)))
         if jobs:
-            lines = LineNames(self._line_tables.values()) if self._line_tables else jobs.lines
+            has_all = self._line_tables or not EVERY_LINE.isdisjoint(jobs.block.line_keys)
+            lines = self._names.lines if has_all else jobs.lines
             for own in give_lines(guesses, lines):
                 machines = machines_on(jobs.block, jobs.machines, own[0].table.lines)
                 give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))

@@ -119,18 +119,22 @@ def _joined(jobs: View, on: int, other: View, key_at: int, columns: list[int]) -
     other.table.on = jobs.name_of(on)
     other.table.give(other.name_of(key_at), Column(KEY, evidence="the jobs have its labels"))
     found = [rows.get(index.find(cell.text), {}) for cell in jobs.block.column(on)]
-    if jobs.block.line_cell and other.block.line_cell:
-        columns = [at for at in columns if at != other.block.line_at]
-        lines = LineNames(names_in(jobs.block.line_keys + other.block.line_keys))
-        meant = {
-            one: {*(lines.meant_by(one) or ())}
-            for one in {*jobs.block.line_keys, *other.block.line_keys}
-        }
-        found = [
-            dict([(theirs, row) for theirs, row in own.items() if meant[theirs] & meant[ours]][:1])
-            for own, ours in zip(found, jobs.block.line_keys, strict=True)
-        ]
-    return jobs.with_columns(other, columns, [[*own.values()] for own in found])
+    if not (jobs.block.line_cell and other.block.line_cell):
+        return jobs.with_columns(other, columns, [[*own.values()] for own in found])
+    columns = [at for at in columns if at != other.block.line_at]
+    return jobs.with_columns(other, columns, [*_on_the_same_lines(jobs.block, other.block, found)])
+
+
+def _on_the_same_lines(
+    jobs: Block, other: Block, found: list[dict[str, Line]]
+) -> Iterator[list[Line]]:
+    """For each row of the jobs, one that has a cell wherever the other's rows for its lines do."""
+    lines = LineNames(names_in(texts := jobs.line_keys + other.line_keys))
+    meant = {text: {*(lines.meant_by(text) or ())} for text in {*texts}}
+    for own, ours in zip(found, jobs.line_keys, strict=True):
+        rows = [row for theirs, row in own.items() if meant[theirs] & meant[ours]]
+        merged = [max(cells, key=lambda one: bool(one.text)) for cells in zip(*rows, strict=True)]
+        yield [merged] if rows else []
 
 
 def _lists_all_orders(
