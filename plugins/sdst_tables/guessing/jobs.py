@@ -2,10 +2,17 @@
 
 import re
 
-from sdst_tables.guessing.columns import Known, Role, roles_of
+from sdst_tables.guessing.columns import Known, Role, has_lines, roles_of
 from sdst_tables.guessing.dates import describe_dates
 from sdst_tables.guessing.doubts import check_machines, note_unattested
 from sdst_tables.guessing.foreign_shops import check_holds_a_shop, check_is_flow_line
+from sdst_tables.guessing.line_columns import without_bars
+from sdst_tables.guessing.line_jobs import (
+    check_rows,
+    is_one_job_on_all_lines,
+    lines_of_rows,
+    read_zeros_as_bars,
+)
 from sdst_tables.guessing.pieces import Pieces, machine_in, paired_setups
 from sdst_tables.guessing.rows import RowRoles
 from sdst_tables.guessing.setup_tables import SetupGuess
@@ -18,6 +25,7 @@ from sdst_tables.remarks import Assumed, QuestionError, assume, listed
 from sdst_tables.sheets.cells import is_nothing, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem
+from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
 from sdst_tables.words.units import split_unit
@@ -31,12 +39,14 @@ class JobsGuess:
 
     def __init__(self, view: View, setup_labels: set[str], titles: list[str]) -> None:
         self._setup_labels = _with_padded(setup_labels, view.block)
-        rows = RowRoles(view.block, view.table, self._setup_labels)
+        block = without_bars(view.block) if has_lines(view.block) else view.block
+        rows = RowRoles(block, view.table, self._setup_labels)
         self.block, self._titles = rows.block, titles
         self._view, self._document = view._replace(block=rows.block), view.block.sheet.document
-        modes = enumerate(rows.modes)
+        modes = enumerate([] if block.line_cell else rows.modes)  # a line has only some machines
         self._certain = {at for at, cell in modes if at and "anticipatory" in key(cell.text)}
         self.names = _machine_names(self.block, self._certain)
+        self.lines = lines_of_rows(self.block)
         self.machines: dict[int, str] = {}
         self._roles: dict[int, Role] = {}
         self._setups: dict[int, int] = {}
@@ -52,7 +62,9 @@ class JobsGuess:
         self._certain |= certain
         self._roles = roles_of(self.block, Known(self._setup_labels, self._certain))
         if not self._document.machines:
-            self._roles = weighed(self.block, self._roles, self._certain | self._listed)
+            self._roles = weighed(
+                self.block, self._roles, self._certain | self._listed, self._headed_as_lines
+            )
             self._setups = paired_setups(self.block, self._roles)
         self._pieces = Pieces(self._view, self._roles, self._titles)
 
@@ -60,6 +72,8 @@ class JobsGuess:
         block = self.block
         if self._document.machines:
             return
+        if block.line_cell:
+            check_rows(block, self._having(model.JOB)[0])
         self._pieces.check()
         check_is_flow_line(block, self._roles)
         try:
@@ -101,14 +115,22 @@ class JobsGuess:
             self._columns[copies] = Column(model.COPIES, evidence="the times are for one batch")
             assume(self._document, f"each of the {block.heading(copies)!r} is a job of its own")
         self._give_units()
+        if has_lines(block):
+            read_zeros_as_bars(block, {at: self._columns[at] for at in self.machines})
         describe_dates(block, self._columns, self._titles)
         self._enter_columns()
         if not self._document.machines:
             note_unattested(
-                block, self._roles, self._certain | self._listed | {*self._setups.values()}
+                block,
+                self._roles,
+                self._certain | self._listed | self._headed_as_lines | {*self._setups.values()},
             )
             numbers = [number_in(name) for name in self.machines.values()]
-            if None not in numbers and numbers != sorted(number or 0 for number in numbers):
+            if (
+                not has_lines(block)
+                and None not in numbers
+                and numbers != sorted(number or 0 for number in numbers)
+            ):
                 order = "jobs pass the machines in the table's order, not by number; see --machines"
                 assume(self._document, order)
 
@@ -166,6 +188,12 @@ class JobsGuess:
         header = self.block.header
         return {at for at, cell in enumerate(header) if cell in self.block.machine_cells}
 
+    @property
+    def _headed_as_lines(self) -> set[int]:
+        """One line may well be the mean of two others."""
+        columns = self._having(model.MACHINE) if self._document.lines == model.BY_COLUMNS else ()
+        return {at for at in columns if is_a_line(self.block.heading(at))}
+
     def _having(self, *names: str) -> list[int]:
         return [at for at, role in self._roles.items() if role.name in names]
 
@@ -173,7 +201,10 @@ class JobsGuess:
         heading = self.block.header[at].text
         is_product = says(heading, vocabulary.PRODUCT | vocabulary.FAMILY)
         if role.name == model.JOB and is_product and not says(heading, vocabulary.ORDER):
-            return Column(model.PRODUCT, evidence=role.evidence)
+            table, quantities = self._view.table, self._having(model.QUANTITY)
+            has_row_for_each_line = table.has(model.LINE) and not table.is_list
+            if not (has_row_for_each_line and is_one_job_on_all_lines(self.block, at, quantities)):
+                return Column(model.PRODUCT, evidence=role.evidence)
         return Column(role.name, evidence=role.evidence)
 
     def _give_units(self) -> None:
@@ -202,7 +233,7 @@ class JobsGuess:
                 is_counted = is_numeric(cells[:200]) or self._roles[at].meaning is Meaning.RELEASE
                 note = self._unused_note(at)
                 self._document.notes.append(Assumed(note) if is_counted else note)
-            origin.table.columns[origin.name] = column
+            origin.table.give(origin.name, column)
 
     def _unused_note(self, at: int) -> str:
         heading, role = self.block.heading(at), self._roles[at]
@@ -233,7 +264,10 @@ def _machine_names(block: Block, with_modes: set[int]) -> MachineNames:
     texts = [cell.text for cell in block.header]
     for at, text in enumerate(texts):
         is_other = at not in with_modes and meaning_of(text, False) in NO_TIMES
-        if at and block.holds_numbers(at) and not (is_other and says(text, labels)):
+        is_unused_line = has_lines(block) and text and not keys_of(block.column(at))
+        if at in (0, block.line_at) or (is_other and says(text, labels)):
+            continue
+        if block.holds_numbers(at) or is_unused_line:
             names[at] = block.heading(at) if texts.count(text) > 1 else text
             doubtful += [at] * is_other
     return MachineNames(names, doubtful)

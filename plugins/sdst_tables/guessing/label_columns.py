@@ -52,6 +52,8 @@ class LabelColumns(NamedTuple):
 def label_columns(block: Block, columns: list[int], setup_labels: set[str]) -> LabelColumns:
     """`columns` are those that hold labels, from left to right."""
     candidates = [_candidate(block, at, setup_labels) for at in columns]
+    if block.line_cell and len(candidates) > 1 and _counts_rows_of_jobs(*candidates[:2]):
+        del candidates[0]
     has_names = candidates[0].at > 0 or bool(keys_of(block.column(0)))
     jobs = max(candidates, key=lambda one: (*one.as_names, one.is_unique and not has_names))
     keyed = max(
@@ -66,9 +68,23 @@ def label_columns(block: Block, columns: list[int], setup_labels: set[str]) -> L
     if keyed is not jobs and keyed.likeness:
         return LabelColumns(jobs.at, keyed.at, True)
     for one in candidates:
-        if one.says_family and one is not jobs and all(cell.text for cell in block.column(one.at)):
+        if one.says_family and one is not jobs and _labels_each_job(block, one.at, jobs.at):
             return LabelColumns(jobs.at, one.at, False)
     return LabelColumns(jobs.at, None, False)
+
+
+def _counts_rows_of_jobs(first: _Candidate, second: _Candidate) -> bool:
+    """With lines a job has several rows, so their numbers are not its name."""
+    may_be_names = second.is_unique and not (second.says_product or second.says_family)
+    return first.is_count and not first.says_order and may_be_names and not second.is_covered
+
+
+def _labels_each_job(block: Block, at: int, job_at: int) -> bool:
+    """With lines, one of a job's rows is enough."""
+    filled = [line for line in block.body if line[at].text]
+    if not block.line_cell:
+        return len(filled) == len(block.body)
+    return keys_of([line[job_at] for line in filled]) == keys_of(block.column(job_at))
 
 
 def _candidate(block: Block, at: int, setup_labels: set[str]) -> _Candidate:
@@ -77,7 +93,7 @@ def _candidate(block: Block, at: int, setup_labels: set[str]) -> _Candidate:
     is_other = is_family or says(heading, vocabulary.DATE | vocabulary.DOUBTFUL | vocabulary.AMOUNT)
     return _Candidate(
         at,
-        is_unique=len(labels) == len(cells),
+        is_unique=block.is_unique(at),
         is_count=is_count(cells),
         is_covered=bool(labels) and labels <= setup_labels,
         likeness=overlap(labels, setup_labels),

@@ -69,6 +69,7 @@ class RowRoles:
         self.modes: Line = []
         lines = [line for line in block.body if not self._is_named_otherwise(line)]
         timed = (at for at in range(1, len(block.header)) if is_numeric(block.column(at)[:50]))
+        timed = (at for at in timed if at != block.line_at)
         self._timed = list(timed)[:_MOST_COMPARED]
         lines = self._without_start(self._without_odd_rows(lines))
         if not lines:
