@@ -12,6 +12,7 @@ from sdst_core.model.instance import RULES
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances
 from sdst_core.testing.goals import with_goals
+from sdst_core.testing.plants import plants_from
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "docs" / "examples"
@@ -93,3 +94,7 @@ def installed(folder, module):
     (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: aaa-{module}\nVersion: 1.2\n")
     (info / "entry_points.txt").write_text(f"[sdst]\n{module} = {module}\n")
     return {**os.environ, "PYTHONPATH": str(folder)}
+
+
+def constrained_plants(count, seed, max_jobs):
+    return plants_from(constrained_instances(count, seed, max_jobs), seed)

@@ -5,11 +5,13 @@ from collections.abc import Collection, Iterable, Sequence
 
 from sdst_core.model.generator import generate
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, RULES, Instance
+from sdst_core.model.plant import Plant
 from sdst_core.plugin.choices import Choice, Spec
 from sdst_core.plugin.components import covers
 from sdst_core.plugin.registry import Registry
 from sdst_core.testing.goals import with_goals
 from sdst_core.testing.instances import awkward_instances, large_instances, planted_instance
+from sdst_core.testing.plants import plants_from
 
 _MOST_LARGE = 39
 _PLANTED_SIZES = (10, 17, 33, 12, 48, 60)
@@ -52,6 +54,18 @@ class Cases:
         """For brute force."""
         instances = list(awkward_instances(self._count, seed=self._seed, max_jobs=max_jobs))
         return [*instances * self._has_plain, *self._with_goals(instances, around_a_chain=False)]
+
+    def plants(self, max_jobs: int) -> list[Plant]:
+        """For brute force too. An objective with no form does not say how lines add up."""
+        small = (
+            one
+            for one in self.small(max_jobs)
+            if all(criterion.form for criterion in one.goal.criteria)
+        )
+        return list(plants_from(small, self._seed))
+
+    def endless_plants(self) -> list[Plant]:
+        return list(plants_from(self._both([generate(50, 4)]), self._seed))
 
     def middling(self) -> list[Instance]:
         """As large as brute force can bear."""

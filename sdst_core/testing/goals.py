@@ -8,6 +8,7 @@ import numpy as np
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, UNLIMITED, Instance
 from sdst_core.model.limits import MAX_DATE
+from sdst_core.model.plant import Plant, lines_of
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import Registry
@@ -71,10 +72,17 @@ def with_goals(
             raise FaultyObjectiveError(str(fault), ruled) from fault
 
 
-def goal_options(instance: Instance) -> dict[str, Any]:
+def goal_options(instance: Instance | Plant) -> dict[str, Any]:
     """The keywords that make `solve` set an instance's goal again."""
     goal = instance.goal
-    options = {"then": goal.then and goal.then.spec, "first": goal.first, "last": goal.last}
+    options: dict[str, Any] = {
+        "then": goal.then and goal.then.spec,
+        "first": goal.first,
+        "last": goal.last,
+    }
+    for end in ("first", "last") if isinstance(instance, Plant) else ():
+        pins = ((line.name, getattr(line.goal, end)) for line in lines_of(instance))
+        options[end] = ";".join(f"{name}={','.join(map(str, jobs))}" for name, jobs in pins if jobs)
     return {"objective": goal.objective.spec, **{key: one for key, one in options.items() if one}}
 
 

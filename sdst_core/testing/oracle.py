@@ -135,8 +135,3 @@ def _end_of(now: Times, work: Times, breaks: Times, is_whole: bool = False) -> T
         work = work - meets * (0 if is_whole else np.maximum(0, start - now))
         now = np.where(meets, end, now)
     return now + work
-
-
-def brute_force(instance: Instance) -> int:
-    """The least makespan in ticks, for up to 9 jobs; for a result's instance, the least value."""
-    return Oracle(instance).optimum

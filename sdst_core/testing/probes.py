@@ -5,10 +5,14 @@ from typing import Any
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, judge
+from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
+from sdst_core.model.first_plan import first_plan
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
+from sdst_core.model.plant import Plant
+from sdst_core.model.plant_evaluator import judge_any
+from sdst_core.model.working_time import any_evaluator
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
@@ -18,6 +22,7 @@ from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.plants import PlantOracle
 from sdst_core.testing.sequences import chain_of_cheapest
 from sdst_core.tree.bound_call import Observer
 from sdst_core.tree.branching import Brancher
@@ -34,11 +39,13 @@ class Bench:
     options: dict[str, Any]
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator
 
-    def solve(self, instance: Instance, **more: Any) -> Result:
+    def solve(self, instance: Instance | Plant, **more: Any) -> Result:
         options = goal_options(instance) | self.options | more
         return solve(instance, evaluator=self.evaluator, **options)
 
-    def oracle(self, instance: Instance) -> Oracle:
+    def oracle(self, instance: Instance | Plant) -> Oracle | PlantOracle:
+        if isinstance(instance, Plant):
+            return PlantOracle(instance)
         is_standard = self.evaluator is FlowshopEvaluator
         return Oracle(instance, evaluator=None if is_standard else self.evaluator(instance))
 
@@ -89,24 +96,23 @@ def require_finished(stop_reason: str | None) -> None:
         raise UnfinishedError
 
 
-def probe_heuristic(heuristic: Choice, instance: Instance, bench: Bench) -> None:
+def probe_heuristic(heuristic: Choice, instance: Instance | Plant, bench: Bench) -> None:
     """It returns a permutation, the same one for the same seed."""
     flags: dict[str, Any] = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
-    if len(instance.forbidden_pairs):  # it need not find an order that has none
-        flags["start"] = Oracle(instance).runner_up()
+    if _has_pairs(instance):  # it need not find an order that has none
+        flags["start"] = Bench({}).oracle(instance).runner_up()
         if not flags["start"]:
             return
     first = bench.solve(instance, time_limit=PATIENCE_SECONDS, **flags)
     require_finished("time_limit" if first.seconds >= PATIENCE_SECONDS else first.stop_reason)
     second = bench.solve(instance, time_limit=PATIENCE_SECONDS, **flags)
     require_finished("time_limit" if second.seconds >= PATIENCE_SECONDS else second.stop_reason)
-    if first.sequence != second.sequence:
-        raise FaultError(
-            f"with one seed it gave {list(first.sequence)}, then {list(second.sequence)}"
-        )
+    if first.sequences != second.sequences:
+        one, other = (", ".join(map(str, map(list, run.sequences))) for run in (first, second))
+        raise FaultError(f"with one seed it gave {one}, then {other}")
 
 
-def probe_solver(solver: Choice, instance: Instance, bench: Bench) -> None:
+def probe_solver(solver: Choice, instance: Instance | Plant, bench: Bench) -> None:
     """A search or backend proves the optimum if it is exact, and its bound is always true."""
     oracle, then = bench.oracle(instance), instance.goal.then
     if oracle.optimum == UNBOUNDED:
@@ -115,7 +121,7 @@ def probe_solver(solver: Choice, instance: Instance, bench: Bench) -> None:
         return
     optimum = value_in_units(instance, oracle.optimum)
     among_ties = value_in_units(instance, oracle.best_among_ties(then), then) if then else None
-    needs_start = not solver.is_exact and len(instance.forbidden_pairs) > 0
+    needs_start = not solver.is_exact and _has_pairs(instance)
     for start in (None, oracle.runner_up())[needs_start:]:
         result = bench.solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
         if result.lower_bound <= optimum:
@@ -137,7 +143,7 @@ def probe_solver(solver: Choice, instance: Instance, bench: Bench) -> None:
                     f"but the optimum is {best}{advice}"
                 )
     if solver.component.kind == "search":
-        start = oracle.runner_up() if len(instance.forbidden_pairs) else None
+        start = oracle.runner_up() if _has_pairs(instance) else None
         limits = {"node_limit": 3, "time_limit": PATIENCE_SECONDS}
         result = bench.solve(instance, heuristic="none", start=start, **limits)
         if result.nodes > 3 or result.lower_bound > optimum:
@@ -147,7 +153,11 @@ def probe_solver(solver: Choice, instance: Instance, bench: Bench) -> None:
             )
 
 
-def _require_no_order(instance: Instance, bench: Bench) -> None:
+def _has_pairs(instance: Instance | Plant) -> bool:
+    return "forbidden-pairs" in instance.rules
+
+
+def _require_no_order(instance: Instance | Plant, bench: Bench) -> None:
     try:
         bench.solve(instance, heuristic="none", time_limit=PATIENCE_SECONDS)
     except InputError as error:
@@ -156,14 +166,18 @@ def _require_no_order(instance: Instance, bench: Bench) -> None:
     raise FaultError("it does not prove that the forbidden pairs leave no order")
 
 
-def probe_time_limit(choice: Choice, instance: Instance, bench: Bench) -> None:
+def probe_time_limit(choice: Choice, instance: Instance | Plant, bench: Bench) -> None:
     """On a large instance it meets the time limit, or else is abandoned. Its bound is true."""
-    chain, is_heuristic = chain_of_cheapest(instance), choice.component.kind == "heuristic"
+    chain = first_plan(instance) if isinstance(instance, Plant) else chain_of_cheapest(instance)
+    ticks = judge_any(any_evaluator(instance, bench.evaluator), chain)[0]
+    if ticks == UNBOUNDED:
+        return
+    is_heuristic = choice.component.kind == "heuristic"
     parts: dict[str, Any] = {"search": "none"} if is_heuristic else {"heuristic": "none"}
-    parts["start"] = chain if len(instance.forbidden_pairs) else None
+    parts["start"] = chain if _has_pairs(instance) else None
     result = bench.solve(instance, time_limit=_TIME_LIMIT, **parts)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
-    value = value_in_units(instance, judge(bench.evaluator(instance), chain)[0])
+    value = value_in_units(instance, ticks)
     if result.lower_bound > value:
         raise FaultError(f"it claims the bound {result.lower_bound}, but {chain} takes {value}")

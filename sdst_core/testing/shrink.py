@@ -8,15 +8,19 @@ import attrs
 import numpy as np
 
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, with_goal
+from sdst_core.model.plant import Plant
+from sdst_core.testing.plants import smaller_plants
 
 _SECONDS = 15.0
 
 
-def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
+def shrink(instance: Instance | Plant, fails: Callable[[Any], bool]) -> Instance | Plant:
     """Take simplifications for as long as the failure stays."""
     until = time.monotonic() + _SECONDS
     while True:
-        for simpler in _simplifications(instance):
+        for simpler in (
+            smaller_plants(instance) if isinstance(instance, Plant) else _simplifications(instance)
+        ):
             if time.monotonic() > until:
                 return instance
             if fails(simpler):

@@ -9,6 +9,7 @@ import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for, rules_obeyed_by
 from sdst_core.model.instance import TIMING_RULES, Instance, extras_of
+from sdst_core.model.plant import Plant
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Component
 from sdst_core.plugin.registry import QUALIFIER, Registry, load_registry
@@ -75,7 +76,10 @@ def check(
     draw = functools.partial(Cases, registry, choice, component, seed=seed)
     stages: list[Stage] = []
     if evaluator is FlowshopEvaluator:
-        stages += _standard_stages(kind, draw(cases), Bench(options))
+        if not any(one.component.needs_a_plant for one in choice.members):
+            stages += _standard_stages(kind, draw(cases), Bench(options))
+        if any(one.takes_plants for one in choice.members):
+            stages += _plant_stages(kind, draw(cases), Bench(options))
         if all(one.component.any_evaluator for one in choice.members):
             stages += _custom_stages(kind, draw(cases // 4), Bench(options, SampleTiming))
     else:
@@ -113,6 +117,12 @@ def _standard_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
         yield Stage(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
 
 
+def _plant_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
+    probe = probe_heuristic if kind == "heuristic" else probe_solver
+    yield Stage(probe, lambda: cases.plants(4 if kind == "backend" else 6), bench)
+    yield Stage(probe_time_limit, cases.endless_plants, bench, shrinks=False, is_timed=True)
+
+
 def _custom_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
     """A search under a user's evaluator runs in Python, so it is judged by its results."""
     yield Stage(
@@ -126,14 +136,21 @@ def assert_conforms(component: Spec, **options: Any) -> None:
     __tracebackhide__ = True
     report = check(component, **options)
     if failure := report.failure:
-        instance = failure.instance
         raise AssertionError(
             f"{report.kind} {report.name!r} is wrong: {failure.message}\n"
-            f"Instance({instance.processing.tolist()}, {instance.setups.tolist()}, "
-            f"initial_setups={instance.initial_setups.tolist()}, "
-            f"setup_mode={list(instance.machine_modes)}, **{extras_of(instance)}), "
-            f"solved with {goal_options(instance)}"
+            f"{_as_code(failure.instance)}, solved with {goal_options(failure.instance)}"
         )
+
+
+def _as_code(instance: Instance | Plant) -> str:
+    if isinstance(instance, Plant):
+        lines = ", ".join(f"{line.name!r}: {_as_code(line)}" for line in instance.lines)
+        return f"Plant({{{lines}}}, eligible={instance.eligible.tolist()})"
+    return (
+        f"Instance({instance.processing.tolist()}, {instance.setups.tolist()}, "
+        f"initial_setups={instance.initial_setups.tolist()}, "
+        f"setup_mode={list(instance.machine_modes)}, **{extras_of(instance)})"
+    )
 
 
 def _kind_of(registry: Registry, component: Spec, kind: str | None) -> str:

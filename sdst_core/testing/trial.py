@@ -6,7 +6,9 @@ from typing import Any
 
 import attrs
 
-from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.instance import Instance
+from sdst_core.model.plant import InstanceOrPlant, with_other_goal
+from sdst_core.model.working_time import any_evaluator
 from sdst_core.plugin.choices import Choice
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.support.errors import InputError, PluginError
@@ -14,7 +16,7 @@ from sdst_core.testing.probes import PATIENCE_SECONDS, Bench, UnfinishedError
 from sdst_core.testing.rehearsal import Rehearsal
 from sdst_core.testing.shrink import shrink
 
-Probe = Callable[[Choice, Instance, Bench], None]
+Probe = Callable[[Choice, Any, Bench], None]
 
 _MOST_UNFINISHED_IN_A_ROW = 3
 _TINY = 6
@@ -29,7 +31,7 @@ class Failure:
     """What went wrong, on the smallest instance found; for a bound, also at which node."""
 
     message: str
-    instance: Instance
+    instance: InstanceOrPlant
     node: Mapping[str, Any] | None = None
 
 
@@ -38,7 +40,7 @@ class Stage:
     """One probe on one size of instance. Those that test the time limit are not counted."""
 
     probe: Probe
-    instances: Callable[[], Iterable[Instance]]
+    instances: Callable[[], Iterable[InstanceOrPlant]]
     bench: Bench
     shrinks: bool = True
     is_timed: bool = False
@@ -82,7 +84,9 @@ class Trial:
         goals = [goal, goal.breaking_ties(0)] if goal.then else [goal]
         try:
             for one in goals if self._choice.component.kind != "objective" else ():
-                self._choice.check_accepts(stage.bench.evaluator(with_goal(instance, one)))
+                self._choice.check_accepts(
+                    any_evaluator(with_other_goal(instance, one), stage.bench.evaluator)
+                )
         except InputError:
             return False
         return True

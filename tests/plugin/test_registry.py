@@ -46,7 +46,7 @@ def test_plugins_can_be_disabled(sdst):
 
 
 def test_built_in_plugins_import_only_the_public_api():
-    """But `sdst_fast` shares the vector code and the model, and `sdst_tables` the helpers for formats."""
+    """But two share the model: `sdst_fast` with the vector code, `sdst_tables` with the formats."""
     for_fast = (
         "kernel.lanes",
         "kernel.pricing",

@@ -82,7 +82,7 @@ def line_weights(lines: list[Loads], machines: tuple[int, ...]) -> Array:
     is_used = np.isfinite(work).any(axis=0)
     weights, fixed = is_used / max(1, is_used.sum()) + 1e-9, fixed * is_used
     best, best_weights, work = -np.inf, weights, work[np.isfinite(work).any(axis=1)]
-    for done in range(_ROUNDS * (len({*map(id, lines)}) > 1)):
+    for done in range(min(_ROUNDS, 3 * len(work)) * (len({*map(id, lines)}) > 1)):
         homes = (work * weights).argmin(axis=1)
         loads = fixed + np.bincount(homes, work[np.arange(len(work)), homes], len(lines))
         if (mean := loads @ weights) > best:

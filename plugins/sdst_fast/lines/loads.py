@@ -44,7 +44,8 @@ class Loads(NamedTuple):
         for machine, calendar in enumerate(calendars_of(self.line).machines):
             passed = np.searchsorted(calendar.worked_before, worked[:, machine])
             worked[:, machine] += np.take(calendar.closed_before, passed)
-        return np.maximum((worked + self.tail).max(axis=1), np.sort(self.ends[chosen]))
+        ends: Array = np.maximum((worked + self.tail).max(axis=1), np.sort(self.ends[chosen]))
+        return ends
 
     def terms(self, scoring: Scoring) -> Array:
         """``[job]``: the least that it costs here, or UNBOUNDED if it is barred."""

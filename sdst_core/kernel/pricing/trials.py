@@ -46,7 +46,7 @@ class Trials(NamedTuple):
     """``[machine, lane]``, for a step in which the lanes differ."""
     setups: Array
     jobs: Array
-    """``[2, lane]``: each lane's job in such a step, and the one before it. A third row is spare."""
+    """``[3, lane]``: each lane's job in such a step, and the one before it; then a spare row."""
     ends: Array
 
 

@@ -68,7 +68,8 @@ class Cooler:
         tally[BEST_COST], tally[TRIED], tally[UPHILL] = UNBOUNDED, 0, 0
         self._kernels.take_stock()
         if known := sorted(self._log_temperatures.items()):
-            chain.knobs[TEMPERATURE] = math.exp(np.interp(begin, *zip(*known, strict=True)))
+            shares, logs = np.transpose(known)
+            chain.knobs[TEMPERATURE] = math.exp(np.interp(begin, shares, logs))
         for done in (begin + (1 - begin) * share for share in progress):
             if self._run.should_stop():
                 break

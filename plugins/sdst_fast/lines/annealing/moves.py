@@ -26,7 +26,7 @@ class Recipe(NamedTuple):
     hot: float
     cold: float
     is_steered: bool
-    """Whether those two are shares of the moves that go uphill. Else they are temperatures in steps."""
+    """Whether those two are shares of moves that go uphill. Else they are temperatures in steps."""
     moves_per_square: float
     """A cooling needs about so many moves, times the jobs squared."""
     wide: float = 10.0
@@ -120,9 +120,8 @@ class _Trades:
                 len(tables.shop.last),
             )
             pointers += [splicing, reordering]
-        return Kernels(
-            *(bind(trading.anneal, lines, chain, is_new) for is_new in (True, False)), kept=pointers
-        )
+        take_stock, make_moves = (bind(trading.anneal, lines, chain, new) for new in (True, False))
+        return Kernels(take_stock, make_moves, pointers)
 
 
 class _Tours:
@@ -162,9 +161,9 @@ def _partners(arcs: Array, least: Array) -> Array:
     """By what two jobs lose against their least, as neighbours on the line that suits both."""
     n, floor = len(least), least.min(axis=1)
     loss = np.full((n, n), np.inf)
-    for table, own in enumerate(least.T):
-        own_loss = arcs[table, :n, :n] - floor + (own - floor)[:, None]
-        np.minimum(loss, np.where(own < UNBOUNDED, own_loss, np.inf), out=loss)
+    for table, here in enumerate(least.T):
+        own_loss = arcs[table, :n, :n] - floor + (here - floor)[:, None]
+        np.minimum(loss, np.where(here < UNBOUNDED, own_loss, np.inf), out=loss)
     ranked: Array = np.argsort(np.minimum(loss, loss.T), axis=1, kind="stable")
     return ranked[:, :_PARTNERS].copy(order="C")
 

@@ -50,7 +50,7 @@ def _spend_budget(
     moves_per_cooling: float,
     random: np.random.Generator,
 ) -> None:
-    """One cooling; or if there is time for more, some from hot, and then shorter ones of the best."""
+    """One cooling; or with time for more, some from hot, and then shorter ones of the best."""
     budget = run.budget or 0.0
     until = run.seconds + budget
     last = cooler.cool(last, 0, (0 for _ in cooler.lasting(_TRIAL_SHARE * budget)))

@@ -53,7 +53,7 @@ _SPLICE, _SPLICE_BLOCK, _REORDER, _REORDER_BLOCK, _PINNED_FIRST, _PINNED_LAST = 
 LONGEST_BLOCK, HOMES = 8, 64
 _MOST_IN_A_ROW = 100
 _TRADES_PER_REORDERING, _WEIGHT_OF_A_TRADE = 2, 3
-# In per cent: a block is one job; it is traded for one as long; the two are as far on in their lines.
+# In per cent: a block is one job; it is traded for one as long; both are at about the same time.
 _SINGLE_JOBS, _EVEN_TRADES, _LEVEL_TRADES = 65, 70, 60
 _FLATTEST = 0.3  # a line reorders its jobs at the temperature divided by its energy's slope
 _NEVER, _FAR = 2**62, np.float32(1e37)
@@ -129,7 +129,7 @@ def _reorder(lines: Lines, chain: Chain, line: int, moves: int) -> None:
 
 @inline
 def _trade(lines: Lines, chain: Chain) -> None:
-    """A block of one line takes the place of one of 16 neighbouring blocks of another, or of none."""
+    """A line's block takes the place of one of 16 neighbouring blocks of another, or of none."""
     random, request, facts = chain.random, lines.request, lines.facts
     giver = below(random, len(chain.costs))
     free = _free_jobs(lines, chain, giver)
@@ -182,7 +182,7 @@ def _trade(lines: Lines, chain: Chain) -> None:
 
 @inline
 def _draw(lines: Lines, chain: Chain, giver: int, taker: int, offered: int) -> int:
-    """A lane by Boltzmann's law, or -1 to leave things as they are. Faults count before all else."""
+    """A lane by Boltzmann's law, or -1 to leave things as they are. Faults count first."""
     heat = chain.knobs[TEMPERATURE]
     staying = -heat * get(chain.noise, place_of_noise(chain))
     if lines.has_rules:

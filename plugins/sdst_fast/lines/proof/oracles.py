@@ -12,7 +12,18 @@ from sdst_core.kernel.pointers import Pointer, pointer_to
 from sdst_core.model.evaluator import costs_of
 from sdst_fast.lines.loads import Loads
 from sdst_fast.lines.proof import sequencing, two_ended
-from sdst_fast.lines.proof.questions import FOUND, JOBS, NONE, UNKNOWN, Desk, answer, limit_on
+from sdst_fast.lines.proof.questions import (
+    ENDLESS,
+    FOUND,
+    JOBS,
+    MOST_NODES,
+    NODES,
+    NONE,
+    UNKNOWN,
+    Desk,
+    answer,
+    limit_on,
+)
 
 _MOST_JOBS_COMPARED = 64
 
@@ -45,7 +56,10 @@ def oracles_by(run: PlantRun, solver: LineSolver) -> Callable[[Desk, int], LineO
             jobs, limit = int(desk.slip[JOBS]), limit_on(desk)
             if (line, jobs) not in known:
                 free = [job for bit, job in enumerate(desk.free_jobs.tolist()) if jobs >> bit & 1]
+                run.count_nodes(int(desk.slip[NODES]))  # the share's own search shares the limit
                 sequence, is_proven = solver.solve(line, [*goal.first, *free, *goal.last])
+                left = ENDLESS if run.node_limit is None else run.node_limit - run.nodes
+                desk.slip[[NODES, MOST_NODES]] = 0, left
                 if not is_proven:
                     return answer(desk, UNKNOWN, limit)
                 known[line, jobs] = sequence
@@ -75,7 +89,7 @@ def is_monotone(loads: Loads) -> bool:
     if counts_setups or shop.waits.any() or line.buffers != "unlimited":
         return False
     jobs = np.flatnonzero(loads.may_take)
-    setups = shop.setup[np.ix_([*jobs, line.num_jobs], jobs)]
+    setups = shop.setup[np.ix_(np.append(jobs, line.num_jobs), jobs)]
     return all(
         (setups <= setups[:, [at]] + shop.processing[job] + setups[[at]]).all()
         for at, job in enumerate(jobs)

@@ -47,7 +47,7 @@ class Oracle(NamedTuple):
     """Identical lines have the same."""
     is_line: bool
     is_monotone: bool
-    """Whether a further job never lowers its cost. A part of a share can then rule the share out."""
+    """Whether no further job lowers its cost. A part of a share can then rule the share out."""
 
 
 class Level(NamedTuple):
@@ -69,7 +69,7 @@ class Level(NamedTuple):
     rooms_left: Array
     """``[depth, side, lane]``"""
     path: Array
-    """``[depth]``: the jobs on each side, their terms beyond the least, and the side to try next."""
+    """``[depth]``: the jobs on each side, their terms beyond the least, and the next side."""
 
 
 @inline

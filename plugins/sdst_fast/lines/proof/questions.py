@@ -1,4 +1,4 @@
-"""How the parts of a plant's proof ask each other: is there a schedule for these jobs below a limit?
+"""What the parts of a plant's proof ask each other: can these jobs be done below a limit?
 
 A set of jobs is a word with a bit for each job that is not pinned. A cost is a pair. Its first
 entry is 0, unless the ties of a sum are being broken: then it is that sum, and the lesser pair is

@@ -51,9 +51,7 @@ class _Proof:
         if not self._is_compiled:
             self._polish()
         if len(self._free) > MOST_JOBS_SHARED_OUT:
-            run.note(
-                f"with over {MOST_JOBS_SHARED_OUT} jobs to share out, there is no search for a proof"
-            )
+            run.note(f"with over {MOST_JOBS_SHARED_OUT} jobs to share out, no proof is sought")
             return run.lower_bound
         run.in_parallel(
             self._work, run.threads if self._is_compiled and run.node_limit is None else 1
@@ -90,7 +88,7 @@ class _Proof:
                     self._parts.appendleft(part)
 
     def _take(self, sequences: list[list[int]]) -> None:
-        """While ties are broken, only the first objective's optimum is a cap that can be searched."""
+        """The ties of a sum can be searched only if its cap is that sum's optimum."""
         run, goal = self._run, self._run.instance.goal
         run.offer(sequences)
         if goal.capped and not goal.capped.is_greatest:

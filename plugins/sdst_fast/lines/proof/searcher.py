@@ -93,7 +93,7 @@ class Searcher:
         return int(slip[questions.ANSWER])
 
     def _sequences(self) -> list[list[int]] | None:
-        """Of the shares that were chosen, which are sequenced again. None if the run stops first."""
+        """Of the chosen shares, which are sequenced again. None if the run stops first."""
         shares = [int(level.sets[CHOSEN]) for level in self._levels]
         shares.append((1 << len(self._free)) - 1 - sum(shares))
         sequences: list[list[int]] = [[] for _ in self._lines]

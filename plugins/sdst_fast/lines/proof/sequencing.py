@@ -1,5 +1,6 @@
-"""Sequencing one line's share below a limit, for any objective and rule: depth-first from the front."""
+"""Sequencing a line's share below a limit, for any objective and rule: depth-first, forwards."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -45,11 +46,18 @@ class Work(NamedTuple):
 
 def new_work(shop: Shop) -> Work:
     n, m = shop.processing.shape
-    tails = shop.processing.sum(axis=1, keepdims=True) - shop.processing.cumsum(axis=1)
-    shapes = (n, n, n, (n + 1, m), (n + 1, 3), (n, m + 1))
-    tables = [np.zeros(shape, dtype=np.int64) for shape in (*shapes, n, (2, n))]
-    tables.insert(len(shapes), tails)
-    return Work(*tables)
+    zeros = functools.partial(np.zeros, dtype=np.int64)
+    return Work(
+        found=zeros(n),
+        pool=zeros(n),
+        is_placed=zeros(n),
+        fronts=zeros((n + 1, m)),
+        path=zeros((n + 1, 3)),
+        least_work=zeros((n, m + 1)),
+        tails=shop.processing.sum(axis=1, keepdims=True) - shop.processing.cumsum(axis=1),
+        ends=zeros(n),
+        by_ratio=zeros((2, n)),
+    )
 
 
 @inline

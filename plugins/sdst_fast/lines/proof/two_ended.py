@@ -68,14 +68,15 @@ def new_work(shop: Shop, most_jobs: int) -> Work:
     m, width, rows = len(shop.waits), padded(most_jobs), most_jobs + 1
     pairs = (rows * bool(shop.total_setup.any()), m, width)
     return Work(
-        aligned(rows, np.int64),
-        aligned(rows, np.int64),
-        *(
-            aligned(shape, np.int32)
-            for shape in ((m, width), (m, width), pairs, pairs, (rows, 2, width))
-        ),
-        aligned((rows, 5), np.int64),
-        aligned((rows + 1, 5, m), np.int64),
+        found=aligned(rows, np.int64),
+        pool=aligned(rows, np.int64),
+        processing=aligned((m, width), np.int32),
+        least_work=aligned((m, width), np.int32),
+        leaving=aligned(pairs, np.int32),
+        entering=aligned(pairs, np.int32),
+        bounds=aligned((rows, 2, width), np.int32),
+        path=aligned((rows, 5), np.int64),
+        states=aligned((rows + 1, 5, m), np.int64),
     )
 
 
