@@ -7,7 +7,7 @@ the other jobs. All answers are remembered, so this is dynamic programming over 
 from typing import NamedTuple
 
 from sdst_core.kernel import inline
-from sdst_core.kernel.lanes import LANES, Array, first_lane, get, load, store
+from sdst_core.kernel.lanes import Array, first_lane, get, load, store
 from sdst_core.kernel.packing import call
 from sdst_fast.lines.proof.questions import (
     ANSWER,
@@ -34,8 +34,7 @@ MAY_TAKE, MAY_LEAVE, CHOSEN = range(3)
 HERE, LATER = range(2)
 # The columns of the memory.
 _JOBS, _TAG, _CAPPED_COST, _COST = range(4)
-_ALL = (1 << LANES) - 1
-_GROWTH = 8
+_FIRST_EFFORT, _GROWTH = 1000, 4
 
 
 class Oracle(NamedTuple):
@@ -58,8 +57,8 @@ class Level(NamedTuple):
     sets: Array
     are_alike: bool
     """Whether all these lines are identical, so that the first job may as well go to this one."""
-    glance: int
-    """The nodes for a first try at a set."""
+    patience: int
+    """The nodes for a set that is only a part of a share. With 0, only the memory is asked."""
     work: Array
     """``[side, bit, lane]``: what the job takes of each of 16 resources."""
     room: Array
@@ -133,7 +132,7 @@ def _add(
     oracle = level.later if side else level.here
     if not (asks and oracle.is_monotone):
         return UNKNOWN
-    return _ask(desk, memory, oracle, path[depth + 1, side], limit, level.glance)
+    return _ask(desk, memory, oracle, path[depth + 1, side], limit, level.patience)
 
 
 @inline
@@ -143,13 +142,19 @@ def _try_share(level: Level, desk: Desk, memory: Array, here: int, later: int, l
     for bit in range(len(desk.free_jobs) if is_free else 0):
         excess += (later >> bit & 1) * get(level.sizes, (LATER, bit))
         excess -= (here >> bit & 1) * get(level.sizes, (HERE, bit))
-    side, settled, effort = int(excess > 0), 0, level.glance if is_free else ENDLESS
+    side, settled, effort = int(excess > 0), 0, _FIRST_EFFORT if is_free else ENDLESS
     if not desk.is_greatest or desk.breaks_a_sums_ties:
         known = _recall(memory, level.later, later)
         floor = (known[1], known[2]) if known[0] != UNKNOWN else (0, 0)
         own_limit = _what_is_left(desk, limit, floor)
     else:
         own_limit = limit
+    if is_free:
+        kind = _ask_about_parts(
+            desk, memory, level.later if side else level.here, later if side else here, limit
+        )
+        if kind in (NONE, FAILED):
+            return kind
     while settled < 2:
         oracle = level.later if side else level.here
         kind = _ask(desk, memory, oracle, later if side else here, own_limit, effort)
@@ -165,6 +170,16 @@ def _try_share(level: Level, desk: Desk, memory: Array, here: int, later: int, l
             effort = min(ENDLESS // _GROWTH, effort) * _GROWTH
         side = 1 - side
     return FOUND
+
+
+@inline
+def _ask_about_parts(desk: Desk, memory: Array, oracle: Oracle, jobs: int, limit: Cost) -> int:
+    """A share's longest jobs come first. If they fail alone, that settles many other shares."""
+    part, left, kind = 0, jobs * oracle.is_monotone, UNKNOWN
+    while left & left - 1 and kind not in (NONE, FAILED):
+        part, left = part | left & -left, left & left - 1
+        kind = _ask(desk, memory, oracle, part, limit, ENDLESS)
+    return kind
 
 
 @inline
@@ -187,7 +202,9 @@ def _ask(desk: Desk, memory: Array, oracle: Oracle, jobs: int, limit: Cost, effo
     if kind != FOUND or not is_below:
         desk.slip[JOBS], desk.slip[EFFORT] = jobs, effort
         answer(desk, FAILED, limit)
-        kind = desk.slip[ANSWER] if call(oracle.address, oracle.block) else FAILED
+        kind = NONE if _has_a_hopeless_part(memory, oracle, jobs, limit) else UNKNOWN
+        if kind == UNKNOWN and effort:
+            kind = desk.slip[ANSWER] if call(oracle.address, oracle.block) else FAILED
         capped_cost, cost = desk.slip[CAPPED_COST], desk.slip[COST]
         if kind == NONE or (kind == FOUND and oracle.is_line):
             row = _row(memory, oracle, jobs)
@@ -195,6 +212,18 @@ def _ask(desk: Desk, memory: Array, oracle: Oracle, jobs: int, limit: Cost, effo
             memory[row, _CAPPED_COST], memory[row, _COST] = capped_cost, cost
     answer(desk, kind, (capped_cost, cost))
     return int(kind)
+
+
+@inline
+def _has_a_hopeless_part(memory: Array, oracle: Oracle, jobs: int, limit: Cost) -> bool:
+    """Whether the set is known to fail even without one of its jobs."""
+    left = jobs * oracle.is_monotone
+    while left:
+        kind, capped_cost, cost = _recall(memory, oracle, jobs ^ (left & -left))
+        if kind == NONE and (capped_cost, cost) >= limit:
+            return True
+        left &= left - 1
+    return False
 
 
 @inline

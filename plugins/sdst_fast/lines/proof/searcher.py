@@ -24,9 +24,8 @@ from sdst_fast.lines.proof.partitions import (
     Oracle,
     choose_share,
 )
-from sdst_fast.lines.proof.questions import ENDLESS, FAILED, FOUND, NONE, Cost, Desk
+from sdst_fast.lines.proof.questions import ENDLESS, FAILED, FOUND, NONE, Cost, Desk, takes_any
 
-_GLANCE = 20
 _ROWS_IN_ALL = 2**23  # of the threads' memories, at 32 bytes each
 
 
@@ -143,7 +142,7 @@ class Searcher:
             later,
             sets=aligned(3, np.int64),
             are_alike=len(loads) > 1 and all(one is loads[0] for one in loads),
-            glance=_GLANCE if len(self._lines) == 2 and self._desk.is_greatest else ENDLESS,
+            patience=0 if len(self._lines) == 2 and takes_any(self._desk) else ENDLESS,
             work=work,
             room=aligned((2, LANES), np.int64),
             terms=terms,
