@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.lanes import LANES, Lanes, get, greatest, least, maximum, minimum, where
+from sdst_core.kernel.lanes import ALL, Lanes, get, greatest, least, maximum, minimum, where
 from sdst_core.model.instance import Instance, calendars_of
 from sdst_core.model.measures import horizon_of
 from sdst_core.model.problem import Times
@@ -20,7 +20,6 @@ _START, _LENGTH, _CLOSED_BEFORE, _WORKED_BEFORE = range(4)
 _BY_CLOCK, _BY_WORK = range(2)
 _CALENDAR, _IS_NEW, _IS_WHOLE, _AVAILABLE = range(4)
 _BUCKETS_PER_BREAK, _MOST_BUCKETS = 16, 2**18
-_ALL_LANES = (1 << LANES) - 1
 
 Window: TypeAlias = tuple[int, int, int, int]
 """In working time, where two breaks begin; the closed time before the first; and its length."""
@@ -160,13 +159,13 @@ def left_in_turn(breaks: Breaks, work: Lanes, release: int, window: Window) -> t
     """
     table, machine = breaks.table, len(breaks.machines) - 1
     edge, next_edge, closed, length = window
-    if (work <= next_edge) != _ALL_LANES:
+    if (work <= next_edge) != ALL:
         at, latest = _first(breaks, 0, _BY_WORK, work), min(least(work), breaks.horizon)
         while get(table, (0, at, _WORKED_BEFORE)) < latest:
             at += 1
         edge, closed = get(table, (0, at, _WORKED_BEFORE)), get(table, (0, at, _CLOSED_BEFORE))
         next_edge, length = get(table, (0, at + 1, _WORKED_BEFORE)), get(table, (0, at, _LENGTH))
-        if (work <= next_edge) != _ALL_LANES:
+        if (work <= next_edge) != ALL:
             return left_at(breaks, machine, work, release), NO_WINDOW
     moment = where(work <= edge, work, work + length) + closed
     earliest = max(release, get(breaks.machines, (machine, _AVAILABLE)))

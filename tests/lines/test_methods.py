@@ -22,7 +22,7 @@ from sdst_core.kernel import UNBOUNDED
 from sdst_core.model.first_plan import first_plan
 from sdst_core.model.plant import with_clock, with_other_goal
 from sdst_core.model.plant_evaluator import PlantEvaluator
-from sdst_core.testing import assert_conforms, brute_force
+from sdst_core.testing import brute_force
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.plants import PlantOracle
 from sdst_fast.lines.annealing.chain import CAPPED_COST, COST, FORBIDDEN
@@ -33,14 +33,6 @@ from sdst_fast.lines.loads import loads_of
 from sdst_fast.lines.proof.search import prove
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.mark.parametrize(
-    ("name", "cases"),
-    [("subsets", 80), ("line-by-line", 12), ("neh-lines", 20), ("anneal-lines", 12)],
-)
-def test_the_built_in_components_conform(name, cases):
-    assert_conforms(name, cases=cases)
 
 
 def test_the_oracle_agrees_with_timing_every_plan():

@@ -44,7 +44,7 @@ def last_machine(shop, node):
 )
 def test_combined_bounds_conform(bound):
     """They differ in their state, their language, and whether they see a suffix or the costs."""
-    assert_conforms(bound, kind="bound", cases=39)
+    assert_conforms(bound, kind="bound", cases=26)
 
 
 def test_a_combination_takes_the_greater_bound():

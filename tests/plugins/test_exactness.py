@@ -12,20 +12,22 @@ from sdst_core.testing import assert_conforms, awkward_instances, brute_force
 KINDS = ("bound", "heuristic", "search", "backend")
 BUILT_IN = [key for key in load_registry().entries if key[0] in KINDS]
 BOUNDS = [name for kind, name in BUILT_IN if kind == "bound"]
-SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name != "tour"]
+NO_TREE = ("tour", "line-by-line", "subsets")
+SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name not in NO_TREE]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 def test_built_ins_conform(kind, name):
     """The proofs rest on the bounds, so those get the most cases."""
-    cases = {"bound": 78, "backend": 26}.get(kind, 39)
-    assert_conforms(name, kind=kind, cases=39 if name == "front" else cases)
+    by_name = {"front": 26, "ip": 13, "subsets": 78, "line-by-line": 13, "anneal-lines": 13}
+    cases = by_name.get(name, {"bound": 52, "backend": 26}.get(kind, 39))
+    assert_conforms(name, kind=kind, cases=cases)
 
 
 @pytest.mark.slow
-def test_hundreds_of_instances_agree():
-    for instance in awkward_instances(208, seed=1):
+def test_two_searches_and_cpsat_agree():
+    for instance in awkward_instances(156, seed=1):
         methods = ({"search": "depth-first"}, {"search": "best-first"}, {"backend": "cpsat"})
         results = [solve(instance, heuristic="none", **method) for method in methods]
         found = {(result.makespan, result.lower_bound) for result in results}

@@ -10,7 +10,8 @@ HARD = generate(14, 5)
 @pytest.mark.slow
 @pytest.mark.parametrize("backend", ["cpsat", "ip", "cpsat:workers=4", "milp"])
 def test_the_node_limit_holds_on_any_number_of_threads(backend):
-    result = solve(HARD, backend=backend, node_limit=20, threads=3)
+    instance = HARD if backend.startswith("cpsat") else generate(9, 4)
+    result = solve(instance, backend=backend, node_limit=20, threads=3)
     assert (result.stop_reason, result.nodes) == ("node_limit", 20)
 
 

@@ -9,7 +9,7 @@ comparison gives an int with one bit for each lane. Indices are neither checked 
 """
 
 from sdst_core.kernel.lanes import compiled  # noqa: F401 (it teaches numba the operations)
-from sdst_core.kernel.lanes.memory import LANES, Array, aligned, lane_count, padded
+from sdst_core.kernel.lanes.memory import ALL, LANES, Array, aligned, lane_count, padded
 from sdst_core.kernel.lanes.plain import (
     Lanes,
     column_of,
@@ -31,6 +31,7 @@ from sdst_core.kernel.lanes.plain import (
 )
 
 __all__ = [
+    "ALL",
     "LANES",
     "Array",
     "Lanes",

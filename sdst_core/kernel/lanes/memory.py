@@ -8,6 +8,8 @@ from numpy.typing import DTypeLike, NDArray
 Array: TypeAlias = NDArray[Any]
 
 LANES = 16
+ALL = (1 << LANES) - 1
+"""The answer of a comparison that holds in every lane."""
 
 
 def lane_count(dtype: DTypeLike) -> int:

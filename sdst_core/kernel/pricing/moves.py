@@ -10,6 +10,7 @@ from typing import NamedTuple
 from sdst_core.kernel.breaks import has_breaks
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import (
+    ALL,
     LANES,
     Array,
     Lanes,
@@ -24,7 +25,6 @@ from sdst_core.kernel.lanes import (
 from sdst_core.kernel.pricing.plan import SIZE, Plan, job_before, tail_column
 from sdst_core.kernel.pricing.tables import Tables
 from sdst_core.kernel.pricing.trials import (
-    ALL,
     Trials,
     gather_setups,
     run_together,

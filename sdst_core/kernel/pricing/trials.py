@@ -16,6 +16,7 @@ from sdst_core.kernel.breaks import (
 )
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import (
+    ALL,
     LANES,
     Array,
     Lanes,
@@ -34,8 +35,6 @@ from sdst_core.kernel.lanes import (
 from sdst_core.kernel.pricing.plan import Plan, setup_of
 from sdst_core.kernel.pricing.tables import Tables
 from sdst_core.kernel.recurrences import add_cost
-
-ALL = (1 << LANES) - 1
 
 
 class Trials(NamedTuple):

@@ -40,8 +40,9 @@ class Drift:
         chain, shop = self._chain, self._true.shop
         exchanges.take_over(chain, start)
         self._time()
-        worked = chain.profile.fronts[chain.profile.places[: len(start)], -1].tolist()
-        ends = np.array([reached_at(shop.breaks, len(shop.waits) - 1, end) for end in worked])
+        ends = chain.profile.fronts[chain.profile.places[: len(start)], -1].astype(np.int64)
+        if shop.breaks:
+            ends[:] = [reached_at(shop.breaks, len(shop.waits) - 1, end) for end in ends.tolist()]
         late_rate = self._aim(ends) if shop.objective.is_delay else self._aim_by_due_dates(ends)
         exchanges.take_over(chain, start)
         for done in progress:

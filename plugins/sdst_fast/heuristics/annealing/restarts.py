@@ -33,9 +33,9 @@ _COOLINGS_PER_MEMBER = 6
 _REHEATING = 0.0, 0.45  # how far from hot to cold a member's cooling begins
 _DRIFTING = 0.4  # the chance of that kick
 # For a delay on a flow line, if there is time for so many full coolings: a larger pool, and many
-# kicks that are each followed by a short, cool one.
-_COOLINGS_FOR_QUENCHING, _COOLINGS_PER_QUENCHED_MEMBER = 8, 2
-_QUENCH_TIME, _QUENCH_REHEATING = 0.06, (0.6, 0.95)
+# hops, which are kicks that are each followed by a short, cool one.
+_COOLINGS_FOR_HOPPING, _COOLINGS_PER_HOPPING_MEMBER = 8, 2
+_HOP_TIME, _HOP_REHEATING = 0.06, (0.6, 0.95)
 _GIVING_UP = 0.45  # the chance of that kick
 _POLISHINGS = 12
 
@@ -58,7 +58,7 @@ class Annealing:
         self._coolers = [
             Cooler(run, tables, one, leads if is_delay else None) for one in self._randoms
         ]
-        self._may_quench = has_leads and is_delay and run.instance.num_machines > 1
+        self._may_hop = has_leads and is_delay and run.instance.num_machines > 1
         drifts = is_aimed or run.instance.num_machines == 1
         self._drifts = [Drift(run, tables, leads, one) for one in self._randoms if leads and drifts]
 
@@ -112,8 +112,8 @@ class Annealing:
         until = run.seconds + budget
         start = cooler.cool(self._sorted, hot, hot, cooler.lasting(budget / 100)).sequence
         coolings = 100 * (cooler.moves - moves) / (recipe.moves_per_cube * len(start) ** 3)
-        quenches = self._may_quench and coolings >= _COOLINGS_FOR_QUENCHING
-        per_member = _COOLINGS_PER_QUENCHED_MEMBER if quenches else _COOLINGS_PER_MEMBER
+        hops = self._may_hop and coolings >= _COOLINGS_FOR_HOPPING
+        per_member = _COOLINGS_PER_HOPPING_MEMBER if hops else _COOLINGS_PER_MEMBER
         members = np.clip(coolings / per_member, 1, recipe.most_members)
         for found in finds:
             pool.take(cooler.cool(found, cold, cold, cooler.lasting(budget / 400)))
@@ -126,14 +126,14 @@ class Annealing:
                 pool.take(child := cooler.cool(start, hot, cold, cooler.lasting(seconds)))
                 start = child.sequence
             else:
-                self._breed(thread, pool, seconds * (_QUENCH_TIME if quenches else 1), quenches)
+                self._breed(thread, pool, seconds * (_HOP_TIME if hops else 1), hops)
 
-    def _breed(self, thread: int, pool: Pool, seconds: float, quenches: bool) -> None:
+    def _breed(self, thread: int, pool: Pool, seconds: float, hops: bool) -> None:
         cooler, random, members = self._coolers[thread], self._randoms[thread], pool.members
         parent = members[int(len(members) * random.random() ** 1.5)]
-        reheating = random.uniform(*(_QUENCH_REHEATING if quenches else _REHEATING))
+        reheating = random.uniform(*(_HOP_REHEATING if hops else _REHEATING))
         warm = self._hot * (self._cold / self._hot) ** reheating
-        if quenches and random.random() < _GIVING_UP:
+        if hops and random.random() < _GIVING_UP:
             start = given_up(parent.sequence, self._run.instance, random)
         elif self._drifts and not parent.fault and random.random() < _DRIFTING:
             seconds /= 2
