@@ -210,7 +210,7 @@ def _fitted_to_plant(
     def for_a_share(share: FlowshopEvaluator) -> Configuration:
         return fitted(registry, line, share)[0]
 
-    if search and is_named:
+    if search and (is_named or not preset.plant_search):
         for index in {*twins_of(plant)}:
             for_a_share(evaluator.lines[index])
     whole = attrs.evolve(configuration, **replaced, for_a_share=for_a_share)

@@ -18,6 +18,7 @@ from sdst_core import (
     PlantHeuristic,
     PlantSearch,
     PluginError,
+    Search,
     evaluate,
     generate,
     read,
@@ -191,6 +192,13 @@ def test_a_heuristic_and_a_bound_for_one_line_are_used_on_each():
     assert seen["heuristic"] == {("L0", None), ("L1", None)}
     assert 1 < min(seen["bound"]) < max(seen["bound"]) < 7
     assert "bound 'mine' is used on each line" in result.notes[0]
+
+
+@pytest.mark.slow
+def test_an_inexact_search_on_each_line_ends_the_run_without_a_proof():
+    idle = Search("idle", lambda run, tree: 0, exact=False)
+    result = solve(generate(7, 2, lines=2), search=idle)
+    assert (result.status, result.stop_reason) == ("feasible", "completed")
 
 
 def test_a_heuristic_for_the_plant_is_held_to_its_answer(bakery):

@@ -28,6 +28,10 @@ from sdst_fast.lines.proof.questions import (
 _MOST_JOBS_COMPARED = 64
 
 
+class UnprovenShareError(Exception):
+    """The run's search is not exact, and has ended on a share without a proof."""
+
+
 class LineOracle(NamedTuple):
     pointer: Pointer
     found: Array
@@ -60,6 +64,8 @@ def oracles_by(run: PlantRun, solver: LineSolver) -> Callable[[Desk, int], LineO
                 sequence, is_proven = solver.solve(line, [*goal.first, *free, *goal.last])
                 left = ENDLESS if run.node_limit is None else run.node_limit - run.nodes
                 desk.slip[[NODES, MOST_NODES]] = 0, left
+                if not (is_proven or run.should_stop()):
+                    raise UnprovenShareError
                 if not is_proven:
                     return answer(desk, UNKNOWN, limit)
                 known[line, jobs] = sequence

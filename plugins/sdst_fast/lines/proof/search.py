@@ -10,7 +10,12 @@ from sdst_core.model.plant_evaluator import PlantEvaluator
 from sdst_fast.choice import MOST_JOBS_SHARED_OUT
 from sdst_fast.lines.bound import plant_bound
 from sdst_fast.lines.loads import loads_of
-from sdst_fast.lines.proof.oracles import LineOracle, compiled_oracle, oracles_by
+from sdst_fast.lines.proof.oracles import (
+    LineOracle,
+    UnprovenShareError,
+    compiled_oracle,
+    oracles_by,
+)
 from sdst_fast.lines.proof.questions import Desk
 from sdst_fast.lines.proof.searcher import Searcher
 
@@ -44,7 +49,7 @@ class _Proof:
         self._parts = deque(range(2**self._splitting))
         self._searchers: dict[int, Searcher] = {}
         self._oracle_by_solver = oracles_by(run, solver)
-        self._is_cap_loose = False
+        self._is_given_up = False
 
     def go_on(self) -> int:
         run = self._run
@@ -56,10 +61,10 @@ class _Proof:
         run.in_parallel(
             self._work, run.threads if self._is_compiled and run.node_limit is None else 1
         )
-        return run.lower_bound if self._parts or self._is_cap_loose else run.value
+        return run.lower_bound if self._parts or self._is_given_up else run.value
 
     def _polish(self) -> None:
-        """The incumbent's own shares, dearest first. It is all that a large plant gets."""
+        """Sequence the incumbent's own shares. That is all that a large plant gets."""
         run, plant = self._run, self._run.instance
         if run.sequences is None or len(self._free) <= _SPLITTING_JOBS:
             return
@@ -75,7 +80,7 @@ class _Proof:
 
     def _work(self, thread: int) -> None:
         run = self._run
-        while not (run.should_stop() or self._is_cap_loose):
+        while not (run.should_stop() or self._is_given_up):
             try:
                 part = self._parts.popleft()
             except IndexError:
@@ -83,18 +88,24 @@ class _Proof:
             is_done = False
             try:
                 is_done = self._searcher(thread).search(part, self._splitting, self._take)
+            except UnprovenShareError:
+                self._is_given_up = True
             finally:
                 if not is_done:
                     self._parts.appendleft(part)
 
-    def _take(self, sequences: list[list[int]]) -> None:
+    def _take(self, sequences: list[list[int]], limit: int) -> None:
         """The ties of a sum can be searched only if its cap is that sum's optimum."""
-        run, goal = self._run, self._run.instance.goal
-        run.offer(sequences)
-        if goal.capped and not goal.capped.is_greatest:
-            self._is_cap_loose |= (
-                PlantEvaluator(run.instance).costs(sequences, [goal.capped])[0] < goal.cap
-            )
+        plant, value = self._run.instance, self._run.offer(sequences)
+        capped = plant.goal.capped
+        if (
+            capped
+            and not capped.is_greatest
+            and PlantEvaluator(plant).costs(sequences, [capped])[0] < plant.goal.cap
+        ):
+            self._is_given_up = True
+        elif value >= limit:  # the search would find the same plan again and again
+            raise RuntimeError("the objective's step gives other costs when it is compiled")
 
     def _searcher(self, thread: int) -> Searcher:
         def oracle_for(desk: Desk, line: int) -> LineOracle:

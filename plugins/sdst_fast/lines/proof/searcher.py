@@ -70,7 +70,9 @@ class Searcher:
             later = Oracle(*self._pointers[0][:2], len(lines) + 2 + at, False, False)
         self._fitted_to, self._first_sets = -1, (0, 0)
 
-    def search(self, part: int, splitting: int, take: Callable[[list[list[int]]], None]) -> bool:
+    def search(
+        self, part: int, splitting: int, take: Callable[[list[list[int]], int], None]
+    ) -> bool:
         """Whether the part holds nothing better than the incumbent."""
         run, desk, top = self._run, self._desk, self._levels[0]
         if (value := run.value) != self._fitted_to:
@@ -81,7 +83,7 @@ class Searcher:
         kind = self._ask(self._pointers[0], (1 << len(self._free)) - 1, limit, nodes)
         run.count_nodes(int(desk.slip[questions.NODES]))
         if kind == FOUND and (sequences := self._sequences()):
-            take(sequences)
+            take(sequences, value)
         return kind == NONE
 
     def _ask(self, pointer: Pointer, jobs: int, limit: Cost, nodes: int = ENDLESS) -> int:
