@@ -102,3 +102,17 @@ def test_the_records_are_true():
     readme = (ROOT / "README.md").read_text("utf-8")
     assert f"**{proven} proven optimal**" in readme
     assert f"**{improved} better than the 2021 table**" in readme
+
+
+@pytest.mark.slow
+def test_the_records_on_identical_lines_are_true():
+    """Those of unrelated machines need their published files."""
+    rows = list(csv.DictReader((ROOT / "docs" / "lines-records.csv").read_text().splitlines()))
+    distributed = [row for row in rows if row["instance"].startswith("ta")]
+    for row in distributed:
+        plant = sdst_core.read(row["instance"], lines=row["lines"])
+        sequences = [map(int, one.split()) for one in row["sequences"].split(";")]
+        assert int(row["makespan"]) == sdst_core.evaluate(plant, sequences).makespan
+        assert int(row["lower_bound"]) <= int(row["published"]) == best_known(plant)
+    small = [row for row in distributed if row["instance"] <= "ta030"]
+    assert [row["lower_bound"] == row["makespan"] for row in small] == [True] * 180
