@@ -17,7 +17,7 @@ from sdst_fast.lines.annealing.chain import Chain
 from sdst_fast.lines.annealing.splicing import Request, splice
 
 _PARTNERS = 8
-_GIFTS = 6, 25  # where the dearest line counts, and under a sum
+_GIFTS = 6, 15  # where the dearest line counts, and under a sum
 
 
 class Recipe(NamedTuple):
@@ -33,17 +33,12 @@ class Recipe(NamedTuple):
     narrow: float = 1.0
     least_slope: float = 0.0
     """What a tick weighs on a line below the threshold."""
-    fresh_share: float = 0.6
-    """Of the time, for coolings from hot, if there is enough for several."""
-    growth: float = 0.0
-    """How many times longer than the first the last cooling may be."""
 
 
 _TOURS = Recipe(2.4, 0.5, False, 1000, wide=0.5, narrow=0.15, least_slope=0.67)
 _WITHOUT_SETUPS = Recipe(0.012, 0.0005, True, 600, narrow=0.5)
 _WITH_SETUPS = Recipe(0.06, 0.001, True, 600)
-# Due dates make a rugged landscape, in which many short coolings do better than a few long ones.
-_OTHER_OBJECTIVES = Recipe(0.25, 0.008, True, 15, fresh_share=0.5, growth=8.0)
+_OTHER_OBJECTIVES = Recipe(0.17, 0.004, True, 300)
 
 
 class Kernels(NamedTuple):

@@ -8,10 +8,11 @@ from sdst_core import PlantRun
 from sdst_core.model.first_plan import first_plan
 from sdst_core.model.plant_evaluator import PlantEvaluator
 from sdst_fast.lines.annealing.cooling import Cooler
-from sdst_fast.lines.annealing.moves import Recipe, moves_for
+from sdst_fast.lines.annealing.moves import moves_for
 
 _BRIEF_MOVES_PER_SQUARE, _MOST_BRIEF_MOVES = 150, 100_000
 _TRIAL_SHARE, _MOST_COOLINGS = 0.02, 200
+_FRESH_SHARE = 0.6  # of the time, if there is enough for several coolings
 _REHEATING = 0.15, 0.6  # how far from hot to cold a cooling of the best begins
 
 
@@ -37,7 +38,7 @@ def run_annealing(run: PlantRun, heat: float) -> None:
             count = min(_MOST_BRIEF_MOVES, _BRIEF_MOVES_PER_SQUARE * n * n)
             cooler.cool(start, 0, cooler.counted(count))
         else:
-            _spend_budget(run, cooler, start, recipe, random)
+            _spend_budget(run, cooler, start, recipe.moves_per_square * n * n, random)
 
     run.in_parallel(work)
 
@@ -46,20 +47,16 @@ def _spend_budget(
     run: PlantRun,
     cooler: Cooler,
     last: Sequence[Sequence[int]],
-    recipe: Recipe,
+    moves_per_cooling: float,
     random: np.random.Generator,
 ) -> None:
     """One cooling; or with time for more, some from hot, and then shorter ones of the best."""
     budget = run.budget or 0.0
-    until, moves_per_cooling = (
-        run.seconds + budget,
-        recipe.moves_per_square * run.instance.num_jobs**2,
-    )
+    until = run.seconds + budget
     last = cooler.cool(last, 0, (0 for _ in cooler.lasting(_TRIAL_SHARE * budget)))
     coolings = np.clip(cooler.moves / _TRIAL_SHARE / moves_per_cooling, 1, _MOST_COOLINGS)
     while not run.should_stop() and (left := until - run.seconds) > 0:
-        done = 1 - left / budget
-        begin, seconds = 0.0, budget / coolings * (1 + recipe.growth * done**2)
-        if done > recipe.fresh_share:
+        begin, seconds = 0.0, budget / coolings
+        if left < (1 - _FRESH_SHARE) * budget:
             last, begin, seconds = run.sequences or last, random.uniform(*_REHEATING), seconds / 2
         last = cooler.cool(last, begin, cooler.lasting(left if left < 1.5 * seconds else seconds))
