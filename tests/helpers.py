@@ -65,7 +65,8 @@ def python(script, folder, **environment):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    complaints = [line for line in done.stderr.splitlines() if "is compiling its" not in line]
+    assert (done.returncode, complaints) == (0, [])
     return done.stdout.split()
 
 

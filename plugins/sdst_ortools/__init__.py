@@ -80,7 +80,7 @@ def _cpsat_declines(instance: Instance | Plant) -> str | None:
     from sdst_core import Plant
 
     if isinstance(instance, Plant):
-        free = instance.num_jobs - sum(len(line.goal.pinned) for line in instance.lines)
+        free = instance.num_jobs - len(instance.pinned)
         if free**2 * instance.num_lines > 2 * _MOST_JOBS**2:
             return f"its model is too large for {free} jobs on {instance.num_lines} lines"
         return next(filter(None, map(_cpsat_declines_a_line, instance.lines)), None)

@@ -107,8 +107,9 @@ class Rota:
                 near = difflib.get_close_matches(key, plain, 1)
                 known = ", ".join(self._names[:12]) + ", …" * (len(plain) > 12)
                 hint = f"is it {self._names[plain.index(near[0])]!r}? " if near else ""
+                what = "machine" if len(plain) == self._count else "line or machine"
                 raise ValueError(
-                    f"names {name.strip()!r}, which is no machine; {hint}the machines are {known}"
+                    f"names {name.strip()!r}, which is no {what}; {hint}choose from {known}"
                 )
         return found
 

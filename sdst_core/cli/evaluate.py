@@ -13,7 +13,7 @@ from sdst_core.cli.solve import check_outputs
 def evaluate(
     source: flags.Source,
     sequence: Annotated[
-        str,
+        list[str],
         Option(
             metavar="3,0,2,1",
             help="Job indices from 0, job names, or a saved result. Lines: '3,0;2,1'.",
@@ -52,10 +52,10 @@ def evaluate(
     )
     facts = schedule_facts(schedule)
     try:  # the files come first, as for `solve`
-        if out:
-            save_timetable(schedule, facts, out)
-        if gantt:
-            save_gantt(schedule, gantt)
+        for path in flags.paths_in(values, "out"):
+            save_timetable(schedule, facts, path)
+        for path in flags.paths_in(values, "gantt"):
+            save_gantt(schedule, path)
     finally:
         if json:
             print_json(facts)

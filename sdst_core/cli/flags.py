@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from sdst_core.support import files
 from sdst_core.support.errors import InputError
+from sdst_core.support.values import listed
 
 Source = Annotated[
     str, Argument(help="A file, or a benchmark name such as SDST50_ta001.", show_default=False)
@@ -42,8 +43,8 @@ Last = Annotated[list[str] | None, Option(metavar="Y,Z", help="Jobs to end with,
 Lines = Annotated[
     str | None,
     Option(
-        metavar="N|columns|HEADER",
-        help="N identical lines, a line for each column, or the column that names them.",
+        metavar="N|columns|sheets|HEADER",
+        help="N identical lines, a line for each column or sheet, or the column that names them.",
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -56,10 +57,12 @@ DisablePlugin = Annotated[
 NodeLimit = Annotated[int | None, Option(metavar="N", help="The most nodes to branch on.")]
 Cluster = Annotated[str | None, Option(metavar="local|ADDRESS", help="Work on a Dask cluster.")]
 Out = Annotated[
-    Path | None, Option(metavar="FILE", help="Write the timetable: .json, .csv or .xlsx.")
+    list[Path] | None,
+    Option(metavar="FILE", help="Write the timetable: .json, .csv or .xlsx; may be repeated."),
 ]
 Gantt = Annotated[
-    Path | None, Option(metavar="FILE", help="Draw the schedule: .png, .svg, .pdf or .html.")
+    list[Path] | None,
+    Option(metavar="FILE", help="Draw the schedule: .png, .svg, .pdf or .html; may be repeated."),
 ]
 
 TimeUnit = Annotated[
@@ -161,14 +164,14 @@ def parse_seconds(text: str) -> float | None:
         raise InputError(f"the time limit is {text!r}: give seconds, or none") from None
 
 
-def parse_order(text: str, problem: Any, flag: str) -> Any:
-    """On several lines, semicolons part their sequences."""
+def parse_order(texts: list[str], problem: Any, flag: str) -> Any:
+    """On several lines, semicolons separate their sequences, or the flag is repeated."""
     from sdst_core.model.plant import Plant
     from sdst_core.plugin.goals import by_line
 
-    if not isinstance(problem, Plant) or _is_a_file(text):
-        return _parse_sequence(text, problem.job_names)
-    parts = by_line(text, problem, flag)
+    if not isinstance(problem, Plant) or _is_a_file(texts[-1]):
+        return _parse_sequence(texts[-1], problem.job_names)
+    parts = by_line(_joined(texts), problem, flag)
     return [_parse_sequence(part, problem.job_names) if part else [] for part in parts]
 
 
@@ -193,4 +196,9 @@ def check_distinct(values: dict[str, Any], *outputs: str) -> None:
     """Before anything is read."""
     inputs = (values["source"], *(values["setups"] or ()), *(values["plugin"] or ()))
     inputs += (values["reading"],) if values["reading"] else ()
-    files.check_distinct(filter(os.path.exists, inputs), *map(values.get, outputs))
+    files.check_distinct(filter(os.path.exists, inputs), *paths_in(values, *outputs))
+
+
+def paths_in(values: dict[str, Any], *names: str) -> list[Path]:
+    """Of these flags. One that is repeated with the same path counts once."""
+    return [path for name in names for path in dict.fromkeys(listed(values.get(name) or ()))]

@@ -14,6 +14,7 @@ from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, tell
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import check_distinct
+from sdst_core.support.notices import keep_quiet
 from sdst_core.support.text import number
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ def solve(
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="For the heuristics.")] = 0,
     start: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             metavar="3,0,2,1|FILE",
             help="A sequence or a saved result to begin from. Lines: '3,0;2,1'.",
@@ -105,6 +106,7 @@ def solve(
     from sdst_core.solver import solving
 
     limit, progress = flags.parse_seconds(time_limit), ProgressLine()
+    keep_quiet()
     check_outputs(values)
     with ending_gracefully() as endings:
         try:
@@ -112,7 +114,7 @@ def solve(
                 instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
                 tell_reading(instance)
                 later = () if json else instance.assumptions  # the summary has them
-                order = None if start is None else flags.parse_order(start, instance, "--start")
+                order = flags.parse_order(start, instance, "--start") if start else None
                 with context.obj.guarded(plugin), contextlib.closing(progress):
                     result = solving.solve(
                         instance,
@@ -126,9 +128,9 @@ def solve(
         except (InputError, PluginError) as failure:
             salvaged = failure.result
             if salvaged and (isinstance(failure, PluginError) or salvaged.nodes or tree):
-                _deliver(salvaged, json, out, gantt, endings)
+                _deliver(salvaged, values, endings)
             raise
-        _deliver(result, json, out, gantt, endings)
+        _deliver(result, values, endings)
     if result.cross_check and result.cross_check.verdict == "disagree":
         tell(f"error: the cross-check disagrees: {result.cross_check.detail}")
         raise typer.Exit(1)
@@ -138,18 +140,18 @@ def solve(
         raise typer.Exit(1)
 
 
-def _deliver(
-    result: "Result", json: bool, out: Path | None, gantt: Path | None, endings: "Endings"
-) -> None:
+def _deliver(result: "Result", values: dict[str, Any], endings: "Endings") -> None:
     """The files come first, so that whoever has read the output may end the process."""
     from sdst_core.cli.summary import print_schedule
     from sdst_core.solver.outputs import write_files
 
+    writers = {"out": result.save, "gantt": result.plot}
+    files = [(path, writers[name]) for name in writers for path in flags.paths_in(values, name)]
     try:
-        write_files(result, (out, result.save), (gantt, result.plot))
+        write_files(result, *files)
     finally:
         endings.stop_holding()  # printing may block for good
-        if json:
+        if values["json"]:
             print_json(result.to_dict())
         else:
             print_schedule(_facts(result), result.schedule)
@@ -160,13 +162,13 @@ def check_outputs(values: dict[str, Any]) -> None:
     from sdst_core.reports.saving import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
 
     for name, suffixes in (("out", TABLE_SUFFIXES), ("gantt", CHART_SUFFIXES)):
-        if values.get(name):
-            check_output(values[name], suffixes)
+        for path in flags.paths_in(values, name):
+            check_output(path, suffixes)
     flags.check_distinct(values, "out", "gantt", "tree", "checkpoint", "certificate")
     # A saved result may be improved in place, so only --out may name it.
-    saved = [values.get("start") or values.get("sequence") or ""]
+    saved = (values.get("start") or values.get("sequence") or [])[-1:]
     check_distinct(
-        filter(os.path.isfile, saved), *map(values.get, ("gantt", "tree", "certificate"))
+        filter(os.path.isfile, saved), *flags.paths_in(values, "gantt", "tree", "certificate")
     )
 
 

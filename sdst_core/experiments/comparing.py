@@ -14,7 +14,7 @@ from sdst_core.experiments.jobs import Job
 from sdst_core.experiments.rows import Row, Store, identity, setup_set
 from sdst_core.experiments.sources import Source, lines_in, loaders
 from sdst_core.experiments.sweeps import check_count, seeds_in
-from sdst_core.experiments.variants import variants_of
+from sdst_core.experiments.variants import labelled_as_run, variants_of
 from sdst_core.experiments.worker import Worker
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.identity import format_version_for, goal_identity
@@ -188,7 +188,7 @@ def compare(
         rows[row["id"]] = row
         if on_row:
             on_row(row, next(done), total)
-    comparison = Comparison(tuple(rows.values()))
+    comparison = Comparison(tuple(labelled_as_run([*rows.values()])))
     comparison.save(out)
     return comparison
 

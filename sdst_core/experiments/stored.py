@@ -6,7 +6,7 @@ from typing import Any
 
 from sdst_core.experiments.comparison import Comparison
 from sdst_core.experiments.rows import FINISHED, Row, identity, read_row
-from sdst_core.experiments.variants import PARTS, labels_of, numbered
+from sdst_core.experiments.variants import PARTS, labelled_as_run, labels_of, numbered
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
@@ -54,7 +54,7 @@ def _with_labels(rows: list[Row]) -> list[Row]:
         for label, (_, own) in zip(labels, groups.values(), strict=True)
         for row in own
     }
-    return [row | {"variant": label_of[row["id"]]} for row in rows]
+    return labelled_as_run([row | {"variant": label_of[row["id"]]} for row in rows])
 
 
 def _asked(row: Row) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sdst_core.experiments.jobs import code_of
-from sdst_core.experiments.rows import identity
+from sdst_core.experiments.rows import FINISHED, Row, identity
 from sdst_core.experiments.sweeps import combinations, swept
 from sdst_core.plugin.configuration import Configuration, configure
 from sdst_core.plugin.registry import Registry
@@ -61,6 +61,16 @@ def labels_of(configurations: Sequence[Mapping[str, Any]]) -> list[str]:
     )
     plain = "heuristic alone" if {"search", "backend"} & {*varying} else "default"
     return numbered(" + ".join(filter(None, own)) or plain for own in words)
+
+
+def labelled_as_run(rows: list[Row]) -> list[Row]:
+    """A lone variant's label lists the preset's parts, but on several lines others have run."""
+    done = [row for row in rows if row["status"] in FINISHED]
+    labels = {label for row in done for label in labels_of([row["configuration"]])}
+    is_lone = len({row["variant"] for row in rows}) == len(labels) == 1
+    if is_lone and all(len(row.get("lines", ())) > 1 for row in done):
+        return [row | {"variant": min(labels)} for row in rows]
+    return rows
 
 
 def numbered(names: Iterable[str]) -> list[str]:

@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -148,10 +148,11 @@ def _problem(document: Document, content: Any) -> Instance | Plant:
 def _plant(document: Document, content: dict[str, Any], name: str, tick: Fraction) -> Plant:
     """The keys at the top are the jobs', or defaults for every line."""
     lines = content.pop("lines")
+    if not isinstance(lines, list) or not all(isinstance(line, dict) for line in lines):
+        hint = f"; for identical lines, leave it out and give --lines {lines}"
+        raise InputError("lines must be a list of objects" + hint * (type(lines) is int))
     for key in (key for key in _OF_THE_MACHINES if key in content):
         raise InputError(f'beside "lines", the key {key!r} belongs in each line')
-    if not isinstance(lines, list) or not all(isinstance(line, dict) for line in lines):
-        raise InputError("lines must be a list of objects")
     check_lines(len(lines))
     eligible, made = [], dict[str, Instance]()
     for index, line in enumerate(lines):
@@ -164,7 +165,7 @@ def _plant(document: Document, content: dict[str, Any], name: str, tick: Fractio
             _check_tables(line)
     tick *= _make_whole([content, *lines], document.notes)
     for index, line in enumerate(lines):
-        with _within(index):
+        with _within(index, at_the_top=content.keys() - line.keys()):
             if (own := str(line.pop("name", None) or f"L{index}")) in made:
                 raise InputError(f"the name {own!r} is used twice")
             pairs = [pair for part in (content, line) for pair in _pairs_in(part)]
@@ -175,10 +176,12 @@ def _plant(document: Document, content: dict[str, Any], name: str, tick: Fractio
 
 
 @contextmanager
-def _within(line: int) -> Iterator[None]:
+def _within(line: int, at_the_top: Iterable[str] = ()) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if str(error).startswith(tuple(at_the_top)):
+            raise
         raise InputError(f"lines[{line}]: {error}") from None
 
 
@@ -192,6 +195,8 @@ def _fill_barred_rows(line: dict[str, Any]) -> list[bool]:
     """With zeros. It returns which jobs the line can take."""
     if not isinstance(rows := line.get("processing"), list):
         raise InputError("processing must be a list with a row, or null, for each job")
+    for job in (job for job, row in enumerate(rows) if isinstance(row, list) and None in row):
+        raise InputError(f"processing[{job}] holds null; to bar the job, write null for the row")
     telling = (*rows, *(line.get(key) for key in _OF_THE_MACHINES if key != "processing"))
     machines = next((len(one) for one in telling if isinstance(one, list)), 1)
     line["processing"] = [[0] * machines if row is None else row for row in rows]

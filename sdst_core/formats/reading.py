@@ -204,6 +204,8 @@ def with_copies(
             raise InputError(f"it has {problem.num_lines} lines, so --lines does not apply")
         if isinstance(lines, int):
             return copies_of(problem, lines)
+        if ".." in lines:
+            raise InputError(f"--lines {lines}: give one number; only compare takes a range")
         if lines != "columns" or problem.reading:
             raise InputError(f"--lines {lines} names a column, which only a table can have")
         return machines_as_lines(problem)

@@ -80,7 +80,7 @@ def _from_timetable(
     headers = ((at, [cell.casefold() for cell in cells]) for at, (_, cells) in enumerate(rows))
     at, header = next((one for one in headers if {"position", "job"} <= {*one[1]}), (0, []))
     if not header:
-        raise error("it is no saved timetable: it has no columns 'position' and 'job'")
+        raise error("it is no saved timetable, which has both the columns 'position' and 'job'")
     places = [header.index(name) for name in ("position", "job", "line") if name in header]
     jobs, orders = dict[str, tuple[int, str | None]](), Orders()
     for row, cells in rows[at + 1 :]:

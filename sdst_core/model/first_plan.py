@@ -15,7 +15,7 @@ def first_plan(plant: Plant) -> list[list[int]]:
     sequences = [list(line.goal.first) for line in lines]
     busy = [line.available_from + line.processing[list(line.goal.pinned)].sum(0) for line in lines]
     forbidden = [{*map(tuple, line.forbidden_pairs.tolist())} for line in lines]
-    pinned = {job for line in lines for job in line.goal.pinned}
+    pinned = plant.pinned
     keys = (plant.release_dates, plant.due_dates if plant.goal.objective.needs_due_dates else None)
     for job in np.lexsort([key for key in keys if key is not None]).tolist():
         offers = []

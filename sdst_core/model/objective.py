@@ -103,6 +103,11 @@ class Goal:
         """Whether the sequence is a wheel, on which the first job also comes after the last."""
         return any(one and one.is_cyclic for one in (self.objective, self.then, self.capped))
 
+    @property
+    def caps_a_sum(self) -> bool:
+        """Whether the cap is on a sum, which the lines of a plant must share."""
+        return self.capped is not None and not self.capped.is_greatest
+
     def breaking_ties(self, value: int) -> "Goal":
         """The goal of the second run, once the first has reached `value`."""
         assert self.then

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any, TypeAlias
 
 import attrs
@@ -140,6 +141,11 @@ class Plant(Problem):
         found = {rule for line in self.lines for rule in line.rules}
         return (*(rule for rule in RULES if rule in found), LINES)
 
+    @property
+    def pinned(self) -> frozenset[int]:
+        """The jobs that the run has pinned to the start or the end of some line."""
+        return frozenset(job for line in self.lines for job in line.goal.pinned)
+
     def lines_for(self, job: int) -> list[int]:
         """The lines that may take a job. A job that is pinned has only one."""
         pinned = [index for index, line in enumerate(self.lines) if job in line.goal.pinned]
@@ -150,8 +156,7 @@ class Plant(Problem):
         chosen, whole = tuple(jobs), self.lines[line]
         if fault := fault_in_partial(chosen, self.num_jobs) or (not chosen and "is empty"):
             raise InputError(f"the share of {whole.name!r} {fault}")
-        for job in (job for job in chosen if not self.eligible[job, line]):
-            raise InputError(f"the line {whole.name!r} cannot take the job {self.job_names[job]!r}")
+        check_eligible(self, line, chosen)
         for job in sorted({*whole.goal.pinned} - {*chosen}):
             raise InputError(f"the share of {whole.name!r} lacks its pinned job {job}")
         return share_of(whole, chosen)
@@ -160,11 +165,15 @@ class Plant(Problem):
         """One mode for all, one for each machine of a line, or one for each of the plant."""
         modes = setup_mode.split(",") if isinstance(setup_mode, str) else list(setup_mode)
         if len(modes) != self.num_machines:
+            for line in (one for one in self.lines if len(modes) not in (1, one.num_machines)):
+                raise InputError(
+                    f"there are {len(modes)} setup modes, but the line {line.name!r} has "
+                    f"{line.num_machines} machines, and all lines together {self.num_machines}"
+                )
             return on_each_line(self, lambda line: line.with_setup_mode(modes))
         left = iter(modes)
-        return on_each_line(
-            self, lambda line: line.with_setup_mode([next(left) for _ in line.machine_names])
-        )
+        own = ([*islice(left, line.num_machines)] for line in self.lines)
+        return with_lines(self, map(Instance.with_setup_mode, self.lines, own))
 
     def with_buffers(self, buffers: str) -> "Plant":
         """The same times with this buffer rule on every line."""
@@ -209,11 +218,12 @@ def on_each_line(problem: P, change: Callable[[Instance], Instance]) -> P:
 def with_other_goal(problem: P, goal: Goal) -> P:
     """The lines of a plant keep their pins."""
     if isinstance(problem, Plant):
-        for_lines = (
-            attrs.evolve(goal, first=one.goal.first, last=one.goal.last) for one in problem.lines
-        )
-        problem = on_each_line(problem, lambda line: changed(line, goal=next(for_lines)))
+        problem = on_each_line(problem, partial(_with_goal_but_its_pins, goal=goal))
     return changed(problem, goal=goal)
+
+
+def _with_goal_but_its_pins(line: Instance, goal: Goal) -> Instance:
+    return changed(line, goal=attrs.evolve(goal, first=line.goal.first, last=line.goal.last))
 
 
 def without_goal(problem: P) -> P:
@@ -238,6 +248,13 @@ def copies_of(instance: Instance, count: int) -> Plant:
     return changed(plant, reading=instance.reading, sources=instance.sources)
 
 
+def check_eligible(plant: Plant, line: int, jobs: Iterable[int]) -> None:
+    for job in jobs:
+        if not plant.eligible[job, line]:
+            line_name, job_name = plant.line_names[line], plant.job_names[job]
+            raise InputError(f"the line {line_name!r} cannot take the job {job_name!r}")
+
+
 def open_lines(plant: Plant) -> NDArray[np.bool_]:
     """``[job, line]``: `Plant.lines_for` of every job."""
     is_open = plant.eligible.copy()
@@ -259,7 +276,8 @@ def with_finer_ticks(lines: Sequence[Instance], parts: Iterable[int]) -> list[In
     """Lines that share their setups go on doing so."""
     finer: list[Instance] = []
     for line, count in zip(lines, parts, strict=True):
-        finer = _sharing_memory([*finer, with_finer_tick(line, count)])
+        # One at a time, so that no more than one spare copy of the setups is ever held.
+        finer.append(_sharing_with(finer, with_finer_tick(line, count)) if count > 1 else line)
     return finer
 
 
@@ -291,16 +309,18 @@ def _named(lines: Any) -> list[Instance]:
 
 def _sharing_memory(lines: Iterable[Instance]) -> list[Instance]:
     """Equal setups are kept once, which also tells identical lines at a glance."""
-    tables: list[NDArray[np.int64]] = []
-    shared = []
+    shared: list[Instance] = []
     for line in lines:
-        own = padded_setups(line)
-        same = [one for one in tables if one is own] or [
-            one for one in tables if np.array_equal(one[:2], own[:2]) and np.array_equal(one, own)
-        ]
-        tables += [] if same else [own]
-        shared.append(with_padded_setups(line, same[0]) if same else line)
+        shared.append(_sharing_with(shared, line))
     return shared
+
+
+def _sharing_with(others: Iterable[Instance], line: Instance) -> Instance:
+    own, tables = padded_setups(line), {id(one): one for one in map(padded_setups, others)}
+    for table in () if id(own) in tables else tables.values():
+        if np.array_equal(table[:2], own[:2]) and np.array_equal(table, own):
+            return with_padded_setups(line, table)
+    return line
 
 
 def _with_one_tick(lines: list[Instance]) -> list[Instance]:
@@ -366,5 +386,5 @@ def _with_all_jobs(line: Instance, places: NDArray[np.int64], shared: dict[str, 
 
 def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], later: dict[str, Any]) -> Plant:
     plant: Plant = rebuild({line.name: line for line in lines})
-    goals = (line.goal for line in lines)
-    return changed(on_each_line(plant, lambda line: changed(line, goal=next(goals))), **later)
+    with_goals = (changed(new, goal=old.goal) for new, old in zip(plant.lines, lines, strict=True))
+    return changed(with_lines(plant, with_goals), **later)

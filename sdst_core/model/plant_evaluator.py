@@ -12,7 +12,7 @@ from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
-from sdst_core.model.plant import Plant
+from sdst_core.model.plant import Plant, check_eligible
 from sdst_core.model.schedule import Schedule, as_permutation
 from sdst_core.model.shares import share_of
 from sdst_core.support.errors import InputError
@@ -81,11 +81,9 @@ class PlantEvaluator:
             raise InputError("a plant needs a list of job indices for each line") from None
         if len(sequences) != len(names):
             raise InputError(f"there are {len(sequences)} sequences for {len(names)} lines")
-        as_permutation((job for one in sequences for job in one), plant.num_jobs)
+        as_permutation((job for one in sequences for job in one), plant.num_jobs, plant.job_names)
         for line, sequence in enumerate(sequences):
-            for job in (job for job in sequence if not plant.eligible[job, line]):
-                job_name = plant.job_names[job]
-                raise InputError(f"the line {names[line]!r} cannot take the job {job_name!r}")
+            check_eligible(plant, line, sequence)
         return sequences
 
     def broken_rule(self, sequences: Sequences) -> str | None:
@@ -143,7 +141,9 @@ def lines_in(schedule: AnySchedule) -> tuple[LineSchedule, ...]:
 
 def schedules_in(schedule: AnySchedule) -> list[Schedule]:
     """Of the lines that have jobs."""
-    return [line.schedule for line in lines_in(schedule) if line.schedule]
+    if isinstance(schedule, Schedule):
+        return [schedule]
+    return [line.schedule for line in schedule.lines if line.schedule]
 
 
 def judge_any(evaluator: AnyEvaluator, answer: Any) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 """The timetable of one sequence."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
@@ -56,8 +56,10 @@ class Schedule:
         return int(self.end.max())
 
 
-def as_permutation(sequence: Iterable[int], jobs: int) -> tuple[int, ...]:
-    """Check that a sequence holds each job exactly once."""
+def as_permutation(
+    sequence: Iterable[int], jobs: int, names: Sequence[str] = ()
+) -> tuple[int, ...]:
+    """Check that a sequence holds each job exactly once. The jobs' `names` are for its errors."""
     try:
         order = tuple(operator.index(job) for job in sequence)
     except TypeError:
@@ -66,7 +68,8 @@ def as_permutation(sequence: Iterable[int], jobs: int) -> tuple[int, ...]:
         raise InputError(f"the sequence {fault}")
     if len(order) < jobs:
         missing = min(set(range(jobs)).difference(order))
-        raise InputError(f"the sequence lacks job {missing}: it has {len(order)} of {jobs}")
+        name = f" ({names[missing]!r})" if names else ""
+        raise InputError(f"the sequence lacks job {missing}{name}: it has {len(order)} of {jobs}")
     return order
 
 

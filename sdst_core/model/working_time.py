@@ -26,9 +26,15 @@ def evaluator_for_solving(
 def any_evaluator(problem: Problem, timing: Callable[[Instance], Evaluator]) -> AnyEvaluator:
     if not isinstance(problem, Plant):
         return evaluator_for(lines_of(problem)[0], timing)
-    if timing is not FlowshopEvaluator:
-        raise InputError(f"{problem.name} has several lines, which take no evaluator of your own")
+    check_timing(problem, timing)
     return PlantEvaluator(problem)
+
+
+def check_timing(plant: Plant, timing: Callable[[Instance], Evaluator]) -> None:
+    if timing is not FlowshopEvaluator:
+        raise InputError(
+            f"{plant.name} has several lines, where evaluators of your own are not supported"
+        )
 
 
 def mapped_away(problem: P) -> P:

@@ -219,10 +219,9 @@ def _fitted_to_plant(
         choice.check_accepts(evaluator)
     named = [getattr(configuration, kind) for kind in ("bound", "search") if kind not in left_open]
     on_each = [one.title for one in (*heuristics, *named) if one and not one.takes_plants]
-    parts = [
-        f"{one.title} stands in for {getattr(preset, kind)!r}" for kind, one in replaced.items()
-    ]
-    parts += [f"{title} is used on each line" for title in on_each]
+    parts = [f"{title} is used on each line" for title in on_each]
+    if (chosen := replaced.get("search")) and is_named and preset.plant_search != chosen.name:
+        parts.append(f"{chosen.title} shares out the jobs")
     return whole, [f"for several lines, {' and '.join(parts)}"] if parts else []
 
 

@@ -87,12 +87,13 @@ def by_line(given: Any, plant: Plant, owner: str) -> list[Any]:
             match = re.fullmatch(rf"\s*({starts}|[^=]*?)\s*=(.*)", text, re.DOTALL)
             if not match:
                 raise InputError(
-                    f"{owner} {text}: {plant.name} has several lines, so name the line, as in "
-                    f"'{names[0]}={text}'"
+                    f"{owner} {text}: {plant.name} has several lines, so name the line before its "
+                    f"jobs, as in '{names[0]}=JOB,JOB;{names[-1]}=JOB'"
                 )
             entries.append((match[1], match[2].strip().rstrip(";") or ()))
-    for name, jobs in entries:
-        if name not in names:
+    for written, jobs in entries:
+        alike = [name for name in names if name.casefold() == str(written).casefold()]
+        if (name := alike[0] if len(alike) == 1 else written) not in names:
             raise InputError(f"{owner}: there is no line {name!r}; there are {', '.join(names)}")
         if name in found:
             raise InputError(f"{owner} names the line {name!r} twice")

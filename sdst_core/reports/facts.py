@@ -15,7 +15,6 @@ from sdst_core.support.text import number
 
 def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
     instance, goal = schedule.instance, schedule.instance.goal
-    pins = ({"first": [*one.goal.first], "last": [*one.goal.last]} for one in lines_of(instance))
     return {
         "format_version": format_version_for(instance),
         "instance": instance.name,
@@ -23,14 +22,11 @@ def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
         "buffers": instance.buffers,
         "objective": goal.objective.spec,
         "value": schedule.value,
-        "then": goal.then and {"objective": goal.then.spec, "value": schedule.then_value},
+        "then": then_facts(schedule),
         "makespan": instance.in_units(schedule.makespan),
         "closed_time": instance.in_units(closed_time(schedule)),
         "sequence": list(schedule.sequence) if isinstance(schedule, Schedule) else None,
-        "lines": [
-            {"name": line.name, "sequence": list(line.sequence), **line_totals(line), **own}
-            for line, own in zip(lines_in(schedule), pins, strict=True)
-        ],
+        "lines": line_facts(schedule),
         "job_names": list(instance.job_names),
         "first": list(goal.first),
         "last": list(goal.last),
@@ -38,6 +34,20 @@ def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
         "start_time": instance.start_time and instance.start_time.isoformat(),
         "assumptions": list(instance.assumptions),
     }
+
+
+def then_facts(schedule: AnySchedule) -> dict[str, Any] | None:
+    then = schedule.instance.goal.then
+    return {"objective": then.spec, "value": schedule.then_value} if then else None
+
+
+def line_facts(schedule: AnySchedule) -> list[dict[str, Any]]:
+    goals = (line.goal for line in lines_of(schedule.instance))
+    return [
+        {"name": line.name, "sequence": list(line.sequence), **line_totals(line)}
+        | {"first": list(goal.first), "last": list(goal.last)}
+        for line, goal in zip(lines_in(schedule), goals, strict=True)
+    ]
 
 
 def line_totals(line: LineSchedule) -> dict[str, int | float]:

@@ -189,7 +189,7 @@ def _evidence(solver: str, second: BaseRun, inspector: "BaseInspector", was_trie
 def _expected_seconds(instance: Instance | Plant) -> float:
     """A rough guess for CP-SAT on one thread. It only decides how the time is divided."""
     if isinstance(instance, Plant):
-        free = instance.num_jobs - sum(len(line.goal.pinned) for line in instance.lines)
+        free = instance.num_jobs - len(instance.pinned)
         return 0.3 * instance.num_machines * 2.5 ** (free - 8) if free <= 20 else math.inf
     free = instance.num_jobs - len(instance.goal.pinned)
     if is_tour(instance):

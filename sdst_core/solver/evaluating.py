@@ -62,7 +62,7 @@ def lawful(problem: Instance | Plant, start: Start, title: str) -> tuple[Any, ..
         order = (evaluator := PlantEvaluator(problem)).checked(order_of(start, problem))
         fault = evaluator.broken_rule(order)
     else:
-        order = as_permutation(order_of(start, problem), problem.num_jobs)
+        order = as_permutation(order_of(start, problem), problem.num_jobs, problem.job_names)
         fault = broken_rule(problem, order)
     if fault:
         raise InputError(f"{title} breaks a rule: {fault}")

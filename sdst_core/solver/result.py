@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from sdst_core.model.identity import format_version_for
 from sdst_core.model.plant import InstanceOrPlant
-from sdst_core.model.plant_evaluator import PlantSchedule, Sequences, lines_in
+from sdst_core.model.plant_evaluator import PlantSchedule, Sequences
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import closed_time, schedule_facts
+from sdst_core.reports.facts import closed_time, line_facts, schedule_facts, then_facts
 from sdst_core.runtime.stopping import Progress
 from sdst_core.support.files import FilePath
 from sdst_core.support.text import number
@@ -76,12 +77,14 @@ class Result:
     @property
     def sequences(self) -> Sequences:
         """One for each line."""
-        return tuple(line.sequence for line in lines_in(self.schedule))
+        if isinstance(self.schedule, PlantSchedule):
+            return self.schedule.sequences
+        return (self.schedule.sequence,)
 
     @property
     def lines(self) -> list[dict[str, Any]]:
         """Each line's `name`, `sequence`, `load`, `changeovers` and `end`, and its pins."""
-        return list(schedule_facts(self.schedule)["lines"])
+        return line_facts(self.schedule)
 
     @property
     def makespan(self) -> int | float:
@@ -104,7 +107,7 @@ class Result:
     @property
     def then(self) -> dict[str, Any] | None:
         """The `objective` that broke the ties, with its `value`, `lower_bound` and `status`."""
-        facts = schedule_facts(self.schedule)["then"]
+        facts = then_facts(self.schedule)
         is_proven = self.status == "optimal" and self.then_lower_bound == self.schedule.then_value
         status = "optimal" if is_proven else "feasible"
         return facts and {**facts, "lower_bound": self.then_lower_bound, "status": status}
@@ -160,7 +163,7 @@ class Result:
 
     @property
     def format_version(self) -> int:
-        return int(schedule_facts(self.schedule)["format_version"])
+        return format_version_for(self.instance)
 
     @property
     def assumptions(self) -> tuple[str, ...]:

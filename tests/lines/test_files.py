@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from sdst_core import InputError, evaluate, generate, read, write
+from sdst_core import InputError, evaluate, generate, read, solve, write
 from sdst_core.experiments import compare
 from sdst_core.formats import json_format
 
@@ -140,6 +140,19 @@ def test_reports_group_by_line(sdst, bakery):
         }
     assert critical == {"South"}
     assert "name the line" in sdst(*words, "2,0,3,1").err
+    assert "lacks job 1 ('Pie')" in sdst(*words, "South=Rye;North=Tart,Bun").err
+    repeated = (
+        "south=Rye,Pie",
+        "--sequence",
+        "North=Tart,Bun",
+        "--out",
+        "a.json",
+        "--out",
+        "a.csv",
+    )
+    assert sdst(*words, *repeated).out == summary
+    assert Path("a.json").exists()
+    assert Path("a.csv").exists()
 
 
 @pytest.mark.slow
@@ -150,3 +163,24 @@ def test_compare_runs_each_number_of_lines_beside_the_published_values(tmp_path)
         ("ta001 on 7 lines", 384),
     ]
     assert all(row["value"] >= row["best_known"] and row["machines"] == 5 for row in rows)
+    assert {row["variant"] for row in rows} == {"neh-lines"}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"weights": [1, -1]}, r"json: weights\[1\]"),
+        ({"lines": 3}, "give --lines 3"),
+        ({"lines": [{"processing": [[1], [None]]}]}, r"lines\[0\]: processing\[1\].*for the row"),
+    ],
+)
+def test_a_fault_in_json_is_placed_where_it_is_written(tmp_path, change, message):
+    (path := tmp_path / "plant.json").write_text(json.dumps(TWO_LINES | change))
+    with pytest.raises(InputError, match=message):
+        read(path)
+
+
+def test_the_root_bound_of_a_plant_is_what_its_search_proves_with_no_node():
+    plant = generate(7, 2, lines=2)
+    whole, root = (solve(plant, node_limit=limit) for limit in (None, 1))
+    assert 0 < whole.root_bound == root.lower_bound < whole.value

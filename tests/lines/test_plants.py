@@ -138,7 +138,7 @@ def test_pins_go_by_line(bakery, first):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"first": "Pie"}, "name the line, as in 'North=Pie'"),
+        ({"first": "Pie"}, "name the line before its jobs"),
         ({"first": "North=Rye"}, "'North' cannot take the job 'Rye'"),
         ({"first": "East=Pie"}, "no line 'East'"),
         ({"first": "North=Pie", "last": "South=Pie"}, "pinned 2 times"),
@@ -146,10 +146,10 @@ def test_pins_go_by_line(bakery, first):
             {"first": "North=Pie", "start": [[0, 1], [2, 3]]},
             "on the line 'North', it does not begin",
         ),
-        ({"certificate": "proof.gz"}, "certificates are not supported"),
-        ({"checkpoint": "work.json"}, "checkpoints are not supported"),
-        ({"cluster": "local"}, "clusters are not supported"),
-        ({"tree": "tree.png"}, "drawings of the tree are not supported"),
+        ({"certificate": "proof.gz"}, "--certificate is not supported"),
+        ({"checkpoint": "work.json"}, "--checkpoint is not supported"),
+        ({"cluster": "local"}, "--cluster is not supported"),
+        ({"tree": "tree.png"}, "--tree is not supported"),
         ({"evaluator": type("Mine", (FlowshopEvaluator,), {})}, "evaluators of your own"),
         ({"backend": "milp"}, "'milp' declines bakery: it does not handle several lines"),
         ({"objective": Objective("odd", lambda cost, job, end: cost + 1)}, "declares no form"),
@@ -163,7 +163,7 @@ def test_what_is_not_supported_is_refused_before_the_run(bakery, options, messag
 
 
 def test_a_plant_has_no_certificate_and_one_line_no_plant_component(bakery, tiny):
-    with pytest.raises(InputError, match="certificates are not supported"):
+    with pytest.raises(InputError, match="--certificate is not supported"):
         verify(bakery, "proof.gz")
     with pytest.raises(InputError, match="it is for several lines"):
         solve(tiny, heuristic="neh-lines")

@@ -185,6 +185,11 @@ def test_a_line_without_setups_is_an_assumption(tables):
     assert "the line 'South' has no setups, though others have" in plant.assumptions
 
 
+def test_a_misspelt_line_is_pointed_out(tables):
+    plant = tables("job,Line,Mix (min)|A,West,1|B,West,2|A,Wset,3|B,East,2", lines="Line")
+    assert plant.assumptions == ("'West' and 'Wset' are different lines",)
+
+
 def test_each_line_has_its_own_rules(tables):
     rules = "|available from,,North,10,20|buffers,,South,blocking|"
     rules += "setup mode,,North,anticipatory,non-anticipatory"

@@ -273,7 +273,11 @@ class SetupCollector:
 
     def _repeated(self, block: Block, cell: Cell, machine: int, origin: int, to: int) -> InputError:
         is_unnamed = machine == EVERY and self._sources[EVERY] is not block
-        hint = "; name each table's machine in its corner" if is_unnamed else ""
+        hint = (
+            "; name each table's machine or line in its corner, as the times do"
+            if is_unnamed
+            else ""
+        )
         return block.error(f"{self._describe(machine, origin, to)} is given twice{hint}", cell)
 
 

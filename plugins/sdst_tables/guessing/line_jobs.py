@@ -13,7 +13,7 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames, names_in
 
-_NEAR = 0.8  # how like another line's name one is that may be a slip of the pen
+_NEAR = 0.75  # how like another line's name one is that may be a slip of the pen
 
 
 def lines_of_rows(block: Block) -> LineNames:

@@ -160,78 +160,50 @@ def _finish(tables: Tables, plan: Plan, trials: Trials, begin: int, slides: bool
 
 
 @inline
-def price_arcs(
-    tables: Tables, plan: Plan, trials: Trials, block: Array, count: int, begin: int
-) -> None:
-    """The setup time and the forbidden pairs, which need no timing."""
-    shop, size, n = tables.shop, plan.extent[SIZE], len(tables.shop.release)
+def price_arcs(tables: Tables, plan: Plan, trials: Trials, guests: Array, splice: Splice) -> None:
+    """The setup time and the forbidden pairs, which need no timing.
+
+    `guests` is ``[step, lane]``, or one block for all lanes.
+    """
+    shop, size = tables.shop, plan.extent[SIZE]
+    lanes = min(LANES, size + 1 - splice.begin - splice.removed) if splice.slides else LANES
     for row in range(3 if tables.counts_arcs else 0):
-        objective = shop.capped if row else shop.objective
         if not _counts(tables, row):
             continue
-        is_wheel = shop.is_wheel if row == 2 else objective.is_cyclic
-        start, end = (get(plan.jobs, size - 1), get(plan.jobs, 0)) if is_wheel else (n, n)
-        if is_wheel and not size:
-            start, end = get(block, count - 1), get(block, 0)
-        rest = _arc(tables, row, start, get(plan.jobs, 0))
-        for position in range(1, size):
-            rest += _arc(tables, row, get(plan.jobs, position - 1), get(plan.jobs, position))
-        for step in range(1, count):
-            rest += _arc(tables, row, get(block, step - 1), get(block, step))
-        for position in range(begin, min(begin + LANES, size + 1)):
-            previous = get(plan.jobs, position - 1) if position else start
-            following = get(plan.jobs, position) if position < size else end
-            added = _arc(tables, row, previous, get(block, 0))
-            added += _arc(tables, row, get(block, count - 1), following)
-            cost = rest + added - _arc(tables, row, previous, following)
-            put(trials.costs, (row, position - begin), cost)
+        is_wheel = shop.is_wheel if row == 2 else (shop.capped if row else shop.objective).is_cyclic
+        start = get(plan.jobs, size - 1) if is_wheel and size else len(shop.release)
+        whole = _path(tables, row, start, plan.jobs, 0, size)
+        for lane in range(lanes):
+            begin = splice.begin + lane * splice.slides
+            end = begin + splice.removed
+            last = get(plan.jobs, begin - 1) if begin else start
+            if is_wheel and splice.removed == size:  # the guests make a wheel of their own
+                last, cost = _guest(guests, max(0, splice.added - 1), lane), 0
+            else:
+                following = get(plan.jobs, 0 if is_wheel and end == size else end)
+                old = get(plan.jobs, end - 1) if splice.removed else last
+                new = _guest(guests, splice.added - 1, lane) if splice.added else last
+                cost = whole - _path(tables, row, last, plan.jobs, begin, end)
+                cost += _arc(tables, row, new, following) - _arc(tables, row, old, following)
+            for step in range(splice.added):
+                job = _guest(guests, step, lane)
+                cost, last = cost + _arc(tables, row, last, job), job
+            put(trials.costs, (row, lane), cost)
 
 
 @inline
-def price_spliced_arcs(
-    tables: Tables, plan: Plan, trials: Trials, guests: Array, splice: Splice
-) -> None:
-    """`price_arcs` for `price_splices`."""
-    shop, size, n = tables.shop, plan.extent[SIZE], len(tables.shop.release)
-    for row in range(3 if tables.counts_arcs else 0):
-        objective = shop.capped if row else shop.objective
-        if not _counts(tables, row):
-            continue
-        is_wheel = shop.is_wheel if row == 2 else objective.is_cyclic
-        whole = _arc(
-            tables, row, get(plan.jobs, size - 1) if is_wheel and size else n, get(plan.jobs, 0)
-        )
-        for position in range(1, size):
-            whole += _arc(tables, row, get(plan.jobs, position - 1), get(plan.jobs, position))
-        for lane in range(
-            min(LANES, size + 1 - splice.begin - splice.removed) if splice.slides else LANES
-        ):
-            begin = splice.begin + lane * splice.slides
-            end, last = begin + splice.removed, job_before(tables, plan, begin)
-            following, cost = get(plan.jobs, end), 0
-            if is_wheel and splice.removed == size:
-                last = following = get(guests, (max(0, splice.added - 1), lane))
-            else:
-                last = get(plan.jobs, size - 1) if is_wheel and not begin else last
-                following = get(plan.jobs, 0) if is_wheel and end == size else following
-                cost, old = whole, last
-                for position in range(begin, end):
-                    cost, old = (
-                        cost - _arc(tables, row, old, get(plan.jobs, position)),
-                        get(plan.jobs, position),
-                    )
-                cost -= _arc(tables, row, old, following)
-            for step in range(splice.added):
-                cost, last = (
-                    cost + _arc(tables, row, last, get(guests, (step, lane))),
-                    get(guests, (step, lane)),
-                )
-            is_closed = is_wheel and splice.removed == size
-            put(
-                trials.costs,
-                (row, lane),
-                cost + (0 if is_closed else _arc(tables, row, last, following)),
-            )
+def _guest(guests: Array, step: int, lane: int) -> int:
+    if guests.ndim == 1:
+        return int(get(guests, step))
+    return int(get(guests, (step, lane)))
+
+
+@inline
+def _path(tables: Tables, row: int, last: int, jobs: Array, begin: int, end: int) -> int:
+    cost = 0
+    for position in range(begin, end):
+        cost, last = cost + _arc(tables, row, last, get(jobs, position)), get(jobs, position)
+    return cost
 
 
 @inline

@@ -53,6 +53,8 @@ def tables_of(instance: Instance) -> Tables:
     processing = np.vstack([shop.processing, 0 * shop.waits]).astype(dtype)
     available = [*map(Calendar.worked_by, calendars.machines, instance.available_from.tolist())]
     timeless = ("setups",) if calendars.has_breaks else ("makespan", "setups")
+    if calendars.has_breaks and not (shop.blocking or shop.no_wait):
+        shop = _without_buffers(shop)  # breaks have kernels of their own anyway
     return Tables(
         shop,
         processing=processing,
@@ -82,13 +84,17 @@ def specialised(tables: Tables) -> Tables:
 
     A flag that is None, and not False, is known to the compiler, which drops all that it guards.
     """
-    shop, absent = tables.shop, dict.fromkeys
+    shop = tables.shop
     flags = ("adds_costs", "counts_arcs", "has_releases", "has_forbidden_pairs", "calls_steps")
     if shop.blocking or shop.no_wait or any(getattr(tables, flag) for flag in flags):
         return tables
-    without: dict[str, Any] = absent(flags if tables.has_setups else (*flags, "has_setups"))
-    buffers: dict[str, Any] = absent(("blocking", "no_wait"))
-    return tables._replace(shop=shop._replace(**buffers), **without)
+    without: dict[str, Any] = dict.fromkeys(flags if tables.has_setups else (*flags, "has_setups"))
+    return tables._replace(shop=_without_buffers(shop), **without)
+
+
+def _without_buffers(shop: Shop) -> Shop:
+    absent: dict[str, Any] = dict.fromkeys(("blocking", "no_wait"))
+    return shop._replace(**absent)
 
 
 def _narrowed(setup: Array, dtype: type) -> Array:

@@ -142,8 +142,13 @@ class Cooler:
         self._uphill += int(tally[UPHILL])
         expected = heat * self._moves
         if max(expected, self._uphill) >= 10:
-            change = ((expected + 1) / (self._uphill + 1)) ** _GAIN
+            change = steering(expected, self._uphill)
             temperature[0] = min(2.0**44, max(0.01, temperature[0] * change))
             self._moves = self._uphill = 0
         key, now = round(math.log(heat), 1), math.log(temperature[0])
         self._log_temperatures[key] = 0.8 * self._log_temperatures.get(key, now) + 0.2 * now
+
+
+def steering(expected: float, uphill: int) -> float:
+    """The factor for a temperature at which so many moves went uphill."""
+    return float(((expected + 1) / (uphill + 1)) ** _GAIN)

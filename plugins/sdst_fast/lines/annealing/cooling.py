@@ -8,6 +8,7 @@ import numpy as np
 from sdst_core import PlantRun
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.kernel.pricing.plan import SIZE, TAILS_FROM
+from sdst_fast.heuristics.annealing.cooling import steering
 from sdst_fast.lines.annealing.chain import (
     BEST_COST,
     COST,
@@ -21,7 +22,6 @@ from sdst_fast.lines.annealing.chain import (
 )
 from sdst_fast.lines.annealing.moves import Moves, Recipe
 
-_GAIN = 0.15  # how fast the temperature follows the heat that is asked for
 _SLICES, _SLICE_SECONDS = 400, (0.0005, 0.02)
 _SHARE_FOR_OFFERS = 0.02
 
@@ -106,7 +106,7 @@ class Cooler:
     def _steer(self, heat: float, done: float) -> None:
         tally, knobs = self._chain.tally, self._chain.knobs
         if max(expected := heat * tally[TRIED], tally[UPHILL]) >= 20:
-            change = ((expected + 1) / (tally[UPHILL] + 1)) ** _GAIN
+            change = steering(expected, tally[UPHILL])
             dearest = 1 + (self._chain.costs[:, COST].max() >> self._chain.shift)
             knobs[TEMPERATURE] = min(dearest + self._step, max(1e-3, knobs[TEMPERATURE] * change))
             tally[TRIED] = tally[UPHILL] = 0

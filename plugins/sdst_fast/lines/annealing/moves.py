@@ -16,7 +16,7 @@ from sdst_fast.lines.annealing import tours, trading
 from sdst_fast.lines.annealing.chain import Chain
 from sdst_fast.lines.annealing.splicing import Request, splice
 
-_PARTNERS = 8
+_PARTNERS, _BATCHES = 8, 20
 _GIFTS = 6, 15  # where the dearest line counts, and under a sum
 
 
@@ -37,8 +37,8 @@ class Recipe(NamedTuple):
 
 _TOURS = Recipe(2.4, 0.5, False, 1000, wide=0.5, narrow=0.15, least_slope=0.67)
 _WITHOUT_SETUPS = Recipe(0.012, 0.0005, True, 600, narrow=0.5)
-_WITH_SETUPS = Recipe(0.06, 0.001, True, 600)
-_OTHER_OBJECTIVES = Recipe(0.17, 0.004, True, 300)
+_WITH_SETUPS = Recipe(0.05, 0.001, True, 600, wide=5.0, narrow=0.6)
+_OTHER_OBJECTIVES = Recipe(0.16, 0.002, True, 600)
 
 
 class Kernels(NamedTuple):
@@ -77,6 +77,9 @@ class _Trades:
         odds = np.exp((times.min(axis=1, keepdims=True) - times) / self.step).cumsum(axis=1)
         marks = np.outer(odds[:, -1], (np.arange(trading.HOMES) + 0.5) / trading.HOMES)
         self._homes = np.array([*map(np.searchsorted, odds, marks)], dtype=np.int32)
+        self._table_of = [*map([*made].index, twins)]
+        self._seams = np.array([_seams(tables.shop.total_setup) for tables in made.values()])
+        self._batches = _BATCHES if setup else 0
         is_makespan = self._goal.objective.form == "makespan"
         self.recipe = (
             _OTHER_OBJECTIVES if not is_makespan else _WITH_SETUPS if setup else _WITHOUT_SETUPS
@@ -88,17 +91,19 @@ class _Trades:
             trials=aligned((count, 3, LANES), np.int64),
             tallies=aligned((count, own.CAP + 1), np.int64),
             temperatures=aligned((count, 1), np.float32),
-            facts=aligned((count, 6), np.int64),
+            facts=aligned((count, 7), np.int64),
             request=Request(
                 aligned(4, np.int64), aligned((trading.LONGEST_BLOCK, LANES), np.int32)
             ),
             block=aligned(trading.LONGEST_BLOCK, np.int64),
             may_take=self._may_take,
             homes=self._homes,
+            seams=self._seams,
+            batches=self._batches,
             gifts=_GIFTS[not goal.objective.is_greatest],
             has_rules=not {"forbidden-pairs", "tie-break"}.isdisjoint(self._rules),
             cap=goal.cap,
-            cap_is_on_the_sum=bool(goal.capped and not goal.capped.is_greatest),
+            cap_is_on_the_sum=goal.caps_a_sum,
         )
         lines.tallies[:, own.BEST_COST] = -1  # a line keeps no best of its own
         for line, tables in enumerate(self._tables):
@@ -118,10 +123,19 @@ class _Trades:
                 *reordering[:2],
                 len(tables.shop.first),
                 len(tables.shop.last),
+                self._table_of[line],
             )
             pointers += [splicing, reordering]
         take_stock, make_moves = (bind(trading.anneal, lines, chain, new) for new in (True, False))
         return Kernels(take_stock, make_moves, pointers)
+
+
+def _seams(total_setup: Array) -> Array:
+    """The start and the end of a line count as the longest setups."""
+    n = len(total_setup) - 1
+    seams = np.full((n + 1, n + 1), 255, dtype=np.uint8)
+    seams[:n, :n] = total_setup[:n, :n] * (254 / max(1, total_setup[:n, :n].max()))
+    return seams
 
 
 class _Tours:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sdst_core import PlantRun
+from sdst_core import Plant, PlantRun
+from sdst_core.model.evaluator import steps_of
 from sdst_core.model.first_plan import first_plan
 from sdst_core.model.plant_evaluator import PlantEvaluator
 from sdst_fast.lines.annealing.cooling import Cooler
@@ -14,6 +15,8 @@ _BRIEF_MOVES_PER_SQUARE, _MOST_BRIEF_MOVES = 150, 100_000
 _TRIAL_SHARE, _MOST_COOLINGS = 0.02, 200
 _FRESH_SHARE = 0.6  # of the time, if there is enough for several coolings
 _REHEATING = 0.15, 0.6  # how far from hot to cold a cooling of the best begins
+# Where many jobs are late, the valleys lie far apart, and many short coolings beat a few long ones.
+_LATE_SHARES, _LENGTHS = (0.35, 0.45), (1.0, 0.17)
 
 
 def run_annealing(run: PlantRun, heat: float) -> None:
@@ -54,9 +57,19 @@ def _spend_budget(
     budget = run.budget or 0.0
     until = run.seconds + budget
     last = cooler.cool(last, 0, (0 for _ in cooler.lasting(_TRIAL_SHARE * budget)))
-    coolings = np.clip(cooler.moves / _TRIAL_SHARE / moves_per_cooling, 1, _MOST_COOLINGS)
+    coolings = cooler.moves / _TRIAL_SHARE / moves_per_cooling
     while not run.should_stop() and (left := until - run.seconds) > 0:
-        begin, seconds = 0.0, budget / coolings
+        # With no time for one whole cooling, many jobs are late only because the plan is poor.
+        late = _late_share(run.instance, run.sequences or last) if coolings >= 1 else 0.0
+        length = float(np.interp(late, _LATE_SHARES, _LENGTHS))
+        begin, seconds = 0.0, budget / np.clip(coolings / length, 1, _MOST_COOLINGS)
         if left < (1 - _FRESH_SHARE) * budget:
             last, begin, seconds = run.sequences or last, random.uniform(*_REHEATING), seconds / 2
         last = cooler.cool(last, begin, cooler.lasting(left if left < 1.5 * seconds else seconds))
+
+
+def _late_share(plant: Plant, sequences: Sequence[Sequence[int]]) -> float:
+    if not plant.goal.objective.needs_due_dates:
+        return 0.0
+    steps = map(steps_of, PlantEvaluator(plant).lines, sequences)
+    return sum(end > job.due for line in steps for job, end in line) / plant.num_jobs

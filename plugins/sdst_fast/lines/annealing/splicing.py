@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sdst_core.kernel import inline
 from sdst_core.kernel.lanes import LANES, Array
-from sdst_core.kernel.pricing.moves import Splice, price_spliced_arcs, price_splices
+from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_splices
 from sdst_core.kernel.pricing.plan import SIZE, Plan, put_in, take_out, time_window
 from sdst_core.kernel.pricing.tables import Tables
 from sdst_core.kernel.pricing.trials import Trials
@@ -33,5 +33,5 @@ def splice(request: Request, given: tuple[Tables, Plan, Trials]) -> int:
     last = wanted.begin + wanted.removed + LANES if wanted.slides else wanted.begin
     time_window(tables, plan, wanted.begin + wanted.removed + 1, min(last, plan.extent[SIZE] + 1))
     price_splices(tables, plan, trials, request.guests, wanted)
-    price_spliced_arcs(tables, plan, trials, request.guests, wanted)
+    price_arcs(tables, plan, trials, request.guests, wanted)
     return 0

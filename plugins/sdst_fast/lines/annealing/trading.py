@@ -49,12 +49,13 @@ from sdst_fast.lines.annealing.chain import (
 from sdst_fast.lines.annealing.splicing import AT_EACH_PLACE, AT_ONE_PLACE, MAKE, Request
 
 # The columns of `Lines.facts`.
-_SPLICE, _SPLICE_BLOCK, _REORDER, _REORDER_BLOCK, _PINNED_FIRST, _PINNED_LAST = range(6)
-LONGEST_BLOCK, HOMES = 8, 64
+_SPLICE, _SPLICE_BLOCK, _REORDER, _REORDER_BLOCK, _PINNED_FIRST, _PINNED_LAST, _TABLE = range(7)
+LONGEST_BLOCK, _LONGEST_RANDOM_BLOCK, HOMES = 10, 8, 64
 _MOST_IN_A_ROW = 100
 _TRADES_PER_REORDERING, _WEIGHT_OF_A_TRADE = 2, 3
 # In per cent: a block is one job; it is traded for one as long; both are at about the same time.
 _SINGLE_JOBS, _EVEN_TRADES, _LEVEL_TRADES = 65, 70, 60
+_GIVEN_BATCHES = 20
 _FLATTEST = 0.3  # a line reorders its jobs at the temperature divided by its energy's slope
 _NEVER, _FAR = 2**62, np.float32(1e37)
 
@@ -72,6 +73,10 @@ class Lines(NamedTuple):
     """``[line, job]``"""
     homes: Array
     """``[job]``: lines that can take it, the quicker ones more often."""
+    seams: Array
+    """``[table, previous, job]``: the setups, scaled to a byte."""
+    batches: int
+    """In per cent, how often a block is cut at long setups, and not at random."""
     gifts: int
     """In per cent, how often a block is given for nothing."""
     has_rules: bool
@@ -135,8 +140,10 @@ def _trade(lines: Lines, chain: Chain) -> None:
     free = _free_jobs(lines, chain, giver)
     if not free:
         return
-    given = _block_length(chain, free)
-    home = facts[giver, _PINNED_FIRST] + below(random, free - given + 1)
+    is_batch = below(random, 100) < lines.batches
+    home, given = (
+        _batch(lines, chain, giver, free) if is_batch else _block(lines, chain, giver, free)
+    )
     taker = get(lines.homes, (get(chain.jobs, (giver, home)), below(random, HOMES)))
     if taker == giver:
         return
@@ -146,8 +153,14 @@ def _trade(lines: Lines, chain: Chain) -> None:
             return
         store(request.guests, (step, 0), job)
     room = _free_jobs(lines, chain, taker)
-    taken = 0 if below(random, 100) < lines.gifts else min(room, given)
-    if taken and below(random, 100) >= _EVEN_TRADES:
+    taken = (
+        0
+        if below(random, 100) < (_GIVEN_BATCHES if is_batch else lines.gifts)
+        else min(room, given)
+    )
+    if taken and is_batch:
+        taken = max(1, min(room, LONGEST_BLOCK, given + below(random, 5) - 2))
+    elif taken and below(random, 100) >= _EVEN_TRADES:
         taken = _block_length(chain, room)
     places = room - taken + 1
     begin = below(random, places + LANES // 2) - LANES // 2
@@ -260,4 +273,32 @@ def _free_jobs(lines: Lines, chain: Chain, line: int) -> int:
 def _block_length(chain: Chain, most: int) -> int:
     if below(chain.random, 100) < _SINGLE_JOBS:
         return 1
-    return 1 + below(chain.random, min(most, 2 + below(chain.random, LONGEST_BLOCK - 1)))
+    return 1 + below(chain.random, min(most, 2 + below(chain.random, _LONGEST_RANDOM_BLOCK - 1)))
+
+
+@inline
+def _block(lines: Lines, chain: Chain, line: int, free: int) -> tuple[int, int]:
+    """Its start and its length."""
+    length = _block_length(chain, free)
+    return get(lines.facts, (line, _PINNED_FIRST)) + below(chain.random, free - length + 1), length
+
+
+@inline
+def _batch(lines: Lines, chain: Chain, line: int, free: int) -> tuple[int, int]:
+    """A block from one long setup to another, such as a family of jobs."""
+    low = get(lines.facts, (line, _PINNED_FIRST))
+    reach, begin = 2 + below(chain.random, LONGEST_BLOCK - 1), low + below(chain.random, free)
+    begin = _dearest_seam(lines, chain, line, max(low, begin + 1 - reach), begin + 1)
+    end = _dearest_seam(lines, chain, line, begin + 1, min(begin + reach, low + free) + 1)
+    return begin, end - begin
+
+
+@inline
+def _dearest_seam(lines: Lines, chain: Chain, line: int, begin: int, end: int) -> int:
+    """The position with the longest setup before it."""
+    table, dearest, found = get(lines.facts, (line, _TABLE)), -1, begin
+    for position in range(begin, end):
+        last = get(chain.jobs, (line, position - 1)) if position else len(chain.best)
+        seam = get(lines.seams, (table, last, get(chain.jobs, (line, position))))
+        found, dearest = position if seam > dearest else found, max(dearest, seam)
+    return found

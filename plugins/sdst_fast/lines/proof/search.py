@@ -37,7 +37,7 @@ class _Proof:
         plant, self._run, self._solver = run.instance, run, solver
         self._loads, self._twins, self._is_compiled = loads_of(plant), twins_of(plant), is_compiled
         run.raise_bound(min(plant_bound(self._loads), run.value))
-        pinned = {job for line in plant.lines for job in line.goal.pinned}
+        pinned = plant.pinned
         ends = np.min([one.ends for one in self._loads], axis=0) - plant.release_dates
         self._free = [job for job in np.argsort(-ends, kind="stable").tolist() if job not in pinned]
         # Identical lines come last, where their symmetry can be used.
@@ -97,12 +97,8 @@ class _Proof:
     def _take(self, sequences: list[list[int]], limit: int) -> None:
         """The ties of a sum can be searched only if its cap is that sum's optimum."""
         plant, value = self._run.instance, self._run.offer(sequences)
-        capped = plant.goal.capped
-        if (
-            capped
-            and not capped.is_greatest
-            and PlantEvaluator(plant).costs(sequences, [capped])[0] < plant.goal.cap
-        ):
+        goal = plant.goal
+        if goal.caps_a_sum and PlantEvaluator(plant).costs(sequences, goal.criteria)[1] < goal.cap:
             self._is_given_up = True
         elif value >= limit:  # the search would find the same plan again and again
             raise RuntimeError("the objective's step gives other costs when it is compiled")
