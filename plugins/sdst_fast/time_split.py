@@ -57,13 +57,14 @@ def divide_time_on_lines(stages: PlantStages) -> None:
     from sdst_fast.choice import FEW_JOBS, MOST_JOBS_SHARED_OUT
 
     run, plant = stages.run, stages.run.instance
+    stages.prepare()
     if run.node_limit is not None:
         stages.improve(briefly=True)
         stages.prove()
         return
     usual = max(_LEAST_USUAL_SECONDS, plant.lines[0].processing.size * _SECONDS_PER_OPERATION)
     total = run.budget or usual
-    free = plant.num_jobs - sum(len(line.goal.pinned) for line in plant.lines)
+    free = plant.num_jobs - len(plant.pinned)
     if free <= FEW_JOBS:  # it need not wait for any heuristic's kernels
         stages.prove(max(1.0, 0.3 * total))
     stages.prove(nodes=0)  # the root's bound alone, at which the heuristic can stop

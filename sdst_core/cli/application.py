@@ -19,6 +19,7 @@ from sdst_core.cli.plugin_commands import WithPluginCommands
 from sdst_core.cli.plugins import app as plugins
 from sdst_core.cli.solve import solve
 from sdst_core.cli.verify import verify
+from sdst_core.cli.warm import warm
 from sdst_core.runtime.clock import Clock
 from sdst_core.support.errors import InputError, PluginError
 
@@ -31,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (solve, verify, inspect, evaluate, generate, convert, compare, report):
+for _command in (solve, verify, inspect, evaluate, generate, convert, compare, report, warm):
     app.command()(_command)
 app.add_typer(plugins, name="plugins")
 

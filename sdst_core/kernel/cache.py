@@ -70,7 +70,7 @@ def _prune(folder: Path) -> None:
             kept.add(seal.stem)
         else:
             _remove(folder, seal.stem)
-    for file in list(folder.glob("*.kernel_*.nb[ci]*")):
+    for file in [*folder.glob("*.kernel_*.nb[ci]*"), *folder.glob("kernel_*.lock")]:
         is_sealed = not kept.isdisjoint(re.findall(r"kernel_\w+", file.name))
         if not is_sealed and file.stat().st_mtime < time.time() - _SECONDS_TO_SEAL:
             file.unlink(missing_ok=True)

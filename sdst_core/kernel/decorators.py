@@ -9,12 +9,13 @@ import numba
 from numba.extending import register_jitable
 
 from sdst_core.kernel.helpers import helper_options
+from sdst_core.kernel.numba_internals import without_allocation
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 INLINED: weakref.WeakSet[Any] = weakref.WeakSet()
 COMPILER_OPTIONS = {"nogil": True, "error_model": "numpy"}
-_FOR_HELPERS = helper_options()
+_FOR_HELPERS = helper_options() | without_allocation()
 
 
 def jit(function: F) -> F:
@@ -30,7 +31,7 @@ def inline(function: F) -> F:
 
     Its indices are not checked. Called from Python, it stays the plain function.
     """
-    register_jitable(_nrt=False, forceinline=True, error_model="numpy", **_FOR_HELPERS)(function)
+    register_jitable(forceinline=True, error_model="numpy", **_FOR_HELPERS)(function)
     INLINED.add(function)
     return function
 

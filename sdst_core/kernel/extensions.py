@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from types import FunctionType
 from typing import Any
 
-from numba.core import imputils
-from numba.core.typing import templates
-
+from sdst_core.kernel.numba_internals import CAN_CACHE, LOWERING, TYPING
 from sdst_core.support.libraries import is_library_file, is_library_module
 
 
@@ -37,7 +35,9 @@ class Extensions:
         return [*self.of_callable.values(), *self.of_attribute.values(), self.everywhere]
 
     def refresh(self) -> None:
-        typing, lowering = templates.builtin_registry, imputils.builtin_registry
+        if not CAN_CACHE:
+            return
+        typing, lowering = TYPING, LOWERING
         for template in self._news(typing.functions):
             overload = getattr(template, "_overload_func", None)
             # Typing alone makes no code, so for an operator its lowering decides.

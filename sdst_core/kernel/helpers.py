@@ -7,9 +7,17 @@ helpers are compiled in the usual way.
 
 from typing import Any
 
-from numba.core import codegen, compiler
+from sdst_core.kernel.numba_internals import part
 
-_NEEDED = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")
+# The methods of numba's library of code that are replaced or called here, with their parameters.
+_METHODS = {
+    "_optimize_functions": 2,
+    "_optimize_final_module": 1,
+    "_finalize_final_module": 1,
+    "_finalize_dynamic_globals": 1,
+    "_ensure_finalized": 1,
+    "get_pointer_to_function": 2,
+}
 
 
 class _WithoutAnEngine:
@@ -25,11 +33,36 @@ class _WithoutAnEngine:
         pass
 
 
-def _pipeline() -> type:
-    class Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+class _OnlyDefinitions:
+    """An LLVM module whose `functions` leave out the declarations."""
+
+    def __init__(self, real: Any) -> None:
+        vars(self).update(
+            real=real, functions=[one for one in real.functions if not one.is_declaration]
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.real, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self.real, name, value)
+
+
+def _parameters(method: Any) -> int | None:
+    """With self."""
+    return method.__code__.co_argcount if hasattr(method, "__code__") else None
+
+
+def _pipeline(library: Any, compiler: Any) -> type:
+    class Library(library):  # type: ignore[misc]
         @property
         def codegen(self) -> Any:
             return _WithoutAnEngine(self._codegen)
+
+        def _optimize_functions(self, module: Any) -> None:
+            # Newer numbas build a whole optimiser for each function, even for a declaration.
+            builds_each = _parameters(getattr(self._codegen, "_function_pass_manager", None)) == 1
+            super()._optimize_functions(_OnlyDefinitions(module) if builds_each else module)
 
         def _optimize_final_module(self) -> None:
             pass
@@ -42,7 +75,7 @@ def _pipeline() -> type:
             self._ensure_finalized()
             return 0
 
-    class Pipeline(compiler.Compiler):  # type: ignore[misc]
+    class Pipeline(compiler):  # type: ignore[misc]
         def __init__(self, *arguments: Any, **keywords: Any) -> None:
             super().__init__(*arguments, **keywords)
             self.state.library = Library(self.state.targetctx.codegen(), "helper")
@@ -52,7 +85,8 @@ def _pipeline() -> type:
 
 def helper_options() -> dict[str, Any]:
     """For numba's decorators."""
-    library = getattr(codegen, "JITCodeLibrary", None)
-    if not all(hasattr(library, name) for name in (*_NEEDED, "_ensure_finalized")):
+    library, compiler = part("codegen", "JITCodeLibrary"), part("compiler", "Compiler")
+    found = {name: _parameters(getattr(library, name, None)) for name in _METHODS}
+    if not compiler or found != _METHODS:
         return {}
-    return {"pipeline_class": _pipeline(), "no_cfunc_wrapper": True}
+    return {"pipeline_class": _pipeline(library, compiler), "no_cfunc_wrapper": True}

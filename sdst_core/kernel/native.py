@@ -3,12 +3,8 @@
 import contextlib
 import functools
 import gc
-import itertools
-import os
-import secrets
 import sys
 from collections.abc import Callable, Iterator
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,13 +12,10 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba import types
-from numba.core.bytecode import FunctionIdentity
-from numba.core.caching import FunctionCache
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 
 from sdst_core.kernel.bytecode import digest_of
-from sdst_core.kernel.cache import cache_name, has_seal, sealed
+from sdst_core.kernel.cache import cache_name, sealed
 from sdst_core.kernel.decorators import (
     COMPILER_OPTIONS,
     INLINED,
@@ -31,23 +24,25 @@ from sdst_core.kernel.decorators import (
     with_globals,
 )
 from sdst_core.kernel.fingerprint import Fingerprint, fingerprint, renew_callees
-from sdst_core.kernel.packing import FLOAT, c_signature, layout, pack, store_answer, unpack
+from sdst_core.kernel.numba_internals import (
+    CAN_CACHE,
+    COMPILER_LOCK,
+    cache_folder,
+    without_allocation,
+)
+from sdst_core.kernel.packing import (
+    FLOAT,
+    address_of,
+    c_signature,
+    layout,
+    pack,
+    store_answer,
+    unpack,
+)
 from sdst_core.kernel.refusals import refusal
+from sdst_core.kernel.turns import RehearsalOverError, TakenError, is_rehearsal, my_turn
 
 Number = TypeVar("Number", int, float)
-
-
-def _draw_symbol_numbers() -> None:
-    """Symbols are named after a counter that would start alike in every process and fork.
-
-    A helper loaded from the cache could then take the place of its namesake.
-    """
-    FunctionIdentity._unique_ids = itertools.count(secrets.randbits(56))  # noqa: SLF001
-
-
-_draw_symbol_numbers()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_draw_symbol_numbers)
 
 
 def compiler_is_on() -> bool:
@@ -55,21 +50,19 @@ def compiler_is_on() -> bool:
     return not numba.config.DISABLE_JIT
 
 
-class NotCachedError(BaseException):
-    """It passes through a plugin's code, which must not be blamed for it."""
+def kernel_folder() -> Path | None:
+    """Where compiled kernels are kept, if anywhere."""
+    with contextlib.suppress(RuntimeError, OSError):
+        return cache_folder(_entry) if CAN_CACHE and compiler_is_on() else None
+    return None
 
 
-_may_compile = ContextVar("may_compile", default=True)
+def _end_the_rehearsal(block_address: int) -> int:
+    raise RehearsalOverError
 
 
-@contextlib.contextmanager
-def only_from_the_cache() -> Iterator[None]:
-    """Inside, a kernel that another process could compile and cache raises NotCachedError."""
-    token = _may_compile.set(False)
-    try:
-        yield
-    finally:
-        _may_compile.reset(token)
+# In a rehearsal, it stands for a kernel that another process is compiling.
+_FAILING = c_signature()(lambda block_address: 0)
 
 
 class Binding:
@@ -78,8 +71,11 @@ class Binding:
     def __init__(self, function: Any, arguments: tuple[Any, ...]) -> None:
         self._function, self._arguments = function, arguments
         self.block = pack(arguments)
-        self.address: int = _entry_for(function, arguments).address
-        self._call = c_signature()(self.address)
+        try:
+            self.address: int = _entry_for(function, arguments).address
+        except TakenError:
+            self.address = address_of(_FAILING)
+        self._call = _end_the_rehearsal if is_rehearsal() else c_signature()(self.address)
         self._block_address = self.block.ctypes.data
 
     def succeeds(self) -> bool:
@@ -134,7 +130,7 @@ _entries: dict[str, tuple[Any, Fingerprint]] = {}
 
 def c_function(function: Any, signature: Any) -> Any:
     """A function of numbers, compiled or loaded from the cache, with a C `address`."""
-    return _cached(function, str(signature), lambda: (function, signature, True))
+    return _cached(function, str(signature), lambda: (function, signature, True), False)
 
 
 def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
@@ -148,22 +144,24 @@ def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
         )
         return entry, types.int64(types.CPointer(types.int64)), not is_bare
 
-    return _cached(function, f"{function in INLINED} {layout(arguments)}", make)
+    return _cached(function, f"{function in INLINED} {layout(arguments)}", make, is_rehearsal())
 
 
-def _cached(function: Any, form: str, make: Callable[[], tuple[Any, Any, bool]]) -> Any:
+def _cached(
+    function: Any, form: str, make: Callable[[], tuple[Any, Any, bool]], may_skip: bool
+) -> Any:
     """`make` gives what to compile, its signature, and whether it may allocate."""
     form += _compiler_settings()
     reach = fingerprint((function, form, _templates_digest()))
     if reach.digest not in _entries:
-        # numba's own lock, since waiting for that one stops the run's clock.
-        with global_compiler_lock:
+        with COMPILER_LOCK:
             if reach.digest not in _entries:
                 renew_callees(reach.reached)
                 name = cache_name(digest_of([reach.lineage, form]), reach.digest)
+                cached_as = name if reach.is_complete and CAN_CACHE else None
                 try:
                     with _without_garbage_collection():
-                        entry = _compile(*make(), cached_as=name if reach.is_complete else None)
+                        entry = _compile(*make(), cached_as, may_skip)
                 except NumbaError as error:
                     raise refusal(error, reach.reached) from error
                 _entries[reach.digest] = entry, reach
@@ -194,15 +192,15 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _compile(entry: Any, signature: Any, allocates: bool, cached_as: str | None) -> Any:
-    options = {"error_model": "numpy", "_nrt": allocates}
+def _compile(
+    entry: Any, signature: Any, allocates: bool, cached_as: str | None, may_skip: bool
+) -> Any:
+    options = {"error_model": "numpy", **({} if allocates else without_allocation())}
     if cached_as:
         entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it
         # There may be no cache folder that can be written.
         with contextlib.suppress(RuntimeError, OSError):
-            folder = Path(FunctionCache(entry).cache_path)
-            if not (_may_compile.get() or has_seal(folder, cached_as)):
-                raise NotCachedError
-            with sealed(folder, cached_as):
+            folder = cache_folder(entry)
+            with my_turn(folder, cached_as, may_skip), sealed(folder, cached_as):
                 return numba.cfunc(signature, cache=True, **options)(entry)
     return numba.cfunc(signature, **options)(entry)

@@ -219,9 +219,12 @@ def _components_of(plugin: object) -> list[Component | Preset]:
     for kind, name in (*HOOK_OF_KIND.items(), ("PlantHeuristic or PlantSearch", PLANT_HOOK)):
         for answer in getattr(manager.hook, name)():
             for component in answer if isinstance(answer, Iterable) else [answer]:
-                if not isinstance(component, Component | Preset) or name != _hook_for(component):
-                    wanted = kind[0].upper() + kind[1:]
+                wanted = kind[0].upper() + kind[1:]
+                if not isinstance(component, Component | Preset):
                     raise PluginError(f"{name} returned {component!r}, not a {wanted}")
+                if name != (own := _hook_for(component)):
+                    given = f"the {type(component).__name__} {component.name!r}"
+                    raise PluginError(f"{name} returned {given}, not a {wanted}: use {own}")
                 components.append(component)
     return components
 

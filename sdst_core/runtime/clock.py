@@ -92,26 +92,33 @@ class _CompilerQueue:
             self._paused = paused
 
 
+_queue = _CompilerQueue()
+
+
+def count_as_compiling() -> None:
+    """For a thread that holds numba's lock, and waits for another process to compile."""
+    _queue.notice("numba:compile", starts=True)
+
+
+def _forget_the_queue() -> None:
+    global _queue
+    _queue = _CompilerQueue()
+
+
 @functools.cache
 def watch_numba() -> None:
     """Listen to numba's compiler from now on."""
     from numba.core import event
 
     class Listener(event.Listener):  # type: ignore[misc]
-        def __init__(self) -> None:
-            self.reset()
-
-        def reset(self) -> None:
-            self._queue = _CompilerQueue()
-
         def on_start(self, happening: Any) -> None:
-            self._queue.notice(happening.kind, starts=True)
+            _queue.notice(happening.kind, starts=True)
 
         def on_end(self, happening: Any) -> None:
-            self._queue.notice(happening.kind, starts=False)
+            _queue.notice(happening.kind, starts=False)
 
     listener = Listener()
     for kind in ("numba:compiler_lock", "numba:compile"):
         event.register(kind, listener)
     if hasattr(os, "register_at_fork"):
-        os.register_at_fork(after_in_child=listener.reset)
+        os.register_at_fork(after_in_child=_forget_the_queue)

@@ -21,6 +21,7 @@ from sdst_core.support.places import authors_place
 PULSE_SECONDS = 0.05
 GRACE_SECONDS = 2.0
 _GRACE_WHILE_LOADING = 30.0
+_FILES_OF_COMPILING = "compiler_lock.py", str(Path("sdst_core", "kernel", "turns.py"))
 
 
 def supervise(
@@ -114,7 +115,7 @@ def _pulse(
 def _is_loading(state: RunState) -> bool:
     """An import or the compiler cannot ask whether to stop, and must not be torn apart."""
     return any(
-        file.startswith("<frozen importlib") or Path(file).name == "compiler_lock.py"
+        file.startswith("<frozen importlib") or file.endswith(_FILES_OF_COMPILING)
         for file, _ in state.threads.places()
     )
 

@@ -46,7 +46,7 @@ class LineSolver:
         share = self._run.instance.share(line, order)
         goal, start = share.goal, tuple(range(len(order)))
         answer = LineAnswer(start, True)
-        if goal.capped and not goal.capped.is_greatest:
+        if goal.capped and goal.caps_a_sum:
             before = attrs.evolve(goal, objective=goal.capped, capped=None, cap=0)
             if (answer := self._solve(with_goal(share, before), start)).sequence:
                 least = costs_of(FlowshopEvaluator(share), answer.sequence, [goal.capped])[0]
@@ -73,12 +73,22 @@ class PlantStages(BaseStages):
         super().__init__(run, configuration)
         self.run, self._lines = run, LineSolver(run, configuration)
 
+    def prepare(self) -> None:
+        """Have another process help with any kernels that are not yet compiled."""
+        self._share_the_compiling()
+
     def _search(self, bound: Choice, search: Choice | None) -> None:
         assert search
-        if self.run.sequences is None:
-            self.run.offer(first_plan(self.run.instance))
+        run, incumbent = self.run, self._state.incumbent
+        if run.sequences is None:
+            run.offer(first_plan(run.instance))
         with self._state.in_hands_of(search.title):
-            self._accept(search, search(self.run, self._lines))
+            if incumbent.root_bound is None and not run.nodes:
+                with run.stage(None, 0):  # what it proves with no node is the root's bound
+                    self._accept(search, search(run, self._lines))
+                incumbent.root_bound = run.lower_bound
+            if not run.should_stop():
+                self._accept(search, search(run, self._lines))
 
     def _run_heuristic(self, heuristic: Choice) -> None:
         if heuristic.takes_plants:
@@ -98,7 +108,7 @@ class PlantStages(BaseStages):
     ) -> list[int]:
         """The first heuristic of a run begins from nothing, as it would on one line."""
         jobs, whole = sequences[line], self.run.instance.lines[line]
-        if (capped := whole.goal.capped) and not capped.is_greatest:
+        if (capped := whole.goal.capped) and whole.goal.caps_a_sum:
             evaluators = map(FlowshopEvaluator, self.run.instance.lines)
             costs = [
                 costs_of(*pair, [capped])[0] for pair in zip(evaluators, sequences, strict=True)

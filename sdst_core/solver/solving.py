@@ -12,7 +12,7 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
 from sdst_core.model.plant import Plant
 from sdst_core.model.plant_evaluator import PlantEvaluator
-from sdst_core.model.working_time import evaluator_for_solving
+from sdst_core.model.working_time import check_timing, evaluator_for_solving
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.components import Preset
 from sdst_core.plugin.configuration import Configuration, configure, fitted, usable_cores
@@ -33,11 +33,6 @@ from sdst_core.solver.tie_break import FIRST_SHARE, TieBreak
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePath, FilePaths, check_distinct
 from sdst_core.support.values import listed
-
-_FOR_ONE_LINE = (
-    *("certificates are", "checkpoints are", "clusters are", "drawings of the tree are"),
-    "evaluators of your own are",
-)
 
 
 def solve(
@@ -143,10 +138,10 @@ def solve(
         last=last,
     )
     if isinstance(instance, Plant):
-        own_timing = None if evaluator is FlowshopEvaluator else evaluator
-        wanted = (certificate, checkpoint, cluster, tree, own_timing)
-        for what in (what for what, one in zip(_FOR_ONE_LINE, wanted, strict=True) if one):
-            raise InputError(f"{instance.name} has lines, for which {what} not supported")
+        check_timing(instance, evaluator)
+        wanted = {"certificate": certificate, "checkpoint": checkpoint, "cluster": cluster}
+        for flag in (flag for flag, one in {**wanted, "tree": tree}.items() if one):
+            raise InputError(f"{instance.name} has several lines, where --{flag} is not supported")
     check_distinct([*instance.sources, *listed(plugin)], out, gantt, tree, checkpoint, certificate)
     check_distinct(
         [start] if isinstance(start, str | os.PathLike) else [], gantt, tree, certificate

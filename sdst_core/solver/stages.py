@@ -13,8 +13,8 @@ from sdst_core.support.places import place_of_definition
 from sdst_core.tree.open_work import OpenWork
 
 if TYPE_CHECKING:
+    from sdst_core.solver.compiling_ahead import CompilerProcess
     from sdst_core.tree.branching import Brancher
-    from sdst_core.tree.compiling_ahead import CompilerProcess
     from sdst_core.tree.tree import Tree
 
 
@@ -23,6 +23,7 @@ class BaseStages:
 
     def __init__(self, run: BaseRun, configuration: Configuration) -> None:
         self._run, self._state, self._configuration = run, state_of(run), configuration
+        self._compiler: CompilerProcess | None = None
 
     def improve(self, seconds: float | None = None, *, briefly: bool = False) -> None:
         """Run the heuristic from the incumbent, for at most `seconds`, or with no `budget`.
@@ -45,7 +46,7 @@ class BaseStages:
         """Run the search or backend within these limits. A depth-first search resumes."""
         run, state, configuration = self._run, self._state, self._configuration
         run.count_nodes(0)
-        self._wait_for_kernels()
+        state.compiling_elsewhere = None
         began = run.seconds
         if run.should_stop():
             return
@@ -59,8 +60,16 @@ class BaseStages:
                 self._search(configuration.bound, configuration.search)
         state.search_seconds += run.seconds - began
 
-    def _wait_for_kernels(self) -> None:
-        pass
+    def _share_the_compiling(self) -> "CompilerProcess":
+        """From the first kernel that is not in the cache on, another process helps."""
+        from sdst_core.kernel.turns import share_with
+        from sdst_core.solver.compiling_ahead import CompilerProcess
+
+        self._compiler = self._compiler or CompilerProcess(
+            self._run, self._configuration, type(self)
+        )
+        share_with(self._compiler)
+        return self._compiler
 
     def _search(self, bound: Choice, search: Choice | None) -> None:
         raise NotImplementedError
@@ -89,22 +98,25 @@ class Stages(BaseStages):
     ) -> None:
         super().__init__(run, configuration)
         self.run, self._open_work = run, oversight
-        self._compiler: CompilerProcess | None = None
 
     def prepare(self) -> bool:
-        """If the bound has to be compiled, begin that in another process, and return True.
+        """Have another process help with any kernels that are not yet compiled.
 
-        `prove` waits for it.
+        If the bound is among them, that process begins with it at once, and this returns True.
         """
-        from sdst_core.tree.compiling_ahead import compile_ahead
+        from sdst_core.kernel.turns import would_compile
+        from sdst_core.tree.branching import Manner
 
         bound = self._configuration.bound
-        if bound and not self._compiler and type(self.run.evaluator) is FlowshopEvaluator:
-            with self._state.in_hands_of(bound.title):
-                self._compiler = compile_ahead(self.run, self._brancher)
-            if self._compiler:
-                self._state.closing.callback(self._compiler.close)
-        return self._compiler is not None
+        if not bound or type(self.run.evaluator) is not FlowshopEvaluator:
+            return False
+        compiler = self._share_the_compiling()
+        with self._state.in_hands_of(bound.title):
+            if compiler.knows_the_bound and would_compile(
+                lambda: self._brancher.new_explorer(Manner())
+            ):
+                self._state.compiling_elsewhere = bound.title if compiler.start() else None
+        return self._state.compiling_elsewhere is not None
 
     def proof_seconds(self) -> float:
         """An estimate of the time that the search still needs; infinite if there is none."""
@@ -127,11 +139,6 @@ class Stages(BaseStages):
 
         observer = self._open_work.observer if self._open_work else None
         return Brancher(self.run, self._configuration.tree_rules, observer)
-
-    def _wait_for_kernels(self) -> None:
-        if self._compiler and not self.run.should_stop():
-            self._compiler.wait()
-            self._compiler = None
 
     def _search(self, bound: Choice, search: Choice | None) -> None:
         tree = self._tree

@@ -72,10 +72,10 @@ class Brancher:
         if self._observer:
             calls[-1].show_to(self._observer)
         if walker.status[steps.BOTH_ENDS]:
-            calls.append(self.tie_branching_rule(walker))
+            calls.append(self._tie_branching_rule(walker))
         return Explorer(self._run, walker, calls)
 
-    def tie_branching_rule(self, walker: Walker) -> BoundCall:
+    def _tie_branching_rule(self, walker: Walker) -> BoundCall:
         choice = self.rules.branching or Choice(SLACK)
         rule, culprit = choice.component, (choice.title, choice.component.function)
         assert isinstance(rule, Branching)

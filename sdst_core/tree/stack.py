@@ -32,11 +32,6 @@ def _step(walker: Walker, order: Times) -> int:
     return descend(walker)
 
 
-def load_steps(walker: Walker) -> None:
-    """Compile the depth-first search, which is the same for every bound."""
-    bind(_step, walker, np.zeros(0, dtype=np.int64))
-
-
 class Stack:
     def __init__(self, run: Run, explorer: Explorer) -> None:
         self._run, self._explorer, self._walker = run, explorer, explorer.walker

@@ -1,8 +1,12 @@
 """The cost of starting, compiling, stopping and plugging in."""
 
+import os
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+from random import Random
 
 import attrs
 from common import command_line, run_parts
@@ -11,6 +15,11 @@ from sdst_core import KernelBound, generate, read, solve, write
 from sdst_paper.bound import kernel_for
 
 sys.path.append(str(Path(__file__).parents[2] / "docs/examples/workload-bound/src"))
+CHOICES = {
+    "--preset": ("fast", "fast", "paper"),
+    "--objective": ("makespan", "makespan", "flow-time", "tardiness", "tardy-jobs", "setup-time"),
+    "--buffers": ("unlimited", "unlimited", "blocking"),
+}
 
 
 def kernels(options):
@@ -49,14 +58,51 @@ def starting(options):
             print(f"{' '.join(map(str, words)).replace(folder, '.')}: {best:.2f}")
 
 
-def compiling(options):
-    """seconds of compilation with an empty cache"""
-    for preset in ("paper", "fast"):
-        with tempfile.TemporaryDirectory() as cache:
-            words = ("solve", "SDST10_ta001", "--preset", preset, "--time-limit", 3, "--json")
-            print(
-                f"{preset}: {command_line(*words, NUMBA_CACHE_DIR=cache)[2]['compile_seconds']:.1f}"
-            )
+def first_runs(options):
+    """seconds from the command line with an empty cache, and as a share of the --release's"""
+    late = ("--objective", "weighted-tardiness", "--time-limit", 3)
+    with tempfile.TemporaryDirectory() as folder:
+        write(generate(20, 5, due_dates=True, weights=True), due := Path(folder, "due.json"))
+        hours = ("--time-unit", "minutes", "--start-time", "2026-01-05 06:00")
+        hours += ("--shifts", "M2=Mon-Fri 06:00-14:00")
+        for title, words, variants in (
+            ("makespan", ("SDST50_ta001",), {"lines": ("--lines", 2, "--time-limit", 2)}),
+            ("tardiness", (due, *late), {"lines": ("--lines", 2), "breaks": hours}),
+        ):
+            then = [first_run(python, *words) for python in options.release]
+            for name, more in {"one line": (), **variants}.items():
+                now = first_run(sys.executable, *words, *more)
+                shares = (f"{now / one:.0%} of {one:.1f} s" for one in then)
+                print(f"{title}, {name}: {now:.1f} s", *shares, sep=", ", flush=True)
+    print(
+        f"paper: {first_run(sys.executable, 'ta001', '--preset', 'paper', '--node-limit', 9):.1f}"
+    )
+
+
+def first_run(python, *words):
+    command = [python, "-m", "sdst_core", "solve", "--preset", "fast", *map(str, words)]
+    with tempfile.TemporaryDirectory() as cache:
+        began, settings = time.perf_counter(), {**os.environ, "NUMBA_CACHE_DIR": cache}
+        subprocess.run(command, env=settings, cwd=cache, check=True, capture_output=True)
+        return time.perf_counter() - began
+
+
+def warm(options):
+    """seconds for `sdst warm`, and how many of 100 random runs compile after it"""
+    random, compiled = Random(1), 0
+    with tempfile.TemporaryDirectory() as cache:
+        print("{:.0f} s, {:.0f} MB".format(*command_line("warm", NUMBA_CACHE_DIR=cache)))
+        for seed in range(100):
+            size = random.choice((6, 14, 40)), random.choice((1, 4))
+            times = {"max_setup": random.choice((0, 49, 10**9)), "lines": random.choice((None, 2))}
+            shop = generate(*size, seed=seed, due_dates=True, weights=True, **times)
+            write(shop, path := Path(cache, "shop.json"))
+            flags = [
+                word for flag, values in CHOICES.items() for word in (flag, random.choice(values))
+            ]
+            words = ("solve", path, *flags, "--time-limit", 1.5, "--json")
+            compiled += command_line(*words, NUMBA_CACHE_DIR=cache)[2]["compile_seconds"] > 0
+    print(f"{compiled} compiled")
 
 
 def stopping(options):
@@ -75,4 +121,4 @@ def stopping(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [kernels, starting, compiling, stopping])
+    run_parts(__doc__, [kernels, starting, first_runs, warm, stopping], "release")

@@ -1,14 +1,10 @@
-"""Shops with structure, and the first run, beside the release whose Python is --release.
+"""Shops with structure, beside the release whose Python is --release.
 
 --plants and --rival are as in objectives.py. --file names further instances to prove, and --tour
 TSPLIB files.
 """
 
-import subprocess
 import sys
-import tempfile
-import time
-from os import environ
 from pathlib import Path
 from statistics import fmean
 
@@ -89,19 +85,5 @@ def tours(options):
     print(f"blocks take {blocks};", sdst_core.solve(orders, **flags))
 
 
-def first_run(options):
-    """seconds from the command line with an empty cache"""
-    paint = [PLANT / "times.csv", "--setups", PLANT / "changeovers.csv"]
-    for python in (sys.executable, *options.release):
-        for source in (paint, ["SDST50_ta001"]):
-            with tempfile.TemporaryDirectory() as cache:
-                words = [python, "-m", "sdst_core", "solve", *source, "--preset", "fast"]
-                began, settings = time.perf_counter(), {**environ, "NUMBA_CACHE_DIR": cache}
-                subprocess.run(words, env=settings, cwd=cache, check=True, capture_output=True)
-            print(python, Path(source[0]).name, f"{time.perf_counter() - began:.1f}", flush=True)
-
-
 if __name__ == "__main__":
-    run_parts(
-        __doc__, [proofs, rival, tours, first_run], "release", "plants", "rival", "file", "tour"
-    )
+    run_parts(__doc__, [proofs, rival, tours], "release", "plants", "rival", "file", "tour")

@@ -9,6 +9,8 @@ from sdst_core import (
     solve,
 )
 from sdst_core.kernel import bind
+from sdst_core.kernel.helpers import helper_options
+from sdst_core.kernel.numba_internals import CAN_CACHE, without_allocation
 from sdst_core.testing import brute_force
 
 
@@ -86,19 +88,42 @@ def test_bind_keeps_a_fraction():
     assert [bind(halved, number)() for number in (5.5, 4.0, 4)] == [2.75, 2, 2]
 
 
-def test_helpers_compile_in_the_usual_way_if_numba_has_changed(tmp_path):
-    script = """
-        from numba.core import codegen
-        known = codegen.JITCodeLibrary
-        del codegen.JITCodeLibrary
+def test_this_numba_has_all_the_private_parts():
+    assert helper_options()
+    assert without_allocation()
+    assert CAN_CACHE
+
+
+@pytest.mark.parametrize(
+    ("missing", "fallback"),
+    [
+        ("codegen.JITCodeLibrary", ["False", "True"]),
+        ("codegen.CodeLibrary._ensure_finalized", ["False", "True"]),
+        ("bytecode.FunctionIdentity._unique_ids", ["True", "False"]),
+        ("caching.FunctionCache", ["True", "False"]),
+        ("imputils.builtin_registry.casts", ["True", "False"]),
+        ("compiler_lock.global_compiler_lock", ["True", "True"]),
+    ],
+)
+@pytest.mark.slow
+def test_kernels_compile_in_a_plainer_way_if_numba_has_changed(tmp_path, missing, fallback):
+    owner, name = missing.rsplit(".", 1)
+    script = f"""
+        import pathlib
+        import numba
+
+        owner = numba.core.{owner}
+        known = vars(owner)["{name}"]
+        delattr(owner, "{name}")
         from sdst_core.kernel import bind, helpers, inline
-        print(helpers.helper_options())
-        codegen.JITCodeLibrary = known
+        is_spared = bool(helpers.helper_options())
+        setattr(owner, "{name}", known)  # this numba itself needs it
 
         @inline
         def twice(number):
             return 2 * number
 
-        print(bind(lambda number: twice(number) + 1, 20)(), len(helpers.helper_options()))
+        print(bind(lambda number: twice(number) + 1, 20)())
+        print(is_spared, any(pathlib.Path("cache").rglob("*.seal")))
     """
-    assert python(script, tmp_path) == ["{}", "41", "2"]
+    assert python(script, tmp_path) == ["41", *fallback]

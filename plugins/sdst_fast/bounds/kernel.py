@@ -38,7 +38,8 @@ class Workspace(NamedTuple):
     grain: Grain
     pattern: State
     slots: Slots
-    pairs: Pairs
+    pairs: Pairs | None
+    """None with no pairs, clusters or hints. The compiler then drops the code of all three."""
     weighted: Weighted
 
 
@@ -67,7 +68,7 @@ def kernel_for(
     dtype = np.int32 if huge == 2**30 else np.int64
     pattern, orders = new_state(instance, dtype), johnson_orders(shop, pairs)
     order, charges = weighted_charges(cuts, SCALE / ticks, dtype)
-    twins = find_twins(instance)
+    twins, is_plain = find_twins(instance), not (pairs or cuts or hints)
 
     def data() -> Workspace:
         count = padded(n + 1)
@@ -84,7 +85,7 @@ def kernel_for(
             groups=new_groups(order, charges, twins),
         )
         slots = new_slots(instance, dtype, huge, longest_setup > 0)
-        grain, own_pairs = new_grain(ticks, shop), new_pairs(*orders)
+        grain, own_pairs = new_grain(ticks, shop), None if is_plain else new_pairs(*orders)
         return Workspace(longest_setup, each_machine, grain, pattern, slots, own_pairs, weighted)
 
     state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8
@@ -105,10 +106,10 @@ def bound_children(exact_shop: Shop, exact_node: Node, children: Children, work:
         return 0
     bound = node.incumbent
     if blocks == 1:  # the compiler then drops the loops over blocks
-        if _passes_cheap_tests(shop, node, state, work, 1):
-            bound = bound_by_assignment(shop, node, state, slots, work.weighted, 1)
-    elif _passes_cheap_tests(shop, node, state, work, blocks):
-        bound = bound_by_assignment(shop, node, state, slots, work.weighted, blocks)
+        if _passes_cheap_tests(shop, node, state, work, work.pairs, 1):
+            bound = bound_by_assignment(shop, node, state, slots, work.weighted, 1, work.pairs)
+    elif _passes_cheap_tests(shop, node, state, work, work.pairs, blocks):
+        bound = bound_by_assignment(shop, node, state, slots, work.weighted, blocks, work.pairs)
     if bound < node.incumbent:
         for index in range(len(node.free_jobs)):
             slot = get(slots.slot_of, get(node.free_jobs, index))
@@ -122,9 +123,14 @@ def bound_children(exact_shop: Shop, exact_node: Node, children: Children, work:
 
 
 @inline
-def _passes_cheap_tests(shop: Shop, node: Node, state: State, work: Workspace, blocks: int) -> bool:
+def _passes_cheap_tests(
+    shop: Shop, node: Node, state: State, work: Workspace, pairs: Pairs | None, blocks: int
+) -> bool:
     slots = work.slots
-    if work.longest_setup and (work.each_machine or len(work.pairs.machines)):
+    has_pairs = False
+    if pairs is not None:
+        has_pairs = len(pairs.machines) > 0
+    if work.longest_setup and (work.each_machine or has_pairs):
         find_cheapest_setups(node, state, slots, blocks, work.longest_setup)
     price_ends(shop, node, state, slots, blocks)
     if not drop_hopeless_ends(node, state, slots, blocks):
@@ -133,4 +139,6 @@ def _passes_cheap_tests(shop: Shop, node: Node, state: State, work: Workspace, b
         bound_by_machines(node, state, slots, blocks)
         if not drop_hopeless_ends(node, state, slots, blocks):
             return False
-    return not len(work.pairs.machines) or bound_by_pairs(node, state, slots, work.pairs, blocks)
+    if pairs is None:
+        return True
+    return not has_pairs or bound_by_pairs(node, state, slots, pairs, blocks)

@@ -69,15 +69,18 @@ class Weighted(NamedTuple):
 
 @inline
 def bound_by_assignment(
-    shop: Shop, node: Node, state: State, slots: Slots, work: Weighted, blocks: int
+    shop: Shop, node: Node, state: State, slots: Slots, work: Weighted, blocks: int, extras: object
 ) -> int:
-    """Raise the children's bounds over a few rounds of weights, and return the node's bound."""
+    """Raise the children's bounds over a few rounds of weights, and return the node's bound.
+
+    If `extras` is None, it is compiled without clusters and hints.
+    """
     size, problem, surplus, bound = len(node.free_jobs) + 1, work.problem, work.lookahead.surplus, 0
     rounds = work.fresh_rounds if node.fresh else work.rounds
     if rounds:
         seat_groups(node, state, slots, work.groups, blocks)
     step, refund, wanted = _STEP, 0, get(state.depth, 0) or FIRST_DEPTH
-    if work.groups.has_clusters:
+    if extras is not None and work.groups.has_clusters:
         refund = seat_charges(node, state, slots, work.groups, blocks)
     for done in range(rounds):
         if done and halted(node.signals):
@@ -90,7 +93,7 @@ def bound_by_assignment(
             return node.incumbent
         limit = slots.huge if work.hint_ticks else room
         ending, rise = augment(node.signals, state, slots, problem, size, blocks, limit)
-        if work.hint_ticks:
+        if extras is not None and work.hint_ticks:
             _begin_hint(node, state, slots, work, min(work.depth, wanted))
             bound = 0
         if ending == TOO_DEAR or rise > room:
@@ -104,7 +107,7 @@ def bound_by_assignment(
                 shop, node, state, slots, problem, work.groups, work.lookahead, depth, blocks
             )
             front, back = look_ahead(view, room)
-            if work.hint_ticks:
+            if extras is not None and work.hint_ticks:
                 hint = node.state[_hint_at(node, slots) :]
                 hint[1], hint[2] = front * work.hint_ticks, back * work.hint_ticks
             if front + back > room:

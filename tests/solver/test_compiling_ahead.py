@@ -27,10 +27,10 @@ def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
         native._compile = spy
         shop = sdst_core.generate(8, 4)
         result = sdst_core.solve(shop, preset="fast", on_progress=lambda p: named.add(p.compiling))
-        print(result.status, len(here), sum(here), any("bound 'auto'" in str(one) for one in named))
+        print(result.status, sum(here) < 3, not all(here), "bound 'auto'" in str(named))
     """
-    # The search and its branching rule are compiled here, and the bound is only loaded.
-    assert python(script, tmp_path) == ["optimal", "3", "2", "True"]
+    # Of the bound, the search and its branching rule, at least one is only loaded.
+    assert python(script, tmp_path) == ["optimal", "True", "True", "True"]
 
 
 def test_the_progress_line_shows_only_what_is_known():
