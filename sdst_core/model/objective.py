@@ -104,9 +104,9 @@ class Goal:
         return any(one and one.is_cyclic for one in (self.objective, self.then, self.capped))
 
     @property
-    def caps_a_sum(self) -> bool:
-        """Whether the cap is on a sum, which the lines of a plant must share."""
-        return self.capped is not None and not self.capped.is_greatest
+    def capped_sum(self) -> ObjectiveFunction | None:
+        """The capped objective if it is a sum, whose cap the lines of a plant must share."""
+        return None if self.capped is None or self.capped.is_greatest else self.capped
 
     def breaking_ties(self, value: int) -> "Goal":
         """The goal of the second run, once the first has reached `value`."""

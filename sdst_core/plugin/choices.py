@@ -22,7 +22,7 @@ from sdst_core.plugin.components import (
 )
 from sdst_core.plugin.options import parse_options
 from sdst_core.plugin.registry import Registry
-from sdst_core.support.errors import InputError, blaming
+from sdst_core.support.errors import DeclinedError, InputError, blaming
 
 Single: TypeAlias = str | Component | Callable[..., Any]
 Spec: TypeAlias = Single | Sequence[Single]
@@ -88,7 +88,7 @@ class Choice:
     def check_accepts(self, evaluator: AnyEvaluator) -> None:
         for member in self.members:
             if reason := member.reason_to_decline(evaluator):
-                raise InputError(f"{member.title} declines {evaluator.instance.name}: {reason}")
+                raise DeclinedError(f"{member.title} declines {evaluator.instance.name}: {reason}")
 
     def reason_to_decline(self, evaluator: AnyEvaluator) -> str | None:
         component, instance = self.component, evaluator.instance

@@ -13,7 +13,7 @@ from sdst_core.model.checks import job_number
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
-from sdst_core.model.plant import Plant, lines_of, twins_of, with_lines
+from sdst_core.model.plant import Plant, check_eligible, lines_of, twins_of, with_lines
 from sdst_core.model.problem import P, Problem, changed
 from sdst_core.model.steps import check_form, checked_step, sample_steps
 from sdst_core.plugin.choices import Spec, choose
@@ -108,11 +108,11 @@ def _pins(given: Pins, problem: Problem, owner: str) -> list[tuple[int, ...]]:
             raise InputError(f"{owner} goes by line, but {problem.name} has only one; give a list")
         return [jobs_named(given, problem, owner)]
     pins = [jobs_named(jobs, problem, owner) for jobs in by_line(given, problem, owner)]
-    for line, name in enumerate(problem.line_names):
-        for job in (
-            problem.job_names[job] for job in pins[line] if not problem.eligible[job, line]
-        ):
-            raise InputError(f"{owner}: the line {name!r} cannot take the job {job!r}")
+    try:
+        for line, jobs in enumerate(pins):
+            check_eligible(problem, line, jobs)
+    except InputError as error:
+        raise InputError(f"{owner}: {error}") from None
     return pins
 
 

@@ -47,7 +47,7 @@ def verify(instance: Instance, certificate: FilePath) -> Verdict:
     from sdst_core.formats import json_format
 
     if isinstance(instance, Plant):
-        raise InputError(f"{instance.name} has several lines, where --certificate is not supported")
+        raise InputError(f"{instance.name} has several lines, where certificates are not supported")
     instance = mapped_away(instance)
     if reason := _reason_not_to_certify(instance):
         raise InputError(f"{instance.name} cannot have a certificate: {reason}")

@@ -46,10 +46,10 @@ class LineSolver:
         share = self._run.instance.share(line, order)
         goal, start = share.goal, tuple(range(len(order)))
         answer = LineAnswer(start, True)
-        if goal.capped and goal.caps_a_sum:
-            before = attrs.evolve(goal, objective=goal.capped, capped=None, cap=0)
+        if capped := goal.capped_sum:
+            before = attrs.evolve(goal, objective=capped, capped=None, cap=0)
             if (answer := self._solve(with_goal(share, before), start)).sequence:
-                least = costs_of(FlowshopEvaluator(share), answer.sequence, [goal.capped])[0]
+                least = costs_of(FlowshopEvaluator(share), answer.sequence, [capped])[0]
                 share = with_goal(share, attrs.evolve(goal, cap=least))
         if answer.sequence and answer.is_proven:
             answer = self._solve(share, answer.sequence)
@@ -108,7 +108,7 @@ class PlantStages(BaseStages):
     ) -> list[int]:
         """The first heuristic of a run begins from nothing, as it would on one line."""
         jobs, whole = sequences[line], self.run.instance.lines[line]
-        if (capped := whole.goal.capped) and whole.goal.caps_a_sum:
+        if capped := whole.goal.capped_sum:
             evaluators = map(FlowshopEvaluator, self.run.instance.lines)
             costs = [
                 costs_of(*pair, [capped])[0] for pair in zip(evaluators, sequences, strict=True)

@@ -18,6 +18,10 @@ class InputError(ValueError):
     draft: str | None = None
 
 
+class DeclinedError(InputError):
+    """A component does not handle the instance or its goal."""
+
+
 class PluginError(RuntimeError):
     """A plugin raised an exception or gave a wrong answer. Exit code 1.
 

@@ -163,7 +163,7 @@ def test_what_is_not_supported_is_refused_before_the_run(bakery, options, messag
 
 
 def test_a_plant_has_no_certificate_and_one_line_no_plant_component(bakery, tiny):
-    with pytest.raises(InputError, match="--certificate is not supported"):
+    with pytest.raises(InputError, match="certificates are not supported"):
         verify(bakery, "proof.gz")
     with pytest.raises(InputError, match="it is for several lines"):
         solve(tiny, heuristic="neh-lines")

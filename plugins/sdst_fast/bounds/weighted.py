@@ -73,7 +73,7 @@ def bound_by_assignment(
 ) -> int:
     """Raise the children's bounds over a few rounds of weights, and return the node's bound.
 
-    If `extras` is None, it is compiled without clusters and hints.
+    Only the type of `extras` counts: for None, the compiler drops the code of clusters and hints.
     """
     size, problem, surplus, bound = len(node.free_jobs) + 1, work.problem, work.lookahead.surplus, 0
     rounds = work.fresh_rounds if node.fresh else work.rounds

@@ -103,7 +103,7 @@ class _Trades:
             gifts=_GIFTS[not goal.objective.is_greatest],
             has_rules=not {"forbidden-pairs", "tie-break"}.isdisjoint(self._rules),
             cap=goal.cap,
-            cap_is_on_the_sum=goal.caps_a_sum,
+            cap_is_on_the_sum=goal.capped_sum is not None,
         )
         lines.tallies[:, own.BEST_COST] = -1  # a line keeps no best of its own
         for line, tables in enumerate(self._tables):

@@ -97,8 +97,8 @@ class _Proof:
     def _take(self, sequences: list[list[int]], limit: int) -> None:
         """The ties of a sum can be searched only if its cap is that sum's optimum."""
         plant, value = self._run.instance, self._run.offer(sequences)
-        goal = plant.goal
-        if goal.caps_a_sum and PlantEvaluator(plant).costs(sequences, goal.criteria)[1] < goal.cap:
+        capped = plant.goal.capped_sum
+        if capped and PlantEvaluator(plant).costs(sequences, [capped])[0] < plant.goal.cap:
             self._is_given_up = True
         elif value >= limit:  # the search would find the same plan again and again
             raise RuntimeError("the objective's step gives other costs when it is compiled")

@@ -42,7 +42,7 @@ class Searcher:
         goal = run.instance.goal
         self._run, self._free, self._lines = run, free, lines
         self._loads = loads = [one for _, _, one in lines]
-        is_lexical = goal.caps_a_sum
+        is_lexical = goal.capped_sum is not None
         self._desk = desk = Desk(
             aligned(8, np.int64),
             np.array(free, dtype=np.int64),
