@@ -5,8 +5,12 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from sdst_core import KernelBound
+from sdst_fast.turns import Turns
+
 if TYPE_CHECKING:
-    from sdst_core import PlantStages, Run, Stages
+    from sdst_core import Instance, PlantStages, Run, Stages
+    from sdst_core.kernel import Kernel
 
 # Without a time limit, shares are taken of the time that the literature usually allows.
 _SECONDS_PER_OPERATION, _LEAST_USUAL_SECONDS = 0.015, 30.0
@@ -16,6 +20,9 @@ _SECONDS_OF_COMPILING = 15.0
 # Up to here, a better incumbent can turn a hopeless proof into a short one.
 _MOST_JOBS_HOPED_FOR = 60
 _CLOSE_GAP = 0.015
+_MOST_JOBS_GUIDED, _MOST_SECONDS_OF_TRIAL = 200, 30.0
+# The estimate takes the cost of a node from the top of the tree, where it is highest.
+_LEEWAY = 2.5
 
 
 def divide_time(stages: Stages) -> None:
@@ -45,11 +52,59 @@ def divide_time(stages: Stages) -> None:
     # Loading the kernels can use up a short stage before the root is bounded.
     if not run.nodes:
         stages.prove(nodes=1)
-    stages.prove(min(0.03 * total, 1.0))
-    most = _SECONDS_FOR_MODEST if run.instance.num_jobs <= _MODEST_JOBS else total
-    if not _within_reach(stages, total, most):
-        stages.improve(min(most, (run.budget or 0) / 2) if _is_close(run) else most)
-    stages.prove()
+    _divide_by_estimate(stages, total)
+
+
+def _divide_by_estimate(stages: Stages, total: float) -> None:
+    run, n, guide = stages.run, stages.run.instance.num_jobs, _guide_for(stages.run.instance)
+    turns, most = Turns(stages, guide), _SECONDS_FOR_MODEST if n <= _MODEST_JOBS else total
+    if guide and n <= _MOST_JOBS_HOPED_FOR and stages.resumes:
+        turns.prove(min(0.25 * total, _MOST_SECONDS_OF_TRIAL))
+        is_in_reach = run.budget is None or _proof_seconds(stages, total) < _LEEWAY * run.budget
+    else:
+        stages.prove(min(0.03 * total, 1.0))
+        is_in_reach = _within_reach(stages, total, most)
+    if not is_in_reach:
+        _improve(stages, guide, min(most, (run.budget or most) / (2 if _is_close(run) else 1)))
+    turns.prove()
+
+
+def _guide_for(instance: Instance) -> KernelBound | None:
+    """The bound that ranks a beam's nodes. It needs setups, and many jobs for each machine."""
+    n, m = instance.processing.shape
+    suits = max(_MODEST_JOBS + 1, 5 * m) <= n <= _MOST_JOBS_GUIDED and instance.setups.any()
+    return KernelBound("beam-guide", _guide, two_ended=True, rules="all") if suits else None
+
+
+def _guide(instance: Instance) -> Kernel:
+    """A short lookahead ranks nodes nearly as well as a long one, in a fraction of the time."""
+    from sdst_fast.bounds.kernel import kernel_for
+    from sdst_fast.choice import wants_pairs
+
+    pairs = wants_pairs(instance)  # as the proof's bound has them, so that it is the same kernel
+    return kernel_for(
+        instance,
+        each_machine=False,
+        pairs=pairs,
+        clusters=True,
+        rounds=3,
+        fresh_rounds=100,
+        lookahead=3,
+    )
+
+
+def _improve(stages: Stages, guide: KernelBound | None, seconds: float) -> None:
+    """The beam gets most of the time if, in half as long, it improves on the heuristic."""
+    from sdst_fast.choice import wants_blocks_moved
+
+    run, until = stages.run, stages.run.seconds + seconds
+    if guide and not wants_blocks_moved(run.instance):  # annealing needs its time in one piece
+        stages.improve(0.2 * seconds)
+        before = run.value
+        stages.search_beam(0.1 * seconds, guide)
+        if run.value < before:
+            stages.search_beam(0.6 * seconds, guide)
+    stages.improve(max(0.0, until - run.seconds))
 
 
 def divide_time_on_lines(stages: PlantStages) -> None:
@@ -100,20 +155,18 @@ def _divide_by_size(stages: Stages, total: float, has_table: bool) -> None:
     if n <= _MOST_JOBS_HOPED_FOR:
         stages.prove(min(0.02 * total, 0.3))
     stages.improve(min(0.2 * total, n / 20) if n <= _MODEST_JOBS else total)
-    stages.prove()
+    Turns(stages, None).prove()
 
 
 def _within_reach(stages: Stages, total: float, most: float) -> bool:
     """A better incumbent shrinks the tree, so the longer the proof, the more is spent on one."""
-    run = stages.run
-
-    def proof_seconds() -> float:
-        with run.stage(min(max(0.02 * total, 0.2), 1.0)):
-            return stages.proof_seconds()
-
-    needed = proof_seconds()
+    run, needed = stages.run, _proof_seconds(stages, total)
     if needed > 1000 * total and run.instance.num_jobs > _MOST_JOBS_HOPED_FOR:
         return False
     stages.improve(min(0.04 * needed, most / 4, most if run.budget is None else 0.15 * total))
-    # The estimate takes the cost of a node from the top of the tree, where it is highest.
-    return run.budget is None or min(needed, proof_seconds()) < 2.5 * run.budget
+    return run.budget is None or min(needed, _proof_seconds(stages, total)) < _LEEWAY * run.budget
+
+
+def _proof_seconds(stages: Stages, total: float) -> float:
+    with stages.run.stage(min(max(0.02 * total, 0.2), 1.0)):
+        return stages.proof_seconds()

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.plugin.choices import Choice
-from sdst_core.plugin.configuration import Configuration
+from sdst_core.plugin.components import Bound, KernelBound
+from sdst_core.plugin.configuration import Configuration, TreeRules
 from sdst_core.runtime.run import BaseRun, Run, state_of
 from sdst_core.support.errors import PluginError
 from sdst_core.support.places import place_of_definition
@@ -14,6 +15,7 @@ from sdst_core.tree.open_work import OpenWork
 
 if TYPE_CHECKING:
     from sdst_core.solver.compiling_ahead import CompilerProcess
+    from sdst_core.tree.beam import BeamSearch
     from sdst_core.tree.branching import Brancher
     from sdst_core.tree.tree import Tree
 
@@ -97,7 +99,13 @@ class Stages(BaseStages):
         self, run: Run, configuration: Configuration, oversight: OpenWork | None = None
     ) -> None:
         super().__init__(run, configuration)
-        self.run, self._open_work = run, oversight
+        self.run, self._open_work = run, oversight or OpenWork()
+        self._beams: dict[Bound | KernelBound | None, BeamSearch] = {}
+
+    @property
+    def resumes(self) -> bool:
+        """Whether the search has begun, and can pause and go on at no cost. A cluster cannot."""
+        return self._open_work.was_dived and not self._open_work.cluster_pool
 
     def prepare(self) -> bool:
         """Have another process help with any kernels that are not yet compiled.
@@ -126,6 +134,28 @@ class Stages(BaseStages):
         with self._state.in_hands_of(bound.title):
             return self._tree.proof_seconds()
 
+    def search_beam(self, seconds: float, guide: Bound | KernelBound | None = None) -> None:
+        """Look for a better schedule by one pass of beam search, in about `seconds`.
+
+        It starts from the subproblems that the search has left open, and ranks nodes by `guide`
+        or else by the run's bound. It does nothing if the user has named a heuristic.
+        """
+        from sdst_core.tree.beam import BeamSearch
+        from sdst_core.tree.branching import Brancher, Manner
+
+        run, configuration = self.run, self._configuration
+        is_wanted = configuration.search and "heuristic" in configuration.left_open
+        if not is_wanted or type(run.evaluator) is not FlowshopEvaluator or run.should_stop():
+            return
+        bound = Choice(guide) if guide else configuration.tree_rules.bound
+        bound.check_accepts(run.evaluator)
+        with self._state.in_hands_of(bound.title):
+            if guide not in self._beams:
+                brancher = Brancher(run, TreeRules(bound))
+                explorers = [brancher.new_explorer(Manner(True)) for _ in range(run.threads)]
+                self._beams[guide] = BeamSearch(run, explorers)
+            self._beams[guide].go_down(self._open_work.subproblems, seconds)
+
     @cached_property
     def _tree(self) -> "Tree":
         from sdst_core.tree.tree import Tree
@@ -137,8 +167,7 @@ class Stages(BaseStages):
     def _brancher(self) -> "Brancher":
         from sdst_core.tree.branching import Brancher
 
-        observer = self._open_work.observer if self._open_work else None
-        return Brancher(self.run, self._configuration.tree_rules, observer)
+        return Brancher(self.run, self._configuration.tree_rules, self._open_work.observer)
 
     def _search(self, bound: Choice, search: Choice | None) -> None:
         tree = self._tree

@@ -38,6 +38,7 @@ def _cases_of_rules() -> Iterator[Case]:
             options = {"heuristic": "none", "bound": QUALIFIER + "machine", "node_limit": _NODES}
             options |= {"bound": None} if kind == "objective" else {}
             yield Case(f"{kind} {name}", line, {**options, kind: QUALIFIER + name})
+    yield Case("beam", _line(1, jobs=60), {"preset": QUALIFIER + "fast", "time_limit": 3})
     yield Case("certificates", _line(1, jobs=6), {"preset": QUALIFIER + "fast", "certificate": ""})
 
 

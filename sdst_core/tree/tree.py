@@ -48,7 +48,7 @@ class Tree:
         self._brancher = _brancher or Brancher(run, TreeRules(bound), self._work.observer)
         self._standard_rules = type(run.evaluator) is FlowshopEvaluator
         self._manner = Manner(whole_tree=True)
-        self._seconds_per_node = 0.0
+        self._seconds_per_node = self._estimate_due = 0.0
 
     @property
     def root(self) -> Subproblem:
@@ -100,15 +100,16 @@ class Tree:
         work.was_dived, self._manner = True, Manner(two_ended, whole, dominance)
         if not self._standard_rules:
             return self._dive_in_python(work.subproblems)
-        pool, estimate_due = self._pool_for(work, threads), run.seconds + _ESTIMATE_EVERY
+        pool = self._pool_for(work, threads)
+        self._estimate_due = self._estimate_due or run.seconds + _ESTIMATE_EVERY
         while work.subproblems and not run.should_stop():
             began, nodes_before = run.seconds, run.nodes
             work.subproblems = pool.explore(list(work.subproblems), work.pause_every)
             self._seconds_per_node = (run.seconds - began) / max(1, run.nodes - nodes_before)
             if whole:
                 state_of(run).raise_bound_up_to(self._least_bound(work.subproblems))
-                if run.seconds >= estimate_due:
-                    estimate_due = self._publish_estimate()
+                if run.seconds >= self._estimate_due and not run.should_stop():
+                    self._estimate_due = self._publish_estimate()
         return self._least_bound(work.subproblems)
 
     def explorer(self, *, any_end: bool = False) -> Explorer:

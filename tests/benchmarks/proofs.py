@@ -1,6 +1,9 @@
 """Proofs of the fast preset, beside rivals that are given as commands (see common.run_rival)."""
 
 import itertools
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from statistics import mean, median
 
 from common import command_line, names, run_parts, run_rival, warm_up
 
@@ -44,13 +47,25 @@ def peers(options):
             print(f"  {peer}: {outcome}", flush=True)
 
 
+def seconds_from(name, start, threads=1):
+    return proven(read(name), threads=threads, heuristic="none", start=start).search_seconds
+
+
 def threads(options):
-    """seconds of search with one thread and with two, from the optimum, best of two"""
-    for name in ("SDST10_ta011", "SDST50_ta011"):
-        flags = {"heuristic": "none", "start": proven(read(name), threads=2).sequence}
-        seconds = [proven(read(name), threads=t, **flags).search_seconds for t in (1, 2, 1, 2)]
-        one, two = min(seconds[::2]), min(seconds[1::2])
-        print(f"{name}: {one:.2f}, {two:.2f}, {one / two:.2f} times", flush=True)
+    """median of nine searches from the optimum: one thread, two, and two processes at once"""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), warm_up) as pool:
+        for name in ("SDST10_ta011", "SDST50_ta011", "SDST10_ta033"):
+            start, turns = proven(read(name), threads=2).sequence, []
+            for _ in range(9):
+                alone, shared = (seconds_from(name, start, count) for count in (1, 2))
+                turns.append((alone, shared, mean(pool.map(seconds_from, [name] * 2, [start] * 2))))
+            one, two, apart = map(median, zip(*turns, strict=True))
+            ratios = sorted(alone / shared for alone, shared, _ in turns)
+            print(
+                f"{name}: {one:.2f}, {two:.2f}, {apart:.2f}; speed-up {one / two:.2f} "
+                f"({ratios[0]:.2f} to {ratios[-1]:.2f}), with processes {2 * one / apart:.2f}",
+                flush=True,
+            )
 
 
 def no_setups(options):

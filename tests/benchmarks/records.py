@@ -12,7 +12,10 @@ import argparse
 import csv
 import io
 import json
+import os
+import signal
 import tempfile
+import threading
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -25,7 +28,7 @@ import sdst_core
 RECORDS = Path(__file__).parents[2] / "docs" / "records.csv"
 COLUMNS = ["instance", "makespan", "lower_bound", "proven", "checked", "best_2021"]
 COLUMNS += ["command", "sequence"]
-FIRST_SECONDS, LEAST_SLICE = 20, 40
+LEAST_SLICE = 60
 
 
 def load(path=RECORDS):
@@ -96,45 +99,50 @@ def certify(options):
     print(f"at most {worst:.1f} times as long, and {max(sizes):.1f} MB")
 
 
+def solve_for(seconds, options, name, **flags):
+    """Stop as Ctrl-C does. Under a time limit, the solver gives up a proof that takes longer."""
+    timer, began = threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)), time.monotonic()
+    timer.start()
+    result = solve(options, name, **flags)
+    timer.cancel()
+    if result.stop_reason == "interrupted" and time.monotonic() - began < seconds:
+        raise KeyboardInterrupt  # it was the user
+    return result
+
+
 def prove(options):
     """In slices, always of the proof that looks cheapest. The same command goes on after a kill."""
     options.folder.mkdir(exist_ok=True)
     ledger, until = options.folder / "ledger.json", time.monotonic() + options.prove
     book = json.loads(ledger.read_text()) if ledger.exists() else {}
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 
     def cost(name):
         """Estimates run low, so the time already spent counts too."""
         return book[name]["left"] + book[name]["spent"] / 2 if name in book else 0
 
-    while (seconds := until - time.monotonic()) > FIRST_SECONDS:
+    while (seconds := until - time.monotonic()) > LEAST_SLICE:
         rows = load(options.file)
         waiting = [name for name in options.instances if rows[name]["proven"] == "0"]
         if not waiting:
             break
         name, seen = min(waiting, key=cost), []
         entry = book.setdefault(name, {"spent": 0.0, "left": 0.0})
-        first = max(FIRST_SECONDS, sdst_core.read(name).processing.size * options.ms / 1000)
-        flags = {"time_limit": first, "checkpoint": options.folder / f"{name}.json"}
-        if entry["spent"]:
-            flags |= {
-                "heuristic": "none",
-                "time_limit": min(seconds, max(LEAST_SLICE, entry["spent"])),
-            }
-        result = solve(
+        result = solve_for(
+            min(seconds, max(LEAST_SLICE, 2 * entry["spent"])),
             options,
             name,
+            checkpoint=options.folder / f"{name}.json",
             on_progress=lambda now, seen=seen: seen.append(now.seconds_to_go),
-            **flags,
         )
         entry["spent"] += result.seconds
         entry["left"] = next(filter(None, reversed(seen)), 10 * entry["spent"])
         sdst_core.write_atomically(ledger, json.dumps(book))
-        later = entry["spent"] - first
-        again = f"; again with --heuristic none for {later:.0f} s" if "heuristic" in flags else ""
-        keep_if_better(options, result, f"--time-limit {first:g} --checkpoint state.json{again}")
-        print(
-            f"{result}; {entry['spent']:.0f} s spent, about {entry['left']:.0f} s left", flush=True
+        how_long = (
+            f"{'done in' if result.status == 'optimal' else 'stopped after'} {entry['spent']:.0f} s"
         )
+        keep_if_better(options, result, f"--time-limit none --checkpoint state.json; {how_long}")
+        print(f"{result}; {how_long}, about {entry['left']:.0f} s left", flush=True)
 
 
 def main():

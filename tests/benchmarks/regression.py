@@ -4,11 +4,14 @@ import json
 import subprocess
 import sys
 import tempfile
-from statistics import fmean
+from statistics import fmean, geometric_mean
 
 from common import names, run_parts
 from records import load
 
+# The 50×5 instances whose first recorded proofs took about two minutes or less.
+QUICK_PROOFS = names([31, 32, 33, 35, 36, 38, 39, 40], ["SDST10"]) + names([32, 38], ["SDST50"])
+QUICK_PROOFS += names([32], ["SDST100", "SDST125"])
 _SERVER = """
 import json, sys, sdst_core
 for line in sys.stdin:
@@ -36,8 +39,8 @@ class Solver:
 def in_turns(options, sources, **flags):
     solvers = {"now": Solver(sys.executable), "release": Solver(options.release[0])}
     totals = {title: [0, 0.0] for title in solvers}
-    for source in sources:
-        for title, solver in solvers.items():
+    for index, source in enumerate(sources):
+        for title, solver in [*solvers.items()][:: 1 if index % 2 else -1]:
             results = [solver(source, threads=1, **flags) for _ in range(2)]
             totals[title][0] += results[0]["nodes"]
             totals[title][1] += min(result["search_seconds"] for result in results)
@@ -70,6 +73,19 @@ def deep(options):
         print(f"{name}: {' against '.join(both)}, {ratio:.1f} times as fast", flush=True)
 
 
+def scratch(options):
+    """proofs of 50×5 from scratch, on two threads and with no time limit"""
+    solvers, seconds = [Solver(sys.executable), Solver(options.release[0])], []
+    for name in options.instance or QUICK_PROOFS:
+        now, then = (solver(name, preset="fast", threads=2) for solver in solvers)
+        assert now["makespan"] == now["lower_bound"] == then["lower_bound"]
+        seconds.append((now["seconds"], then["seconds"]))
+        print("{}: {:.1f} s against {:.1f} s".format(name, *seconds[-1]), flush=True)
+    now, then = map(sum, zip(*seconds, strict=True))
+    typical = geometric_mean(then / now for now, then in seconds)
+    print(f"{now:.0f} s against {then:.0f} s; geometric mean {typical:.1f} times as fast")
+
+
 def large(options):
     """makespans and bounds from 50 to 500 jobs, at n·m·4 ms on two threads"""
     solvers, changes = [Solver(sys.executable), Solver(options.release[0])], []
@@ -98,4 +114,4 @@ def goals(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [forty, paper, deep, large, goals], "release", "instance")
+    run_parts(__doc__, [forty, paper, deep, scratch, large, goals], "release", "instance")

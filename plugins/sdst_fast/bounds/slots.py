@@ -95,10 +95,12 @@ def new_state(instance: Instance, dtype: type) -> State:
 def new_slots(instance: Instance, dtype: type, huge: int, has_setups: bool) -> Slots:
     n, m = instance.processing.shape
     count = padded(n + 1)
+    seated = aligned(count, np.int32)
+    seated[:] = EMPTY
     return Slots(
         huge=huge,
         has_setups=has_setups,
-        seated=aligned(count, np.int32) + np.int32(EMPTY),
+        seated=seated,
         machines=m,
         processing=aligned(m * count, dtype),
         leaving=aligned((n + 1, m * count), dtype),
