@@ -135,7 +135,7 @@ def prove(options):
             checkpoint=options.folder / f"{name}.json",
             on_progress=lambda now, seen=seen: seen.append(now.seconds_to_go),
         )
-        entry["spent"] += result.seconds
+        entry["spent"] += result.cpu_seconds / options.threads  # as on an idle machine
         entry["left"] = next(filter(None, reversed(seen)), 10 * entry["spent"])
         sdst_core.write_atomically(ledger, json.dumps(book))
         how_long = (

@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 from random import Random
+from statistics import median
 
 import attrs
 from common import command_line, run_parts
@@ -59,7 +60,7 @@ def starting(options):
 
 
 def first_runs(options):
-    """seconds from the command line with an empty cache, and as a share of the --release's"""
+    """median of three commands with an empty cache, and its share of the --release's"""
     late = ("--objective", "weighted-tardiness", "--time-limit", 3)
     with tempfile.TemporaryDirectory() as folder:
         write(generate(20, 5, due_dates=True, weights=True), due := Path(folder, "due.json"))
@@ -69,11 +70,16 @@ def first_runs(options):
             ("makespan", ("SDST50_ta001",), {"lines": ("--lines", 2, "--time-limit", 2)}),
             ("tardiness", (due, *late), {"lines": ("--lines", 2), "breaks": hours}),
         ):
-            then = [first_run(python, *words) for python in options.release]
-            for name, more in {"one line": (), **variants}.items():
-                now = first_run(sys.executable, *words, *more)
-                shares = (f"{now / one:.0%} of {one:.1f} s" for one in then)
-                print(f"{title}, {name}: {now:.1f} s", *shares, sep=", ", flush=True)
+            runs = [
+                (name, sys.executable, more) for name, more in {"one line": (), **variants}.items()
+            ]
+            runs += [("release", python, ()) for python in options.release]
+            turns = [
+                [first_run(python, *words, *more) for _, python, more in runs] for _ in range(3)
+            ]
+            seconds = [median(column) for column in zip(*turns, strict=True)]
+            for (name, *_), own in zip(runs, seconds, strict=True):
+                print(f"{title}, {name}: {own:.1f} s, {own / seconds[-1]:.0%}", flush=True)
     print(
         f"paper: {first_run(sys.executable, 'ta001', '--preset', 'paper', '--node-limit', 9):.1f}"
     )
