@@ -145,7 +145,7 @@ def _deliver(result: "Result", values: dict[str, Any], endings: "Endings") -> No
     from sdst_core.cli.summary import print_schedule
     from sdst_core.solver.outputs import write_files
 
-    writers = {"out": result.save, "gantt": result.plot}
+    writers: dict[str, Any] = {"out": result.save, "gantt": result.plot}
     files = [(path, writers[name]) for name in writers for path in flags.paths_in(values, name)]
     try:
         write_files(result, *files)

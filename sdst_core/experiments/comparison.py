@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -19,9 +19,14 @@ from sdst_core.experiments.rows import (
     percent_above,
     upgraded,
 )
-from sdst_core.experiments.tables import as_latex, as_text, runs_as_csv
+from sdst_core.experiments.tables import as_latex, as_text, runs_as_table
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, write_atomically
+from sdst_core.support.notebooks import html_table
+from sdst_core.support.spreadsheets import csv_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 REPORT_FILES = ("results.csv", "summary.tex", "deviations.tex", "report.html")
 
@@ -110,13 +115,32 @@ class Comparison:
             )
         return lines
 
+    def to_frame(self) -> "DataFrame":
+        """The runs as a DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each run, with the columns of ``results.csv``. ``variant`` names the run's
+            configuration, and ``deviation`` is in percent.
+        """
+        import pandas as pd
+
+        header, *body = runs_as_table(self.rows)
+        return pd.DataFrame(body, columns=header)
+
+    def _repr_html_(self) -> str:
+        columns = zip(*as_text(self.summary()), strict=True) if self.rows else [["configuration"]]
+        caption = f"Means over {len(self.rows)} runs"
+        return html_table(caption, [(header, values) for header, *values in columns])
+
     def save(self, folder: FilePath) -> None:
         """Write results.csv, summary.tex, deviations.tex and report.html."""
         from sdst_core.experiments.page import report_page
 
         table = as_text(self.summary())
         contents = (
-            runs_as_csv(self.rows),
+            csv_text(runs_as_table(self.rows)),
             as_latex(table),
             deviations_as_latex(self.rows),
             report_page(self.rows, table, self.contradictions, self.warnings),

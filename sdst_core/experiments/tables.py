@@ -6,7 +6,6 @@ from typing import Any
 
 from sdst_core.experiments.doubts import doubts_about
 from sdst_core.experiments.rows import Row, deviations_of
-from sdst_core.support.spreadsheets import csv_text
 from sdst_core.support.text import printable
 
 _COLUMNS = [
@@ -39,10 +38,11 @@ def as_text(lines: list[dict[str, Any]]) -> list[list[str]]:
     return [list(lines[0]), *cells]
 
 
-def runs_as_csv(rows: Sequence[Row]) -> str:
+def runs_as_table(rows: Sequence[Row]) -> list[list[Any]]:
+    """With its header first."""
     deviations, doubts = deviations_of(rows), doubts_about(rows)
     options = dict.fromkeys(name for row in rows for name in row["options"])
-    columns = (*_COLUMNS, *options)
+    columns = [*_COLUMNS, *options]
     flat = (
         row["configuration"]
         | row["options"]
@@ -50,7 +50,7 @@ def runs_as_csv(rows: Sequence[Row]) -> str:
         | {"deviation": deviations.get(row["id"]), "warning": doubts.get(row["id"])}
         for row in rows
     )
-    return csv_text([columns, *([row.get(column) for column in columns] for row in flat)])
+    return [columns, *([row.get(column) for column in columns] for row in flat)]
 
 
 def as_latex(table: list[list[str]]) -> str:

@@ -4,17 +4,20 @@ import codecs
 import datetime
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from sdst_core.formats.frames import Grid, grids_of, holds_frames
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
 MAX_BYTES = 400_000_000
+TIMES = "times"
+"""What messages call a source that is no file."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -65,6 +68,8 @@ class Document:
     lines: int | str | None = attrs.field(default=None, kw_only=True)
     # The shifts, downtime and uninterrupted machines, which `read` adds to any format's instance.
     calendar: Mapping[str, list[str]] = attrs.field(factory=dict, kw_only=True)
+    # What stands in the place of `data` if the user gave DataFrames, by the name of each.
+    frames: Mapping[str | None, Grid] = attrs.field(factory=dict, kw_only=True, repr=False)
 
     @cached_property
     def text(self) -> str:
@@ -111,14 +116,30 @@ class Document:
         return encoding
 
 
-def open_document(source: FilePath, setups: Iterable[FilePath], **options: Any) -> Document:
-    paths = [Path(source), *map(Path, setups)]
-    contents, notes = tuple(map(_content, paths)), list[str]()
+def open_document(source: Any, setups: Sequence[Any], **options: Any) -> Document:
+    """Each is a file, or holds frames. Those are named after the arguments of `read`."""
+    owners = [
+        TIMES,
+        *(f"setups.{k + 1}" if len(setups) > 1 else "setups" for k in range(len(setups))),
+    ]
+    paths, contents, frames = zip(*map(_opened, (source, *setups), owners), strict=True)
+    notes = list[str]()
     main, *others = (
-        Document(path, data, notes=notes, company=contents, **options)
-        for path, data in zip(paths, contents, strict=True)
+        Document(path, data, notes=notes, company=contents, frames=own, **options)
+        for path, data, own in zip(paths, contents, frames, strict=True)
     )
     return attrs.evolve(main, setups=tuple(others))
+
+
+def _opened(source: Any, owner: str) -> tuple[Path, bytes, dict[str | None, Grid]]:
+    if holds_frames(source):
+        return Path(owner), b"", grids_of(source, owner)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"{owner} must be a file's name, a pandas DataFrame or a dict of them, not "
+            f"{type(source).__name__}; Instance() takes arrays"
+        )
+    return Path(source), _content(Path(source)), {}
 
 
 def open_reading(path: FilePath) -> Document:

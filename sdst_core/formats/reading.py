@@ -5,13 +5,15 @@ import datetime
 import numbers
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sdst_core.calendars.dates import DATE_ORDERS, DateParser
 from sdst_core.calendars.rota import entries_in
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
-from sdst_core.formats.document import Document, open_document, open_reading
+from sdst_core.formats.document import TIMES, Document, open_document, open_reading
+from sdst_core.formats.frames import holds_frames
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.instance import extras_of
 from sdst_core.model.plant import (
@@ -31,14 +33,19 @@ from sdst_core.support.errors import InputError, blaming
 from sdst_core.support.files import FilePath, FilePaths, write_atomically
 from sdst_core.support.values import listed
 
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+    Frames: TypeAlias = DataFrame | Series | Mapping[Any, DataFrame]
+
 
 def read(
-    source: FilePath,
+    source: "FilePath | Frames",
     *,
     setup_mode: str | Sequence[str] | None = None,
     buffers: str | None = None,
     format: str | None = None,
-    setups: FilePaths = (),
+    setups: "FilePath | Frames | Iterable[FilePath | Frames]" = (),
     rows: str | None = None,
     diagonal: str = "ignore",
     index: int | None = None,
@@ -114,8 +121,9 @@ def read(
     start, zone = _start_of(start_time, date_order)
     given = {"shifts": shifts, "downtime": downtime, "uninterrupted": uninterrupted}
     calendar = {flag: entries for flag, one in given.items() if (entries := entries_in(one))}
-    name, extra = benchmark_name(str(source)), listed(setups)
-    if name and not os.path.isfile(source):  # noqa: PTH113 (it tolerates any name)
+    extra = [setups] if holds_frames(setups) else listed(() if setups is None else setups)
+    title = source if isinstance(source, str | os.PathLike) else TIMES
+    if (name := benchmark_name(str(title))) and not os.path.isfile(title):  # noqa: PTH113 (it tolerates any name)
         if extra or format or index or rows or machines or reading:
             raise InputError(f"{name} is a benchmark: options for reading files do not apply")
         instance: InstanceOrPlant = benchmark(name)
@@ -140,12 +148,13 @@ def read(
             lines=lines,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
-        instance = with_sources(instance, source, *extra, *filter(None, [reading]))
-    instance = with_copies(instance, source, lines)
+        files = (one for one in (source, *extra, reading) if isinstance(one, str | os.PathLike))
+        instance = with_sources(instance, *files)
+    instance = with_copies(instance, title, lines)
     instance = instance if buffers is None else instance.with_buffers(buffers)
     instance = with_hours(
         instance,
-        source,
+        title,
         time_unit=None if instance.reading else unit,
         start_time=start_time,
         date_order=date_order,
@@ -274,7 +283,10 @@ def _extras(problem: Problem) -> set[str]:
 
 
 def _read_document(registry: Registry, document: Document, name: str | None) -> InstanceOrPlant:
-    chosen = registry.find("format", name) if name else _recognise(registry, document)
+    if document.frames:
+        chosen = registry.preferring_built_ins().find("format", "csv")
+    else:
+        chosen = registry.find("format", name) if name else _recognise(registry, document)
     with blaming(f"format {chosen.name!r}"):
         instance = chosen.function(document)
         if not isinstance(instance, Problem):

@@ -1,5 +1,6 @@
 """Checking what an instance is given."""
 
+import datetime
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from sdst_core.calendars.working_time import Calendars, Spans, merged
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, NO_DUE_DATE
 from sdst_core.support.errors import InputError
+from sdst_core.support.frames import is_missing
 
 
 def as_array(values: ArrayLike, what: str) -> NDArray[Any]:
@@ -31,12 +33,12 @@ def checked_times(values: ArrayLike, what: str, shape: tuple[int, ...]) -> NDArr
     if times.dtype.kind in "iuf":
         legal = (times >= 0) & (times <= MAX_TIME) & (times == np.floor(times))
     else:
-        legal = np.vectorize(lambda time: type(time) is int and 0 <= time <= MAX_TIME)(times)
+        legal = np.vectorize(lambda time: _is_whole(time, 0, MAX_TIME))(times)
     if not legal.all():
         place = np.unravel_index(np.argmin(legal), shape)
         raise InputError(
             f"{what}[{', '.join(map(str, place))}] is {times.item(place)!r}: "
-            f"a time is a whole number from 0 to {MAX_TIME:,}"
+            f"a time is a whole number from 0 to {MAX_TIME:,}{_advice_on(times.item(place))}"
         )
     return times
 
@@ -64,12 +66,12 @@ def checked_dates(
     missing, low = (NO_DUE_DATE, -MAX_DATE) if are_due else (0, 0)
     dates = [missing] * count if values is None else _entries(values, what, count)
     for index, date in enumerate(dates):
-        if date is None:
+        if is_missing(date):
             dates[index] = missing
-        elif date != missing and not (_is_real(date) and low <= date <= MAX_DATE and date % 1 == 0):
+        elif not (_is_whole(date, low, MAX_DATE) or _is_whole(date, missing, missing)):
             raise InputError(
                 f"{what}[{index}] is {date!r}: "
-                f"it must be a whole number from {low:,} to {MAX_DATE:,}"
+                f"it must be a whole number from {low:,} to {MAX_DATE:,}{_advice_on(date)}"
             )
     return _frozen(dates)
 
@@ -127,7 +129,7 @@ def _checked_breaks(spans: Any, what: str) -> Spans:
         pair = pair.tolist() if isinstance(pair, np.ndarray) else pair
         if not isinstance(pair, list | tuple) or len(pair) != 2:
             raise InputError(f"{place} is {pair!r}: a break is a start and an end")
-        if not all(_is_real(one) and 0 <= one <= MAX_DATE and one % 1 == 0 for one in pair):
+        if not all(_is_whole(one, 0, MAX_DATE) for one in pair):
             raise InputError(f"{place} is {pair!r}: use whole numbers from 0 to {MAX_DATE:,}")
         if pair[1] < pair[0]:
             raise InputError(f"{place} is {pair!r}, which ends before it begins")
@@ -156,6 +158,21 @@ def _entries(values: Any, what: str, count: int | None) -> list[Any]:
     if count not in (None, len(entries)):
         raise InputError(f"{what} has {len(entries)} entries; {count} are needed")
     return entries
+
+
+def _advice_on(time: Any) -> str:
+    if isinstance(time, datetime.date | datetime.timedelta):
+        return ". For dates and durations, pass DataFrames to read()"
+    if not (_is_real(time) and 0 < abs(time) < MAX_DATE and time % 1):
+        return ""
+    return (
+        ". For decimals, pass DataFrames to read(); or, for one decimal place, multiply all times "
+        "by 10 and give tick=Fraction(1, 10)"
+    )
+
+
+def _is_whole(value: Any, low: int, high: int) -> bool:
+    return bool(_is_real(value) and low <= value <= high and value % 1 == 0)
 
 
 def _is_real(value: Any) -> bool:

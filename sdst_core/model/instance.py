@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -23,6 +23,7 @@ from sdst_core.model.checks import (
     checked_times,
     checked_weights,
 )
+from sdst_core.model.labels import aligned, has_labels
 from sdst_core.model.limits import NO_DUE_DATE, check_size
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import (
@@ -31,10 +32,13 @@ from sdst_core.model.problem import (
     begin_fields,
     changed,
     checked_clock,
+    job_columns,
     plain_number,
 )
 from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
+from sdst_core.support.later import later
+from sdst_core.support.notebooks import html_table
 
 ANTICIPATORY = "anticipatory"
 NON_ANTICIPATORY = "non-anticipatory"
@@ -136,6 +140,10 @@ class Instance(Problem):
         breaks: Iterable[ArrayLike | None] | None = None,
         uninterrupted: Iterable[bool] | None = None,
     ) -> None:
+        given = {key: value for key, value in locals().items() if key != "self"}
+        if has_labels(given):
+            Instance.__init__(self, **aligned(given))
+            return
         times = as_array(processing, "processing")
         if times.ndim != 2:
             raise InputError("processing must be a table of jobs by machines")
@@ -187,6 +195,33 @@ class Instance(Problem):
     def machine_modes(self) -> tuple[str, ...]:
         return tuple(ANTICIPATORY if early else NON_ANTICIPATORY for early in self.anticipatory)
 
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy in which some fields are changed, and all others are kept.
+
+        Parameters
+        ----------
+        **changes
+            Keywords of `Instance`. Times are in ticks.
+
+        Returns
+        -------
+        Instance
+            The copy.
+
+        Raises
+        ------
+        InputError
+            A keyword is unknown, or its value does not fit the rest.
+
+        Examples
+        --------
+        >>> from sdst_core import read
+        >>> benchmark = read("SDST10_ta001")
+        >>> benchmark.replace(processing=2 * benchmark.processing, name="slow")
+        <Instance slow: 20×5, anticipatory>
+        """
+        return cast(Instance, later("sdst_core.model.replacing", "replaced", changes)(self))
+
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Instance":
         """The same times under another mode, or under one mode for each machine."""
         return changed(self, anticipatory=_anticipatory_machines(setup_mode, self.num_machines))
@@ -228,10 +263,19 @@ class Instance(Problem):
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self.num_jobs}×{self.num_machines}, {self.setup_mode}>"
 
+    def _repr_html_(self) -> str:
+        title = f"{self.name}: {self.num_jobs} jobs × {self.num_machines} machines"
+        setups = f"{self.setup_mode} setups up to {self.in_units(self.setups.max())}"
+        facts = [setups if self.setups.any() else "no setups", *self.rules]
+        unit = f" in {self.time_unit}" if self.time_unit else ""
+        times = dict(zip(self.machine_names, self.in_units(self.processing.T), strict=True))
+        caption = f"{title}; {', '.join(facts)}. Processing times{unit}:"
+        return html_table(caption, [("job", self.job_names), *times.items(), *job_columns(self)])
+
     def __reduce__(self) -> tuple[Any, ...]:
-        rebuild = partial(Instance, **_keywords_of(self))
-        later = (self.goal, self.sources, self.reading, self._calendars)
-        return _rebuilt, (rebuild, self.processing, self.setups, *later)
+        rebuild = partial(Instance, **keywords_of(self))
+        rest = (self.goal, self.sources, self.reading, self._calendars)
+        return _rebuilt, (rebuild, self.processing, self.setups, *rest)
 
 
 def with_goal(instance: Instance, goal: Goal) -> Instance:
@@ -250,14 +294,14 @@ def with_finer_tick(instance: Instance, parts: int) -> Instance:
     """The same times and breaks, with each tick cut into so many."""
     if parts == 1:
         return instance
-    keywords = _keywords_of(instance)
+    keywords = keywords_of(instance)
     keywords["tick"] = instance.tick / parts
     keywords["initial_setups"] = instance.initial_setups * parts
     for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
         keywords[name] = [date and date * parts for date in keywords[name]]
-    later = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
+    rest = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
     rebuild = partial(Instance, **keywords)
-    return _rebuilt(rebuild, instance.processing * parts, instance.setups * parts, *later)
+    return _rebuilt(rebuild, instance.processing * parts, instance.setups * parts, *rest)
 
 
 def calendars_of(instance: Instance) -> Calendars:
@@ -296,7 +340,7 @@ def _rebuilt(
     return with_calendars(instance, calendars) if calendars else instance
 
 
-def _keywords_of(instance: Instance) -> dict[str, Any]:
+def keywords_of(instance: Instance) -> dict[str, Any]:
     """All of the constructor's, but for the calendars."""
     names = ("initial_setups", "job_names", "machine_names", "name", "tick", "notes", "families")
     return {

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import attrs
 import numpy as np
@@ -21,6 +21,7 @@ from sdst_core.model.instance import (
     with_finer_tick,
     with_padded_setups,
 )
+from sdst_core.model.labels import Axis, in_order
 from sdst_core.model.limits import NO_DUE_DATE, check_lines, check_size
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import (
@@ -30,12 +31,15 @@ from sdst_core.model.problem import (
     changed,
     checked_clock,
     common,
+    job_columns,
     plain_number,
 )
 from sdst_core.model.schedule import fault_in_partial
 from sdst_core.model.shares import machine_of, share_of, with_jobs
 from sdst_core.model.weekly_breaks import with_enough_weeks
 from sdst_core.support.errors import InputError
+from sdst_core.support.later import later
+from sdst_core.support.notebooks import html_table
 
 LINES = "lines"
 """The rule that a component names if it takes a whole plant."""
@@ -95,7 +99,9 @@ class Plant(Problem):
         given = _with_one_tick(_sharing_memory(given))
         own = [{job: index for index, job in enumerate(line.job_names)} for line in given]
         places = np.array([[known.get(job, -1) for job in jobs] for known in own])
-        may_take = (places.T >= 0) & _checked_flags(eligible, places.T.shape)
+        axes = Axis("job", jobs), Axis("line", (line.name for line in given))
+        flags = _checked_flags(in_order(eligible, "eligible", *axes), places.T.shape)
+        may_take = (places.T >= 0) & flags
         for job in np.flatnonzero(~may_take.any(axis=1))[:1]:
             raise InputError(f"no line can take the job {jobs[job]!r}")
         shared = {"job_names": jobs, "tick": given[0].tick, **_facts_of_jobs(given, jobs)}
@@ -161,6 +167,26 @@ class Plant(Problem):
             raise InputError(f"the share of {whole.name!r} lacks its pinned job {job}")
         return share_of(whole, chosen)
 
+    def replace(self, **changes: Any) -> "Plant":
+        """A copy in which some fields are changed, and all others are kept.
+
+        Parameters
+        ----------
+        **changes
+            Keywords of `Plant`, or those of `Instance`, which then change on every line.
+
+        Returns
+        -------
+        Plant
+            The copy.
+
+        Raises
+        ------
+        InputError
+            A keyword is unknown, or its value does not fit the rest.
+        """
+        return cast(Plant, later("sdst_core.model.replacing", "replaced_plant", changes)(self))
+
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Plant":
         """One mode for all, one for each machine of a line, or one for each of the plant."""
         modes = setup_mode.split(",") if isinstance(setup_mode, str) else list(setup_mode)
@@ -187,10 +213,23 @@ class Plant(Problem):
     def __repr__(self) -> str:
         return f"<Plant {self.name}: {self.num_jobs} jobs, {self.num_lines} lines>"
 
+    def _repr_html_(self) -> str:
+        title = f"{self.name}: {self.num_jobs} jobs, {self.num_lines} lines"
+        unit = f" in {self.time_unit}" if self.time_unit else ""
+        times = [
+            (
+                line.name,
+                np.where(self.eligible[:, index], self.in_units(line.processing.sum(1)), np.nan),
+            )
+            for index, line in enumerate(self.lines)
+        ]
+        caption = f"{title}. Each job's processing time{unit} on all machines of a line:"
+        return html_table(caption, [("job", self.job_names), *times, *job_columns(self)])
+
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild = partial(Plant, eligible=self.eligible, name=self.name, notes=self.notes)
-        later = {"goal": self.goal, "sources": self.sources, "reading": self.reading}
-        return _rebuilt, (rebuild, self.lines, later)
+        rest = {"goal": self.goal, "sources": self.sources, "reading": self.reading}
+        return _rebuilt, (rebuild, self.lines, rest)
 
 
 def lines_of(problem: Problem) -> tuple[Instance, ...]:
@@ -384,7 +423,7 @@ def _with_all_jobs(line: Instance, places: NDArray[np.int64], shared: dict[str, 
     return with_enough_weeks(changed(line, notes=(), **shared))
 
 
-def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], later: dict[str, Any]) -> Plant:
+def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], rest: dict[str, Any]) -> Plant:
     plant: Plant = rebuild({line.name: line for line in lines})
     with_goals = (changed(new, goal=old.goal) for new, old in zip(plant.lines, lines, strict=True))
-    return changed(with_lines(plant, with_goals), **later)
+    return changed(with_lines(plant, with_goals), **rest)

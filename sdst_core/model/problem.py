@@ -5,7 +5,7 @@ import datetime
 import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, overload
 
 import attrs
 import numpy as np
@@ -86,9 +86,38 @@ class Problem:
         """Whether the goal is the least makespan, with no further rule."""
         return self.goal.objective.name == MAKESPAN.name and not self.rules
 
-    def in_units(self, ticks: int) -> int | float:
-        """A time in the user's unit; an int when it is whole."""
-        return plain_number(int(ticks) * self.tick)
+    @overload
+    def in_units(self, ticks: int | np.integer[Any]) -> int | float: ...
+
+    @overload
+    def in_units(self, ticks: NDArray[Any] | Sequence[Any]) -> NDArray[Any]: ...
+
+    def in_units(self, ticks: Any) -> Any:
+        """Convert times from ticks to the user's unit.
+
+        Parameters
+        ----------
+        ticks
+            One time, or an array of them.
+
+        Returns
+        -------
+        int, float or numpy.ndarray
+            One time is an int if it is whole. An array has ints if the `tick` is whole.
+
+        Examples
+        --------
+        >>> from fractions import Fraction
+        >>> from sdst_core import Instance
+        >>> shop = Instance([[15, 20]], tick=Fraction(1, 10))
+        >>> shop.in_units(20), shop.in_units(shop.processing)
+        (2, array([[1.5, 2. ]]))
+        """
+        if isinstance(ticks, int) or np.ndim(ticks) == 0:
+            return plain_number(int(ticks) * self.tick)
+        if self.tick.denominator == 1:
+            return np.asarray(ticks) * self.tick.numerator
+        return np.asarray(ticks) * float(self.tick.numerator) / self.tick.denominator
 
     def __copy__(self) -> Self:
         clone = object.__new__(type(self))
@@ -151,6 +180,22 @@ def checked_clock(unit: str | None, start: datetime.datetime | None) -> dict[str
     if start and not unit:
         raise InputError("clock times need the times' unit; give it, as in --time-unit minutes")
     return {"time_unit": unit, "start_time": start and start.replace(tzinfo=None)}
+
+
+def job_columns(problem: Problem) -> list[tuple[str, Any]]:
+    """The jobs' dates, weights and families in the user's units, as far as it has any."""
+    dues = problem.due_dates
+    columns = (
+        ("release", problem.release_dates.any(), problem.in_units(problem.release_dates)),
+        (
+            "due",
+            problem.has_due_dates,
+            np.where(dues == NO_DUE_DATE, np.nan, dues * float(problem.tick)),
+        ),
+        ("weight", problem.has_weights, problem.weights * float(problem.weight_unit)),
+        ("family", problem.families, problem.families),
+    )
+    return [(name, values) for name, is_given, values in columns if is_given]
 
 
 def plain_number(value: Fraction) -> int | float:

@@ -76,8 +76,11 @@ def rota_for(problem: Problem, zone: str = "", date_order: str | None = None) ->
 
 
 def with_rota(problem: P, rota: Rota) -> P:
-    if rota.is_empty:
-        return problem
+    return problem if rota.is_empty else laid_out_by(problem, rota)
+
+
+def laid_out_by(problem: P, rota: Rota) -> P:
+    """With the breaks that its own hours and those of the rota give."""
     lines, numbers = lines_of(problem), itertools.count()
     machines = [[next(numbers) for _ in line.machine_names] for line in lines]
     stated = [_stated(line, rota, own) for line, own in zip(lines, machines, strict=True)]

@@ -58,32 +58,44 @@ class _Bar(NamedTuple):
 
 def gantt_figure(schedule: AnySchedule) -> Figure:
     """A long plan goes on in further strips, each with its own time axis, as text does in lines."""
-    instance = schedule.instance
-    n = max(len(line.sequence) for line in lines_in(schedule))
-    lanes = instance.num_machines + instance.has_due_dates
+    n, lanes = max(len(line.sequence) for line in lines_in(schedule)), _lanes_in(schedule)
     count = max(1, min(math.ceil(n / _JOBS_PER_STRIP), _MOST_LANES // lanes))
     width, lane_inches = min(36, 9 + 0.17 * n / count), min(0.55, 24 / lanes)
     height = 1.4 + count * (0.5 + lane_inches * lanes)
     figure = InlineFigure(figsize=(width, height), layout="constrained")
     strips = [figure.add_subplot(count, 1, 1 + index) for index in range(count)]
-    chart, span = (
-        _Chart(schedule, width - 1, lane_inches),
-        (instance.in_units(schedule.makespan) or 1) * 1.005 / count,
-    )
+    legend = _draw_strips(schedule, strips, width - 1, lane_inches)
+    figure.legend(loc="outside lower left", ncols=int(width / 1.5), **legend)
+    return figure
+
+
+def draw_gantt(axes: Axes, schedule: AnySchedule) -> None:
+    """In one strip, with the legend below it."""
+    width, height = (pixels / axes.figure.dpi for pixels in axes.bbox.size)
+    legend = _draw_strips(schedule, [axes], width, height / _lanes_in(schedule))
+    below = (0, -0.5 / height)
+    axes.legend(loc="upper left", bbox_to_anchor=below, ncols=max(1, int(width / 1.3)), **legend)
+
+
+def _lanes_in(schedule: AnySchedule) -> int:
+    return schedule.instance.num_machines + schedule.instance.has_due_dates
+
+
+def _draw_strips(
+    schedule: AnySchedule, strips: list[Axes], inches: float, lane_inches: float
+) -> dict[str, Any]:
+    """Return the keywords for the legend."""
+    instance, chart = schedule.instance, _Chart(schedule, inches, lane_inches)
+    span = (instance.in_units(schedule.makespan) or 1) * 1.005 / len(strips)
     for index, axes in enumerate(strips):
         chart.draw(axes, index * span, (index + 1) * span)
-    strips[0].set_title(literal(chart_title(schedule), 110), loc="left", family=chart.fonts)
+    title = literal(chart_title(schedule), 110)
+    size = min(12, 125 * inches / len(title))  # in points, so that it fits
+    strips[0].set_title(title, loc="left", family=chart.fonts, size=size)
     if not instance.start_time:
         strips[-1].set_xlabel(instance.time_unit or "time")
     lettering = {"family": chart.fonts, "size": 8.5}
-    figure.legend(
-        handles=chart.legend(),
-        loc="outside lower left",
-        ncols=int(width / 1.5),
-        frameon=False,
-        prop=lettering,
-    )
-    return figure
+    return {"handles": chart.legend(), "frameon": False, "prop": lettering}
 
 
 class _Chart:

@@ -1,8 +1,9 @@
 """What `solve` returns."""
 
 import datetime
+import textwrap
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
@@ -10,13 +11,24 @@ from sdst_core.model.identity import format_version_for
 from sdst_core.model.plant import InstanceOrPlant
 from sdst_core.model.plant_evaluator import PlantSchedule, Sequences
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import closed_time, line_facts, schedule_facts, then_facts
+from sdst_core.reports.facts import (
+    closed_time,
+    conditions,
+    headline,
+    line_facts,
+    schedule_facts,
+    then_facts,
+)
 from sdst_core.runtime.stopping import Progress
+from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
+from sdst_core.support.notebooks import html_table
 from sdst_core.support.text import number
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @attrs.frozen
@@ -194,23 +206,134 @@ class Result:
             "notes": list(self.notes),
         }
 
+    def to_frame(self) -> "DataFrame":
+        """The timetable as a DataFrame, with a row for each operation.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are ``position``, ``job`` and ``machine``, after ``line`` for a plant, and
+            then ``setup_start``, ``setup_end``, ``start``, ``end`` and ``leave`` in the user's
+            unit. The job's ``release``, ``due``, ``weight`` and ``family`` follow if the instance
+            has them. With a start time, ``start_at`` and its like give the same moments as dates.
+
+        Examples
+        --------
+        >>> from sdst_core import Instance, solve
+        >>> solve(Instance([[3, 1], [1, 4]])).to_frame()[["job", "machine", "start", "end"]]
+          job machine  start  end
+        0  J1      M0      0    1
+        1  J1      M1      1    5
+        2  J0      M0      1    4
+        3  J0      M1      5    6
+        """
+        from sdst_core.reports.frames import operations_frame
+
+        return operations_frame(self.schedule)
+
     def save(self, path: FilePath) -> None:
-        """Write the timetable as ``.json``, ``.csv`` or ``.xlsx``."""
+        """Write the timetable to a file.
+
+        Parameters
+        ----------
+        path
+            Its name ends in ``.json``, ``.csv`` or ``.xlsx``.
+
+        Raises
+        ------
+        InputError
+            The file cannot be written, or the instance was read from it.
+        """
         from sdst_core.reports.saving import save_timetable
 
         save_timetable(self.schedule, self.to_dict(), path)
 
-    def plot(self, path: FilePath | None = None) -> "Figure | None":
-        """The Gantt chart as a figure, or saved as ``.png``, ``.svg``, ``.pdf`` or ``.html``."""
+    @overload
+    def plot(self, path: FilePath | None = None) -> "Figure | None": ...
+
+    @overload
+    def plot(self, *, ax: "Axes") -> "Axes": ...
+
+    def plot(
+        self, path: FilePath | None = None, *, ax: "Axes | None" = None
+    ) -> "Figure | Axes | None":
+        """Draw the Gantt chart.
+
+        Parameters
+        ----------
+        path
+            A file to save it in, ending in ``.png``, ``.svg``, ``.pdf`` or ``.html``.
+        ax
+            Axes of your own to draw it on.
+
+        Returns
+        -------
+        matplotlib.figure.Figure, matplotlib.axes.Axes or None
+            A new figure, or `ax` if it is given, or None if `path` is.
+
+        Raises
+        ------
+        InputError
+            The file cannot be written, or both `path` and `ax` are given.
+        """
         from sdst_core.reports.saving import save_gantt
 
         if path is not None:
+            if ax is not None:
+                raise InputError("give a path or ax, not both; ax.figure.savefig saves your own")
             bound = f"lower bound {number(self.lower_bound)}, gap {self.gap:.2%}"
             save_gantt(self.schedule, path, f"Status: {self.status}, {bound}")
             return None
-        from sdst_core.reports.gantt import gantt_figure
+        from sdst_core.reports.gantt import draw_gantt, gantt_figure
 
-        return gantt_figure(self.schedule)
+        if ax is None:
+            return gantt_figure(self.schedule)
+        draw_gantt(ax, self.schedule)
+        return ax
+
+    def plot_progress(self, ax: "Axes | None" = None) -> "Figure | Axes":
+        """Draw the best value and the lower bound against the seconds of the run.
+
+        Parameters
+        ----------
+        ax
+            Axes of your own to draw them on.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            A new figure, or `ax` if it is given.
+        """
+        from sdst_core.reports.figures import InlineFigure
+        from sdst_core.reports.progress_plot import draw_progress
+
+        end = Progress(self.seconds, self.makespan, self.lower_bound, self.nodes, value=self.value)
+        figure = InlineFigure(figsize=(6, 3.5), layout="constrained")
+        draw_progress(ax or figure.add_subplot(), [*self.history, end], self.objective)
+        return ax or figure
+
+    def _repr_html_(self) -> str:
+        names = self.job_names
+        facts = {
+            "status": self.status,
+            **headline(self.schedule),
+            "lower bound": self.lower_bound,
+            "gap": f"{self.gap:.2%}",
+            "nodes": f"{self.nodes:,}",
+            "seconds": f"{self.seconds:.2f}",
+        }
+        orders = [
+            (
+                line["name"] if isinstance(self.schedule, PlantSchedule) else "sequence",
+                textwrap.shorten(
+                    ", ".join(names[job] for job in line["sequence"]), 200, placeholder=" …"
+                ),
+            )
+            for line in self.lines
+        ]
+        keys, values = zip(*facts.items(), *orders, strict=True)
+        caption = f"{self.instance.name}, {conditions(self.instance)}"
+        return html_table(caption, [("", keys), ("result", values)])
 
     def __str__(self) -> str:
         return (

@@ -8,7 +8,7 @@ from sdst_tables.guessing.columns import machines_answer, named_columns
 from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.layout.blocks import Block, keys_of, overlap
 from sdst_tables.layout.directions import rows_are
-from sdst_tables.remarks import Answer, QuestionError
+from sdst_tables.remarks import Answer, QuestionError, assume
 from sdst_tables.sheets.cells import (
     Line,
     is_blank,
@@ -140,6 +140,9 @@ def rows_of(block: Block, setup_labels: set[str], jobs_expected: int | None) -> 
     """What they are. `jobs_expected` is the size of setups that have no labels."""
     rows = block.sheet.document.rows
     if not (rows := rows or _evident_rows(block, block.transposed(), setup_labels, jobs_expected)):
+        if block.sheet.document.frames:
+            assume(block.sheet.document, "each row of the frame is read as a job (see rows=)")
+            return "jobs"
         answers = (Answer({"rows": one}, f"reads them as {one}") for one in ("jobs", "machines"))
         raise QuestionError(block.error("rows may be jobs or machines"), *answers)
     return rows

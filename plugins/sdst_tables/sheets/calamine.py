@@ -3,9 +3,8 @@
 It holds a sheet as one array, and aborts the process if that does not fit. So sizes come first.
 """
 
-import datetime
 import io
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sdst_core import Document
 from sdst_tables.sheets import cells
@@ -46,7 +45,7 @@ def marked_sheets(document: Document, all_marks: list[Marks], guard: Guard | Non
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(document.data)), []
     for facts, marks in zip(book.sheets_metadata, all_marks, strict=True):
         values = book.get_sheet_by_name(facts.name).to_python(skip_empty_area=False)
-        grid = [[*map(_text, row)] for row in values]
+        grid = [[*map(cells.value_cell, row)] for row in values]
         for (row, column), text in marks.texts.items():
             grid += [[] for _ in range(row - len(grid))]
             grid[row - 1] += [""] * (column + 1 - len(grid[row - 1]))
@@ -57,9 +56,3 @@ def marked_sheets(document: Document, all_marks: list[Marks], guard: Guard | Non
         is_hidden = facts.visible != SheetVisibleEnum.Visible
         sheets.append(Sheet(document, facts.name, None, rows, is_hidden, *hidden))
     return sheets
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, datetime.date):
-        return cells.moment_cell(value, shows_time=isinstance(value, datetime.datetime))
-    return cells.number_cell(value) if type(value) in (int, float) else str(value).strip()

@@ -2,9 +2,11 @@
 
 import datetime
 import functools
+import numbers
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import ClassVar, NamedTuple, TypeAlias
 
 from sdst_core import Document, InputError
@@ -107,6 +109,19 @@ def moment_cell(moment: datetime.date, shows_time: bool) -> str:
     return Moment(moment.isoformat()[:10])
 
 
+def value_cell(value: object) -> str:
+    """The cell for a value that a library has read."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, datetime.date):
+        return moment_cell(value, shows_time=isinstance(value, datetime.datetime))
+    if isinstance(value, datetime.timedelta):
+        return duration_cell(value / datetime.timedelta(days=1), shows_hours=False)
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return number_cell(int(value) if isinstance(value, numbers.Integral) else float(value))
+    return "" if value is None else str(value).strip()
+
+
 class Cell(NamedTuple):
     text: str
     row: int
@@ -131,16 +146,25 @@ class Sheet(NamedTuple):
         return self.name or self.document.path.name
 
     def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
-        place = [f"sheet {self.name!r}"] if self.name else []
-        if row is not None:
-            place.append(f"row {row}")
-        if column is not None and column >= 0:
-            place.append(f"column {letters(column)}")
+        grid = self.document.frames.get(self.name)
+        place = [f"{'frame' if grid else 'sheet'} {self.name!r}"] if self.name else []
+        if row is not None and (label := _label(grid.row_labels, row - 1) if grid else str(row)):
+            place.append(f"row {label}")
+        if (
+            column is not None
+            and column >= 0
+            and (label := _label(grid.column_labels, column) if grid else letters(column))
+        ):
+            place.append(f"column {label}")
         return self.document.error(cause, ", ".join(place))
 
 
 Guard: TypeAlias = Callable[[Sheet], None]
 """It is shown the beginning of a very long sheet, and may refuse it."""
+
+
+def _label(labels: list[str | None], index: int) -> str | None:
+    return labels[index] if index < len(labels) else None
 
 
 def letters(column: int) -> str:
@@ -227,8 +251,8 @@ def whole_numbers(cells: Line) -> list[int]:
 
 def is_count(cells: Line) -> bool:
     """Whether they count up by one."""
-    numbers = whole_numbers(cells)
-    return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    found = whole_numbers(cells)
+    return bool(found) and found == list(range(found[0], found[0] + len(found)))
 
 
 def column_number(name: str) -> int:

@@ -7,6 +7,7 @@ import zipfile
 from sdst_core import Document, InputError
 from sdst_tables.sheets.cells import Guard, Rows, Sheet
 from sdst_tables.sheets.delimited import delimited_sheet, is_delimited
+from sdst_tables.sheets.frames import frame_sheets
 from sdst_tables.sheets.html import html_sheet, is_html
 
 MAX_UNPACKED_BYTES = 120_000_000
@@ -19,6 +20,8 @@ def is_of_kind(document: Document, kind: str) -> bool:
 
 def sheets_in(document: Document, guard: Guard | None = None) -> list[Sheet]:
     """`guard` sees the beginning of a file's only sheet, if that is very long."""
+    if document.frames:
+        return frame_sheets(document, guard)
     if (kind := _kind_of(document)) == "csv":
         return [delimited_sheet(document, guard)]
     try:

@@ -1,0 +1,67 @@
+"""An instance or a plant with some fields changed."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from sdst_core.calendars.working_time import Calendars
+from sdst_core.model.checks import checked_names
+from sdst_core.model.instance import Instance, calendars_of, extras_of, keywords_of, with_calendars
+from sdst_core.model.labels import aligned, has_labels
+from sdst_core.model.plant import Plant
+from sdst_core.model.problem import P, changed
+from sdst_core.model.shifts import laid_out_by, rota_for
+from sdst_core.support.errors import InputError
+
+_NAMES = {"job_names": "job", "machine_names": "machine"}
+
+
+def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
+    known = inspect.signature(Instance).parameters
+    for key in changes.keys() - known.keys():
+        raise InputError(f"an instance has no field {key!r}: its fields are {', '.join(known)}")
+    if has_labels(changes):
+        names = {key: getattr(instance, key) for key in _NAMES}
+        plain = aligned(names | {**changes}, may_rename=bool(changes.keys() & _NAMES))
+        changes = {key: plain[key] for key in changes}
+    copy = Instance(**_stated_keywords(instance) | {**changes})
+    hours = calendars_of(instance).hours
+    if "breaks" not in changes and any(own.week or own.stops for own in hours):
+        if not copy.start_time:
+            raise InputError(f"{instance.name} has shifts, which need its start_time")
+        copy = with_calendars(copy, Calendars(copy.breaks, copy.uninterrupted, hours))
+        copy = laid_out_by(copy, rota_for(copy))
+    return _with_origin_of(instance, copy, changes)
+
+
+def replaced_plant(plant: Plant, changes: Mapping[str, Any]) -> Plant:
+    own = {key: changes[key] for key in changes.keys() & inspect.signature(Plant).parameters}
+    of_lines = {key: value for key, value in changes.items() if key not in own}
+    kept: dict[str, Any] = {key: getattr(plant, key) for key in ("eligible", "name", "notes")}
+    kept["lines"] = {line.name: line for line in plant.lines}
+    copy = Plant(**kept | own)
+    if of_lines:
+        lines = {line.name: replaced(line, of_lines) for line in copy.lines}
+        copy = Plant(lines, eligible=copy.eligible, name=copy.name, notes=copy.notes)
+    return _with_origin_of(plant, copy, changes)
+
+
+def _stated_keywords(instance: Instance) -> dict[str, Any]:
+    """Without those that are as by default, so that they suit any number of jobs and machines."""
+    keywords = keywords_of(instance) | extras_of(instance)
+    keywords |= {"processing": instance.processing, "setups": instance.setups}
+    for key in ("setups", "initial_setups"):
+        keywords[key] = keywords[key] if keywords[key].any() else None
+    for key, what in _NAMES.items():
+        if keywords[key] == checked_names(None, what, len(keywords[key])):
+            del keywords[key]
+    if len({*instance.machine_modes}) == 1:
+        keywords["setup_mode"] = instance.setup_mode
+    return keywords
+
+
+def _with_origin_of(original: P, copy: P, changes: Mapping[str, Any]) -> P:
+    if reading := original.reading:
+        unusable = {key: cause for key, cause in reading.unusable.items() if key not in changes}
+        reading = reading._replace(unusable=unusable)
+    return changed(copy, sources=original.sources, reading=reading)
