@@ -19,23 +19,23 @@ Build: TypeAlias = Callable[[Document, list[Sheet]], Instance | Plant]
 
 def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance | Plant:
     """The instance without what is hidden, unless the user or the evidence wants it."""
-    lines = [line for sheet in sheets for line in _hidden_lines(sheet)]
-    parts = [f"sheet {one.name!r}" for one in sheets if one.is_hidden and one.rows] + lines
+    within = [place for sheet in sheets for place in _hidden_rows_and_columns(sheet)]
+    parts = [f"sheet {one.name!r}" for one in sheets if one.is_hidden and one.rows] + within
     if not parts:
         return build(document, sheets)
     listed = ", ".join(parts[:_MOST_LISTED]) + ", …" * (len(parts) > _MOST_LISTED)
     first_note = len(document.notes)
 
-    def variant(uses_lines: bool, uses_sheets: bool) -> Instance | Plant:
-        note = f"what is hidden is {'used' if uses_lines or uses_sheets else 'not used'}: {listed}"
+    def variant(uses_rows: bool, uses_sheets: bool) -> Instance | Plant:
+        note = f"what is hidden is {'used' if uses_rows or uses_sheets else 'not used'}: {listed}"
         document.notes[first_note:] = [note if document.hidden else Assumed(note)]
         kept = [one for one in sheets if uses_sheets or not one.is_hidden] or [
             sheets[0]._replace(rows=[])
         ]
-        return build(document, kept if uses_lines else [*map(_visible, kept)])
+        return build(document, kept if uses_rows else [*map(_visible, kept)])
 
     def fuller() -> Instance | Plant | None:
-        for uses_sheets in (True, False)[: 1 + bool(lines)]:
+        for uses_sheets in (True, False)[: 1 + bool(within)]:
             try:
                 instance = variant(True, uses_sheets)
             except InputError:
@@ -55,7 +55,7 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance 
             raise
         raise InputError(f"{error} (hidden cells are left out: {listed})") from None
     lacks_setups = not all(line.setups.any() for line in lines_of(visible))
-    whole = fuller() if lines or lacks_setups else None
+    whole = fuller() if within or lacks_setups else None
     if whole and _content(whole) != _content(visible):
         raise QuestionError(
             document.error(f"hidden or struck-out cells would change the result ({listed})"),
@@ -71,14 +71,14 @@ def _has_hidden_times(instance: Instance | Plant, sheets: list[Sheet]) -> bool:
     return any(sheet.is_hidden and place.endswith(f" of {sheet.title!r}") for sheet in sheets)
 
 
-def _hidden_lines(sheet: Sheet) -> list[str]:
+def _hidden_rows_and_columns(sheet: Sheet) -> list[str]:
     """Those that hold anything."""
     if sheet.is_hidden or not (sheet.hidden_rows or sheet.hidden_columns):
         return []
     filled = {at for _, cells in sheet.rows for at, text in enumerate(cells) if text}
     rows = [f"row {number}" for number, _ in sheet.rows if number in sheet.hidden_rows]
     columns = [f"column {letters(at)}" for at in sorted(filled & sheet.hidden_columns)]
-    return [f"{line} of {sheet.name!r}" for line in rows + columns]
+    return [f"{place} of {sheet.name!r}" for place in rows + columns]
 
 
 def _visible(sheet: Sheet) -> Sheet:

@@ -4,7 +4,7 @@ The reading is the user's or a guess. The last step cannot tell which.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
@@ -51,7 +51,7 @@ _GROUPS |= {model.RELEASE: "release_dates", model.DUE: "due_dates"}
 def read(document: Document) -> Instance | Plant:
     reading = parsed(document.reading) if document.reading else None
     if reading:
-        flags = {name for name in model.OPTIONS if getattr(document, name) not in (None, "ignore")}
+        flags = model.options_given(document)
         document = _changed(document, {k: v for k, v in reading.options.items() if k not in flags})
         for name in (name for name in ("machines", "rows", "index") if getattr(document, name)):
             document.notes.append(f"--{name} has no effect beside a reading")
@@ -62,7 +62,7 @@ def read(document: Document) -> Instance | Plant:
     except InputError as error:
         draft = reader.draft
         error = reader.with_tried_answers(document, error)
-        error.draft = draft and as_toml(draft(), question=str(error))
+        error.draft = as_toml(draft(), question=str(error)) if draft else None
         raise error from None
     if document.strict and instance.assumptions:
         refusal = document.error(f"--strict refuses to assume: {'; '.join(instance.assumptions)}")
@@ -77,7 +77,7 @@ class _Reader:
     def __init__(self, reading: Reading | None) -> None:
         self._reading = reading
         self._opened: dict[tuple[object, ...], list[Sheet]] = {}
-        self.draft: Any = None
+        self.draft: Callable[[], Reading] | None = None
         self._files: Files | None = None
 
     def attempt(self, document: Document) -> Instance | Plant:
@@ -219,7 +219,7 @@ def _state_units(reading: Reading, carried: dict[str, str]) -> None:
         table.unit = table.unit or carried.get(SETUPS)
     for table in reading.of_kind(model.JOBS, model.LOOKUP):
         for column in table.columns.values():
-            is_time = column.role in (model.MACHINE, model.TIME, model.SETUP)
+            is_time = column.role in model.TIMED_ROLES
             names_machines = column.role == model.MACHINE and table.is_list
             if not (column.unit or (is_time and table.unit) or names_machines):
                 column.unit = carried.get(_GROUPS.get(column.role, ""))

@@ -1,5 +1,6 @@
 """Instances as labelled tables, which double as templates."""
 
+import datetime
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
@@ -100,9 +101,14 @@ def _times(problem: Instance | Plant, machines: list[str]) -> list[Row]:
 def _date(instance: Instance, ticks: int | None) -> Any:
     if ticks is None or not instance.start_time:
         return ticks and instance.in_units(ticks)
+    return _exact_moment(instance, ticks) or instance.in_units(ticks)
+
+
+def _exact_moment(instance: Instance, ticks: int) -> datetime.datetime | None:
+    """None unless it falls on a whole second, so that it is read back as it is."""
     moment = clock_time(instance, ticks)
     is_whole = moment and ticks * instance.tick * SECONDS_IN[instance.time_unit or ""] % 1 == 0
-    return moment if is_whole else instance.in_units(ticks)
+    return moment if is_whole else None
 
 
 def _calendar(lines: Sequence[Instance]) -> Iterator[Row]:
@@ -127,8 +133,7 @@ def _calendar(lines: Sequence[Instance]) -> Iterator[Row]:
 
 def _edge(instance: Instance, ticks: int) -> str:
     if instance.start_time:
-        moment = clock_time(instance, ticks)
-        if moment and ticks * instance.tick * SECONDS_IN[instance.time_unit or ""] % 1 == 0:
+        if moment := _exact_moment(instance, ticks):
             return moment.isoformat(" ", "seconds" if moment.second else "minutes")
     elif Fraction(text := f"{instance.in_units(ticks):.9f}") == ticks * instance.tick:
         return text.rstrip("0").rstrip(".")

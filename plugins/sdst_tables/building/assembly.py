@@ -47,7 +47,7 @@ class _Tables(NamedTuple):
     """The machines of the whole plant."""
 
 
-class _Line(NamedTuple):
+class _CodedLine(NamedTuple):
     """Its times, as codes."""
 
     jobs: Jobs
@@ -56,15 +56,17 @@ class _Line(NamedTuple):
 
 
 def built(reading: Reading, files: Files) -> Built:
-    """Due dates or weights that cannot be read are left out, since not every goal needs them."""
+    """Due dates or weights that cannot be read are left out, since some objectives need none."""
     document, unusable = files.document, dict[str, str]()
     sources = [Source(table, block, files) for table, block in located(reading, files)]
-    views = _lines(reading, files, sources)
-    first_note, lines = len(document.notes), [one.jobs for one in views]
+    tables_of_lines = _tables_of_lines(reading, files, sources)
+    first_note, lines = len(document.notes), [one.jobs for one in tables_of_lines]
     while True:
         reader = TimeReader(document, may_carry=not reading.name)
         try:
-            keywords = _keywords(views, reader, unusable, bool(reading.of_kind(model.JOBS)))
+            keywords = _keywords(
+                tables_of_lines, reader, unusable, bool(reading.of_kind(model.JOBS))
+            )
             break
         except UnusableColumnError as error:
             is_needed = error.keyword == "release_dates" and reading.name
@@ -79,7 +81,7 @@ def built(reading: Reading, files: Files) -> Built:
     return Built(problem, lines, sources, unusable, reader.carried)
 
 
-def _lines(reading: Reading, files: Files, sources: list[Source]) -> list[_Tables]:
+def _tables_of_lines(reading: Reading, files: Files, sources: list[Source]) -> list[_Tables]:
     of_jobs, lookups = _of_kind(sources, model.JOBS), _of_kind(sources, model.LOOKUP)
     others = _of_kind(sources, model.SETUPS, model.LEGEND)
     of_jobs = of_jobs or [_line_of_zeros(_of_kind(sources, model.SETUPS), files)]
@@ -111,23 +113,23 @@ def _of_kind(sources: list[Source], *kinds: str) -> list[Source]:
 
 
 def _keywords(
-    views: list[_Tables], reader: TimeReader, unusable: dict[str, str], has_times: bool
+    tables_of_lines: list[_Tables], reader: TimeReader, unusable: dict[str, str], has_times: bool
 ) -> list[dict[str, Any]]:
     """For each line's `Instance`. One reader takes all times, so they share a unit and a tick."""
-    first, lines = views[0].jobs, list[_Line]()
+    first, lines = tables_of_lines[0].jobs, list[_CodedLine]()
     document = first.block.sheet.document
-    for jobs, sources, elsewhere in views:
+    for jobs, sources, elsewhere in tables_of_lines:
         codes = np.array([*jobs.processing(reader)], dtype=np.int64).reshape(-1, 3)
         tables = _of_kind(sources, model.SETUPS), _of_kind(sources, model.LEGEND)
-        lines.append(_Line(jobs, codes, Layers(jobs, *tables, reader, elsewhere)))
-    _note_gaps(lines, document)
-    calendar = _date_reader([line.jobs for line in lines], reader)
+        lines.append(_CodedLine(jobs, codes, Layers(jobs, *tables, reader, elsewhere)))
+    _note_lacking_setups(lines, document)
+    date_reader = _date_reader([line.jobs for line in lines], reader)
     dates = {
-        KEYWORDS[role]: first.dates(role, calendar)
+        KEYWORDS[role]: first.dates(role, date_reader)
         for role in (model.RELEASE, model.DUE)
         if KEYWORDS[role] not in unusable
     }
-    available = [line.jobs.available_from(calendar) for line in lines]
+    available = [line.jobs.available_from(date_reader) for line in lines]
     weights = None if "weights" in unusable else first.weights(reader)
     longest = max(len(line.jobs.machines) for line in lines)
     ticks, tick, unit = reader.scale(len(first.records) + longest)
@@ -139,7 +141,7 @@ def _keywords(
         "families": first.families,
         "tick": tick,
         "time_unit": unit,
-        "start_time": calendar.start,
+        "start_time": date_reader.start,
         "weights": weights,
     }
     return [
@@ -154,7 +156,7 @@ def _keywords(
     ]
 
 
-def _of_line(line: _Line, ticks: Times, has_times: bool) -> dict[str, Any]:
+def _of_line(line: _CodedLine, ticks: Times, has_times: bool) -> dict[str, Any]:
     jobs, codes, document = line.jobs, line.processing, line.jobs.block.sheet.document
     processing = np.zeros((len(jobs.records), len(jobs.machines)), dtype=np.int64)
     np.add.at(processing, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
@@ -196,7 +198,7 @@ def _date_reader(lines: list[Jobs], reader: TimeReader) -> DateReader:
     return DateReader(lines[0].block.sheet.document, reader, texts, next(iter(starts), None))
 
 
-def _note_gaps(lines: list[_Line], document: Document) -> None:
+def _note_lacking_setups(lines: list[_CodedLine], document: Document) -> None:
     gaps = {line.jobs: line.layers.unserved() for line in lines if line.jobs.taken}
     if all(names == jobs.machines for jobs, names in gaps.items()):
         document.notes.append("no table of setups was found, so all setups are zero")

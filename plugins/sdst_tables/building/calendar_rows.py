@@ -132,7 +132,7 @@ class CalendarRow:
             if not any(at in self.filled(begins, ends, lengths) for at in own):
                 continue
             with self.about(*own):
-                if len(own) < 2 or any(is_nothing(self.text(at)) for at in own):
+                if len(own) < 2 or any(is_off(self.text(at)) for at in own):
                     raise ValueError("needs both a start and an end")
                 if any(isinstance(self.text(at), Typed) and "." in self.text(at) for at in own):
                     raise ValueError("is a number with decimals; format it as a time of day")
@@ -198,7 +198,7 @@ class CalendarRow:
 
     def _is_marked(self, at: int) -> bool:
         with self.about(at):
-            if key(text := self.text(at)) not in words.WORKS | words.RESTS and not is_blank(text):
+            if key(text := self.text(at)) not in words.MARKS and not is_blank(text):
                 raise ValueError("is neither yes nor no")
         return key(text) in words.WORKS
 
@@ -211,10 +211,11 @@ class CalendarRow:
     def _says_something(self, at: int) -> bool:
         """An "N" may be the night shift."""
         may_be_a_name = self.source.columns[at].role in (model.SHIFT, model.HOURS)
-        return not (is_blank if may_be_a_name else is_nothing)(self.text(at))
+        return not (is_blank if may_be_a_name else is_off)(self.text(at))
 
 
-def is_nothing(text: str) -> bool:
+def is_off(text: str) -> bool:
+    """Empty, or a word such as "closed". A 0 may be midnight."""
     return is_blank(text) or key(text) in words.RESTS - {"0"}
 
 

@@ -11,7 +11,7 @@ from sdst_core.calendars.working_time import DAY
 from sdst_core.model.plant import Plant
 from sdst_core.model.shifts import rota_for, with_rota
 from sdst_tables.building.assembly import Built
-from sdst_tables.building.calendar_rows import CalendarRow, Days, hours_text, is_nothing
+from sdst_tables.building.calendar_rows import CalendarRow, Days, hours_text, is_off
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.owners import Owners
 from sdst_tables.layout.calendar_tables import shift_names_in
@@ -106,7 +106,7 @@ def _shifts_in(
     if defined.keys() >= {*names}:
         return [other for name in names for other in defined[name]]
     with row.about(at):
-        if not (has_hours(text) or is_nothing(text) or text == "0"):
+        if not (has_hours(text) or is_off(text) or text == "0"):
             raise ValueError("is neither hours, such as 06:00-14:00, nor the name of a shift")
     return []
 

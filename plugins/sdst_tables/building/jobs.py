@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from sdst_core import InputError
-from sdst_core.model.instance import ANTICIPATORY, BUFFERS, NON_ANTICIPATORY
+from sdst_core.model.instance import BUFFERS, NON_ANTICIPATORY
 from sdst_core.model.limits import MAX_WEIGHT
 from sdst_tables.building.dates import DateReader
 from sdst_tables.building.line_records import LineRecords
@@ -26,7 +26,6 @@ from sdst_tables.sheets.cells import Cell, bars, is_blank, looks_like_date
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 
-SETUP_MODES = {ANTICIPATORY, NON_ANTICIPATORY}
 KEYWORDS = {model.RELEASE: "release_dates", model.DUE: "due_dates", model.WEIGHT: "weights"}
 ROLE_NAMES = {model.RELEASE: "release date", model.DUE: "due date", model.WEIGHT: "weight"}
 
@@ -104,8 +103,8 @@ class Jobs:
     def modes(self) -> list[str]:
         modes = [NON_ANTICIPATORY] * len(self.machines)
         for fact in self.special(model.MODES):
-            if key(fact.cell.text) not in SETUP_MODES:
-                raise fact.error(f"a setup mode is {' or '.join(sorted(SETUP_MODES))}")
+            if key(fact.cell.text) not in vocabulary.SETUP_MODES:
+                raise fact.error(f"a setup mode is {' or '.join(sorted(vocabulary.SETUP_MODES))}")
             modes[self.machine_of(fact)] = key(fact.cell.text)
         return modes
 

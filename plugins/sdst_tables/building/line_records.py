@@ -22,7 +22,7 @@ from sdst_tables.building.records import (
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
 from sdst_tables.sheets.cells import Cell, Line, bars, is_blank, letters
-from sdst_tables.words.labels import key
+from sdst_tables.words.labels import distinct, key
 
 _NUMBERS = (model.RELEASE, model.DUE, model.WEIGHT, model.COPIES, model.QUANTITY)
 _AGREED = (model.JOB, model.PRODUCT, model.FAMILY, *_NUMBERS)
@@ -36,7 +36,7 @@ class LineRecords(NamedTuple):
     machines: list[str]
     sources: list[Source]
     """The line's part of the tables of jobs, and of the lookups."""
-    order: list[int]
+    taken: list[int]
     """The jobs that it can take, in the order of its own rows."""
 
 
@@ -185,7 +185,9 @@ def _of_line(
     own = {at: job.records[line] for at, job in enumerate(jobs) if line in job.records}
     times = [fact for record in own.values() for fact in facts_of(record, *TIMES)]
     used = {key(str(fact.machine)) for fact in times if not bars(fact.cell.text)}
-    machines = [name for name in machines_in(times) if key(name) in used] or _unused(sources)
+    machines = [name for name in machines_in(times) if key(name) in used] or _machines_of_idle_line(
+        sources
+    )
     check_machines(jobs[0].source, len(jobs), machines)
     lacking = {key(str(fact.machine)) for fact in times} - used
     for record in own.values() if lacking else ():
@@ -197,8 +199,8 @@ def _of_line(
     )
 
 
-def _unused(sources: list[Source]) -> list[str]:
-    """The machines of a line that can take none of the jobs."""
+def _machines_of_idle_line(sources: list[Source]) -> list[str]:
+    """A line is idle if it can take none of the jobs."""
     names: list[str] = []
     for source in sources:
         rows = source.lines[model.JOB]
@@ -210,4 +212,4 @@ def _unused(sources: list[Source]) -> list[str]:
             columns, by_column = source.having(*TIMES), machines_of_columns(source)
             filled = [at for at in columns if not all(bars(row[at].text) for row in rows)]
             names += [by_column[at] for at in filled or columns]
-    return [*{key(name): name for name in names}.values()]
+    return distinct(names)

@@ -15,6 +15,8 @@ from sdst_tables.sheets.cells import column_number
 from sdst_tables.words.labels import matches
 
 OTHERS = "*"
+"""In a reading, all the columns that it does not name."""
+_ADVICE = "describe it there, or list it under [[ignore]]"
 
 
 def shaped(block: Block, table: Table) -> Block:
@@ -32,7 +34,7 @@ def located(reading: Reading, files: Files) -> list[tuple[Table, Block]]:
     """Several tables of jobs may answer to one section. A matrix may share the jobs' table."""
     found: list[tuple[Table, Block]] = []
     ignored, renamed = set[int](), _renamed_files(reading, files)
-    for table in sorted(reading.tables, key=_turn):
+    for table in sorted(reading.tables, key=_order_of_choosing):
         layouts = _sheets_for(table, files, renamed)
         if not layouts and table.kind != IGNORE:
             raise _missing_sheet(reading, table, files, renamed)
@@ -70,7 +72,7 @@ def fitting(table: Table, layouts: Iterable[Layout]) -> list[Block]:
     return [block for block in blocks if likeness[block] == best and best]
 
 
-def _turn(table: Table) -> tuple[bool, bool, bool]:
+def _order_of_choosing(table: Table) -> tuple[bool, bool, bool]:
     """The more exactly a section says which table it means, the sooner it chooses."""
     is_placed = bool(table.title or table.number or table.range)
     return not is_placed, table.kind == IGNORE, table.kind == SETUPS and not table.is_list
@@ -158,6 +160,3 @@ def _check_nothing_is_new(
             if not any(block.overlaps(other) for other in own):
                 heads = listed(cell.text for cell in block.header[:4])
                 raise block.error(f"the reading does not know this table ({heads}); {_ADVICE}")
-
-
-_ADVICE = "describe it there, or list it under [[ignore]]"

@@ -11,6 +11,7 @@ from sdst_tables.words.labels import key
 Operations: TypeAlias = dict[str, dict[str, Line]]
 """``[job][machine]``, by their keys."""
 
+JOB_SHOP = "this is a job shop, but here all jobs share one route"
 NO_SKIPPING = "here every job passes every machine, and none can skip one"
 
 
@@ -48,9 +49,7 @@ def routes_of(
     for route in others if step_at is not None else ():
         if [one for one in route if one in first] != [one for one in first if one in route]:
             cause = f"{routes[route].text!r} has another route than {routes[first].text!r}"
-            raise block.error(
-                f"{cause}: this is a job shop, but here all jobs share one route", routes[route]
-            )
+            raise block.error(f"{cause}: {JOB_SHOP}", routes[route])
     for route, job in routes.items():
         for name in (name for name in machines if name not in route):
             cause = f"{job.text!r} has no time on {machines[name].text!r}"

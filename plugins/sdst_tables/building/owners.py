@@ -7,7 +7,7 @@ from sdst_core.calendars.rota import Rota
 from sdst_core.model.plant import Plant, lines_of
 from sdst_tables.remarks import listed
 from sdst_tables.words import calendar_words as words
-from sdst_tables.words.labels import key
+from sdst_tables.words.labels import distinct, key
 from sdst_tables.words.line_names import EVERY_LINE, LineNames
 from sdst_tables.words.machine_names import MachineNames
 
@@ -20,7 +20,7 @@ class Owners:
         self.of_lines = {one.name: [next(numbers) for _ in one.machine_names] for one in lines}
         self._lines = LineNames(self.of_lines if isinstance(problem, Plant) else ())
         self._names = [name for line in lines for name in line.machine_names]
-        self._distinct = [*{key(name): name for name in self._names}.values()]
+        self._distinct = distinct(self._names)
         self._machines = MachineNames(dict(enumerate(self._distinct)))
 
     def named(self, text: str) -> list[int] | None:

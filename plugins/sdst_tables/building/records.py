@@ -13,8 +13,7 @@ from sdst_tables.readings.model import Column
 from sdst_tables.remarks import listed
 from sdst_tables.sheets.cells import Cell, Faulty, Line, is_blank, whole_numbers
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import LabelIndex, key, says
-from sdst_tables.words.units import split_unit
+from sdst_tables.words.labels import LabelIndex, distinct, key, says, without_unit
 
 TIMES = (model.MACHINE, model.TIME)
 _OF_OPERATIONS = (model.TIME, model.SETUP, model.QUANTITY)
@@ -71,7 +70,7 @@ def job_records(jobs: list[Source], lookups: list[Source]) -> list[Record]:
 
 def machines_in(facts: Iterable[Fact]) -> list[str]:
     names = (str(fact.machine) for fact in facts if fact.column.role in TIMES)
-    return list({key(name): name for name in names}.values())
+    return distinct(names)
 
 
 def check_rows(jobs: list[Source], rows_of_a_job: int = 1) -> None:
@@ -104,12 +103,12 @@ def records_of(source: Source, lines: list[Line]) -> list[Record]:
 def label_of(source: Source, cell: Cell, what: str) -> str:
     block = source.block
     if block.has_plain_names and cell.text:
-        return "".join(split_unit(cell.text)[0])
+        return without_unit(cell.text)
     if isinstance(cell.text, Faulty) and not (block.sheet.separator and cell.text.startswith("=")):
         raise block.error(f"the {what}'s name {cell.text.cause}", cell)
     if is_blank(cell.text) and not cell.text.isalpha():
         raise block.error(f"the {what}'s name is missing", cell)
-    return "".join(split_unit(cell.text)[0]).replace("\xa0", " ")
+    return without_unit(cell.text).replace("\xa0", " ")
 
 
 def _cell(source: Source, line: Line, at: int) -> Cell:

@@ -16,7 +16,7 @@ from sdst_tables.remarks import assume
 from sdst_tables.sheets.cells import Cell, Line, Sheet
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, number_in
+from sdst_tables.words.labels import distinct, key, number_in
 from sdst_tables.words.units import split_unit
 
 _NO_LABELS = vocabulary.ANY | vocabulary.TOTAL | vocabulary.START | {""}
@@ -65,7 +65,7 @@ class SetupTable(ABC):
         is_matrix = self.source.is_matrix
         cells = self.targets if is_matrix else self.origins + self.targets
         labels = (self.labels_on_both_sides if is_matrix else keys_of(cells)) - _NO_LABELS
-        return list({key(c.text): c.text for c in cells if key(c.text) in labels}.values())
+        return distinct(cell.text for cell in cells if key(cell.text) in labels)
 
     def job_names(self, count: int) -> list[str] | None:
         """For jobs that have none: its labels, if there are so many, in one evident order."""
@@ -76,6 +76,12 @@ class SetupTable(ABC):
         else:
             names, is_clear = by_number, count_up(by_number)
         return names if len(names) == count and is_clear else None
+
+    def _directed(self, row_label: Cell, column_label: Cell, time: Time) -> Setup:
+        """A matrix's entry, with the job before first."""
+        if self.table.rows_are == model.TO:
+            return column_label, row_label, time
+        return row_label, column_label, time
 
     def _label(self, cell: Cell) -> Cell:
         text = cell.text
@@ -110,9 +116,7 @@ class Matrix(SetupTable):
             unit = split_unit(label.text)[1] or source.unit
             for at, head, own_unit in zip(self._columns, self.targets, units, strict=True):
                 time = Time(machine, source.value(line, at), sheet, None, own_unit or unit)
-                yield (
-                    (head, label, time) if self.table.rows_are == model.TO else (label, head, time)
-                )
+                yield self._directed(label, head, time)
 
 
 class BareMatrix(SetupTable):
@@ -133,9 +137,7 @@ class BareMatrix(SetupTable):
         for label, line in zip(self.origins, self._lines, strict=True):
             for head, cell in zip(self.targets, line, strict=True):
                 time = Time(None, source.replaced(cell), sheet, None, source.unit)
-                yield (
-                    (head, label, time) if self.table.rows_are == model.TO else (label, head, time)
-                )
+                yield self._directed(label, head, time)
 
 
 class PairList(SetupTable):

@@ -17,7 +17,7 @@ from sdst_tables.readings.model import RANK
 from sdst_tables.remarks import Assumed, listed
 from sdst_tables.sheets.cells import Cell, is_blank, is_nothing
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import LabelIndex, key, says, stem
+from sdst_tables.words.labels import LabelIndex, distinct, key, says, stem
 from sdst_tables.words.machine_names import LineMachines
 
 # After the labels' own indices come these; and after the machines', EVERY.
@@ -54,7 +54,7 @@ class SetupCollector:
         self._labels, self._what, self._machines = labels, what, machines.labels
         self._reader, self._notes = reader, reader.notes
         self._machine_names, self._padded = machines, LabelIndex(labels)
-        self._names = list({key(name): name for name in labels}.values())
+        self._names = distinct(labels)
         self._index = {key(name): index for index, name in enumerate(self._names)}
         self._barred = {*self._index.values()} - {self._index[key(labels[job])] for job in taken}
         size = len(self._names) + 2

@@ -11,7 +11,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import listed
-from sdst_tables.sheets.cells import Cell, Line
+from sdst_tables.sheets.cells import Cell, Line, first_text
 from sdst_tables.words.labels import key, matches
 
 
@@ -22,12 +22,8 @@ class Source:
     """
 
     def __init__(self, table: Table, block: Block, files: Files) -> None:
-        self.table, self.block, self._files, self._unshaped = (
-            table,
-            shaped(block, table),
-            files,
-            block,
-        )
+        self.table, self.block = table, shaped(block, table)
+        self._files, self._unshaped = files, block
         self.is_matrix = table.kind == model.SETUPS and not table.is_list
         self.is_of_a_line = False
         self.columns: dict[int, Column] = {}
@@ -44,8 +40,10 @@ class Source:
             raise self.error(
                 "of several columns of units, each time names its own by unit_in", shared[1]
             )
-        self._units_at = {at: one for at in self.having(*_TIMES) for one in shared} | named
-        self._values = {
+        self._units_at = {
+            at: one for at in self.having(*model.TIMED_ROLES) for one in shared
+        } | named
+        self._values = {  # -1 stands for any column that has no role
             at: {key(old): new for old, new in (table.values | column.values).items()}
             for at, column in (self.columns | {-1: Column("")}).items()
         }
@@ -80,7 +78,7 @@ class Source:
     def unit_of(self, at: int) -> str | None:
         """Where the reading names none, the file's own word for it holds."""
         column = self.columns[at]
-        if column.role not in _TIMES:
+        if column.role not in model.TIMED_ROLES:
             return column.unit or self.block.unit_of(at)
         return column.unit or self.block.unit_of_time(at, bool(column.rate_of)) or self.unit
 
@@ -100,7 +98,7 @@ class Source:
         above: Line | None = None
         for line in self.block.body:
             if (role := self.role_of(line) or model.JOB) == model.JOB:
-                above = line = self._filled_down(line, above)
+                above = line = self._filled_down(line, above) if above else line
                 if any(
                     any(matches(one, line[at].text) for one in patterns) != is_kept
                     for at, patterns, is_kept in filters
@@ -113,7 +111,7 @@ class Source:
         """What the reading says of a row, by its first cell or its label."""
         if not self.table.rows:
             return None
-        labels = [next((cell.text for cell in line if cell.text), "")]
+        labels = [first_text(line)]
         labels += [line[at].text for at in self.having(model.JOB, model.PRODUCT, model.LABEL)]
         rules = sorted(self.table.rows.items(), key=lambda rule: "*" in rule[0])
         return next((role for one, role in rules for text in labels if matches(one, text)), None)
@@ -129,9 +127,9 @@ class Source:
             return marked + (self.having(model.JOB, model.KEY) or self.having(model.PRODUCT))
         return marked + self.having(model.MACHINE) * self.is_matrix
 
-    def _filled_down(self, line: Line, above: Line | None) -> Line:
-        for at in self._filled_columns if above else ():
-            if above and not line[at].text:
+    def _filled_down(self, line: Line, above: Line) -> Line:
+        for at in self._filled_columns:
+            if not line[at].text:
                 line = [*line[:at], above[at], *line[at + 1 :]]
         return line
 
@@ -161,6 +159,3 @@ class Source:
             faults.append(f"the reading does not know the column {names}; give it a role there")
         if faults:
             raise block.error("; ".join(faults), block.header[new[0]] if new else None)
-
-
-_TIMES = (model.MACHINE, model.TIME, model.SETUP)

@@ -108,7 +108,7 @@ class TimeReader:
     def scale(self, path_length: int) -> Scale:
         entries, amounts = self._entries, [*map(self._amount, self._entries)]
         units = self._units(amounts)
-        unit = self._answer_unit(units, amounts)
+        unit = self._unit_of_results(units, amounts)
         values = simplified([amount.value for amount in amounts], self.notes)
         values = [self._converted(*one, unit) for one in zip(entries, values, units, strict=True)]
         is_time = np.array([entry.group in (PROCESSING, SETUPS) for entry in entries], dtype=bool)
@@ -183,7 +183,7 @@ class TimeReader:
             *_UNIT_ANSWERS,
         )
 
-    def _answer_unit(self, units: list[str | None], amounts: list[Amount]) -> str | None:
+    def _unit_of_results(self, units: list[str | None], amounts: list[Amount]) -> str | None:
         """That of the first processing time."""
         pairs = list(zip(self._entries, units, strict=True))
         said = [

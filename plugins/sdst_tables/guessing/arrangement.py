@@ -9,11 +9,7 @@ from sdst_tables.guessing.line_columns import BY_SHEETS, asked_line_column
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import rows_are
-from sdst_tables.layout.setup_shapes import (
-    Shape,
-    is_bare_matrix,
-    shape_of,
-)
+from sdst_tables.layout.setup_shapes import Shape, is_bare_matrix, shape_of
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
@@ -22,6 +18,8 @@ from sdst_tables.sheets.cells import is_nothing, is_numeric, looks_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.meanings import Meaning, counted_in, meaning_of
+
+UNKNOWN_TABLE = "this table is neither the times nor setups with matching labels"
 
 
 class Arrangement(NamedTuple):
@@ -108,7 +106,7 @@ def _is_preamble(block: Block, blocks: list[Block]) -> bool:
 def _may_be_times(block: Block, shape: Shape, setup_tables: int) -> bool:
     """Jobs and machines that are both numbered, or both lettered, look like a matrix."""
     corner, document = block.header[0].text, block.sheet.document
-    if shape.to is not None or shape.top or shape.origin or rows_are(corner, [], 0):
+    if shape.to is not None or shape.top or shape.origin or rows_are(corner):
         return False
     column_of = {key(cell.text): at for at, cell in enumerate(block.header) if at}
     diagonal = [
@@ -168,7 +166,7 @@ def _without_times(document: Document, found: Arrangement, own: list[Block]) -> 
             or block.has_only_words
             or _may_be_legend(block)
         ):
-            raise block.error("this table is neither the times nor setups with matching labels")
+            raise block.error(UNKNOWN_TABLE)
     if document.setups:
         raise document.error(
             "this looks like setups; name the times first, and these with --setups"
@@ -193,7 +191,7 @@ def _may_be_legend(block: Block) -> bool:
 
 
 def _may_be_a_machine(block: Block, at: int) -> bool:
-    return meaning_of(block.heading(at), bool(block.unit_of(at))) not in (
+    return block.meaning(at) not in (
         Meaning.ATTRIBUTE,
         *DATE_ROLES,
     )

@@ -79,7 +79,7 @@ def _column_of_lines(
     header, cells = block.header[at].text, block.column(at)
     labels = keys_of(cells)
     if lines.within(header)[0] and not header.isdecimal() and not are_days(header):
-        is_marked = labels - {"-"} <= words.WORKS | words.RESTS
+        is_marked = labels - {"-"} <= words.MARKS
         return Column(model.MACHINE if is_marked else model.HOURS, machine=header)
     is_headed = at == asked_line_column(block) or heads_lines(header)
     are_known = (
@@ -136,7 +136,7 @@ def _edge(header: str) -> str | None:
     found = (
         model.BEGIN if word in words.BEGIN else model.END
         for word in words_of(re.sub(r"\bin (?=\w)", "", header))
-        if word in words.BEGIN | words.END
+        if word in words.EDGE
     )
     return next(found, None)
 
@@ -149,7 +149,7 @@ def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
     if cancelled := values & vocabulary.CANCELLED:
         table.leave_out[name] = sorted(cancelled)
         assume(block.sheet.document, f"the cancelled rows at {block.place} are left out")
-    elif says(header, words.ACTIVE) and values <= words.WORKS | words.RESTS:
+    elif says(header, words.ACTIVE) and values <= words.MARKS:
         table.leave_out |= {name: sorted(values & words.RESTS)} if values & words.RESTS else {}
     elif table.kind == model.CLOSED and (
         extra := [one for one in values if says(one, words.OVERTIME)]
@@ -160,11 +160,9 @@ def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
         )
     elif table.kind == model.CLOSED and says(header, words.CLOSED | words.WORKDAY):
         has_gaps = any(is_blank(cell.text) for cell in block.column(at))
-        if values <= words.WORKS | words.RESTS and not says(header, words.CLOSED):
+        if values <= words.MARKS and not says(header, words.CLOSED):
             table.leave_out[name] = sorted(values & words.WORKS)
-        elif values <= words.WORKS | words.RESTS or (
-            has_gaps and len(block.body) > _MOST_HOLIDAYS_IN_A_ROW
-        ):
+        elif values <= words.MARKS or (has_gaps and len(block.body) > _MOST_HOLIDAYS_IN_A_ROW):
             table.leave_out[name] = ["", *sorted(values & words.RESTS)]
 
 
@@ -250,5 +248,5 @@ def _question_unused(table: Table, block: Block, at: int) -> None:
         and not (table.has(model.MACHINE) or table.has(model.LINE) or table.machines)
     ):
         assume(block.sheet.document, f"{unused}, and the rows hold for all machines")
-    elif values and (has_times or values <= words.WORKS | words.RESTS):
+    elif values and (has_times or values <= words.MARKS):
         assume(block.sheet.document, unused)

@@ -23,6 +23,7 @@ from sdst_tables.remarks import Answer, listed
 from sdst_tables.sheets.cells import (
     Faulty,
     is_blank,
+    is_formatted_as_no_time,
     is_numeric,
     letters,
     looks_like_date,
@@ -33,6 +34,7 @@ from sdst_tables.words.labels import key, says, stem
 from sdst_tables.words.meanings import Meaning, in_notation, is_ratio, meaning_of
 
 DATE_ROLES = {Meaning.RELEASE: RELEASE, Meaning.DUE: DUE, Meaning.WEIGHT: WEIGHT}
+NUMBERS_THE_ROWS = "it numbers the rows"
 _ANSWERS = vocabulary.YES | vocabulary.NO | {"-", "pending", "open", "partial", "done"}
 _NEARLY_A_TIME = re.compile(
     r"(ca\.|[~≈<>])? ?\d[\d.,]* ?([-–/] ?\d[\d.,]*|\?|\*)?|tb[adc]|\?+|nan|null|none"
@@ -101,7 +103,7 @@ def roles_of(block: Block, known: Known) -> dict[int, Role]:
     for at in known.machines:  # a machine may be called "Speed", but not "Fill per hour"
         if not (is_ratio(block.heading(at)) or block.unit_of(at)):
             meanings[at] = Meaning.UNKNOWN
-    in_list = {at for at, cell in enumerate(block.header) if cell in block.machine_cells}
+    in_list = block.listed_machines
     roles = {at: Role(MACHINE, "--machines names it", meanings[at]) for at in asked}
     if block.line_at is not None:
         roles[block.line_at] = Role(LINE, "--lines names it")
@@ -147,7 +149,7 @@ def _meaning(block: Block, at: int) -> Meaning:
         return own
     elif own is not Meaning.UNKNOWN and block.names[at] != cell.text:
         heading = cell.text if own in (Meaning.DOUBTFUL, Meaning.ATTRIBUTE) else heading
-    if any(getattr(text, "unit", None) == "other" for text in filled):
+    if any(is_formatted_as_no_time(text) for text in filled):
         is_counted = meaning_of(heading, False) is Meaning.QUANTITY
         return Meaning.QUANTITY if is_counted else Meaning.ATTRIBUTE
     return meaning_of(heading, bool(block.unit_of(at)), has_dates)
@@ -170,16 +172,15 @@ def _holds_labels(block: Block, at: int, meaning: Meaning, setup_labels: set[str
     if at == 0 or meaning in DATE_ROLES:
         return at == 0
     if not is_numeric(block.column(at)):
-        return not _is_faulty(block, at, meaning)
+        return not _is_meant_for_times(block, at, meaning)
     if meaning is Meaning.ATTRIBUTE:
-        names = vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER
-        return says(block.header[at].text, names)
+        return says(block.header[at].text, vocabulary.LABEL)
     are_codes = len(setup_labels) > 2 and keys_of(block.column(at)) == setup_labels
     is_needed = overlap(keys_of(block.column(0)), setup_labels) < 0.5
     return are_codes and is_needed and meaning in (Meaning.UNKNOWN, Meaning.DOUBTFUL)
 
 
-def _is_faulty(block: Block, at: int, meaning: Meaning) -> bool:
+def _is_meant_for_times(block: Block, at: int, meaning: Meaning) -> bool:
     """Whether a column of words was meant to hold times."""
     if meaning not in (Meaning.TIME, Meaning.UNKNOWN):
         return False
@@ -213,7 +214,7 @@ def _role(block: Block, at: int, meaning: Meaning) -> Role:
         return Role(DATE_ROLES[meaning], said, meaning)
     if block.holds_units(at):
         return Role(UNIT, "it holds units of time")
-    if not is_numeric(column) and not _is_faulty(block, at, meaning):
+    if not is_numeric(column) and not _is_meant_for_times(block, at, meaning):
         is_dated = meaning is Meaning.ATTRIBUTE and any(looks_like_date(c.text) for c in column)
         return Role(
             UNUSED,
@@ -222,7 +223,7 @@ def _role(block: Block, at: int, meaning: Meaning) -> Role:
             else "it holds words",
         )
     if not at:
-        return Role(UNUSED, "it numbers the rows")
+        return Role(UNUSED, NUMBERS_THE_ROWS)
     if meaning is Meaning.QUANTITY:
         return Role(QUANTITY, said, meaning)
     if meaning in (Meaning.ATTRIBUTE, Meaning.RATE):

@@ -4,11 +4,11 @@ import itertools
 import re
 from collections import defaultdict
 
-from sdst_tables.building.operations import NO_SKIPPING
-from sdst_tables.guessing.columns import Role, machines_answer
+from sdst_tables.building.operations import JOB_SHOP, NO_SKIPPING
+from sdst_tables.guessing.columns import NUMBERS_THE_ROWS, Role, machines_answer
 from sdst_tables.guessing.evidence import FEWEST_ROWS, Numbers
 from sdst_tables.guessing.line_columns import BY_COLUMNS, by_column
-from sdst_tables.guessing.line_parts import lines_of_columns
+from sdst_tables.guessing.line_parts import NO_PARALLEL_MACHINES, lines_of_columns
 from sdst_tables.guessing.long_times import heads_stations
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
@@ -16,15 +16,13 @@ from sdst_tables.readings.model import JOB, MACHINE, UNUSED
 from sdst_tables.remarks import QuestionError, listed
 from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
-from sdst_tables.words.calendar_words import RESTS, WORKS
+from sdst_tables.words.calendar_words import MARKS
 from sdst_tables.words.labels import key, says, stem, words_of
 from sdst_tables.words.line_names import heads_lines, is_a_line, line_in
 from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 100
-_OWN_ROUTES = "each job its own route: this is a job shop, but here all jobs share one route"
-_NO_PARALLEL_MACHINES = "parallel machines within a line are not supported"
-_MARKS = WORKS | RESTS | {"-"}
+_OWN_ROUTES = f"each job its own route: {JOB_SHOP}"
 _SPARE = {"alt", "alternative", "alternate", "backup"}
 
 
@@ -50,7 +48,7 @@ def check_no_routes(blocks: list[Block]) -> None:
             if len(routes) < 2 or len(stations) > 1 or len(min(stations)) < len(columns):
                 continue
             has_times = len(block.header) > 2 * len(columns) or any(
-                other is not block and _size(other) == _size(block) and _has_longer_times(other)
+                other is not block and _outline(other) == _outline(block) and _may_hold_times(other)
                 for other in blocks
             )
             if has_times and (len(columns) > 2 or not is_small or len(block.body) > FEWEST_ROWS):
@@ -58,12 +56,12 @@ def check_no_routes(blocks: list[Block]) -> None:
                 raise block.error(f"{names} give {_OWN_ROUTES}", block.header[columns[0]])
 
 
-def _size(block: Block) -> tuple[int, int, set[str]]:
+def _outline(block: Block) -> tuple[int, int, set[str]]:
     return len(block.header), len(block.body), keys_of(block.column(0))
 
 
-def _has_longer_times(block: Block) -> bool:
-    """And no setups, whose labels would be on both sides."""
+def _may_hold_times(block: Block) -> bool:
+    """Setups would have their labels on both sides."""
     return is_numeric(block.column(1)) and not keys_of(block.header[1:]) & keys_of(block.column(0))
 
 
@@ -77,7 +75,7 @@ def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
         if _assigns(block, at, role, others):
             cause = "puts the jobs on different machines"
             if block.line_cell:
-                cause += f" of a line; {_NO_PARALLEL_MACHINES}"
+                cause += f" of a line; {NO_PARALLEL_MACHINES}"
             else:
                 cause += " or lines"
                 answers.insert(0, by_column(block.names[at]))
@@ -95,7 +93,7 @@ def _check_has_no_marks(block: Block, machines: list[int]) -> None:
     marked = [
         at
         for at, cell in enumerate(block.header)
-        if is_a_line(cell.text) and set() < keys_of(block.column(at)) <= _MARKS
+        if is_a_line(cell.text) and set() < keys_of(block.column(at)) <= MARKS | {"-"}
     ]
     if len(marked) > 1 and (others := [at for at in machines if at not in marked]):
         cause = (
@@ -129,7 +127,7 @@ def _check_are_in_series(block: Block, machines: list[int]) -> None:
         has_gaps = any(is_blank(cell.text) for at in group for cell in own.column(at))
         answers = [BY_COLUMNS] * (group == machines and not line) + [in_series] * (not has_gaps)
         cause += (
-            "" if BY_COLUMNS in answers else f"; {_NO_PARALLEL_MACHINES}, nor can a job skip one"
+            "" if BY_COLUMNS in answers else f"; {NO_PARALLEL_MACHINES}, nor can a job skip one"
         )
         error = block.error(cause, block.header[group[0]])
         raise QuestionError(error, *answers) if answers else error
@@ -176,7 +174,7 @@ def _assigns(block: Block, at: int, role: Role, others: list[int]) -> bool:
     if not is_headed or len(values) <= len({line for line, _ in values}):
         return False
     if role.name == UNUSED:
-        return role.evidence != "it numbers the rows" or not at
+        return role.evidence != NUMBERS_THE_ROWS or not at
     is_short = len(keys_of(cells)) < len(cells) and max(whole_numbers(cells) or [99]) < 10
     if is_short and key(heading) in vocabulary.PLANT_LINE and min(whole_numbers(cells)) == 1:
         return True

@@ -38,7 +38,7 @@ def fit(block: Block, setup_labels: set[str]) -> float:
 
 def has_header(block: Block, setup_labels: set[str]) -> bool:
     is_headed, has_no_labels = _has_header(block, setup_labels), not keys_of(block.column(0))
-    if is_headed and rows_are(block.header[0].text, [], 0) and block.body and has_no_labels:
+    if is_headed and rows_are(block.header[0].text) and block.body and has_no_labels:
         raise block.error("the rows of these setups have no labels")
     for cell in () if is_headed else block.titles:
         if cell.row == block.header[0].row - 1 and looks_numeric(cell.text):

@@ -24,13 +24,12 @@ from sdst_tables.readings.model import Column
 from sdst_tables.remarks import Assumed, QuestionError, assume, listed
 from sdst_tables.sheets.cells import is_nothing, is_numeric
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem
+from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem, without_unit
 from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
-from sdst_tables.words.units import split_unit
 
-_LABELS = (model.JOB, model.FAMILY, model.LABEL)
+_LABELS = (model.JOB, model.FAMILY)
 _IN_SHIFTS = re.compile(r"(?i)([(\[_]|\bin |^)(shifts|schichten|turnos)\b|[(\[]shift[)\]]")
 
 
@@ -46,6 +45,7 @@ class JobsGuess:
         modes = enumerate([] if block.line_cell else rows.modes)  # a line has only some machines
         self._certain = {at for at, cell in modes if at and "anticipatory" in key(cell.text)}
         self.names = _machine_names(self.block, self._certain)
+        self._listed = self.block.listed_machines
         self.lines = lines_of_rows(self.block)
         self.machines: dict[int, str] = {}
         self._roles: dict[int, Role] = {}
@@ -103,7 +103,7 @@ class JobsGuess:
                 self._columns[at].machine = (
                     machine_in(block, setups[0]) or self._columns[at].machine
                 )
-            header = "".join(split_unit(block.header[at].text)[0])
+            header = without_unit(block.header[at].text)
             self.machines[at] = self._columns[at].machine or header or self._view.name_of(at)
         for at, run in self._setups.items():
             self._columns[at].machine = self.machines[run]
@@ -184,11 +184,6 @@ class JobsGuess:
                 assume(self._document, f"the setups by {listed(by)} add up")
 
     @property
-    def _listed(self) -> set[int]:
-        header = self.block.header
-        return {at for at, cell in enumerate(header) if cell in self.block.machine_cells}
-
-    @property
     def _headed_as_lines(self) -> set[int]:
         """One line may well be the mean of two others."""
         columns = self._having(model.MACHINE) if self._document.lines == model.BY_COLUMNS else ()
@@ -252,7 +247,7 @@ def _with_padded(labels: set[str], block: Block) -> set[str]:
     index, padded = LabelIndex(labels), dict[str, str]()
     for at, cell in enumerate(block.header[:60]):
         texts = keys_of(block.column(at))
-        is_named = says(cell.text, vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER)
+        is_named = says(cell.text, vocabulary.LABEL)
         if not at or is_named or any(text.startswith("0") for text in texts):
             padded |= {found: text for text in texts if (found := index.find(text))}
     return {padded.get(label, label) for label in labels}
@@ -260,14 +255,14 @@ def _with_padded(labels: set[str], block: Block) -> set[str]:
 
 def _machine_names(block: Block, with_modes: set[int]) -> MachineNames:
     """A matrix's corner may repeat the header of a column of product codes."""
-    labels, names, doubtful = vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER, {}, []
+    names, doubtful = {}, []
     texts = [cell.text for cell in block.header]
     for at, text in enumerate(texts):
         is_other = at not in with_modes and meaning_of(text, False) in NO_TIMES
         is_unused_line = has_lines(block) and text and not keys_of(block.column(at))
-        if at in (0, block.line_at) or (is_other and says(text, labels)):
+        if at in (0, block.line_at) or (is_other and says(text, vocabulary.LABEL)):
             continue
-        if block.holds_numbers(at) or is_unused_line:
+        if block.has_a_number(at) or is_unused_line:
             names[at] = block.heading(at) if texts.count(text) > 1 else text
             doubtful += [at] * is_other
     return MachineNames(names, doubtful)

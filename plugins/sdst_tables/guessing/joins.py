@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sdst_tables.guessing.arrangement import UNKNOWN_TABLE
 from sdst_tables.guessing.columns import DATE_ROLES, has_lines
 from sdst_tables.guessing.rows import without_closed_orders
 from sdst_tables.guessing.views import View, view_with_lines
@@ -21,6 +22,7 @@ from sdst_tables.words.meanings import (
 )
 
 _MOST_COLUMNS = 60
+_OF_ORDERS = {"work", "prod", "production", "sales", "customer", "shop"}
 
 
 def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Table] | None:
@@ -28,7 +30,7 @@ def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Tab
     table = Table(JOBS)
     orders = view_with_lines(other, table)
     block = orders.block
-    if not block.body or len(block.header) > _MOST_COLUMNS:
+    if not _can_be_joined(block):
         return None
     for key_at in _key_columns(times.block) or _label_columns(times.block)[:1]:
         index = LabelIndex(cell.text for cell in times.block.column(key_at))
@@ -57,7 +59,7 @@ def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View,
     table = Table(LOOKUP)
     lookup = view_with_lines(other, table)
     block = lookup.block
-    if not block.body or len(block.header) > _MOST_COLUMNS:
+    if not _can_be_joined(block):
         return None
     for on in _label_columns(jobs.block):
         labels = keys_of(jobs.block.column(on))
@@ -100,7 +102,7 @@ def check_is_stray(
         return
     follows = times and block.sheet is times.sheet and block.header[0].row > times.header[0].row
     if follows or len(keys_of(block.header[1:]) & names) > (len(names) > 2):
-        raise block.error("this table is neither the times nor setups with matching labels")
+        raise block.error(UNKNOWN_TABLE)
     for at in range(len(block.header)):
         heads = [cell.text for cell in block.header if cell is not block.header[at]]
         is_about_jobs = keys_of(block.column(at)) & names and not is_numeric(block.column(at))
@@ -109,6 +111,10 @@ def check_is_stray(
             cause = f"the times have no {stranger!r}" if stranger else "some labels are repeated"
             doubt = block.error(f"these orders or dates do not match the table of times: {cause}")
             raise QuestionError(doubt, Answer({"index": 1}, "leaves this table out"))
+
+
+def _can_be_joined(block: Block) -> bool:
+    return bool(block.body) and len(block.header) <= _MOST_COLUMNS
 
 
 def _joined(jobs: View, on: int, other: View, key_at: int, columns: list[int]) -> View:
@@ -160,13 +166,12 @@ def _repeated(times: Block, orders: Block, columns: list[int]) -> list[int]:
 
 
 def _label_columns(block: Block) -> list[int]:
-    names = vocabulary.JOB | vocabulary.FAMILY | vocabulary.IDENTIFIER
     return [
         at
         for at, head in enumerate(block.header[:_MOST_COLUMNS])
         if at != block.line_at
         if keys_of(block.column(at)) and _meaning(block, at) not in (*DATE_ROLES, Meaning.QUANTITY)
-        if not at or says(head.text, names) or not is_numeric(block.column(at))
+        if not at or says(head.text, vocabulary.LABEL) or not is_numeric(block.column(at))
     ]
 
 
@@ -178,7 +183,7 @@ def _meaning(block: Block, at: int) -> Meaning:
     """A batch's size or a base quantity belongs to a product, and is no order's quantity."""
     if heads_batch_size(heading := block.heading(at)) or heads_base_quantity(heading):
         return Meaning.ATTRIBUTE
-    return meaning_of(heading, bool(block.unit_of(at)))
+    return block.meaning(at)
 
 
 def _are_orders(
@@ -231,6 +236,3 @@ def _heads_orders(heading: str) -> bool:
 
 def _heads_dates(heading: str) -> bool:
     return meaning_of(heading, False) in (Meaning.DUE, Meaning.RELEASE)
-
-
-_OF_ORDERS = {"work", "prod", "production", "sales", "customer", "shop"}

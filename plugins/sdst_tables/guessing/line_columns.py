@@ -11,7 +11,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, QuestionError, assume, listed
-from sdst_tables.sheets.cells import Line, bars, looks_numeric
+from sdst_tables.sheets.cells import Line, bars
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines
@@ -70,7 +70,9 @@ def with_line_last(block: Block, table: Table) -> Block:
     moved = moved.with_lines([moved.header, *rows])
     names = [key(row[-1].text) for row in rows if row[-1].text]
     is_grouped = not at and len(set(names)) == len(names)
-    has_own_line = all(row[-1].text for row in rows if row[0].text and not _is_no_job(row))
+    has_own_line = all(
+        row[-1].text for row in rows if row[0].text and not _labels_no_job(row[0].text)
+    )
     if is_grouped or has_own_line:
         moved = _filled_down(moved, len(others), column, "line" * is_grouped)
     if others and says(moved.header[0].text, vocabulary.JOB):
@@ -83,9 +85,7 @@ def with_line_last(block: Block, table: Table) -> Block:
 def without_bars(block: Block) -> Block:
     """Words such as "no" among numbers become empty cells, as they are to the guess."""
     timed = {
-        at
-        for at in range(1, len(block.header))
-        if at != block.line_at and any(looks_numeric(cell.text) for cell in block.column(at))
+        at for at in range(1, len(block.header)) if at != block.line_at and block.has_a_number(at)
     }
     rows = (
         [
@@ -95,10 +95,6 @@ def without_bars(block: Block) -> Block:
         for row in block.body
     )
     return block.with_lines([block.header, *rows])
-
-
-def _is_no_job(row: Line) -> bool:
-    return _labels_no_job(row[0].text)
 
 
 def _labels_no_job(label: str) -> bool:
@@ -116,11 +112,11 @@ def _filled_down(block: Block, at: int, column: Column, what: str) -> Block:
     """It says so in `column`, and as an assumption about `what` if that is given."""
     rows, above = [], None
     for row in block.body:
-        if above and not row[at].text and not _is_no_job(row):
+        if above and not row[at].text and not _labels_no_job(row[0].text):
             rows.append([*row[:at], above, *row[at + 1 :]])
             column.fill_down = True
             continue
-        above = row[at] if row[at].text and not _is_no_job(row) else above
+        above = row[at] if row[at].text and not _labels_no_job(row[0].text) else above
         rows.append(row)
     if column.fill_down and what:
         assume(

@@ -11,9 +11,11 @@ from sdst_tables.layout.own_files import lines_in
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.sheets.cells import Cell
-from sdst_tables.words.labels import key, stem
+from sdst_tables.words.labels import key, stem, whole_word
 from sdst_tables.words.line_names import LineNames, line_in, names_in
 from sdst_tables.words.units import split_unit
+
+NO_PARALLEL_MACHINES = "parallel machines within a line are not supported"
 
 
 class LinePart(NamedTuple):
@@ -87,7 +89,7 @@ class Stack:
                 elif own_columns and column.role == model.MACHINE:
                     raise view.block.error(
                         f"{origin.name!r} belongs to no line; lines cannot share a machine, and "
-                        "parallel machines within a line are not supported",
+                        f"{NO_PARALLEL_MACHINES}",
                         view.block.header[at],
                     )
                 table.columns[origin.name] = column
@@ -147,5 +149,5 @@ def lines_of_columns(block: Block) -> dict[int, str]:
 
 
 def _without(text: str, line: str) -> str:
-    rest = re.sub(rf"(?<![^\W_]){re.escape(line)}(?![^\W_])", "", text, count=1)
+    rest = re.sub(whole_word(line), "", text, count=1)
     return " ".join(re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" /:_-").split())

@@ -1,6 +1,7 @@
 """Workbooks that have a sheet for each line."""
 
 import re
+from collections.abc import Iterable
 
 from sdst_tables.guessing.arrangement import timed_heads
 from sdst_tables.layout.blocks import Block
@@ -32,13 +33,13 @@ def asked_line_tables(files: Files) -> dict[Block, str]:
     if evident := evident_line_tables(files):
         return evident
     timed = [*filter(_holds_times, _blocks(files))]
-    names = {one: _name_as_line(one) or _bare(_sheet_name(one)) for one in timed}
+    names = {one: _name_as_line(one) or _line_name(one.sheet.stem) for one in timed}
     lines = {
         one: name
         for one, name in names.items()
         if is_a_line(name)
         or not says(name, vocabulary.JOB | {"aufträge", "commandes", "pedidos", "ordini"})
-        or _shares_a_machine(one, {other: "" for other in timed if other.sheet is not one.sheet})
+        or _shares_a_machine(one, (other for other in timed if other.sheet is not one.sheet))
     }
     if len(lines := _largest(lines)) < 2:
         found = f"only {next(iter(lines.values()))!r} has" if lines else "none has"
@@ -63,7 +64,7 @@ def _holds_times(block: Block) -> bool:
     return bool(timed_heads(block)) and not (shape_of(block) or is_bare_matrix(block))
 
 
-def _shares_a_machine(block: Block, others: dict[Block, str]) -> bool:
+def _shares_a_machine(block: Block, others: Iterable[Block]) -> bool:
     return any(timed_heads(block) & timed_heads(other) for other in others)
 
 
@@ -74,20 +75,16 @@ def _largest(names: dict[Block, str]) -> dict[Block, str]:
     return {one: name for one, name in names.items() if one in chosen}
 
 
-def _sheet_name(block: Block) -> str:
-    return block.sheet.name or block.sheet.document.path.stem
-
-
 def _name_as_line(block: Block) -> str | None:
     if block.sheet.name and is_a_line(block.sheet.name):
-        return _bare(block.sheet.name)
+        return _line_name(block.sheet.name)
     for title in (" ".join(cell.text.split()) for cell in block.titles[::-1]):
         if is_a_line(title):
-            return line_in(title) or _bare(title)
-    return _bare(name) if is_a_line(name := _sheet_name(block)) else None
+            return line_in(title) or _line_name(title)
+    return _line_name(name) if is_a_line(name := block.sheet.stem) else None
 
 
-def _bare(name: str) -> str:
+def _line_name(name: str) -> str:
     """``North`` for ``Times North (min)``."""
     words = re.split(r"([\s_]+)", split_unit(name)[0])
     return "".join(one for one in words if key(one) not in _OF_TIMES).strip(" _-:") or name

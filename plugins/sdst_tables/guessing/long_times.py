@@ -8,24 +8,21 @@ import attrs
 
 from sdst_tables.building.operations import operations_of
 from sdst_tables.guessing.columns import has_lines
-from sdst_tables.guessing.line_columns import (
-    with_line_last,
-)
+from sdst_tables.guessing.line_columns import with_line_last
 from sdst_tables.guessing.routes import check_names_no_lines, machines_in_order
-from sdst_tables.guessing.rows import label_of, mark_totals_as_jobs, without_closed_orders
+from sdst_tables.guessing.rows import mark_totals_as_jobs, without_closed_orders
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, with_unit
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
-from sdst_tables.sheets.cells import Cell, Line, is_nothing, is_numeric, whole_numbers
+from sdst_tables.sheets.cells import Cell, Line, first_text, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
 from sdst_tables.words.meanings import Meaning, meaning_of
 from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 30
-_STATIONS = vocabulary.MACHINE | vocabulary.STEP | vocabulary.LINE
 
 
 class _Labels(NamedTuple):
@@ -95,7 +92,7 @@ def _without_totals(block: Block, table: Table) -> Block:
         return key(line[0].text) in vocabulary.TOTAL and not line[1].text
 
     if len(block.header) > 2:
-        table.rows |= {label_of(line): model.UNUSED for line in block.body if is_total(line)}
+        table.rows |= {first_text(line): model.UNUSED for line in block.body if is_total(line)}
     return block.with_lines([line for line in block.lines if line[0].text not in table.rows])
 
 
@@ -156,9 +153,9 @@ def heads_stations(heading: str) -> bool:
     heading = (
         heading.rpartition("/")[2] if says(heading.partition("/")[0], vocabulary.JOB) else heading
     )
-    plain = _STATIONS | vocabulary.IDENTIFIER | {"work", "required", "type"}
+    plain = vocabulary.STATION | vocabulary.IDENTIFIER | {"work", "required", "type"}
     is_plain = set(words_of(heading)) <= plain and not any(map(str.isdecimal, heading))
-    is_named = says(heading, vocabulary.MACHINE if says(heading, {"type"}) else _STATIONS)
+    is_named = says(heading, vocabulary.MACHINE if says(heading, {"type"}) else vocabulary.STATION)
     return is_plain and is_named and not unit_in(heading, ())
 
 
@@ -226,7 +223,7 @@ def _is_grid(rows: set[tuple[str, str, str]]) -> bool:
 def _labels(block: Block, at: int) -> _Labels:
     cells, heading = block.column(at), block.header[at].text
     keys, asked = [key(cell.text) for cell in cells], {*map(key, block.sheet.document.machines)}
-    others = vocabulary.TIME | vocabulary.AMOUNT | _STATIONS
+    others = vocabulary.TIME | vocabulary.AMOUNT | vocabulary.STATION
     return _Labels(
         at,
         keys,
@@ -238,7 +235,7 @@ def _labels(block: Block, at: int) -> _Labels:
 
 
 def _is_step(block: Block, at: int) -> bool:
-    known = _STATIONS | {"seq", "sequence", "order", "position", "pos", "no", "nr"}
+    known = vocabulary.STATION | {"seq", "sequence", "order", "position", "pos", "no", "nr"}
     heading = block.header[at].text
     is_time = says(heading, vocabulary.TIME) or block.unit_of(at)
     return says(heading, known) and not is_time and bool(whole_numbers(block.column(at)))
@@ -250,13 +247,13 @@ def _numbers_steps(block: Block, at: int, varying: list[int]) -> bool:
     first = min(counts, default=0)
     is_series = first in (1, 10) and sorted(counts) == [first * (k + 1) for k in range(len(counts))]
     has_times = any(other != at and is_numeric(block.column(other)) for other in varying)
-    is_open = meaning_of(block.heading(at), bool(block.unit_of(at))) is Meaning.UNKNOWN
+    is_open = block.meaning(at) is Meaning.UNKNOWN
     return is_series and len({*counts.values()}) == 1 and has_times and is_open
 
 
 def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:
     def merit(at: int) -> tuple[int, bool]:
-        meaning = meaning_of(block.heading(at), bool(block.unit_of(at)))
+        meaning = block.meaning(at)
         is_open = meaning is Meaning.UNKNOWN or key(block.heading(at)) == "value"
         is_open |= meaning is Meaning.RATE and has_lines(block)
         return 2 if meaning in (Meaning.TIME, Meaning.PER_PIECE) else int(is_open), at in varying

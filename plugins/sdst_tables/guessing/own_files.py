@@ -6,7 +6,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.own_files import lines_in
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.words.units import split_unit
+from sdst_tables.words.labels import without_unit
 
 _EVIDENCE = "it has the layout that convert writes"
 
@@ -26,14 +26,12 @@ def own_tables(files: Files) -> list[tuple[Table, Block]]:
         raise files.document.error(f"it holds one line, so --lines {flag} does not apply")
     tables = [(Table(model.JOBS, columns=columns, rows=rows), times)]
     for at, matrix in zip(machines, matrices, strict=True):
-        name = "".join(split_unit(times.header[at].text)[0])
+        name = without_unit(times.header[at].text)
         table = Table(model.SETUPS, rows_are=model.FROM, machines=[name])
         if line := lines.get(at):
             table.lines, table.machines = [line], [name.removeprefix(f"{line}/")]
         if line and at in route:
-            columns[times.names[at]].line, columns[times.names[at]].machine = (
-                line,
-                table.machines[0],
-            )
+            column = columns[times.names[at]]
+            column.line, column.machine = line, table.machines[0]
         tables.append((table if at in route else Table(model.IGNORE), matrix))
     return tables

@@ -8,7 +8,7 @@ from sdst_tables.guessing.columns import Role, machines_answer, named_columns
 from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.guessing.views import View
 from sdst_tables.layout.blocks import Block
-from sdst_tables.readings.model import LABEL, MACHINE, QUANTITY, SETUP, UNUSED, Column
+from sdst_tables.readings.model import MACHINE, QUANTITY, SETUP, UNUSED, Column
 from sdst_tables.remarks import QuestionError, assume
 from sdst_tables.sheets.cells import is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
@@ -38,7 +38,7 @@ class Pieces:
     def __init__(self, view: View, roles: dict[int, Role], titles: list[str]) -> None:
         self._view, self._block, self._roles = view, view.block, roles
         self._titled = next(filter(None, map(counted_in, titles)), None)
-        headings = {at: self._block.heading(at) for at in roles if roles[at].name != LABEL}
+        headings = {at: self._block.heading(at) for at in roles}
         self._sizes = [at for at, heading in headings.items() if heads_batch_size(heading)]
         self._bases = [at for at, heading in headings.items() if heads_base_quantity(heading)]
         counts = [at for at in headings if roles[at].name == QUANTITY]

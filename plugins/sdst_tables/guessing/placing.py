@@ -24,13 +24,9 @@ def with_places(tables: list[tuple[Table, Block]], files: Files) -> Reading:
             wanted = of_jobs if is_of_jobs else [block]
             _single_out(_on_sheet(table, layout, files), block, wanted, layout)
             stated.append((tables.index((table, block)), table))
-    flags = {name: getattr(files.document, name) for name in model.OPTIONS}
-    options = {name: value for name, value in flags.items() if value not in (None, "ignore")}
     in_order = [table for _, table in sorted(stated, key=lambda pair: pair[0])]
-    reading, lines = (
-        Reading(in_order, options, calendar=dict(files.document.calendar)),
-        files.document.lines,
-    )
+    document, lines = files.document, files.document.lines
+    reading = Reading(in_order, model.options_given(document), calendar=dict(document.calendar))
     if (isinstance(lines, int) or lines == model.BY_COLUMNS) and not reading.names_lines:
         reading.lines = lines
     return reading

@@ -13,7 +13,7 @@ from sdst_tables.layout.blocks import Block
 from sdst_tables.readings import model
 from sdst_tables.remarks import Answer, QuestionError, listed
 from sdst_tables.sheets.cells import Cell
-from sdst_tables.words.labels import key, number_in, words_of
+from sdst_tables.words.labels import distinct, key, number_in, words_of
 from sdst_tables.words.line_names import heads_lines, is_a_line
 
 
@@ -26,7 +26,7 @@ def check_names_no_lines(
         raise block.error(cause, block.header[step_at])
     if has_lines(block) or document.machines:
         return
-    names = tuple({key(cell.text): cell.text for cell in cells}.values())
+    names = tuple(distinct(cell.text for cell in cells))
     in_series = Answer({"machines": names}, "puts all in series")
     for at in (at for at in columns_like_lines(block) if at in varying):
         raise question_about(block, at, in_series)

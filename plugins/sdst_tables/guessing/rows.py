@@ -3,13 +3,12 @@
 import re
 from statistics import fmean
 
-from sdst_tables.building.jobs import SETUP_MODES
 from sdst_tables.guessing.evidence import are_close
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
 from sdst_tables.remarks import QuestionError, Unattested, assume, listed
-from sdst_tables.sheets.cells import Line, is_nothing, is_numeric
+from sdst_tables.sheets.cells import Line, first_text, is_nothing, is_numeric, looks_numeric
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, stem, words_of
@@ -18,10 +17,6 @@ _SPECIAL = (model.AVAILABLE, model.BUFFER_RULE, model.START)
 _AVAILABLE_WORDS = ("available", "available at", "free from", "ready", "ready at", "verfügbar ab")
 _FAR_ABOVE = 5
 _MOST_COMPARED = 30  # columns
-
-
-def label_of(line: Line) -> str:
-    return next((cell.text for cell in line if cell.text), "")
 
 
 def without_closed_orders(block: Block, table: Table) -> Block:
@@ -55,7 +50,7 @@ def without_closed_orders(block: Block, table: Table) -> Block:
 
 def mark_totals_as_jobs(lines: list[Line], table: Table) -> None:
     """Else the builder would take them for totals that are new in the file."""
-    for label in map(label_of, lines):
+    for label in map(first_text, lines):
         if says(label, vocabulary.TOTAL):
             table.rows.setdefault(label, model.JOB)
 
@@ -78,11 +73,11 @@ class RowRoles:
         self.block = block.with_lines([block.header, *lines])
 
     def _is_named_otherwise(self, line: Line) -> bool:
-        label = label_of(line)
+        label = first_text(line)
         name = key(label).rstrip(":").replace("_", " ")
         if key(label) in self._setup_labels:
             return False
-        if keys_of(line[1:]) & SETUP_MODES:
+        if keys_of(line[1:]) & vocabulary.SETUP_MODES:
             self.modes, self._table.rows[label] = line, model.MODES
         elif name in (*_SPECIAL, *_AVAILABLE_WORDS):
             self._table.rows[label] = name if name in _SPECIAL else model.AVAILABLE
@@ -101,15 +96,17 @@ class RowRoles:
         if not odd:
             return lines
         values = [[rough_value(line[at].text) for at in self._timed] for line in lines]
-        plain = [row for line, row in zip(lines, values, strict=True) if label_of(line) not in odd]
+        plain = [
+            row for line, row in zip(lines, values, strict=True) if first_text(line) not in odd
+        ]
         kept, since_total = [], 0
         for index, (line, row) in enumerate(zip(lines, values, strict=True)):
-            label = label_of(line)
+            label = first_text(line)
             if label not in odd:
                 kept.append(line)
                 continue
             after = next(
-                (at for at in range(index + 1, len(lines)) if label_of(lines[at]) in odd),
+                (at for at in range(index + 1, len(lines)) if first_text(lines[at]) in odd),
                 len(lines),
             )
             runs = (values[since_total:index], values[index + 1 : after], plain)
@@ -122,7 +119,7 @@ class RowRoles:
         return kept
 
     def _is_no_job(self, line: Line, is_far: bool) -> bool:
-        label = label_of(line)
+        label = first_text(line)
         if says(label, vocabulary.SETUP) and not stem(label):
             self._table.rows[label] = model.SETUP
             assume(
@@ -143,7 +140,9 @@ class RowRoles:
 
     def _odd_labels(self, lines: list[Line]) -> set[str]:
         """Those with a word for something else, or outside a pattern that the rest share."""
-        labels = [label_of(line) for line in lines if line[0].text or not self._is_bare(line)]
+        labels = [
+            first_text(line) for line in lines if line[0].text or not _begins_with_a_number(line)
+        ]
         patterns = [re.sub(r"\d+", "0", key(label)) for label in labels]
         usual = max(set(patterns), key=patterns.count, default="") if len(labels) < 5_000 else ""
         has_pattern = "0" in usual and patterns.count(usual) > max(2, len(labels) / 2)
@@ -157,9 +156,6 @@ class RowRoles:
         }
         return odd if len(odd) < len(set(labels)) else set()
 
-    def _is_bare(self, line: Line) -> bool:
-        return is_numeric([cell for cell in line if cell.text][:1])
-
     def _without_start(self, lines: list[Line]) -> list[Line]:
         """Researchers' data has a job 0 that takes no time, and whose setups are the first ones."""
         first = lines[0] if len(lines) > 2 else []
@@ -171,6 +167,10 @@ class RowRoles:
         self._table.leave_out[self._block.names[0]] = ["0"]
         assume(self._document, "the job '0' takes no time, and is read as the start")
         return lines[1:]
+
+
+def _begins_with_a_number(line: Line) -> bool:
+    return looks_numeric(first_text(line))
 
 
 def _sums_up(row: list[float | None], run: list[list[float | None]]) -> bool:

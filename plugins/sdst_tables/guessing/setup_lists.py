@@ -13,7 +13,7 @@ from sdst_tables.remarks import assume, listed
 from sdst_tables.sheets.cells import Line, is_numeric, looks_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
-from sdst_tables.words.meanings import NO_TIMES, meaning_of
+from sdst_tables.words.meanings import NO_TIMES
 
 
 class ListGuess(SetupGuess):
@@ -124,8 +124,7 @@ class ListGuess(SetupGuess):
         possible = [
             at
             for at, heading in heads.items()
-            if key(heading) == "value"
-            or meaning_of(heading, bool(block.unit_of(at))) not in NO_TIMES
+            if key(heading) == "value" or block.meaning(at) not in NO_TIMES
         ]
         found = [at for at in possible if block.unit_of(at) or says(heads[at], vocabulary.TIME)]
         found = found or possible or [at for at in coded if at != self._machine_at]

@@ -9,7 +9,7 @@ from sdst_tables.building.locating import shaped
 from sdst_tables.building.setups import means_start
 from sdst_tables.guessing.line_columns import asked_line_column
 from sdst_tables.layout.blocks import Block, keys_of
-from sdst_tables.layout.directions import direction_of, explained, rows_are
+from sdst_tables.layout.directions import direction_of, rows_are, rows_in_prose
 from sdst_tables.layout.files import Files
 from sdst_tables.layout.setup_shapes import Shape
 from sdst_tables.layout.squares import squares_of
@@ -23,8 +23,6 @@ from sdst_tables.words.line_names import LineNames, heads_lines, line_in
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, meaning_of
 from sdst_tables.words.units import split_unit, unit_in
-
-_STATIONS = vocabulary.MACHINE | vocabulary.LINE | vocabulary.STEP
 
 
 class Names(NamedTuple):
@@ -67,8 +65,7 @@ class SetupGuess(ABC):
     @cached_property
     def own_lines(self) -> list[str]:
         """In the same places. One that the times do not have is given as it is written."""
-        sheet = self.found.sheet
-        clues = [self._corner, *self._titles[:-1], sheet.name or sheet.document.path.stem]
+        clues = [self._corner, *self._titles[:-1], self.found.sheet.stem]
         for clue in clues if self._lines.names and not self.names_lines else ():
             if lines := self._lines.within(clue)[0] or [*filter(None, [line_in(clue)])]:
                 return lines
@@ -124,7 +121,7 @@ class SetupGuess(ABC):
 
     def _heads_machines(self, at: int) -> bool:
         heading, other = self.block.header[at].text, vocabulary.TIME | vocabulary.AMOUNT
-        return says(heading, _STATIONS) and not says(heading, other | vocabulary.SETUP)
+        return says(heading, vocabulary.STATION) and not says(heading, other | vocabulary.SETUP)
 
     def _line_column(self, columns: Iterable[int]) -> int | None:
         for at in columns if self._lines.names else ():
@@ -143,7 +140,7 @@ class SetupGuess(ABC):
 
     def _direction_from_remarks(self) -> str | None:
         for remark in self._files.words_around(self.found):
-            if side := explained(remark):
+            if side := rows_in_prose(remark):
                 return side
             if says(remark, vocabulary.ROWS) and says(remark, vocabulary.COLUMNS):
                 sentence = f"the rows at {self.found.place} are taken as the previous job"
@@ -233,13 +230,13 @@ class MatrixGuess(SetupGuess):
 
     def _direction(self) -> str:
         """A machine's name in the corner says nothing of it, whatever that name is."""
-        origin, own = self._shape.origin, self.names.named(self._corner) is None
+        origin = self._shape.origin
         if self.table.prefixes:
             return direction_of(self.table.prefixes[0]) or model.FROM
-        corners = [line[origin].text for line in self._further] + [
-            self._lines.within(self._corner)[1]
-        ] * own
-        corner = next((text for text in corners if rows_are(text, [], 0)), "")
+        corners = [line[origin].text for line in self._further]
+        if self.names.named(self._corner) is None:
+            corners.append(self._lines.within(self._corner)[1])
+        corner = next((text for text in corners if rows_are(text)), "")
         side = rows_are(corner, self.found.titles, self.block.header[origin].column)
         return side or self._direction_from_remarks() or model.FROM
 

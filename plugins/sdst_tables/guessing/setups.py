@@ -14,7 +14,7 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
-from sdst_tables.words.meanings import NO_TIMES, meaning_of
+from sdst_tables.words.meanings import NO_TIMES
 from sdst_tables.words.units import unit_in
 
 _FAR_ABOVE = 10
@@ -30,7 +30,7 @@ def holds_costs(guess: SetupGuess, is_only: bool) -> bool:
         if says(text, vocabulary.TIME) or unit_in(text):
             return False
         if has_money or is_cost:
-            return not guess.table.is_list and not any(map(unit_in, own))
+            return not any(map(unit_in, own))
     return False
 
 
@@ -96,9 +96,7 @@ def legend_for(guesses: list[SetupGuess], block: Block, names: MachineNames) -> 
     if not 0 < len(own.body) < 100:
         return None
     timed = [at for at in range(1, len(own.header)) if is_numeric(own.column(at))]
-    timed = [
-        at for at in timed if meaning_of(own.heading(at), bool(own.unit_of(at))) not in NO_TIMES
-    ]
+    timed = [at for at in timed if own.meaning(at) not in NO_TIMES]
     by_machine = [at for at in timed if names.named(own.header[at].text) is not None]
     for at in range(len(own.header)) if by_machine or len(timed) == 1 else ():
         codes, heading = keys_of(own.column(at)), own.header[at].text

@@ -52,14 +52,16 @@ class View(NamedTuple):
 
 def plain_view(block: Block, table: Table) -> View:
     """Of a table whose shape `table` states."""
-    own = shaped(block, table)
-    return View(own, [Origin(table, name) for name in own.names], table)
+    return _of_one_table(shaped(block, table), table)
 
 
 def view_with_lines(block: Block, table: Table) -> View:
     """The same, with the column that ``--lines`` names at its end."""
-    own = with_line_last(shaped(block, table), table)
-    return View(own, [Origin(table, name) for name in own.names], table)
+    return _of_one_table(with_line_last(shaped(block, table), table), table)
+
+
+def _of_one_table(block: Block, table: Table) -> View:
+    return View(block, [Origin(table, name) for name in block.names], table)
 
 
 def wide_view(block: Block, table: Table, labels: set[str], jobs_expected: int | None) -> View:

@@ -5,11 +5,11 @@ A role word counts if it is the whole header. As a part of one it is only a doub
 
 import re
 
-from sdst_tables.guessing.columns import Role
+from sdst_tables.guessing.columns import NUMBERS_THE_ROWS, Role
 from sdst_tables.guessing.evidence import FAR_APART, Numbers
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import DUE, MACHINE, QUANTITY, RELEASE, UNUSED
-from sdst_tables.sheets.cells import is_count, is_numeric
+from sdst_tables.sheets.cells import is_count, is_formatted_as_no_time, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import is_one_of, key, says, words_of
 from sdst_tables.words.meanings import NO_TIMES, Meaning, is_ratio, is_whole_header
@@ -67,7 +67,7 @@ def _as_machine(block: Block, numbers: Numbers, at: int, role: Role, others: lis
     if finding := numbers.serial(at, others):
         return Role(UNUSED, finding)
     if key(heading) in vocabulary.LINE and len(block.body) > 2 and is_count(block.column(at)):
-        return Role(UNUSED, "it numbers the rows")
+        return Role(UNUSED, NUMBERS_THE_ROWS)
     if role.meaning is Meaning.DOUBTFUL:
         codes = numbers.codes(at, others) or numbers.flags(at, others)
         if codes and is_whole_header(heading):
@@ -91,7 +91,7 @@ def _is_open(block: Block, at: int) -> bool:
     cells, heading = block.column(at), block.header[at].text
     if not (at and heading and is_numeric(cells)) or is_ratio(heading):
         return False
-    if any(getattr(cell.text, "unit", None) == "other" for cell in cells):
+    if any(is_formatted_as_no_time(cell.text) for cell in cells):
         return False
     is_measured = re.search(r"[%$€£¥₩°]", heading) or says(heading, vocabulary.MEASURE)
     if is_measured or re.search(r"[(\[][glt][)\]]", heading):

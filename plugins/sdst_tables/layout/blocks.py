@@ -21,7 +21,7 @@ from sdst_tables.sheets.cells import (
 )
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, plain_name, says
-from sdst_tables.words.meanings import counted_in
+from sdst_tables.words.meanings import Meaning, counted_in, meaning_of
 from sdst_tables.words.units import RATE_UNITS, split_unit, tokens_of, unit_in
 
 _ABOUT_COLUMNS = vocabulary.IDENTIFIER | vocabulary.MACHINE | {"unit", "units", "description"}
@@ -120,6 +120,11 @@ class Block:
     def line_at(self) -> int | None:
         return self.header.index(self.line_cell) if self.line_cell else None
 
+    @property
+    def listed_machines(self) -> set[int]:
+        """The columns of `machine_cells`."""
+        return {at for at, cell in enumerate(self.header) if cell in self.machine_cells}
+
     @cached_property
     def line_keys(self) -> list[str]:
         """Each row's line. Without such a column they are all the same."""
@@ -159,10 +164,12 @@ class Block:
             )
         return self.unit_of(index)
 
-    def holds_numbers(self, index: int) -> bool:
-        return is_numeric(self.column(index)) or any(
-            looks_numeric(c.text) for c in self.column(index)
-        )
+    def meaning(self, index: int) -> Meaning:
+        """What a column's header says of it."""
+        return meaning_of(self.heading(index), bool(self.unit_of(index)))
+
+    def has_a_number(self, index: int) -> bool:
+        return any(looks_numeric(cell.text) for cell in self.column(index))
 
     def holds_units(self, index: int) -> bool:
         """Whether a column says which unit each row's time has."""
@@ -239,7 +246,7 @@ def _describes_columns(header: Line, line: Line, rest: list[Line]) -> bool:
         for at, cell in enumerate(line)
         if at and not is_blank(cell.text) and is_numeric([other[at] for other in rest[:20]])
     ]
-    if not words or {key(word) for word in words} & {"anticipatory", "non-anticipatory"}:
+    if not words or {key(word) for word in words} & vocabulary.SETUP_MODES:
         return False
     label = line[0].text
     is_about = (

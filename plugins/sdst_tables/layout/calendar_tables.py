@@ -14,7 +14,7 @@ from sdst_core.calendars.weeks import days_in, has_hours, names_days
 from sdst_core.calendars.words import MONTHS
 from sdst_tables.layout.finding import Area, bands_of, column_runs
 from sdst_tables.readings.model import CLOSED, IGNORE, OPEN
-from sdst_tables.sheets.cells import Sheet, is_blank, looks_like_date, looks_numeric, plain
+from sdst_tables.sheets.cells import Sheet, is_blank, looks_like_date, looks_numeric, padded, plain
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
@@ -39,7 +39,7 @@ def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
     """For each sheet."""
     candidates = [_joined(_candidates(sheet)) for sheet in sheets]
     kinds = {
-        id(one): _kind_of(one, sheet.name or sheet.document.path.stem)
+        id(one): _kind_of(one, sheet.stem)
         for sheet, own in zip(sheets, candidates, strict=True)
         for one in own
     }
@@ -87,15 +87,13 @@ def are_days(text: str) -> bool:
 
 def day_in(header: str) -> str | None:
     """The day of the week that a header such as "Mon" or "Mon start" is about."""
-    rest = [
-        word for word in re.split(r"[\s_]+", header) if key(word) not in words.BEGIN | words.END
-    ]
+    rest = [word for word in re.split(r"[\s_]+", header) if key(word) not in words.EDGE]
     return header if are_days(header) else rest[0] if len(rest) == 1 and are_days(rest[0]) else None
 
 
 def has_two_headers(grid: list[list[str]]) -> bool:
     """Days above their starts and ends."""
-    edges = sum(key(text) in words.BEGIN | words.END for row in grid[1:2] for text in row)
+    edges = sum(key(text) in words.EDGE for row in grid[1:2] for text in row)
     return edges > 1 and any(map(are_days, grid[0]))
 
 
@@ -132,7 +130,7 @@ def _candidates(sheet: Sheet) -> Iterator[_Candidate]:
             titles = [*itertools.takewhile(lambda row: _is_title(row[1]), rows)]
             rows = rows[len(titles) - bool(titles and len(columns) == 1) :]
             above = " ".join([title, *(text for _, cells in titles for text in cells)])
-            grid = [[*cells, *[""] * (len(columns) - len(cells))] for _, cells in rows[:_SAMPLE]]
+            grid = [padded(cells, len(columns)) for _, cells in rows[:_SAMPLE]]
             if rows:
                 yield _Candidate(Area(range(rows[0][0], rows[-1][0] + 1), columns), grid, above)
         title = " ".join(band[0][1]) if len(band) == 1 and has_header(band[0][1]) else ""
@@ -193,7 +191,7 @@ def _kind_by_looks(
         text
         for text, holds in columns
         if (holds is Holds.TIMES and not text)
-        or (holds in (Holds.TIMES, Holds.NUMBERS) and says(text, words.BEGIN | words.END))
+        or (holds in (Holds.TIMES, Holds.NUMBERS) and says(text, words.EDGE))
     ]
     has_length = any(holds is Holds.NUMBERS and says(text, words.LENGTH) for text, holds in columns)
     has_times = Holds.HOURS in held or len(edges) + has_length > 1
@@ -223,7 +221,7 @@ def _kind_by_looks(
 
 def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
     """A column of numbers that a calendar would not have may be a machine's times."""
-    known = words.BEGIN | words.END | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY
+    known = words.EDGE | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY
     known |= vocabulary.ATTRIBUTE | vocabulary.COST | {"crew"}
     strange = [
         text

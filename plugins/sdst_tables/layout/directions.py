@@ -1,9 +1,10 @@
 """Which side of a table of setups is the job before, and which the job after."""
 
 import re
+from collections.abc import Sequence
 
 from sdst_tables.readings.model import FROM, TO
-from sdst_tables.sheets.cells import Line
+from sdst_tables.sheets.cells import Cell
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import is_one_of, key, words_of
 
@@ -12,7 +13,7 @@ _SIDES_IN_PROSE = dict.fromkeys(("finished", "completed", "ended", "running", "d
 _SIDES_IN_PROSE |= dict.fromkeys(("started", "starting", "upcoming"), TO)
 
 
-def rows_are(corner: str, titles: Line, first_column: int) -> str | None:
+def rows_are(corner: str, titles: Sequence[Cell] = (), first_column: int = 0) -> str | None:
     """Whether a matrix's rows are FROM or TO, if its corner or a title says."""
     parts = [part for part in re.split(r"[\\/|\n]|->|→| vs ", corner) if part.strip()]
     said = [one for word in words_of(corner) if (one := direction_of(word))]
@@ -20,7 +21,7 @@ def rows_are(corner: str, titles: Line, first_column: int) -> str | None:
         one for word in words_of(corner) if (one := direction_of(word) or short_direction(word))
     ]
     for title in (corner, *(cell.text for cell in titles[::-1])):
-        if side := explained(title):
+        if side := rows_in_prose(title):
             return side
     if len(set(short)) == 2:
         return short[0]
@@ -39,7 +40,7 @@ def rows_are(corner: str, titles: Line, first_column: int) -> str | None:
     return None
 
 
-def explained(text: str) -> str | None:
+def rows_in_prose(text: str) -> str | None:
     """From ``rows: next job, columns: previous job``, or ``to ↓ from →``."""
     if marked := re.search(r"(\w+)\W*↓", text):
         return direction_of(marked[1])

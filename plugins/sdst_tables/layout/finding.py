@@ -34,21 +34,14 @@ class Area(NamedTuple):
 
 
 def layout_of(sheet: Sheet, word_tables: Sequence[Area] = ()) -> Layout:
+    """The other tables are found by their numbers, once `word_tables` have been taken out."""
     rows = [row for row in sheet.rows if not is_comment(row[1])]
     of_words = []
     for area in word_tables:
         blocks = block_in(sheet, area.rows, area.columns)
         of_words += [attrs.evolve(one, has_only_words=True, kind=area.kind) for one in blocks]
-        rows = _without(
-            rows,
-            Area(
-                range(
-                    min(cell.row for cell in (*of_words[-1].titles, *of_words[-1].header)),
-                    area.rows.stop,
-                ),
-                area.columns,
-            ),
-        )
+        top = min(cell.row for cell in (*of_words[-1].titles, *of_words[-1].header))
+        rows = _without(rows, Area(range(top, area.rows.stop), area.columns))
     comments = cells_of([row for row in sheet.rows if is_comment(row[1])], 0)
     strips = _side_by_side(sheet, rows)
     if len(strips) == 1:  # a wide table below may hide the gap between two above it
@@ -77,10 +70,10 @@ def _without(rows: Rows, area: Area) -> Rows:
     kept = []
     for number, cells in rows:
         if number in area.rows:
-            cells = ["" if at in area.columns else text for at, text in enumerate(cells)]
-        kept += (
-            _strip([(number, cells)], 0, None).rows if number in area.rows else [(number, cells)]
-        )
+            rest = ["" if at in area.columns else text for at, text in enumerate(cells)]
+            kept += _strip([(number, rest)], 0, None).rows
+        else:
+            kept.append((number, cells))
     return kept
 
 

@@ -2,7 +2,7 @@
 
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings import model
-from sdst_tables.sheets.cells import Cell, Sheet
+from sdst_tables.sheets.cells import Cell, Sheet, padded
 from sdst_tables.words.labels import key
 from sdst_tables.words.vocabulary import START_WORDS
 
@@ -36,10 +36,7 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
     def block(begin: int, end: int) -> Block:
         width = max(map(len, texts[begin:end]))
         lines = [
-            [
-                Cell(text, number, at)
-                for at, text in enumerate([*cells, *[""] * (width - len(cells))])
-            ]
+            [Cell(text, number, at) for at, text in enumerate(padded(cells, width))]
             for _, number, cells in rows[begin:end]
         ]
         return Block(rows[begin][0], lines, has_plain_names=True)

@@ -70,7 +70,7 @@ def _list_of_pairs(block: Block) -> Shape | None:
             is_route = origins <= keys_of(block.header)
             if not is_route and (overlap(origins, targets) >= 0.6 or "*" in origins | targets):
                 is_headless = bool(split_pair(block.header[at].text)) and not rows_are(
-                    block.header[at].text, [], 0
+                    block.header[at].text
                 )
                 return Shape(at, at, origins | targets, is_headless=is_headless)
     return None

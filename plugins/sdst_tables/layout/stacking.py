@@ -41,7 +41,7 @@ def stacked_tables(sheet: Sheet, rows: Rows, offset: int) -> tuple[list[Block], 
         groups[-1][1].extend(row for row, short in zip(loose, is_label, strict=True) if short)
         loose = [row for row, short in zip(loose, is_label, strict=True) if not short]
     above = groups[0][0] if groups else loose
-    begin, end = _lone_line(above)
+    begin, end = _lone_row_or_column(above)
     if end > begin and (not groups or end - begin > 2 or _count(above[begin][1]) > 2):
         groups.insert(0, (above[:begin], above[begin:end]))
         del above[:end]
@@ -81,7 +81,7 @@ def _has_value(cells: list[str]) -> bool:
     return _count(cells) > 1 and any(map(_is_value, cells))
 
 
-def _lone_line(rows: Rows) -> tuple[int, int]:
+def _lone_row_or_column(rows: Rows) -> tuple[int, int]:
     """Where one row of times, or one column of them with its header, begins and ends."""
     is_row = [_count(cells) > 2 and are_values(cells[1:]) for _, cells in rows]
     is_column = [_count(cells) == 1 and are_values(cells) for _, cells in rows] + [False]

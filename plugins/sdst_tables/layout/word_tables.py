@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sdst_tables.layout.finding import Area, bands_of, column_runs
-from sdst_tables.sheets.cells import Rows, Sheet, is_blank, looks_like_date, looks_numeric
+from sdst_tables.sheets.cells import Rows, Sheet, is_blank, looks_like_date, looks_numeric, padded
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key
 
@@ -33,7 +33,7 @@ def _candidates(sheet: Sheet) -> Iterator[tuple[Area, list[list[str]]]]:
         for columns in pieces:
             if len(columns) < 2 or not (rows := _rows_of_words(band, columns)):
                 continue
-            grid = [[*cells, *[""] * (len(columns) - len(cells))] for _, cells in rows]
+            grid = [padded(cells, len(columns)) for _, cells in rows]
             # Labels that stand beside their times, with an empty column between, are no table.
             if len(pieces) == 1 or len(rows) < len(band) - 1 or _is_matrix(grid):
                 yield Area(range(rows[0][0], rows[-1][0] + 1), columns), grid

@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+from sdst_core import Document
+
 FORMAT_VERSION = 1
 
 JOBS, LOOKUP, SETUPS, LEGEND, IGNORE = "jobs", "lookup", "setups", "legend", "ignore"
@@ -16,6 +18,7 @@ MACHINE, TIME, SETUP, STEP, UNIT = "machine", "time", "setup", "step", "unit"
 QUANTITY, COPIES, RELEASE, DUE, WEIGHT = "quantity", "copies", "release", "due", "weight"
 FROM, TO, PAIR, RANK, LINE, UNUSED = "from", "to", "pair", "rank", "line", "unused"
 _OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
+TIMED_ROLES = (MACHINE, TIME, SETUP)
 DAYS, DATE, BEGIN, END, HOURS = "days", "date", "start", "end", "hours"
 SHIFT, DURATION = "shift", "duration"
 PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH = "break", "break start", "break end", "break length"
@@ -37,6 +40,12 @@ OPTIONS = ("time_unit", "decimal", "date_order", "encoding", "diagonal", "hidden
 """The other flags that a reading may hold."""
 BY_COLUMNS, BY_SHEETS = "columns", "sheets"
 """Values of ``--lines`` that are no headers."""
+
+
+def options_given(document: Document) -> dict[str, Any]:
+    """Those of OPTIONS that the user has set. "ignore" is the default of ``--diagonal``."""
+    values = {name: getattr(document, name) for name in OPTIONS}
+    return {name: value for name, value in values.items() if value not in (None, "ignore")}
 
 
 @attrs.define

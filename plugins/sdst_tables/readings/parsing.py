@@ -31,7 +31,9 @@ def parsed(document: Document) -> Reading:
     if (version := content.pop("format_version", None)) is None:
         raise document.error(f"a reading begins with format_version = {model.FORMAT_VERSION}")
     if version is True or version != model.FORMAT_VERSION:
-        raise document.error(f"format_version is {version!r}; this release reads 1")
+        raise document.error(
+            f"format_version is {version!r}; this release reads {model.FORMAT_VERSION}"
+        )
     if "question" in content:
         raise document.error(f"settle its question, and delete that line: {content['question']}")
     lists = dict.fromkeys(model.KINDS, _tables)

@@ -12,9 +12,11 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from sdst_core import Document, InputError
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.limits import MAX_JOBS
+from sdst_tables.words.units import NO_TIME
 from sdst_tables.words.vocabulary import BARRED
 
 MAX_CELLS = 12_000_000
+MAX_WORKBOOK_COLUMNS = 16_384
 _MANY_ROWS, _MOST_COLUMNS = 25_000, 30_000
 
 CLOCK = re.compile(
@@ -145,6 +147,11 @@ class Sheet(NamedTuple):
     def title(self) -> str:
         return self.name or self.document.path.name
 
+    @property
+    def stem(self) -> str:
+        """The same without a file's suffix, for the words in it."""
+        return self.name or self.document.path.stem
+
     def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
         grid = self.document.frames.get(self.name)
         place = [f"{'frame' if grid else 'sheet'} {self.name!r}"] if self.name else []
@@ -193,6 +200,14 @@ def too_many_cells(document: Document) -> InputError:
     return document.error(f"it has more than {MAX_CELLS:,} cells")
 
 
+def encrypted(document: Document) -> InputError:
+    return document.error("the workbook is encrypted; save it without a password")
+
+
+def padded(texts: list[str], width: int) -> list[str]:
+    return [*texts, *[""] * (width - len(texts))]
+
+
 @functools.lru_cache(maxsize=100_000)
 def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().replace("−", "-").strip()
@@ -205,6 +220,11 @@ def is_blank(text: str) -> bool:
 def bars(text: str) -> bool:
     """Whether it stands in the place of a time, to say that a line cannot take a job."""
     return is_blank(text) or plain(text) in BARRED
+
+
+def is_formatted_as_no_time(text: str) -> bool:
+    """Whether its number format shows money, per cent or another measure."""
+    return isinstance(text, Typed) and text.unit == NO_TIME
 
 
 def looks_numeric(text: str) -> bool:
@@ -235,6 +255,10 @@ def is_nothing(text: str) -> bool:
 
 def looks_like_date(text: str) -> bool:
     return bool(_DATE.match(plain(text)))
+
+
+def first_text(cells: Line) -> str:
+    return next((cell.text for cell in cells if cell.text), "")
 
 
 def is_numeric(cells: Line) -> bool:

@@ -14,6 +14,7 @@ from sdst_tables.sheets.cells import (
     Faulty,
     Typed,
     is_blank,
+    is_formatted_as_no_time,
     looks_numeric,
     plain,
 )
@@ -39,7 +40,7 @@ def fault_of(text: str, may_be_negative: bool = False) -> str | None:
         return text.cause
     if is_blank(text):
         return "is missing"
-    if not looks_numeric(text) or getattr(text, "unit", None) == "other":
+    if not looks_numeric(text) or is_formatted_as_no_time(text):
         shown = "is formatted as no time" if looks_numeric(text) else "is not a time"
         return f"is {text[:40]!r}, which {shown}"
     return f"is negative: {text}" if plain(text).startswith("-") and not may_be_negative else None

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from sdst_core import Document
 from sdst_tables.sheets import cells
 from sdst_tables.sheets.calamine import Extent, Marks, marked_sheets, new_marks
-from sdst_tables.sheets.cells import Faulty, Guard, Sheet
+from sdst_tables.sheets.cells import MAX_WORKBOOK_COLUMNS, Faulty, Guard, Sheet
 from sdst_tables.sheets.formatting import Merge, is_struck_out
 from sdst_tables.words.units import unit_of_format
 
@@ -16,7 +16,6 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
-_LAST_COLUMN = 16_384
 # A few bytes can repeat a cell millions of times. Real sheets do so only along a row.
 _MOST_REPEATED_DOWN, _MOST_CHARACTERS = 200_000, 60_000_000
 _MOST_REPEATED = 4_200_000
@@ -24,7 +23,7 @@ _MOST_REPEATED = 4_200_000
 
 def sheets_of(document: Document, archive: zipfile.ZipFile, guard: Guard | None) -> list[Sheet]:
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-        raise document.error("the workbook is encrypted; save it without a password")
+        raise cells.encrypted(document)
     return marked_sheets(document, list(_marks(document, archive)), guard)
 
 
@@ -54,7 +53,7 @@ def _marks(document: Document, archive: zipfile.ZipFile) -> Iterator[Marks]:
             ):
                 struck.add(element.get(f"{_STYLE}name", ""))
         elif element.tag == f"{_TABLE}table-column":
-            end = min(_LAST_COLUMN, column + _count(element, "columns-repeated"))
+            end = min(MAX_WORKBOOK_COLUMNS, column + _count(element, "columns-repeated"))
             marks.hidden_columns.update(range(column, end) if is_hidden else ())
             column = end
         elif element.tag == f"{_TABLE}table-row":

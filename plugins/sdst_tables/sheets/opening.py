@@ -5,7 +5,7 @@ import warnings
 import zipfile
 
 from sdst_core import Document, InputError
-from sdst_tables.sheets.cells import Guard, Rows, Sheet
+from sdst_tables.sheets.cells import Guard, Rows, Sheet, encrypted
 from sdst_tables.sheets.delimited import delimited_sheet, is_delimited
 from sdst_tables.sheets.frames import frame_sheets
 from sdst_tables.sheets.html import html_sheet, is_html
@@ -58,13 +58,12 @@ def _xls(document: Document) -> list[Sheet]:
 
     from sdst_tables.sheets import xls
 
-    encrypted = document.error("the workbook is encrypted; save it without a password")
     if "EncryptedPackage".encode("utf-16-le") in document.data:
-        raise encrypted
+        raise encrypted(document)
     try:
         return xls.sheets_of(document)
     except XLRDError as error:
-        raise (encrypted if "encrypted" in str(error) else error) from None
+        raise (encrypted(document) if "encrypted" in str(error) else error) from None
 
 
 def _zipped(document: Document, kind: str, guard: Guard | None) -> list[Sheet]:

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from sdst_core import Document
 from sdst_tables.sheets.calamine import Extent, Marks, marked_sheets, new_marks
-from sdst_tables.sheets.cells import Faulty, Guard, Sheet
+from sdst_tables.sheets.cells import MAX_WORKBOOK_COLUMNS, Faulty, Guard, Sheet
 from sdst_tables.sheets.formatting import (
     EPOCHS,
     Merge,
@@ -26,7 +26,6 @@ _ROW, _PACKED_NUMBER, _FILLED_CELLS, _NUMBERS, _ERRORS = 0, 2, range(2, 12), (2,
 _FONT, _FORMAT, _STYLE, _COLUMNS, _BOOK, _SHEET, _MERGE = 43, 44, 47, 60, 153, 156, 176
 _CELL_STYLES_BEGIN = 617
 _ERROR_TEXTS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_LAST_COLUMN = 16_384
 
 
 class _Style(NamedTuple):
@@ -105,7 +104,7 @@ def _marks(sheet: bytes, styles: list[_Style], epoch: datetime.datetime, extent:
                 marks.texts[row, column] = formatted_number(value, code, epoch)
         elif kind == _COLUMNS and data[16] & 1:
             first, last = struct.unpack_from("<II", data)
-            marks.hidden_columns.update(range(first, min(last + 1, _LAST_COLUMN)))
+            marks.hidden_columns.update(range(first, min(last + 1, MAX_WORKBOOK_COLUMNS)))
         elif kind == _MERGE:
             top, bottom, left, right = struct.unpack_from("<4I", data)
             marks.merges.append(Merge(top + 1, left, bottom + 1, right))

@@ -13,7 +13,15 @@ from typing import Any
 from xml.etree import ElementTree
 
 from sdst_core import Document
-from sdst_tables.sheets.cells import Faulty, Guard, Rows, Sheet, column_number, filled_rows
+from sdst_tables.sheets.cells import (
+    MAX_WORKBOOK_COLUMNS,
+    Faulty,
+    Guard,
+    Rows,
+    Sheet,
+    column_number,
+    filled_rows,
+)
 from sdst_tables.sheets.formatting import (
     Merge,
     built_in_format,
@@ -23,7 +31,6 @@ from sdst_tables.sheets.formatting import (
 )
 
 _TRUE = ("1", "true")
-_LAST_COLUMN = 16_384
 _EMPTY_RESULT = Faulty("=")
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
@@ -181,7 +188,9 @@ def _hidden(xml: bytes) -> tuple[frozenset[int], frozenset[int]]:
                 rows.add(number)
         for span in _tags(xml, b"col"):
             if span.get("hidden") in _TRUE:
-                columns.update(range(int(span["min"]) - 1, min(_LAST_COLUMN, int(span["max"]))))
+                columns.update(
+                    range(int(span["min"]) - 1, min(MAX_WORKBOOK_COLUMNS, int(span["max"])))
+                )
     return frozenset(rows), frozenset(columns)
 
 

@@ -24,6 +24,7 @@ BEGIN = word_set(
     "start starts begin begins from first opens open in von beginn anfang ab début de desde inicio"
 )
 END = word_set("end ends finish to until till last closes close stop out bis ende fin à hasta")
+EDGE = BEGIN | END
 LENGTH = word_set("duration length hours minutes days dauer durée duración min mins h hrs")
 MACHINE = vocabulary.MACHINE | vocabulary.LINE | word_set("asset maschinen anlagen")
 EVERY_MACHINE = word_set("* all alle any plant factory site default others tous toutes todas") | {
@@ -31,8 +32,10 @@ EVERY_MACHINE = word_set("* all alle any plant factory site default others tous 
     "whole plant",
     "all others",
 }
+# What a cell says of a day or a machine: that it is worked, or that it is not.
 WORKS = vocabulary.YES | word_set("x × 1")
 RESTS = (vocabulary.NO - vocabulary.FORBIDDEN) | {"0", *words.CLOSED}
+MARKS = WORKS | RESTS
 PEOPLE = word_set(
     "staff employee employees person people operator operators worker workers driver carrier",
     "mitarbeiter personal employé empleado",

@@ -23,6 +23,21 @@ def key(label: str) -> str:
     return re.sub(r"^(\d+)\.0+$", r"\1", text)
 
 
+def distinct(labels: Iterable[str]) -> list[str]:
+    """One for each key, in the place of the first and with the spelling of the last."""
+    return [*{key(label): label for label in labels}.values()]
+
+
+def without_unit(label: str) -> str:
+    """``Lathe`` for ``Lathe (min)``. It is a plain str, even if the cell's text was a subclass."""
+    return "".join(split_unit(label)[0])
+
+
+def whole_word(text: str) -> str:
+    """A pattern for the text, with no letter or digit on either side."""
+    return rf"(?<![^\W_]){re.escape(text)}(?![^\W_])"
+
+
 def stem(label: str) -> str:
     """What is left of ``Cook_time_min`` or ``setup on Cook`` to name the machine."""
     tokens = tokens_of(label)

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import is_one_of, key, stem, words_of
-from sdst_tables.words.units import split_unit, unit_in
+from sdst_tables.words.labels import is_one_of, key, stem, whole_word, without_unit, words_of
+from sdst_tables.words.units import unit_in
 from sdst_tables.words.vocabulary import word_set
 
 EVERY_LINE = word_set("* any all either both alle beide toutes todas tutte") | {"all lines"}
@@ -59,7 +59,7 @@ class LineNames:
             return [self._keys[key(line)]], machine
         found, rest = list[str](), text
         for name in sorted(self.names, key=len, reverse=True):
-            whole = re.compile(rf"(?i)(?<![^\W_]){re.escape(name)}(?![^\W_])")
+            whole = re.compile(whole_word(name), re.IGNORECASE)
             if len(name) > 1 and not name.isdecimal() and whole.search(rest):
                 found, rest = [*found, name], whole.sub("", rest)
         for phrase in _OR_SHORT.findall(rest):
@@ -85,7 +85,7 @@ def names_in(cells: Iterable[str]) -> list[str]:
             uses[one] > 1 or (one.isdecimal() and len(one) < 3) for one in shorts
         )
         for name in own if is_list and all(own) else [text]:
-            names.setdefault(_short(name), "".join(split_unit(name)[0]).replace("\xa0", " "))
+            names.setdefault(_short(name), without_unit(name).replace("\xa0", " "))
     return [*names.values()]
 
 

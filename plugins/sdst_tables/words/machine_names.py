@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from sdst_tables.words.labels import key, stem
+from sdst_tables.words.labels import distinct, key, stem, whole_word
 
 
 class MachineNames:
@@ -35,7 +35,7 @@ class MachineNames:
         if (exact := self.named(text)) is not None:
             return exact
         for known, clue in ((self._likely, key(text)), (self._stems, stem(text))):
-            found = [name for name in known if _has_word(clue, name)]
+            found = [name for name in known if re.search(whole_word(name), clue)]
             longest = max(found, key=len, default="")
             if found and all(name in longest for name in found):
                 return known[longest]
@@ -48,7 +48,7 @@ class LineMachines:
     def __init__(self, names: list[str], labels: list[str], elsewhere: list[str]) -> None:
         self.names, self.labels = names, labels
         own = {key(name): at for one in (labels, names) for at, name in enumerate(one)}
-        every = [*{key(name): name for name in (*elsewhere, *labels, *names)}.values()]
+        every = distinct((*elsewhere, *labels, *names))
         self._every = MachineNames(dict(enumerate(every)))
         self._own = {at: own[key(name)] for at, name in enumerate(every) if key(name) in own}
 
@@ -57,7 +57,3 @@ class LineMachines:
 
     def is_elsewhere(self, label: str) -> bool:
         return (at := self._every.named(label)) is not None and at not in self._own
-
-
-def _has_word(text: str, word: str) -> bool:
-    return bool(re.search(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", text))

@@ -103,7 +103,7 @@ class Counted(NamedTuple):
 
 def counted_in(text: str) -> Counted | None:
     """What a time is for, in ``min per batch`` or ``seconds/100 pcs``."""
-    parts = _PER.split(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text), maxsplit=1)
+    parts = _split_at_per(text)
     above, below = tokens_of(parts[0]), tokens_of(parts[-1]) if len(parts) > 1 else []
     if not below or not any(word in UNIT_OF or word in words.TIME for word in above):
         return None
@@ -141,9 +141,14 @@ def is_ratio(heading: str) -> bool:
     return _ratio(heading) is not None
 
 
+def _split_at_per(text: str) -> list[str]:
+    """Also in ``minPerPiece``."""
+    return _PER.split(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text), maxsplit=1)
+
+
 def _ratio(heading: str) -> Meaning | None:
     """Of ``units/h`` and ``minutes per piece``."""
-    parts = _PER.split(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading), maxsplit=1)
+    parts = _split_at_per(heading)
     if len(parts) < 2:
         return None
     above, below = map(tokens_of, parts)
@@ -155,15 +160,11 @@ def _ratio(heading: str) -> Meaning | None:
         return None if is_mere_unit and (is_timed or " / " in heading) else Meaning.RATE
     if (counted := counted_in(heading)) and counted.what not in words.ORDER:
         return Meaning.PER_PIECE
-    if is_timed and below and below[0] not in words.ORDER:
-        return (
-            Meaning.PER_PIECE
-            if below[0] in _COUNTED or below[0] in _ROUND_COUNTS
-            else Meaning.DOUBTFUL
-            if below[0].isdecimal()
-            else None
-        )
-    return None
+    if not (is_timed and below) or below[0] in words.ORDER:
+        return None
+    if below[0] in _COUNTED or below[0] in _ROUND_COUNTS:
+        return Meaning.PER_PIECE
+    return Meaning.DOUBTFUL if below[0].isdecimal() else None
 
 
 def _of_plain_words(heading: str, said: tuple[str, ...]) -> Meaning:

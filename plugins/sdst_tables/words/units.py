@@ -10,6 +10,8 @@ from sdst_tables.words import vocabulary
 MINUTES_AND_SECONDS, HOURS_POINT_MINUTES = "mm:ss", "h.mm"
 CLOCK_UNITS = {MINUTES_AND_SECONDS: "minutes", HOURS_POINT_MINUTES: "hours"}
 """Units of their own, since they say how to read ``1:30`` and ``1.30``; and what they count."""
+NO_TIME = "other"
+"""The unit of a number whose format shows money, per cent or another measure."""
 
 _SUFFIX = re.compile(r"\s*[(\[]\s*(\w+)\.?\s*[)\]]$")
 _CLOCK_FORMAT = re.compile(r"(?<![a-z])(hh?|mm?|min):(mm|ss|min|sec)", re.IGNORECASE)
@@ -112,7 +114,7 @@ def first_section(number_format: str) -> str:
 
 
 def unit_of_format(number_format: str) -> str | None:
-    """Of ``0.0 "min"``; "other" for money, per cent and other measures."""
+    """Of ``0.0 "min"``; NO_TIME for money, per cent and other measures."""
     number_format = first_section(number_format)
     literal = "".join(re.findall(r'"[^"]*"|\\.', number_format)).replace('"', "").replace("\\", "")
     tokens = tokens_of(literal)
@@ -120,4 +122,4 @@ def unit_of_format(number_format: str) -> str | None:
         return UNIT_OF[tokens[0]]
     bare = re.sub(r"\[\$-[^\]]*\]", "", number_format)
     is_measure = set(tokens) & (vocabulary.MEASURE | vocabulary.QUANTITY)
-    return "other" if is_measure or re.search(r"[%$€£¥₩]", bare) else None
+    return NO_TIME if is_measure or re.search(r"[%$€£¥₩]", bare) else None

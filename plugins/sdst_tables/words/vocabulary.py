@@ -1,6 +1,8 @@
 """The words that are evidence of a role. None decides alone against what the tables show."""
 # ruff: noqa: RUF001
 
+from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY
+
 
 def word_set(*lines: str) -> frozenset[str]:
     return frozenset(" ".join(lines).split())
@@ -33,6 +35,9 @@ FAMILY = word_set(
     "family families group type class category familie gruppe famille familia famiglia семейство",
     "группа 제품군",
 )
+# The headers of columns that hold labels, and of those that hold the places where work is done.
+LABEL = JOB | FAMILY | IDENTIFIER
+STATION = MACHINE | STEP | LINE
 
 FROM = word_set(
     "from previous prev predecessor pred preceding prior before last",
@@ -67,6 +72,7 @@ SETUP = word_set(
     "setup setups changeover changeovers rüstzeit rüstzeiten rüsten umrüstzeit changement cambio",
     "makeready переналадка 셋업 段取",
 )
+SETUP_MODES = frozenset({ANTICIPATORY, NON_ANTICIPATORY})
 CLEANING = word_set("cleaning clean cleanout washout switch switching transition change")
 RELEASE = word_set(
     "release released eta arrival arrivals arrives arrive ready earliest available availability",
