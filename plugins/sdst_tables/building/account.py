@@ -67,5 +67,5 @@ def _setups(source: Source) -> Iterator[Part]:
     what += "".join(f", for the lines in {block.names[at]!r}" for at in source.having(model.LINE))
     yield Part(block.place, block.header[0].text, table.kind, units[0], what)
     unused = [block.names[at] for at in source.having(model.UNUSED)]
-    unused += [f"row {line[0].row}" for line in source.lines.get(model.UNUSED, [])[:20]]
+    unused += [f"row {row[0].row}" for row in source.rows.get(model.UNUSED, [])[:20]]
     yield from (Part(block.place, one, model.UNUSED, None, "it holds no setups") for one in unused)

@@ -233,8 +233,8 @@ def _line_of_zeros(sources: list[Source], files: Files) -> Source:
     if len(machines) > 1 or not all(source.table.add for source in sources[1:]):
         raise first.block.error("setups for several machines need a table of times")
     assume(files.document, "there is no table of times: this is one line with setups alone")
-    lines = [("job", "time"), *((name, "0") for name in names)]
-    cells = [[Cell(text, first.block.header[0].row, -1) for text in line] for line in lines]
+    rows = [("job", "time"), *((name, "0") for name in names)]
+    cells = [[Cell(text, first.block.header[0].row, -1) for text in row] for row in rows]
     columns = {"job": Column(model.JOB), "time": Column(model.TIME, max(machines, default="line"))}
     block = Block(first.block.sheet, cells, has_plain_names=True)
     return Source(Table(model.JOBS, columns=columns), block, files)

@@ -15,7 +15,7 @@ from sdst_tables.building.owners import Owners
 from sdst_tables.building.sources import Source
 from sdst_tables.layout.calendar_tables import Holds, held_in
 from sdst_tables.readings import model
-from sdst_tables.sheets.cells import Line, Typed, is_blank
+from sdst_tables.sheets.cells import Cells, Typed, is_blank
 from sdst_tables.sheets.numbers import amount_of, fault_of
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key, says
@@ -30,15 +30,15 @@ class CalendarRow:
     If it is for a whole line, that leaves out the machines that are `spared`.
     """
 
-    def __init__(self, source: Source, line: Line, owners: Owners, rota: Rota) -> None:
-        self.source, self.line, self.rota, self._owners = source, line, rota, owners
+    def __init__(self, source: Source, cells: Cells, owners: Owners, rota: Rota) -> None:
+        self.source, self.cells, self.rota, self._owners = source, cells, rota, owners
         self.spared: set[int] = set()
 
     def filled(self, *roles: str) -> list[int]:
         return [at for at in self.source.having(*roles) if self._says_something(at)]
 
     def text(self, at: int) -> str:
-        return self.source.replaced(self.line[at], at).text
+        return self.source.replaced(self.cells[at], at).text
 
     @contextmanager
     def about(self, *columns: int) -> Iterator[None]:
@@ -49,7 +49,7 @@ class CalendarRow:
                 raise
             shown = " ".join(re.sub(r":00\.000$", "", self.text(at)) for at in columns)
             raise self.source.block.error(
-                f"{shown[:80]!r} {error}", self.line[columns[0]]
+                f"{shown[:80]!r} {error}", self.cells[columns[0]]
             ) from None
 
     @property

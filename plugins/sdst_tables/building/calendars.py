@@ -28,16 +28,16 @@ def with_calendars_of(built: Built, reading: Reading, document: Document) -> Ins
     rota, stated = (rota_for(problem, zone, document.date_order) for _ in range(2))
     owners = Owners(problem, rota)
     rows = [
-        CalendarRow(source, line, owners, rota)
+        CalendarRow(source, cells, owners, rota)
         for source in built.sources
         if source.table.kind in (model.OPEN, model.CLOSED)
-        for line in source.lines[model.JOB]
+        for cells in source.rows[model.JOB]
     ]
     _add_periods([row for row in rows if row.is_dated], rota)
     weekly = [row for row in rows if not row.is_dated]
     for row in weekly:
         for at in () if row.filled(model.DAYS) else row.source.having(model.DATE):
-            raise row.source.block.error("this row has no date", row.line[at])
+            raise row.source.block.error("this row has no date", row.cells[at])
         if row.source.table.kind == model.CLOSED:
             _close_every_week(row)
     _open([row for row in weekly if row.source.table.kind == model.OPEN])

@@ -199,7 +199,7 @@ class Jobs:
         return [
             fact
             for source in self._sources
-            for record in records_of(source, source.lines.get(role, []))
+            for record in records_of(source, source.rows.get(role, []))
             for fact in facts_of(record, *TIMES)
             if not self.line or key(str(fact.machine)) in self._index
         ]
@@ -209,8 +209,8 @@ class Jobs:
         return [
             Fact(cell, source, at, None)
             for source in self._sources
-            for line in source.lines.get(role, [])
-            for at, cell in enumerate(line)
+            for row in source.rows.get(role, [])
+            for at, cell in enumerate(row)
             if cell.text and (at not in source.having(model.LINE) or cell.text in source.table.rows)
         ]
 

@@ -21,7 +21,7 @@ from sdst_tables.building.records import (
 )
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
-from sdst_tables.sheets.cells import Cell, Line, bars, is_blank, letters
+from sdst_tables.sheets.cells import Cell, Cells, bars, is_blank, letters
 from sdst_tables.words.labels import distinct, key
 
 _NUMBERS = (model.RELEASE, model.DUE, model.WEIGHT, model.COPIES, model.QUANTITY)
@@ -88,15 +88,15 @@ def _jobs(sources: list[Source], parts: dict[str, dict[Source, Source]]) -> list
     """In the file's order."""
     jobs: dict[_Identity, _Job] = {}
     for source in sources:
-        for row in source.lines[model.JOB]:
+        for row in source.rows[model.JOB]:
             cell = row[_names_at(source) or 0]
             jobs.setdefault(_identity(source, row), _Job(source, cell, {}))
     for line, own in parts.items():
         for part in (own[source] for source in sources if source in own):
-            rows = part.lines[model.JOB]
+            rows = part.rows[model.JOB]
             if part.table.is_list:
                 rows = [*{_identity(part, row): row for row in rows}.values()]
-            for row, record in zip(rows, records_of(part, part.lines[model.JOB]), strict=True):
+            for row, record in zip(rows, records_of(part, part.rows[model.JOB]), strict=True):
                 if jobs[_identity(part, row)].records.setdefault(line, record) is not record:
                     cell = row[_names_at(part) or 0]
                     cause = f"the job {cell.text!r} appears twice{twice_where(part)}"
@@ -110,7 +110,7 @@ def _names_at(source: Source) -> int | None:
     return source.one(model.JOB, model.PRODUCT)
 
 
-def _identity(source: Source, row: Line) -> _Identity:
+def _identity(source: Source, row: Cells) -> _Identity:
     """A product may be ordered twice, so without a job's name each row is a job."""
     at = _names_at(source) if source.table.is_list else source.one(model.JOB)
     return id(row) if at is None else key(label_of(source, row[at], "job"))
@@ -203,7 +203,7 @@ def _machines_of_idle_line(sources: list[Source]) -> list[str]:
     """A line is idle if it can take none of the jobs."""
     names: list[str] = []
     for source in sources:
-        rows = source.lines[model.JOB]
+        rows = source.rows[model.JOB]
         if source.table.is_list:
             names += [
                 label_of(source, row[source.having(model.MACHINE)[0]], "machine") for row in rows

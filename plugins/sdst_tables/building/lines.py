@@ -6,7 +6,7 @@ from sdst_tables.building.records import TIMES, label_of, machines_of_columns
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
 from sdst_tables.remarks import assume, listed
-from sdst_tables.sheets.cells import Cell, Line
+from sdst_tables.sheets.cells import Cell, Cells
 from sdst_tables.words.labels import key, matches
 from sdst_tables.words.line_names import EVERY_LINE, LineNames, names_in, names_none
 
@@ -70,7 +70,7 @@ class Lines:
         if others and {*source.having(*TIMES)} <= {*others} and source.table.kind != model.JOBS:
             return None
 
-        def is_kept(role: str, row: Line) -> bool:
+        def is_kept(role: str, row: Cells) -> bool:
             if line_at is None:
                 return True
             cell = source.replaced(row[line_at], line_at)
@@ -83,7 +83,7 @@ class Lines:
             return line in (meant or ())
 
         part = source.part(others, is_kept)
-        return part if part.lines[model.JOB] or source.table.kind != model.SETUPS else None
+        return part if part.rows[model.JOB] or source.table.kind != model.SETUPS else None
 
     def _meant_by(self, text: str) -> list[str] | None:
         if text not in self._meanings:
@@ -111,7 +111,7 @@ def machines_of(sources: list[Source]) -> list[str]:
     for source in sources:
         if source.table.is_list:
             at = source.having(model.MACHINE)[0]
-            own = [label_of(source, row[at], "machine") for row in source.lines[model.JOB]]
+            own = [label_of(source, row[at], "machine") for row in source.rows[model.JOB]]
             stated = [*map(key, source.table.machines)]
             names += sorted(own, key=lambda one: [*stated, key(one)].index(key(one)))
         else:
@@ -134,7 +134,7 @@ def _lines_of(sources: list[Source]) -> list[str]:
 
 def _line_cells(source: Source) -> list[Cell]:
     at = source.one(model.LINE)
-    cells = [] if at is None else [source.replaced(row[at], at) for row in source.lines[model.JOB]]
+    cells = [] if at is None else [source.replaced(row[at], at) for row in source.rows[model.JOB]]
     for cell in cells:
         if names_none(cell.text):
             raise source.block.error("the line is missing; write its name, or 'any'", cell)

@@ -20,11 +20,11 @@ _ADVICE = "describe it there, or list it under [[ignore]]"
 
 
 def shaped(block: Block, table: Table) -> Block:
-    """With its header in the first line, and as its rows what the reading calls rows."""
+    """With its header in the first row, and as its rows what the reading calls rows."""
     block = block.with_captions().transposed() if table.turned else block
-    if table.header_row > len(block.lines):
+    if table.header_row > len(block.rows):
         raise block.error(f"this table has no row {table.header_row}, which is to be its header")
-    block = block.with_lines(block.lines[table.header_row - 1 :])
+    block = block.with_rows(block.rows[table.header_row - 1 :])
     block = block if table.header else block.with_empty_header()
     is_plain = table.kind in (OPEN, CLOSED) or (table.kind == SETUPS and not table.is_list)
     return block if is_plain else block.with_captions()
@@ -89,7 +89,7 @@ def _blocks_for(table: Table, layout: Layout) -> list[Block]:
 def _likeness(table: Table, block: Block) -> float:
     if table.kind == IGNORE:
         return 1
-    if table.header_row > len(block.lines):
+    if table.header_row > len(block.rows):
         return 0
     own = shaped(block, table)
     known = [name for name in table.columns if own.index_of(name) is not None]

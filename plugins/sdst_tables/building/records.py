@@ -11,7 +11,7 @@ from sdst_tables.layout.blocks import keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
 from sdst_tables.remarks import listed
-from sdst_tables.sheets.cells import Cell, Faulty, Line, is_blank, whole_numbers
+from sdst_tables.sheets.cells import Cell, Cells, Faulty, is_blank, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, distinct, key, says, without_unit
 
@@ -58,7 +58,7 @@ def fact_named(record: Record, name: str, machine: str | None = None) -> Fact:
 def job_records(jobs: list[Source], lookups: list[Source]) -> list[Record]:
     """Of a plant with one line."""
     check_rows(jobs)
-    records = [record for one in jobs for record in records_of(one, one.lines[model.JOB])]
+    records = [record for one in jobs for record in records_of(one, one.rows[model.JOB])]
     records = [
         [*one] for one, count in zip(records, copies_in(records), strict=True) for _ in range(count)
     ]
@@ -77,9 +77,9 @@ def check_rows(jobs: list[Source], rows_of_a_job: int = 1) -> None:
     count = 0
     for source in jobs:
         _check_no_totals(source)
-        count += 0 if source.table.is_list else len(source.lines[model.JOB])
+        count += 0 if source.table.is_list else len(source.rows[model.JOB])
         _check_size(source, count // rows_of_a_job, 1)
-    if not any(source.lines[model.JOB] for source in jobs):
+    if not any(source.rows[model.JOB] for source in jobs):
         raise jobs[0].block.error("the table of times has no jobs")
 
 
@@ -89,14 +89,13 @@ def check_machines(source: Source, jobs: int, machines: list[str]) -> None:
     _check_size(source, jobs, len(machines))
 
 
-def records_of(source: Source, lines: list[Line]) -> list[Record]:
+def records_of(source: Source, rows: list[Cells]) -> list[Record]:
     used = [at for at, column in source.columns.items() if column.role not in _NO_FACTS]
     if source.table.is_list:
-        return _from_list(source, lines, used) if lines else []
+        return _from_list(source, rows, used) if rows else []
     machines = machines_of_columns(source)
     return [
-        [Fact(_cell(source, line, at), source, at, machines.get(at)) for at in used]
-        for line in lines
+        [Fact(_cell(source, row, at), source, at, machines.get(at)) for at in used] for row in rows
     ]
 
 
@@ -111,9 +110,9 @@ def label_of(source: Source, cell: Cell, what: str) -> str:
     return without_unit(cell.text).replace("\xa0", " ")
 
 
-def _cell(source: Source, line: Line, at: int) -> Cell:
+def _cell(source: Source, row: Cells, at: int) -> Cell:
     is_label = source.columns[at].role in _LABELS and not source.columns[at].values
-    return line[at] if is_label else source.value(line, at)
+    return row[at] if is_label else source.value(row, at)
 
 
 def machines_of_columns(source: Source) -> dict[int, str]:
@@ -132,15 +131,15 @@ def machines_of_columns(source: Source) -> dict[int, str]:
     return names
 
 
-def _from_list(source: Source, lines: list[Line], used: list[int]) -> list[Record]:
+def _from_list(source: Source, rows: list[Cells], used: list[int]) -> list[Record]:
     job_at, machine_at = source.one(model.JOB, model.KEY, model.PRODUCT), source.one(model.MACHINE)
     assert job_at is not None
     assert machine_at is not None
-    rows = operations_of(source.block, lines, job_at, machine_at)
+    operations = operations_of(source.block, rows, job_at, machine_at)
     route = _route(
-        source, routes_of(source.block, rows, job_at, machine_at, source.one(model.STEP))
+        source, routes_of(source.block, operations, job_at, machine_at, source.one(model.STEP))
     )
-    cells = {key(line[machine_at].text): line[machine_at] for line in lines[::-1]}
+    cells = {key(row[machine_at].text): row[machine_at] for row in rows[::-1]}
     names = {name: label_of(source, cells[name], "machine") for name in route}
     of_operations = source.having(*_OF_OPERATIONS)
     of_jobs = [at for at in used if at != machine_at and at not in of_operations]
@@ -153,7 +152,7 @@ def _from_list(source: Source, lines: list[Line], used: list[int]) -> list[Recor
                 for at in of_operations
             ),
         ]
-        for own in rows.values()
+        for own in operations.values()
     ]
 
 
@@ -167,7 +166,7 @@ def _route(source: Source, routes: list[tuple[str, ...]]) -> tuple[str, ...]:
     if source.is_of_a_line:  # it lists those of all lines
         stated = tuple(name for name in stated if name in routes[0])
     at = source.having(model.MACHINE)[0]
-    for cell in (line[at] for line in source.lines[model.JOB]):
+    for cell in (row[at] for row in source.rows[model.JOB]):
         if key(cell.text) not in stated and key(cell.text) in routes[0]:
             raise source.block.error(f"the reading does not know the machine {cell.text!r}", cell)
     if lost := [name for name in source.table.machines if key(name) in {*stated} - {*routes[0]}]:
@@ -177,8 +176,8 @@ def _route(source: Source, routes: list[tuple[str, ...]]) -> tuple[str, ...]:
     return stated
 
 
-def _agreed(source: Source, lines: Iterable[Line], at: int) -> Fact:
-    cells = [_cell(source, line, at) for line in lines]
+def _agreed(source: Source, rows: Iterable[Cells], at: int) -> Fact:
+    cells = [_cell(source, row, at) for row in rows]
     first, *others = [cell for cell in cells if cell.text] or cells[:1]
     for cell in (cell for cell in others if key(cell.text) != key(first.text)):
         raise source.block.error(f"{source.block.heading(at)!r} differs within a job", cell)
@@ -192,13 +191,13 @@ def join(records: list[Record], lookup: Source) -> list[Fact | None]:
     """
     at = lookup.having(model.KEY)[0]
     wanted = [fact_named(record, lookup.table.on or lookup.block.names[at]) for record in records]
-    index = LabelIndex(line[at].text for line in lookup.lines[model.JOB])
+    index = LabelIndex(row[at].text for row in lookup.rows[model.JOB])
     keys = [index.find(fact.cell.text) for fact in wanted]
     needed, found = set(keys), dict[str | None, Record]()
-    lines = [line for line in lookup.lines[model.JOB] if key(line[at].text) in needed]
-    for row in records_of(lookup, lines):
-        own = next(fact for fact in row if fact.at == at)
-        if found.setdefault(key(own.cell.text), row) is not row:
+    rows = [row for row in lookup.rows[model.JOB] if key(row[at].text) in needed]
+    for facts in records_of(lookup, rows):
+        own = next(fact for fact in facts if fact.at == at)
+        if found.setdefault(key(own.cell.text), facts) is not facts:
             raise own.error(f"{own.cell.text!r} appears twice{twice_where(lookup)}")
     is_optional = all(column.role in _OPTIONAL for column in lookup.columns.values())
     missing = []
@@ -237,9 +236,9 @@ def _check_size(source: Source, jobs: int, machines: int) -> None:
 
 def _check_no_totals(source: Source) -> None:
     """One that is new in an export must not become a job."""
-    for line in source.lines[model.JOB] if not source.block.has_plain_names else ():
-        cell = next((cell for cell in line if cell.text), line[0])
-        if says(cell.text, vocabulary.TOTAL) and not source.role_of(line):
+    for row in source.rows[model.JOB] if not source.block.has_plain_names else ():
+        cell = next((cell for cell in row if cell.text), row[0])
+        if says(cell.text, vocabulary.TOTAL) and not source.role_of(row):
             raise source.block.error(
                 f"the reading does not know the row {cell.text!r}; "
                 "under rows, give it the role 'unused' or 'job'",

@@ -13,7 +13,7 @@ from sdst_tables.layout.setup_shapes import split_pair
 from sdst_tables.layout.squares import Squares, count_up, squares_of
 from sdst_tables.readings import model
 from sdst_tables.remarks import assume
-from sdst_tables.sheets.cells import Cell, Line, Sheet
+from sdst_tables.sheets.cells import Cell, Cells, Sheet
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import distinct, key, number_in
@@ -42,10 +42,10 @@ Setup: TypeAlias = tuple[Cell, Cell, Time]
 class SetupTable(ABC):
     """One layer of a matrix or a list. A list with several columns of times has one for each."""
 
-    machine_cells: Line
+    machine_cells: Cells
     """Where it names a machine for each setup."""
-    origins: Line
-    targets: Line
+    origins: Cells
+    targets: Cells
 
     def __init__(self, source: Source) -> None:
         self.source, self.block, self.table = source, source.block, source.table
@@ -89,53 +89,49 @@ class SetupTable(ABC):
             text = re.sub(rf"(?i)^({self._prefix})[\s:_-]*", "", text)
         return cell._replace(text=self._labels.get(key(text), text))
 
-    def _labelled(self, cells: Line) -> Line:
+    def _labelled(self, cells: Cells) -> Cells:
         return [*map(self._label, cells)] if self._prefix or self._labels else cells
 
 
 class Matrix(SetupTable):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
-        header, self._lines = self.block.header, source.lines[model.JOB]
+        header, self._rows = self.block.header, source.rows[model.JOB]
         free = [at for at in range(len(header)) if at not in source.columns]
         label_at = source.one(model.LABEL)
         if label_at is None and free:
             label_at = free.pop(0)
-        if label_at is None or not free or not self._lines:
+        if label_at is None or not free or not self._rows:
             raise self.block.error("a matrix needs a column of labels, and columns of setups")
         self._columns, machine_at = free, source.one(model.MACHINE)
-        self.origins = self._labelled([line[label_at] for line in self._lines])
+        self.origins = self._labelled([row[label_at] for row in self._rows])
         self.targets = self._labelled([header[at] for at in free])
-        self.machine_cells = [line[machine_at] for line in self._lines if machine_at is not None]
+        self.machine_cells = [row[machine_at] for row in self._rows if machine_at is not None]
 
     def setups(self) -> Iterator[Setup]:
         source, sheet = self.source, self.block.sheet
         units = [split_unit(cell.text)[1] for cell in self.targets]
-        for row, (label, line) in enumerate(zip(self.origins, self._lines, strict=True)):
-            machine = self.machine_cells[row] if self.machine_cells else None
+        for index, (label, row) in enumerate(zip(self.origins, self._rows, strict=True)):
+            machine = self.machine_cells[index] if self.machine_cells else None
             unit = split_unit(label.text)[1] or source.unit
             for at, head, own_unit in zip(self._columns, self.targets, units, strict=True):
-                time = Time(machine, source.value(line, at), sheet, None, own_unit or unit)
+                time = Time(machine, source.value(row, at), sheet, None, own_unit or unit)
                 yield self._directed(label, head, time)
 
 
 class BareMatrix(SetupTable):
     """One of a table's squares. Its labels are its own if they are known, and else the jobs'."""
 
-    def __init__(self, source: Source, lines: list[Line], names: list[str]) -> None:
+    def __init__(self, source: Source, rows: list[Cells], names: list[str]) -> None:
         super().__init__(source)
-        self._lines, self.machine_cells = lines, []
-        self.targets = [
-            cell._replace(text=name) for cell, name in zip(lines[0], names, strict=True)
-        ]
-        self.origins = [
-            Cell(name, line[0].row, -1) for name, line in zip(names, lines, strict=True)
-        ]
+        self._rows, self.machine_cells = rows, []
+        self.targets = [cell._replace(text=name) for cell, name in zip(rows[0], names, strict=True)]
+        self.origins = [Cell(name, row[0].row, -1) for name, row in zip(names, rows, strict=True)]
 
     def setups(self) -> Iterator[Setup]:
         source, sheet = self.source, self.block.sheet
-        for label, line in zip(self.origins, self._lines, strict=True):
-            for head, cell in zip(self.targets, line, strict=True):
+        for label, row in zip(self.origins, self._rows, strict=True):
+            for head, cell in zip(self.targets, row, strict=True):
                 time = Time(None, source.replaced(cell), sheet, None, source.unit)
                 yield self._directed(label, head, time)
 
@@ -143,31 +139,31 @@ class BareMatrix(SetupTable):
 class PairList(SetupTable):
     def __init__(self, source: Source, time_columns: list[int]) -> None:
         super().__init__(source)
-        self._lines, self._columns = source.lines[model.JOB], time_columns
+        self._rows, self._columns = source.rows[model.JOB], time_columns
         if (rank_at := source.one(model.RANK)) is not None:
-            self._lines = sorted(self._lines, key=lambda line: self._rank(line[rank_at]))
+            self._rows = sorted(self._rows, key=lambda row: self._rank(row[rank_at]))
         if (pair_at := source.one(model.PAIR)) is None:
             sides = (source.having(role)[0] for role in (model.FROM, model.TO))
-            origins, targets = ([line[at] for line in self._lines] for at in sides)
+            origins, targets = ([row[at] for row in self._rows] for at in sides)
         else:
-            pairs = [self._pair(line[pair_at]) for line in self._lines]
+            pairs = [self._pair(row[pair_at]) for row in self._rows]
             origins, targets = ([pair[side] for pair in pairs] for side in (0, 1))
         self.origins, self.targets = self._labelled(origins), self._labelled(targets)
         self._machine_at = source.one(model.MACHINE) if source.table.has(model.TIME) else None
         if self._machine_at is None:
             self.machine_cells = [*filter(None, (_machine(source, at) for at in time_columns))]
         else:
-            self.machine_cells = [line[self._machine_at] for line in self._lines]
+            self.machine_cells = [row[self._machine_at] for row in self._rows]
 
     def setups(self) -> Iterator[Setup]:
         source, sheet = self.source, self.block.sheet
         for at in self._columns:
             machine, column, unit = _machine(source, at), source.columns[at], source.unit_of(at)
-            for origin, to, line in zip(self.origins, self.targets, self._lines, strict=True):
-                own = machine if self._machine_at is None else line[self._machine_at]
-                yield origin, to, Time(own, source.value(line, at), sheet, column, unit)
+            for origin, to, row in zip(self.origins, self.targets, self._rows, strict=True):
+                own = machine if self._machine_at is None else row[self._machine_at]
+                yield origin, to, Time(own, source.value(row, at), sheet, column, unit)
 
-    def _pair(self, cell: Cell) -> Line:
+    def _pair(self, cell: Cell) -> Cells:
         if not (labels := split_pair(cell.text)):
             raise self.block.error(f"{cell.text!r} is no pair, such as 'red -> blue'", cell)
         return [cell._replace(text=label) for label in labels]
@@ -203,11 +199,11 @@ def bare_matrices(source: Source, labels: list[str], are_named: bool) -> list[Se
         names = labels
         if are_named:
             assume(block.sheet.document, "the setups lack labels, and follow the jobs' order")
-    tops = range(0, len(squares.lines), size)
+    tops = range(0, len(squares.rows), size)
     if len(tops) not in (1, len(machines)):
         raise block.error(f"there are {len(tops)} matrices of setups for {len(machines)} machines")
     matrices: list[SetupTable] = [
-        BareMatrix(source, squares.lines[top : top + size], names) for top in tops
+        BareMatrix(source, squares.rows[top : top + size], names) for top in tops
     ]
     for matrix, machine in zip(matrices, machines if len(tops) > 1 else (), strict=False):
         matrix.machines = [machine]
@@ -219,17 +215,17 @@ def legend_of(sources: list[Source]) -> Legend:
     for source in sources:
         code_at, sheet = source.having(model.KEY)[0], source.block.sheet
         machine_at = source.one(model.MACHINE) if source.table.has(model.TIME) else None
-        for line in source.lines[model.JOB]:
+        for row in source.rows[model.JOB]:
             for at in source.having(model.TIME) or source.having(model.MACHINE):
-                machine = _machine(source, at) if machine_at is None else line[machine_at]
-                times = legend.setdefault(key(line[code_at].text), [])
+                machine = _machine(source, at) if machine_at is None else row[machine_at]
+                times = legend.setdefault(key(row[code_at].text), [])
                 if any(
                     (one.machine and one.machine.text) == (machine and machine.text)
                     for one in times
                 ):
-                    raise source.block.error("this code has two times", line[code_at])
+                    raise source.block.error("this code has two times", row[code_at])
                 column, unit = source.columns[at], source.unit_of(at)
-                times.append(Time(machine, source.value(line, at), sheet, column, unit))
+                times.append(Time(machine, source.value(row, at), sheet, column, unit))
     return legend
 
 

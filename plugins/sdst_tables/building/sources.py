@@ -11,7 +11,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import listed
-from sdst_tables.sheets.cells import Cell, Line, first_text
+from sdst_tables.sheets.cells import Cell, Cells, first_text
 from sdst_tables.words.labels import key, matches
 
 
@@ -48,14 +48,14 @@ class Source:
             for at, column in (self.columns | {-1: Column("")}).items()
         }
 
-    def part(self, other_columns: list[int], is_kept: Callable[[str, Line], bool]) -> "Source":
+    def part(self, other_columns: list[int], is_kept: Callable[[str, Cells], bool]) -> "Source":
         """What it says of one line. `is_kept` is asked about each row, with the row's role."""
         part = copy.copy(self)
         part.is_of_a_line = True
         part.columns = self.columns | dict.fromkeys(other_columns, Column(model.UNUSED))
-        part.lines = {
+        part.rows = {
             role: [row for row in rows if role == model.UNUSED or is_kept(role, row)]
-            for role, rows in self.lines.items()
+            for role, rows in self.rows.items()
         }
         return part
 
@@ -66,10 +66,10 @@ class Source:
         """The column of the first of these roles that any has."""
         return next((at for role in roles for at in self.having(role)), None)
 
-    def value(self, line: Line, at: int) -> Cell:
+    def value(self, row: Cells, at: int) -> Cell:
         """A cell that should hold a number or a date, with special values replaced."""
-        cell = self.replaced(line[at], at)
-        return with_unit(cell, line[self._units_at[at]]) if at in self._units_at else cell
+        cell = self.replaced(row[at], at)
+        return with_unit(cell, row[self._units_at[at]]) if at in self._units_at else cell
 
     def replaced(self, cell: Cell, at: int = -1) -> Cell:
         values = self._values.get(at, self._values[-1])
@@ -87,32 +87,32 @@ class Source:
         return self.table.unit or self._files.unit_for(self._unshaped, self.block, self.table.kind)
 
     @cached_property
-    def lines(self) -> dict[str, list[Line]]:
+    def rows(self) -> dict[str, list[Cells]]:
         """The rows that are not left out, by their role. Ordinary ones have the role JOB."""
-        lines: dict[str, list[Line]] = {model.JOB: []}
+        rows: dict[str, list[Cells]] = {model.JOB: []}
         filters = [
             (self._index_of(name), patterns, is_kept)
             for rules, is_kept in ((self.table.leave_out, False), (self.table.keep, True))
             for name, patterns in rules.items()
         ]
-        above: Line | None = None
-        for line in self.block.body:
-            if (role := self.role_of(line) or model.JOB) == model.JOB:
-                above = line = self._filled_down(line, above) if above else line
+        above: Cells | None = None
+        for row in self.block.body:
+            if (role := self.role_of(row) or model.JOB) == model.JOB:
+                above = row = self._filled_down(row, above) if above else row
                 if any(
-                    any(matches(one, line[at].text) for one in patterns) != is_kept
+                    any(matches(one, row[at].text) for one in patterns) != is_kept
                     for at, patterns, is_kept in filters
                 ):
                     role = model.UNUSED
-            lines.setdefault(role, []).append(line)
-        return lines
+            rows.setdefault(role, []).append(row)
+        return rows
 
-    def role_of(self, line: Line) -> str | None:
+    def role_of(self, row: Cells) -> str | None:
         """What the reading says of a row, by its first cell or its label."""
         if not self.table.rows:
             return None
-        labels = [first_text(line)]
-        labels += [line[at].text for at in self.having(model.JOB, model.PRODUCT, model.LABEL)]
+        labels = [first_text(row)]
+        labels += [row[at].text for at in self.having(model.JOB, model.PRODUCT, model.LABEL)]
         rules = sorted(self.table.rows.items(), key=lambda rule: "*" in rule[0])
         return next((role for one, role in rules for text in labels if matches(one, text)), None)
 
@@ -127,11 +127,11 @@ class Source:
             return marked + (self.having(model.JOB, model.KEY) or self.having(model.PRODUCT))
         return marked + self.having(model.MACHINE) * self.is_matrix
 
-    def _filled_down(self, line: Line, above: Line) -> Line:
+    def _filled_down(self, row: Cells, above: Cells) -> Cells:
         for at in self._filled_columns:
-            if not line[at].text:
-                line = [*line[:at], above[at], *line[at + 1 :]]
-        return line
+            if not row[at].text:
+                row = [*row[:at], above[at], *row[at + 1 :]]
+        return row
 
     def _index_of(self, name: str) -> int:
         if (at := self.block.index_of(name)) is None:

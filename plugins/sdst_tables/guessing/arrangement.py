@@ -96,7 +96,7 @@ def _is_preamble(block: Block, blocks: list[Block]) -> bool:
     ]
     if not below or len(block.header) != 2:
         return False
-    keys, values = ([line[at] for line in block.lines] for at in (0, 1))
+    keys, values = ([row[at] for row in block.rows] for at in (0, 1))
     labels = {label for one in below for label in keys_of(one.header)}
     is_headed = says(keys[0].text, vocabulary.JOB) and not is_numeric(values[:1])
     numbers = sum(looks_numeric(cell.text) for cell in values)
@@ -110,9 +110,7 @@ def _may_be_times(block: Block, shape: Shape, setup_tables: int) -> bool:
         return False
     column_of = {key(cell.text): at for at, cell in enumerate(block.header) if at}
     diagonal = [
-        line[column_of[label]].text
-        for line in block.body
-        if (label := key(line[0].text)) in column_of
+        row[column_of[label]].text for row in block.body if (label := key(row[0].text)) in column_of
     ]
     is_square = keys_of(block.header[1:]) <= keys_of(block.column(0))
     is_empty = all(map(is_nothing, diagonal)) or (len(diagonal) > 2 and len(set(diagonal)) == 1)
@@ -176,12 +174,12 @@ def _without_times(document: Document, found: Arrangement, own: list[Block]) -> 
 
 def _view_beside_matrix(block: Block, columns: list[int], labels: set[str]) -> View:
     times = block.with_columns(columns)
-    rows = [line for line in times.body if key(line[0].text) in labels]
+    rows = [row for row in times.body if key(row[0].text) in labels]
     table = Table(model.JOBS, columns={"*": Column(model.UNUSED, evidence="it holds setups")})
-    table.rows = {line[0].text: model.UNUSED for line in times.body if line not in rows}
+    table.rows = {row[0].text: model.UNUSED for row in times.body if row not in rows}
     header = [times.header[0]._replace(text="job"), *times.header[1:]]
     origins = [Origin(table, block.names[at]) for at in columns]
-    return View(times.with_lines([header, *rows]), [*origins], table)
+    return View(times.with_rows([header, *rows]), [*origins], table)
 
 
 def _may_be_legend(block: Block) -> bool:

@@ -17,7 +17,7 @@ from sdst_tables.layout.calendar_tables import (
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import QuestionError, assume, listed
-from sdst_tables.sheets.cells import Line, is_blank, is_numeric
+from sdst_tables.sheets.cells import Cells, is_blank, is_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
@@ -32,7 +32,7 @@ _MOST_HOLIDAYS_IN_A_ROW = 25
 def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: LineNames) -> Table:
     """`titles` are the words around it, the nearest first."""
     assert found.kind
-    grid = [[cell.text for cell in line] for line in found.lines[:2]]
+    grid = [[cell.text for cell in row] for row in found.rows[:2]]
     table = Table(found.kind, header=has_header(grid[0]), header_row=1 + has_two_headers(grid))
     block, day = shaped(found, table), None
     for at, name in enumerate(block.names):
@@ -64,7 +64,7 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
 
 
 def gives_days(table: Table, block: Block) -> bool:
-    texts = (cell.text for line in block.body for cell in line)
+    texts = (cell.text for row in block.body for cell in row)
     return (
         table.has(model.DAYS)
         or any(column.days for column in table.columns.values())
@@ -94,7 +94,7 @@ def _column_of_lines(
     )
 
 
-def _column(table: Table, header: str, cells: Line, names: MachineNames) -> Column:
+def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Column:
     holds, is_open = held_in([cell.text for cell in cells]), table.kind == model.OPEN
     marks = keys_of(cells) - words.RESTS - {"-"}
     is_marked = marks and marks <= words.WORKS

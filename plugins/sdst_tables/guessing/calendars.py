@@ -55,8 +55,8 @@ def _other_line(titles: list[str], lines: LineNames) -> str | None:
 
 
 def _contents(block: Block) -> list[Holds]:
-    lines = block.body or block.lines
-    return [held_in([cell.text for cell in column]) for column in zip(*lines, strict=True)]
+    rows = block.body or block.rows
+    return [held_in([cell.text for cell in column]) for column in zip(*rows, strict=True)]
 
 
 def _lists_people(block: Block, names: MachineNames, lines: LineNames) -> bool:
@@ -76,8 +76,8 @@ def _settle_days(tables: list[tuple[Table, Block]]) -> None:
         for table, block in tables
         for at, column in enumerate(table.columns.values())
         if column.role == model.HOURS
-        for line in block.lines
-        for name in shift_names_in(line[at].text)
+        for row in block.rows
+        for name in shift_names_in(row[at].text)
     }
     for table, block in tables:
         if Holds.DATES in _contents(block):
@@ -85,7 +85,7 @@ def _settle_days(tables: list[tuple[Table, Block]]) -> None:
         if table.kind == model.CLOSED:
             assume(block.sheet.document, f"the closed times at {block.place} come every week")
         elif table.kind == model.OPEN and not (table.days or gives_days(table, block)):
-            labels = {key(cell.text) for line in block.body for cell in line}
+            labels = {key(cell.text) for row in block.body for cell in row}
             if not labels & named:
                 raise QuestionError(
                     block.error("these shifts name no days; add a column with days such as Mon-Fri")

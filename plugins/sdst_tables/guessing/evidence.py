@@ -28,8 +28,8 @@ class Numbers:
 
     def of(self, at: int) -> list[float | None]:
         if at not in self._columns:
-            lines = self._block.lines[1 : _MOST_ROWS + 1]
-            self._columns[at] = [rough_value(line[at].text) for line in lines]
+            rows = self._block.rows[1 : _MOST_ROWS + 1]
+            self._columns[at] = [rough_value(row[at].text) for row in rows]
         return self._columns[at]
 
     def size(self, at: int) -> float:

@@ -43,7 +43,7 @@ def check_no_routes(blocks: list[Block]) -> None:
             if at and (is_small or not is_numeric(cells)):
                 groups[is_small, words_of(block.header[at].text)].append(at)
         for (is_small, _), columns in groups.items():
-            routes = {tuple(key(line[at].text) for at in columns) for line in block.body}
+            routes = {tuple(key(row[at].text) for at in columns) for row in block.body}
             stations = {frozenset(route) for route in routes}
             if len(routes) < 2 or len(stations) > 1 or len(min(stations)) < len(columns):
                 continue
@@ -119,7 +119,7 @@ def _check_are_in_series(block: Block, machines: list[int]) -> None:
         raise QuestionError(block.error(cause, block.header[at]), *as_lines, without, in_series)
     for line in dict.fromkeys(block.line_keys):
         rows = (row for row, own in zip(block.body, block.line_keys, strict=True) if own == line)
-        own = block.with_lines([block.header, *rows])
+        own = block.with_rows([block.header, *rows])
         if not (group := _alternatives(own, machines)):
             continue
         names = listed(block.heading(at) for at in group)
@@ -185,15 +185,15 @@ def _orders_jobs(block: Block, at: int, roles: dict[int, Role]) -> bool:
     """Whether its cells hold other jobs' labels."""
     job_at = next(column for column, role in roles.items() if role.name == JOB)
     jobs, cells = keys_of(block.column(job_at)), block.column(at)
-    filled = [line for line in block.body if not is_nothing(line[at].text) or line[at].text in jobs]
+    filled = [row for row in block.body if not is_nothing(row[at].text) or row[at].text in jobs]
     is_headed = says(block.header[at].text, vocabulary.PRECEDENCE)
     has_gaps = any(is_blank(cell.text) for cell in cells)
     if not filled or not (is_headed or (has_gaps and len(filled) > is_numeric(cells))):
         return False
-    for line in filled:
-        text = key(line[at].text)
+    for row in filled:
+        text = key(row[at].text)
         named = {text} if text in jobs else set(re.split(r"\s*[,;|+ ]\s*", text.strip("[]")))
-        if not named <= jobs - {key(line[job_at].text)}:
+        if not named <= jobs - {key(row[job_at].text)}:
             return False
     return True
 

@@ -177,7 +177,7 @@ class Guesser:
 
     def _with_more_orders(self, view: View, found: Arrangement) -> View:
         """Their sections share the first one's columns and rows."""
-        lines, places = list(view.block.lines), [view.block.place]
+        rows, places = list(view.block.rows), [view.block.place]
         for block in found.more_times:
             more = _view_of(block, found.setup_labels, None)
             for name, states in more.table.leave_out.items():
@@ -186,12 +186,12 @@ class Guesser:
             view.table.rows.update(more.table.rows)
             if more.block.names != view.block.names:
                 raise block.error("these times have other columns than the first table of times")
-            lines += more.block.body
+            rows += more.block.body
             places.append(block.place)
             self._tables.append((attrs.evolve(view.table), block))
         together = " and ".join(places[:6]) + " and more" * (len(places) > 6)
         assume(self._document, f"the jobs at {together} are planned together; --index chooses one")
-        return view._replace(block=view.block.with_lines(lines))
+        return view._replace(block=view.block.with_rows(rows))
 
     def _setups(self, found: Arrangement) -> list[SetupGuess]:
         guesses, names = list[SetupGuess](), self._names

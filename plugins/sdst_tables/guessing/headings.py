@@ -10,7 +10,7 @@ from sdst_tables.layout.blocks import Block, keys_of, overlap
 from sdst_tables.layout.directions import rows_are
 from sdst_tables.remarks import Answer, QuestionError, assume
 from sdst_tables.sheets.cells import (
-    Line,
+    Cells,
     is_blank,
     is_count,
     is_numeric,
@@ -183,7 +183,7 @@ def _evident_rows(
     return "jobs" if block.sheet.document.machines else None
 
 
-def _looks_like(jobs: Line, machines: Line) -> int:
+def _looks_like(jobs: Cells, machines: Cells) -> int:
     """Evidence from names such as J1 and Machine 2."""
     return sum(
         all(says(cell.text, known) or re.fullmatch(pattern, key(cell.text)) for cell in cells)

@@ -9,7 +9,7 @@ from sdst_tables.guessing.views import View, view_with_lines
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import JOBS, KEY, LOOKUP, UNUSED, Column, Table
 from sdst_tables.remarks import Answer, QuestionError
-from sdst_tables.sheets.cells import Line, is_numeric
+from sdst_tables.sheets.cells import Cells, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, says, words_of
 from sdst_tables.words.line_names import LineNames, names_in
@@ -69,8 +69,8 @@ def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View,
             is_whole = None not in found
             if not is_whole and found - {None} != keys_of(block.column(key_at)):
                 continue
-            lines = [line for line in block.body if key(line[key_at].text) in found]
-            useful = _useful(jobs.block, block.with_lines([block.header, *lines]), setup_labels)
+            rows = [row for row in block.body if key(row[key_at].text) in found]
+            useful = _useful(jobs.block, block.with_rows([block.header, *rows]), setup_labels)
             wanted = [at for at, is_date in useful if at != key_at and (is_whole or is_date)]
             if block.line_at is not None and not jobs.block.line_cell:
                 wanted.append(block.line_at)
@@ -119,9 +119,9 @@ def _can_be_joined(block: Block) -> bool:
 
 def _joined(jobs: View, on: int, other: View, key_at: int, columns: list[int]) -> View:
     index = LabelIndex(cell.text for cell in other.block.column(key_at))
-    rows: dict[str | None, dict[str, Line]] = {}
-    for line, of_line in zip(other.block.body, other.block.line_keys, strict=True):
-        rows.setdefault(key(line[key_at].text), {})[of_line] = line
+    rows: dict[str | None, dict[str, Cells]] = {}
+    for row, line in zip(other.block.body, other.block.line_keys, strict=True):
+        rows.setdefault(key(row[key_at].text), {})[line] = row
     other.table.on = jobs.name_of(on)
     other.table.give(other.name_of(key_at), Column(KEY, evidence="the jobs have its labels"))
     found = [rows.get(index.find(cell.text), {}) for cell in jobs.block.column(on)]
@@ -132,8 +132,8 @@ def _joined(jobs: View, on: int, other: View, key_at: int, columns: list[int]) -
 
 
 def _on_the_same_lines(
-    jobs: Block, other: Block, found: list[dict[str, Line]]
-) -> Iterator[list[Line]]:
+    jobs: Block, other: Block, found: list[dict[str, Cells]]
+) -> Iterator[list[Cells]]:
     """For each row of the jobs, one that has a cell wherever the other's rows for its lines do."""
     lines = LineNames(names_in(texts := jobs.line_keys + other.line_keys))
     meant = {text: {*(lines.meant_by(text) or ())} for text in {*texts}}

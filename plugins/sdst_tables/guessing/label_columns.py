@@ -81,10 +81,10 @@ def _counts_rows_of_jobs(first: _Candidate, second: _Candidate) -> bool:
 
 def _labels_each_job(block: Block, at: int, job_at: int) -> bool:
     """With lines, one of a job's rows is enough."""
-    filled = [line for line in block.body if line[at].text]
+    filled = [row for row in block.body if row[at].text]
     if not block.line_cell:
         return len(filled) == len(block.body)
-    return keys_of([line[job_at] for line in filled]) == keys_of(block.column(job_at))
+    return keys_of([row[job_at] for row in filled]) == keys_of(block.column(job_at))
 
 
 def _candidate(block: Block, at: int, setup_labels: set[str]) -> _Candidate:

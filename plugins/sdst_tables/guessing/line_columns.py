@@ -11,7 +11,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, QuestionError, assume, listed
-from sdst_tables.sheets.cells import Line, bars
+from sdst_tables.sheets.cells import Cells, bars
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines
@@ -67,7 +67,7 @@ def with_line_last(block: Block, table: Table) -> Block:
     column = table.columns[name] = Column(model.LINE, evidence="--lines names it")
     moved = attrs.evolve(block.with_columns([*others, at]), line_cell=block.header[at])
     rows = [_with_label_first(row) if not at else row for row in moved.body]
-    moved = moved.with_lines([moved.header, *rows])
+    moved = moved.with_rows([moved.header, *rows])
     names = [key(row[-1].text) for row in rows if row[-1].text]
     is_grouped = not at and len(set(names)) == len(names)
     has_own_line = all(
@@ -94,14 +94,14 @@ def without_bars(block: Block) -> Block:
         ]
         for row in block.body
     )
-    return block.with_lines([block.header, *rows])
+    return block.with_rows([block.header, *rows])
 
 
 def _labels_no_job(label: str) -> bool:
     return says(label, vocabulary.TOTAL | vocabulary.SETUP) or key(label) in model.ROW_ROLES
 
 
-def _with_label_first(row: Line) -> Line:
+def _with_label_first(row: Cells) -> Cells:
     """A total has its label in the first column, even if that is the lines'."""
     if row[0].text or not _labels_no_job(row[-1].text):
         return row
@@ -122,4 +122,4 @@ def _filled_down(block: Block, at: int, column: Column, what: str) -> Block:
         assume(
             block.sheet.document, f"an empty cell under {block.names[at]!r} means the {what} above"
         )
-    return block.with_lines([block.header, *rows])
+    return block.with_rows([block.header, *rows])

@@ -38,19 +38,19 @@ class Stack:
         self._keys = [self._aligned(part.view.block, heads) for part in parts]
         self._names = {name: block.names[at] for name, (block, at) in heads.items()}
         line_cell = Cell("line", first.header[0].row, -1)
-        lines = [[*(block.header[at] for block, at in heads.values()), line_cell]]
+        rows = [[*(block.header[at] for block, at in heads.values()), line_cell]]
         for part, keys in zip(parts, self._keys, strict=True):
             block = part.view.block
             if bool(block.machine_cells) != bool(first.machine_cells):
                 raise block.error("some lines have their times in a list, and others do not")
             for row in block.body:
                 own, empty = dict(zip(keys, row, strict=True)), Cell("", row[0].row, -1)
-                lines.append(
+                rows.append(
                     [*(own.get(one, empty) for one in heads), empty._replace(text=part.line)]
                 )
         block = attrs.evolve(
             first,
-            lines=lines,
+            rows=rows,
             line_cell=line_cell,
             captions={
                 one.header[at]: one.captions[one.header[at]]
@@ -113,7 +113,7 @@ def groups_of_columns(view: View) -> list[LinePart]:
     )
     if owners := next(filter(None, stated), {}):
         view.table.rows[model.LINE] = model.UNUSED
-        block = block.with_lines([row for row in block.lines if row[0].text != model.LINE])
+        block = block.with_rows([row for row in block.rows if row[0].text != model.LINE])
         said = owners
     elif block.sheet.document.lines == model.BY_COLUMNS and (said := lines_of_columns(block)):
         known = LineNames(names_in(said.values()))
@@ -128,7 +128,7 @@ def groups_of_columns(view: View) -> list[LinePart]:
         text, caption = (text, caption) if text else (caption or header[at].text, "")
         header[at] = header[at]._replace(text=text)
         captions[header[at]] = caption
-    block = attrs.evolve(block, lines=[header, *block.body], captions=captions)
+    block = attrs.evolve(block, rows=[header, *block.body], captions=captions)
     parts = []
     for line in dict.fromkeys(owners.values()):
         kept = [at for at in range(len(header)) if owners.get(at, line) == line]

@@ -16,7 +16,7 @@ from sdst_tables.layout.blocks import Block, with_unit
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
-from sdst_tables.sheets.cells import Cell, Line, first_text, is_nothing, is_numeric, whole_numbers
+from sdst_tables.sheets.cells import Cell, Cells, first_text, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
 from sdst_tables.words.meanings import Meaning, meaning_of
@@ -50,13 +50,13 @@ def long_view(found: Block) -> View | None:
     table.columns[block.names[machine_at]] = Column(model.MACHINE, evidence="it names the machines")
     block = _with_asked_machines(block, machine_at, table)
     mark_totals_as_jobs(block.body, table)
-    by_line: dict[str, list[Line]] = {}
-    for line, of_line in zip(block.body, block.line_keys, strict=True):
-        by_line.setdefault(of_line, []).append(line)
+    by_line: dict[str, list[Cells]] = {}
+    for row, line in zip(block.body, block.line_keys, strict=True):
+        by_line.setdefault(line, []).append(row)
     of_lines = [operations_of(block, own, job_at, machine_at) for own in by_line.values()]
-    rows = [own for operations in of_lines for own in operations.values()]
+    by_job = [own for operations in of_lines for own in operations.values()]
     rest = [at for at in range(len(block.header)) if at not in sides]
-    varying = [at for at in rest if any(_differs(own, at) for own in rows)]
+    varying = [at for at in rest if any(_differs(own, at) for own in by_job)]
     roles = _roles_of_operations(block, rest, varying)
     table.columns |= {block.names[at]: column for at, column in roles.items()}
     time_at, step_at, unit_at = (
@@ -68,9 +68,9 @@ def long_view(found: Block) -> View | None:
     machines, is_route = machines_in_order(block, of_lines, job_at, machine_at, step_at)
     table.machines = [cell.text for cell in machines.values()] * is_route
     of_jobs = [job_at, *(at for at in rest if at not in roles)]
-    lines = [[*(block.header[at] for at in of_jobs), *machines.values()]]
-    for own in rows:
-        facts = (max((line[at] for line in own.values()), key=_is_filled) for at in of_jobs)
+    rows = [[*(block.header[at] for at in of_jobs), *machines.values()]]
+    for own in by_job:
+        facts = (max((row[at] for row in own.values()), key=_is_filled) for at in of_jobs)
         times = (
             Cell("", 0, -1)
             if name not in own
@@ -79,29 +79,29 @@ def long_view(found: Block) -> View | None:
             else with_unit(own[name][time_at], own[name][unit_at])
             for name in machines
         )
-        lines.append([*facts, *times])
+        rows.append([*facts, *times])
     heads = frozenset(machines.values())
     captions = {**block.captions, **dict.fromkeys(heads, f"time: {block.heading(time_at)}")}
     origins = [Origin(table, block.names[at]) for at in (*of_jobs, *[time_at] * len(machines))]
-    wide = attrs.evolve(block, lines=lines, captions=captions, machine_cells=heads)
+    wide = attrs.evolve(block, rows=rows, captions=captions, machine_cells=heads)
     return View(wide, [*origins], table)
 
 
 def _without_totals(block: Block, table: Table) -> Block:
-    def is_total(line: Line) -> bool:
-        return key(line[0].text) in vocabulary.TOTAL and not line[1].text
+    def is_total(row: Cells) -> bool:
+        return key(row[0].text) in vocabulary.TOTAL and not row[1].text
 
     if len(block.header) > 2:
-        table.rows |= {first_text(line): model.UNUSED for line in block.body if is_total(line)}
-    return block.with_lines([line for line in block.lines if line[0].text not in table.rows])
+        table.rows |= {first_text(row): model.UNUSED for row in block.body if is_total(row)}
+    return block.with_rows([row for row in block.rows if row[0].text not in table.rows])
 
 
 def _filled_down(block: Block, at: int) -> Block:
     """Some programs name a job only in its first row."""
-    lines = list(block.lines)
-    for row in (row for row in range(2, len(lines)) if not lines[row][at].text):
-        lines[row] = [*lines[row][:at], lines[row - 1][at], *lines[row][at + 1 :]]
-    return block.with_lines(lines)
+    rows = list(block.rows)
+    for row in (row for row in range(2, len(rows)) if not rows[row][at].text):
+        rows[row] = [*rows[row][:at], rows[row - 1][at], *rows[row][at + 1 :]]
+    return block.with_rows(rows)
 
 
 def _with_asked_machines(block: Block, at: int, table: Table) -> Block:
@@ -112,7 +112,7 @@ def _with_asked_machines(block: Block, at: int, table: Table) -> Block:
     for name in (text for name, text in names.items() if name not in asked):
         table.leave_out.setdefault(block.names[at], []).append(name)
         assume(document, f"the times on {name!r} are not used")
-    return block.with_lines(
+    return block.with_rows(
         [block.header, *(one for one in block.body if key(one[at].text) in asked)]
     )
 
@@ -163,8 +163,8 @@ def _is_filled(cell: Cell) -> bool:
     return bool(cell.text)
 
 
-def _differs(own: dict[str, Line], at: int) -> bool:
-    return len({line[at].text for line in own.values()} - {""}) > 1
+def _differs(own: dict[str, Cells], at: int) -> bool:
+    return len({row[at].text for row in own.values()} - {""}) > 1
 
 
 def job_and_machine(block: Block) -> tuple[int, int] | None:

@@ -19,8 +19,8 @@ def own_tables(files: Files) -> list[tuple[Table, Block]]:
     for at, cell in enumerate(times.header):
         roles.setdefault(at, model.UNUSED if at in machines else cell.text)
     columns = {times.names[at]: Column(role, evidence=_EVIDENCE) for at, role in roles.items()}
-    rows = {line[0].text: line[0].text for line in times.lines[n + 1 :]}
-    if lines := lines_in([cell.text for cell in times.lines[n + 1]]):
+    rows = {row[0].text: row[0].text for row in times.rows[n + 1 :]}
+    if lines := lines_in([cell.text for cell in times.rows[n + 1]]):
         rows[model.LINE] = model.UNUSED
     elif isinstance(flag := files.document.lines, str) and flag != model.BY_COLUMNS:
         raise files.document.error(f"it holds one line, so --lines {flag} does not apply")

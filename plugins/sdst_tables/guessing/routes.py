@@ -46,8 +46,8 @@ def machines_in_order(
     if block.sheet.document.lines == model.BY_COLUMNS:
         return in_rows, False
     order = graphlib.TopologicalSorter[str]()
-    for rows in of_lines:
-        route = _route(block, rows, job_at, machine_at, step_at)
+    for operations in of_lines:
+        route = _route(block, operations, job_at, machine_at, step_at)
         for at, name in enumerate(route):
             order.add(name, *route[:at][-1:])
     try:
@@ -57,12 +57,12 @@ def machines_in_order(
 
 
 def _route(
-    block: Block, rows: Operations, job_at: int, machine_at: int, step_at: int | None
+    block: Block, operations: Operations, job_at: int, machine_at: int, step_at: int | None
 ) -> tuple[str, ...]:
     """The machines of a line, in the order in which all its jobs pass them."""
-    cells = {name: line[machine_at] for own in rows.values() for name, line in own.items()}
+    cells = {name: row[machine_at] for own in operations.values() for name, row in own.items()}
     asked = tuple(key(name) for name in block.sheet.document.machines if key(name) in cells)
-    routes = routes_of(block, rows, job_at, machine_at, step_at)
+    routes = routes_of(block, operations, job_at, machine_at, step_at)
     if not asked and step_at is None and len(routes := _possible_routes(routes)) > 1:
         answers = (
             Answer({"machines": tuple(cells[name].text for name in one)}) for one in routes[:2]

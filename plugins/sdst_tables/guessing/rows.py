@@ -8,7 +8,7 @@ from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
 from sdst_tables.remarks import QuestionError, Unattested, assume, listed
-from sdst_tables.sheets.cells import Line, first_text, is_nothing, is_numeric, looks_numeric
+from sdst_tables.sheets.cells import Cells, first_text, is_nothing, is_numeric, looks_numeric
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, stem, words_of
@@ -38,19 +38,19 @@ def without_closed_orders(block: Block, table: Table) -> Block:
             block.sheet.document.notes.append(Unattested(f"{sentence} {block.names[at]!r}"))
         if at and closed and len(closed) < len(states):
             table.leave_out[block.names[at]] = closed
-            kept = [line for line in block.body if key(line[at].text) not in map(key, closed)]
+            kept = [row for row in block.body if key(row[at].text) not in map(key, closed)]
             assume(
                 block.sheet.document,
                 f"{len(block.body) - len(kept)} of the rows are left out, as their "
                 f"{block.names[at]!r} is {listed(closed).replace(' and ', ' or ')}",
             )
-            block = block.with_lines([block.header, *kept])
+            block = block.with_rows([block.header, *kept])
     return block
 
 
-def mark_totals_as_jobs(lines: list[Line], table: Table) -> None:
+def mark_totals_as_jobs(rows: list[Cells], table: Table) -> None:
     """Else the builder would take them for totals that are new in the file."""
-    for label in map(first_text, lines):
+    for label in map(first_text, rows):
         if says(label, vocabulary.TOTAL):
             table.rows.setdefault(label, model.JOB)
 
@@ -61,24 +61,24 @@ class RowRoles:
     def __init__(self, block: Block, table: Table, setup_labels: set[str]) -> None:
         self._block, self._table, self._setup_labels = block, table, setup_labels
         self._document = block.sheet.document
-        self.modes: Line = []
-        lines = [line for line in block.body if not self._is_named_otherwise(line)]
+        self.modes: Cells = []
+        rows = [row for row in block.body if not self._is_named_otherwise(row)]
         timed = (at for at in range(1, len(block.header)) if is_numeric(block.column(at)[:50]))
         timed = (at for at in timed if at != block.line_at)
         self._timed = list(timed)[:_MOST_COMPARED]
-        lines = self._without_start(self._without_odd_rows(lines))
-        if not lines:
+        rows = self._without_start(self._without_odd_rows(rows))
+        if not rows:
             raise block.error("the table of times has no jobs")
-        mark_totals_as_jobs(lines, table)
-        self.block = block.with_lines([block.header, *lines])
+        mark_totals_as_jobs(rows, table)
+        self.block = block.with_rows([block.header, *rows])
 
-    def _is_named_otherwise(self, line: Line) -> bool:
-        label = first_text(line)
+    def _is_named_otherwise(self, row: Cells) -> bool:
+        label = first_text(row)
         name = key(label).rstrip(":").replace("_", " ")
         if key(label) in self._setup_labels:
             return False
-        if keys_of(line[1:]) & vocabulary.SETUP_MODES:
-            self.modes, self._table.rows[label] = line, model.MODES
+        if keys_of(row[1:]) & vocabulary.SETUP_MODES:
+            self.modes, self._table.rows[label] = row, model.MODES
         elif name in (*_SPECIAL, *_AVAILABLE_WORDS):
             self._table.rows[label] = name if name in _SPECIAL else model.AVAILABLE
         elif name in vocabulary.TOTAL:
@@ -91,35 +91,33 @@ class RowRoles:
         self._table.rows[label] = model.UNUSED
         assume(self._document, f"{label!r} is not read as a job{cause and f': {cause}'}")
 
-    def _without_odd_rows(self, lines: list[Line]) -> list[Line]:
-        odd = self._odd_labels(lines)
+    def _without_odd_rows(self, rows: list[Cells]) -> list[Cells]:
+        odd = self._odd_labels(rows)
         if not odd:
-            return lines
-        values = [[rough_value(line[at].text) for at in self._timed] for line in lines]
-        plain = [
-            row for line, row in zip(lines, values, strict=True) if first_text(line) not in odd
-        ]
+            return rows
+        values = [[rough_value(row[at].text) for at in self._timed] for row in rows]
+        plain = [own for row, own in zip(rows, values, strict=True) if first_text(row) not in odd]
         kept, since_total = [], 0
-        for index, (line, row) in enumerate(zip(lines, values, strict=True)):
-            label = first_text(line)
+        for index, (row, own) in enumerate(zip(rows, values, strict=True)):
+            label = first_text(row)
             if label not in odd:
-                kept.append(line)
+                kept.append(row)
                 continue
             after = next(
-                (at for at in range(index + 1, len(lines)) if first_text(lines[at]) in odd),
-                len(lines),
+                (at for at in range(index + 1, len(rows)) if first_text(rows[at]) in odd),
+                len(rows),
             )
             runs = (values[since_total:index], values[index + 1 : after], plain)
             since_total = index + 1
             least = 1 if says(label, vocabulary.TOTAL) else 2
-            if any(len(run) >= least and _sums_up(row, run) for run in runs):
+            if any(len(run) >= least and _sums_up(own, run) for run in runs):
                 self._leave_out(label, "it is the sum or the mean of other rows")
-            elif not self._is_no_job(line, _lies_far_above(row, plain)):
-                kept.append(line)
+            elif not self._is_no_job(row, _lies_far_above(own, plain)):
+                kept.append(row)
         return kept
 
-    def _is_no_job(self, line: Line, is_far: bool) -> bool:
-        label = first_text(line)
+    def _is_no_job(self, row: Cells, is_far: bool) -> bool:
+        label = first_text(row)
         if says(label, vocabulary.SETUP) and not stem(label):
             self._table.rows[label] = model.SETUP
             assume(
@@ -131,18 +129,16 @@ class RowRoles:
             self._leave_out(label, "it holds percentages")
         elif is_far:
             cause = f"{label!r} may be no job, as its name and its numbers are unlike the others'"
-            raise QuestionError(self._block.error(cause, line[0]))
+            raise QuestionError(self._block.error(cause, row[0]))
         else:
             sentence = f"{label!r} is taken as a job, though its name is unlike the others'"
             self._document.notes.append(Unattested(sentence))
             return False
         return True
 
-    def _odd_labels(self, lines: list[Line]) -> set[str]:
+    def _odd_labels(self, rows: list[Cells]) -> set[str]:
         """Those with a word for something else, or outside a pattern that the rest share."""
-        labels = [
-            first_text(line) for line in lines if line[0].text or not _begins_with_a_number(line)
-        ]
+        labels = [first_text(row) for row in rows if row[0].text or not _begins_with_a_number(row)]
         patterns = [re.sub(r"\d+", "0", key(label)) for label in labels]
         usual = max(set(patterns), key=patterns.count, default="") if len(labels) < 5_000 else ""
         has_pattern = "0" in usual and patterns.count(usual) > max(2, len(labels) / 2)
@@ -156,21 +152,21 @@ class RowRoles:
         }
         return odd if len(odd) < len(set(labels)) else set()
 
-    def _without_start(self, lines: list[Line]) -> list[Line]:
+    def _without_start(self, rows: list[Cells]) -> list[Cells]:
         """Researchers' data has a job 0 that takes no time, and whose setups are the first ones."""
-        first = lines[0] if len(lines) > 2 else []
+        first = rows[0] if len(rows) > 2 else []
         if not first or first[0].text != "0" or "0" not in self._setup_labels or not self._timed:
-            return lines
-        is_empty = [all(is_nothing(line[at].text) for at in self._timed) for line in lines]
+            return rows
+        is_empty = [all(is_nothing(row[at].text) for at in self._timed) for row in rows]
         if not is_empty[0] or any(is_empty[1:]):
-            return lines
+            return rows
         self._table.leave_out[self._block.names[0]] = ["0"]
         assume(self._document, "the job '0' takes no time, and is read as the start")
-        return lines[1:]
+        return rows[1:]
 
 
-def _begins_with_a_number(line: Line) -> bool:
-    return looks_numeric(first_text(line))
+def _begins_with_a_number(row: Cells) -> bool:
+    return looks_numeric(first_text(row))
 
 
 def _sums_up(row: list[float | None], run: list[list[float | None]]) -> bool:

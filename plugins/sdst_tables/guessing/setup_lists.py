@@ -10,7 +10,7 @@ from sdst_tables.layout.setup_shapes import Shape
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import assume, listed
-from sdst_tables.sheets.cells import Line, is_numeric, looks_numeric
+from sdst_tables.sheets.cells import Cells, is_numeric, looks_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
 from sdst_tables.words.meanings import NO_TIMES
@@ -60,11 +60,11 @@ class ListGuess(SetupGuess):
             assume(self._document, "setups are read as a list from {!r} to {!r}".format(*heads))
 
     @property
-    def times(self) -> Line:
-        return [line[at] for at in self._columns for line in self.block.body]
+    def times(self) -> Cells:
+        return [row[at] for at in self._columns for row in self.block.body]
 
     @property
-    def machine_cells(self) -> Line:
+    def machine_cells(self) -> Cells:
         if self._machine_at is None:
             return [self.block.header[at] for at in self._by_machine]
         return self.block.column(self._machine_at)
@@ -88,15 +88,15 @@ class ListGuess(SetupGuess):
     def _explain_blanks(self) -> None:
         """A label may be written only once for its rows, or be left out to mean any."""
         block, origin = self.block, self._shape.origin
-        lines = [line for line in block.body if line[0].text not in self.table.rows]
-        targets = [key(line[self._to].text) for line in lines if not line[origin].text]
-        if self._machine_at is not None and lines[0][self._machine_at].text:
+        rows = [row for row in block.body if row[0].text not in self.table.rows]
+        targets = [key(row[self._to].text) for row in rows if not row[origin].text]
+        if self._machine_at is not None and rows[0][self._machine_at].text:
             column = self.table.columns[block.names[self._machine_at]]
-            column.fill_down = not all(line[self._machine_at].text for line in lines)
-        if not all(line[self._to].text for line in lines):
+            column.fill_down = not all(row[self._machine_at].text for row in rows)
+        if not all(row[self._to].text for row in rows):
             self.table.labels[""] = "*"
             assume(self._document, f"an empty label at {self.found.place} is read as any job")
-        elif len(set(targets)) < len(targets) and lines[0][origin].text:
+        elif len(set(targets)) < len(targets) and rows[0][origin].text:
             self.table.columns[block.names[origin]].fill_down = True
 
     @cached_property
@@ -143,6 +143,6 @@ class ListGuess(SetupGuess):
         return bool(said & vocabulary.SETUP_WORK) and not said & vocabulary.ESTIMATES
 
 
-def _holds_setups(cells: Line) -> bool:
+def _holds_setups(cells: Cells) -> bool:
     allowed = [cell for cell in cells if key(cell.text) not in vocabulary.FORBIDDEN]
     return not allowed or is_numeric(allowed)

@@ -16,7 +16,7 @@ from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Unattested, assume
-from sdst_tables.sheets.cells import Line, is_nothing, is_numeric
+from sdst_tables.sheets.cells import Cells, is_nothing, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames, heads_lines, line_in
@@ -48,11 +48,11 @@ class SetupGuess(ABC):
 
     @property
     @abstractmethod
-    def times(self) -> Line:
+    def times(self) -> Cells:
         """The cells that should hold times, once it is described."""
 
     @property
-    def machine_cells(self) -> Line:
+    def machine_cells(self) -> Cells:
         """Where it names a machine for each setup."""
         return []
 
@@ -110,8 +110,8 @@ class SetupGuess(ABC):
             self._document.notes.append(sentence)
 
     def _leave_out_totals(self, label_at: int, known: set[str]) -> None:
-        for line in self.block.body:
-            for cell in (line[0], line[label_at]):
+        for row in self.block.body:
+            for cell in (row[0], row[label_at]):
                 if key(cell.text) in vocabulary.TOTAL and key(cell.text) not in known:
                     self.table.rows[cell.text] = model.UNUSED
 
@@ -162,8 +162,8 @@ class BareGuess(SetupGuess):
         self.table.rows_are = side or self._direction_from_remarks() or model.FROM
 
     @property
-    def times(self) -> Line:
-        return [cell for line in self.squares.lines for cell in line]
+    def times(self) -> Cells:
+        return [cell for row in self.squares.rows for cell in row]
 
 
 class MatrixGuess(SetupGuess):
@@ -171,12 +171,12 @@ class MatrixGuess(SetupGuess):
         table = Table(model.SETUPS, header_row=shape.top + 1, prefixes=[*shape.prefixes])
         super().__init__(block, table, names, files)
         self._shape, self.labels, self._columns = shape, shape.labels, list[int]()
-        header, *body = self.block.lines
+        header, *body = self.block.rows
         count = 0 if shape.prefixes else _further_headers(body, shape)
-        self._further = [*block.lines[: shape.top], *body[:count]]
-        table.rows = {line[shape.origin].text: model.UNUSED for line in body[:count]}
-        self.block = self.block.with_lines([header, *body[count:]])
-        words = [self._corner, *(cell.text for line in self._further for cell in line[1:3])]
+        self._further = [*block.rows[: shape.top], *body[:count]]
+        table.rows = {row[shape.origin].text: model.UNUSED for row in body[:count]}
+        self.block = self.block.with_rows([header, *body[count:]])
+        words = [self._corner, *(cell.text for row in self._further for cell in row[1:3])]
         if self.names.is_exactly(words[0]):
             words[0] = split_unit(words[0])[1] or ""
         table.unit = next(filter(None, (unit_in(word, ()) for word in words)), table.unit)
@@ -203,17 +203,17 @@ class MatrixGuess(SetupGuess):
         self._find_start(known)
 
     @property
-    def times(self) -> Line:
-        return [line[at] for line in self.block.body for at in self._columns]
+    def times(self) -> Cells:
+        return [row[at] for row in self.block.body for at in self._columns]
 
     @property
-    def diagonal(self) -> Line:
+    def diagonal(self) -> Cells:
         column_of = {key(self.block.header[at].text): at for at in self._columns}
-        rows = ((line, key(line[self._shape.origin].text)) for line in self.block.body)
-        return [line[column_of[label]] for line, label in rows if label in column_of]
+        rows = ((row, key(row[self._shape.origin].text)) for row in self.block.body)
+        return [row[column_of[label]] for row, label in rows if label in column_of]
 
     @property
-    def machine_cells(self) -> Line:
+    def machine_cells(self) -> Cells:
         return [] if self._machine_at is None else self.block.column(self._machine_at)
 
     @property
@@ -233,7 +233,7 @@ class MatrixGuess(SetupGuess):
         origin = self._shape.origin
         if self.table.prefixes:
             return direction_of(self.table.prefixes[0]) or model.FROM
-        corners = [line[origin].text for line in self._further]
+        corners = [row[origin].text for row in self._further]
         if self.names.named(self._corner) is None:
             corners.append(self._lines.within(self._corner)[1])
         corner = next((text for text in corners if rows_are(text)), "")
@@ -284,21 +284,19 @@ class MatrixGuess(SetupGuess):
         return meaning_of(heading, False) not in NO_TIMES
 
 
-def _further_headers(body: list[Line], shape: Shape) -> int:
+def _further_headers(body: list[Cells], shape: Shape) -> int:
     """How many rows, such as codes, come before a matrix's own. A misspelt label is not one."""
-    labels = [line[shape.origin].text for line in body]
+    labels = [row[shape.origin].text for row in body]
     is_whole = shape.labels - vocabulary.TOTAL <= {*map(key, labels)}
-    for count, (label, line) in enumerate(zip(labels, body, strict=True)):
+    for count, (label, row) in enumerate(zip(labels, body, strict=True)):
         is_start = means_start(label) or says(label, vocabulary.EMPTY_LINE)
         is_label = not is_whole or is_start or key(label) in vocabulary.ANY
-        if key(label) in shape.labels or (
-            is_label and is_numeric(line[shape.origin + 1 :] or line)
-        ):
+        if key(label) in shape.labels or (is_label and is_numeric(row[shape.origin + 1 :] or row)):
             return count
     return 0
 
 
-def codes_in(cells: Line) -> set[str]:
+def codes_in(cells: Cells) -> set[str]:
     """What is neither empty, nor zero, nor a mark for a forbidden pair."""
     texts = {cell.text for cell in cells}
     return {key(text) for text in texts if not is_nothing(text)} - vocabulary.FORBIDDEN

@@ -28,7 +28,7 @@ def check_has_no_flood_of_jobs(beginning: Sheet) -> None:
 
 def _may_be_pairs(block: Block, looks_like_it: bool) -> bool:
     """The beginning of a sorted list of setups has only a few labels on one side."""
-    if len({tuple(cell.text for cell in line[:-1]) for line in block.body}) < len(block.body) / 2:
+    if len({tuple(cell.text for cell in row[:-1]) for row in block.body}) < len(block.body) / 2:
         return looks_like_it and not is_numeric(block.column(0))
     columns = [block.column(at) for at in range(min(len(block.header), 4))]
     labels = [keys_of(cells) for cells in columns]

@@ -10,7 +10,7 @@ from sdst_tables.guessing.line_columns import asked_line_column, line_header, wi
 from sdst_tables.guessing.rows import without_closed_orders
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import Table
-from sdst_tables.sheets.cells import Cell, Line
+from sdst_tables.sheets.cells import Cell, Cells
 
 
 class Origin(NamedTuple):
@@ -29,19 +29,19 @@ class View(NamedTuple):
         origin = self.origins[at]
         return origin.name if origin else ""
 
-    def with_columns(self, other: "View", columns: list[int], lines: list[list[Line]]) -> "View":
-        """`lines` has the other's rows for each of ours: none, one, or one for each line."""
+    def with_columns(self, other: "View", columns: list[int], rows: list[list[Cells]]) -> "View":
+        """`rows` has the other's rows for each of ours: none, one, or one for each line."""
         empty = [Cell("", 0, -1)] * len(other.block.header)
-        added = [[other.block.header], *(own or [empty] for own in lines)]
+        added = [[other.block.header], *(own or [empty] for own in rows)]
         joined = [
-            [*line, *(more[at] for at in columns)]
-            for line, own in zip(self.block.lines, added, strict=True)
+            [*row, *(more[at] for at in columns)]
+            for row, own in zip(self.block.rows, added, strict=True)
             for more in own
         ]
         sheets = {other.block.header[at]: other.block.sheet_of(at) for at in columns}
         block = attrs.evolve(
             self.block,
-            lines=joined,
+            rows=joined,
             captions={**self.block.captions, **other.block.captions},
             foreign_sheets={**self.block.foreign_sheets, **sheets},
             machine_cells=self.block.machine_cells | other.block.machine_cells,

@@ -11,7 +11,7 @@ from sdst_core import InputError
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_tables.sheets.cells import (
     Cell,
-    Line,
+    Cells,
     Sheet,
     in_unit,
     is_blank,
@@ -29,11 +29,11 @@ _ABOUT_COLUMNS = vocabulary.IDENTIFIER | vocabulary.MACHINE | {"unit", "units", 
 
 @attrs.frozen(eq=False)
 class Block:
-    """Its first line is its header. Cells keep their places when it is turned or rearranged."""
+    """Its first row is its header. Cells keep their places when it is turned or rearranged."""
 
     sheet: Sheet
-    lines: list[Line]
-    titles: Line = attrs.field(factory=list)
+    rows: list[Cells]
+    titles: Cells = attrs.field(factory=list)
     captions: Mapping[Cell, str] = attrs.field(factory=dict)
     """What further header rows say of a cell of the header."""
     foreign_sheets: Mapping[Cell, Sheet] = attrs.field(factory=dict)
@@ -50,16 +50,16 @@ class Block:
     is_turned: bool = False
 
     @property
-    def header(self) -> Line:
-        return self.lines[0]
+    def header(self) -> Cells:
+        return self.rows[0]
 
     @property
-    def body(self) -> list[Line]:
-        return self.lines[1:]
+    def body(self) -> list[Cells]:
+        return self.rows[1:]
 
     @property
     def place(self) -> str:
-        first = next((cell for line in self.lines for cell in line if cell.text), self.header[0])
+        first = next((cell for row in self.rows for cell in row if cell.text), self.header[0])
         return f"{letters(max(0, first.column))}{first.row} of {self.sheet.title!r}"
 
     @cached_property
@@ -96,7 +96,7 @@ class Block:
         return {**unique, **{plain_name(name): at for at, name in enumerate(self.names)}}
 
     def place_of(self, index: int) -> str:
-        if (cell := self.lines[-1][index]).column < 0 and not cell.text:
+        if (cell := self.rows[-1][index]).column < 0 and not cell.text:
             return "no column"
         return f"row {cell.row}" if self.is_turned else f"column {letters(max(0, cell.column))}"
 
@@ -109,12 +109,12 @@ class Block:
     @cached_property
     def extent(self) -> list[tuple[int, int]]:
         """Its first and last row, and its first and last column."""
-        corners = [line[at] for line in (self.lines[0], self.lines[-1]) for at in (0, -1)]
+        corners = [row[at] for row in (self.rows[0], self.rows[-1]) for at in (0, -1)]
         _, rows, columns = zip(*corners, strict=True)
         return [(min(rows), max(rows)), (min(columns), max(columns))]
 
-    def column(self, index: int) -> Line:
-        return [line[index] for line in self.lines[1:]]
+    def column(self, index: int) -> Cells:
+        return [row[index] for row in self.rows[1:]]
 
     @property
     def line_at(self) -> int | None:
@@ -129,7 +129,7 @@ class Block:
     def line_keys(self) -> list[str]:
         """Each row's line. Without such a column they are all the same."""
         at = self.line_at
-        return ["" if at is None else key(line[at].text) for line in self.body]
+        return ["" if at is None else key(row[at].text) for row in self.body]
 
     def is_unique(self, index: int) -> bool:
         """Whether a column has a label in each row, and none twice for one line."""
@@ -177,37 +177,37 @@ class Block:
         is_headed = says(self.header[index].text, {"unit", "units", "uom", "einheit"})
         return bool(words) and words <= UNIT_OF.keys() and (is_headed or max(map(len, words)) > 1)
 
-    def with_lines(self, lines: list[Line]) -> "Block":
-        return attrs.evolve(self, lines=lines)
+    def with_rows(self, rows: list[Cells]) -> "Block":
+        return attrs.evolve(self, rows=rows)
 
     def with_columns(self, columns: Iterable[int]) -> "Block":
         kept = list(columns)
-        return self.with_lines([[line[at] for at in kept] for line in self.lines])
+        return self.with_rows([[row[at] for at in kept] for row in self.rows])
 
     def transposed(self) -> "Block":
-        lines = [list(line) for line in zip(*self.lines, strict=True)]
-        return attrs.evolve(self, lines=lines, is_turned=not self.is_turned)
+        rows = [list(column) for column in zip(*self.rows, strict=True)]
+        return attrs.evolve(self, rows=rows, is_turned=not self.is_turned)
 
     def with_empty_header(self) -> "Block":
-        return self.with_lines([[cell._replace(text="") for cell in self.header], *self.lines])
+        return self.with_rows([[cell._replace(text="") for cell in self.header], *self.rows])
 
     def with_empty_labels(self) -> "Block":
-        return self.with_lines([[Cell("", line[0].row, -1), *line] for line in self.lines])
+        return self.with_rows([[Cell("", row[0].row, -1), *row] for row in self.rows])
 
     def with_captions(self) -> "Block":
-        """Lines of words under the header, such as units, become part of it."""
-        lines, captions = list(self.lines), dict(self.captions)
-        while len(lines) > 2 and _describes_columns(lines[0], lines[1], lines[2:]):
-            header, second = lines[0], lines.pop(1)
+        """Rows of words under the header, such as units, become part of it."""
+        rows, captions = list(self.rows), dict(self.captions)
+        while len(rows) > 2 and _describes_columns(rows[0], rows[1], rows[2:]):
+            header, second = rows[0], rows.pop(1)
             if _names_jobs(second) and _names_groups(header):
-                lines[0], header, second = second, second, header
+                rows[0], header, second = second, second, header
             for at, (cell, more) in enumerate(zip(header, second, strict=True)):
                 if not cell.text and more.text and not unit_in(more.text, ()):
-                    lines[0] = [*lines[0][:at], more, *lines[0][at + 1 :]]
+                    rows[0] = [*rows[0][:at], more, *rows[0][at + 1 :]]
                 elif at and more.text:
                     unit = f"({more.text})" if len(more.text) == 1 else more.text
                     captions[cell] = f"{captions.get(cell, '')} {unit}".strip()
-        return attrs.evolve(self, lines=lines, captions=captions)
+        return attrs.evolve(self, rows=rows, captions=captions)
 
     def error(self, cause: str, cell: Cell | None = None) -> InputError:
         if cell is None:
@@ -215,7 +215,7 @@ class Block:
         return self.foreign_sheets.get(cell, self.sheet).error(cause, cell.row, cell.column)
 
 
-def keys_of(cells: Line) -> set[str]:
+def keys_of(cells: Cells) -> set[str]:
     return {key(cell.text) for cell in cells if cell.text}
 
 
@@ -229,27 +229,27 @@ def with_unit(time: Cell, unit: Cell) -> Cell:
     return time._replace(text=in_unit(time.text, UNIT_OF[word])) if word in UNIT_OF else time
 
 
-def _names_jobs(line: Line) -> bool:
-    return any(key(cell.text) in vocabulary.JOB for cell in line)
+def _names_jobs(row: Cells) -> bool:
+    return any(key(cell.text) in vocabulary.JOB for cell in row)
 
 
-def _names_groups(header: Line) -> bool:
+def _names_groups(header: Cells) -> bool:
     return len(keys_of(header[1:])) < len(header) - 1 and not says(header[0].text, vocabulary.JOB)
 
 
-def _describes_columns(header: Line, line: Line, rest: list[Line]) -> bool:
-    """A job whose times are all unreadable must not pass for such a line."""
-    if any(looks_numeric(cell.text) for cell in line):
+def _describes_columns(header: Cells, row: Cells, rest: list[Cells]) -> bool:
+    """A job whose times are all unreadable must not pass for such a row."""
+    if any(looks_numeric(cell.text) for cell in row):
         return False
     words = [
         cell.text
-        for at, cell in enumerate(line)
+        for at, cell in enumerate(row)
         if at and not is_blank(cell.text) and is_numeric([other[at] for other in rest[:20]])
     ]
     if not words or {key(word) for word in words} & vocabulary.SETUP_MODES:
         return False
-    label = line[0].text
+    label = row[0].text
     is_about = (
-        not label or (_names_jobs(line) and _names_groups(header)) or says(label, _ABOUT_COLUMNS)
+        not label or (_names_jobs(row) and _names_groups(header)) or says(label, _ABOUT_COLUMNS)
     )
     return is_about or all(unit_in(f"({word})", ()) for word in words)

@@ -9,7 +9,7 @@ from sdst_tables.layout.finding import Area, Layout, layout_of
 from sdst_tables.layout.own_files import own_blocks
 from sdst_tables.layout.word_tables import word_tables
 from sdst_tables.readings.model import JOBS, LOOKUP
-from sdst_tables.sheets.cells import Line, Sheet
+from sdst_tables.sheets.cells import Cells, Sheet
 from sdst_tables.words.units import unit_for, unit_in
 
 
@@ -82,7 +82,7 @@ def _without_overlaps(preferred: list[Area], others: list[Area]) -> list[Area]:
     ]
 
 
-def sentences(cells: Line) -> Iterator[str]:
+def sentences(cells: Cells) -> Iterator[str]:
     """The cells of one row make one, as in "Unit, minutes"."""
     rows: dict[int, list[str]] = {}
     for cell in cells:

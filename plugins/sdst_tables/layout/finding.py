@@ -9,13 +9,13 @@ import attrs
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.setup_shapes import is_bare_matrix, shape_of
 from sdst_tables.layout.stacking import cells_of, is_comment, rectangle, stacked_tables
-from sdst_tables.sheets.cells import Cell, Line, Rows, Sheet, is_blank, is_numeric
+from sdst_tables.sheets.cells import Cell, Cells, Rows, Sheet, is_blank, is_numeric
 
 
 class Layout(NamedTuple):
     sheet: Sheet
     blocks: list[Block]
-    remarks: Line
+    remarks: Cells
     """The cells outside the tables, titles among them."""
 
 
@@ -130,7 +130,7 @@ def _stand_apart(sheet: Sheet, left: _Strip, right: _Strip) -> bool:
     if any(shape_of(block) or is_bare_matrix(block) for block in theirs):
         return True
     has_labels = _are_labels(theirs[0].column(0))
-    same_rows = [line[0].row for line in ours[0].lines] == [line[0].row for line in theirs[0].lines]
+    same_rows = [row[0].row for row in ours[0].rows] == [row[0].row for row in theirs[0].rows]
     return has_labels and (not same_rows or any(map(shape_of, ours)))
 
 

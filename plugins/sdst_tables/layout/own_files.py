@@ -35,11 +35,11 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
 
     def block(begin: int, end: int) -> Block:
         width = max(map(len, texts[begin:end]))
-        lines = [
+        grid = [
             [Cell(text, number, at) for at, text in enumerate(padded(cells, width))]
             for _, number, cells in rows[begin:end]
         ]
-        return Block(rows[begin][0], lines, has_plain_names=True)
+        return Block(rows[begin][0], grid, has_plain_names=True)
 
     times = block(0, end)
     is_too_wide = len(times.header) > len(texts[0])

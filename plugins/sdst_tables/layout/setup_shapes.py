@@ -8,7 +8,7 @@ from sdst_tables.layout.blocks import Block, keys_of, overlap
 from sdst_tables.layout.directions import direction_of, rows_are, short_direction
 from sdst_tables.readings.model import FROM, TO
 from sdst_tables.sheets.cells import (
-    Line,
+    Cells,
     are_values,
     is_count,
     is_nothing,
@@ -25,7 +25,7 @@ _MOST_HEADERS, _MOST_LIST_COLUMNS = 4, 12
 
 
 class Shape(NamedTuple):
-    """The columns of a table of setups. A matrix has no `to` column: its line `top` says it."""
+    """The columns of a table of setups. A matrix has its `to` in the row `top` instead."""
 
     origin: int
     to: int | None
@@ -64,7 +64,7 @@ def split_pair(text: str) -> list[str] | None:
 def _list_of_pairs(block: Block) -> Shape | None:
     """Its one column of labels is both its `origin` and its `to`."""
     for at in range(min(len(block.header), _MOST_HEADERS)):
-        pairs = [*itertools.takewhile(bool, (split_pair(line[at].text) for line in block.body))]
+        pairs = [*itertools.takewhile(bool, (split_pair(row[at].text) for row in block.body))]
         if len(pairs) == len(block.body) > 1:
             origins, targets = ({key(pair[side]) for pair in pairs if pair} for side in (0, 1))
             is_route = origins <= keys_of(block.header)
@@ -90,13 +90,13 @@ def _prefixed_matrix(block: Block) -> Shape | None:
 
 
 def _matrix(block: Block, top: int) -> Shape | None:
-    """Whose labels are in the line `top`, and in one of the first columns or the last."""
-    lines, width = block.lines, len(block.header)
+    """Whose labels are in the row `top`, and in one of the first columns or the last."""
+    rows, width = block.rows, len(block.header)
     for origin in dict.fromkeys([*range(min(_MOST_HEADERS, width - 1)), width - 1]):
-        heads = lines[top][origin + 1 :] if origin < width - 1 else lines[top][:-1]
-        across, down = keys_of(heads), keys_of([line[origin] for line in lines[top + 1 :]])
+        heads = rows[top][origin + 1 :] if origin < width - 1 else rows[top][:-1]
+        across, down = keys_of(heads), keys_of([row[origin] for row in rows[top + 1 :]])
         shared = len(across & down)
-        if is_numeric(heads) and (top or origin or looks_numeric(lines[top][origin].text)):
+        if is_numeric(heads) and (top or origin or looks_numeric(rows[top][origin].text)):
             # Numbers may agree by chance.
             is_stacked = not top and origin == 1 and not is_numeric(block.column(0))
             is_telling = (is_stacked and len(down) - 2 <= shared > 1) or (
@@ -106,9 +106,9 @@ def _matrix(block: Block, top: int) -> Shape | None:
                 return Shape(origin, None, across, top)
         elif shared > bool(top) and (2 * shared >= len(across) or shared == len(down) > 2):
             under = next(
-                at for at, cell in enumerate(lines[top]) if at != origin and key(cell.text) in down
+                at for at, cell in enumerate(rows[top]) if at != origin and key(cell.text) in down
             )
-            if not keys_of([line[under] for line in lines[top + 1 :]]) & down or is_numeric(
+            if not keys_of([row[under] for row in rows[top + 1 :]]) & down or is_numeric(
                 block.column(under)
             ):
                 return Shape(origin, None, across, top)
@@ -171,7 +171,7 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
     return Shape(origin, to, labels[to], is_guessed=not (first or second))
 
 
-def _has_every_pair(block: Block, origins: Line, targets: Line, is_expected: bool) -> bool:
+def _has_every_pair(block: Block, origins: Cells, targets: Cells, is_expected: bool) -> bool:
     """Small times repeat as numbered labels do, but not like that."""
     pairs = {(key(one.text), key(other.text)) for one, other in zip(origins, targets, strict=True)}
     count = len(keys_of(targets))
@@ -183,9 +183,9 @@ def _has_every_pair(block: Block, origins: Line, targets: Line, is_expected: boo
 
 def is_bare_matrix(block: Block) -> bool:
     """Squares of numbers with nothing on their diagonals, whose first row is no labels."""
-    width, lines, (corner, *heads) = len(block.header), block.lines, block.header
-    diagonal = [line[at % width].text for at, line in enumerate(lines)]
-    if width < 2 or len(lines) % width or not all(map(is_nothing, diagonal)):
+    width, rows, (corner, *heads) = len(block.header), block.rows, block.header
+    diagonal = [row[at % width].text for at, row in enumerate(rows)]
+    if width < 2 or len(rows) % width or not all(map(is_nothing, diagonal)):
         return False
     is_numbered = (is_count(heads) and width > 3 - (not corner.text)) or (
         not corner.text and (any(diagonal) or min(whole_numbers(heads), default=0) >= 1_000)

@@ -4,7 +4,7 @@ from sdst_tables.layout.blocks import Block
 from sdst_tables.sheets.cells import (
     MAX_CELLS,
     Cell,
-    Line,
+    Cells,
     Rows,
     Sheet,
     are_values,
@@ -18,7 +18,7 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 
 
-def stacked_tables(sheet: Sheet, rows: Rows, offset: int) -> tuple[list[Block], Line]:
+def stacked_tables(sheet: Sheet, rows: Rows, offset: int) -> tuple[list[Block], Cells]:
     """The tables, and the cells outside them. The rows begin at the column `offset`."""
     groups: list[tuple[Rows, Rows]] = []
     loose: Rows = []
@@ -50,7 +50,7 @@ def stacked_tables(sheet: Sheet, rows: Rows, offset: int) -> tuple[list[Block], 
     return [one for one in blocks if one.body or _has_value([c.text for c in one.header])], remarks
 
 
-def cells_of(rows: Rows, offset: int) -> Line:
+def cells_of(rows: Rows, offset: int) -> Cells:
     return [
         Cell(text, number, column)
         for number, cells in rows
@@ -159,20 +159,20 @@ def rectangle(sheet: Sheet, titles: Rows, rows: Rows, offset: int) -> Block:
     if len(used) * len(rows) > MAX_CELLS:
         raise too_many_cells(sheet.document)
     places = [(at, at + offset) for at in used]
-    lines = [
+    grid = [
         [Cell(cells[at] if at < len(cells) else "", number, column) for at, column in places]
         for number, cells in rows
     ]
     captions = {}
     if titles and titles[-1][0] == rows[0][0] - 1 and _spans_columns(above := titles[-1][1], used):
         caption = ""
-        for at, cell in enumerate(lines[0]):  # a group's name reaches up to the next one
+        for at, cell in enumerate(grid[0]):  # a group's name reaches up to the next one
             own = "".join(above[used[at] : used[at] + 1])
             if own and not cell.text:
-                lines[0][at], caption = Cell(own, titles[-1][0], cell.column), ""
+                grid[0][at], caption = Cell(own, titles[-1][0], cell.column), ""
             elif caption := own or caption:
                 captions[cell] = caption
-    return Block(sheet, lines, cells_of(titles, offset), captions)
+    return Block(sheet, grid, cells_of(titles, offset), captions)
 
 
 def _spans_columns(title: list[str], used: list[int]) -> bool:

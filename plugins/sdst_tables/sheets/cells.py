@@ -130,7 +130,8 @@ class Cell(NamedTuple):
     column: int
 
 
-Line: TypeAlias = list[Cell]
+Cells: TypeAlias = list[Cell]
+"""Mostly a row or a column of a table."""
 
 
 class Sheet(NamedTuple):
@@ -257,23 +258,23 @@ def looks_like_date(text: str) -> bool:
     return bool(_DATE.match(plain(text)))
 
 
-def first_text(cells: Line) -> str:
+def first_text(cells: Cells) -> str:
     return next((cell.text for cell in cells if cell.text), "")
 
 
-def is_numeric(cells: Line) -> bool:
+def is_numeric(cells: Cells) -> bool:
     """Whether these are meant as numbers, even if a few are faulty."""
     filled = [cell.text for cell in cells if not is_blank(cell.text)]
     return bool(filled) and 2 * sum(map(looks_numeric, filled)) >= len(filled)
 
 
-def whole_numbers(cells: Line) -> list[int]:
+def whole_numbers(cells: Cells) -> list[int]:
     """Empty unless all are."""
     found = [re.fullmatch(r"([0-9]{1,18})(\.0+)?", cell.text) for cell in cells]
     return [int(match[1]) for match in found if match] if all(found) else []
 
 
-def is_count(cells: Line) -> bool:
+def is_count(cells: Cells) -> bool:
     """Whether they count up by one."""
     found = whole_numbers(cells)
     return bool(found) and found == list(range(found[0], found[0] + len(found)))
