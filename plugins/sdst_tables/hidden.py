@@ -35,6 +35,7 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance 
         return build(document, kept if uses_rows else [*map(_visible, kept)])
 
     def fuller() -> Instance | Plant | None:
+        """With what is hidden, if that can be read and the times are on no hidden sheet."""
         for uses_sheets in (True, False)[: 1 + bool(within)]:
             try:
                 instance = variant(True, uses_sheets)
@@ -72,7 +73,7 @@ def _has_hidden_times(instance: Instance | Plant, sheets: list[Sheet]) -> bool:
 
 
 def _hidden_rows_and_columns(sheet: Sheet) -> list[str]:
-    """Those that hold anything."""
+    """The places of those that hold anything."""
     if sheet.is_hidden or not (sheet.hidden_rows or sheet.hidden_columns):
         return []
     filled = {at for _, cells in sheet.rows for at, text in enumerate(cells) if text}

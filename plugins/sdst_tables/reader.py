@@ -95,14 +95,14 @@ class _Reader:
             questions += itertools.islice(lines_as_cause(self._files, error), _MOST_ANSWERS)
         for question in questions:
             met = obstacles if question is error else []
-            if answers := list(self._working(document, question, _MOST_FLAGS, met)):
+            if answers := list(self._working_answers(document, question, _MOST_FLAGS, met)):
                 also = "; the reading may state that too" if self._reading else ""
                 return InputError(with_answers(str(question), answers) + also)
         if obstacles:
             return InputError(f"{error}. Besides, {obstacles[0]}")
         return InputError(f"{error}; {_BY_A_READING}") if error in questions else error
 
-    def _working(
+    def _working_answers(
         self, document: Document, question: QuestionError, depth: int, obstacles: list[InputError]
     ) -> Iterator[Answer]:
         """An answer that leads to another question is offered with the first answer to that."""
@@ -115,7 +115,9 @@ class _Reader:
             try:
                 self.attempt(trial)
             except QuestionError as further:
-                more = self._working(trial, further, depth - 1, obstacles) if depth > 1 else ()
+                more = (
+                    self._working_answers(trial, further, depth - 1, obstacles) if depth > 1 else ()
+                )
                 for other in itertools.islice(more, 1):
                     yield answer._replace(options=answer.options | other.options)
             except InputError as obstacle:
@@ -204,6 +206,7 @@ def _apply_lines_flag(reading: Reading, document: Document) -> None:
 
 
 def _changed(document: Document, options: dict[str, Any]) -> Document:
+    """A copy for a fresh attempt. It keeps the note on the encoding, as files are opened once."""
     notes = [note for note in document.notes if "encoding" not in options and "--encoding" in note]
     others = tuple(attrs.evolve(one, notes=notes, **options) for one in document.setups)
     return attrs.evolve(document, setups=others, notes=notes, **options)
@@ -214,7 +217,7 @@ def _chooses_rows(reading: Reading) -> bool:
 
 
 def _state_units(reading: Reading, carried: dict[str, str]) -> None:
-    """Those that the times took over from one another, which a user's reading must state."""
+    """Enter the units that were taken over from other times, since a saved reading takes none."""
     for table in reading.of_kind(model.SETUPS, model.LEGEND):
         table.unit = table.unit or carried.get(SETUPS)
     for table in reading.of_kind(model.JOBS, model.LOOKUP):

@@ -16,7 +16,7 @@ class Assumed(str):
 
 
 class Unattested(Assumed):
-    """An assumption that is no note."""
+    """An assumption that is listed as such, but not repeated among the notes."""
 
     __slots__ = ()
 
@@ -35,7 +35,7 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 
 class Answer(NamedTuple):
     options: dict[str, Any]
-    """Attributes of `Document`."""
+    """The flags to give, as attributes of `Document`."""
     effect: str = ""
 
     def __str__(self) -> str:

@@ -38,7 +38,7 @@ class Built(NamedTuple):
 
 
 class _Tables(NamedTuple):
-    """Of one line."""
+    """The tables of one line."""
 
     jobs: Jobs
     setups: list[Source]
@@ -48,7 +48,7 @@ class _Tables(NamedTuple):
 
 
 class _CodedLine(NamedTuple):
-    """Its times, as codes."""
+    """A line whose times are still codes of the `TimeReader`."""
 
     jobs: Jobs
     processing: Times

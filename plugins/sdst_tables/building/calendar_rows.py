@@ -149,7 +149,7 @@ class CalendarRow:
         return spans
 
     def seconds(self, at: int) -> int:
-        """Of a length."""
+        """The length in a cell."""
         text, sheet = self.text(at), self.source.block.sheet
         around = self.source.columns[at].unit or self.source.table.unit
         with self.about(at):
@@ -163,7 +163,7 @@ class CalendarRow:
         return round(amount.value * SECONDS_IN[unit or ""])
 
     def pauses(self, spans: list[tuple[int, int]]) -> str:
-        """As they follow a shift's hours in ``--shifts``."""
+        """The row's breaks, written as they follow a shift's hours in ``--shifts``."""
         texts = [self.text(at) for at in self.filled(model.PAUSE)]
         own = [*self.spans(model.PAUSE_BEGIN, model.PAUSE_END, model.PAUSE_LENGTH).values()]
         for at in (
@@ -178,7 +178,7 @@ class CalendarRow:
         return "".join(f" break {text}" for text in texts)
 
     def periods(self, parser: PeriodParser) -> list[Period]:
-        """Of a row with a date. An end that is only a time of day may be on the next day."""
+        """For a row with a date. An end that is only a time of day may be on the next day."""
         begins, ends = self.filled(model.DATE, model.BEGIN), self.filled(model.END)
         first, last = (
             " ".join(self.text(at).removesuffix(".000") for at in own) for own in (begins, ends)

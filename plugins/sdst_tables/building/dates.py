@@ -33,7 +33,7 @@ class DateReader:
         self._calendar = DateParser(texts, document.date_order, self.start)
 
     def codes(self, entries: list[Entry], is_headed_as_date: bool) -> list[int | None]:
-        """Of one column."""
+        """The codes of one column's dates; None where a job has no date."""
         filled = [entry for entry in entries if not _is_none(entry.cell.text)]
         if filled and all(self._is_serial(entry.cell.text) for entry in filled):
             text = filled[0].cell.text

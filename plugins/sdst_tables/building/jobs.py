@@ -52,7 +52,7 @@ class Jobs:
         ]
 
     def labels_in(self, name: str) -> list[str]:
-        """Each job's, in a column that setups go by. One that is barred may have none."""
+        """Each job's label in a column. A job that the line cannot take may have none."""
         labels, taken = [], set(self.taken)
         for job, record in enumerate(self.records):
             try:
@@ -195,7 +195,7 @@ class Jobs:
         return entries
 
     def special(self, role: str) -> list[Fact]:
-        """What such rows say of each machine."""
+        """What the rows of a role, such as "setup mode", say of each machine."""
         return [
             fact
             for source in self._sources
@@ -223,7 +223,7 @@ class Jobs:
         return [(label_of(fact.source, fact.cell, what), fact) for fact, *_ in found]
 
     def _names(self) -> tuple[list[str] | None, list[str] | None, list[str] | None]:
-        """With the families, and the labels that setups go by unless the reading names others."""
+        """The jobs' names, their families, and the default labels for setups."""
         seen: dict[str, Fact] = {}
         named = self._labels(model.JOB, "job")
         for name, fact in named:

@@ -56,7 +56,7 @@ def fact_named(record: Record, name: str, machine: str | None = None) -> Fact:
 
 
 def job_records(jobs: list[Source], lookups: list[Source]) -> list[Record]:
-    """Of a plant with one line."""
+    """A record for each job, if there is only one line."""
     check_rows(jobs)
     records = [record for one in jobs for record in records_of(one, one.rows[model.JOB])]
     records = [
@@ -235,7 +235,7 @@ def _check_size(source: Source, jobs: int, machines: int) -> None:
 
 
 def _check_no_totals(source: Source) -> None:
-    """One that is new in an export must not become a job."""
+    """A row of totals that is new in an export must not become a job."""
     for row in source.rows[model.JOB] if not source.block.has_plain_names else ():
         cell = next((cell for cell in row if cell.text), row[0])
         if says(cell.text, vocabulary.TOTAL) and not source.role_of(row):

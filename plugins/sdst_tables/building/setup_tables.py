@@ -230,7 +230,7 @@ def legend_of(sources: list[Source]) -> Legend:
 
 
 def _machine(source: Source, at: int) -> Cell | None:
-    """The one that a column is for."""
+    """The machine that a column is for."""
     column, cell = source.columns[at], source.block.header[at]
     if column.machine:
         return cell._replace(text=column.machine)

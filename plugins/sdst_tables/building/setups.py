@@ -20,7 +20,8 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, distinct, key, says, stem
 from sdst_tables.words.machine_names import LineMachines
 
-# After the labels' own indices come these; and after the machines', EVERY.
+# Negative indices reach the extra places of the arrays: START and ANY follow the labels, and EVERY
+# the machines. SPARE has no place: it is a label that no job has.
 START, ANY, SPARE, EVERY = -1, -2, -3, -1
 _UNSET = -1
 _NEAR = 0.85  # how like a job's name a label is that is taken for a slip of the pen
@@ -131,7 +132,7 @@ class SetupCollector:
         )
 
     def _machine(self, table: SetupTable, cell: Cell) -> list[int]:
-        """It is empty for a machine of another line."""
+        """The index of the machine in a cell, as a list that is empty if another line has it."""
         if (named := self._machine_names.named(cell.text)) is not None:
             return [named]
         if self._machine_names.is_elsewhere(cell.text):
@@ -161,7 +162,7 @@ class SetupCollector:
             )
 
     def _fill(self, machine: int, origin: int, to: int, code: int) -> None:
-        """The pairs that no earlier rule has covered. A default is for a change of label."""
+        """Give a code to the pairs that no earlier rule covers. A default is for a change."""
         sides = [slice(ANY) if side == ANY else side for side in (origin, to)]
         covered = np.zeros(self._forbidden.shape, dtype=bool)
         covered[sides[0], sides[1]] = True

@@ -184,7 +184,7 @@ class TimeReader:
         )
 
     def _unit_of_results(self, units: list[str | None], amounts: list[Amount]) -> str | None:
-        """That of the first processing time."""
+        """The unit of the first processing time."""
         pairs = list(zip(self._entries, units, strict=True))
         said = [
             CLOCK_UNITS.get(entry.unit or "", entry.unit) or unit

@@ -31,7 +31,7 @@ class Arrangement(NamedTuple):
     more_times: tuple[Block, ...] = ()
     """Further tables with the same machines, and other jobs."""
     view: View | None = None
-    """Of times that stand in a matrix's own rows."""
+    """The times, if they stand in further columns of a matrix of setups."""
 
     @property
     def setup_labels(self) -> set[str]:
@@ -130,7 +130,7 @@ def _may_be_times(block: Block, shape: Shape, setup_tables: int) -> bool:
 
 
 def _extra_columns(block: Block, shape: Shape) -> list[int]:
-    """Those beside a whole matrix."""
+    """The columns that stand beside a complete matrix, and are no part of it."""
     labels = keys_of(block.column(shape.origin))
     if (
         shape.to is not None
@@ -249,7 +249,7 @@ def _has_times_for_pieces(block: Block) -> bool:
 
 
 def _have_other_jobs(blocks: list[Block]) -> bool:
-    """And the same header, which has words."""
+    """Whether they share a header of words, and no job."""
     first = blocks[0]
     if any(one.names != first.names for one in blocks) or is_numeric(first.header):
         return False

@@ -75,7 +75,7 @@ def gives_days(table: Table, block: Block) -> bool:
 def _column_of_lines(
     table: Table, block: Block, at: int, names: MachineNames, lines: LineNames
 ) -> Column | None:
-    """One that names each row's line, or has one line's hours or marks."""
+    """A column that names each row's line, or has one line's hours or marks."""
     header, cells = block.header[at].text, block.column(at)
     labels = keys_of(cells)
     if lines.within(header)[0] and not header.isdecimal() and not are_days(header):
@@ -234,7 +234,7 @@ def _settle_length(table: Table, column: Column, block: Block, at: int) -> None:
 
 
 def _question_unused(table: Table, block: Block, at: int) -> None:
-    """It may say whom a row is for, or when it holds."""
+    """An unused column may say whom a row is for, or when it holds."""
     heading, values = block.names[at], keys_of(block.column(at))
     repeats = says(heading, words.REPETITION) and any(says(one, words.REPEATED) for one in values)
     if repeats and (table.has(model.DATE) or not table.has(model.DAYS)):

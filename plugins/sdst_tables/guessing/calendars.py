@@ -48,7 +48,7 @@ def add_calendar_tables(
 
 
 def _other_line(titles: list[str], lines: LineNames) -> str | None:
-    """The one that a table is for, if the plant has no such line."""
+    """The line that a table is for, if the plant has no such line."""
     if not lines.names or any(lines.within(title)[0] for title in titles):
         return None
     return next(filter(None, map(line_in, titles)), None)

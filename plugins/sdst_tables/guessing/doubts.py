@@ -50,7 +50,7 @@ def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> N
 
 
 def note_unattested(block: Block, roles: dict[int, Role], certain: set[int]) -> None:
-    """The machines that are such only because they hold numbers."""
+    """List the columns that are taken as machines only because they hold numbers."""
     machines, numbers = [at for at, role in roles.items() if role.name == MACHINE], Numbers(block)
     bare = [
         at
@@ -75,7 +75,7 @@ def note_unattested(block: Block, roles: dict[int, Role], certain: set[int]) -> 
 
 
 def _is_attested(block: Block, at: int) -> bool:
-    """As ``M3`` is, and a column whose cells name a unit of time."""
+    """Whether a header such as ``M3``, or a unit of time in its cells, speaks for a machine."""
     text = block.column(at)[0].text
     has_unit = not fault_of(text) and not text.replace(",", "").replace(".", "").isdecimal()
     return words_of(block.header[at].text) == ("m",) or has_unit or bool(getattr(text, "unit", ""))

@@ -82,7 +82,7 @@ class Numbers:
         return "it holds serial numbers" if len(set(own)) == len(own) > 2 else None
 
     def total(self, at: int, others: list[int]) -> str | None:
-        """Of all the others, or of the ones just before it."""
+        """The sum or the mean of all the others, or of the ones just before it."""
         own, others = self._whole(at), [other for other in others if self._whole(other)]
         if len(set(own)) < 3 or (len(own) < FEWEST_ROWS and max(own) < 10):
             return None

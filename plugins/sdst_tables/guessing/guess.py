@@ -87,7 +87,7 @@ class Guesser:
         return with_places(self._tables, self._files)
 
     def _with_times(self, found: Arrangement) -> set[str]:
-        """It returns the jobs' labels."""
+        """Guess the tables of jobs and of setups, and return the jobs' labels."""
         assert found.times
         titles = self._files.words_around(found.times)
         jobs = self._jobs_guess = JobsGuess(self._jobs(found, titles), found.setup_labels, titles)
@@ -162,7 +162,7 @@ class Guesser:
         return [*map(LinePart, self._line_tables.values(), views)]
 
     def _all_lines(self) -> LineNames:
-        """Also where they are copies, or single machines."""
+        """The plant's lines, also if they are identical copies or single machines."""
         lines, jobs = self._document.lines, self._jobs_guess
         if self._names.lines.names or not jobs:
             return self._names.lines
@@ -176,7 +176,7 @@ class Guesser:
         return view
 
     def _with_more_orders(self, view: View, found: Arrangement) -> View:
-        """Their sections share the first one's columns and rows."""
+        """Add the jobs of further tables. Their sections share the first one's roles."""
         rows, places = list(view.block.rows), [view.block.place]
         for block in found.more_times:
             more = _view_of(block, found.setup_labels, None)
@@ -245,7 +245,7 @@ def _view_of(times: Block, setup_labels: set[str], jobs_expected: int | None) ->
 
 
 def _state_unit(table: Table, block: Block, files: Files) -> None:
-    """Once for the table, if all its times share it."""
+    """State the unit once for the table if all its times share it, and else for each column."""
     own = plain_view(block, table).block
     columns = {
         at: column

@@ -137,7 +137,7 @@ def _is_corner(name: str, is_in_series: bool) -> bool:
 
 
 def rows_of(block: Block, setup_labels: set[str], jobs_expected: int | None) -> str:
-    """What they are. `jobs_expected` is the size of setups that have no labels."""
+    """Either "jobs" or "machines". `jobs_expected` is the size of setups without labels."""
     rows = block.sheet.document.rows
     if not (rows := rows or _evident_rows(block, block.transposed(), setup_labels, jobs_expected)):
         if block.sheet.document.frames:

@@ -185,7 +185,7 @@ class JobsGuess:
 
     @property
     def _headed_as_lines(self) -> set[int]:
-        """One line may well be the mean of two others."""
+        """Columns that are surely lines, though one may happen to be the mean of two others."""
         columns = self._having(model.MACHINE) if self._document.lines == model.BY_COLUMNS else ()
         return {at for at in columns if is_a_line(self.block.heading(at))}
 

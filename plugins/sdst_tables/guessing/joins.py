@@ -26,7 +26,7 @@ _OF_ORDERS = {"work", "prod", "production", "sales", "customer", "shop"}
 
 
 def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Table] | None:
-    """If the other table has the orders, and the times are those of their products."""
+    """The two joined, if the other table has the orders and the times are their products'."""
     table = Table(JOBS)
     orders = view_with_lines(other, table)
     block = orders.block
@@ -55,7 +55,7 @@ def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Tab
 
 
 def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View, Table] | None:
-    """If the other table gives the jobs dates, weights, quantities, or their setups' labels."""
+    """The two joined, if the other gives the jobs dates, weights, quantities or families."""
     table = Table(LOOKUP)
     lookup = view_with_lines(other, table)
     block = lookup.block
@@ -146,7 +146,7 @@ def _on_the_same_lines(
 def _lists_all_orders(
     block: Block, at: int, found: list[str | None], times: Block, key_at: int
 ) -> bool:
-    """Beside the lines' times, it must be the jobs, or an order that no line has would be lost."""
+    """Such a table must give the jobs, or an order that no line's times have would be lost."""
     is_headed = _heads_orders(block.header[at].text) and not says(
         block.sheet.title, vocabulary.PAST
     )
@@ -189,7 +189,7 @@ def _meaning(block: Block, at: int) -> Meaning:
 def _are_orders(
     block: Block, at: int, found: list[str | None], times: Block, key_at: int, titles: list[str]
 ) -> bool:
-    """Rather than dates for the same jobs, or a record of something else."""
+    """Whether it has orders, rather than dates for the same jobs or something else."""
     heads = [block.heading(one) for one in range(len(block.header)) if one != at]
     ours, theirs = block.header[at].text, times.header[key_at].text
     if is_numeric(block.column(at)) and not (says(ours, vocabulary.PRODUCT) or ours == theirs):
@@ -209,7 +209,7 @@ def _are_orders(
 
 
 def _useful(jobs: Block, block: Block, setup_labels: set[str]) -> Iterator[tuple[int, bool]]:
-    """Columns, and whether they are dates or weights."""
+    """The columns that the jobs need, each with whether it holds dates or weights."""
     columns = range(len(jobs.header))
     meanings = {_meaning(jobs, at) for at in columns}
     known = {label for at in _label_columns(jobs) for label in keys_of(jobs.column(at))}

@@ -54,13 +54,13 @@ def columns_like_lines(block: Block) -> Iterator[int]:
 
 
 def question_about(block: Block, at: int, *others: Answer) -> QuestionError:
-    """Of a column that may name lines."""
+    """The question for a column that may name lines."""
     doubt = block.error(f"{block.names[at]!r} may name several lines", block.header[at])
     return QuestionError(doubt, by_column(block.names[at]), *others)
 
 
 def with_line_last(block: Block, table: Table) -> Block:
-    """Then the other columns stand as they would in a table for one line."""
+    """Move the column of lines to the end, so the others stand as they would for one line."""
     if (at := asked_line_column(block)) is None:
         return block
     name, others = block.names[at], [one for one in range(len(block.header)) if one != at]
@@ -109,7 +109,7 @@ def _with_label_first(row: Cells) -> Cells:
 
 
 def _filled_down(block: Block, at: int, column: Column, what: str) -> Block:
-    """It says so in `column`, and as an assumption about `what` if that is given."""
+    """Fill empty cells from above, and note it in `column`. `what` names it in an assumption."""
     rows, above = [], None
     for row in block.body:
         if above and not row[at].text and not _labels_no_job(row[0].text):

@@ -22,7 +22,7 @@ def lines_of_rows(block: Block) -> LineNames:
 
 
 def lines_of_masters(tables: list[tuple[Table, Block]], known: LineNames) -> list[str]:
-    """Those that no job has this week, though they may have setups."""
+    """The lines that only a lookup names. No job has them, but they may have setups."""
     blocks = (block for table, block in tables if table.kind == model.LOOKUP)
     columns = (one.column(at) for one in blocks if (at := asked_line_column(one)) is not None)
     names = names_in(cell.text for cells in columns for cell in cells)
@@ -30,7 +30,7 @@ def lines_of_masters(tables: list[tuple[Table, Block]], known: LineNames) -> lis
 
 
 def machines_on(block: Block, machines: dict[int, str], lines: list[str]) -> dict[int, str]:
-    """Those with a time on one of these lines; all, for none."""
+    """The machines with a time on one of these lines; all machines if none has."""
     known = lines_of_rows(block)
     keys = {one for one in {*block.line_keys} if {*lines} & {*(known.meant_by(one) or ())}}
     rows = [row for row, own in zip(block.body, block.line_keys, strict=True) if own in keys]
@@ -40,7 +40,7 @@ def machines_on(block: Block, machines: dict[int, str], lines: list[str]) -> dic
 
 
 def check_rows(block: Block, job_at: int) -> None:
-    """Of a table that names each row's line."""
+    """Check a table that names each row's line, and list what is assumed about its rows."""
     document, heading = block.sheet.document, block.header[job_at].text
     if heads_stations(heading):
         cause = "the rows are machines; with a column of lines, each row must be a job's"

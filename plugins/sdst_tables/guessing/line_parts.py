@@ -60,7 +60,7 @@ class Stack:
             foreign_sheets={one.header[at]: one.sheet for one, at in heads.values()},
             machine_cells=frozenset().union(*(part.view.block.machine_cells for part in parts)),
         )
-        self._table.columns[""] = Column(model.LINE)
+        self._table.columns[""] = Column(model.LINE)  # the added column, which no file has
         origins = [Origin(self._table, name) for name in self._names.values()]
         self.view = View(block, [*origins, None], self._table)
 
@@ -106,7 +106,7 @@ class Stack:
 
 
 def groups_of_columns(view: View) -> list[LinePart]:
-    """If headers such as "Line 1 Mix", or a row as ``convert`` writes it, give lines several."""
+    """Each line's columns, by headers such as "Line 1 Mix" or the row that ``convert`` writes."""
     block = view.block
     stated = (
         lines_in([cell.text for cell in row]) for row in block.body if row[0].text == model.LINE
@@ -138,7 +138,7 @@ def groups_of_columns(view: View) -> list[LinePart]:
 
 
 def lines_of_columns(block: Block) -> dict[int, str]:
-    """As each header writes it, if there are several lines and one has several machines."""
+    """Each column's line as its header writes it, if one of several lines has several machines."""
     found = ((at, line_in(block.heading(at), True)) for at in range(1, len(block.header)))
     said = {at: phrase for at, phrase in found if phrase}
     machines: dict[str, set[str]] = {}

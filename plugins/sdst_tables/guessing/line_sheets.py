@@ -69,7 +69,7 @@ def _shares_a_machine(block: Block, others: Iterable[Block]) -> bool:
 
 
 def _largest(names: dict[Block, str]) -> dict[Block, str]:
-    """Of each line's tables."""
+    """Each line's largest table."""
     by_size = sorted(names, key=lambda one: len(one.header) * len(one.body))
     chosen = {key(names[one]): one for one in by_size}.values()
     return {one: name for one, name in names.items() if one in chosen}

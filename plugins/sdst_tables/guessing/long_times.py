@@ -37,7 +37,7 @@ class _Labels(NamedTuple):
 
 
 def long_view(found: Block) -> View | None:
-    """With a column for each machine; None if it is no such list."""
+    """The list as a table with a column for each machine; None if it is no such list."""
     table = Table(model.JOBS)
     notes = found.sheet.document.notes
     first_note = len(notes)
@@ -118,7 +118,7 @@ def _with_asked_machines(block: Block, at: int, table: Table) -> Block:
 
 
 def _roles_of_operations(block: Block, rest: list[int], varying: list[int]) -> dict[int, Column]:
-    """Of the columns that do not describe the job as a whole."""
+    """The roles of the columns that do not describe the job as a whole."""
     document, roles = block.sheet.document, {}
     for at in [at for at in rest if block.holds_units(at)][:1]:
         roles[at] = Column(model.UNIT, evidence="it holds units of time")

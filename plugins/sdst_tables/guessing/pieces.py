@@ -140,7 +140,7 @@ class Pieces:
         )
 
     def _conversion(self, measured: str) -> Fraction | None:
-        """Of the quantity's measure into that of a time or rate, as from tonnes into kilograms."""
+        """The factor from the quantity's measure to that of a time or rate, as from t to kg."""
         ours, theirs = measure_in(measured), measure_in(self._block.heading(self._quantities[0]))
         if not (ours and theirs) or ours == theirs:
             return None

@@ -40,7 +40,7 @@ def check_names_no_lines(
 def machines_in_order(
     block: Block, of_lines: list[Operations], job_at: int, machine_at: int, step_at: int | None
 ) -> tuple[dict[str, Cell], bool]:
-    """Those of all lines, and whether their order suits every line."""
+    """The machines of all lines, and whether their order suits every line."""
     cells = {key(cell.text): cell for cell in block.column(machine_at)[::-1]}
     in_rows = {name: cells[name] for name in (key(cell.text) for cell in block.column(machine_at))}
     if block.sheet.document.lines == model.BY_COLUMNS:

@@ -20,7 +20,7 @@ _MOST_COMPARED = 30  # columns
 
 
 def without_closed_orders(block: Block, table: Table) -> Block:
-    """Those that a column of states calls cancelled or done."""
+    """Leave out the rows that a column of states calls cancelled or done."""
     for at, cell in enumerate(block.header):
         said = set(words_of(cell.text)) - vocabulary.JOB - {"system", "is"}
         is_state, ended = set() < said <= vocabulary.STATE, vocabulary.CANCELLED | vocabulary.DONE

@@ -22,6 +22,7 @@ class ListGuess(SetupGuess):
         first, self._shape, self._to = block.header, shape, shape.to
         is_pair = key(first[shape.origin].text) in shape.labels or shape.is_headless
         has_header = not (is_pair and any(looks_numeric(cell.text) for cell in first))
+        # Until the columns are known, a placeholder makes the table count as a list.
         table = Table(model.SETUPS, header=has_header, columns={"": Column(model.FROM)})
         super().__init__(block, table, names, files)
         table.columns, self.labels, self._columns = {}, shape.labels, list[int]()
@@ -138,7 +139,7 @@ class ListGuess(SetupGuess):
         return found
 
     def _is_part(self, at: int) -> bool:
-        """Of a setup, and not another estimate of the whole."""
+        """Whether a column is one part of a setup, and not another estimate of the whole."""
         said = set(words_of(self.block.heading(at)))
         return bool(said & vocabulary.SETUP_WORK) and not said & vocabulary.ESTIMATES
 

@@ -58,13 +58,13 @@ class SetupGuess(ABC):
 
     @cached_property
     def own_machine(self) -> int | None:
-        """The one in a matrix's corner, a title, the sheet's name or the file's."""
+        """The machine in a matrix's corner, a title, the sheet's name or the file's."""
         clues = [self._lines.within(clue)[1] for clue in (self._corner, *self._titles)]
         return next((at for clue in clues if (at := self.names.within(clue)) is not None), None)
 
     @cached_property
     def own_lines(self) -> list[str]:
-        """In the same places. One that the times do not have is given as it is written."""
+        """The lines in its corner, a title or a name. An unknown one is given as written."""
         clues = [self._corner, *self._titles[:-1], self.found.sheet.stem]
         for clue in clues if self._lines.names and not self.names_lines else ():
             if lines := self._lines.within(clue)[0] or [*filter(None, [line_in(clue)])]:
@@ -78,7 +78,7 @@ class SetupGuess(ABC):
 
     @property
     def machines(self) -> set[int]:
-        """All that it names."""
+        """All the machines that it names."""
         labels = {cell.text for cell in self.machine_cells}
         found = [*map(self.names.named, labels)] if labels else [self.own_machine]
         return {at for at in found if at is not None}

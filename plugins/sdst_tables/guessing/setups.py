@@ -35,7 +35,7 @@ def holds_costs(guess: SetupGuess, is_only: bool) -> bool:
 
 
 def give_lines(guesses: list[SetupGuess], lines: LineNames) -> list[list[SetupGuess]]:
-    """It returns them in groups, by their lines. Those for an unknown line become unused."""
+    """Enter each table's lines, and group by them. Those for an unknown line become unused."""
     groups: dict[tuple[str, ...], list[SetupGuess]] = {}
     for guess in guesses:
         if all(map(lines.named, guess.own_lines)):
@@ -90,7 +90,7 @@ def _name_machines(guess: SetupGuess, names: dict[int, str]) -> None:
 
 
 def legend_for(guesses: list[SetupGuess], block: Block, names: MachineNames) -> Table | None:
-    """If the table gives a time for each code in some of the setups."""
+    """Its section in the reading, if it gives a time for each code in some of the setups."""
     table = Table(model.LEGEND)
     own = plain_view(block, table).block
     if not 0 < len(own.body) < 100:
@@ -114,7 +114,7 @@ def legend_for(guesses: list[SetupGuess], block: Block, names: MachineNames) -> 
 
 
 def explain_codes(guess: SetupGuess, remarks: list[str]) -> None:
-    """From remarks such as ``A = 15 min``."""
+    """Give the codes their times, from remarks such as ``A = 15 min``."""
     found = re.findall(r"(\w+) ?[=:] ?(\d[^=:;,|]*?) *(?:[;,|]|$)", " | ".join(remarks))
     times = {code: time for code, time in found if looks_numeric(time) and not looks_numeric(code)}
     if times and set() < codes_in(guess.times) <= {*map(key, times)}:

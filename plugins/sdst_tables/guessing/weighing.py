@@ -56,7 +56,7 @@ def _machines(roles: dict[int, Role]) -> list[int]:
 
 
 def _as_machine(block: Block, numbers: Numbers, at: int, role: Role, others: list[int]) -> Role:
-    """Of a column that nothing but its numbers' presence makes one."""
+    """The role of a column that is a machine only because it holds numbers."""
     if not others or not is_numeric(block.column(at)) or role.meaning is Meaning.SETUP:
         return role
     heading = block.heading(at)

@@ -46,7 +46,7 @@ class Block:
     """The header of the column that names each row's line."""
     has_only_words: bool = False
     kind: str | None = None
-    """Whether it seems to hold open or closed hours."""
+    """OPEN, CLOSED or IGNORE, if it looks like a table of the calendar."""
     is_turned: bool = False
 
     @property
@@ -84,7 +84,7 @@ class Block:
         return [cell.text for cell in (*self.titles[::-1], self.header[0])]
 
     def index_of(self, name: str) -> int | None:
-        """Of the column that a reading means. It may leave out a unit in brackets."""
+        """The column that a reading means by a name, which may lack the unit in brackets."""
         if name not in self._indices:
             self._indices[name] = self._indices.get(plain_name(name))
         return self._indices[name]
@@ -238,7 +238,7 @@ def _names_groups(header: Cells) -> bool:
 
 
 def _describes_columns(header: Cells, row: Cells, rest: list[Cells]) -> bool:
-    """A job whose times are all unreadable must not pass for such a row."""
+    """Whether `row` is a further header. A job with only unreadable times is not."""
     if any(looks_numeric(cell.text) for cell in row):
         return False
     words = [

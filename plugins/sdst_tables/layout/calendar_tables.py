@@ -36,7 +36,7 @@ class _Candidate(NamedTuple):
 
 
 def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
-    """For each sheet."""
+    """Each sheet's tables of the calendar."""
     candidates = [_joined(_candidates(sheet)) for sheet in sheets]
     kinds = {
         id(one): _kind_of(one, sheet.stem)
@@ -66,7 +66,7 @@ def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
 
 
 def held_in(texts: list[str]) -> Holds:
-    """By the most of them."""
+    """What most of the texts are."""
     filled = [
         text for text in texts[:_SAMPLE] if not is_blank(text) and key(text) not in words.RESTS
     ]
@@ -92,7 +92,7 @@ def day_in(header: str) -> str | None:
 
 
 def has_two_headers(grid: list[list[str]]) -> bool:
-    """Days above their starts and ends."""
+    """Whether a row of days stands above a row of "start" and "end"."""
     edges = sum(key(text) in words.EDGE for row in grid[1:2] for text in row)
     return edges > 1 and any(map(are_days, grid[0]))
 

@@ -27,7 +27,7 @@ class Files:
             self.layouts = [*map(layout_of, sheets, areas)]
 
     def blocks_in(self, document: Document) -> list[Block]:
-        """But for those of the calendar."""
+        """A file's tables, without those of the calendar."""
         own = [layout for layout in self.layouts if layout.sheet.document is document]
         blocks = [block for layout in own for block in layout.blocks]
         if not blocks:

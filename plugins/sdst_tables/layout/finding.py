@@ -30,7 +30,7 @@ class Area(NamedTuple):
     rows: range
     columns: range
     kind: str | None = None
-    """That of a table of the calendar."""
+    """As in `Block`."""
 
 
 def layout_of(sheet: Sheet, word_tables: Sequence[Area] = ()) -> Layout:

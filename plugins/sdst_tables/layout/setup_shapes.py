@@ -32,6 +32,7 @@ class Shape(NamedTuple):
     labels: set[str]
     top: int = 0
     is_guessed: bool = False
+    """Whether no header says which column is "from"."""
     prefixes: tuple[str, ...] = ()
     """The words in front of the labels of the rows and of the columns, as in ``from red``."""
     is_headless: bool = False
@@ -90,7 +91,7 @@ def _prefixed_matrix(block: Block) -> Shape | None:
 
 
 def _matrix(block: Block, top: int) -> Shape | None:
-    """Whose labels are in the row `top`, and in one of the first columns or the last."""
+    """A matrix with labels in the row `top`, and in one of the first columns or the last."""
     rows, width = block.rows, len(block.header)
     for origin in dict.fromkeys([*range(min(_MOST_HEADERS, width - 1)), width - 1]):
         heads = rows[top][origin + 1 :] if origin < width - 1 else rows[top][:-1]
@@ -116,7 +117,7 @@ def _matrix(block: Block, top: int) -> Shape | None:
 
 
 def _lower_matrix(block: Block) -> Shape | None:
-    """One under further header rows."""
+    """A matrix whose labels stand below further header rows."""
     tops = range(1, min(_MOST_HEADERS, len(block.body)))
     return next((shape for top in tops if (shape := _matrix(block, top))), None)
 
@@ -172,7 +173,7 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
 
 
 def _has_every_pair(block: Block, origins: Cells, targets: Cells, is_expected: bool) -> bool:
-    """Small times repeat as numbered labels do, but not like that."""
+    """Small times repeat as numbered labels do, but they do not make every pair."""
     pairs = {(key(one.text), key(other.text)) for one, other in zip(origins, targets, strict=True)}
     count = len(keys_of(targets))
     is_headed = not any(looks_numeric(cell.text) for cell in block.header)

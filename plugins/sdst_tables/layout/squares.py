@@ -39,7 +39,7 @@ def squares_of(block: Block) -> Squares | None:
 
 
 def count_up(names: list[str]) -> bool:
-    """As J1, J2, J3 do."""
+    """Whether names count up from 0 or 1, as J1, J2, J3 do."""
     numbers = list(map(number_in, names))
     is_alike = len(set(map(words_of, names))) == 1
     return is_alike and any(numbers == [*range(first, first + len(names))] for first in (0, 1))

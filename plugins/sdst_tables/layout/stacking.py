@@ -176,7 +176,7 @@ def rectangle(sheet: Sheet, titles: Rows, rows: Rows, offset: int) -> Block:
 
 
 def _spans_columns(title: list[str], used: list[int]) -> bool:
-    """A sentence that was split at its commas does not."""
+    """Whether a title names groups of columns. A sentence split at its commas does not."""
     first = "".join(title[used[0] : used[0] + 1])
     is_corner = not first or (len(first.split()) < 3 and says(first, vocabulary.JOB))
     return len(title) > used[0] + 1 and is_corner and not any(map(_is_value, title))

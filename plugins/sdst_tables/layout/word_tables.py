@@ -14,7 +14,7 @@ from sdst_tables.words.labels import key
 
 
 def word_tables(sheets: list[Sheet]) -> list[list[Area]]:
-    """For each sheet."""
+    """Each sheet's tables without a number."""
     candidates = [[*_candidates(sheet)] for sheet in sheets]
     if not any(candidates):
         return [[] for _ in sheets]

@@ -14,7 +14,7 @@ from sdst_tables.sheets.formatting import Merge, fill_merged
 
 class Marks(NamedTuple):
     texts: dict[tuple[int, int], str]
-    """In the place of the values at ``(row, column)``."""
+    """Texts that replace calamine's values, by ``(row, column)``."""
     merges: list[Merge]
     hidden_rows: set[int]
     hidden_columns: set[int]

@@ -53,7 +53,7 @@ class Duration(str):
 
 
 class Elapsed(Duration):
-    """One that shows no hours, so that no one has typed minutes and seconds for them."""
+    """A time cell that shows no hours, so it cannot be minutes that were typed as hours."""
 
     __slots__ = ()
 
@@ -141,7 +141,7 @@ class Sheet(NamedTuple):
     rows: Rows
     is_hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
-    """With those that are struck out."""
+    """Rows that are struck out count as hidden."""
     hidden_columns: frozenset[int] = frozenset()
 
     @property
@@ -168,7 +168,7 @@ class Sheet(NamedTuple):
 
 
 Guard: TypeAlias = Callable[[Sheet], None]
-"""It is shown the beginning of a very long sheet, and may refuse it."""
+"""A check that sees the beginning of a very long sheet, and may refuse it."""
 
 
 def _label(labels: list[str | None], index: int) -> str | None:
@@ -250,7 +250,7 @@ def are_values(texts: Iterable[str]) -> bool:
 
 
 def is_nothing(text: str) -> bool:
-    """What stands on a diagonal."""
+    """Blank or zero, as the cells on a matrix's diagonal are."""
     return is_blank(text) or bool(re.fullmatch(r"0+([.,:]0+)*", text))
 
 
@@ -269,7 +269,7 @@ def is_numeric(cells: Cells) -> bool:
 
 
 def whole_numbers(cells: Cells) -> list[int]:
-    """Empty unless all are."""
+    """An empty list unless every cell is a whole number."""
     found = [re.fullmatch(r"([0-9]{1,18})(\.0+)?", cell.text) for cell in cells]
     return [int(match[1]) for match in found if match] if all(found) else []
 

@@ -86,5 +86,5 @@ def _meaning(number_format: str) -> tuple[str | None, str]:
 
 
 def is_struck_out(flags: list[bool]) -> bool:
-    """A row, from whether each of its filled cells is."""
+    """Whether a row is. `flags` says it for each of its filled cells."""
     return bool(flags) and (flags[0] or 2 * sum(flags) > len(flags))

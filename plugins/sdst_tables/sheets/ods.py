@@ -114,7 +114,7 @@ def _mark(marks: Marks, rows: range, columns: range, cell: ElementTree.Element) 
 
 
 def _days(duration: str) -> float:
-    """Of ``PT26H30M00S``, which calamine would cut to a time of day."""
+    """The length of ``PT26H30M00S``, which calamine would cut to a time of day."""
     per_day = {"D": 1, "H": 24, "M": 1_440, "S": 86_400}
     days = sum(
         float(count) / per_day[unit] for count, unit in re.findall(r"([\d.]+)([DHMS])", duration)

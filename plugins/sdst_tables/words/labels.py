@@ -53,7 +53,7 @@ def stem(label: str) -> str:
 
 @functools.lru_cache(maxsize=10_000)
 def words_of(label: str) -> tuple[str, ...]:
-    """A compound word is followed by its ending."""
+    """Without numbers and unit. A compound word is followed by its ending: laufzeit, zeit."""
     words = []
     for word in tokens_of(split_unit(label)[0]):
         if not word.isdecimal():

@@ -28,10 +28,11 @@ class MachineNames:
         return key(label) in self._keys
 
     def named(self, label: str) -> int | None:
-        """With or without words for times and units."""
+        """The column of the machine of that name, with or without words for times and units."""
         return self._keys.get(key(label), self._stems.get(stem(label)))
 
     def within(self, text: str) -> int | None:
+        """The same, where the name may be only a part of the text."""
         if (exact := self.named(text)) is not None:
             return exact
         for known, clue in ((self._likely, key(text)), (self._stems, stem(text))):

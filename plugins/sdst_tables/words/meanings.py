@@ -80,7 +80,7 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
 
 
 def in_notation(heads: list[str]) -> list[Meaning | None]:
-    """Beside the field's p or p_j, its r, d and w are no machines."""
+    """In the notation of scheduling, r, d and w beside p or p_j are dates and weights."""
     symbols = [re.sub(r"_?[ij]$", "", head.casefold()) for head in heads]
     if "p" not in symbols or {"o", "q"} & set(symbols):
         return [None] * len(heads)
@@ -132,7 +132,7 @@ def heads_batch_size(heading: str) -> bool:
 
 
 def heads_base_quantity(heading: str) -> bool:
-    """Of the number of pieces that a master's times are for."""
+    """Whether it names the number of pieces that a product master's times are for."""
     is_base = says(heading, {"base", "basis"}) and says(heading, words.QUANTITY)
     return is_base or says(heading, {"basismenge"})
 
@@ -147,7 +147,7 @@ def _split_at_per(text: str) -> list[str]:
 
 
 def _ratio(heading: str) -> Meaning | None:
-    """Of ``units/h`` and ``minutes per piece``."""
+    """The meaning of ``units/h`` or ``minutes per piece``; None if the heading is no ratio."""
     parts = _split_at_per(heading)
     if len(parts) < 2:
         return None

@@ -85,7 +85,7 @@ def _is_no_letter_of_a_series(header: str, siblings: Iterable[str] | None) -> bo
 
 
 def unit_for(texts: Iterable[str], of_setups: bool, only_if_named: bool = False) -> str | None:
-    """From prose, which may give the setups one unit and the processing another."""
+    """The unit in titles and remarks, which may give the setups and the processing one each."""
     general = None
     for text in texts:
         clauses = re.split(r"[;,]|\. | and | und | - ", text)
@@ -104,17 +104,17 @@ def unit_for(texts: Iterable[str], of_setups: bool, only_if_named: bool = False)
 
 
 def measure_in(text: str) -> tuple[str, int] | None:
-    """Its kind, and its size in the least of that kind."""
+    """The kind of the measure that a text names, and its size: ("mass", 1000) for kg."""
     return next((_MEASURES[token] for token in tokens_of(text)[::-1] if token in _MEASURES), None)
 
 
 def first_section(number_format: str) -> str:
-    """The others are for negative numbers, zero and text."""
+    """A number format's further sections are for negative numbers, zero and text."""
     return re.findall(r'(?:"[^"]*"|[\\_*].|[^;])*', number_format)[0]  # type: ignore[no-any-return]
 
 
 def unit_of_format(number_format: str) -> str | None:
-    """Of ``0.0 "min"``; NO_TIME for money, per cent and other measures."""
+    """The unit in ``0.0 "min"``; NO_TIME for money, per cent and other measures."""
     number_format = first_section(number_format)
     literal = "".join(re.findall(r'"[^"]*"|\\.', number_format)).replace('"', "").replace("\\", "")
     tokens = tokens_of(literal)
