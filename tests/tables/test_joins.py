@@ -268,3 +268,53 @@ def test_a_legend_in_sentences(sheets):
 def test_a_product_that_the_master_has_twice_is_named(sheets):
     with pytest.raises(InputError, match=r"'Master', row 5, column A: 'red' appears twice"):
         sheets({"Orders": QUANTITIES, "Master": MASTER + "|red,5,5"})
+
+
+@pytest.mark.parametrize(
+    ("rules", "on_mix", "on_fill", "forbidden"),
+    [
+        ("1,*,a,b,10|2,*,a,b,X", 10, 10, []),
+        ("1,*,a,*,10|2,*,a,b,X", 10, 10, []),
+        ("1,*,a,b,X|2,*,a,b,10", 0, 0, [[0, 1]]),
+        ("1,Mix,a,b,10|1,Fill,a,b,11|2,*,a,b,X", 10, 11, []),
+        ("1,*,a,b,10|2,Mix,a,b,7", 10, 10, []),
+        ("2,*,a,b,10|1,Mix,a,b,7", 7, 10, []),
+    ],
+)
+def test_the_rule_of_the_lowest_rank_holds(tables, rules, on_mix, on_fill, forbidden):
+    changes = f"priority,machine,from,to,time|{rules}|3,*,*,*,5"
+    instance = tables("job,Mix,Fill|a,1,2|b,3,4|c,5,7", changes, machines=["Mix", "Fill"])
+    assert instance.setups[:, 0, 1].tolist() == [on_mix, on_fill]
+    assert instance.setups[:, 1, 0].tolist() == [5, 5]
+    assert instance.forbidden_pairs.tolist() == forbidden
+
+
+@pytest.mark.parametrize("heading", ["*", "Lose"])
+def test_a_setup_is_not_paired_with_the_quantity(tables, heading):
+    instance = tables(f"Auftrag,{heading},Rüstzeit (min),Stückzeit (min)|a,100,15,0.5|b,20,9,2")
+    assert processing(instance) == [[50], [40]]
+    assert setups(instance) == [[[0, 9], [15, 0]]]
+
+
+OWN_FILE = "job,Mix|a,1|b,2|setup mode,anticipatory||Mix,a,b|a,0,3|b,4,0{}|start,0,0"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (OWN_FILE.format(",9"), {}, "column D"),
+        (
+            "Saw;Drill;;From;To;Saw;Drill|Saw;Drill;;From;To;Saw;Drill|setup|-",
+            {},
+            "no table was found",
+        ),
+        (
+            "job,machine,Line|a,Pack,22|a,Cook,14|b,Cook,31|b,Pack,8",
+            {"lines": "Line"},
+            "needs one column of times, and has none",
+        ),
+    ],
+)
+def test_a_damaged_table_is_refused_with_its_cause(tables, text, options, message):
+    with pytest.raises(InputError, match=message):
+        tables(text, **options)

@@ -71,9 +71,9 @@ class Jobs:
             facts = facts_of(record := self.records[job], *TIMES)
             for fact in facts:
                 by_machine[self.machine_of(fact)].append((job, fact))
-            for name in self._index.keys() - {key(str(fact.machine)) for fact in facts}:
-                lacking = self.label(self.machines[self._index[name]])
-                cause = f"{self._jobs[job]} has no time on {lacking!r}"
+            visited = {key(str(fact.machine)) for fact in facts}
+            for name in (name for name in self.machines if key(name) not in visited):
+                cause = f"{self._jobs[job]} has no time on {self.label(name)!r}"
                 raise SkipError(record[0].error(cause))
         for machine, own in enumerate(by_machine):
             for job, fact in own:

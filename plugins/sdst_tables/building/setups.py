@@ -90,7 +90,7 @@ class SetupCollector:
                     if to == START:
                         self._check_is_no_closing_setup(block, to_cell, time.cell)
                     elif is_ranked:
-                        self._fill(machine, origin, to, self._code(time, machine, origin, to))
+                        self._apply_rule(time, machine, origin, to)
                     elif self._codes[machine, origin, to] == _UNSET:
                         self._codes[machine, origin, to] = self._code(time, machine, origin, to)
                     else:
@@ -139,11 +139,17 @@ class SetupCollector:
             return []
         if key(cell.text) in vocabulary.ANY:
             self._is_wild = True
-            return [EVERY]
+            return self._reached_by_any(table) if table.table.has(RANK) else [EVERY]
         is_only = len(self._machines) == len(keys_of(table.machine_cells)) == 1
         if is_only and not stem(self._machine_names.names[0]):
             return [0]
         raise table.block.error(f"the table of times has no machine {cell.text!r}", cell)
+
+    def _reached_by_any(self, table: SetupTable) -> list[int]:
+        """A ranked rule for any machine competes with the rules of the machines that are named."""
+        found = map(self._machine_names.named, {cell.text for cell in table.machine_cells})
+        named = sorted({at for at in found if at is not None})
+        return named if len(named) == len(self._machines) else [EVERY, *named]
 
     def _machine_named(self, table: SetupTable, name: str) -> list[int]:
         if self._machine_names.is_elsewhere(name):
@@ -161,8 +167,11 @@ class SetupCollector:
                 label,
             )
 
-    def _fill(self, machine: int, origin: int, to: int, code: int) -> None:
-        """Give a code to the pairs that no earlier rule covers. A default is for a change."""
+    def _apply_rule(self, time: Time, machine: int, origin: int, to: int) -> None:
+        """To the pairs that no earlier rule covers. A default is for a change of label."""
+        was_forbidden, code = self._forbidden[origin, to], self._code(time, machine, origin, to)
+        if self._codes[machine, origin, to] != _UNSET:
+            self._forbidden[origin, to] = was_forbidden  # an X is overruled like any time
         sides = [slice(ANY) if side == ANY else side for side in (origin, to)]
         covered = np.zeros(self._forbidden.shape, dtype=bool)
         covered[sides[0], sides[1]] = True

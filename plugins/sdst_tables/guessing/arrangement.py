@@ -9,6 +9,7 @@ from sdst_tables.guessing.line_columns import BY_SHEETS, asked_line_column
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import rows_are
+from sdst_tables.layout.files import NO_TABLE
 from sdst_tables.layout.setup_shapes import Shape, is_bare_matrix, shape_of
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
@@ -169,6 +170,8 @@ def _without_times(document: Document, found: Arrangement, own: list[Block]) -> 
         raise document.error(
             "this looks like setups; name the times first, and these with --setups"
         )
+    if not found.setups:
+        raise document.error(NO_TABLE)
     return found
 
 

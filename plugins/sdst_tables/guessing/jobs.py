@@ -65,8 +65,9 @@ class JobsGuess:
             self._roles = weighed(
                 self.block, self._roles, self._certain | self._listed, self._headed_as_lines
             )
-            self._setups = paired_setups(self.block, self._roles)
         self._pieces = Pieces(self._view, self._roles, self._titles)
+        if not self._document.machines:  # only now, as a machine may have proved to be the quantity
+            self._setups = paired_setups(self.block, self._roles)
 
     def check(self, has_setups: bool) -> None:
         block = self.block

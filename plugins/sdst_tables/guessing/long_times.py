@@ -57,7 +57,7 @@ def long_view(found: Block) -> View | None:
     by_job = [own for operations in of_lines for own in operations.values()]
     rest = [at for at in range(len(block.header)) if at not in sides]
     varying = [at for at in rest if any(_differs(own, at) for own in by_job)]
-    roles = _roles_of_operations(block, rest, varying)
+    roles = _roles_of_operations(block, [at for at in rest if at != block.line_at], varying)
     table.columns |= {block.names[at]: column for at, column in roles.items()}
     time_at, step_at, unit_at = (
         next((at for at, column in roles.items() if column.role == role), None)

@@ -13,7 +13,7 @@ _EVIDENCE = "it has the layout that convert writes"
 
 def own_tables(files: Files) -> list[tuple[Table, Block]]:
     times, *matrices = files.blocks_in(files.document)
-    machines, n = range(1, len(matrices) + 1), len(matrices[0].header) - 1
+    machines, n = range(1, len(matrices) + 1), len(matrices[0].body) - 1
     route = asked_columns(times) or machines
     roles = {0: model.JOB, **dict.fromkeys(route, model.MACHINE)}
     for at, cell in enumerate(times.header):

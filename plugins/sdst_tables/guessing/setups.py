@@ -127,7 +127,7 @@ def explain_values(guess: SetupGuess, is_by_family: bool) -> None:
         return
     document, place = guess.found.sheet.document, guess.found.place
     texts = {cell.text for cell in guess.times}
-    words = {key(text): text for text in texts if text and not looks_numeric(text)}
+    words = {key(text): text for text in sorted(texts) if text and not looks_numeric(text)}
     if words.keys() & vocabulary.YES and {*map(key, texts)} <= vocabulary.YES | vocabulary.NO | {
         ""
     }:

@@ -12,6 +12,8 @@ from sdst_tables.readings.model import JOBS, LOOKUP
 from sdst_tables.sheets.cells import Cells, Sheet
 from sdst_tables.words.units import unit_for, unit_in
 
+NO_TABLE = "no table was found: it needs rows of times"
+
 
 class Files:
     """`is_own` says whether they have exactly the layout that ``convert`` writes."""
@@ -31,7 +33,7 @@ class Files:
         own = [layout for layout in self.layouts if layout.sheet.document is document]
         blocks = [block for layout in own for block in layout.blocks]
         if not blocks:
-            raise document.error("no table was found: it needs rows of times")
+            raise document.error(NO_TABLE)
         return [block for block in blocks if not block.kind]
 
     def unit_for(self, block: Block, shaped: Block, kind: str) -> str | None:

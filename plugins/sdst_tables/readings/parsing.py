@@ -62,9 +62,8 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
         checks = {key: checks[key] for key in ("role", "machine", "unit", "fill_down", "values")}
         checks["days"] = _days
     if kind in (model.SETUPS, model.LEGEND):
-        checks = {
-            key: checks[key] for key in checks.keys() - {"per", "batch_size", "base", "rate_of"}
-        }
+        of_pieces = ("per", "batch_size", "base", "rate_of")
+        checks = {key: check for key, check in checks.items() if key not in of_pieces}
     columns = {}
     for name, given in values.pop("columns", {}).items():
         where = f"{place}, column {name!r}"
