@@ -303,6 +303,13 @@ OWN_FILE = "job,Mix|a,1|b,2|setup mode,anticipatory||Mix,a,b|a,0,3|b,4,0{}|start
     ("text", "options", "message"),
     [
         (OWN_FILE.format(",9"), {}, "column D"),
+        ("Line|14|31|6", {"lines": "Line"}, "no column of this table holds jobs"),
+        (
+            "job,Mix|a,1|b,2",
+            {"reading": '[[jobs]]\ncolumns = { job = "step", "*" = "unused" }'},
+            "no column of this table holds jobs",
+        ),
+        ("Total,Family,Saw|Total,blue,28|Total,,67|Total,red,40", {}, "has no jobs"),
         (
             "Saw;Drill;;From;To;Saw;Drill|Saw;Drill;;From;To;Saw;Drill|setup|-",
             {},

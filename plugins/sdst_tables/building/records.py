@@ -76,6 +76,8 @@ def machines_in(facts: Iterable[Fact]) -> list[str]:
 def check_rows(jobs: list[Source], rows_of_a_job: int = 1) -> None:
     count = 0
     for source in jobs:
+        if all(column.role in _NO_FACTS for column in source.columns.values()):
+            raise source.block.error("no column of this table holds jobs or their times")
         _check_no_totals(source)
         count += 0 if source.table.is_list else len(source.rows[model.JOB])
         _check_size(source, count // rows_of_a_job, 1)

@@ -113,7 +113,8 @@ def groups_of_columns(view: View) -> list[LinePart]:
     )
     if owners := next(filter(None, stated), {}):
         view.table.rows[model.LINE] = model.UNUSED
-        block = block.with_rows([row for row in block.rows if row[0].text != model.LINE])
+        jobs = [row for row in block.body if row[0].text != model.LINE]
+        block = block.with_rows([block.header, *jobs])
         said = owners
     elif block.sheet.document.lines == model.BY_COLUMNS and (said := lines_of_columns(block)):
         known = LineNames(names_in(said.values()))

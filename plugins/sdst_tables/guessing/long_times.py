@@ -93,7 +93,8 @@ def _without_totals(block: Block, table: Table) -> Block:
 
     if len(block.header) > 2:
         table.rows |= {first_text(row): model.UNUSED for row in block.body if is_total(row)}
-    return block.with_rows([row for row in block.rows if row[0].text not in table.rows])
+    kept = [row for row in block.body if row[0].text not in table.rows]
+    return block.with_rows([block.header, *kept])
 
 
 def _filled_down(block: Block, at: int) -> Block:
