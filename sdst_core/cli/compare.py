@@ -1,4 +1,4 @@
-"""``sdst compare`` and ``sdst report``"""
+"""``sdst compare`` and ``sdst report``."""
 
 import tomllib
 from pathlib import Path

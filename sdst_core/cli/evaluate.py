@@ -1,4 +1,4 @@
-"""``sdst evaluate``"""
+"""``sdst evaluate``."""
 
 from typing import Annotated, Any
 

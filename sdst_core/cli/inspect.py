@@ -1,4 +1,4 @@
-"""``sdst inspect``"""
+"""``sdst inspect``."""
 
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""``sdst generate`` and ``sdst convert``"""
+"""``sdst generate`` and ``sdst convert``."""
 
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""``sdst plugins``"""
+"""``sdst plugins``."""
 
 import contextlib
 import sys

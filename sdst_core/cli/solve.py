@@ -1,4 +1,4 @@
-"""``sdst solve``"""
+"""``sdst solve``."""
 
 import contextlib
 import os

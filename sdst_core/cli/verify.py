@@ -1,4 +1,4 @@
-"""``sdst verify``"""
+"""``sdst verify``."""
 
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""``sdst warm``"""
+"""``sdst warm``."""
 
 import time
 

@@ -67,27 +67,69 @@ def compare(
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
     on_row: Callable[[Row, int, int], None] | None = None,
 ) -> Comparison:
-    """Run all combinations, store each as it ends, and write the reports to the folder `out`.
+    """Run an experiment: solve each instance with each combination of components and seeds.
 
-    Runs that `out` already holds are not repeated. Most parameters are those of `solve`, and
-    take one value or several. Options and seeds may be swept: ``"beam:width=10/100"``, ``"0..9"``.
-    A list within a list is one combination.
+    Each run is stored in the folder `out` as it ends, and the reports are written there at the end.
+    A finished run that the folder already holds is not repeated, so the same call goes on after an
+    interruption. A run that fails is stored with its error, and does not end the experiment.
 
     Parameters
     ----------
     instances
-        Instances, paths, glob patterns, ranges (``"SDST10_ta001..ta010"``) and designs
-        (``"random:jobs=8/10,machines=5,count=3"``).
+        Instances, files, glob patterns, ranges of benchmarks (``"SDST10_ta001..ta010"``) and
+        designs of random instances (``"random:jobs=8/10,machines=5,count=3"``).
+    out
+        The folder for the runs and the reports. It is made if need be.
+    preset
+        The name of a preset, or several to compare.
+    heuristic, bound, search, backend, dominance, branching
+        One as for `~sdst_core.solve`, or a list of those to compare. A list within the list is one
+        combination. An option may be swept, as in ``"beam:width=10/100"``.
+    seed
+        A seed, several, or a range such as ``"0..9"``.
+    objective, then, setup_mode, buffers, first, last
+        As for `~sdst_core.solve`, and the same in every run.
     lines
-        As for `read`. With several values, or a range such as ``"2..7"``, each instance is run on
-        each.
+        As for `~sdst_core.read`. With several values, or a range such as ``"2..7"``, each instance
+        is run with each.
     time_unit, start_time, shifts, downtime, uninterrupted
-        As for `read`, and for every instance.
+        As for `~sdst_core.read`, and the same for every instance.
+    time_limit
+        The seconds for each run. None means no limit.
     time_per_operation
-        Seconds for each of the n·m operations; it takes the place of `time_limit`. In a plant, m
-        counts the machines of all lines, but those of identical lines once.
+        A time limit that grows with the instance, in place of `time_limit`: these seconds times its
+        jobs times its machines. In a plant the machines of all lines count, but those of identical
+        lines once.
+    node_limit
+        The number of nodes that each run may branch on. None means no limit.
+    threads
+        The number of threads of each run.
+    plugin, disable_plugin, evaluator
+        As for `~sdst_core.solve`.
+    cluster
+        Where to carry out several runs at once: ``"local"``, a Dask scheduler's address, or a
+        ``distributed.Client``. By default they take turns, in one separate process.
     on_row
-        Called with each new row, the number of rows done and their total.
+        A function that is called after each new run with its row, the number of runs that are done,
+        and their total.
+
+    Returns
+    -------
+    Comparison
+        A row for each run of this experiment, whether it is new or was stored before.
+
+    Raises
+    ------
+    InputError
+        An instance cannot be read, a value is wrong, or the folder cannot be written.
+
+    Examples
+    --------
+    >>> from sdst_core.experiments import compare
+    >>> design = "random:jobs=5,machines=3,count=2"
+    >>> comparison = compare(design, heuristic=["neh", "none"], out="runs")
+    >>> [(line["runs"], line["solved"]) for line in comparison.summary()]
+    [(2, 2), (2, 2)]
     """
     files = [str(Path(file).resolve()) for file in listed(plugin)]
     shared = {"threads": threads, "node_limit": node_limit}

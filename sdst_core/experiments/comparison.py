@@ -37,13 +37,25 @@ def _upgraded(rows: Iterable[Row]) -> tuple[Row, ...]:
 
 @attrs.frozen
 class Comparison:
-    """One row for each run; a row is a dict with the keys of ``--json`` and a few more."""
+    """The runs of an experiment, with their statistics. `compare` and `report` return one.
+
+    Attributes
+    ----------
+    rows
+        A dict for each run. It names the run's ``instance``, ``seed`` and configuration
+        (``variant``). If its ``status`` is ``"optimal"`` or ``"feasible"``, it also has a
+        ``history`` and the keys of `sdst_core.Result.to_dict` but ``job_names``. Otherwise it has
+        an ``error``.
+    """
 
     rows: tuple[Row, ...] = attrs.field(converter=_upgraded)
 
     @property
     def contradictions(self) -> list[str]:
-        """Each run whose lower bound is above another run's value: one of them is wrong."""
+        """A sentence for each run whose lower bound is above another run's value.
+
+        One of the two runs has a component that is wrong.
+        """
         found = []
         for rows in finished_by(self.rows, "instance").values():
             best = min(rows, key=lambda row: row["value"])
@@ -59,7 +71,11 @@ class Comparison:
 
     @property
     def warnings(self) -> list[str]:
-        """What may distort the figures: runs that were starved of CPU or never left their start."""
+        """A sentence for each thing that may distort the figures.
+
+        That is a run that was starved of processor time, a run that never improved on its first
+        schedule while another did better, or an instance that is left out of the deviations.
+        """
         doubts, deviations = doubts_about(self.rows), deviations_of(self.rows)
         found = [
             f"{row['instance']}, {row['variant']}, seed {row['seed']}: {doubts[row['id']]}; "
@@ -73,20 +89,44 @@ class Comparison:
         return found
 
     def deviations(self, by: str = "size") -> list[dict[str, Any]]:
-        """The average relative percentage deviation by ``"size"``, ``"set"`` or ``"all"``.
+        """Compute each configuration's average relative percentage deviation (ARPD).
 
-        Each line has `group`, `configuration`, `instances`, `mean`, and `margin`: half the width
-        of the 95% confidence interval, or None for one instance.
+        A run's deviation is the percentage by which its value lies above the best published value,
+        or else above the best of any run. The seeds of an instance are averaged first.
+
+        Parameters
+        ----------
+        by
+            How to group the instances: by ``"size"``, by ``"set"`` (such as SDST50), or ``"all"``
+            together.
+
+        Returns
+        -------
+        list of dict
+            One for each ``group`` and ``configuration``, with the number of ``instances``, the
+            ``mean``, and its ``margin``. That is half the width of the 95% confidence interval, or
+            None for one instance.
+
+        Raises
+        ------
+        InputError
+            `by` is none of these.
         """
         if by not in GROUP_OF:
             raise InputError(f"deviations go by {', '.join(GROUP_OF)}, not {by!r}")
         return mean_deviations(self.rows, by)
 
     def summary(self) -> list[dict[str, Any]]:
-        """Means for each configuration over its finished runs.
+        """Sum up the runs of each configuration.
 
-        The root gap is measured from the best value of any run. The deviation is from the
-        published best-known value, or else from that best one.
+        Returns
+        -------
+        list of dict
+            One for each ``configuration``. It counts the ``runs``, those ``solved`` to proven
+            optimality, and those that ``failed`` or were declined. Over the runs that finished, it
+            has the means of ``nodes``, ``seconds``, ``root gap %`` and ``deviation %``, each None
+            if no run gives one. The root gap is how far the root's bound lies below the best value
+            of any run. The deviation is as in `deviations`.
         """
         best, finished = best_values(self.rows), finished_by(self.rows, "variant")
         deviations, lines = deviations_of(self.rows), []
@@ -135,7 +175,19 @@ class Comparison:
         return html_table(caption, [(header, values) for header, *values in columns])
 
     def save(self, folder: FilePath) -> None:
-        """Write results.csv, summary.tex, deviations.tex and report.html."""
+        """Write the reports: a table of the runs, two LaTeX tables and a web page.
+
+        Parameters
+        ----------
+        folder
+            The folder for ``results.csv``, ``summary.tex``, ``deviations.tex`` and ``report.html``.
+            It is made if need be.
+
+        Raises
+        ------
+        InputError
+            The folder or a file cannot be written.
+        """
         from sdst_core.experiments.page import report_page
 
         table = as_text(self.summary())

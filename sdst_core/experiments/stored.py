@@ -12,9 +12,27 @@ from sdst_core.support.files import FilePath
 
 
 def report(folder: FilePath, *, out: FilePath | None = None) -> Comparison:
-    """Write the reports of all runs stored in `folder`, there or to `out`. Nothing is run.
+    """Load all runs that `compare` has stored in a folder, and write their reports again.
 
-    Runs that differ in their code, libraries or limits count as different configurations.
+    Nothing is run. Runs that differ in their code, libraries or limits count as different
+    configurations.
+
+    Parameters
+    ----------
+    folder
+        The folder that was given to `compare` as ``out``, in one call or in several.
+    out
+        The folder for the reports. By default it is `folder`.
+
+    Returns
+    -------
+    Comparison
+        A row for each stored run.
+
+    Raises
+    ------
+    InputError
+        The folder holds no runs, a stored run is damaged, or the reports cannot be written.
     """
     paths = sorted(Path(folder, "rows").glob("[!.]*.json"))
     if not paths:

@@ -41,9 +41,54 @@ _CODE_PAGES = [
 
 @attrs.frozen(slots=False, eq=False)
 class Document:
-    """What a format's functions receive. The options are those of `read`.
+    """A file that is being read, with the options that the user gave to `read`.
 
-    Append to `notes` what the user should know, and hand them to the `Instance`.
+    The functions of a `Format` receive one. Most need only `text` and `error`.
+
+    Attributes
+    ----------
+    path
+        The file's path. For DataFrames it is a name for messages, such as ``times``.
+    data
+        The file's bytes.
+    setups
+        A document for each further file that was given as ``setups``.
+    rows
+        ``"jobs"`` or ``"machines"``: what the rows of the processing times are. None if not given.
+    diagonal
+        ``"initial"`` if the diagonal of the setups holds the initial setups, or ``"ignore"``.
+    index
+        Which of the file's instances to read, from 1. None if not given.
+    encoding
+        The encoding that the user named, or None.
+    decimal
+        The decimal mark that the user named, or None.
+    notes
+        A list to which a format appends what the user should know. It then passes the list to the
+        `Instance` as its ``notes``.
+    machines
+        The columns that the user named as machines, in their order.
+    time_unit
+        The unit of the numbers that name none, or None.
+    start
+        When the plan begins, without a time zone, or None.
+    start_zone
+        The time zone of `start` as the user wrote it, or an empty text.
+    date_order
+        ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that leave it open. None if not given.
+    hidden
+        Whether to ``"use"`` or ``"skip"`` a workbook's hidden parts. None if not given.
+    reading
+        The document of the TOML file that says how to read a spreadsheet, or None.
+    strict
+        Whether to refuse a spreadsheet that can be read only with assumptions.
+    lines
+        A number of lines, ``"columns"``, a column's header, or None, as for `read`.
+    calendar
+        The entries given as ``"shifts"``, ``"downtime"`` and ``"uninterrupted"``, under those keys.
+        A format may ignore them, since `read` adds them to its instance.
+    frames
+        If the user gave DataFrames, their cells by the name of each frame. `data` is then empty.
     """
 
     path: Path
@@ -73,7 +118,11 @@ class Document:
 
     @cached_property
     def text(self) -> str:
-        """The content, decoded, with plain line feeds. Empty for a binary file."""
+        """The content as text, with plain line feeds; empty for a binary file.
+
+        The encoding is guessed unless the user named it. If the bytes do not fit it, this raises
+        `InputError`.
+        """
         if self.data.startswith(_WORKBOOK_MARKS):
             return ""
         encoding = self.encoding or _marked_encoding(self.data) or self._guess_encoding()
@@ -91,7 +140,22 @@ class Document:
         return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
     def error(self, cause: str, place: str = "", hint: str = "") -> InputError:
-        """An error that names the file, the place and the cause."""
+        """Make an error that names this file, for a format to raise.
+
+        Parameters
+        ----------
+        cause
+            What is wrong.
+        place
+            Where in the file, such as ``"line 3"``.
+        hint
+            What the user can do about it.
+
+        Returns
+        -------
+        InputError
+            Its message is ``path, place: cause; hint``, without the parts that are empty.
+        """
         where = f"{self.path}, {place}" if place else str(self.path)
         return InputError(f"{where}: {cause}" + (f"; {hint}" if hint else ""))
 

@@ -293,7 +293,7 @@ def _innermost_lists(items: list[Any]) -> Iterator[list[Any]]:
 
 
 def _check_table(table: Any, place: str, depth: int) -> None:
-    """numpy would take true for 1, and report a ragged table without saying where."""
+    """NumPy would take true for 1, and report a ragged table without saying where."""
     if not isinstance(table, list) or not table:
         raise InputError(f"{place} must be a list that is not empty")
     if depth == 1 and set(map(type, table)) <= {int, float}:

@@ -65,46 +65,73 @@ def read(
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
 ) -> InstanceOrPlant:
-    """The instance in a file, or the benchmark of that name. With several lines it is a `Plant`.
+    """Read an instance from a file or from DataFrames, or make a benchmark instance by its name.
 
     Parameters
     ----------
+    source
+        A file, a benchmark's name such as ``"SDST50_ta001"``, or a pandas DataFrame, which is read
+        like a spreadsheet. A dict of frames is read like the sheets of a workbook.
     setup_mode, buffers
-        Override the source's.
+        As for `Instance`. It overrides what the source says.
     format
-        Overrides the format that the content suggests.
+        The name of the `Format`. By default it is recognised from the content.
     setups
-        Further files of tables: the setups, or others that the jobs refer to.
+        Further files or frames: the setups, or other tables that the jobs refer to.
     rows
         ``"jobs"`` or ``"machines"``: what the rows of the processing times are.
     diagonal
-        ``"initial"`` reads the diagonal of the setups as initial setups.
+        ``"initial"`` reads the diagonal of the setups as initial setups; ``"ignore"`` does not.
     index
         Which of a file's instances to read, from 1.
-    encoding, decimal
-        The text's encoding, and its decimal mark: ``"."`` or ``","``.
+    encoding
+        The encoding of a text file. By default it is guessed.
+    decimal
+        The decimal mark, ``"."`` or ``","``. By default it is guessed.
     machines
         The columns of a spreadsheet that are machines, in their order.
     time_unit
-        That of the numbers which name none, such as ``"minutes"``.
-    start_time, date_order
-        When the plan begins, and ``"dmy"``, ``"mdy"`` or ``"ymd"`` for dates that leave it open.
+        The unit of the numbers that name none, such as ``"minutes"``.
+    start_time
+        When the plan begins, such as ``"2026-01-05 06:00"``.
+    date_order
+        ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that leave it open.
     hidden
         ``"use"`` or ``"skip"`` a workbook's hidden sheets, rows and columns.
     reading
         A TOML file that says how to read a spreadsheet, so that nothing is guessed.
     strict
-        Refuse a spreadsheet that could be read only with assumptions.
+        Whether to refuse a spreadsheet that can be read only with assumptions.
     shifts, downtime, uninterrupted
         As for `with_calendar`.
     lines
-        A number makes so many identical lines. For a table, ``"columns"`` takes each column of
-        times as a line of one machine, and a column's header says that it names each row's line.
+        A number makes so many identical lines. ``"columns"`` takes each column of times as a line
+        of one machine. For a table, a column's header says that it names each row's line.
+    plugin, disable_plugin
+        As for `solve`. A plugin may add formats.
+
+    Returns
+    -------
+    Instance or Plant
+        A `Plant` if the source has several lines, or `lines` is given. Times are in ticks, and the
+        ``tick`` is chosen so that all of them are whole.
 
     Raises
     ------
     InputError
-        With the file, the place and the cause.
+        The source cannot be read. The message names the file, the place and the cause.
+    PluginError
+        A plugin file could not be loaded, or a format's function failed.
+
+    Examples
+    --------
+    >>> from sdst_core import read
+    >>> read("SDST10_ta001")
+    <Instance SDST10_ta001: 20×5, anticipatory>
+    >>> import pandas as pd
+    >>> shop = read(pd.DataFrame({"Mix": [3.5, 2], "Fill": [2, 4]}, index=["Red", "Green"]))
+    >>> shop.tick, shop.processing.tolist()
+    (Fraction(1, 2), [[7, 4], [4, 8]])
     """
     for what, value, allowed in (
         ("rows", rows, ("jobs", "machines")),
@@ -170,7 +197,36 @@ def write(
     format: str | None = None,
     plugin: FilePaths = (),
 ) -> None:
-    """Write an instance atomically, in `format` or the one that the file's ending suggests."""
+    """Save an instance or a plant to a file that `read` can read again.
+
+    The file is replaced whole or not at all.
+
+    Parameters
+    ----------
+    instance
+        The instance or plant.
+    path
+        The file.
+    format
+        The name of the `Format`. By default it follows from the ending of the file's name.
+    plugin
+        Plugin files to load, which may add formats.
+
+    Raises
+    ------
+    InputError
+        No format that can write fits, the format cannot hold the instance's dates or rules, or the
+        file cannot be written.
+    PluginError
+        A plugin file could not be loaded, or the format's function failed.
+
+    Examples
+    --------
+    >>> from sdst_core import generate, read, write
+    >>> write(generate(4, 2), "shop.json")
+    >>> read("shop.json").num_jobs
+    4
+    """
     registry = load_registry(plugin)
     writable = [one for one in registry.components("format") if one.write]
     if format:

@@ -72,9 +72,27 @@ def has_breaks(breaks: Breaks | None) -> bool:
 
 @inline
 def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time: int) -> int:
-    """When a setup and then an operation end on a machine, if they may begin `now`.
+    """Compute when a setup and then an operation end on a machine that pauses for its breaks.
 
-    It holds up to `horizon_of` the instance.
+    On an uninterrupted machine, the operation waits until it fits between two breaks.
+
+    Parameters
+    ----------
+    breaks
+        ``shop.breaks``, which is None if there are none.
+    machine
+        The machine's index.
+    now
+        The earliest time at which the work may begin, in ticks.
+    setup
+        The length of the setup, in ticks.
+    time
+        The length of the operation, in ticks.
+
+    Returns
+    -------
+    int
+        The end, in ticks. It is right for ends up to `~sdst_core.horizon_of` the instance.
     """
     if breaks is None:
         return now + setup + time

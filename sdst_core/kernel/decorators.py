@@ -19,17 +19,40 @@ _FOR_HELPERS = helper_options() | without_allocation()
 
 
 def jit(function: F) -> F:
-    """Compile a kernel or its helper with numba. It may allocate, and Python may call it.
+    """Mark a function to be compiled by numba, as a kernel or as a helper of one.
 
-    Its indices are checked.
+    The function may allocate arrays, and its indices are checked. For a hot helper that allocates
+    nothing, `inline` is faster.
+
+    Parameters
+    ----------
+    function
+        A function that numba can compile in nopython mode.
+
+    Returns
+    -------
+    callable
+        The compiled function, which Python and other compiled code can call. It is compiled at its
+        first use, and releases the GIL.
     """
     return cast(F, numba.njit(boundscheck=True, **COMPILER_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
-    """Let compiled code call a hot helper that allocates nothing, at no cost for the call.
+    """Mark a function to be compiled into its callers, so that a call costs nothing.
 
-    Its indices are not checked. Called from Python, it stays the plain function.
+    It is the fastest form for a kernel or its helper. The function must not allocate arrays, and
+    its indices are not checked unless ``NUMBA_BOUNDSCHECK=1`` is set.
+
+    Parameters
+    ----------
+    function
+        A function that numba can compile in nopython mode.
+
+    Returns
+    -------
+    callable
+        The same function. Called from Python, it runs as plain Python.
     """
     register_jitable(forceinline=True, error_model="numpy", **_FOR_HELPERS)(function)
     INLINED.add(function)

@@ -89,11 +89,29 @@ class Binding:
 
 
 def bind(function: Callable[..., Number], *arguments: Any) -> Callable[[], Number]:
-    """Compile `function`, or load it from the cache, and tie it to its arguments.
+    """Compile a function for the given arguments, and tie it to them for fast calls.
 
-    The arguments are C-contiguous arrays, numbers, and tuples of them; the function returns a
-    number, which comes back as an int if it is whole. Each call of the result releases the GIL. An
-    edit to anything that the function uses, in any file, causes a new compilation.
+    The machine code is cached on disk. An edit to anything that the function uses, in any file,
+    causes a new compilation.
+
+    Parameters
+    ----------
+    function
+        A function that returns a number, usually marked with `jit` or `inline`.
+    *arguments
+        Its arguments: C-contiguous arrays, numbers, and tuples of them. Arrays are not copied, so
+        they can carry data in and out between calls.
+
+    Returns
+    -------
+    callable
+        It takes no arguments, runs the function without the GIL, and returns its number, as an int
+        if that is whole.
+
+    Raises
+    ------
+    TypeError
+        numba cannot compile the function, or an argument is of another kind.
     """
     if compiler_is_on():
         return Binding(function, arguments)

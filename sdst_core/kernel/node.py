@@ -12,55 +12,78 @@ from sdst_core.runtime.signals import HALT
 
 
 class Node(NamedTuple):
-    """A partial sequence: `prefix`, then the `free_jobs` in some order, then `suffix`."""
+    """A node of the search tree, as a bound or a rule sees it.
+
+    It stands for the sequences that have `prefix`, then the `free_jobs` in some order, and then
+    `suffix`. Times are in ticks. With n jobs, the index n means "no job". Write to no array but
+    `state`.
+    """
 
     prefix: Times
+    """The jobs that are fixed at the front, in order."""
     free_jobs: Times
+    """The jobs that are not yet placed, of which there is at least one."""
     suffix: Times
+    """The jobs that are fixed at the back, in order; empty unless the component is two-ended."""
     last: int
-    """The prefix's last job, or n."""
+    """The prefix's last job, or n if the prefix is empty."""
     first: int
-    """The suffix's first job, or n."""
+    """The suffix's first job, or n if the suffix is empty."""
     front: Times
-    """When each machine finishes the prefix."""
+    """When each machine finishes the prefix (the machines' completion times)."""
     tail: Times
-    """The time still needed after `first` ends on each machine, by way of the next job there."""
+    """For each machine, the least time from the end of `first` there to the end of the suffix.
+
+    It counts the way through that machine's next job, and is 0 if no job follows `first`.
+    """
     incumbent: int
-    """A bound needs to hold only for the completions whose value is below this."""
+    """The value of the best schedule so far, or `UNBOUNDED` if there is none.
+
+    A bound needs to hold only for the completions whose value is below it.
+    """
     state: Times
-    """A kernel's own words: a copy of the parent's, which its children inherit in turn."""
+    """An array for a `Kernel`'s own use, which begins as a copy of that of the node's parent."""
     fresh: bool
-    """True when there is no parent's state, and `state` is all zeros."""
+    """Whether `state` is all zeros, and not the parent's, as at the root or after a checkpoint."""
     signals: Times
-    """For `halted`."""
+    """The array to pass to `halted`."""
     cost: int = 0
-    """The prefix's value under the objective."""
+    """The objective's value for the prefix alone."""
     capped_cost: int = 0
-    """While ties are broken, its value under the objective that came before."""
+    """While ties are broken, the prefix's value under the first objective, `Shop.capped`."""
 
 
 class Children(NamedTuple):
-    """Zeros for a kernel to raise, one for each of the node's free jobs."""
+    """The arrays in which a `Kernel` writes the bounds of a node's children, in ticks.
+
+    Entry i belongs to the child that places ``node.free_jobs[i]``. The entries begin at 0. A
+    branching rule gets them filled in.
+    """
 
     front: Times
     """The bound if that job comes right after the prefix."""
     back: Times
-    """The bound if it comes right before the suffix. Empty when only the front is branched on."""
+    """The bound if it comes right before the suffix; empty if only the front is branched on."""
 
 
 @attrs.frozen
 class Kernel:
-    """A bound that is ready for one instance.
+    """A function that bounds all children of a node, with the data that it needs for one instance.
+
+    The function of a `~sdst_core.KernelBound` or a `~sdst_core.KernelDominance` returns one.
 
     Parameters
     ----------
     function
-        ``function(shop, node, children, data)`` fills `children` and returns a bound for the node
-        itself, or 0. It sees only nodes with two or more free jobs.
+        ``function(shop, node, children, data)`` gets the `Shop` and the `Node`, and writes bounds
+        into the `Children`. It returns a bound for the node itself, or 0. It sees only nodes with
+        two or more free jobs.
     data
-        Makes each thread's `data`: an array, or a named tuple of arrays and numbers.
+        A function with no arguments that makes each thread's ``data``: its tables and scratch
+        space, as an array or as a tuple of arrays and numbers.
     state_size
-        The number of 64-bit words in ``node.state``.
+        The number of 64-bit integers in `Node.state`, through which a node hands work down to its
+        children.
     compiled
         False runs the function as plain Python.
     """
@@ -73,5 +96,16 @@ class Kernel:
 
 @inline
 def halted(signals: Times) -> bool:
-    """Whether long work should return now with what it has."""
+    """Tell whether long work should return now: ``run.should_stop()`` for compiled code.
+
+    Parameters
+    ----------
+    signals
+        ``run.signals`` or ``node.signals``.
+
+    Returns
+    -------
+    bool
+        True if the work should return with what it has.
+    """
     return bool(read_shared(signals, HALT))

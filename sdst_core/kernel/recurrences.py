@@ -9,7 +9,35 @@ from sdst_core.model.problem import Times
 
 @inline
 def extend_front(shop: Shop, front: Times, last: int, job: int, extended: Times) -> None:
-    """Write to `extended`, which may be `front`, when `job` ends if it follows `last`."""
+    """Compute the machines' completion times (the front) after one more job.
+
+    It obeys each machine's setup mode, but no release date, buffer rule or break. `advance` obeys
+    those too.
+
+    Parameters
+    ----------
+    shop
+        The instance's arrays.
+    front
+        When each machine finished the jobs so far, in ticks; zeros before the first job.
+    last
+        The last of those jobs, or the number of jobs n if there is none.
+    job
+        The job to add.
+    extended
+        The array that receives the job's end on each machine. It may be `front` itself.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sdst_core import Instance
+    >>> from sdst_core.kernel import extend_front, shop_of
+    >>> shop, front = shop_of(Instance([[3, 2], [1, 4]])), np.zeros(2, dtype=np.int64)
+    >>> extend_front(shop, front, 2, 1, front)  # job 1 comes first
+    >>> extend_front(shop, front, 1, 0, front)  # and then job 0
+    >>> front.tolist()
+    [4, 7]
+    """
     end = 0
     for machine in range(len(front)):
         setup = shop.setup[last, job, machine]
@@ -20,7 +48,25 @@ def extend_front(shop: Shop, front: Times, last: int, job: int, extended: Times)
 
 @inline
 def extend_tail(shop: Shop, tail: Times, job: int, first: int, extended: Times) -> None:
-    """Write to `extended`, which may be `tail`, the tail of `job` if it precedes `first`."""
+    """Compute the tail of a suffix after one more job is put before it.
+
+    It is `extend_front` from the back, and heeds no rule either. A job's tail is, for each machine,
+    the time still needed after the job ends there, by way of that machine's next job. So the
+    makespan is the greatest sum of a job's end and its tail on any machine.
+
+    Parameters
+    ----------
+    shop
+        The instance's arrays.
+    tail
+        The tail of `first`, in ticks.
+    job
+        The job to put before the suffix.
+    first
+        The suffix's first job, or the number of jobs n if the suffix is empty.
+    extended
+        The array that receives the tail of `job`. It may be `tail` itself.
+    """
     if first == len(shop.processing):
         for machine in range(len(tail)):
             extended[machine] = 0
@@ -35,7 +81,30 @@ def extend_tail(shop: Shop, tail: Times, job: int, first: int, extended: Times) 
 
 @inline
 def advance(shop: Shop, front: Times, last: int, job: int, advanced: Times) -> int:
-    """`extend_front` under every rule. It returns when the job ends on the last machine."""
+    """Compute the machines' completion times after one more job, under every timing rule.
+
+    It is `extend_front` with release dates, blocking, no-wait and breaks.
+
+    Parameters
+    ----------
+    shop
+        The instance's arrays.
+    front
+        When each machine finished the jobs so far, in ticks; ``shop.available`` before the first
+        job.
+    last
+        The last of those jobs, or the number of jobs n if there is none.
+    job
+        The job to add.
+    advanced
+        The array that receives the time at which the job leaves each machine. It may be `front`
+        itself.
+
+    Returns
+    -------
+    int
+        When the job ends on the last machine, in ticks.
+    """
     now = shop.release[job]
     if shop.no_wait:
         lead = 0
@@ -57,7 +126,30 @@ def advance(shop: Shop, front: Times, last: int, job: int, advanced: Times) -> i
 
 @inline
 def add_cost(shop: Shop, scoring: Scoring, cost: int, last: int, job: int, end: int) -> int:
-    """An objective's step. On a wheel, the last job's own arc is added by `closing_cost`."""
+    """Compute the value of an objective after one more job.
+
+    For a cyclic objective, add `closing_cost` once the sequence is complete.
+
+    Parameters
+    ----------
+    shop
+        The instance's arrays.
+    scoring
+        The objective: ``shop.objective`` or ``shop.capped``.
+    cost
+        Its value for the jobs so far; 0 before the first job.
+    last
+        The last of those jobs, or the number of jobs n if there is none.
+    job
+        The job to add.
+    end
+        When that job ends on the last machine, in ticks, as `advance` returns it.
+
+    Returns
+    -------
+    int
+        The new value, in ticks. It is 0 if the objective is not present.
+    """
     if scoring.is_delay:
         return int(cost + scoring.rate[job] * max(0, end - scoring.threshold[job]))
     if scoring.is_makespan:
@@ -73,12 +165,47 @@ def add_cost(shop: Shop, scoring: Scoring, cost: int, last: int, job: int, end: 
 
 @inline
 def closing_cost(shop: Shop, scoring: Scoring, last: int, first: int) -> int:
+    """Compute what a cyclic objective charges for the setup from the last job back to the first.
+
+    Parameters
+    ----------
+    shop
+        The instance's arrays.
+    scoring
+        The objective: ``shop.objective`` or ``shop.capped``.
+    last
+        The last job of the complete sequence.
+    first
+        Its first job.
+
+    Returns
+    -------
+    int
+        That setup on all machines together, in ticks. It is 0 if the objective is not cyclic.
+    """
     return int(shop.total_setup[last, first]) if scoring.is_cyclic else 0
 
 
 @inline
 def may_follow(shop: Shop, last: int, job: int, position: int) -> bool:
-    """Whether the pins and the forbidden pairs let a job stand at a position after `last`."""
+    """Tell whether the pinned jobs and the forbidden pairs allow a job to come next.
+
+    Parameters
+    ----------
+    shop
+        The instance's arrays.
+    last
+        The job before it, or the number of jobs n if there is none.
+    job
+        The job to add.
+    position
+        The position that it would have in the sequence, from 0.
+
+    Returns
+    -------
+    bool
+        True if it may stand there, given that the jobs before it were allowed too.
+    """
     is_pinned = len(shop.last) > 0 and job == shop.last[0]
     is_due = len(shop.last) > 0 and position == len(shop.release) - len(shop.last)
     return bool(shop.allowed[last, job] and is_pinned == is_due)

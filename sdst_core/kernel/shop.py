@@ -23,63 +23,118 @@ _LEFT_OUT: Any = None
 
 
 class Scoring(NamedTuple):
-    """One objective. At most one of the flags for its form is set; none, if it has no form."""
+    """An objective in the form that compiled code uses. Pass it to `add_cost`.
+
+    At most one of the five flags for its form is true, and none if the objective declares no form.
+    """
 
     is_present: bool
+    """Whether there is an objective at all; false for `Shop.capped` unless ties are broken."""
     is_makespan: bool
+    """Whether the cost is the latest end."""
     is_setups: bool
+    """Whether the cost is the sum of the setups."""
     is_delay: bool
+    """Whether the cost is the sum of ``rate[job] * max(0, end - threshold[job])``."""
     is_sum: bool
+    """Whether it has the form ``"sum"``, a sum of one term for each job."""
     is_max: bool
+    """Whether it has the form ``"max"``, the greatest of one term for each job."""
     is_cyclic: bool
+    """Whether the setup from the last job back to the first counts, and no initial setup."""
     step: int
+    """The address at which `add_cost` calls the objective's function; 0 if it needs none."""
     threshold: Times
-    """``[job]``, for a delay: its term is ``rate * max(0, end - threshold)``."""
+    """If `is_delay` is true, the end in ticks beyond which each job begins to cost."""
     rate: Times
+    """If `is_delay` is true, what each job costs for each tick beyond its threshold."""
 
 
 @unpacks_to(3)
 class Shop(NamedTuple):
-    """Read-only arrays. With n jobs, the index n stands for "no job".
+    """An instance with its objective and rules, as read-only arrays for bounds and compiled code.
 
-    Take the fields by name. The first three are enough for `extend_front` and `extend_tail`.
+    Times are in ticks. With n jobs, the index n means "no job". Take the fields by name, since
+    unpacking a shop gives only the first three. Those are enough for `extend_front` and
+    `extend_tail`.
     """
 
     processing: Times
-    """``[job, machine]``"""
+    """The processing times, as ``[job, machine]``."""
     setup: Times
-    """``[previous, job, machine]``. Row n holds the initial setups; column n is zero."""
+    """The setup times, as ``[previous, job, machine]``.
+
+    Row n holds the initial setups. Column n and the diagonal are zero.
+    """
     waits: Times
-    """``[machine]``: 1 where a setup waits for the job to arrive, 0 where it is anticipatory."""
+    """For each machine, 1 if a setup waits for its job to arrive, and 0 if it is anticipatory."""
     release: Times = _LEFT_OUT
+    """The release date of each job."""
     due: Times = _LEFT_OUT
+    """The due date of each job; ``2**48``, which is later than any end, if it has none."""
     weight: Times = _LEFT_OUT
+    """The weight of each job, as a whole multiple of the instance's ``weight_unit``."""
     available: Times = _LEFT_OUT
+    """When each machine becomes available."""
     blocking: bool = _LEFT_OUT
+    """Whether a job holds its machine until the next machine takes it."""
     no_wait: bool = _LEFT_OUT
+    """Whether a job may never wait between two machines."""
     is_wheel: bool = _LEFT_OUT
+    """Whether the sequence repeats (a product wheel), so that its first job follows its last."""
     total_setup: Times = _LEFT_OUT
-    """``[previous, job]``, over all machines."""
+    """The setup times of all machines together, as ``[previous, job]``."""
     allowed: NDArray[np.bool_] = _LEFT_OUT
-    """``[previous, job]``. Row n is the start, and column n the end."""
+    """Whether the pins and forbidden pairs let one job follow another, as ``[previous, job]``.
+
+    Row n is the start of the sequence, and column n its end.
+    """
     may_close: NDArray[np.bool_] = _LEFT_OUT
-    """``[last job, first job]``; on a wheel the forbidden pairs hold there too."""
+    """Whether a sequence may have this last and this first job, as ``[last, first]``.
+
+    It is false only for a forbidden pair on a product wheel.
+    """
     first: Times = _LEFT_OUT
-    """The jobs pinned at the front."""
+    """The jobs that are pinned at the front, in order."""
     last: Times = _LEFT_OUT
+    """The jobs that are pinned at the back, in order."""
     objective: Scoring = _LEFT_OUT
+    """What is minimised."""
     capped: Scoring = _LEFT_OUT
-    """While ties are broken, the objective that must stay at or below `cap`."""
+    """While ties are broken (a lexicographic objective), the objective that came first."""
     cap: int = _LEFT_OUT
+    """The value that `capped` may not exceed."""
     breaks: Breaks | None = None
-    """For `end_of_work`. Kernels are compiled once with breaks, and once without."""
+    """The machines' breaks, to pass to `end_of_work`; None if there are none.
+
+    So a kernel is compiled once for instances with breaks, and once for those without.
+    """
 
 
 _shops: weakref.WeakKeyDictionary[Instance, Shop] = weakref.WeakKeyDictionary()
 
 
 def shop_of(instance: Instance) -> Shop:
-    """The arrays of an instance, under the objective and the pins of its run."""
+    """Get the arrays of an instance that bounds and compiled code work with.
+
+    Parameters
+    ----------
+    instance
+        The instance. Pass ``run.instance`` to get the objective and the pins of a run.
+
+    Returns
+    -------
+    Shop
+        It is made once for each instance, and then reused.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance
+    >>> from sdst_core.kernel import shop_of
+    >>> shop = shop_of(Instance([[3], [4]], [[[0, 1], [2, 0]]], initial_setups=[[5, 6]]))
+    >>> shop.setup[:, :, 0].tolist()
+    [[0, 1, 0], [2, 0, 0], [5, 6, 0]]
+    """
     if instance not in _shops:
         _shops[instance] = _new_shop(instance)
     return _shops[instance]

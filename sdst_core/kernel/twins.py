@@ -16,7 +16,29 @@ from sdst_core.model.steps import delay_terms
 
 
 def find_twins(instance: Instance) -> Times:
-    """For each job, the first one that it can swap with in any sequence at no cost, or -1."""
+    """Find sets of interchangeable jobs (twins), for symmetry breaking.
+
+    Two jobs are twins if swapping them in any sequence changes neither its value nor whether it is
+    allowed. A search then needs to try only one order of them.
+
+    Parameters
+    ----------
+    instance
+        The instance. Pass ``run.instance`` to heed the objective and the pins of a run.
+
+    Returns
+    -------
+    numpy.ndarray
+        For each job, the lowest index in its set of twins, or -1 if none was found. None is found
+        unless the objective has the form ``"makespan"``, ``"setups"`` or ``"delay"``.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance
+    >>> from sdst_core.kernel import find_twins
+    >>> find_twins(Instance([[3, 2], [1, 4], [3, 2]])).tolist()
+    [0, -1, 0]
+    """
     twins = np.full(instance.num_jobs, -1, dtype=np.int64)
     setup = padded_setups(instance)
     arcs: list[NDArray[Any]] = [setup]

@@ -49,24 +49,37 @@ LEVEL_SIZE = 7
 
 
 class Walker(NamedTuple):
-    """One thread's place in the tree. Searches read only the first three fields."""
+    """One thread's place in the search tree, for a compiled search of your own.
+
+    It comes from `sdst_core.Tree.explorer`, and holds the path from the root to the current node.
+    Move it with `rewind`, `place`, `branch` and `descend`. A search reads only the first three
+    fields. In each table, row d belongs to the path's node with d jobs placed.
+    """
 
     child_jobs: Times
-    """``[depth, rank]``: the children that `branch` left, by rising bound."""
+    """The job of each child that `branch` left, as ``[depth, rank]``, by rising bound."""
     child_bounds: Times
+    """The bounds of those children in ticks, as ``[depth, rank]``."""
     states: Times
-    """``[depth]``: the bound's state after `branch`."""
+    """The bound's `Node.state` at each depth after `branch`, to give to `inherit`."""
     shop: Shop
-    """Its times alone: every step takes the walker, and compiles the slower the larger that is."""
+    """The instance's times alone, since a larger walker makes every step slower to compile."""
     sequence: Times
+    """The current node's prefix, free jobs and suffix, one after the other."""
     levels: Times
+    """For each depth, the size of the prefix, the next child to visit and the like."""
     fronts: Times
+    """For each depth, `Node.front`."""
     tails: Times
+    """For each depth, `Node.tail`."""
     raw_bounds: Times
+    """What the bound last wrote for the front children, the back children and the node."""
     twins: Times
-    """From `find_twins`, where the search has a use for them, and else all -1."""
+    """The answer of `find_twins` in the built-in two-ended search, and else all -1."""
     status: Times
+    """The current depth, the counts of nodes, and what else the steps tell Python."""
     signals: Times
+    """The run's ``signals``."""
 
 
 def new_walker(shop: Shop, state_size: int, signals: Times, twins: Times | None = None) -> Walker:
@@ -95,14 +108,31 @@ def new_walker(shop: Shop, state_size: int, signals: Times, twins: Times | None 
 
 @inline
 def rewind(walker: Walker) -> None:
-    """Go to the root."""
+    """Move a walker to the root of the search tree.
+
+    Parameters
+    ----------
+    walker
+        The walker to move.
+    """
     walker.status[DEPTH] = 0
     walker.levels[0, FRESH] = 1
 
 
 @inline
 def place(walker: Walker, job: int, at_back: bool) -> None:
-    """Go to the child that puts a free job after the prefix, or before the suffix."""
+    """Move a walker to a child of its current node, by placing one more job.
+
+    Parameters
+    ----------
+    walker
+        The walker to move.
+    job
+        One of the node's free jobs. That is not checked.
+    at_back
+        Whether the job goes before the suffix, and not after the prefix. Pass what
+        `branched_at_back` said of the node.
+    """
     sequence, n = walker.sequence, len(walker.sequence)
     depth = walker.status[DEPTH]
     begin = walker.levels[depth, PREFIX_SIZE]
@@ -126,7 +156,18 @@ def place(walker: Walker, job: int, at_back: bool) -> None:
 
 @inline
 def inherit(walker: Walker, state: Times) -> None:
-    """Give the current node the state that its parent had after `branch`."""
+    """Give a walker's current node the state that the bound left at its parent.
+
+    Call it after `place` and before `branch`. Without it, the bound sees a `Node.fresh` node, and
+    starts from nothing.
+
+    Parameters
+    ----------
+    walker
+        The walker.
+    state
+        The parent's row of `Walker.states`, as it was after `branch`.
+    """
     depth = walker.status[DEPTH]
     own = walker.states[depth]
     for word in range(len(own)):
@@ -136,9 +177,23 @@ def inherit(walker: Walker, state: Times) -> None:
 
 @inline
 def branch(walker: Walker, bound: int) -> int:
-    """Bound the current node's children, and return how many might beat the incumbent.
+    """Bound the children of a walker's current node, and list those that are worth exploring.
 
-    `bound` is what is known of the node itself. A node with one free job is completed instead.
+    They go to the node's row of `Walker.child_jobs` and `Walker.child_bounds`. A node with one free
+    job is completed instead. If that gives a better schedule, `must_return` turns true, so that
+    Python can offer it to the run.
+
+    Parameters
+    ----------
+    walker
+        The walker, which stays at the node.
+    bound
+        A lower bound in ticks that is already known for the node, or 0.
+
+    Returns
+    -------
+    int
+        The number of children that might beat the incumbent.
     """
     status, depth = walker.status, walker.status[DEPTH]
     level = walker.levels[depth]
@@ -169,13 +224,39 @@ def branch(walker: Walker, bound: int) -> int:
 
 @inline
 def branched_at_back(walker: Walker) -> bool:
-    """Whether the children that `branch` has just left go before the suffix."""
+    """Tell at which end the children that `branch` has just listed place their job.
+
+    Parameters
+    ----------
+    walker
+        The walker, still at the node that was branched on.
+
+    Returns
+    -------
+    bool
+        True for before the suffix, and False for after the prefix.
+    """
     return bool(walker.levels[walker.status[DEPTH], AT_BACK])
 
 
 @inline
 def must_return(walker: Walker) -> bool:
-    """Whether the slice is over: Python has something to do. Ask after each `branch`."""
+    """Tell whether a compiled search must return to Python now. Ask after each `branch`.
+
+    Python then books the work, and may call the search again. The stretch between two returns is
+    called a slice.
+
+    Parameters
+    ----------
+    walker
+        The walker.
+
+    Returns
+    -------
+    bool
+        True if a better schedule was found, a component failed, the nodes are used up, the run
+        should stop, or the regular report of progress is due.
+    """
     status = walker.status
     return bool(
         status[BUDGET] <= 0
@@ -188,9 +269,18 @@ def must_return(walker: Walker) -> bool:
 
 @inline
 def descend(walker: Walker) -> bool:
-    """Explore depth-first below the node just branched on, and say whether that is finished.
+    """Explore depth-first everything below the node that a walker has just branched on.
 
-    If not, the slice is over, and the next call goes on from where this one stopped.
+    Parameters
+    ----------
+    walker
+        The walker.
+
+    Returns
+    -------
+    bool
+        True if that is finished. False if `must_return` turned true first; the next call then goes
+        on from where this one stopped.
     """
     status, levels = walker.status, walker.levels
     if status[BASE] < 0:
@@ -215,7 +305,18 @@ def descend(walker: Walker) -> bool:
 
 @inline
 def stack_bound(walker: Walker) -> int:
-    """The least bound among the nodes that an unfinished `descend` has yet to visit."""
+    """Compute a lower bound for the nodes that an unfinished `descend` has yet to visit.
+
+    Parameters
+    ----------
+    walker
+        The walker.
+
+    Returns
+    -------
+    int
+        The least of their bounds in ticks, or `UNBOUNDED` if there is no such node.
+    """
     least = UNBOUNDED
     if walker.status[BASE] >= 0:
         for depth in range(walker.status[BASE], walker.status[DEPTH] + 1):

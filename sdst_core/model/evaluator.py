@@ -22,52 +22,146 @@ from sdst_core.support.values import listed
 
 
 class Evaluator(ABC):
-    """The timing rules of a shop. A subclass needs only `extend`. All times are in ticks.
+    """The base class for timing rules, which say when each job of a sequence ends.
 
-    Attributes
+    Subclass it if your shop times its jobs in another way than `FlowshopEvaluator`, and pass the
+    class as ``evaluator=`` to `solve` or `evaluate`. A subclass needs only `extend`. All times are
+    in ticks.
+
+    Parameters
     ----------
-    timing_rules
-        Which of ``"release-dates"``, ``"blocking"``, ``"no-wait"`` and ``"breaks"`` it obeys where
-        an instance has them. An instance that has another is refused.
+    instance
+        The instance whose sequences it times. It is kept as the attribute ``instance``.
+
+    Examples
+    --------
+    >>> from sdst_core import Evaluator, Instance
+    >>> class OneJobAtATime(Evaluator):
+    ...     def extend(self, front, last, job):
+    ...         work = self.instance.processing[job] + self.setup_times(last, job)
+    ...         return (max(front) + work.cumsum()).tolist()
+    >>> OneJobAtATime(Instance([[3, 2], [1, 4]])).makespan([0, 1])
+    10
     """
 
     timing_rules: ClassVar[Sequence[str]] = ()
+    """The names of the rules that this class obeys where an instance has them.
+
+    They are among ``"release-dates"``, ``"blocking"``, ``"no-wait"`` and ``"breaks"``. An instance
+    is refused if it has one of these that is not listed.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
 
     @abstractmethod
     def extend(self, front: Sequence[int], last: int | None, job: int) -> Sequence[int]:
-        """When `job` ends on each machine if it follows `last`, which ended at `front`.
+        """Compute when a job ends on each machine if it is the next to run.
 
-        For the first job `last` is None and `front` is when the machines are available. No
-        machine may end earlier than it did in `front`.
+        Parameters
+        ----------
+        front
+            When each machine finished the jobs before it (their completion times), in ticks. For
+            the first job, it is when each machine becomes available.
+        last
+            The job directly before it; None for the first job.
+        job
+            The job to add.
+
+        Returns
+        -------
+        Sequence[int]
+            The job's end on each machine, in ticks. None may be earlier than its entry in `front`.
         """
 
     def timetable(self, sequence: Sequence[int]) -> Sequence[Sequence[int]]:
-        """When each job of a whole or partial sequence ends, as ``[position][machine]``.
+        """Compute when each job of a sequence ends on each machine.
 
-        By default these are the times of `extend`. Define it where a later job holds back an
+        By default these are the times of `extend`. Override it where a later job can hold back an
         earlier one. No time may be earlier than that of `extend`, on which the search relies.
+
+        Parameters
+        ----------
+        sequence
+            The indices of some or all jobs, in order.
+
+        Returns
+        -------
+        Sequence[Sequence[int]]
+            The ends in ticks, as ``[position][machine]``.
         """
         return list(_fronts(self, sequence))
 
     def setup_times(self, last: int | None, job: int) -> list[int]:
-        """Each machine's setup before `job`; its initial setup when `last` is None."""
+        """Look up the setups between two jobs.
+
+        Parameters
+        ----------
+        last
+            The job that comes before; None gives the initial setups.
+        job
+            The job to set up for.
+
+        Returns
+        -------
+        list of int
+            The setup on each machine, in ticks.
+        """
         instance = self.instance
         times = instance.initial_setups[:, job] if last is None else instance.setups[:, last, job]
         return list(times.tolist())
 
     def front(self, sequence: Iterable[int]) -> Sequence[int]:
-        """When each machine finishes a whole or partial sequence."""
+        """Compute when each machine finishes a sequence (the machines' completion times).
+
+        Parameters
+        ----------
+        sequence
+            The indices of some or all jobs, in order.
+
+        Returns
+        -------
+        Sequence[int]
+            A time in ticks for each machine. With no job, it is when the machine becomes available.
+        """
         return [self.instance.available_from.tolist(), *_timetable(self, [*sequence])][-1]
 
     def makespan(self, sequence: Iterable[int]) -> int:
-        """When a whole or partial sequence ends."""
+        """Compute when the last machine finishes a sequence.
+
+        Parameters
+        ----------
+        sequence
+            The indices of some or all jobs, in order.
+
+        Returns
+        -------
+        int
+            The latest time in the sequence's `front`, in ticks.
+        """
         return int(max(self.front(sequence)))
 
     def schedule(self, sequence: Iterable[int]) -> Schedule:
-        """The full timetable. An anticipatory setup starts as soon as its machine is free."""
+        """Compute the full timetable of a sequence, with its setups.
+
+        An anticipatory setup starts as soon as its machine is free. If a subclass overrides
+        `timetable`, every setup comes just before its operation instead.
+
+        Parameters
+        ----------
+        sequence
+            The indices of all jobs, in order.
+
+        Returns
+        -------
+        Schedule
+            The timetable, with its value under the instance's objective.
+
+        Raises
+        ------
+        InputError
+            The sequence does not hold each job exactly once.
+        """
         instance = self.instance
         order = as_permutation(sequence, instance.num_jobs)
         jobs = list(order)
@@ -90,12 +184,41 @@ class Evaluator(ABC):
 
 
 class FlowshopEvaluator(Evaluator):
-    """The built-in rules: each machine's setup mode and breaks, the dates, and the buffer rule."""
+    """The built-in timing rules, under which each operation starts as early as it may.
+
+    It obeys each machine's setup mode, availability and breaks, the release dates, and the buffer
+    rule. All times are in ticks. A subclass that overrides `extend`, ``timetable`` or ``schedule``
+    must list ``"breaks"`` in its own ``timing_rules`` to be given an instance with breaks.
+
+    Parameters
+    ----------
+    instance
+        The instance whose sequences it times.
+
+    Examples
+    --------
+    >>> from sdst_core import FlowshopEvaluator, Instance
+    >>> evaluator = FlowshopEvaluator(Instance([[3, 2], [1, 4]]))
+    >>> evaluator.front([1]), evaluator.makespan([1, 0])
+    ([1, 5], 7)
+    """
 
     timing_rules = TIMING_RULES
 
     def extend(self, front: Sequence[int], last: int | None, job: int) -> Sequence[int]:
-        """Under blocking, these are the times at which the job leaves each machine."""
+        """Compute when a job ends on each machine if it is the next to run.
+
+        Parameters
+        ----------
+        front, last, job
+            As for `Evaluator.extend`.
+
+        Returns
+        -------
+        Sequence[int]
+            The job's end on each machine, in ticks. Under blocking, it is when the job leaves the
+            machine.
+        """
         instance, ready, stays = self.instance, [], []
         if calendars_of(instance).has_breaks:
             return _ends_around_breaks(instance, front, self.setup_times(last, job), job)

@@ -34,20 +34,68 @@ def generate(
     lines: int | None = None,
     barred_share: float = 0.0,
 ) -> InstanceOrPlant:
-    """An instance with times uniform on 1..max_processing and setups on 1..max_setup.
+    """Make a random instance, or a random plant of several lines.
 
-    A `max_setup` of 0 gives no setups. The same arguments always give the same instance, and
-    the other flags leave its times as they are.
+    The same arguments always give the same instance. Asking for dates, weights or rules leaves its
+    processing and setup times as they are. Times are whole and uniformly drawn, and one tick is one
+    unit.
 
-    With H the average machine's work, release dates lie within H/2, and machines become available
-    within H/10. A job is due 0.1 H to 0.9 H after it could end. A `tightness` draws due dates
-    too: "loose" is 0.25 H to 1.05 H, "tight" is up to 0.5 H, and "medium" is the usual range.
-    Weights are 1 to 10.
-    `forbidden_share` of the pairs are forbidden, but never those of one hidden order.
+    Dates are scaled by H, an estimate of one machine's work: its processing time on average, plus a
+    quarter of `max_setup` for each job, all divided by the number of lines.
 
-    With `lines` it is a `Plant`. Each line has so many machines, with times and setups of its
-    own, and H is divided among them. A job is barred from `barred_share` of the lines, but never
-    from all.
+    Parameters
+    ----------
+    jobs
+        The number of jobs.
+    machines
+        The number of machines, in each line if there are several.
+    seed
+        The seed of the random numbers, from 0 to ``2**32 - 1``.
+    max_processing
+        Processing times are drawn from 1 to this.
+    max_setup
+        Setup times are drawn from 1 to this; 0 gives no setups.
+    setup_mode
+        As for `Instance`.
+    initial_setups
+        Whether the first job needs a setup too.
+    release_dates
+        Whether to draw release dates, from 0 to 0.5 H.
+    due_dates
+        Whether to draw due dates, from 0.1 H to 0.9 H after the job's release date plus its own
+        processing time.
+    weights
+        Whether to draw weights, from 1 to 10.
+    available_from
+        Whether to draw a time from 0 to 0.1 H at which each machine becomes available.
+    forbidden_share
+        The chance that one job may not come directly after another. The pairs of one random order
+        are never forbidden, so that some sequence is left.
+    buffers
+        As for `Instance`.
+    tightness
+        Draws due dates with this range: ``"loose"`` is 0.25 H to 1.05 H, ``"medium"`` is 0.1 H to
+        0.9 H, and ``"tight"`` is 0 to 0.5 H.
+    lines
+        The number of lines, each with times and setups of its own.
+    barred_share
+        The chance that a job is barred from a line. No job is barred from all. It needs `lines`.
+
+    Returns
+    -------
+    Instance or Plant
+        A `Plant` if `lines` is given, even as 1.
+
+    Raises
+    ------
+    InputError
+        A size, time, share or seed is out of range, or a word is unknown.
+
+    Examples
+    --------
+    >>> from sdst_core import generate
+    >>> generate(8, 3, seed=1)
+    <Instance random_8x3_p99_s49_seed1: 8×3, non-anticipatory>
     """
     check_lines(count := 1 if lines is None else lines)
     check_size(jobs, machines, count)

@@ -50,64 +50,80 @@ RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
 class Instance(Problem):
-    """A permutation flowshop with sequence-dependent setup times.
+    """A permutation flowshop with sequence-dependent setup times: one line and its jobs.
+
+    Every job passes all machines in turn, and every machine takes the jobs in the same order. Jobs
+    and machines are numbered from 0. All times are whole numbers of ticks, which `in_units`
+    converts to the user's unit. An instance never changes: `replace` makes a changed copy.
+
+    Pandas frames and series may stand for arrays. Their labels are matched to the names.
 
     Parameters
     ----------
     processing
-        ``processing[job, machine]``, in whole ticks.
+        ``processing[job, machine]``: how long each operation takes, in ticks.
     setups
-        ``setups[machine, previous, job]``. The diagonal is ignored. None means no setups.
+        ``setups[machine, previous, job]``: the changeover from one job to the next, in ticks. The
+        diagonal is ignored. None means no setups.
     initial_setups
-        ``initial_setups[machine, job]``, paid by the first job. None means none.
+        ``initial_setups[machine, job]``: the setup of a job that comes first. None means none.
     setup_mode
-        ``"non-anticipatory"`` (a setup starts once the job has arrived), ``"anticipatory"``
-        (it may start before), or one of them for each machine.
-    job_names, machine_names
-        What people see. By default ``J0, J1, ...`` and ``M0, M1, ...``.
+        ``"non-anticipatory"`` (a setup starts once the job has arrived), ``"anticipatory"`` (it may
+        start before), or one of them for each machine.
+    job_names
+        What people call the jobs. By default ``J0, J1, ...``.
+    machine_names
+        What people call the machines. By default ``M0, M1, ...``.
     name
         The instance's name in reports.
     tick
         The length of one tick in the user's unit: ``Fraction(1, 10)`` for times with one decimal.
     notes
         What a user should know about how the instance was read.
-    release_dates, due_dates
-        ``[job]``, in ticks: when it reaches the first machine, and when it should leave the last.
-        An entry may be None.
+    release_dates
+        When each job reaches the first machine, in ticks. An entry may be None.
+    due_dates
+        When each job should leave the last machine, in ticks. An entry may be None.
     weights
-        ``[job]``, by default 1. The attribute holds them in whole multiples of `weight_unit`.
+        How much each job counts in a weighted objective; by default 1.
     available_from
-        ``[machine]``, in ticks: it does nothing earlier.
+        For each machine, the time in ticks before which it does nothing.
     forbidden_pairs
         Each ``(previous, job)``, by name or index: the job may not come directly after the other.
+        The attribute holds them as an array of indices, with a row for each pair.
     buffers
         ``"unlimited"``, ``"blocking"`` (a job holds its machine until the next one takes it), or
         ``"no-wait"`` (a job starts just late enough never to wait).
     families
-        ``[job]``, for the colours of charts.
-    time_unit, start_time
-        The user's unit, such as ``"minutes"``, and when the plan begins. Reports then show clock
-        times.
+        The product family of each job, for the colours of charts.
+    time_unit
+        The user's unit: ``"seconds"``, ``"minutes"``, ``"hours"``, ``"days"`` or ``"weeks"``.
+    start_time
+        When the plan begins. It needs a `time_unit`. Reports then show clock times.
     breaks
         For each machine, a list of ``(start, end)`` in ticks, during which its work pauses.
         `with_calendar` makes them from shifts and dates.
     uninterrupted
-        ``[machine]``: whether its operations must fit between two breaks.
+        For each machine, whether its operations must fit between two breaks.
 
-    Attributes
-    ----------
-    goal
-        The objective and the pins. `solve` sets it for the instance that components see.
-    reading
-        For a spreadsheet, what ``sdst inspect`` shows.
-    sources
-        The files that it was read from, which no result may overwrite.
+    Raises
+    ------
+    InputError
+        A value has the wrong shape or is out of range, or breaks meet blocking or no-wait.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance
+    >>> setups = [[[0, 1], [2, 0]], [[0, 2], [1, 0]]]
+    >>> Instance([[3, 2], [1, 4]], setups, job_names=["Red", "Green"], name="paint")
+    <Instance paint: 2×2, non-anticipatory>
     """
 
     processing: Times
     setups: Times
     initial_setups: Times
     anticipatory: tuple[bool, ...]
+    """For each machine, whether a setup may start before its job has arrived."""
     machine_names: tuple[str, ...]
     available_from: Times
     forbidden_pairs: Times
@@ -189,6 +205,7 @@ class Instance(Problem):
 
     @property
     def num_machines(self) -> int:
+        """The number of machines."""
         return len(self.machine_names)
 
     @property
@@ -206,7 +223,7 @@ class Instance(Problem):
         Returns
         -------
         Instance
-            The copy.
+            The copy. Like a new instance, it has the default ``goal``.
 
         Raises
         ------
@@ -223,20 +240,19 @@ class Instance(Problem):
         return cast(Instance, later("sdst_core.model.replacing", "replaced", changes)(self))
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Instance":
-        """The same times under another mode, or under one mode for each machine."""
         return changed(self, anticipatory=_anticipatory_machines(setup_mode, self.num_machines))
 
     def with_buffers(self, buffers: str) -> "Instance":
-        """The same times under another buffer rule."""
         return _with_rules_that_agree(changed(self, buffers=_buffer_rule(buffers)))
 
     @property
     def breaks(self) -> tuple[Times, ...]:
-        """For each machine, ``[break, 2]``: the start and end of each, in order."""
+        """For each machine, an array with the start and end of each break in ticks, in order."""
         return tuple(calendar.breaks for calendar in self._calendars.machines)
 
     @property
     def uninterrupted(self) -> tuple[bool, ...]:
+        """For each machine, whether its operations must fit between two breaks."""
         return self._calendars.uninterrupted
 
     @property
@@ -254,7 +270,14 @@ class Instance(Problem):
         return tuple(itertools.compress(RULES, in_force))
 
     def digest(self) -> str:
-        """A hash of the processing and setup times. Names, modes, dates and rules do not count."""
+        """Compute a hash that tells whether two instances have the same times.
+
+        Returns
+        -------
+        str
+            The SHA-256 of the processing times, all setups and the tick, in hexadecimal. Names,
+            setup modes, dates and rules do not count.
+        """
         digest = hashlib.sha256(f"{self.num_jobs} {self.num_machines} {self.tick}".encode())
         for times in (self.processing, self._padded_setups):
             digest.update(times.astype("<i8", copy=False).data)

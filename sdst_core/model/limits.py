@@ -19,7 +19,11 @@ NO_DUE_DATE = 2**48
 """The due date of a job that has none: later than any job can end."""
 
 UNBOUNDED = 2**50
-"""Above every value: the incumbent before there is one, or the bound of a discarded child."""
+"""A number above the value of every schedule.
+
+It is the incumbent's value before there is one, the value of a sequence that breaks a rule, and the
+bound of a child that is dropped.
+"""
 
 
 def check_size(jobs: int, machines: int, lines: int = 1) -> None:

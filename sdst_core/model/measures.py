@@ -8,7 +8,18 @@ from sdst_core.model.problem import Problem, on_the_clock, plain_number
 
 
 def horizon_of(instance: Instance) -> int:
-    """A time by which every sequence has ended, under any rule."""
+    """Compute a time by which every sequence of an instance has ended (the planning horizon).
+
+    Parameters
+    ----------
+    instance
+        The instance, with whatever dates, buffer rule and breaks it has.
+
+    Returns
+    -------
+    int
+        An upper bound on the makespan of any sequence under the built-in timing, in ticks.
+    """
     ready, setups = _last_date(instance), padded_setups(instance).max(axis=0)
     work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
     if not calendars.has_breaks:

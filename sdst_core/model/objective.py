@@ -9,21 +9,45 @@ FORMS = ("sum", "delay", "max", "makespan", "setups")
 
 
 class Job(NamedTuple):
-    """A job as an objective's step sees it. All are whole numbers, and times are in ticks."""
+    """The facts about one job that the function of an `Objective` receives."""
 
     number: int
+    """The job's index."""
     release: int
+    """Its release date, in ticks."""
     due: int
+    """Its due date in ticks; ``2**48``, which is later than any end, if it has none."""
     weight: int
+    """Its weight, as a whole multiple of the instance's ``weight_unit``."""
     setup: int
-    """What all machines together spend on setting up for it, after the job before it."""
+    """The ticks that all machines together spend on setting up for it, after the job before it."""
 
 
 @attrs.frozen
 class ObjectiveFunction:
-    """An objective with its options. The other attributes are those of `Objective`.
+    """An `Objective` with the options that were chosen for a run, as a `Goal` holds it.
 
-    `built_in` names the built-in objective that it is, which a user's namesake need not be.
+    Attributes
+    ----------
+    name
+        The objective's name.
+    step
+        Its function, ``step(cost, job, end, **options)``.
+    options
+        The options that differ from their defaults.
+    form
+        As for `Objective`.
+    time_power
+        As for `Objective`.
+    uses_weights
+        As for `Objective`.
+    needs_due_dates
+        As for `Objective`.
+    compiled
+        As for `Objective`.
+    built_in
+        The name of the built-in objective that it is, or None. A plugin's objective that has such a
+        name counts only if it gives the same costs on samples.
     """
 
     name: str
@@ -38,7 +62,7 @@ class ObjectiveFunction:
 
     @property
     def spec(self) -> str:
-        """The text that chooses it again."""
+        """The name with its options, which chooses it again when given to `solve`."""
         words = {True: "on", False: "off"}
         options = ",".join(
             f"{name}={words[value] if isinstance(value, bool) else value}"
@@ -53,10 +77,22 @@ class ObjectiveFunction:
 
     @property
     def is_greatest(self) -> bool:
-        """Whether several lines cost as much as the dearest, and not as all of them together."""
+        """Whether a plant's value is the greatest of its lines' values, and not their sum."""
         return self.form in ("makespan", "max")
 
     def over_lines(self, costs: Iterable[int]) -> int:
+        """Combine the values of a plant's lines into the value of the plant.
+
+        Parameters
+        ----------
+        costs
+            The value of each line.
+
+        Returns
+        -------
+        int
+            The greatest of them if `is_greatest` is true, and else their sum.
+        """
         return max(costs, default=0) if self.is_greatest else sum(costs)
 
 
@@ -69,18 +105,23 @@ MAKESPAN = ObjectiveFunction("makespan", _latest_end, form="makespan", built_in=
 
 @attrs.frozen
 class Goal:
-    """What a run asks of an instance.
+    """What a run asks of an instance: the objective, and the jobs that are pinned.
 
     Attributes
     ----------
     objective
-        What is minimised.
+        The `ObjectiveFunction` that is minimised.
     then
-        What a second run will break its ties by. Components need not know of it.
-    first, last
-        The jobs that every sequence begins and ends with.
-    capped, cap
-        While ties are broken: the objective that came before, and the value that it must keep.
+        The one by which a second run will break ties (a lexicographic objective), or None.
+        Components need not know of it.
+    first
+        The jobs that every sequence begins with, in order.
+    last
+        The jobs that every sequence ends with, in order.
+    capped
+        In the run that breaks ties, the first run's objective; otherwise None.
+    cap
+        The value in ticks that `capped` may not exceed.
     """
 
     objective: ObjectiveFunction = MAKESPAN
@@ -92,15 +133,17 @@ class Goal:
 
     @property
     def criteria(self) -> tuple[ObjectiveFunction, ...]:
+        """The objectives under which a sequence must be priced, `objective` and any `capped`."""
         return (self.objective, self.capped) if self.capped else (self.objective,)
 
     @property
     def pinned(self) -> tuple[int, ...]:
+        """The jobs of `first`, and then those of `last`."""
         return (*self.first, *self.last)
 
     @property
     def is_cyclic(self) -> bool:
-        """Whether the sequence is a wheel, on which the first job also comes after the last."""
+        """Whether the sequence repeats (a product wheel), so that the first job follows again."""
         return any(one and one.is_cyclic for one in (self.objective, self.then, self.capped))
 
     @property
@@ -109,6 +152,17 @@ class Goal:
         return None if self.capped is None or self.capped.is_greatest else self.capped
 
     def breaking_ties(self, value: int) -> "Goal":
-        """The goal of the second run, once the first has reached `value`."""
+        """Make the goal of the second run, which minimises `then` among the first run's ties.
+
+        Parameters
+        ----------
+        value
+            What the first run reached, in ticks.
+
+        Returns
+        -------
+        Goal
+            Its `objective` is this goal's `then`, and it caps this goal's objective at `value`.
+        """
         assert self.then
         return attrs.evolve(self, objective=self.then, then=None, capped=self.objective, cap=value)

@@ -55,35 +55,47 @@ _OF_THE_JOBS = (
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
 class Plant(Problem):
-    """Several lines. Each job goes to one of them, and a line may stay empty.
+    """Several flowshop lines that share the jobs among them (a distributed flowshop).
+
+    Each job goes to one line, and a line may stay empty. Times are in ticks, as for an `Instance`.
+    If the given lines have different ticks, the plant's tick divides them all.
 
     Parameters
     ----------
     lines
         An `Instance` for each line, by its name. Those in a list are named ``L0, L1, ...``. Jobs
-        are matched by name, and a line cannot take a job that it lacks. Dates, weights and
-        families belong to the jobs, so lines that give them must agree.
+        are matched by name, and a line cannot take a job that it lacks. Dates, weights and families
+        belong to the jobs, so lines that give them must agree.
     eligible
-        ``[job, line]``: False bars a job from a line that has it.
-    name, notes
-        As for an `Instance`.
-
-    Attributes
-    ----------
-    lines
-        Each has its line's name, and all jobs of the plant in the same order. The times of a job
-        that is barred from it mean nothing. During a run, its `goal` has its own pins.
-    job_names, release_dates, due_dates, weights, families, tick, goal
-        As for an `Instance`.
+        ``eligible[job, line]``: False bars a job from a line that has it.
+    name
+        The plant's name in reports.
+    notes
+        What a user should know about how the plant was read.
 
     Raises
     ------
     InputError
         No line can take some job, or two lines disagree about one.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, Plant
+    >>> north = Instance([[3, 2], [1, 4]], job_names=["Red", "Green"])
+    >>> south = Instance([[5], [6]], job_names=["Green", "Blue"])
+    >>> plant = Plant({"North": north, "South": south})
+    >>> plant.job_names, plant.lines_for(1), plant.lines_for(2)
+    (('Red', 'Green', 'Blue'), [0, 1], [1])
     """
 
     lines: tuple[Instance, ...]
+    """An `Instance` for each line, with the line's name and all jobs of the plant in one order.
+
+    The times of a job that is barred from a line mean nothing there. During a run, each line's
+    ``goal`` holds the jobs that are pinned on it.
+    """
     eligible: NDArray[np.bool_]
+    """Whether a line can take a job, pins aside, as ``[job, line]``."""
 
     def __init__(
         self,
@@ -117,20 +129,25 @@ class Plant(Problem):
 
     @property
     def num_lines(self) -> int:
+        """The number of lines."""
         return len(self.lines)
 
     @property
     def line_names(self) -> tuple[str, ...]:
+        """The name of each line."""
         return tuple(line.name for line in self.lines)
 
     @property
     def machine_names(self) -> tuple[str, ...]:
-        """Of all lines, as ``"line/machine"``."""
+        """The machines of all lines in turn, each named ``"line/machine"``.
+
+        A line's only machine keeps its plain name if that is also the name of the line.
+        """
         return tuple(name for line in self.lines for name in machine_labels(self, line))
 
     @property
     def num_machines(self) -> int:
-        """Of all lines together."""
+        """The number of machines in all lines together."""
         return sum(line.num_machines for line in self.lines)
 
     @property
@@ -139,7 +156,7 @@ class Plant(Problem):
 
     @property
     def buffers(self) -> str:
-        """The lines' buffer rule, or ``mixed``."""
+        """The buffer rule that all lines have, or ``"mixed"`` if they differ."""
         return common(line.buffers for line in self.lines)
 
     @property
@@ -153,12 +170,42 @@ class Plant(Problem):
         return frozenset(job for line in self.lines for job in line.goal.pinned)
 
     def lines_for(self, job: int) -> list[int]:
-        """The lines that may take a job. A job that is pinned has only one."""
+        """List the lines that may take a job.
+
+        Parameters
+        ----------
+        job
+            The job's index.
+
+        Returns
+        -------
+        list of int
+            The indices of the lines. A job that is pinned has only one.
+        """
         pinned = [index for index, line in enumerate(self.lines) if job in line.goal.pinned]
         return pinned or list(np.flatnonzero(self.eligible[job]).tolist())
 
     def share(self, line: int, jobs: Iterable[int]) -> Instance:
-        """A line with these jobs alone, numbered in this order. They include its pinned ones."""
+        """Make an ordinary instance of one line with only some of the jobs.
+
+        Parameters
+        ----------
+        line
+            The line's index.
+        jobs
+            The jobs' indices in the plant. They must include those that are pinned on this line.
+
+        Returns
+        -------
+        Instance
+            Its job 0 is the first of `jobs`, its job 1 the second, and so on.
+
+        Raises
+        ------
+        InputError
+            There is no job, a job is unknown, repeated or barred from the line, or a pinned one is
+            missing.
+        """
         chosen, whole = tuple(jobs), self.lines[line]
         if fault := fault_in_partial(chosen, self.num_jobs) or (not chosen and "is empty"):
             raise InputError(f"the share of {whole.name!r} {fault}")
@@ -178,7 +225,7 @@ class Plant(Problem):
         Returns
         -------
         Plant
-            The copy.
+            The copy. Like a new plant, it has the default ``goal``.
 
         Raises
         ------
@@ -188,7 +235,6 @@ class Plant(Problem):
         return cast(Plant, later("sdst_core.model.replacing", "replaced_plant", changes)(self))
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Plant":
-        """One mode for all, one for each machine of a line, or one for each of the plant."""
         modes = setup_mode.split(",") if isinstance(setup_mode, str) else list(setup_mode)
         if len(modes) != self.num_machines:
             for line in (one for one in self.lines if len(modes) not in (1, one.num_machines)):
@@ -202,11 +248,16 @@ class Plant(Problem):
         return with_lines(self, map(Instance.with_setup_mode, self.lines, own))
 
     def with_buffers(self, buffers: str) -> "Plant":
-        """The same times with this buffer rule on every line."""
         return on_each_line(self, lambda line: line.with_buffers(buffers))
 
     def digest(self) -> str:
-        """A hash of the lines' times, and of which jobs they can take."""
+        """Compute a hash that tells whether two plants have the same times.
+
+        Returns
+        -------
+        str
+            The SHA-256 of each line's `Instance.digest` and of `eligible`, in hexadecimal.
+        """
         of_lines = " ".join(line.digest() for line in self.lines).encode()
         return hashlib.sha256(of_lines + self.eligible.tobytes()).hexdigest()
 

@@ -27,13 +27,19 @@ class LineSchedule:
 
     Attributes
     ----------
+    name
+        The line's name.
     sequence
-        Its jobs, by their numbers in the plant.
-    load, changeovers, end
-        The processing and the setups of all its machines together, and when its last job ends.
-        They are in the user's unit.
+        Its jobs in order, by their indices in the plant.
+    load
+        The processing time of all its machines together, in the user's unit.
+    changeovers
+        The setup time of all its machines together, in the user's unit.
+    end
+        When its last job ends, in the user's unit; 0 if it has no job.
     schedule
-        The timetable of these jobs alone, numbered by their positions. None if it has no job.
+        The `Schedule` of these jobs alone, in ticks, in which each job's index is its position in
+        `sequence`. None if the line has no job.
     """
 
     name: str
@@ -46,7 +52,21 @@ class LineSchedule:
 
 @attrs.frozen(eq=False)
 class PlantSchedule:
-    """The timetable of each line. `value` and `then_value` are as for a `Schedule`."""
+    """The timetable of a `Plant`: which jobs each line takes, and when.
+
+    Attributes
+    ----------
+    instance
+        The plant.
+    lines
+        A `LineSchedule` for each line.
+    value
+        The value of the objective over all lines, in the user's units.
+    then_value
+        The value of the objective that breaks ties, in the user's units; None if there is none.
+    has_custom_rules
+        Always False, since a plant takes no `Evaluator` of your own.
+    """
 
     instance: Plant
     lines: tuple[LineSchedule, ...]
@@ -56,6 +76,7 @@ class PlantSchedule:
 
     @property
     def sequences(self) -> Sequences:
+        """For each line, the indices of its jobs in order."""
         return tuple(line.sequence for line in self.lines)
 
     @property

@@ -24,27 +24,46 @@ SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "week
 
 @attrs.frozen(eq=False, repr=False, getstate_setstate=False)
 class Problem:
-    """An `Instance` or a `Plant`. The first of them describes these attributes."""
+    """The base class of `Instance` and `Plant`, which holds the jobs and their dates."""
 
     name: str
+    """Its name in reports."""
     job_names: tuple[str, ...]
+    """The name of each job. Everywhere else, a job is its index in this tuple."""
     tick: Fraction
+    """The length of one tick in the user's unit. All times are stored as whole ticks."""
     release_dates: Times
+    """When each job reaches the first machine, in ticks."""
     due_dates: Times
+    """When each job should leave the last machine, in ticks; ``2**48`` if it has no due date."""
     weights: Times
+    """The weight of each job, as a whole multiple of `weight_unit`."""
     weight_unit: Fraction
+    """What 1 in `weights` stands for, which is 1 unless some weight is a fraction."""
     families: tuple[str, ...] | None
+    """The product family of each job, which colours the charts; None if none were given."""
     time_unit: str | None
+    """The user's unit, such as ``"minutes"``; None if it is not known."""
     start_time: datetime.datetime | None
+    """The date and time at which the plan begins; None if it is not known."""
     notes: tuple[str, ...]
+    """What a user should know about how it was read."""
     goal: Goal
+    """The objective and the pinned jobs, as a `Goal`.
+
+    It is the makespan with no pins, except on the copy that `solve` gives to the components and to
+    its result.
+    """
     reading: Reading | None
+    """How a spreadsheet was read, as ``sdst inspect`` shows it; None for any other source."""
     sources: tuple[str, ...]
+    """The files that it was read from, which no result may overwrite."""
     # If this one counts working time: the problem with the breaks.
     _on_the_clock: Any
 
     @property
     def num_jobs(self) -> int:
+        """The number of jobs."""
         return len(self.job_names)
 
     @property
@@ -54,36 +73,79 @@ class Problem:
 
     @property
     def has_due_dates(self) -> bool:
+        """Whether any job has a due date."""
         return bool((self.due_dates != NO_DUE_DATE).any())
 
     @property
     def has_weights(self) -> bool:
+        """Whether any job has a weight other than 1."""
         return self.weight_unit != 1 or bool((self.weights != 1).any())
 
     @property
     def machine_modes(self) -> tuple[str, ...]:
-        """The setup mode of each machine."""
+        """The setup mode of each machine, ``"anticipatory"`` or ``"non-anticipatory"``."""
         raise NotImplementedError
 
     @property
     def setup_mode(self) -> str:
-        """``anticipatory``, ``non-anticipatory``, or ``mixed`` when the machines differ."""
+        """The setup mode that all machines have, or ``"mixed"`` if they differ."""
         return common(self.machine_modes)
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> Self:
+        """Make a copy with another rule for when a setup may start.
+
+        Parameters
+        ----------
+        setup_mode
+            ``"non-anticipatory"`` (once the job has arrived), ``"anticipatory"`` (before that too),
+            or a list with one of them for each machine. On a `Plant`, the list covers either the
+            machines of all lines in turn, or those of one line, and then holds for each.
+
+        Returns
+        -------
+        Instance or Plant
+            The copy.
+
+        Raises
+        ------
+        InputError
+            A mode is unknown, or the list has the wrong length.
+        """
         raise NotImplementedError
 
     def with_buffers(self, buffers: str) -> Self:
+        """Make a copy with another rule for how jobs wait between machines.
+
+        Parameters
+        ----------
+        buffers
+            ``"unlimited"``, ``"blocking"`` or ``"no-wait"``, as for `Instance`. On a `Plant` it
+            holds for every line.
+
+        Returns
+        -------
+        Instance or Plant
+            The copy.
+
+        Raises
+        ------
+        InputError
+            The rule is unknown, or it is blocking or no-wait and some machine has breaks.
+        """
         raise NotImplementedError
 
     @property
     def rules(self) -> tuple[str, ...]:
-        """The names of the rules that it and its goal add to the standard ones."""
+        """The names of the rules (constraints) that hold beyond those of the plain flowshop.
+
+        They are among ``"release-dates"``, ``"available-from"``, ``"blocking"``, ``"no-wait"``,
+        ``"breaks"``, ``"forbidden-pairs"``, ``"pins"``, ``"tie-break"`` and ``"lines"``.
+        """
         raise NotImplementedError
 
     @property
     def is_standard(self) -> bool:
-        """Whether the goal is the least makespan, with no further rule."""
+        """Whether the objective is the makespan, and `rules` is empty."""
         return self.goal.objective.name == MAKESPAN.name and not self.rules
 
     @overload

@@ -19,16 +19,34 @@ def _read_only(times: Times) -> Times:
 
 @attrs.frozen(eq=False)
 class Schedule:
-    """When every setup and operation starts and ends, in ticks, as ``[job, machine]``.
+    """The timetable of one sequence: when every setup and operation starts and ends.
+
+    `evaluate` returns one, and so does `Result.schedule`. Its arrays are read-only, in ticks, and
+    indexed ``[job, machine]``: by the job's index, not by its position in the sequence.
+    ``instance.in_units`` converts them.
 
     Attributes
     ----------
+    instance
+        The instance that it schedules.
+    sequence
+        The indices of the jobs, in the order in which they run.
+    setup_start
+        When the machine begins to set up for the job.
+    setup_end
+        When that setup ends.
+    start
+        When the machine begins to process the job.
+    end
+        When the processing ends (the completion time).
     leave
         When the job leaves the machine, which under blocking may be after its end there.
-    value, then_value
-        Of the objective, and of the one that breaks its ties if there is one, in the user's units.
+    value
+        The value of the objective, in the user's units.
+    then_value
+        The value of the objective that breaks ties, in the user's units; None if there is none.
     has_custom_rules
-        Whether a user's own `Evaluator` timed it.
+        Whether an `Evaluator` of your own timed it.
     """
 
     instance: Instance

@@ -31,17 +31,17 @@ def with_calendar(
     downtime: str | Iterable[str] = (),
     uninterrupted: str | Iterable[str] = (),
 ) -> P:
-    """The instance or plant with the breaks that shifts and downtime give.
+    """Make a copy of an instance or plant whose machines pause outside shifts and in downtime.
 
     Parameters
     ----------
     instance
-        For shifts and dates, it needs a `start_time` and a `time_unit`.
+        The instance or plant. For shifts and dates, it needs a ``start_time`` and a ``time_unit``.
     shifts
         Weekly hours, for all machines or for some: ``"Mon-Fri 06:00-22:00"``,
-        ``"Oven=Mon-Sun 00:00-24:00"``. They take the place of those machines' earlier shifts.
-        Hours on a date add to them: ``"2026-01-10 06:00-12:00"``. In a plant, a name is that of a
-        line, of a machine in every line that has it, or of one machine: ``"North/Oven"``.
+        ``"Oven=Mon-Sun 00:00-24:00"``. They take the place of those machines' earlier shifts. Hours
+        on a date add to them: ``"2026-01-10 06:00-12:00"``. In a plant, a name is that of a line,
+        of a machine in every line that has it, or of one machine: ``"North/Oven"``.
     downtime
         Closed periods, in addition to any earlier ones: ``"2026-12-24..2026-12-26"``,
         ``"Mill=2026-01-07 06:00..20:00"``.
@@ -51,12 +51,23 @@ def with_calendar(
     Returns
     -------
     Instance or Plant
-        Its `tick` is finer if a break begins or ends within a tick of the given instance.
+        The copy. Its ``tick`` is finer if a break begins or ends within a tick of the given one.
 
     Raises
     ------
     InputError
-        An entry cannot be read, a machine never works, or an operation fits into no shift.
+        An entry cannot be read, a machine never works, an operation fits into no shift, or the
+        instance is blocking or no-wait.
+
+    Examples
+    --------
+    Ten hours of work begin on a Monday at 8:00, and end on Tuesday at 10:00.
+
+    >>> from datetime import datetime
+    >>> from sdst_core import Instance, evaluate, with_calendar
+    >>> shop = Instance([[10]], time_unit="hours", start_time=datetime(2026, 1, 5, 8))
+    >>> evaluate(with_calendar(shop, shifts="Mon-Fri 08:00-16:00"), [0]).value
+    26
     """
     rota = rota_for(instance)
     rota.read("", shifts, downtime, uninterrupted)

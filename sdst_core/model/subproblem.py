@@ -16,9 +16,18 @@ class Branches:
 
 @attrs.frozen
 class Subproblem:
-    """All sequences that begin with `prefix` and end with `suffix`.
+    """A node of the search tree: all sequences that begin and end with given jobs.
 
-    None of them that beats the incumbent has a makespan below `bound`, in ticks.
+    A `Search` gets them from `Tree.root` and `Tree.expand`.
+
+    Attributes
+    ----------
+    prefix
+        The jobs that the sequences begin with, in order.
+    suffix
+        The jobs that they end with, in order.
+    bound
+        A lower bound, in ticks, on the value of those among them that beat the incumbent.
     """
 
     prefix: tuple[int, ...] = ()
@@ -32,7 +41,7 @@ class Subproblem:
 
     @property
     def depth(self) -> int:
-        """The number of jobs placed."""
+        """The number of jobs in the prefix and the suffix together."""
         return len(self.prefix) + len(self.suffix)
 
 

@@ -11,15 +11,37 @@ from sdst_core.model.problem import Times
 
 
 class Tour(NamedTuple):
-    """A sequence's value is the cost of the closed tour that goes from n through it to n."""
+    """An instance as an asymmetric travelling-salesman problem (ATSP).
+
+    With n jobs, the cities are the jobs and a depot with the index n. A sequence's value is the
+    cost of the tour that goes from the depot through its jobs, and back.
+    """
 
     cost: Times
-    """``[previous, job]``"""
+    """The cost of each arc in ticks, as ``[previous, job]``."""
     allowed: NDArray[np.bool_]
+    """Whether the pins and the forbidden pairs allow each arc, as ``[previous, job]``."""
 
 
 def is_tour(instance: Instance) -> bool:
-    """True for the setup time, and for the makespan of one line or of a no-wait shop."""
+    """Tell whether an instance is an asymmetric travelling-salesman problem (ATSP).
+
+    It is one if the objective is the total setup time. For the makespan, it is one on a single
+    machine or under no-wait, if there are no release dates or breaks, and no machine after the
+    first has non-anticipatory setups. It is never one while ties are broken, nor if it has
+    forbidden pairs and only the objective that will break the ties is cyclic.
+
+    Parameters
+    ----------
+    instance
+        The instance. Its ``goal`` gives the objective, so pass that of a run or a result for any
+        objective but the makespan.
+
+    Returns
+    -------
+    bool
+        Whether `tour_of` may be used.
+    """
     goal = instance.goal
     if goal.capped or goal.objective.form not in ("setups", "makespan"):
         return False
@@ -38,7 +60,30 @@ def is_tour(instance: Instance) -> bool:
 
 
 def tour_of(instance: Instance) -> Tour:
-    """For an instance of which `is_tour` is true. A wheel with no pins begins with job 0."""
+    """Express an instance as an asymmetric travelling-salesman problem (ATSP).
+
+    Parameters
+    ----------
+    instance
+        An instance of which `is_tour` is true. That is not checked, and for any other the answer
+        means nothing.
+
+    Returns
+    -------
+    Tour
+        The arcs' costs, and which arcs are allowed. For a cyclic objective with no pins, every
+        allowed tour begins with job 0.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, is_tour, tour_of
+    >>> one_machine = Instance([[3], [4]], [[[0, 1], [2, 0]]])
+    >>> is_tour(one_machine)
+    True
+    >>> cost = tour_of(one_machine).cost
+    >>> int(cost[2, 0] + cost[0, 1] + cost[1, 2])  # the makespan of the sequence 0, 1
+    8
+    """
     goal, n, allowed = instance.goal, instance.num_jobs, allowed_arcs(instance)
     if goal.objective.form == "makespan":
         return Tour(_steps_between_ends(instance), allowed)

@@ -35,29 +35,46 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
 
 @attrs.frozen
 class Component:
-    """A named function. Its keyword-only parameters are its options.
+    """The base class of what plugins register: a function with a name.
+
+    The function's keyword-only parameters are its options, which users set as in
+    ``"beam:width=500"``. Each needs a bool, int, float or str as its default. Components count time
+    in ticks.
 
     Parameters
     ----------
     name
-        How users choose it.
+        How users choose it. It has letters, digits, ``_``, ``-`` and ``.``, and is not ``none``.
     function
-        What it does; each kind of component says with which arguments.
+        What it does. Each subclass says with which arguments it is called.
     summary
         One line for ``sdst plugins``. By default the first line of the function's docstring.
     declines
-        Given an instance, the reason why the component cannot take it, or None.
+        A function of an instance that returns why the component cannot take it, or else None.
     any_evaluator
-        True if it is right under every `Evaluator`, not only under the standard rules.
-    objectives, rules
-        The names of the objectives and of the rules that it is right for, or ``"all"``. It declines
-        the others. By default it knows only the makespan, and no rule. The rule ``"breaks"`` is
-        not among ``"all"``, and must be named. A component that names the rule ``"lines"`` is
-        given a whole `Plant` where there is one. Any other is used on each line, except a backend.
+        Whether it is right under every `Evaluator`, and not only under the built-in timing.
+    objectives
+        The names of the objectives that it is right for, or ``"all"``. It declines the others. By
+        default it knows only the makespan.
+    rules
+        The names of the rules (constraints) that it is right under, or ``"all"``. It declines an
+        instance with another. By default it knows none. ``"all"`` does not cover ``"breaks"`` and
+        ``"lines"``, which must be named. A component that names ``"lines"`` is given a whole
+        `Plant` where there is one. Any other is used on each line, except a backend, which is
+        refused.
+
+    Raises
+    ------
+    ValueError
+        The name is not allowed.
+    TypeError
+        The function cannot be called, or an option lacks a default of those types.
     """
 
     kind: ClassVar[str]
+    """The word under which ``sdst plugins`` lists it and `find_component` finds it."""
     needs_a_plant: ClassVar[bool] = False
+    """Whether it works only on a `Plant`."""
 
     name: str = attrs.field(validator=_check_name)
     function: Callable[..., Any] = attrs.field(validator=attrs.validators.is_callable())
@@ -76,29 +93,48 @@ class Component:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The options' defaults."""
+        """The default of each option, by the option's name."""
         return declared_options(self.function)
 
 
 @attrs.frozen
 class Objective(Component):
-    """``function(cost, job, end)`` returns the cost once a `Job` has been added that ends at `end`.
-
-    The cost begins at 0, is a whole number, and never falls.
+    """A cost to minimise, defined by how it grows as one job after another is added.
 
     Parameters
     ----------
+    function
+        ``function(cost, job, end)`` gets the cost so far, the next `Job`, and when that job ends in
+        ticks. It returns the new cost. The cost begins at 0, is a whole number, and never falls.
     form
-        What bounds and dominance may assume; None for nothing. ``"sum"`` or ``"max"``: the cost is
-        the sum or the greatest of one term for each job, which a later end never lowers and on
-        which ``job.setup`` has no effect. ``"delay"``: a sum whose term is 0 up to some moment,
-        and then grows at a constant rate.
+        A promise about the cost, on which bounds and dominance rules rely; None promises nothing.
+        With ``"sum"`` or ``"max"``, the cost is the sum or the greatest of one term for each job. A
+        later end never lowers a term, and ``job.setup`` has no effect on it. ``"delay"`` is a sum
+        whose terms are 0 up to some moment, and then grow at a constant rate. ``"makespan"`` is the
+        latest end, and ``"setups"`` the sum of ``job.setup``. A `Plant` of several lines needs a
+        form.
     needs_due_dates
-        Refuse an instance that has none.
-    time_power, uses_weights
-        The cost's unit: a time to this power, times a weight if it uses them.
+        Whether to refuse an instance that has no due dates.
+    time_power
+        The power of time in the cost's unit, for converting it from ticks: 2 for squared tardiness,
+        0 for a number of jobs.
+    uses_weights
+        Whether the cost's unit has a weight as a factor.
     compiled
         False calls the function as plain Python, for one that numba cannot compile.
+    name, summary, declines
+        As for every `Component`.
+    any_evaluator, objectives, rules
+        Not used for an objective.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, Objective, evaluate
+    >>> def squared_tardiness(cost, job, end):
+    ...     return cost + max(0, end - job.due) ** 2
+    >>> squares = Objective("squares", squared_tardiness, form="sum", time_power=2)
+    >>> evaluate(Instance([[3], [4]], due_dates=[3, 4]), [0, 1], objective=squares).value
+    9
     """
 
     kind = "objective"
@@ -114,23 +150,70 @@ class Objective(Component):
 
 @attrs.frozen
 class Heuristic(Component):
-    """``function(run)`` returns a sequence, or None after handing some to ``run.offer``."""
+    """A way to find a good sequence, without proving anything about it.
+
+    Parameters
+    ----------
+    function
+        ``function(run)`` gets the `Run` and returns a sequence of job indices. It may instead hand
+        sequences to `Run.offer`, and return None.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
+
+    Examples
+    --------
+    >>> from sdst_core import Heuristic, Instance, solve
+    >>> def shortest_first(run):
+    ...     return run.instance.processing.sum(axis=1).argsort()
+    >>> shortest = Heuristic("shortest", shortest_first)
+    >>> solve(Instance([[3, 4], [1, 2]]), heuristic=shortest, search="none").sequence
+    (1, 0)
+    """
 
     kind = "heuristic"
 
 
 @attrs.frozen
 class PlantHeuristic(Heuristic):
-    """``function(run)`` gets a `PlantRun`, and returns or offers a sequence for each line."""
+    """A heuristic for several lines, which chooses each job's line as well as the order.
+
+    Parameters
+    ----------
+    function
+        ``function(run)`` gets the `PlantRun` and returns a sequence for each line. It may instead
+        hand such plans to `PlantRun.offer`, and return None.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
+    """
 
     needs_a_plant = True
 
 
 @attrs.frozen
 class Bound(Component):
-    """``function(shop, node)`` returns a value that no completion of the node can beat.
+    """A lower bound for branch and bound, computed for one node at a time.
 
-    With `compiled`, numba compiles the function. With `two_ended`, nodes may have a suffix.
+    Parameters
+    ----------
+    function
+        ``function(shop, node)`` gets a `~sdst_core.kernel.Shop` and a `~sdst_core.kernel.Node`. It
+        returns a value in ticks that no completion of the node can beat. A fraction is rounded
+        down.
+    compiled
+        Whether numba compiles the function.
+    two_ended
+        Whether it can bound a node that has jobs fixed at the back too. Otherwise the node's
+        ``suffix`` is always empty.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
+
+    Examples
+    --------
+    >>> from sdst_core import Bound
+    >>> def last_machine(shop, node):
+    ...     return node.front[-1] + shop.processing[node.free_jobs, -1].sum()
+    >>> Bound("last-machine", last_machine).kind
+    'bound'
     """
 
     kind = "bound"
@@ -141,9 +224,17 @@ class Bound(Component):
 
 @attrs.frozen
 class KernelBound(Component):
-    """``function(instance)`` returns a `sdst_core.kernel.Kernel`, which bounds all children.
+    """A lower bound that handles all children of a node at once, so that they can share work.
 
-    With `two_ended`, nodes may have a suffix, and the kernel may bound children at the back.
+    Parameters
+    ----------
+    function
+        ``function(instance)`` returns the `~sdst_core.kernel.Kernel` that computes the bounds.
+    two_ended
+        Whether the kernel can take a node that has jobs fixed at the back too. It may then also
+        bound the children that place a job there.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
     """
 
     kind = "bound"
@@ -153,9 +244,20 @@ class KernelBound(Component):
 
 @attrs.frozen
 class Dominance(Component):
-    """``function(shop, node)`` returns True to drop the node. Some optimal sequence must stay.
+    """A dominance rule: a reason to drop a node of the search, whatever its bound.
 
-    `compiled` and `two_ended` are as for a `Bound`.
+    Parameters
+    ----------
+    function
+        ``function(shop, node)`` gets a `~sdst_core.kernel.Shop` and a `~sdst_core.kernel.Node`, and
+        returns True to drop the node. Some optimal sequence must be left.
+    compiled
+        Whether numba compiles the function.
+    two_ended
+        Whether it can judge a node that has jobs fixed at the back too. If not, the search branches
+        only at the front.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
     """
 
     kind = "dominance"
@@ -166,7 +268,18 @@ class Dominance(Component):
 
 @attrs.frozen
 class KernelDominance(Component):
-    """``function(instance)`` returns a kernel, which drops nodes by bounding them at UNBOUNDED."""
+    """A dominance rule that handles all children of a node at once.
+
+    Parameters
+    ----------
+    function
+        ``function(instance)`` returns a `~sdst_core.kernel.Kernel`, which drops a child or the node
+        by giving it the bound `~sdst_core.kernel.UNBOUNDED`. Some optimal sequence must be left.
+    two_ended
+        As for `Dominance`.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
+    """
 
     kind = "dominance"
 
@@ -175,9 +288,17 @@ class KernelDominance(Component):
 
 @attrs.frozen
 class Branching(Component):
-    """``function(shop, node, children)`` returns True to branch at the back, False at the front.
+    """A branching rule: whether a node places its next job at the front or at the back.
 
-    `children` holds the bounds at both ends. With `compiled`, numba compiles the function.
+    Parameters
+    ----------
+    function
+        ``function(shop, node, children)`` returns True for the back, and False for the front. The
+        `~sdst_core.kernel.Children` hold the bounds at both ends.
+    compiled
+        Whether numba compiles the function.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
     """
 
     kind = "branching"
@@ -187,9 +308,26 @@ class Branching(Component):
 
 @attrs.frozen
 class Search(Component):
-    """``function(run, tree)`` explores the tree and returns the lower bound that it has proven.
+    """A strategy for branch and bound: the order in which the nodes are explored.
 
-    One that is not `exact` may end without a proof. Its bound must still be true.
+    Parameters
+    ----------
+    function
+        ``function(run, tree)`` gets the `Run` and explores the `Tree`. It returns the lower bound
+        that it has proven, in ticks, which is ``run.value`` once no node is left.
+    exact
+        False if it may end without a proof although it had the time. The bound that it returns must
+        still be true.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
+
+    Examples
+    --------
+    >>> from sdst_core import Search, generate, solve
+    >>> def best_first(run, tree):
+    ...     return tree.explore_by(lambda node: node.bound)
+    >>> solve(generate(5, 3), search=Search("mine", best_first)).status
+    'optimal'
     """
 
     kind = "search"
@@ -199,16 +337,36 @@ class Search(Component):
 
 @attrs.frozen
 class PlantSearch(Search):
-    """``function(run, lines)`` gets a `PlantRun` and a `LineSolver`, and returns its bound."""
+    """A search for several lines, which explores the ways to share out the jobs among them.
+
+    Parameters
+    ----------
+    function
+        ``function(run, lines)`` gets the `PlantRun` and a `LineSolver`. It hands its plans to
+        `PlantRun.offer`, and returns the lower bound that it has proven, in ticks. It may be called
+        several times in a run, the first time with no node to spend.
+    exact
+        As for `Search`.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
+    """
 
     needs_a_plant = True
 
 
 @attrs.frozen
 class Backend(Component):
-    """``function(run)`` offers its schedules to the run and returns the bound it has proven.
+    """A whole solver, such as a CP or MIP model, that takes the place of search and bound.
 
-    A backend that is not `exact` never has its bound believed.
+    Parameters
+    ----------
+    function
+        ``function(run)`` gets the `Run`, hands its sequences to `Run.offer`, and returns the lower
+        bound that it has proven, in ticks.
+    exact
+        False if the bound that it returns is not to be believed. That bound is then ignored.
+    name, summary, declines, any_evaluator, objectives, rules
+        As for every `Component`.
     """
 
     kind = "backend"
@@ -218,23 +376,32 @@ class Backend(Component):
 
 @attrs.frozen
 class Format(Component):
-    """``function(document)`` reads a `Document` and returns an `Instance` or a `Plant`.
+    """A file format for instances, which `read` and `write` can then use.
 
     Parameters
     ----------
+    function
+        ``function(document)`` reads a `Document`, and returns an `Instance` or a `Plant`.
     recognises
-        Whether a document is in this format, judged by its content.
+        A function that tells from a document's content whether it is in this format. Without one,
+        the format is read only when it is named.
     write
-        Given an instance, the file's content. It raises InputError if the format cannot hold it.
+        A function of an instance that returns the file's content, as text or bytes. If the format
+        cannot hold the instance, it raises an `InputError` that names what does not fit.
     suffix
-        The ending of the file names for which `write` is the default.
+        The ending of the file names for which it is written by default, such as ``".json"``.
     keeps
-        The keywords of `Instance` for dates, weights and rules that `write` keeps, or ``"all"``.
-        ``"breaks"`` and ``"uninterrupted"`` must be named, and so must ``"lines"`` if it writes a
-        `Plant`. An instance that has others is refused.
+        The keywords of `Instance` for the dates, weights and rules that it writes, or ``"all"``. An
+        instance that has others is refused. ``"all"`` does not cover ``"breaks"``,
+        ``"uninterrupted"`` and, for a `Plant`, ``"lines"``, which must be named.
     cells
-        For a format of tables: given a document, each sheet's rows by its name, as pairs of the
-        row's number and its texts. ``--start`` reads a saved timetable through it.
+        For a format of tables, a function of a document that returns each sheet's rows by the
+        sheet's name. A row is a pair of its number and its texts. `solve` uses it to start from a
+        saved timetable.
+    name, summary
+        As for every `Component`.
+    declines, any_evaluator, objectives, rules
+        Not used for a format.
     """
 
     kind = "format"
@@ -248,9 +415,17 @@ class Format(Component):
 
 @attrs.frozen
 class Command(Component):
-    """``sdst NAME`` calls ``function()``, with a flag for each of its options.
+    """A further command for the command line, run as ``sdst NAME``.
 
-    ``Annotated[int, "text"]`` gives an option its help. The function may return an exit code.
+    Parameters
+    ----------
+    function
+        It is called with its options alone, each of which becomes a flag.
+        ``Annotated[int, "text"]`` gives an option its help. It may return an exit code.
+    name, summary
+        As for every `Component`.
+    declines, any_evaluator, objectives, rules
+        Not used for a command.
     """
 
     kind = "command"
@@ -258,28 +433,46 @@ class Command(Component):
 
 @attrs.frozen
 class Preset:
-    """A named choice of components.
+    """A named choice of heuristic, bound and search, for whichever of them the user leaves open.
 
     Parameters
     ----------
+    name
+        How users choose it, as in ``preset="fast"``.
+    heuristic
+        The heuristic's name, with any options, as for `solve`.
+    bound
+        The bound's name, with any options.
+    search
+        The search's name, with any options.
+    summary
+        One line for ``sdst plugins``.
     threads
         The default number of threads; None for all usable cores.
     pace
-        Given the `Stages`, divides the time between the heuristic and the search. By default
-        each runs once.
+        A function that gets the `Stages`, and divides the time between the heuristic and the
+        search. It is used only if the run has both. By default each runs once.
     advice
-        Given an instance, a line to show the user before the run, or None. It is given a plant
+        A function of an instance that returns a line to show the user before the run, or None. It
+        is asked only while the preset's own bound and search are in use, and so is given a plant
         only if there is a `plant_search`.
     stand_ins
-        Given an instance, the names of parts to use in place of its own: ``{"bound": "other"}``.
+        A function of an instance that names components to use for it in place of the preset's own,
+        as in ``{"bound": "positions"}``. It never replaces what the user named.
     certifier
-        A two-ended bound whose kernel ends each node's state with the hints of a certificate.
-    plant_heuristic, plant_search, plant_pace
-        What it uses on several lines. By default its heuristic is used on each line, and so are its
-        bound and search, by the plant search ``line-by-line``.
+        The name of a two-ended bound whose kernel ends each node's state with the hints that a
+        certificate needs. Without one, the preset writes no certificates.
+    plant_heuristic
+        The heuristic for several lines. By default `heuristic` is used on each line.
+    plant_search
+        The search for several lines. By default it is ``line-by-line``, which uses `bound` and
+        `search` on each line.
+    plant_pace
+        As `pace`, for several lines. It gets the `PlantStages`.
     """
 
     kind: ClassVar[str] = "preset"
+    """The word under which ``sdst plugins`` lists it and `find_component` finds it."""
 
     name: str = attrs.field(validator=_check_name)
     heuristic: str = attrs.field(kw_only=True)

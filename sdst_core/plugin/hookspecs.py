@@ -30,52 +30,133 @@ PROJECT = "sdst"
 
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
+"""The decorator that marks a plugin's function as one of the `Hooks`."""
 
 
 class Hooks(Protocol):
+    """The functions that a plugin may define to add components.
+
+    A plugin is a module that defines some of them, without ``self``, and marks each with
+    ``@hookimpl``. They run at every start, so import numba or a solver only inside the component's
+    own function.
+
+    Examples
+    --------
+    >>> from sdst_core import Heuristic, hookimpl
+    >>> @hookimpl
+    ... def sdst_heuristics():
+    ...     return [Heuristic("as-given", lambda run: range(run.instance.num_jobs))]
+    """
+
     @hookspec
     def sdst_objectives(self) -> Iterable[Objective]:
-        """What can be minimised."""
+        """Add costs that can be minimised.
+
+        Returns
+        -------
+        iterable of Objective
+            Users choose them with ``--objective`` and ``--then``.
+        """
 
     @hookspec
     def sdst_heuristics(self) -> Iterable[Heuristic]:
-        """Ways to find good schedules."""
+        """Add ways to find good schedules on one line.
+
+        Returns
+        -------
+        iterable of Heuristic
+            Users choose them with ``--heuristic``.
+        """
 
     @hookspec
     def sdst_bounds(self) -> Iterable[Bound | KernelBound]:
-        """Lower bounds for the nodes of a search."""
+        """Add lower bounds for the nodes of a search.
+
+        Returns
+        -------
+        iterable of Bound or KernelBound
+            Users choose them with ``--bound``.
+        """
 
     @hookspec
     def sdst_dominance_rules(self) -> Iterable[Dominance | KernelDominance]:
-        """Reasons to drop a node, whatever its bound."""
+        """Add reasons to drop a node of a search, whatever its bound.
+
+        Returns
+        -------
+        iterable of Dominance or KernelDominance
+            Users choose them with ``--dominance``.
+        """
 
     @hookspec
     def sdst_branching_rules(self) -> Iterable[Branching]:
-        """Ways to choose the end at which a node places its next job."""
+        """Add ways to choose the end at which a node places its next job.
+
+        Returns
+        -------
+        iterable of Branching
+            Users choose them with ``--branching``.
+        """
 
     @hookspec
     def sdst_searches(self) -> Iterable[Search]:
-        """Orders in which to explore the nodes."""
+        """Add orders in which to explore the nodes of one line's search tree.
+
+        Returns
+        -------
+        iterable of Search
+            Users choose them with ``--search``.
+        """
 
     @hookspec
     def sdst_backends(self) -> Iterable[Backend]:
-        """Exact solvers that take the place of a search and its bound."""
+        """Add whole solvers that take the place of a search and its bound.
+
+        Returns
+        -------
+        iterable of Backend
+            Users choose them with ``--backend``.
+        """
 
     @hookspec
     def sdst_plant_components(self) -> Iterable[PlantHeuristic | PlantSearch]:
-        """Heuristics and searches that choose each job's line."""
+        """Add heuristics and searches for several lines, which choose each job's line.
+
+        Returns
+        -------
+        iterable of PlantHeuristic or PlantSearch
+            Users choose them with ``--heuristic`` and ``--search``.
+        """
 
     @hookspec
     def sdst_formats(self) -> Iterable[Format]:
-        """File formats of instances."""
+        """Add file formats for instances.
+
+        Returns
+        -------
+        iterable of Format
+            They are recognised from a file's content, or chosen with ``--format``.
+        """
 
     @hookspec
     def sdst_presets(self) -> Iterable[Preset]:
-        """Named choices of a heuristic, a bound and a search."""
+        """Add named choices of a heuristic, a bound and a search.
+
+        Returns
+        -------
+        iterable of Preset
+            Users choose them with ``--preset``.
+        """
 
     @hookspec
     def sdst_commands(self) -> Iterable[Command]:
-        """Further commands of ``sdst``."""
+        """Add commands to the command line.
+
+        Returns
+        -------
+        iterable of Command
+            Users run them as ``sdst NAME``.
+        """
 
 
 HOOK_OF_KIND = {

@@ -163,9 +163,37 @@ def load_registry(
 
 
 def find_component(kind: str, name: str, *, plugin: FilePaths = ()) -> Any:
-    """An installed component or preset, or one in the files `plugin`.
+    """Look up a registered component or preset, for instance to call it from one of your own.
 
-    `kind` is as ``sdst plugins`` lists it: ``"heuristic"``, ``"bound"`` and so on.
+    Parameters
+    ----------
+    kind
+        ``"heuristic"``, ``"bound"``, ``"dominance"``, ``"branching"``, ``"search"``, ``"backend"``,
+        ``"objective"``, ``"format"``, ``"command"`` or ``"preset"``.
+    name
+        Its name, without options. ``"sdst.NAME"`` chooses the built-in one even if a plugin has
+        taken the name.
+    plugin
+        Plugin files to look in, beside the installed plugins.
+
+    Returns
+    -------
+    Component or Preset
+        A component has its ``function`` and its ``options``.
+
+    Raises
+    ------
+    InputError
+        The kind or the name is unknown, or a plugin file is missing.
+    PluginError
+        A plugin file could not be loaded.
+
+    Examples
+    --------
+    >>> from sdst_core import find_component
+    >>> neh = find_component("heuristic", "neh")
+    >>> neh.name, callable(neh.function)
+    ('neh', True)
     """
     if kind not in HOOK_OF_KIND:
         raise InputError(f"unknown kind {kind!r}: choose from {', '.join(HOOK_OF_KIND)}")

@@ -16,7 +16,19 @@ T = TypeVar("T")
 
 
 class BaseRun:
-    """What a `Run` and a `PlantRun` have in common. Times are in ticks. It is thread-safe."""
+    """The base class of `Run` and `PlantRun`: the limits of a solve, and its state so far.
+
+    Parameters
+    ----------
+    evaluator, seed, threads, time_limit, node_limit, clock, on_note
+        As for `Run`.
+
+    Attributes
+    ----------
+    signals
+        An array through which the run tells compiled code to stop. Pass it to
+        `sdst_core.kernel.halted`.
+    """
 
     def __init__(
         self,
@@ -36,59 +48,110 @@ class BaseRun:
 
     @property
     def value(self) -> int:
-        """The incumbent's value under the objective; above every value until there is one."""
+        """The objective's value for the best schedule so far (the incumbent), in ticks.
+
+        It is `~sdst_core.kernel.UNBOUNDED` until there is one.
+        """
         return self._state.incumbent.value
 
     @property
     def makespan(self) -> int:
-        """The incumbent's makespan; above every makespan until there is one."""
+        """The incumbent's makespan in ticks; `~sdst_core.kernel.UNBOUNDED` until there is one."""
         return self._state.incumbent.makespan
 
     @property
     def lower_bound(self) -> int:
-        """What is proven so far."""
+        """The best lower bound on the objective that is proven so far, in ticks."""
         return self._state.incumbent.lower_bound
 
     @property
     def nodes(self) -> int:
-        """The nodes branched on so far."""
+        """The number of nodes branched on so far."""
         return self._state.allowance.nodes
 
     @property
     def seconds(self) -> float:
-        """The time used so far, without compilation."""
+        """The seconds that the run has used so far, without those of compilation."""
         return self._state.allowance.clock.seconds
 
     @property
     def budget(self) -> float | None:
-        """The seconds that the component may plan to use.
+        """The seconds that the component may still plan to use, or None.
 
-        None asks for a modest, fixed amount of work: a quick start is wanted, there is no time
-        limit, or there is a node limit and the run must repeat.
+        None asks for a modest, fixed amount of work. That is when a quick start is wanted, when
+        there is no time limit, or when there is a node limit and the run must be repeatable.
         """
         return self._state.allowance.budget
 
     def should_stop(self) -> bool:
-        """Whether to return now: time is up, the user interrupted, or the incumbent is optimal."""
+        """Tell whether the component should return now. Ask it often.
+
+        Returns
+        -------
+        bool
+            True once the time or the nodes of the run or of its `stage` are used up, the user or a
+            stopping rule has ended the run, or the incumbent is proven optimal.
+        """
         return self._state.should_stop()
 
     def raise_bound(self, lower_bound: int) -> None:
-        """Report that no schedule has a lower value. A bound above the incumbent is an error."""
+        """Report a lower bound that the component has proven.
+
+        Parameters
+        ----------
+        lower_bound
+            A value in ticks that no schedule can beat. It is ignored unless it is the highest so
+            far.
+
+        Raises
+        ------
+        PluginError
+            It is above the incumbent's value, and so is wrong.
+        """
         self._state.raise_bound(lower_bound)
 
     def count_nodes(self, branched: int, bounded: int = 0) -> None:
-        """Add to the node counts, and stop the run at the node limit. A `Tree` does it itself."""
+        """Report nodes that the component has explored, so that the node limit holds.
+
+        A `Tree` reports its own.
+
+        Parameters
+        ----------
+        branched
+            How many more nodes were branched on. These count towards the limit.
+        bounded
+            How many more children were bounded.
+        """
         self._state.count_nodes(branched, bounded)
 
     def note(self, message: str) -> None:
-        """Tell the user something, once. It is kept in the result."""
+        """Tell the user something, and keep it in `Result.notes`.
+
+        Parameters
+        ----------
+        message
+            The text. A message that the run has already shown is not repeated.
+        """
         self._state.notes.add(message)
 
     @contextmanager
     def stage(self, seconds: float | None, nodes: int | None = None) -> Iterator[None]:
-        """Inside, `should_stop` also turns true after `seconds`, or soon after `nodes`.
+        """Give a part of the work tighter limits, in a ``with`` block.
 
-        Use it from one thread.
+        Inside the block, `should_stop` and `budget` also heed these limits. Use it from one thread
+        only.
+
+        Parameters
+        ----------
+        seconds
+            The time for the block; None adds no limit.
+        nodes
+            The nodes for the block, which may be overrun a little; None adds no limit.
+
+        Returns
+        -------
+        context manager
+            It restores the earlier limits at the end of the block.
         """
         try:
             with self._state.allowance.narrowed(seconds, nodes):
@@ -98,7 +161,22 @@ class BaseRun:
             self.should_stop()
 
     def in_parallel(self, work: Callable[[int], T], threads: int | None = None) -> list[T]:
-        """Call ``work(thread)`` on each of the run's threads. One failure stops them all."""
+        """Call a function on several threads at once, and wait for all of them.
+
+        If one call raises an exception, the run is told to stop, and the exception is raised here.
+
+        Parameters
+        ----------
+        work
+            It is called as ``work(thread)``, with the thread's number from 0.
+        threads
+            The number of threads. By default that of the run.
+
+        Returns
+        -------
+        list
+            What each call returned, by the thread's number.
+        """
         state = self._state
         return state.threads.in_parallel(
             work, threads or self.threads, on_failure=lambda: state.stop("failed")
@@ -106,39 +184,93 @@ class BaseRun:
 
 
 class Run(BaseRun):
-    """What a heuristic, search or backend works with. Times are in ticks. It is thread-safe.
+    """One solve as a heuristic, search or backend sees it: the instance, limits and best schedule.
+
+    A component hands sequences to `offer`, and returns when `should_stop` is true. Times of the
+    schedule are in ticks. Several threads may use a run at once.
+
+    `solve` makes the run. Make one yourself only to call a component's function directly.
+
+    Parameters
+    ----------
+    evaluator
+        The `Evaluator` that times the sequences, which also gives the instance.
+    seed
+        The seed for a component's random numbers. It is kept as the attribute ``seed``.
+    threads
+        How many threads a component may use. It is kept as the attribute ``threads``.
+    time_limit
+        The seconds after which `should_stop` is true; None for no limit.
+    node_limit
+        The nodes after which it is true; None for no limit. It is kept as the attribute
+        ``node_limit``.
+    clock
+        For the core's own use, so that several runs can share one clock.
+    on_note
+        A function that is called with each new `note`.
 
     Attributes
     ----------
-    seed, threads, node_limit
-        What was asked for.
     signals
-        For compiled code, which passes it to `sdst_core.kernel.halted`.
+        An array through which the run tells compiled code to stop. Pass it to
+        `sdst_core.kernel.halted`.
+
+    Examples
+    --------
+    >>> from sdst_core import FlowshopEvaluator, Instance, Run
+    >>> run = Run(FlowshopEvaluator(Instance([[3, 2], [1, 4]])))
+    >>> run.offer([1, 0]), run.offer([0, 1])
+    (7, 9)
+    >>> run.sequence, run.value
+    ((1, 0), 7)
     """
 
     @property
     def evaluator(self) -> Evaluator:
-        """The timing rules."""
+        """The `Evaluator` that times this run's sequences."""
         return cast(Evaluator, self._state.evaluator)
 
     @property
     def instance(self) -> Instance:
-        """With its `goal`."""
+        """The instance to solve, whose ``goal`` holds the objective and the pinned jobs.
+
+        If all machines have the same breaks, it may be a copy without them, whose times count only
+        the working hours.
+        """
         return self.evaluator.instance
 
     @property
     def sequence(self) -> tuple[int, ...] | None:
-        """The incumbent; None until there is one."""
+        """The best sequence so far (the incumbent); None until there is one."""
         return self._state.incumbent.sequence
 
     def offer(
         self, sequence: Iterable[int], makespan: int | None = None, *, value: int | None = None
     ) -> int:
-        """Evaluate a sequence, keep it if it is the best so far, and return its value.
+        """Hand in a sequence, which the run evaluates and keeps if it is the best so far.
 
-        One that breaks a rule is not kept, and its value is `sdst_core.kernel.UNBOUNDED`.
-        `value` is what the caller claims; a wrong one is an error. `makespan` is another name for
-        it, under any objective.
+        Parameters
+        ----------
+        sequence
+            The indices of all jobs, in order.
+        makespan
+            Another name for `value`, under any objective.
+        value
+            The value in ticks that you computed for it, if you want that checked.
+
+        Returns
+        -------
+        int
+            Its value under the objective, in ticks. A sequence that breaks a rule (a constraint) is
+            not kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
+
+        Raises
+        ------
+        PluginError
+            The sequence does not hold each job once, the claimed value is wrong, or the sequence
+            beats a lower bound that was reported as proven.
+        TypeError
+            Both `value` and `makespan` are given.
         """
         if value is not None and makespan is not None:
             raise TypeError("offer takes the claimed value once: leave out makespan")
@@ -146,20 +278,57 @@ class Run(BaseRun):
 
 
 class PlantRun(BaseRun):
-    """A `Run` on several lines, which has a sequence for each where that has one."""
+    """One solve on several lines, as a component for the whole `Plant` sees it.
+
+    It is like a `Run`, but a schedule is a sequence for each line. `solve` makes it.
+
+    Parameters
+    ----------
+    evaluator
+        The core's evaluator of the plant.
+    seed, threads, time_limit, node_limit, clock, on_note
+        As for `Run`.
+
+    Attributes
+    ----------
+    signals
+        As for `Run`.
+    """
 
     @property
     def instance(self) -> Plant:
-        """With its `goal`."""
+        """The plant to solve, whose ``goal`` holds the objective.
+
+        As with `Run.instance`, it may be a copy whose times count only the working hours.
+        """
         return cast(Plant, self._state.instance)
 
     @property
     def sequences(self) -> Sequences | None:
-        """The incumbent; None until there is one."""
+        """Each line's sequence in the best plan so far (the incumbent); None until there is one."""
         return self._state.incumbent.sequence
 
     def offer(self, sequences: Iterable[Iterable[int]], *, value: int | None = None) -> int:
-        """As `Run.offer`. A job on a line that cannot take it is an error."""
+        """Hand in a plan, which the run evaluates and keeps if it is the best so far.
+
+        Parameters
+        ----------
+        sequences
+            For each line, the indices of its jobs in order. A line may have none.
+        value
+            The value in ticks that you computed for it, if you want that checked.
+
+        Returns
+        -------
+        int
+            Its value under the objective, in ticks. A plan that breaks a rule (a constraint) is not
+            kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
+
+        Raises
+        ------
+        PluginError
+            As for `Run.offer`, or a job is on a line that cannot take it.
+        """
         return self._state.offer(sequences, value)
 
 

@@ -27,9 +27,45 @@ def bound_at(
     objective: Spec = "makespan",
     plugin: FilePaths = (),
 ) -> int:
-    """The bound in ticks that a node gets as the child of its parent, with no incumbent.
+    """Ask a bound what it gives one node of the search tree, without running a search.
 
-    The root gets that of its least child, and a whole sequence its value.
+    The node is bounded as a search would bound it, as a child of its parent, but with no incumbent.
+
+    Parameters
+    ----------
+    instance
+        The instance.
+    bound
+        The bound, given as for `solve`.
+    prefix
+        The indices of the jobs that are fixed at the front, in order.
+    suffix
+        Those that are fixed at the back, in order. They need a two-ended bound.
+    objective
+        The objective to bound, given as for `solve`.
+    plugin
+        Plugin files to load.
+
+    Returns
+    -------
+    int
+        The lower bound, in ticks. The root gets the bound of its least child, and a node with no
+        free job gets the value of its sequence.
+
+    Raises
+    ------
+    InputError
+        A job is unknown or repeated, or the bound is unknown, declines the instance, or takes no
+        suffix.
+    PluginError
+        The bound failed.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, bound_at
+    >>> shop = Instance([[3, 2], [1, 4], [2, 2]])
+    >>> bound_at(shop, "paper"), bound_at(shop, "paper", prefix=[0])
+    (9, 11)
     """
     registry, front, back = load_registry(plugin), tuple(prefix), tuple(suffix)
     instance = mapped_away(request_for(registry, instance, objective=objective).instance)

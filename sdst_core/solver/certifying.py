@@ -23,7 +23,23 @@ from sdst_core.support.files import FilePath, check_writable
 
 @attrs.frozen
 class Verdict:
-    """Whether a certificate proves its sequence optimal, and if not, why. Times are the user's."""
+    """What `verify` returns: whether a certificate proves that its sequence is optimal.
+
+    In an ``if``, a verdict counts as true when `is_verified` is.
+
+    Attributes
+    ----------
+    is_verified
+        Whether the proof holds.
+    detail
+        A sentence that says what is proven, or why the proof fails.
+    makespan
+        The proven optimum in the user's unit; None if the proof fails.
+    sequence
+        The job indices of a sequence that has this makespan; None if the proof fails.
+    nodes
+        The number of nodes in the proof; 0 if it fails.
+    """
 
     is_verified: bool
     detail: str
@@ -36,7 +52,22 @@ class Verdict:
 
 
 def verify(instance: Instance, certificate: FilePath) -> Verdict:
-    """Check that the certificate's schedule takes what it says, and that none is shorter.
+    """Check a certificate of optimality, without trusting the solver that wrote it.
+
+    It checks that the certificate's sequence has the makespan that it claims, and that no sequence
+    has a lower one.
+
+    Parameters
+    ----------
+    instance
+        The instance, in the setup mode in which it was solved.
+    certificate
+        The file that `solve` wrote for its ``certificate``.
+
+    Returns
+    -------
+    Verdict
+        A proof that does not hold gives a false verdict, and raises no error.
 
     Raises
     ------

@@ -32,14 +32,39 @@ def evaluate(
     disable_plugin: str | Iterable[str] = (),
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
 ) -> Schedule | Any:
-    """Time a sequence of job indices, or that of a result. The keywords are those of `solve`.
+    """Compute the timetable and the objective's value of a given sequence.
 
-    A `Plant` takes a sequence for each line, in a list or by name, and gives a `PlantSchedule`.
+    Parameters
+    ----------
+    instance
+        The `Instance`, or a `Plant` of several lines.
+    sequence
+        The indices of all jobs, in order. A plant takes a sequence for each line, in a list or in a
+        dict by the line's name. It may also be a `Result`, a schedule, or the file of a saved one,
+        whose jobs are then matched by name.
+    objective, then, setup_mode, buffers, first, last, plugin, disable_plugin, evaluator
+        As for `solve`.
+
+    Returns
+    -------
+    Schedule or PlantSchedule
+        The second is for a plant. The ``value`` is in the user's units, and the times in ticks.
 
     Raises
     ------
     InputError
-        Also if the sequence breaks a pin or has a forbidden pair.
+        A keyword's value is wrong, or the sequence does not hold each job once, breaks a pin, or
+        has a forbidden pair.
+    PluginError
+        A plugin, or an objective or evaluator of your own, failed.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, evaluate
+    >>> shop = Instance([[3, 2], [1, 4]], due_dates=[5, 6])
+    >>> schedule = evaluate(shop, [0, 1], objective="tardiness")
+    >>> schedule.value, schedule.end.tolist()
+    (3, [[3, 5], [4, 9]])
     """
     instance = request_for(
         load_registry(plugin, disable_plugin),

@@ -17,18 +17,28 @@ from sdst_core.solver.stages import BaseStages, Stages
 
 
 class LineAnswer(NamedTuple):
+    """What `LineSolver.solve` returns: the best order that it found for one line's jobs."""
+
     sequence: tuple[int, ...] | None
-    """The best that was found; None if none keeps the line's rules."""
+    """The jobs in that order; None if no order was found that keeps the line's rules."""
     is_proven: bool
+    """Whether the order is proven optimal, or it is proven that there is none."""
 
 
 class LineSolver:
-    """The run's bound and search for one line. The core makes it for a `PlantSearch`.
+    """What a `PlantSearch` uses to sequence the jobs that it gives to one line.
+
+    It solves them with the run's bound and search for one line.
+
+    Parameters
+    ----------
+    run, configuration
+        For the core's own use. It makes the solver, and passes it to the search.
 
     Attributes
     ----------
     kept
-        The search's own, for what it wants to keep from one call to the next within a run.
+        A dict in which the search may keep its work from one call to the next within a run.
     """
 
     def __init__(self, run: PlantRun, configuration: Configuration) -> None:
@@ -36,10 +46,27 @@ class LineSolver:
         self.kept: dict[str, Any] = {}
 
     def solve(self, line: int, jobs: Iterable[int]) -> LineAnswer:
-        """The best order of these jobs on a line, beginning from the order given.
+        """Find the best order of some jobs on one line.
 
-        They must include the line's pinned jobs. While the ties of a sum are broken, it is the
-        best of the orders with the least such sum. It is unproven if the run stops first.
+        While the ties of a sum are broken, it is the best among the orders with the least such sum.
+
+        Parameters
+        ----------
+        line
+            The line's index.
+        jobs
+            The jobs' indices in the plant, in the order to begin from. They must include those that
+            are pinned on this line.
+
+        Returns
+        -------
+        LineAnswer
+            The pair ``(sequence, is_proven)``. It is unproven if the run stops first.
+
+        Raises
+        ------
+        InputError
+            A job is unknown, repeated or barred from the line, or a pinned one is missing.
         """
         if not (order := tuple(jobs)) and not self._run.instance.lines[line].goal.pinned:
             return LineAnswer((), True)
@@ -67,14 +94,24 @@ class LineSolver:
 
 
 class PlantStages(BaseStages):
-    """What a preset's `plant_pace` calls: `improve` and `prove`, as those of `Stages`."""
+    """The steps of a solve on several lines, which a preset's ``plant_pace`` calls.
+
+    As with `Stages`, it may call them in any order, and as often as it likes.
+
+    Parameters
+    ----------
+    run
+        The `PlantRun`. It is kept as the attribute ``run``.
+    configuration
+        For the core's own use. It makes the stages, and passes them to ``plant_pace``.
+    """
 
     def __init__(self, run: PlantRun, configuration: Configuration) -> None:
         super().__init__(run, configuration)
         self.run, self._lines = run, LineSolver(run, configuration)
 
     def prepare(self) -> None:
-        """Have another process help with any kernels that are not yet compiled."""
+        """Let a second process help to compile any kernels that are not yet in the cache."""
         self._share_the_compiling()
 
     def _search(self, bound: Choice, search: Choice | None) -> None:

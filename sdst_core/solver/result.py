@@ -33,9 +33,26 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class CrossCheck:
-    """A second solver's opinion: ``agree``, ``disagree`` or ``inconclusive``.
+    """What a second solver said of a result, when `solve` was asked for a cross-check.
 
-    `windows` counts the parts of the instance that it solved. `node` shows a wrong claim in one.
+    Attributes
+    ----------
+    verdict
+        ``"agree"``, ``"disagree"`` or ``"inconclusive"``.
+    solver
+        The second solver's name.
+    makespan
+        The makespan of the best schedule that the check ended with, in the user's unit.
+    lower_bound
+        The lower bound that the second solver proved, in the user's units.
+    detail
+        A sentence that explains the verdict.
+    value
+        The objective's value for that schedule, in the user's units.
+    windows
+        On how many small parts of the instance the two were compared.
+    node
+        The node at which a wrong claim showed in one of those parts, or None.
     """
 
     verdict: str
@@ -50,75 +67,109 @@ class CrossCheck:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Result:
-    """The best schedule found, and how much is proven about it.
+    """What `solve` returns: the best schedule that it found, and how much is proven about it.
 
-    Values and bounds are in the user's units; `schedule` is in ticks. `nodes` counts
-    the nodes branched on, and `nodes_bounded` their children. `history` holds each improvement
-    of the schedule or the bound. `seconds` and `cpu_seconds` leave out `compile_seconds`.
-    On several lines `schedule` is a `PlantSchedule`, and `sequences` takes the place of `sequence`.
+    Values and bounds are in the user's units, and only the times in `schedule` are in ticks. Jobs
+    are given by their indices, which `job_names` turns into names.
     """
 
     schedule: Schedule | Any
+    """The timetable, a `Schedule` or for a plant a `PlantSchedule`."""
     lower_bound: int | float
+    """A value of the objective that no schedule can beat, as the run has proven."""
     root_bound: int | float | None
+    """The lower bound at the root of the search tree; None if the root was not bounded."""
     stop_reason: str
+    """Why the run ended.
+
+    It is ``"completed"``, ``"time_limit"``, ``"node_limit"``, ``"stopping_rule"``,
+    ``"interrupted"`` or ``"failed"``.
+    """
     seconds: float
+    """How long the run took, without `compile_seconds`."""
     search_seconds: float
+    """The part of `seconds` that went to the search or the backend."""
     compile_seconds: float
+    """The time spent on compiling kernels for their first use."""
     nodes: int
+    """The number of nodes that were branched on."""
     nodes_bounded: int
+    """The number of their children, each of which was bounded."""
     configuration: Mapping[str, Any]
+    """The preset, components, limits, threads and seed of the run, by the keywords of `solve`."""
     history: tuple[Progress, ...] = attrs.field(repr=False)
+    """A `Progress` for each improvement of the schedule or the bound.
+
+    After the first hundred, improvements that follow each other closely are merged.
+    """
     notes: tuple[str, ...] = ()
+    """The messages for the user, about how the instance was read and solved."""
     cross_check: CrossCheck | None = None
+    """The second solver's opinion, as a `CrossCheck`; None if there was no check."""
     then_lower_bound: int | float | None = None
+    """The proven lower bound on the objective that broke the ties; None if there was none."""
     cpu_seconds: float = 0.0
+    """The processor time of the whole process during the run, without compilation."""
     certificate: str | None = None
-    """The file, if one was written."""
+    """The file of the certificate; None if none was written."""
 
     @property
     def instance(self) -> InstanceOrPlant:
+        """The `Instance` or `Plant` that was solved; its ``goal`` has the objective and pins."""
         return self.schedule.instance
 
     @property
     def sequence(self) -> tuple[int, ...]:
+        """The indices of the jobs in the order in which they run.
+
+        For a plant this raises AttributeError; use `sequences`.
+        """
         if isinstance(self.schedule, PlantSchedule):
             raise AttributeError("a plant has a sequence for each line: see the result's sequences")
         return self.schedule.sequence
 
     @property
     def sequences(self) -> Sequences:
-        """One for each line."""
+        """A sequence of job indices for each line; an `Instance` has one line."""
         if isinstance(self.schedule, PlantSchedule):
             return self.schedule.sequences
         return (self.schedule.sequence,)
 
     @property
     def lines(self) -> list[dict[str, Any]]:
-        """Each line's `name`, `sequence`, `load`, `changeovers` and `end`, and its pins."""
+        """A dict of facts for each line, with times in the user's unit.
+
+        The keys are ``name``, ``sequence``, ``load``, ``changeovers`` and ``end``, as in a
+        `LineSchedule`, and ``first`` and ``last`` for the line's pinned jobs.
+        """
         return line_facts(self.schedule)
 
     @property
     def makespan(self) -> int | float:
+        """When the last job ends, in the user's unit."""
         return self.instance.in_units(self.schedule.makespan)
 
     @property
     def closed_time(self) -> int | float:
-        """The part of the makespan in which no machine is open."""
+        """The part of the makespan in which all machines have a break, in the user's unit."""
         return self.instance.in_units(closed_time(self.schedule))
 
     @property
     def objective(self) -> str:
+        """The name of what was minimised, with any options."""
         return self.instance.goal.objective.spec
 
     @property
     def value(self) -> int | float:
-        """Of the objective, to which the bounds, the gap and the status refer."""
+        """The objective's value for the schedule, to which the bounds, gap and status refer."""
         return self.schedule.value
 
     @property
     def then(self) -> dict[str, Any] | None:
-        """The `objective` that broke the ties, with its `value`, `lower_bound` and `status`."""
+        """The outcome for the objective that broke the ties; None if there was none.
+
+        It is a dict with the keys ``objective``, ``value``, ``lower_bound`` and ``status``.
+        """
         facts = then_facts(self.schedule)
         is_proven = self.status == "optimal" and self.then_lower_bound == self.schedule.then_value
         status = "optimal" if is_proven else "feasible"
@@ -126,55 +177,67 @@ class Result:
 
     @property
     def buffers(self) -> str:
+        """The buffer rule under which it was solved, or ``"mixed"`` if the lines differ."""
         return self.instance.buffers
 
     @property
     def best_known(self) -> int | None:
-        """The published value of a benchmark, under this objective and these rules."""
+        """The best published value of a benchmark under this objective and these rules, or None."""
         from sdst_core.formats.benchmarks import best_known
 
         return None if self.schedule.has_custom_rules else best_known(self.instance)
 
     @property
     def setup_mode(self) -> str:
+        """The setup mode under which it was solved, or ``"mixed"`` if the machines differ."""
         return self.instance.setup_mode
 
     @property
     def status(self) -> str:
-        """``optimal`` exactly when the bound equals the value, else ``feasible``."""
+        """``"optimal"`` if the lower bound equals the value, and otherwise ``"feasible"``."""
         return "optimal" if self.lower_bound == self.value else "feasible"
 
     @property
     def gap(self) -> float:
-        """(value - lower bound) / value."""
+        """The relative optimality gap, ``(value - lower_bound) / value``; 0 if the value is 0."""
         return Progress(self.seconds, self.value, self.lower_bound, self.nodes).gap
 
     @property
     def machine_modes(self) -> tuple[str, ...]:
+        """The setup mode of each machine."""
         return self.instance.machine_modes
 
     @property
     def job_names(self) -> tuple[str, ...]:
+        """The name of each job, by its index."""
         return self.instance.job_names
 
     @property
     def first(self) -> tuple[int, ...]:
+        """The jobs that were pinned to the start of the sequence; for a plant, see `lines`."""
         return self.instance.goal.first
 
     @property
     def last(self) -> tuple[int, ...]:
+        """The jobs that were pinned to the end of the sequence; for a plant, see `lines`."""
         return self.instance.goal.last
 
     @property
     def time_unit(self) -> str | None:
+        """The user's unit, such as ``"minutes"``; None if it is not known."""
         return self.instance.time_unit
 
     @property
     def start_time(self) -> datetime.datetime | None:
+        """The date and time at which the plan begins; None if it is not known."""
         return self.instance.start_time
 
     @property
     def format_version(self) -> int:
+        """The version of the JSON format that `to_dict` needs for this result.
+
+        It is 1 for the plain makespan, 3 with breaks or for a plant, and otherwise 2.
+        """
         return format_version_for(self.instance)
 
     @property
@@ -183,7 +246,14 @@ class Result:
         return self.instance.assumptions
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``sdst solve --json`` prints."""
+        """Collect the result as plain data, ready for JSON.
+
+        Returns
+        -------
+        dict
+            The object that ``sdst solve --json`` prints. Each key is also an attribute of the
+            result. Times are in the user's unit.
+        """
         return {
             **schedule_facts(self.schedule),
             "then": self.then,

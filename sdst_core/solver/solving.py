@@ -72,58 +72,113 @@ def solve(
     on_note: Callable[[str], None] | None = None,
     _clock: Clock | None = None,
 ) -> Result:
-    """Find the best schedule that the limits allow, and a lower bound.
+    """Find the best schedule that the limits allow, and prove how good it is.
 
-    Ctrl-C stops the run and still returns its result.
+    A heuristic finds a first schedule, and branch and bound then improves it and raises the lower
+    bound. With no limit, that goes on until the schedule is proven optimal, which can take very
+    long. Ctrl-C stops the run and still returns its result.
+
+    A component may be given as a name with options (``"beam:width=500"``), as ``"none"``, as a
+    component object, or as a bare function. Several heuristics, bounds or dominance rules may be
+    given as ``"neh+mine"``, or as a list.
 
     Parameters
     ----------
+    instance
+        The `Instance`, or a `Plant` of several lines.
     preset
-        The components to use where the next four leave the choice open.
-    heuristic, bound, search, backend
-        A name with options (``"beam:width=500"``), ``"none"``, a component or a function.
-        Heuristics chain and bounds take the greatest, as ``"neh+mine"`` or as a list.
-    dominance, branching
-        Rules in place of the search's own, given in the same ways.
-    objective, then
-        What to minimise, and what breaks its ties: a name, an `Objective` or its step. With
-        `then`, the first objective gets at most three quarters of the time.
+        The `Preset`, or its name, that chooses the heuristic, the bound, the search and the threads
+        where you do not. ``"paper"`` is the method of Choi (1990), and ``"fast"`` the strongest.
+    heuristic
+        The `Heuristic`. Several run one after the other, each from the best schedule so far.
+    bound
+        The `Bound`. Of several, the greatest counts.
+    search
+        The `Search`. ``"none"`` gives all the time to the heuristic.
+    backend
+        A `Backend`, such as ``"cpsat"``, to take the place of the search and its bound.
+    dominance
+        `Dominance` rules to use in place of the search's own.
+    branching
+        A `Branching` rule to use in place of the search's own.
+    objective
+        What to minimise: a name such as ``"tardiness"``, an `Objective`, or its function.
+    then
+        A second objective, which breaks the ties of the first (a lexicographic objective). The
+        first then gets at most three quarters of the time.
     setup_mode, buffers
-        Override the instance's.
-    first, last
-        Jobs, by name or index, that the sequence begins and ends with. On several lines they go by
-        line: ``{"North": ["A", "B"]}``.
-    time_limit, node_limit
-        Seconds, compilation apart, and nodes branched on. None means no limit.
+        As for `Instance`. It overrides that of the instance.
+    first
+        Jobs, by name or index, that the sequence must begin with (pins). On several lines they go
+        by line: ``{"North": ["A", "B"]}``.
+    last
+        Jobs that it must end with, given in the same way.
+    time_limit
+        The seconds to use, not counting compilation. None means no limit.
+    node_limit
+        The number of nodes to branch on. None means no limit.
+    threads
+        The number of threads. By default that of the preset.
+    seed
+        The seed of the components' random numbers.
     start
-        A sequence to begin from, a `Result` or `Schedule`, or the file of a saved one. A plant
-        takes a sequence for each line.
+        A schedule to begin from: a sequence of job indices, a `Result` or `Schedule`, or the file
+        of a saved one. A plant takes a sequence for each line.
     cross_check
-        Solve again with CP-SAT and compare; if that cannot finish, test on windows.
+        Whether to solve again with CP-SAT, and compare. If that cannot finish, the two are compared
+        on small parts of the instance. A fifth or a half of the time limit is kept for it. See
+        `Result.cross_check`.
     certificate
-        A file for a proof that `verify` can check. It is written after the optimum is proven.
-    out, gantt, tree
-        Files for the timetable, the Gantt chart, and a drawing of the search tree.
-    checkpoint, checkpoint_every
-        A file to resume from and to save to, and the seconds between saves.
+        A file for a proof that `verify` can check. It is written once the optimum is proven, and
+        needs a preset that writes certificates, such as ``"fast"``.
+    out
+        A file for the timetable, as for `Result.save`.
+    gantt
+        A file for the Gantt chart, as for `Result.plot`.
+    tree
+        A ``.png``, ``.svg`` or ``.pdf`` file for a drawing of the first nodes of the search.
+    checkpoint
+        A file in which a depth-first search saves its open nodes, and from which it resumes.
+    checkpoint_every
+        The seconds between two saves of the checkpoint.
     cluster
-        ``"local"``, a Dask scheduler's address or a ``distributed.Client``.
-    plugin, disable_plugin
-        Plugin files to load, and installed plugins to leave out.
+        Where to spread a depth-first search: ``"local"``, a Dask scheduler's address, or a
+        ``distributed.Client``.
+    plugin
+        Python files to load as plugins.
+    disable_plugin
+        The names of installed plugins or distributions to leave out.
     evaluator
-        An `Evaluator` class with other timing rules.
+        A subclass of `Evaluator`, for other timing rules.
     stop
-        Functions of `Progress`; the run stops when one returns true.
-    on_progress, on_note
-        Called about 20 times a second, and with each message for the user.
+        Functions of a `Progress`, such as `GapBelow` and `NoImprovement`. The run stops when one of
+        them returns True.
+    on_progress
+        A function that is called with a `Progress` about 20 times a second.
+    on_note
+        A function that is called with each message for the user.
+
+    Returns
+    -------
+    Result
+        The best schedule and the lower bound. Its ``status`` tells whether they meet.
 
     Raises
     ------
     InputError
-        A value is wrong, a component declines the instance, or no order keeps the rules.
+        A value is wrong, a component declines the instance, or no order keeps the rules. A plant of
+        several lines takes no `certificate`, `tree`, `checkpoint`, `cluster` or `evaluator`.
     PluginError
-        A component failed or was caught in a wrong claim. The error's `result` holds the best
+        A component failed or was caught in a wrong claim. The error's ``result`` holds the best
         schedule so far, if there was one.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, solve
+    >>> setups = [[[0, 1], [2, 0]], [[0, 2], [1, 0]]]
+    >>> result = solve(Instance([[3, 2], [1, 4]], setups), time_limit=60)
+    >>> result.sequence, result.makespan, result.status
+    ((1, 0), 9, 'optimal')
     """
     clock = _clock or Clock()
     registry = load_registry(plugin, disable_plugin)

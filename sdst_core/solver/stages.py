@@ -21,16 +21,29 @@ if TYPE_CHECKING:
 
 
 class BaseStages:
-    """What the stages of one line and of a plant have in common."""
+    """The base class of `Stages` and `PlantStages`.
+
+    Parameters
+    ----------
+    run, configuration
+        For the core's own use.
+    """
 
     def __init__(self, run: BaseRun, configuration: Configuration) -> None:
         self._run, self._state, self._configuration = run, state_of(run), configuration
         self._compiler: CompilerProcess | None = None
 
     def improve(self, seconds: float | None = None, *, briefly: bool = False) -> None:
-        """Run the heuristic from the incumbent, for at most `seconds`, or with no `budget`.
+        """Run the heuristic, starting from the best schedule so far.
 
-        In a chain, each gets an equal share of the time that those before it have left.
+        Of several heuristics, each gets an equal share of the time that those before it have left.
+
+        Parameters
+        ----------
+        seconds
+            The most time to give it. None leaves only the run's own limits.
+        briefly
+            Whether to ask only for a quick start. The heuristic then sees a ``run.budget`` of None.
         """
         run, state, heuristic = self._run, self._state, self._configuration.heuristic
         if heuristic is None or (state.incumbent.sequence and run.should_stop()):
@@ -45,7 +58,17 @@ class BaseStages:
         state.allowance.is_brief = was_brief
 
     def prove(self, seconds: float | None = None, nodes: int | None = None) -> None:
-        """Run the search or backend within these limits. A depth-first search resumes."""
+        """Run the search or the backend, to raise the lower bound and find better schedules.
+
+        A depth-first search goes on from where the last call stopped.
+
+        Parameters
+        ----------
+        seconds
+            The most time to give it. None leaves only the run's own limits.
+        nodes
+            The most nodes to give it, which may be overrun a little. None adds no limit.
+        """
         run, state, configuration = self._run, self._state, self._configuration
         run.count_nodes(0)
         state.compiling_elsewhere = None
@@ -93,7 +116,28 @@ class BaseStages:
 
 
 class Stages(BaseStages):
-    """What a preset's `pace` calls, in any order and as often as it likes. The core makes it."""
+    """The steps of a solve, which a preset's ``pace`` calls to divide the time between them.
+
+    It may call them in any order, and as often as it likes.
+
+    Parameters
+    ----------
+    run
+        The `Run`. It is kept as the attribute ``run``.
+    configuration, oversight
+        For the core's own use. It makes the stages, and passes them to ``pace``.
+
+    Examples
+    --------
+    >>> from sdst_core import Preset, generate, solve
+    >>> def take_turns(stages):
+    ...     while not stages.run.should_stop():
+    ...         stages.improve(1)
+    ...         stages.prove(5)
+    >>> parts = {"heuristic": "neh", "bound": "paper", "search": "depth-first"}
+    >>> solve(generate(5, 3), preset=Preset("turns", **parts, pace=take_turns)).status
+    'optimal'
+    """
 
     def __init__(
         self, run: Run, configuration: Configuration, oversight: OpenWork | None = None
@@ -104,13 +148,20 @@ class Stages(BaseStages):
 
     @property
     def resumes(self) -> bool:
-        """Whether the search has begun, and can pause and go on at no cost. A cluster cannot."""
+        """Whether the next `prove` goes on where the last one stopped, at no cost.
+
+        That holds once a depth-first search has begun, unless it runs on a cluster.
+        """
         return self._open_work.was_dived and not self._open_work.cluster_pool
 
     def prepare(self) -> bool:
-        """Have another process help with any kernels that are not yet compiled.
+        """Let a second process help to compile any kernels that are not yet in the cache.
 
-        If the bound is among them, that process begins with it at once, and this returns True.
+        Returns
+        -------
+        bool
+            Whether that process has begun to compile the bound. If so, a heuristic can use the time
+            until it is ready.
         """
         from sdst_core.kernel.turns import would_compile
         from sdst_core.tree.branching import Manner
@@ -127,7 +178,14 @@ class Stages(BaseStages):
         return self._state.compiling_elsewhere is not None
 
     def proof_seconds(self) -> float:
-        """An estimate of the time that the search still needs; infinite if there is none."""
+        """Estimate how long the search still needs to prove the optimum.
+
+        Returns
+        -------
+        float
+            The seconds. It is infinite if the run should stop, or if `Tree.proof_seconds` can make
+            no estimate, as before the first `prove`.
+        """
         bound = self._configuration.search and self._configuration.bound
         if not bound or not self.run.nodes or self.run.should_stop():
             return math.inf
@@ -135,10 +193,21 @@ class Stages(BaseStages):
             return self._tree.proof_seconds()
 
     def search_beam(self, seconds: float, guide: Bound | KernelBound | None = None) -> None:
-        """Look for a better schedule by one pass of beam search, in about `seconds`.
+        """Look for a better schedule by one pass of beam search from the search's open nodes.
 
-        It starts from the subproblems that the search has left open, and ranks nodes by `guide`
-        or else by the run's bound. It does nothing if the user has named a heuristic.
+        It does nothing if the user has named a heuristic or given an `Evaluator`.
+
+        Parameters
+        ----------
+        seconds
+            About how long the pass should take.
+        guide
+            The bound by which it ranks the nodes. By default that of the run.
+
+        Raises
+        ------
+        InputError
+            The guide declines the instance.
         """
         from sdst_core.tree.beam import BeamSearch
         from sdst_core.tree.branching import Brancher, Manner

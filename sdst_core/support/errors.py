@@ -8,10 +8,17 @@ from sdst_core.support.places import place_of_definition, place_of_error
 
 
 class InputError(ValueError):
-    """A file, an option or a combination of components cannot be used. Exit code 2.
+    """The error for a file, an option or a choice of components that cannot be used.
 
-    If it ends a run that has a schedule, `result` is the `Result` so far. If a spreadsheet
-    could not be read, `draft` may be a reading of it to correct.
+    The command line shows its message, and exits with 2.
+
+    Attributes
+    ----------
+    result
+        If it ended a run that had a schedule, the `Result` so far; otherwise None.
+    draft
+        If a spreadsheet could not be read, it may be the text of a reading (a TOML file that says
+        how to read it) for the user to correct; otherwise None.
     """
 
     result: Any = None
@@ -23,9 +30,14 @@ class DeclinedError(InputError):
 
 
 class PluginError(RuntimeError):
-    """A plugin raised an exception or gave a wrong answer. Exit code 1.
+    """The error for a plugin that raised an exception or gave a wrong answer.
 
-    If it ends a run that has a schedule, `result` is the `Result` so far.
+    The command line shows its message, and exits with 1.
+
+    Attributes
+    ----------
+    result
+        If it ended a run that had a schedule, the `Result` so far; otherwise None.
     """
 
     result: Any = None

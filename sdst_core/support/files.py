@@ -48,9 +48,23 @@ def _may_be_one_file(one: Path, other: Path) -> bool:
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
-    """Write beside the target, then rename over it. Text is written as UTF-8.
+    """Write a file so that a reader sees its old content or the new, but never a part.
 
-    The stray bytes of a file's name in another encoding become escapes, which JSON reads back.
+    The content goes to a temporary file beside it, which is then renamed. A pipe or a device is
+    written directly.
+
+    Parameters
+    ----------
+    path
+        The file. Its folder must exist.
+    content
+        Bytes, or text to write as UTF-8. A character that cannot be encoded, such as a stray byte
+        from a file's name, becomes a backslash escape.
+
+    Raises
+    ------
+    InputError
+        The file cannot be written.
     """
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     with writing_atomically(path) as file:

@@ -38,7 +38,32 @@ _MANY_MACHINES = (0, 0, 10, 33)
 
 
 def awkward_instances(count: int, *, seed: int = 0, max_jobs: int = 6) -> Iterator[Instance]:
-    """Seeded instances that cycle through every kind, setup mode, and use of initial setups."""
+    """Make small instances of the kinds on which bounds and searches tend to go wrong.
+
+    They cycle through zeros, ties, identical jobs, families, huge times, setups that break the
+    triangle inequality, one job, one machine, many machines and more. Each kind comes in every
+    setup mode, with and without initial setups.
+
+    Parameters
+    ----------
+    count
+        How many to make. The first 156 cover every combination.
+    seed
+        The seed of the random numbers. The same seed gives the same instances.
+    max_jobs
+        The most jobs in an instance. Less than 2 counts as 2.
+
+    Returns
+    -------
+    iterator of Instance
+        Each is named after its kind, the seed and its number.
+
+    Examples
+    --------
+    >>> from sdst_core.testing import awkward_instances
+    >>> [instance.name for instance in awkward_instances(3)]
+    ['uniform-0-0', 'no-setups-0-1', 'large-setups-0-2']
+    """
     return (_awkward_instance(index, seed, max_jobs) for index in range(count))
 
 

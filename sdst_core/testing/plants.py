@@ -102,7 +102,31 @@ class PlantOracle:
 
 
 def brute_force(instance: Instance | Plant) -> int:
-    """The least makespan in ticks, for up to 9 jobs; for a result's instance, the least value."""
+    """Find the optimum of a tiny instance by trying every sequence, as the truth for a test.
+
+    Parameters
+    ----------
+    instance
+        An instance or a plant. The objective is the makespan, unless it is the ``instance`` of a
+        run or a result, which carries that run's objective and pins.
+
+    Returns
+    -------
+    int
+        The least value, in ticks. It is `~sdst_core.kernel.UNBOUNDED` if the rules leave no order.
+
+    Raises
+    ------
+    ValueError
+        A line could get more than 9 jobs, or a plant has over 100,000 ways to share out its jobs.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance
+    >>> from sdst_core.testing import brute_force
+    >>> brute_force(Instance([[3, 2], [1, 4]]))
+    7
+    """
     return (PlantOracle(instance) if isinstance(instance, Plant) else Oracle(instance)).optimum
 
 

@@ -39,7 +39,23 @@ PROBES: dict[str, Probe] = {
 
 @attrs.frozen
 class Report:
-    """How many instances passed, were declined or took too long, and the first failure."""
+    """What `check` returns: how a component fared. It conforms if `failure` is None.
+
+    Attributes
+    ----------
+    kind
+        The kind of component, such as ``"bound"``, or ``"evaluator"``.
+    name
+        Its name, with any options.
+    passed
+        On how many instances it was right.
+    declined
+        How many instances it declined.
+    failure
+        The first `Failure`, which ended the check; None if there was none.
+    unfinished
+        On how many instances it took too long to be judged.
+    """
 
     kind: str
     name: str
@@ -58,11 +74,47 @@ def check(
     plugin: FilePaths = (),
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
 ) -> Report:
-    """Test a component, given by name or as an object, against brute force.
+    """Test a component for wrong answers, by comparing it with brute force on small instances.
 
-    `kind` is needed for a bare function, or for a name that several kinds use. With an
-    `evaluator`, the component is tested under those timing rules. A subclass of `Evaluator` may
-    also be tested itself, in the place of the component.
+    It is tested under each objective and rule that it declares, and must also keep a time limit. A
+    failing instance is made as small as possible. Passing is evidence, not proof.
+
+    Parameters
+    ----------
+    component
+        A heuristic, bound, dominance rule, branching rule, search, backend or objective, given as
+        for `~sdst_core.solve`. It may also be a subclass of `~sdst_core.Evaluator`.
+    kind
+        ``"heuristic"``, ``"bound"``, ``"dominance"``, ``"branching"``, ``"search"``, ``"backend"``
+        or ``"objective"``. It is needed for a bare function, a list, or a name that several kinds
+        use.
+    cases
+        The number of small instances. Some kinds also meet larger ones.
+    seed
+        The seed from which the instances are drawn.
+    plugin
+        Plugin files to load.
+    evaluator
+        A subclass of `~sdst_core.Evaluator`, to test the component under those timing rules.
+
+    Returns
+    -------
+    Report
+        The counts, and the first failure. A wrong component raises no error.
+
+    Raises
+    ------
+    InputError
+        The component is unknown, its kind is unclear, or `cases` is below 1.
+
+    Examples
+    --------
+    >>> from sdst_core.testing import check
+    >>> def forgetful(run):
+    ...     return range(1, run.instance.num_jobs)
+    >>> report = check(forgetful, kind="heuristic", cases=3)
+    >>> "lacks job 0" in report.failure.message, report.failure.instance.num_jobs
+    (True, 1)
     """
     if isinstance(component, type) and issubclass(component, Evaluator):
         report = check(QUALIFIER + "depth-first", cases=cases, seed=seed, evaluator=component)
@@ -132,7 +184,22 @@ def _custom_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
 
 
 def assert_conforms(component: Spec, **options: Any) -> None:
-    """For pytest: `check`, raising AssertionError with the smallest failing instance."""
+    """Fail a test if `check` finds a component to be wrong.
+
+    Parameters
+    ----------
+    component
+        As for `check`.
+    **options
+        The keywords of `check`: ``kind``, ``cases``, ``seed``, ``plugin`` and ``evaluator``.
+
+    Raises
+    ------
+    AssertionError
+        The component is wrong. The message has the smallest failing instance, as code to paste.
+    InputError
+        As for `check`.
+    """
     __tracebackhide__ = True
     report = check(component, **options)
     if failure := report.failure:

@@ -28,7 +28,17 @@ _TOO_SLOW = (
 
 @attrs.frozen
 class Failure:
-    """What went wrong, on the smallest instance found; for a bound, also at which node."""
+    """How a component went wrong in a `check`.
+
+    Attributes
+    ----------
+    message
+        What was wrong.
+    instance
+        The smallest instance or plant that was found to show it.
+    node
+        If the fault showed at a node of the search, a dict that describes it; otherwise None.
+    """
 
     message: str
     instance: InstanceOrPlant

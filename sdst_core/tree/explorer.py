@@ -12,12 +12,15 @@ _ENDLESS = 2**60
 
 
 class Explorer:
-    """A walker for one thread.
+    """One thread's means to run a compiled search. It comes from `Tree.explorer`.
 
-    Attributes
+    Parameters
     ----------
+    run, calls
+        For the core's own use.
     walker
-        For the steps in `sdst_core.kernel`.
+        The `~sdst_core.kernel.Walker` to pass to your compiled code. It is kept as the attribute
+        ``walker``.
     """
 
     def __init__(self, run: Run, walker: Walker, calls: Sequence[BoundCall]) -> None:
@@ -25,7 +28,26 @@ class Explorer:
         self.walker, self._run, self._calls = walker, run, calls
 
     def run_slice(self, work: Callable[[], int]) -> int:
-        """Call compiled code that uses the walker until `must_return`, and book what it did."""
+        """Run compiled code for one short stretch, and report to the run what it did.
+
+        The nodes are counted, and a better sequence is offered to the run.
+
+        Parameters
+        ----------
+        work
+            A function from `~sdst_core.kernel.bind` that moves the walker until
+            `~sdst_core.kernel.must_return` is true, or it has nothing left to do.
+
+        Returns
+        -------
+        int
+            What `work` returned.
+
+        Raises
+        ------
+        PluginError
+            A bound or a rule failed.
+        """
         run, state, status = self._run, state_of(self._run), self.walker.status
         status[steps.SEEN_PULSE] = run.signals[PULSE]
         reserved = 0 if run.node_limit is None else state.allowance.reserve(run.threads)

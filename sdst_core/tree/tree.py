@@ -32,9 +32,16 @@ class NeedsWholeTreeError(InputError):
 
 
 class Tree:
-    """The tree of partial sequences, cut by the run's bound. The core makes it for a search.
+    """The branch-and-bound tree of partial sequences, which a `Search` explores.
 
-    Whichever way it is explored, nodes are counted and complete sequences are offered to the run.
+    It computes the bounds and applies the dominance rules, so a search need only choose the next
+    node. However it is explored, it counts the nodes and offers complete sequences to the run.
+    Bounds are in ticks.
+
+    Parameters
+    ----------
+    run, bound, oversight
+        For the core's own use. It makes the tree, and passes it to the search.
     """
 
     def __init__(
@@ -52,14 +59,34 @@ class Tree:
 
     @property
     def root(self) -> Subproblem:
-        """The subproblem that holds every sequence."""
+        """The node at which the search begins, which holds every sequence to be searched."""
         return self._work.root
 
     def expand(self, subproblem: Subproblem, *, two_ended: bool = False) -> list[Subproblem]:
-        """The children that might beat the incumbent, by rising bound. Call it from one thread.
+        """Branch on a node: bound its children, and return those that are worth exploring.
 
-        With `two_ended`, they are taken at the end that looks cheaper, and of interchangeable
-        jobs only one is tried. Under other objectives and rules they are always at the front.
+        Call it from one thread only.
+
+        Parameters
+        ----------
+        subproblem
+            The node.
+        two_ended
+            Whether the next job may go to the back, where that looks cheaper than the front. Of
+            interchangeable jobs, only one is then tried (symmetry breaking). Under another
+            objective than the makespan, or any rule, jobs always go to the front.
+
+        Returns
+        -------
+        list of Subproblem
+            The children that might beat the incumbent, by rising bound. A node with at most one
+            free job has none: its sequence goes to the run instead.
+
+        Raises
+        ------
+        ValueError
+            The node holds an unknown or repeated job, or has a suffix where jobs may go only to the
+            front.
         """
         if not self._is_open(subproblem):
             return []
@@ -70,7 +97,23 @@ class Tree:
         return children
 
     def explore_by(self, priority: Callable[[Subproblem], Any], *, two_ended: bool = False) -> int:
-        """Always expand the open node of least `priority`, and return the bound proven."""
+        """Explore the tree by always expanding the open node that a function ranks first.
+
+        It goes on until no node is left, or the run should stop.
+
+        Parameters
+        ----------
+        priority
+            A function of a `Subproblem` that returns its sort key. The least comes first, and among
+            equals the oldest.
+        two_ended
+            As for `expand`.
+
+        Returns
+        -------
+        int
+            The lower bound that is proven, in ticks, for the search to return.
+        """
         run, order = self._run, itertools.count()
         heap = [(priority(self.root), next(order), self.root)]
         while heap and not run.should_stop():
@@ -88,11 +131,36 @@ class Tree:
         dominance: bool = False,
         threads: int = 1,
     ) -> int:
-        """Explore depth-first in compiled code, and return the bound proven for what was given.
+        """Explore the tree, or some of its nodes, depth-first in compiled code.
 
-        Without `subproblems` it explores the whole tree. Only that form resumes from an earlier
-        call or a checkpoint, runs on a cluster, and drops dominated prefixes. It does the last
-        under other objectives and rules, and with `dominance`, which branches at the front.
+        It goes on until no node is left, or the run should stop. Under an `Evaluator` of your own,
+        it runs in Python on one thread.
+
+        Parameters
+        ----------
+        subproblems
+            The nodes to explore, in this order. None means the whole tree. Only a dive into the
+            whole tree resumes from an earlier call or a checkpoint, runs on a cluster, and drops
+            prefixes that others dominate.
+        two_ended
+            As for `expand`.
+        dominance
+            Whether to drop dominated prefixes for the plain makespan too, as is done anyway under
+            other objectives and rules. Jobs then go only to the front, and of interchangeable jobs
+            only one is tried.
+        threads
+            The number of threads that share the work.
+
+        Returns
+        -------
+        int
+            The lower bound in ticks that is proven for those nodes. It is the incumbent's value if
+            all of them were finished.
+
+        Raises
+        ------
+        ValueError
+            As for `expand`.
         """
         run, whole = self._run, subproblems is None
         given = [*filter(self._is_open, subproblems or ())]
@@ -113,9 +181,25 @@ class Tree:
         return self._least_bound(work.subproblems)
 
     def explorer(self, *, any_end: bool = False) -> Explorer:
-        """A walker at the root, for a search that is compiled.
+        """Get what a compiled search of your own needs to move through the tree.
 
-        It branches at the front, unless the search takes `any_end` and the user names a rule.
+        Parameters
+        ----------
+        any_end
+            Whether your search can also take children that place a job at the back. It gets such
+            children only if the user names a branching rule.
+
+        Returns
+        -------
+        Explorer
+            Its ``walker`` is at the root. Each thread needs an explorer of its own.
+
+        Raises
+        ------
+        TypeError
+            The run has an `Evaluator` of your own, which compiled code cannot follow.
+        InputError
+            The tree's `root` already has jobs placed, as in the windows of a cross-check.
         """
         if not self._standard_rules:
             raise TypeError("compiled steps know only the standard timing rules")
@@ -124,7 +208,14 @@ class Tree:
         return self._brancher.new_explorer(Manner(whole_tree=True, front_only=not any_end))
 
     def proof_seconds(self) -> float:
-        """An estimate of the time that `dive` still needs; infinite if there is none."""
+        """Estimate how long `dive` still needs to finish, by sampling the nodes that are open.
+
+        Returns
+        -------
+        float
+            The seconds. It is infinite if no estimate can be made: before the first dive into the
+            whole tree, for over 200 jobs, or under an `Evaluator` of your own.
+        """
         nodes = self._nodes_to_go() if self._work.was_dived else math.inf
         return nodes if math.isinf(nodes) else nodes * self._seconds_per_node
 

@@ -37,20 +37,56 @@ _own = threading.local()
 
 
 class Pricer(NamedTuple):
-    """One thread's means to price sequences. It comes from `pricer_for`, and is opaque."""
+    """What `sequence_value` and `insertion_values` need to compute values for one thread.
+
+    Get it from `pricer_for`, and only pass it on. Its fields are for those functions' own use.
+    """
 
     jobs: Times
+    """The jobs that are being asked about."""
     extent: Times
+    """Which of them are the sequence and which the block, and the first place to price."""
     values: Times
+    """The value of each place."""
     address: int
+    """The address of the function that computes the values."""
     block_address: int
+    """The address of that function's arguments."""
     answer: Times
+    """Whether the last question was a valid one."""
 
 
 def pricer_for(run: Run | PlantRun, line: int | None = None) -> Pricer:
-    """What `sequence_value` and `insertion_values` need, for a run's objective, rules and timing.
+    """Make the `Pricer` with which a heuristic computes the values of sequences.
 
-    Each thread needs one of its own. On a plant it is for one `line`, and gives that line's value.
+    It knows the run's objective, rules and timing. Each thread needs one of its own.
+
+    Parameters
+    ----------
+    run
+        The run that the heuristic was given.
+    line
+        On a plant, the index of the line whose values it gives. On one line it is ignored.
+
+    Returns
+    -------
+    Pricer
+        The first argument of `sequence_value` and `insertion_values`.
+
+    Raises
+    ------
+    TypeError
+        The run is on a plant, and no line is given.
+
+    Examples
+    --------
+    >>> from sdst_core import FlowshopEvaluator, Instance, Run
+    >>> from sdst_core.kernel import insertion_values, pricer_for, sequence_value
+    >>> pricer = pricer_for(Run(FlowshopEvaluator(Instance([[3, 2], [1, 4], [2, 2]]))))
+    >>> sequence_value(pricer, [1, 0])
+    7
+    >>> insertion_values(pricer, [1, 0], 2).tolist()
+    [10, 9, 9]
     """
     if isinstance(run, PlantRun):
         if line is None:
@@ -69,18 +105,54 @@ def pricer_for(run: Run | PlantRun, line: int | None = None) -> Pricer:
 
 @inline
 def sequence_value(pricer: Pricer, sequence: Jobs) -> int:
-    """The value of a sequence in ticks. A partial one counts as if there were no other jobs.
+    """Compute the objective's value for a sequence, from Python or from compiled code.
 
-    One that breaks a rule has a value of `UNBOUNDED` or more: the more rules, the higher.
+    Parameters
+    ----------
+    pricer
+        This thread's pricer, from `pricer_for`.
+    sequence
+        The indices of some or all jobs, in order. It counts as if there were no other jobs.
+
+    Returns
+    -------
+    int
+        The value, in ticks. If the sequence breaks a rule (a constraint), it is `UNBOUNDED` or
+        more, and the more rules it breaks, the higher.
+
+    Raises
+    ------
+    ValueError
+        A job is unknown or repeated.
     """
     return int(_ask(pricer, sequence, None)[-1]) if len(sequence) else 0
 
 
 def insertion_values(pricer: Pricer, sequence: Jobs, block: int | Jobs) -> Times:
-    """Entry p is the `sequence_value` with a job, or a block of jobs, put before the p-th job.
+    """Compute the value of each way to insert a job, or a block of jobs, into a sequence.
 
-    The last entry is for the end. Once the run is halted, places may be skipped, and then have the
-    highest value of all. In compiled code the next call overwrites the array.
+    It works from Python and from compiled code, for any objective and rule.
+
+    Parameters
+    ----------
+    pricer
+        This thread's pricer, from `pricer_for`.
+    sequence
+        The indices of some jobs, in order.
+    block
+        The job to insert, or a list of jobs that stay together in that order.
+
+    Returns
+    -------
+    numpy.ndarray
+        Entry p is the `sequence_value` with the block put before ``sequence[p]``, and the last
+        entry is for the end. Once the run should stop, places may be skipped, and then have the
+        highest value of all. In compiled code, the next call overwrites the array.
+
+    Raises
+    ------
+    ValueError
+        A job is unknown or repeated, or the block is empty.
     """
     return _ask(pricer, sequence, block)
 
@@ -89,9 +161,37 @@ register_jitable(_nrt=True)(insertion_values)  # `inline` could not return an ar
 
 
 def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -> Times:
-    """Entry p is the makespan in ticks of a partial sequence with `job` put before its p-th job.
+    """Compute the makespan of each way to insert a job into a sequence.
 
-    The last entry is for the end. It takes O(nm).
+    For n jobs on m machines, all places together take O(nm) by Taillard's acceleration. Release
+    dates, machine availability, blocking, no-wait and breaks are obeyed too, but may take longer.
+    Forbidden pairs and pins are ignored.
+
+    Parameters
+    ----------
+    instance
+        The instance.
+    sequence
+        The indices of some jobs, in order.
+    job
+        The job to insert.
+
+    Returns
+    -------
+    numpy.ndarray
+        Entry p is the makespan in ticks with the job put before ``sequence[p]``, and the last entry
+        is for the end.
+
+    Raises
+    ------
+    ValueError
+        A job is unknown or repeated.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, insertion_makespans
+    >>> insertion_makespans(Instance([[3, 2], [1, 4], [2, 2]]), [1, 0], 2).tolist()
+    [10, 9, 9]
     """
     pricers = vars(_own).setdefault("pricers", weakref.WeakKeyDictionary())
     if instance not in pricers:

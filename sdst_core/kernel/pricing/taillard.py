@@ -10,7 +10,25 @@ from sdst_core.model.problem import Times
 
 @inline
 def price_insertions(shop: Shop, sequence: Times, job: int, work: Times, makespans: Times) -> None:
-    """`insertion_makespans` for compiled code. `work` has a row for each job, and three more."""
+    """Compute the makespan of each way to insert a job, in O(nm) by Taillard's acceleration.
+
+    It is `~sdst_core.insertion_makespans` for compiled code, but it obeys no rule beyond the setup
+    modes. For other rules and objectives, use `insertion_values`.
+
+    Parameters
+    ----------
+    shop
+        The arrays of an instance with n jobs and m machines.
+    sequence
+        The indices of some jobs, in order.
+    job
+        The job to insert.
+    work
+        Scratch space: an int64 array of the shape ``(n + 3, m)``.
+    makespans
+        The array that receives ``len(sequence) + 1`` makespans, in ticks. Entry p is for the job
+        put before ``sequence[p]``, and the last of them is for the end.
+    """
     price_block(shop, sequence, (job,), work, makespans)
 
 
