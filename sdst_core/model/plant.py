@@ -2,9 +2,7 @@
 
 import datetime
 import hashlib
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from fractions import Fraction
 from functools import partial
 from itertools import islice
 from typing import Any, TypeAlias, cast
@@ -13,16 +11,17 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdst_core.model.checks import as_array, checked_names, checked_weights
-from sdst_core.model.instance import (
-    RULES,
-    Instance,
-    padded_setups,
-    with_finer_tick,
-    with_padded_setups,
+from sdst_core.model.instance import RULES, Instance, padded_setups
+from sdst_core.model.joining import (
+    checked_eligible,
+    facts_of_jobs,
+    named_lines,
+    sharing_memory,
+    with_all_jobs,
+    with_one_tick,
 )
 from sdst_core.model.labels import Axis, in_order
-from sdst_core.model.limits import NO_DUE_DATE, check_lines, check_size
+from sdst_core.model.limits import check_lines, check_size
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import (
     P,
@@ -32,11 +31,9 @@ from sdst_core.model.problem import (
     checked_clock,
     common,
     job_columns,
-    plain_number,
 )
 from sdst_core.model.schedule import fault_in_partial
-from sdst_core.model.shares import machine_of, share_of, with_jobs
-from sdst_core.model.weekly_breaks import with_enough_weeks
+from sdst_core.model.shares import machine_of, share_of
 from sdst_core.support.errors import InputError
 from sdst_core.support.later import later
 from sdst_core.support.notebooks import html_table
@@ -105,22 +102,22 @@ class Plant(Problem):
         name: str = "plant",
         notes: Iterable[str] = (),
     ) -> None:
-        given = _named(lines)
+        given = named_lines(lines)
         jobs = tuple(dict.fromkeys(job for line in given for job in line.job_names))
         check_size(len(jobs), max(line.num_machines for line in given))
-        given = _with_one_tick(_sharing_memory(given))
+        given = with_one_tick(sharing_memory(given))
         own = [{job: index for index, job in enumerate(line.job_names)} for line in given]
         places = np.array([[known.get(job, -1) for job in jobs] for known in own])
         axes = Axis("job", jobs), Axis("line", (line.name for line in given))
-        flags = _checked_flags(in_order(eligible, "eligible", *axes), places.T.shape)
+        flags = checked_eligible(in_order(eligible, "eligible", *axes), places.T.shape)
         may_take = (places.T >= 0) & flags
         for job in np.flatnonzero(~may_take.any(axis=1))[:1]:
             raise InputError(f"no line can take the job {jobs[job]!r}")
-        shared = {"job_names": jobs, "tick": given[0].tick, **_facts_of_jobs(given, jobs)}
-        whole = [_with_all_jobs(*pair, shared) for pair in zip(given, places, strict=True)]
+        shared = {"job_names": jobs, "tick": given[0].tick, **facts_of_jobs(given, jobs)}
+        whole = [with_all_jobs(*pair, shared) for pair in zip(given, places, strict=True)]
         begin_fields(
             self,
-            lines=tuple(_sharing_memory(whole)),
+            lines=tuple(sharing_memory(whole)),
             eligible=may_take,
             name=name,
             notes=tuple(dict.fromkeys([*notes, *(note for line in given for note in line.notes)])),
@@ -362,15 +359,6 @@ def twins_of(plant: Plant) -> list[int]:
     ]
 
 
-def with_finer_ticks(lines: Sequence[Instance], parts: Iterable[int]) -> list[Instance]:
-    """Lines that share their setups go on doing so."""
-    finer: list[Instance] = []
-    for line, count in zip(lines, parts, strict=True):
-        # One at a time, so that no more than one spare copy of the setups is ever held.
-        finer.append(_sharing_with(finer, with_finer_tick(line, count)) if count > 1 else line)
-    return finer
-
-
 def machine_labels(problem: Problem, line: Instance) -> list[str]:
     """What reports call a line's machines."""
     own = line.machine_names
@@ -382,96 +370,6 @@ def _traits(line: Instance) -> tuple[object, ...]:
     tables = (line.processing, line.available_from, line.forbidden_pairs, *line.breaks)
     rules = (line.anticipatory, line.buffers, line.uninterrupted, line.goal.first, line.goal.last)
     return id(padded_setups(line)), *(table.tobytes() for table in tables), *rules
-
-
-def _named(lines: Any) -> list[Instance]:
-    if not isinstance(lines, Iterable) or isinstance(lines, str):
-        raise InputError(f"lines must be a list of instances, or a dict of them, not {lines!r}")
-    given = list(lines.values() if isinstance(lines, Mapping) else lines)
-    check_lines(len(given))
-    names = checked_names(lines if isinstance(lines, Mapping) else None, "line", len(given))
-    for name, line in zip(names, given, strict=True):
-        if not isinstance(line, Instance):
-            raise InputError(f"the line {name!r} must be an Instance, not {line!r}")
-    unread = {"goal": Goal(), "reading": None, "sources": ()}
-    return [changed(line, name=name, **unread) for name, line in zip(names, given, strict=True)]
-
-
-def _sharing_memory(lines: Iterable[Instance]) -> list[Instance]:
-    """Equal setups are kept once, which also tells identical lines at a glance."""
-    shared: list[Instance] = []
-    for line in lines:
-        shared.append(_sharing_with(shared, line))
-    return shared
-
-
-def _sharing_with(others: Iterable[Instance], line: Instance) -> Instance:
-    own, tables = padded_setups(line), {id(one): one for one in map(padded_setups, others)}
-    for table in () if id(own) in tables else tables.values():
-        if np.array_equal(table[:2], own[:2]) and np.array_equal(table, own):
-            return with_padded_setups(line, table)
-    return line
-
-
-def _with_one_tick(lines: list[Instance]) -> list[Instance]:
-    ticks = [line.tick for line in lines]
-    common_tick = Fraction(
-        math.gcd(*(tick.numerator for tick in ticks)),
-        math.lcm(*(tick.denominator for tick in ticks)),
-    )
-    return with_finer_ticks(lines, (int(tick / common_tick) for tick in ticks))
-
-
-def _checked_flags(eligible: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.bool_]:
-    flags = np.ones(shape, dtype=bool) if eligible is None else as_array(eligible, "eligible")
-    if flags.shape != shape:
-        raise InputError(f"eligible has the shape {flags.shape}; jobs by lines, {shape}, is needed")
-    if flags.dtype.kind not in "biu" or not np.isin(flags, (0, 1)).all():
-        raise InputError("eligible must hold only true and false")
-    return flags.astype(bool)
-
-
-def _facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any]:
-    def agreed(what: str, values_of: Callable[[Instance], Any], keys: Any = None) -> dict[str, Any]:
-        found: dict[str, tuple[Any, str]] = {}
-        for line in lines:
-            for key, value in zip(keys or line.job_names, values_of(line) or (), strict=False):
-                first, owner = found.setdefault(key, (value, line.name))
-                if first != value:
-                    about = "" if keys else f" for the job {key!r}"
-                    raise InputError(
-                        f"the lines {owner!r} and {line.name!r} give different {what}{about}"
-                    )
-        return {key: value for key, (value, _) in found.items()}
-
-    releases = agreed(
-        "release dates", lambda one: one.release_dates.any() and one.release_dates.tolist()
-    )
-    dues = agreed("due dates", lambda one: one.has_due_dates and one.due_dates.tolist())
-    weights = agreed(
-        "weights",
-        lambda one: one.has_weights and [w * one.weight_unit for w in one.weights.tolist()],
-    )
-    families = agreed("families", lambda one: one.families)
-    clock = agreed("time units", lambda one: one.time_unit and [one.time_unit], ["time_unit"])
-    clock |= agreed("start times", lambda one: one.start_time and [one.start_time], ["start_time"])
-    whole, unit = checked_weights(
-        [plain_number(Fraction(weights.get(job, 1))) for job in jobs], len(jobs)
-    )
-    return {
-        "release_dates": np.array([releases.get(job, 0) for job in jobs], dtype=np.int64),
-        "due_dates": np.array([dues.get(job, NO_DUE_DATE) for job in jobs], dtype=np.int64),
-        "weights": whole,
-        "weight_unit": unit,
-        "families": tuple(families.get(job, job) for job in jobs) if families else None,
-        **{name: clock.get(name) for name in ("time_unit", "start_time")},
-    }
-
-
-def _with_all_jobs(line: Instance, places: NDArray[np.int64], shared: dict[str, Any]) -> Instance:
-    if line.job_names != shared["job_names"]:
-        line = with_jobs(line, places)
-    return with_enough_weeks(changed(line, notes=(), **shared))
 
 
 def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], rest: dict[str, Any]) -> Plant:

@@ -11,8 +11,9 @@ from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import as_week, longest_stretch
 from sdst_core.calendars.working_time import WEEK, Hours, Spans, Week, gaps, merged
 from sdst_core.model.instance import Instance, calendars_of, padded_setups
+from sdst_core.model.joining import with_finer_ticks
 from sdst_core.model.limits import MAX_DATE, MAX_TIME
-from sdst_core.model.plant import Plant, lines_of, machine_labels, with_finer_ticks, with_lines
+from sdst_core.model.plant import Plant, lines_of, machine_labels, with_lines
 from sdst_core.model.problem import SECONDS_IN, P, Problem, with_other_notes
 from sdst_core.model.weekly_breaks import (
     open_hours,
