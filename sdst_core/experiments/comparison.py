@@ -35,7 +35,7 @@ def _upgraded(rows: Iterable[Row]) -> tuple[Row, ...]:
     return tuple(map(upgraded, rows))
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Comparison:
     """The runs of an experiment, with their statistics. `compare` and `report` return one.
 
@@ -168,6 +168,9 @@ class Comparison:
 
         header, *body = runs_as_table(self.rows)
         return pd.DataFrame(body, columns=header)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.rows)} runs>"
 
     def _repr_html_(self) -> str:
         columns = zip(*as_text(self.summary()), strict=True) if self.rows else [["configuration"]]

@@ -301,6 +301,12 @@ class Instance(Problem):
         return _rebuilt, (rebuild, self.processing, self.setups, *rest)
 
 
+def check_one_line(instance: object, function: str) -> None:
+    if not isinstance(instance, Instance):
+        hint = "; give it one of the plant's lines" if isinstance(instance, Problem) else ""
+        raise InputError(f"{function} takes an Instance, not a {type(instance).__name__}{hint}")
+
+
 def with_goal(instance: Instance, goal: Goal) -> Instance:
     return changed(instance, goal=goal)
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sdst_core.model.instance import Instance, calendars_of, padded_setups
+from sdst_core.model.instance import Instance, calendars_of, check_one_line, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.problem import Problem, on_the_clock, plain_number
 
@@ -20,6 +20,7 @@ def horizon_of(instance: Instance) -> int:
     int
         An upper bound on the makespan of any sequence under the built-in timing, in ticks.
     """
+    check_one_line(instance, "horizon_of")
     ready, setups = _last_date(instance), padded_setups(instance).max(axis=0)
     work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
     if not calendars.has_breaks:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, padded_setups
+from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, check_one_line, padded_setups
 from sdst_core.model.orders import allowed_arcs
 from sdst_core.model.problem import Times
 
@@ -42,6 +42,7 @@ def is_tour(instance: Instance) -> bool:
     bool
         Whether `tour_of` may be used.
     """
+    check_one_line(instance, "is_tour")
     goal = instance.goal
     if goal.capped or goal.objective.form not in ("setups", "makespan"):
         return False
@@ -84,6 +85,7 @@ def tour_of(instance: Instance) -> Tour:
     >>> int(cost[2, 0] + cost[0, 1] + cost[1, 2])  # the makespan of the sequence 0, 1
     8
     """
+    check_one_line(instance, "tour_of")
     goal, n, allowed = instance.goal, instance.num_jobs, allowed_arcs(instance)
     if goal.objective.form == "makespan":
         return Tour(_steps_between_ends(instance), allowed)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance
+from sdst_core.model.instance import Instance, check_one_line
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_on_the_clock
 from sdst_core.model.schedule import fault_in_partial
@@ -67,6 +67,7 @@ def bound_at(
     >>> bound_at(shop, "paper"), bound_at(shop, "paper", prefix=[0])
     (9, 11)
     """
+    check_one_line(instance, "bound_at")
     registry, front, back = load_registry(plugin), tuple(prefix), tuple(suffix)
     instance = mapped_away(request_for(registry, instance, objective=objective).instance)
     value = _bound_at(FlowshopEvaluator(instance), choose(registry, "bound", bound), front, back)

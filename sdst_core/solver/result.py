@@ -65,7 +65,7 @@ class CrossCheck:
     node: dict[str, Any] | None = None
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False, kw_only=True, repr=False)
 class Result:
     """What `solve` returns: the best schedule that it found, and how much is proven about it.
 
@@ -97,7 +97,7 @@ class Result:
     """The number of their children, each of which was bounded."""
     configuration: Mapping[str, Any]
     """The preset, components, limits, threads and seed of the run, by the keywords of `solve`."""
-    history: tuple[Progress, ...] = attrs.field(repr=False)
+    history: tuple[Progress, ...]
     """A `Progress` for each improvement of the schedule or the bound.
 
     After the first hundred, improvements that follow each other closely are merged.
@@ -404,6 +404,9 @@ class Result:
         keys, values = zip(*facts.items(), *orders, strict=True)
         caption = f"{self.instance.name}, {conditions(self.instance)}"
         return html_table(caption, [("", keys), ("result", values)])
+
+    def __repr__(self) -> str:
+        return f"<Result {self}>"
 
     def __str__(self) -> str:
         return (

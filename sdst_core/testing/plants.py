@@ -133,8 +133,7 @@ def brute_force(instance: Instance | Plant) -> int:
 def smaller_plants(plant: Plant) -> Iterator[Plant]:
     """Without one job or one line that has no pins."""
     jobs, lines = range(plant.num_jobs), range(plant.num_lines)
-    pinned = {job for line in plant.lines for job in line.goal.pinned}
-    for dropped in (job for job in jobs if job not in pinned and len(jobs) > 1):
+    for dropped in (job for job in jobs if job not in plant.pinned and len(jobs) > 1):
         kept = [job for job in jobs if job != dropped]
         smaller = with_lines(plant, (share_of(line, kept) for line in plant.lines))
         yield changed(smaller, eligible=plant.eligible[kept])

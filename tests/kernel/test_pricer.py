@@ -3,7 +3,15 @@ import pytest
 
 from helpers import constrained_instances, python
 from sdst_core import FlowshopEvaluator, Run, generate, insertion_makespans
-from sdst_core.kernel import UNBOUNDED, bind, insertion_values, jit, pricer_for, sequence_value
+from sdst_core.kernel import (
+    UNBOUNDED,
+    bind,
+    inline,
+    insertion_values,
+    jit,
+    pricer_for,
+    sequence_value,
+)
 from sdst_core.model.evaluator import costs_of, judge
 from sdst_core.model.instance import with_goal
 
@@ -61,6 +69,22 @@ def test_wrong_jobs_are_an_error_and_no_crash(tiny, sequence, block, message):
         insertion_values(pricer, sequence, block)
     with pytest.raises(ValueError, match=message):
         bind(best_value, pricer, np.array(sequence), np.array(block))()
+
+
+@jit
+def value_of_a_list(pricer, sequence):
+    return sequence_value(pricer, list(sequence))
+
+
+@inline
+def value_of_an_array(pricer, sequence):
+    return sequence_value(pricer, sequence)
+
+
+@pytest.mark.parametrize("kernel", [value_of_a_list, value_of_an_array])
+def test_compiled_code_may_give_a_list_or_an_array(tiny, kernel):
+    evaluator, order = FlowshopEvaluator(tiny), np.array([2, 0, 1])
+    assert bind(kernel, pricer_for(Run(evaluator)), order)() == evaluator.makespan(order)
 
 
 def test_a_halted_run_still_gets_one_true_place():

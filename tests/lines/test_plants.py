@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import sdst_core
 from sdst_core import (
     Bound,
     FlowshopEvaluator,
@@ -167,6 +168,21 @@ def test_a_plant_has_no_certificate_and_one_line_no_plant_component(bakery, tiny
         verify(bakery, "proof.gz")
     with pytest.raises(InputError, match="it is for several lines"):
         solve(tiny, heuristic="neh-lines")
+
+
+@pytest.mark.parametrize(
+    ("name", "more"),
+    [
+        ("bound_at", ["paper"]),
+        ("insertion_makespans", [[0], 1]),
+        ("horizon_of", []),
+        ("is_tour", []),
+        ("tour_of", []),
+    ],
+)
+def test_a_function_for_one_line_refuses_a_plant(bakery, name, more):
+    with pytest.raises(InputError, match=f"{name} takes an Instance, not a Plant; give it one of"):
+        getattr(sdst_core, name)(bakery, *more)
 
 
 def test_a_plant_of_one_line_is_solved_as_that_line(tiny):

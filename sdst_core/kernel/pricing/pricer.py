@@ -14,7 +14,6 @@ from numba import types
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
-from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.packing import call
 from sdst_core.kernel.pointers import failure_behind, pointer_to
 from sdst_core.kernel.pricing import answering
@@ -24,7 +23,7 @@ from sdst_core.kernel.pricing.tables import tables_of
 from sdst_core.kernel.pricing.trials import new_trials
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import BREAKS, TIMING_RULES, Instance, with_goal
+from sdst_core.model.instance import BREAKS, TIMING_RULES, Instance, check_one_line, with_goal
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import Times
@@ -103,7 +102,6 @@ def pricer_for(run: Run | PlantRun, line: int | None = None) -> Pricer:
     return pricer
 
 
-@inline
 def sequence_value(pricer: Pricer, sequence: Jobs) -> int:
     """Compute the objective's value for a sequence, from Python or from compiled code.
 
@@ -157,7 +155,9 @@ def insertion_values(pricer: Pricer, sequence: Jobs, block: int | Jobs) -> Times
     return _ask(pricer, sequence, block)
 
 
-register_jitable(_nrt=True)(insertion_values)  # `inline` could not return an array
+# `inline` could neither take a list nor return an array.
+register_jitable(_nrt=True)(sequence_value)
+register_jitable(_nrt=True)(insertion_values)
 
 
 def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -> Times:
@@ -193,6 +193,7 @@ def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -
     >>> insertion_makespans(Instance([[3, 2], [1, 4], [2, 2]]), [1, 0], 2).tolist()
     [10, 9, 9]
     """
+    check_one_line(instance, "insertion_makespans")
     pricers = vars(_own).setdefault("pricers", weakref.WeakKeyDictionary())
     if instance not in pricers:
         pricers[instance] = pricer_for(Run(FlowshopEvaluator(with_goal(instance, Goal()))))
