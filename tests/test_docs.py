@@ -17,38 +17,22 @@ from helpers import ROOT
 from sdst_core.formats.benchmarks import best_known
 
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
+BLOCK = re.compile(r"```(\w+)\n(.*?)```", re.S)
+PAGES_THAT_RUN = [
+    page
+    for page in PAGES
+    if re.search("```(python|sh)", page.read_text("utf-8"))
+    and page.stem not in ("CONTRIBUTING", "long-proofs")  # one installs, and one takes hours
+]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page",
-    [
-        "tutorial",
-        "objectives",
-        "plugins",
-        "api",
-        "planning",
-        "shifts",
-        "lines",
-        "plant-plugins",
-        "spreadsheets",
-        "paper",
-        "comparing",
-        "methods",
-        "study",
-        "readings",
-        "certificates",
-    ],
-)
+@pytest.mark.parametrize("page", PAGES_THAT_RUN, ids=lambda page: page.stem)
 def test_the_code_of_a_page_runs(sdst, page):
     """A block that begins with "# name.ext" is a file; other Python, and sdst commands, are run."""
     shutil.copytree(ROOT / "docs" / "examples", "docs/examples")
-    blocks = re.findall(
-        r"```(\w+)\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text("utf-8"), re.S
-    )
-    assert blocks
     scope = {}
-    for language, code in blocks:
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
         if name := re.match(r"# (\w+\.\w+)\n", code):
             Path(name[1]).write_text(code, "utf-8")
         elif language == "python":
@@ -59,10 +43,23 @@ def test_the_code_of_a_page_runs(sdst, page):
                 assert outcome.code == int("# fails" in line), (line, outcome.err)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["plant", "heuristic", "trade-off"])
+def test_a_notebook_runs(name, tmp_path, monkeypatch):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs" / "notebooks" / f"{name}.ipynb", as_version=4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    monkeypatch.chdir(tmp_path)
+    nbclient.execute(notebook, timeout=None, startup_timeout=600)
+    assert notebook.cells[-1].outputs
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+        assert target.startswith("https://") or (page.parent / target).exists(), target
 
 
 @pytest.mark.parametrize(
@@ -77,7 +74,7 @@ def test_every_public_name_is_documented(module):
 
 def test_the_scaffolds_heuristic_is_the_one_in_the_docs():
     template = ROOT / "sdst_core" / "scaffold" / "templates" / "greedy.py.in"
-    assert template.read_text() in (ROOT / "docs" / "plugins.md").read_text("utf-8")
+    assert template.read_text() in (ROOT / "docs" / "kernels.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("example", ["no_idle.py", "no_wait.py"])

@@ -22,6 +22,11 @@ def names(numbers, sets=SETS):
     return [f"{family}_ta{number:03}" for number in numbers for family in sets]
 
 
+# The 50×5 instances whose first recorded proofs took about two minutes or less.
+QUICK_PROOFS = names([31, 32, 33, 35, 36, 38, 39, 40], ["SDST10"]) + names([32, 38], ["SDST50"])
+QUICK_PROOFS += names([32], ["SDST100", "SDST125"])
+
+
 def warm_up():
     for jobs in (12, 16):  # they need different kernels
         sdst_core.solve(sdst_core.generate(jobs, 5), preset="fast")

@@ -5,7 +5,7 @@ import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean, median
 
-from common import command_line, names, run_parts, run_rival, warm_up
+from common import QUICK_PROOFS, command_line, names, run_parts, run_rival, warm_up
 
 from sdst_core import generate, read, solve
 
@@ -68,6 +68,12 @@ def threads(options):
             )
 
 
+def fifty(options):
+    """seconds for 50×5 proofs from scratch, on two threads"""
+    for name in QUICK_PROOFS:
+        print(f"{name}: {proven(read(name), threads=2).seconds:.1f}", flush=True)
+
+
 def no_setups(options):
     """seconds for ta001 to ta020 on two threads"""
     print(*(f"{proven(read(f'ta{number}'), threads=2).seconds:.2f}" for number in range(1, 21)))
@@ -124,7 +130,7 @@ if __name__ == "__main__":
     warm_up()
     run_parts(
         __doc__,
-        [memory, forty, peers, threads, no_setups, cross_check, ingredients],
+        [memory, forty, peers, threads, fifty, no_setups, cross_check, ingredients],
         "rival",
         "peer",
     )

@@ -6,12 +6,9 @@ import sys
 import tempfile
 from statistics import fmean, geometric_mean
 
-from common import names, run_parts
+from common import QUICK_PROOFS, names, run_parts
 from records import load
 
-# The 50×5 instances whose first recorded proofs took about two minutes or less.
-QUICK_PROOFS = names([31, 32, 33, 35, 36, 38, 39, 40], ["SDST10"]) + names([32, 38], ["SDST50"])
-QUICK_PROOFS += names([32], ["SDST100", "SDST125"])
 _SERVER = """
 import json, sys, sdst_core
 for line in sys.stdin:

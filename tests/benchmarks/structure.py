@@ -1,59 +1,41 @@
-"""Shops with structure, beside the release whose Python is --release.
+"""Shops with structure.
 
 --plants and --rival are as in objectives.py. --file names further instances to prove, and --tour
 TSPLIB files.
 """
 
-import sys
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-from common import KINDS, plant, rival_value, run_parts
-from regression import Solver
+from common import KINDS, plant, rival_value, run_parts, warm_up
 
 import sdst_core
 
-PLANT = Path(__file__).parents[2] / "docs" / "examples" / "plant"
+SMALL_CASES = [(kind, 20, 5) for kind in ("families", "shades", "bottleneck")] + [("lots", 15, 5)]
+LARGE_CASES = [("shades", 40, 1), ("families", 50, 5), ("families", 100, 1), ("shades", 100, 1)]
 
 
-def solvers(options):
-    return {"now": Solver(sys.executable), "release": Solver(options.release[0])}
-
-
-def outcome(answer):
-    return f"{answer['seconds']:.1f} s" if answer["status"] == "optimal" else f"{answer['gap']:.1%}"
+def outcome(file):
+    result = sdst_core.solve(sdst_core.read(file), preset="fast", threads=2, time_limit=10)
+    return f"{result.seconds:.1f} s" if result.status == "optimal" else f"{result.gap:.1%}"
 
 
 def proofs(options):
-    """two threads for 10 s: the seconds to a proof, or else the gap. The release has one seed"""
-    both, flags = solvers(options), {"preset": "fast", "threads": 2, "time_limit": 10}
-    cases = [(kind, 20, 5) for kind in ("families", "shades", "bottleneck")]
-    for case in (
-        *cases,
-        ("lots", 15, 5),
-        ("shades", 40, 1),
-        ("families", 50, 5),
-        ("families", 100, 1),
-        ("shades", 100, 1),
-    ):
-        for title, solver in both.items():
-            shown = []
-            for seed in range(11, 15 if title == "now" else 12):
-                with plant(options, *case, seed) as file:
-                    shown.append(outcome(solver(file, **flags)))
-            print("{} {}×{},".format(*case), f"{title}:", ", ".join(shown), flush=True)
+    """two threads for 10 s, on four seeds: the seconds to a proof, or else the gap"""
+    for case in SMALL_CASES + LARGE_CASES:
+        shown = []
+        for seed in range(11, 15):
+            with plant(options, *case, seed) as file:
+                shown.append(outcome(file))
+        print("{} {}×{}:".format(*case), ", ".join(shown), flush=True)
     for file in options.file:
-        print(
-            Path(file).name,
-            *(f"{title}: {outcome(one(file, **flags))}" for title, one in both.items()),
-        )
+        print(Path(file).name, outcome(file))
 
 
 def rival(options):
     """one thread each, n·m·15 ms: per cent from the rival at 50×10, 100×5 and 200×5"""
-    both = solvers(options)
-    deviations = {title: [] for title in both}
+    deviations = []
     for jobs, machines in ((50, 10), (100, 5), (200, 5)):
         for kind in KINDS:
             seconds = jobs * machines * 0.015
@@ -61,13 +43,11 @@ def rival(options):
                 theirs = rival_value(
                     options, file, seconds, objective="makespan", buffers="unlimited"
                 )
-                for title, solver in both.items():
-                    ours = solver(file, preset="fast", threads=1, time_limit=seconds)["makespan"]
-                    deviations[title].append(100 * (ours / theirs - 1))
-    for title, own in deviations.items():
-        print(
-            f"{title}: mean {fmean(own):+.2f}, worst {max(own):+.2f}:", *(f"{x:+.2f}" for x in own)
-        )
+                shop = sdst_core.read(file)
+            ours = sdst_core.solve(shop, preset="fast", threads=1, time_limit=seconds).makespan
+            deviations.append(100 * (ours / theirs - 1))
+    each = (f"{one:+.2f}" for one in deviations)
+    print(f"mean {fmean(deviations):+.2f}, worst {max(deviations):+.2f}:", *each)
 
 
 def tours(options):
@@ -86,4 +66,5 @@ def tours(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [proofs, rival, tours], "release", "plants", "rival", "file", "tour")
+    warm_up()
+    run_parts(__doc__, [proofs, rival, tours], "plants", "rival", "file", "tour")
