@@ -29,10 +29,10 @@ _LONG_LOOKAHEAD = 10
 
 
 def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
-    """Beam search; without a width it widens until its time is spent."""
+    """Beam search: extend the best few prefixes side by side. A width of 0 grows with the time."""
     from sdst_fast.heuristics.beam import by_cost, by_waste, passes
 
-    _at_least(0, width=width, memory_mb=memory_mb)
+    _check_range(width=width, memory_mb=memory_mb)
     if run.instance.is_standard:
         passes.run_beams(run, by_waste.rankings_for(run), width, memory_mb)
     else:
@@ -40,15 +40,15 @@ def beam(run: Run, *, width: int = 0, memory_mb: float = 600.0) -> None:
 
 
 def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -> None:
-    """Iterated greedy: remove a few jobs, put them back, improve by insertion, repeat."""
+    """Remove a few jobs, put each back at its best place, move single jobs, and repeat."""
     from sdst_fast.heuristics.greedy import run_greedy
 
-    _at_least(0, removed=removed, temperature=temperature)
+    _check_range(removed=removed, temperature=temperature)
     run_greedy(run, removed, temperature)
 
 
 def hybrid(run: Run) -> None:
-    """A beam, then iterated greedy or annealing as the instance suggests; or-opt for tours."""
+    """Share the time among beam, iterated-greedy, anneal and or-opt, as suits the instance."""
     from sdst_core import is_tour
     from sdst_fast.choice import wants_blocks_moved
 
@@ -71,7 +71,7 @@ def hybrid(run: Run) -> None:
             run_beam_and_annealing(run, beam)
         if share and not run.should_stop():
             iterated_greedy(run)
-    elif budget and goal.objective.needs_due_dates and not _unless_it_has_prices(instance):
+    elif budget and goal.objective.needs_due_dates and not _time_indexed_declines(instance):
         from sdst_fast.heuristics.portfolio import run_annealing_with_prices
 
         run_annealing_with_prices(run)
@@ -99,7 +99,7 @@ def _unless_a_tour(instance: Instance) -> str | None:
     return None if is_tour(instance) else "this goal is no travelling-salesman problem"
 
 
-def _unless_it_has_prices(instance: Instance) -> str | None:
+def _time_indexed_declines(instance: Instance) -> str | None:
     from sdst_fast.bounds.time_indexed import MOST_JOBS
 
     goal = instance.goal
@@ -111,18 +111,18 @@ def _unless_it_has_prices(instance: Instance) -> str | None:
 
 
 def anneal(run: Run, *, heat: float = 1.0) -> None:
-    """Annealing for any objective and rule, by moving blocks of jobs."""
+    """Simulated annealing that moves blocks of jobs, for any objective and rule."""
     from sdst_fast.heuristics.portfolio import run_annealing
 
-    _at_least(0, heat=heat)
+    _check_range(heat=heat)
     run_annealing(run, heat)
 
 
 def time_indexed(run: Run, *, memory_mb: float = 400.0) -> int:
-    """For a delay: dynamic programming under a Lagrangian bound, best on one busy machine."""
+    """For tardiness or flow time: a Lagrangian bound on the busiest machine, and a beam search."""
     from sdst_fast.heuristics.priced import PricedSearch
 
-    _at_least(0, memory_mb=memory_mb)
+    _check_range(memory_mb=memory_mb)
     search = PricedSearch(run)
     search.find_prices(run.seconds + (run.budget or math.inf) / 2)
     for _ in search.passes(memory_mb=memory_mb):
@@ -131,36 +131,36 @@ def time_indexed(run: Run, *, memory_mb: float = 400.0) -> int:
 
 
 def or_opt(run: Run) -> None:
-    """For tours: patch the best assignment, then exchange stretches, with kicks."""
+    """For travelling-salesman problems: local search that exchanges stretches of the tour."""
     from sdst_fast.heuristics.tours.search import run_or_opt
 
     run_or_opt(run)
 
 
 def positions(instance: Instance) -> Kernel:
-    """For any objective and rule: jobs assigned to positions or successors, or Lawler's rule."""
+    """For any objective and rule: the least that the free jobs can cost in the places left."""
     from sdst_fast.bounds.positions import kernel_for
 
     return kernel_for(instance)
 
 
 def machine(instance: Instance) -> Kernel:
-    """Each machine on its own, with the cheapest setups and both ends."""
+    """The work that is left on each machine, if every free job gets its cheapest setup."""
     from sdst_fast.bounds.kernel import kernel_for
 
     return kernel_for(instance)
 
 
 def two_machine(instance: Instance) -> Kernel:
-    """Johnson's rule on pairs of machines, for small or no setups."""
+    """The best order for each pair of machines (Johnson's rule). It suits small or no setups."""
     from sdst_fast.bounds.kernel import kernel_for
 
     return kernel_for(instance, pairs=True)
 
 
 def held_karp(instance: Instance) -> Kernel:
-    """Each machine's exact path through the free jobs, from a table of all their sets."""
-    from sdst_fast.bounds.subsets import kernel_for
+    """The best order of the free jobs for each machine, from a table. For up to about 22 jobs."""
+    from sdst_fast.bounds.held_karp import kernel_for
 
     return kernel_for(instance)
 
@@ -183,10 +183,10 @@ def weighted_assignment(
     clusters: bool = True,
     hints: bool = False,
 ) -> Kernel:
-    """An assignment bound on a weighted mean of the machines, with a lookahead from both ends."""
+    """The cheapest assignment of a successor to each job, for a weighted mean of the machines."""
     from sdst_fast.bounds.kernel import kernel_for
 
-    _at_least(0, rounds=rounds, root_rounds=root_rounds, lookahead=lookahead)
+    _check_range(rounds=rounds, root_rounds=root_rounds, lookahead=lookahead)
     return kernel_for(
         instance,
         hints=hints,
@@ -200,13 +200,14 @@ def weighted_assignment(
     )
 
 
-def strongest(instance: Instance) -> Kernel:
-    """`held-karp`, `weighted-assignment` or `two-machine`, by trials at the root."""
+def auto(instance: Instance) -> Kernel:
+    """Whichever of held-karp, weighted-assignment and two-machine suits the instance."""
     from sdst_fast.bounds.lookahead import FIRST_DEPTH
     from sdst_fast.choice import wants_long_lookahead, wants_pairs, wants_table
 
     if wants_table(instance):
         return held_karp(instance)
+    # A look at the first few jobs mostly spares the scan of all the setups.
     if not instance.setups[:, :50].any() and not instance.setups.any():
         return two_machine(instance)
     # With many machines the lookahead is so dear that better weights pay.
@@ -217,38 +218,38 @@ def strongest(instance: Instance) -> Kernel:
 
 
 def two_ended(run: Run, tree: Tree) -> int:
-    """Depth-first on all threads, placing each job at whichever end cuts more."""
+    """Depth-first on all threads. It extends the prefix or the suffix, whichever cuts more."""
     return tree.dive(two_ended=True, threads=run.threads)
 
 
 def forward(run: Run, tree: Tree) -> int:
-    """Depth-first on all threads from the front, dropping the prefixes that others dominate."""
+    """Depth-first on all threads. It extends only prefixes, and drops the dominated ones."""
     return tree.dive(dominance=True, threads=run.threads)
 
 
 def anneal_lines(run: PlantRun, *, heat: float = 1.0) -> None:
-    """Annealing on several lines, by moving and swapping blocks of jobs within and between them."""
+    """Simulated annealing that moves and swaps blocks of jobs within and between several lines."""
     from sdst_fast.lines.annealing.restarts import run_annealing
 
-    _at_least(0, heat=heat)
+    _check_range(heat=heat)
     run_annealing(run, heat)
 
 
 def line_by_line(run: PlantRun, lines: LineSolver) -> int:
-    """Try the shares of one line after another, and sequence each by the run's bound and search."""
+    """For several lines: choose each line's jobs, and order them by the run's bound and search."""
     from sdst_fast.lines.proof.search import prove
 
     return prove(run, lines, is_compiled=False)
 
 
 def subsets(run: PlantRun, lines: LineSolver) -> int:
-    """`line-by-line` on all threads, with a compiled search of its own for each share."""
+    """Like line-by-line, but on all threads, and with a compiled search of its own for a line."""
     from sdst_fast.lines.proof.search import prove
 
     return prove(run, lines, is_compiled=True)
 
 
-def substitutes_for(instance: Instance) -> dict[str, str]:
+def _stand_ins(instance: Instance) -> dict[str, str]:
     from sdst_core import is_tour
     from sdst_fast.choice import VERY_FEW_JOBS, wants_table
 
@@ -263,12 +264,10 @@ def substitutes_for(instance: Instance) -> dict[str, str]:
     return {"bound": "positions"}
 
 
-def _at_least(least: int, **options: float) -> None:
+def _check_range(**options: float) -> None:
     for name, value in options.items():
-        if not least <= value < 2**31:
-            raise InputError(
-                f"the option {name} is {value}: it must be from {least} to {2**31 - 1}"
-            )
+        if not 0 <= value < 2**31:
+            raise InputError(f"the option {name} is {value}: it must be from 0 to {2**31 - 1}")
 
 
 @hookimpl
@@ -289,7 +288,7 @@ def sdst_bounds() -> list[KernelBound]:
         KernelBound("two-machine", two_machine, two_ended=True, rules="all"),
         KernelBound("weighted-assignment", weighted_assignment, two_ended=True, rules="all"),
         KernelBound("held-karp", held_karp, declines=_unless_the_table_fits, rules="all"),
-        KernelBound("auto", strongest, two_ended=True, rules="all"),
+        KernelBound("auto", auto, two_ended=True, rules="all"),
         KernelBound("positions", positions, **_ANY_GOAL),
     ]
 
@@ -311,7 +310,7 @@ def sdst_plant_components() -> list[PlantHeuristic | PlantSearch]:
 @hookimpl
 def sdst_backends() -> list[Backend]:
     goals: dict[str, Any] = {"objectives": "all", "rules": _BEAM_RULES}
-    return [Backend("time-indexed", time_indexed, declines=_unless_it_has_prices, **goals)]
+    return [Backend("time-indexed", time_indexed, declines=_time_indexed_declines, **goals)]
 
 
 @hookimpl
@@ -325,7 +324,7 @@ def sdst_presets() -> list[Preset]:
             summary="The best schedule and bound in the time given, on all cores.",
             threads=None,
             pace=divide_time,
-            stand_ins=substitutes_for,
+            stand_ins=_stand_ins,
             certifier="weighted-assignment:hints=on",
             plant_heuristic="anneal-lines",
             plant_search="subsets",

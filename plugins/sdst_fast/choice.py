@@ -1,4 +1,4 @@
-"""Which components suit an instance, from cheap trials at the root."""
+"""Which components suit an instance, from cheap tests of its times."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def table_fits(instance: Instance) -> bool:
 
 
 def wants_table(instance: Instance) -> bool:
-    """The table knows each machine's own path exactly, which is all that structure leaves open."""
+    """Whether to use `held-karp`: it is strong on few jobs, families, and a few long jobs."""
     is_small = instance.num_jobs <= FEW_JOBS
     return table_fits(instance) and (is_small or has_clusters(instance) or _jobs_outweigh(instance))
 
@@ -45,11 +45,12 @@ def wants_long_lookahead(instance: Instance) -> bool:
 
 
 def _jobs_outweigh(instance: Instance) -> bool:
-    """Whether the root's path through one job is about as long as that along one machine, or more.
+    """Whether a few long jobs decide the makespan, more than the load of any machine.
 
-    Every other job comes before it on the first machine, or after it on the last. With many
-    machines the job alone can be that long, which says nothing of deeper nodes. Nor does it where
-    the times are drawn one by one, and a job is long by chance.
+    The path through one job counts all its operations, and each other job's on the first machine
+    or the last. It must be nearly as long as the longest path along one machine. The other jobs'
+    part must be near a machine's mean load, or it says nothing of deeper nodes. And the jobs must
+    differ in size by more than chance.
     """
     if not _jobs_differ_in_size(times := instance.processing):
         return False

@@ -42,17 +42,19 @@ def divide_time(stages: Stages) -> None:
         return
     if is_compiling and n > _MODEST_JOBS:
         stages.improve(min(_SECONDS_OF_COMPILING, 0.3 * (run.budget or math.inf)))
-    has_limit = run.budget is not None
-    usual = max(_LEAST_USUAL_SECONDS, run.instance.processing.size * _SECONDS_PER_OPERATION)
-    total = run.budget if run.budget is not None else usual
+    total = _usual_seconds(run.instance) if run.budget is None else run.budget
     if not run.instance.is_standard or is_tour(run.instance) or has_table:
         _divide_by_size(stages, total, has_table)
         return
-    stages.prove(0.25 * total if has_limit else None, nodes=1)
+    stages.prove(None if run.budget is None else 0.25 * total, nodes=1)
     # Loading the kernels can use up a short stage before the root is bounded.
     if not run.nodes:
         stages.prove(nodes=1)
     _divide_by_estimate(stages, total)
+
+
+def _usual_seconds(instance: Instance) -> float:
+    return max(_LEAST_USUAL_SECONDS, instance.processing.size * _SECONDS_PER_OPERATION)
 
 
 def _divide_by_estimate(stages: Stages, total: float) -> None:
@@ -117,7 +119,7 @@ def divide_time_on_lines(stages: PlantStages) -> None:
         stages.improve(briefly=True)
         stages.prove()
         return
-    usual = max(_LEAST_USUAL_SECONDS, plant.lines[0].processing.size * _SECONDS_PER_OPERATION)
+    usual = _usual_seconds(plant.lines[0])
     total = run.budget or usual
     free = plant.num_jobs - len(plant.pinned)
     if free <= FEW_JOBS:  # it need not wait for any heuristic's kernels

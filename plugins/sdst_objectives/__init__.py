@@ -39,7 +39,7 @@ def tardy_jobs(cost: int, job: Job, end: int) -> int:
 
 
 def setup_time(cost: int, job: Job, end: int, *, cyclic: bool = False) -> int:
-    """The sum of all machines' setups; cyclic counts last to first, and no initial setups."""
+    """The sum of all setups. With cyclic, the last job leads to the first; no initial setups."""
     return cost + job.setup
 
 

@@ -1,4 +1,4 @@
-"""Exact backends on OR-Tools: a circuit model, and the paper's IP and MILP."""
+"""What runs on OR-Tools: the backend ``cpsat``, the paper's models, and the search ``tour``."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _MODELLED = (
 
 
 def cpsat(run: Run | PlantRun, *, workers: int = 0) -> int:
-    """CP-SAT on positions for a few jobs, else on a circuit. It shares no code with the kernels."""
+    """The solver CP-SAT of OR-Tools. It shares no code with the bounds, so it can check them."""
     from sdst_core import Run
     from sdst_ortools.circuit import solve_circuit
     from sdst_ortools.few_jobs import solve_few_jobs, suits
@@ -37,28 +37,28 @@ def cpsat(run: Run | PlantRun, *, workers: int = 0) -> int:
 
 
 def ip(run: Run, *, workers: int = 0) -> int:
-    """The paper's integer program, eq. 1-8, on CP-SAT."""
+    """The integer program of Choi (1990), eq. 1-8, solved by CP-SAT."""
     from sdst_ortools.positions import solve_positions
 
     return solve_positions(run, workers)
 
 
 def milp(run: Run, *, export: str = "") -> int:
-    """The paper's MILP, repaired to be exact, on SCIP; export names a .lp or .mps file."""
+    """The MILP of Choi (1990), made exact and solved by SCIP. export names a .lp or .mps file."""
     from sdst_ortools.precedence import repaired_model, solve_model
 
     return solve_model(run, repaired_model, export)
 
 
 def milp_as_printed(run: Run, *, export: str = "") -> int:
-    """The paper's MILP as printed, eq. 9-15. It is not exact, and proves nothing."""
+    """The MILP of Choi (1990) as printed, eq. 9-15. It is not exact, and proves nothing."""
     from sdst_ortools.precedence import printed_model, solve_model
 
     return solve_model(run, printed_model, export)
 
 
 def tour(run: Run, tree: Tree) -> int:
-    """For tours: subtour cuts, then CP-SAT on the arcs that are left. It uses no bound."""
+    """For travelling-salesman problems: a linear program, then CP-SAT. It needs no bound."""
     from sdst_ortools.tours import prove_tour
 
     return prove_tour(run)

@@ -19,12 +19,11 @@ def add_circuit(
     return follows
 
 
-def hint_sequence(model: cp_model.CpModel, follows: Arcs, sequence: Sequence[int] | None) -> None:
-    if sequence is not None:
-        depot = max(map(max, follows))
-        tour = set(itertools.pairwise((depot, *sequence, depot)))
-        for arc, chosen in follows.items():
-            model.add_hint(chosen, arc in tour)
+def hint_sequence(model: cp_model.CpModel, follows: Arcs, sequence: Sequence[int]) -> None:
+    depot = max(map(max, follows))
+    tour = set(itertools.pairwise((depot, *sequence, depot)))
+    for arc, chosen in follows.items():
+        model.add_hint(chosen, arc in tour)
 
 
 def sequence_of(solution: cp_model.CpSolverSolutionCallback, follows: Arcs) -> list[int]:

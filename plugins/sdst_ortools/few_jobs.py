@@ -29,8 +29,8 @@ def suits(run: Run) -> bool:
 
 def solve_few_jobs(run: Run, workers: int) -> int:
     """One solve for each last free job. Each asks for a schedule that beats the incumbent."""
-    shop, lock = _Model(run.instance), threading.Lock()
-    waiting, bounds = iter(shop.at[-1]), list[int]()
+    shared, lock = _Model(run.instance), threading.Lock()
+    waiting, bounds = iter(shared.at[-1]), list[int]()
 
     def work(thread: int) -> None:
         for is_last in waiting:
@@ -38,11 +38,11 @@ def solve_few_jobs(run: Run, workers: int) -> int:
                 bounds.append(0)
                 continue
             with lock:
-                model = shop.model.clone()
+                model = shared.model.clone()
             model.add(model.get_bool_var_from_proto_index(is_last.index) == 1)
-            model.add(model.get_int_var_from_proto_index(shop.makespan.index) < run.value)
+            model.add(model.get_int_var_from_proto_index(shared.makespan.index) < run.value)
             bounds.append(
-                solve_with_cpsat(run, model, shop.sequence_of, 1, plain=True, may_be_empty=True)
+                solve_with_cpsat(run, model, shared.sequence_of, 1, plain=True, may_be_empty=True)
             )
 
     run.in_parallel(work, workers_for(run, workers))

@@ -76,9 +76,8 @@ def repaired_model(instance: Instance, should_stop: Callable[[], bool]) -> Model
         for i in others:
             solver.Add(X[i, j] <= G[i, j])
         for h, i in itertools.permutations(range(j), 2):
-            solver.Add(
-                G[h, i] + G[i, j] + G[j, h] <= 2
-            )  # jobs that take no time could form a cycle
+            # Jobs that take no time could otherwise form a cycle.
+            solver.Add(G[h, i] + G[i, j] + G[j, h] <= 2)
         for k in model.machines:
             setup = solver.NumVar(0, math.inf, f"S_{j}_{k}")
             initial = int(instance.initial_setups[k, j]) * first[j]

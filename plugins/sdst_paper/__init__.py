@@ -37,7 +37,7 @@ def neh_lines(run: "PlantRun") -> list[list[int]]:
 
 
 def paper_bound(instance: "Instance") -> "Kernel":
-    """Eq. 19-21: each machine's remaining work with the cheapest setups, and the least tail."""
+    """The bound of Choi (1990): each machine's remaining work, with the cheapest setups."""
     from sdst_paper.bound import kernel_for
 
     return kernel_for(instance)
@@ -49,7 +49,7 @@ def front_bound(shop: "Shop", node: "Node") -> int:
 
 
 def depth_first(run: "Run", tree: "Tree") -> int:
-    """The paper's search: depth-first, the child with the least bound first."""
+    """Depth-first, taking the child with the least bound first, as in Choi (1990)."""
     return tree.dive(threads=run.threads)
 
 
@@ -70,7 +70,7 @@ def _advice(instance: "Instance | Plant") -> str | None:
     return None
 
 
-def _substitutes_for(instance: "Instance") -> dict[str, str]:
+def _stand_ins(instance: "Instance") -> dict[str, str]:
     return {} if instance.is_standard else {"heuristic": "anneal", "bound": "positions"}
 
 
@@ -109,7 +109,7 @@ def sdst_presets() -> list[Preset]:
             search="depth-first",
             summary="The branch and bound of Choi (1990).",
             advice=_advice,
-            stand_ins=_substitutes_for,
+            stand_ins=_stand_ins,
             plant_heuristic="neh-lines",
             plant_search="line-by-line",
         )

@@ -41,6 +41,7 @@ def build_sequences(run: PlantRun) -> list[list[int]]:
             value, place = values[line] + int(lengths[job, line]), size
             if not run.should_stop():
                 value, place = _best_place(lines[line], pricers[line], sequences[line], job)
+            # Where the dearest line counts, only the penalties for rules already broken come off.
             before = values[line] - values[line] % UNBOUNDED * plant.goal.objective.is_greatest
             offers.append((value - before, line, place, value))
         for _, line, place, value in sorted(offers)[:1]:

@@ -22,8 +22,11 @@ def _strategy(name: str, summary: str) -> Search:
 @hookimpl
 def sdst_searches() -> list[Search]:
     return [
-        _strategy("best-first", "The open node with the least bound; the paper's 'breadth-first'."),
-        _strategy("cyclic-best-first", "The best open node of each depth in turn."),
-        _strategy("breadth-first", "All nodes of one depth before any of the next."),
-        _strategy("limited-discrepancy", "Paths that leave the best child least often come first."),
+        _strategy("best-first", "Branch on the open node with the least bound."),
+        _strategy("cyclic-best-first", "Branch on the best open node of each depth in turn."),
+        _strategy("breadth-first", "Branch on all nodes of one depth before any of the next."),
+        _strategy(
+            "limited-discrepancy",
+            "Branch first on the nodes reached by passing over the best child least often.",
+        ),
     ]

@@ -1,1 +1,5 @@
-"""The strong bounds. They share one kernel, which runs the tests that each of them asks for."""
+"""The strong bounds.
+
+`machine`, `two-machine` and `weighted-assignment` share the one kernel in `kernel`. The modules
+`held_karp`, `positions` and `time_indexed` each have their own.
+"""

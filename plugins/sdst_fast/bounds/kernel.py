@@ -1,4 +1,4 @@
-"""The kernel that chains the tests."""
+"""The kernel that bounds a node by single machines, by pairs and by an assignment, in turn."""
 
 from typing import NamedTuple
 
@@ -132,7 +132,7 @@ def _passes_cheap_tests(
         has_pairs = len(pairs.machines) > 0
     if work.longest_setup and (work.each_machine or has_pairs):
         find_cheapest_setups(node, state, slots, blocks, work.longest_setup)
-    price_ends(shop, node, state, slots, blocks)
+    price_ends(shop, node, slots, blocks)
     if not drop_hopeless_ends(node, state, slots, blocks):
         return False
     if work.each_machine:

@@ -1,4 +1,4 @@
-"""The one-machine test."""
+"""The bound ``machine``: each machine on its own."""
 
 from sdst_core.kernel import Node, inline
 from sdst_core.kernel.lanes import (

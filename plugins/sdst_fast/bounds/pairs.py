@@ -1,4 +1,4 @@
-"""The two-machine test."""
+"""The bound ``two-machine``: Johnson's rule on pairs of machines."""
 
 from typing import NamedTuple
 

@@ -122,9 +122,9 @@ def _price_arcs(shop: Shop, node: Node, work: Work, objective: Scoring) -> None:
     first = node.prefix[0] if len(node.prefix) else n
     for row in range(count + 1):
         previous = node.free_jobs[row] if row < count else node.last
-        is_free = objective.is_cyclic and previous == n
+        costs_nothing = objective.is_cyclic and previous == n
         for column, job in enumerate(node.free_jobs):
-            price = 0 if is_free else get(arcs, (previous, job))
+            price = 0 if costs_nothing else get(arcs, (previous, job))
             put(cost, (row, column), price if get(shop.allowed, (previous, job)) else FORBIDDEN)
         may_end = row < count and shop.allowed[previous, n] and shop.may_close[previous, first]
         put(

@@ -77,6 +77,7 @@ class Slots(NamedTuple):
     front_bounds: Array
     back_bounds: Array
     tail_base: Array
+    """``[machine]``: the suffix's part of `base`."""
 
 
 def new_state(instance: Instance, dtype: type) -> State:
@@ -272,7 +273,7 @@ def find_cheapest_setups(node: Node, state: State, slots: Slots, blocks: int, mo
 
 
 @inline
-def price_ends(shop: Shop, node: Node, state: State, slots: Slots, blocks: int) -> None:
+def price_ends(shop: Shop, node: Node, slots: Slots, blocks: int) -> None:
     """Fill `base`, `entry` and `exit`, with the recurrences of `extend_front` and `extend_tail`.
 
     A path may also leave the last free job downwards, through its later operations.

@@ -1,10 +1,10 @@
 """A Lagrangian bound for a sum of the jobs' terms, after Tanaka and Araki (2013).
 
 On one machine a sequence is a path through pairs of a job and its end, which visits each job once.
-Drop that rule, and pay a price for each visit instead: then the cheapest path, plus the prices of
-all jobs, is a lower bound, whatever the prices are. A path still may not return to a job at once,
-or after one other. On a flow line the path is that of the busiest machine, with no idle time, and
-each job then still needs its time on the later machines.
+Drop that rule, and let each visit earn the job's price instead: then the cheapest path, plus the
+prices of all jobs, is a lower bound, whatever the prices are. A path still may not return to a job
+at once, or after one other. On several machines the path is that of the busiest, with no idle time,
+and each job then still needs its time on the later machines.
 
 Time is counted in steps, rounded down, and ends at a horizon. A job that would end later pays its
 term there, so its price counts only up to that. Rounding down never raises a term.
@@ -142,8 +142,10 @@ class Relaxation:
     ----------
     machine
         The one whose path it is.
-    pace, scale
-        The steps in one tick, and the units of `paths` in one of the objective.
+    steps_per_tick
+        The resolution of the paths' time.
+    scale
+        The units of `paths` in one of the objective.
     jobs
         Those in the paths. A job that takes under a vector of steps is only a short cut in them.
     most_prices
@@ -154,18 +156,18 @@ class Relaxation:
         self._shop, (self.machine, ticks) = shop_of(instance), busiest_machine(instance)
         ends = _ends_of(instance, sequence)
         length = int(ends[-1, self.machine] * _BEYOND_THE_PLAN) + 1
-        self.pace = _pace(ticks, length)
-        self.horizon = padded(math.ceil(length * self.pace))
-        steps = np.minimum(ticks, length) * self.pace.numerator // self.pace.denominator
+        self.steps_per_tick = per_tick = _steps_per_tick(ticks, length)
+        self.horizon = padded(math.ceil(length * per_tick))
+        steps = np.minimum(ticks, length) * per_tick.numerator // per_tick.denominator
         steps[ticks > length] = self.horizon + LANES
         self.jobs, steps = _without_short_jobs(steps)
-        moments = np.arange(self.horizon + 1) * self.pace.denominator // self.pace.numerator
+        moments = np.arange(self.horizon + 1) * per_tick.denominator // per_tick.numerator
         terms = _terms(self._shop, self.machine, moments)[self.jobs]
         self._room = 2**30 // (self.horizon // LANES + 4)  # so that no path's value overflows
         largest = max(1, int(terms.max(initial=0)), int(2 * time_price * length))
         self.scale = Fraction(2) ** (self._room.bit_length() - 1 - largest.bit_length())
         terms = terms * self.scale.numerator // self.scale.denominator
-        per_step = math.ceil(time_price * self.scale / self.pace)
+        per_step = math.ceil(time_price * self.scale / per_tick)
         self.paths, self.most_prices = _paths(terms, steps, per_step), terms[:, self.horizon]
         self._sweep = bind(sweep, self.paths)
         prices = _marginal_costs(self._shop, self.machine, sequence, ends, time_price)
@@ -188,7 +190,7 @@ def relaxed_cost(instance: Instance, sequence: list[int]) -> int:
 
 
 def _terms(shop: Shop, machine: int, ends: Array) -> Array:
-    """The least of each job, if it ends on a machine at the moments in its row, or in the one."""
+    """Each job's least term if it leaves a machine at `ends`: a row for each, or one for all."""
     soonest = shop.release + shop.processing[:, : machine + 1].sum(axis=1)
     ends = (
         np.maximum(ends, soonest[:, None]) + shop.processing[:, machine + 1 :].sum(axis=1)[:, None]
@@ -233,14 +235,14 @@ def busiest_machine(instance: Instance) -> tuple[int, Array]:
     return machine, np.where(shop.allowed[:, :n], ticks, _NEVER)
 
 
-def _pace(ticks: Array, length: int) -> Fraction:
+def _steps_per_tick(ticks: Array, length: int) -> Fraction:
     """Enough steps for nearly every job to take a vector of them, if a sweep stays quick."""
     n = ticks.shape[1]
     wanted = max(LANES / max(1, np.quantile(ticks.min(axis=0), 0.05)), _STEPS_PER_JOB * n / length)
     most = min(_MOST_CELLS / (n * min(n, _SUCCESSORS)), 8 * _STEPS_PER_JOB * n) / length
-    if (pace := min(wanted, most)) > 0.7 and most >= 1:
-        return Fraction(max(1, min(round(pace), int(most))))
-    return Fraction(1, math.ceil(1 / pace))
+    if (per_tick := min(wanted, most)) > 0.7 and most >= 1:
+        return Fraction(max(1, min(round(per_tick), int(most))))
+    return Fraction(1, math.ceil(1 / per_tick))
 
 
 def _without_short_jobs(steps: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""The weighted assignment test.
+"""The bound ``weighted-assignment``.
 
 For weights that sum to one, the makespan is at least the weighted mean of the machines' paths.
 All machines share one order, so that mean is a single path from the depot through the free jobs

@@ -1,1 +1,1 @@
-"""Beam search, iterated greedy, and their hybrid."""
+"""The heuristics for one line: beam search, iterated greedy, annealing and or-opt."""

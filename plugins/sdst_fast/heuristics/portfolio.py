@@ -14,7 +14,7 @@ _SHARE_PER_LEAD = 20
 _RELAXED_SHARE, _NEARLY_AS_GOOD = 0.25, 1.02
 
 
-def run_annealing(run: Run, heat: float = 1.0) -> None:
+def run_annealing(run: Run, heat: float) -> None:
     annealing = Annealing(run, heat)
     if not _has_a_choice(run):
         return

@@ -17,8 +17,9 @@ _URGENCIES = (0.5, 0.15, 1.0, 0.3)
 _FIRST_WIDTH, _WIDENING = 128, 3
 _SLACK = 0.05  # above the incumbent, a sequence is still worth polishing
 _MEMORY_MB = 400.0
-# Shares of the budget, and of the incumbent's value.
-_FOR_PRICES, _FOR_PRICES_ON_A_LINE, _FOR_ALL = 0.2, 0.12, 0.45
+# Shares of the budget.
+_FOR_PRICES, _FOR_PRICES_IN_A_FLOWSHOP, _FOR_ALL = 0.2, 0.12, 0.45
+# Shares of the incumbent's value: the bound must be able to reach one, and guides from the other.
 _WORTH_TRYING, _GUIDING = 0.3, 0.5
 
 
@@ -76,13 +77,13 @@ class PricedSearch:
 
 def priced_finds(run: Run) -> Iterator[list[int]]:
     """Within a part of the budget, and only as far as the relaxation fits the instance."""
-    began, budget, is_line = run.seconds, run.budget or 0, run.instance.num_machines > 1
+    began, budget, is_flowshop = run.seconds, run.budget or 0, run.instance.num_machines > 1
     if not run.sequence or relaxed_cost(run.instance, [*run.sequence]) < _WORTH_TRYING * run.value:
         return
     search, until = PricedSearch(run), began + _FOR_ALL * budget
-    search.find_prices(began + budget * (_FOR_PRICES_ON_A_LINE if is_line else _FOR_PRICES))
+    search.find_prices(began + budget * (_FOR_PRICES_IN_A_FLOWSHOP if is_flowshop else _FOR_PRICES))
     if run.lower_bound < _GUIDING * run.value:
-        if is_line or run.should_stop():
+        if is_flowshop or run.should_stop():
             return
         search = PricedSearch(
             run, time_price=float(shop_of(run.instance).objective.rate.mean()) / 4

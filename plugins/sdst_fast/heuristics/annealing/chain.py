@@ -41,7 +41,7 @@ _NEVER = 2**62
 _POINTS = 256  # for each tick, so that noise below one tick counts
 _NOISES = 4096
 # How often, in per cent, a move is of each kind. A block is otherwise one job.
-_EXCHANGES, _FAR_EXCHANGES = 35, 30
+_SWAPS, _FAR_SWAPS = 35, 30
 _SHORT_BLOCKS, _FAMILY_BLOCKS, _LONG_BLOCKS, _REVERSALS = 30, 30, 3, 15
 _FAR_JOBS, _FAR_BLOCKS = 25, 60
 _NEARBY = 2 * LANES
@@ -118,8 +118,8 @@ def _move(tables: Tables, chain: Chain) -> None:
     home = tally[CURSOR] = tally[CURSOR] + 1 if low <= tally[CURSOR] < high - 1 else low
     noise = get(chain.noise, below(chain.random, _NOISES)) * chain.temperature[0] * _POINTS
     choice = _Choice(tally[FAULT], tally[COST] * _POINTS - int(noise), tally[COST], -1)
-    if home + 2 < high and not tables.counts_arcs and below(chain.random, 100) < _EXCHANGES:
-        choice = _exchange(tables, chain, home, high - 1, choice)
+    if home + 2 < high and not tables.counts_arcs and below(chain.random, 100) < _SWAPS:
+        choice = _swap(tables, chain, home, high - 1, choice)
     else:
         count = _block_length(tables, chain, home, min(high - home, high - low - 1))
         choice = _reinsert(tables, chain, home, count, choice)
@@ -173,10 +173,10 @@ def _reinsert(tables: Tables, chain: Chain, home: int, count: int, choice: _Choi
 
 
 @inline
-def _exchange(tables: Tables, chain: Chain, home: int, high: int, choice: _Choice) -> _Choice:
+def _swap(tables: Tables, chain: Chain, home: int, high: int, choice: _Choice) -> _Choice:
     """Swap a job with one of 16 neighbours further on."""
     plan, begin = chain.plan, home + 2
-    if below(chain.random, 100) < _FAR_EXCHANGES:
+    if below(chain.random, 100) < _FAR_SWAPS:
         begin += below(chain.random, max(1, high - begin - LANES + 2))
     high = min(high, begin + LANES - 1)
     time_window(tables, plan, begin + 2, high + 2)
@@ -192,10 +192,10 @@ def _exchange(tables: Tables, chain: Chain, home: int, high: int, choice: _Choic
 @inline
 def _draw(chain: Chain, begin: int, offered: int, choice: _Choice) -> _Choice:
     """The better of the choice so far and the best lane, each with its noise."""
-    costs, heat = chain.trials.costs, chain.temperature[0] * _POINTS
+    costs, temperature = chain.trials.costs, chain.temperature[0] * _POINTS
     excess = maximum(load(costs, (1, 0)) - chain.tally[CAP], 0)
     faults = where(offered, excess + load(costs, (2, 0)) * UNBOUNDED, _NEVER)
-    noise = convert(costs, load(chain.noise, below(chain.random, _NOISES)) * heat)
+    noise = convert(costs, load(chain.noise, below(chain.random, _NOISES)) * temperature)
     scores = load(costs, (0, 0)) * _POINTS - noise
     scores = where(faults == least(faults), scores, _NEVER)
     if (least(faults), least(scores)) < (choice.fault, choice.score):

@@ -26,7 +26,7 @@ from sdst_fast.heuristics.annealing.chain import (
 _WORK_PER_SLICE = 200_000
 _GAIN = 0.15  # how fast the temperature follows the heat that is asked for
 _FOLLOWING = 0.05  # how fast the late jobs' rates are followed
-_EXCHANGING = 0.75, 0.4  # their share of the time on one machine, and on a line
+_EXCHANGING = 0.75, 0.4  # their share of the time on one machine, and on several
 _EXCHANGES_PER_WORK = 0.3
 _QUENCH = 0.05  # of the last temperature
 
@@ -102,7 +102,7 @@ class Cooler:
         """From what earlier coolings have found."""
         temperature, known = self._chain.temperature, self._log_temperatures
         if self._leads and self._late_rate is not None:
-            temperature[0] = exchanges.temperature(self._leads, heat, self._late_rate)
+            temperature[0] = exchanges.temperature_for(self._leads, heat, self._late_rate)
         elif known:
             heats, logs = zip(*sorted(known.items()), strict=True)
             below = min(0.0, math.log(heat) - heats[0])

@@ -21,7 +21,7 @@ _COOLING = 0.4
 
 
 class Drift:
-    """One thread's."""
+    """One thread's chain of exchanges, with rates and thresholds of its own to change."""
 
     def __init__(
         self, run: Run, tables: Tables, leads: exchanges.Leads, random: np.random.Generator
@@ -48,7 +48,7 @@ class Drift:
         for done in progress:
             if self._run.should_stop() or chain.tally[exchanges.COST] == 0:
                 break
-            chain.temperature[0] = exchanges.temperature(self._leads, heat, late_rate)
+            chain.temperature[0] = exchanges.temperature_for(self._leads, heat, late_rate)
             chain.temperature[0] *= 1 - _COOLING * done
             self._slice()
         return list(chain.profile.jobs[1:-1].tolist())

@@ -1,4 +1,4 @@
-"""Annealing for a delay by exchanging two stretches, with moves that cheap changeovers lead.
+"""Annealing for a delay by exchanging two stretches, chosen so that cheap changeovers arise.
 
 A move passes up to four tests, each dearer than the one before. The first two take the stretches'
 shifts from the changeovers alone, which is exact on one machine (Subramanian and Farias, 2017).
@@ -32,22 +32,23 @@ from sdst_fast.heuristics.chance import below
 COST, BEST_COST, IS_TIMED = range(3)
 _NOISES = 4096
 _SUCCESSORS = 10
-# In per cent: two cheap changeovers lead the move; one does; one leads a swap; a swap nearby.
+# Running totals, in per cent, of the kinds of move: it makes two cheap changeovers; it makes one; a
+# swap that makes one; a swap at random. The rest exchange neighbouring stretches at random.
 _LED_TWICE, _LED, _LED_SWAPS, _SWAPS = 40, 45, 60, 80
 _NEARBY = 12
 _SPREADS_PER_HEAT = 3.5
 _TIMED_AFTER_A_CUT = 2
-# On a flow line the estimates may be too high. By so many temperatures they may pass the room.
+# On several machines the estimates may be too high, so a move gets leeway, in temperatures.
 _DOUBT_OF_CHANGEOVERS, _DOUBT_OF_CUTS = 10, 1
 
 
 class Leads(NamedTuple):
-    """Threads share it."""
+    """The cheap changeovers that moves are chosen to make. Threads share it."""
 
     arcs: Array
     """``[previous, job]``: the mean setup over the machines, of which the busiest count most."""
     successors: Array
-    """``[job]``: its cheapest."""
+    """``[job, rank]``: a few of its cheapest."""
     spread: float
     """How much a good sequence's changeovers can vary, in ticks."""
     is_exact: bool
@@ -79,7 +80,7 @@ def leads_for(tables: Tables, random: np.random.Generator) -> Leads:
     successors = np.argpartition(keys, count - 1, axis=1)[:, :count].astype(np.int32, order="C")
     cheap = np.sort(np.take_along_axis(arcs, successors, axis=1), axis=1)
     spread = float((cheap[:, count // 2 - 1] - cheap[:, 0]).mean()) + 1
-    spread += 0.15 * float(shop.processing.std(axis=1).mean())  # on a line, jobs must fit too
+    spread += 0.15 * float(shop.processing.std(axis=1).mean())  # uneven jobs cause idle time too
     return Leads(arcs, successors, spread, is_exact=m == 1 and not tables.has_releases)
 
 
@@ -97,7 +98,7 @@ def new_exchanges(tables: Tables, random: np.random.Generator) -> Exchanges:
     )
 
 
-def temperature(leads: Leads, heat: float, late_rate: float) -> float:
+def temperature_for(leads: Leads, heat: float, late_rate: float) -> float:
     """A tick of setup costs about the rates of the late jobs. `heat` is as for `Cooler`."""
     return _SPREADS_PER_HEAT * heat * leads.spread * (late_rate + 1)
 
@@ -111,15 +112,15 @@ def take_over(chain: Exchanges, sequence: Sequence[int] | Array) -> None:
 @inline
 def exchange(tables: Tables, leads: Leads, chain: Exchanges, moves: int) -> int:
     profile, tally, n = chain.profile, chain.tally, len(chain.best)
-    low, high, heat = len(tables.shop.first), n - len(tables.shop.last), chain.temperature[0]
-    doubt = np.float32(0 if leads.is_exact else _DOUBT_OF_CHANGEOVERS * heat)
+    low, high, temperature = len(tables.shop.first), n - len(tables.shop.last), chain.temperature[0]
+    doubt = np.float32(0 if leads.is_exact else _DOUBT_OF_CHANGEOVERS * temperature)
     for _ in range(moves):
         cuts = Cuts(0, 0, 0, n)
         if tally[IS_TIMED]:
             cuts = _propose(leads, profile, chain.random)
             if not low <= cuts.a < cuts.b <= cuts.c < cuts.d <= high:
                 continue
-            room = heat * get(chain.noise, below(chain.random, _NOISES))
+            room = temperature * get(chain.noise, below(chain.random, _NOISES))
             if not _has_a_chance(leads, profile, cuts, room + doubt):
                 continue
             if tables.has_forbidden_pairs and not _is_allowed(tables, profile.jobs, cuts):

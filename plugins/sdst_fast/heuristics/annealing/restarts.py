@@ -26,14 +26,14 @@ class _Recipe(NamedTuple):
 
 
 _PLAIN = _Recipe(0.2, 0.01, 0.07, 12, 0.0)
-# Due dates make a rugged landscape, whose shape is settled at a greater heat.
+# With due dates, the rough order of the jobs is fixed at a greater heat.
 _WITH_DUE_DATES = _Recipe(0.32, 0.03, 0.025, 24, 0.7)
 _FRESH_SHARE = 0.3  # of the time fills the pool with coolings from hot
 _COOLINGS_PER_MEMBER = 6
 _REHEATING = 0.0, 0.45  # how far from hot to cold a member's cooling begins
 _DRIFTING = 0.4  # the chance of that kick
-# For a delay on a flow line, if there is time for so many full coolings: a larger pool, and many
-# hops, which are kicks that are each followed by a short, cool one.
+# For a delay on several machines, if there is time for so many full coolings: a larger pool, and
+# many hops. A hop is a kick, and then a short cooling that starts at a low heat.
 _COOLINGS_FOR_HOPPING, _COOLINGS_PER_HOPPING_MEMBER = 8, 2
 _HOP_TIME, _HOP_REHEATING = 0.06, (0.6, 0.95)
 _GIVING_UP = 0.45  # the chance of that kick
@@ -148,7 +148,7 @@ class Annealing:
 
 
 def _best_sorting(run: Run) -> list[int]:
-    """Of a few, between the pins. It may have forbidden pairs."""
+    """The best of three simple orders, between the pins. It may have forbidden pairs."""
     instance = run.instance
     lengths = instance.processing.sum(axis=1)
     keys = (instance.due_dates, instance.release_dates, lengths / (instance.weights + 1e-9))

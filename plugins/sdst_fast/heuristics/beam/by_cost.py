@@ -7,13 +7,17 @@ from sdst_core.kernel import Shop, end_of_work, shop_of
 from sdst_core.kernel.lanes import Array, aligned, padded
 from sdst_fast.heuristics.beam.by_cost_kernel import Guide, Nodes, Tables, search
 
-_SETTINGS = 11
+# The constants that `ByCost.guide` names, by objective, and how far a setting of 1 moves them.
+_FLOW = np.array([0, 0, 0, 2, 0.8, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0])
+_MAKESPAN = np.array([0, 0, 0, 1, 0.0, 1.0, 0.1, 0.1, 0.0, 0.0, 0.0])
+_SPREAD = np.array([0.6, 0.8, 2.0, 1.5, 0.2, 0.25, 0.08, 0.1, 0.3, 0.5, 0.5])
+_SETTINGS = len(_SPREAD)
 # With breaks, the machines that take longest count much more: for the makespan, and the flow time.
 _SHARPNESS = 10, 3
 _WASTE = 0.12  # of an operation
 
 
-def tables_of(shop: Shop) -> Tables:
+def _float_tables(shop: Shop) -> Tables:
     n = len(shop.processing)
     width = padded(n)
 
@@ -58,8 +62,8 @@ class ByCost:
     def __init__(self, instance: Instance) -> None:
         self._shop = shop = shop_of(instance)
         n, m = shop.processing.shape
-        self.search, self.tables = search, tables_of(shop)
-        self.settings, self.is_mirrored = _SETTINGS + m, False
+        self.search, self.tables = search, _float_tables(shop)
+        self.num_settings, self.is_mirrored = _SETTINGS + m, False
         between = shop.total_setup[:n, :n] / m
         np.fill_diagonal(between, between.max())
         few = min(n, max(3, n // 10))
@@ -107,7 +111,7 @@ class ByCost:
         waiting = (
             (left[:, 0] * shop.objective.rate.sum() + shop.objective.rate.max())
             if is_flow
-            else left[:, 0] ** 0
+            else np.ones(n)
         )
         return Guide(
             points=1000 / (self._step * np.maximum(1, waiting)),
@@ -117,8 +121,3 @@ class ByCost:
             by_ratio=np.argsort(lengths / (shop.objective.rate + 1e-9), kind="stable"),
             sorting=np.array([sorting]),
         )
-
-
-_FLOW = np.array([0, 0, 0, 2, 0.8, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0])
-_MAKESPAN = np.array([0, 0, 0, 1, 0.0, 1.0, 0.1, 0.1, 0.0, 0.0, 0.0])
-_SPREAD = np.array([0.6, 0.8, 2.0, 1.5, 0.2, 0.25, 0.08, 0.1, 0.3, 0.5, 0.5])

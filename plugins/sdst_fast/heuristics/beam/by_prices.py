@@ -21,17 +21,17 @@ DEPTH, BEGIN, END, COUNT, LIMIT, LEAST_DROPPED = range(6)
 
 
 class Guide(NamedTuple):
-    """Values are in the units of the relaxation, which are `up` for `down` of the objective."""
+    """Values are in the relaxation's units: 2**`up` of them make 2**`down` of the objective's."""
 
     paths: Array
     """``[job, step]``: the cheapest after its end."""
     prices: Array
     neglect: Array
-    """``[step // LANES, job]``"""
+    """``[step // LANES, job]``: the ranking's charge for a job that is still free by then."""
     keys: Array
     machine: int
     steps: int
-    """In so many `ticks`."""
+    """So many steps of the paths take `ticks` ticks."""
     ticks: int
     up: int
     down: int
@@ -200,7 +200,7 @@ def guide_from(instance: Instance, relaxation: Relaxation, urgency: float) -> Gu
     neglect = np.zeros((len(starts), n), dtype=np.int64)
     neglect[:, jobs] = urgency * np.minimum.accumulate(regret[:, ::-1], axis=1)[:, ::-1].T
     keys = np.random.default_rng(0).integers(2**61, size=n)
-    pace, scale = relaxation.pace, relaxation.scale
+    per_tick, scale = relaxation.steps_per_tick, relaxation.scale
     up, down = (part.bit_length() - 1 for part in (scale.numerator, scale.denominator))
     return Guide(
         after,
@@ -208,8 +208,8 @@ def guide_from(instance: Instance, relaxation: Relaxation, urgency: float) -> Gu
         neglect,
         keys,
         relaxation.machine,
-        pace.numerator,
-        pace.denominator,
+        per_tick.numerator,
+        per_tick.denominator,
         up,
         down,
         paths.time_price,

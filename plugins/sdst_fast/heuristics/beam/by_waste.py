@@ -82,7 +82,7 @@ def can_mirror(instance: Instance) -> bool:
 class ByWaste:
     def __init__(self, tables: Tables, features: Features, is_mirrored: bool) -> None:
         self.search, self.tables, self.is_mirrored = search, tables, is_mirrored
-        self.settings = _SETTINGS + len(tables.waits)
+        self.num_settings = _SETTINGS + len(tables.waits)
         self._features = features._replace(loads=features.loads[:: -1 if is_mirrored else 1])
 
     def guide(self, settings: Array) -> Guide:
@@ -99,7 +99,7 @@ class ByWaste:
 
 
 def rankings_for(run: Run) -> list[Ranking]:
-    """A second thread works on the mirrored shop, where there is one. None if the run stops."""
+    """A second thread works on the mirrored shop, where there is one. Empty if the run stops."""
     instance = run.instance
     horizon = sum(instance.processing.shape) * longest_step(instance)
     dtype, features = narrowest_type(horizon, np.int32, np.int64), features_of(instance)

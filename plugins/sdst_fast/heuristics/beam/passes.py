@@ -17,7 +17,7 @@ class Ranking(Protocol):
 
     search: Callable[..., int]
     tables: Any
-    settings: int
+    num_settings: int
     is_mirrored: bool
 
     def guide(self, settings: Array) -> tuple[Array, ...]: ...
@@ -34,7 +34,7 @@ def run_beams(run: Run, rankings: list[Ranking], width: int, memory_mb: float) -
         ranking = rankings[thread % len(rankings)]
         size = bytes_per_node(len(next_twin)) + sum(one.nbytes for one in ranking.new_nodes(1))
         room, passes = memory_mb * 1e6 / run.threads / size, _Passes(run, ranking, next_twin)
-        widening = Widening(run, passes.sweep, ranking.settings, room)
+        widening = Widening(run, passes.make_pass, ranking.num_settings, room)
         if not width and run.budget is not None:
             widening.spend_the_budget(np.random.default_rng(seeds[thread]))
         elif thread < len(rankings):
@@ -45,24 +45,24 @@ def run_beams(run: Run, rankings: list[Ranking], width: int, memory_mb: float) -
 
 
 class _Passes:
-    """One thread's."""
+    """One thread's. It keeps its beam's memory for as long as the width stays the same."""
 
     def __init__(self, run: Run, ranking: Ranking, next_twin: Array) -> None:
         self._run, self._ranking, self._next_twin = run, ranking, next_twin
-        self._bound: tuple[Any, tuple[Array, ...], Callable[[], int]] | None = None
+        self._prepared: tuple[Any, tuple[Array, ...], Callable[[], int]] | None = None
 
-    def sweep(self, width: int, settings: Array) -> int | None:
+    def make_pass(self, width: int, settings: Array) -> int | None:
         """One pass; about its value, or None if it was stopped."""
         run, ranking, guide = self._run, self._ranking, self._ranking.guide(settings)
-        if self._bound is None or self._bound[0].trail.shape[1] != width:
-            self._bound = None  # frees the old beam before the new one is made
+        if self._prepared is None or self._prepared[0].trail.shape[1] != width:
+            self._prepared = None  # frees the old beam before the new one is made
             nodes, levels = ranking.new_nodes(width), new_levels(self._next_twin, width)
             # The narrowest pass is never halted: it takes a moment, and gives a first schedule.
             signals = run.signals if width > 1 else np.zeros_like(run.signals)
             one_pass = bind(ranking.search, ranking.tables, guide, nodes, levels, signals)
-            self._bound = levels, guide, one_pass
-        levels, bound_guide, one_pass = self._bound
-        for target, source in zip(bound_guide, guide, strict=True):
+            self._prepared = levels, guide, one_pass
+        levels, kept_guide, one_pass = self._prepared
+        for target, source in zip(kept_guide, guide, strict=True):
             target[:] = source
         levels.candidates.seen[:] = 0
         value = one_pass()

@@ -45,6 +45,7 @@ class Kernels(NamedTuple):
     take_stock: Callable[[], int]
     make_moves: Callable[[], int]
     kept: object = None
+    """What the kernels reach only by address, so that it is not freed."""
 
 
 class Moves(Protocol):

@@ -196,8 +196,8 @@ def _trade(lines: Lines, chain: Chain) -> None:
 @inline
 def _draw(lines: Lines, chain: Chain, giver: int, taker: int, offered: int) -> int:
     """A lane by Boltzmann's law, or -1 to leave things as they are. Faults count first."""
-    heat = chain.knobs[TEMPERATURE]
-    staying = -heat * get(chain.noise, place_of_noise(chain))
+    temperature = chain.knobs[TEMPERATURE]
+    staying = -temperature * get(chain.noise, place_of_noise(chain))
     if lines.has_rules:
         changes = where(offered, _change_of_faults(lines, chain, giver, taker), _NEVER)
         offered, staying = (
@@ -205,7 +205,7 @@ def _draw(lines: Lines, chain: Chain, giver: int, taker: int, offered: int) -> i
             _FAR if least(changes) < 0 else staying,
         )
     changes = _change_of_energy(lines, chain, giver) + _change_of_energy(lines, chain, taker)
-    scores = where(offered, changes - load(chain.noise, place_of_noise(chain)) * heat, _FAR)
+    scores = where(offered, changes - load(chain.noise, place_of_noise(chain)) * temperature, _FAR)
     chain.tally[TRIED] += _WEIGHT_OF_A_TRADE
     if least(scores) >= staying:
         return -1

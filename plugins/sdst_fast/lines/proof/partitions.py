@@ -32,6 +32,8 @@ from sdst_fast.lines.proof.questions import (
 # The entries of `Level.sets`.
 MAY_TAKE, MAY_LEAVE, CHOSEN = range(3)
 HERE, LATER = range(2)
+# The columns of `Level.path`, after those two.
+_EXTRA_TERMS, _NEXT_SIDE = 2, 3
 # The columns of the memory.
 _JOBS, _TAG, _CAPPED_COST, _COST = range(4)
 _FIRST_EFFORT, _GROWTH = 1000, 4
@@ -65,6 +67,7 @@ class Level(NamedTuple):
     terms: Array
     """``[side, bit]``: the least that the job adds to the leading sum."""
     sizes: Array
+    """``[side, bit]``: the job's mean work, from which the fuller side is guessed."""
     rooms_left: Array
     """``[depth, side, lane]``"""
     path: Array
@@ -82,11 +85,11 @@ def choose_share(level: Level, given: tuple[Desk, Array]) -> int:
         slack -= (jobs >> bit & 1) * min(level.terms[HERE, bit], level.terms[LATER, bit])
     for side in range(2):
         store(level.rooms_left, (0, side, 0), load(level.room, (side, 0)))
-    depth, path[0, HERE], path[0, LATER], path[0, 2], path[0, 3] = 0, 0, 0, 0, 0
+    depth = path[0, HERE] = path[0, LATER] = path[0, _EXTRA_TERMS] = path[0, _NEXT_SIDE] = 0
     while depth >= 0:
         if must_stop(desk):
             return answer(desk, UNKNOWN, limit)
-        undecided, side = jobs & ~(path[depth, HERE] | path[depth, LATER]), path[depth, 3]
+        undecided, side = jobs & ~(path[depth, HERE] | path[depth, LATER]), path[depth, _NEXT_SIDE]
         if not undecided:
             kind = _try_share(level, desk, memory, path[depth, HERE], path[depth, LATER], limit)
             if kind != NONE:
@@ -95,13 +98,13 @@ def choose_share(level: Level, given: tuple[Desk, Array]) -> int:
         if not undecided or side > LATER:
             depth -= 1
             continue
-        bit, path[depth, 3] = first_lane(undecided), side + 1
+        bit, path[depth, _NEXT_SIDE] = first_lane(undecided), side + 1
         if (may_leave if side else level.sets[MAY_TAKE]) >> bit & 1:
             desk.slip[NODES] += 1
             kind = _add(level, desk, memory, depth, side, bit, limit, undecided != 1 << bit)
             if kind == FAILED:
                 return answer(desk, kind, limit)
-            depth += kind != NONE and path[depth + 1, 2] <= slack
+            depth += kind != NONE and path[depth + 1, _EXTRA_TERMS] <= slack
     return answer(desk, NONE, limit)
 
 
@@ -127,8 +130,9 @@ def _add(
         path[depth, side] | 1 << bit,
         path[depth, 1 - side],
     )
-    path[depth + 1, 2] = path[depth, 2] + max(0, terms[side, bit] - terms[1 - side, bit])
-    path[depth + 1, 3] = 0
+    extra = max(0, terms[side, bit] - terms[1 - side, bit])
+    path[depth + 1, _EXTRA_TERMS] = path[depth, _EXTRA_TERMS] + extra
+    path[depth + 1, _NEXT_SIDE] = 0
     oracle = level.later if side else level.here
     if not (asks and oracle.is_monotone):
         return UNKNOWN
@@ -138,18 +142,18 @@ def _add(
 @inline
 def _try_share(level: Level, desk: Desk, memory: Array, here: int, later: int, limit: Cost) -> int:
     """If the two sides are independent, the likelier to fail is asked first, and briefly."""
-    is_free, excess = takes_any(desk) and level.later.is_line, 0
-    for bit in range(len(desk.free_jobs) if is_free else 0):
+    are_independent, excess = takes_any(desk) and level.later.is_line, 0
+    for bit in range(len(desk.free_jobs) if are_independent else 0):
         excess += (later >> bit & 1) * get(level.sizes, (LATER, bit))
         excess -= (here >> bit & 1) * get(level.sizes, (HERE, bit))
-    side, settled, effort = int(excess > 0), 0, _FIRST_EFFORT if is_free else ENDLESS
+    side, settled, effort = int(excess > 0), 0, _FIRST_EFFORT if are_independent else ENDLESS
     if not desk.is_greatest or desk.breaks_a_sums_ties:
         known = _recall(memory, level.later, later)
         floor = (known[1], known[2]) if known[0] != UNKNOWN else (0, 0)
         own_limit = _what_is_left(desk, limit, floor)
     else:
         own_limit = limit
-    if is_free:
+    if are_independent:
         kind = _ask_about_parts(
             desk, memory, level.later if side else level.here, later if side else here, limit
         )

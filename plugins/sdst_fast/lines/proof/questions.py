@@ -20,7 +20,7 @@ ENDLESS = 2**60
 
 
 class Desk(NamedTuple):
-    """One thread's."""
+    """One thread's place for a question and its answer, which both stand on the `slip`."""
 
     slip: Array
     free_jobs: Array

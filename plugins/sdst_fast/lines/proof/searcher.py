@@ -114,7 +114,7 @@ class Searcher:
 
     @property
     def _makespan_row(self) -> int | None:
-        """Whether the objective, or the capped one, sets every line a latest end."""
+        """Which sets every line a latest end: 0 for the objective, 1 for the cap, or None."""
         objective, capped = _scorings(self._loads[0])
         if capped.is_makespan:
             return 1
