@@ -15,6 +15,9 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ex
 exclude_patterns = ["examples", "**/.ipynb_checkpoints"]
 html_theme = "furo"
 html_title = project
+html_static_path = ["style"]
+html_css_files = ["notebooks.css"]
+smartquotes = False  # it would turn the two hyphens of a flag into a dash
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3  # the same anchors as on GitHub
