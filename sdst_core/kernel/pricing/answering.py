@@ -6,7 +6,7 @@ The last places come first. If the run is halted, the others stay `UNPRICED`.
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import LANES, get
 from sdst_core.kernel.node import halted
-from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_insertions
+from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_places
 from sdst_core.kernel.pricing.plan import SIZE, Plan, put_in, take_out, time_window
 from sdst_core.kernel.pricing.request import (
     BLOCK_END,
@@ -48,7 +48,7 @@ def by_lanes(request: Request, given: tuple[Tables, Plan, Trials]) -> int:
         begin = max(first_place, end - LANES)
         is_priced = end > size or not halted(request.signals)
         if is_priced:
-            price_insertions(tables, plan, trials, block, len(block), begin)
+            price_places(tables, plan, trials, block, len(block), begin)
             price_arcs(tables, plan, trials, block, Splice(begin, 0, len(block), True))
         for lane in range(end - begin):
             request.values[begin + lane] = get(trials.costs, (0, lane)) if is_priced else UNPRICED

@@ -49,7 +49,7 @@ class Splice(NamedTuple):
 
 
 @inline
-def price_insertions(
+def price_places(
     tables: Tables, plan: Plan, trials: Trials, block: Array, count: int, begin: int
 ) -> None:
     """Of a block at each position from `begin` on."""

@@ -19,7 +19,8 @@ from sdst_core.kernel.lanes import (
     put,
     where,
 )
-from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_exchanges, price_insertions
+from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_exchanges
+from sdst_core.kernel.pricing.moves import price_places as price_insertions
 from sdst_core.kernel.pricing.plan import (
     SIZE,
     TAILS_FROM,
