@@ -51,7 +51,12 @@ def _show_versions(wanted: bool) -> None:
 def _options(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_versions, is_eager=True, help="Show versions."),
+        typer.Option(
+            "--version",
+            callback=_show_versions,
+            is_eager=True,
+            help="Show the versions of sdst and its plugins.",
+        ),
     ] = False,
 ) -> None:
     pass

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_WARNINGS = 10
 
-Names = Annotated[
-    list[str] | None, Option(metavar="NAME", help="May be repeated; option=1/2/3 sweeps.")
-]
+_SEVERAL = "Repeat the flag to compare several; NAME:option=1/2/3 tries each value."
 
 _LISTS = {"instances": str, "preset": str, "heuristic": str, "bound": str, "search": str}
 _LISTS |= {"backend": str, "dominance": str, "branching": str, "plugin": str, "disable_plugin": str}
@@ -42,30 +40,68 @@ def compare(
     instances: Annotated[
         list[str] | None,
         Argument(
-            help="Files, globs, ranges (SDST10_ta001..ta010), designs "
-            "(random:jobs=8/10,machines=5,count=3), or one .toml file with all options.",
+            help="Files, patterns of file names, benchmarks (SDST10_ta001..ta010), random "
+            "instances (random:jobs=8/10,machines=5,count=3), or one .toml file with all "
+            "options.",
             show_default=False,
         ),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="FOLDER", help="For runs and reports. [default: runs]")
+        Path | None,
+        Option(
+            metavar="FOLDER",
+            help="The folder for the runs and the reports. Finished runs in it are not "
+            "repeated. [default: runs]",
+        ),
     ] = None,
-    preset: Annotated[list[str] | None, Option(metavar="NAME", help="May be repeated.")] = None,
-    heuristic: Names = None,
-    bound: Names = None,
-    search: Names = None,
-    backend: Names = None,
-    dominance: Names = None,
-    branching: Names = None,
-    seed: Annotated[list[str] | None, Option(metavar="N|A..B", help="May be repeated.")] = None,
-    objective: Annotated[str | None, Option(metavar="NAME", help="[default: makespan]")] = None,
+    preset: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="A preset. Repeat the flag to compare several. [default: paper]"
+        ),
+    ] = None,
+    heuristic: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"A heuristic. {_SEVERAL}")
+    ] = None,
+    bound: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"A lower bound. {_SEVERAL}")
+    ] = None,
+    search: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"A search. {_SEVERAL}")
+    ] = None,
+    backend: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"A backend. {_SEVERAL}")
+    ] = None,
+    dominance: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"A dominance rule. {_SEVERAL}")
+    ] = None,
+    branching: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"A branching rule. {_SEVERAL}")
+    ] = None,
+    seed: Annotated[
+        list[str] | None,
+        Option(
+            metavar="N|A..B",
+            help="A seed, or a range of them; may be repeated. Each gets runs of its own. "
+            "[default: 0]",
+        ),
+    ] = None,
+    objective: Annotated[
+        str | None,
+        Option(metavar="NAME", help="What to minimise, as for `sdst solve`. [default: makespan]"),
+    ] = None,
     then: flags.Then = None,
     buffers: flags.Buffers = None,
     first: flags.First = None,
     last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
     lines: Annotated[
-        list[str] | None, Option(metavar="N|A..B", help="Identical lines; may be repeated.")
+        list[str] | None,
+        Option(
+            metavar="N|A..B",
+            help="Solve each instance on N identical lines, or on each number in a range; may "
+            "be repeated.",
+        ),
     ] = None,
     time_unit: flags.TimeUnit = None,
     start_time: flags.StartTime = None,
@@ -73,13 +109,20 @@ def compare(
     downtime: flags.Downtime = None,
     uninterrupted: flags.Uninterrupted = None,
     time_limit: Annotated[
-        str | None, Option(metavar="SECONDS|none", help="For each run. [default: 60]")
+        str | None, Option(metavar="SECONDS|none", help="The time limit of each run. [default: 60]")
     ] = None,
     time_per_operation: Annotated[
-        float | None, Option(metavar="SECONDS", help="A limit of this times n·m.")
+        float | None,
+        Option(
+            metavar="SECONDS",
+            help="In place of --time-limit, give each run this time multiplied by its numbers "
+            "of jobs and of machines.",
+        ),
     ] = None,
     node_limit: flags.NodeLimit = None,
-    threads: Annotated[int | None, Option(metavar="N", help="For each run. [default: 1]")] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="The number of threads of each run. [default: 1]")
+    ] = None,
     cluster: flags.Cluster = None,
     plugin: flags.Plugin = None,
     disable_plugin: flags.DisablePlugin = None,
@@ -103,7 +146,8 @@ def compare(
 def report(
     folder: Annotated[Path, Argument(help="The --out folder of sdst compare.")],
     out: Annotated[
-        Path | None, Option(metavar="FOLDER", help="For the reports; by default the same.")
+        Path | None,
+        Option(metavar="FOLDER", help="The folder for the reports. By default that of the runs."),
     ] = None,
     json: flags.Json = False,
 ) -> None:

@@ -16,7 +16,8 @@ def evaluate(
         list[str],
         Option(
             metavar="3,0,2,1",
-            help="Job indices from 0, job names, or a saved result. Lines: '3,0;2,1'.",
+            help="The order of the jobs: indices from 0, names, or a file from --out or "
+            "--json. Semicolons separate several lines: '3,0;2,1'.",
         ),
     ],
     objective: flags.Objective = "makespan",
@@ -32,7 +33,7 @@ def evaluate(
     disable_plugin: flags.DisablePlugin = None,
     **options: Any,
 ) -> None:
-    """Time a given sequence."""
+    """Compute the timetable and the value of a given order of the jobs."""
     values = dict(locals(), **options)
     from sdst_core.cli.reading import tell_reading
     from sdst_core.cli.summary import print_schedule

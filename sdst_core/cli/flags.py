@@ -20,31 +20,51 @@ SetupMode = Annotated[
     str | None,
     Option(
         metavar="MODE",
-        help="non-anticipatory or anticipatory, or one for each machine with commas.",
+        help="non-anticipatory if a setup must wait for its job to arrive, anticipatory if"
+        " it need not. A list with commas gives each machine its own.",
     ),
 ]
 Objective = Annotated[
     str,
     Option(
         metavar="NAME",
-        help="makespan, flow-time, weighted-flow-time, tardiness, weighted-tardiness, "
-        "max-tardiness, tardy-jobs, or setup-time[:cyclic=on].",
+        help="What to minimise: makespan, flow-time, weighted-flow-time, tardiness, "
+        "weighted-tardiness, max-tardiness, tardy-jobs, or setup-time[:cyclic=on].",
     ),
 ]
-Then = Annotated[str | None, Option(metavar="NAME", help="The objective that breaks the ties.")]
+Then = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="A second objective, which chooses among the schedules that tie in the first.",
+    ),
+]
 Buffers = Annotated[
-    str | None, Option(metavar="RULE", help="unlimited, blocking or no-wait, between machines.")
+    str | None,
+    Option(
+        metavar="RULE",
+        help="How jobs wait between machines: unlimited (freely), blocking (on the machine"
+        " that they have finished) or no-wait (never).",
+    ),
 ]
 First = Annotated[
     list[str] | None,
-    Option(metavar="A,B", help="Jobs to begin with, by name or index. On a line: 'North=A,B'."),
+    Option(
+        metavar="A,B",
+        help="Jobs that the sequence must begin with, by name or by index from 0. With "
+        "several lines, name the line: 'North=A,B'.",
+    ),
 ]
-Last = Annotated[list[str] | None, Option(metavar="Y,Z", help="Jobs to end with, in the same way.")]
+Last = Annotated[
+    list[str] | None,
+    Option(metavar="Y,Z", help="Jobs that the sequence must end with, written as for --first."),
+]
 Lines = Annotated[
     str | None,
     Option(
         metavar="N|columns|sheets|HEADER",
-        help="N identical lines, a line for each column or sheet, or the column that names them.",
+        help="Share the jobs among several lines: N identical ones, one for each column or"
+        " sheet of times, or those that the column with this header names.",
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -52,10 +72,21 @@ Plugin = Annotated[
     list[Path] | None, Option(metavar="FILE", help="A plugin file to load; may be repeated.")
 ]
 DisablePlugin = Annotated[
-    list[str] | None, Option(metavar="NAME", help="An installed plugin to leave out.")
+    list[str] | None,
+    Option(metavar="NAME", help="An installed plugin to leave out; may be repeated."),
 ]
-NodeLimit = Annotated[int | None, Option(metavar="N", help="The most nodes to branch on.")]
-Cluster = Annotated[str | None, Option(metavar="local|ADDRESS", help="Work on a Dask cluster.")]
+NodeLimit = Annotated[
+    int | None,
+    Option(metavar="N", help="Stop after branching on this many nodes of the search tree."),
+]
+Cluster = Annotated[
+    str | None,
+    Option(
+        metavar="local|ADDRESS",
+        help="Spread the work over a Dask cluster: one started on this machine, or that of"
+        " the scheduler at this address.",
+    ),
+]
 Out = Annotated[
     list[Path] | None,
     Option(metavar="FILE", help="Write the timetable: .json, .csv or .xlsx; may be repeated."),
@@ -66,45 +97,96 @@ Gantt = Annotated[
 ]
 
 TimeUnit = Annotated[
-    str | None, Option(metavar="UNIT", help="Of numbers that name none: minutes, hours, ...")
+    str | None,
+    Option(
+        metavar="UNIT",
+        help="The unit of the times that name none: seconds, minutes, hours, days or weeks.",
+    ),
 ]
 StartTime = Annotated[
-    str | None, Option(metavar="DATE", help="When the plan begins: '2026-01-05 06:00'.")
+    str | None, Option(metavar="DATE", help="When the plan begins, as in '2026-01-05 06:00'.")
 ]
 Shifts = Annotated[
     list[str] | None,
-    Option(metavar="HOURS", help="'Mon-Fri 06:00-22:00', or 'Oven=...'; may be repeated."),
+    Option(
+        metavar="HOURS",
+        help="The weekly working hours, as in 'Mon-Fri 06:00-22:00'. Begin with 'Oven=' "
+        "for one machine; may be repeated.",
+    ),
 ]
 Downtime = Annotated[
     list[str] | None,
-    Option(metavar="PERIOD", help="'2026-12-24..2026-12-26', or 'Mill=...'; may be repeated."),
+    Option(
+        metavar="PERIOD",
+        help="A period with no work, as in '2026-12-24..2026-12-26'. Begin with 'Mill=' "
+        "for one machine; may be repeated.",
+    ),
 ]
 Uninterrupted = Annotated[
     list[str] | None,
-    Option(metavar="A,B", help="Machines whose operations must fit between two breaks."),
+    Option(
+        metavar="A,B",
+        help="Machines on which a job cannot pause, so that it must fit between two breaks.",
+    ),
 ]
 
 _READING_FLAGS = {
     "format": Annotated[
-        str | None, Option(metavar="NAME", help="The source's format, if its content misleads.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The source's format, if it is not rightly recognised. `sdst plugins` lists "
+            "the formats.",
+        ),
     ],
     "setups": Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="A table of setups or products; may be repeated."),
+        Option(
+            metavar="FILE",
+            help="A further spreadsheet, with the setup times or another table that the jobs "
+            "refer to; may be repeated.",
+        ),
     ],
     "rows": Annotated[
-        str | None, Option(metavar="jobs|machines", help="What the rows of the times are.")
+        str | None,
+        Option(
+            metavar="jobs|machines",
+            help="Whether the table of processing times has a row for each job or for each "
+            "machine.",
+        ),
     ],
     "diagonal": Annotated[
-        str, Option(metavar="ignore|initial", help="What the setups' diagonal means.")
+        str,
+        Option(
+            metavar="ignore|initial",
+            help="Ignore the setup from a job to itself, or read it as the setup that the job "
+            "needs if it comes first.",
+        ),
     ],
     "index": Annotated[
-        int | None, Option(metavar="N", help="Which of the file's instances, from 1.")
+        int | None,
+        Option(
+            metavar="N", help="Which instance to read, counted from 1, if the file holds several."
+        ),
     ],
-    "encoding": Annotated[str | None, Option(metavar="NAME", help="The source's text encoding.")],
-    "decimal": Annotated[str | None, Option(metavar=".|,", help="The source's decimal mark.")],
+    "encoding": Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The source's text encoding, such as cp1252. By default it is guessed.",
+        ),
+    ],
+    "decimal": Annotated[
+        str | None,
+        Option(metavar=".|,", help="The source's decimal mark. By default it is guessed."),
+    ],
     "machines": Annotated[
-        str | None, Option(metavar="A,B,C", help="The columns that are machines, in their order.")
+        str | None,
+        Option(
+            metavar="A,B,C",
+            help="The spreadsheet's columns that are machines, in the order in which jobs pass"
+            " them.",
+        ),
     ],
     "lines": Lines,
     "time_unit": TimeUnit,
@@ -113,16 +195,31 @@ _READING_FLAGS = {
     "downtime": Downtime,
     "uninterrupted": Uninterrupted,
     "date_order": Annotated[
-        str | None, Option(metavar="dmy|mdy|ymd", help="For dates such as 05/01/26.")
+        str | None,
+        Option(
+            metavar="dmy|mdy|ymd",
+            help="The order of day, month and year in dates such as 05/01/26.",
+        ),
     ],
     "hidden": Annotated[
-        str | None, Option(metavar="use|skip", help="A workbook's hidden sheets, rows and columns.")
+        str | None,
+        Option(
+            metavar="use|skip", help="Whether to read a workbook's hidden sheets, rows and columns."
+        ),
     ],
     "reading": Annotated[
-        Path | None, Option(metavar="FILE", help="How to read the tables; see inspect --save.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="A TOML file that says how to read the spreadsheet, so that nothing is "
+            "guessed. `sdst inspect --save` writes one.",
+        ),
     ],
     "strict": Annotated[
-        bool, Option("--strict", help="Refuse tables that can be read only with assumptions.")
+        bool,
+        Option(
+            "--strict", help="Refuse a spreadsheet that can be read only by assuming something."
+        ),
     ],
 }
 
@@ -192,8 +289,8 @@ def _parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
     return [job_names.index(word) for word in words]
 
 
-def check_distinct(values: dict[str, Any], *outputs: str) -> None:
-    """Before anything is read."""
+def check_no_overwriting(values: dict[str, Any], *outputs: str) -> None:
+    """Refuse `outputs` flags that name an input or one file twice, before anything is read."""
     inputs = (values["source"], *(values["setups"] or ()), *(values["plugin"] or ()))
     inputs += (values["reading"],) if values["reading"] else ()
     files.check_distinct(filter(os.path.exists, inputs), *paths_in(values, *outputs))

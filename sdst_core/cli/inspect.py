@@ -15,7 +15,12 @@ from sdst_core.support.files import check_writable, write_atomically
 def inspect(
     source: flags.Source,
     save: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the reading as TOML, for --reading.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write how the spreadsheet is read to a TOML file, which you can correct and "
+            "give to --reading.",
+        ),
     ] = None,
     json: flags.Json = False,
     setup_mode: flags.SetupMode = None,
@@ -31,7 +36,7 @@ def inspect(
 
     if save:
         check_writable(save)
-        flags.check_distinct(values, "save")
+        flags.check_no_overwriting(values, "save")
     try:
         instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING, "buffers"))
     except InputError as error:

@@ -10,7 +10,8 @@ from sdst_core.cli.output import tell
 from sdst_core.support.errors import InputError
 
 To = Annotated[
-    str | None, Option(metavar="FORMAT", help="The format to write; by default from the ending.")
+    str | None,
+    Option(metavar="FORMAT", help="The format to write. By default the file's ending decides."),
 ]
 
 
@@ -18,32 +19,59 @@ def generate(
     jobs: Annotated[int, Option(metavar="N", help="The number of jobs.")],
     machines: Annotated[int, Option(metavar="M", help="The number of machines.")],
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same instance.")] = 0,
-    max_processing: Annotated[int, Option(metavar="TIME", help="Times are uniform from 1.")] = 99,
-    max_setup: Annotated[int, Option(metavar="TIME", help="0 gives no setups.")] = 49,
+    max_processing: Annotated[
+        int, Option(metavar="TIME", help="Processing times are drawn uniformly from 1 to this.")
+    ] = 99,
+    max_setup: Annotated[
+        int,
+        Option(
+            metavar="TIME",
+            help="Setup times are drawn uniformly from 1 to this; 0 gives no setups.",
+        ),
+    ] = 49,
     initial_setups: Annotated[
         bool, Option("--initial-setups", help="The first job has setups too.")
     ] = False,
-    release_dates: Annotated[bool, Option("--release-dates", help="Draw them too.")] = False,
-    due_dates: Annotated[bool, Option("--due-dates", help="Draw them too.")] = False,
+    release_dates: Annotated[
+        bool, Option("--release-dates", help="Give the jobs random release dates.")
+    ] = False,
+    due_dates: Annotated[
+        bool, Option("--due-dates", help="Give the jobs random due dates.")
+    ] = False,
     tightness: Annotated[
-        str | None, Option(metavar="loose|medium|tight", help="Draw due dates of this kind.")
+        str | None,
+        Option(
+            metavar="loose|medium|tight",
+            help="Give the jobs random due dates that are this hard to meet; --due-dates alone"
+            " means medium.",
+        ),
     ] = None,
-    weights: Annotated[bool, Option("--weights", help="Draw them from 1 to 10.")] = False,
+    weights: Annotated[
+        bool, Option("--weights", help="Give the jobs random weights from 1 to 10.")
+    ] = False,
     available_from: Annotated[
-        bool, Option("--available-from", help="Draw when each machine becomes available.")
+        bool,
+        Option(
+            "--available-from", help="Give each machine a random time before which it cannot work."
+        ),
     ] = False,
     forbidden_share: Annotated[
-        float, Option(metavar="0..1", help="The share of the pairs that are forbidden.")
+        float,
+        Option(metavar="0..1", help="The chance that one job may not come directly after another."),
     ] = 0.0,
     lines: Annotated[
-        int | None, Option(metavar="N", help="A plant, whose lines have times of their own.")
+        int | None,
+        Option(metavar="N", help="Make a plant of this many lines, each with times of its own."),
     ] = None,
     barred_share: Annotated[
-        float, Option(metavar="0..1", help="The share of the lines that cannot take a job.")
+        float,
+        Option(metavar="0..1", help="The chance that a line cannot take a job. It needs --lines."),
     ] = 0.0,
     buffers: flags.Buffers = None,
     setup_mode: flags.SetupMode = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Without it, JSON is printed.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="The file to write. Without it, JSON is printed.")
+    ] = None,
     to: To = None,
 ) -> None:
     """Make a random instance."""
@@ -80,7 +108,7 @@ def convert(
     from sdst_core.cli.reading import remarks_on, tell_reading
     from sdst_core.formats.reading import read, write
 
-    flags.check_distinct(values, "target")
+    flags.check_no_overwriting(values, "target")
     instance = read(source, **flags.given(values, *flags.READING, "buffers", "plugin"))
     tell_reading(instance)
     for remark in remarks_on(instance):

@@ -12,7 +12,8 @@ from sdst_core.plugin.components import Command
 from sdst_core.plugin.registry import QUALIFIER, displacement_note, has_third_parties, load_registry
 from sdst_core.support.errors import blaming
 
-# No plugin could ever take these names. Later commands of the core give way to a plugin's.
+# A plugin's command cannot take these names. It may take those of the core's other commands,
+# which came in later releases and must not break a plugin that already had the name.
 _RESERVED = ("solve", "evaluate", "generate", "convert", "compare", "plugins")
 
 

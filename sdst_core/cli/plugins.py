@@ -70,7 +70,7 @@ def list_plugins(
 @app.command()
 def new(
     name: Annotated[str, Argument(help="The name of the folder, the package and the component.")],
-    kind: Annotated[str, Option(metavar=_KINDS, help="What it provides.")] = "bound",
+    kind: Annotated[str, Option(metavar=_KINDS, help="The kind of component to write.")] = "bound",
 ) -> None:
     """Write an installable plugin with a working component and its tests."""
     from sdst_core.scaffold.writing import write_plugin
@@ -82,13 +82,21 @@ def new(
 @app.command()
 def check(
     context: typer.Context,
-    name: Annotated[str, Argument(help="The component, with options if any.")],
-    kind: Annotated[str | None, Option(metavar=_KINDS, help="If several share the name.")] = None,
+    name: Annotated[str, Argument(help="The component's name, with any options: beam:width=50.")],
+    kind: Annotated[
+        str | None,
+        Option(
+            metavar=_KINDS, help="The component's kind, needed if several kinds have that name."
+        ),
+    ] = None,
     cases: Annotated[
         int | None,
-        Option(metavar="N", help="How many small instances to try; a quarter as many large."),
+        Option(
+            metavar="N",
+            help="How many small instances to try. The number of larger ones follows from it.",
+        ),
     ] = None,
-    seed: Annotated[int, Option(metavar="N", min=0, help="For the instances.")] = 0,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the random instances.")] = 0,
     plugin: flags.Plugin = None,
 ) -> None:
     """Test a component against brute force, and save the smallest case that it fails."""

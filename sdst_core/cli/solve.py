@@ -32,26 +32,60 @@ _PASSED_ON = [
 def solve(
     context: typer.Context,
     source: flags.Source,
-    preset: Annotated[str, Option(metavar="NAME", help="paper or fast.")] = "paper",
+    preset: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="A ready choice of heuristic, bound and search: paper suits about a dozen "
+            "jobs, and fast anything larger.",
+        ),
+    ] = "paper",
     heuristic: Annotated[
         str | None,
-        Option(metavar="NAME[:OPTION=VALUE,...]", help="Or none. a+b runs one after the other."),
+        Option(
+            metavar="NAME[:OPTION=VALUE,...]",
+            help="The method that looks for good schedules, or none; a+b runs one after the "
+            "other. `sdst plugins` lists the names for this flag and the next five.",
+        ),
     ] = None,
     bound: Annotated[
-        str | None, Option(metavar="NAME", help="See `sdst plugins`. a+b takes the greater.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The lower bound with which the search rules out partial sequences; a+b takes"
+            " the greater of two.",
+        ),
     ] = None,
     search: Annotated[
-        str | None, Option(metavar="NAME", help="none runs the heuristic alone.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The branch-and-bound search that proves the optimum; none gives all the time"
+            " to the heuristic.",
+        ),
     ] = None,
     backend: Annotated[
-        str | None, Option(metavar="NAME", help="An exact solver instead of a search.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="A whole solver, such as cpsat, in place of the search and its bound.",
+        ),
     ] = None,
     dominance: Annotated[
         str | None,
-        Option(metavar="NAME", help="In place of the search's own rules; or a+b, or none."),
+        Option(
+            metavar="NAME",
+            help="A rule that drops a partial sequence when another is as good, in place of "
+            "the search's own rules; a+b uses both, and none turns them off.",
+        ),
     ] = None,
     branching: Annotated[
-        str | None, Option(metavar="NAME", help="The rule that chooses the end to branch at.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The rule that chooses whether the search places its next job at the front or"
+            " at the back.",
+        ),
     ] = None,
     objective: flags.Objective = "makespan",
     then: flags.Then = None,
@@ -60,37 +94,61 @@ def solve(
     last: flags.Last = None,
     setup_mode: flags.SetupMode = None,
     time_limit: Annotated[
-        str, Option(metavar="SECONDS|none", help="Compilation does not count.")
+        str,
+        Option(
+            metavar="SECONDS|none",
+            help="Stop after this time, with the best schedule so far. Compiling does not count.",
+        ),
     ] = "60",
     node_limit: flags.NodeLimit = None,
     threads: Annotated[
-        int | None, Option(metavar="N", help="By default 1; all cores in fast.")
+        int | None,
+        Option(
+            metavar="N",
+            help="The number of threads. By default 1, or one for each core with --preset fast.",
+        ),
     ] = None,
-    seed: Annotated[int, Option(metavar="N", help="For the heuristics.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the random numbers.")] = 0,
     start: Annotated[
         list[str] | None,
         Option(
             metavar="3,0,2,1|FILE",
-            help="A sequence or a saved result to begin from. Lines: '3,0;2,1'.",
+            help="A schedule to begin from: job indices from 0, job names, or a file from "
+            "--out or --json. Semicolons separate several lines: '3,0;2,1'.",
         ),
     ] = None,
     cross_check: Annotated[
-        bool, Option("--cross-check", help="Compare with CP-SAT: whole, or on windows.")
+        bool,
+        Option(
+            "--cross-check",
+            help="Check the result with a second solver, CP-SAT. If the instance is too large "
+            "for it, small parts are checked.",
+        ),
     ] = False,
     certificate: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a proof that `sdst verify` checks.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write a proof of the least makespan, which `sdst verify` checks. Use it with"
+            " --preset fast.",
+        ),
     ] = None,
     json: flags.Json = False,
     out: flags.Out = None,
     gantt: flags.Gantt = None,
     tree: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the search tree: .png, .svg or .pdf.")
+        Path | None,
+        Option(metavar="FILE", help="Draw the first nodes of the search tree: .png, .svg or .pdf."),
     ] = None,
     checkpoint: Annotated[
-        Path | None, Option(metavar="FILE", help="Save the work here, and resume from it.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Save the search's progress in this file, and resume from it if it exists.",
+        ),
     ] = None,
     checkpoint_every: Annotated[
-        float, Option(metavar="SECONDS", help="The time between saves.")
+        float, Option(metavar="SECONDS", help="The time between two saves of the checkpoint.")
     ] = 60.0,
     cluster: flags.Cluster = None,
     plugin: flags.Plugin = None,
@@ -164,7 +222,7 @@ def check_outputs(values: dict[str, Any]) -> None:
     for name, suffixes in (("out", TABLE_SUFFIXES), ("gantt", CHART_SUFFIXES)):
         for path in flags.paths_in(values, name):
             check_output(path, suffixes)
-    flags.check_distinct(values, "out", "gantt", "tree", "checkpoint", "certificate")
+    flags.check_no_overwriting(values, "out", "gantt", "tree", "checkpoint", "certificate")
     # A saved result may be improved in place, so only --out may name it.
     saved = (values.get("start") or values.get("sequence") or [])[-1:]
     check_distinct(

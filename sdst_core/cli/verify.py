@@ -13,7 +13,9 @@ from sdst_core.support.text import printable
 @flags.with_reading_flags
 def verify(
     source: flags.Source,
-    certificate: Annotated[Path, typer.Argument(help="What solve --certificate wrote.")],
+    certificate: Annotated[
+        Path, typer.Argument(help="The file that `sdst solve --certificate` wrote.")
+    ],
     setup_mode: flags.SetupMode = None,
     json: flags.Json = False,
     plugin: flags.Plugin = None,
