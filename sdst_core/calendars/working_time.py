@@ -146,7 +146,7 @@ class Calendars:
         return cls([merged()] * machines, [False] * machines)
 
     def times(self, parts: int) -> "Calendars":
-        """In ticks that are cut into so many."""
+        """The same calendars after each tick is cut into so many `parts`."""
         hours = (
             own._replace(downtime=own.downtime * parts, overtime=own.overtime * parts)
             for own in self.hours

@@ -29,6 +29,7 @@ class Terms(NamedTuple):
     """What all tasks of a run share."""
 
     run_id: str
+    """It makes each run's terms differ, so that a worker checks its code again."""
     instance: Instance
     bound: Spec
     dominance: Spec | None

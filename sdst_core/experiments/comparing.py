@@ -4,17 +4,16 @@ import contextlib
 import datetime
 import itertools
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sdst_core.experiments.comparison import REPORT_FILES, Comparison
-from sdst_core.experiments.jobs import Job
+from sdst_core.experiments.planned_runs import PlannedRun
 from sdst_core.experiments.rows import Row, Store, identity, setup_set
-from sdst_core.experiments.sources import Source, lines_in, loaders
+from sdst_core.experiments.sources import Source, lines_options, loaders
 from sdst_core.experiments.sweeps import check_count, seeds_in
-from sdst_core.experiments.variants import labelled_as_run, variants_of
+from sdst_core.experiments.variants import labelled_as_run, numbered, variants_of
 from sdst_core.experiments.worker import Worker
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.identity import format_version_for, goal_identity
@@ -144,7 +143,7 @@ def compare(
         "downtime": listed(downtime),
         "uninterrupted": listed(uninterrupted),
     }
-    named = itertools.product(listed(instances), lines_in(lines))
+    named = itertools.product(listed(instances), lines_options(lines))
     sources = [one for source, count in named for one in loaders(source, files, count, **hours)]
     check_count(len(sources) * len(variants) * len(seeds), "runs", "the experiment")
     for one, limit in itertools.product(seeds, (time_limit, time_per_operation)):
@@ -163,7 +162,6 @@ def compare(
 
     # Reading everything first finds a bad file before the hours of work, not after.
     subjects: dict[str, tuple[str, Callable[[], Instance]]] = {}
-    uses: Counter[str] = Counter()
     for loader in sources:
         instance = load(loader)
         any_evaluator(instance, evaluator)
@@ -172,15 +170,15 @@ def compare(
             name = instance.name
             if lines is not None and isinstance(instance, Plant):
                 name += f" on {instance.num_lines} lines"
-            uses[name] += 1
-            subjects[key] = (name + f" ({uses[name]})" * (uses[name] > 1), loader)
+            subjects[key] = (name, loader)
     if not subjects:
         raise InputError("name at least one instance")
     store, rows = Store(Path(out)), dict[str, Row]()
     total, done = len(subjects) * len(variants) * len(seeds), itertools.count(1)
 
-    def jobs() -> Iterator[Job]:
-        for key, (name, loader) in subjects.items():
+    def runs_to_do() -> Iterator[PlannedRun]:
+        names = numbered(name for name, _ in subjects.values())
+        for name, (key, (_, loader)) in zip(names, subjects.items(), strict=True):
             instance = load(loader)
             n, m = instance.num_jobs, _machines_in(instance)
             limit = time_limit if time_per_operation is None else time_per_operation * n * m
@@ -223,9 +221,9 @@ def compare(
                         "goal_code": goal_code,
                         "begun_at": time.time(),
                     }
-                    yield Job(row, without_goal(instance), options, objective_code)
+                    yield PlannedRun(row, without_goal(instance), options, objective_code)
 
-    for row in _on_cluster(jobs(), cluster, threads) if cluster else _in_turn(jobs()):
+    for row in _on_cluster(runs_to_do(), cluster, threads) if cluster else _in_turn(runs_to_do()):
         store.add(row)
         rows[row["id"]] = row
         if on_row:
@@ -246,15 +244,15 @@ def _key_of(instance: Instance | Plant) -> str:
     return identity(instance.digest(), instance.machine_modes, *([goal] if goal else []))
 
 
-def _in_turn(jobs: Iterator[Job]) -> Iterator[Row]:
+def _in_turn(runs: Iterator[PlannedRun]) -> Iterator[Row]:
     with contextlib.closing(Worker()) as worker:
-        for job in jobs:
-            yield {**job.row, **worker.run(job.instance, job.options)}
+        for run in runs:
+            yield {**run.row, **worker.run(run.instance, run.options)}
 
 
-def _on_cluster(jobs: Iterator[Job], cluster: Any, threads: int) -> Iterator[Row]:
+def _on_cluster(runs: Iterator[PlannedRun], cluster: Any, threads: int) -> Iterator[Row]:
     from sdst_core.cluster.connection import connected
-    from sdst_core.experiments.on_cluster import run_jobs
+    from sdst_core.experiments.on_cluster import run_on_cluster
 
     with connected(cluster, max(1, usable_cores() // threads)) as client:
-        yield from run_jobs(client, jobs)
+        yield from run_on_cluster(client, runs)

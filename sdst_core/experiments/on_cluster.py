@@ -13,7 +13,7 @@ from distributed import KilledWorker
 
 from sdst_core.cluster.connection import ClusterLostError, Heartbeat, submit
 from sdst_core.cluster.same_code import Admission, needing_plugins, wrap
-from sdst_core.experiments.jobs import Job, code_of
+from sdst_core.experiments.planned_runs import PlannedRun, code_of
 from sdst_core.experiments.rows import Row
 from sdst_core.experiments.worker import Worker
 from sdst_core.plugin.configuration import configure
@@ -25,15 +25,15 @@ from sdst_core.support.errors import InputError, PluginError
 _own = threading.local()
 
 
-def run_jobs(client: Any, jobs: Iterator[Job]) -> Iterator[Row]:
+def run_on_cluster(client: Any, runs: Iterator[PlannedRun]) -> Iterator[Row]:
     experiment, flying = uuid.uuid4().hex, dict[Any, Row]()
     arrivals: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
     with contextlib.closing(Heartbeat(client)) as heartbeat:
         while True:
             room = 2 * (heartbeat.slots or 1) - len(flying)
-            for job in itertools.islice(jobs, max(0, room)):
-                parcel = pickle.dumps(wrap(job))
-                flying[submit(client, _run, parcel, experiment, arrivals=arrivals)] = job.row
+            for run in itertools.islice(runs, max(0, room)):
+                parcel = pickle.dumps(wrap(run))
+                flying[submit(client, _run, parcel, experiment, arrivals=arrivals)] = run.row
             if not flying:
                 return
             with contextlib.suppress(queue.Empty):
@@ -51,10 +51,10 @@ def _fields_of(outcome: Row | BaseException) -> Row:
     return outcome
 
 
-def _run(pickled_job: bytes, experiment: str) -> Row:
+def _run(pickled_run: bytes, experiment: str) -> Row:
     admission = Admission()
-    job: Job = admission.unwrap(pickle.loads(pickled_job))
-    options = dict(job.options)
+    run: PlannedRun = admission.unwrap(pickle.loads(pickled_run))
+    options = dict(run.options)
     with needing_plugins():
         files, disabled = options.pop("plugin"), options.pop("disable_plugin")
         registry = load_registry(files, disabled, distrust_imports=True)
@@ -62,16 +62,16 @@ def _run(pickled_job: bytes, experiment: str) -> Row:
         options.pop("evaluator", None)
         configuration = configure(registry, **options)
         objectives = objective_components(registry, goal["objective"], goal["then"])
-    for objective, digest in zip(objectives, job.objective_code, strict=True):
+    for objective, digest in zip(objectives, run.objective_code, strict=True):
         is_same = not registry.entry_of(objective) or code_digest(registry, objective) == digest
         admission.require(code_files(registry, objective), is_same, f"objective {objective.name!r}")
     is_named = all(isinstance(value, str | int | float | None) for value in options.values())
     admission.require(
         [*{file for one in configuration.components for file in code_files(registry, one)}],
-        not is_named or code_of(registry, configuration) == job.row["code"],
-        job.row["variant"],
+        not is_named or code_of(registry, configuration) == run.row["code"],
+        run.row["variant"],
     )
-    return _worker_for(experiment).run(job.instance, job.options)
+    return _worker_for(experiment).run(run.instance, run.options)
 
 
 def _worker_for(experiment: str) -> Worker:

@@ -43,6 +43,7 @@ def report_page(
     if has_nodes:
         measures["log of nodes"] = lambda row: math.log1p(row["nodes"])
     tests = {name: paired_tests(runs, measure) for name, measure in measures.items()}
+    tables = shown_tables(rows)
     return render(
         "comparison.html",
         table=table,
@@ -51,8 +52,8 @@ def report_page(
         warnings=warnings,
         failures=[row for row in rows if row["status"] not in FINISHED],
         caption=CAPTION,
-        deviations=shown_tables(rows),
-        means=_means_plot(mean_deviations(rows, "all")) if shown_tables(rows) else None,
+        deviations=tables,
+        means=_means_plot(mean_deviations(rows, "all")) if tables else None,
         profiles=_profiles(runs, Counter(row["variant"] for row in rows)) if has_proofs else None,
         curves=_curves(runs, best, with_bounds=has_nodes) if finished else None,
         tests={

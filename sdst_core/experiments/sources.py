@@ -48,7 +48,7 @@ def loaders(
             yield functools.partial(read, name, plugin=plugin, lines=lines, **hours)
 
 
-def lines_in(given: int | str | Iterable[int | str] | None) -> list[int | str | None]:
+def lines_options(given: int | str | Iterable[int | str] | None) -> list[int | str | None]:
     """Each value of ``--lines``, where ``2..7`` stands for six."""
     values: list[int | str | None] = []
     for item in listed(given):

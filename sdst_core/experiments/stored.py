@@ -90,5 +90,6 @@ def _limits(rows: list[Row]) -> list[str]:
         for row in rows
     ]
     uses = Counter(form for own in forms for form in own)
-    usual = max(uses, key=uses.__getitem__, default="")  # the first release kept none of a failure
+    # The first release stored no limit with a run that failed.
+    usual = max(uses, key=uses.__getitem__, default="")
     return [max(own, key=uses.__getitem__, default=usual) for own in forms]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sdst_core.experiments.jobs import code_of
+from sdst_core.experiments.planned_runs import code_of
 from sdst_core.experiments.rows import FINISHED, Row, identity
 from sdst_core.experiments.sweeps import combinations, swept
 from sdst_core.plugin.configuration import Configuration, configure

@@ -180,6 +180,12 @@ class Document:
         return encoding
 
 
+def refuse_layout_flags(document: Document, title: str) -> None:
+    """For a format that holds one whole instance in a fixed arrangement."""
+    if document.setups or document.rows or document.index not in (None, 1):
+        raise document.error(f"--setups, --rows and --index do not apply to {title}")
+
+
 def open_document(source: Any, setups: Sequence[Any], **options: Any) -> Document:
     """Each is a file, or holds frames. Those are named after the arguments of `read`."""
     owners = [

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from sdst_core.formats.diagonal import split_diagonal
-from sdst_core.formats.document import Document
+from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.formats.scaling import in_ticks, simplified
 from sdst_core.model.checks import as_array
 from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of
@@ -57,8 +57,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document) -> Instance | Plant:
-    if document.setups or document.rows or document.index not in (None, 1):
-        raise document.error("--setups, --rows and --index do not apply to JSON")
+    refuse_layout_flags(document, "JSON")
     try:
         return _problem(document, json.loads(document.text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:

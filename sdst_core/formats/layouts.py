@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdst_core.formats.diagonal import split_diagonal
-from sdst_core.formats.document import Document
+from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.formats.text_lines import Lines, begins_with_number
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
 from sdst_core.model.limits import MAX_DATE, MAX_WEIGHT, check_lines, check_size
@@ -147,8 +147,7 @@ def _chosen_instance(document: Document, layout: str) -> Instance:
 
 
 def _read_plant(document: Document, layout: str) -> Plant:
-    if document.setups or document.rows or document.index not in (None, 1):
-        raise document.error("--setups, --rows and --index do not apply to this layout")
+    refuse_layout_flags(document, "this layout")
     lines, sizes = Lines(document), list[int]()
     lines.skip_words()
     while len(sizes) < (4 if layout == "unrelated" else 3):

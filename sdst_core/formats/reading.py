@@ -290,7 +290,7 @@ def with_hours(
     """With what the flags say of the clock, the shifts and the downtime."""
     unit, (start, zone) = _unit_of(time_unit), _start_of(start_time, date_order)
     try:
-        instance = _on_the_clock(instance, unit, start) if unit or start else instance
+        instance = _with_unit_and_start(instance, unit, start) if unit or start else instance
         if not any(calendar.values()):
             return instance
         rota = rota_for(instance, zone, date_order)
@@ -320,7 +320,7 @@ def _start_of(
     return moment, zone
 
 
-def _on_the_clock(instance: P, unit: str | None, start: datetime.datetime | None) -> P:
+def _with_unit_and_start(instance: P, unit: str | None, start: datetime.datetime | None) -> P:
     """An instance's dates count from the plan's beginning, whenever that is."""
     if unit and instance.time_unit not in (None, unit):
         raise InputError(f"its times are in {instance.time_unit}, not {unit}")

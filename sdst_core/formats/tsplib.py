@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from sdst_core.formats.document import Document
+from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_TIME, check_size
 from sdst_core.model.problem import Times
@@ -30,8 +30,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document) -> Instance:
-    if document.setups or document.rows or document.index not in (None, 1):
-        raise document.error("--setups, --rows and --index do not apply to TSPLIB")
+    refuse_layout_flags(document, "TSPLIB")
     keywords = list(_KEYWORD.finditer(document.text))
     said = {found[1].upper(): (found[2] or "").strip() for found in keywords}
     for keyword, known in (

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from sdst_core.formats.document import Document
+from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.formats.text_lines import Lines
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, check_size
@@ -20,8 +20,7 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document) -> Instance:
-    if document.setups or document.rows or document.index not in (None, 1):
-        raise document.error("--setups, --rows and --index do not apply to this layout")
+    refuse_layout_flags(document, "this layout")
     if not (size := _SIZE.search(document.text)):
         raise document.error("it needs a line such as 'Problem Size: 60'")
     try:

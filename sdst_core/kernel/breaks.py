@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from sdst_core.calendars.working_time import Calendar
 from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.lanes import ALL, Lanes, get, greatest, least, maximum, minimum, where
 from sdst_core.model.instance import Instance, calendars_of
@@ -44,15 +45,15 @@ def breaks_of(instance: Instance) -> Breaks | None:
     if not calendars.has_breaks:
         return None
     horizon, different = horizon_of(instance), [*dict.fromkeys(calendars.machines)]
-    spans = [one.breaks_between(0, horizon + 1) for one in different]
-    count = max(map(len, spans)) + 2
+    clipped = [Calendar(one.breaks_between(0, horizon + 1)) for one in different]
+    count = max(len(one.breaks) for one in clipped) + 2
     shift = (horizon // min(_BUCKETS_PER_BREAK * count, _MOST_BUCKETS)).bit_length()
     moments = np.arange((horizon >> shift) + 1) << shift
-    table = np.full((len(spans), count, 4), horizon + 1)
-    buckets = np.zeros((len(spans), len(moments), 2), dtype=np.int64)
-    for row, (starts, ends) in enumerate(one.T for one in spans):
-        closed = np.append(0, (ends - starts).cumsum())
-        table[row, : len(closed), _CLOSED_BEFORE], worked = closed, starts - closed[:-1]
+    table = np.full((len(clipped), count, 4), horizon + 1)
+    buckets = np.zeros((len(clipped), len(moments), 2), dtype=np.int64)
+    for row, one in enumerate(clipped):
+        (starts, ends), closed, worked = one.breaks.T, one.closed_before, one.worked_before
+        table[row, : len(closed), _CLOSED_BEFORE] = closed
         table[row, : len(starts)] = np.column_stack([starts, ends - starts, closed[:-1], worked])
         buckets[row, :, _BY_CLOCK] = np.searchsorted(ends, moments, side="right")
         buckets[row, :, _BY_WORK] = np.searchsorted(worked, moments)

@@ -7,7 +7,7 @@ from types import CodeType
 from typing import Any, NamedTuple
 
 
-class Reading(NamedTuple):
+class CodeFacts(NamedTuple):
     digest: str
     paths: tuple[tuple[str, tuple[str, ...]], ...]
     """Each global or enclosed name that is read, with the attributes taken from it at once."""
@@ -17,7 +17,7 @@ class Reading(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4096)
-def read_code(code: CodeType) -> Reading:
+def read_code(code: CodeType) -> CodeFacts:
     """Nested functions count as part of it. Line numbers do not count."""
     parts: list[Any] = [code.co_code, code.co_names, code.co_varnames, code.co_freevars]
     parts += [code.co_exceptiontable, code.co_argcount, code.co_kwonlyargcount]
@@ -32,7 +32,7 @@ def read_code(code: CodeType) -> Reading:
             words.add(constant)
         parts.append(sorted(map(repr, constant)) if isinstance(constant, frozenset) else constant)
     imports = imports or any(step.opname == "IMPORT_NAME" for step in dis.get_instructions(code))
-    return Reading(digest_of(parts), tuple(dict.fromkeys(paths)), frozenset(words), imports)
+    return CodeFacts(digest_of(parts), tuple(dict.fromkeys(paths)), frozenset(words), imports)
 
 
 def digest_of(parts: list[Any]) -> str:

@@ -49,7 +49,7 @@ class _OnlyDefinitions:
 
 
 def _parameters(method: Any) -> int | None:
-    """With self."""
+    """How many it has, counting ``self``; None if it is no function."""
     return method.__code__.co_argcount if hasattr(method, "__code__") else None
 
 

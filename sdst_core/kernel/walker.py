@@ -33,8 +33,7 @@ BOUND_ADDRESS = 10
 BOUND_BLOCK = 11
 ROOT_BOUND = 12  # -1 until the root is branched on
 UNDER_RULES = 13  # whether the bound's pointer leads through `bound_under_rules`
-RULE_ADDRESS = 14  # of the branching rule; its block follows
-RULE_BLOCK = 15
+RULE_ADDRESS = 14  # of the branching rule; entry 15 has its block
 STATUS_SIZE = 32  # with padding, so that no two threads write to one cache line
 
 # The columns of `Walker.levels`.

@@ -166,7 +166,7 @@ def _eligible(
 
 
 def _hidden_order(jobs: int, seed: int) -> tuple[NDArray[np.float64], Times]:
-    """It comes after a chance for each pair."""
+    """A random number for each pair of jobs, and the order whose pairs are never forbidden."""
     random = np.random.RandomState([seed, 5])
     return random.uniform(size=(jobs, jobs)), random.permutation(jobs)
 

@@ -23,7 +23,7 @@ from sdst_core.model.checks import (
     checked_times,
     checked_weights,
 )
-from sdst_core.model.labels import aligned, has_labels
+from sdst_core.model.labels import has_labels, without_labels
 from sdst_core.model.limits import NO_DUE_DATE, check_size
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import (
@@ -158,7 +158,7 @@ class Instance(Problem):
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         if has_labels(given):
-            Instance.__init__(self, **aligned(given))
+            Instance.__init__(self, **without_labels(given))
             return
         times = as_array(processing, "processing")
         if times.ndim != 2:
@@ -365,6 +365,7 @@ def _rebuilt(
     reading: Reading | None = None,
     calendars: Calendars | None = None,
 ) -> Instance:
+    """The defaults are for pickles from the second release, which end with the goal."""
     instance = changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
     return with_calendars(instance, calendars) if calendars else instance
 

@@ -52,7 +52,7 @@ def has_labels(keywords: Mapping[str, Any]) -> bool:
     )
 
 
-def aligned(keywords: Mapping[str, Any], may_rename: bool = True) -> dict[str, Any]:
+def without_labels(keywords: Mapping[str, Any], may_rename: bool = True) -> dict[str, Any]:
     """The keywords of `Instance`, with plain arrays in the place of whatever has labels.
 
     With `may_rename`, names that are not the labels of the processing times replace them.

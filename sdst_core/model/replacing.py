@@ -7,7 +7,7 @@ from typing import Any
 from sdst_core.calendars.working_time import Calendars
 from sdst_core.model.checks import checked_names
 from sdst_core.model.instance import Instance, calendars_of, extras_of, keywords_of, with_calendars
-from sdst_core.model.labels import aligned, has_labels
+from sdst_core.model.labels import has_labels, without_labels
 from sdst_core.model.plant import Plant
 from sdst_core.model.problem import P, changed
 from sdst_core.model.shifts import laid_out_by, rota_for
@@ -22,7 +22,7 @@ def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
         raise InputError(f"an instance has no field {key!r}: its fields are {', '.join(known)}")
     if has_labels(changes):
         names = {key: getattr(instance, key) for key in _NAMES}
-        plain = aligned(names | {**changes}, may_rename=bool(changes.keys() & _NAMES))
+        plain = without_labels(names | {**changes}, may_rename=bool(changes.keys() & _NAMES))
         changes = {key: plain[key] for key in changes}
     copy = Instance(**_stated_keywords(instance) | {**changes})
     hours = calendars_of(instance).hours

@@ -59,6 +59,7 @@ def _weekly_breaks(instance: Instance, week: Week | None, until: int) -> Spans:
     ]
     count = until // (length := int(WEEK / tick)) + 2
     if count * len(closed) > MAX_BREAKS or count * length > MAX_DATE:
+        # 65 weeks are a year and the quarter that `with_stated_hours` adds to be safe.
         raise InputError(
             f"a poor order of these jobs could take over {count // 65:,} years of these shifts; "
             "check the unit of the times, and write a changeover that is forbidden as X"

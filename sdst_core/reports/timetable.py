@@ -101,7 +101,7 @@ def _job_rows(schedule: Schedule) -> Rows:
                 "lateness": None if due == NO_DUE_DATE else units(ends[job] - due),
                 "weight": plain_number(int(instance.weights[job]) * instance.weight_unit),
                 **({"family": instance.families[job]} if instance.families else {}),
-                **_on_the_clock(
+                **_clock_columns(
                     instance, release=instance.release_dates[job], end=ends[job], due=due
                 ),
             }
@@ -137,7 +137,7 @@ def _timetable_rows(
                 "duration": instance.in_units(end - start),
                 "critical": (kind, job, machine) in critical,
                 **{key: jobs[position - 1][key] for key in dated},
-                **_on_the_clock(instance, start=start, end=end),
+                **_clock_columns(instance, start=start, end=end),
                 **({"piece": piece, "pieces": len(pieces)} if has_breaks else {}),
             }
             for piece, (start, end) in enumerate(pieces, 1)
@@ -155,7 +155,7 @@ def closed_spans(schedule: AnySchedule) -> list[list[list[int | float]]]:
     ]
 
 
-def _on_the_clock(instance: Instance, **moments: int) -> dict[str, Any]:
+def _clock_columns(instance: Instance, **moments: int) -> dict[str, Any]:
     if instance.start_time is None:
         return {}
     return {

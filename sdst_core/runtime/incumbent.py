@@ -72,7 +72,7 @@ class Incumbent:
         return value, is_better
 
     def prefer(self, sequence: tuple[Any, ...]) -> None:
-        """One that is as good."""
+        """Take another sequence of the same value as the incumbent."""
         makespan = judge_any(self._evaluator, sequence)[1]
         with self.lock:
             self.sequence, self.makespan = sequence, makespan

@@ -12,11 +12,10 @@ from sdst_core.model.plant import Plant, with_lines
 from sdst_core.model.plant_evaluator import Sequences
 from sdst_core.runtime.run import state_of
 from sdst_core.solver.plant_stages import PlantStages
-from sdst_core.solver.windows import BaseInspector, WrongClaimError
+from sdst_core.solver.windows import SECONDS_FOR_A_SEARCH, BaseInspector, WrongClaimError
 from sdst_core.support.errors import RefutedBoundError
 
 _FREE_JOBS = 5
-_SECONDS_FOR_A_SEARCH = 1.0
 
 
 class PlantInspector(BaseInspector):
@@ -27,7 +26,7 @@ class PlantInspector(BaseInspector):
                 return
             try:
                 claimed = self.run(
-                    lambda run: PlantStages(run, self._configuration).prove(_SECONDS_FOR_A_SEARCH),
+                    lambda run: PlantStages(run, self._configuration).prove(SECONDS_FOR_A_SEARCH),
                     until,
                     window,
                 ).lower_bound

@@ -218,8 +218,8 @@ def solve(
     asked = instance
     if isinstance(asked, Plant) and asked.num_lines == 1 and not configuration.needs_a_plant:
         instance = asked.lines[0]  # so that it loses nothing
-    rules = evaluator_for_solving(instance, evaluator)
-    outputs = Outputs(rules.instance, out, gantt, tree)
+    own_evaluator = evaluator_for_solving(instance, evaluator)
+    outputs = Outputs(own_evaluator.instance, out, gantt, tree)
     around = Surroundings(
         registry=registry,
         plugin_files=[str(Path(file).resolve()) for file in listed(plugin)],
@@ -232,19 +232,25 @@ def solve(
         stop=listed(stop),
         on_progress=on_progress,
     )
-    around.check_fit(configuration, rules)
+    around.check_fit(configuration, own_evaluator)
     tie_break = TieBreak(registry, configuration, instance, evaluator) if then else None
-    configuration, stand_ins = fitted(registry, configuration, rules, drawn=tree is not None)
+    configuration, stand_ins = fitted(
+        registry, configuration, own_evaluator, drawn=tree is not None
+    )
     checker = (
-        CrossChecker(registry, configuration, rules, around.local_workers) if cross_check else None
+        CrossChecker(registry, configuration, own_evaluator, around.local_workers)
+        if cross_check
+        else None
     )
     certifier = None
-    if certificate and isinstance(rules, Evaluator):
-        certifier = Certifier(registry, configuration, rules, certificate)
+    if certificate and isinstance(own_evaluator, Evaluator):
+        certifier = Certifier(registry, configuration, own_evaluator, certificate)
     check_some_order_may_be_left(instance)
 
     share = checker.share if checker else 1.0
-    run = new_run(rules, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1))
+    run = new_run(
+        own_evaluator, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1)
+    )
     advice = _advice(configuration, instance)
     remarks += registry.notes_on(configuration.components)
     for message in (*registry.problems, *asked.notes, *remarks, *stand_ins, *advice):

@@ -39,7 +39,7 @@ def warm(on_case: Callable[[int, int, str], None]) -> Path:
 
 
 def help_to_warm(number: str, count: str) -> None:
-    """Backwards, from a place of its own."""
+    """Each process goes backwards from another case, so that they seldom want the same kernel."""
     end_with_parent()
     keep_quiet()
     cases = all_cases()

@@ -26,7 +26,7 @@ from sdst_core.tree.tree import NeedsWholeTreeError
 
 _SIZES = (5, 6)
 _MOST_DRAWS = 500
-_SECONDS_FOR_A_SEARCH = 1.0
+SECONDS_FOR_A_SEARCH = 1.0
 
 
 class WrongClaimError(Exception):
@@ -147,11 +147,11 @@ class Inspector(BaseInspector):
         try:
             try:
                 own = self.run(
-                    lambda run: Stages(run, configuration, work).prove(_SECONDS_FOR_A_SEARCH), until
+                    lambda run: Stages(run, configuration, work).prove(SECONDS_FOR_A_SEARCH), until
                 )
             except NeedsWholeTreeError:
                 own = self.run(
-                    lambda run: Stages(run, configuration).prove(_SECONDS_FOR_A_SEARCH),
+                    lambda run: Stages(run, configuration).prove(SECONDS_FOR_A_SEARCH),
                     until,
                     solved.instance,
                 )

@@ -22,18 +22,8 @@ KINDS = (
     "one-machine",
     "many-machines",
 )
-_LARGE_SIZES = (
-    70,
-    10,
-    33,
-    17,
-    12,
-    48,
-    16,
-    24,
-    65,
-    15,
-)  # some lie at the edges of words and vectors
+# Some lie at the edges of words and vectors.
+_LARGE_SIZES = (70, 10, 33, 17, 12, 48, 16, 24, 65, 15)
 _MANY_MACHINES = (0, 0, 10, 33)
 
 

@@ -13,7 +13,7 @@ from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.model.problem import Times
 
-MAX_JOBS = 9
+_MOST_FREE_JOBS = 9
 
 
 class Oracle:
@@ -31,8 +31,8 @@ class Oracle:
         evaluator: Evaluator | None = None,
     ) -> None:
         free_jobs = sorted(set(range(instance.num_jobs)) - {*prefix, *suffix})
-        if len(free_jobs) > MAX_JOBS:
-            raise ValueError(f"brute force takes at most {MAX_JOBS} jobs")
+        if len(free_jobs) > _MOST_FREE_JOBS:
+            raise ValueError(f"brute force takes at most {_MOST_FREE_JOBS} jobs")
         self._instance, goal = instance, instance.goal
         self.sequences = np.array(
             [(*prefix, *middle, *suffix) for middle in itertools.permutations(free_jobs)]

@@ -12,8 +12,8 @@ from sdst_core.model.working_time import any_evaluator
 from sdst_core.plugin.choices import Choice
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.support.errors import InputError, PluginError
+from sdst_core.testing.index_check import IndexCheck
 from sdst_core.testing.probes import PATIENCE_SECONDS, Bench, UnfinishedError
-from sdst_core.testing.rehearsal import Rehearsal
 from sdst_core.testing.shrink import shrink
 
 Probe = Callable[[Choice, Any, Bench], None]
@@ -65,13 +65,13 @@ class Trial:
         self._overrun: str | None = None
 
     def run(self, stage: Stage) -> Failure | None:
-        unfinished_in_a_row, rehearse = 0, Rehearsal(self._foreign)
+        unfinished_in_a_row, check_indices = 0, IndexCheck(self._foreign)
         for instance in stage.instances():
             if not self._accepts(stage, instance):
                 self.declined += not stage.is_timed
                 continue
             try:
-                rehearse(instance)
+                check_indices(instance)
                 failure = self._attempt(stage, instance)
                 if failure and stage.is_timed:  # a busy machine can make anything late once
                     failure = self._attempt(stage, instance)

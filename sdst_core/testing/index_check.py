@@ -25,7 +25,7 @@ from sdst_core.tree.questioning import Questioner
 _SECONDS, _SECONDS_FOR_AN_INSTANCE = 5.0, 0.1
 
 
-class Rehearsal:
+class IndexCheck:
     """It gives up once it has used its time. Only an IndexError counts: Python differs in more."""
 
     def __init__(self, choices: list[Choice]) -> None:

@@ -10,7 +10,7 @@ from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
 
 
-class Job(NamedTuple):
+class PlannedRun(NamedTuple):
     row: Row
     instance: Instance | Plant
     options: dict[str, Any]
