@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, print_table, tell
+from sdst_core.support.errors import InputError
 from sdst_core.support.text import printable
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def list_plugins(
 ) -> None:
     """List the components, start a plugin, or check one."""
     if context.invoked_subcommand:
+        if disable_plugin:
+            raise InputError("--disable-plugin is for the list alone; set SDST_DISABLE_PLUGINS")
         context.obj.plugin_files = plugin or ()
         return
     from sdst_core.plugin.hookspecs import HOOK_OF_KIND

@@ -166,8 +166,8 @@ def _advice_on(time: Any) -> str:
     if not (_is_real(time) and 0 < abs(time) < MAX_DATE and time % 1):
         return ""
     return (
-        ". For decimals, pass DataFrames to read(); or, for one decimal place, multiply all times "
-        "by 10 and give tick=Fraction(1, 10)"
+        ". For decimals, pass DataFrames to read(). Or count all times and dates in a step that "
+        "makes them whole, and give its length, as in tick=Fraction(1, 10)"
     )
 
 

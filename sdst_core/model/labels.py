@@ -69,6 +69,8 @@ def without_labels(keywords: Mapping[str, Any], may_rename: bool = True) -> dict
                 raise InputError(f"{name} must be a list or a Series, not a DataFrame")
             axis = jobs if name in _BY_JOB else machines
             own[name] = values.iloc[axis.positions(values.index, name)].tolist()
+    if is_labelled(keywords.get("weights")):  # as in a spreadsheet, where a blank weighs 1
+        own["weights"] = [1 if is_missing(weight) else weight for weight in own["weights"]]
     if is_labelled(own.get("forbidden_pairs")):
         own["forbidden_pairs"] = own["forbidden_pairs"].to_numpy().tolist()
     return own | {"job_names": jobs.names, "machine_names": machines.names}

@@ -14,6 +14,15 @@ from sdst_core.model.shifts import laid_out_by, rota_for
 from sdst_core.support.errors import InputError
 
 _NAMES = {"job_names": "job", "machine_names": "machine"}
+_TIMES = (
+    "processing",
+    "setups",
+    "initial_setups",
+    "release_dates",
+    "due_dates",
+    "available_from",
+    "breaks",
+)
 
 
 def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
@@ -24,7 +33,10 @@ def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
         names = {key: getattr(instance, key) for key in _NAMES}
         plain = without_labels(names | {**changes}, may_rename=bool(changes.keys() & _NAMES))
         changes = {key: plain[key] for key in changes}
-    copy = Instance(**_stated_keywords(instance) | {**changes})
+    kept = _stated_keywords(instance)
+    if changes.get("tick", instance.tick) != instance.tick:
+        _check_all_times_change(kept, changes)
+    copy = Instance(**kept | {**changes})
     hours = calendars_of(instance).hours
     if "breaks" not in changes and any(own.week or own.stops for own in hours):
         if not copy.start_time:
@@ -44,6 +56,16 @@ def replaced_plant(plant: Plant, changes: Mapping[str, Any]) -> Plant:
         lines = {line.name: replaced(line, of_lines) for line in copy.lines}
         copy = Plant(lines, eligible=copy.eligible, name=copy.name, notes=copy.notes)
     return _with_origin_of(plant, copy, changes)
+
+
+def _check_all_times_change(kept: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+    """Whoever converts some times to a new tick does not mean the others to shrink with it."""
+    left = [key for key in _TIMES if kept.get(key) is not None and key not in changes]
+    if left and changes.keys() & _TIMES:
+        raise InputError(
+            f"the tick changes from {kept['tick']} to {changes['tick']}, but these still count the "
+            f"old one: {', '.join(left)}. Give them anew too, or read a changed table"
+        )
 
 
 def _stated_keywords(instance: Instance) -> dict[str, Any]:

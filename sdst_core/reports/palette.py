@@ -32,12 +32,16 @@ _TINTS = {
 
 
 def colours_of(schedule: AnySchedule) -> dict[str, str]:
-    """By family if there are families, and else by job, in the order of the sequence."""
+    """By family if there are families, and else by job, in the order of the sequence.
+
+    Each has the same colour in every plan for the instance.
+    """
     labels = schedule.instance.families or schedule.instance.job_names
     in_order = dict.fromkeys(labels[job] for line in lines_in(schedule) for job in line.sequence)
     if all(label.casefold() in _TINTS for label in in_order):  # "red" must not be drawn green
         return {label: _TINTS[label.casefold()] for label in in_order}
-    return {label: _colour(position) for position, label in enumerate(in_order, 1)}
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(labels), 1)}
+    return {label: _colour(numbers[label]) for label in in_order}
 
 
 def colour_key(job_row: dict[str, Any]) -> str:

@@ -39,7 +39,7 @@ def evaluate(
     instance
         The `Instance`, or a `Plant` of several lines.
     sequence
-        The indices of all jobs, in order. A plant takes a sequence for each line, in a list or in a
+        All jobs, by index or name. A plant takes a sequence for each line, in a list or in a
         dict by the line's name. It may also be a `Result`, a schedule, or the file of a saved one,
         whose jobs are then matched by name.
     objective, then, setup_mode, buffers, first, last, plugin, disable_plugin, evaluator

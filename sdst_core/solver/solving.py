@@ -122,7 +122,7 @@ def solve(
     seed
         The seed of the components' random numbers.
     start
-        A schedule to begin from: a sequence of job indices, a `Result` or `Schedule`, or the file
+        A schedule to begin from: the jobs' indices or names, a `Result` or `Schedule`, or the file
         of a saved one. A plant takes a sequence for each line.
     cross_check
         Whether to solve again with CP-SAT, and compare. If that cannot finish, the two are compared

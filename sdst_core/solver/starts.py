@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
+from sdst_core.model.checks import job_number
 from sdst_core.model.plant import Plant
 from sdst_core.model.plant_evaluator import PlantSchedule
 from sdst_core.model.problem import Problem
@@ -12,7 +13,8 @@ from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
-Order: TypeAlias = Iterable[int] | Iterable[Iterable[int]] | Mapping[str, Iterable[int]]
+Jobs: TypeAlias = Iterable[int | str]
+Order: TypeAlias = Jobs | Iterable[Jobs] | Mapping[str, Jobs]
 """A sequence; for a plant, one for each line, in a list or by the line's name."""
 Start: TypeAlias = Order | Result | Schedule | PlantSchedule | FilePath
 
@@ -34,7 +36,7 @@ def order_of(start: Start, problem: Problem) -> Any:
 
         named, owner = saved_order(start, problem), os.fspath(start)
     else:
-        return start
+        return _by_index(start, {name: job for job, name in enumerate(problem.job_names)})
     numbers = iter(_numbered([job for jobs in named.values() for job in jobs], problem, owner))
     orders = {line: [next(numbers) for _ in jobs] for line, jobs in named.items()}
     lines = problem.line_names if isinstance(problem, Plant) else (None,)
@@ -44,6 +46,17 @@ def order_of(start: Start, problem: Problem) -> Any:
         has = f"the line {line!r}, which {problem.name} has not" if line else "only one line"
         raise InputError(f"{owner}: it has {has}")
     return [orders.get(line, []) for line in lines] if isinstance(problem, Plant) else orders[None]
+
+
+def _by_index(order: Any, index: dict[str, int]) -> Any:
+    """Names become indices. What is no order at all is left for the caller to refuse."""
+    if isinstance(order, str):
+        return job_number(order, index, "the sequence")
+    if isinstance(order, Mapping):
+        return {line: _by_index(jobs, index) for line, jobs in order.items()}
+    if isinstance(order, Iterable) and getattr(order, "ndim", None) != 0:
+        return [_by_index(part, index) for part in order]
+    return order
 
 
 def _numbered(names: list[str], instance: Problem, owner: str) -> list[int]:

@@ -120,3 +120,8 @@ def test_the_tree_is_drawn(sdst, preset):
 def test_a_missing_argument_gets_the_usage(sdst, command):
     outcome = sdst(*command.split())
     assert (outcome.code, "Missing" in outcome.err) == (2, True)
+
+
+def test_a_check_does_not_ignore_a_flag_of_the_list(sdst):
+    outcome = sdst("plugins", "--disable-plugin", "sdst_fast", "check", "neh")
+    assert (outcome.code, "SDST_DISABLE_PLUGINS" in outcome.err) == (2, True)

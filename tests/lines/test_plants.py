@@ -259,3 +259,11 @@ def test_the_cross_check_agrees_and_catches_a_false_proof():
     for plant in (small, large):
         result = solve(plant, heuristic="none", search=hasty, cross_check=True)
         assert result.cross_check.verdict == "disagree"
+
+
+def test_jobs_may_be_given_by_name(bakery, tiny):
+    plan = {"North": ["Tart", "Bun"], "South": ["Rye", "Pie"]}
+    assert evaluate(bakery, plan).sequences == ((2, 0), (3, 1))
+    assert evaluate(tiny, np.array(["Blue", "Red", "Green"])).sequence == (2, 0, 1)
+    with pytest.raises(InputError, match="the sequence names 'Pink', which is no job's name"):
+        solve(tiny, start=["Blue", "Red", "Pink"])

@@ -144,3 +144,16 @@ def test_a_plant_replaces_on_every_line():
     copy = plant.replace(due_dates=[5, 6, 7], name="dated")
     assert (copy.name, copy.lines[1].due_dates.tolist()) == ("dated", [5, 6, 7])
     assert np.array_equal(copy.eligible, plant.eligible)
+
+
+def test_a_missing_weight_weighs_one():
+    weights = pd.Series({"c": 4, "b": pd.NA, "a": 2}, dtype="Int64")
+    assert Instance(TIMES, weights=weights).weights.tolist() == [2, 1, 4]
+
+
+def test_a_new_tick_needs_all_times_anew():
+    finer = {"processing": 10 * SHOP.processing, "tick": Fraction(1, 10)}
+    with pytest.raises(InputError, match="these still count the old one: setups"):
+        SHOP.replace(**finer)
+    same = SHOP.replace(**finer, setups=10 * SHOP.setups)
+    assert evaluate(same, range(3)).value == evaluate(SHOP, range(3)).value

@@ -6,8 +6,9 @@ from fractions import Fraction
 import pytest
 from matplotlib.figure import Figure
 
-from sdst_core import InputError, Instance, Plant, generate, solve
+from sdst_core import InputError, Instance, Plant, evaluate, generate, solve
 from sdst_core.experiments import compare
+from sdst_core.reports.palette import colours_of
 
 HOSTILE = "<b>$x$</b>"
 SHOP = Instance(
@@ -69,3 +70,9 @@ def test_an_experiment_gives_a_row_for_each_run(tmp_path):
     frame = outcome.to_frame()
     assert (sorted(frame.bound), frame.value.nunique()) == (["machine", "paper"], 1)
     assert "Means over 2 runs" in outcome._repr_html_()
+
+
+def test_a_job_has_the_same_colour_in_every_plan():
+    one, other = (colours_of(evaluate(SHOP, order)) for order in ([0, 1], [1, 0]))
+    assert one == other
+    assert len(set(one.values())) == 2

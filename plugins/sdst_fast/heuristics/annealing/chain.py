@@ -19,8 +19,7 @@ from sdst_core.kernel.lanes import (
     put,
     where,
 )
-from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_exchanges
-from sdst_core.kernel.pricing.moves import price_places as price_insertions
+from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_exchanges, price_places
 from sdst_core.kernel.pricing.plan import (
     SIZE,
     TAILS_FROM,
@@ -161,7 +160,7 @@ def _reinsert(tables: Tables, chain: Chain, home: int, count: int, choice: _Choi
     _reverse(block, count if is_reversed else 0)
     time_window(tables, plan, low + 1, high + 1)
     for begin in range(low, high + 1, LANES):
-        price_insertions(tables, plan, chain.trials, block, count, begin)
+        price_places(tables, plan, chain.trials, block, count, begin)
         price_arcs(tables, plan, chain.trials, block, Splice(begin, 0, count, True))
         chain.tally[WORK] += count + 20 + (plan.extent[SIZE] - begin if tables.adds_costs else 0)
         offered = (1 << min(LANES, high + 1 - begin)) - 1
