@@ -96,7 +96,7 @@ def test_the_records_are_true():
         assert int(row["checked"]) <= int(row["proven"]) == (row["lower_bound"] == row["makespan"])
     improved = sum(int(row["makespan"]) < int(row["best_2021"]) for row in rows)
     proven = sum(int(row["proven"]) for row in rows)
-    readme = (ROOT / "README.md").read_text("utf-8")
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     assert f"**{proven} proven optimal**" in readme
     assert f"**{improved} better than the 2021 table**" in readme
 
