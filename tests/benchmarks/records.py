@@ -3,7 +3,7 @@
     python tests/benchmarks/records.py --ms 2             all 480, at n·m·2 ms each
     python tests/benchmarks/records.py --ms 15 --first    the first instance of each size
     python tests/benchmarks/records.py --certify NAME...  write and verify certificates
-    python tests/benchmarks/records.py --prove SECONDS --folder CHECKPOINTS NAME...
+    python tests/benchmarks/records.py --prove SECONDS NAME...
 
 The solver is told nothing of the file: each run starts from scratch, or from its own checkpoint.
 """
@@ -142,6 +142,8 @@ def prove(options):
             f"{'done in' if result.status == 'optimal' else 'stopped after'} {entry['spent']:.0f} s"
         )
         keep_if_better(options, result, f"--time-limit none --checkpoint state.json; {how_long}")
+        if result.status == "optimal":
+            (options.folder / f"{name}.json").unlink()
         print(f"{result}; {how_long}, about {entry['left']:.0f} s left", flush=True)
 
 
@@ -153,7 +155,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--certify", action="store_true")
     parser.add_argument("--prove", type=float, metavar="SECONDS", help="for all proofs together")
-    parser.add_argument("--folder", type=Path, default=Path("checkpoints"))
+    parser.add_argument("--folder", type=Path, default=Path(__file__).with_name("checkpoints"))
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--file", type=Path, default=RECORDS)
     options = parser.parse_args()
