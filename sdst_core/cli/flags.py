@@ -276,17 +276,12 @@ def _is_a_file(text: str) -> bool:
     return Path(text).suffix.lower() in (".json", ".csv", ".xlsx") or os.path.exists(text)  # noqa: PTH110
 
 
-def _parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | Path:
+def _parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | list[str] | Path:
     """Indices from 0, names, or the file of a saved result."""
     if re.fullmatch(r"[-\d,\s\[\]]+", text, re.ASCII) and len(text) < 100_000:
         return [int(word[:18]) for word in re.findall(r"-?\d+", text)]
     words = [word.strip() for word in text.split(",")]
-    for word in words:
-        if word not in job_names:
-            if _is_a_file(text):
-                return Path(text)
-            raise InputError(f"the sequence holds {word!r}, which is no job's index or name")
-    return [job_names.index(word) for word in words]
+    return Path(text) if not set(words) <= set(job_names) and _is_a_file(text) else words
 
 
 def check_no_overwriting(values: dict[str, Any], *outputs: str) -> None:

@@ -13,8 +13,8 @@ from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
-Jobs: TypeAlias = Iterable[int | str]
-Order: TypeAlias = Jobs | Iterable[Jobs] | Mapping[str, Jobs]
+LineOrder: TypeAlias = Iterable[int | str]
+Order: TypeAlias = LineOrder | Iterable[LineOrder] | Mapping[str, LineOrder]
 """A sequence; for a plant, one for each line, in a list or by the line's name."""
 Start: TypeAlias = Order | Result | Schedule | PlantSchedule | FilePath
 
@@ -22,6 +22,7 @@ Start: TypeAlias = Order | Result | Schedule | PlantSchedule | FilePath
 def order_of(start: Start, problem: Problem) -> Any:
     """Lines are matched by name too."""
     start = start.schedule if isinstance(start, Result) else start
+    index = {name: job for job, name in enumerate(problem.job_names)}
     named: Mapping[str | None, list[str]]
     if isinstance(start, Schedule | PlantSchedule):
         own = (
@@ -36,9 +37,9 @@ def order_of(start: Start, problem: Problem) -> Any:
 
         named, owner = saved_order(start, problem), os.fspath(start)
     else:
-        return _by_index(start, {name: job for job, name in enumerate(problem.job_names)})
-    numbers = iter(_numbered([job for jobs in named.values() for job in jobs], problem, owner))
-    orders = {line: [next(numbers) for _ in jobs] for line, jobs in named.items()}
+        return _by_index(start, index)
+    _check_same_jobs([job for jobs in named.values() for job in jobs], problem, owner)
+    orders = _by_index(named, index)
     lines = problem.line_names if isinstance(problem, Plant) else (None,)
     if len(orders) == len(lines) == 1:
         orders = dict(zip(lines, orders.values(), strict=True))
@@ -59,10 +60,9 @@ def _by_index(order: Any, index: dict[str, int]) -> Any:
     return order
 
 
-def _numbered(names: list[str], instance: Problem, owner: str) -> list[int]:
-    index = {name: job for job, name in enumerate(instance.job_names)}
-    if unknown := [name for name in names if name not in index]:
+def _check_same_jobs(names: list[str], instance: Problem, owner: str) -> None:
+    given, known = set(names), set(instance.job_names)
+    if unknown := [name for name in names if name not in known]:
         raise InputError(f"{owner}: it has the job {unknown[0]!r}, which {instance.name} has not")
-    if missing := sorted(index.keys() - set(names), key=index.__getitem__):
+    if missing := [name for name in instance.job_names if name not in given]:
         raise InputError(f"{owner}: it lacks the job {missing[0]!r} of {instance.name}")
-    return [index[name] for name in names]

@@ -79,7 +79,8 @@ def first_runs(options):
             ]
             seconds = [median(column) for column in zip(*turns, strict=True)]
             for (name, *_), own in zip(runs, seconds, strict=True):
-                print(f"{title}, {name}: {own:.1f} s, {own / seconds[-1]:.0%}", flush=True)
+                share = f", {own / seconds[-1]:.0%}" if options.release else ""
+                print(f"{title}, {name}: {own:.1f} s{share}", flush=True)
     print(
         f"paper: {first_run(sys.executable, 'ta001', '--preset', 'paper', '--node-limit', 9):.1f}"
     )

@@ -12,8 +12,8 @@ from common import KINDS, plant, rival_value, run_parts, warm_up
 
 import sdst_core
 
-SMALL_CASES = [(kind, 20, 5) for kind in ("families", "shades", "bottleneck")] + [("lots", 15, 5)]
-LARGE_CASES = [("shades", 40, 1), ("families", 50, 5), ("families", 100, 1), ("shades", 100, 1)]
+CASES = [(kind, 20, 5) for kind in ("families", "shades", "bottleneck")] + [("lots", 15, 5)]
+CASES += [("shades", 40, 1), ("families", 50, 5), ("families", 100, 1), ("shades", 100, 1)]
 
 
 def outcome(file):
@@ -23,7 +23,7 @@ def outcome(file):
 
 def proofs(options):
     """two threads for 10 s, on four seeds: the seconds to a proof, or else the gap"""
-    for case in SMALL_CASES + LARGE_CASES:
+    for case in CASES:
         shown = []
         for seed in range(11, 15):
             with plant(options, *case, seed) as file:
