@@ -49,6 +49,7 @@ def bound_children(shop: Shop, node: Node, children: Children, scratch: Scratch)
 @inline
 def _survey_free_jobs(shop: Shop, node: Node, scratch: Scratch) -> None:
     machines, least = len(node.front), scratch.least_tails
+    others = len(node.free_jobs) - 1
     for machine in range(machines):
         scratch.work[machine] = 0
         least[0, machine] = least[1, machine] = UNBOUNDED
@@ -56,11 +57,13 @@ def _survey_free_jobs(shop: Shop, node: Node, scratch: Scratch) -> None:
         cheapest = scratch.cheapest[index]
         for machine in range(machines):
             cheapest[machine] = UNBOUNDED
-        for previous in node.free_jobs:
-            if previous != job:
-                setups = shop.setup[previous, job]
-                for machine in range(machines):
-                    cheapest[machine] = min(cheapest[machine], setups[machine])
+        # Two other jobs at a time, since the loop over machines is short and costly to start.
+        for other in range(0, others, 2):
+            second = min(other + 1, others - 1)
+            one = shop.setup[node.free_jobs[other + (other >= index)], job]
+            two = shop.setup[node.free_jobs[second + (second >= index)], job]
+            for machine in range(machines):
+                cheapest[machine] = min(cheapest[machine], min(one[machine], two[machine]))
         tail = 0
         for machine in range(machines - 1, -1, -1):
             scratch.work[machine] += cheapest[machine] + shop.processing[job, machine]

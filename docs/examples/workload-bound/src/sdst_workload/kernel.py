@@ -14,18 +14,19 @@ def bound_children(shop, node, children, data):
     """Each job left follows some free job, whichever child is taken: one survey serves them all."""
     cheapest, rows = data
     work, least, second, last_job, front = rows[0], rows[1], rows[2], rows[3], rows[4]
-    machines = len(front)
+    machines, others = len(front), len(node.free_jobs) - 1
     for k in range(machines):
         work[k], least[k], second[k] = 0, UNBOUNDED, UNBOUNDED
-    for job in node.free_jobs:
+    for index, job in enumerate(node.free_jobs):
         own = cheapest[job]
         for k in range(machines):
             own[k] = UNBOUNDED
-        for previous in node.free_jobs:
-            if previous != job:
-                setups = shop.setup[previous, job]
-                for k in range(machines):
-                    own[k] = min(own[k], setups[k])
+        for a in range(0, others, 2):  # two other jobs at a time, which is faster than one
+            b = min(a + 1, others - 1)
+            one = shop.setup[node.free_jobs[a + (a >= index)], job]
+            two = shop.setup[node.free_jobs[b + (b >= index)], job]
+            for k in range(machines):
+                own[k] = min(own[k], min(one[k], two[k]))
         tail = 0
         for k in range(machines - 1, -1, -1):
             work[k] += own[k] + shop.processing[job, k]
