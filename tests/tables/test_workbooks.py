@@ -268,7 +268,10 @@ def test_a_web_page_under_the_name_xls(tmp_path):
 
 
 def binary_workbook(path, rows):
-    """A tuple is a number with the index of its style: 1 for minutes, and 2 for h:mm."""
+    """A tuple is a number with the index of its style: 1 for minutes, and 2 for h:mm.
+
+    A sheet that is only a chart comes first.
+    """
 
     def record(kind, data=b""):
         return (
@@ -301,18 +304,22 @@ def binary_workbook(path, rows):
     )
     styles += record(616) + record(617, struct.pack("<I", 3))
     styles += b"".join(record(47, struct.pack("<HH", 0, one) + bytes(12)) for one in (0, 164, 20))
-    sheet = record(156, bytes(8) + text("rId1") + text("times"))
-    link = '<Relationship Id="rId1" Type="worksheet" Target="worksheets/sheet1.bin"/>'
+    kinds = ("chartsheet", "worksheet")
+    sheets = b"".join(record(156, bytes(8) + text(kind) + text(kind)) for kind in kinds)
+    links = "".join(
+        f'<Relationship Id="{kind}" Type="{kind}" Target="{kind}s/sheet1.bin"/>' for kind in kinds
+    )
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(
             "xl/workbook.bin",
-            record(131) + record(143) + sheet + record(144) + record(157, bytes(26)) + record(132),
+            record(131) + record(143) + sheets + record(144) + record(157, bytes(26)) + record(132),
         )
-        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{link}</Relationships>")
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
         archive.writestr("xl/styles.bin", styles + record(618))
+        archive.writestr("xl/chartsheets/sheet1.bin", record(129) + record(130))
         archive.writestr(
             "xl/worksheets/sheet1.bin",
-            record(129) + record(148, bytes(16)) + record(145) + cells + record(146),
+            record(129) + record(148, bytes(16)) + record(145) + cells + record(146) + record(130),
         )
     return path
 

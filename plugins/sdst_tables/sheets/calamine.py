@@ -40,10 +40,12 @@ class Extent:
 
 
 def marked_sheets(document: Document, all_marks: list[Marks], guard: Guard | None) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(document.data)), []
     for facts, marks in zip(book.sheets_metadata, all_marks, strict=True):
+        if facts.typ != SheetTypeEnum.WorkSheet:  # calamine fails on a chart, which has no cells
+            continue
         values = book.get_sheet_by_name(facts.name).to_python(skip_empty_area=False)
         grid = [[*map(cells.value_cell, row)] for row in values]
         for (row, column), text in marks.texts.items():
