@@ -5,12 +5,11 @@ import logging
 import os
 import signal
 import subprocess
-import sys
 import threading
 from collections.abc import Iterator
 
 from sdst_core.support.errors import InputError
-from sdst_core.support.processes import start_python
+from sdst_core.support.processes import pipe_from_parent, start_python
 
 _SHUTDOWN_SECONDS = 10
 
@@ -43,7 +42,7 @@ def address_of(host: "subprocess.Popen[bytes]") -> str:
 
 def serve_locally(workers: str) -> None:
     """Print a new cluster's address, and keep it until the parent closes the pipe or dies."""
-    parent = os.fdopen(os.dup(1), "w")
+    lifeline, parent = pipe_from_parent(), os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # what plugins print on the workers must not fill the pipe
     # The abrupt end below leaves semaphores to multiprocessing's tracker, which would complain.
     quiet = "ignore::UserWarning:multiprocessing.resource_tracker"
@@ -65,7 +64,7 @@ def serve_locally(workers: str) -> None:
         return
     with contextlib.suppress(OSError):
         print(cluster.scheduler_address, file=parent, flush=True)
-        sys.stdin.read()
+        lifeline.read()
     for nanny in cluster.workers.values():  # an orderly close would wait for their tasks
         with contextlib.suppress(OSError, TypeError):
             os.kill(nanny.pid, signal.SIGTERM)

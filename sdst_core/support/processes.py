@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+from typing import BinaryIO
 
 
 def start_python(
@@ -26,12 +27,25 @@ def start_python(
     )
 
 
+def pipe_from_parent() -> BinaryIO:
+    """Move the pipe away from the standard input, so that a helper may wait for it to close.
+
+    BLAS looks at the standard input while it loads. On Windows, that blocks for as long as a read
+    of the same pipe does, in this process or in one that has inherited it.
+    """
+    pipe = os.fdopen(os.dup(0), "rb", buffering=0)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return pipe
+
+
 def end_with_parent() -> None:
-    """For a helper that has read its orders. Its input closes however the parent ends."""
+    """For a helper that has read its orders. The pipe closes however the parent ends."""
+    pipe = pipe_from_parent()
 
     def wait() -> None:
-        while os.read(0, 4096):
-            pass
+        pipe.read()
         os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()
