@@ -67,7 +67,12 @@ def record(run: Run, bound: Choice, path: FilePath) -> bool:
     try:
         with writing_atomically(path) as file, tempfile.TemporaryDirectory() as folder:
             file.write(gzip.compress(json.dumps(header).encode() + b"\n", mtime=0))
-            for part in _parts(run, writers, Path(folder)):
+            try:
+                parts = _parts(run, writers, Path(folder))
+            except OSError as error:  # it may be another disk that is full
+                cause = f"{error.strerror} in the temporary folder {Path(folder).parent}"
+                raise OSError(error.errno, cause) from error
+            for part in parts:
                 with part.open("rb") as content:
                     shutil.copyfileobj(content, file)
             file.write(gzip.compress(b"end\n", mtime=0))

@@ -10,7 +10,7 @@ from sdst_core.reports import search_tree
 from sdst_core.reports.saving import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
 from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError
-from sdst_core.support.files import FilePath
+from sdst_core.support.files import FilePath, write_each
 
 
 class Outputs:
@@ -47,13 +47,8 @@ def write_files(
     result: Result, *files: tuple[FilePath | None, Callable[[FilePath], object]]
 ) -> None:
     """One that fails costs neither the others nor the result, which its error carries."""
-    faults = []
-    for path, save in files:
-        try:
-            if path is not None:
-                save(path)
-        except InputError as fault:
-            faults.append(fault)
-    if faults:
-        faults[0].result = result
-        raise faults[0]
+    try:
+        write_each(*files)
+    except InputError as fault:
+        fault.result = result
+        raise

@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -94,9 +94,23 @@ def writing_atomically(path: FilePath) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
+def write_each(*files: tuple[FilePath | None, Callable[[FilePath], object]]) -> None:
+    """One that fails does not cost the others. The error names all that failed."""
+    faults = []
+    for path, save in files:
+        try:
+            if path is not None:
+                with _writing(path):  # a library may need files of its own, as matplotlib does
+                    save(path)
+        except InputError as fault:
+            faults.append(fault)
+    if faults:
+        raise InputError("; ".join(map(str, faults))) from faults[0].__cause__
+
+
 @contextmanager
-def _writing(target: Path) -> Iterator[None]:
+def _writing(target: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}") from error
+        raise InputError(f"{target}: cannot be written: {error.strerror or error}") from error

@@ -35,6 +35,8 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
+    from sdst_core.support.openpyxl_in_memory import begin_rows, saved
+
     book, bold = Workbook(write_only=True), Font(bold=True)
     for title, given in sheets.items():
         sheet, rows = book.create_sheet(title), given.rows if isinstance(given, Handout) else given
@@ -46,6 +48,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
                 len(str(cell)) if isinstance(cell, str | datetime.date) else 8 for cell in cells
             )
             sheet.column_dimensions[get_column_letter(column)].width = min(40, width + 3)
+        begin_rows(sheet)
         for number, row in enumerate(rows):
             values = list(row)
             for column, value in enumerate(row):
@@ -58,9 +61,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
                     cell = values[column] = WriteOnlyCell(sheet, value)
                     cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
             sheet.append(values)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return saved(book)
 
 
 def _lay_out_for_printing(sheet: Any, handout: Handout) -> None:
