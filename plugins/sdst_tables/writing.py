@@ -27,6 +27,7 @@ from sdst_tables.readings.model import (
 from sdst_tables.sheets.cells import MAX_CELLS
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key
+from sdst_tables.words.units import split_unit
 
 _MOST_CHARACTERS = 32_000  # in a cell of Excel
 
@@ -44,18 +45,29 @@ def _tables(problem: Instance | Plant) -> Iterator[tuple[str, list[Row]]]:
     """A plant has the machines of all its lines side by side."""
     jobs, lines = problem.job_names, lines_of(problem)
     machines = [label for line in lines for label in machine_labels(problem, line)]
-    groups = [jobs, machines]
+    if (size := sum(line.setups.size for line in lines)) > MAX_CELLS // 6:
+        raise InputError(f"{size:,} setups")
+    times = _times(problem, machines)
+    _check_names(problem, machines, {row[0] for row in times[len(jobs) + 1 :]})
+    yield "times", times
+    matrices = (_matrix(line, index) for line in lines for index in range(line.num_machines))
+    for number, (machine, matrix) in enumerate(zip(machines, matrices, strict=True), 1):
+        yield f"setups {number}", [[machine, *jobs], *matrix]
+
+
+def _check_names(problem: Instance | Plant, machines: list[str], labels: set[str]) -> None:
+    """Refuse those that would not be read back. `labels` are of the rows below the jobs."""
+    lines = lines_of(problem)
+    groups = [problem.job_names, machines, *([family] for family in lines[0].families or ())]
     if isinstance(problem, Plant):
         groups += [problem.line_names, *(line.machine_names for line in lines)]
     for names in groups:
         if len({key(name) for name in names} - {""}) < len(names):
             raise InputError("names that are empty, or differ only in case or spacing")
-    if (size := sum(line.setups.size for line in lines)) > MAX_CELLS // 6:
-        raise InputError(f"{size:,} setups")
-    yield "times", _times(problem, machines)
-    matrices = (_matrix(line, index) for line in lines for index in range(line.num_machines))
-    for number, (machine, matrix) in enumerate(zip(machines, matrices, strict=True), 1):
-        yield f"setups {number}", [[machine, *jobs], *matrix]
+    for name in (name for name in machines if split_unit(name)[1]):
+        raise InputError(f"the machine {name!r}, whose name would be read as giving a unit")
+    for name in (name for name in problem.job_names if key(name) in labels):
+        raise InputError(f"the job {name!r}, whose name is the label of another row")
 
 
 def _matrix(line: Instance, machine: int) -> list[Row]:

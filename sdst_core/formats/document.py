@@ -123,6 +123,10 @@ class Document:
         The encoding is guessed unless the user named it. If the bytes do not fit it, this raises
         `InputError`.
         """
+        return with_line_feeds(self._decoded)
+
+    @cached_property
+    def _decoded(self) -> str:
         if self.data.startswith(_WORKBOOK_MARKS):
             return ""
         encoding = self.encoding or _marked_encoding(self.data) or self._guess_encoding()
@@ -137,7 +141,7 @@ class Document:
             ) from None
         except LookupError:
             raise InputError(f"unknown encoding {encoding!r}") from None
-        return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return text.lstrip("\ufeff").rstrip("\x1a")
 
     def error(self, cause: str, place: str = "", hint: str = "") -> InputError:
         """Make an error that names this file, for a format to raise.
@@ -178,6 +182,15 @@ class Document:
             f"{self.path.name} is not UTF-8; it is read as {encoding} (see --encoding)"
         )
         return encoding
+
+
+def with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def text_as_written(document: Document) -> str:
+    """With the file's own line ends, since those within a quoted cell may be part of a name."""
+    return document._decoded  # noqa: SLF001
 
 
 def refuse_layout_flags(document: Document, title: str) -> None:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from sdst_core.formats import json_format
 from sdst_core.formats.document import Document, open_document
+from sdst_core.model.plant import lines_of
 from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import as_permutation
 from sdst_core.plugin.registry import load_registry
@@ -30,7 +31,7 @@ def saved_order(path: FilePath, instance: Problem) -> Orders:
         if one.cells and one.recognises and one.recognises(document):
             sheets = one.cells(document)
             name = "schedule" if "schedule" in sheets else next(iter(sheets))
-            return _from_timetable(document, name, sheets[name])
+            return _from_timetable(document, name, sheets[name], instance)
     raise document.error("it is no saved result or timetable")
 
 
@@ -71,12 +72,15 @@ def _from_json(document: Document, instance: Problem) -> Orders:
 
 
 def _from_timetable(
-    document: Document, sheet: str | None, rows: list[tuple[int, list[str]]]
+    document: Document, sheet: str | None, rows: list[tuple[int, list[str]]], instance: Problem
 ) -> Orders:
     def error(cause: str, row: int | None = None) -> InputError:
         place = (sheet and f"sheet {sheet!r}", row and f"row {row}")
         return document.error(cause, ", ".join(str(part) for part in place if part))
 
+    known = {*instance.job_names, *(line.name for line in lines_of(instance))}
+    # Spaces around a cell's text count only if they are part of a name.
+    rows = [(row, [one if one in known else one.strip() for one in cells]) for row, cells in rows]
     headers = ((at, [cell.casefold() for cell in cells]) for at, (_, cells) in enumerate(rows))
     at, header = next((one for one in headers if {"position", "job"} <= {*one[1]}), (0, []))
     if not header:

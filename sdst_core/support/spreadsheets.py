@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,6 +11,11 @@ from sdst_core.support.text import inert, printable
 
 Row: TypeAlias = Sequence[Any]
 _MOST_ROWS_ON_A_PAGE = 85  # with more, the print would be too small
+# A reader might drop such a space, or take such a sign for the separator.
+_NEEDS_QUOTES = re.compile(r"^ |[\t;|]")
+# What XML forbids or changes, and an underscore that would seem to begin the escape for that.
+_NOT_IN_XML = r"[\x00-\x08\x0b-\x1f\ufffe\uffff]"
+_NEEDS_ESCAPE = re.compile(rf"{_NOT_IN_XML}|_(?=x[0-9A-Fa-f]{{4}}(?:_|{_NOT_IN_XML}))")
 
 
 class Handout(NamedTuple):
@@ -20,12 +26,18 @@ class Handout(NamedTuple):
 
 
 def csv_text(rows: Iterable[Row]) -> str:
-    """Other than plain ASCII, it begins with the mark that Excel needs to read UTF-8."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
+    """Other than plain ASCII, it begins with the mark that Excel needs to read UTF-8.
+
+    The mark also keeps a file with NUL in a name from seeming binary.
+    """
+    content = io.StringIO()
+    plain, quoting = csv.writer(content), csv.writer(content, quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        is_quoted = any(isinstance(cell, str) and _NEEDS_QUOTES.search(cell) for cell in row)
+        cells = [inert(cell) if isinstance(cell, str) else cell for cell in row]
+        (quoting if is_quoted else plain).writerow(cells)
+    text = content.getvalue()
+    return text if text.isascii() and "\0" not in text else "\ufeff" + text
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
@@ -53,7 +65,7 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
             values = list(row)
             for column, value in enumerate(row):
                 if isinstance(value, str):
-                    cell = values[column] = WriteOnlyCell(sheet, printable(value))
+                    cell = values[column] = WriteOnlyCell(sheet, _escaped(value))
                     cell.data_type = "s"  # or "=1+1" would become a formula
                     if not number:
                         cell.font = bold
@@ -62,6 +74,12 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
                     cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
             sheet.append(values)
     return saved(book)
+
+
+def _escaped(text: str) -> str:
+    """In Excel's own way, as ``_x000D_``. A stray byte from a file's name is spelled out."""
+    text = text.encode(errors="backslashreplace").decode()
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _lay_out_for_printing(sheet: Any, handout: Handout) -> None:

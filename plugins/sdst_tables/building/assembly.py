@@ -24,6 +24,7 @@ from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
 from sdst_tables.remarks import assume, with_answers
 from sdst_tables.sheets.cells import Cell
+from sdst_tables.words.labels import without_unit
 
 
 class Built(NamedTuple):
@@ -233,7 +234,7 @@ def _line_of_zeros(sources: list[Source], files: Files) -> Source:
     if len(machines) > 1 or not all(source.table.add for source in sources[1:]):
         raise first.block.error("setups for several machines need a table of times")
     assume(files.document, "there is no table of times: this is one line with setups alone")
-    rows = [("job", "time"), *((name, "0") for name in names)]
+    rows = [("job", "time"), *((without_unit(name), "0") for name in names)]
     cells = [[Cell(text, first.block.header[0].row, -1) for text in row] for row in rows]
     columns = {"job": Column(model.JOB), "time": Column(model.TIME, max(machines, default="line"))}
     block = Block(first.block.sheet, cells, has_plain_names=True)

@@ -104,7 +104,7 @@ def records_of(source: Source, rows: list[Cells]) -> list[Record]:
 def label_of(source: Source, cell: Cell, what: str) -> str:
     block = source.block
     if block.has_plain_names and cell.text:
-        return without_unit(cell.text)
+        return without_unit(cell.text) if what == "machine" else "".join(cell.text)
     if isinstance(cell.text, Faulty) and not (block.sheet.separator and cell.text.startswith("=")):
         raise block.error(f"the {what}'s name {cell.text.cause}", cell)
     if is_blank(cell.text) and not cell.text.isalpha():

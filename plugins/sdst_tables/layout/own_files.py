@@ -1,8 +1,10 @@
 """The tables that we write are known by their layout, so that no name can mislead."""
 
+from collections.abc import Container
+
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings import model
-from sdst_tables.sheets.cells import Cell, Sheet, padded
+from sdst_tables.sheets.cells import Cell, Sheet, as_written, padded
 from sdst_tables.words.labels import key
 from sdst_tables.words.vocabulary import START_WORDS
 
@@ -33,17 +35,29 @@ def own_blocks(sheets: list[Sheet]) -> list[Block]:
     ):
         return []
 
+    # Spaces around the names belong to them if all tables agree. Otherwise someone mistyped.
+    headers = [[*map(as_written, texts[at])] for at in starts]
+    if headers == [[*map(as_written, (machine, *jobs))] for machine in machines]:
+        families = [m + 1 + at for at, role in enumerate(more) if role == model.FAMILY]
+        texts[0] = _with_names(texts[0], range(1, m + 1))
+        texts[1 : n + 1] = [_with_names(cells, [0, *families]) for cells in texts[1 : n + 1]]
+        texts[n + 1] = _with_names(texts[n + 1], range(1, m + 1) if has_lines else ())
+
     def block(begin: int, end: int) -> Block:
         width = max(map(len, texts[begin:end]))
         grid = [
             [Cell(text, number, at) for at, text in enumerate(padded(cells, width))]
-            for _, number, cells in rows[begin:end]
+            for (_, number, _), cells in zip(rows[begin:end], texts[begin:end], strict=True)
         ]
         return Block(rows[begin][0], grid, has_plain_names=True)
 
     times = block(0, end)
     is_too_wide = len(times.header) > len(texts[0])
     return [] if is_too_wide else [times, *(block(at, at + n + 2) for at in starts)]
+
+
+def _with_names(cells: list[str], columns: Container[int]) -> list[str]:
+    return [as_written(text) if at in columns else text for at, text in enumerate(cells)]
 
 
 def lines_in(row: list[str]) -> dict[int, str]:

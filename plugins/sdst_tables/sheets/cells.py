@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import ClassVar, NamedTuple, TypeAlias
 
 from sdst_core import Document, InputError
+from sdst_core.formats.document import with_line_feeds
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.limits import MAX_JOBS
 from sdst_tables.words.units import NO_TIME
@@ -62,6 +63,25 @@ class Moment(str):
     """A date cell, in ISO form."""
 
     __slots__ = ()
+
+
+class Tidied(str):
+    """A text that lost spaces at its ends, or carriage returns. A name that we wrote needs them."""
+
+    written: str
+
+
+def tidied(written: str, text: str | None = None) -> str:
+    """The cell for a text. By default it is without the spaces at its ends."""
+    if (text := with_line_feeds(written.strip() if text is None else text)) == written:
+        return written
+    cell = Tidied(text)
+    cell.written = written
+    return cell
+
+
+def as_written(text: str) -> str:
+    return text.written if isinstance(text, Tidied) else text
 
 
 class Faulty(str):

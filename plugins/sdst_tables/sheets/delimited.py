@@ -2,13 +2,15 @@
 
 import csv
 import io
+import itertools
 import re
 from collections import Counter
 
 from sdst_core import Document
+from sdst_core.formats.document import text_as_written
 from sdst_core.support.text import from_inert
 from sdst_tables.remarks import Answer, QuestionError
-from sdst_tables.sheets.cells import Faulty, Guard, Sheet, filled_rows
+from sdst_tables.sheets.cells import Faulty, Guard, Sheet, filled_rows, tidied
 
 MAX_TEXT_BYTES = 60_000_000
 _SEPARATORS = ("\t", ";", ",", "|")
@@ -32,9 +34,10 @@ def check_length(document: Document) -> None:
 
 def delimited_sheet(document: Document, guard: Guard | None) -> Sheet:
     check_length(document)
-    text = document.text
+    text, lines = document.text, io.StringIO(text_as_written(document), newline="")
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        separator, text = declared[1], "\n" + text[declared.end() :]
+        separator = declared[1]
+        lines.readline()
     elif re.fullmatch(r"[\d. \n]+", text):
         separator = " "
     elif _may_be_one_column(text) and document.decimal != ".":
@@ -47,7 +50,8 @@ def delimited_sheet(document: Document, guard: Guard | None) -> Sheet:
         separator = ";"
     else:
         separator = max(_SEPARATORS, key=lambda one: _fit(text[:300_000], one))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    counted = itertools.chain(["\n"] if declared else [], lines)  # the rows keep their numbers
+    reader = csv.reader(counted, delimiter=separator, skipinitialspace=True)
     known: dict[str, str] = {}  # equal cells share one text
     rows = (
         [known.get(one) or known.setdefault(one, text_cell(one)) for one in row] for row in reader
@@ -71,7 +75,7 @@ def text_cell(raw: str) -> str:
     text = raw.strip()
     if kept_as_text := re.fullmatch(r'="([^"]*)"', text):
         return kept_as_text[1]
-    return Faulty(text) if _FAULT.fullmatch(text) else from_inert(text)
+    return Faulty(text) if _FAULT.fullmatch(text) else tidied(from_inert(raw), from_inert(text))
 
 
 def _fit(sample: str, separator: str) -> float:

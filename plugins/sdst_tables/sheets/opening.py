@@ -5,7 +5,7 @@ import warnings
 import zipfile
 
 from sdst_core import Document, InputError
-from sdst_tables.sheets.cells import Guard, Rows, Sheet, encrypted
+from sdst_tables.sheets.cells import Guard, Rows, Sheet, as_written, encrypted
 from sdst_tables.sheets.delimited import delimited_sheet, is_delimited
 from sdst_tables.sheets.frames import frame_sheets
 from sdst_tables.sheets.html import html_sheet, is_html
@@ -40,7 +40,10 @@ def sheets_in(document: Document, guard: Guard | None = None) -> list[Sheet]:
 
 
 def cells_of(document: Document) -> dict[str | None, Rows]:
-    return {sheet.name: sheet.rows for sheet in sheets_in(document)}
+    return {
+        sheet.name: [(number, [*map(as_written, cells)]) for number, cells in sheet.rows]
+        for sheet in sheets_in(document)
+    }
 
 
 def _kind_of(document: Document) -> str:

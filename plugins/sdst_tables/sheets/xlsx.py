@@ -21,6 +21,7 @@ from sdst_tables.sheets.cells import (
     Sheet,
     column_number,
     filled_rows,
+    tidied,
 )
 from sdst_tables.sheets.formatting import (
     Merge,
@@ -36,10 +37,8 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 
 def sheets_of(document: Document, archive: zipfile.ZipFile, guard: Guard | None) -> list[Sheet]:
-    import openpyxl
-
     data = _transitional(archive) if _is_strict(archive) else document.data
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    book = _opened(data)
     paths, calculation = _contents(archive)
     styles = (archive.read(name) for name in archive.namelist() if name.endswith("styles.xml"))
     has_strikes = any(b"strike" in xml for xml in styles)
@@ -59,6 +58,26 @@ def sheets_of(document: Document, archive: zipfile.ZipFile, guard: Guard | None)
     for found, merges in sheets:
         fill_merged(document, found.rows, merges)
     return [found for found, _ in sheets]
+
+
+def _opened(data: bytes) -> Any:
+    """openpyxl undoes some escapes in shared texts, after which ``_x000D_`` is ambiguous."""
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS
+
+    class Reader(ExcelReader):  # type: ignore[misc]
+        def read_strings(self) -> None:
+            if (part := self.package.find(SHARED_STRINGS)) is None:
+                return
+            for _, item in ElementTree.iterparse(self.archive.open(part.PartName[1:])):
+                if item.tag.endswith("}si"):
+                    self.shared_strings.append(Text.from_tree(item).content)
+                    item.clear()
+
+    reader = Reader(io.BytesIO(data), read_only=True, data_only=True)
+    reader.read()
+    return reader.wb
 
 
 def _is_strict(archive: zipfile.ZipFile) -> bool:
@@ -105,7 +124,9 @@ def _text(cell: Any, epoch: datetime.datetime) -> str:
             else None
         )
         return formatted_number(value, local or cell.number_format, epoch)
-    return str(value).strip()
+    from openpyxl.utils.escape import unescape
+
+    return tidied(unescape(str(value)))
 
 
 def _formulas(rows: Rows, xml: bytes) -> Iterator[tuple[list[str], int, str]]:
