@@ -5,9 +5,17 @@ from contextlib import contextmanager
 from typing import Any
 
 from sdst_core.support.places import place_of_definition, place_of_error
+from sdst_core.support.text import printable
 
 
-class InputError(ValueError):
+class _PrintableError(Exception):
+    """A message may hold names from a file, and Python prints it on a terminal."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+class InputError(_PrintableError, ValueError):
     """The error for a file, an option or a choice of components that cannot be used.
 
     The command line shows its message, and exits with 2.
@@ -29,7 +37,7 @@ class DeclinedError(InputError):
     """A component does not handle the instance or its goal."""
 
 
-class PluginError(RuntimeError):
+class PluginError(_PrintableError, RuntimeError):
     """The error for a plugin that raised an exception or gave a wrong answer.
 
     The command line shows its message, and exits with 1.
