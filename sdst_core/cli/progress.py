@@ -17,20 +17,27 @@ if TYPE_CHECKING:
 class ProgressLine:
     def __init__(self) -> None:
         self._live, self._lock = _live_line(), threading.Lock()
-        # The rate is taken over a few seconds, since a cluster reports its nodes in bursts.
-        self._shown = deque([Progress(0.0, None, 0, 0)], maxlen=16 if self._live else 1)
+        self._shown = self._counted = Progress(0.0, None, 0, 0)
+        # Clusters, backends and the lines of a plant report their nodes in bursts. So the rate is
+        # taken over several lines, and from the moment at which the count then shown was reached.
+        self._counts = deque([self._counted], maxlen=16 if self._live else 1)
 
     def show(self, progress: Progress) -> None:
-        elapsed = progress.seconds - self._shown[-1].seconds
-        is_news = progress.compiling not in (None, self._shown[-1].compiling)
+        if progress.nodes < self._counted.nodes:  # a tie-break or a certificate begins at 0 again
+            self._shown, self._counts = progress, deque([progress], self._counts.maxlen)
+        if progress.nodes != self._counted.nodes:
+            self._counted = progress
+        elapsed = progress.seconds - self._shown.seconds
+        is_news = progress.compiling not in (None, self._shown.compiling)
         if not is_news and elapsed < (
             0.25 if self._live else min(60, max(2, progress.seconds / 4))
         ):
             return
-        oldest = self._shown[0]
+        oldest = self._counts[0]
         span = max(progress.seconds - oldest.seconds, 1e-9)
         line = describe(progress, (progress.nodes - oldest.nodes) / span)
-        self._shown.append(progress)
+        self._shown = progress
+        self._counts.append(self._counted)
         with self._lock, contextlib.suppress(OSError):
             if self._live:
                 from rich.text import Text
