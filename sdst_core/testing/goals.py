@@ -9,10 +9,12 @@ from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, UNLIMITED, Instance
 from sdst_core.model.limits import MAX_DATE
 from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.problem import Times
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, PluginError
+from sdst_core.testing.instances import of_any_size
 from sdst_core.testing.sequences import chain_of_cheapest
 
 _CHANCE_OF_A_RULE = 0.35
@@ -98,13 +100,13 @@ def _with_rules(
     # Equal jobs keep equal dates half of the time, so that they stay interchangeable.
     alike = np.unique(instance.processing, axis=0, return_inverse=True)[1].ravel()
     kinds = alike if random.integers(2) else np.arange(n)
-    due: list[Any] = random.integers(-span // 8, 2 * span, n).clip(max=MAX_DATE)[kinds].tolist()
+    dates = _dates(instance, rules, span, random, is_even=bool(chain or random.integers(2)))
+    available, (release, due_dates, weights) = dates[0], (one[kinds] for one in dates[1:])
+    due: list[Any] = due_dates.clip(max=MAX_DATE).tolist()
     if n > 1 and random.integers(4) == 0:
-        due[0] = None
+        due[random.integers(n)] = None
     forbidden = random.random((n, n)) < random.choice([0.1, 0.25, 0.5])
     buffers = [rule for rule in (BLOCKING, NO_WAIT) if rule in rules and BREAKS not in rules]
-    release = np.take(random.integers(span, size=n), kinds)
-    weights = np.take(random.integers(6, size=n), kinds)
     if chain:  # its last job is on time, and any long delay costs something
         forbidden[chain, np.roll(chain, -1)] = False
         due[chain[-1]], weights[chain[-1]] = min(MAX_DATE, 3 * span), 1
@@ -114,14 +116,44 @@ def _with_rules(
         initial_setups=instance.initial_setups,
         setup_mode=instance.machine_modes,
         name=instance.name,
-        release_dates=release * ("release-dates" in rules),
+        release_dates=release,
         due_dates=due,
         weights=weights,
-        available_from=random.integers(span, size=m) * ("available-from" in rules),
+        available_from=available,
         forbidden_pairs=np.argwhere(forbidden) if "forbidden-pairs" in rules else (),
         buffers=(buffers or [UNLIMITED])[random.integers(len(buffers) or 1)],
-        **(_calendars(m, span, random) if BREAKS in rules else {}),
+        **(_calendars(m, span + int(available.max()), random) if BREAKS in rules else {}),
     )
+
+
+def _dates(
+    instance: Instance, rules: set[str], span: int, random: np.random.Generator, is_even: bool
+) -> tuple[Times, Times, Times, Times]:
+    """The machines' availability, and the jobs' release dates, due dates and weights.
+
+    Unless they are even, they differ in size by far, and the work may begin very late. Each due
+    date is then close to the job's end in some order, so that a few ticks matter, or else all are
+    close to 0. A job that takes no time mostly weighs nothing.
+    """
+    n, m = instance.processing.shape
+    has_availability, has_releases = "available-from" in rules, "release-dates" in rules
+    if is_even:
+        return (
+            random.integers(span, size=m) * has_availability,
+            random.integers(span, size=n) * has_releases,
+            random.integers(-span // 8, 2 * span, n),
+            random.integers(6, size=n),
+        )
+    digits = len(str(span))
+    available = of_any_size(m, min(digits + 3, 11), random) * has_availability
+    release = of_any_size(n, min(digits + 1, 11), random) * has_releases
+    dated = instance.replace(available_from=available, release_dates=release)
+    ends = FlowshopEvaluator(dated).schedule(random.permutation(n).tolist()).end[:, -1]
+    shifts = of_any_size(n, random.integers(1, digits + 1), random) * random.choice([-1, -1, 1], n)
+    due = (ends * (random.integers(3) > 0) + shifts).clip(min=-MAX_DATE)
+    heaviest = max(1, min(random.choice([1, 6]), 13 - len(str(ends.max()))))  # or it is declined
+    counts = instance.processing.any(axis=1) | (random.integers(3, size=n) == 0)
+    return available, release, due, of_any_size(n, heaviest, random) * counts
 
 
 def _calendars(machines: int, span: int, random: np.random.Generator) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
 from sdst_core.model.limits import MAX_TIME
+from sdst_core.model.problem import Times
 
 KINDS = (
     "uniform",
@@ -21,7 +22,13 @@ KINDS = (
     "one-job",
     "one-machine",
     "many-machines",
+    "mixed-sizes",
+    "long-and-short",
+    "nearly-empty",
+    "rare-long-setups",
 )
+# Few machines make bounds tight, so that a slight excess shows.
+_UNEVEN = KINDS[-4:]
 # Some lie at the edges of words and vectors.
 _LARGE_SIZES = (70, 10, 33, 17, 12, 48, 16, 24, 65, 15)
 _MANY_MACHINES = (0, 0, 10, 33)
@@ -31,13 +38,13 @@ def awkward_instances(count: int, *, seed: int = 0, max_jobs: int = 6) -> Iterat
     """Make small instances of the kinds on which bounds and searches tend to go wrong.
 
     They cycle through zeros, ties, identical jobs, families, huge times, setups that break the
-    triangle inequality, one job, one machine, many machines and more. Each kind comes in every
-    setup mode, with and without initial setups.
+    triangle inequality, tiny times beside huge ones, one job, one machine, many machines and more.
+    Each kind comes in every setup mode, with and without initial setups.
 
     Parameters
     ----------
     count
-        How many to make. The first 156 cover every combination.
+        How many to make. The first 204 cover every combination.
     seed
         The seed of the random numbers. The same seed gives the same instances.
     max_jobs
@@ -103,7 +110,7 @@ def _awkward_instance(
 ) -> Instance:
     random, kind = np.random.default_rng([seed, index]), KINDS[index % len(KINDS)]
     n = 1 if kind == "one-job" else max(least, max_jobs - int(random.integers(4)) ** 2 // 3)
-    usual = int(random.integers(2, 6))
+    usual = int(random.choice([1, 1, 2, 3]) if kind in _UNEVEN else random.integers(2, 6))
     m = {"one-machine": 1, "many-machines": 18}.get(kind, machines or usual)
     processing, setups = _times(kind, n, m, random)
     mixed = random.choice([ANTICIPATORY, NON_ANTICIPATORY], m).tolist()
@@ -117,6 +124,11 @@ def _awkward_instance(
         setup_mode=list(modes[index % 3]),
         name=f"{kind}-{seed}-{index}",
     )
+
+
+def of_any_size(shape: int | tuple[int, ...], digits: int, random: np.random.Generator) -> Times:
+    """Whole numbers from 0, of which about as many have one digit as two, and so on."""
+    return np.array(10 ** random.uniform(0, digits, shape) - 1, dtype=np.int64)
 
 
 def _times(kind: str, n: int, m: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -142,4 +154,18 @@ def _times(kind: str, n: int, m: int, random: np.random.Generator) -> tuple[np.n
         )
         setups = setups[:, [*family, n]][:, :, family]
         processing = processing[family] if kind == "identical-jobs" else processing
+    elif kind == "mixed-sizes":
+        digits = int(random.integers(3, 10))
+        processing, setups = (
+            of_any_size(one.shape, digits, random) for one in (processing, setups)
+        )
+    elif kind == "long-and-short":
+        processing = processing // 10 * 10 ** random.choice([0, 0, 1, 3, 6], size=(n, 1))
+        setups = setups // 20 * random.integers(2)
+    elif kind == "nearly-empty":
+        processing *= random.random((n, 1)) < 0.6
+        setups = setups // 16 * (random.random(setups.shape) < 0.15)
+    elif kind == "rare-long-setups":
+        processing //= 20
+        setups = np.where(random.random(setups.shape) < 0.2, setups * 10 ** random.integers(5), 0)
     return processing, setups

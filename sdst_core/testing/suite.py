@@ -25,7 +25,7 @@ from sdst_core.testing.rule_probes import probe_branching, probe_dominance, prob
 from sdst_core.testing.timing import SampleTiming, probe_evaluator
 from sdst_core.testing.trial import Failure, Probe, Stage, Trial
 
-DEFAULT_CASES = 156  # every pairing of a kind of instance, a mode, and initial setups
+DEFAULT_CASES = 204  # every pairing of a kind of instance, a mode, and initial setups
 PROBES: dict[str, Probe] = {
     "bound": probe_bound,
     "dominance": probe_dominance,

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core import FlowshopEvaluator, Instance
-from sdst_core.kernel import Shop, bind, inline, shop_of
+from sdst_core.kernel import UNBOUNDED, Shop, bind, inline, shop_of
 from sdst_core.kernel.lanes import (
     LANES,
     Array,
@@ -148,6 +148,8 @@ class Relaxation:
         The units of `paths` in one of the objective.
     jobs
         Those in the paths. A job that takes under a vector of steps is only a short cut in them.
+    steps_after_short
+        For each of those, the least steps to its end from that of a short job.
     most_prices
         Each job's term at the horizon.
     """
@@ -158,9 +160,9 @@ class Relaxation:
         length = int(ends[-1, self.machine] * _BEYOND_THE_PLAN) + 1
         self.steps_per_tick = per_tick = _steps_per_tick(ticks, length)
         self.horizon = padded(math.ceil(length * per_tick))
-        steps = np.minimum(ticks, length) * per_tick.numerator // per_tick.denominator
-        steps[ticks > length] = self.horizon + LANES
-        self.jobs, steps = _without_short_jobs(steps)
+        beyond = math.ceil((self.horizon + LANES) / per_tick)
+        steps = np.minimum(ticks, beyond) * per_tick.numerator // per_tick.denominator
+        self.jobs, steps, self.steps_after_short = _without_short_jobs(steps, self.horizon)
         moments = np.arange(self.horizon + 1) * per_tick.denominator // per_tick.numerator
         terms = _terms(self._shop, self.machine, moments)[self.jobs]
         self._room = 2**30 // (self.horizon // LANES + 4)  # so that no path's value overflows
@@ -195,8 +197,11 @@ def _terms(shop: Shop, machine: int, ends: Array) -> Array:
     ends = (
         np.maximum(ends, soonest[:, None]) + shop.processing[:, machine + 1 :].sum(axis=1)[:, None]
     )
-    terms: Array = np.maximum(0, ends - shop.objective.threshold[:, None])
-    return terms * shop.objective.rate[:, None]
+    rates = shop.objective.rate[:, None]
+    # The horizon can lie beyond every real end, where a term might overflow.
+    delays = (ends - shop.objective.threshold[:, None]).clip(0, UNBOUNDED // np.maximum(1, rates))
+    terms: Array = delays * rates
+    return terms
 
 
 def _ends_of(instance: Instance, sequence: list[int]) -> Array:
@@ -245,14 +250,15 @@ def _steps_per_tick(ticks: Array, length: int) -> Fraction:
     return Fraction(1, math.ceil(1 / per_tick))
 
 
-def _without_short_jobs(steps: Array) -> tuple[Array, Array]:
-    """The others, and the steps between them, which may lead by way of short ones."""
+def _without_short_jobs(steps: Array, horizon: int) -> tuple[Array, Array, Array]:
+    """The others, the steps between them, which may lead by way of short ones, and from those."""
     n = steps.shape[1]
     is_short = steps.min(axis=0) < LANES
     for job in np.flatnonzero(is_short):
         steps = np.minimum(steps, steps[:, job, None] + steps[job])
     jobs = np.flatnonzero(~is_short)
-    return jobs, steps[np.append(jobs, n)][:, jobs]
+    after_short = steps[:n][is_short][:, jobs].min(axis=0, initial=horizon)
+    return jobs, steps[np.append(jobs, n)][:, jobs], after_short
 
 
 def _paths(terms: Array, steps: Array, time_price: int) -> Paths:

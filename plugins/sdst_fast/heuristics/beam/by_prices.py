@@ -185,7 +185,8 @@ def guide_from(instance: Instance, relaxation: Relaxation, urgency: float) -> Gu
     )
     values, own_prices = paths.values[:-1, BEST], paths.prices[:-1]
     after = np.zeros((n, horizon + 1), dtype=np.int32)
-    after[:, :horizon] = paths.any_job[0, BEST, LANES:]
+    if len(jobs) < n:
+        after[:] = _paths_after_short_jobs(relaxation)
     after[jobs, :horizon] = (values - paths.terms[:-1] + own_prices[:, None])[:, :horizon]
     prices = np.zeros(n, dtype=np.int64)
     prices[jobs] = np.minimum(own_prices, relaxation.most_prices)
@@ -214,6 +215,15 @@ def guide_from(instance: Instance, relaxation: Relaxation, urgency: float) -> Gu
         down,
         paths.time_price,
     )
+
+
+def _paths_after_short_jobs(relaxation: Relaxation) -> Array:
+    """``[step]``. Not `least_steps`: those count from a long job, and may include the short one."""
+    paths, steps = relaxation.paths, relaxation.steps_after_short[:, None]
+    ends = np.minimum(paths.horizon, np.arange(paths.horizon + 1) + steps)
+    values = np.take_along_axis(paths.values[:-1, BEST], ends, axis=1) + paths.time_price * steps
+    cheapest: Array = values.min(axis=0, initial=0)
+    return cheapest
 
 
 class Found(NamedTuple):

@@ -182,10 +182,12 @@ def _survey(shop: Shop, work: Work, size: int) -> int:
         rates, order = (shop.capped if row else shop.objective).rate, work.by_ratio[row]
         for index in range(low, size):
             at, own = index, float(work.least_work[index, busiest])
+            # With neither work nor rate it would tie with every job, and let none pass.
+            rate = rates[work.pool[index]] if own else 1
             while (
                 at > low
                 and own * rates[work.pool[order[at - 1]]]
-                < float(work.least_work[order[at - 1], busiest]) * rates[work.pool[index]]
+                < float(work.least_work[order[at - 1], busiest]) * rate
             ):
                 order[at], at = order[at - 1], at - 1
             order[at] = index
