@@ -65,7 +65,8 @@ def python(script, folder, **environment):
         capture_output=True,
         text=True,
     )
-    complaints = [line for line in done.stderr.splitlines() if "is compiling its" not in line]
+    expected = ("sdst is compiling its", "a kernel cannot be cached")
+    complaints = [line for line in done.stderr.splitlines() if not line.startswith(expected)]
     assert (done.returncode, complaints) == (0, [])
     return done.stdout.split()
 

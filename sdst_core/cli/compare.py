@@ -57,7 +57,8 @@ def compare(
     preset: Annotated[
         list[str] | None,
         Option(
-            metavar="NAME", help="A preset. Repeat the flag to compare several. [default: paper]"
+            metavar="NAME",
+            help="A preset, by default as for solve. Repeat the flag to compare several.",
         ),
     ] = None,
     heuristic: Annotated[

@@ -14,7 +14,7 @@ from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, tell
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import check_distinct
-from sdst_core.support.notices import keep_quiet
+from sdst_core.support.notices import notices_shown_by
 from sdst_core.support.text import number
 
 if TYPE_CHECKING:
@@ -33,13 +33,14 @@ def solve(
     context: typer.Context,
     source: flags.Source,
     preset: Annotated[
-        str,
+        str | None,
         Option(
             metavar="NAME",
             help="A ready choice of heuristic, bound and search: paper suits about a dozen "
-            "jobs, and fast anything larger.",
+            "jobs, and fast anything larger. The default is paper for the plain makespan of one "
+            "line or if you name a component, and otherwise fast.",
         ),
-    ] = "paper",
+    ] = None,
     heuristic: Annotated[
         str | None,
         Option(
@@ -105,7 +106,7 @@ def solve(
         int | None,
         Option(
             metavar="N",
-            help="The number of threads. By default 1, or one for each core with --preset fast.",
+            help="The number of threads. By default 1, or one for each core under the preset fast.",
         ),
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="The seed of the random numbers.")] = 0,
@@ -164,9 +165,8 @@ def solve(
     from sdst_core.solver import solving
 
     limit, progress = flags.parse_seconds(time_limit), ProgressLine()
-    keep_quiet()
     check_outputs(values)
-    with ending_gracefully() as endings:
+    with ending_gracefully() as endings, notices_shown_by(progress.note):
         try:
             with contextlib.redirect_stdout(sys.stderr):
                 instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))

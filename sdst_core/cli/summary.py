@@ -7,6 +7,7 @@ from sdst_core.cli.output import print_facts, print_table
 from sdst_core.formats.benchmarks import best_known
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BREAKS
+from sdst_core.model.objective import Goal
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule, lines_in
 from sdst_core.model.schedule import Schedule
@@ -46,7 +47,7 @@ def print_schedule(facts: dict[str, object], schedule: AnySchedule) -> None:
     dated = [row for row in job_rows(schedule) if row["due"] is not None]
     late = [row for row in dated if row["lateness"] > 0]
     if dated:
-        facts["late jobs"] = f"{len(late)} of {len(dated)}"
+        facts["late jobs"] = f"{len(late)} of {len(dated)}{_hint_on_due_dates(instance.goal)}"
     orders = [
         ", ".join(instance.job_names[job] for job in line.sequence) for line in lines_in(schedule)
     ]
@@ -63,6 +64,14 @@ def print_schedule(facts: dict[str, object], schedule: AnySchedule) -> None:
         print(
             f"--out lists {len(dated) - len(listed)} more, {len(late) - len(listed)} of them late"
         )
+
+
+def _hint_on_due_dates(goal: Goal) -> str:
+    """Of a user's own objective it is not known whether it reads them."""
+    criteria = filter(None, (goal.objective, goal.then))
+    if any(one.needs_due_dates or not one.built_in for one in criteria):
+        return ""
+    return f"; {goal.objective.name} ignores due dates, but --objective tardiness heeds them"
 
 
 def _saving(schedule: Schedule) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import time
 
 from sdst_core.cli.output import tell
-from sdst_core.support.notices import keep_quiet
+from sdst_core.support.notices import notices_shown_by
 from sdst_core.support.text import printable
 
 
@@ -14,7 +14,6 @@ def warm() -> None:
 
     from sdst_core.solver import warming
 
-    keep_quiet()
     began, console = time.monotonic(), Console(stderr=True)
     columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), "{task.description}"
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_interactive)
@@ -24,7 +23,7 @@ def warm() -> None:
         if bar.disable and 10 * done // total != 10 * (done - 1) // total:  # a log gets ten lines
             tell(f"{done / total:4.0%}  {title}")
 
-    with bar:
+    with bar, notices_shown_by(tell):
         task = bar.add_task("")
         folder = warming.warm(show)
     print(printable(f"all kernels are in {folder}, after {time.monotonic() - began:.0f} s"))

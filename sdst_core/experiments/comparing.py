@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import functools
 import itertools
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -21,7 +22,7 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.plant import InstanceOrPlant, Plant, twins_of, without_goal
 from sdst_core.model.working_time import any_evaluator
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.configuration import configure, usable_cores
+from sdst_core.plugin.configuration import PLAIN_PRESET, configure, default_preset, usable_cores
 from sdst_core.plugin.goals import Pins, objective_components, request_for
 from sdst_core.plugin.provenance import code_digest, digest_of_code, versions
 from sdst_core.plugin.registry import load_registry
@@ -36,7 +37,7 @@ def compare(
     instances: Source | Iterable[Source],
     *,
     out: FilePath,
-    preset: str | Iterable[str] = "paper",
+    preset: str | Iterable[str] = (),
     heuristic: Specs = (),
     bound: Specs = (),
     search: Specs = (),
@@ -80,7 +81,8 @@ def compare(
     out
         The folder for the runs and the reports. It is made if need be.
     preset
-        The name of a preset, or several to compare.
+        The name of a preset, or several to compare. By default each instance gets the one that
+        `~sdst_core.solve` would choose.
     heuristic, bound, search, backend, dominance, branching
         One as for `~sdst_core.solve`, or a list of those to compare. A list within the list is one
         combination. An option may be swept, as in ``"beam:width=10/100"``.
@@ -134,9 +136,12 @@ def compare(
     shared = {"threads": threads, "node_limit": node_limit}
     loading = {"plugin": files, "disable_plugin": listed(disable_plugin)}
     registry, seeds = load_registry(*loading.values()), seeds_in(seed)
-    factors = {"heuristic": heuristic, "bound": bound, "search": search, "backend": backend}
-    factors |= {"dominance": dominance, "branching": branching}
-    variants = variants_of(registry, listed(preset), factors, shared)
+    given = {"heuristic": heuristic, "bound": bound, "search": search, "backend": backend}
+    given |= {"dominance": dominance, "branching": branching}
+    factors = {kind: listed(specs) for kind, specs in given.items()}
+    presets, parts = listed(preset), [*itertools.chain(*factors.values())]
+    variants_under = functools.cache(lambda *names: variants_of(registry, names, factors, shared))
+    variants = variants_under(*presets or [PLAIN_PRESET])
     hours: dict[str, Any] = {"time_unit": time_unit, "start_time": start_time}
     hours |= {
         "shifts": listed(shifts),
@@ -182,7 +187,8 @@ def compare(
             instance = load(loader)
             n, m = instance.num_jobs, _machines_in(instance)
             limit = time_limit if time_per_operation is None else time_per_operation * n * m
-            for variant, one in itertools.product(variants, seeds):
+            own = presets or [default_preset(registry, instance, evaluator, parts)]
+            for variant, one in itertools.product(variants_under(*own), seeds):
                 run_id = identity(
                     key, variant.key, goal_code, one, limit and float(limit), versions()
                 )

@@ -27,7 +27,7 @@ class Variant(NamedTuple):
 
 
 def variants_of(
-    registry: Registry, presets: list[str], factors: Mapping[str, Any], shared: dict[str, Any]
+    registry: Registry, presets: Sequence[str], factors: Mapping[str, Any], shared: dict[str, Any]
 ) -> list[Variant]:
     """Backends stand beside the searches."""
     levels = {
@@ -39,7 +39,7 @@ def variants_of(
         searches = combinations((levels[kind] or [None] for kind in _WITH_A_SEARCH), *_SWEEP)
         methods[:0] = [dict(zip(_WITH_A_SEARCH, one, strict=True)) for one in searches]
     found: dict[str, Variant] = {}
-    parts: list[list[Any]] = [presets or ["paper"], levels["heuristic"] or [None], methods]
+    parts: list[list[Any]] = [[*presets], levels["heuristic"] or [None], methods]
     for preset, heuristic, method in combinations(parts, *_SWEEP):
         options = {"preset": preset, "heuristic": heuristic, **method, **shared}
         chosen = configure(registry, **options)

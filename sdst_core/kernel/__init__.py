@@ -36,8 +36,6 @@ from sdst_core.runtime.clock import watch_numba
 __all__ = [
     "UNBOUNDED",
     "Children",
-    "GoalNode",
-    "GoalShop",
     "Kernel",
     "Node",
     "Pricer",
@@ -55,7 +53,6 @@ __all__ = [
     "extend_front",
     "extend_tail",
     "find_twins",
-    "goal_shop_of",
     "halted",
     "inherit",
     "inline",
@@ -71,8 +68,5 @@ __all__ = [
     "shop_of",
     "stack_bound",
 ]
-
-# Other names for the same, which released plugins use.
-GoalShop, GoalNode, goal_shop_of = Shop, Node, shop_of
 
 watch_numba()

@@ -40,6 +40,10 @@ def sealed(folder: Path, name: str) -> Iterator[None]:
             _prune(folder)
 
 
+def is_stored(folder: Path, name: str) -> bool:
+    return bool(_files(folder, name))
+
+
 def has_seal(folder: Path, name: str) -> bool:
     return (folder / f"{name}.seal").exists()
 

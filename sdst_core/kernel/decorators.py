@@ -14,6 +14,7 @@ from sdst_core.kernel.numba_internals import without_allocation
 F = TypeVar("F", bound=Callable[..., Any])
 
 INLINED: weakref.WeakSet[Any] = weakref.WeakSet()
+NEVER_COMPILED: weakref.WeakSet[Any] = weakref.WeakSet()
 COMPILER_OPTIONS = {"nogil": True, "error_model": "numpy"}
 _FOR_HELPERS = helper_options() | without_allocation()
 
@@ -56,6 +57,12 @@ def inline(function: F) -> F:
     """
     register_jitable(forceinline=True, error_model="numpy", **_FOR_HELPERS)(function)
     INLINED.add(function)
+    return function
+
+
+def never_compiled(function: F) -> F:
+    """Mark a function whose overload shares nothing with its body, on which no kernel depends."""
+    NEVER_COMPILED.add(function)
     return function
 
 

@@ -23,8 +23,10 @@ import numpy as np
 from llvmlite import ir
 
 from sdst_core.kernel.bytecode import digest_of, read_code
+from sdst_core.kernel.decorators import NEVER_COMPILED
 from sdst_core.kernel.extensions import Extensions, closure_of
 from sdst_core.support.libraries import is_library_file, is_library_module
+from sdst_core.support.places import place_of_definition
 
 _PLAIN = {bool, int, float, complex, str, bytes, type(None), type(...), slice, range}
 _DESCRIBED_BY_REPR = (*_PLAIN, np.generic, np.dtype, ir.Type, numba.types.Type)
@@ -44,8 +46,11 @@ class Fingerprint(NamedTuple):
     lineage: str
     """A hash that an edit to the bodies of functions, or to constants, leaves as it is."""
     reached: list[Any]
-    is_complete: bool
-    """If not, the digest holds only in this process, and while all that was reached lives."""
+    obstacle: str | None
+    """Where something could not be hashed.
+
+    The digest then holds only in this process, and while all that was reached lives.
+    """
 
 
 def fingerprint(value: Any, trusted: Path | None = None) -> Fingerprint:
@@ -66,7 +71,7 @@ def fingerprint(value: Any, trusted: Path | None = None) -> Fingerprint:
                 numbers[id(other)] = len(reached)
                 reached.append(other)
             facts.append(numbers[id(other)])
-    return Fingerprint(digest_of(facts), digest_of(walk.lineage), reached, walk.is_complete)
+    return Fingerprint(digest_of(facts), digest_of(walk.lineage), reached, walk.obstacle)
 
 
 def renew_callees(reached: list[Any]) -> None:
@@ -92,18 +97,27 @@ def renew_callees(reached: list[Any]) -> None:
 class _Walk:
     def __init__(self, trusted: Path | None) -> None:
         self.lineage: list[Any] = []
-        self.is_complete = True
+        self.obstacle: str | None = None
         self._trusted = trusted
         self._paths_in_libraries: dict[int, str] = {}
+        self._first_uses: dict[int, tuple[FunctionType, str]] = {}
 
     def parts_of(self, value: Any) -> Parts:
         if parts := self._describe(value):
             return parts
         if name := self._paths_in_libraries.get(id(value)) or _library_name(value):
             return name, ()
-        self.is_complete = False
+        self.obstacle = self.obstacle or self._use_of(value)
         members = vars(value).values() if isinstance(value, ModuleType) else ()
         return [_THIS_PROCESS, id(value), *map(id, members)], ()
+
+    def _use_of(self, value: Any) -> str:
+        what = f"an object of the type {type(value).__name__}"
+        if id(value) not in self._first_uses:
+            return f"it reaches {what}"
+        function, name = self._first_uses[id(value)]
+        use = "imports a module" if value is _SOME_MODULE else f"uses {name}, {what}"
+        return f"{function.__name__}{place_of_definition(function)} {use}"
 
     def _describe(self, value: Any) -> Parts | None:
         if isinstance(value, FunctionType):
@@ -113,7 +127,7 @@ class _Walk:
         if isinstance(value, enum.Enum):
             return ["member", value.name], [type(value)]
         if isinstance(value, tuple | list | dict):
-            items = value.items() if isinstance(value, dict) else value[:]
+            items = value.items() if isinstance(value, dict) else value
             return ["items", len(value)], [type(value), *items]
         if isinstance(value, set | frozenset) and all(type(item) in _PLAIN for item in value):
             return ["set", sorted(map(repr, value))], ()
@@ -155,7 +169,7 @@ class _Walk:
     def _function(self, function: FunctionType) -> Parts:
         # Cached code imports its module by name, so a copy under another name is another kernel.
         name, file = f"{function.__module__}.{function.__qualname__}", function.__code__.co_filename
-        if self._is_fixed(file):
+        if self._is_fixed(file) or function in NEVER_COMPILED:
             return [name], [getattr(function, "__wrapped__", None)]
         code, scope = read_code(function.__code__), function.__globals__
         enclosed = closure_of(function) if function.__closure__ else {}
@@ -166,10 +180,12 @@ class _Walk:
             referred.append(self._follow(value, attributes) if attributes else value)
             if first in enclosed:  # a nested function may still mean the global name
                 referred.append(self._follow(enclosed[first], attributes))
+            self._first_uses.setdefault(id(referred[-1]), (function, first))
         for word in sorted(code.words & _extensions.of_attribute.keys()):
             referred += _extensions.of_attribute[word]
         if code.imports:
             referred.append(_SOME_MODULE)
+            self._first_uses.setdefault(id(_SOME_MODULE), (function, ""))
         return [name, code.digest, _source_digest(file)], referred
 
     def _follow(self, value: Any, attributes: tuple[str, ...]) -> Any:

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import gc
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +16,7 @@ from numba import types
 from numba.core.errors import NumbaError
 
 from sdst_core.kernel.bytecode import digest_of
-from sdst_core.kernel.cache import cache_name, sealed
+from sdst_core.kernel.cache import cache_name, is_stored, sealed
 from sdst_core.kernel.decorators import (
     COMPILER_OPTIONS,
     INLINED,
@@ -41,8 +42,13 @@ from sdst_core.kernel.packing import (
 )
 from sdst_core.kernel.refusals import refusal
 from sdst_core.kernel.turns import RehearsalOverError, TakenError, is_rehearsal, my_turn
+from sdst_core.support.notices import say_once
 
 Number = TypeVar("Number", int, float)
+
+_NOT_CACHED = "a kernel cannot be cached, and so is compiled in every process: "
+# numba's own warning names neither the user's function nor the remedy.
+warnings.filterwarnings("ignore", 'Cannot cache compiled function "kernel_')
 
 
 def compiler_is_on() -> bool:
@@ -176,10 +182,9 @@ def _cached(
             if reach.digest not in _entries:
                 renew_callees(reach.reached)
                 name = cache_name(digest_of([reach.lineage, form]), reach.digest)
-                cached_as = name if reach.is_complete and CAN_CACHE else None
                 try:
                     with _without_garbage_collection():
-                        entry = _compile(*make(), cached_as, may_skip)
+                        entry = _compile(*make(), name, reach.obstacle, may_skip)
                 except NumbaError as error:
                     raise refusal(error, reach.reached) from error
                 _entries[reach.digest] = entry, reach
@@ -211,14 +216,24 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 def _compile(
-    entry: Any, signature: Any, allocates: bool, cached_as: str | None, may_skip: bool
+    entry: Any, signature: Any, allocates: bool, name: str, obstacle: str | None, may_skip: bool
 ) -> Any:
     options = {"error_model": "numpy", **({} if allocates else without_allocation())}
-    if cached_as:
-        entry.__qualname__ = entry.__name__ = cached_as  # numba names the files after it
-        # There may be no cache folder that can be written.
-        with contextlib.suppress(RuntimeError, OSError):
+    if obstacle:
+        reason = f"{obstacle}, in which an edit could go unnoticed"
+    elif not CAN_CACHE:
+        reason = f"the cache does not work with numba {numba.__version__}"
+    else:
+        entry.__qualname__ = entry.__name__ = name  # numba names the files after it
+        try:
             folder = cache_folder(entry)
-            with my_turn(folder, cached_as, may_skip), sealed(folder, cached_as):
-                return numba.cfunc(signature, cache=True, **options)(entry)
-    return numba.cfunc(signature, **options)(entry)
+            with my_turn(folder, name, may_skip), sealed(folder, name):
+                compiled = numba.cfunc(signature, cache=True, **options)(entry)
+                if not is_stored(folder, name):
+                    say_once(_NOT_CACHED + "it uses a large global array; pass that as an argument")
+                return compiled
+        except (RuntimeError, OSError):
+            reason = "the cache's folder cannot be written; set NUMBA_CACHE_DIR to one that can"
+    compiled = numba.cfunc(signature, **options)(entry)
+    say_once(_NOT_CACHED + reason)
+    return compiled

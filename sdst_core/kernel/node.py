@@ -47,9 +47,9 @@ class Node(NamedTuple):
     """Whether `state` is all zeros, and not the parent's, as at the root or after a checkpoint."""
     signals: Times
     """The array to pass to `halted`."""
-    cost: int = 0
+    cost: int
     """The objective's value for the prefix alone."""
-    capped_cost: int = 0
+    capped_cost: int
     """While ties are broken, the prefix's value under the first objective, `Shop.capped`."""
 
 

@@ -40,7 +40,7 @@ def layout(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"{value.dtype.str}:{value.ndim}:{value.flags.writeable}"
     if isinstance(value, tuple):
-        parts = ",".join(map(layout, value[:]))
+        parts = ",".join(map(layout, value))
         return f"{type(value).__name__}{getattr(value, '_fields', '')}({parts})"
     return type(value).__name__
 
@@ -52,7 +52,7 @@ def _words(value: Any) -> Iterator[int]:
         yield value.ctypes.data
         yield from value.shape
     elif isinstance(value, tuple):
-        for item in value[:]:
+        for item in value:
             yield from _words(item)
     elif isinstance(value, float | np.floating):
         yield int(np.float64(value).view(np.int64))

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.kernel.breaks import Breaks, breaks_of
-from sdst_core.kernel.short_tuples import unpacks_to
 from sdst_core.kernel.steps import step_address
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
@@ -50,12 +49,11 @@ class Scoring(NamedTuple):
     """If `is_delay` is true, what each job costs for each tick beyond its threshold."""
 
 
-@unpacks_to(3)
 class Shop(NamedTuple):
     """An instance with its objective and rules, as read-only arrays for bounds and compiled code.
 
     Times are in ticks. With n jobs, the index n means "no job". Take the fields by name, since
-    unpacking a shop gives only the first three. Those are enough for `extend_front` and
+    more may be added. A shop with only the first three is enough for `extend_front` and
     `extend_tail`.
     """
 
@@ -165,7 +163,7 @@ def _new_shop(instance: Instance) -> Shop:
         cap=goal.cap,
         breaks=breaks_of(instance),
     )
-    for field in (*shop[:], *shop.objective, *shop.capped):
+    for field in (*shop, *shop.objective, *shop.capped):
         if isinstance(field, np.ndarray):
             field.flags.writeable = False
     return shop

@@ -12,13 +12,9 @@ from typing import Protocol
 
 from sdst_core.kernel.cache import has_seal
 from sdst_core.runtime.clock import count_as_compiling
-from sdst_core.support.notices import say_once
+from sdst_core.support.notices import COMPILING, say_once
 
 _LONGEST_WAIT = 300.0  # seconds; the other process may have been suspended
-_NOTICE = (
-    "sdst is compiling its kernels, which can take half a minute. They are cached for later runs, "
-    "and `sdst warm` compiles them all."
-)
 
 _is_rehearsal = ContextVar("is_rehearsal", default=False)
 _is_probe = ContextVar("is_probe", default=False)
@@ -95,7 +91,7 @@ def my_turn(folder: Path, name: str, may_skip: bool) -> Iterator[None]:
 
     if partner := _partner.get():
         partner.start()
-    say_once(_NOTICE)
+    say_once(COMPILING)
     count_as_compiling()
     lock = filelock.FileLock(folder / f"{name}.lock")
     if not takes_the_lock(0):

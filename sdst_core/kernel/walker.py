@@ -73,15 +73,13 @@ class Walker(NamedTuple):
     """For each depth, `Node.tail`."""
     raw_bounds: Times
     """What the bound last wrote for the front children, the back children and the node."""
-    twins: Times
-    """The answer of `find_twins` in the built-in two-ended search, and else all -1."""
     status: Times
     """The current depth, the counts of nodes, and what else the steps tell Python."""
     signals: Times
     """The run's ``signals``."""
 
 
-def new_walker(shop: Shop, state_size: int, signals: Times, twins: Times | None = None) -> Walker:
+def new_walker(shop: Shop, state_size: int, signals: Times) -> Walker:
     n, m = shop.processing.shape
 
     def table(rows: int, columns: int) -> Times:
@@ -99,7 +97,6 @@ def new_walker(shop: Shop, state_size: int, signals: Times, twins: Times | None 
         fronts=table(n + 1, m),
         tails=table(n + 1, m),
         raw_bounds=table(3, n),
-        twins=np.full(n, -1, dtype=np.int64) if twins is None else twins,
         status=status,
         signals=signals,
     )

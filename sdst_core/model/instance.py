@@ -361,13 +361,12 @@ def _rebuilt(
     processing: Times,
     setups: Times,
     goal: Goal,
-    sources: tuple[str, ...] = (),
-    reading: Reading | None = None,
-    calendars: Calendars | None = None,
+    sources: tuple[str, ...],
+    reading: Reading | None,
+    calendars: Calendars,
 ) -> Instance:
-    """The defaults are for pickles from the second release, which end with the goal."""
     instance = changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
-    return with_calendars(instance, calendars) if calendars else instance
+    return with_calendars(instance, calendars)
 
 
 def keywords_of(instance: Instance) -> dict[str, Any]:

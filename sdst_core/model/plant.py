@@ -42,7 +42,7 @@ LINES = "lines"
 """The rule that a component names if it takes a whole plant."""
 
 InstanceOrPlant: TypeAlias = Instance | Any
-"""The second is left open, so that typed programs which know only one line need no change."""
+"""The second is left open: a caller knows which it will get, and should not have to narrow it."""
 
 _OF_THE_JOBS = (
     *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
@@ -333,6 +333,12 @@ def copies_of(instance: Instance, count: int) -> Plant:
     check_lines(count)
     plant = Plant([instance] * count, name=instance.name)
     return changed(plant, reading=instance.reading, sources=instance.sources)
+
+
+def unsupported(plant: Plant, feature: str) -> InputError:
+    """A plant of one line is solved as that line, unless a component needs a plant."""
+    shape = "has several lines" if plant.num_lines > 1 else "is taken as a plant"
+    return InputError(f"{plant.name} {shape}, where {feature} is not supported")
 
 
 def check_eligible(plant: Plant, line: int, jobs: Iterable[int]) -> None:

@@ -10,10 +10,9 @@ from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_fo
 from sdst_core.model.instance import Instance, calendars_of, with_calendars
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import ObjectiveFunction
-from sdst_core.model.plant import Plant, lines_of, on_each_line
+from sdst_core.model.plant import Plant, lines_of, on_each_line, unsupported
 from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator
 from sdst_core.model.problem import P, Problem, Times, changed, standing_for
-from sdst_core.support.errors import InputError
 
 
 def evaluator_for_solving(
@@ -32,9 +31,7 @@ def any_evaluator(problem: Problem, timing: Callable[[Instance], Evaluator]) -> 
 
 def check_timing(plant: Plant, timing: Callable[[Instance], Evaluator]) -> None:
     if timing is not FlowshopEvaluator:
-        raise InputError(
-            f"{plant.name} has several lines, where evaluators of your own are not supported"
-        )
+        raise unsupported(plant, "an evaluator of your own")
 
 
 def mapped_away(problem: P) -> P:

@@ -20,7 +20,7 @@ def _check_name(component: object, field: object, name: str) -> None:
         raise ValueError(f"{name!r} cannot be a name: use letters, digits, '-' and '_', not 'none'")
 
 
-# "all" is a promise about what its author knew, so it does not cover what came later.
+# Each changes what a component is given or may assume, so it must be named.
 _BEYOND_ALL = ("breaks", "uninterrupted", "lines")
 
 

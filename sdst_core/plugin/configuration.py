@@ -3,20 +3,22 @@
 import math
 import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import attrs
 
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.plant import twins_of
+from sdst_core.model.plant import lines_of, twins_of, unsupported
 from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator
+from sdst_core.model.problem import Problem
 from sdst_core.plugin.choices import Choice, Spec, choose
 from sdst_core.plugin.components import Component, Preset
 from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.support.errors import InputError, blaming
 
 MAX_THREADS = 1024
+PLAIN_PRESET, _STRONG_PRESET = "paper", QUALIFIER + "fast"
 _PLAIN_PLANT_SEARCH = QUALIFIER + "line-by-line"
 
 
@@ -93,10 +95,24 @@ class Configuration:
         }
 
 
+def default_preset(
+    registry: Registry, problem: Problem, timing: object, named: Iterable[object]
+) -> str:
+    """The paper's method for the paper's problem, and the strongest for any other.
+
+    A component that is `named` is tried amid the paper's plain ones, whatever the problem.
+    """
+    line, *others = lines_of(problem)
+    is_papers = line.is_standard and not (others or line.goal.then) and timing is FlowshopEvaluator
+    if is_papers or any(one is not None for one in named):
+        return PLAIN_PRESET
+    return _STRONG_PRESET if registry.lookup("preset", _STRONG_PRESET) else PLAIN_PRESET
+
+
 def configure(
     registry: Registry,
     *,
-    preset: str | Preset = "paper",
+    preset: str | Preset = PLAIN_PRESET,
     heuristic: Spec | None = None,
     bound: Spec | None = None,
     search: Spec | None = None,
@@ -205,7 +221,7 @@ def _fitted_to_plant(
         name = preset.plant_search if preset.plant_search and not is_named else _PLAIN_PLANT_SEARCH
         replaced["search"] = choose(seen, "search", name)
     elif configuration.bound:
-        raise InputError(f"{plant.name} has several lines, where a bound needs a search")
+        raise unsupported(plant, "a bound without a search")
 
     def for_a_share(share: FlowshopEvaluator) -> Configuration:
         return fitted(registry, line, share)[0]

@@ -244,17 +244,13 @@ class Run(BaseRun):
         """The best sequence so far (the incumbent); None until there is one."""
         return self._state.incumbent.sequence
 
-    def offer(
-        self, sequence: Iterable[int], makespan: int | None = None, *, value: int | None = None
-    ) -> int:
+    def offer(self, sequence: Iterable[int], value: int | None = None) -> int:
         """Hand in a sequence, which the run evaluates and keeps if it is the best so far.
 
         Parameters
         ----------
         sequence
             The indices of all jobs, in order.
-        makespan
-            Another name for `value`, under any objective.
         value
             The value in ticks that you computed for it, if you want that checked.
 
@@ -269,12 +265,8 @@ class Run(BaseRun):
         PluginError
             The sequence does not hold each job once, the claimed value is wrong, or the sequence
             beats a lower bound that was reported as proven.
-        TypeError
-            Both `value` and `makespan` are given.
         """
-        if value is not None and makespan is not None:
-            raise TypeError("offer takes the claimed value once: leave out makespan")
-        return self._state.offer(sequence, makespan if value is None else value)
+        return self._state.offer(sequence, value)
 
 
 class PlantRun(BaseRun):
@@ -308,7 +300,7 @@ class PlantRun(BaseRun):
         """Each line's sequence in the best plan so far (the incumbent); None until there is one."""
         return self._state.incumbent.sequence
 
-    def offer(self, sequences: Iterable[Iterable[int]], *, value: int | None = None) -> int:
+    def offer(self, sequences: Iterable[Iterable[int]], value: int | None = None) -> int:
         """Hand in a plan, which the run evaluates and keeps if it is the best so far.
 
         Parameters

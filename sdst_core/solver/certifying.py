@@ -9,7 +9,8 @@ import attrs
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import BREAKS, Instance
 from sdst_core.model.measures import value_in_units
-from sdst_core.model.plant import Plant
+from sdst_core.model.plant import Plant, lines_of, unsupported
+from sdst_core.model.problem import changed
 from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.choices import choose
 from sdst_core.plugin.configuration import Configuration, as_seen_by
@@ -51,7 +52,7 @@ class Verdict:
         return self.is_verified
 
 
-def verify(instance: Instance, certificate: FilePath) -> Verdict:
+def verify(instance: Instance | Plant, certificate: FilePath) -> Verdict:
     """Check a certificate of optimality, without trusting the solver that wrote it.
 
     It checks that the certificate's sequence has the makespan that it claims, and that no sequence
@@ -77,9 +78,9 @@ def verify(instance: Instance, certificate: FilePath) -> Verdict:
     from sdst_core.certificates import checker
     from sdst_core.formats import json_format
 
-    if isinstance(instance, Plant):
-        raise InputError(f"{instance.name} has several lines, where certificates are not supported")
-    instance = mapped_away(instance)
+    if isinstance(instance, Plant) and instance.num_lines > 1:
+        raise unsupported(instance, "a certificate")
+    instance = mapped_away(changed(lines_of(instance)[0], name=instance.name))
     if reason := _reason_not_to_certify(instance):
         raise InputError(f"{instance.name} cannot have a certificate: {reason}")
     if not os.path.isfile(certificate):  # noqa: PTH113 (it tolerates any name)

@@ -38,8 +38,8 @@ class Outputs:
 
     def _draw_tree(self, path: FilePath, result: Result) -> None:
         assert self.recorder
-        instance = self._instance
-        best = costs_of(FlowshopEvaluator(instance), result.sequence, [instance.goal.objective])[0]
+        instance, (sequence,) = self._instance, result.sequences
+        best = costs_of(FlowshopEvaluator(instance), sequence, [instance.goal.objective])[0]
         self.recorder.save(path, best)
 
 

@@ -60,9 +60,9 @@ class CrossCheck:
     makespan: int | float
     lower_bound: int | float
     detail: str
-    value: int | float | None = None
-    windows: int = 0
-    node: dict[str, Any] | None = None
+    value: int | float
+    windows: int
+    node: dict[str, Any] | None
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
@@ -106,9 +106,9 @@ class Result:
     """The messages for the user, about how the instance was read and solved."""
     cross_check: CrossCheck | None = None
     """The second solver's opinion, as a `CrossCheck`; None if there was no check."""
-    then_lower_bound: int | float | None = None
+    then_lower_bound: int | float | None
     """The proven lower bound on the objective that broke the ties; None if there was none."""
-    cpu_seconds: float = 0.0
+    cpu_seconds: float
     """The processor time of the whole process during the run, without compilation."""
     certificate: str | None = None
     """The file of the certificate; None if none was written."""

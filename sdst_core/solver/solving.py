@@ -10,12 +10,19 @@ import attrs
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
-from sdst_core.model.plant import Plant
+from sdst_core.model.plant import Plant, unsupported
 from sdst_core.model.plant_evaluator import PlantEvaluator
+from sdst_core.model.problem import changed
 from sdst_core.model.working_time import check_timing, evaluator_for_solving
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.components import Preset
-from sdst_core.plugin.configuration import Configuration, configure, fitted, usable_cores
+from sdst_core.plugin.configuration import (
+    Configuration,
+    configure,
+    default_preset,
+    fitted,
+    usable_cores,
+)
 from sdst_core.plugin.goals import Pins, objective_components, request_for
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
@@ -38,7 +45,7 @@ from sdst_core.support.values import listed
 def solve(
     instance: Instance | Plant,
     *,
-    preset: str | Preset = "paper",
+    preset: str | Preset | None = None,
     heuristic: Spec | None = None,
     bound: Spec | None = None,
     search: Spec | None = None,
@@ -89,6 +96,8 @@ def solve(
     preset
         The `Preset`, or its name, that chooses the heuristic, the bound, the search and the threads
         where you do not. ``"paper"`` is the method of Choi (1990), and ``"fast"`` the strongest.
+        The default is ``"paper"`` for the makespan of one line with no further rule, or if you name
+        any of the next six components. Otherwise it is ``"fast"``.
     heuristic
         The `Heuristic`. Several run one after the other, each from the best schedule so far.
     bound
@@ -118,7 +127,7 @@ def solve(
     node_limit
         The number of nodes to branch on. None means no limit.
     threads
-        The number of threads. By default that of the preset.
+        The number of threads. By default that of the preset, or 1 with an `evaluator` of your own.
     seed
         The seed of the components' random numbers.
     start
@@ -194,16 +203,16 @@ def solve(
     )
     if isinstance(instance, Plant):
         check_timing(instance, evaluator)
-        wanted = {"certificate": certificate, "checkpoint": checkpoint, "cluster": cluster}
-        for flag in (flag for flag, one in {**wanted, "tree": tree}.items() if one):
-            raise InputError(f"{instance.name} has several lines, where --{flag} is not supported")
     check_distinct([*instance.sources, *listed(plugin)], out, gantt, tree, checkpoint, certificate)
     check_distinct(
         [start] if isinstance(start, str | os.PathLike) else [], gantt, tree, certificate
     )
+    if threads is None and evaluator is not FlowshopEvaluator:
+        threads = 1  # it is plain Python, and need not be safe for threads
+    named = (heuristic, bound, search, backend, dominance, branching)
     configuration = configure(
         registry,
-        preset=preset,
+        preset=default_preset(registry, instance, evaluator, named) if preset is None else preset,
         heuristic=heuristic,
         bound=bound,
         search=search,
@@ -217,7 +226,11 @@ def solve(
     )
     asked = instance
     if isinstance(asked, Plant) and asked.num_lines == 1 and not configuration.needs_a_plant:
-        instance = asked.lines[0]  # so that it loses nothing
+        instance = changed(asked.lines[0], name=asked.name)  # so that it loses nothing
+    wanted = {"certificate": certificate, "checkpoint": checkpoint, "cluster": cluster}
+    for flag, given in {**wanted, "tree": tree}.items():
+        if given and isinstance(instance, Plant):
+            raise unsupported(instance, f"--{flag}")
     own_evaluator = evaluator_for_solving(instance, evaluator)
     outputs = Outputs(own_evaluator.instance, out, gantt, tree)
     around = Surroundings(

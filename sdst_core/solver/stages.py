@@ -124,7 +124,7 @@ class Stages(BaseStages):
     ----------
     run
         The `Run`. It is kept as the attribute ``run``.
-    configuration, oversight
+    configuration, open_work
         For the core's own use. It makes the stages, and passes them to ``pace``.
 
     Examples
@@ -140,10 +140,10 @@ class Stages(BaseStages):
     """
 
     def __init__(
-        self, run: Run, configuration: Configuration, oversight: OpenWork | None = None
+        self, run: Run, configuration: Configuration, open_work: OpenWork | None = None
     ) -> None:
         super().__init__(run, configuration)
-        self.run, self._open_work = run, oversight or OpenWork()
+        self.run, self._open_work = run, open_work or OpenWork()
         self._beams: dict[Bound | KernelBound | None, BeamSearch] = {}
 
     @property
@@ -229,8 +229,7 @@ class Stages(BaseStages):
     def _tree(self) -> "Tree":
         from sdst_core.tree.tree import Tree
 
-        assert self._configuration.bound
-        return Tree(self.run, self._configuration.bound, self._open_work, self._brancher)
+        return Tree(self.run, self._brancher, self._open_work)
 
     @cached_property
     def _brancher(self) -> "Brancher":

@@ -12,7 +12,6 @@ from sdst_core.solver.certifying import verify
 from sdst_core.solver.solving import solve
 from sdst_core.solver.warming_cases import Case, all_cases
 from sdst_core.support.errors import DeclinedError, InputError
-from sdst_core.support.notices import keep_quiet
 from sdst_core.support.processes import end_with_parent, start_python
 
 _SECONDS = 0.3
@@ -41,7 +40,6 @@ def warm(on_case: Callable[[int, int, str], None]) -> Path:
 def help_to_warm(number: str, count: str) -> None:
     """Each process goes backwards from another case, so that they seldom want the same kernel."""
     end_with_parent()
-    keep_quiet()
     cases = all_cases()
     for case in reversed(cases[: len(cases) * (int(number) + 1) // int(count)]):
         run_case(case)

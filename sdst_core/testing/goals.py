@@ -9,7 +9,6 @@ from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, UNLIMITED, Instance
 from sdst_core.model.limits import MAX_DATE
 from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.problem import Times
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.goals import request_for
 from sdst_core.plugin.registry import Registry
@@ -128,7 +127,7 @@ def _with_rules(
 
 def _dates(
     instance: Instance, rules: set[str], span: int, random: np.random.Generator, is_even: bool
-) -> tuple[Times, Times, Times, Times]:
+) -> tuple[Any, ...]:
     """The machines' availability, and the jobs' release dates, due dates and weights.
 
     Unless they are even, they differ in size by far, and the work may begin very late. Each due
@@ -149,7 +148,9 @@ def _dates(
     release = of_any_size(n, min(digits + 1, 11), random) * has_releases
     dated = instance.replace(available_from=available, release_dates=release)
     ends = FlowshopEvaluator(dated).schedule(random.permutation(n).tolist()).end[:, -1]
-    shifts = of_any_size(n, random.integers(1, digits + 1), random) * random.choice([-1, -1, 1], n)
+    shifts = of_any_size(n, int(random.integers(digits)) + 1, random) * random.choice(
+        [-1, -1, 1], n
+    )
     due = (ends * (random.integers(3) > 0) + shifts).clip(min=-MAX_DATE)
     heaviest = max(1, min(random.choice([1, 6]), 13 - len(str(ends.max()))))  # or it is declined
     counts = instance.processing.any(axis=1) | (random.integers(3, size=n) == 0)

@@ -26,6 +26,7 @@ from sdst_core.testing.plants import PlantOracle
 from sdst_core.testing.sequences import chain_of_cheapest
 from sdst_core.tree.bound_call import Observer
 from sdst_core.tree.branching import Brancher
+from sdst_core.tree.open_work import OpenWork
 from sdst_core.tree.tree import Tree
 
 PATIENCE_SECONDS = 10.0
@@ -69,7 +70,7 @@ def explored(
 ) -> Run:
     """A run in which `way` has gone through the tree."""
     run = Run(FlowshopEvaluator(instance), time_limit=PATIENCE_SECONDS)
-    tree = Tree(run, rules.bound, _brancher=Brancher(run, rules, observer))
+    tree = Tree(run, Brancher(run, rules, observer), OpenWork())
     if start:
         run.offer(start)
     watched(run, rules.branching or (rules.dominance or [rules.bound])[0], lambda: way(run, tree))

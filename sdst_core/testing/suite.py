@@ -61,8 +61,8 @@ class Report:
     name: str
     passed: int
     declined: int
-    failure: Failure | None = None
-    unfinished: int = 0
+    failure: Failure | None
+    unfinished: int
 
 
 def check(

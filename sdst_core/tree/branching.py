@@ -60,7 +60,7 @@ class Brancher:
     def new_explorer(self, manner: Manner) -> Explorer:
         dominance = self._dominance_rules(manner)
         cutters = [self._cutter(one) for one in (*dominance, *self.rules.bound.members)]
-        walker = self._new_walker(cutters, self._twins if manner.two_ended else None)
+        walker = self._new_walker(cutters)
         if self.is_under_rules:
             walker.status[steps.UNDER_RULES] = 1
             constraints = new_constraints(self._shop, self._new_walker(cutters))
@@ -135,9 +135,9 @@ class Brancher:
             walker, entry, given, cutter.culprit, kernel.function, compiled=kernel.compiled
         )
 
-    def _new_walker(self, cutters: list[Cutter], twins: Times | None = None) -> Walker:
+    def _new_walker(self, cutters: list[Cutter]) -> Walker:
         state_size = sum(cutter.kernel.state_size for cutter in cutters)
-        walker = new_walker(self._shop, state_size, self._run.signals, twins)
+        walker = new_walker(self._shop, state_size, self._run.signals)
         walker.status[steps.SEES_SUFFIX] = any(cutter.sees_suffix for cutter in cutters)
         return walker
 

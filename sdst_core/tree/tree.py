@@ -1,5 +1,6 @@
 """The search tree of one run, as a search strategy sees it."""
 
+import functools
 import heapq
 import itertools
 import math
@@ -9,12 +10,10 @@ from typing import Any
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.schedule import fault_in_partial
 from sdst_core.model.subproblem import Subproblem, one_by_one
-from sdst_core.plugin.choices import Choice
-from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import InputError
 from sdst_core.tree.branching import Brancher, Manner
-from sdst_core.tree.custom_rules import expand_by_evaluator
+from sdst_core.tree.custom_rules import EvaluatorBrancher
 from sdst_core.tree.estimate import estimate_nodes
 from sdst_core.tree.explorer import Explorer
 from sdst_core.tree.open_work import OpenWork, Pool
@@ -40,19 +39,12 @@ class Tree:
 
     Parameters
     ----------
-    run, bound, oversight
+    run, brancher, open_work
         For the core's own use. It makes the tree, and passes it to the search.
     """
 
-    def __init__(
-        self,
-        run: Run,
-        bound: Choice,
-        oversight: OpenWork | None = None,
-        _brancher: Brancher | None = None,
-    ) -> None:
-        self._run, self._work = run, oversight or OpenWork()
-        self._brancher = _brancher or Brancher(run, TreeRules(bound), self._work.observer)
+    def __init__(self, run: Run, brancher: Brancher, open_work: OpenWork) -> None:
+        self._run, self._brancher, self._work = run, brancher, open_work
         self._standard_rules = type(run.evaluator) is FlowshopEvaluator
         self._manner = Manner(whole_tree=True)
         self._seconds_per_node = self._estimate_due = 0.0
@@ -91,7 +83,7 @@ class Tree:
         if not self._is_open(subproblem):
             return []
         if not self._standard_rules:
-            return expand_by_evaluator(self._run, self._brancher.rules, subproblem)
+            return self._by_evaluator.children(subproblem)
         children = self._brancher.children(subproblem, Manner(two_ended))
         self._run.count_nodes(1, self._run.instance.num_jobs - subproblem.depth)
         return children
@@ -218,6 +210,10 @@ class Tree:
         """
         nodes = self._nodes_to_go() if self._work.was_dived else math.inf
         return nodes if math.isinf(nodes) else nodes * self._seconds_per_node
+
+    @functools.cached_property
+    def _by_evaluator(self) -> EvaluatorBrancher:
+        return EvaluatorBrancher(self._run, self._brancher.rules)
 
     def _is_open(self, subproblem: Subproblem) -> bool:
         """Refuse what is no partial sequence, since kernels check nothing. Offer a whole one."""

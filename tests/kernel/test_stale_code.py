@@ -1,14 +1,19 @@
 import json
 import os
+import re
 import subprocess
 import sys
 import textwrap
 
+import numba
+import numpy as np
 import pytest
 
+import sdst_core.kernel
 from helpers import SDST, plugin_source, python
 from sdst_core import Bound, generate, solve
-from sdst_core.kernel import bind
+from sdst_core.kernel import bind, insertion_values, sequence_value
+from sdst_core.kernel.decorators import INLINED
 from sdst_core.kernel.fingerprint import fingerprint
 from sdst_fast.bounds.kernel import bound_children
 from sdst_fast.heuristics.beam.by_waste_kernel import search
@@ -193,6 +198,45 @@ def test_an_overload_that_changes_in_one_process_is_refused():
         bind(scope["kernel"], 0)
 
 
-@pytest.mark.parametrize("kernel", [bound_children, search])
-def test_the_built_in_kernels_can_be_cached(kernel):
-    assert fingerprint(kernel).is_complete
+PUBLIC = [getattr(sdst_core.kernel, name) for name in sdst_core.kernel.__all__]
+FOR_KERNELS = [insertion_values, sequence_value, *filter(INLINED.__contains__, PUBLIC)]
+
+
+@pytest.mark.parametrize("kernel", [bound_children, search, *FOR_KERNELS])
+def test_built_in_kernels_and_all_that_a_users_may_call_can_be_cached(kernel):
+    assert fingerprint(kernel).obstacle is None
+
+
+LARGE = np.ones(10**6, dtype=np.int64)
+UFUNC = numba.vectorize(lambda x: x)
+
+
+def with_a_large_array(number):
+    return LARGE[number]
+
+
+def with_a_ufunc(number):
+    return UFUNC(number)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "reason"),
+    [
+        (with_a_large_array, "it uses a large global array; pass that as an argument"),
+        (with_a_ufunc, r"with_a_ufunc \(.*test_stale_code.py, line \d+\) uses UFUNC, .* DUFunc"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Cannot cache")
+def test_a_kernel_that_cannot_be_cached_says_why_once(caplog, kernel, reason):
+    assert [bind(kernel, number)() for number in (1, np.int32(1), 1)] == [1, 1, 1]
+    (said,) = (message for message in caplog.messages if "cannot be cached" in message)
+    assert re.search(reason, said)
+
+
+def test_the_command_line_says_it_too(sdst, tmp_path):
+    body = "import numba\nu = numba.vectorize(lambda x: x)\ndef f(shop, node):\n    return u(0)"
+    (tmp_path / "p.py").write_text(
+        plugin_source("bound", body).replace("f)]", "f, compiled=True)]")
+    )
+    done = sdst("solve", "ta001", "--plugin", "p.py", "--bound", "mine", "--node-limit", "1")
+    assert (done.code, done.err.count("note: a kernel cannot be cached")) == (0, 1)

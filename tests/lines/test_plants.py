@@ -151,7 +151,7 @@ def test_pins_go_by_line(bakery, first):
         ({"checkpoint": "work.json"}, "--checkpoint is not supported"),
         ({"cluster": "local"}, "--cluster is not supported"),
         ({"tree": "tree.png"}, "--tree is not supported"),
-        ({"evaluator": type("Mine", (FlowshopEvaluator,), {})}, "evaluators of your own"),
+        ({"evaluator": type("Mine", (FlowshopEvaluator,), {})}, "an evaluator of your own"),
         ({"backend": "milp"}, "'milp' declines bakery: it does not handle several lines"),
         ({"objective": Objective("odd", lambda cost, job, end: cost + 1)}, "declares no form"),
         ({"objective": "tardiness", "bound": "paper"}, "bound 'paper' declines North"),
@@ -164,7 +164,7 @@ def test_what_is_not_supported_is_refused_before_the_run(bakery, options, messag
 
 
 def test_a_plant_has_no_certificate_and_one_line_no_plant_component(bakery, tiny):
-    with pytest.raises(InputError, match="certificates are not supported"):
+    with pytest.raises(InputError, match="a certificate is not supported"):
         verify(bakery, "proof.gz")
     with pytest.raises(InputError, match="it is for several lines"):
         solve(tiny, heuristic="neh-lines")
@@ -192,6 +192,17 @@ def test_a_plant_of_one_line_is_solved_as_that_line(tiny):
 
 
 @pytest.mark.slow
+def test_a_plant_of_one_line_gets_all_that_a_line_does(tmp_path):
+    plant, saved = Plant([generate(8, 3)]), tmp_path / "work.json"
+    solve(plant, checkpoint=saved, node_limit=5, tree=tmp_path / "tree.svg")
+    resumed = solve(plant, checkpoint=saved, preset="fast", certificate=tmp_path / "proof.gz")
+    assert any("after 5 nodes" in note for note in resumed.notes)
+    assert sdst_core.verify(plant, resumed.certificate).makespan == resumed.makespan
+    assert (tmp_path / "tree.svg").exists()
+    with pytest.raises(InputError, match="is taken as a plant, where --checkpoint is not"):
+        solve(plant, checkpoint=saved, search="subsets")
+
+
 def test_a_heuristic_and_a_bound_for_one_line_are_used_on_each():
     plant, seen = generate(7, 2, lines=2), {"heuristic": set(), "bound": set()}
 

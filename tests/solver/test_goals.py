@@ -240,10 +240,9 @@ def test_a_component_that_declines_says_what_to_declare():
             solve(ORDERS, bound=lambda shop, node: 0, **options)
 
 
-@pytest.mark.parametrize("keyword", ["value", "makespan"])
-def test_a_claimed_value_is_checked_under_either_name(keyword):
+def test_a_claimed_value_is_checked():
     def claiming(run, excess):
-        run.offer(range(9), **{keyword: run.offer(range(9)) + excess})
+        run.offer(range(9), value=run.offer(range(9)) + excess)
 
     goal = {"objective": "tardiness", "search": "none"}
     honest, wrong = (

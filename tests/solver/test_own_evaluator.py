@@ -10,12 +10,15 @@ from sdst_core import (
     FlowshopEvaluator,
     InputError,
     Instance,
+    KernelBound,
+    KernelDominance,
     PluginError,
     evaluate,
     generate,
     solve,
 )
 from sdst_core.experiments import compare, report
+from sdst_core.kernel import UNBOUNDED, Kernel, inline
 from sdst_core.testing import assert_conforms, awkward_instances, check
 
 NoWait = runpy.run_path(EXAMPLES / "no_wait.py")["NoWait"]
@@ -142,3 +145,33 @@ def test_the_kit_catches_a_bound_that_is_wrong_under_other_timing_rules():
     assert (
         "optimum is" in check(Bound("b", with_setups, any_evaluator=True), cases=52).failure.message
     )
+
+
+@inline
+def last_machines_work(shop, node, children, data):
+    work = 0
+    for job in node.free_jobs:
+        work += shop.processing[job, -1]
+    for index, job in enumerate(node.free_jobs):
+        children.front[index] = node.front[-1] + work + shop.setup[node.last, job, -1]
+    return node.state[0]
+
+
+@inline
+def job_0_first(shop, node, children, data):
+    return UNBOUNDED * (len(node.prefix) > 0 and node.prefix[0] != 0)
+
+
+def test_kernels_that_take_any_evaluator_cut_its_tree():
+    bound = KernelBound(
+        "work", lambda _: Kernel(last_machines_work, state_size=1), any_evaluator=True
+    )
+    rule = KernelDominance("first", lambda _: Kernel(job_0_first), any_evaluator=True)
+    options = {"evaluator": NoWait, "heuristic": "none"}
+    weak, strong = (solve(ORDERS, bound=one, **options) for one in ("front", bound))
+    assert strong.makespan == strong.lower_bound == weak.makespan
+    assert strong.nodes < weak.nodes
+    pinned = solve(ORDERS, bound="front", first=[0], **options)
+    assert solve(ORDERS, bound=bound, dominance=rule, **options).makespan == pinned.makespan
+    assert pinned.makespan > weak.makespan
+    assert_conforms(bound, cases=8)

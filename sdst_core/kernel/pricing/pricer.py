@@ -14,6 +14,7 @@ from numba import types
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
+from sdst_core.kernel.decorators import never_compiled
 from sdst_core.kernel.packing import call
 from sdst_core.kernel.pointers import failure_behind, pointer_to
 from sdst_core.kernel.pricing import answering
@@ -210,11 +211,12 @@ def _way_to_answer(evaluator: Evaluator, jobs: NDArray[np.bool_]) -> tuple[Any, 
         return answering.by_evaluator, evaluator
     shop, (n, m) = shop_of(instance), instance.processing.shape
     if shop.objective.is_makespan and {*instance.rules}.isdisjoint((*TIMING_RULES, "tie-break")):
-        return answering.by_heads_and_tails, (Shop(*shop), np.zeros((n + 3, m), dtype=np.int64))
+        return answering.by_heads_and_tails, (Shop(*shop[:3]), np.zeros((n + 3, m), dtype=np.int64))
     tables = tables_of(instance)._replace(has_forbidden_pairs=False)  # the request counts them
     return answering.by_lanes, (tables, new_plan(tables), new_trials(tables))
 
 
+@never_compiled
 def _ask(pricer: Pricer, sequence: Jobs, block: Any) -> Times:
     """With no block, the sequence's last job is priced at the last place alone."""
     jobs = [*sequence, *([] if block is None else block if np.ndim(block) else [block])]
