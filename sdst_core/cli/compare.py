@@ -10,6 +10,7 @@ from typer import Argument, Option
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, print_table, tell
 from sdst_core.support.errors import InputError
+from sdst_core.support.text import printable
 
 if TYPE_CHECKING:
     from sdst_core.experiments import Comparison
@@ -170,7 +171,7 @@ def _print_tables(comparison: "Comparison") -> None:
         for header, *lines in tables:
             print_table(header, lines)
             print()
-        print(*means_as_text(comparison.deviations("all")), sep="\n")
+        print(*map(printable, means_as_text(comparison.deviations("all"))), sep="\n")
 
 
 def _present(comparison: "Comparison", folder: Path, json: bool) -> None:

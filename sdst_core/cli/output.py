@@ -5,7 +5,7 @@ import errno
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from sdst_core.support.text import printable
 
@@ -41,7 +41,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: i
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(header):
-        table.add_column(Text(name), justify="left" if index < left else "right", overflow="fold")
+        side: Literal["left", "right"] = "left" if index < left else "right"
+        table.add_column(Text(printable(name)), justify=side, overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 250).print(table)

@@ -39,6 +39,7 @@ from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
 from sdst_core.support.later import later
 from sdst_core.support.notebooks import html_table
+from sdst_core.support.text import printable
 
 ANTICIPATORY = "anticipatory"
 NON_ANTICIPATORY = "non-anticipatory"
@@ -284,7 +285,8 @@ class Instance(Problem):
         return digest.hexdigest()
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name}: {self.num_jobs}×{self.num_machines}, {self.setup_mode}>"
+        size = f"{self.num_jobs}×{self.num_machines}"
+        return f"<Instance {printable(self.name)}: {size}, {self.setup_mode}>"
 
     def _repr_html_(self) -> str:
         title = f"{self.name}: {self.num_jobs} jobs × {self.num_machines} machines"

@@ -37,6 +37,7 @@ from sdst_core.model.shares import machine_of, share_of
 from sdst_core.support.errors import InputError
 from sdst_core.support.later import later
 from sdst_core.support.notebooks import html_table
+from sdst_core.support.text import printable
 
 LINES = "lines"
 """The rule that a component names if it takes a whole plant."""
@@ -259,7 +260,7 @@ class Plant(Problem):
         return hashlib.sha256(of_lines + self.eligible.tobytes()).hexdigest()
 
     def __repr__(self) -> str:
-        return f"<Plant {self.name}: {self.num_jobs} jobs, {self.num_lines} lines>"
+        return f"<Plant {printable(self.name)}: {self.num_jobs} jobs, {self.num_lines} lines>"
 
     def _repr_html_(self) -> str:
         title = f"{self.name}: {self.num_jobs} jobs, {self.num_lines} lines"

@@ -23,7 +23,7 @@ from sdst_core.runtime.stopping import Progress
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 from sdst_core.support.notebooks import html_table
-from sdst_core.support.text import number
+from sdst_core.support.text import number, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -409,7 +409,7 @@ class Result:
         return f"<Result {self}>"
 
     def __str__(self) -> str:
-        return (
+        return printable(
             f"{self.instance.name} ({self.setup_mode}): {self.objective} {self.value}, "
             f"{self.status}, lower bound {self.lower_bound}, {self.nodes:,} nodes, "
             f"{self.seconds:.2f} s"
