@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import errno
 import io
 import os
 import sys
@@ -77,7 +78,7 @@ def run(owns_process: bool = False) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    code = 0
+    code, unprinted = 0, None
     try:
         app(prog_name="sdst", obj=Invocation(Clock(), owns_process))
     except (InputError, PluginError) as error:
@@ -89,9 +90,18 @@ def run(owns_process: bool = False) -> int:
         tell("error: there is not enough memory for this instance with these options")
         code = 1
     except OSError as error:
-        if not is_dead_pipe(error):
+        if not is_dead_pipe(error) and error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
             raise
-        code = 1
+        if isinstance(error.__context__, InputError | PluginError):
+            tell(f"error: {error.__context__}")
+        code, unprinted = 1, error
     except SystemExit as ending:
         code = int(ending.code or 0)
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        unprinted = error
+    if unprinted and not is_dead_pipe(unprinted):
+        tell(f"error: the standard output cannot be written: {unprinted.strerror}")
+        code = code or 1
     return code

@@ -1,6 +1,7 @@
 """``sdst compare`` and ``sdst report``."""
 
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -142,7 +143,7 @@ def compare(
     if "time_limit" in options:
         options["time_limit"] = flags.parse_seconds(str(options["time_limit"]))
     options = {"instances": [], "out": Path("runs"), **options}
-    _present(run_all(**options, on_row=_announce), options["out"], json)
+    _present(lambda: run_all(**options, on_row=_announce), options["out"], json)
 
 
 def report(
@@ -156,7 +157,7 @@ def report(
     """Report on stored runs again, without running anything."""
     from sdst_core.experiments import stored
 
-    _present(stored.report(folder, out=out), out or folder, json)
+    _present(lambda: stored.report(folder, out=out), out or folder, json)
 
 
 def _print_tables(comparison: "Comparison") -> None:
@@ -174,7 +175,16 @@ def _print_tables(comparison: "Comparison") -> None:
         print(*map(printable, means_as_text(comparison.deviations("all"))), sep="\n")
 
 
-def _present(comparison: "Comparison", folder: Path, json: bool) -> None:
+def _present(make: Callable[[], "Comparison"], folder: Path, json: bool) -> None:
+    """The tables are printed even if a report cannot be written."""
+    from sdst_core.experiments import Comparison
+
+    try:
+        comparison, fault = make(), None
+    except InputError as error:
+        if not isinstance(error.result, Comparison):
+            raise
+        comparison, fault = error.result, error
     contradictions, warnings = comparison.contradictions, comparison.warnings
     if json:
         print_json(
@@ -188,13 +198,16 @@ def _present(comparison: "Comparison", folder: Path, json: bool) -> None:
         )
     else:
         _print_tables(comparison)
-    tell(f"wrote results.csv, summary.tex, deviations.tex and report.html to {folder}")
+    if not fault:
+        tell(f"wrote results.csv, summary.tex, deviations.tex and report.html to {folder}")
     for warning in warnings[:_MOST_WARNINGS]:
         tell(f"warning: {warning}")
     if len(warnings) > _MOST_WARNINGS:
         tell(f"warning: report.html has {len(warnings) - _MOST_WARNINGS} more")
     for contradiction in contradictions:
         tell(f"contradiction: {contradiction}")
+    if fault:
+        raise fault
     if contradictions:
         raise typer.Exit(1)
 

@@ -1,5 +1,6 @@
 """``sdst evaluate``."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Option
@@ -7,6 +8,7 @@ from typer import Option
 from sdst_core.cli import flags
 from sdst_core.cli.output import print_json, tell
 from sdst_core.cli.solve import check_outputs
+from sdst_core.support.files import write_each
 
 
 @flags.with_reading_flags
@@ -53,10 +55,11 @@ def evaluate(
     )
     facts = schedule_facts(schedule)
     try:  # the files come first, as for `solve`
-        for path in flags.paths_in(values, "out"):
-            save_timetable(schedule, facts, path)
-        for path in flags.paths_in(values, "gantt"):
-            save_gantt(schedule, path)
+        table, chart = partial(save_timetable, schedule, facts), partial(save_gantt, schedule)
+        write_each(
+            *((path, table) for path in flags.paths_in(values, "out")),
+            *((path, chart) for path in flags.paths_in(values, "gantt")),
+        )
     finally:
         if json:
             print_json(facts)

@@ -41,12 +41,17 @@ def inspect(
         instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING, "buffers"))
     except InputError as error:
         if save and error.draft:
-            write_atomically(save, error.draft)
+            try:
+                write_atomically(save, error.draft)
+            except InputError as fault:
+                raise InputError(f"{error}. Besides, {fault}") from fault
             tell(f"wrote a draft to {save}; correct it, and give it with --reading")
         raise
-    if save:
-        if not instance.reading:
-            raise InputError(f"{source}: only CSV files and workbooks have a reading to save")
-        write_atomically(save, instance.reading.text)
-        tell(f"wrote {save}")
-    print_reading(instance, as_json=json)
+    if save and not instance.reading:
+        raise InputError(f"{source}: only CSV files and workbooks have a reading to save")
+    try:
+        if save and instance.reading:
+            write_atomically(save, instance.reading.text)
+            tell(f"wrote {save}")
+    finally:
+        print_reading(instance, as_json=json)

@@ -186,7 +186,10 @@ def solve(
         except (InputError, PluginError) as failure:
             salvaged = failure.result
             if salvaged and (isinstance(failure, PluginError) or salvaged.nodes or tree):
-                _deliver(salvaged, values, endings)
+                try:
+                    _deliver(salvaged, values, endings)
+                except InputError as fault:  # it must not hide why the run failed
+                    tell(f"error: {fault}")
             raise
         _deliver(result, values, endings)
     if result.cross_check and result.cross_check.verdict == "disagree":

@@ -1,6 +1,7 @@
 """The outcome of an experiment."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,7 @@ from sdst_core.experiments.rows import (
 )
 from sdst_core.experiments.tables import as_latex, as_text, runs_as_table
 from sdst_core.support.errors import InputError
-from sdst_core.support.files import FilePath, write_atomically
+from sdst_core.support.files import FilePath, write_atomically, write_each
 from sdst_core.support.notebooks import html_table
 from sdst_core.support.spreadsheets import csv_text
 
@@ -201,5 +202,10 @@ class Comparison:
             report_page(self.rows, table, self.contradictions, self.warnings),
         )
         make_folder(Path(folder))
-        for name, content in zip(REPORT_FILES, contents, strict=True):
-            write_atomically(Path(folder, name), content)
+        paths = (Path(folder, name) for name in REPORT_FILES)
+        writers = (partial(write_atomically, content=content) for content in contents)
+        try:
+            write_each(*zip(paths, writers, strict=True))
+        except InputError as fault:
+            fault.result = self
+            raise

@@ -133,7 +133,11 @@ class Certifier:
             def work() -> None:
                 written.append(record(run, self._bound, self._path))
 
-            supervise(run, work, listeners=[around.on_progress] if around.on_progress else [])
+            try:
+                supervise(run, work, listeners=[around.on_progress] if around.on_progress else [])
+            except InputError as fault:  # a full disk takes nothing from the proof
+                proven.note(f"no certificate was written: {fault}")
+                return None
             assert run.sequence
             proven.offer(run.sequence)
             if state_of(run).allowance.stop_reason == "interrupted":

@@ -23,7 +23,8 @@ class InputError(_PrintableError, ValueError):
     Attributes
     ----------
     result
-        If it ended a run that had a schedule, the `Result` so far; otherwise None.
+        If it ended a run that had a schedule, the `Result` so far. If a report of a comparison
+        could not be written, the comparison. Otherwise None.
     draft
         If a spreadsheet could not be read, it may be the text of a reading (a TOML file that says
         how to read it) for the user to correct; otherwise None.

@@ -83,3 +83,63 @@ def test_a_limit_on_the_size_of_files(tmp_path, tiny):
     assert said == [f"error: plan.xlsx: cannot be written: {os.strerror(errno.EFBIG)}"]
     assert (done.returncode, "makespan" in done.stdout) == (2, True)
     assert {path.name for path in tmp_path.rglob("*")} == {"shop.json", "plan.csv", "temp"}
+
+
+def test_a_failed_tree_and_a_failed_plan_are_both_named(sdst, tiny, no_room_for):
+    write(tiny, "shop.json")
+    no_room_for(".svg", ".csv")
+    outcome = sdst("solve", "shop.json", "--tree", "tree.svg", "--out", "plan.csv")
+    assert (outcome.code, "optimal" in outcome.out) == (2, True)
+    assert all(f"{name}: cannot be written" in outcome.err for name in ("tree.svg", "plan.csv"))
+
+
+def test_evaluate_writes_the_other_files(sdst, tiny, no_room_for):
+    write(tiny, "shop.json")
+    no_room_for(".xlsx")
+    files = ("--out", "plan.xlsx", "--gantt", "plan.html")
+    outcome = sdst("evaluate", "shop.json", "--sequence", "0,1,2", *files)
+    assert (outcome.code, "makespan" in outcome.out, Path("plan.html").exists()) == (2, True, True)
+
+
+def test_inspect_still_shows_the_reading(sdst, tiny, no_room_for):
+    write(tiny, "shop.csv")
+    no_room_for(".toml")
+    outcome = sdst("inspect", "shop.csv", "--save", "reading.toml")
+    assert (outcome.code, "Mix" in outcome.out) == (2, True)
+    assert "reading.toml: cannot be written" in outcome.err
+
+
+@pytest.mark.slow
+def test_compare_writes_the_other_reports_and_prints_its_table(sdst, tiny, no_room_for):
+    write(tiny, "shop.json")
+    no_room_for(".tex")
+    outcome = sdst("compare", "shop.json", "--out", "runs", "--json")
+    assert (outcome.code, len(outcome.json["summary"])) == (2, 1)
+    assert outcome.err.count(".tex: cannot be written") == 2
+    assert Path("runs/report.html").exists()
+
+
+@pytest.mark.slow
+def test_a_failed_certificate_costs_neither_the_proof_nor_the_plan(sdst, tiny, monkeypatch):
+    write(tiny, "shop.json")
+    monkeypatch.setattr("sdst_core.certificates.recording._Writer.split", no_space)
+    files = ("--certificate", "proof.gz", "--out", "plan.csv")
+    outcome = sdst("solve", "shop.json", "--preset", "fast", "--json", *files)
+    assert (outcome.code, outcome.json["status"]) == (1, "optimal")
+    assert f"proof.gz: cannot be written: {NO_SPACE} in the temporary folder" in outcome.err
+    assert {path.name for path in Path().iterdir()} == {"shop.json", "plan.csv"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_standard_output(unbuffered):
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(
+            [*SDST, "generate", "--jobs", "2", "--machines", "1"],
+            env={**os.environ, "PYTHONUNBUFFERED": unbuffered},
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+    message = f"error: the standard output cannot be written: {NO_SPACE}\n"
+    assert (done.returncode, done.stderr) == (1, message)
