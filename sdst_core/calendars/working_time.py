@@ -15,12 +15,19 @@ WEEK = 7 * DAY
 
 Spans: TypeAlias = NDArray[np.int64]
 """``[span, 2]``: a start and an end, which is the first moment after the span."""
+Moments: TypeAlias = NDArray[np.int64]
 Week: TypeAlias = tuple[tuple[int, int], ...]
 """The open hours of each week, as spans in seconds from Monday 00:00."""
 
 
+_NO_SPANS = np.zeros((0, 2), dtype=np.int64)
+_NO_SPANS.flags.writeable = False
+
+
 def merged(*spans: ArrayLike) -> Spans:
     """In order, with those that touch joined, and none that is empty."""
+    if not any(map(np.size, spans)):  # most machines have no downtime, and there may be thousands
+        return _NO_SPANS
     table = np.vstack([np.reshape(np.array(one, dtype=np.int64), (-1, 2)) for one in ((), *spans)])
     table = table[table[:, 0] < table[:, 1]]
     starts, ends = table[table[:, 0].argsort()].T
@@ -52,7 +59,7 @@ class Calendar:
         self.breaks = breaks
         self._starts: list[int] = breaks[:, 0].tolist()
         self._ends: list[int] = breaks[:, 1].tolist()
-        closed = np.append(0, np.diff(breaks).cumsum())
+        closed = self._closed = np.append(0, np.diff(breaks).cumsum())
         self.closed_before: list[int] = closed.tolist()
         self.worked_before: list[int] = (breaks[:, 0] - closed[:-1]).tolist()
 
@@ -64,6 +71,18 @@ class Calendar:
     def reached_at(self, work: int) -> int:
         """The first moment with that working time, at which work would end."""
         return work + self.closed_before[bisect.bisect_left(self.worked_before, work)]
+
+    def worked_by_each(self, moments: Moments) -> Moments:
+        passed = self.breaks[:, 1].searchsorted(moments, "right")
+        next_break = np.append(self.breaks[:, 0], np.iinfo(np.int64).max)[passed]
+        worked: Moments = np.minimum(moments, next_break) - self._closed[passed]
+        return worked
+
+    def reached_at_each(self, work: Moments) -> Moments:
+        reached: Moments = (
+            work + self._closed[(self.breaks[:, 0] - self._closed[:-1]).searchsorted(work)]
+        )
+        return reached
 
     def resumed_at(self, work: int) -> int:
         """The last moment with that working time, at which work would begin."""
@@ -78,6 +97,19 @@ class Calendar:
         while is_whole and index < len(edges) and edges[index] < work + length:
             work, index = edges[index], index + 1
         return self.reached_at(work + length)
+
+    def ends_of(self, arrivals: Moments, setup: int, time: int, is_whole: bool) -> Moments:
+        """Of equal jobs that arrive in turn, and are each set up only then."""
+        if is_whole:
+            ends, now = arrivals.tolist(), 0
+            for job, arrival in enumerate(ends):
+                now = ends[job] = self.end_of(self.end_of(max(now, arrival), setup), time, True)
+            return np.array(ends)
+        if not setup + time:
+            return arrivals
+        before = (setup + time) * np.arange(len(arrivals))
+        starts = np.maximum.accumulate(self.worked_by_each(arrivals) - before) + before
+        return self.reached_at_each(starts + setup + time)
 
     def start_of(self, end: int, length: int) -> int:
         """When work began that ends then."""
@@ -171,12 +203,9 @@ class Calendars:
         More work never ends sooner, so no sequence ends later.
         """
         if (key := (jobs, ready, *setups, *times)) not in self._latest_ends:
-            ends = [ready] * jobs
+            ends = np.full(jobs, ready)
             rows = zip(self.machines, self.uninterrupted, setups, times, strict=True)
             for calendar, is_whole, setup, time in rows:
-                now = ready
-                for job, arrival in enumerate(ends):
-                    now = calendar.end_of(max(now, arrival), setup)
-                    now = ends[job] = calendar.end_of(now, time, is_whole)
-            self._latest_ends[key] = ends[-1]
+                ends = calendar.ends_of(ends, setup, time, is_whole)
+            self._latest_ends[key] = int(ends[-1])
         return self._latest_ends[key]

@@ -16,9 +16,10 @@ from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.formats.scaling import in_ticks, simplified
 from sdst_core.model.checks import as_array
-from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of
+from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of, padded_setups
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines
 from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.setup_tables import has_setups
 from sdst_core.support.errors import InputError
 
 _VERSION_2_KEYS = (
@@ -102,7 +103,8 @@ def _line_of(plant: Plant, index: int) -> dict[str, Any]:
     content = {"name": line.name, **_machines_of(line), **extras_of(line)}
     rows = zip(line.processing.tolist(), plant.eligible[:, index], strict=True)
     content["processing"] = [row if may_take else None for row, may_take in rows]
-    zeros = [key for key in ("setups", "initial_setups") if not content[key].any()]
+    has_any = has_setups(padded_setups(line))
+    zeros = [key for key in ("setups", "initial_setups") if not (has_any and content[key].any())]
     return {key: value for key, value in content.items() if key not in (*_OF_THE_JOBS, *zeros)}
 
 

@@ -14,9 +14,11 @@ from sdst_core.kernel.breaks import Breaks, breaks_of
 from sdst_core.kernel.steps import step_address
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
-from sdst_core.model.orders import allowed_arcs
+from sdst_core.model.orders import OrderRules
 from sdst_core.model.problem import Times
+from sdst_core.model.setup_tables import total_setups
 from sdst_core.model.steps import delay_terms
+from sdst_core.support.per_array import once_per_array
 
 _LEFT_OUT: Any = None
 
@@ -140,8 +142,7 @@ def shop_of(instance: Instance) -> Shop:
 
 def _new_shop(instance: Instance) -> Shop:
     setup, goal = padded_setups(instance), instance.goal
-    may_close = np.ones(setup.shape[:2], dtype=bool)
-    may_close[tuple(instance.forbidden_pairs.T)] = not goal.is_cyclic
+    rules = OrderRules.of(instance)
     shop = Shop(
         instance.processing,
         setup,
@@ -153,9 +154,9 @@ def _new_shop(instance: Instance) -> Shop:
         blocking=instance.buffers == BLOCKING,
         no_wait=instance.buffers == NO_WAIT,
         is_wheel=goal.is_cyclic,
-        total_setup=np.einsum("ijk->ij", setup),
-        allowed=allowed_arcs(instance),
-        may_close=may_close,
+        total_setup=total_setups(setup),
+        allowed=_allowed(setup, rules),
+        may_close=_may_close(setup, rules.pairs if goal.is_cyclic else b""),
         first=np.array(goal.first, dtype=np.int64),
         last=np.array(goal.last, dtype=np.int64),
         objective=_scoring(instance, goal.objective),
@@ -167,6 +168,16 @@ def _new_shop(instance: Instance) -> Shop:
         if isinstance(field, np.ndarray):
             field.flags.writeable = False
     return shop
+
+
+@once_per_array(is_large=True)
+def _allowed(setup: Times, rules: OrderRules) -> NDArray[np.bool_]:
+    return rules.allowed_arcs(len(setup) - 1)
+
+
+@once_per_array(is_large=True)
+def _may_close(setup: Times, pairs: bytes) -> NDArray[np.bool_]:
+    return OrderRules(pairs, (), ()).allowed_arcs(len(setup) - 1) | np.eye(len(setup), dtype=bool)
 
 
 def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring:

@@ -64,7 +64,9 @@ def checked_dates(
 ) -> NDArray[np.int64]:
     """None stands for no date. Only a due date may lie before the plan's beginning."""
     missing, low = (NO_DUE_DATE, -MAX_DATE) if are_due else (0, 0)
-    dates = [missing] * count if values is None else _entries(values, what, count)
+    if values is None:
+        return _frozen([missing] * count)
+    dates = _entries(values, what, count)
     for index, date in enumerate(dates):
         if is_missing(date):
             dates[index] = missing
@@ -80,20 +82,23 @@ def checked_weights(
     values: Iterable[float | Fraction] | None, count: int
 ) -> tuple[NDArray[np.int64], Fraction]:
     """The weights as whole multiples of a unit, and that unit."""
-    weights = []
-    for index, weight in enumerate(
-        [1] * count if values is None else _entries(values, "weights", count)
-    ):
+    if values is None:
+        return _frozen([1] * count), Fraction(1)
+    weights, simple = _entries(values, "weights", count), dict[Any, Fraction]()
+    for index, weight in enumerate(weights):
         if not (_is_real(weight) and 0 <= weight <= MAX_WEIGHT):
             raise InputError(f"weights[{index}] is {weight!r}: it must be from 0 to {MAX_WEIGHT:,}")
-        simple = Fraction(weight).limit_denominator(MAX_WEIGHT)
-        if abs(simple - weight) > 1e-14 * weight:
-            raise InputError(f"weights[{index}] is {weight!r}: round it to six decimals or fewer")
-        weights.append(simple)
-    scale = lcm(*(weight.denominator for weight in weights))
-    if scale * max(*weights, Fraction(1)) > MAX_WEIGHT**2:
+        if weight not in simple:  # fractions are slow, and every line of a plant has the weights
+            simple[weight] = Fraction(weight).limit_denominator(MAX_WEIGHT)
+            if abs(simple[weight] - weight) > 1e-14 * weight:
+                raise InputError(
+                    f"weights[{index}] is {weight!r}: round it to six decimals or fewer"
+                )
+    scale = lcm(*(weight.denominator for weight in simple.values()))
+    if scale * max(*simple.values(), Fraction(1)) > MAX_WEIGHT**2:
         raise InputError("the weights have no common unit that is coarse enough: round them")
-    return _frozen([int(weight * scale) for weight in weights]), Fraction(1, scale)
+    whole = {weight: int(fraction * scale) for weight, fraction in simple.items()}
+    return _frozen([whole[weight] for weight in weights]), Fraction(1, scale)
 
 
 def checked_pairs(

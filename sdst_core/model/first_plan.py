@@ -3,28 +3,57 @@
 import numpy as np
 
 from sdst_core.model.instance import padded_setups
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.plant import Plant, open_lines
 
 
 def first_plan(plant: Plant) -> list[list[int]]:
-    """Job after job goes to the end of the line that is then least busy.
+    """Job after job goes to the end of the line on which it would end soonest.
 
-    It keeps the pins, and avoids forbidden pairs where some line has a choice.
+    It keeps the pins, and avoids forbidden pairs where some line has a choice. The timing is rough:
+    all setups are anticipatory, and there are no breaks.
     """
-    n, lines, is_open = plant.num_jobs, plant.lines, open_lines(plant)
-    sequences = [list(line.goal.first) for line in lines]
-    busy = [line.available_from + line.processing[list(line.goal.pinned)].sum(0) for line in lines]
-    forbidden = [{*map(tuple, line.forbidden_pairs.tolist())} for line in lines]
-    pinned = plant.pinned
+    ends, is_open, pinned = _LineEnds(plant), open_lines(plant), plant.pinned
+    sequences = [list(line.goal.first) for line in plant.lines]
     keys = (plant.release_dates, plant.due_dates if plant.goal.objective.needs_due_dates else None)
     for job in np.lexsort([key for key in keys if key is not None]).tolist():
-        offers = []
-        for index in () if job in pinned else np.flatnonzero(is_open[job]).tolist():
-            line, last = lines[index], (sequences[index] or [n])[-1]
-            after = busy[index] + padded_setups(line)[last, job] + line.processing[job]
-            offers.append(((last, job) in forbidden[index], int(after.max()), index, after))
-        if offers:
-            *_, index, after = min(offers)
+        if job not in pinned:
+            fronts = ends.fronts_after(job)
+            faults = ends.is_forbidden[job] + 2 * ~is_open[job]
+            index = int((fronts[:, -1] + faults * UNBOUNDED).argmin())
             sequences[index].append(job)
-            busy[index] = after
-    return [[*sequence, *line.goal.last] for sequence, line in zip(sequences, lines, strict=True)]
+            ends.fronts[index] = fronts[index]
+            ends.follow(index, job)
+    lines = zip(sequences, plant.lines, strict=True)
+    return [[*sequence, *line.goal.last] for sequence, line in lines]
+
+
+class _LineEnds:
+    """Tables are ``[job, line, machine]``. Shorter lines end with machines that take no time."""
+
+    def __init__(self, plant: Plant) -> None:
+        n, width = plant.num_jobs, max(line.num_machines for line in plant.lines)
+        self._plant, self.fronts = plant, np.zeros((plant.num_lines, width), dtype=np.int64)
+        self._times, self._next_setups = np.zeros((2, n, plant.num_lines, width), dtype=np.int64)
+        self.is_forbidden = np.zeros((n, plant.num_lines), dtype=bool)
+        for index, line in enumerate(plant.lines):
+            pinned_work = line.processing[list(line.goal.pinned)].sum(axis=0)
+            self.fronts[index, : line.num_machines] = line.available_from + pinned_work
+            self._times[:, index, : line.num_machines] = line.processing
+            self.follow(index, (n, *line.goal.first)[-1])
+
+    def follow(self, index: int, last: int) -> None:
+        """From now on, that job is the line's last."""
+        line = self._plant.lines[index]
+        self._next_setups[:, index, : line.num_machines] = padded_setups(line)[last, :-1]
+        pairs = line.forbidden_pairs  # they are sorted
+        begin, end = np.searchsorted(pairs[:, 0], [last, last + 1])
+        self.is_forbidden[:, index] = False
+        self.is_forbidden[pairs[begin:end, 1], index] = True
+
+    def fronts_after(self, job: int) -> np.ndarray:
+        """A job ends as if it had never waited since the last machine at which it had to."""
+        passed = self._times[job].cumsum(axis=1)
+        ready = np.maximum(self.fronts + self._next_setups[job], self._plant.release_dates[job])
+        fronts: np.ndarray = np.maximum.accumulate(ready - passed + self._times[job], 1) + passed
+        return fronts

@@ -98,7 +98,7 @@ def generate(
     <Instance random_8x3_p99_s49_seed1: 8×3, non-anticipatory>
     """
     check_lines(count := 1 if lines is None else lines)
-    check_size(jobs, machines, count)
+    check_size(jobs, machines, count if max_setup else 1)
     for name, value, low in (("max_processing", max_processing, 1), ("max_setup", max_setup, 0)):
         if not low <= value <= MAX_TIME:
             raise InputError(f"{name} is {value}: it must be from {low} to {MAX_TIME:,}")
@@ -130,12 +130,15 @@ def generate(
 
     def line(number: int) -> Instance:
         times = draw(max_processing, jobs, machines) if number else processing
-        setups = draw(max_setup, machines, jobs, jobs)
-        setups[:, np.arange(jobs), np.arange(jobs)] = 0
+        setups = draw(max_setup, machines, jobs, jobs) if max_setup else None
+        if setups is not None:
+            setups[:, np.arange(jobs), np.arange(jobs)] = 0
         return Instance(
             times,
             setups,
-            initial_setups=draw(max_setup, machines, jobs) if initial_setups else None,
+            initial_setups=draw(max_setup, machines, jobs)
+            if initial_setups and max_setup
+            else None,
             setup_mode=setup_mode,
             release_dates=released,
             due_dates=due if due_dates or tightness else None,

@@ -36,6 +36,7 @@ from sdst_core.model.problem import (
     plain_number,
 )
 from sdst_core.model.reading import Reading
+from sdst_core.model.setup_tables import has_setups, in_finer_ticks, without_setups
 from sdst_core.support.errors import InputError
 from sdst_core.support.later import later
 from sdst_core.support.notebooks import html_table
@@ -170,7 +171,9 @@ class Instance(Problem):
         if tick <= 0:
             raise InputError(f"tick is {tick}: it must be above 0")
         notes = tuple(notes)
-        padded = np.zeros((n + 1, n + 1, m), dtype=np.int64)
+        padded = without_setups(n, m)
+        if setups is not None or initial_setups is not None:
+            padded = np.zeros(padded.shape, dtype=np.int64)
         if setups is not None:
             padded[:n, :n] = checked_times(setups, "setups", (m, n, n)).transpose(1, 2, 0)
             jobs = np.arange(n)
@@ -298,9 +301,9 @@ class Instance(Problem):
         return html_table(caption, [("job", self.job_names), *times.items(), *job_columns(self)])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        rebuild = partial(Instance, **keywords_of(self))
-        rest = (self.goal, self.sources, self.reading, self._calendars)
-        return _rebuilt, (rebuild, self.processing, self.setups, *rest)
+        rebuild = partial(Instance, self.processing, **keywords_of(self))
+        table = self._padded_setups if has_setups(self._padded_setups) else None
+        return _rebuilt, (rebuild, table, self.goal, self.sources, self.reading, self._calendars)
 
 
 def check_one_line(instance: object, function: str) -> None:
@@ -327,12 +330,14 @@ def with_finer_tick(instance: Instance, parts: int) -> Instance:
         return instance
     keywords = keywords_of(instance)
     keywords["tick"] = instance.tick / parts
-    keywords["initial_setups"] = instance.initial_setups * parts
     for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
         keywords[name] = [date and date * parts for date in keywords[name]]
     rest = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
-    rebuild = partial(Instance, **keywords)
-    return _rebuilt(rebuild, instance.processing * parts, instance.setups * parts, *rest)
+    rebuild, table = (
+        partial(Instance, instance.processing * parts, **keywords),
+        padded_setups(instance),
+    )
+    return _rebuilt(rebuild, in_finer_ticks(table, parts) if has_setups(table) else None, *rest)
 
 
 def calendars_of(instance: Instance) -> Calendars:
@@ -360,20 +365,21 @@ def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
 
 def _rebuilt(
     rebuild: Any,
-    processing: Times,
-    setups: Times,
+    table: Times | None,
     goal: Goal,
     sources: tuple[str, ...],
     reading: Reading | None,
     calendars: Calendars,
 ) -> Instance:
-    instance = changed(rebuild(processing, setups), goal=goal, sources=sources, reading=reading)
-    return with_calendars(instance, calendars)
+    instance = changed(rebuild(), goal=goal, sources=sources, reading=reading)
+    return with_calendars(
+        instance if table is None else with_padded_setups(instance, table), calendars
+    )
 
 
 def keywords_of(instance: Instance) -> dict[str, Any]:
-    """All of the constructor's, but for the calendars."""
-    names = ("initial_setups", "job_names", "machine_names", "name", "tick", "notes", "families")
+    """All of the constructor's, but for the times and the calendars."""
+    names = ("job_names", "machine_names", "name", "tick", "notes", "families")
     return {
         **{name: getattr(instance, name) for name in (*names, "time_unit", "start_time")},
         "setup_mode": instance.machine_modes,

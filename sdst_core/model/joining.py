@@ -1,7 +1,7 @@
 """Making separate instances agree on their jobs and their tick, as the lines of a plant must."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -45,16 +45,7 @@ def with_one_tick(lines: list[Instance]) -> list[Instance]:
         math.gcd(*(tick.numerator for tick in ticks)),
         math.lcm(*(tick.denominator for tick in ticks)),
     )
-    return with_finer_ticks(lines, (int(tick / common_tick) for tick in ticks))
-
-
-def with_finer_ticks(lines: Sequence[Instance], parts: Iterable[int]) -> list[Instance]:
-    """Lines that share their setups go on doing so."""
-    finer: list[Instance] = []
-    for line, count in zip(lines, parts, strict=True):
-        # One at a time, so that no more than one spare copy of the setups is ever held.
-        finer.append(_sharing_with(finer, with_finer_tick(line, count)) if count > 1 else line)
-    return finer
+    return [with_finer_tick(line, int(line.tick / common_tick)) for line in lines]
 
 
 def checked_eligible(eligible: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.bool_]:

@@ -5,6 +5,7 @@ from typing import Any
 from sdst_core.model.instance import Instance, calendars_of, check_one_line, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.problem import Problem, on_the_clock, plain_number
+from sdst_core.model.setup_tables import longest_setups
 
 
 def horizon_of(instance: Instance) -> int:
@@ -21,7 +22,7 @@ def horizon_of(instance: Instance) -> int:
         An upper bound on the makespan of any sequence under the built-in timing, in ticks.
     """
     check_one_line(instance, "horizon_of")
-    ready, setups = _last_date(instance), padded_setups(instance).max(axis=0)
+    ready, setups = _last_date(instance), longest_setups(padded_setups(instance))
     work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
     if not calendars.has_breaks:
         return ready + work

@@ -2,27 +2,47 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.problem import Problem
+from sdst_core.model.problem import Problem, Times
 from sdst_core.support.errors import InputError
+
+
+class OrderRules(NamedTuple):
+    """A line's forbidden pairs and pins as a key, by which like lines share their tables."""
+
+    pairs: bytes
+    first: tuple[int, ...]
+    last: tuple[int, ...]
+
+    @classmethod
+    def of(cls, instance: Instance) -> "OrderRules":
+        return cls(instance.forbidden_pairs.tobytes(), instance.goal.first, instance.goal.last)
+
+    @property
+    def forbidden(self) -> tuple[Times, ...]:
+        """As an index into ``[previous, job]``."""
+        return tuple(np.frombuffer(self.pairs, dtype=np.int64).reshape(-1, 2).T)
+
+    def allowed_arcs(self, n: int) -> NDArray[np.bool_]:
+        allowed = ~np.eye(n + 1, dtype=bool)
+        allowed[self.forbidden] = False
+        fixed = [*itertools.pairwise((n, *self.first)), *itertools.pairwise((*self.last, n))]
+        for previous, job in fixed:
+            kept = allowed[previous, job]
+            allowed[previous], allowed[:, job] = False, False
+            allowed[previous, job] = kept
+        return allowed
 
 
 def allowed_arcs(instance: Instance) -> NDArray[np.bool_]:
     """``[previous, job]``, where n stands for the start as a row and for the end as a column."""
-    n, goal = instance.num_jobs, instance.goal
-    allowed = ~np.eye(n + 1, dtype=bool)
-    allowed[tuple(instance.forbidden_pairs.T)] = False
-    fixed = [*itertools.pairwise((n, *goal.first)), *itertools.pairwise((*goal.last, n))]
-    for previous, job in fixed:
-        kept = allowed[previous, job]
-        allowed[previous], allowed[:, job] = False, False
-        allowed[previous, job] = kept
-    return allowed
+    return OrderRules.of(instance).allowed_arcs(instance.num_jobs)
 
 
 def broken_rule(instance: Instance, sequence: Sequence[int]) -> str | None:

@@ -115,7 +115,7 @@ class Plant(Problem):
         for job in np.flatnonzero(~may_take.any(axis=1))[:1]:
             raise InputError(f"no line can take the job {jobs[job]!r}")
         shared = {"job_names": jobs, "tick": given[0].tick, **facts_of_jobs(given, jobs)}
-        whole = [with_all_jobs(*pair, shared) for pair in zip(given, places, strict=True)]
+        whole = (with_all_jobs(*pair, shared) for pair in zip(given, places, strict=True))
         begin_fields(
             self,
             lines=tuple(sharing_memory(whole)),

@@ -6,10 +6,19 @@ from typing import Any
 
 from sdst_core.calendars.working_time import Calendars
 from sdst_core.model.checks import checked_names
-from sdst_core.model.instance import Instance, calendars_of, extras_of, keywords_of, with_calendars
+from sdst_core.model.instance import (
+    Instance,
+    calendars_of,
+    extras_of,
+    keywords_of,
+    padded_setups,
+    with_calendars,
+)
+from sdst_core.model.joining import sharing_memory
 from sdst_core.model.labels import has_labels, without_labels
 from sdst_core.model.plant import Plant
 from sdst_core.model.problem import P, changed
+from sdst_core.model.setup_tables import has_setups
 from sdst_core.model.shifts import laid_out_by, rota_for
 from sdst_core.support.errors import InputError
 
@@ -53,7 +62,8 @@ def replaced_plant(plant: Plant, changes: Mapping[str, Any]) -> Plant:
     kept["lines"] = {line.name: line for line in plant.lines}
     copy = Plant(**kept | own)
     if of_lines:
-        lines = {line.name: replaced(line, of_lines) for line in copy.lines}
+        replacements = sharing_memory(replaced(line, of_lines) for line in copy.lines)
+        lines = dict(zip(copy.line_names, replacements, strict=True))
         copy = Plant(lines, eligible=copy.eligible, name=copy.name, notes=copy.notes)
     return _with_origin_of(plant, copy, changes)
 
@@ -71,9 +81,9 @@ def _check_all_times_change(kept: Mapping[str, Any], changes: Mapping[str, Any])
 def _stated_keywords(instance: Instance) -> dict[str, Any]:
     """Without those that are as by default, so that they suit any number of jobs and machines."""
     keywords = keywords_of(instance) | extras_of(instance)
-    keywords |= {"processing": instance.processing, "setups": instance.setups}
-    for key in ("setups", "initial_setups"):
-        keywords[key] = keywords[key] if keywords[key].any() else None
+    keywords["processing"] = instance.processing
+    for key in ("setups", "initial_setups") if has_setups(padded_setups(instance)) else ():
+        keywords[key] = getattr(instance, key) if getattr(instance, key).any() else None
     for key, what in _NAMES.items():
         if keywords[key] == checked_names(None, what, len(keywords[key])):
             del keywords[key]

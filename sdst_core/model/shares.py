@@ -14,6 +14,7 @@ from sdst_core.model.instance import (
     with_padded_setups,
 )
 from sdst_core.model.problem import Times, changed
+from sdst_core.model.setup_tables import has_setups, without_setups
 
 
 def share_of(line: Instance, jobs: Sequence[int]) -> Instance:
@@ -44,8 +45,10 @@ def machine_of(line: Instance, machine: int) -> Instance:
 def with_jobs(line: Instance, jobs: Times) -> Instance:
     """Only its times and forbidden pairs are taken along. A job -1 takes no time."""
     rows, is_absent = np.append(jobs, line.num_jobs), np.append(jobs < 0, False)
-    padded = padded_setups(line)[np.ix_(rows, rows)]
-    padded[is_absent], padded[:, is_absent] = 0, 0
+    padded = without_setups(len(jobs), line.num_machines)
+    if has_setups(padded_setups(line)):
+        padded = padded_setups(line)[np.ix_(rows, rows)]
+        padded[is_absent], padded[:, is_absent] = 0, 0
     place = np.full(line.num_jobs + 1, -1)
     place[jobs] = np.arange(len(jobs))
     pairs = place[line.forbidden_pairs]

@@ -10,11 +10,11 @@ from sdst_core.calendars.periods import Period, PlanClock
 from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import as_week, longest_stretch
 from sdst_core.calendars.working_time import WEEK, Hours, Spans, Week, gaps, merged
-from sdst_core.model.instance import Instance, calendars_of, padded_setups
-from sdst_core.model.joining import with_finer_ticks
+from sdst_core.model.instance import Instance, calendars_of, padded_setups, with_finer_tick
 from sdst_core.model.limits import MAX_DATE, MAX_TIME
 from sdst_core.model.plant import Plant, lines_of, machine_labels, with_lines
 from sdst_core.model.problem import SECONDS_IN, P, Problem, with_other_notes
+from sdst_core.model.setup_tables import longest_setups
 from sdst_core.model.weekly_breaks import (
     open_hours,
     seconds_in_tick,
@@ -101,7 +101,7 @@ def laid_out_by(problem: P, rota: Rota) -> P:
     for index, (hours, flags) in enumerate(stated):
         _check_work_fits(problem, index, hours, flags)
     parts = _parts_of_a_tick(lines, rota, [open_hours(own) for hours, _ in stated for own in hours])
-    finer = with_finer_ticks(lines, [parts] * len(lines))
+    finer = [with_finer_tick(line, parts) for line in lines]
     laid_out = with_lines(problem, map(_laid_out, finer, itertools.repeat(rota), machines))
     kept = [note for note in problem.notes if note not in _notes_on(problem)]
     return with_other_notes(laid_out, dict.fromkeys([*kept, *rota.notes, *_notes_on(laid_out)]))
@@ -179,7 +179,9 @@ def _parts_of_a_tick(lines: Sequence[Instance], rota: Rota, weeks: list[Week | N
         start, tick = seconds_since_monday(instance), seconds_in_tick(instance)
         edges += [WEEK / tick, *((edge - start) / tick for edge in seconds)]
     parts = math.lcm(*(edge.denominator for edge in edges))
-    longest = int(max(max(one.processing.max(), padded_setups(one).max(), 1) for one in lines))
+    longest = int(
+        max(max(one.processing.max(), longest_setups(padded_setups(one)).max(), 1) for one in lines)
+    )
     if parts * longest > MAX_TIME:
         raise InputError(
             "the shifts and downtime share no tick with the times that is coarse enough; round "

@@ -9,6 +9,7 @@ from sdst_core.model.limits import MAX_DATE, NO_DUE_DATE
 from sdst_core.model.measures import horizon_of
 from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.model.problem import Times
+from sdst_core.model.setup_tables import longest_setups
 from sdst_core.support.errors import PluginError, blaming
 from sdst_core.support.places import place_of_definition
 
@@ -57,7 +58,8 @@ def delay_terms(instance: Instance, criterion: ObjectiveFunction) -> Times:
 def sample_steps(instance: Instance) -> Iterator[tuple[Job, int]]:
     """Each job with its dearest setup, at the earliest and latest ends, and around its due date."""
     horizon, lengths = horizon_of(instance), instance.processing.sum(axis=1).tolist()
-    for number, setup in enumerate(padded_setups(instance).max(axis=0).sum(axis=1)[:-1].tolist()):
+    setups = longest_setups(padded_setups(instance)).sum(axis=1)
+    for number, setup in enumerate(setups[:-1].tolist()):
         job = job_of(instance, number, setup)
         earliest = job.release + lengths[number]
         for end in {earliest, job.due, job.due + 1, (earliest + horizon) // 2, horizon}:

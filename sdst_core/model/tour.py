@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, check_one_line, padded_setups
 from sdst_core.model.orders import allowed_arcs
 from sdst_core.model.problem import Times
+from sdst_core.model.setup_tables import longest_setups
 
 
 class Tour(NamedTuple):
@@ -57,7 +58,7 @@ def is_tour(instance: Instance) -> bool:
     # A setup that waits for the job lengthens its way, so the next job's start would depend on
     # the job before it.
     waiting = (k for k in range(1, instance.num_machines) if not instance.anticipatory[k])
-    return not any(padded_setups(instance)[:, :, machine].any() for machine in waiting)
+    return not any(longest_setups(padded_setups(instance))[:, k].any() for k in waiting)
 
 
 def tour_of(instance: Instance) -> Tour:

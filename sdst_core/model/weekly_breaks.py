@@ -30,11 +30,7 @@ def with_stated_hours(
     while True:
         weekly = {week: _weekly_breaks(instance, week, until) for week in {*weeks}}
         breaks = [
-            merged(
-                gaps(merged(gaps(weekly[week], 0, MAX_DATE), own.overtime), 0, MAX_DATE),
-                own.downtime,
-            )
-            for week, own in zip(weeks, hours, strict=True)
+            _with_exceptions(weekly[week], own) for week, own in zip(weeks, hours, strict=True)
         ]
         laid_out = with_calendars(instance, Calendars(breaks, flags, hours))
         is_weekly = any(own.closes_every_week for own in hours)
@@ -48,6 +44,12 @@ def open_hours(hours: Hours) -> Week | None:
         return hours.week
     closed = gaps(ALL_WEEK if hours.week is None else hours.week, 0, WEEK)
     return as_week(gaps(merged(closed, hours.stops), 0, WEEK).tolist())
+
+
+def _with_exceptions(weekly: Spans, hours: Hours) -> Spans:
+    if len(hours.overtime):
+        weekly = gaps(merged(gaps(weekly, 0, MAX_DATE), hours.overtime), 0, MAX_DATE)
+    return merged(weekly, hours.downtime) if len(hours.downtime) else weekly
 
 
 def _weekly_breaks(instance: Instance, week: Week | None, until: int) -> Spans:
@@ -64,7 +66,7 @@ def _weekly_breaks(instance: Instance, week: Week | None, until: int) -> Spans:
             f"a poor order of these jobs could take over {count // 65:,} years of these shifts; "
             "check the unit of the times, and write a changeover that is forbidden as X"
         )
-    return merged((np.arange(count)[:, None, None] * length + closed).clip(min=0))
+    return merged((np.arange(count)[:, None, None] * length + closed).clip(0, MAX_DATE))
 
 
 def seconds_in_tick(instance: Instance) -> Fraction:

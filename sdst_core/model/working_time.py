@@ -81,5 +81,4 @@ def _keeps_its_order(instance: Instance, criterion: ObjectiveFunction) -> bool:
 
 
 def _worked_by(calendar: Calendar, dates: Times) -> Times:
-    worked = [date if date == NO_DUE_DATE else calendar.worked_by(date) for date in dates.tolist()]
-    return np.array(worked, dtype=np.int64)
+    return np.where(dates == NO_DUE_DATE, dates, calendar.worked_by_each(dates))

@@ -12,6 +12,7 @@ import attrs
 from sdst_core.model.checks import job_number
 from sdst_core.model.instance import Instance, with_goal
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.measures import horizon_of
 from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
 from sdst_core.model.plant import Plant, check_eligible, lines_of, twins_of, with_lines
 from sdst_core.model.problem import P, Problem, changed
@@ -172,6 +173,8 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
             f"{choice.title} declares no form, so it is not known how several lines add up under it"
         )
     twins = twins_of(instance) if isinstance(instance, Plant) else [0]
+    if len(twins) > 1 and criterion.form != "setups":  # no job can cost more on another line
+        twins = [max({*twins}, key=lambda index: horizon_of(lines[index]))]
     worst = {index: _worst_cost(criterion, lines[index]) for index in {*twins}}
     with blaming(choice.title):
         reason = (

@@ -44,6 +44,7 @@ class LineSolver:
     def __init__(self, run: PlantRun, configuration: Configuration) -> None:
         self._run, self._configuration = run, configuration
         self.kept: dict[str, Any] = {}
+        state_of(run).closing.callback(self.kept.clear)  # that work may hold this solver in turn
 
     def solve(self, line: int, jobs: Iterable[int]) -> LineAnswer:
         """Find the best order of some jobs on one line.

@@ -1,5 +1,6 @@
 """Tying a component to a walker, so that compiled code can call it through a pointer."""
 
+import weakref
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -60,7 +61,8 @@ class BoundCall:
                 )
 
     def _go_through_python(self) -> None:
-        self._callback = c_signature()(self._call_from_python)
+        this = weakref.proxy(self)  # or the component's tables would wait for the collector
+        self._callback = c_signature()(lambda block: this._call_from_python(block))  # noqa: SLF001
         self._walker.status[self._slot] = address_of(self._callback)
 
     def _compiled_entry(self) -> Any:

@@ -8,7 +8,7 @@ import pytest
 
 from sdst_core import InputError, Instance, evaluate, horizon_of, with_calendar
 from sdst_core.calendars.weeks import as_week, week_in, week_text
-from sdst_core.calendars.working_time import Calendar, merged
+from sdst_core.calendars.working_time import Calendar, Calendars, merged
 
 MONDAY = datetime.datetime(2026, 1, 5, 6)
 
@@ -162,3 +162,19 @@ def test_working_time_agrees_with_counting_ticks():
             assert [
                 tick for piece in calendar.pieces(start, end) for tick in range(*piece)
             ] == ticks
+
+
+def test_the_latest_end_is_that_of_timing_the_longest_jobs_one_by_one():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        breaks = [merged(np.sort(random.integers(150, size=8)).reshape(-1, 2)) for _ in range(3)]
+        calendars = Calendars(breaks, (random.random(3) < 0.3).tolist())
+        setups, times = (random.integers(9, size=(2, 3)) * random.integers(2, size=(2, 3))).tolist()
+        ends = [ready := int(random.integers(60))] * 6
+        rows = zip(calendars.machines, calendars.uninterrupted, setups, times, strict=True)
+        for calendar, is_whole, setup, time in rows:
+            now = ready
+            for job, arrival in enumerate(ends):
+                now = calendar.end_of(max(now, arrival), setup)
+                now = ends[job] = calendar.end_of(now, time, is_whole)
+        assert calendars.latest_end(6, ready, setups, times) == ends[-1]

@@ -157,3 +157,12 @@ def test_a_large_plant_keeps_its_pins_and_beats_neh():
         result = solve(plant, preset="fast", objective=objective, first=first, node_limit=1)
         assert result.lower_bound <= result.value < plain
         assert result.sequences[plant.lines_for(3)[0]][0] == 3
+
+
+def test_with_more_lines_than_jobs_the_annealing_is_no_worse_than_neh():
+    plant = generate(20, 5, lines=60, seed=3)
+    neh, annealed = (
+        solve(plant, heuristic=name, search="none", node_limit=0).makespan
+        for name in ("neh-lines", "anneal-lines")
+    )
+    assert annealed <= neh

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core import Instance, Plant
-from sdst_core.kernel import UNBOUNDED, Scoring, add_cost, shop_of
+from sdst_core.kernel import UNBOUNDED, Scoring, Shop, add_cost, shop_of
 from sdst_core.kernel.lanes import Array
 from sdst_core.model.instance import calendars_of
 from sdst_core.model.plant import open_lines, twins_of
+
+_MOST_SETUPS_SCANNED = 100_000_000
 
 
 class Loads(NamedTuple):
@@ -42,8 +44,7 @@ class Loads(NamedTuple):
         chosen = jobs & self.may_take
         worked = np.sort(self.work[chosen], axis=0).cumsum(axis=0) + self.lead
         for machine, calendar in enumerate(calendars_of(self.line).machines):
-            passed = np.searchsorted(calendar.worked_before, worked[:, machine])
-            worked[:, machine] += np.take(calendar.closed_before, passed)
+            worked[:, machine] = calendar.reached_at_each(worked[:, machine])
         ends: Array = np.maximum((worked + self.tail).max(axis=1), np.sort(self.ends[chosen]))
         return ends
 
@@ -60,21 +61,33 @@ class Loads(NamedTuple):
 
 def loads_of(plant: Plant) -> list[Loads]:
     is_open, twins, made = open_lines(plant), twins_of(plant), dict[int, Loads]()
-    for line in {*twins}:
-        made[line] = _of_one(plant.lines[line], is_open[:, line])
+    shops, cheapest = {line: shop_of(plant.lines[line]) for line in twins}, {}
+    # Counting every job as a predecessor is valid too, and lines with one table share the work.
+    is_quick = sum(shop.setup.size for shop in shops.values()) <= _MOST_SETUPS_SCANNED
+    for line, shop in shops.items():
+        predecessors = is_open[:, line] | (not is_quick)
+        if (key := (id(shop.setup), predecessors.tobytes())) not in cheapest:
+            cheapest[key] = _cheapest_setups(shop, predecessors)
+        made[line] = _of_one(plant.lines[line], is_open[:, line], *cheapest[key])
     return [made[twin] for twin in twins]
 
 
-def _of_one(line: Instance, may_take: Array) -> Loads:
-    shop, times, n = shop_of(line), line.processing, line.num_jobs
-    may_precede = may_take[:, None] & ~np.eye(n, dtype=bool)
+def _cheapest_setups(shop: Shop, predecessors: Array) -> tuple[Array, Array]:
+    """After one of those jobs: on each machine, and on all together."""
+    n = len(predecessors)
+    may_precede = predecessors[:, None] & ~np.eye(n, dtype=bool)
     cheapest = shop.setup[:n, :n].min(axis=0, where=may_precede[..., None], initial=UNBOUNDED)
     in_all = shop.total_setup[:n, :n].min(axis=0, where=may_precede, initial=UNBOUNDED)
     cheapest[cheapest == UNBOUNDED], in_all[in_all == UNBOUNDED] = 0, 0
+    return cheapest, in_all
+
+
+def _of_one(line: Instance, may_take: Array, cheapest: Array, in_all: Array) -> Loads:
+    shop, times, n = shop_of(line), line.processing, line.num_jobs
     leads, now = np.zeros_like(times), line.release_dates
     for machine, calendar in enumerate(calendars_of(line).machines):
         initial, free = shop.setup[n, :n, machine], int(line.available_from[machine])
-        arrivals = np.array([*map(calendar.worked_by, now.tolist())])
+        arrivals = calendar.worked_by_each(now)
         leads[:, machine] = (
             np.maximum(arrivals, calendar.worked_by(free) + initial) - cheapest[:, machine]
         )

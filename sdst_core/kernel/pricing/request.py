@@ -9,7 +9,9 @@ from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.shop import shop_of
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.orders import OrderRules
 from sdst_core.model.problem import Times
+from sdst_core.support.per_array import once_per_array
 
 UNPRICED = 2**63 - 1
 # The entries of `Request.extent`: the block lies between the first two.
@@ -33,17 +35,26 @@ class Request(NamedTuple):
 
 
 def new_request(instance: Instance, signals: Times) -> Request:
-    n, goal, faults = instance.num_jobs, instance.goal, np.zeros((0, 0), dtype=np.int8)
-    if goal.pinned or goal.capped or len(instance.forbidden_pairs):
-        rank, faults = np.zeros(n, dtype=np.int64), np.zeros((n + 1, n + 1), dtype=np.int8)
-        rank[list(goal.pinned)] = [*range(-len(goal.first), 0), *range(1, 1 + len(goal.last))]
-        faults[:n, :n][rank[:, None] > rank] = _PIN_FAULT
-        faults[tuple(instance.forbidden_pairs.T)] += 1
+    n, goal = instance.num_jobs, instance.goal
+    has_faults = goal.pinned or goal.capped or len(instance.forbidden_pairs)
+    faults = _faults(shop_of(instance).setup, OrderRules.of(instance) if has_faults else None)
     jobs, extent, *values = (np.zeros(size, dtype=np.int64) for size in (n, 3, n, n))
     is_seen, may_close = np.zeros(n, dtype=bool), shop_of(instance).may_close
     return Request(
         jobs, extent, values[0], values[1], is_seen, faults, may_close, goal.cap, signals
     )
+
+
+@once_per_array(is_large=True)
+def _faults(setup: Times, rules: OrderRules | None) -> NDArray[np.int8]:
+    if rules is None:
+        return np.zeros((0, 0), dtype=np.int8)
+    n, first, last = len(setup) - 1, rules.first, rules.last
+    rank, faults = np.zeros(n, dtype=np.int64), np.zeros((n + 1, n + 1), dtype=np.int8)
+    rank[[*first, *last]] = [*range(-len(first), 0), *range(1, 1 + len(last))]
+    faults[:n, :n][rank[:, None] > rank] = _PIN_FAULT
+    faults[rules.forbidden] += 1
+    return faults
 
 
 @inline

@@ -1,7 +1,6 @@
 """An instance laid out for the vector code."""
 
 from typing import Any, NamedTuple
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -10,9 +9,8 @@ from sdst_core.kernel.lanes import Array
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.instance import UNLIMITED, Instance, calendars_of
 from sdst_core.model.measures import horizon_of
-
-_owners: WeakValueDictionary[int, Array] = WeakValueDictionary()
-_narrow_setups: WeakValueDictionary[int, Array] = WeakValueDictionary()
+from sdst_core.model.setup_tables import has_setups
+from sdst_core.support.per_array import once_per_array
 
 
 class Tables(NamedTuple):
@@ -49,7 +47,8 @@ class Tables(NamedTuple):
 
 def tables_of(instance: Instance) -> Tables:
     shop, dtype = shop_of(instance), np.int32 if horizon_of(instance) < 2**30 else np.int64
-    setup, calendars = _narrowed(shop.setup, dtype), calendars_of(instance)
+    setup = _narrowed(shop.setup) if dtype == np.int32 else shop.setup
+    calendars = calendars_of(instance)
     processing = np.vstack([shop.processing, 0 * shop.waits]).astype(dtype)
     available = [*map(Calendar.worked_by, calendars.machines, instance.available_from.tolist())]
     timeless = ("setups",) if calendars.has_breaks else ("makespan", "setups")
@@ -66,7 +65,7 @@ def tables_of(instance: Instance) -> Tables:
         thresholds=np.array([np.append(one.threshold, 0) for one in (shop.objective, shop.capped)]),
         rates=np.array([np.append(one.rate, 0) for one in (shop.objective, shop.capped)]),
         waits=-shop.waits,
-        has_setups=bool(shop.total_setup.any()),
+        has_setups=has_setups(shop.setup),
         has_waits=bool(shop.waits.any()),
         has_releases=bool(shop.release.any()),
         calls_steps=bool(shop.objective.step or shop.capped.step),
@@ -97,15 +96,9 @@ def _without_buffers(shop: Shop) -> Shop:
     return shop._replace(**absent)
 
 
-def _narrowed(setup: Array, dtype: type) -> Array:
-    """Lines and threads that have the same setups share the copy, for as long as one uses it."""
-    if setup.dtype == dtype:
-        return setup
-    owner, narrow = _owners.get(id(setup)), _narrow_setups.get(id(setup))
-    if owner is not setup or narrow is None:
-        narrow = _narrow_setups[id(setup)] = setup.astype(dtype)
-        _owners[id(setup)] = setup
-    return narrow
+@once_per_array(is_large=True)
+def _narrowed(setup: Array) -> Array:
+    return setup.astype(np.int32)
 
 
 def _short_delays(instance: Instance, shop: Shop, dtype: type) -> Array:

@@ -17,6 +17,7 @@ from sdst_fast.lines.annealing.chain import Chain
 from sdst_fast.lines.annealing.splicing import Request, splice
 
 _PARTNERS, _BATCHES = 8, 20
+_MOST_ARCS = 60_000_000  # of all different lines as tours, which then take about 1 GB
 _GIFTS = 6, 15  # where the dearest line counts, and under a sum
 
 
@@ -60,7 +61,8 @@ class Moves(Protocol):
 
 def moves_for(run: PlantRun) -> Moves:
     plant = run.instance
-    if not plant.goal.is_cyclic and all(map(is_tour, plant.lines)):
+    has_room = len({*twins_of(plant)}) * plant.num_jobs**2 <= _MOST_ARCS
+    if not plant.goal.is_cyclic and has_room and all(map(is_tour, plant.lines)):
         return _Tours(plant)
     return _Trades(plant)
 
@@ -78,8 +80,9 @@ class _Trades:
         odds = np.exp((times.min(axis=1, keepdims=True) - times) / self.step).cumsum(axis=1)
         marks = np.outer(odds[:, -1], (np.arange(trading.HOMES) + 0.5) / trading.HOMES)
         self._homes = np.array([*map(np.searchsorted, odds, marks)], dtype=np.int32)
-        self._table_of = [*map([*made].index, twins)]
-        self._seams = np.array([_seams(tables.shop.total_setup) for tables in made.values()])
+        totals = {id(tables.shop.setup): tables.shop.total_setup for tables in made.values()}
+        self._table_of = [[*totals].index(id(tables.shop.setup)) for tables in self._tables]
+        self._seams = np.array([*map(_seams, totals.values())])
         self._batches = _BATCHES if setup else 0
         is_makespan = self._goal.objective.form == "makespan"
         self.recipe = (

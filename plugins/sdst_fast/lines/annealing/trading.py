@@ -92,7 +92,10 @@ def anneal(lines: Lines, chain: Chain, is_new: bool) -> int:
     for line in range(count * is_new):
         _price_as_it_is(lines, chain, line)
     _note_if_best(lines, chain)
-    trades = 1 + _TRADES_PER_REORDERING * min(len(chain.best) // count, _MOST_IN_A_ROW)
+    # Following the lines takes a pass over all of them, so with few jobs for each it is rarer.
+    trades = 1 + _TRADES_PER_REORDERING * min(
+        max(len(chain.best) // count, count // 8), _MOST_IN_A_ROW
+    )
     while not is_new and moves < chain.tally[MOVES_TO_MAKE] and not halted(chain.signals):
         line = below(chain.random, count)
         reorderings = min(chain.extents[line, SIZE], _MOST_IN_A_ROW)
