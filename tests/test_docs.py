@@ -3,9 +3,6 @@
 import csv
 import re
 import runpy
-import shlex
-import shutil
-from pathlib import Path
 
 import pytest
 
@@ -13,34 +10,18 @@ import sdst_core
 import sdst_core.experiments
 import sdst_core.kernel
 import sdst_core.testing
-from helpers import ROOT
+from helpers import EXAMPLES, ROOT
+from programs import pages_with_code, run_page
 from sdst_core.formats.benchmarks import best_known
 
 PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")])
-BLOCK = re.compile(r"```(\w+)\n(.*?)```", re.S)
-PAGES_THAT_RUN = [
-    page
-    for page in PAGES
-    if re.search("```(python|sh)", page.read_text("utf-8"))
-    and page.stem not in ("CONTRIBUTING", "long-proofs")  # one installs, and one takes hours
-]
+PAGES_THAT_RUN = [page for page in pages_with_code(ROOT).values() if page.suffix == ".md"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES_THAT_RUN, ids=lambda page: page.stem)
 def test_the_code_of_a_page_runs(sdst, page):
-    """A block that begins with "# name.ext" is a file; other Python, and sdst commands, are run."""
-    shutil.copytree(ROOT / "docs" / "examples", "docs/examples")
-    scope = {}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if name := re.match(r"# (\w+\.\w+)\n", code):
-            Path(name[1]).write_text(code, "utf-8")
-        elif language == "python":
-            exec(code, scope)
-        elif language == "sh":
-            for line in re.findall(r"^sdst (.*)", code.replace("\\\n", ""), re.M):
-                outcome = sdst(*shlex.split(line, comments=True))
-                assert outcome.code == int("# fails" in line), (line, outcome.err)
+    run_page(page, EXAMPLES, sdst)
 
 
 @pytest.mark.slow

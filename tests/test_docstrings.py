@@ -11,7 +11,7 @@ import pytest
 from numpydoc.docscrape import NumpyDocString
 from sphinx.pycode import ModuleAnalyzer
 
-from release.surface import MODULES
+from programs import PUBLIC_MODULES
 from sdst_core.model.objective import Goal, ObjectiveFunction
 from sdst_core.model.plant_evaluator import LineSchedule
 from sdst_core.plugin.hookspecs import Hooks
@@ -41,7 +41,7 @@ def is_method_or_property(value):
 
 def public_objects():
     """Functions, classes with their bases, methods and properties, by their qualified names."""
-    modules = map(importlib.import_module, MODULES)
+    modules = map(importlib.import_module, PUBLIC_MODULES)
     listed = [getattr(module, name) for module in modules for name in module.__all__]
     classes = [
         base for one in (*listed, *HANDED_OUT) if inspect.isclass(one) for base in own_bases(one)

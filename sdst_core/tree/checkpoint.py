@@ -9,6 +9,8 @@ from sdst_core.model.identity import format_version_for, goal_identity
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation, fault_in_partial
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of
+from sdst_core.plugin.provenance import versions
+from sdst_core.plugin.registry import DISTRIBUTION
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress
 from sdst_core.support.errors import InputError, RefutedBoundError
@@ -92,6 +94,7 @@ class Checkpoint:
             content: dict[str, Any] = {
                 "format": _KIND,
                 "format_version": max(format_version_for(run.instance), 1 + bool(self._goal)),
+                "release": versions()[DISTRIBUTION],
                 "instance": run.instance.name,
                 "instance_sha256": self._digest,
                 "setup_modes": run.instance.machine_modes,
@@ -135,8 +138,22 @@ class Checkpoint:
                 raise InputError(f"the checkpoint is of {words.format(theirs or 'none')}")
         return content
 
+    def _may_be_wrong_in_0_1(self) -> bool:
+        """That release could raise the bound on a delay too far, though never in the tree."""
+        goal = self._run.instance.goal
+        return goal.objective.form == "delay" and not goal.capped
+
+    def _without_its_bound(self, content: dict[str, Any]) -> dict[str, Any]:
+        if content.get("breaking_ties_at") is None and content["open"]:
+            return content | {"lower_bound": 0}
+        self._run.note(f"{self._path} has a proof of release 0.1, which is now made again")
+        root = _described(self._work.root)
+        return content | {"lower_bound": 0, "open": [root], "breaking_ties_at": None}
+
     def _restore(self, content: dict[str, Any]) -> None:
         run, n = self._run, self._run.instance.num_jobs
+        if "release" not in content and self._may_be_wrong_in_0_1():
+            content = self._without_its_bound(content)
         cap = content.get("breaking_ties_at")
         if run.instance.goal.capped and cap is None:
             return  # it is the first run's, which has just ended in a proof

@@ -1,12 +1,9 @@
-"""What was written against the first release, or stored with it, still works.
+"""What was stored with the first release still opens whole.
 
 Everything in v1/ was made by commit 9f1eaa0, and is never edited.
 """
 
-import importlib
-import itertools
 import json
-import runpy
 import shutil
 from fractions import Fraction
 from pathlib import Path
@@ -14,13 +11,12 @@ from pathlib import Path
 import pytest
 
 from helpers import facts
-from sdst_core import FlowshopEvaluator, Run, generate, read, solve
+from sdst_core import generate, read, solve
 from sdst_core.experiments import Comparison
 from sdst_core.experiments.rows import Store
-from sdst_core.testing import assert_conforms, brute_force
+from sdst_core.testing import brute_force
 
-RELEASE = Path(__file__).with_name("v1")
-STORED, PLUGINS = RELEASE / "stored", RELEASE / "plugins"
+STORED = Path(__file__).with_name("v1") / "stored"
 
 
 @pytest.fixture
@@ -64,40 +60,3 @@ def test_a_stored_checkpoint_resumes(juice, tmp_path, preset):
     result = solve(juice, preset=preset, heuristic="none", checkpoint=path)
     assert "after 12 nodes" in result.notes[0]
     assert result.makespan == result.lower_bound == brute_force(juice) / 4
-
-
-@pytest.mark.parametrize(
-    ("file", "name"),
-    [
-        *(
-            (f"new_{kind}.py", f"new-{kind}")
-            for kind in ("bound", "heuristic", "search", "backend")
-        ),
-        ("tutorial_plain.py", "mine"),
-        ("tutorial_compiled.py", "mine"),
-        ("sdst_workload/__init__.py", "workload"),
-    ],
-)
-def test_example_plugins_run_unchanged(monkeypatch, file, name):
-    monkeypatch.syspath_prepend(PLUGINS)
-    assert_conforms(name, plugin=PLUGINS / file, cases=13)
-
-
-def test_a_compiled_search_runs_unchanged(juice):
-    explore = importlib.import_module("release.v1.plugins.frontier").explore
-    result = solve(juice, search=lambda run, tree: explore(run, tree, "best-first", 10))
-    assert result.makespan == result.lower_bound == 162.25
-
-
-def test_an_evaluator_runs_unchanged():
-    no_wait, instance = runpy.run_path(PLUGINS / "no_wait.py")["NoWait"], generate(5, 3)
-    optimum = min(map(no_wait(instance).makespan, itertools.permutations(range(5))))
-    result = solve(instance, evaluator=no_wait, bound="front")
-    assert result.makespan == result.lower_bound == optimum
-
-
-def test_a_plugins_own_test_can_make_a_run(tiny):
-    run = Run(FlowshopEvaluator(tiny), time_limit=60)
-    assert (run.offer([0, 1, 2]), run.makespan, run.should_stop()) == (16, 16, False)
-    run.raise_bound(16)
-    assert run.should_stop()
