@@ -3,6 +3,7 @@
 import importlib.metadata
 import subprocess
 import sys
+from pathlib import Path
 
 from pygments.lexers import TextLexer
 from sphinx.util.nodes import make_refnode
@@ -45,8 +46,16 @@ def _components() -> str:
     return f"```text\n{_output_of('sdst_core', 'plugins')}```"
 
 
+def _changelog() -> str:
+    return Path(__file__).parents[1].joinpath("CHANGELOG.md").read_text("utf-8").partition("\n")[2]
+
+
 def _add_generated_text(_app: object, page: str, source: list[str]) -> None:
-    generators = {"reference/commands": _commands, "reference/components": _components}
+    generators = {
+        "reference/commands": _commands,
+        "reference/components": _components,
+        "reference/changelog": _changelog,
+    }
     if page in generators:
         source[0] += "\n" + generators[page]()
 

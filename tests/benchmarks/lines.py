@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import fmean
 
+import psutil
 from common import KINDS, command_line, rival_value, run_parts
 
 import sdst_core
@@ -76,6 +77,40 @@ def large(options):
             seconds, megabytes, answer = command_line("solve", path, *flags)
             facts = f"{seconds:.1f} s, {megabytes:.0f} MB, gap {answer['gap']:.0%}"
             print(f"{objective}: {answer['value']}, {facts}")
+
+
+def many(options):
+    """20 lines and 200, with a limit of 5 s: the command's seconds and MB, beside neh-lines"""
+    shifts = ("--time-unit", "minutes", "--start-time", "2026-01-05 06:00")
+    shifts += ("--shifts", "Mon-Fri 06:00-22:00")
+    with tempfile.TemporaryDirectory() as folder:
+        for lines in (20, 200):
+            sources = {"SDST50_ta111 with shifts": ("SDST50_ta111", "--lines", lines, *shifts)}
+            for title, jobs, setup in (("2,000×5, no setups", 2000, 0), ("60×5", 60, 49)):
+                size = ("--jobs", jobs, "--machines", 5, "--lines", lines, "--max-setup", setup)
+                command_line("generate", *size, "--out", path := Path(folder, f"{jobs}.json"))
+                sources[title] = (path,)
+            for title, source in sources.items():
+                command_line("solve", *source, "--time-limit", 5)  # it may have to compile
+                seconds, megabytes, ours = command_line(
+                    "solve", *source, "--time-limit", 5, "--json"
+                )
+                plain = ("--heuristic", "neh-lines", "--search", "none", "--json")
+                other_seconds, _, other = command_line("solve", *source, *plain)
+                print(
+                    f"{title} on {lines} lines: {ours['value']}, {seconds:.1f} s, {megabytes:.0f} MB;",
+                    f"neh-lines {other['value']}, {other_seconds:.1f} s",
+                    flush=True,
+                )
+
+
+def repeated(options):
+    """24×5 on three lines, solved for 1 s: the process's MB after 2 solves and after 20"""
+    warm_up()
+    for seed in range(20):
+        sdst_core.solve(sdst_core.generate(24, 5, lines=3, seed=seed), time_limit=1)
+        if seed in (1, 19):
+            print(f"{seed + 1}: {psutil.Process().memory_info().rss / 1e6:.0f}")
 
 
 def unrelated(options):
@@ -145,5 +180,5 @@ def rival(options):
 
 
 if __name__ == "__main__":
-    parts = [large, unrelated, distributed, proofs, rival]
+    parts = [many, large, repeated, unrelated, distributed, proofs, rival]
     run_parts(__doc__, parts, "unrelated", "plants", "rival", "records", "only")
