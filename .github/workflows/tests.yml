@@ -16,8 +16,8 @@ jobs:
       matrix:
         include:
           - { os: ubuntu-latest, python: "3.11" }
-          - { os: ubuntu-latest, python: "3.13" }
-          - { os: macos-latest, python: "3.12" }
+          - { os: ubuntu-latest, python: "3.14" }
+          - { os: macos-latest, python: "3.13" }
           - { os: windows-latest, python: "3.12" }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
@@ -26,5 +26,10 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install tox
-      - run: python -m tox -e py
+      - uses: actions/cache@v4
+        with:
+          path: sdst_core/kernel/__pycache__
+          key: kernels-${{ matrix.os }}-${{ matrix.python }}-${{ github.sha }}
+          restore-keys: kernels-${{ matrix.os }}-${{ matrix.python }}-
+      - run: python -m pip install tox-uv
+      - run: python -m tox -p

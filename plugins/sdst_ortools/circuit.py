@@ -171,7 +171,7 @@ def _add_timing(
         initial = instance.initial_setups[machine].tolist()
         work = sum(paid[job][machine] + times[job][machine] * line.is_here[job] for job in range(n))
         overlap = sum(follows.get((n, job), 0) * initial[job] for job in range(n))
-        model.add(makespan >= heads + work + tails - overlap)
+        model.add(makespan >= heads + work + tails - overlap * (machine > 0))
     return arrivals
 
 

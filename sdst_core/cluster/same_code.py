@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from sdst_core.plugin.provenance import versions
-from sdst_core.plugin.registry import DISTRIBUTION
 from sdst_core.plugin.sources import digest_of_files, is_reloaded, loaded_from, source_files
 from sdst_core.support.errors import InputError, PluginError
-from sdst_core.support.libraries import is_installed_file, is_library_module
+from sdst_core.support.libraries import DISTRIBUTION, is_installed_file, is_library_module
 from sdst_core.support.places import CORE
 
 _digest_when_admitted: dict[Path, str] = {}

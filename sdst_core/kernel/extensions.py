@@ -34,6 +34,11 @@ class Extensions:
     def lists(self) -> list[list[Any]]:
         return [*self.of_callable.values(), *self.of_attribute.values(), self.everywhere]
 
+    @property
+    def count(self) -> int:
+        """Of all that numba has been taught, as of the last `refresh`."""
+        return sum(self._read.values())
+
     def refresh(self) -> None:
         if not CAN_CACHE:
             return

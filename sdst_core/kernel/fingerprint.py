@@ -25,7 +25,7 @@ from llvmlite import ir
 from sdst_core.kernel.bytecode import digest_of, read_code
 from sdst_core.kernel.decorators import NEVER_COMPILED
 from sdst_core.kernel.extensions import Extensions, closure_of
-from sdst_core.support.libraries import is_library_file, is_library_module
+from sdst_core.support.libraries import is_library_file, is_library_module, own_packages
 from sdst_core.support.places import place_of_definition
 
 _PLAIN = {bool, int, float, complex, str, bytes, type(None), type(...), slice, range}
@@ -57,7 +57,17 @@ def fingerprint(value: Any, trusted: Path | None = None) -> Fingerprint:
     """Hash a value with all that it refers to. What is in the folder `trusted` counts by name."""
     with _lock:
         _extensions.refresh()
-    walk, reached = _Walk(trusted), [(value, *_extensions.everywhere)]
+    return _fingerprint(value, _Walk(trusted, sums_up=trusted is None))
+
+
+@functools.lru_cache(maxsize=4096)
+def _of_our_own(function: FunctionType, extensions: int) -> Fingerprint:
+    """A kernel reaches hundreds of our functions, and nobody edits those in a running process."""
+    return _fingerprint(function, _Walk(None, sums_up=False))
+
+
+def _fingerprint(value: Any, walk: "_Walk") -> Fingerprint:
+    reached: list[Any] = [(value, *_extensions.everywhere)]
     numbers: dict[int, int] = {}
     facts: list[Any] = []
     for item in reached:
@@ -95,10 +105,12 @@ def renew_callees(reached: list[Any]) -> None:
 
 
 class _Walk:
-    def __init__(self, trusted: Path | None) -> None:
+    """If it `sums_up`, each of our own functions counts as one fact, with all that it reaches."""
+
+    def __init__(self, trusted: Path | None, sums_up: bool) -> None:
         self.lineage: list[Any] = []
         self.obstacle: str | None = None
-        self._trusted = trusted
+        self._trusted, self._sums_up = trusted, sums_up
         self._paths_in_libraries: dict[int, str] = {}
         self._first_uses: dict[int, tuple[FunctionType, str]] = {}
 
@@ -171,6 +183,11 @@ class _Walk:
         name, file = f"{function.__module__}.{function.__qualname__}", function.__code__.co_filename
         if self._is_fixed(file) or function in NEVER_COMPILED:
             return [name], [getattr(function, "__wrapped__", None)]
+        if self._sums_up and _is_our_own(function):
+            own = _of_our_own(function, _extensions.count)
+            self.lineage.append(own.lineage)
+            self.obstacle = self.obstacle or own.obstacle
+            return [own.digest], ()
         code, scope = read_code(function.__code__), function.__globals__
         enclosed = closure_of(function) if function.__closure__ else {}
         self.lineage += [name, *(value for value in enclosed.values() if type(value) in _PLAIN)]
@@ -199,6 +216,13 @@ class _Walk:
 
 
 _SOME_MODULE = object()
+
+
+def _is_our_own(function: FunctionType) -> bool:
+    """A closure, or a template's copy, may hold a user's function."""
+    module = sys.modules.get(function.__module__)
+    is_original = getattr(module, function.__name__, None) is function
+    return is_original and function.__module__.partition(".")[0] in own_packages()
 
 
 def _dispatcher(dispatcher: Any) -> Parts:

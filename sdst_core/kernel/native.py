@@ -72,17 +72,13 @@ _FAILING = c_signature()(lambda block_address: 0)
 
 
 class Binding:
-    """A compiled function tied to its arguments.
+    """A compiled function tied to its arguments."""
 
-    Looking for edits takes milliseconds, and a plant binds hundreds of kernels. So for a function
-    that `is_ours`, which reaches no user's code, that is done once in a process.
-    """
-
-    def __init__(self, function: Any, arguments: tuple[Any, ...], is_ours: bool = False) -> None:
+    def __init__(self, function: Any, arguments: tuple[Any, ...]) -> None:
         self._function, self._arguments = function, arguments
         self.block = pack(arguments)
         try:
-            self.address: int = _entry_for(function, arguments, is_ours).address
+            self.address: int = _entry_for(function, arguments).address
         except TakenError:
             self.address = address_of(_FAILING)
         self._call = _end_the_rehearsal if is_rehearsal() else c_signature()(self.address)
@@ -154,7 +150,6 @@ def _bare_entry(block: Any) -> int:
 
 # Each entry is kept with its fingerprint, which keeps alive what the digest knows only by id.
 _entries: dict[str, tuple[Any, Fingerprint]] = {}
-_our_entries: dict[tuple[Any, str], Any] = {}
 
 
 def c_function(function: Any, signature: Any) -> Any:
@@ -162,7 +157,7 @@ def c_function(function: Any, signature: Any) -> Any:
     return _cached(function, str(signature), lambda: (function, signature, True), False)
 
 
-def _entry_for(function: Any, arguments: tuple[Any, ...], is_ours: bool) -> Any:
+def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
     is_bare = function in INLINED and len(arguments) == 2
 
     def make() -> tuple[Any, Any, bool]:
@@ -173,12 +168,7 @@ def _entry_for(function: Any, arguments: tuple[Any, ...], is_ours: bool) -> Any:
         )
         return entry, types.int64(types.CPointer(types.int64)), not is_bare
 
-    form = f"{function in INLINED} {layout(arguments)}"
-    if not is_ours:
-        return _cached(function, form, make, is_rehearsal())
-    if (function, form) not in _our_entries:
-        _our_entries[function, form] = _cached(function, form, make, is_rehearsal())
-    return _our_entries[function, form]
+    return _cached(function, f"{function in INLINED} {layout(arguments)}", make, is_rehearsal())
 
 
 def _cached(
@@ -206,9 +196,12 @@ def _templates_digest() -> str:
     return fingerprint((_entry, _bare_entry, repr(COMPILER_OPTIONS))).digest
 
 
+_host_processor = functools.cache(llvm.get_host_cpu_name)
+
+
 def _compiler_settings() -> str:
     config = numba.config
-    processor = config.CPU_NAME or llvm.get_host_cpu_name(), config.CPU_FEATURES
+    processor = config.CPU_NAME or _host_processor(), config.CPU_FEATURES
     versions = sys.version_info[:2], numba.__version__, np.__version__
     return repr((processor, versions, config.BOUNDSCHECK, int(config.OPT)))
 

@@ -24,7 +24,7 @@ class Pointer(NamedTuple):
 
 def pointer_to(function: Any, *arguments: Any, compiled: bool = True) -> Pointer:
     if compiled and compiler_is_on():
-        binding = Binding(function, arguments, is_ours=True)
+        binding = Binding(function, arguments)
         return Pointer(binding.address, binding.block.ctypes.data, binding.block, binding)
     answer = np.zeros(1, dtype=np.int64)
 

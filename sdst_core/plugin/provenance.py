@@ -9,8 +9,9 @@ from importlib import metadata
 from pathlib import Path
 
 from sdst_core.plugin.components import Component, Preset
-from sdst_core.plugin.registry import DISTRIBUTION, Registry
+from sdst_core.plugin.registry import Registry
 from sdst_core.plugin.sources import digest_of_files, source_files
+from sdst_core.support.libraries import DISTRIBUTION
 from sdst_core.support.places import CORE
 
 

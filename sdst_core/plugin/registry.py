@@ -18,10 +18,10 @@ from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PLANT_HOOK, PROJECT, Hooks
 from sdst_core.plugin.sources import run_file
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePaths
+from sdst_core.support.libraries import DISTRIBUTION
 from sdst_core.support.places import place_of_error
 from sdst_core.support.values import listed
 
-DISTRIBUTION = "sdst-flowshop"
 DISABLE_VARIABLE = "SDST_DISABLE_PLUGINS"
 QUALIFIER = "sdst."
 """Before a name, it chooses the built-in component, whatever plugins are loaded."""

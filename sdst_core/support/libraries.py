@@ -4,8 +4,20 @@ import functools
 import importlib.util
 import os
 import sysconfig
+from importlib import metadata
 from pathlib import Path
 from types import ModuleType
+
+DISTRIBUTION = "sdst-flowshop"
+
+
+@functools.cache
+def own_packages() -> set[str]:
+    """The core and the built-in plugins."""
+    points = (
+        point for one in metadata.distributions(name=DISTRIBUTION) for point in one.entry_points
+    )
+    return {point.module.partition(".")[0] for point in points}
 
 
 def is_library_module(module: ModuleType | None) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdst_core.model.evaluator import Evaluator, steps_of
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance
@@ -34,9 +35,9 @@ class Oracle:
         if len(free_jobs) > _MOST_FREE_JOBS:
             raise ValueError(f"brute force takes at most {_MOST_FREE_JOBS} jobs")
         self._instance, goal = instance, instance.goal
-        self.sequences = np.array(
-            [(*prefix, *middle, *suffix) for middle in itertools.permutations(free_jobs)]
-        )
+        orders = _orders_of(len(free_jobs))
+        self.sequences = np.tile([*prefix, *free_jobs, *suffix], (len(orders), 1))
+        self.sequences[:, len(prefix) : len(prefix) + len(free_jobs)] = np.take(free_jobs, orders)
         self.ends, self.setups = self._time_by(evaluator) if evaluator else self._time()
         self._evaluator = evaluator
         self.makespans = self.ends[:, -1]
@@ -59,10 +60,14 @@ class Oracle:
         def step(cost: int, job: int, setup: int, end: int) -> Any:
             return criterion.step(cost, Job._make([*jobs[job], setup]), end, **criterion.options)
 
-        costs = [0] * len(setups)
+        costs = np.zeros(len(setups), dtype=np.int64)
         for position in np.stack([self.sequences.T, setups.T, self.ends.T], axis=1):
-            costs = list(map(step, costs, *position.tolist()))
-        return np.array(costs, dtype=np.int64)
+            steps = np.vstack([costs, position])
+            is_new = np.append(True, np.diff(steps).any(axis=0))  # neighbours share their prefix
+            costs = np.array([*map(step, *steps[:, is_new].tolist())], np.int64)[
+                is_new.cumsum() - 1
+            ]
+        return costs
 
     def best_completion(self, prefix: Sequence[int], suffix: Sequence[int]) -> int:
         return int(self.values[self._having(prefix, suffix)].min())
@@ -126,6 +131,11 @@ class Oracle:
                 free_at[machine] = now = _end_of(now, times, breaks, is_whole)
             ends[:, position], totals[:, position] = now, setups.sum(axis=0)
         return ends, totals
+
+
+@functools.cache
+def _orders_of(count: int) -> NDArray[np.int8]:
+    return np.array([*itertools.permutations(range(count))], dtype=np.int8)
 
 
 def _end_of(now: Times, work: Times, breaks: Times, is_whole: bool = False) -> Times:

@@ -10,11 +10,11 @@ from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation, fault_in_partial
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of
 from sdst_core.plugin.provenance import versions
-from sdst_core.plugin.registry import DISTRIBUTION
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress
 from sdst_core.support.errors import InputError, RefutedBoundError
 from sdst_core.support.files import FilePath, check_writable, write_atomically
+from sdst_core.support.libraries import DISTRIBUTION
 from sdst_core.tree.open_work import OpenWork
 
 FORMAT_VERSIONS = (1, 2, 3)  # the standard makespan; any other goal; breaks

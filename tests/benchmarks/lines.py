@@ -98,7 +98,8 @@ def many(options):
                 plain = ("--heuristic", "neh-lines", "--search", "none", "--json")
                 other_seconds, _, other = command_line("solve", *source, *plain)
                 print(
-                    f"{title} on {lines} lines: {ours['value']}, {seconds:.1f} s, {megabytes:.0f} MB;",
+                    f"{title} on {lines} lines:",
+                    f"{ours['value']}, {seconds:.1f} s, {megabytes:.0f} MB;",
                     f"neh-lines {other['value']}, {other_seconds:.1f} s",
                     flush=True,
                 )

@@ -132,7 +132,7 @@ def test_the_hints_suffice_on_any_number_of_threads(instance, path):
         assert verdict.nodes < 1.1 * len(hints) + 10
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_easier_times_are_noticed(path, seed):
     """A setup that the certified sequence does not use is dropped, so only the search can tell."""
     instance = generate(

@@ -61,8 +61,8 @@ def test_a_bad_plugin_costs_one_row(tmp_path):
         os._exit(9)
 
     heuristics = [raises, hangs, crashes, "neh"]
-    done = compare("random:jobs=5,machines=2", out=tmp_path, heuristic=heuristics, time_limit=5)
-    assert [row["status"] for row in done.rows] == ["failed", "hung", "crashed", "optimal"]
+    done = compare("random:jobs=5,machines=2", out=tmp_path, heuristic=heuristics, time_limit=0)
+    assert [row["status"] for row in done.rows] == ["failed", "hung", "crashed", "feasible"]
     assert "&lt;b&gt;no" in (tmp_path / "report.html").read_text()
 
 

@@ -145,17 +145,24 @@ HIDING_PLACES = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("place", HIDING_PLACES)
-def test_no_edit_goes_unseen(tmp_path, place):
-    files, beginning, expression, is_cached = HIDING_PLACES[place]
-    script = f"{beginning}\nfrom sdst_core.kernel import bind\n"
-    script += f"print(bind(lambda x: {expression}, 0)())"
+def test_no_edit_goes_unseen(tmp_path):
+    """An operator counts for every later kernel, and would hide what is missed. So it comes last."""
+    places = sorted(HIDING_PLACES, key="an operator".__eq__)
+    files, script = {}, "from sdst_core.kernel import bind\n"
+    for number, place in enumerate(places):
+        own, beginning, expression, _ = HIDING_PLACES[place]
+        files |= {name.replace("teach", f"teach{number}"): text for name, text in own.items()}
+        script += f"{beginning.replace('teach', f'teach{number}')}\n"
+        script += f"def kernel{number}(x): return {expression}\nprint(bind(kernel{number}, 0)())\n"
     for value in ("587", "615"):
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_text(text.replace("VALUE", value))
-        assert python(script, tmp_path) == [value]
-    assert bool([*tmp_path.rglob("*.seal")]) == is_cached
+        assert dict(zip(places, python(script, tmp_path), strict=True)) == dict.fromkeys(
+            places, value
+        )
+    cached = sum(is_cached for *_, is_cached in HIDING_PLACES.values())
+    assert len([*tmp_path.rglob("*.seal")]) == 2 * cached
 
 
 @pytest.mark.slow

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import time
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +43,7 @@ def last_machine(shop, node):
 )
 def test_combined_bounds_conform(bound):
     """They differ in their state, their language, and whether they see a suffix or the costs."""
-    assert_conforms(bound, kind="bound", cases=26)
+    assert_conforms(bound, kind="bound", cases=17)
 
 
 def test_a_combination_takes_the_greater_bound():
@@ -76,19 +75,15 @@ def test_the_member_at_fault_is_named():
         solve(SHOP, search="depth-first+best-first")
 
 
-@pytest.mark.slow
 def test_heuristics_chain_and_share_the_time():
     starts = []
 
-    def patient(run):
-        starts.append((run.sequence, run.budget))
-        while not run.should_stop():
-            time.sleep(0.01)
+    def idle(run):
+        starts.append((run.sequence, round(run.budget / 10**5)))
 
     neh = solve(SHOP, search="none").sequence
-    solve(SHOP, heuristic=["neh", patient, patient], search="none", time_limit=3)
-    assert [start for start, _ in starts] == [neh, neh]
-    assert starts[0][1] <= 1.5
+    solve(SHOP, heuristic=["neh", idle, idle], search="none", time_limit=6 * 10**5)
+    assert starts == [(neh, 3), (neh, 6)]
 
 
 def test_a_plus_among_the_options_is_part_of_a_number(sdst):

@@ -47,6 +47,7 @@ def test_the_users_component_wins_with_a_note(plugin):
     "options",
     [
         {"objective": "tardiness", "cross_check": True},
+        {"objective": "tardiness", "preset": "paper"},
         {"objective": "setup-time", "preset": "fast"},
         {"preset": "fast", "certificate": "proof.gz"},
     ],
@@ -56,7 +57,9 @@ def test_presets_and_checks_keep_their_own(plugin, options, tmp_path, monkeypatc
     files = [plugin(*key) for key in NAMES if key[0] in ("heuristic", "bound", "search", "backend")]
     result = solve(SHOP, plugin=files, **options)
     assert result.status == "optimal"
-    assert result.cross_check is None or result.cross_check.verdict == "agree"
+    verdict = result.cross_check and result.cross_check.verdict
+    assert verdict == ("agree" if "cross_check" in options else None)
+    assert result.certificate == options.get("certificate")
 
 
 def test_a_namesake_of_an_objective_is_not_taken_for_it(plugin):

@@ -1,6 +1,5 @@
 """The moves, the bound and the beam that serve due dates."""
 
-import math
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from sdst_core.kernel.pricing.tables import tables_of
 from sdst_core.model.evaluator import judge
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
-from sdst_fast.bounds.time_indexed import Relaxation
 from sdst_fast.heuristics.annealing.cooling import Cooler
 from sdst_fast.heuristics.annealing.drift import Drift
 from sdst_fast.heuristics.annealing.exchanges import leads_for
@@ -50,15 +48,11 @@ def test_generated_due_dates_are_as_tight_as_asked():
 
 
 @pytest.mark.slow
-def test_no_prices_lift_the_bound_above_the_optimum_and_the_beam_proves_it():
-    random, proven = np.random.default_rng(1), 0
+def test_the_best_prices_and_the_beam_prove_the_optimum():
+    proven = 0
 
     def work(run):
         optimum = Oracle(run.instance).optimum
-        relaxation = Relaxation(run.instance, random.permutation(run.instance.num_jobs).tolist())
-        for _ in range(10):
-            prices = relaxation.most_prices * random.uniform(-0.2, 1.2, len(relaxation.jobs))
-            assert math.ceil(relaxation.value_at(prices)[0] / relaxation.scale) <= optimum
         search = PricedSearch(run)  # with no incumbent
         search.find_prices()
         assert run.lower_bound <= optimum

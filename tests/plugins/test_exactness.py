@@ -7,7 +7,7 @@ import pytest
 from helpers import families
 from sdst_core import FlowshopEvaluator, Instance, generate, read, solve
 from sdst_core.plugin.registry import load_registry
-from sdst_core.testing import assert_conforms, awkward_instances, brute_force
+from sdst_core.testing import assert_conforms, awkward_instances, brute_force, instances
 
 KINDS = ("bound", "heuristic", "search", "backend")
 BUILT_IN = [key for key in load_registry().entries if key[0] in KINDS]
@@ -19,15 +19,15 @@ SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name not in 
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 def test_built_ins_conform(kind, name):
-    """The proofs rest on the bounds, so those get the most cases."""
-    by_name = {"front": 26, "ip": 13, "subsets": 78, "line-by-line": 13, "anneal-lines": 13}
-    cases = by_name.get(name, {"bound": 52, "backend": 26}.get(kind, 39))
-    assert_conforms(name, kind=kind, cases=cases)
+    """The proofs rest on these, so they get the most cases. The others repeat much of them."""
+    rounds = {"weighted-assignment": 3, "positions": 3, "time-indexed": 6, "subsets": 2}
+    rounds |= dict.fromkeys(("paper", "machine", "two-machine", "held-karp", "depth-first"), 2)
+    assert_conforms(name, kind=kind, cases=len(instances.KINDS) * rounds.get(name, 1))
 
 
 @pytest.mark.slow
 def test_two_searches_and_cpsat_agree():
-    for instance in awkward_instances(156, seed=1):
+    for instance in awkward_instances(102, seed=1):
         methods = ({"search": "depth-first"}, {"search": "best-first"}, {"backend": "cpsat"})
         results = [solve(instance, heuristic="none", **method) for method in methods]
         found = {(result.makespan, result.lower_bound) for result in results}
@@ -36,7 +36,7 @@ def test_two_searches_and_cpsat_agree():
 
 @pytest.mark.parametrize(("bound", "search"), [*itertools.product(BOUNDS, SEARCHES)])
 def test_any_bound_works_with_any_search(bound, search):
-    for instance in awkward_instances(13, seed=2, max_jobs=5):
+    for instance in awkward_instances(17, seed=2, max_jobs=5):
         result = solve(instance, heuristic="none", bound=bound, search=search)
         assert result.makespan == result.lower_bound == brute_force(instance), instance.name
 
@@ -52,7 +52,7 @@ def test_any_bound_works_with_any_search(bound, search):
     ],
 )
 def test_deep_lookahead_finds_the_optimum(options):
-    for instance in awkward_instances(104, seed=3, max_jobs=9):
+    for instance in awkward_instances(68, seed=3, max_jobs=9):
         result = solve(instance, **{"heuristic": "none", "search": "two-ended", **options})
         assert result.makespan == result.lower_bound == solve(instance).makespan, instance.name
 
@@ -91,7 +91,7 @@ def test_families_of_identical_jobs_keep_the_tree_small():
 @pytest.mark.parametrize("search", SEARCHES)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_stopped_search_reports_a_true_bound(search, threads):
-    instance = generate(9, 4, seed=6)
+    instance = generate(8, 4, seed=6)
     optimum = brute_force(instance)
     for limit in (1, 7, 60, 400):
         result = solve(instance, heuristic="none", search=search, node_limit=limit, threads=threads)

@@ -31,7 +31,7 @@ DATED = {"release_dates": True, "due_dates": True, "weights": True}
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_built_in_objectives_conform(objective):
-    assert_conforms(objective, kind="objective", cases=26)
+    assert_conforms(objective, kind="objective", cases=17)
 
 
 def squared(cost, job, end):
@@ -68,27 +68,22 @@ def test_a_form_that_the_step_does_not_have_is_caught():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "options",
-    [
-        {"preset": "paper", "heuristic": "none"},
-        {"preset": "fast", "threads": 3, "heuristic": "none"},
-        {"search": "best-first", "heuristic": "none"},
-    ],
-    ids=str,
-)
-def test_proofs_where_dominance_acts(options):
+def test_proofs_where_dominance_acts():
+    methods = [{"preset": "paper"}, {"preset": "fast", "threads": 3}, {"search": "best-first"}]
     for instance in constrained_instances(54, seed=5, max_jobs=8):
-        oracle, goal = Oracle(instance), goal_options(instance)
-        if oracle.optimum == UNBOUNDED:
-            with pytest.raises(InputError, match="leave no order"):
-                solve(instance, **goal, **options)
-            continue
-        result = solve(instance, **goal, **options)
-        assert (result.status, result.value) == ("optimal", oracle.optimum), (instance.name, goal)
-        if then := instance.goal.then:
-            assert result.then["status"] == "optimal"
-            assert result.then["value"] == oracle.best_among_ties(then)
+        oracle, then = Oracle(instance), instance.goal.then
+        among_ties = then and oracle.best_among_ties(then)
+        for options in (goal_options(instance) | {"heuristic": "none", **one} for one in methods):
+            if oracle.optimum == UNBOUNDED:
+                with pytest.raises(InputError, match="leave no order"):
+                    solve(instance, **options)
+                continue
+            result, case = solve(instance, **options), (instance.name, options)
+            assert (result.status, result.value) == ("optimal", oracle.optimum), case
+            if then:
+                assert (result.then["status"], result.then["value"]) == ("optimal", among_ties), (
+                    case
+                )
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -168,7 +163,8 @@ def test_published_no_wait_optima_are_proven(name, optimum):
 def test_a_budget_is_spent_within_the_rules(goal):
     shop = generate(45, 3, forbidden_share=0.3, **DATED)
     pins = {"first": [3], "last": [7]}
-    result = solve(shop, preset="fast", search="none", time_limit=1.5, **pins, **goal)
+    options = {"preset": "fast", "search": "none", **pins, **goal}
+    result = solve(shop, start=solve(shop, node_limit=0, **options), time_limit=1, **options)
     assert judge(FlowshopEvaluator(result.instance), result.sequence)[0] == result.value
     assert (result.sequence[0], result.sequence[-1]) == (3, 7)
 

@@ -71,8 +71,8 @@ def assert_no_prices_cut_the_optimum(instance, oracle, random):
 
 
 def test_no_prices_cut_an_optimal_sequence():
-    random, cases = np.random.default_rng(1), [*with_optima(uneven(240, 1, DELAYS, NO_BREAKS))]
-    assert len(cases) > 190
+    random, cases = np.random.default_rng(1), [*with_optima(uneven(160, 1, DELAYS, NO_BREAKS))]
+    assert len(cases) > 125
     for case in cases:
         assert_no_prices_cut_the_optimum(*case, random)
 

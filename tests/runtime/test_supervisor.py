@@ -10,15 +10,18 @@ from sdst_core import InputError, PluginError, generate, solve
 
 SHOP = generate(9, 3)
 BACKWARDS = tuple(range(8, -1, -1))
+REACHED = threading.Event()
 
 
 def spinning(*arguments):
+    REACHED.set()
     while True:
         pass
 
 
 def sleeping_on_all_threads(run):
     def sleep(thread):
+        REACHED.set()
         while True:
             time.sleep(0.01)
 
@@ -31,10 +34,11 @@ def sleeping_on_all_threads(run):
     [("heuristic", sleeping_on_all_threads), ("bound", spinning), ("backend", spinning)],
 )
 def test_an_endless_loop_is_named_and_ended(kind, function):
-    solve(SHOP)  # so that the loop is reached in time
+    REACHED.clear()
     before = set(threading.enumerate())
-    result = solve(SHOP, **{"heuristic": "none", kind: function}, start=BACKWARDS, time_limit=2)
-    assert (result.stop_reason, result.sequence) == ("time_limit", BACKWARDS)
+    options = {"heuristic": "none", kind: function, "stop": lambda progress: REACHED.is_set()}
+    result = solve(SHOP, start=BACKWARDS, **options)
+    assert (result.stop_reason, result.sequence) == ("stopping_rule", BACKWARDS)
     assert f"{kind} {function.__name__!r} was still running" in result.notes[0]
     assert "test_supervisor.py, line" in result.notes[0]
     wait_for(lambda: not any(one.name == "sdst" for one in set(threading.enumerate()) - before))

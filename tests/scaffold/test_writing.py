@@ -7,6 +7,8 @@ import pytest
 
 from helpers import EXAMPLES, SDST
 from sdst_core import read, solve
+from sdst_core.scaffold.writing import KINDS
+from sdst_core.testing import assert_conforms
 
 
 def install(folder, target):
@@ -25,14 +27,18 @@ def install(folder, target):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "kind", ["bound", "heuristic", "search", "backend", "dominance", "branching"]
-)
-def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path, kind):
-    assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 0
-    assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 2
+def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path):
+    assert sdst("plugins", "new", "my-idea", "--kind", "heuristic").code == 0
+    assert sdst("plugins", "new", "my-idea", "--kind", "heuristic").code == 2
     environment = install(tmp_path / "my-idea", tmp_path / "site")
     subprocess.run([sys.executable, "-m", "pytest", "-q", "my-idea"], env=environment, check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "heuristic"])
+def test_each_other_kind_of_new_plugin_conforms(sdst, kind):
+    assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 0
+    assert_conforms("my-idea", plugin="my-idea/src/sdst_plugin_my_idea/__init__.py", cases=17)
 
 
 @pytest.mark.slow

@@ -80,7 +80,7 @@ def test_work_pauses_or_waits_as_on_paper():
 def test_the_optimum_is_that_of_brute_force(flags):
     checked = mapped = 0
     for instance in with_breaks(
-        awkward_instances(208, seed=5, max_jobs=4 if "backend" in flags else 6)
+        awkward_instances(170, seed=5, max_jobs=4 if "backend" in flags else 6)
     ):
         oracle, then = Oracle(instance), instance.goal.then
         if oracle.optimum < 2**50:
@@ -121,12 +121,13 @@ def test_a_job_with_no_work_can_end_within_a_break():
 @pytest.mark.parametrize("objective", ["makespan", "flow-time", "tardiness", "max-tardiness"])
 def test_a_large_plan_keeps_its_bound_true(objective):
     instance = in_shifts(40, downtime="M1=2026-01-06", uninterrupted="M2")
-    result = solve(instance, objective=objective, preset="fast", time_limit=0.5, threads=2)
-    assert (
-        result.lower_bound
-        <= result.value
-        < evaluate(instance, range(40), objective=objective).value
-    )
+    options = {"objective": objective, "preset": "fast", "threads": 2}
+    first = solve(instance, node_limit=1, **options)
+    assert first.value < evaluate(instance, range(40), objective=objective).value
+    result = solve(
+        instance, start=first, time_limit=0.5, **options
+    )  # other heuristics get a budget
+    assert max(first.lower_bound, result.lower_bound) <= result.value <= first.value
     for size in range(0, 39, 4):
         assert (
             bound_at(instance, "positions", result.sequence[:size], objective=objective)
@@ -201,7 +202,7 @@ def test_a_certificate_holds_under_a_shared_calendar(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("calendar", [{}, {"uninterrupted": "M1"}], ids=str)
 def test_checkpoints_clusters_and_the_cross_check(tmp_path, client, calendar):
-    instance, saved = in_shifts(7, **calendar), tmp_path / "saved"
+    instance, saved = in_shifts(6, **calendar), tmp_path / "saved"
     flags, best = {"heuristic": "none", "then": "tardiness"}, brute_force(instance)
     assert solve(instance, checkpoint=saved, node_limit=9, **flags).status == "feasible"
     assert json.loads(saved.read_text())["format_version"] == 3

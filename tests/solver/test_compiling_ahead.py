@@ -13,24 +13,39 @@ from sdst_core.cli.progress import describe
 
 @pytest.mark.slow
 def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
+    """The run waits for that process to end, and so has nothing left to compile."""
     script = """
+        import time
+        import psutil
         import sdst_core
         from sdst_core.kernel import native
 
-        here, named, compile = [], set(), native._compile
+        loaded, named, compile = [], set(), native._compile
 
-        def spy(entry, *arguments, **options):
-            made = compile(entry, *arguments, **options)
-            here.append(made.cache_hits == 0)
+        def spy(*arguments):
+            made = compile(*arguments)
+            loaded.append(made.cache_hits > 0)
             return made
 
+        def patiently(stages):
+            assert stages.prepare()
+            (helper,) = psutil.Process().children()
+            helper.wait()
+            while "bound 'paper'" not in named and not stages.run.should_stop():
+                time.sleep(0.05)
+            stages.prove()
+
         native._compile = spy
-        shop = sdst_core.generate(8, 4)
-        result = sdst_core.solve(shop, preset="fast", on_progress=lambda p: named.add(p.compiling))
-        print(result.status, sum(here) < 3, not all(here), "bound 'auto'" in str(named))
+        parts = {"heuristic": "neh", "bound": "paper", "search": "depth-first"}
+        result = sdst_core.solve(
+            sdst_core.generate(8, 4),
+            preset=sdst_core.Preset("patient", **parts, pace=patiently),
+            on_progress=lambda progress: named.add(progress.compiling),
+            time_limit=600,
+        )
+        print(result.status, set(loaded))
     """
-    # Of the bound, the search and its branching rule, at least one is only loaded.
-    assert python(script, tmp_path) == ["optimal", "True", "True", "True"]
+    assert python(script, tmp_path) == ["optimal", "{True}"]
 
 
 def test_the_progress_line_shows_only_what_is_known():

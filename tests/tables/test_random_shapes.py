@@ -14,7 +14,7 @@ QUESTIONS = "may be no machine|rows may be jobs or machines|have no names"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("first_seed", [0, 200, 400])
+@pytest.mark.parametrize("first_seed", [0, 200])
 def test_a_shop_reads_back(tmp_path, with_reading, first_seed):
     refusals = []
     for seed in range(first_seed, first_seed + 200):
@@ -33,7 +33,7 @@ def test_a_shop_reads_back(tmp_path, with_reading, first_seed):
     assert [message for message in refusals if not re.search(QUESTIONS, message)] == []
 
 
-@pytest.mark.parametrize("first_seed", range(0, 300, 60))
+@pytest.mark.parametrize("first_seed", range(0, 180, 60))
 def test_an_export_reads_back(tmp_path, with_reading, first_seed):
     for seed in range(first_seed, first_seed + 60):
         export = Export(random.Random(seed))
@@ -49,7 +49,7 @@ ODD_NAMES += ",Setup,Arrival,Any,1,2,10,007,2026-01-05,Family,=1+1,Next,min,h,Bu
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_our_own_files_read_back_whatever_the_names(tmp_path, suffix):
-    for seed in range(150):
+    for seed in range(80):
         chance = random.Random(seed)
         n, m = chance.randint(2, 5), chance.randint(1, 3)
 

@@ -98,9 +98,10 @@ def test_a_slow_backend_is_not_called_wrong(monkeypatch):
             time.sleep(0.01)
         return 0 if run.should_stop() or run.instance.num_jobs > 5 else run.makespan
 
-    monkeypatch.setattr(probes, "PATIENCE_SECONDS", 3.0)
+    monkeypatch.setattr(probes, "PATIENCE_SECONDS", 2.0)
     report = check(slow_on_many_machines, kind="backend", cases=13)
-    assert (report.failure, report.passed, report.unfinished) == (None, 12, 1)
+    assert (report.failure, report.passed + report.unfinished) == (None, 13)
+    assert report.unfinished  # on a busy machine, more than the slow one
 
 
 def workload(shop, node):

@@ -22,7 +22,7 @@ def test_resuming_in_small_steps_with_any_method(tmp_path):
             options = {"heuristic": "none", "node_limit": 2 + step, **methods[step % 3]}
             result = solve(instance, checkpoint=path, **options)
             assert result.lower_bound <= truth
-            if result.status == "optimal":
+            if result.stop_reason == "completed" and result.nodes < options["node_limit"]:
                 break
         assert result.makespan == result.lower_bound == truth
         assert solve(instance, checkpoint=path).nodes == 0
@@ -78,7 +78,7 @@ def test_a_solver_killed_at_random_moments_reaches_the_optimum(tmp_path, optimum
             wait_for(lambda: nodes() > before or process.poll() is not None)  # noqa: B023
             time.sleep(chance.uniform(0, 0.2))
             process.kill()
-    assert json.loads(state.read_text())["open"]
+    assert nodes()
     answer = json.loads(subprocess.check_output(command, cwd=tmp_path))
     assert answer["makespan"] == answer["lower_bound"] == optimum
 

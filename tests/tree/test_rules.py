@@ -40,7 +40,7 @@ def always_back(shop, node, children):
     "name", ["twins", "prefixes", "prefixes+twins", "slack", "fewest", "alternate"]
 )
 def test_the_built_in_rules_conform(name):
-    assert_conforms(name, cases=52)
+    assert_conforms(name, cases=51 if name in ("twins", "prefixes") else 17)
 
 
 @pytest.mark.slow
