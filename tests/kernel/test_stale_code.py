@@ -146,7 +146,7 @@ HIDING_PLACES = {
 
 @pytest.mark.slow
 def test_no_edit_goes_unseen(tmp_path):
-    """An operator counts for every later kernel, and would hide what is missed. So it comes last."""
+    """An operator counts for every later kernel, and would hide a miss. So it comes last."""
     places = sorted(HIDING_PLACES, key="an operator".__eq__)
     files, script = {}, "from sdst_core.kernel import bind\n"
     for number, place in enumerate(places):

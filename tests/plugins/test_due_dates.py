@@ -1,6 +1,5 @@
 """The moves, the bound and the beam that serve due dates."""
 
-
 import numpy as np
 import pytest
 

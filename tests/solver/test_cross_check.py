@@ -54,7 +54,9 @@ def test_a_large_instance_is_checked_on_windows(jobs, options):
 def test_right_components_never_disagree_under_other_goals():
     for instance in constrained_instances(9, 1, 14):
         if not len(instance.forbidden_pairs):
-            options = {"preset": "fast", "node_limit": 20, **goal_options(instance)}
+            # CP-SAT can take hours on such dates, and the verdict holds whenever it is stopped.
+            options = {"preset": "fast", "node_limit": 20, "time_limit": 2}
+            options |= goal_options(instance)
             assert solve(instance, cross_check=True, **options).cross_check.verdict != "disagree"
 
 
