@@ -9,11 +9,12 @@ import numpy as np
 from sdst_core.calendars.weeks import week_text
 from sdst_core.cli.output import print_facts, print_json, print_table, tell
 from sdst_core.formats.time_units import SYMBOLS
-from sdst_core.model.instance import Instance, calendars_of, extras_of
+from sdst_core.model.instance import Instance, calendars_of, extras_of, padded_setups
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.plant import Plant, lines_of, machine_labels
 from sdst_core.model.problem import Times
 from sdst_core.model.reading import REMARK
+from sdst_core.model.setup_tables import has_setups
 from sdst_core.reports.facts import conditions, moment_text
 from sdst_core.support.text import number, printable
 
@@ -174,7 +175,7 @@ def _calendar_facts(instance: Instance | Plant) -> dict[str, list[str]]:
 def _one_setup(problem: Instance | Plant) -> str | None:
     """If possible one whose reverse differs, so that a matrix read backwards shows."""
     lines = lines_of(problem)
-    instance = next((line for line in lines[:-1] if line.setups.any()), lines[-1])
+    instance = next((line for line in lines[:-1] if has_setups(padded_setups(line))), lines[-1])
     sample, jobs = instance.setups[:, :60, :60].copy(), instance.job_names
     for previous, job in instance.forbidden_pairs[(instance.forbidden_pairs < 60).all(axis=1)]:
         sample[:, previous, job] = 0

@@ -347,7 +347,9 @@ def calendars_of(instance: Instance) -> Calendars:
 def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
     """The keywords of `Instance` for its dates, weights and rules, as plain lists, where given."""
     due = [None if date == NO_DUE_DATE else date for date in instance.due_dates.tolist()]
-    weights = [plain_number(weight * instance.weight_unit) for weight in instance.weights.tolist()]
+    weights = instance.weights.tolist()
+    if instance.weight_unit != 1:
+        weights = [plain_number(weight * instance.weight_unit) for weight in weights]
     extras = {
         "release_dates": instance.release_dates.any() and instance.release_dates.tolist(),
         "due_dates": instance.has_due_dates and due,
