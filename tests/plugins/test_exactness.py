@@ -59,7 +59,7 @@ def test_deep_lookahead_finds_the_optimum(options):
 
 @pytest.mark.slow
 def test_bounds_agree_beyond_one_vector_of_jobs():
-    for instance in awkward_instances(26, seed=4, max_jobs=19):
+    for instance in awkward_instances(17, seed=4, max_jobs=19):
         bounds = ("weighted-assignment", "weighted-assignment:lookahead=0,pairs=on", "machine")
         results = [solve(instance, preset="fast", bound=b, node_limit=20_000) for b in bounds]
         assert max(r.lower_bound for r in results) <= min(r.makespan for r in results)

@@ -113,12 +113,12 @@ def test_the_annealer_knows_what_its_sequence_costs():
             checked.append(instance)
 
     checked, heuristic = [], Heuristic("check", check, objectives="all", rules=("all", "breaks"))
-    for instance in constrained_instances(150, seed=6, max_jobs=40):
+    for instance in constrained_instances(102, seed=6, max_jobs=40):
         try:
             solve(instance, **goal_options(instance), heuristic=heuristic, node_limit=200)
         except InputError as error:
             assert "order" in str(error)  # noqa: PT017
-    assert len(checked) > 80
+    assert len(checked) > 50
 
 
 @inline

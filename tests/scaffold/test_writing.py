@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -28,17 +29,20 @@ def install(folder, target):
 
 @pytest.mark.slow
 def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path):
-    assert sdst("plugins", "new", "my-idea", "--kind", "heuristic").code == 0
-    assert sdst("plugins", "new", "my-idea", "--kind", "heuristic").code == 2
+    assert sdst("plugins", "new", "my-idea", "--kind", "branching").code == 0
+    assert sdst("plugins", "new", "my-idea", "--kind", "branching").code == 2
     environment = install(tmp_path / "my-idea", tmp_path / "site")
     subprocess.run([sys.executable, "-m", "pytest", "-q", "my-idea"], env=environment, check=True)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "heuristic"])
-def test_each_other_kind_of_new_plugin_conforms(sdst, kind):
-    assert sdst("plugins", "new", "my-idea", "--kind", kind).code == 0
-    assert_conforms("my-idea", plugin="my-idea/src/sdst_plugin_my_idea/__init__.py", cases=17)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "branching"])
+def test_each_other_kind_of_new_plugin_conforms(sdst, monkeypatch, kind):
+    assert sdst("plugins", "new", f"my-{kind}", "--kind", kind).code == 0
+    monkeypatch.syspath_prepend(source := Path(f"my-{kind}/src").resolve())
+    assert_conforms(
+        f"my-{kind}", plugin=source / f"sdst_plugin_my_{kind}" / "__init__.py", cases=17
+    )
 
 
 @pytest.mark.slow

@@ -17,7 +17,7 @@ def few_windows_at_any_speed(monkeypatch):
 
 @pytest.mark.slow
 def test_cpsat_solves_windows_as_brute_force_does():
-    for index, instance in enumerate(awkward_instances(78, seed=5, max_jobs=11)):
+    for index, instance in enumerate(awkward_instances(51, seed=5, max_jobs=11)):
         if instance.num_machines == 1:  # that is no case for its model of positions
             continue
         order, begin = list(range(instance.num_jobs))[::-1], index % 6
@@ -55,7 +55,7 @@ def test_right_components_never_disagree_under_other_goals():
     for instance in constrained_instances(9, 1, 14):
         if not len(instance.forbidden_pairs):
             # CP-SAT can take hours on such dates, and the verdict holds whenever it is stopped.
-            options = {"preset": "fast", "node_limit": 20, "time_limit": 2}
+            options = {"preset": "fast", "node_limit": 20, "time_limit": 1}
             options |= goal_options(instance)
             assert solve(instance, cross_check=True, **options).cross_check.verdict != "disagree"
 

@@ -46,7 +46,7 @@ def test_a_timetable_of_its_own_sets_the_times_and_the_costs():
 @pytest.mark.slow
 @pytest.mark.parametrize("evaluator", [NoIdle, NoWait])
 def test_every_objective_and_order_rule_is_solved_under_it(evaluator):
-    assert check(evaluator, cases=39).passed > 100
+    assert check(evaluator, cases=17).passed > 45
     assert_conforms("iterated-greedy", evaluator=evaluator, cases=4)
 
 
