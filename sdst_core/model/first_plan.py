@@ -15,8 +15,7 @@ def first_plan(plant: Plant) -> list[list[int]]:
     """
     ends, is_open, pinned = _LineEnds(plant), open_lines(plant), plant.pinned
     sequences = [list(line.goal.first) for line in plant.lines]
-    keys = (plant.release_dates, plant.due_dates if plant.goal.objective.needs_due_dates else None)
-    for job in np.lexsort([key for key in keys if key is not None]).tolist():
+    for job in _by_priority(plant):
         if job not in pinned:
             fronts = ends.fronts_after(job)
             faults = ends.is_forbidden[job] + 2 * ~is_open[job]
@@ -26,6 +25,15 @@ def first_plan(plant: Plant) -> list[list[int]]:
             ends.follow(index, job)
     lines = zip(sequences, plant.lines, strict=True)
     return [[*sequence, *line.goal.last] for sequence, line in lines]
+
+
+def _by_priority(plant: Plant) -> list[int]:
+    """By due date where that counts, then by release. For the makespan, the longest come first."""
+    objective, keys = plant.goal.objective, [plant.release_dates]
+    if objective.form == "makespan":
+        lengths = np.column_stack([line.processing.sum(axis=1) for line in plant.lines])
+        keys.insert(0, -lengths.min(axis=1, where=plant.eligible, initial=UNBOUNDED))
+    return list(np.lexsort([*keys, *[plant.due_dates] * objective.needs_due_dates]).tolist())
 
 
 class _LineEnds:

@@ -41,7 +41,8 @@ def fill_gaps(run: BaseRun, configuration: Configuration) -> None:
                 f"{instance.name}: no order without a forbidden pair was found before the run "
                 "stopped, nor was it proven that there is none"
             )
-        run.note("no schedule was found in time, so the jobs keep their given order")
+        how = "are shared out greedily" if isinstance(instance, Plant) else "keep their given order"
+        run.note(f"no schedule was found in time, so the jobs {how}")
     backend, is_standard = configuration.backend, type(state.evaluator) in _STANDARD
     if is_standard and (not backend or backend.is_exact):
         has_workload = isinstance(instance, Instance) and goal.objective.form == "makespan"

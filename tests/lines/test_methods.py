@@ -11,6 +11,7 @@ from sdst_core import (
     Instance,
     LineSolver,
     Plant,
+    PlantHeuristic,
     PlantRun,
     evaluate,
     generate,
@@ -22,6 +23,7 @@ from sdst_core.kernel import UNBOUNDED
 from sdst_core.model.first_plan import first_plan
 from sdst_core.model.plant import with_clock, with_other_goal
 from sdst_core.model.plant_evaluator import PlantEvaluator
+from sdst_core.runtime.run import state_of
 from sdst_core.testing import brute_force
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.plants import PlantOracle
@@ -30,6 +32,7 @@ from sdst_fast.lines.annealing.cooling import Cooler
 from sdst_fast.lines.annealing.moves import moves_for
 from sdst_fast.lines.bound import plant_bound
 from sdst_fast.lines.loads import loads_of
+from sdst_fast.lines.proof import search
 from sdst_fast.lines.proof.search import prove
 
 pytestmark = pytest.mark.slow
@@ -166,3 +169,18 @@ def test_with_more_lines_than_jobs_the_annealing_is_no_worse_than_neh():
         for name in ("neh-lines", "anneal-lines")
     )
     assert annealed <= neh
+
+
+def test_a_proof_on_many_lines_can_be_stopped_while_it_weighs_them(monkeypatch):
+    weighed, weigh = [], search.resources_of
+
+    def stopping(later):
+        weighed.append(later)
+        state_of(runs[0]).stop("interrupted")
+        return weigh(later)
+
+    runs, plant = [], generate(30, 2, lines=10)
+    monkeypatch.setattr(search, "resources_of", stopping)
+    heuristic = PlantHeuristic("watch", lambda run: runs.append(run) or first_plan(plant))
+    result = solve(plant, heuristic=heuristic, search="subsets")
+    assert (len(weighed), result.status) == (1, "feasible")

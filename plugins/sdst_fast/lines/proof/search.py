@@ -17,7 +17,7 @@ from sdst_fast.lines.proof.oracles import (
     oracles_by,
 )
 from sdst_fast.lines.proof.questions import Desk
-from sdst_fast.lines.proof.searcher import Searcher
+from sdst_fast.lines.proof.searcher import Resources, Searcher, resources_of
 
 _SPLITTING_JOBS = 8
 
@@ -47,6 +47,7 @@ class _Proof:
         )
         self._splitting = min(_SPLITTING_JOBS, len(self._free) // 2)
         self._parts = deque(range(2**self._splitting))
+        self._resources: list[Resources] = []
         self._searchers: dict[int, Searcher] = {}
         self._oracle_by_solver = oracles_by(run, solver)
         self._is_given_up = False
@@ -58,6 +59,12 @@ class _Proof:
         if len(self._free) > MOST_JOBS_SHARED_OUT:
             run.note(f"with over {MOST_JOBS_SHARED_OUT} jobs to share out, no proof is sought")
             return run.lower_bound
+        # On many lines this takes seconds, so it too goes on where it was stopped.
+        while (done := len(self._resources)) < len(self._order):
+            if run.should_stop():
+                return run.lower_bound
+            later = [self._loads[line] for line in self._order[done + 1 :]]
+            self._resources.append(resources_of(later))
         run.in_parallel(
             self._work, run.threads if self._is_compiled and run.node_limit is None else 1
         )
@@ -111,5 +118,7 @@ class _Proof:
 
         if thread not in self._searchers:
             lines = [(line, self._twins[line], self._loads[line]) for line in self._order]
-            self._searchers[thread] = Searcher(self._run, self._free, lines, oracle_for)
+            self._searchers[thread] = Searcher(
+                self._run, self._free, lines, self._resources, oracle_for
+            )
         return self._searchers[thread]

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -29,14 +30,25 @@ from sdst_fast.lines.proof.questions import ENDLESS, FAILED, FOUND, NONE, Cost, 
 _ROWS_IN_ALL = 2**23  # of the threads' memories, at 32 bytes each
 
 
+Resources: TypeAlias = list[tuple[tuple[int, ...], Array]]
+
+
+def resources_of(later: list[Loads]) -> Resources:
+    """A machine of each later line, with the weights by which their work is added up."""
+    is_timed = later and any(scoring.is_makespan for scoring in _scorings(later[0]))
+    choices = machine_choices(later)[:LANES] if is_timed else []
+    return [(machines, line_weights(later, machines)) for machines in choices]
+
+
 class Searcher:
-    """`lines` has each one's number, first twin and loads, in their order."""
+    """`lines` has each one's number, first twin and loads, and `resources` those after each."""
 
     def __init__(
         self,
         run: PlantRun,
         free: list[int],
         lines: list[tuple[int, int, Loads]],
+        resources: list[Resources],
         oracle_for: Callable[[Desk, int], LineOracle],
     ) -> None:
         goal = run.instance.goal
@@ -63,7 +75,7 @@ class Searcher:
         memory = np.zeros((1 << rows.bit_length() - 1, 4), dtype=np.int64)
         self._terms = [[one.terms(scoring)[free] for scoring in _scorings(one)] for one in loads]
         self._levels, self._pointers, later = list[Level](), list[Pointer](), asked[-1]
-        self._resources = [self._later_resources(at) for at in range(len(asked) - 1)]
+        self._resources = [[] if self._makespan_row is None else own for own in resources]
         for at in reversed(range(len(asked) - 1)):
             self._levels.insert(0, self._new_level(at, asked[at], later))
             self._pointers.insert(0, pointer_to(choose_share, self._levels[0], (desk, memory)))
@@ -105,12 +117,6 @@ class Searcher:
             size = jobs.bit_count() + len(loads.line.goal.pinned)
             sequences[line] = self._oracles[twin].found[:size].tolist()
         return sequences
-
-    def _later_resources(self, at: int) -> list[tuple[tuple[int, ...], Array]]:
-        """A machine of each later line, with the weights by which their work is added up."""
-        later = self._loads[at + 1 :]
-        choices = machine_choices(later)[:LANES] if later and self._makespan_row is not None else []
-        return [(machines, line_weights(later, machines)) for machines in choices]
 
     @property
     def _makespan_row(self) -> int | None:
@@ -163,11 +169,13 @@ class Searcher:
         masks = [sum(1 << bit for bit in np.flatnonzero(one).tolist()) for one in are_open]
         later_masks = [*itertools.accumulate(masks[:0:-1], int.__or__, initial=0)][::-1]
         latest = cap if self._makespan_row else value - 1
+        timed = () if self._makespan_row is None else self._loads
+        all_rooms = [one.room_by(latest) - _pinned_work(one) for one in timed]
         for at, level in enumerate(self._levels):
             level.sets[[MAY_TAKE, MAY_LEAVE]] = masks[at], later_masks[at]
             if self._makespan_row is None:
                 continue
-            rooms = [one.room_by(latest) - _pinned_work(one) for one in self._loads[at:]]
+            rooms = all_rooms[at:]
             own = rooms[0][_busiest(self._loads[at])]
             level.room[HERE, : len(own)] = own
             for lane, (machines, weights) in enumerate(self._resources[at]):
