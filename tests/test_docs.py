@@ -94,3 +94,10 @@ def test_the_records_on_identical_lines_are_true():
         assert int(row["lower_bound"]) <= int(row["published"]) == best_known(plant)
     small = [row for row in distributed if row["instance"] <= "ta030"]
     assert [row["lower_bound"] == row["makespan"] for row in small] == [True] * 180
+
+
+def test_no_bound_for_due_dates_lies_above_the_published_optimum():
+    rows = list(csv.DictReader((ROOT / "docs" / "due-dates.csv").read_text().splitlines()))
+    assert len(rows) == 60
+    for row in rows:
+        assert int(row["lower_bound"]) <= int(row["optimum"]) <= int(row["value"])
