@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import signal
 import sys
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from sdst_core import Instance, cli, solve
 
 # A suite started with "&" inherits an ignored SIGINT, and would hand that on to its subprocesses.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+os.environ["TZ"] = "UTC"  # a spreadsheet is in the computer's zone
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from typing import Any
 from sdst_core import Format, hookimpl
 from sdst_core.support.later import later
 
-_KEPT = ("all", "breaks", "uninterrupted", "lines")
+_KEPT = ("all", "breaks", "uninterrupted", "breaks_until", "lines")
 
 
 def _format(name: str, summary: str, **more: Any) -> Format:

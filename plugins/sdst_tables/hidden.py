@@ -79,7 +79,7 @@ def _hidden_rows_and_columns(sheet: Sheet) -> list[str]:
     filled = {at for _, cells in sheet.rows for at, text in enumerate(cells) if text}
     rows = [f"row {number}" for number, _ in sheet.rows if number in sheet.hidden_rows]
     columns = [f"column {letters(at)}" for at in sorted(filled & sheet.hidden_columns)]
-    return [f"{place} of {sheet.name!r}" for place in rows + columns]
+    return [f"{place} of {sheet.title!r}" for place in rows + columns]
 
 
 def _visible(sheet: Sheet) -> Sheet:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from sdst_core import Document, InputError
 
+NEEDS_START = "needs the plan's beginning, as in --start-time '2026-01-05 06:00'"
+
 
 class Assumed(str):
     """A note that is also an assumption, unless the file has a reading."""

@@ -12,7 +12,7 @@ from sdst_core.model.clock_times import clock_time
 from sdst_core.model.instance import Instance, calendars_of, extras_of
 from sdst_core.model.plant import Plant, lines_of, machine_labels
 from sdst_core.model.problem import SECONDS_IN, Times
-from sdst_core.support.spreadsheets import Row, csv_text, workbook_bytes
+from sdst_core.support.spreadsheets import Row, Worksheet, csv_text, workbook_bytes
 from sdst_tables.layout.own_files import COLUMNS, ON_LINE
 from sdst_tables.readings.model import (
     AVAILABLE,
@@ -38,7 +38,7 @@ def as_csv(problem: Instance | Plant) -> str:
 
 
 def as_workbook(problem: Instance | Plant) -> bytes:
-    return workbook_bytes(dict(_tables(problem)))
+    return workbook_bytes({k: Worksheet(v) for k, v in _tables(problem)})
 
 
 def _tables(problem: Instance | Plant) -> Iterator[tuple[str, list[Row]]]:

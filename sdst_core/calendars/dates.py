@@ -154,6 +154,13 @@ def offset_of(zone: str) -> datetime.timedelta:
     return datetime.timedelta(hours=int(hours), minutes=int(hours[0] + minutes))
 
 
+def zone_in(text: str) -> str:
+    """As a `Moment` has it, even if the rest is no date."""
+    with contextlib.suppress(ValueError):
+        return _zone_of(_parts(text).clock)
+    return ""
+
+
 def _parts(text: str) -> _Parts:
     text = " ".join(unicodedata.normalize("NFKC", text[:100]).casefold().split())
     text = re.sub(r"(?<![a-z])([ap])\.m\.?", r"\1m", text).replace("noon", "12:00")

@@ -5,12 +5,13 @@ The methods raise ValueError with the rest of a sentence that begins with the te
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from sdst_core.calendars import words
-from sdst_core.calendars.dates import DateParser, offset_of
+from sdst_core.calendars.dates import DateParser, zone_in
+from sdst_core.calendars.plan_clock import PlanClock
 from sdst_core.calendars.weeks import span_of
 from sdst_core.calendars.working_time import DAY
 
@@ -24,29 +25,12 @@ _DAY_AND_HOURS = re.compile(rf"(?i)(.*\S)\s+({_TIME})-({_TIME})")
 _EXAMPLE = "write it as in '2026-12-24..2026-12-26' or '2026-01-07 06:00..20:00'"
 
 
-class PlanClock(NamedTuple):
-    """How a plan's times lie on the calendar."""
-
-    start: datetime.datetime | None
-    seconds_in_unit: int | None
-    zone: str = ""
-    date_order: str | None = None
-
-    def needed(self) -> tuple[datetime.datetime, int]:
-        """The start, and the seconds in the user's unit."""
-        if self.start and self.seconds_in_unit:
-            return self.start, self.seconds_in_unit
-        lacking = ["the plan's beginning, as in --start-time '2026-01-05 06:00'"] * (not self.start)
-        lacking += ["the times' unit, as in --time-unit minutes"] * (not self.seconds_in_unit)
-        raise ValueError(f"needs {', and '.join(lacking)}")
-
-
 class PeriodParser:
     """`texts` are all that belong together, which may show the order of day and month."""
 
     def __init__(self, clock: PlanClock, texts: Iterable[str]) -> None:
-        dates = (date for text in texts for one in periods_in(text) for date in _UP_TO.split(one))
-        self._clock, self._dates = clock, DateParser(dates, clock.date_order, clock.start)
+        self._clock = clock
+        self._dates = DateParser(_dates_in(texts), clock.date_order, clock.start)
 
     def period(self, text: str) -> Period:
         """``A..B``, a day with its hours, or one whole day."""
@@ -63,40 +47,61 @@ class PeriodParser:
         are_days = self._clock.start and len(first) == len(last or "") == len("20260107")
         if last and are_numbers and not (are_days and (first + last).isdecimal()):
             return Fraction(first.strip()), Fraction(last.strip())
-        begin, has_time = self._seconds(first)
+        begin, has_time = self._on_the_wall(first)
         if last is None and has_time:
             raise ValueError("has a start but no end")
         if last and re.fullmatch(f"(?i){_TIME}", last) and not last.isdecimal():
             day = self._dates.read(first)
             last = f"{day.moment:%Y-%m-%d} {last} {day.zone}"
-        end, has_time = self._seconds(last or first)
-        return self._in_units(begin, end + (0 if has_time else DAY))
+        return self._in_units(begin), self._end_of_day(last or first)
+
+    def end(self, text: str) -> Fraction:
+        """A number, a moment, or the end of a day."""
+        return Fraction(text.strip()) if _NUMBER.fullmatch(text) else self._end_of_day(text)
 
     def from_moment(self, text: str, begin: int, end: int) -> Period:
-        """`begin` and `end` are in seconds from that moment."""
-        moment = self._seconds(text)[0]
-        return self._in_units(moment + begin, moment + end)
+        """`begin` and `end` are in the wall clock's seconds from that moment."""
+        moment = self._on_the_wall(text)[0]
+        return self._in_units(moment, begin), self._in_units(moment, end)
+
+    def lasting(self, text: str, seconds: int) -> Period:
+        begin = self._in_units(self._on_the_wall(text)[0])
+        return begin, begin + Fraction(seconds, self._clock.needed()[1])
 
     def time_of_day(self, text: str) -> int | None:
         """In seconds; None if the text has a day alone."""
-        self._seconds(text)
+        self._on_the_wall(text)
         moment, has_time, _ = self._dates.read(text)
         return moment.hour * 3600 + moment.minute * 60 + moment.second if has_time else None
 
-    def _in_units(self, begin: int, end: int) -> Period:
-        return Fraction(begin, self._clock.needed()[1]), Fraction(end, self._clock.needed()[1])
+    def _end_of_day(self, text: str) -> Fraction:
+        moment, has_time = self._on_the_wall(text)
+        return self._in_units(moment, 0 if has_time else DAY)
 
-    def _seconds(self, text: str) -> tuple[int, bool]:
-        start, own_zone = self._clock.needed()[0], self._clock.zone
+    def _in_units(self, moment: datetime.datetime, later: int = 0) -> Fraction:
+        # Even adding nothing would forget which of two equal hours it is.
+        moment = moment + datetime.timedelta(seconds=later) if later else moment
+        return Fraction(self._clock.passed_by(moment), self._clock.needed()[1])
+
+    def _on_the_wall(self, text: str) -> tuple[datetime.datetime, bool]:
+        """With whether the text has a time of day."""
+        clock = self._clock
+        clock.needed()
         try:
-            moment, has_time, zone = self._dates.read(text)
+            moment, has_time, offset = self._dates.read(text)
         except ValueError as error:
             hint = f"; {_EXAMPLE}" * (str(error) == "is not a date")
             raise ValueError(f"has {text[:40]!r}, which {error}{hint}") from None
-        if zone and not own_zone:
-            raise ValueError("has an offset from UTC, but the plan's start time has none")
-        shift = offset_of(own_zone) - offset_of(zone) if zone else datetime.timedelta()
-        return round((moment + shift - start).total_seconds()), has_time
+        return clock.moment_at(clock.passed_by(moment, offset)) if offset else moment, has_time
+
+
+def offsets_in(texts: Iterable[str]) -> set[str]:
+    """The offsets from UTC that dates or periods name."""
+    return {*filter(None, map(zone_in, _dates_in(texts)))}
+
+
+def _dates_in(texts: Iterable[str]) -> Iterator[str]:
+    return (date for text in texts for one in periods_in(text) for date in _UP_TO.split(one))
 
 
 def periods_in(text: str) -> list[str]:

@@ -1,5 +1,6 @@
 """What people say of a plant's hours, gathered from flags, readings and sheets."""
 
+import datetime
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,9 +8,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import TypeAlias
 
-from sdst_core.calendars.periods import Period, PeriodParser, PlanClock, periods_in
+from sdst_core.calendars import words
+from sdst_core.calendars.periods import Period, PeriodParser, periods_in
+from sdst_core.calendars.plan_clock import PlanClock
 from sdst_core.calendars.weeks import as_week, has_hours, names_days, week_in
-from sdst_core.calendars.working_time import Week
+from sdst_core.calendars.working_time import Turns, Week
 from sdst_core.support.errors import InputError
 from sdst_core.support.values import listed
 
@@ -26,7 +29,14 @@ class Rota:
     Attributes
     ----------
     weeks
-        A machine's own take the place of those for all.
+        A machine's own take the place of those for all, and so do the `turns` and the `listed`
+        shifts that come with them.
+    added
+        Weekly hours that add to the shifts which machines have.
+    closing_days
+        Those whose `weeks` name days as closed, and so are surely meant as the whole week.
+    ends
+        For machines whose calendar is known only so far.
     stops
         Closed hours of every week.
     downtime, overtime
@@ -41,6 +51,11 @@ class Rota:
         self._meanings, self._count = {**groups, **named}, len(machine_names)
         self._names, self.clock = [*self._meanings], clock
         self.weeks: dict[int | None, Week] = {}
+        self.turns: dict[int | None, Turns] = {}
+        self.listed: dict[int | None, list[Period]] = {}
+        self.added: list[tuple[int | None, Week]] = []
+        self.closing_days: set[int | None] = set()
+        self.ends: dict[int, Fraction] = {}
         self.stops: list[tuple[int | None, Week]] = []
         self.downtime: list[tuple[int | None, Period]] = []
         self.overtime: list[tuple[int | None, Period]] = []
@@ -49,7 +64,7 @@ class Rota:
 
     @property
     def is_empty(self) -> bool:
-        entries = (self.weeks, self.stops, self.downtime, self.overtime)
+        entries = (self.weeks, self.added, self.ends, self.stops, self.downtime, self.overtime)
         return not any((*entries, self.uninterrupted, self.notes))
 
     def read(
@@ -65,7 +80,9 @@ class Rota:
         parser = PeriodParser(self.clock, (one.rpartition("=")[2] for one in shifts + downtime))
         for entry in shifts:
             with _about(f"{prefix}shifts", entry):
-                self.read_shifts(*self._split(entry), parser)
+                is_added = entry.lstrip().startswith("+") and entry.split("=")[0] not in self._names
+                machines, text = self._split(entry.lstrip()[1:] if is_added else entry)
+                self.read_shifts(machines, "+" * is_added + text, parser)
         for entry in downtime:
             with _about(f"{prefix}downtime", entry):
                 self.read_downtime(*self._split(entry), parser)
@@ -74,12 +91,19 @@ class Rota:
                 self.uninterrupted.update(self.machines_in(entry))
 
     def read_shifts(self, machines: Machines, text: str, parser: PeriodParser) -> None:
+        """After a ``+``, weekly hours add to those that the machines have."""
+        is_added, text = text.lstrip().startswith("+"), text.lstrip("+ ")
         dated = [one for one in text.split(";") if _DATED.search(one)]
         for one in dated:
             self.extend(machines, parser.period(one))
         weekly = ";".join(one for one in text.split(";") if one not in dated)
-        if weekly or not dated:
+        if is_added and (weekly or not dated):
+            self.clock.needed()
+            self.added += [(machine, week_in(weekly)) for machine in _each(machines)]
+        elif weekly or not dated:
             self.open(machines, week_in(weekly))
+            if not {*re.findall(r"\w+", weekly.casefold())}.isdisjoint(words.CLOSED):
+                self.closing_days.update(_each(machines))
         if has_hours(weekly) and not names_days(weekly):
             self.notes.append(f"the shifts {weekly!r} name no days, so they hold every day")
 
@@ -91,6 +115,16 @@ class Rota:
             self.close(machines, period := parser.period(one))
             if period[1] <= 0:
                 self.notes.append(f"the downtime {one.strip()!r} is over before the plan begins")
+
+    def owner_of(self, machine: int) -> int | None:
+        """Whose shifts it works: its own, or those for all."""
+        return machine if machine in self.weeks else None
+
+    def end_of(self, machine: int) -> Fraction | None:
+        """Lists of shifts end together, since a machine may just be idle on the last days."""
+        if machine in self.ends or self.owner_of(machine) not in self.listed:
+            return self.ends.get(machine)
+        return max((end for own in self.listed.values() for _, end in own), default=Fraction(0))
 
     def machines_in(self, text: str) -> list[int]:
         """One name, several with commas, or "all". Case and spacing count only where they must."""
@@ -118,9 +152,29 @@ class Rota:
         for machine in _each(machines):
             self.weeks[machine] = as_week([*self.weeks.get(machine, ()), *week])
 
+    def open_in_turn(
+        self, machines: Machines, weeks: Sequence[Week], first: datetime.date | None
+    ) -> None:
+        """`first` is a day in a week that has the first of the `weeks`."""
+        self.open(machines, ())
+        monday = first and first - datetime.timedelta(days=first.weekday())
+        for machine in _each(machines):
+            before = self.turns.get(machine, Turns(((),) * len(weeks), monday))
+            if (len(before.weeks), before.first) != (len(weeks), monday):
+                raise ValueError("has weeks that take other turns than those of another table")
+            both = zip(before.weeks, weeks, strict=True)
+            self.turns[machine] = Turns(tuple((*one, *other) for one, other in both), monday)
+
+    def open_by_date(self, machines: Machines, periods: Iterable[Period]) -> None:
+        """For shifts that are all listed, so that the calendar ends with the last."""
+        self.open(machines, ())
+        coming = [own for period in periods for own in _to_come(period)]
+        for machine in _each(machines):
+            self.listed.setdefault(machine, []).extend(coming)
+
     def stop(self, machines: Machines, week: Week) -> None:
         self.clock.needed()
-        self.stops += [(machine, week) for machine in _each(machines)]
+        self.stops += [(machine, as_week(week)) for machine in _each(machines)]
 
     def close(self, machines: Machines, period: Period) -> None:
         self.downtime += [(one, own) for own in _to_come(period) for one in _each(machines)]

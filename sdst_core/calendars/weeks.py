@@ -5,7 +5,7 @@ The functions raise ValueError with the rest of a sentence that begins with the 
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sdst_core.calendars import words
 from sdst_core.calendars.working_time import DAY, WEEK, Week, gaps, merged
@@ -19,7 +19,8 @@ _ALL_DAY = r"24 ?(?:h|hrs?|hours)\b|all day"
 _HOURS = re.compile(rf"(?<![\d:])(?:(?P<begin>{_TIME}){_UP_TO}(?P<end>{_TIME})(?!\d)|{_ALL_DAY})")
 _WEEKDAY = "|".join(words.WEEKDAYS)
 _STRETCH = re.compile(
-    rf"(?P<day_a>{_WEEKDAY}) (?P<time_a>{_TIME}){_UP_TO}(?P<day_b>{_WEEKDAY}) (?P<time_b>{_TIME})"
+    rf"\b(?P<day_a>{_WEEKDAY}) (?P<time_a>{_TIME}){_UP_TO}"
+    rf"(?P<day_b>{_WEEKDAY}) (?P<time_b>{_TIME})(?![\d:])"
 )
 _AND = re.compile(rf"[\s,;:+&/|()]+|\b(?:{'|'.join(words.AND)})\b")
 _PHRASES = {
@@ -35,13 +36,26 @@ _EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
 
 def week_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
     """Hours that name no days are on `days`. A night shift belongs to the day when it begins."""
-    text = _plain(text)
-    if stretch := _STRETCH.fullmatch(text):
-        first, last = (
-            days_in(stretch[f"day_{at}"])[0] * DAY + time_in(stretch[f"time_{at}"])[0]
-            for at in "ab"
-        )
-        return as_week([(first, last + WEEK * (last <= first))])
+    return as_week(shifts_in(text, days))
+
+
+def shifts_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
+    """The same, but what passes Sunday night goes on beyond the week's end."""
+    stretches = [*map(_stretch, _STRETCH.finditer(text := _plain(text)))]
+    rest = _STRETCH.sub(" ", text)
+    if not stretches:
+        return _daily_hours(text, days)
+    return _joined([*stretches, *(_daily_hours(rest, days) if _tokens(rest) else ())])
+
+
+def _stretch(found: re.Match[str]) -> tuple[int, int]:
+    first, last = (
+        days_in(found[f"day_{at}"])[0] * DAY + time_in(found[f"time_{at}"])[0] for at in "ab"
+    )
+    return first, last + WEEK * (last <= first)
+
+
+def _daily_hours(text: str, days: Iterable[int]) -> Week:
     found = [*_HOURS.finditer(text)]
     edges = [0, *(edge for one in found for edge in one.span()), len(text)]
     *before, rest = (text[begin:end] for begin, end in zip(edges[::2], edges[1::2], strict=True))
@@ -65,7 +79,7 @@ def week_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
         else:
             _check_is_no_afternoon(groups[-1][1][-1][1], span)
             groups[-1][1].append([*span])
-    return as_week(span for group in groups for span in on_days(*group))
+    return _joined(span for group in groups for span in on_days(*group))
 
 
 def has_hours(text: str) -> bool:
@@ -103,11 +117,15 @@ def span_of(begin: str, end: str) -> tuple[int, int]:
         raise ValueError(
             f"has {hours}, which may be no time or a whole day; write closed or 00:00-24:00"
         )
-    lacks_half = bool(first_half) != bool(last_half) and first < 13 * 3600 <= last - 1
+    may_be_pm = 3600 <= last < 13 * 3600 and not (last_half or end.strip()[0] == "0")
+    if first_half and may_be_pm:  # "2pm-10" ends when the clock's face next shows 10
+        return first, first + ((last - first) % (DAY // 2) or DAY // 2)
+    is_vague = not (first_half or begin.strip()[0] == "0") and last < first < 13 * 3600
+    lacks_half = last_half and not first_half and first < 13 * 3600 < last
     is_afternoon = (
         not (first_half or last_half or end.strip()[0] == "0") and last < first < 13 * 3600
     )
-    if is_afternoon or (lacks_half and not first_half and first + DAY // 2 < last):
+    if is_afternoon or (last_half and is_vague) or (lacks_half and first + DAY // 2 < last):
         raise ValueError(f"has {hours}, which lacks am or pm; add them, or use 00:00 to 24:00")
     if first == DAY:
         raise ValueError(f"has {hours}; a day begins at 00:00")
@@ -157,7 +175,21 @@ def _check_is_no_afternoon(end_before: int, span: tuple[int, int]) -> None:
 
 
 def on_days(days: Iterable[int], spans: list[list[int]]) -> Week:
-    return as_week([(day * DAY + begin, day * DAY + end) for day in days for begin, end in spans])
+    return _joined((day * DAY + begin, day * DAY + end) for day in days for begin, end in spans)
+
+
+def days_of(week: Sequence[Sequence[int]]) -> set[int]:
+    """Those with work at noon, or on which a shift begins."""
+    spans = [(begin, end) for begin, end in week if begin or week[-1][1] < WEEK or end > DAY // 2]
+    return {
+        day % 7
+        for begin, end in spans
+        for day in (begin // DAY, *range(begin // DAY, (end + DAY // 2 - 1) // DAY))
+    }
+
+
+def _joined(spans: Iterable[Iterable[int]]) -> Week:
+    return tuple(map(tuple, merged([[*span] for span in spans]).tolist()))
 
 
 def as_week(spans: Iterable[Iterable[int]]) -> Week:

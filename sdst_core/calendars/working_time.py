@@ -4,6 +4,7 @@ A machine's working time is a second clock, which stands still during its breaks
 """
 
 import bisect
+import datetime
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -61,7 +62,8 @@ class Calendar:
         self._ends: list[int] = breaks[:, 1].tolist()
         closed = self._closed = np.append(0, np.diff(breaks).cumsum())
         self.closed_before: list[int] = closed.tolist()
-        self.worked_before: list[int] = (breaks[:, 0] - closed[:-1]).tolist()
+        self._worked = breaks[:, 0] - closed[:-1]
+        self.worked_before: list[int] = self._worked.tolist()
 
     def worked_by(self, moment: int) -> int:
         """The working time at a moment."""
@@ -79,9 +81,7 @@ class Calendar:
         return worked
 
     def reached_at_each(self, work: Moments) -> Moments:
-        reached: Moments = (
-            work + self._closed[(self.breaks[:, 0] - self._closed[:-1]).searchsorted(work)]
-        )
+        reached: Moments = work + self._closed[self._worked.searchsorted(work)]
         return reached
 
     def resumed_at(self, work: int) -> int:
@@ -135,19 +135,44 @@ def closed_to_all(calendars: Iterable[Calendar]) -> Calendar:
     return Calendar(gaps(merged(*(gaps(one.breaks, 0, end) for one in (first, *others))), 0, end))
 
 
+class Turns(NamedTuple):
+    """Weeks of shifts that take turns. A night shift may go on beyond its week's end."""
+
+    weeks: tuple[Week, ...]
+    first: datetime.date | None
+    """The Monday of a week that has the first. With None, the two are for odd and even weeks."""
+
+    def of_weeks(self, monday: datetime.date, count: int) -> Moments:
+        """Whose turn it is in so many weeks from that Monday."""
+        if self.first:
+            return ((monday - self.first).days // 7 + np.arange(count)) % len(self.weeks)
+        thursdays = np.datetime64(monday) + 3 + 7 * np.arange(count)  # they decide a week's year
+        turns: Moments = (thursdays - thursdays.astype("datetime64[Y]")).astype(np.int64) // 7 % 2
+        return turns
+
+
 class Hours(NamedTuple):
     """One machine's, as they were stated."""
 
     downtime: Spans
     week: Week | None = None
-    """Its shifts; None if it has none, and is always open."""
+    """Its shifts of every week; None if it has none of any kind, and is always open."""
     stops: Week = ()
     """The hours in which it stands still every week."""
     overtime: Spans = merged()
+    """Its shifts on single dates."""
+    turns: Turns | None = None
+    until: int | None = None
+    """The end of what is known. Later it counts as open, and a plan that uses this is refused."""
+
+    @property
+    def follows_the_clock(self) -> bool:
+        return self.week is not None or bool(self.stops)
 
     @property
     def closes_every_week(self) -> bool:
-        return bool(self.stops or sum(end - begin for begin, end in self.week or ()) % WEEK)
+        is_partial = self.week is not None and sum(end - begin for begin, end in self.week) < WEEK
+        return self.until is None and bool(self.stops or is_partial)
 
 
 class Calendars:
@@ -180,7 +205,11 @@ class Calendars:
     def times(self, parts: int) -> "Calendars":
         """The same calendars after each tick is cut into so many `parts`."""
         hours = (
-            own._replace(downtime=own.downtime * parts, overtime=own.overtime * parts)
+            own._replace(
+                downtime=own.downtime * parts,
+                overtime=own.overtime * parts,
+                until=own.until and own.until * parts,
+            )
             for own in self.hours
         )
         breaks = [merged(one.breaks * parts) for one in self.machines]

@@ -45,7 +45,7 @@ def evaluate(
     from sdst_core.solver import evaluating
 
     check_outputs(values)
-    instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+    instance = read(source, **flags.for_reading(values))
     tell_reading(instance)
     for note in (one for one in instance.notes if json or one not in instance.assumptions):
         tell(f"note: {note}")

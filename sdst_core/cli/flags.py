@@ -106,12 +106,20 @@ TimeUnit = Annotated[
 StartTime = Annotated[
     str | None, Option(metavar="DATE", help="When the plan begins, as in '2026-01-05 06:00'.")
 ]
+TimeZone = Annotated[
+    str | None,
+    Option(
+        metavar="ZONE",
+        help="Whose wall clock the dates and shifts follow, as in Europe/Berlin. For a"
+        " spreadsheet it is this computer's by default.",
+    ),
+]
 Shifts = Annotated[
     list[str] | None,
     Option(
         metavar="HOURS",
         help="The weekly working hours, as in 'Mon-Fri 06:00-22:00'. Begin with 'Oven=' "
-        "for one machine; may be repeated.",
+        "for one machine, or with '+' to add to the file's hours; may be repeated.",
     ),
 ]
 Downtime = Annotated[
@@ -191,9 +199,42 @@ _READING_FLAGS = {
     "lines": Lines,
     "time_unit": TimeUnit,
     "start_time": StartTime,
+    "time_zone": TimeZone,
     "shifts": Shifts,
     "downtime": Downtime,
     "uninterrupted": Uninterrupted,
+    "first_week": Annotated[
+        str | None,
+        Option(metavar="DATE", help="A day in the first of a spreadsheet's alternating weeks."),
+    ],
+    "current": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="The product or order that the line made last, from which its first setup"
+            " leads; none if it is clean. Begin with 'North=' for one line; may be repeated.",
+        ),
+    ],
+    "leave_out": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A sheet or file, a column of the jobs, or the rows with this name or status,"
+            " to be left out; may be repeated.",
+        ),
+    ],
+    "keep": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="What a question about a spreadsheet names, to be read as it stands; may be"
+            " repeated.",
+        ),
+    ],
+    "previous": Annotated[
+        str | None,
+        Option(metavar="HEADER", help="The column of a list of setups that has the job before."),
+    ],
     "date_order": Annotated[
         str | None,
         Option(
@@ -247,6 +288,13 @@ def given(values: dict[str, Any], *names: str) -> dict[str, Any]:
     """The named flags that have a value, as keyword arguments."""
     found = {name: values[name] for name in names if values.get(name) is not None}
     return found | {name: _joined(found[name]) for name in ("first", "last") if name in found}
+
+
+def for_reading(values: dict[str, Any]) -> dict[str, Any]:
+    """A job that is pinned first may be under way, so the times of 0 that it begins with stand."""
+    found = given(values, *READING, *LOADING)
+    pinned = (name.strip() for one in values["first"] or () for name in re.split("[,;=]", one))
+    return found | {"keep": [*found.get("keep", ()), *pinned]}
 
 
 def _joined(pins: list[str]) -> str:

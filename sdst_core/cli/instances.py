@@ -103,7 +103,7 @@ def convert(
     plugin: flags.Plugin = None,
     **options: Any,
 ) -> None:
-    """Write an instance in another format, for example as a spreadsheet to fill in."""
+    """Write an instance in another format. A spreadsheet gets the form of the template."""
     values = dict(locals(), **options)
     from sdst_core.cli.reading import remarks_on, tell_reading
     from sdst_core.formats.reading import read, write
@@ -115,7 +115,7 @@ def convert(
         tell(remark)
     write(instance, target, format=to, plugin=plugin or ())
     is_named = instance.job_names[0] != "J0" or instance.machine_names[0] != "M0"
-    if is_named and (to or target.suffix[1:].lower()) in (
+    if (is_named or instance.attributes) and (to or target.suffix[1:].lower()) in (
         "txt",
         "fsp",
         "ssd",
@@ -124,4 +124,4 @@ def convert(
         "vrf",
         "matrix",
     ):
-        tell("note: this format has no place for the names of jobs and machines")
+        tell("note: this format has no place for the names of jobs and machines, or for attributes")

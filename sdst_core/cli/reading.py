@@ -1,24 +1,27 @@
 """Showing people how their file was read."""
 
+import datetime
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from sdst_core.calendars.weeks import week_text
+from sdst_core.calendars.weeks import as_week, week_text
+from sdst_core.calendars.working_time import Turns
 from sdst_core.cli.output import print_facts, print_json, print_table, tell
 from sdst_core.formats.time_units import SYMBOLS
+from sdst_core.model.clock_times import moment_text
 from sdst_core.model.instance import Instance, calendars_of, extras_of, padded_setups
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.plant import Plant, lines_of, machine_labels
 from sdst_core.model.problem import Times
 from sdst_core.model.reading import REMARK
 from sdst_core.model.setup_tables import has_setups
-from sdst_core.reports.facts import conditions, moment_text
+from sdst_core.reports.facts import conditions
 from sdst_core.support.text import number, printable
 
-_MOST_NAMES, _MOST_REMARKS, _MOST_BREAKS = 12, 20, 6
+_MOST_NAMES, _MOST_REMARKS, _MOST_BREAKS, _SAMPLE = 12, 20, 6, 60
 
 
 def tell_reading(instance: Instance | Plant) -> None:
@@ -38,6 +41,8 @@ def tell_reading(instance: Instance | Plant) -> None:
         )
         if example := _one_setup(instance):
             tell(f"read: {example} (sdst inspect shows more)")
+        if first := _first_setup(instance):
+            tell(f"read: {first}")
         for name, lines in _calendar_facts(instance).items():
             for line in lines:
                 tell(f"read: {name} {line}")
@@ -57,6 +62,8 @@ def print_reading(instance: Instance | Plant, as_json: bool) -> None:
                 "families": instance.families,
                 "time_unit": instance.time_unit,
                 "start_time": start,
+                "time_zone": instance.time_zone,
+                "attributes": [*instance.attributes],
                 "setup": _one_setup(instance),
                 "calendar": _calendar_facts(instance),
                 "parts": [part._asdict() for part in parts],
@@ -116,10 +123,13 @@ def _facts(instance: Instance | Plant) -> dict[str, Any]:
         "jobs": f"{len(jobs)}: {_some(jobs)}",
         **layout,
         "families": f"{len(families)}: {_some(families)}" if families else None,
+        "attributes": _some(instance.attributes),
         "unit": instance.time_unit or "not named",
         "begins": moment_text(instance, 0) if instance.start_time else None,
+        "time zone": instance.time_zone,
         "one time": f"{jobs[0]} takes {first_time} on {machine_labels(instance, line)[0]}",
         "one setup": _one_setup(instance) or "all setups are zero",
+        "first setup": _first_setup(instance),
     }
     for name, dates, none in (
         ("released", instance.release_dates, 0),
@@ -143,20 +153,23 @@ def _calendar_facts(instance: Instance | Plant) -> dict[str, list[str]]:
     }
 
     def periods(spans: Times) -> list[str]:
-        return [
-            " to ".join(moment_text(instance, at) for at in one) for one in spans[:_MOST_BREAKS]
-        ]
+        shown, more = spans[:_MOST_BREAKS], len(spans) - _MOST_BREAKS
+        texts = [" to ".join(moment_text(instance, at) for at in one) for one in shown]
+        return texts + [f"{more:,} more times"] * (more > 0)
 
     calendars = [*map(calendars_of, lines_of(instance))]
     flags = [flag for own in calendars for flag in own.uninterrupted]
     for machine, hours in enumerate(hours for own in calendars for hours in own.hours):
-        more = len(hours.downtime) - _MOST_BREAKS
         said = {
-            "shifts": [week_text(hours.week or ()), *periods(hours.overtime)],
+            "shifts": [
+                week_text(hours.week or ()),
+                *_turns(hours.turns),
+                *periods(hours.overtime),
+                "" if hours.until is None else f"known until {moment_text(instance, hours.until)}",
+            ],
             "downtime": [
                 f"every {week_text(hours.stops)}" if hours.stops else "",
                 *periods(hours.downtime),
-                f"{more:,} more times" if more > 0 else "",
             ],
             "uninterrupted": ["operations"] * flags[machine],
         }
@@ -172,23 +185,45 @@ def _calendar_facts(instance: Instance | Plant) -> dict[str, list[str]]:
     }
 
 
+def _turns(turns: Turns | None) -> Iterator[str]:
+    for at, week in enumerate(turns.weeks if turns else ()):
+        when = f"{('odd', 'even')[at % 2]} weeks"
+        if turns and turns.first:
+            monday = turns.first + datetime.timedelta(weeks=at)
+            when = f"the week of {monday}, and every {len(turns.weeks)} weeks"
+        yield f"{week_text(as_week(week)) or 'none'} in {when}"
+
+
+def _lines_with_setups(problem: Instance | Plant) -> Iterator[tuple[Instance, Times]]:
+    """Each with the jobs that it can take."""
+    for index, line in enumerate(lines_of(problem)):
+        may_take = problem.eligible[:, index] if isinstance(problem, Plant) else True
+        if has_setups(padded_setups(line)):
+            yield line, np.flatnonzero(np.ones(line.num_jobs) * may_take)
+
+
 def _one_setup(problem: Instance | Plant) -> str | None:
     """If possible one whose reverse differs, so that a matrix read backwards shows."""
-    lines = lines_of(problem)
-    instance = next((line for line in lines[:-1] if has_setups(padded_setups(line))), lines[-1])
-    sample, jobs = instance.setups[:, :60, :60].copy(), instance.job_names
-    for previous, job in instance.forbidden_pairs[(instance.forbidden_pairs < 60).all(axis=1)]:
-        sample[:, previous, job] = 0
-    for telling in (
-        (sample > 0) & (sample != sample.transpose(0, 2, 1)),
-        sample > 0,
-        instance.setups,
-    ):
-        if telling.any():
-            machine, previous, job = np.unravel_index(np.argmax(telling), telling.shape)
-            time = _time(instance, instance.setups[machine, previous, job])
-            where = machine_labels(problem, instance)[machine]
-            return f"after {jobs[previous]}, {jobs[job]} needs {time} on {where}"
+    for line, taken in _lines_with_setups(problem):
+        is_allowed = np.ones((line.num_jobs,) * 2, dtype=bool)
+        is_allowed[tuple(line.forbidden_pairs.T)] = False
+        for jobs in (taken[:_SAMPLE], taken):
+            sample = line.setups[:, jobs[:, None], jobs] * is_allowed[jobs[:, None], jobs]
+            if sample.any():
+                is_telling = (sample > 0) * (1 + (sample != sample.transpose(0, 2, 1)))
+                machine, previous, job = np.unravel_index(is_telling.argmax(), sample.shape)
+                time, names = _time(line, int(sample[machine, previous, job])), line.job_names
+                where = machine_labels(problem, line)[machine]
+                return f"after {names[jobs[previous]]}, {names[jobs[job]]} needs {time} on {where}"
+    return None
+
+
+def _first_setup(problem: Instance | Plant) -> str | None:
+    for line, taken in _lines_with_setups(problem):
+        for machine, at in np.argwhere(line.initial_setups[:, taken])[:1]:
+            job, where = taken[at], machine_labels(problem, line)[machine]
+            time = _time(line, line.initial_setups[machine, job])
+            return f"as the first job, {line.job_names[job]} needs {time} on {where}"
     return None
 
 

@@ -169,7 +169,7 @@ def solve(
     with ending_gracefully() as endings, notices_shown_by(progress.note):
         try:
             with contextlib.redirect_stdout(sys.stderr):
-                instance = read(source, **flags.given(values, *flags.READING, *flags.LOADING))
+                instance = read(source, **flags.for_reading(values))
                 tell_reading(instance)
                 later = () if json else instance.assumptions  # the summary has them
                 order = flags.parse_order(start, instance, "--start") if start else None

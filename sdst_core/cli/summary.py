@@ -5,13 +5,14 @@ from typing import Any
 
 from sdst_core.cli.output import print_facts, print_table
 from sdst_core.formats.benchmarks import best_known
+from sdst_core.model.clock_times import moment_text
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import BREAKS
 from sdst_core.model.objective import Goal
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule, lines_in
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import closed_time, conditions, headline, moment_text
+from sdst_core.reports.facts import closed_time, conditions, headline, zone_text
 from sdst_core.reports.timetable import job_rows, line_rows, machine_usage
 from sdst_core.support.text import number
 
@@ -35,6 +36,8 @@ def print_schedule(facts: dict[str, object], schedule: AnySchedule) -> None:
     }
     if instance.start_time:
         facts["runs"] = " to ".join(moment_text(instance, at) for at in (0, schedule.makespan))
+    if zone := zone_text(schedule):
+        facts["time zone"] = zone
     if BREAKS in instance.rules:
         closed = closed_time(schedule)
         worked, shut = (

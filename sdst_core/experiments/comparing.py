@@ -54,6 +54,7 @@ def compare(
     lines: int | str | Iterable[int | str] | None = None,
     time_unit: str | None = None,
     start_time: str | datetime.datetime | None = None,
+    time_zone: str | None = None,
     shifts: str | Iterable[str] = (),
     downtime: str | Iterable[str] = (),
     uninterrupted: str | Iterable[str] = (),
@@ -93,7 +94,7 @@ def compare(
     lines
         As for `~sdst_core.read`. With several values, or a range such as ``"2..7"``, each instance
         is run with each.
-    time_unit, start_time, shifts, downtime, uninterrupted
+    time_unit, start_time, time_zone, shifts, downtime, uninterrupted
         As for `~sdst_core.read`, and the same for every instance.
     time_limit
         The seconds for each run. None means no limit.
@@ -144,6 +145,7 @@ def compare(
     variants = variants_under(*presets or [PLAIN_PRESET])
     hours: dict[str, Any] = {"time_unit": time_unit, "start_time": start_time}
     hours |= {
+        "time_zone": time_zone,
         "shifts": listed(shifts),
         "downtime": listed(downtime),
         "uninterrupted": listed(uninterrupted),
@@ -201,7 +203,8 @@ def compare(
                 }
                 row |= {"format_version": format_version_for(instance)}
                 if timing:
-                    row |= {"format_version": 3, "evaluator": getattr(evaluator, "__name__", "")}
+                    row["format_version"] = max(3, format_version_for(instance))
+                    row |= {"evaluator": getattr(evaluator, "__name__", "")}
                 row |= {"objective": instance.goal.objective.spec, "buffers": instance.buffers}
                 row |= {"setup_mode": instance.setup_mode, "variant": variant.label, "seed": one}
                 row |= {"set": setup_set(instance.name), "options": variant.settings}

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from sdst_core.model.identity import FORMAT_VERSIONS, READS
 from sdst_core.plugin.provenance import versions
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import write_atomically
 
 # The second is for any goal but the standard makespan, and the third for breaks, lines or
 # a user's evaluator.
-FORMAT_VERSIONS = (1, 2, 3)
 FINISHED = ("optimal", "feasible")
 
 Row: TypeAlias = dict[str, Any]
@@ -156,7 +156,7 @@ def read_row(path: Path) -> Row:
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}: the stored run is damaged; delete it to repeat it") from None
     if version not in FORMAT_VERSIONS:
-        raise InputError(f"{path}: format_version is {version!r}; this release reads 1 to 3")
+        raise InputError(f"{path}: format_version is {version!r}; {READS}")
     needed = _NEEDED | (_NEEDED_IF_FINISHED if is_finished else {"error": _is_text})
     needed |= {"value": _is_amount} if is_finished and version != 1 else {}
     for key, is_sound in (_OPTIONAL | needed).items():

@@ -28,7 +28,7 @@ def sdst_formats() -> list[Format]:
             recognises=later("sdst_core.formats.json_format", "recognises"),
             write=later("sdst_core.formats.json_format", "write"),
             suffix=".json",
-            keeps=("all", "breaks", "uninterrupted", "lines"),
+            keeps=("all", "breaks", "uninterrupted", "breaks_until", "lines"),
         ),
         Format(
             "tsplib",

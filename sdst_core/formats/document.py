@@ -1,9 +1,7 @@
 """A file to be read, with what the user has said about it."""
 
-import codecs
 import datetime
 import os
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -18,25 +16,7 @@ from sdst_core.support.files import FilePath
 MAX_BYTES = 400_000_000
 TIMES = "times"
 """What messages call a source that is no file."""
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CODE_PAGES = [
-    "cp1252",
-    "cp1251",
-    "cp1250",
-    "cp949",
-    "cp932",
-    "gb18030",
-    "big5",
-    "cp1253",
-    "cp1254",
-]
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -73,7 +53,19 @@ class Document:
     start
         When the plan begins, without a time zone, or None.
     start_zone
-        The time zone of `start` as the user wrote it, or an empty text.
+        The offset of `start` from UTC as the user wrote it, or an empty text.
+    time_zone
+        The zone that the user named, or that a datetime brought; else None.
+    first_week
+        A day in the first of some alternating weeks, as the user wrote it, or None.
+    current
+        What the lines made last, as the entries of ``--current``.
+    leave_out
+        The names of the tables, columns and rows that are not to be read.
+    keep
+        The names of what is to be read as it stands, with no question.
+    previous
+        The header of the column that has the job before in a list of setups, or None.
     date_order
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that leave it open. None if not given.
     hidden
@@ -100,12 +92,16 @@ class Document:
     encoding: str | None = None
     decimal: str | None = None
     notes: list[str] = attrs.field(factory=list)
-    # The files read with this one, so that all get the same guess of a code page.
-    _company: tuple[bytes, ...] = attrs.field(default=(), repr=False)
     machines: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     time_unit: str | None = attrs.field(default=None, kw_only=True)
     start: datetime.datetime | None = attrs.field(default=None, kw_only=True)
     start_zone: str = attrs.field(default="", kw_only=True)
+    time_zone: str | None = attrs.field(default=None, kw_only=True)
+    first_week: str | None = attrs.field(default=None, kw_only=True)
+    current: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    leave_out: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    keep: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    previous: str | None = attrs.field(default=None, kw_only=True)
     date_order: str | None = attrs.field(default=None, kw_only=True)
     hidden: str | None = attrs.field(default=None, kw_only=True)
     reading: "Document | None" = attrs.field(default=None, kw_only=True)
@@ -129,9 +125,9 @@ class Document:
     def _decoded(self) -> str:
         if self.data.startswith(_WORKBOOK_MARKS):
             return ""
-        encoding = self.encoding or _marked_encoding(self.data) or self._guess_encoding()
-        if encoding is None:
-            return ""
+        if not (encoding := self.encoding or self._guessed_encoding()):
+            # To chardet a control character means binary data, but a name may have one.
+            return self.data.decode().rstrip("\x1a") if self.data.isascii() else ""
         try:
             text = self.data.decode(encoding)
         except UnicodeError as error:
@@ -163,24 +159,19 @@ class Document:
         where = f"{self.path}, {place}" if place else str(self.path)
         return InputError(f"{where}: {cause}" + (f"; {hint}" if hint else ""))
 
-    def _guess_encoding(self) -> str | None:
-        if self.data[:2000].count(0) > 4:
-            return None
-        if _decodes(self.data, "utf-8") or _is_damaged_utf8(self.data[:200_000]):
-            return "utf-8"
-        from charset_normalizer import from_bytes
+    def _guessed_encoding(self) -> str | None:
+        import chardet
 
-        legacy = [data for data in self._company or [self.data] if not _decodes(data, "utf-8")]
-        lines = (line for data in legacy for line in data[:200_000].splitlines()[:-1] or [data])
-        sample = b"\n".join(line for line in lines if not line.isascii()) or self.data[:200_000]
-        # Western text has its accents singly among plain letters, which a short sample hides
-        # from the detector.
-        in_runs = re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][\x40-\xff]){3}", sample)
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() if in_runs else None
-        encoding = best.encoding if best else "cp1252"
-        self.notes.append(
-            f"{self.path.name} is not UTF-8; it is read as {encoding} (see --encoding)"
-        )
+        encoding = chardet.detect(
+            self.data,
+            encoding_era=chardet.EncodingEra.MODERN_WEB,
+            max_bytes=len(self.data),
+            prefer_superset=True,
+        )["encoding"]
+        if encoding and not (self.data.isascii() or encoding.lower().startswith("utf")):
+            self.notes.append(
+                f"{self.path.name} is not UTF-8; it is read as {encoding} (see --encoding)"
+            )
         return encoding
 
 
@@ -207,8 +198,11 @@ def open_document(source: Any, setups: Sequence[Any], **options: Any) -> Documen
     ]
     paths, contents, frames = zip(*map(_opened, (source, *setups), owners), strict=True)
     notes = list[str]()
+    zones = {zone for own in frames for grid in own.values() for zone in grid.zones}
+    if len(zones) == 1 and not options.get("time_zone"):
+        options["time_zone"] = zones.pop()
     main, *others = (
-        Document(path, data, notes=notes, company=contents, frames=own, **options)
+        Document(path, data, notes=notes, frames=own, **options)
         for path, data, own in zip(paths, contents, frames, strict=True)
     )
     return attrs.evolve(main, setups=tuple(others))
@@ -248,31 +242,3 @@ def _content(path: Path) -> bytes:
     if not data.strip():
         raise InputError(f"{path}: the file is empty")
     return data
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    for encoding, zeros, others in (
-        ("utf-16-le", head[1::2], head[::2]),
-        ("utf-16-be", head[::2], head[1::2]),
-    ):
-        if zeros.count(0) > 0.3 * len(zeros) and others.count(0) < 0.05 * len(others):
-            return encoding
-    return None
-
-
-def _is_damaged_utf8(data: bytes) -> bool:
-    text = data.decode(errors="replace")
-    faults = text.count("\ufffd")
-    return 0 < 3 * faults < len(re.findall(r"[^\x00-\x7f\ufffd]", text))
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeError:
-        return False
-    return True

@@ -1,10 +1,18 @@
 """DataFrames as the cells of a spreadsheet, so that the reader of tables can take them."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from sdst_core.calendars.zones import zone_brought_by
 from sdst_core.support.errors import InputError
 from sdst_core.support.frames import are_row_numbers, is_labelled, is_missing
+
+
+class Midnight(datetime.date):
+    """From a column of moments that are all midnight, as a frame also keeps whole days."""
+
+    __slots__ = ()
 
 
 class Grid(NamedTuple):
@@ -13,6 +21,8 @@ class Grid(NamedTuple):
     cells: list[list[Any]]
     row_labels: list[str | None]
     column_labels: list[str | None]
+    zones: frozenset[str]
+    """The time zones that its dates bring."""
 
 
 def holds_frames(source: object) -> bool:
@@ -48,6 +58,7 @@ def _grid_of(frame: Any, owner: str) -> Grid:
         cells,
         [None] * has_header + [*map(repr, index)],
         [None] * levels + [*map(repr, frame.columns)],
+        _zones_in(columns),
     )
 
 
@@ -74,8 +85,20 @@ def _header(label: Any) -> str | None:
 
 def _values(column: Any) -> list[Any]:
     values = [None if is_missing(value) else value for value in column.tolist()]
-    if column.dtype.kind == "f" and column.dtype.itemsize < 8:  # 0.1 is to stay 0.1
+    if column.dtype.kind == "f" and column.to_numpy(na_value=0).itemsize < 8:  # 0.1 is to stay 0.1
         return [value and float(f"{value:.7g}") for value in values]
-    if column.dtype.kind == "M" and column.dt.normalize().equals(column):  # days with no time
-        return [value and value.date() for value in values]
+    moments = [value for value in values if isinstance(value, datetime.datetime)]
+    if column.dtype.kind == "M" and moments and all(map(_is_naive_midnight, moments)):
+        return [value and Midnight(value.year, value.month, value.day) for value in values]
     return values
+
+
+def _is_naive_midnight(moment: datetime.datetime) -> bool:
+    return moment.time() == datetime.time() and not moment.tzinfo
+
+
+def _zones_in(columns: list[list[Any]]) -> frozenset[str]:
+    """Dates are often stored in UTC, wherever the plant is."""
+    firsts = (next((one for one in values if one is not None), None) for values in columns)
+    zones = (zone_brought_by(one) for one in firsts if isinstance(one, datetime.datetime))
+    return frozenset(zone for zone in zones if zone and not zone.endswith("UTC"))

@@ -16,9 +16,12 @@ from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.formats.scaling import in_ticks, simplified
 from sdst_core.model.checks import as_array
+from sdst_core.model.clock_times import clock_of
+from sdst_core.model.identity import FORMAT_VERSIONS, READS, format_version_for
 from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of, padded_setups
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines
-from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.plant import Plant, lines_of, without_goal
+from sdst_core.model.problem import CLOCK
 from sdst_core.model.setup_tables import has_setups
 from sdst_core.support.errors import InputError
 
@@ -34,7 +37,8 @@ _VERSION_2_KEYS = (
     "start_time",
 )
 _VERSION_3_KEYS = ("breaks", "uninterrupted")
-_DATES = ("release_dates", "due_dates", "available_from")
+_VERSION_4_KEYS = ("breaks_until", "time_zone", "attributes")
+_DATES = ("release_dates", "due_dates", "available_from", "breaks_until")
 _TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}
 _KEYS = (
     "format_version",
@@ -46,10 +50,11 @@ _KEYS = (
     *_TABLES,
     *_VERSION_2_KEYS,
     *_VERSION_3_KEYS,
+    *_VERSION_4_KEYS,
     "lines",
 )
-_OF_THE_JOBS = ("release_dates", "due_dates", "weights", "families", "time_unit", "start_time")
-_OF_THE_MACHINES = ("machine_names", *_TABLES, "available_from", *_VERSION_3_KEYS)
+_OF_THE_JOBS = ("release_dates", "due_dates", "weights", "families", "attributes", *CLOCK)
+_OF_THE_MACHINES = ("machine_names", *_TABLES, "available_from", *_VERSION_3_KEYS, "breaks_until")
 _LINE_KEYS = ("name", "setup_mode", "buffers", "forbidden_pairs", *_OF_THE_MACHINES)
 
 
@@ -71,11 +76,14 @@ def read(document: Document) -> Instance | Plant:
 
 def write(problem: Instance | Plant) -> str:
     is_plant, extras = isinstance(problem, Plant), extras_of(lines_of(problem)[0])
+    extras |= {"attributes": dict(problem.attributes)} if problem.attributes else {}
+    extras |= {"time_zone": problem.time_zone} if problem.time_zone else {}
     if is_plant or extras or problem.start_time:  # colours and a unit alone are not worth version 2
-        start = problem.start_time and problem.start_time.isoformat()
+        start = problem.start_time and clock_of(problem).unique(problem.start_time).isoformat()
         shown = {"families": problem.families, "time_unit": problem.time_unit, "start_time": start}
         extras |= {key: value for key, value in shown.items() if value}
     version = 3 if is_plant or extras.keys() & {*_VERSION_3_KEYS} else 2 if extras else 1
+    version = 4 if problem.attributes or format_version_for(without_goal(problem)) == 4 else version
     content: dict[str, Any] = {"format_version": version, "name": problem.name}
     jobs = {"tick": str(problem.tick), "job_names": problem.job_names}
     if not isinstance(problem, Plant):
@@ -128,14 +136,21 @@ def _problem(document: Document, content: Any) -> Instance | Plant:
     if not isinstance(content, dict) or not content.keys() & {"processing", "lines"}:
         raise InputError("an instance is an object with the key 'processing', or with 'lines'")
     if "format_version" not in content:
-        raise InputError('the key "format_version" is missing; this release reads 1 to 3')
-    if content["format_version"] not in (1, 2, 3):
+        raise InputError(f'the key "format_version" is missing; {READS}')
+    if content["format_version"] not in FORMAT_VERSIONS:
         version = content["format_version"]
-        raise InputError(f"format_version is {version!r}; this release reads 1 to 3")
+        raise InputError(f"format_version is {version!r}; {READS}")
     _check_keys(content, _KEYS)
-    for key in (*_VERSION_3_KEYS, "lines") if content["format_version"] < 3 else ():
-        if key in content:
-            raise InputError(f'the key {key!r} needs "format_version": 3')
+    lines = content.get("lines")
+    parts = (
+        [content, *(one for one in lines if type(one) is dict)]
+        if type(lines) is list
+        else [content]
+    )
+    for version, keys in ((3, ("lines", *_VERSION_3_KEYS)), (4, _VERSION_4_KEYS)):
+        for key in keys if content["format_version"] < version else ():
+            if any(key in part for part in parts):
+                raise InputError(f'the key {key!r} needs "format_version": {version}')
     tick, name = str(content.get("tick", 1)), str(content.get("name") or document.path.stem)
     if not re.fullmatch(r"\d{1,18}(\.\d{1,18}|/0*[1-9]\d{0,18})?", tick):
         raise InputError(f'tick is {tick!r}: it must be a number, or a fraction such as "1/60"')
@@ -225,7 +240,7 @@ def _instance(document: Document, content: dict[str, Any], name: str, tick: Frac
             raise InputError(f"{key} must be a list of texts")
     if not isinstance(mode := content.get("setup_mode", NON_ANTICIPATORY), str | list):
         raise InputError(f"setup_mode is {mode!r}: it must be a text or a list")
-    later = (*_VERSION_2_KEYS, *_VERSION_3_KEYS)
+    later = (*_VERSION_2_KEYS, *_VERSION_3_KEYS, *_VERSION_4_KEYS)
     extras = {key: content[key] for key in later if content.get(key) is not None}
     extras["forbidden_pairs"] = _pairs_in(content)
     if "start_time" in extras:

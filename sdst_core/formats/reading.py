@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sdst_core.calendars.dates import DATE_ORDERS, DateParser
+from sdst_core.calendars.periods import offsets_in
+from sdst_core.calendars.plan_clock import ZONE_EXAMPLE
 from sdst_core.calendars.rota import entries_in
+from sdst_core.calendars.zones import checked_zone, tzinfo_for, zone_brought_by
 from sdst_core.formats.benchmarks import benchmark, benchmark_name
 from sdst_core.formats.document import TIMES, Document, open_document, open_reading
 from sdst_core.formats.frames import holds_frames
 from sdst_core.formats.time_units import UNIT_OF
-from sdst_core.model.instance import extras_of
+from sdst_core.model.instance import calendars_of, extras_of
 from sdst_core.model.plant import (
     LINES,
     InstanceOrPlant,
@@ -26,6 +29,7 @@ from sdst_core.model.plant import (
     with_clock,
 )
 from sdst_core.model.problem import P, Problem, with_notes, with_sources
+from sdst_core.model.replacing import check_dates_stay
 from sdst_core.model.shifts import rota_for, with_rota
 from sdst_core.plugin.components import Format, covers
 from sdst_core.plugin.registry import Registry, load_registry
@@ -54,6 +58,12 @@ def read(
     machines: str | Iterable[str] = (),
     time_unit: str | None = None,
     start_time: str | datetime.datetime | None = None,
+    time_zone: str | None = None,
+    first_week: str | datetime.date | None = None,
+    current: str | Iterable[str] = (),
+    leave_out: str | Iterable[str] = (),
+    keep: str | Iterable[str] = (),
+    previous: str | None = None,
     date_order: str | None = None,
     hidden: str | None = None,
     reading: FilePath | None = None,
@@ -94,6 +104,21 @@ def read(
         The unit of the numbers that name none, such as ``"minutes"``.
     start_time
         When the plan begins, such as ``"2026-01-05 06:00"``.
+    time_zone
+        Whose wall clock the dates and shifts follow, such as ``"Europe/Berlin"``. By default it is
+        the zone of `start_time` or of a frame's dates, and else, for a spreadsheet, the computer's.
+    first_week
+        A day in the first of a spreadsheet's alternating weeks.
+    current
+        The product or order that the line made last, from which its first setup leads:
+        ``"nut"``, ``"North=nut"`` for one line or machine, or ``"none"``.
+    leave_out
+        The names of sheets, files or columns of the jobs, or the names or statuses of rows, that
+        are not to be read.
+    keep
+        What a question about a spreadsheet names, to be read as it stands.
+    previous
+        The header of the column that has the job before, in a list of setups.
     date_order
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that leave it open.
     hidden
@@ -145,13 +170,20 @@ def read(
     if isinstance(machines, str):
         machines = next(csv.reader([machines], skipinitialspace=True), [])
     lines, unit = lines_option(lines), _unit_of(time_unit)
-    start, zone = _start_of(start_time, date_order)
+    start, offset, zone = _start_of(start_time, time_zone, date_order)
+    of_tables = {
+        "machines": tuple(str(machine).strip() for machine in machines),
+        "first_week": first_week and str(first_week),
+        "current": tuple(map(str, listed(current))),
+        "leave_out": tuple(map(str, listed(leave_out))),
+        "previous": previous,
+    }
     given = {"shifts": shifts, "downtime": downtime, "uninterrupted": uninterrupted}
     calendar = {flag: entries for flag, one in given.items() if (entries := entries_in(one))}
     extra = [setups] if holds_frames(setups) else listed(() if setups is None else setups)
     title = source if isinstance(source, str | os.PathLike) else TIMES
     if (name := benchmark_name(str(title))) and not os.path.isfile(title):  # noqa: PTH113 (it tolerates any name)
-        if extra or format or index or rows or machines or reading:
+        if extra or format or index or rows or reading or any(of_tables.values()):
             raise InputError(f"{name} is a benchmark: options for reading files do not apply")
         instance: InstanceOrPlant = benchmark(name)
     else:
@@ -163,16 +195,18 @@ def read(
             index=index,
             encoding=encoding,
             decimal=decimal,
-            machines=tuple(str(machine).strip() for machine in machines),
             time_unit=unit,
-            start=start,
-            start_zone=zone,
+            start=start and start.replace(tzinfo=None),
+            start_zone=offset,
+            time_zone=zone,
             date_order=date_order,
             hidden=hidden,
             reading=None if reading is None else open_reading(reading),
             strict=strict,
             calendar=calendar,
             lines=lines,
+            keep=tuple(map(str, listed(keep))),
+            **of_tables,
         )
         instance = _read_document(load_registry(plugin, disable_plugin), document, format)
         files = (one for one in (source, *extra, reading) if isinstance(one, str | os.PathLike))
@@ -184,6 +218,7 @@ def read(
         title,
         time_unit=None if instance.reading else unit,
         start_time=start_time,
+        time_zone=time_zone,
         date_order=date_order,
         **calendar,
     )
@@ -284,20 +319,34 @@ def with_hours(
     *,
     time_unit: str | None = None,
     start_time: str | datetime.datetime | None = None,
+    time_zone: str | None = None,
     date_order: str | None = None,
     **calendar: str | Iterable[str],
 ) -> P:
     """With what the flags say of the clock, the shifts and the downtime."""
-    unit, (start, zone) = _unit_of(time_unit), _start_of(start_time, date_order)
+    unit, (start, offset, zone) = _unit_of(time_unit), _start_of(start_time, time_zone, date_order)
     try:
-        instance = _with_unit_and_start(instance, unit, start) if unit or start else instance
-        if not any(calendar.values()):
-            return instance
-        rota = rota_for(instance, zone, date_order)
-        rota.read("--", **calendar)
-        return with_rota(instance, rota)
+        instance = _on_the_clock(instance, unit, start, zone) if unit or start or zone else instance
+        if any(calendar.values()):
+            rota = rota_for(instance, offset, date_order)
+            rota.read("--", **calendar)
+            instance = with_rota(instance, rota)
+        entries = (one.rpartition("=")[2] for own in calendar.values() for one in entries_in(own))
+        _check_needs_no_zone(instance, offsets_in(entries) | {*filter(None, [offset])})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    return instance
+
+
+def _check_needs_no_zone(problem: Problem, offsets: set[str]) -> None:
+    """Shifts follow the wall clock, and offsets that differ show that it changes at some time."""
+    offsets = offsets.union(problem.reading.offsets if problem.reading else ())
+    hours = (own for line in lines_of(problem) for own in calendars_of(line).hours)
+    if len(offsets) > 1 and not problem.time_zone and any(own.follows_the_clock for own in hours):
+        raise InputError(
+            f"its dates have the offsets {' and '.join(sorted(offsets))} from UTC, so the shifts "
+            f"may follow a clock that changes; name its zone, as in {ZONE_EXAMPLE}"
+        )
 
 
 def _unit_of(given: str | None) -> str | None:
@@ -308,29 +357,31 @@ def _unit_of(given: str | None) -> str | None:
 
 
 def _start_of(
-    given: str | datetime.datetime | None, order: str | None
-) -> tuple[datetime.datetime | None, str]:
-    """The moment, and its time zone as written."""
+    given: str | datetime.datetime | None, zone: str | None, order: str | None
+) -> tuple[datetime.datetime | None, str, str | None]:
+    """The moment, its offset from UTC as written, and the zone that is named or that it brings."""
+    if zone is not None:
+        zone = checked_zone(zone)
+    elif isinstance(given, datetime.datetime):
+        zone = zone_brought_by(given)
     if given is None:
-        return None, ""
+        return None, "", zone
     try:
-        moment, _, zone = DateParser([str(given)], order, None).read(str(given))
+        moment, _, offset = DateParser([str(given)], order, None).read(str(given))
     except ValueError as error:
         raise InputError(f"the start time is {given!r}, which {error}") from None
-    return moment, zone
+    return moment.replace(tzinfo=tzinfo_for(None, offset)), offset, zone
 
 
-def _with_unit_and_start(instance: P, unit: str | None, start: datetime.datetime | None) -> P:
-    """An instance's dates count from the plan's beginning, whenever that is."""
+def _on_the_clock(
+    instance: P, unit: str | None, start: datetime.datetime | None, zone: str | None
+) -> P:
     if unit and instance.time_unit not in (None, unit):
         raise InputError(f"its times are in {instance.time_unit}, not {unit}")
-    dated = {"release_dates", "due_dates", "available_from", "breaks"}
-    if start and instance.start_time not in (None, start) and dated & _extras(instance):
-        raise InputError(
-            f"its dates count from {instance.start_time}; to begin at another time, "
-            "convert it to a spreadsheet"
-        )
-    return with_clock(instance, unit or instance.time_unit, start or instance.start_time)
+    start, zone = start or instance.start_time, zone or instance.time_zone
+    moved = with_clock(instance, unit or instance.time_unit, start, zone)
+    check_dates_stay(instance, moved)
+    return moved
 
 
 def _extras(problem: Problem) -> set[str]:
@@ -347,9 +398,11 @@ def _read_document(registry: Registry, document: Document, name: str | None) -> 
         instance = chosen.function(document)
         if not isinstance(instance, Problem):
             raise TypeError(f"it returned {instance!r}, not an Instance")
-    for flag in ("machines", "reading"):
-        if getattr(document, flag) and not instance.reading:
-            raise document.error(f"--{flag} goes with CSV files and workbooks only")
+    for name in ("machines", "reading", "first_week", "current", "leave_out", "previous"):
+        if getattr(document, name) and not instance.reading:
+            raise document.error(
+                f"--{name.replace('_', '-')} goes with CSV files and workbooks only"
+            )
     return with_notes(instance, *registry.notes_on([chosen]))
 
 

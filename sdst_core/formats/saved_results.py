@@ -7,14 +7,13 @@ from typing import TypeAlias
 
 from sdst_core.formats import json_format
 from sdst_core.formats.document import Document, open_document
+from sdst_core.model.identity import FORMAT_VERSIONS, READS
 from sdst_core.model.plant import lines_of
 from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import as_permutation
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
-
-FORMAT_VERSIONS = (1, 2, 3)
 
 Orders: TypeAlias = dict[str | None, list[str]]
 """The jobs' names in order, by the name of their line. That is None if there is only one."""
@@ -51,7 +50,7 @@ def _from_json(document: Document, instance: Problem) -> Orders:
     ):
         raise document.error('it is no saved result: it has no "sequence"')
     if (version := saved.get("format_version", 1)) not in FORMAT_VERSIONS:
-        raise document.error(f"format_version is {version!r}; this release reads 1 to 3")
+        raise document.error(f"format_version is {version!r}; {READS}")
     names = saved.get("job_names", list(instance.job_names))
     if not isinstance(names, list) or len(set(map(str, names))) < len(names):
         raise document.error('"job_names" must be a list of different names')

@@ -159,7 +159,7 @@ def add_cost(shop: Shop, scoring: Scoring, cost: int, last: int, job: int, end: 
     setup = shop.total_setup[last, job]
     if scoring.is_setups:
         return cost if scoring.is_cyclic and last == len(shop.release) else int(cost + setup)
-    facts = (job, shop.release[job], shop.due[job], shop.weight[job], setup)
+    facts = (job, shop.release[job], shop.due[job], shop.weight[job], setup, scoring.attribute[job])
     return call_step(scoring.step, cost, facts, end)
 
 

@@ -49,6 +49,8 @@ class Scoring(NamedTuple):
     """If `is_delay` is true, the end in ticks beyond which each job begins to cost."""
     rate: Times
     """If `is_delay` is true, what each job costs for each tick beyond its threshold."""
+    attribute: Times
+    """What the objective's function gets as each job's ``attribute``."""
 
 
 class Shop(NamedTuple):
@@ -182,9 +184,11 @@ def _may_close(setup: Times, pairs: bytes) -> NDArray[np.bool_]:
 
 def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring:
     form = criterion.form if criterion else None
-    threshold, rate = np.zeros((2, instance.num_jobs), dtype=np.int64)
+    threshold, rate, attribute = np.zeros((3, instance.num_jobs), dtype=np.int64)
     if criterion and form == "delay":
         threshold[:], rate[:] = delay_terms(instance, criterion)
+    if criterion and criterion.attribute:
+        attribute[:] = np.array(instance.attributes[criterion.attribute])
     return Scoring(
         is_present=criterion is not None,
         is_makespan=form == "makespan",
@@ -196,4 +200,5 @@ def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring
         step=step_address(criterion) if criterion and form in (None, "sum", "max") else 0,
         threshold=threshold,
         rate=rate,
+        attribute=attribute,
     )

@@ -25,9 +25,9 @@ _options: Any = None
 
 
 def _entry(
-    cost: int, number: int, release: int, due: int, weight: int, setup: int, end: int
+    cost: int, number: int, release: int, due: int, weight: int, setup: int, own: int, end: int
 ) -> Any:
-    return _step(cost, Job(number, release, due, weight, setup), end, *_options)
+    return _step(cost, Job(number, release, due, weight, setup, own), end, *_options)
 
 
 def step_address(criterion: ObjectiveFunction) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdst_core.calendars.working_time import Calendars, Spans, merged
+from sdst_core.calendars.working_time import Calendars, Hours, Spans, merged
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, NO_DUE_DATE
 from sdst_core.support.errors import InputError
 from sdst_core.support.frames import is_missing
@@ -56,7 +56,7 @@ def checked_names(given: Iterable[str] | None, what: str, count: int) -> tuple[s
 
 
 def checked_families(families: Iterable[str], count: int) -> tuple[str, ...]:
-    return tuple(map(str, _entries(families, "families", count)))
+    return tuple(map(str, entries_of(families, "families", count)))
 
 
 def checked_dates(
@@ -66,7 +66,7 @@ def checked_dates(
     missing, low = (NO_DUE_DATE, -MAX_DATE) if are_due else (0, 0)
     if values is None:
         return _frozen([missing] * count)
-    dates = _entries(values, what, count)
+    dates = entries_of(values, what, count)
     for index, date in enumerate(dates):
         if is_missing(date):
             dates[index] = missing
@@ -84,7 +84,7 @@ def checked_weights(
     """The weights as whole multiples of a unit, and that unit."""
     if values is None:
         return _frozen([1] * count), Fraction(1)
-    weights, simple = _entries(values, "weights", count), dict[Any, Fraction]()
+    weights, simple = entries_of(values, "weights", count), dict[Any, Fraction]()
     for index, weight in enumerate(weights):
         if not (_is_real(weight) and 0 <= weight <= MAX_WEIGHT):
             raise InputError(f"weights[{index}] is {weight!r}: it must be from 0 to {MAX_WEIGHT:,}")
@@ -115,20 +115,28 @@ def checked_pairs(
     return _frozen(sorted(found)).reshape(-1, 2)
 
 
-def checked_calendars(breaks: Any, uninterrupted: Any, machines: int) -> Calendars:
-    lists = [None] * machines if breaks is None else _entries(breaks, "breaks", machines)
+def checked_calendars(breaks: Any, uninterrupted: Any, until: Any, machines: int) -> Calendars:
+    lists = [None] * machines if breaks is None else entries_of(breaks, "breaks", machines)
     flags = [False] * machines if uninterrupted is None else uninterrupted
-    flags = _entries(flags, "uninterrupted", machines)
+    flags = entries_of(flags, "uninterrupted", machines)
     for machine, flag in enumerate(flags):
         if not isinstance(flag, bool):
             raise InputError(f"uninterrupted[{machine}] is {flag!r}: it must be true or false")
-    return Calendars([_checked_breaks(own, f"breaks[{k}]") for k, own in enumerate(lists)], flags)
+    spans = [_checked_breaks(own, f"breaks[{k}]") for k, own in enumerate(lists)]
+    ends: list[Any] = [None] * machines
+    ends = ends if until is None else entries_of(until, "breaks_until", machines)
+    checked_dates(ends, "breaks_until", machines)
+    hours = (
+        Hours(own, until=None if is_missing(end) else int(end))
+        for own, end in zip(spans, ends, strict=True)
+    )
+    return Calendars(spans, flags, hours)
 
 
 def _checked_breaks(spans: Any, what: str) -> Spans:
     if spans is None:
         return merged()
-    pairs = _entries(spans, what, None)
+    pairs = entries_of(spans, what, None)
     for index, pair in enumerate(pairs):
         place = f"{what}[{index}]"
         pair = pair.tolist() if isinstance(pair, np.ndarray) else pair
@@ -154,7 +162,7 @@ def job_number(job: object, index: dict[str, int], owner: str) -> int:
     )
 
 
-def _entries(values: Any, what: str, count: int | None) -> list[Any]:
+def entries_of(values: Any, what: str, count: int | None) -> list[Any]:
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, str | dict) or not isinstance(values, Iterable):

@@ -4,14 +4,22 @@ import hashlib
 import json
 from typing import Any
 
-from sdst_core.model.instance import BREAKS, Instance, extras_of
+from sdst_core.model.instance import BREAKS, Instance, calendars_of, extras_of
 from sdst_core.model.plant import LINES, Plant, lines_of
 from sdst_core.model.problem import Problem, on_the_clock
+
+FORMAT_VERSIONS = (1, 2, 3, 4)
+"""Of instances, results, experiments' rows and checkpoints."""
+READS = f"this release reads {FORMAT_VERSIONS[0]} to {FORMAT_VERSIONS[-1]}"
 
 
 def format_version_for(problem: Problem) -> int:
     """Of results and checkpoints: the first whose readers would not mistake the problem."""
-    is_new = {BREAKS, LINES} & {*on_the_clock(problem).rules}
+    problem = on_the_clock(problem)
+    ends = (own.until for line in lines_of(problem) for own in calendars_of(line).hours)
+    if problem.time_zone or problem.goal.attribute or any(end is not None for end in ends):
+        return 4
+    is_new = {BREAKS, LINES} & {*problem.rules}
     return 3 if is_new else 2 if goal_identity(problem) else 1
 
 
@@ -32,6 +40,8 @@ def _of_one_line(instance: Instance) -> dict[str, Any]:
             key: value for key, value in extras.items() if key not in ("due_dates", "weights")
         }
     extras.pop("buffers", None)
+    if goal.attribute:
+        extras["attribute"] = instance.attributes[goal.attribute]
     return {
         "objective": criteria[0].spec,
         "then": criteria[1] and criteria[1].spec,

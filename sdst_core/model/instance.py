@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, cast
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sdst_core.calendars.working_time import Calendars
+from sdst_core.model.attributes import checked_attributes
 from sdst_core.model.checks import (
     as_array,
     checked_calendars,
@@ -27,6 +28,7 @@ from sdst_core.model.labels import has_labels, without_labels
 from sdst_core.model.limits import NO_DUE_DATE, check_size
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import (
+    CLOCK,
     Problem,
     Times,
     begin_fields,
@@ -102,11 +104,20 @@ class Instance(Problem):
         The user's unit: ``"seconds"``, ``"minutes"``, ``"hours"``, ``"days"`` or ``"weeks"``.
     start_time
         When the plan begins. It needs a `time_unit`. Reports then show clock times.
+    time_zone
+        The zone of the wall clock, such as ``"Europe/Berlin"``; by default that of `start_time`.
+        A tick is time that really passes, so a night on that clock may have 23 or 25 hours.
     breaks
         For each machine, a list of ``(start, end)`` in ticks, during which its work pauses.
         `with_calendar` makes them from shifts and dates.
     uninterrupted
         For each machine, whether its operations must fit between two breaks.
+    breaks_until
+        For each machine, the time in ticks up to which its breaks are known, or None if they are
+        all known. A plan that has work there later is refused.
+    attributes
+        Further facts about the jobs, by name. Each has a text, a number or None for each job.
+        Lists for operators show them, and an `Objective` can read one.
 
     Raises
     ------
@@ -157,6 +168,9 @@ class Instance(Problem):
         start_time: datetime.datetime | None = None,
         breaks: Iterable[ArrayLike | None] | None = None,
         uninterrupted: Iterable[bool] | None = None,
+        breaks_until: Iterable[int | None] | None = None,
+        time_zone: str | None = None,
+        attributes: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         if has_labels(given):
@@ -202,8 +216,9 @@ class Instance(Problem):
             forbidden_pairs=checked_pairs(forbidden_pairs, jobs_named),
             buffers=_buffer_rule(buffers),
             families=None if families is None else checked_families(families, n),
-            **checked_clock(time_unit, start_time),
-            _calendars=checked_calendars(breaks, uninterrupted, m),
+            attributes=checked_attributes(attributes, n),
+            **checked_clock(time_unit, start_time, time_zone),
+            _calendars=checked_calendars(breaks, uninterrupted, breaks_until, m),
         )
         _with_rules_that_agree(self)
 
@@ -298,7 +313,8 @@ class Instance(Problem):
         unit = f" in {self.time_unit}" if self.time_unit else ""
         times = dict(zip(self.machine_names, self.in_units(self.processing.T), strict=True))
         caption = f"{title}; {', '.join(facts)}. Processing times{unit}:"
-        return html_table(caption, [("job", self.job_names), *times.items(), *job_columns(self)])
+        columns = [("job", self.job_names), *times.items(), *job_columns(self)]
+        return html_table(caption, [*columns, *self.attributes.items()])
 
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild = partial(Instance, self.processing, **keywords_of(self))
@@ -362,6 +378,9 @@ def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
         extras["breaks"] = [spans.tolist() for spans in instance.breaks]
     if with_breaks and any(instance.uninterrupted):
         extras["uninterrupted"] = list(instance.uninterrupted)
+    ends = [own.until for own in calendars_of(instance).hours]
+    if with_breaks and any(end is not None for end in ends):
+        extras["breaks_until"] = ends
     return {name: value for name, value in extras.items() if value}
 
 
@@ -381,9 +400,9 @@ def _rebuilt(
 
 def keywords_of(instance: Instance) -> dict[str, Any]:
     """All of the constructor's, but for the times and the calendars."""
-    names = ("job_names", "machine_names", "name", "tick", "notes", "families")
+    names = ("job_names", "machine_names", "name", "tick", "notes", "families", "attributes")
     return {
-        **{name: getattr(instance, name) for name in (*names, "time_unit", "start_time")},
+        **{name: getattr(instance, name) for name in (*names, *CLOCK)},
         "setup_mode": instance.machine_modes,
         **extras_of(instance, with_breaks=False),
     }

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sdst_core.model.attributes import Attributes
 from sdst_core.model.checks import as_array, checked_names, checked_weights
 from sdst_core.model.instance import Instance, padded_setups, with_finer_tick, with_padded_setups
 from sdst_core.model.limits import NO_DUE_DATE, check_lines
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import changed, plain_number
+from sdst_core.model.problem import CLOCK, changed, plain_number
 from sdst_core.model.shares import with_jobs
 from sdst_core.model.weekly_breaks import with_enough_weeks
 from sdst_core.support.errors import InputError
@@ -58,9 +60,14 @@ def checked_eligible(eligible: ArrayLike | None, shape: tuple[int, ...]) -> NDAr
 
 
 def facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any]:
-    def agreed(what: str, values_of: Callable[[Instance], Any], keys: Any = None) -> dict[str, Any]:
+    def agreed(
+        what: str,
+        values_of: Callable[[Instance], Any],
+        keys: Any = None,
+        among: list[Instance] = lines,
+    ) -> dict[str, Any]:
         found: dict[str, tuple[Any, str]] = {}
-        for line in lines:
+        for line in among:
             for key, value in zip(keys or line.job_names, values_of(line) or (), strict=False):
                 first, owner = found.setdefault(key, (value, line.name))
                 if first != value:
@@ -81,6 +88,13 @@ def facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any
     families = agreed("families", lambda one: one.families)
     clock = agreed("time units", lambda one: one.time_unit and [one.time_unit], ["time_unit"])
     clock |= agreed("start times", lambda one: one.start_time and [one.start_time], ["start_time"])
+    clock |= agreed("time zones", lambda one: one.time_zone and [one.time_zone], ["time_zone"])
+    # Lines that were made together share one object, and so need no comparing.
+    distinct = [*{(id(line.attributes), line.job_names): line for line in lines}.values()]
+    attributes = {
+        name: agreed(f"values of {name!r}", partial(_attribute, name), among=distinct)
+        for name in dict.fromkeys(name for line in distinct for name in line.attributes)
+    }
     whole, unit = checked_weights(
         [plain_number(Fraction(weights.get(job, 1))) for job in jobs], len(jobs)
     )
@@ -90,8 +104,13 @@ def facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any
         "weights": whole,
         "weight_unit": unit,
         "families": tuple(families.get(job, job) for job in jobs) if families else None,
-        **{name: clock.get(name) for name in ("time_unit", "start_time")},
+        "attributes": Attributes((name, map(own.get, jobs)) for name, own in attributes.items()),
+        **{name: clock.get(name) for name in CLOCK},
     }
+
+
+def _attribute(name: str, line: Instance) -> Any:
+    return line.attributes.get(name)
 
 
 def with_all_jobs(line: Instance, places: NDArray[np.int64], shared: dict[str, Any]) -> Instance:

@@ -11,7 +11,7 @@ from sdst_core.support.errors import InputError
 from sdst_core.support.frames import are_row_numbers, is_labelled, is_missing
 
 _BY_JOB = ("release_dates", "due_dates", "weights", "families")
-_BY_MACHINE = ("available_from", "uninterrupted", "setup_mode", "breaks")
+_BY_MACHINE = ("available_from", "uninterrupted", "setup_mode", "breaks", "breaks_until")
 
 
 class Axis:
@@ -23,7 +23,7 @@ class Axis:
 
     def positions(self, index: Any, owner: str, may_rename: bool = False) -> list[int]:
         """Where each stands among these labels. Row numbers that match nothing are no labels."""
-        labels, are_names = [*map(str, index)], not are_row_numbers(index)
+        labels, are_names = [*map(str, index)], self._are_names(index)
         places = {label: place for place, label in enumerate(labels)}
         if len(places) < len(labels):
             if not are_names:
@@ -44,11 +44,19 @@ class Axis:
         self.names = self.names or (labels if are_names else None)
         return [*range(len(labels))]
 
+    def _are_names(self, index: Any) -> bool:
+        """Whole numbers with no name may be orders' numbers, or what a filter left of the rows'."""
+        if not are_row_numbers(index):
+            return True
+        if not index.is_unique or {*index} == {*range(len(index))}:
+            return False
+        return self.names is None or not {*map(str, index)}.isdisjoint(self.names)
+
 
 def has_labels(keywords: Mapping[str, Any]) -> bool:
-    setups = keywords.get("setups")
+    setups, attributes = keywords.get("setups"), keywords.get("attributes")
     return isinstance(setups, Mapping) or any(
-        map(is_labelled, (*keywords.values(), *_parts_of(setups)))
+        map(is_labelled, (*keywords.values(), *_parts_of(setups), *_parts_of(attributes)))
     )
 
 
@@ -63,17 +71,29 @@ def without_labels(keywords: Mapping[str, Any], may_rename: bool = True) -> dict
     own["setups"] = _setups_in_order(own.get("setups"), jobs, machines)
     own["initial_setups"] = in_order(own.get("initial_setups"), "initial_setups", machines, jobs)
     for name in (*_BY_JOB, *_BY_MACHINE):
-        values: Any = own.get(name)
-        if is_labelled(values):
-            if values.ndim != 1:
-                raise InputError(f"{name} must be a list or a Series, not a DataFrame")
-            axis = jobs if name in _BY_JOB else machines
-            own[name] = values.iloc[axis.positions(values.index, name)].tolist()
+        if is_labelled(own.get(name)):
+            own[name] = _as_list(own[name], name, jobs if name in _BY_JOB else machines)
+    given: Any = own.get("attributes")
+    if is_labelled(given) and given.ndim == 1:
+        raise InputError("attributes must be a DataFrame or a dict, not a Series")
+    if is_labelled(given) or isinstance(given, Mapping):
+        own["attributes"] = {
+            name: _as_list(values, f"attributes[{name!r}]", jobs) if is_labelled(values) else values
+            for name, values in given.items()
+        }
     if is_labelled(keywords.get("weights")):  # as in a spreadsheet, where a blank weighs 1
         own["weights"] = [1 if is_missing(weight) else weight for weight in own["weights"]]
     if is_labelled(own.get("forbidden_pairs")):
-        own["forbidden_pairs"] = own["forbidden_pairs"].to_numpy().tolist()
+        pairs = own["forbidden_pairs"].to_numpy()
+        are_names = jobs.names and {*map(str, pairs.flat)} <= {*jobs.names}
+        own["forbidden_pairs"] = (pairs.astype(str) if are_names else pairs).tolist()
     return own | {"job_names": jobs.names, "machine_names": machines.names}
+
+
+def _as_list(values: Any, owner: str, axis: Axis) -> list[Any]:
+    if values.ndim != 1:
+        raise InputError(f"{owner} must be a list or a Series, not a DataFrame")
+    return list(values.iloc[axis.positions(values.index, owner)].tolist())
 
 
 def in_order(table: Any, owner: str, rows: Axis, columns: Axis, may_rename: bool = False) -> Any:

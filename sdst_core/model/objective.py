@@ -21,6 +21,8 @@ class Job(NamedTuple):
     """Its weight, as a whole multiple of the instance's ``weight_unit``."""
     setup: int
     """The ticks that all machines together spend on setting up for it, after the job before it."""
+    attribute: int = 0
+    """Its value of the attribute that the `Objective` names; 0 if that names none."""
 
 
 @attrs.frozen
@@ -45,6 +47,8 @@ class ObjectiveFunction:
         As for `Objective`.
     compiled
         As for `Objective`.
+    attribute
+        As for `Objective`.
     built_in
         The name of the built-in objective that it is, or None. A plugin's objective that has such a
         name counts only if it gives the same costs on samples.
@@ -59,6 +63,7 @@ class ObjectiveFunction:
     needs_due_dates: bool = False
     compiled: bool = True
     built_in: str | None = None
+    attribute: str | None = None
 
     @property
     def spec(self) -> str:
@@ -135,6 +140,12 @@ class Goal:
     def criteria(self) -> tuple[ObjectiveFunction, ...]:
         """The objectives under which a sequence must be priced, `objective` and any `capped`."""
         return (self.objective, self.capped) if self.capped else (self.objective,)
+
+    @property
+    def attribute(self) -> str | None:
+        """The attribute of the jobs that an objective reads as ``job.attribute``, or None."""
+        criteria = (self.objective, self.then, self.capped)
+        return next((one.attribute for one in criteria if one and one.attribute), None)
 
     @property
     def pinned(self) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdst_core.model.instance import RULES, Instance, padded_setups
+from sdst_core.model.instance import RULES, Instance, calendars_of, padded_setups
 from sdst_core.model.joining import (
     checked_eligible,
     facts_of_jobs,
@@ -24,6 +24,7 @@ from sdst_core.model.labels import Axis, in_order
 from sdst_core.model.limits import check_lines, check_size
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import (
+    CLOCK,
     P,
     Problem,
     begin_fields,
@@ -47,7 +48,7 @@ InstanceOrPlant: TypeAlias = Instance | Any
 
 _OF_THE_JOBS = (
     *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
-    *("families", "time_unit", "start_time"),
+    *("families", "attributes", *CLOCK),
 )
 
 
@@ -273,7 +274,8 @@ class Plant(Problem):
             for index, line in enumerate(self.lines)
         ]
         caption = f"{title}. Each job's processing time{unit} on all machines of a line:"
-        return html_table(caption, [("job", self.job_names), *times, *job_columns(self)])
+        columns = [*job_columns(self), *self.attributes.items()]
+        return html_table(caption, [("job", self.job_names), *times, *columns])
 
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild = partial(Plant, eligible=self.eligible, name=self.name, notes=self.notes)
@@ -318,8 +320,10 @@ def without_goal(problem: P) -> P:
     return changed(on_each_line(problem, lambda line: changed(line, goal=Goal())), goal=Goal())
 
 
-def with_clock(problem: P, unit: str | None, start: datetime.datetime | None) -> P:
-    return on_each_line(problem, partial(changed, **checked_clock(unit, start)))
+def with_clock(
+    problem: P, unit: str | None, start: datetime.datetime | None, zone: str | None = None
+) -> P:
+    return on_each_line(problem, partial(changed, **checked_clock(unit, start, zone)))
 
 
 def machines_as_lines(instance: Instance) -> Plant:
@@ -376,7 +380,8 @@ def machine_labels(problem: Problem, line: Instance) -> list[str]:
 def _traits(line: Instance) -> tuple[object, ...]:
     tables = (line.processing, line.available_from, line.forbidden_pairs, *line.breaks)
     rules = (line.anticipatory, line.buffers, line.uninterrupted, line.goal.first, line.goal.last)
-    return id(padded_setups(line)), *(table.tobytes() for table in tables), *rules
+    ends = (own.until for own in calendars_of(line).hours)
+    return id(padded_setups(line)), *(table.tobytes() for table in tables), *rules, *ends
 
 
 def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], rest: dict[str, Any]) -> Plant:

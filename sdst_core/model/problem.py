@@ -11,6 +11,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from sdst_core.calendars.zones import checked_zone, on_the_wall, zone_brought_by
+from sdst_core.model.attributes import Attributes
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import MAKESPAN, Goal
 from sdst_core.model.reading import Reading
@@ -19,6 +21,7 @@ from sdst_core.support.files import FilePath
 
 Times: TypeAlias = NDArray[np.int64]
 
+CLOCK = ("time_unit", "start_time", "time_zone")
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "weeks": 604_800}
 
 
@@ -45,7 +48,14 @@ class Problem:
     time_unit: str | None
     """The user's unit, such as ``"minutes"``; None if it is not known."""
     start_time: datetime.datetime | None
-    """The date and time at which the plan begins; None if it is not known."""
+    """The date and time on the wall clock at which the plan begins; None if it is not known."""
+    time_zone: str | None
+    """The zone of that clock, such as ``"Europe/Berlin"``. With None, the clocks never change."""
+    attributes: Attributes
+    """Further facts about the jobs, such as the customer. Each name has a value for each job.
+
+    A value is a text, a number or None. The built-in objectives and rules do not use them.
+    """
     notes: tuple[str, ...]
     """What a user should know about how it was read."""
     goal: Goal
@@ -234,14 +244,20 @@ def on_the_clock(problem: P) -> P:
     return problem._on_the_clock or problem  # noqa: SLF001
 
 
-def checked_clock(unit: str | None, start: datetime.datetime | None) -> dict[str, Any]:
+def checked_clock(
+    unit: str | None, start: datetime.datetime | None, zone: str | None
+) -> dict[str, Any]:
     if unit not in (None, *SECONDS_IN):
         raise InputError(f"the time unit is {unit!r}: use {', '.join(SECONDS_IN)}")
     if start is not None and not isinstance(start, datetime.datetime):
         raise InputError(f"the start time is {start!r}, not a datetime")
     if start and not unit:
         raise InputError("clock times need the times' unit; give it, as in --time-unit minutes")
-    return {"time_unit": unit, "start_time": start and start.replace(tzinfo=None)}
+    if zone is not None:
+        zone = checked_zone(zone)
+    elif start:
+        zone = zone_brought_by(start)
+    return {"time_unit": unit, "start_time": start and on_the_wall(start, zone), "time_zone": zone}
 
 
 def job_columns(problem: Problem) -> list[tuple[str, Any]]:

@@ -23,3 +23,5 @@ class Reading(NamedTuple):
     assumptions: tuple[str, ...] = ()
     text: str = ""
     """The reading as TOML, which ``read(..., reading=)`` takes."""
+    offsets: frozenset[str] = frozenset()
+    """Those from UTC that its dates name."""

@@ -1,11 +1,14 @@
 """An instance or a plant with some fields changed."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from datetime import datetime
 from typing import Any
 
 from sdst_core.calendars.working_time import Calendars
+from sdst_core.calendars.zones import zone_brought_by
 from sdst_core.model.checks import checked_names
+from sdst_core.model.clock_times import clock_time
 from sdst_core.model.instance import (
     Instance,
     calendars_of,
@@ -16,21 +19,21 @@ from sdst_core.model.instance import (
 )
 from sdst_core.model.joining import sharing_memory
 from sdst_core.model.labels import has_labels, without_labels
-from sdst_core.model.plant import Plant
-from sdst_core.model.problem import P, changed
+from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.problem import P, Problem, changed
 from sdst_core.model.setup_tables import has_setups
 from sdst_core.model.shifts import laid_out_by, rota_for
 from sdst_core.support.errors import InputError
 
 _NAMES = {"job_names": "job", "machine_names": "machine"}
+_DATES = ("release_dates", "due_dates", "available_from")
 _TIMES = (
     "processing",
     "setups",
     "initial_setups",
-    "release_dates",
-    "due_dates",
-    "available_from",
+    *_DATES,
     "breaks",
+    "breaks_until",
 )
 
 
@@ -45,9 +48,14 @@ def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
     kept = _stated_keywords(instance)
     if changes.get("tick", instance.tick) != instance.tick:
         _check_all_times_change(kept, changes)
+    if isinstance(start := changes.get("start_time"), datetime) and "time_zone" not in changes:
+        kept["time_zone"] = zone_brought_by(start) or kept["time_zone"]
     copy = Instance(**kept | {**changes})
+    check_dates_stay(instance, copy, given_anew=changes)
     hours = calendars_of(instance).hours
-    if "breaks" not in changes and any(own.week or own.stops for own in hours):
+    if "breaks" not in changes and any(own.follows_the_clock for own in hours):
+        ends = (own.until for own in calendars_of(copy).hours)
+        hours = tuple(own._replace(until=end) for own, end in zip(hours, ends, strict=False))
         if not copy.start_time:
             raise InputError(f"{instance.name} has shifts, which need its start_time")
         copy = with_calendars(copy, Calendars(copy.breaks, copy.uninterrupted, hours))
@@ -66,6 +74,27 @@ def replaced_plant(plant: Plant, changes: Mapping[str, Any]) -> Plant:
         lines = dict(zip(copy.line_names, replacements, strict=True))
         copy = Plant(lines, eligible=copy.eligible, name=copy.name, notes=copy.notes)
     return _with_origin_of(plant, copy, changes)
+
+
+def check_dates_stay(before: Problem, after: Problem, given_anew: Collection[str] = ()) -> None:
+    """Dates count from the plan's beginning, so another clock would move them on the calendar."""
+    moved = changed(before, start_time=after.start_time, time_zone=after.time_zone)
+    is_same = (moved.start_time, moved.time_zone) == (before.start_time, before.time_zone)
+    if is_same or not (before.start_time and after.start_time):
+        return
+    for line in lines_of(before):
+        hours, extras = calendars_of(line).hours, extras_of(line, with_breaks=False)
+        dates = {name: extras.get(name, ()) for name in _DATES}
+        dates["breaks"] = [
+            edge for one in hours for edge in (*one.downtime.flat, *one.overtime.flat)
+        ]
+        for name in (name for name in dates if name not in given_anew):
+            if any(clock_time(before, one) != clock_time(moved, one) for one in dates[name] if one):
+                zone = f" in {before.time_zone}" if before.time_zone else ""
+                raise InputError(
+                    f"its dates count from {before.start_time}{zone}; to begin at another time "
+                    "or in another zone, convert it to a spreadsheet and read that"
+                )
 
 
 def _check_all_times_change(kept: Mapping[str, Any], changes: Mapping[str, Any]) -> None:

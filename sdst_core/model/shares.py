@@ -25,6 +25,7 @@ def share_of(line: Instance, jobs: Sequence[int]) -> Instance:
         with_jobs(line, chosen := np.array(jobs, dtype=np.int64)),
         job_names=tuple(line.job_names[job] for job in jobs),
         families=line.families and tuple(line.families[job] for job in jobs),
+        attributes=line.attributes.of_jobs(jobs),
         goal=attrs.evolve(goal, first=first, last=last),
         **{name: getattr(line, name)[chosen] for name in ("release_dates", "due_dates", "weights")},
     )

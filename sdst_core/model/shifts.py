@@ -5,24 +5,28 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 
-from sdst_core.calendars.periods import Period, PlanClock
+from sdst_core.calendars.periods import Period
 from sdst_core.calendars.rota import Rota
-from sdst_core.calendars.weeks import as_week, longest_stretch
+from sdst_core.calendars.weeks import as_week, days_of, longest_stretch, week_text
+from sdst_core.calendars.words import DAY_NAMES
 from sdst_core.calendars.working_time import WEEK, Hours, Spans, Week, gaps, merged
+from sdst_core.model.clock_times import clock_changes, clock_of, seconds_in_tick
 from sdst_core.model.instance import Instance, calendars_of, padded_setups, with_finer_tick
 from sdst_core.model.limits import MAX_DATE, MAX_TIME
 from sdst_core.model.plant import Plant, lines_of, machine_labels, with_lines
-from sdst_core.model.problem import SECONDS_IN, P, Problem, with_other_notes
+from sdst_core.model.problem import P, Problem, with_other_notes
 from sdst_core.model.setup_tables import longest_setups
 from sdst_core.model.weekly_breaks import (
     open_hours,
-    seconds_in_tick,
     seconds_since_monday,
     with_stated_hours,
 )
 from sdst_core.support.errors import InputError
 from sdst_core.support.text import number
+
+_FEWEST_SHIFTS = 8  # so many gaps between breaks are a pattern
 
 
 def with_calendar(
@@ -41,8 +45,9 @@ def with_calendar(
     shifts
         Weekly hours, for all machines or for some: ``"Mon-Fri 06:00-22:00"``,
         ``"Oven=Mon-Sun 00:00-24:00"``. They take the place of those machines' earlier shifts. Hours
-        on a date add to them: ``"2026-01-10 06:00-12:00"``. In a plant, a name is that of a line,
-        of a machine in every line that has it, or of one machine: ``"North/Oven"``.
+        after a plus, or on a date, add to them: ``"+Sat 06:00-14:00"``,
+        ``"2026-01-10 06:00-12:00"``. In a plant, a name is that of a line, of a machine in every
+        line that has it, or of one machine: ``"North/Oven"``.
     downtime
         Closed periods, in addition to any earlier ones: ``"2026-12-24..2026-12-26"``,
         ``"Mill=2026-01-07 06:00..20:00"``.
@@ -57,8 +62,8 @@ def with_calendar(
     Raises
     ------
     InputError
-        An entry cannot be read, a machine never works, an operation fits into no shift, or the
-        instance is blocking or no-wait.
+        An entry cannot be read, shifts share no day with those that they would replace, a machine
+        never works, an operation fits into no shift, or the instance is blocking or no-wait.
 
     Examples
     --------
@@ -75,16 +80,15 @@ def with_calendar(
     return with_rota(instance, rota)
 
 
-def rota_for(problem: Problem, zone: str = "", date_order: str | None = None) -> Rota:
+def rota_for(problem: Problem, offset: str = "", date_order: str | None = None) -> Rota:
     """It is empty. A plant's machines are numbered through, line after line."""
-    clock = PlanClock(problem.start_time, SECONDS_IN.get(problem.time_unit or ""), zone, date_order)
     groups = defaultdict[str, list[int]](list)
     if isinstance(problem, Plant):
         named = ((line.name, name) for line in problem.lines for name in line.machine_names)
         for machine, names in enumerate(named):
             for name in dict.fromkeys(names):
                 groups[name].append(machine)
-    return Rota(_machine_names(problem), clock, groups)
+    return Rota(_machine_names(problem), clock_of(problem, offset, date_order), groups)
 
 
 def with_rota(problem: P, rota: Rota) -> P:
@@ -96,11 +100,13 @@ def laid_out_by(problem: P, rota: Rota) -> P:
     lines, numbers = lines_of(problem), itertools.count()
     machines = [[next(numbers) for _ in line.machine_names] for line in lines]
     stated = [_stated(line, rota, own) for line, own in zip(lines, machines, strict=True)]
-    if rota.overtime and not any(own.week for hours, _ in stated for own in hours):
-        raise InputError("hours on single dates add to weekly shifts, but there are none")
+    every = [own for hours, _ in stated for own in hours]
+    if (rota.overtime or rota.added) and all(own.week is None for own in every):
+        what = "after a +" if rota.added else "on single dates"
+        raise InputError(f"hours {what} add to weekly shifts, but there are none")
     for index, (hours, flags) in enumerate(stated):
         _check_work_fits(problem, index, hours, flags)
-    parts = _parts_of_a_tick(lines, rota, [open_hours(own) for hours, _ in stated for own in hours])
+    parts = _parts_of_a_tick(lines, rota, every)
     finer = [with_finer_tick(line, parts) for line in lines]
     laid_out = with_lines(problem, map(_laid_out, finer, itertools.repeat(rota), machines))
     kept = [note for note in problem.notes if note not in _notes_on(problem)]
@@ -108,40 +114,74 @@ def laid_out_by(problem: P, rota: Rota) -> P:
 
 
 def _stated(line: Instance, rota: Rota, machines: list[int]) -> tuple[list[Hours], list[bool]]:
-    """The weekly hours of a line's machines, and whether each is uninterrupted."""
+    """The hours of a line's machines, and whether each is uninterrupted."""
     before = calendars_of(line)
-    hours = [*map(_with_weekly_hours, before.hours, itertools.repeat(rota), machines)]
+    hours = [
+        _with_dates(_with_weekly_hours(line, own, rota, machine), rota, machine, line.tick)
+        for own, machine in zip(before.hours, machines, strict=True)
+    ]
     flags = zip(before.uninterrupted, machines, strict=True)
     return hours, [flag or machine in rota.uninterrupted for flag, machine in flags]
 
 
 def _laid_out(line: Instance, rota: Rota, machines: list[int]) -> Instance:
-    weekly, flags = _stated(line, rota, machines)
-    hours = [
-        own._replace(
-            downtime=merged(own.downtime, _in_ticks(rota.downtime, machine, line.tick)),
-            overtime=merged(own.overtime, _in_ticks(rota.overtime, machine, line.tick)),
+    return with_stated_hours(line, *_stated(line, rota, machines))
+
+
+def _with_weekly_hours(line: Instance, hours: Hours, rota: Rota, machine: int) -> Hours:
+    def own(entries: list[tuple[int | None, Week]]) -> Iterator[tuple[int, int]]:
+        return (span for owner, week in entries if owner in (None, machine) for span in week)
+
+    if (owner := rota.owner_of(machine)) in rota.weeks:
+        if owner not in rota.closing_days:
+            _check_shares_a_day(line, hours, rota.weeks[owner])
+        if hours.until is not None and hours.week is not None:  # its list of shifts is replaced
+            hours = hours._replace(overtime=merged(), until=None)
+        hours = hours._replace(week=rota.weeks[owner], turns=rota.turns.get(owner))
+    if hours.week is not None and rota.added:
+        hours = hours._replace(week=as_week([*hours.week, *own(rota.added)]))
+    return hours._replace(stops=as_week([*hours.stops, *own(rota.stops)]))
+
+
+def _check_shares_a_day(line: Instance, hours: Hours, week: Week) -> None:
+    """Whoever gives the hours of Saturday alone hardly means to close on the other days."""
+    if not line.start_time:
+        return
+    if hours.week is None:  # a JSON file has its shifts only as the gaps between its breaks
+        spans = gaps(hours.downtime, 0, int(hours.downtime.max(initial=0)))
+        spans = spans if len(spans) >= _FEWEST_SHIFTS else merged()
+    else:
+        spans = hours.overtime if hours.until is not None else merged()
+    seconds = (spans * float(seconds_in_tick(line))).astype(int) + seconds_since_monday(line)
+    before = days_of(merged(seconds).tolist()) | days_of(open_hours(hours._replace(stops=())) or ())
+    if before and week and before.isdisjoint(days_of(week)):
+        days, text = ", ".join(DAY_NAMES[day] for day in sorted(before)), week_text(week)
+        adding = "a spreadsheet can add them" if hours.week is None else f"'+{text}' adds them"
+        raise InputError(
+            f"the shifts {text} share no day with those that there are ({days}): "
+            f"{adding}; '{days} closed, {text}' has only them"
         )
-        for machine, own in zip(machines, weekly, strict=True)
-    ]
-    return with_stated_hours(line, hours, flags)
 
 
-def _with_weekly_hours(hours: Hours, rota: Rota, machine: int) -> Hours:
-    stops = (span for owner, week in rota.stops if owner in (None, machine) for span in week)
-    week = rota.weeks.get(machine, rota.weeks.get(None, hours.week))
-    return hours._replace(week=week, stops=as_week([*hours.stops, *stops]))
+def _with_dates(hours: Hours, rota: Rota, machine: int, tick: Fraction) -> Hours:
+    def in_ticks(periods: Iterable[Period]) -> Spans:
+        return merged([[min(MAX_DATE, int(edge / tick)) for edge in one] for one in periods])
 
+    def own(entries: list[tuple[int | None, Period]]) -> Spans:
+        return in_ticks(period for owner, period in entries if owner in (None, machine))
 
-def _in_ticks(periods: list[tuple[int | None, Period]], machine: int, tick: Fraction) -> Spans:
-    own = (period for owner, period in periods if owner in (None, machine))
-    return merged([[min(MAX_DATE, int(edge / tick)) for edge in period] for period in own])
+    listed, end = rota.listed.get(rota.owner_of(machine), ()), rota.end_of(machine)
+    return hours._replace(
+        downtime=merged(hours.downtime, own(rota.downtime)),
+        overtime=merged(hours.overtime, own(rota.overtime), in_ticks(listed)),
+        until=hours.until if end is None else min(MAX_DATE, max(0, int(end / tick))),
+    )
 
 
 def _notes_on(problem: Problem) -> Iterator[str]:
     lines = [*map(calendars_of, lines_of(problem))]
     hours = zip(_machine_names(problem), (one for own in lines for one in own.hours), strict=True)
-    names = [name for name, own in hours if not own.week]
+    names = [name for name, own in hours if own.week is None and own.until is None]
     if 0 < len(names) < len(_machine_names(problem)):
         yield f"no shifts are given for {', '.join(names)}, so work there goes on day and night"
     if any(any(own.uninterrupted) for own in lines) and not any(own.has_breaks for own in lines):
@@ -159,6 +199,8 @@ def _check_work_fits(problem: Problem, line: int, hours: list[Hours], flags: lis
         times = times * problem.eligible[:, [line]]
     for machine, (week, is_whole) in enumerate(zip(map(open_hours, hours), flags, strict=True)):
         name, job = names[machine], times[:, machine].argmax()
+        if hours[machine].until is not None:
+            continue
         if week == ():
             raise InputError(f"the machine {name!r} never works: its shifts have no open hours")
         if is_whole and week and (seconds := longest_stretch(week)):
@@ -171,13 +213,19 @@ def _check_work_fits(problem: Problem, line: int, hours: list[Hours], flags: lis
                 )
 
 
-def _parts_of_a_tick(lines: Sequence[Instance], rota: Rota, weeks: list[Week | None]) -> int:
+def _parts_of_a_tick(lines: Sequence[Instance], rota: Rota, hours: list[Hours]) -> int:
     """Into how many a tick must be cut, so that every break begins and ends on one."""
     instance = lines[0]
-    edges = [edge / instance.tick for _, own in rota.downtime + rota.overtime for edge in own]
-    if seconds := {edge for week in weeks if week for edge in gaps(week, 0, WEEK).ravel().tolist()}:
+    periods = [*(own for _, own in rota.downtime + rota.overtime), *chain(*rota.listed.values())]
+    edges = [edge / instance.tick for edge in (*chain(*periods), *rota.ends.values())]
+    weeks = {week for own in hours if (week := open_hours(own))}
+    spans: list[Spans | Week] = [gaps(week, 0, WEEK) for week in weeks]
+    spans += [own.stops for own in hours if own.until]
+    spans += [week for own in hours if own.turns for week in own.turns.weeks]
+    if seconds := {int(edge) for own in spans for span in own for edge in span}:
         start, tick = seconds_since_monday(instance), seconds_in_tick(instance)
-        edges += [WEEK / tick, *((edge - start) / tick for edge in seconds)]
+        leads = [one.lead for one in clock_changes(instance, math.ceil(53 * WEEK / tick))]
+        edges += [one / tick for one in (WEEK, *leads, *(edge - start for edge in seconds))]
     parts = math.lcm(*(edge.denominator for edge in edges))
     longest = int(
         max(max(one.processing.max(), longest_setups(padded_setups(one)).max(), 1) for one in lines)

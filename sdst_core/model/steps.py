@@ -24,7 +24,9 @@ _MEANING_OF_FORM = {
 
 def job_of(instance: Instance, number: int, setup: int = 0) -> Job:
     release, due, weight = instance.release_dates, instance.due_dates, instance.weights
-    return Job(number, release.item(number), due.item(number), weight.item(number), setup)
+    attribute = instance.attributes[name][number] if (name := instance.goal.attribute) else 0
+    facts = release.item(number), due.item(number), weight.item(number)
+    return Job(number, *facts, setup, int(attribute or 0))
 
 
 def checked_step(criterion: ObjectiveFunction, cost: int, job: Job, end: int) -> int:

@@ -21,7 +21,7 @@ def _check_name(component: object, field: object, name: str) -> None:
 
 
 # Each changes what a component is given or may assume, so it must be named.
-_BEYOND_ALL = ("breaks", "uninterrupted", "lines")
+_BEYOND_ALL = ("breaks", "uninterrupted", "breaks_until", "lines")
 
 
 def covers(declared: Collection[str], name: str) -> bool:
@@ -122,6 +122,9 @@ class Objective(Component):
         Whether the cost's unit has a weight as a factor.
     compiled
         False calls the function as plain Python, for one that numba cannot compile.
+    attribute
+        The name of one of the instance's ``attributes``, whose whole numbers the function gets as
+        ``job.attribute``.
     name, summary, declines
         As for every `Component`.
     any_evaluator, objectives, rules
@@ -146,6 +149,7 @@ class Objective(Component):
     time_power: int = attrs.field(default=1, kw_only=True)
     uses_weights: bool = attrs.field(default=False, kw_only=True)
     compiled: bool = attrs.field(default=True, kw_only=True)
+    attribute: str | None = attrs.field(default=None, kw_only=True)
 
 
 @attrs.frozen

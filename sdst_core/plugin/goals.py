@@ -11,7 +11,7 @@ import attrs
 
 from sdst_core.model.checks import job_number
 from sdst_core.model.instance import Instance, with_goal
-from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.limits import MAX_DATE, UNBOUNDED
 from sdst_core.model.measures import horizon_of
 from sdst_core.model.objective import MAKESPAN, Goal, ObjectiveFunction
 from sdst_core.model.plant import Plant, check_eligible, lines_of, twins_of, with_lines
@@ -55,6 +55,8 @@ def request_for(
     criteria = [_criterion(registry, spec, instance) for spec in (objective, then) if spec]
     if then and criteria[0] == criteria[1]:
         raise InputError(f"--then {criteria[1].spec} cannot break the ties of that same objective")
+    if len({one.attribute for one in criteria} - {None}) > 1:
+        raise InputError("--objective and --then cannot read two different attributes")
     fronts, backs = _pins(first, instance, "--first"), _pins(last, instance, "--last")
     for job, count in Counter(itertools.chain(*fronts, *backs)).most_common(1):
         if count > 1:
@@ -158,6 +160,7 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
         component.uses_weights,
         component.needs_due_dates,
         component.compiled,
+        attribute=component.attribute,
     )
     for keyword, cause in instance.reading.unusable.items() if instance.reading else ():
         if component.needs_due_dates if keyword == "due_dates" else component.uses_weights:
@@ -167,7 +170,9 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
             f"{instance.name} has no due dates, which the objective {component.name} needs: give "
             "them in a column headed 'due', as \"due_dates\" in JSON, or in a Reldue trailer"
         )
-    lines = lines_of(instance)
+    if component.attribute:
+        _check_attribute(instance, component)
+    lines = [with_goal(line, Goal(criterion)) for line in lines_of(instance)]
     if len(lines) > 1 and not criterion.form:
         raise InputError(
             f"{choice.title} declares no form, so it is not known how several lines add up under it"
@@ -188,6 +193,19 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
     for index in () if built_in else worst:
         check_form(criterion, sample_steps(lines[index]))
     return attrs.evolve(criterion, built_in=built_in)
+
+
+def _check_attribute(instance: Problem, objective: Objective) -> None:
+    name, reader = objective.attribute or "", f"which the objective {objective.name} reads"
+    if name not in instance.attributes:
+        known = ", ".join(map(repr, instance.attributes)) or "none"
+        raise InputError(f"{instance.name} has no attribute {name!r}, {reader}; it has {known}")
+    for job, value in zip(instance.job_names, instance.attributes[name], strict=True):
+        if not isinstance(value, int | float) or value % 1 or abs(value) > MAX_DATE:
+            raise InputError(
+                f"{instance.name}: the job {job!r} has {value!r} as {name!r}, {reader}; "
+                f"it must be a whole number within {MAX_DATE:,}"
+            )
 
 
 def _built_in_name(

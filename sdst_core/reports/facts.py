@@ -1,16 +1,18 @@
 """What every report of a schedule says first."""
 
+import datetime
 from typing import Any
 
-from sdst_core.model.clock_times import clock_time
+from sdst_core.model.clock_times import clock_changes, clock_of
 from sdst_core.model.identity import format_version_for
 from sdst_core.model.instance import UNLIMITED, Instance
 from sdst_core.model.plant import Plant, lines_of
 from sdst_core.model.plant_evaluator import AnySchedule, LineSchedule, lines_in
-from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import Schedule
 from sdst_core.model.working_time import plant_calendar
 from sdst_core.support.text import number
+
+_MOST_CHANGES = 4
 
 
 def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
@@ -32,6 +34,7 @@ def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
         "last": list(goal.last),
         "time_unit": instance.time_unit,
         "start_time": instance.start_time and instance.start_time.isoformat(),
+        "time_zone": instance.time_zone,
         "assumptions": list(instance.assumptions),
     }
 
@@ -68,12 +71,15 @@ def headline(schedule: AnySchedule) -> dict[str, str]:
     return values | {"makespan": number(instance.in_units(schedule.makespan))}
 
 
-def moment_text(instance: Problem, ticks: int) -> str:
-    """On the clock, if the plan has a start time."""
-    moment = clock_time(instance, ticks)
-    if moment is None:
-        return number(instance.in_units(ticks))
-    return f"{moment:%a %Y-%m-%d %H:%M:%S}".removesuffix(":00")
+def zone_text(schedule: AnySchedule) -> str:
+    """The time zone, if its clocks change during the plan."""
+    instance, said, lead = schedule.instance, [], 0
+    for change in clock_changes(instance, schedule.makespan)[:_MOST_CHANGES]:
+        after, step = clock_of(instance).moment_at(change.passed), change.lead - lead
+        before, lead = after - datetime.timedelta(seconds=step), change.lead
+        way = "forward" if step > 0 else "back"
+        said.append(f"{way} from {before:%H:%M} to {after:%H:%M} on {before:%a %Y-%m-%d}")
+    return f"{instance.time_zone}, whose clocks go {', and '.join(said)}" if said else ""
 
 
 def conditions(instance: Instance | Plant) -> str:

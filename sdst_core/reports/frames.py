@@ -31,4 +31,6 @@ def _operations_of(schedule: Schedule) -> pd.DataFrame:
     }
     for name, times in ticks.items() if instance.start_time else ():
         columns[f"{name}_at"] = [clock_time(instance, time) for time in times]
+    for name, values in instance.attributes.beside(columns).items():
+        columns[name] = [values[job] for job in jobs]
     return pd.DataFrame(columns)

@@ -1,6 +1,7 @@
 """The Gantt chart as a matplotlib figure."""
 
 import datetime
+import itertools
 import math
 from collections import defaultdict
 from typing import Any, NamedTuple
@@ -11,10 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sdst_core.model.clock_times import clock_time
+from sdst_core.model.clock_times import clock_of, clock_time
 from sdst_core.model.instance import BLOCKING
 from sdst_core.model.plant_evaluator import AnySchedule, lines_in
-from sdst_core.model.problem import SECONDS_IN, Problem
+from sdst_core.model.problem import Problem
+from sdst_core.reports.facts import zone_text
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
@@ -94,6 +96,8 @@ def _draw_strips(
     strips[0].set_title(title, loc="left", family=chart.fonts, size=size)
     if not instance.start_time:
         strips[-1].set_xlabel(instance.time_unit or "time")
+    elif zone := zone_text(schedule):
+        strips[-1].set_xlabel(zone, size=8.5, loc="right")
     lettering = {"family": chart.fonts, "size": 8.5}
     return {"handles": chart.legend(), "frameon": False, "prop": lettering}
 
@@ -210,16 +214,22 @@ class _Chart:
 
 
 def _show_clock(axes: Axes, instance: Problem, begin: float, end: float) -> None:
-    """Ticks at round hours, counted from the first midnight."""
-    start, unit = instance.start_time, SECONDS_IN[instance.time_unit or ""] / 60
-    assert start
-    rough = (end - begin) * unit / _MOST_TICKS
-    step = next((one for one in _STEPS if one >= rough), math.ceil(rough / 1_440) * 1_440)
-    past = start.hour * 60 + start.minute + start.second / 60
-    first, last = math.ceil((begin * unit + past) / step), math.floor((end * unit + past) / step)
-    minutes = [count * step - past for count in range(first, last + 1)]
-    moments = (start + datetime.timedelta(seconds=round(60 * one)) for one in minutes)
+    """Ticks at round hours of the wall clock, counted from the first midnight."""
+    clock = clock_of(instance)
+    start, unit = clock.needed()
+    rough = (end - begin) * unit / 60 / _MOST_TICKS
+    minutes = next((one for one in _STEPS if one >= rough), math.ceil(rough / 1_440) * 1_440)
+    step = datetime.timedelta(minutes=minutes)
+    midnight = datetime.datetime.combine(start.date(), datetime.time())
+    first, last = ((clock.moment_at(edge * unit) - midnight) // step for edge in (begin, end))
+    hour = math.ceil(60 / minutes)  # the clocks may have been put back so far
+    rounds = (midnight + count * step for count in range(max(0, first - hour), last + hour + 1))
+    passed = {clock.passed_by(one.replace(fold=fold)) for one in rounds for fold in (0, 1)}
+    shown = sorted(one for one in passed if begin * unit <= one <= end * unit)
+    moments = [*map(clock.moment_at, shown)]
+    is_round = [not (one - midnight) % step and not (one.fold and minutes > 60) for one in moments]
     axes.set_xticks(
-        [one / unit for one in minutes], [f"{one:%H:%M}\n{one:%a %d %b}" for one in moments]
+        [one / unit for one in itertools.compress(shown, is_round)],
+        [f"{one:%H:%M}\n{one:%a %d %b}" for one in itertools.compress(moments, is_round)],
     )
     axes.tick_params(axis="x", labelsize=8.5)

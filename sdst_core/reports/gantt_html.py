@@ -2,9 +2,12 @@
 
 import datetime
 
+from sdst_core.model.clock_times import clock_changes
 from sdst_core.model.instance import BLOCKING
+from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.plant_evaluator import AnySchedule, lines_in
 from sdst_core.model.problem import SECONDS_IN
+from sdst_core.reports.facts import zone_text
 from sdst_core.reports.pages import render
 from sdst_core.reports.palette import (
     BLOCKED_COLOUR,
@@ -36,12 +39,16 @@ def gantt_page(schedule: AnySchedule, status: str = "") -> str:
     has_path = shows_critical_path(schedule)
     colours, start = colours_of(schedule), instance.start_time
     legend = colours.items() if instance.families and len(colours) <= MOST_IN_LEGEND else ()
+    last = max(schedule.makespan, *instance.due_dates[instance.due_dates < NO_DUE_DATE], 0)
     chart = {
-        # In milliseconds. The page shows them as UTC, which has no changes of the clocks.
+        # In milliseconds. The page shows them as UTC, and adds the changes of the clocks itself.
         "clock": start
         and {
             "start": (start - datetime.datetime(1970, 1, 1)).total_seconds() * 1_000,
             "unit": SECONDS_IN[instance.time_unit or ""] * 1_000,
+            "changes": [
+                [1_000 * one for one in change] for change in clock_changes(instance, last)
+            ],
         },
         "unit": instance.time_unit or "",
         "colours": {
@@ -83,6 +90,7 @@ def gantt_page(schedule: AnySchedule, status: str = "") -> str:
         "gantt.html",
         title=chart_title(schedule),
         status=status,
+        zone=zone_text(schedule),
         chart=chart,
         has_breaks=any(closed),
         families=[(printable(name), colour) for name, colour in legend],

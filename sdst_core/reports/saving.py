@@ -11,7 +11,7 @@ from sdst_core.reports.timetable import job_rows, line_rows, machine_usage, time
 from sdst_core.reports.work_lists import work_lists
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, check_distinct, check_writable, write_atomically
-from sdst_core.support.spreadsheets import csv_text, workbook_bytes
+from sdst_core.support.spreadsheets import Worksheet, csv_text, workbook_bytes
 
 TABLE_SUFFIXES = (".json", ".csv", ".xlsx")
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
@@ -50,20 +50,15 @@ def save_timetable(schedule: AnySchedule, facts: Mapping[str, Any], path: FilePa
             [key, value] for key, value in flat.items() if isinstance(value, str | int | float)
         ]
         assumed = [["assumed", sentence] for sentence in facts["assumptions"]]
-        content = workbook_bytes(
-            {
-                "schedule": _table(rows),
-                "jobs": _table(job_rows(schedule)),
-                **(
-                    {"lines": _table(line_rows(schedule))}
-                    if isinstance(schedule, PlantSchedule)
-                    else {}
-                ),
-                "machines": _table(machine_usage(schedule)),
-                "summary": [["fact", "value"], *plain, *assumed],
-                **work_lists(schedule.instance, rows),
-            }
-        )
+        lines = line_rows(schedule) if isinstance(schedule, PlantSchedule) else []
+        tables = {"schedule": rows, "jobs": _with_attributes(schedule), "lines": lines}
+        tables["machines"] = machine_usage(schedule)
+        sheets = {name: Worksheet(_table(own)) for name, own in tables.items() if own}
+        sheets["summary"] = Worksheet([["fact", "value"], *plain, *assumed])
+        try:
+            content = workbook_bytes(sheets | work_lists(schedule.instance, rows))
+        except InputError as error:
+            raise InputError(f"{path}: it cannot hold {error}; write .csv or .json") from None
     write_atomically(path, content)
 
 
@@ -79,6 +74,13 @@ def save_gantt(schedule: AnySchedule, path: FilePath, status: str = "") -> None:
         from sdst_core.reports.gantt import gantt_figure
 
         write_atomically(path, picture(gantt_figure(schedule), suffix[1:]))
+
+
+def _with_attributes(schedule: AnySchedule) -> list[dict[str, Any]]:
+    instance, rows = schedule.instance, job_rows(schedule)
+    numbers = {name: job for job, name in enumerate(instance.job_names)}
+    columns = instance.attributes.beside(rows[0]).items()
+    return [row | {name: own[numbers[row["job"]]] for name, own in columns} for row in rows]
 
 
 def _table(records: list[dict[str, Any]]) -> list[list[Any]]:

@@ -7,26 +7,30 @@ from sdst_core.formats.time_units import SYMBOLS
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import Plant
 from sdst_core.reports.timetable import lanes_of
-from sdst_core.support.spreadsheets import Handout, Row
+from sdst_core.support.spreadsheets import Row, Worksheet
 from sdst_core.support.text import printable
 
 _WORK = {"setup": "set up", "processing": "run", "blocked": "hold"}
 
 
-def work_lists(instance: Instance | Plant, timetable: list[dict[str, Any]]) -> dict[str, Handout]:
+def work_lists(instance: Instance | Plant, timetable: list[dict[str, Any]]) -> dict[str, Worksheet]:
     """By the sheet's name, which begins with the machine's number so that all differ."""
     unit = f" ({SYMBOLS[instance.time_unit]})" if instance.time_unit else ""
     families = dict(zip(instance.job_names, instance.families or (), strict=False))
     header = ["no.", "job", *["family"] * bool(families), "work", "start", "end", f"time{unit}"]
-    lanes = lanes_of(instance)
-    lists: list[list[Row]] = [[[*header, "note", "done"]] for _ in lanes]
+    lanes, attributes = lanes_of(instance), instance.attributes.beside([*header, "note", "done"])
+    of_jobs = {
+        name: own for name, *own in zip(instance.job_names, *attributes.values(), strict=True)
+    }
+    lists: list[list[Row]] = [[[*header, "note", *attributes, "done"]] for _ in lanes]
     for row in timetable:
         family = [families[row["job"]]] if families else []
         moments = (row.get(f"{edge}_at") or row[edge] for edge in ("start", "end"))
         line = [row["position"], row["job"], *family, _WORK[row["kind"]], *moments, row["duration"]]
-        lists[lanes[row.get("line"), row["machine"]]].append([*line, _note(row), ""])
+        line += [_note(row), *of_jobs[row["job"]], ""]
+        lists[lanes[row.get("line"), row["machine"]]].append(line)
     return {
-        _sheet_name(number, name): Handout(f"{name}: work list for {instance.name}", rows)
+        _sheet_name(number, name): Worksheet(rows, f"{name}: work list for {instance.name}")
         for number, (name, rows) in enumerate(zip(instance.machine_names, lists, strict=True), 1)
     }
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from sdst_core.model.calendar_end import check_within_calendar
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import broken_rule
@@ -76,9 +77,10 @@ def evaluate(
         first=first,
         last=last,
     ).instance
-    return any_schedule(
-        any_evaluator(instance, evaluator), lawful(instance, sequence, "the sequence")
-    )
+    order = lawful(instance, sequence, "the sequence")
+    schedule = any_schedule(any_evaluator(instance, evaluator), order)
+    check_within_calendar(schedule)
+    return schedule
 
 
 def lawful(problem: Instance | Plant, start: Start, title: str) -> tuple[Any, ...]:

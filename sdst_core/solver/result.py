@@ -233,10 +233,16 @@ class Result:
         return self.instance.start_time
 
     @property
+    def time_zone(self) -> str | None:
+        """The zone of the wall clock, such as ``"Europe/Berlin"``; None if it never changes."""
+        return self.instance.time_zone
+
+    @property
     def format_version(self) -> int:
         """The version of the JSON format that `to_dict` needs for this result.
 
-        It is 1 for the plain makespan, 3 with breaks or for a plant, and otherwise 2.
+        It is 1 for the plain makespan, 3 with breaks or for a plant, and otherwise 2. It is 4 with
+        a time zone, a calendar that ends, or an objective that reads an attribute.
         """
         return format_version_for(self.instance)
 

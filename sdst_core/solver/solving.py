@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from sdst_core.model.calendar_end import check_within_calendar
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
@@ -282,7 +283,8 @@ def solve(
         raise
 
     result = attrs.evolve(result_of(run, configuration, verdict, tie_bound), certificate=certified)
-    outputs.write(result := _of(asked, result))
+    check_within_calendar((result := _of(asked, result)).schedule)
+    outputs.write(result)
     return result
 
 

@@ -3,26 +3,35 @@
 import csv
 import datetime
 import io
+import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from sdst_core.support.errors import InputError
 from sdst_core.support.text import inert, printable
 
 Row: TypeAlias = Sequence[Any]
+_MOST_CHARACTERS = 32_000  # in a cell of Excel
 _MOST_ROWS_ON_A_PAGE = 85  # with more, the print would be too small
+_LAST_ROW, _WIDEST = 2**20 - 1, 100
 # A reader might drop such a space, or take such a sign for the separator.
 _NEEDS_QUOTES = re.compile(r"^ |[\t;|]")
-# What XML forbids or changes, and an underscore that would seem to begin the escape for that.
-_NOT_IN_XML = r"[\x00-\x08\x0b-\x1f\ufffe\uffff]"
-_NEEDS_ESCAPE = re.compile(rf"{_NOT_IN_XML}|_(?=x[0-9A-Fa-f]{{4}}(?:_|{_NOT_IN_XML}))")
+# XlsxWriter misses an underscore that both ends one of Excel's escapes and begins another.
+_ESCAPES_OVERLAP = re.compile(r"(?i)_x[0-9a-f]{4}(_x[0-9a-f]{4}|[\x00-\x08\x0b-\x1f\ufffe\uffff])")
 
 
-class Handout(NamedTuple):
-    """A sheet that is laid out for printing."""
+class Worksheet(NamedTuple):
+    """`notes` and `choices` go by a column's header. `choices` may also go by a row's label."""
 
-    heading: str
     rows: Sequence[Row]
+    heading: str = ""
+    """For the top of each printed page."""
+    headers: Collection[int] = (0,)
+    """The numbers of the rows that are headers."""
+    notes: Mapping[str, str] = {}
+    choices: Mapping[str, Sequence[str]] = {}
+    """Drop-down lists: their entries, or a formula for the cells that have them."""
 
 
 def csv_text(rows: Iterable[Row]) -> str:
@@ -40,53 +49,63 @@ def csv_text(rows: Iterable[Row]) -> str:
     return text if text.isascii() and "\0" not in text else "\ufeff" + text
 
 
-def workbook_bytes(sheets: Mapping[str, Sequence[Row] | Handout]) -> bytes:
-    """The first row of each sheet is its header."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+def workbook_bytes(sheets: Mapping[str, Worksheet]) -> bytes:
+    import xlsxwriter
 
-    from sdst_core.support.openpyxl_in_memory import begin_rows, saved
-
-    book, bold = Workbook(write_only=True), Font(bold=True)
-    for title, given in sheets.items():
-        sheet, rows = book.create_sheet(title), given.rows if isinstance(given, Handout) else given
-        if isinstance(given, Handout):
-            _lay_out_for_printing(sheet, given)
-        sheet.freeze_panes = "B2"
-        for column, cells in enumerate(zip(*rows[:50], strict=False), 1):
-            width = max(
-                len(str(cell)) if isinstance(cell, str | datetime.date) else 8 for cell in cells
-            )
-            sheet.column_dimensions[get_column_letter(column)].width = min(40, width + 3)
-        begin_rows(sheet)
-        for number, row in enumerate(rows):
-            values = list(row)
-            for column, value in enumerate(row):
-                if isinstance(value, str):
-                    cell = values[column] = WriteOnlyCell(sheet, _escaped(value))
-                    cell.data_type = "s"  # or "=1+1" would become a formula
-                    if not number:
-                        cell.font = bold
-                elif isinstance(value, datetime.datetime):
-                    cell = values[column] = WriteOnlyCell(sheet, value)
-                    cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)
-            sheet.append(values)
-    return saved(book)
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        looks = {
+            "header": {"bold": True, "bg_color": "#e8edf3"},
+            "minutes": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
+            "seconds": {"num_format": "ddd yyyy-mm-dd hh:mm:ss", "align": "left"},
+        }
+        formats = {name: book.add_format(look) for name, look in looks.items()}
+        for title, given in sheets.items():
+            sheet = book.add_worksheet(title)
+            _lay_out(sheet, given)
+            _write_cells(sheet, given, formats)
+            _add_help(sheet, given)
+    return content.getvalue()
 
 
-def _escaped(text: str) -> str:
-    """In Excel's own way, as ``_x000D_``. A stray byte from a file's name is spelled out."""
-    text = text.encode(errors="backslashreplace").decode()
-    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+def _write_cells(sheet: Any, given: Worksheet, formats: Mapping[str, Any]) -> None:
+    for number, row in enumerate(given.rows):
+        look = formats["header"] if number in given.headers else None
+        for column, value in enumerate(row):
+            if isinstance(value, datetime.datetime):
+                shown = formats["seconds" if value.second else "minutes"]
+                sheet.write_datetime(number, column, value, shown)
+            elif isinstance(value, str) and value:  # a stray byte of a file's name is spelled out
+                text = value.encode(errors="backslashreplace").decode()
+                if len(text) > _MOST_CHARACTERS or _ESCAPES_OVERLAP.search(text):
+                    raise InputError(f"the text {text[:40]!r}, which would come back changed")
+                sheet.write_string(number, column, text, look)  # "=1+1" is to be no formula
+            else:
+                sheet.write(number, column, value, look)
 
 
-def _lay_out_for_printing(sheet: Any, handout: Handout) -> None:
-    """One page wide. A long list goes on over further pages, each with the header."""
-    sheet.sheet_properties.pageSetUpPr.fitToPage = sheet.print_options.gridLines = True
-    sheet.page_setup.fitToHeight = int(len(handout.rows) <= _MOST_ROWS_ON_A_PAGE)
-    sheet.print_title_rows = "1:1"
-    # An ampersand would begin a code.
-    sheet.oddHeader.center.text = printable(handout.heading)[:100].replace("&", "&&")
-    sheet.oddHeader.center.font, sheet.oddFooter.center.text = "Arial,Bold", "page &P of &N"
+def _lay_out(sheet: Any, given: Worksheet) -> None:
+    """On paper it is one page wide. A long list goes on over further pages, under its header."""
+    sheet.freeze_panes(1, 1)
+    for column, cells in enumerate(itertools.zip_longest(*given.rows[:50], fillvalue="")):
+        width = max(len(str(one)) if isinstance(one, str | datetime.date) else 8 for one in cells)
+        sheet.set_column(column, column, min(_WIDEST, width + 3))
+    sheet.fit_to_pages(1, int(len(given.rows) <= _MOST_ROWS_ON_A_PAGE))
+    sheet.hide_gridlines(0)
+    sheet.repeat_rows(0)
+    if given.heading:  # an ampersand would begin a code
+        sheet.set_header('&C&"Arial,Bold"' + printable(given.heading)[:100].replace("&", "&&"))
+        sheet.set_footer("&Cpage &P of &N")
+
+
+def _add_help(sheet: Any, given: Worksheet) -> None:
+    """A drop-down list only offers its entries, since a cell may also have several."""
+    places = {name: (1, at, _LAST_ROW, at) for at, name in enumerate(given.rows[0])}
+    for name, note in given.notes.items():
+        if name in places:
+            sheet.write_comment(0, places[name][1], note, {"width": 300, "height": 110})
+    by_row = {row[0]: (at, 1, at, 1) for at, row in enumerate(given.rows[:20]) if row}
+    for name, entries in given.choices.items():
+        if cells := places.get(name, by_row.get(name)):
+            offer = {"validate": "list", "source": entries, "show_error": False}
+            sheet.data_validation(*cells, offer)

@@ -10,7 +10,7 @@ from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, UNLIMITED, Insta
 from sdst_core.model.limits import MAX_DATE
 from sdst_core.model.plant import Plant, lines_of
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.goals import request_for
+from sdst_core.plugin.goals import objective_components, request_for
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.instances import of_any_size
@@ -58,6 +58,10 @@ def with_goals(
             others[int(random.integers(len(others)))] if others and "tie-break" in drawn else None
         )
         ruled = _with_rules(instance, drawn, chain, random)
+        for one in objective_components(registry, objective, then):
+            if one.attribute:
+                values = random.integers(10, size=instance.num_jobs)
+                ruled = ruled.replace(attributes={one.attribute: values})
         try:
             yield request_for(
                 registry,

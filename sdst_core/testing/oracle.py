@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from sdst_core.model.evaluator import Evaluator, steps_of
 from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.objective import Job, ObjectiveFunction
+from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.problem import Times
+from sdst_core.model.steps import job_of
 
 _MOST_FREE_JOBS = 9
 
@@ -53,12 +54,11 @@ class Oracle:
         instance, setups = self._instance, self.setups.copy()
         if criterion.is_cyclic:
             setups[:, 0] = self._closing_setups()
-        facts = (instance.release_dates, instance.due_dates, instance.weights)
-        jobs = np.column_stack([np.arange(instance.num_jobs), *facts]).tolist()
+        jobs = [job_of(instance, job) for job in range(instance.num_jobs)]
 
         @functools.cache  # the sequences share most of their steps
         def step(cost: int, job: int, setup: int, end: int) -> Any:
-            return criterion.step(cost, Job._make([*jobs[job], setup]), end, **criterion.options)
+            return criterion.step(cost, jobs[job]._replace(setup=setup), end, **criterion.options)
 
         costs = np.zeros(len(setups), dtype=np.int64)
         for position in np.stack([self.sequences.T, setups.T, self.ends.T], axis=1):

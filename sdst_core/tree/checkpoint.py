@@ -5,7 +5,7 @@ import json
 import time
 from typing import Any
 
-from sdst_core.model.identity import format_version_for, goal_identity
+from sdst_core.model.identity import FORMAT_VERSIONS, READS, format_version_for, goal_identity
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.schedule import as_permutation, fault_in_partial
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of
@@ -17,7 +17,6 @@ from sdst_core.support.files import FilePath, check_writable, write_atomically
 from sdst_core.support.libraries import DISTRIBUTION
 from sdst_core.tree.open_work import OpenWork
 
-FORMAT_VERSIONS = (1, 2, 3)  # the standard makespan; any other goal; breaks
 _KIND = "sdst-flowshop checkpoint"
 _GOAL_WORDS = {
     "objective": "another objective, {}",
@@ -123,7 +122,7 @@ class Checkpoint:
             raise InputError("this is not a checkpoint")
         if content["format_version"] not in FORMAT_VERSIONS:
             version = content["format_version"]
-            raise InputError(f"format_version is {version!r}; this release reads 1 to 3")
+            raise InputError(f"format_version is {version!r}; {READS}")
         if content.pop("sha256") != checksum(content):
             raise InputError("the checkpoint is damaged (its checksum does not match)")
         if content["instance_sha256"] != self._digest:

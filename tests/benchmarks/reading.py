@@ -8,7 +8,7 @@ from pathlib import Path
 from common import run_parts
 
 import sdst_core
-from sdst_core.support.spreadsheets import csv_text, workbook_bytes
+from sdst_core.support.spreadsheets import Worksheet, csv_text, workbook_bytes
 
 _MEASURE = """
 import csv, re, sys, time, openpyxl, sdst_core
@@ -46,7 +46,7 @@ def cells(options):
                 rows, path = list(rows_of(shape, jobs)), Path(folder, f"{jobs}.{suffix}")
                 is_text = suffix == "csv"
                 path.write_bytes(
-                    csv_text(rows).encode() if is_text else workbook_bytes({"a": rows})
+                    csv_text(rows).encode() if is_text else workbook_bytes({"a": Worksheet(rows)})
                 )
                 if jobs > 3:
                     words = [sys.executable, "-c", _MEASURE, path, path.with_stem("3")]

@@ -112,7 +112,7 @@ def test_the_diagonal(reading):
         ("2 2\n5 6\n7 8", "--rows"),
         ("hello", "no known format"),
         (" ", "empty"),
-        ('{"format_version": 4, "processing": [[1]]}', "format_version is 4"),
+        ('{"format_version": 5, "processing": [[1]]}', "format_version is 5"),
         ('{"format_version": 1, "processing": [[1, true]]}', "processing[0][1] is true"),
         ('{"format_version": 1, "processing": [[1]], "setup": []}', "unknown key 'setup'"),
         ('{"format_version": 1,\n"processing": [[1]', "line 2"),

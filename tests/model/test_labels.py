@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from sdst_core import InputError, Instance, Plant, evaluate, generate, read, with_calendar
+from sdst_core.model.instance import extras_of
 
 JOBS, MACHINES = ["a", "b", "c"], ["Mix", "Fill"]
 SHOP = generate(3, 2, seed=1)
@@ -41,7 +42,7 @@ def test_names_reorder_the_labels_or_replace_them():
 
 
 def test_row_numbers_are_no_names():
-    bare = Instance(pd.DataFrame(SHOP.processing), weights=pd.Series([1, 2, 3], index=[9, 4, 7]))
+    bare = Instance(pd.DataFrame(SHOP.processing), weights=pd.Series([1, 2, 3], index=[2, 0, 1]))
     assert (bare.job_names, bare.weights.tolist()) == (SHOP.job_names, [1, 2, 3])
     weights = pd.Series({"J2": 3, "J0": 1, "J1": 2})
     assert Instance(SHOP.processing, weights=weights).weights.tolist() == [1, 2, 3]
@@ -104,6 +105,9 @@ FULL = {
     "start_time": MONDAY,
     "breaks": [[(10, 20)], []],
     "uninterrupted": [True, False],
+    "breaks_until": [500, None],
+    "time_zone": "Europe/Berlin",
+    "attributes": {"customer": ["Acme", None, 7]},
 }
 
 
@@ -111,8 +115,9 @@ def test_replace_keeps_every_other_field():
     assert FULL.keys() == inspect.signature(Instance).parameters.keys()
     original = Instance(**FULL)
     copy = original.replace(weights=[3, 2, 1])
-    for key in {*FULL, "machine_modes"} - {"weights"}:
+    for key in {*FULL, "machine_modes"} - {"weights", "breaks_until"}:
         assert repr(getattr(copy, key)) == repr(getattr(original, key)), key
+    assert extras_of(copy)["breaks_until"] == [500, None]
     assert (copy.weights.tolist(), copy.weight_unit) == ([3, 2, 1], 1)
 
 

@@ -52,7 +52,8 @@ def test_each_machine_has_a_list_that_prints_on_a_page(plant, tmp_path):
     assert book.sheetnames[4:] == ["1 Mill & _saw__1", "2 =Oven"]
     sheet = book.worksheets[4]
     assert sheet.sheet_properties.pageSetUpPr.fitToPage
-    assert (sheet.page_setup.fitToHeight, sheet.print_title_rows) == (1, "$1:$1")
+    assert sheet.page_setup.fitToHeight in (None, 1)  # one page is the default
+    assert sheet.print_title_rows == "$1:$1"
     monday = datetime.datetime(2026, 1, 12, 6)
     assert [*sheet.values][3][1:7] == ("B", "set up", monday, monday.replace(hour=7), 1, "resumed")
 

@@ -12,7 +12,7 @@ from sdst_core.reports.saving import save_timetable
 NAMES = [
     *("a\nb", "a\rb", "a\r\nb", "\ta\tb\n", " a  b ", "\xa0a\x85", " 1", "a;b;c|d|e"),
     *("a\x1b[2J\x1a", "a\0\0\0\0\0\0", "a\u202e\ufffe", "a\\nb\\"),
-    *("_x000D_", "_x000D_x000A_", "_x000D\r", "_x005F_x000D_", "x005F_"),
+    *("_x000D_", "a_x000D_", "x005F_"),
     *("=1+1", " =a", "'=a", "'a", '="a"', "#N/A"),
 ]
 EITHER_FORMAT = pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
@@ -70,6 +70,12 @@ def test_a_space_typed_into_one_cell_is_no_part_of_a_name(tmp_path):
     assert read(path).job_names == ("J", "k")
     path.write_text("position ,job\n1,k \n2 ,J\n")
     assert evaluate(shop(), path).sequence == (1, 0)
+
+
+@pytest.mark.parametrize("name", ["_x000D_x000A_", "_x000D\r", "_x005F_x000D_"], ids=ascii)
+def test_a_name_whose_escapes_overlap_is_refused_in_a_workbook(tmp_path, name):
+    with pytest.raises(InputError, match="would come back changed"):
+        write(shop(name), tmp_path / "shop.xlsx")
 
 
 def test_no_name_becomes_a_formula(tmp_path):

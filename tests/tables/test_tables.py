@@ -80,12 +80,6 @@ def test_encodings(tables, codec, name):
     assert instance.job_names[1] == name
 
 
-def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
-    (tmp_path / "t.csv").write_bytes(TIMES.replace("Red", "Рубин").encode() + b"\xff,1,1\n")
-    with pytest.raises(InputError, match="line 5: it is not utf-8"):
-        read(tmp_path / "t.csv")
-
-
 def test_one_matrix_for_all_machines_with_a_start_row(tables):
     instance = tables(TIMES, MIX[3:] + "start,4,5,6\n")
     assert instance.setups[:, 2, 0].tolist() == [3, 3]

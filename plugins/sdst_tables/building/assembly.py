@@ -66,12 +66,11 @@ def built(reading: Reading, files: Files) -> Built:
         reader = TimeReader(document, may_carry=not reading.name)
         try:
             keywords = _keywords(
-                tables_of_lines, reader, unusable, bool(reading.of_kind(model.JOBS))
+                tables_of_lines, files, reader, unusable, bool(reading.of_kind(model.JOBS))
             )
             break
         except UnusableColumnError as error:
-            is_needed = error.keyword == "release_dates" and reading.name
-            if is_needed or (document.start and error.keyword == "due_dates"):
+            if document.start and error.keyword == "due_dates":
                 raise (error if error.answers else InputError(str(error))) from None
             unusable[error.keyword] = with_answers(str(error), error.answers)
             del document.notes[first_note:]
@@ -114,17 +113,21 @@ def _of_kind(sources: list[Source], *kinds: str) -> list[Source]:
 
 
 def _keywords(
-    tables_of_lines: list[_Tables], reader: TimeReader, unusable: dict[str, str], has_times: bool
+    tables_of_lines: list[_Tables],
+    files: Files,
+    reader: TimeReader,
+    unusable: dict[str, str],
+    has_times: bool,
 ) -> list[dict[str, Any]]:
     """For each line's `Instance`. One reader takes all times, so they share a unit and a tick."""
     first, lines = tables_of_lines[0].jobs, list[_CodedLine]()
-    document = first.block.sheet.document
+    document = files.document
     for jobs, sources, elsewhere in tables_of_lines:
         codes = np.array([*jobs.processing(reader)], dtype=np.int64).reshape(-1, 3)
         tables = _of_kind(sources, model.SETUPS), _of_kind(sources, model.LEGEND)
         lines.append(_CodedLine(jobs, codes, Layers(jobs, *tables, reader, elsewhere)))
     _note_lacking_setups(lines, document)
-    date_reader = _date_reader([line.jobs for line in lines], reader)
+    date_reader = _date_reader([line.jobs for line in lines], files, reader)
     dates = {
         KEYWORDS[role]: first.dates(role, date_reader)
         for role in (model.RELEASE, model.DUE)
@@ -143,6 +146,7 @@ def _keywords(
         "tick": tick,
         "time_unit": unit,
         "start_time": date_reader.start,
+        "time_zone": date_reader.time_zone,
         "weights": weights,
     }
     return [
@@ -190,13 +194,13 @@ def _problem(
     return Plant(made, eligible=eligible, name=name)
 
 
-def _date_reader(lines: list[Jobs], reader: TimeReader) -> DateReader:
+def _date_reader(lines: list[Jobs], files: Files, reader: TimeReader) -> DateReader:
     starts = [start for jobs in lines for start in jobs.starts()]
     for other in (one for one in starts if one.cell.text != starts[0].cell.text):
         raise other.error(f"is {other.cell.text}, but {starts[0].cell.text} on another line")
     texts = [text for jobs in lines for text in jobs.date_texts()]
     texts += [start.cell.text for start in starts]
-    return DateReader(lines[0].block.sheet.document, reader, texts, next(iter(starts), None))
+    return DateReader(files, reader, texts, next(iter(starts), None))
 
 
 def _note_lacking_setups(lines: list[_CodedLine], document: Document) -> None:

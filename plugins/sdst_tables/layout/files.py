@@ -22,6 +22,7 @@ class Files:
         self.document = document
         own = [] if document.setups else own_blocks(sheets)
         self.is_own = bool(own)
+        self.is_in_computers_zone = not own
         if own:
             self.layouts = [Layout(one, [b for b in own if b.sheet is one], []) for one in sheets]
         else:

@@ -141,6 +141,10 @@ class Reading:
     """A number of identical lines, or BY_COLUMNS."""
 
     @property
+    def format_version(self) -> int:
+        return FORMAT_VERSION
+
+    @property
     def names_lines(self) -> bool:
         """Whether its tables of jobs and times give the lines."""
         return any(table.names_lines for table in self.of_kind(JOBS, LOOKUP))

@@ -11,6 +11,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 
 from sdst_core import Document, InputError
 from sdst_core.formats.document import with_line_feeds
+from sdst_core.formats.frames import Midnight
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.limits import MAX_JOBS
 from sdst_tables.words.units import NO_TIME
@@ -34,6 +35,8 @@ _DASHES = {"", "-", "--", "---", "–", "—", "−", "x", "×", "n/a", "na", "*
 _DATE = re.compile(
     r"\d{1,4}([./-]) ?\d{1,2}\1 ?\d{2,4}|\d{4}[-/년年] ?\d|\d\d?[ .-]+[a-z]{3,9}[ .,-]+\d\d"
 )
+# Programs that do not know Excel's escapes pass this one on as it is.
+_ESCAPED_RETURN = re.compile(r"_x000[Dd]_(?=\r?\n|\s*$)")
 
 Rows: TypeAlias = list[tuple[int, list[str]]]
 """The rows that are not empty, with their numbers."""
@@ -53,7 +56,13 @@ class Duration(str):
     __slots__ = ()
 
 
-class Elapsed(Duration):
+class Length(Duration):
+    """A time cell whose hours do not begin anew each day, so it is no time of day."""
+
+    __slots__ = ()
+
+
+class Elapsed(Length):
     """A time cell that shows no hours, so it cannot be minutes that were typed as hours."""
 
     __slots__ = ()
@@ -61,6 +70,12 @@ class Elapsed(Duration):
 
 class Moment(str):
     """A date cell, in ISO form."""
+
+    __slots__ = ()
+
+
+class DayOrMidnight(Moment):
+    """A frame's date, which cannot tell the two apart."""
 
     __slots__ = ()
 
@@ -73,7 +88,8 @@ class Tidied(str):
 
 def tidied(written: str, text: str | None = None) -> str:
     """The cell for a text. By default it is without the spaces at its ends."""
-    if (text := with_line_feeds(written.strip() if text is None else text)) == written:
+    text = _ESCAPED_RETURN.sub("", written if text is None else text).strip()
+    if (text := with_line_feeds(text)) == written:
         return written
     cell = Tidied(text)
     cell.written = written
@@ -116,16 +132,18 @@ def in_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if text[-1:].isdecimal() and NUMBER.fullmatch(plain(text)) else text
 
 
-def duration_cell(days: float, shows_hours: bool = True) -> str:
-    minutes, seconds = divmod(round(abs(days) * 86_400, 3), 60)
-    return (Duration if shows_hours else Elapsed)(
-        f"{'-' * (days < 0)}{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:06.3f}"
-    )
+def duration_cell(days: float, kind: type[Duration]) -> str:
+    length = round(abs(days) * 86_400, 3)
+    is_whole = abs(length - round(length)) < 0.0015  # some programs store 08:00 as 07:59:59.9999
+    minutes, seconds = divmod(round(length) if is_whole else length, 60)
+    return kind(f"{'-' * (days < 0)}{int(minutes // 60)}:{int(minutes % 60):02}:{seconds:06.3f}")
 
 
 def moment_cell(moment: datetime.date, shows_time: bool) -> str:
     if isinstance(moment, datetime.datetime):
-        moment += datetime.timedelta(microseconds=500_000)
+        moment = datetime.datetime.combine(moment.date(), moment.timetz())  # pandas' own end sooner
+        if moment.microsecond and moment.year < datetime.MAXYEAR:
+            moment += datetime.timedelta(microseconds=500_000)
         if shows_time or (moment.hour, moment.minute, moment.second) != (0, 0, 0):
             return Moment(moment.isoformat(" ", "seconds"))
     return Moment(moment.isoformat()[:10])
@@ -134,11 +152,13 @@ def moment_cell(moment: datetime.date, shows_time: bool) -> str:
 def value_cell(value: object) -> str:
     """The cell for a value that a library has read."""
     if isinstance(value, str):
-        return value.strip()
+        return tidied(value)
+    if isinstance(value, Midnight):
+        return DayOrMidnight(value.isoformat())
     if isinstance(value, datetime.date):
         return moment_cell(value, shows_time=isinstance(value, datetime.datetime))
     if isinstance(value, datetime.timedelta):
-        return duration_cell(value / datetime.timedelta(days=1), shows_hours=False)
+        return duration_cell(value / datetime.timedelta(days=1), Elapsed)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         return number_cell(int(value) if isinstance(value, numbers.Integral) else float(value))
     return "" if value is None else str(value).strip()

@@ -70,8 +70,9 @@ def formatted_number(value: float, number_format: str, epoch: datetime.datetime)
         return cells.number_cell(value, unit)
     shows_time = bool({"h", "s", "["} & set(codes))
     if shows_time and (("y" not in codes and "d" not in codes) or value < _LONGEST_DURATION):
-        return cells.duration_cell(value, shows_hours="h" in codes)
-    if not 0 <= value < 2_900_000:
+        with_hours = cells.Length if "[" in codes else cells.Duration
+        return cells.duration_cell(value, with_hours if "h" in codes else cells.Elapsed)
+    if not 0 <= value < (datetime.datetime.max - epoch).days + 1:
         return cells.Faulty("#####")
     return cells.moment_cell(epoch + datetime.timedelta(days=value), shows_time)
 

@@ -1,5 +1,6 @@
 """OpenDocument spreadsheets: their errors, units, sizes, and merged and hidden cells."""
 
+import datetime
 import re
 import zipfile
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from sdst_tables.words.units import unit_of_format
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 # A few bytes can repeat a cell millions of times. Real sheets do so only along a row.
 _MOST_REPEATED_DOWN, _MOST_CHARACTERS = 200_000, 60_000_000
@@ -45,8 +47,11 @@ class _Repetitions:
 def _marks(document: Document, archive: zipfile.ZipFile) -> Iterator[Marks]:
     marks, row, column, struck = new_marks(), 1, 0, set[str | None]()
     extent, repetitions = Extent(document), _Repetitions(document)
+    lengths, of_columns = _styles_of_lengths(archive), list[str | None]()
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         is_hidden = element.get(f"{_TABLE}visibility", "visible") != "visible"
+        if _shows_a_length(element, lengths):
+            lengths.add(element.get(f"{_STYLE}name"))
         if element.tag == f"{_STYLE}style":
             if any(
                 one.get(f"{_STYLE}text-line-through-style", "none") != "none" for one in element
@@ -55,6 +60,7 @@ def _marks(document: Document, archive: zipfile.ZipFile) -> Iterator[Marks]:
         elif element.tag == f"{_TABLE}table-column":
             end = min(MAX_WORKBOOK_COLUMNS, column + _count(element, "columns-repeated"))
             marks.hidden_columns.update(range(column, end) if is_hidden else ())
+            of_columns += [element.get(f"{_TABLE}default-cell-style-name")] * (end - column)
             column = end
         elif element.tag == f"{_TABLE}table-row":
             rows, filled = (
@@ -64,7 +70,8 @@ def _marks(document: Document, archive: zipfile.ZipFile) -> Iterator[Marks]:
             for columns, cell in filled:
                 extent.reach(rows.stop, columns.stop)
                 repetitions.count(rows, columns, cell)
-                _mark(marks, rows, columns, cell)
+                usual = next(iter(of_columns[columns.start : columns.start + 1]), "")
+                _mark(marks, rows, columns, cell, cell.get(f"{_TABLE}style-name", usual) in lengths)
             styles = [cell.get(f"{_TABLE}style-name") in struck for _, cell in filled]
             marks.hidden_rows.update(
                 rows if filled and (is_hidden or is_struck_out(styles)) else ()
@@ -74,7 +81,21 @@ def _marks(document: Document, archive: zipfile.ZipFile) -> Iterator[Marks]:
         elif element.tag == f"{_TABLE}table":
             yield marks
             extent.next_sheet()
-            marks, row, column = new_marks(), 1, 0
+            marks, row, column, of_columns = new_marks(), 1, 0, []
+
+
+def _styles_of_lengths(archive: zipfile.ZipFile) -> set[str | None]:
+    lengths = set[str | None]()
+    if "styles.xml" in archive.namelist():
+        for _, element in ElementTree.iterparse(archive.open("styles.xml")):
+            lengths.update([element.get(f"{_STYLE}name")] * _shows_a_length(element, lengths))
+    return lengths
+
+
+def _shows_a_length(style: ElementTree.Element, others: set[str | None]) -> bool:
+    """As the format [HH]:MM does, and the styles that have it."""
+    is_open_ended = style.get(f"{_NUMBER}truncate-on-overflow") == "false"
+    return is_open_ended or style.get(f"{_STYLE}data-style-name", "") in others
 
 
 def _count(element: ElementTree.Element, what: str) -> int:
@@ -89,7 +110,9 @@ def _filled_cells(row: ElementTree.Element) -> Iterator[tuple[range, ElementTree
             yield columns, cell
 
 
-def _mark(marks: Marks, rows: range, columns: range, cell: ElementTree.Element) -> None:
+def _mark(
+    marks: Marks, rows: range, columns: range, cell: ElementTree.Element, is_length: bool
+) -> None:
     height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
     if height * width > 1:
         marks.merges.append(
@@ -103,7 +126,11 @@ def _mark(marks: Marks, rows: range, columns: range, cell: ElementTree.Element) 
         text = Faulty("=" + formula.partition("=")[2])
     elif kind == "time":
         days = _days(cell.get(f"{_OFFICE}time-value", ""))
-        text = cells.duration_cell(days, shows_hours=":" in shown or not shown)
+        with_hours = cells.Length if is_length else cells.Duration
+        text = cells.duration_cell(days, with_hours if ":" in shown or not shown else cells.Elapsed)
+    elif kind == "date" and ":" in shown:  # calamine takes midnight for a whole day
+        moment = datetime.datetime.fromisoformat(cell.get(f"{_OFFICE}date-value", ""))
+        text = cells.moment_cell(moment, shows_time=True)
     elif (value := cell.get(f"{_OFFICE}value")) and (
         unit := unit_of_format('"{}"'.format(re.sub(r"[-−\d.,'\s\"]+", " ", shown)))
     ):

@@ -56,6 +56,7 @@ def sheets_of(document: Document, archive: zipfile.ZipFile, guard: Guard | None)
         sheets.append((found, list(_merges(xml))))
     _distrust(document, formulas, calculation)
     for found, merges in sheets:
+        found.rows[:] = _without_empty_results(found.rows)
         fill_merged(document, found.rows, merges)
     return [found for found, _ in sheets]
 
@@ -155,17 +156,23 @@ def _distrust(
 ) -> None:
     """Libraries that cannot calculate store nothing, or zeros with a request to calculate."""
     is_due = calculation.get("fullCalcOnLoad") in _TRUE or calculation.get("calcCompleted") == "0"
-    stored = {texts[column] for texts, column, _ in formulas}
-    never_ran = is_due and stored <= {"", "0", "0:00:00.000", _EMPTY_RESULT}
     for texts, column, formula in formulas:
-        if never_ran or not texts[column]:
+        if not texts[column] or (is_due and texts[column] in ("0", "0:00:00.000", _EMPTY_RESULT)):
             texts[column] = Faulty(formula)
-        elif texts[column] is _EMPTY_RESULT:
-            texts[column] = ""
-    if formulas and not never_ran and (is_due or calculation.get("calcMode") == "manual"):
+    has_values = any(not isinstance(texts[column], Faulty) for texts, column, _ in formulas)
+    if has_values and (is_due or calculation.get("calcMode") == "manual"):
         document.notes.append(
             f"{document.path.name} is not kept calculated; its formulas count as last stored"
         )
+
+
+def _without_empty_results(rows: Rows) -> Iterator[tuple[int, list[str]]]:
+    for number, texts in rows:
+        texts = ["" if text is _EMPTY_RESULT else text for text in texts]
+        while texts and not texts[-1]:
+            texts.pop()
+        if texts:
+            yield number, texts
 
 
 def _contents(archive: zipfile.ZipFile) -> tuple[dict[str, str], dict[str, str]]:

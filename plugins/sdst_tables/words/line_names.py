@@ -17,6 +17,7 @@ _SPELT_OUT = re.compile(rf"(?<![^\W_])(?:{_NUMBERED})(?![^\W_])")
 _OR_SHORT = re.compile(rf"(?<![^\W_])(?:{_NUMBERED}|L-?\d+)(?![^\W_])")
 _PREFIX = re.compile(rf"^(?:{_WORD}(?<=[\W_])|(?:{_WORD}|l-?)(?=\d))?(?:0+(?=\d))?")
 _BETWEEN_NAMES = re.compile(r"\s*[,;/|+&]\s*|\s(?:or|and|oder|und|ou|o)\s")
+_IN_BRACKETS = re.compile(r"[(\[{]([^][(){}]+)[)\]}]")
 _OF_HEADERS = vocabulary.IDENTIFIER | word_set(
     "production prod assigned allowed eligible planned packing packaging filling assembly de di",
     "producción produzione produção",
@@ -47,7 +48,7 @@ class LineNames:
             return [name]
         if key(cell) in EVERY_LINE:
             return self.names
-        found = [*map(self.named, _BETWEEN_NAMES.split(cell))]
+        found = [*map(self.named, _parts_of(cell))]
         return [*filter(None, found)] if all(found) else None
 
     def within(self, text: str) -> tuple[list[str], str]:
@@ -75,18 +76,26 @@ class LineNames:
 def names_in(cells: Iterable[str]) -> list[str]:
     """The lines of a column, each as it is first written. A cell may list several."""
     texts = [text for text in dict.fromkeys(cells) if not names_none(text)]
-    parts = {text: _BETWEEN_NAMES.split(text) for text in texts if key(text) not in EVERY_LINE}
+    parts = {text: _parts_of(text) for text in texts if key(text) not in EVERY_LINE}
     alone = {_short(text) for text in parts}
     uses = Counter(_short(part) for own in parts.values() for part in own)
     names: dict[str, str] = {}
     for text, own in parts.items():
         shorts = [*map(_short, own)]
-        is_list = not alone.isdisjoint(shorts) or all(
-            uses[one] > 1 or (one.isdecimal() and len(one) < 3) for one in shorts
-        )
+        is_list = bool(_IN_BRACKETS.fullmatch(text)) or not alone.isdisjoint(shorts)
+        is_list |= all(uses[one] > 1 or (one.isdecimal() and len(one) < 3) for one in shorts)
         for name in own if is_list and all(own) else [text]:
             names.setdefault(_short(name), without_unit(name).replace("\xa0", " "))
     return [*names.values()]
+
+
+def _parts_of(cell: str) -> list[str]:
+    """Programs write a list as ``[1, 2]``, ``[1 2]`` or ``['A', 'B']``."""
+    if not (inside := _IN_BRACKETS.fullmatch(cell)):
+        return _BETWEEN_NAMES.split(cell)
+    text = inside[1].strip(" ,")
+    parts = text.split() if re.fullmatch(r"[\d ]+", text) else re.split("[,;]", text)
+    return [part.strip(" '\"") for part in parts]
 
 
 def names_none(cell: str) -> bool:

@@ -58,6 +58,7 @@ def unit_in(text: str, siblings: Iterable[str] | None = None) -> str | None:
     if unit := split_unit(text)[1]:
         return unit
     tokens = tokens_of(text)
+    is_header = bool(siblings) and len(tokens) == 1
     bracketed = [one for part in re.findall(r"[(\[]([^)\]]*)", text) for one in tokens_of(part)[:1]]
     for at, token in enumerate(tokens):
         before, is_last = tokens[at - 1] if at else "", at == len(tokens) - 1
@@ -71,7 +72,7 @@ def unit_in(text: str, siblings: Iterable[str] | None = None) -> str | None:
                 return UNIT_OF[token]
         elif (
             token not in _UNCLEAR and (is_last or is_timed or token not in ("min", "sec", "std"))
-        ) or (token in ("minute", "hour") and is_last and (is_timed or "_" in text)):
+        ) or (token in ("minute", "hour") and is_last and (is_timed or is_header or "_" in text)):
             return UNIT_OF[token]
     return None
 
