@@ -20,7 +20,11 @@ def _format(name: str, summary: str, **more: Any) -> Format:
 
 
 def _writing(function: str, suffix: str) -> dict[str, Any]:
-    return {"write": later("sdst_tables.writing", function), "suffix": suffix, "keeps": _KEPT}
+    return {
+        "write": later("sdst_tables.template.writing", function),
+        "suffix": suffix,
+        "keeps": _KEPT,
+    }
 
 
 @hookimpl

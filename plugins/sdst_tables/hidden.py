@@ -9,7 +9,7 @@ from typing import TypeAlias
 from sdst_core import Document, InputError, Instance
 from sdst_core.model.instance import extras_of
 from sdst_core.model.plant import Plant, lines_of
-from sdst_tables.remarks import Answer, Assumed, QuestionError
+from sdst_tables.remarks import Answer, Assumed, DoubtError, QuestionError
 from sdst_tables.sheets.cells import Sheet, filled_rows, letters
 
 _MOST_LISTED = 6
@@ -34,36 +34,46 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance 
         ]
         return build(document, kept if uses_rows else [*map(_visible, kept)])
 
-    def fuller() -> Instance | Plant | None:
+    def fuller() -> Instance | Plant | DoubtError | None:
         """With what is hidden, if that can be read and the times are on no hidden sheet."""
         for uses_sheets in (True, False)[: 1 + bool(within)]:
             try:
-                instance = variant(True, uses_sheets)
+                outcome: Instance | Plant | DoubtError = variant(True, uses_sheets)
+            except DoubtError as doubt:
+                outcome = doubt
             except InputError:
                 continue
-            if not _has_hidden_times(instance, sheets):
-                return instance
+            if not _has_hidden_times(_problem_of(outcome), sheets):
+                return outcome
         return None
 
     if document.hidden:
         return variant(document.hidden == "use", document.hidden == "use")
     try:
         visible = variant(False, False)
+    except DoubtError:
+        raise
     except InputError as error:
-        if whole := fuller():
+        if isinstance(whole := fuller(), DoubtError):
+            raise whole from None
+        if whole:
             return whole
         if isinstance(error, QuestionError):
             raise
         raise InputError(f"{error} (hidden cells are left out: {listed})") from None
     lacks_setups = not all(line.setups.any() for line in lines_of(visible))
     whole = fuller() if within or lacks_setups else None
-    if whole and _content(whole) != _content(visible):
+    if whole and _content(_problem_of(whole)) != _content(visible):
         raise QuestionError(
             document.error(f"hidden or struck-out cells would change the result ({listed})"),
             Answer({"hidden": "use"}, "reads them"),
             Answer({"hidden": "skip"}, "leaves them out"),
         )
     return visible
+
+
+def _problem_of(outcome: Instance | Plant | DoubtError) -> Instance | Plant:
+    return outcome.problem if isinstance(outcome, DoubtError) else outcome
 
 
 def _has_hidden_times(instance: Instance | Plant, sheets: list[Sheet]) -> bool:

@@ -3,6 +3,7 @@
 The reading is the user's or a guess. The last step cannot tell which.
 """
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -15,35 +16,45 @@ from sdst_core.model.plant import Plant
 from sdst_core.model.problem import with_other_notes, with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
-from sdst_tables.building.calendars import with_calendars_of
+from sdst_tables.building.calendars import offsets_of, with_calendars_of
 from sdst_tables.building.times import PROCESSING, SETUPS
 from sdst_tables.guessing.drafts import outline
 from sdst_tables.guessing.guess import Guesser
 from sdst_tables.guessing.line_columns import BY_SHEETS
 from sdst_tables.guessing.line_questions import lines_as_cause
 from sdst_tables.guessing.line_sheets import asked_line_tables, evident_line_tables
+from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.size import check_has_no_flood_of_jobs
 from sdst_tables.hidden import as_shown
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
+from sdst_tables.layout.template_sheets import template_in
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading
 from sdst_tables.readings.parsing import parsed
 from sdst_tables.readings.writing import as_toml
 from sdst_tables.remarks import (
+    REPEATED_FLAGS,
     Answer,
     Assumed,
+    Doubt,
+    DoubtError,
     QuestionError,
     Unattested,
     assume,
+    first_question,
     listed,
     with_answers,
 )
 from sdst_tables.sheets.cells import Sheet
 from sdst_tables.sheets.opening import sheets_in
+from sdst_tables.template.earlier import own_tables
+from sdst_tables.template.reading import template_tables
+from sdst_tables.words.labels import key
 
 _MOST_ANSWERS, _MOST_FLAGS = 6, 3
-_BY_A_READING = "a reading can settle it, and inspect --save writes a draft"
+_BY_A_READING = "a reading can settle it: inspect --save writes a draft. Or fill in sdst template"
+_OF_A_GUESS = ("machines", "rows", "index", "previous", "leave_out")
 _GROUPS = {model.MACHINE: PROCESSING, model.TIME: PROCESSING, model.SETUP: SETUPS}
 _GROUPS |= {model.RELEASE: "release_dates", model.DUE: "due_dates"}
 
@@ -53,8 +64,8 @@ def read(document: Document) -> Instance | Plant:
     if reading:
         flags = model.options_given(document)
         document = _changed(document, {k: v for k, v in reading.options.items() if k not in flags})
-        for name in (name for name in ("machines", "rows", "index") if getattr(document, name)):
-            document.notes.append(f"--{name} has no effect beside a reading")
+        for name in (name for name in _OF_A_GUESS if getattr(document, name)):
+            document.notes.append(f"--{name.replace('_', '-')} has no effect beside a reading")
         _apply_lines_flag(reading, document)
     reader = _Reader(reading)
     try:
@@ -81,10 +92,12 @@ class _Reader:
         self._files: Files | None = None
 
     def attempt(self, document: Document) -> Instance | Plant:
+        self.draft = None
+        if template := template_in(self._sheets(document, document)):
+            document = _changed(document, template.options(document), document.notes)
         sheets = [
             sheet for one in (document, *document.setups) for sheet in self._sheets(one, document)
         ]
-        self.draft = None
         return as_shown(document, sheets, self._problem)
 
     def with_tried_answers(self, document: Document, error: InputError) -> InputError:
@@ -105,21 +118,25 @@ class _Reader:
     def _working_answers(
         self, document: Document, question: QuestionError, depth: int, obstacles: list[InputError]
     ) -> Iterator[Answer]:
-        """An answer that leads to another question is offered with the first answer to that."""
+        """An answer that does not yet make the file readable comes with one that then does."""
         for answer in (
             one for one in question.answers[:_MOST_ANSWERS] if all(one.options.values())
         ):
             if "lines" in answer.options and isinstance(document.lines, str):
                 continue  # the user has answered that
-            trial = _changed(document, answer.options)
+            earlier = {name: getattr(document, name) for name in REPEATED_FLAGS}
+            trial = _changed(document, _both(earlier, answer.options))
             try:
                 self.attempt(trial)
+            except DoubtError as further:
+                yield from [answer] * (str(further) != str(question))
             except QuestionError as further:
                 more = (
                     self._working_answers(trial, further, depth - 1, obstacles) if depth > 1 else ()
                 )
                 for other in itertools.islice(more, 1):
-                    yield answer._replace(options=answer.options | other.options)
+                    effects = filter(None, (answer.effect, other.effect))
+                    yield Answer(_both(answer.options, other.options), ", and ".join(effects))
             except InputError as obstacle:
                 obstacles.append(obstacle)
             else:
@@ -138,10 +155,15 @@ class _Reader:
         files = self._files = Files(document, sheets)
         if self._reading:
             return self._built(self._reading, files)
-        if document.lines == model.BY_SHEETS and not files.is_own:
+        if files.is_own:
+            tables = template_tables(files.template, files) if files.template else own_tables(files)
+            reading = with_places(tables, files)
+            self.draft = lambda: reading
+            return self._built(reading, files)
+        if document.lines == model.BY_SHEETS:
             return self._built(self._guess(files, asked_line_tables(files)), files)
         is_open = document.index is None and not isinstance(document.lines, str)
-        if is_open and not files.is_own and (line_tables := evident_line_tables(files)):
+        if is_open and (line_tables := evident_line_tables(files)):
             return self._with_evident_lines(files, line_tables)
         return self._built(self._guess(files, {}), files)
 
@@ -150,7 +172,8 @@ class _Reader:
         document, names = files.document, listed(line_tables.values())
         first_note, draft = len(document.notes), self.draft
         try:
-            self._built(self._guess(files, {}), files)
+            with contextlib.suppress(DoubtError):
+                self._built(self._guess(files, {}), files)
         except InputError:
             del document.notes[first_note:]
             self.draft = draft
@@ -163,32 +186,53 @@ class _Reader:
         )
 
     def _built(self, reading: Reading, files: Files) -> Instance | Plant:
-        document, parts = files.document, built(reading, files)
-        said = dict.fromkeys(document.notes)
-        is_guess = not (reading.name or files.is_own)
-        assumed = [note for note in document.notes if isinstance(note, Assumed) and is_guess]
-        assumptions = tuple(dict.fromkeys(map("".join, assumed)))
-        notes = ["".join(note) for note in said if not isinstance(note, Unattested)]
-        problem = with_other_notes(parts.problem, (*notes, *parts.problem.notes))
-        problem = with_calendars_of(parts._replace(problem=problem), reading, document)
-        account = tuple(parts_of(parts, files))
-        _state_units(reading, parts.carried)
-        text = document.reading.text if document.reading else as_toml(reading, assumptions)
-        return with_reading(problem, shown.Reading(account, parts.unusable, assumptions, text))
+        asks = not (reading.name or (files.is_own and not files.template))
+        try:
+            problem = _problem_of(reading, files)
+        except InputError as error:
+            raise (first_question(files.document) if asks else None) or error from None
+        if asks and (question := first_question(files.document)):
+            raise DoubtError(question, problem)
+        return problem
 
     def _guess(self, files: Files, line_tables: dict[Block, str]) -> Reading:
-        guesser, is_first = Guesser(files, line_tables), self.draft is None
+        is_first = self.draft is None
         if is_first:
             self.draft = lambda: outline(files)
         try:
-            reading = guesser.reading()
+            reading = Guesser(files, line_tables).reading()
         except InputError as error:
-            raise guesser.question or error from None
+            raise first_question(files.document) or error from None
         if is_first:
             self.draft = lambda: reading
-        if guesser.question:
-            raise guesser.question
         return reading
+
+
+def _problem_of(reading: Reading, files: Files) -> Instance | Plant:
+    document, parts = files.document, built(reading, files)
+    blocks = (block for layout in files.layouts for block in layout.blocks)
+    is_guess = not (reading.name or all(block.has_plain_names for block in blocks))
+    assumed = [note for note in document.notes if isinstance(note, Assumed) and is_guess]
+    assumptions = tuple(dict.fromkeys(map("".join, assumed)))
+    said = dict.fromkeys([*document.notes, *_names_not_found(files)])
+    notes = ["".join(note) for note in said if not isinstance(note, Unattested | Doubt)]
+    problem = with_other_notes(parts.problem, (*notes, *parts.problem.notes))
+    problem = with_calendars_of(parts._replace(problem=problem), reading, files)
+    account = tuple(parts_of(parts, files))
+    _state_units(reading, parts.carried)
+    text = document.reading.text if document.reading else as_toml(reading, assumptions)
+    shown_reading = shown.Reading(account, parts.unusable, assumptions, text, offsets_of(parts))
+    return with_reading(problem, shown_reading)
+
+
+def _names_not_found(files: Files) -> Iterator[str]:
+    """It is no error, since this week's export may lack what last week's had."""
+    if not (names := files.document.leave_out):
+        return
+    blocks = [block for layout in files.layouts for block in layout.blocks]
+    known = {key(cell.text) for block in blocks for row in block.rows for cell in row}
+    known |= {key(name) for block in blocks for name in (*block.names, *files.names_of(block))}
+    yield from (f"--leave-out finds no {name!r}" for name in names if key(name) not in known)
 
 
 def _apply_lines_flag(reading: Reading, document: Document) -> None:
@@ -205,9 +249,17 @@ def _apply_lines_flag(reading: Reading, document: Document) -> None:
         reading.lines = lines
 
 
-def _changed(document: Document, options: dict[str, Any]) -> Document:
-    """A copy for a fresh attempt. It keeps the note on the encoding, as files are opened once."""
-    notes = [note for note in document.notes if "encoding" not in options and "--encoding" in note]
+def _both(one: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
+    repeated = (name for name in REPEATED_FLAGS if name in one and name in other)
+    return one | other | {name: (*one[name], *other[name]) for name in repeated}
+
+
+def _changed(
+    document: Document, options: dict[str, Any], notes: list[str] | None = None
+) -> Document:
+    """A fresh attempt keeps only the note on the encoding, as files are opened once."""
+    if notes is None:
+        notes = [one for one in document.notes if "encoding" not in options and "--encoding" in one]
     others = tuple(attrs.evolve(one, notes=notes, **options) for one in document.setups)
     return attrs.evolve(document, setups=others, notes=notes, **options)
 

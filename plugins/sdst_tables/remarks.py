@@ -6,8 +6,10 @@ import shlex
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from sdst_core import Document, InputError
+from sdst_core import Document, InputError, Instance, Plant
+from sdst_tables.words.labels import key
 
+REPEATED_FLAGS = ("current", "leave_out", "keep")
 NEEDS_START = "needs the plan's beginning, as in --start-time '2026-01-05 06:00'"
 
 
@@ -42,8 +44,9 @@ class Answer(NamedTuple):
 
     def __str__(self) -> str:
         flags = (
-            f"--{name.replace('_', '-')} {shlex.quote(_as_typed(value))}"
+            f"--{name.replace('_', '-')} {shlex.quote(_as_typed(one))}"
             for name, value in self.options.items()
+            for one in (value if name in REPEATED_FLAGS else [value])
         )
         return f"{' '.join(flags)} {self.effect}".strip()
 
@@ -54,6 +57,49 @@ class QuestionError(InputError):
     def __init__(self, doubt: InputError, *answers: Answer) -> None:
         super().__init__(str(doubt))
         self.answers = answers
+
+
+class Doubt(str):
+    """A note that becomes a question once the file is read, unless the file has a reading."""
+
+    question: QuestionError
+
+
+class DoubtError(QuestionError):
+    """But for this question, the file was read as `problem`."""
+
+    def __init__(self, question: QuestionError, problem: Instance | Plant) -> None:
+        super().__init__(question, *question.answers)
+        self.problem = problem
+
+
+def ask(document: Document, doubt: InputError, *answers: Answer) -> None:
+    """The reading goes on, so that there is a draft. An answer by ``--keep`` ends the doubt."""
+    if not any(is_kept(document, name) for one in answers for name in one.options.get("keep", ())):
+        document.notes.append(note := Doubt(doubt))
+        note.question = QuestionError(doubt, *answers)
+
+
+def first_question(document: Document) -> QuestionError | None:
+    return next((note.question for note in document.notes if isinstance(note, Doubt)), None)
+
+
+def keeping(name: str, effect: str) -> Answer:
+    return Answer({"keep": (name,)}, effect)
+
+
+def leaving_out(*names: str, effect: str = "leaves it out") -> Answer:
+    return Answer({"leave_out": names}, effect)
+
+
+def is_kept(document: Document, name: str) -> bool:
+    return key(name) in map(key, document.keep)
+
+
+def is_left_out(document: Document, *names: str) -> bool:
+    return bool(document.leave_out) and any(
+        name and key(name) in map(key, document.leave_out) for name in names
+    )
 
 
 def with_answers(doubt: str, answers: Iterable[Answer]) -> str:

@@ -29,7 +29,7 @@ class PeriodParser:
     """`texts` are all that belong together, which may show the order of day and month."""
 
     def __init__(self, clock: PlanClock, texts: Iterable[str]) -> None:
-        self._clock = clock
+        self.clock = clock
         self._dates = DateParser(_dates_in(texts), clock.date_order, clock.start)
 
     def period(self, text: str) -> Period:
@@ -44,7 +44,7 @@ class PeriodParser:
     def between(self, first: str, last: str | None) -> Period:
         """A last day with no time counts whole. A last time with no day is on the first day."""
         are_numbers = _NUMBER.fullmatch(first) and _NUMBER.fullmatch(last or "")
-        are_days = self._clock.start and len(first) == len(last or "") == len("20260107")
+        are_days = self.clock.start and len(first) == len(last or "") == len("20260107")
         if last and are_numbers and not (are_days and (first + last).isdecimal()):
             return Fraction(first.strip()), Fraction(last.strip())
         begin, has_time = self._on_the_wall(first)
@@ -66,7 +66,7 @@ class PeriodParser:
 
     def lasting(self, text: str, seconds: int) -> Period:
         begin = self._in_units(self._on_the_wall(text)[0])
-        return begin, begin + Fraction(seconds, self._clock.needed()[1])
+        return begin, begin + Fraction(seconds, self.clock.needed()[1])
 
     def time_of_day(self, text: str) -> int | None:
         """In seconds; None if the text has a day alone."""
@@ -81,11 +81,11 @@ class PeriodParser:
     def _in_units(self, moment: datetime.datetime, later: int = 0) -> Fraction:
         # Even adding nothing would forget which of two equal hours it is.
         moment = moment + datetime.timedelta(seconds=later) if later else moment
-        return Fraction(self._clock.passed_by(moment), self._clock.needed()[1])
+        return Fraction(self.clock.passed_by(moment), self.clock.needed()[1])
 
     def _on_the_wall(self, text: str) -> tuple[datetime.datetime, bool]:
         """With whether the text has a time of day."""
-        clock = self._clock
+        clock = self.clock
         clock.needed()
         try:
             moment, has_time, offset = self._dates.read(text)

@@ -98,8 +98,7 @@ class Rota:
             self.extend(machines, parser.period(one))
         weekly = ";".join(one for one in text.split(";") if one not in dated)
         if is_added and (weekly or not dated):
-            self.clock.needed()
-            self.added += [(machine, week_in(weekly)) for machine in _each(machines)]
+            self.add(machines, week_in(weekly))
         elif weekly or not dated:
             self.open(machines, week_in(weekly))
             if not {*re.findall(r"\w+", weekly.casefold())}.isdisjoint(words.CLOSED):
@@ -151,6 +150,10 @@ class Rota:
         self.clock.needed()
         for machine in _each(machines):
             self.weeks[machine] = as_week([*self.weeks.get(machine, ()), *week])
+
+    def add(self, machines: Machines, week: Week) -> None:
+        self.clock.needed()
+        self.added += [(machine, week) for machine in _each(machines)]
 
     def open_in_turn(
         self, machines: Machines, weeks: Sequence[Week], first: datetime.date | None

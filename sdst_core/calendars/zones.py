@@ -10,6 +10,8 @@ from sdst_core.calendars.plan_clock import ZONE_EXAMPLE, PlanClock
 from sdst_core.calendars.working_time import WEEK
 from sdst_core.support.errors import InputError
 
+_NO_NAME = f"this computer's time zone has no name; give one, as in {ZONE_EXAMPLE}"
+
 
 def checked_zone(name: object) -> str:
     """Its name as the database of time zones spells it."""
@@ -59,17 +61,24 @@ def on_the_wall(moment: datetime.datetime, time_zone: str | None) -> datetime.da
 
 def computers_zone(start: datetime.datetime, offset: str = "") -> str | None:
     """None if its clocks do not change within a year, or if the start has another `offset`."""
-    import tzlocal
-
-    unknown = InputError(f"this computer's time zone has no name; give one, as in {ZONE_EXAMPLE}")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            zone = tzlocal.get_localzone()
-    except (LookupError, ValueError):
-        raise unknown from None
+    zone = _local_zone()
     is_elsewhere = offset and start.replace(tzinfo=zone).utcoffset() != offset_of(offset)
     if is_elsewhere or not PlanClock(start, zone=zone).changes(53 * WEEK):
         return None
-    if zone.key == "local":
-        raise unknown
-    return zone.key
+    if not (name := computers_zone_name()):
+        raise InputError(_NO_NAME)
+    return name
+
+
+def computers_zone_name() -> str | None:
+    return None if (name := _local_zone().key) == "local" else name
+
+
+def _local_zone() -> zoneinfo.ZoneInfo:
+    import tzlocal
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return tzlocal.get_localzone()
+    except (LookupError, ValueError):
+        raise InputError(_NO_NAME) from None

@@ -19,6 +19,7 @@ from sdst_core.cli.output import is_dead_pipe, tell
 from sdst_core.cli.plugin_commands import WithPluginCommands
 from sdst_core.cli.plugins import app as plugins
 from sdst_core.cli.solve import solve
+from sdst_core.cli.template import template
 from sdst_core.cli.verify import verify
 from sdst_core.cli.warm import warm
 from sdst_core.runtime.clock import Clock
@@ -33,7 +34,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (solve, verify, inspect, evaluate, generate, convert, compare, report, warm):
+_COMMANDS = (solve, template, verify, inspect, evaluate, generate, convert, compare, report, warm)
+for _command in _COMMANDS:
     app.command()(_command)
 app.add_typer(plugins, name="plugins")
 

@@ -107,5 +107,6 @@ def _add_help(sheet: Any, given: Worksheet) -> None:
     by_row = {row[0]: (at, 1, at, 1) for at, row in enumerate(given.rows[:20]) if row}
     for name, entries in given.choices.items():
         if cells := places.get(name, by_row.get(name)):
-            offer = {"validate": "list", "source": entries, "show_error": False}
+            source = entries if isinstance(entries, str) else [*entries]
+            offer = {"validate": "list", "source": source, "show_error": False}
             sheet.data_validation(*cells, offer)

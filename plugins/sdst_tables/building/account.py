@@ -17,7 +17,7 @@ _STATED = "the reading says so"
 def parts_of(built: Built, files: Files) -> Iterator[Part]:
     for source in built.sources:
         table, block = source.table, source.block
-        if table.kind in (model.JOBS, model.LOOKUP, model.OPEN, model.CLOSED):
+        if table.kind in (model.JOBS, model.LOOKUP, model.MACHINES, model.OPEN, model.CLOSED):
             yield from _columns(source, built.unusable)
         elif table.kind == model.IGNORE:
             evidence = table.evidence or _STATED

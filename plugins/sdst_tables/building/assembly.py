@@ -3,18 +3,22 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdst_core import Document, InputError, Instance
 from sdst_core.formats.diagonal import split_diagonal
+from sdst_core.model.limits import MAX_LINES
 from sdst_core.model.plant import Plant, copies_of
 from sdst_core.model.problem import Times
+from sdst_tables.building.attributes import attributes_of
 from sdst_tables.building.dates import DateReader
 from sdst_tables.building.jobs import KEYWORDS, Jobs
 from sdst_tables.building.layers import Layers
 from sdst_tables.building.line_records import LineRecords, line_records
 from sdst_tables.building.lines import Lines, machines_of
 from sdst_tables.building.locating import located
-from sdst_tables.building.records import job_records, machines_in
+from sdst_tables.building.machine_tables import describe_machines
+from sdst_tables.building.records import TIMES, facts_of, job_records, machines_in
 from sdst_tables.building.setup_tables import labelled_tables, squares_in
 from sdst_tables.building.sources import Source
 from sdst_tables.building.times import TimeReader, UnusableColumnError
@@ -22,7 +26,7 @@ from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
-from sdst_tables.remarks import assume, with_answers
+from sdst_tables.remarks import ask, assume, is_kept, keeping, with_answers
 from sdst_tables.sheets.cells import Cell
 from sdst_tables.words.labels import without_unit
 
@@ -62,6 +66,7 @@ def built(reading: Reading, files: Files) -> Built:
     sources = [Source(table, block, files) for table, block in located(reading, files)]
     tables_of_lines = _tables_of_lines(reading, files, sources)
     first_note, lines = len(document.notes), [one.jobs for one in tables_of_lines]
+    describe_machines(lines, _of_kind(sources, model.MACHINES), document)
     while True:
         reader = TimeReader(document, may_carry=not reading.name)
         try:
@@ -75,7 +80,10 @@ def built(reading: Reading, files: Files) -> Built:
             unusable[error.keyword] = with_answers(str(error), error.answers)
             del document.notes[first_note:]
     try:
-        problem = _problem(reading, lines, keywords, document.path.stem)
+        attributes = {"attributes": attributes_of(lines, sources)}
+        problem = _problem(
+            reading, lines, [one | attributes for one in keywords], document.path.stem
+        )
     except InputError as error:
         raise document.error(str(error)) from None
     return Built(problem, lines, sources, unusable, reader.carried)
@@ -96,6 +104,9 @@ def _tables_of_lines(reading: Reading, files: Files, sources: list[Source]) -> l
         records = job_records(of_jobs, lookups)
         every = [*range(len(records))]
         own = LineRecords(records, machines_in(records[0]), of_jobs + lookups, every)
+        states_differ = reading.of_kind(model.MACHINES) or "=" in "".join(files.document.current)
+        if isinstance(reading.lines, int) and 0 < reading.lines <= MAX_LINES and states_differ:
+            return [_Tables(Jobs(own, f"L{at}"), others, []) for at in range(reading.lines)]
         return [_Tables(Jobs(own), others, [])]
     lines = Lines(of_jobs + lookups, of_one_machine=not has_lines)
     lines.check_names_in(others)
@@ -165,17 +176,38 @@ def _of_line(line: _CodedLine, ticks: Times, has_times: bool) -> dict[str, Any]:
     jobs, codes, document = line.jobs, line.processing, line.jobs.block.sheet.document
     processing = np.zeros((len(jobs.records), len(jobs.machines)), dtype=np.int64)
     np.add.at(processing, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
+    setups = _without_diagonal(document, line.layers.keywords(ticks))
     if has_times and not processing[jobs.taken].all():
         document.notes.append(
             "a job with a time of 0 still visits that machine, and pays its setups there"
         )
+        if setups and (jobs.line or len(jobs.machines) > 1):
+            has_setups = setups["setups"].any(axis=(1, 2)) | setups["initial_setups"].any(axis=1)
+            _ask_about_zeros(jobs, processing, has_setups)
     return {
         "processing": processing,
         "setup_mode": jobs.modes(),
         "machine_names": jobs.machine_names,
         **jobs.buffers(),
-        **_without_diagonal(document, line.layers.keywords(ticks)),
+        **setups,
     }
+
+
+def _ask_about_zeros(jobs: Jobs, processing: Times, has_setups: NDArray[np.bool_]) -> None:
+    """A job that is named by ``--keep`` is under way, and has passed its first machines."""
+    for job in jobs.taken:
+        is_begun = bool(jobs.names and is_kept(jobs.document, jobs.names[job]))
+        is_passed = np.logical_and(is_begun, processing[job].cumsum() == 0)
+        for machine in np.flatnonzero((processing[job] == 0) & has_setups & ~is_passed):
+            facts = facts_of(jobs.records[job], *TIMES)
+            fact = next(one for one in facts if jobs.machine_of(one) == machine)
+            return fact.source.block.ask(
+                f"a time of 0 may mean that the job skips {jobs.label(str(fact.machine))!r}, but "
+                "skipping a machine is not supported",
+                fact.cell,
+                keeping("zeros", "has such a job wait its turn there, and pay its setups"),
+            )
+    return None
 
 
 def _problem(
@@ -185,12 +217,12 @@ def _problem(
         instance = Instance(**keywords[0], name=name)
         return copies_of(instance, reading.lines) if isinstance(reading.lines, int) else instance
     eligible = np.zeros((len(lines[0].records), len(lines)), dtype=bool)
-    made = {}
+    made, by_columns = {}, reading.lines == model.BY_COLUMNS
     for at, (jobs, own) in enumerate(zip(lines, keywords, strict=True)):
         eligible[jobs.taken, at] = True
-        if reading.lines and not jobs.machine_names:
+        if by_columns and not jobs.machine_names:
             own["machine_names"] = [f"M{at}"]
-        made[own["machine_names"][0] if reading.lines else str(jobs.line)] = Instance(**own)
+        made[own["machine_names"][0] if by_columns else str(jobs.line)] = Instance(**own)
     return Plant(made, eligible=eligible, name=name)
 
 
@@ -210,7 +242,10 @@ def _note_lacking_setups(lines: list[_CodedLine], document: Document) -> None:
         return
     for jobs, names in gaps.items():
         if names == jobs.machines:
-            assume(document, f"the line {jobs.line!r} has no setups, though others have")
+            cause = f"the line {jobs.line!r} has no setups, though others have"
+            if not jobs.block.has_plain_names:
+                ask(document, document.error(cause), keeping(str(jobs.line), "plans it without"))
+            document.notes.append(cause)
         else:
             document.notes.extend(f"{jobs.label(name)!r} has no setups" for name in names)
 

@@ -1,56 +1,42 @@
-"""One row of a table of shifts or closed times: whom it concerns, and on which days and hours."""
+"""One row of a table of shifts or closed times: on which days and at which hours it holds."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from fractions import Fraction
+from functools import cached_property
 from typing import TypeAlias
 
-from sdst_core import InputError
 from sdst_core.calendars.periods import Period, PeriodParser
-from sdst_core.calendars.rota import Rota
 from sdst_core.calendars.weeks import clock_text, days_in, span_of, time_in, week_in
 from sdst_core.calendars.working_time import DAY
 from sdst_core.model.problem import SECONDS_IN
-from sdst_tables.building.owners import Owners
-from sdst_tables.building.sources import Source
+from sdst_tables.building.machine_rows import MachineRow
 from sdst_tables.layout.calendar_tables import Holds, held_in
 from sdst_tables.readings import model
-from sdst_tables.sheets.cells import Cells, Typed, is_blank
-from sdst_tables.sheets.numbers import amount_of, fault_of
+from sdst_tables.remarks import listed
+from sdst_tables.sheets.cells import DayOrMidnight, Typed, is_blank, looks_numeric
+from sdst_tables.sheets.numbers import Amount, amount_of, fault_of
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key, says
-from sdst_tables.words.line_names import names_none
+from sdst_tables.words.units import CLOCK_UNITS
 
 Days: TypeAlias = tuple[int, ...] | None
 
 
-class CalendarRow:
-    """Its methods raise InputError with the place of the cell.
-
-    If it is for a whole line, that leaves out the machines that are `spared`.
-    """
-
-    def __init__(self, source: Source, cells: Cells, owners: Owners, rota: Rota) -> None:
-        self.source, self.cells, self.rota, self._owners = source, cells, rota, owners
-        self.spared: set[int] = set()
-
+class CalendarRow(MachineRow):
     def filled(self, *roles: str) -> list[int]:
         return [at for at in self.source.having(*roles) if self._says_something(at)]
 
-    def text(self, at: int) -> str:
-        return self.source.replaced(self.cells[at], at).text
-
-    @contextmanager
-    def about(self, *columns: int) -> Iterator[None]:
-        try:
-            yield
-        except ValueError as error:
-            if isinstance(error, InputError):
-                raise
-            shown = " ".join(re.sub(r":00\.000$", "", self.text(at)) for at in columns)
-            raise self.source.block.error(
-                f"{shown[:80]!r} {error}", self.cells[columns[0]]
-            ) from None
+    @cached_property
+    def kind(self) -> str:
+        """One of ROW_KINDS."""
+        for at in (at for at in self.source.having(model.KIND) if self.text(at)):
+            with self.about(at):
+                if key(self.text(at)) not in model.ROW_KINDS:
+                    raise ValueError(f"is none of {listed(model.ROW_KINDS)}")
+            return key(self.text(at))
+        if self.source.table.kind == model.CLOSED:
+            return model.CLOSED
+        return model.OVERTIME if self.is_dated and not self.source.table.by_date else model.SHIFT
 
     @property
     def is_pause(self) -> bool:
@@ -58,54 +44,21 @@ class CalendarRow:
 
     @property
     def is_dated(self) -> bool:
-        begins = self.filled(model.DATE, model.BEGIN)
-        return any(held_in([self.text(at)]) is Holds.DATES for at in begins)
+        return self.has_date_in(model.DATE, model.BEGIN) or self.counts_from_start
 
-    def machines(self, at: int | None = None) -> list[int] | None:
-        """Those that the row names or marks, or that its cell in a column is about."""
-        machines, of_lines = self._machines(at), self._on_its_lines()
-        if of_lines is None:
-            return machines
-        if machines is None:
-            return [one for one in of_lines if one not in self.spared]
-        both = [one for one in machines if one in of_lines]
-        for column in self.filled(model.MACHINE) if not both else ():
-            if not self.source.columns[column].machine:
-                with self.about(column):
-                    raise ValueError("is no machine of this row's line")
-        return both
+    def has_date_in(self, *roles: str) -> bool:
+        return any(held_in([self.text(at)]) is Holds.DATES for at in self.filled(*roles))
 
-    def singled_out(self) -> list[int]:
-        """The machines that it names, rather than their line."""
-        return (self._machines(None) and self.machines()) or []
-
-    def _on_its_lines(self) -> list[int] | None:
-        for column in self.source.having(model.LINE):
-            if not names_none(self.text(column)):
-                with self.about(column):
-                    return self._owners.on_lines(self.text(column))
-        try:
-            own = [self._owners.on_lines(name) or [] for name in self.source.table.lines]
-        except ValueError as error:
-            raise self.source.block.error(f"a name under lines in the reading {error}") from None
-        return [at for machines in own for at in machines] or None
-
-    def _machines(self, at: int | None) -> list[int] | None:
-        columns, found = self.source.columns, list[int]()
-        if at is not None and columns[at].machine:
-            return self._of_column(at)
-        for column in self.source.having(model.MACHINE):
-            if columns[column].machine:
-                found += (self._of_column(column) or []) * self._is_marked(column)
-            elif not is_blank(self.text(column)):
-                with self.about(column):
-                    return self._owners.named(self.text(column))
-        if any(columns[one].machine for one in self.source.having(model.MACHINE)):
-            return found
-        try:
-            return self._owners.named(",".join(self.source.table.machines) or "*")
-        except ValueError as error:
-            raise self.source.block.error(f"the reading {error}") from None
+    @cached_property
+    def counts_from_start(self) -> bool:
+        """Whether its start is a length of time from the plan's beginning."""
+        source, begins = self.source, self.filled(model.BEGIN)
+        if not begins or self.filled(model.DATE, model.DAYS) or source.table.days:
+            return False
+        column, text = source.columns[begins[0]], self.text(begins[0])
+        has_unit = source.table.kind == model.CLOSED and column.unit and not column.days
+        is_number = looks_numeric(text) and ":" not in text
+        return bool(source.table.from_start or has_unit) and is_number
 
     def days(self, at: int | None = None) -> Days:
         """None if nothing names any."""
@@ -116,7 +69,7 @@ class CalendarRow:
             with self.about(column):
                 marked = columns[column].days
                 days += (
-                    days_in(marked) * self._is_marked(column)
+                    days_in(marked) * self.is_marked(column)
                     if marked
                     else days_in(self.text(column))
                 )
@@ -134,12 +87,10 @@ class CalendarRow:
             with self.about(*own):
                 if len(own) < 2 or any(is_off(self.text(at)) for at in own):
                     raise ValueError("needs both a start and an end")
-                if any(isinstance(self.text(at), Typed) and "." in self.text(at) for at in own):
-                    raise ValueError("is a number with decimals; format it as a time of day")
-                first = time_in(self.text(begin))[0]
+                first = time_in(self._time_of_day(begin))[0]
                 is_end = self.source.columns[own[1]].role == ends
                 span = (
-                    span_of(*map(self.text, own))
+                    span_of(*map(self._time_of_day, own))
                     if is_end
                     else (first, first + self.seconds(own[1]))
                 )
@@ -150,17 +101,11 @@ class CalendarRow:
 
     def seconds(self, at: int) -> int:
         """The length in a cell."""
-        text, sheet = self.text(at), self.source.block.sheet
-        around = self.source.columns[at].unit or self.source.table.unit
+        amount = self._amount(at)
         with self.about(at):
-            if fault := fault_of(text):
-                raise ValueError(fault)
-            amount = amount_of(
-                text, sheet.document.decimal, sheet.separator, None if ":" in text else around
-            )
-            if (unit := amount.unit or around) not in SECONDS_IN:
+            if amount.unit not in SECONDS_IN:
                 raise ValueError("has no unit; write one in the header, as in 'Duration (h)'")
-        return round(amount.value * SECONDS_IN[unit or ""])
+        return round(amount.value * SECONDS_IN[amount.unit or ""])
 
     def pauses(self, spans: list[tuple[int, int]]) -> str:
         """The row's breaks, written as they follow a shift's hours in ``--shifts``."""
@@ -179,34 +124,65 @@ class CalendarRow:
 
     def periods(self, parser: PeriodParser) -> list[Period]:
         """For a row with a date. An end that is only a time of day may be on the next day."""
+        if self.counts_from_start:
+            return [self._period_from_start(parser.clock.seconds_in_unit)]
         begins, ends = self.filled(model.DATE, model.BEGIN), self.filled(model.END)
-        first, last = (
-            " ".join(self.text(at).removesuffix(".000") for at in own) for own in (begins, ends)
-        )
+        first, last = (" ".join(map(self._edge, own)) for own in (begins, ends))
         hours, lengths = self.filled(model.HOURS), self.filled(model.DURATION)
         if last and held_in([last]) is Holds.TIMES:
             spans = [(0, (time_in(last)[0] - (parser.time_of_day(first) or 0)) % DAY)]
         elif last or not (hours or lengths):
+            may_be_midnight = ends and isinstance(self.text(ends[0]), DayOrMidnight)
+            last += " 00:00" * bool(may_be_midnight and parser.time_of_day(first) is not None)
             return [parser.between(first, last) if last else parser.period(first)]
         elif hours:
             spans = [*week_in(self.text(hours[0]), [0])]
-        else:
-            spans = [(0, self.seconds(lengths[0]))]
-            if spans[0][1] % DAY and parser.time_of_day(first) is None:
+        elif (length := self.seconds(lengths[0])) % DAY:
+            if parser.time_of_day(first) is None:
                 raise ValueError("has a length, but no time of day at which it begins")
+            return [parser.lasting(first, length)]
+        else:
+            spans = [(0, length)]
         return [parser.from_moment(first, *span) for span in spans]
 
-    def _is_marked(self, at: int) -> bool:
-        with self.about(at):
-            if key(text := self.text(at)) not in words.MARKS and not is_blank(text):
-                raise ValueError("is neither yes nor no")
-        return key(text) in words.WORKS
+    def _period_from_start(self, seconds_in_unit: int | None) -> Period:
+        def in_units(at: int) -> Fraction:
+            value, unit, _ = self._amount(at)
+            if unit and not seconds_in_unit:
+                raise ValueError(f"is in {unit}, but the times name no unit; give --time-unit")
+            return value * SECONDS_IN[unit] / (seconds_in_unit or 1) if unit else value
 
-    def _of_column(self, at: int) -> list[int] | None:
-        try:
-            return self._owners.named(self.source.columns[at].machine or "")
-        except ValueError as error:
-            raise self.source.error(f"the header {error}", at) from None
+        begin, ends = in_units(self.filled(model.BEGIN)[0]), self.filled(model.END)
+        if not (partners := ends or self.filled(model.DURATION)):
+            raise ValueError("has a start but no end")
+        return begin, in_units(partners[0]) + (0 if ends else begin)
+
+    def _amount(self, at: int) -> Amount:
+        text, sheet = self.text(at), self.source.block.sheet
+        around = self.source.columns[at].unit or self.source.table.unit
+        with self.about(at):
+            if fault := fault_of(text):
+                raise ValueError(fault)
+            amount = amount_of(
+                text, sheet.document.decimal, sheet.separator, None if ":" in text else around
+            )
+        return amount._replace(unit=amount.unit or CLOCK_UNITS.get(around or "", around))
+
+    def _time_of_day(self, at: int) -> str:
+        """A column with a unit counts from midnight, as 6.5 does for 06:30."""
+        text = self.text(at)
+        if self.source.columns[at].unit and looks_numeric(text) and ":" not in text:
+            return clock_text(round(self.seconds(at) / 60) * 60)
+        if isinstance(text, Typed) and "." in text:
+            raise ValueError("is a number with decimals; format it as a time of day")
+        return text
+
+    def _edge(self, at: int) -> str:
+        """Beside a date, a plain number is an hour of that day."""
+        text, has_day = self.text(at), self.filled(model.DATE) not in ([], [at])
+        if has_day and re.fullmatch(r"\d\d?([.,]\d+)?", text):
+            return clock_text(time_in(self._time_of_day(at))[0])
+        return text.removesuffix(".000")
 
     def _says_something(self, at: int) -> bool:
         """An "N" may be the night shift."""

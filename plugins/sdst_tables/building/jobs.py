@@ -22,6 +22,7 @@ from sdst_tables.building.records import (
 from sdst_tables.building.times import PROCESSING, SETUPS, Entry, Scaling, TimeReader
 from sdst_tables.layout.blocks import keys_of
 from sdst_tables.readings import model
+from sdst_tables.remarks import NEEDS_START, QuestionError, leaving_out
 from sdst_tables.sheets.cells import Cell, bars, is_blank, looks_like_date
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
@@ -34,15 +35,19 @@ class Jobs:
     """All jobs, as one line sees them. `names` and `machine_names` are None if the file has none.
 
     `taken` are those that the line can take, and `line` is its name if it is one of a plant.
+    `of_machines` and `current` are what tables of machines and ``--current`` say of its own.
     """
 
     def __init__(self, own: LineRecords, line: str | None = None) -> None:
-        self.records, self.machines, self._sources, self.taken = own
-        self.block, self.line = self._sources[0].block, line
+        self.records, self.machines, self.sources, self.taken = own
+        self.block, self.line = self.sources[0].block, line
+        self.document = self.block.sheet.document
+        self.of_machines: list[Fact] = []
+        self.current: dict[str, list[str]] = {}
         self._index = {key(name): index for index, name in enumerate(self.machines)}
         is_named = any(
             source.columns[at].machine or keys_of(source.block.header)
-            for source in self._sources
+            for source in self.sources
             for at in source.having(*TIMES)
         )
         self.machine_names = self.machines if is_named else None
@@ -53,16 +58,23 @@ class Jobs:
 
     def labels_in(self, name: str) -> list[str]:
         """Each job's label in a column. A job that the line cannot take may have none."""
-        labels, taken = [], set(self.taken)
+        labels, taken, columns = [], set(self.taken), self.columns_in(name)
         for job, record in enumerate(self.records):
             try:
-                fact = fact_named(record, name)
-                labels.append(label_of(fact.source, fact.cell, "family"))
+                facts = (fact_named(record, column) for column in columns)
+                labels.append(
+                    model.JOINT.join(label_of(one.source, one.cell, "family") for one in facts)
+                )
             except InputError:
                 if job in taken:
                     raise
                 labels.append(f"no {name}")
         return labels
+
+    def columns_in(self, name: str) -> list[str]:
+        """One, or several as in ``Colour + Size``."""
+        is_one = any(source.block.index_of(name) is not None for source in self.sources)
+        return [name] if is_one else name.split(model.JOINT)
 
     def processing(self, reader: TimeReader) -> Iterator[tuple[int, int, int]]:
         """Each time's job, machine and code. Those of one job and machine add up."""
@@ -128,10 +140,10 @@ class Jobs:
     def available_from(self, dates: DateReader) -> list[int | None] | None:
         facts = {self.machine_of(fact): fact for fact in self.special(model.AVAILABLE)}
         what = "the date from which {!r} is available".format
-        entries = {
-            machine: Entry(fact.cell, fact.source.block.sheet, what(fact.machine), "available_from")
-            for machine, fact in facts.items()
-        }
+        entries = {}
+        for machine, (cell, source, at, name, _) in facts.items():
+            unit = source.unit_of(at) if source.table.kind == model.MACHINES else None
+            entries[machine] = Entry(cell, source.block.sheet, what(name), "available_from", unit)
         codes = dict(zip(entries, dates.codes([*entries.values()], False), strict=True))
         return [*map(codes.get, range(len(self.machines)))] if codes else None
 
@@ -140,9 +152,13 @@ class Jobs:
         if not (entries := self._entries(role)):
             return None
         facts = next(own for record in self.records if (own := facts_of(record, role)))
-        return dates.codes(
-            entries, says(facts[0].source.block.heading(facts[0].at), vocabulary.DATE)
-        )
+        block, at = facts[0].source.block, facts[0].at
+        try:
+            return dates.codes(entries, says(block.heading(at), vocabulary.DATE))
+        except InputError as error:
+            if role == model.RELEASE and NEEDS_START in str(error):
+                raise QuestionError(error, leaving_out(block.names[at])) from None
+            raise
 
     def weights(self, reader: TimeReader) -> list[Fraction] | None:
         weights = []
@@ -195,20 +211,21 @@ class Jobs:
         return entries
 
     def special(self, role: str) -> list[Fact]:
-        """What the rows of a role, such as "setup mode", say of each machine."""
-        return [
+        """What the rows or columns of a role, such as "setup mode", say of each machine."""
+        below_the_jobs = [
             fact
-            for source in self._sources
+            for source in self.sources
             for record in records_of(source, source.rows.get(role, []))
             for fact in facts_of(record, *TIMES)
             if not self.line or key(str(fact.machine)) in self._index
         ]
+        return below_the_jobs + facts_of(self.of_machines, role)
 
     def _stated(self, role: str) -> list[Fact]:
         """The cells of such rows that are not empty, the label first."""
         return [
             Fact(cell, source, at, None)
-            for source in self._sources
+            for source in self.sources
             for row in source.rows.get(role, [])
             for at, cell in enumerate(row)
             if cell.text and (at not in source.having(model.LINE) or cell.text in source.table.rows)

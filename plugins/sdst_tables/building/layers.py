@@ -1,8 +1,12 @@
 """Setups in layers that add up: one for each attribute, and those that the reading adds."""
 
+from collections import defaultdict
+
 import numpy as np
 
+from sdst_core import InputError
 from sdst_core.model.problem import Times
+from sdst_tables.building.current import held_by_machines, label_of_held
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.setup_tables import (
     SetupTable,
@@ -14,7 +18,8 @@ from sdst_tables.building.setup_tables import (
 from sdst_tables.building.setups import SetupCollector, Setups
 from sdst_tables.building.sources import Source
 from sdst_tables.building.times import TimeReader
-from sdst_tables.remarks import assume
+from sdst_tables.layout.blocks import keys_of
+from sdst_tables.remarks import assume, listed
 from sdst_tables.words.labels import key
 from sdst_tables.words.machine_names import LineMachines
 
@@ -38,7 +43,11 @@ class Layers:
         by_job = [own[0] for one, own in labelled.items() if not one.table.by]
         self.job_names = jobs.names or self._names_from(by_job)
         collectors: dict[object, SetupCollector] = {}
-        legend = legend_of(legends)
+        legend, known = legend_of(legends), defaultdict[str | None, set[str]](set)
+        for source, tables in labelled.items():
+            known[source.table.by] |= keys_of(tables[0].origins + tables[0].targets)
+        self._held = held_by_machines(jobs, set().union(*known.values()))
+        held_labels: dict[SetupCollector, dict[int, str | InputError]] = {}
         machines = LineMachines(jobs.machines, [*map(jobs.label, jobs.machines)], elsewhere)
         for source in sorted(sources, key=lambda one: one.table.by_position):
             table = source.table
@@ -57,9 +66,17 @@ class Layers:
                 )
                 if layer not in collectors:
                     what = "job" if labels == self.job_names else "family"
-                    collectors[layer] = SetupCollector(labels, jobs.taken, what, machines, reader)
+                    held = {
+                        machine: label_of_held(last, jobs, table.by, known[table.by] or {*layer[0]})
+                        for machine, last in self._held.items()
+                    }
+                    found = {at: label for at, label in held.items() if isinstance(label, str)}
+                    collector = SetupCollector(labels, jobs.taken, what, machines, reader, found)
+                    collectors[layer], held_labels[collector] = collector, held
                 collectors[layer].add(one, legend)
-        self._layers: list[Setups] = [one.result() for one in collectors.values() if one.has_setups]
+        self._layers = [
+            self._layer(one, held) for one, held in held_labels.items() if one.has_setups
+        ]
         self._own = np.array([*jobs.setups(reader)], dtype=np.int64).reshape(-1, 3)
         self._between = [*jobs.changeovers(reader)]
 
@@ -73,6 +90,7 @@ class Layers:
         setups = np.repeat(initial[:, None], n, axis=1)
         for machine, code in self._between:
             setups[machine] += ticks[code]
+            initial[machine] += ticks[code] * (machine in self._held)
         setups[:, each, each] = 0
         for layer in self._layers:
             if layer.is_by_family and self._document.diagonal == "ignore":
@@ -82,6 +100,19 @@ class Layers:
             initial += ticks[layer.initial]
         pairs = np.vstack([np.zeros((0, 2), np.int64), *(one.forbidden for one in self._layers)])
         return {"setups": setups, "initial_setups": initial, "forbidden_pairs": pairs}
+
+    def _layer(self, collector: SetupCollector, held: dict[int, str | InputError]) -> Setups:
+        layer = collector.result()
+        for machine in sorted(layer.machines & held.keys()):
+            if isinstance(label := held[machine], InputError):
+                raise label
+            if barred := collector.forbidden_after_held(machine):
+                raise InputError(
+                    f"{self._held[machine].where}: {listed(barred)} may not follow {label!r}, but "
+                    "only a job can forbid the next one; list what the line holds as an order "
+                    "with times of 0, and pin it with --first"
+                )
+        return layer
 
     def _names_from(self, tables: list[SetupTable]) -> list[str]:
         count = len(self._jobs.records)

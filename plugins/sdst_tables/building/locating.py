@@ -8,7 +8,17 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.finding import Layout, block_in
 from sdst_tables.layout.setup_shapes import shape_of
 from sdst_tables.layout.squares import squares_of
-from sdst_tables.readings.model import CLOSED, IGNORE, JOBS, OPEN, SETUPS, UNUSED, Reading, Table
+from sdst_tables.readings.model import (
+    CLOSED,
+    IGNORE,
+    JOBS,
+    MACHINES,
+    OPEN,
+    SETUPS,
+    UNUSED,
+    Reading,
+    Table,
+)
 from sdst_tables.readings.parsing import RANGE
 from sdst_tables.remarks import listed
 from sdst_tables.sheets.cells import column_number
@@ -26,7 +36,9 @@ def shaped(block: Block, table: Table) -> Block:
         raise block.error(f"this table has no row {table.header_row}, which is to be its header")
     block = block.with_rows(block.rows[table.header_row - 1 :])
     block = block if table.header else block.with_empty_header()
-    is_plain = table.kind in (OPEN, CLOSED) or (table.kind == SETUPS and not table.is_list)
+    is_plain = table.kind in (MACHINES, OPEN, CLOSED) or (
+        table.kind == SETUPS and not table.is_list
+    )
     return block if is_plain else block.with_captions()
 
 

@@ -28,6 +28,7 @@ class Fact(NamedTuple):
     at: int
     machine: str | None
     """Whose time, setup or quantity it is."""
+    row: Cells | None = None
 
     @property
     def column(self) -> Column:
@@ -97,7 +98,8 @@ def records_of(source: Source, rows: list[Cells]) -> list[Record]:
         return _from_list(source, rows, used) if rows else []
     machines = machines_of_columns(source)
     return [
-        [Fact(_cell(source, row, at), source, at, machines.get(at)) for at in used] for row in rows
+        [Fact(_cell(source, row, at), source, at, machines.get(at), row) for at in used]
+        for row in rows
     ]
 
 
@@ -149,7 +151,7 @@ def _from_list(source: Source, rows: list[Cells], used: list[int]) -> list[Recor
         [
             *(_agreed(source, own.values(), at) for at in of_jobs),
             *(
-                Fact(source.value(own[name], at), source, at, names[name])
+                Fact(source.value(own[name], at), source, at, names[name], own[name])
                 for name in route
                 for at in of_operations
             ),
@@ -192,7 +194,7 @@ def join(records: list[Record], lookup: Source) -> list[Fact | None]:
     It returns each job's label that is missing, which is allowed in what is said of one line.
     """
     at = lookup.having(model.KEY)[0]
-    wanted = [fact_named(record, lookup.table.on or lookup.block.names[at]) for record in records]
+    wanted = [fact_named(record, lookup.joined_on) for record in records]
     index = LabelIndex(row[at].text for row in lookup.rows[model.JOB])
     keys = [index.find(fact.cell.text) for fact in wanted]
     needed, found = set(keys), dict[str | None, Record]()

@@ -110,13 +110,16 @@ class Matrix(SetupTable):
 
     def setups(self) -> Iterator[Setup]:
         source, sheet = self.source, self.block.sheet
-        units = [split_unit(cell.text)[1] for cell in self.targets]
+        units = [*map(self._unit_in, self.targets)]
         for index, (label, row) in enumerate(zip(self.origins, self._rows, strict=True)):
             machine = self.machine_cells[index] if self.machine_cells else None
-            unit = split_unit(label.text)[1] or source.unit
+            unit = self._unit_in(label) or source.unit
             for at, head, own_unit in zip(self._columns, self.targets, units, strict=True):
                 time = Time(machine, source.value(row, at), sheet, None, own_unit or unit)
                 yield self._directed(label, head, time)
+
+    def _unit_in(self, label: Cell) -> str | None:
+        return None if self.block.has_plain_names else split_unit(label.text)[1]
 
 
 class BareMatrix(SetupTable):

@@ -3,6 +3,7 @@
 import difflib
 import functools
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ from sdst_tables.words.machine_names import LineMachines
 # Negative indices reach the extra places of the arrays: START and ANY follow the labels, and EVERY
 # the machines. SPARE has no place: it is a label that no job has.
 START, ANY, SPARE, EVERY = -1, -2, -3, -1
+UNKNOWN = "?"
+"""It may stand for the setup within a family that has only one job."""
 _UNSET = -1
 _NEAR = 0.85  # how like a job's name a label is that is taken for a slip of the pen
 _FORBIDDEN_WITH_TIME = re.compile(r"[xX] \((.+)\)")
@@ -41,7 +44,8 @@ class Setups(NamedTuple):
 class SetupCollector:
     """`labels` has each job's label in the setups, and `what` says whether those are families.
 
-    Only the jobs that the line can take, which are `taken`, must have their setups.
+    Only the jobs that the line can take, which are `taken`, must have their setups. `held` has the
+    label of what a machine made last, from which its first setup leads.
     """
 
     def __init__(
@@ -51,13 +55,18 @@ class SetupCollector:
         what: str,
         machines: LineMachines,
         reader: TimeReader,
+        held: dict[int, str],
     ) -> None:
         self._labels, self._what, self._machines = labels, what, machines.labels
         self._reader, self._notes = reader, reader.notes
-        self._machine_names, self._padded = machines, LabelIndex(labels)
-        self._names = distinct(labels)
+        self._machine_names, self._padded = machines, LabelIndex([*labels, *held.values()])
+        self._names = distinct([*labels, *held.values()])
         self._index = {key(name): index for index, name in enumerate(self._names)}
-        self._barred = {*self._index.values()} - {self._index[key(labels[job])] for job in taken}
+        self._held = {machine: self._index[key(label)] for machine, label in held.items()}
+        counts = Counter(self._index[key(labels[job])] for job in taken)
+        self._never_after = {*self._index.values()} - {*counts}
+        self._never_before = self._never_after - {*self._held.values()}
+        self._repeats = {*self._held.values(), *(at for at, count in counts.items() if count > 1)}
         size = len(self._names) + 2
         self._codes = np.full((len(self._machines) + 1, size, size), _UNSET, dtype=np.int32)
         self._forbidden = np.zeros((size, size), dtype=bool)
@@ -77,7 +86,9 @@ class SetupCollector:
         machines: dict[str, list[int]] = {}
         for from_cell, to_cell, given in table.setups():
             origin, to = find(from_cell.text), find(to_cell.text)
-            is_void = (origin in self._barred or to in self._barred) and not block.has_plain_names
+            is_void = origin in self._never_before or to in self._never_after
+            is_void &= not (block.has_plain_names and given.cell.text)
+            is_void |= origin == to and given.cell.text == UNKNOWN and to not in self._repeats
             if origin == to >= 0 and table.table.diagonal is not None:
                 given = given._replace(cell=given.cell._replace(text=table.table.diagonal))
             for time in _decoded(given, legend) if legend else (given,):
@@ -123,13 +134,18 @@ class SetupCollector:
             self._notes.append(f"no job is {spare}; those setups are unused")
         chosen = self._codes[:EVERY] if named else self._codes[[EVERY] * len(self._machines)]
         jobs = [self._index[key(label)] for label in self._labels]
+        origins = [self._held.get(machine, START) for machine in range(len(chosen))]
         return Setups(
             chosen[:, jobs][:, :, jobs],
-            chosen[:, START, jobs],
+            chosen[range(len(chosen)), origins][:, jobs],
             np.argwhere(self._forbidden[jobs][:, jobs] & ~np.eye(len(jobs), dtype=bool)),
             self._sources.keys() - {EVERY} if named else set(range(len(self._machines))),
             self._what != "job",
         )
+
+    def forbidden_after_held(self, machine: int) -> list[str]:
+        after = np.flatnonzero(self._forbidden[self._held[machine]])
+        return [self._names[at] for at in after.tolist() if at not in self._never_after]
 
     def _machine(self, table: SetupTable, cell: Cell) -> list[int]:
         """The index of the machine in a cell, as a list that is empty if another line has it."""
@@ -239,7 +255,7 @@ class SetupCollector:
         codes = self._codes[machine]
         pairs, after, before = codes[:ANY, :ANY], codes[:ANY, ANY, None], codes[ANY, :ANY]
         gaps = (pairs == _UNSET) & ~np.eye(len(pairs), dtype=bool)
-        gaps[[*self._barred]] = gaps[:, [*self._barred]] = False
+        gaps[[*self._never_before]] = gaps[:, [*self._never_after]] = False
         if not gaps.any() and (codes[START] == _UNSET).all() and (before != _UNSET).all():
             codes[START, :ANY] = before  # with every pair given, * can only be the start
         for origin, to in np.argwhere(
@@ -250,8 +266,7 @@ class SetupCollector:
         for default in (after, before, codes[ANY, ANY]):
             np.copyto(pairs, default, where=gaps & (pairs == _UNSET))
         np.copyto(codes[START], codes[START, ANY], where=codes[START] == _UNSET)
-        repeats = len(self._names) < len(self._labels)
-        if repeats and codes[ANY, ANY] != _UNSET and (pairs.diagonal() == _UNSET).any():
+        if self._repeats and codes[ANY, ANY] != _UNSET and (pairs.diagonal() == _UNSET).any():
             sentence = f"the default is not applied between two jobs of one {self._what}"
             self._notes.append(Assumed(sentence))
 
@@ -263,8 +278,9 @@ class SetupCollector:
         codes[ANY] = codes[:, ANY] = codes[:, START] = 0
         if (codes[START, :ANY] == _UNSET).all():
             codes[START] = 0
-        for label in self._barred:
-            codes[label], codes[:, label] = codes[label].clip(0), codes[:, label].clip(0)
+        rows, columns = [*self._never_before], [*self._never_after]
+        codes[rows] = codes[rows].clip(0)
+        codes[:, columns] = codes[:, columns].clip(0)
         for origin, to in np.argwhere(codes == _UNSET)[:1]:
             what = self._describe(machine, START if origin == len(codes) - 1 else origin, to)
             for label in (origin, to) if origin < len(self._names) > 2 else ():

@@ -66,6 +66,11 @@ class Source:
         """The column of the first of these roles that any has."""
         return next((at for role in roles for at in self.having(role)), None)
 
+    @property
+    def joined_on(self) -> str:
+        """For a lookup: the jobs' column that holds its keys."""
+        return self.table.on or self.block.names[self.having(model.KEY)[0]]
+
     def value(self, row: Cells, at: int) -> Cell:
         """A cell that should hold a number or a date, with special values replaced."""
         cell = self.replaced(row[at], at)

@@ -20,8 +20,6 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.meanings import Meaning, counted_in, meaning_of
 
-UNKNOWN_TABLE = "this table is neither the times nor setups with matching labels"
-
 
 class Arrangement(NamedTuple):
     times: Block | None
@@ -49,7 +47,7 @@ def arranged(
     found = Arrangement(None, dict(setups), [])
     for blocks in given:
         _add_given(found, blocks)
-    plain = [one for one in own if one not in setups and not _is_preamble(one, own)]
+    plain = [one for one in own if one not in setups and not is_preamble(one, own)]
     plain = [one for one in plain if not one.has_only_words]
     found.others.extend(block for block in own if block not in setups and block not in plain)
     squares = [one for one in plain if (square := squares_of(one)) and square.has_empty_diagonal]
@@ -81,14 +79,14 @@ def _add_given(found: Arrangement, blocks: list[Block]) -> None:
         elif (shape := shape_of(block, is_expected=True)) or (
             squares_of(block)
             and (block.body or len(blocks) == 1)
-            and not _is_preamble(block, blocks)
+            and not is_preamble(block, blocks)
         ):
             setups[block] = shape
     found.setups.update(setups)
     found.others.extend(block for block in blocks if block not in setups)
 
 
-def _is_preamble(block: Block, blocks: list[Block]) -> bool:
+def is_preamble(block: Block, blocks: list[Block]) -> bool:
     """Pairs such as "Plant, 7" above a table: values with no header, of which few are numbers."""
     below = [
         one
@@ -159,13 +157,6 @@ def _without_times(document: Document, found: Arrangement, own: list[Block]) -> 
             setups = found.setups | {block: shape._replace(labels=labels, others=tuple(extra))}
             view = _view_beside_matrix(block, [shape.origin, *extra], labels)
             return Arrangement(block, setups, found.others, view=view)
-    for block in found.others:
-        if not (
-            _is_preamble(block, [block, *found.setups])
-            or block.has_only_words
-            or _may_be_legend(block)
-        ):
-            raise block.error(UNKNOWN_TABLE)
     if document.setups:
         raise document.error(
             "this looks like setups; name the times first, and these with --setups"

@@ -4,6 +4,7 @@ import re
 
 from sdst_core.calendars.weeks import has_hours, names_days
 from sdst_tables.building.locating import shaped
+from sdst_tables.guessing.columns import LEFT_OUT
 from sdst_tables.guessing.line_columns import asked_line_column
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.calendar_tables import (
@@ -16,16 +17,17 @@ from sdst_tables.layout.calendar_tables import (
 )
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import QuestionError, assume, listed
-from sdst_tables.sheets.cells import Cells, is_blank, is_numeric
+from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
+from sdst_tables.sheets.cells import Cells, is_blank, is_nothing, is_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
-from sdst_tables.words.line_names import LineNames, heads_lines, names_none
+from sdst_tables.words.line_names import LineNames, heads_lines
 from sdst_tables.words.machine_names import MachineNames
-from sdst_tables.words.units import unit_in
+from sdst_tables.words.units import HOURS_POINT_MINUTES, split_unit, unit_in
 
 _PAUSE_ROLES = {model.BEGIN: model.PAUSE_BEGIN, model.END: model.PAUSE_END}
+_EDGES = (*_PAUSE_ROLES, *_PAUSE_ROLES.values())
 _MOST_HOLIDAYS_IN_A_ROW = 25
 
 
@@ -44,23 +46,31 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
         column.evidence = "by its header and its cells"
         _read_marks(table, name, block, at)
     _pair_edges(table, block)
+    is_overtime = says(
+        " ".join([*titles[: len(found.titles) + 1], titles[-1]] if titles else []), words.OVERTIME
+    )
+    table.by_date = table.kind == model.OPEN and has_dates(block) and not is_overtime
+    _settle_numbers(table, block, titles)
     near = [lines.within(title) for title in titles[: len(found.titles) + 1] + titles[-1:]]
     if not table.has(model.LINE):
         table.lines = next((own for own, _ in near if own), [])
     if not (table.has(model.MACHINE) or any(one.machine for one in table.columns.values())):
         table.machines = [*filter(None, (names.spelled(rest) for _, rest in near))][:1]
     for at, column in enumerate(table.columns.values()):
-        if column.role == model.LINE:
-            _settle_lines(table, block, at, lines)
-        elif column.role == model.MACHINE and not column.machine:
-            _settle_machines(table, column, block, at)
+        if column.role in (model.LINE, model.MACHINE) and not column.machine:
+            _settle_owners(table, column, block, at)
         elif column.role in (model.PAUSE_LENGTH, model.DURATION):
             _settle_length(table, column, block, at)
         elif column.role == model.UNUSED and block.names[at] not in table.leave_out:
-            _question_unused(table, block, at)
+            _ask_about_unused(table, block, at)
     spans = (one for title in titles for one in re.findall(r"\w+ ?(?:[-\u2013]|to) ?\w+", title))
     table.days = None if gives_days(table, block) else next(filter(are_days, spans), None)
     return table
+
+
+def has_dates(block: Block) -> bool:
+    columns = zip(*(block.body or block.rows), strict=True)
+    return any(held_in([cell.text for cell in column]) is Holds.DATES for column in columns)
 
 
 def gives_days(table: Table, block: Block) -> bool:
@@ -107,6 +117,8 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
         return Column(model.UNUSED if is_taken else model.MACHINE)
     if not table.has(model.MACHINE) and any(names.is_exactly(cell.text) for cell in cells):
         return Column(model.MACHINE)
+    if is_open and says(header, words.WEEK) and holds in (Holds.WORDS, Holds.NUMBERS):
+        return Column(model.UNUSED if says(header, vocabulary.DATE | words.LENGTH) else model.WEEK)
     if holds is Holds.DAYS:
         return Column(model.DAYS)
     if is_open and says(header, words.PAUSE):
@@ -114,9 +126,12 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
             return Column(_PAUSE_ROLES[edge])
         is_length = holds in (Holds.NUMBERS, Holds.TIMES)
         return Column(model.PAUSE_LENGTH if is_length else model.PAUSE)
-    if holds in (Holds.DATES, Holds.TIMES, Holds.NUMBERS, Holds.NOTHING) and (
-        edge := _edge(header)
-    ):
+    is_validity = says(header, {"valid", "effective"}) or (
+        holds is Holds.DATES and table.has(model.DAYS) and table.has(model.END)
+    )
+    if is_validity:
+        return Column(model.UNUSED)
+    if holds not in (Holds.WORDS, Holds.HOURS) and (edge := _edge(header)):
         return Column(edge, days=day_in(header))
     if holds is Holds.DATES:
         return Column(model.UNUSED if header and table.has(model.DATE) else model.DATE)
@@ -142,28 +157,68 @@ def _edge(header: str) -> str | None:
 
 
 def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
-    """Rows that do not count: cancelled ones, and the working days of a whole calendar."""
-    header, values = block.header[at].text, keys_of(block.column(at))
-    if table.columns[name].role != model.UNUSED:
+    """Rows that do not count, or are of another kind than their table."""
+    header, values, column = block.header[at].text, keys_of(block.column(at)), table.columns[name]
+    if named := [one for one in values if is_left_out(block.sheet.document, one)]:
+        table.leave_out[name] = sorted(named)
+    if block.is_left_out(at):
+        table.columns[name] = Column(model.UNUSED, evidence=LEFT_OUT)
+    if column.role != model.UNUSED or block.is_left_out(at) or table.has(model.KIND):
         return
+    usual = model.SHIFT if table.kind == model.OPEN else model.CLOSED
+    is_marked, is_closing = values <= words.MARKS, says(header, words.CLOSED)
+    has_gaps = any(is_blank(cell.text) for cell in block.column(at))
     if cancelled := values & vocabulary.CANCELLED:
-        table.leave_out[name] = sorted(cancelled)
-        assume(block.sheet.document, f"the cancelled rows at {block.place} are left out")
-    elif says(header, words.ACTIVE) and values <= words.MARKS:
+        table.leave_out[name] = sorted({*cancelled, *named})
+    elif is_marked and says(header, words.CLOSED | words.WORKDAY) and usual == model.SHIFT:
+        kinds = {one: model.OFF if (one in words.WORKS) == is_closing else "" for one in values}
+        column.role, column.values = model.KIND, dict(sorted(kinds.items()))
+    elif is_marked and says(header, words.ACTIVE):
         table.leave_out |= {name: sorted(values & words.RESTS)} if values & words.RESTS else {}
-    elif table.kind == model.CLOSED and (
-        extra := [one for one in values if says(one, words.OVERTIME)]
+    elif is_marked and says(header, words.WORKDAY) and not is_closing:
+        table.leave_out[name] = sorted(values & words.WORKS)
+    elif is_closing and (is_marked or (has_gaps and len(block.body) > _MOST_HOLIDAYS_IN_A_ROW)):
+        table.leave_out[name] = ["", *sorted(values & words.RESTS)]
+    elif {*(kinds := {one: _kind_in(one, usual) for one in sorted(values)}).values()} - {""}:
+        column.role, column.values = model.KIND, kinds
+
+
+def _kind_in(text: str, usual: str) -> str:
+    if says(text, words.OVERTIME):
+        return model.OVERTIME
+    return model.CLOSED if usual == model.SHIFT and says(text, words.CLOSED | words.PAUSE) else ""
+
+
+def _settle_numbers(table: Table, block: Block, titles: list[str]) -> None:
+    """Starts and ends that are plain numbers: hours of the day, or from the plan's beginning."""
+    columns = dict(enumerate(table.columns.values()))
+    edges = {at: one for at, one in columns.items() if one.role in _EDGES}
+    texts = [cell.text for at in edges for cell in block.column(at) if not is_blank(cell.text)]
+    if not texts or not all(re.fullmatch(r"\d+([.,]\d+)?", text) for text in texts):
+        return
+    heads, numbers = [*map(block.heading, edges)], [float(one.replace(",", ".")) for one in texts]
+    is_pause = says(" ".join([*titles, *block.names]), words.PAUSE)
+    if table.kind == model.CLOSED and not (
+        is_pause or gives_days(table, block) or has_dates(block)
     ):
-        table.leave_out[name] = sorted(extra)
-        assume(
-            block.sheet.document, f"the overtime at {block.place} is left out; --shifts can add it"
-        )
-    elif table.kind == model.CLOSED and says(header, words.CLOSED | words.WORKDAY):
-        has_gaps = any(is_blank(cell.text) for cell in block.column(at))
-        if values <= words.MARKS and not says(header, words.CLOSED):
-            table.leave_out[name] = sorted(values & words.WORKS)
-        elif values <= words.MARKS or (has_gaps and len(block.body) > _MOST_HOLIDAYS_IN_A_ROW):
-            table.leave_out[name] = ["", *sorted(values & words.RESTS)]
+        table.from_start = True
+        for at, column in edges.items():
+            column.unit = block.unit_of(at) or block.unit_of(min(edges))
+        is_said = any(says(one, words.FROM_START) or split_unit(one)[1] for one in heads)
+        if block.sheet.document.start and max(numbers) <= 24 and not is_said:
+            cause = f"{listed(heads)} may be times of each day; if so, write them as in 06:00"
+            block.ask(cause, None, keeping(heads[0], "counts them from the plan's beginning"))
+    elif (parts := {round(one % 1 * 100, 4) for one in numbers} - {0}) and 1 < max(numbers) <= 24:
+        has_minutes = all(re.fullmatch(r"\d\d?[.,][0-5]\d", one) for one in texts)
+        is_decimal = max(parts) >= 60 or any(one % 1 for one in parts) or parts <= {25, 50}
+        unit = unit_in(heads[0], ()) if re.search(r"h[.,]mm", heads[0]) else None
+        if not (unit or has_minutes or is_decimal):
+            cause = f"under {listed(heads)}, 6.3 may be 06:18 or 06:30; write them as in 06:30"
+            block.ask(cause, None, keeping(heads[0], "reads them as decimal hours"))
+        for column in edges.values():
+            column.unit = unit or (
+                HOURS_POINT_MINUTES if has_minutes and not is_decimal else "hours"
+            )
 
 
 def _pair_edges(table: Table, block: Block) -> None:
@@ -188,65 +243,52 @@ def _pair_edges(table: Table, block: Block) -> None:
         columns[0].role = model.MACHINE if is_roster else model.SHIFT
 
 
-def _settle_lines(table: Table, block: Block, at: int, lines: LineNames) -> None:
-    """A line is named once above its rows, unless another row is for a whole line."""
-    cells, roles = block.column(at), [one.role for one in table.columns.values()]
-    column, texts = table.columns[block.names[at]], dict.fromkeys(cell.text for cell in cells)
-    named = [one for one in texts if not names_none(one) and key(one) not in words.EVERY_MACHINE]
-    idle = [one for one in named if not lines.meant_by(one)]
-    if idle and idle != named:  # with none known, the names must be wrong
-        table.leave_out[block.names[at]] = idle
-        sentence = f"the rows for {listed(idle)} at {block.place} are left out"
-        assume(block.sheet.document, f"{sentence}: no job has such a line")
-    machines = block.column(roles.index(model.MACHINE)) if model.MACHINE in roles else []
+def _settle_owners(table: Table, column: Column, block: Block, at: int) -> None:
+    """A line or a machine may be named only once, above its rows of shifts."""
+    cells, name = block.column(at), block.names[at]
     if cells[0].text and not all(cell.text for cell in cells):
-        column.fill_down = table.kind == model.OPEN and all(cell.text for cell in machines)
-        meaning = "the line above" if column.fill_down else "all lines"
-        assume(
-            block.sheet.document,
-            f"an empty cell under {block.names[at]!r} at {block.place} means {meaning}",
-        )
-
-
-def _settle_machines(table: Table, column: Column, block: Block, at: int) -> None:
-    document, cells = block.sheet.document, block.column(at)
-    if cells[0].text and not all(cell.text for cell in cells):
-        column.fill_down = table.kind == model.OPEN and not table.has(model.LINE)
-        meaning = "the machine above" if column.fill_down else "all machines"
-        meaning += " of the row's line" * table.has(model.LINE)
-        assume(
-            document, f"an empty cell under {block.names[at]!r} at {block.place} means {meaning}"
-        )
-    own = keys_of(cells) - words.EVERY_MACHINE
-    if table.kind == model.OPEN and set() < own < keys_of(cells):
-        assume(document, f"a machine that has rows of its own at {block.place} works only those")
+        below = [one for one, own in enumerate(table.columns.values()) if own.role == model.MACHINE]
+        is_whole = all(cell.text for one in below if one != at for cell in block.column(one))
+        is_outer = column.role == model.LINE or not table.has(model.LINE)
+        column.fill_down = table.kind == model.OPEN and is_outer and is_whole
+        meaning = f"the {column.role} above" if column.fill_down else f"all {column.role}s"
+        meaning += " of the row's line" * (not is_outer)
+        sentence = f"an empty cell under {name!r} at {block.place} means {meaning}"
+        assume(block.sheet.document, sentence)
+        if column.fill_down and len(keys_of(cells)) < sum(bool(cell.text) for cell in cells):
+            cause = f"an empty cell under {name!r} may mean all; write 'all' there, or a name"
+            block.ask(cause, block.header[at], keeping(name, f"takes it as {meaning}"))
 
 
 def _settle_length(table: Table, column: Column, block: Block, at: int) -> None:
     heading = block.names[at]
     if column.role == model.PAUSE_LENGTH:
         column.unit = unit_in(heading, ()) or "minutes"
-        if not table.has(model.PAUSE_BEGIN):
-            place = f"{heading!r} at {block.place}"
-            assume(block.sheet.document, f"{place} lies in the middle of its shift")
+        if not (table.has(model.PAUSE_BEGIN) or all(is_nothing(c.text) for c in block.column(at))):
+            cause = f"{heading!r} does not say when the break is; write it as in 12:00-12:30"
+            block.ask(cause, block.header[at], keeping(heading, "puts it in mid-shift"))
     elif table.has(model.END):
         column.role, column.unit = model.UNUSED, None
 
 
-def _question_unused(table: Table, block: Block, at: int) -> None:
+def _ask_about_unused(table: Table, block: Block, at: int) -> None:
     """An unused column may say whom a row is for, or when it holds."""
     heading, values = block.names[at], keys_of(block.column(at))
     repeats = says(heading, words.REPETITION) and any(says(one, words.REPEATED) for one in values)
+    has_owners = table.has(model.MACHINE) or table.has(model.LINE) or table.machines
+    is_reason = says(
+        heading, words.CLOSED | vocabulary.DESCRIPTIVE | vocabulary.IDENTIFIER | {"reason"}
+    )
+    is_timed = held_in([*values]) in (Holds.DATES, Holds.TIMES, Holds.HOURS)
     if repeats and (table.has(model.DATE) or not table.has(model.DAYS)):
         cause = "repeats a date; list each date, or give a day of the week in its place"
-        raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]))
-    unused = f"{heading!r} at {block.place} is not used"
-    has_times = any(re.search(r"\d:\d\d", one) for one in values)
-    if (
-        values
-        and not at
-        and not (table.has(model.MACHINE) or table.has(model.LINE) or table.machines)
+    elif (
+        not (at or has_owners or is_reason)
+        or is_timed
+        or (len(values) > 1 and values <= words.MARKS)
     ):
-        assume(block.sheet.document, f"{unused}, and the rows hold for all machines")
-    elif values and (has_times or values <= words.MARKS):
-        assume(block.sheet.document, unused)
+        cause = "may say for which machines or when a row holds, but its meaning is not known"
+    else:
+        return
+    if values and not block.is_left_out(at):
+        block.ask(f"{heading!r} {cause}", block.header[at], leaving_out(heading))

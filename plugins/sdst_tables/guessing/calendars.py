@@ -1,20 +1,17 @@
 """Which tables of shifts, holidays and maintenance are used."""
 
-from sdst_tables.guessing.calendar_columns import calendar_table, gives_days
+from sdst_tables.guessing.calendar_columns import calendar_table, gives_days, has_dates
+from sdst_tables.guessing.leftovers import left_over
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.calendar_tables import (
-    Holds,
-    are_days,
-    held_in,
     shift_names_in,
 )
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
-from sdst_tables.remarks import QuestionError, assume
-from sdst_tables.sheets.cells import looks_like_date
+from sdst_tables.remarks import NEEDS_START, assume, leaving_out
 from sdst_tables.words import calendar_words as words
-from sdst_tables.words.labels import key, says
+from sdst_tables.words.labels import says
 from sdst_tables.words.line_names import LineNames, line_in
 from sdst_tables.words.machine_names import MachineNames
 
@@ -22,27 +19,25 @@ from sdst_tables.words.machine_names import MachineNames
 def add_calendar_tables(
     tables: list[tuple[Table, Block]], files: Files, names: MachineNames, lines: LineNames
 ) -> None:
-    """Without a start time they cannot be placed, and the plan counts working time alone."""
     document, used = files.document, []
     has_start = document.start or any(model.START in table.rows.values() for table, _ in tables)
-    flags = document.calendar.get(model.SHIFTS, ())
-    is_replaced = any("=" not in entry and not looks_like_date(entry) for entry in flags)
-    for block in (block for layout in files.layouts for block in layout.blocks if block.kind):
+    blocks = [block for layout in files.layouts for block in layout.blocks if block.kind]
+    has_shifts = any(block.kind == model.OPEN for block in blocks) or document.calendar.get(
+        model.SHIFTS
+    )
+    for block in blocks:
         titles = [*files.words_around(block), block.sheet.document.path.stem]
-        is_dated = Holds.DATES in _contents(block)
-        if block.kind == model.IGNORE or _lists_people(block, names, lines):
-            cause = "is not used: it does not give the machines' weekly hours or downtime"
+        if block.kind == model.IGNORE:
+            cause = "this table has days or hours, but may not give the machines' shifts"
+            is_of_people = bool(has_shifts) and says(" ".join(titles), words.PEOPLE)
+            tables.append((left_over(block, files, cause, is_of_people), block))
         elif line := _other_line(titles[: len(block.titles) + 1], lines):
-            cause = f"is not used: no job has the line {line!r}"
-        elif not has_start:
-            cause = "is not used: shifts and downtime need --start-time"
-        elif is_replaced and block.kind == model.OPEN and not is_dated:
-            cause = "is not used: --shifts takes its place"
+            tables.append((left_over(block, files, f"no job has the line {line!r}"), block))
         else:
-            used.append((calendar_table(block, titles, names, lines), block))
-            continue
-        assume(document, f"the table at {block.place} {cause}")
-        tables.append((Table(model.IGNORE, evidence=f"it {cause}"), block))
+            used.append((table := calendar_table(block, titles, names, lines), block))
+            if not (has_start or table.from_start):
+                cause = f"this table of the calendar {NEEDS_START}"
+                block.ask(cause, None, leaving_out(files.name_of(block)))
     tables += used
     _settle_days(used)
 
@@ -52,21 +47,6 @@ def _other_line(titles: list[str], lines: LineNames) -> str | None:
     if not lines.names or any(lines.within(title)[0] for title in titles):
         return None
     return next(filter(None, map(line_in, titles)), None)
-
-
-def _contents(block: Block) -> list[Holds]:
-    rows = block.body or block.rows
-    return [held_in([cell.text for cell in column]) for column in zip(*rows, strict=True)]
-
-
-def _lists_people(block: Block, names: MachineNames, lines: LineNames) -> bool:
-    """A grid of days, whose rows are neither called machines nor named like them."""
-    header, labels = block.header[0].text, keys_of(block.column(0))
-    days = sum(are_days(cell.text) for cell in block.header)
-    is_grid = days > 1 and len(labels) > 1 and Holds.HOURS in _contents(block)
-    is_known = says(header, words.MACHINE | words.SHIFT) or labels & words.EVERY_MACHINE
-    is_named = any(names.named(one) is not None or lines.named(one) for one in labels)
-    return is_grid and not (is_known or is_named)
 
 
 def _settle_days(tables: list[tuple[Table, Block]]) -> None:
@@ -80,13 +60,13 @@ def _settle_days(tables: list[tuple[Table, Block]]) -> None:
         for name in shift_names_in(row[at].text)
     }
     for table, block in tables:
-        if Holds.DATES in _contents(block):
+        if table.from_start or has_dates(block):
             continue
         if table.kind == model.CLOSED:
             assume(block.sheet.document, f"the closed times at {block.place} come every week")
-        elif table.kind == model.OPEN and not (table.days or gives_days(table, block)):
-            labels = {key(cell.text) for row in block.body for cell in row}
-            if not labels & named:
-                raise QuestionError(
-                    block.error("these shifts name no days; add a column with days such as Mon-Fri")
-                )
+        elif not (
+            table.days
+            or gives_days(table, block)
+            or any(named & keys_of(row) for row in block.body)
+        ):
+            block.ask("these shifts name no days; add a column with days such as Mon-Fri", None)

@@ -34,7 +34,7 @@ from sdst_tables.words.labels import key, says, stem
 from sdst_tables.words.meanings import Meaning, in_notation, is_ratio, meaning_of
 
 DATE_ROLES = {Meaning.RELEASE: RELEASE, Meaning.DUE: DUE, Meaning.WEIGHT: WEIGHT}
-NUMBERS_THE_ROWS = "it numbers the rows"
+NUMBERS_THE_ROWS, LEFT_OUT = "it numbers the rows", "--leave-out names it"
 _ANSWERS = vocabulary.YES | vocabulary.NO | {"-", "pending", "open", "partial", "done"}
 _NEARLY_A_TIME = re.compile(
     r"(ca\.|[~≈<>])? ?\d[\d.,]* ?([-–/] ?\d[\d.,]*|\?|\*)?|tb[adc]|\?+|nan|null|none"
@@ -105,6 +105,8 @@ def roles_of(block: Block, known: Known) -> dict[int, Role]:
             meanings[at] = Meaning.UNKNOWN
     in_list = block.listed_machines
     roles = {at: Role(MACHINE, "--machines names it", meanings[at]) for at in asked}
+    left_out = (at for at in range(1, len(meanings)) if block.is_left_out(at) and at not in asked)
+    roles |= dict.fromkeys(left_out, Role(UNUSED, LEFT_OUT))
     if block.line_at is not None:
         roles[block.line_at] = Role(LINE, "--lines names it")
     free = [at for at in range(len(meanings)) if at not in {*roles, *known.machines, *in_list}]

@@ -3,7 +3,7 @@
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
-from sdst_tables.remarks import assume
+from sdst_tables.remarks import assume, leaving_out
 from sdst_tables.sheets.cells import is_blank, whole_numbers
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.units import unit_for
@@ -32,6 +32,9 @@ def describe_dates(block: Block, columns: dict[int, Column], titles: list[str]) 
             and not column.unit
             and "weeks" not in units
         ):
+            if column.role == model.RELEASE:
+                cause = f"{heading!r} names only weeks; write the days"
+                block.ask(cause, block.header[at], leaving_out(block.names[at]))
             column.role, column.evidence = model.UNUSED, "it names weeks of the calendar"
             assume(document, f"{heading!r} is not read as dates, since it names only weeks")
         is_day = says(heading, {"day", "tag", "jour"}) and 0 < max(numbers, default=0) < 1_000

@@ -1,5 +1,6 @@
 """The evidence against "these columns are all machines". Any of it ends in a question."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from sdst_tables.guessing.columns import Role, has_lines, machines_answer
@@ -11,9 +12,9 @@ from sdst_tables.sheets.cells import is_count, is_numeric
 from sdst_tables.sheets.numbers import fault_of
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import number_in, says, stem, words_of
-from sdst_tables.words.meanings import Meaning
+from sdst_tables.words.meanings import Meaning, heads_wait
 
-_WORTH_A_WORD = 3  # times as large or as small as the other machines'
+_OF_ONE_TIME = vocabulary.ACTUAL | vocabulary.PLANNED | vocabulary.ESTIMATES | vocabulary.FIGURES
 
 
 def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> None:
@@ -36,7 +37,7 @@ def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> N
             block.error(f"no column holds a machine's times ({'; '.join(reasons)})"),
             machines_answer(block, numeric, "reads those as machines"),
         )
-    _check_are_not_recorded(block, machines)
+    _check_no_time_is_given_twice(block, machines)
     for suspects, cause in _doubts(block, roles, machines, certain):
         if suspects := [at for at in suspects if at not in certain]:
             names = listed(block.names[at] for at in suspects)
@@ -51,27 +52,19 @@ def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> N
 
 def note_unattested(block: Block, roles: dict[int, Role], certain: set[int]) -> None:
     """List the columns that are taken as machines only because they hold numbers."""
-    machines, numbers = [at for at, role in roles.items() if role.name == MACHINE], Numbers(block)
     bare = [
-        at
-        for at in machines
-        if at not in certain
-        and roles[at].meaning is Meaning.UNKNOWN
-        and not _is_attested(block, at)
-    ]
-    sentences = [
-        f"{block.names[at]!r} is taken as a machine, though its numbers are unlike the others'"
-        for at in bare[:50]
-        if numbers.ratio(at, [one for one in machines[:50] if one != at]) >= _WORTH_A_WORD
+        block.names[at]
+        for at, role in roles.items()
+        if (role.name, role.meaning) == (MACHINE, Meaning.UNKNOWN)
+        if at not in certain and not _is_attested(block, at)
     ]
     if bare:
         what = "is taken as a machine" if len(bare) == 1 else "are taken as machines, in this order"
         if has_lines(block):
             kind = "machine" if block.line_cell else "line"
             what = f"is taken as a {kind}" if len(bare) == 1 else f"are taken as {kind}s"
-        names = listed((block.names[at] for at in bare), most=len(bare))
-        sentences.insert(0, f"{names} {what}; nothing else in the file says so")
-    block.sheet.document.notes.extend(map(Unattested, sentences))
+        sentence = f"{listed(bare, most=len(bare))} {what}; nothing else in the file says so"
+        block.sheet.document.notes.append(Unattested(sentence))
 
 
 def _is_attested(block: Block, at: int) -> bool:
@@ -81,22 +74,17 @@ def _is_attested(block: Block, at: int) -> bool:
     return words_of(block.header[at].text) == ("m",) or has_unit or bool(getattr(text, "unit", ""))
 
 
-def _check_are_not_recorded(block: Block, machines: list[int]) -> None:
-    """Times as planned and as measured stand side by side in many reports."""
-    actual = [at for at in machines if says(block.heading(at), vocabulary.ACTUAL)]
-    others = [at for at in machines if at not in actual]
-
-    def subject(at: int) -> set[str]:
-        return set(stem(block.heading(at)).split()) - vocabulary.ACTUAL - vocabulary.PLANNED
-
-    if any(subject(at) == subject(other) for at in actual for other in others):
-        names = listed(block.heading(at) for at in actual)
+def _check_no_time_is_given_twice(block: Block, machines: list[int]) -> None:
+    """As planned and actual times are, or gross and net ones."""
+    subjects = defaultdict[frozenset[str], list[int]](list)
+    for at in (at for at in machines if len(block.heading(at)) > 1):
+        subjects[frozenset(stem(block.heading(at)).split()) - _OF_ONE_TIME].append(at)
+    if twins := [own for own in subjects.values() if len(own) > 1]:
+        names = listed(block.names[at] for at in twins[0])
+        ends = (sorted(own[side] for own in subjects.values()) for side in (0, -1))
         raise QuestionError(
-            block.error(
-                f"{names} may be actual times beside planned ones", block.header[actual[0]]
-            ),
-            machines_answer(block, others, "takes the planned ones"),
-            machines_answer(block, actual, "takes the actual ones"),
+            block.error(f"{names} may be figures for the same time", block.header[twins[0][0]]),
+            *(machines_answer(block, own, "takes these") for own in ends),
         )
 
 
@@ -108,7 +96,8 @@ def _doubts(
 
     yield meaning(Meaning.SETUP), "its header names a setup, but no one machine for it"
     lags = [at for at in meaning(Meaning.DOUBTFUL) if says(block.heading(at), vocabulary.LAG)]
-    yield lags, "its header names a time lag, which is not supported"
+    lags += [at for at in machines if heads_wait(block.heading(at)) and at not in lags]
+    yield lags * (len(machines) > 1), "its header may name a time lag, which is not supported"
     yield from (([at], roles[at].doubt) for at in machines if roles[at].doubt)
     yield meaning(Meaning.DOUBTFUL), "its header may name something else"
     if certain:

@@ -1,7 +1,5 @@
 """A reading to start from, for a file whose guess has failed."""
 
-import contextlib
-
 from sdst_tables.guessing.calendar_columns import calendar_table
 from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.views import is_filled, plain_view
@@ -10,7 +8,6 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.setup_shapes import Shape, is_bare_matrix, shape_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
-from sdst_tables.remarks import QuestionError
 from sdst_tables.sheets.cells import is_numeric
 from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
@@ -30,8 +27,7 @@ def _table(block: Block, shape: Shape | None) -> Table:
     if block.kind == model.IGNORE:
         return Table(model.IGNORE)
     if block.kind:
-        with contextlib.suppress(QuestionError):
-            return calendar_table(block, [], MachineNames({}), LineNames(()))
+        return calendar_table(block, [], MachineNames({}), LineNames(()))
     if is_bare_matrix(block):
         return Table(model.SETUPS, by_position=True, rows_are=model.FROM)
     if shape and shape.to is None:

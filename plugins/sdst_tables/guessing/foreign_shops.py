@@ -4,8 +4,9 @@ import itertools
 import re
 from collections import defaultdict
 
+from sdst_core import InputError
 from sdst_tables.building.operations import JOB_SHOP, NO_SKIPPING
-from sdst_tables.guessing.columns import NUMBERS_THE_ROWS, Role, machines_answer
+from sdst_tables.guessing.columns import LEFT_OUT, NUMBERS_THE_ROWS, Role, machines_answer
 from sdst_tables.guessing.evidence import FEWEST_ROWS, Numbers
 from sdst_tables.guessing.line_columns import BY_COLUMNS, by_column
 from sdst_tables.guessing.line_parts import NO_PARALLEL_MACHINES, lines_of_columns
@@ -23,6 +24,8 @@ from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 100
 _OWN_ROUTES = f"each job its own route: {JOB_SHOP}"
+_ANY_STEP = vocabulary.STATION | vocabulary.IDENTIFIER | vocabulary.JOB | vocabulary.PLACE
+_ANY_STEP |= {"work", "phase", "cell", "mach", "stg", "stn", "col", "column", "processor", "stufe"}
 _SPARE = {"alt", "alternative", "alternate", "backup"}
 
 
@@ -65,12 +68,12 @@ def _may_hold_times(block: Block) -> bool:
     return is_numeric(block.column(1)) and not keys_of(block.header[1:]) & keys_of(block.column(0))
 
 
-def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
+def check_is_flow_line(block: Block, roles: dict[int, Role], has_steps: bool) -> None:
     machines = [at for at, role in roles.items() if role.name == MACHINE]
     for at, role in roles.items():
         heading, others = block.header[at].text, [one for one in machines if one != at]
         answers = [machines_answer(block, others, "leaves it out")]
-        if role.name not in (UNUSED, MACHINE) or not others:
+        if role.name not in (UNUSED, MACHINE) or role.evidence == LEFT_OUT or not others:
             continue
         if _assigns(block, at, role, others):
             cause = "puts the jobs on different machines"
@@ -86,7 +89,7 @@ def check_is_flow_line(block: Block, roles: dict[int, Role]) -> None:
         raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), *answers)
     _check_has_no_marks(block, machines)
     if block.sheet.document.lines != model.BY_COLUMNS or block.line_cell:
-        _check_are_in_series(block, machines)
+        _check_are_in_series(block, machines, has_steps)
 
 
 def _check_has_no_marks(block: Block, machines: list[int]) -> None:
@@ -106,7 +109,7 @@ def _check_has_no_marks(block: Block, machines: list[int]) -> None:
         )
 
 
-def _check_are_in_series(block: Block, machines: list[int]) -> None:
+def _check_are_in_series(block: Block, machines: list[int], has_steps: bool) -> None:
     in_series = machines_answer(block, machines, "puts them in series")
     if not block.line_cell and (lines := _like_lines(block, machines)):
         names = listed(block.heading(at) for at in lines)
@@ -131,6 +134,24 @@ def _check_are_in_series(block: Block, machines: list[int]) -> None:
         )
         error = block.error(cause, block.header[group[0]])
         raise QuestionError(error, *answers) if answers else error
+    if not has_steps and (pair := _kin(block, machines)):
+        names = listed(block.header[at].text for at in pair)
+        error = block.error(f"{names} may stand side by side", block.header[pair[0]])
+        if pair == machines and not block.line_cell:
+            raise QuestionError(error, BY_COLUMNS, in_series)
+        raise QuestionError(InputError(f"{error}; {NO_PARALLEL_MACHINES}"), in_series)
+
+
+def _kin(block: Block, machines: list[int]) -> list[int]:
+    """Headers that differ only in a number or the like, as Press 1 and Press 2, but not M1."""
+    groups = defaultdict[tuple[str, ...], list[int]](list)
+    for at in machines:
+        *kind, last = stem(block.header[at].text).split() or [""]
+        kind += [] if last.isdecimal() or len(last) == 1 else [last]
+        kind = [word for word in kind if word not in vocabulary.VARIANTS]
+        if any(word.isdecimal() or not (len(word) < 3 or says(word, _ANY_STEP)) for word in kind):
+            groups[*kind,].append(at)
+    return next((own for own in groups.values() if len(own) > 1), [])
 
 
 def _like_lines(block: Block, machines: list[int]) -> list[int]:

@@ -1,27 +1,25 @@
 """The guess as a whole: from the tables of a file to a reading."""
 
-import contextlib
-from collections.abc import Iterator
-
 import attrs
 
+from sdst_core import Document
 from sdst_core.model.limits import MAX_LINES
 from sdst_tables.guessing import joins
-from sdst_tables.guessing.arrangement import Arrangement, arranged
+from sdst_tables.guessing.arrangement import Arrangement, arranged, timed_heads
 from sdst_tables.guessing.calendars import add_calendar_tables
-from sdst_tables.guessing.columns import has_lines
+from sdst_tables.guessing.current import ask_what_is_held, table_of_machines
 from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
+from sdst_tables.guessing.leftovers import ask_about_columns, left_over
 from sdst_tables.guessing.line_columns import check_has_line_column, line_header
 from sdst_tables.guessing.line_jobs import lines_of_masters, machines_on
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
-from sdst_tables.guessing.line_questions import check_no_lines_are_left_out, is_about_lines
 from sdst_tables.guessing.long_times import long_view
-from sdst_tables.guessing.own_files import own_tables
 from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.setup_lists import ListGuess
 from sdst_tables.guessing.setup_tables import BareGuess, MatrixGuess, Names, SetupGuess
 from sdst_tables.guessing.setups import (
+    ask_about_machines,
     explain_codes,
     explain_values,
     give_lines,
@@ -35,17 +33,14 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading, Table
-from sdst_tables.remarks import QuestionError, assume
+from sdst_tables.remarks import Answer, QuestionError, ask, assume, keeping
 from sdst_tables.sheets.cells import looks_numeric
 from sdst_tables.words.line_names import EVERY_LINE, LineNames
 from sdst_tables.words.machine_names import MachineNames
 
 
 class Guesser:
-    """A doubt about the columns does not end the guess, so that a draft can be saved with it.
-
-    `line_tables` has each line's name by its table of times, if the lines have one each.
-    """
+    """`line_tables` has each line's name by its table of times, if the lines have one each."""
 
     def __init__(self, files: Files, line_tables: dict[Block, str]) -> None:
         self._files, self._document, self._line_tables = files, files.document, line_tables
@@ -54,16 +49,14 @@ class Guesser:
         self._others: list[Block] = []
         self._names = Names(MachineNames({}), LineNames(()))
         self._jobs_guess: JobsGuess | None = None
-        self.question: QuestionError | None = None
 
     def reading(self) -> Reading:
-        if self._files.is_own:
-            return with_places(own_tables(self._files), self._files)
-        own, *given = map(self._files.blocks_in, (self._document, *self._document.setups))
+        files = self._files
+        own, *given = map(self._blocks_in, (self._document, *self._document.setups))
         check_no_routes(own)
         found = arranged(self._document, own, given, [*self._line_tables])
-        check_has_line_column(self._files, [*filter(None, [found.times]), *found.others] or own)
-        _check_no_numbers_are_lost(self._files, found.times is not None)
+        check_has_line_column(files, [*filter(None, [found.times]), *found.others] or own)
+        _check_no_numbers_are_lost(files, found.times is not None)
         self._others = list(found.others)
         if found.times:
             names = self._with_times(found)
@@ -72,19 +65,23 @@ class Guesser:
             names = set().union(*(guess.labels for guess in guesses))
             self._describe(guesses, None)
         for other in self._others:
-            file = other.sheet.document
-            used = [one for _, one in self._tables if one.sheet.document is file]
-            joins.check_is_stray(other, found.times, names, not (used or file is self._document))
-            if not other.has_only_words or is_about_lines(other, self._names.lines):
-                assume(self._document, f"the table at {other.place} is not used")
-            self._tables.append((Table(model.IGNORE, evidence="it is another table"), other))
-        jobs = self._jobs_guess
-        if jobs and not (has_lines(jobs.block) or self._document.machines):
-            with self._asking_later():
-                check_no_lines_are_left_out(self._tables, jobs.block, [*jobs.machines])
-        with self._asking_later():
-            add_calendar_tables(self._tables, self._files, self._names.machines, self._all_lines())
-        return with_places(self._tables, self._files)
+            rivals = found.times and timed_heads(other) & timed_heads(found.times)
+            is_chosen = bool(rivals) and self._document.index is not None
+            cause = joins.why_not_joined(other, names, is_given=other not in own)
+            self._tables.append((left_over(other, files, cause, is_chosen), other))
+        machines = [*self._jobs_guess.machines.values()] if self._jobs_guess else []
+        for table, block in self._tables:
+            ask_about_columns(table, block, machines)
+        if any(table.kind == model.SETUPS for table, _ in self._tables):
+            ask_what_is_held(self._tables, files, found.setup_labels)
+        add_calendar_tables(self._tables, files, self._names.machines, self._all_lines())
+        return with_places(self._tables, files)
+
+    def _blocks_in(self, document: Document) -> list[Block]:
+        """Without the tables of machines, which it enters."""
+        tables = {block: table_of_machines(block) for block in self._files.blocks_in(document)}
+        self._tables += [(table, block) for block, table in tables.items() if table]
+        return [block for block, table in tables.items() if not table]
 
     def _with_times(self, found: Arrangement) -> set[str]:
         """Guess the tables of jobs and of setups, and return the jobs' labels."""
@@ -101,8 +98,10 @@ class Guesser:
         # Where some setups are for a whole line, the others do not name all machines.
         are_named = not any(one.own_lines and not one.machines for one in guesses)
         jobs.give_roles(set().union(*(guess.machines for guess in guesses if are_named)))
-        with self._asking_later():
+        try:
             jobs.check(has_setups=bool(guesses))
+        except QuestionError as question:  # the guess goes on, so that there is a draft
+            ask(self._document, question, *question.answers)
         jobs.describe()
         self._describe(guesses, jobs)
         if self._stack:
@@ -112,16 +111,8 @@ class Guesser:
                 _state_unit(table, block, self._files)
         units = {guess.table.unit for guess in guesses}
         units |= {column.unit for guess in guesses for column in guess.table.columns.values()}
-        with self._asking_later():
-            jobs.check_has_no_shifts(units)
+        jobs.ask_about_shifts_as_unit(units)
         return jobs.labels
-
-    @contextlib.contextmanager
-    def _asking_later(self) -> Iterator[None]:
-        try:
-            yield
-        except QuestionError as question:
-            self.question = self.question or question
 
     def _jobs(self, found: Arrangement, titles: list[str]) -> View:
         """The times, with all the tables that belong with them."""
@@ -189,8 +180,9 @@ class Guesser:
             rows += more.block.body
             places.append(block.place)
             self._tables.append((attrs.evolve(view.table), block))
-        together = " and ".join(places[:6]) + " and more" * (len(places) > 6)
-        assume(self._document, f"the jobs at {together} are planned together; --index chooses one")
+        answers = (Answer({"index": at}, f"reads {one} alone") for at, one in enumerate(places, 1))
+        doubt = self._document.error("several tables have jobs for the same machines")
+        ask(self._document, doubt, keeping("tables", "plans them all together"), *answers)
         return view._replace(block=view.block.with_rows(rows))
 
     def _setups(self, found: Arrangement) -> list[SetupGuess]:
@@ -210,7 +202,7 @@ class Guesser:
         ]
         if costs and costs == guesses:
             cause = "these changeovers are costs, and no table gives their times"
-            self.question = QuestionError(costs[0].block.error(cause))
+            costs[0].block.ask(cause, None)
             return guesses
         for guess in costs:
             assume(self._document, f"the table at {guess.found.place} is not used: it holds costs")
@@ -236,7 +228,7 @@ class Guesser:
             for own in give_lines(guesses, lines):
                 machines = machines_on(jobs.block, jobs.machines, own[0].table.lines)
                 give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))
-                jobs.note_sums(own)
+                ask_about_machines(own, machines)
         self._tables += [(guess.table, guess.found) for guess in guesses]
 
 

@@ -21,7 +21,7 @@ from sdst_tables.guessing.weighing import weighed
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
-from sdst_tables.remarks import Assumed, QuestionError, assume, listed
+from sdst_tables.remarks import Assumed, QuestionError, assume, leaving_out, listed
 from sdst_tables.sheets.cells import is_nothing, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem, without_unit
@@ -76,20 +76,19 @@ class JobsGuess:
         if block.line_cell:
             check_rows(block, self._having(model.JOB)[0])
         self._pieces.check()
-        check_is_flow_line(block, self._roles)
+        tables = {origin.table for origin in self._view.origins if origin}
+        check_is_flow_line(block, self._roles, any(one.has(model.STEP) for one in tables))
         try:
             check_machines(block, self._roles, self._certain | self._listed)
         except QuestionError:
             if not (has_setups or self._listed):
                 check_holds_a_shop(block, self._roles, self._titles)
             raise
-        origins = [origin for origin in self._view.origins if origin]
         names = [block.heading(at) for at in self._setups if not _is_zero(block, at)]
-        tables = {origin.table for origin in origins}
         names += [n for one in tables for n, own in one.columns.items() if own.role == model.SETUP]
         if has_setups and names:
             cause = f"the setups in {listed(names)} may add to the table of setups, or repeat it"
-            raise QuestionError(block.error(cause))
+            raise QuestionError(block.error(cause), leaving_out(*names, effect="takes the table's"))
 
     def describe(self) -> None:
         block = self.block
@@ -135,16 +134,14 @@ class JobsGuess:
                 order = "jobs pass the machines in the table's order, not by number; see --machines"
                 assume(self._document, order)
 
-    def check_has_no_shifts(self, units: set[str | None]) -> None:
+    def ask_about_shifts_as_unit(self, units: set[str | None]) -> None:
         """`units` are those that the setups name."""
         block = self.block
         units = units | {*map(block.unit_of, range(len(block.header))), self._document.time_unit}
         for at in (at for at in self.machines if any(units) and not block.unit_of(at)):
             if any(_IN_SHIFTS.search(text) for text in (block.heading(at), *self._titles)):
-                cause = (
-                    f"{block.heading(at)!r} is in shifts, but the length of a shift is not known"
-                )
-                raise QuestionError(block.error(cause, block.header[at]))
+                cause = "is in shifts, but the length of a shift is not known"
+                block.ask(f"{block.heading(at)!r} {cause}", block.header[at])
 
     def link(self, guess: SetupGuess) -> set[str]:
         """Say which column a table of setups goes by, and return that column's labels."""
@@ -172,17 +169,6 @@ class JobsGuess:
 
     def is_by_family(self, guess: SetupGuess) -> bool:
         return len(keys_of(self.block.column(self._goes_by[guess]))) < len(self.block.body)
-
-    def note_sums(self, guesses: list[SetupGuess]) -> None:
-        for name in self.machines.values():
-            own = [one for one in guesses if one.table.kind == model.SETUPS and not one.table.add]
-            own = [
-                one
-                for one in own
-                if name in (one.table.machines or [name]) and not one.machine_cells
-            ]
-            if len(by := {one.table.by or "job": 0 for one in own}) > 1:
-                assume(self._document, f"the setups by {listed(by)} add up")
 
     @property
     def _headed_as_lines(self) -> set[int]:

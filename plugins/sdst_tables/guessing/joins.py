@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from sdst_tables.guessing.arrangement import UNKNOWN_TABLE
 from sdst_tables.guessing.columns import DATE_ROLES, has_lines
 from sdst_tables.guessing.rows import without_closed_orders
 from sdst_tables.guessing.views import View, view_with_lines
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import JOBS, KEY, LOOKUP, UNUSED, Column, Table
-from sdst_tables.remarks import Answer, QuestionError
 from sdst_tables.sheets.cells import Cells, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, key, says, words_of
@@ -89,28 +87,19 @@ def leading_to(labels: set[str], others: list[Block]) -> set[str]:
     return labels
 
 
-def check_is_stray(
-    block: Block, times: Block | None, names: set[str], is_given_alone: bool
-) -> None:
-    """A table is left out only if it cannot be part of the instance, or the user has chosen."""
-    if is_given_alone:
-        raise block.error(
-            "these are not setups, nor a table that the jobs refer to: a matrix has the same "
+def why_not_joined(block: Block, names: set[str], is_given: bool) -> str:
+    """`names` are the jobs' labels. A table that `is_given` came with ``--setups``."""
+    is_about_orders = any(_heads_orders(one.text) or _heads_dates(one.text) for one in block.header)
+    for labels in (keys_of(block.column(at)) for at in _label_columns(block)):
+        if is_about_orders and labels & names and labels - names:
+            stranger = min(labels - names)
+            return f"these orders or dates do not match the times, which have no {stranger!r}"
+    if is_given:
+        return (
+            "these are not setups, nor a table that the jobs refer to. A matrix has the same "
             "labels on its rows and columns, and a list has the columns from, to and time"
         )
-    if block.sheet.document.index is not None or block.has_only_words:
-        return
-    follows = times and block.sheet is times.sheet and block.header[0].row > times.header[0].row
-    if follows or len(keys_of(block.header[1:]) & names) > (len(names) > 2):
-        raise block.error(UNKNOWN_TABLE)
-    for at in range(len(block.header)):
-        heads = [cell.text for cell in block.header if cell is not block.header[at]]
-        is_about_jobs = keys_of(block.column(at)) & names and not is_numeric(block.column(at))
-        if is_about_jobs and any(_heads_orders(one) or _heads_dates(one) for one in heads):
-            stranger = min(keys_of(block.column(at)) - names, default=None)
-            cause = f"the times have no {stranger!r}" if stranger else "some labels are repeated"
-            doubt = block.error(f"these orders or dates do not match the table of times: {cause}")
-            raise QuestionError(doubt, Answer({"index": 1}, "leaves this table out"))
+    return "this table is neither the times nor setups with matching labels"
 
 
 def _can_be_joined(block: Block) -> bool:

@@ -7,7 +7,7 @@ from sdst_tables.guessing.long_times import heads_stations
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import assume, listed
+from sdst_tables.remarks import assume, keeping, listed
 from sdst_tables.sheets.cells import is_blank, is_nothing
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
@@ -50,7 +50,8 @@ def check_rows(block: Block, job_at: int) -> None:
     words = [name for name in lines_of_rows(block).names[:50] if name.isalpha() and len(name) > 3]
     for at, name in enumerate(words):
         if like := difflib.get_close_matches(name, words[:at], 1, _NEAR):
-            assume(document, f"{like[0]!r} and {name!r} are different lines")
+            cause = f"{like[0]!r} and {name!r} may be one line, spelt in two ways"
+            block.ask(cause, block.line_cell, keeping(name, "takes them as two"))
 
 
 def is_one_job_on_all_lines(block: Block, product_at: int, quantities: list[int]) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import attrs
 
 from sdst_tables.building.operations import operations_of
-from sdst_tables.guessing.columns import has_lines
+from sdst_tables.guessing.columns import LEFT_OUT, has_lines
 from sdst_tables.guessing.line_columns import with_line_last
 from sdst_tables.guessing.routes import check_names_no_lines, machines_in_order
 from sdst_tables.guessing.rows import mark_totals_as_jobs, without_closed_orders
@@ -16,10 +16,10 @@ from sdst_tables.layout.blocks import Block, with_unit
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
-from sdst_tables.sheets.cells import Cell, Cells, first_text, is_nothing, is_numeric, whole_numbers
+from sdst_tables.sheets.cells import Cell, Cells, first_text, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, words_of
-from sdst_tables.words.meanings import Meaning, meaning_of
+from sdst_tables.words.meanings import Meaning, heads_wait, meaning_of
 from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 30
@@ -129,15 +129,14 @@ def _roles_of_operations(block: Block, rest: list[int], varying: list[int]) -> d
         roles[at] = Column(role, evidence="it numbers the steps")
     for at in (at for at in rest if at not in roles and is_numeric(block.column(at))):
         heading = block.heading(at)
-        if meaning_of(heading, False) is Meaning.SETUP and (at in varying or not document.machines):
-            roles[at] = Column(model.SETUP, evidence="its header names a setup")
-        elif says(heading, vocabulary.LAG) and says(
-            heading, vocabulary.TIME | {"min", "h", "hours"}
+        if block.is_left_out(at):
+            roles[at] = Column(model.UNUSED, evidence=LEFT_OUT)
+        elif meaning_of(heading, False) is Meaning.SETUP and (
+            at in varying or not document.machines
         ):
-            if not all(is_nothing(cell.text) for cell in block.column(at)):
-                cause = f"{heading!r} is a time lag between machines, which is not supported"
-                raise QuestionError(block.error(cause, block.header[at]))
-            roles[at] = Column(model.UNUSED, evidence="it holds only zeros")
+            roles[at] = Column(model.SETUP, evidence="its header names a setup")
+        elif heads_wait(heading) or says(heading, vocabulary.LAG | vocabulary.GATE - {"plan"}):
+            roles[at] = Column(model.UNUSED, evidence="its header names a wait or a flag")
     time_at = _time_column(block, [at for at in rest if at not in roles], varying)
     roles[time_at] = Column(model.TIME, evidence="it holds the times")
     for at in (at for at in varying if at not in roles):
@@ -263,5 +262,6 @@ def _time_column(block: Block, columns: list[int], varying: list[int]) -> int:
     found = [at for at, own in merits.items() if own[0] and own == max(merits.values())]
     if len(found) != 1:
         names = listed(block.heading(at) for at in found) if found else "none"
-        raise block.error(f"a list of times needs one column of times, and has {names}")
+        doubt = block.error(f"a list of times needs one column of times, and has {names}")
+        raise QuestionError(doubt, *block.choices_among(found))
     return found[0]

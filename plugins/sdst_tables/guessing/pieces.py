@@ -9,7 +9,7 @@ from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.guessing.views import View
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings.model import MACHINE, QUANTITY, SETUP, UNUSED, Column
-from sdst_tables.remarks import QuestionError, assume
+from sdst_tables.remarks import QuestionError, assume, keeping
 from sdst_tables.sheets.cells import is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import says, stem
@@ -97,9 +97,8 @@ class Pieces:
             column.base = self._one_of(self._bases, at) if self._bases else column.base
             column.factor = self._conversion(counted.what if counted else "")
         elif meaning is Meaning.PER_PIECE:
-            assume(
-                block.sheet.document, f"no quantity goes with {heading!r}, so a job is one piece"
-            )
+            cause = f"{heading!r} is a time for each piece, but no column gives a quantity"
+            block.ask(cause, block.header[at], keeping("pieces", "takes each job as one piece"))
         if (
             column.per or column.rate_of or self.copies is not None
         ) and not block.sheet.document.machines:

@@ -7,45 +7,70 @@ from sdst_tables.guessing.evidence import are_close
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
-from sdst_tables.remarks import QuestionError, Unattested, assume, listed
-from sdst_tables.sheets.cells import Cells, first_text, is_nothing, is_numeric, looks_numeric
+from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
+from sdst_tables.sheets.cells import (
+    Cells,
+    first_text,
+    is_blank,
+    is_nothing,
+    is_numeric,
+    looks_numeric,
+)
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, stem, words_of
 
 _SPECIAL = (model.AVAILABLE, model.BUFFER_RULE, model.START)
 _AVAILABLE_WORDS = ("available", "available at", "free from", "ready", "ready at", "verfügbar ab")
-_FAR_ABOVE = 5
+_SAP_DONE = {"teco", "clsd"}
+_OF_NO_JOB = vocabulary.SETUP | vocabulary.TIME | vocabulary.RATE | vocabulary.STEP
+_OF_NO_JOB |= vocabulary.PERCENTAGE | {"sequence", "position", "operators", "workers", "min", "max"}
 _MOST_COMPARED = 30  # columns
 
 
 def without_closed_orders(block: Block, table: Table) -> Block:
-    """Leave out the rows that a column of states calls cancelled or done."""
+    """Leave out the rows that are cancelled or done, and those that ``--leave-out`` names."""
+    document, ended = block.sheet.document, vocabulary.CANCELLED | vocabulary.DONE
     for at, cell in enumerate(block.header):
         said = set(words_of(cell.text)) - vocabulary.JOB - {"system", "is"}
-        is_state, ended = set() < said <= vocabulary.STATE, vocabulary.CANCELLED | vocabulary.DONE
-        words = ended if is_state else vocabulary.CANCELLED
+        is_state, name = set() < said <= vocabulary.STATE, block.names[at]
         states = {key(one.text): one.text for one in block.column(at)}
-        if set() < said <= ended and states.keys() <= vocabulary.YES | vocabulary.NO | {""}:
-            words = vocabulary.YES | {"x"}
-        closed = [
-            text
-            for state, text in states.items()
-            if state in words or (is_state and not {"teco", "clsd"}.isdisjoint(state.split()))
-        ]
-        if is_state and len(states) - len(closed) > 1:
-            sentence = f"the {'other ' * bool(closed)}rows are planned, whatever their"
-            block.sheet.document.notes.append(Unattested(f"{sentence} {block.names[at]!r}"))
-        if at and closed and len(closed) < len(states):
-            table.leave_out[block.names[at]] = closed
-            kept = [row for row in block.body if key(row[at].text) not in map(key, closed)]
-            assume(
-                block.sheet.document,
-                f"{len(block.body) - len(kept)} of the rows are left out, as their "
-                f"{block.names[at]!r} is {listed(closed).replace(' and ', ' or ')}",
+        words = ended if is_state else vocabulary.CANCELLED
+        if set() < said <= ended and states.keys() <= vocabulary.YES | vocabulary.NO | {
+            "",
+            "0",
+            "1",
+        }:
+            words = vocabulary.YES | {"x", "1"}
+        closed = [one for one in states if one in words or (is_state and says(one, _SAP_DONE))]
+        closed *= bool(at or is_state) and len(closed) < len(states) and not block.is_left_out(at)
+        if (
+            not at
+            or is_state
+            or says(cell.text, vocabulary.LABEL)
+            or not is_numeric(block.column(at)[:50])
+        ):
+            closed += [one for one in states if is_left_out(document, one) and one not in closed]
+        unknown = [text for one, text in states.items() if one not in closed and not _is_open(one)]
+        if is_state and unknown and not block.is_left_out(at):
+            block.ask(
+                f"{name!r} has {listed(unknown)}, which is known neither as open nor as closed",
+                cell,
+                leaving_out(*unknown, effect="leaves those rows out"),
+                keeping(name, "plans them"),
             )
+        if closed:
+            table.leave_out[name] = [states[one] for one in closed]
+            kept = [row for row in block.body if key(row[at].text) not in closed]
+            values = listed(table.leave_out[name]).replace(" and ", " or ")
+            count = len(block.body) - len(kept)
+            assume(document, f"{count} of the rows are left out, as their {name!r} is {values}")
             block = block.with_rows([block.header, *kept])
     return block
+
+
+def _is_open(state: str) -> bool:
+    return state in vocabulary.TO_DO or {*state.split()} <= vocabulary.TO_DO or is_blank(state)
 
 
 def mark_totals_as_jobs(rows: list[Cells], table: Table) -> None:
@@ -112,29 +137,15 @@ class RowRoles:
             least = 1 if says(label, vocabulary.TOTAL) else 2
             if any(len(run) >= least and _sums_up(own, run) for run in runs):
                 self._leave_out(label, "it is the sum or the mean of other rows")
-            elif not self._is_no_job(row, _lies_far_above(own, plain)):
+            elif says(label, vocabulary.SETUP) and not stem(label):
+                self._table.rows[label] = model.SETUP
+                sentence = f"the row {label!r} is read as each machine's setup between jobs"
+                assume(self._document, sentence)
+            else:
                 kept.append(row)
+                cause = f"{label!r} may be no job, as its name is unlike the others'"
+                self._block.ask(cause, row[0], leaving_out(label), keeping(label, "plans it"))
         return kept
-
-    def _is_no_job(self, row: Cells, is_far: bool) -> bool:
-        label = first_text(row)
-        if says(label, vocabulary.SETUP) and not stem(label):
-            self._table.rows[label] = model.SETUP
-            assume(
-                self._document, f"the row {label!r} is read as each machine's setup between jobs"
-            )
-        elif is_far and says(label, vocabulary.RATE | vocabulary.AMOUNT | vocabulary.RELEASE):
-            self._leave_out(label, "its numbers are far above the jobs'")
-        elif "%" in label:
-            self._leave_out(label, "it holds percentages")
-        elif is_far:
-            cause = f"{label!r} may be no job, as its name and its numbers are unlike the others'"
-            raise QuestionError(self._block.error(cause, row[0]))
-        else:
-            sentence = f"{label!r} is taken as a job, though its name is unlike the others'"
-            self._document.notes.append(Unattested(sentence))
-            return False
-        return True
 
     def _odd_labels(self, rows: list[Cells]) -> set[str]:
         """Those with a word for something else, or outside a pattern that the rest share."""
@@ -148,7 +159,7 @@ class RowRoles:
             if key(label) not in self._setup_labels and words_of(label)
             if (has_pattern and "0" not in pattern)
             or says(label, vocabulary.TOTAL)
-            or set(words_of(label)) <= vocabulary.SETUP | vocabulary.TIME | {"capacity"}
+            or (set(words_of(label)) <= _OF_NO_JOB and "0" not in pattern)
         }
         return odd if len(odd) < len(set(labels)) else set()
 
@@ -176,9 +187,3 @@ def _sums_up(row: list[float | None], run: list[list[float | None]]) -> bool:
         2 * sum(are_close(value, combined(own)) for value, own in columns) > len(columns)
         for combined in (sum, fmean)
     )
-
-
-def _lies_far_above(row: list[float | None], others: list[list[float | None]]) -> bool:
-    tops = [max((other[at] or 0 for other in others), default=0) for at in range(len(row))]
-    pairs = [(value, top) for value, top in zip(row, tops, strict=True) if value is not None]
-    return len(others) > 2 and bool(pairs) and all(one > _FAR_ABOVE * top for one, top in pairs)

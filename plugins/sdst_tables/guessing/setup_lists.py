@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from sdst_tables.guessing.columns import column_named
 from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.guessing.setup_tables import Names, SetupGuess, codes_in
 from sdst_tables.layout.blocks import Block
@@ -9,10 +10,10 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.setup_shapes import Shape
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import assume, listed
+from sdst_tables.remarks import Answer, assume, keeping, listed
 from sdst_tables.sheets.cells import Cells, is_numeric, looks_numeric
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.labels import key, says
 from sdst_tables.words.meanings import NO_TIMES
 
 
@@ -26,10 +27,15 @@ class ListGuess(SetupGuess):
         table = Table(model.SETUPS, header=has_header, columns={"": Column(model.FROM)})
         super().__init__(block, table, names, files)
         table.columns, self.labels, self._columns = {}, shape.labels, list[int]()
+        previous = column_named(self.block, files.document.previous or "?")
+        if previous is not None and previous in (shape.origin, shape.to):
+            self._to = shape.origin + shape.to - previous
+            self._shape = shape._replace(origin=previous, to=self._to, is_guessed=False)
         self._rest = [at for at in range(len(first)) if at not in (shape.origin, shape.to)]
         self._line_at = self._line_column(self._rest)
         self._rest = [at for at in self._rest if at != self._line_at]
         self._timed = [at for at in self._rest if _holds_setups(self.block.column(at))]
+        self._timed = [at for at in self._timed if not self.block.is_left_out(at)]
 
     def describe(self, known: set[str], codes: set[str]) -> None:
         block, origin = self.block, self._shape.origin
@@ -57,8 +63,7 @@ class ListGuess(SetupGuess):
         self._leave_out_totals(origin, known)
         self._explain_blanks()
         if self._shape.is_guessed:
-            heads = (block.header[at].text or f"column {at + 1}" for at in (origin, self._to))
-            assume(self._document, "setups are read as a list from {!r} to {!r}".format(*heads))
+            self._ask_about_direction()
 
     @property
     def times(self) -> Cells:
@@ -130,18 +135,27 @@ class ListGuess(SetupGuess):
         found = [at for at in possible if block.unit_of(at) or says(heads[at], vocabulary.TIME)]
         found = found or possible or [at for at in coded if at != self._machine_at]
         totals = [at for at in found if Numbers(block).total(at, [*{*found} - {at}])]
-        if len(found := totals[-1:] or found) > 1 and all(map(self._is_part, found)):
-            assume(self._document, f"a setup is the sum of {listed(heads[at] for at in found)}")
-        elif len(found) != 1:
-            among = f" among {listed(block.heading(at) for at in found or heads)}" if heads else ""
-            cause = f"needs one column of times, and has {len(found) or 'none'}{among}"
-            raise block.error(f"a list of setups {cause}")
+        if not (found := totals[-1:] or found):
+            among = f" among {listed(heads.values())}" if heads else ""
+            raise block.error(f"a list of setups needs one column of times, and has none{among}")
+        if len(found) > 1:
+            cause = f"{listed(heads[at] for at in found)} may be parts of a setup, or repeat it"
+            adding = keeping(block.names[found[0]], "adds them up")
+            block.ask(cause, block.header[found[0]], adding, *block.choices_among(found))
         return found
 
-    def _is_part(self, at: int) -> bool:
-        """Whether a column is one part of a setup, and not another estimate of the whole."""
-        said = set(words_of(self.block.heading(at)))
-        return bool(said & vocabulary.SETUP_WORK) and not said & vocabulary.ESTIMATES
+    def _ask_about_direction(self) -> None:
+        """It does not matter if each pair takes as long as its reverse."""
+        block, sides = self.block, (self._shape.origin, self._to)
+        rest = [at for at in range(len(block.header)) if at not in sides]
+        ahead, back = (
+            {tuple(key(row[at].text) for at in (*own, *rest)) for row in block.body}
+            for own in (sides, sides[::-1])
+        )
+        names = [block.names[at].removeprefix("column " * (not self.table.header)) for at in sides]
+        if ahead != back:
+            cause = f"nothing says whether {names[0]!r} or {names[1]!r} is the job before"
+            block.ask(cause, None, *(Answer({"previous": one}, "takes that") for one in names))
 
 
 def _holds_setups(cells: Cells) -> bool:

@@ -15,7 +15,7 @@ from sdst_tables.layout.setup_shapes import Shape
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import Unattested, assume
+from sdst_tables.remarks import assume, keeping
 from sdst_tables.sheets.cells import Cells, is_nothing, is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
@@ -143,8 +143,9 @@ class SetupGuess(ABC):
             if side := rows_in_prose(remark):
                 return side
             if says(remark, vocabulary.ROWS) and says(remark, vocabulary.COLUMNS):
-                sentence = f"the rows at {self.found.place} are taken as the previous job"
-                self._document.notes.append(Unattested(f"{sentence}, despite {remark[:80]!r}"))
+                hint = "write 'to \\ from' in its corner if the rows are the next job"
+                cause = f"{remark[:80]!r} may say which way this table runs; {hint}"
+                self.found.ask(cause, None, keeping("rows", "takes them as the job before"))
         return None
 
 

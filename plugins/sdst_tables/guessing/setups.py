@@ -7,14 +7,14 @@ from sdst_tables.guessing.views import plain_view
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import QuestionError, assume
+from sdst_tables.remarks import QuestionError, assume, keeping, listed
 from sdst_tables.sheets.cells import is_numeric, looks_numeric, number_cell
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
-from sdst_tables.words.meanings import NO_TIMES
+from sdst_tables.words.meanings import NO_TIMES, step_in
 from sdst_tables.words.units import unit_in
 
 _FAR_ABOVE = 10
@@ -70,6 +70,25 @@ def give_machines(guesses: list[SetupGuess], names: dict[int, str], are_named: b
         elif guess.own_machine is not None:
             assume(guess.found.sheet.document, f"the setups at {guess.found.place} are not used")
             guess.table = Table(model.IGNORE, evidence="its machine is left out")
+
+
+def ask_about_machines(guesses: list[SetupGuess], names: dict[int, str]) -> None:
+    """Whether a table that names no machine is for all, and whether two for one add up."""
+    own = [one for one in guesses if one.table.kind == model.SETUPS and not one.table.add]
+    for guess in (one for one in own if not (one.table.machines or one.machine_cells)):
+        for step in filter(None, map(step_in, guess.captions if len(names) > 1 else ())):
+            cause = f"its title names {step!r}, which is no machine; name the one that it is for"
+            guess.found.ask(cause, None, keeping(step, "takes it for all machines"))
+    for at, name in names.items():
+        serving = (
+            one
+            for one in own
+            if name in one.table.machines
+            or (not one.table.machines and at in (one.machines or [at]))
+        )
+        if len(by := {one.table.by or "job": one for one in serving}) > 1:
+            cause = f"the setups by {listed(by)} may add up, or be done at the same time"
+            [*by.values()][-1].found.ask(cause, None, keeping("sums", "adds them up"))
 
 
 def _name_machines(guess: SetupGuess, names: dict[int, str]) -> None:

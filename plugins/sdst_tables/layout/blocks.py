@@ -9,6 +9,7 @@ import attrs
 
 from sdst_core import InputError
 from sdst_core.formats.time_units import UNIT_OF
+from sdst_tables.remarks import Answer, ask, is_left_out, leaving_out
 from sdst_tables.sheets.cells import (
     Cell,
     Cells,
@@ -197,7 +198,11 @@ class Block:
     def with_captions(self) -> "Block":
         """Rows of words under the header, such as units, become part of it."""
         rows, captions = list(self.rows), dict(self.captions)
-        while len(rows) > 2 and _describes_columns(rows[0], rows[1], rows[2:]):
+        while (
+            len(rows) > 2
+            and not self.has_plain_names
+            and _describes_columns(rows[0], rows[1], rows[2:])
+        ):
             header, second = rows[0], rows.pop(1)
             if _names_jobs(second) and _names_groups(header):
                 rows[0], header, second = second, second, header
@@ -208,6 +213,21 @@ class Block:
                     unit = f"({more.text})" if len(more.text) == 1 else more.text
                     captions[cell] = f"{captions.get(cell, '')} {unit}".strip()
         return attrs.evolve(self, rows=rows, captions=captions)
+
+    def ask(self, cause: str, cell: Cell | None, *answers: Answer) -> None:
+        ask(self.sheet.document, self.error(cause, cell), *answers)
+
+    def choices_among(self, columns: list[int]) -> list[Answer]:
+        """For each of the columns, the answer that leaves out the others."""
+        names = [self.names[at] for at in columns]
+        return [
+            leaving_out(*(one for one in names if one != name), effect=f"takes {name!r}")
+            for name in names
+        ]
+
+    def is_left_out(self, index: int) -> bool:
+        """Whether ``--leave-out`` names a column."""
+        return is_left_out(self.sheet.document, self.header[index].text, self.names[index])
 
     def error(self, cause: str, cell: Cell | None = None) -> InputError:
         if cell is None:

@@ -35,8 +35,8 @@ class _Candidate(NamedTuple):
     title: str
 
 
-def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
-    """Each sheet's tables of the calendar."""
+def calendar_tables(sheets: list[Sheet], may_be_all: bool) -> list[list[Area]]:
+    """Each sheet's tables of the calendar. They `may_be_all`, if the jobs are on other sheets."""
     candidates = [_joined(_candidates(sheet)) for sheet in sheets]
     kinds = {
         id(one): _kind_of(one, sheet.stem)
@@ -57,7 +57,7 @@ def calendar_tables(sheets: list[Sheet]) -> list[list[Area]]:
     sources = [
         id(one) for sheet, own in pairs if sheet.document is sheets[0].document for one in own
     ]
-    if all(kinds[one] for one in sources):  # some table of the first file must hold the jobs
+    if not may_be_all and all(kinds[one] for one in sources):  # one must hold the jobs
         kinds |= dict.fromkeys(sources)
     return [
         [one.area._replace(kind=kinds[id(one)]) for one in own if kinds[id(one)]]
@@ -70,7 +70,7 @@ def held_in(texts: list[str]) -> Holds:
     filled = [
         text for text in texts[:_SAMPLE] if not is_blank(text) and key(text) not in words.RESTS
     ]
-    kinds = [*map(_held_by, filled)]
+    kinds = [*map(_held_by, filled)] or [Holds.NUMBERS] * ("0" in texts)  # 0 may be midnight
     return max(dict.fromkeys(kinds), key=kinds.count, default=Holds.NOTHING)
 
 
@@ -174,7 +174,7 @@ def _kind_of(candidate: _Candidate, sheet_name: str) -> str | None:
         kind == OPEN and says(around, vocabulary.PAST)
     )
     has_strangers = columns[0][1] is Holds.WORDS and not says(
-        header[0], words.MACHINE | words.SHIFT
+        header[0], words.MACHINE | words.SHIFT | words.WEEK | vocabulary.IDENTIFIER - {"name"}
     )
     is_unnamed = (
         kind == OPEN and has_strangers and not says(around, words.CALENDAR | words.OVERTIME)
@@ -186,6 +186,7 @@ def _kind_by_looks(
     columns: list[tuple[str, Holds]], body: list[list[str]], title: str, sheet_name: str
 ) -> str | None:
     header, held = zip(*columns, strict=True)
+    marks = [{key(row[at]) for row in body} <= words.MARKS | {""} for at in range(len(header))]
     near = " ".join([title, *header])
     edges = [
         text
@@ -204,12 +205,21 @@ def _kind_by_looks(
     )
     if Holds.DATES in held:
         reasons = [row[at] for row in body for at, holds in enumerate(held) if holds is Holds.WORDS]
+        has_times |= (
+            sum(holds is Holds.DATES and says(one, words.EDGE) for one, holds in columns) > 1
+        )
+        is_shifts |= says(f"{title} {sheet_name}", words.OVERTIME | {"calendar", "kalender"})
+        unmarked = (text for text, is_marks in zip(header, marks, strict=True) if not is_marks)
+        if has_times and is_shifts:  # a list of shifts may mark its holidays
+            is_closed = says(" ".join([title, sheet_name, *unmarked]), words.CLOSED)
         if is_closed or 2 * sum(says(one, words.CLOSED) for one in reasons) >= len(body):
             return CLOSED
-        is_overtime = says(f"{title} {sheet_name}", words.OVERTIME)
-        return OPEN if is_overtime and has_times else IGNORE if is_shifts and has_times else None
+        has_clock = any(":" in text or has_hours(text) for row in body for text in row)
+        has_clock |= len(edges) > 1
+        return None if not (is_shifts and has_times) else OPEN if has_clock else IGNORE
     is_pauses = says(title or sheet_name, words.PAUSE) or says(header[0], words.PAUSE)
-    if (is_closed and has_days and (has_times or edges)) or (
+    is_counted = has_times and Holds.TIMES not in held and Holds.HOURS not in held
+    if (is_closed and (is_counted or (has_days and (has_times or edges)))) or (
         is_pauses and has_times and not says(near, words.SHIFT) and not (has_days and is_shifts)
     ):
         return CLOSED
@@ -221,7 +231,8 @@ def _kind_by_looks(
 
 def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
     """A column of numbers that a calendar would not have may be a machine's times."""
-    known = words.EDGE | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY
+    known = words.EDGE | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY | words.CLOSED
+    known |= words.ACTIVE
     known |= vocabulary.ATTRIBUTE | vocabulary.COST | {"crew"}
     strange = [
         text
@@ -246,7 +257,8 @@ def _names_shifts(grid: list[list[str]], shifts: set[str]) -> bool:
     """Whether it says who works which of the shifts that another table defines."""
     header, *body = grid
     if says(header[0], vocabulary.JOB | words.PEOPLE | {"name"}) or not any(
-        says(text, words.MACHINE) or are_days(text) for text in (*header, *(row[0] for row in body))
+        says(text, words.MACHINE) or _held_by(text) in (Holds.DAYS, Holds.DATES)
+        for text in (*header, *(row[0] for row in body))
     ):
         return False
     columns = [*zip(*body, strict=True)]

@@ -1,4 +1,4 @@
-"""The tables that we write are known by their layout, so that no name can mislead."""
+"""The tables that ``convert`` wrote up to version 3 are known by their layout."""
 
 from collections.abc import Container
 

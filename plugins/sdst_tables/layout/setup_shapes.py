@@ -21,6 +21,7 @@ from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines, line_in
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>|\sto\s)\s*", re.IGNORECASE)
+_EITHER_WAY = {"after", "before", "following", "preceding", "succeeding", "nach"}
 _MOST_HEADERS, _MOST_LIST_COLUMNS = 4, 12
 
 
@@ -167,9 +168,11 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
     if numeric[origin] and not _has_every_pair(block, columns[origin], columns[to], is_expected):
         return None
     first, second = direction_of(header[origin].text), direction_of(header[to].text)
+    # "Runs after" and "Product after" mean opposite things.
+    is_guessed = first == second or says(f"{header[origin].text} {header[to].text}", _EITHER_WAY)
     if first == TO or second == FROM:
-        return Shape(to, origin, labels[origin])
-    return Shape(origin, to, labels[to], is_guessed=not (first or second))
+        return Shape(to, origin, labels[origin], is_guessed=is_guessed)
+    return Shape(origin, to, labels[to], is_guessed=is_guessed)
 
 
 def _has_every_pair(block: Block, origins: Cells, targets: Cells, is_expected: bool) -> bool:

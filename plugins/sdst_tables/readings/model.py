@@ -7,11 +7,11 @@ import attrs
 
 from sdst_core import Document
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)
 
 JOBS, LOOKUP, SETUPS, LEGEND, IGNORE = "jobs", "lookup", "setups", "legend", "ignore"
-OPEN, CLOSED = "open", "closed"
-KINDS = JOBS, LOOKUP, SETUPS, LEGEND, OPEN, CLOSED, IGNORE
+MACHINES, OPEN, CLOSED = "machines", "open", "closed"
+KINDS = JOBS, LOOKUP, SETUPS, LEGEND, MACHINES, OPEN, CLOSED, IGNORE
 
 JOB, PRODUCT, FAMILY, LABEL, KEY = "job", "product", "family", "label", "key"
 MACHINE, TIME, SETUP, STEP, UNIT = "machine", "time", "setup", "step", "unit"
@@ -20,24 +20,40 @@ FROM, TO, PAIR, RANK, LINE, UNUSED = "from", "to", "pair", "rank", "line", "unus
 _OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
 TIMED_ROLES = (MACHINE, TIME, SETUP)
 DAYS, DATE, BEGIN, END, HOURS = "days", "date", "start", "end", "hours"
-SHIFT, DURATION = "shift", "duration"
+SHIFT, DURATION, WEEK, KIND = "shift", "duration", "week", "kind"
+OVERTIME, OFF = "overtime", "off"
+ROW_KINDS = SHIFT, OVERTIME, CLOSED, OFF
+"""What a column of the role KIND may say of a row of the calendar."""
 PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH = "break", "break start", "break end", "break length"
-_OF_CALENDARS = (LINE, MACHINE, DAYS, DATE, BEGIN, END, HOURS, DURATION, UNUSED)
+_OF_CALENDARS = (LINE, MACHINE, DAYS, DATE, BEGIN, END, HOURS, DURATION, KIND, UNUSED)
+MODES, AVAILABLE, BUFFER_RULE, START = "setup mode", "available from", "buffers", "start time"
+CALENDAR = SHIFTS, DOWNTIME, UNINTERRUPTED = "shifts", "downtime", "uninterrupted"
+"""Flags that a reading may hold, and roles of rows."""
+CURRENT, KNOWN_UNTIL = "current", "known until"
+OF_MACHINES = (CURRENT, AVAILABLE, MODES, BUFFER_RULE, UNINTERRUPTED, KNOWN_UNTIL)
 COLUMN_ROLES = {
     JOBS: (JOB, PRODUCT, COPIES, LINE, *_OF_JOBS),
     LOOKUP: (KEY, LINE, *_OF_JOBS),
     SETUPS: (FROM, TO, PAIR, LINE, MACHINE, TIME, UNIT, RANK, LABEL, UNUSED),
     LEGEND: (KEY, TIME, MACHINE, UNIT, UNUSED),
-    OPEN: (SHIFT, PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH, *_OF_CALENDARS),
+    MACHINES: (LINE, MACHINE, *OF_MACHINES, UNUSED),
+    OPEN: (SHIFT, WEEK, PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH, *_OF_CALENDARS),
     CLOSED: _OF_CALENDARS,
 }
-
-MODES, AVAILABLE, BUFFER_RULE, START = "setup mode", "available from", "buffers", "start time"
-CALENDAR = SHIFTS, DOWNTIME, UNINTERRUPTED = "shifts", "downtime", "uninterrupted"
-"""Flags that a reading may hold, and roles of rows."""
 ROW_ROLES = (JOB, SETUP, MODES, AVAILABLE, BUFFER_RULE, START, *CALENDAR, UNUSED)
-OPTIONS = ("time_unit", "decimal", "date_order", "encoding", "diagonal", "hidden")
+_OPTIONS_OF_VERSION_2 = ("time_zone", "first_week")
+OPTIONS = (
+    "time_unit",
+    "decimal",
+    "date_order",
+    "encoding",
+    "diagonal",
+    "hidden",
+    *_OPTIONS_OF_VERSION_2,
+)
 """The other flags that a reading may hold."""
+JOINT = " + "
+"""It stands between columns whose labels together are one, and between those labels."""
 BY_COLUMNS, BY_SHEETS = "columns", "sheets"
 """Values of ``--lines`` that are no headers."""
 
@@ -69,6 +85,8 @@ class Column:
     """The column of quantities, if the cell says how many are made in one unit of time."""
     factor: Fraction | None = None
     fill_down: bool = False
+    attribute: bool = True
+    """Whether it stays with the jobs, if the solver does not use it."""
     values: dict[str, str] = attrs.field(factory=dict)
     evidence: str = ""
 
@@ -98,6 +116,10 @@ class Table:
     unit: str | None = None
     days: str | None = None
     """For hours that name no days."""
+    by_date: bool = False
+    """Whether its rows with a date are all the shifts, and not overtime."""
+    from_start: bool = False
+    """Whether its starts and ends are numbers that count from the plan's beginning."""
     diagonal: str | None = None
     prefixes: list[str] = attrs.field(factory=list)
     labels: dict[str, str] = attrs.field(factory=dict)
@@ -123,6 +145,18 @@ class Table:
         )
 
     @property
+    def needs_version_2(self) -> bool:
+        is_calendar = self.kind in (OPEN, CLOSED)
+        return any(
+            (self.kind == MACHINES, self.by_date, self.from_start, JOINT in (self.by or ""))
+        ) or any(
+            one.role in (WEEK, KIND)
+            or not one.attribute
+            or (is_calendar and one.role in (BEGIN, END) and one.unit)
+            for one in self.columns.values()
+        )
+
+    @property
     def is_list(self) -> bool:
         """Of setups: pair by pair. Of jobs: a row for each job and machine."""
         if self.kind == SETUPS:
@@ -142,7 +176,9 @@ class Reading:
 
     @property
     def format_version(self) -> int:
-        return FORMAT_VERSION
+        """The first that has all its keys and roles."""
+        has_new_options = not self.options.keys().isdisjoint(_OPTIONS_OF_VERSION_2)
+        return 2 if has_new_options or any(table.needs_version_2 for table in self.tables) else 1
 
     @property
     def names_lines(self) -> bool:

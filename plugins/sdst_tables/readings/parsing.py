@@ -1,5 +1,6 @@
 """A reading from its TOML file, with every key checked."""
 
+import datetime
 import difflib
 import re
 import tomllib
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias
 from sdst_core import Document, InputError
 from sdst_core.calendars.dates import DATE_ORDERS
 from sdst_core.calendars.weeks import days_in
+from sdst_core.calendars.zones import checked_zone
 from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.limits import MAX_LINES
 from sdst_tables.readings import model
@@ -29,11 +31,10 @@ def parsed(document: Document) -> Reading:
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise document.error(f"it is not TOML: {error}") from None
     if (version := content.pop("format_version", None)) is None:
-        raise document.error(f"a reading begins with format_version = {model.FORMAT_VERSION}")
-    if version is True or version != model.FORMAT_VERSION:
-        raise document.error(
-            f"format_version is {version!r}; this release reads {model.FORMAT_VERSION}"
-        )
+        raise document.error("a reading begins with format_version = 1")
+    if version is True or version not in model.FORMAT_VERSIONS:
+        known = " and ".join(map(str, model.FORMAT_VERSIONS))
+        raise document.error(f"format_version is {version!r}; this release reads {known}")
     if "question" in content:
         raise document.error(f"settle its question, and delete that line: {content['question']}")
     lists = dict.fromkeys(model.KINDS, _tables)
@@ -58,11 +59,13 @@ def parsed(document: Document) -> Reading:
 def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
     values = _checked(entry, {key: _TABLE_KEYS[key] for key in _KEYS_OF[kind].split()}, place)
     checks = {"role": _one_of(model.COLUMN_ROLES.get(kind, ())), **_COLUMN_KEYS}
+    if kind == model.MACHINES:
+        checks = {key: checks[key] for key in ("role", "unit", "fill_down", "values")}
     if kind in (model.OPEN, model.CLOSED):
         checks = {key: checks[key] for key in ("role", "machine", "unit", "fill_down", "values")}
         checks["days"] = _days
     if kind in (model.SETUPS, model.LEGEND):
-        of_pieces = ("per", "batch_size", "base", "rate_of")
+        of_pieces = ("per", "batch_size", "base", "rate_of", "attribute")
         checks = {key: check for key, check in checks.items() if key not in of_pieces}
     columns = {}
     for name, given in values.pop("columns", {}).items():
@@ -84,13 +87,24 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
 def _fault_in_roles(table: Table) -> str | None:
     roles = [column.role for column in table.columns.values()]
     single = (model.JOB, model.PRODUCT, model.FAMILY, model.KEY, model.STEP, model.LINE)
-    for role in (*single, model.COPIES, model.FROM, model.TO, model.PAIR, model.RANK):
+    for role in (
+        *single,
+        model.COPIES,
+        model.FROM,
+        model.TO,
+        model.PAIR,
+        model.RANK,
+        model.WEEK,
+        model.KIND,
+    ):
         if roles.count(role) > 1:
             return f"only one column can have the role {role!r}"
-    if table.kind in (model.JOBS, model.LOOKUP, model.LEGEND) and not roles:
+    if table.kind in (model.JOBS, model.LOOKUP, model.LEGEND, model.MACHINES) and not roles:
         return "it has no columns"
     if table.kind in (model.LOOKUP, model.LEGEND) and model.KEY not in roles:
         return "one column needs the role 'key'"
+    if table.kind == model.MACHINES and roles.count(model.MACHINE) > 1:
+        return "only one column can have the role 'machine'"
     if table.has(model.TIME) and roles.count(model.MACHINE) > 1:
         return "beside a column of the role 'time', one column of the role 'machine' names them all"
     if table.kind == model.JOBS and table.is_list and not {model.JOB, model.PRODUCT} & {*roles}:
@@ -204,6 +218,13 @@ def _days(value: Any) -> str:
     return str(value)
 
 
+def _zone(value: Any) -> str:
+    try:
+        return checked_zone(_text(value))
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
 def _range(value: Any) -> str:
     if not RANGE.fullmatch(_text(value).upper()):
         raise ValueError('it must be like "A3:F20", or "A3:F" for all further rows')
@@ -217,6 +238,8 @@ _OPTIONS: dict[str, _Check] = {
     "encoding": _text,
     "diagonal": _one_of(("ignore", "initial")),
     "hidden": _one_of(("use", "skip")),
+    "time_zone": _zone,
+    "first_week": lambda value: str(value) if type(value) is datetime.date else _text(value),
 }
 _COLUMN_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("machine", "unit_in", "per", "rate_of"), _text),
@@ -224,12 +247,12 @@ _COLUMN_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("batch_size", "base"), lambda one: one if type(one) is str else _amount(one)),
     "line": _line,
     "factor": _amount,
-    "fill_down": _flag,
+    **dict.fromkeys(("fill_down", "attribute"), _flag),
     "values": _each(_cell),
 }
 _TABLE_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("file", "sheet", "title", "on", "by"), _text),
-    **dict.fromkeys(("turned", "header", "by_position", "add"), _flag),
+    **dict.fromkeys(("turned", "header", "by_position", "add", "by_date", "from_start"), _flag),
     **dict.fromkeys(("number", "header_row"), _ordinal),
     **dict.fromkeys(("machines", "prefixes"), _cells),
     **dict.fromkeys(("labels", "values"), _each(_cell)),
@@ -250,6 +273,8 @@ _KEYS_OF = {
     model.LOOKUP: f"{_CONTENT} machines on",
     model.SETUPS: f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels",
     model.LEGEND: _CONTENT,
-    **dict.fromkeys((model.OPEN, model.CLOSED), f"{_CONTENT} days machines"),
+    model.MACHINES: _CONTENT,
+    model.OPEN: f"{_CONTENT} days machines from_start by_date",
+    model.CLOSED: f"{_CONTENT} days machines from_start",
     model.IGNORE: _PLACE,
 }

@@ -45,6 +45,21 @@ CALENDAR = SHIFT | word_set(
     "calendar hours working opening availability capacity kalender arbeitszeit arbeitszeiten",
     "horaire horaires horario calendrier calendario",
 )
+WEEK = word_set("week weeks wk woche semaine semana settimana")
+EVERY_WEEK = word_set("all every both any each") | {"every week", "all weeks"}
+PARITIES = dict.fromkeys(("odd", "ungerade", "impaire", "impar"), 0)
+PARITIES |= dict.fromkeys(("even", "gerade", "paire", "par"), 1)
+ORDINALS = {
+    word: place
+    for series in (
+        "first second third fourth fifth",
+        "one two three four",
+        "a b c d e f",
+        "erste zweite dritte vierte",
+    )
+    for place, word in enumerate(series.split(), 1)
+}
+FROM_START = word_set("offset elapsed after since")
 ACTIVE = word_set("active enabled used aktiv actif activo")
 REPEATED = word_set("daily weekly monthly quarterly yearly every täglich wöchentlich monatlich")
 REPETITION = word_set("repeat repeats recurrence recurring frequency interval every intervall")

@@ -56,7 +56,7 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
             return Meaning.DUE
         if (says(heading, words.RELEASE) or said[-2:] in _RELEASE_PHRASES) and not is_measured:
             return Meaning.RELEASE
-    if says(heading, words.NEVER_A_TIME):
+    if says(heading, words.NEVER_A_TIME) or heads_percentage(heading):
         return Meaning.ATTRIBUTE
     if heads_batch_size(heading):
         return Meaning.QUANTITY
@@ -118,6 +118,30 @@ def counted_in(text: str) -> Counted | None:
         is_foreign and below[0] not in _KNOWN | words.MACHINE | words.ESTIMATES | words.STEP
     )
     return Counted(below[0], 1) if is_known or is_foreign else None
+
+
+def heads_percentage(heading: str) -> bool:
+    """``Oven 80%`` is a setting of a machine."""
+    return says(heading, words.PERCENTAGE) or bool(re.search(r"(?<![\d ]) *%", heading))
+
+
+def heads_wait(heading: str) -> bool:
+    is_timed = says(heading, words.TIME) and says(heading, words.WAIT_VERBS)
+    is_place = says(heading, words.MACHINE | words.PLACE | words.WORK | {"tunnel", "tank"})
+    is_wait = says(heading, words.LAG - {"move", "transfer", "buffer"})
+    return is_wait or ((is_timed or says(heading, words.WAITS)) and not is_place)
+
+
+def step_in(title: str) -> str | None:
+    """The ``print`` of ``Print make-ready``, but not of ``Print shop``."""
+    said = tokens_of(title)
+    for word, after in zip(said, [*said[1:], ""], strict=False):
+        is_work = {word, word.removesuffix("ing"), word.removesuffix("er")} & words.WORK
+        if is_work and after not in {"plant", "shop", "works", "factory", *words.PLANT_LINE}:
+            return word
+        if word in words.MACHINE | {"m"} and after.isdecimal():
+            return f"{word} {after}"
+    return None
 
 
 def heads_batch_size(heading: str) -> bool:

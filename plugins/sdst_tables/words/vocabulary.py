@@ -128,6 +128,46 @@ DOUBTFUL = word_set(
 # Of those, the ones that also name where work is done.
 PLACE = word_set("area zone room")
 LAG = word_set("wait waiting delay lag queue move transport transfer buffer liegezeit wartezeit")
+# Work in one plant, and a mere wait in another.
+WAITS = word_set(
+    "drying cooling curing resting proofing proving ageing aging soaking settling maturing",
+    "ripening holding chilling quarantine dwell cooldown trocknung trocknen abkühlung aushärten",
+    "trockenzeit trocknungszeit kühlzeit abkühlzeit ruhezeit reifezeit séchage secado curado",
+)
+WAIT_VERBS = word_set("dry cool cure rest proof soak settle mature ripen hold chill")
+PERCENTAGE = word_set("percent percentage pct efficiency yield oee utilization utilisation")
+# Above yes and no, they say whether a row counts.
+GATE = word_set(
+    "flag hold blocked block locked frozen allowed eligible permitted capable compatible feasible",
+    "possible can qualified active enabled disabled approved confirmed released available ready",
+    "include included exclude excluded skip valid plan schedule gesperrt aktiv erlaubt freigegeben",
+)
+WORK = word_set(
+    "print press mix blend fill cut bake cook pack wrap glue fold weld drill mill grind saw turn",
+    "coat laminate label cap seal extrude mould mold stamp dye weave slit trim oven lathe kiln",
+    "cutter cutting wrapper wrapping gluing gluer baking laminating laminator extruder extrusion",
+    "labelling labeller capper slitter packaging assembly",
+)
+# They tell apart machines of one kind, and several figures for one time.
+VARIANTS = word_set("old new left right big small large north south east west ii iii alt neu")
+FIGURES = word_set(
+    "gross net brutto netto fixed variable manual labour labor machine nominal theoretical",
+    "effective expected optimistic pessimistic likely current",
+)
+CURRENT = word_set(
+    "current currently now running last latest previous loaded mounted installed initial starting",
+    "present aktuell aktuelles letztes actuel",
+)
+# The titles of tables, and the headers of columns, that cannot bear on a plan.
+PRICES = word_set("price prices pricing pricelist tariff invoice invoices revenue margin discount")
+BESIDE_THE_POINT = PRICES | word_set(
+    "contacts customers suppliers addresses notes readme about instructions help revisions",
+    "changelog glossary preise preisliste kunden",
+)
+DESCRIPTIVE = PRICES | word_set(
+    "name description customer client supplier address city country region phone email contact",
+    "note notes comment comments remark remarks owner author version currency beschreibung kunde",
+)
 PRECEDENCE = word_set(
     "predecessor predecessors precedence pred after depends dependency dependencies prerequisite",
     "prerequisites follows successor successors vorgänger nachfolger",
@@ -145,6 +185,11 @@ STATE = word_set("status state zustand état estado stato статус 상태 �
 CANCELLED = word_set(
     "cancelled canceled void deleted withdrawn storniert annulé annulée cancelado annullato 취소"
 )
+TO_DO = word_set(
+    "open released planned scheduled unscheduled new created ready firm firmed confirmed approved",
+    "queued todo active backlog ok rel crtd offen freigegeben geplant neu ouvert abierto aperto",
+) | {"to do", "not started", "firm planned", "to plan"}
+UNDER_WAY = word_set("running started progress wip")
 DONE = word_set(
     "done finished complete completed closed shipped delivered erledigt fertig abgeschlossen",
     "teco clsd terminé terminado completato 완료 完成",
@@ -159,9 +204,5 @@ NO = word_set("no n false nein non") | FORBIDDEN
 BARRED = NO | word_set("none n.a. n.a k.a. n/d nicht") | {"nicht möglich", "no aplica"}
 EMPTY_LINE = word_set("clean cleaned empty cold idle startup standstill leer sauber vide")
 CLOSING = word_set("end final closing shutdown ende fin")
-SETUP_WORK = (
-    SETUP | CLEANING | word_set("tool tooling die mould mold format flush purge rinse wash")
-)
-SETUP_WORK |= word_set("teardown removal adjustment adjust heating warm inspection reinigung")
 # The ends of compound words.
 ENDINGS = ("menge", "kosten", "preis", "nummer", "datum", "termin", "zeit", "dauer", "gewicht")

@@ -1,4 +1,4 @@
-"""The reading of the tables that we write, in which no name can mislead."""
+"""The reading of the tables that ``convert`` wrote up to version 3."""
 
 from sdst_tables.guessing.columns import asked_columns
 from sdst_tables.layout.blocks import Block
@@ -8,7 +8,7 @@ from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.words.labels import without_unit
 
-_EVIDENCE = "it has the layout that convert writes"
+_EVIDENCE = "it has the layout that convert wrote"
 
 
 def own_tables(files: Files) -> list[tuple[Table, Block]]:

@@ -1,0 +1,81 @@
+"""What the lines hold at the plan's beginning: a table that says so, or signs that they do."""
+
+from sdst_tables.building.locating import shaped
+from sdst_tables.layout.blocks import Block
+from sdst_tables.layout.files import Files, sentences
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Column, Table
+from sdst_tables.remarks import Answer, ask
+from sdst_tables.sheets.cells import is_numeric
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says, stem, words_of
+
+_CLEAN = Answer({"current": ("none",)}, "begins with clean machines")
+
+
+def table_of_machines(block: Block) -> Table | None:
+    """Its first column names machines or lines, and others what each holds or when it is free."""
+    roles = [*map(_role, (cell.text for cell in block.header))]
+    has_times = any(
+        role == model.UNUSED and is_numeric(block.column(at)) for at, role in enumerate(roles)
+    )
+    if roles[0] != model.MACHINE or has_times or {*roles}.isdisjoint(model.OF_MACHINES):
+        return None
+    if roles.count(model.MACHINE) > 1:
+        roles[0 if says(block.header[0].text, vocabulary.PLANT_LINE) else 1] = model.LINE
+    table = Table(model.MACHINES)
+    for at, role in enumerate(roles):
+        role = model.UNUSED if block.is_left_out(at) else role
+        table.columns[block.names[at]] = Column(role, evidence="by its header")
+    return table
+
+
+def _role(heading: str) -> str:
+    said = {*words_of(heading)}
+    if key(heading) in model.OF_MACHINES:
+        return key(heading)
+    if said & {"available", "free", "ready", "verfügbar", "frei"} or {"busy", "until"} <= said:
+        return model.AVAILABLE if len(said) > 1 else model.UNUSED
+    is_about_one = not said & (vocabulary.TIME | vocabulary.DATE | vocabulary.AMOUNT)
+    if is_about_one and said & vocabulary.CURRENT:
+        return model.CURRENT
+    is_plain = said <= vocabulary.STATION | vocabulary.IDENTIFIER | {"work", "production"}
+    return model.MACHINE if is_plain and said & vocabulary.STATION else model.UNUSED
+
+
+def ask_what_is_held(tables: list[tuple[Table, Block]], files: Files, labels: set[str]) -> None:
+    """`labels` are those of the setups."""
+    document = files.document
+    if document.current or any(table.has(model.CURRENT) for table, _ in tables):
+        return
+    for layout in files.layouts:
+        for row in {cell.row for cell in layout.remarks if says(cell.text, vocabulary.CURRENT)}:
+            remark = next(sentences([cell for cell in layout.remarks if cell.row == row]))
+            for label in (one for one in sorted(labels) if f" {stem(one)} " in f" {stem(remark)} "):
+                doubt = layout.sheet.error(f"{remark[:80]!r} may say what the line holds", row)
+                answer = Answer({"current": (label,)}, "takes the first setup from it")
+                ask(document, doubt, answer, _CLEAN)
+    for table, block in tables:
+        if table.kind == model.JOBS and table.leave_out:
+            _ask_about_finished(table, shaped(block, table))
+
+
+def _ask_about_finished(table: Table, block: Block) -> None:
+    by_role = {one.role: block.index_of(name) for name, one in table.columns.items()}
+    name_at, line_at = by_role.get(model.JOB, by_role.get(model.PRODUCT)), by_role.get(model.LINE)
+    last = {
+        "" if line_at is None else f"{row[line_at].text}=": row[name_at or 0]
+        for column, states in table.leave_out.items()
+        for row in block.body
+        if (state := row[block.index_of(column) or 0].text) in states
+        if says(f"{column} {state}", vocabulary.DONE | vocabulary.UNDER_WAY)
+    }
+    for cell in [*last.values()][:1]:
+        entries = tuple(line + one.text for line, one in last.items())
+        block.ask(
+            f"{cell.text!r} is left out, but the first setup may lead from it or another such "
+            "order; name the one that was made last",
+            cell,
+            Answer({"current": entries}, "takes that one"),
+            _CLEAN,
+        )

@@ -1,0 +1,83 @@
+"""What the reading does not use is asked about, unless it cannot bear on the plan."""
+
+from sdst_tables.building.locating import shaped
+from sdst_tables.guessing.arrangement import is_preamble
+from sdst_tables.guessing.line_columns import by_column, columns_like_lines
+from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.layout.files import Files
+from sdst_tables.readings import model
+from sdst_tables.readings.model import Table
+from sdst_tables.remarks import assume, leaving_out
+from sdst_tables.sheets.cells import is_count, is_nothing, is_numeric
+from sdst_tables.words import calendar_words, vocabulary
+from sdst_tables.words.labels import key, says, stem
+from sdst_tables.words.meanings import Meaning, heads_percentage, heads_wait
+
+_ASIDE = vocabulary.BESIDE_THE_POINT | vocabulary.PAST
+_ABOUT_THE_PLAN = vocabulary.SETUP | vocabulary.CLEANING | vocabulary.CURRENT | vocabulary.LAG
+_ABOUT_THE_PLAN |= calendar_words.CALENDAR | calendar_words.CLOSED | vocabulary.RELEASE
+_TIMED = (Meaning.TIME, Meaning.SETUP, Meaning.PER_PIECE, Meaning.RATE)
+
+
+def left_over(block: Block, files: Files, cause: str, is_harmless: bool = False) -> Table:
+    if files.is_left_out(block):
+        return Table(model.IGNORE, evidence="--leave-out names it")
+    if is_harmless or _is_beside_the_point(block, files):
+        assume(files.document, f"the table at {block.place} is not used")
+    else:
+        lines = [by_column(block.names[at]) for at in columns_like_lines(block) if at]
+        block.ask(cause, None, *lines, leaving_out(files.name_of(block)))
+    return Table(model.IGNORE, evidence="it is another table")
+
+
+def _is_beside_the_point(block: Block, files: Files) -> bool:
+    titles = [one for one in files.names_of(block) if " of " not in one]
+    if any(says(one, _ASIDE if block.kind else _ASIDE | calendar_words.PEOPLE) for one in titles):
+        return not any(says(one, calendar_words.CLOSED) for one in titles)
+    if is_preamble(block, [one for layout in files.layouts for one in layout.blocks]):
+        return not any(says(row[0].text, _ABOUT_THE_PLAN) for row in block.rows)
+    described = vocabulary.DESCRIPTIVE | vocabulary.COST | vocabulary.MONEY
+    return not block.kind and all(says(cell.text, described) for cell in block.header[1:])
+
+
+def ask_about_columns(table: Table, found: Block, machines: list[str]) -> None:
+    block = shaped(found, table)
+    for name, column in table.columns.items():
+        at = block.index_of(name)
+        if at is None or column.role != model.UNUSED or name in table.leave_out:
+            continue
+        if block.is_left_out(at):
+            column.attribute = table.kind not in (model.JOBS, model.LOOKUP)
+        elif table.kind == model.LOOKUP and at in columns_like_lines(block):
+            if not is_count(block.column(at)) and not block.sheet.document.lines:
+                answers = by_column(name), leaving_out(name)
+                block.ask(f"{name!r} may name several lines", block.header[at], *answers)
+        elif cause := _bearing(block, at, table, machines):
+            block.ask(f"{name!r} {cause}", block.header[at], leaving_out(name))
+
+
+def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | None:
+    heading, cells = block.heading(at), block.column(at)
+    values = {key(cell.text) for cell in cells}
+    if all(map(is_nothing, values)):
+        return None
+    if len(values) > 1 and keys_of(cells) <= calendar_words.MARKS | {"-"}:
+        if says(heading, vocabulary.GATE):
+            return "is a flag, which may say that some rows do not count"
+        if {*stem(heading).split()} & {*map(stem, machines)}:
+            return "is a flag, which may say that some jobs skip a machine; that is not supported"
+    is_measure = is_numeric(cells) and not says(
+        heading, vocabulary.NEVER_A_TIME | vocabulary.PRICES
+    )
+    if is_measure and heads_percentage(heading):
+        return "is a percentage, which may change the times"
+    if is_measure and (heads_wait(heading) or says(heading, vocabulary.LAG)):
+        return "may be a time lag between machines, which is not supported"
+    is_timed = is_measure and block.meaning(at) in _TIMED and not block.sheet.document.machines
+    is_rule = says(heading, vocabulary.STATE | vocabulary.PRECEDENCE) and len(values) > 1
+    is_apart = table.kind == model.LOOKUP and not table.has(model.MACHINE)
+    if is_apart and (is_timed or is_rule):
+        return "may bear on the plan, but is read only in the table of the jobs"
+    if table.kind == model.MACHINES and not says(heading, vocabulary.DESCRIPTIVE):
+        return "may bear on the machines, but its meaning is not known"
+    return None

@@ -1,0 +1,1 @@
+"""The template: a workbook that needs no guessing, which ``convert`` also writes."""

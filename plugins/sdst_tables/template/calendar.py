@@ -1,0 +1,102 @@
+"""The rows of the template's calendar. Weekly hours stay weekly, so that they never run out."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from typing import Any, TypeAlias
+
+from sdst_core import InputError, Instance, Plant
+from sdst_core.calendars.weeks import clock_text
+from sdst_core.calendars.words import DAY_NAMES
+from sdst_core.calendars.working_time import DAY, WEEK, Hours, Spans, Week, merged
+from sdst_core.model.instance import calendars_of
+from sdst_core.model.plant import lines_of
+from sdst_core.support.spreadsheets import Row
+from sdst_tables.readings.model import CLOSED, OFF, OVERTIME, SHIFT
+from sdst_tables.template.cells import by_owners, exact_moment
+
+_Entry: TypeAlias = tuple[str, str, str, Any, Any]
+"""Kind, days, week, start and end."""
+_AFTERNOON = 13 * 3_600
+
+
+def hours_of(problem: Instance | Plant) -> list[Hours]:
+    return [own for line in lines_of(problem) for own in calendars_of(line).hours]
+
+
+def calendar_rows(problem: Instance | Plant) -> Iterator[Row]:
+    parts: list[Callable[[Hours], Iterator[_Entry]]] = [
+        partial(_shifts, problem),
+        lambda hours: _dated(problem, OVERTIME, merged() if _is_listed(hours) else hours.overtime),
+        lambda hours: _weekly(CLOSED, hours.stops),
+        lambda hours: _dated(problem, CLOSED, hours.downtime),
+    ]
+    for part in parts:
+        for owner, entries in by_owners(problem, [tuple(part(own)) for own in hours_of(problem)]):
+            yield from ([kind, *owner, *rest] for kind, *rest in entries)
+
+
+def stated_ends(problem: Instance | Plant) -> list[int | None]:
+    """The end of each machine's calendar, where that is not the end of the listed shifts."""
+    hours = hours_of(problem)
+    last = max((int(own.overtime.max(initial=0)) for own in hours if _is_listed(own)), default=0)
+    return [None if _is_listed(own) and own.until == last else own.until for own in hours]
+
+
+def _is_listed(hours: Hours) -> bool:
+    return (
+        hours.week == () and not hours.turns and hours.until is not None and len(hours.overtime) > 0
+    )
+
+
+def _shifts(problem: Instance | Plant, hours: Hours) -> Iterator[_Entry]:
+    if _is_listed(hours):
+        yield from _dated(problem, SHIFT, hours.overtime)
+    elif hours.week == () and not hours.turns:
+        yield OFF, "", "", None, None
+    yield from _weekly(SHIFT, _with_sunday_night(hours.week or ()))
+    weeks = hours.turns.weeks if hours.turns else ()
+    for at, week in enumerate(weeks):
+        has_first = hours.turns and hours.turns.first
+        label = f"{at + 1} of {len(weeks)}" if has_first else ("odd", "even")[at]
+        spilt = [(b - WEEK, e - WEEK) for b, e in _within_days(weeks[at - 1]) if b >= WEEK]
+        own = [span for span in _within_days(week) if span[0] < WEEK]
+        yield from _weekly(SHIFT, (*spilt, *own), label)
+
+
+def _with_sunday_night(week: Week) -> Week:
+    is_night = len(week) > 1 and not week[0][0] and week[-1][1] == WEEK
+    if is_night and week[0][1] + WEEK - week[-1][0] < DAY and week[-1][0] % DAY >= _AFTERNOON:
+        return (*week[1:-1], (week[-1][0], WEEK + week[0][1]))
+    return week
+
+
+def _within_days(week: Week) -> Iterator[tuple[int, int]]:
+    """A night shift stays whole. Whatever is longer is cut at midnight."""
+    for begin, end in week:
+        is_night = end - begin < DAY and begin % DAY >= _AFTERNOON
+        midnights = () if is_night else range(begin // DAY * DAY + DAY, end, DAY)
+        yield from itertools.pairwise([begin, *midnights, end])
+
+
+def _weekly(kind: str, week: Week, label: str = "") -> Iterator[_Entry]:
+    days = defaultdict[tuple[str, str], list[int]](list)
+    for begin, end in _within_days(week):
+        days[clock_text(begin % DAY), clock_text(end % DAY or DAY)].append(begin // DAY)
+    for (begin_text, end_text), own in days.items():
+        runs = itertools.groupby(enumerate(sorted(own)), key=lambda one: one[1] - one[0])
+        names = ([DAY_NAMES[day] for _, day in run] for _, run in runs)
+        text = ", ".join("-".join(dict.fromkeys([run[0], run[-1]])) for run in names)
+        yield kind, text, label, begin_text, end_text
+
+
+def _dated(problem: Instance | Plant, kind: str, spans: Spans) -> Iterator[_Entry]:
+    for span in spans.tolist():
+        edges: list[Any] = [exact_moment(problem, edge) for edge in span]
+        if not all(edges):
+            edges = [problem.in_units(edge) for edge in span]
+            if [Fraction(str(one)) for one in edges] != [edge * problem.tick for edge in span]:
+                raise InputError(f"a break at {edges[0]} exactly")
+        yield kind, "", "", edges[0], edges[1]

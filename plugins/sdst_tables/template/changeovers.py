@@ -1,0 +1,120 @@
+"""The template's matrices of changeovers, between families where that says the same."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from sdst_core import InputError, Instance, Plant
+from sdst_core.model.attributes import Value
+from sdst_core.model.instance import padded_setups
+from sdst_core.model.plant import lines_of
+from sdst_core.model.problem import plain_number
+from sdst_core.model.setup_tables import has_setups
+from sdst_core.support.spreadsheets import Row
+from sdst_tables.building import setups
+from sdst_tables.layout.template_sheets import FROM
+from sdst_tables.sheets.cells import MAX_CELLS
+from sdst_tables.template import headers
+from sdst_tables.template.cells import by_owners
+from sdst_tables.template.factoring import (
+    UNKNOWN,
+    Changeovers,
+    are_labels,
+    changeovers_by,
+    eligible_of,
+    groupings,
+)
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key
+
+_MOST_SETUPS = MAX_CELLS // 6
+
+
+class ChangeoverTables:
+    """`columns` are the jobs' further ones, by their headers. `unit` is that of the cells."""
+
+    def __init__(self, problem: Instance | Plant, columns: Mapping[str, Sequence[Value]]) -> None:
+        self._problem, self._size = problem, 0
+        families = problem.families if problem.families and are_labels(problem.families) else ()
+        self._groupings = [(headers.FAMILY, [*families])] * bool(families)
+        self._groupings += groupings(columns)
+        self._distinct: dict[tuple[str, bytes, bytes], Changeovers] = {}
+        known: dict[object, list[Any]] = {}
+        self._of_machines = []
+        for line, may_take in zip(lines_of(problem), eligible_of(problem).T, strict=True):
+            traits = id(padded_setups(line)), line.forbidden_pairs.tobytes(), may_take.tobytes()
+            if traits not in known:
+                known[traits] = self._of_line(line, np.flatnonzero(may_take))
+            self._of_machines += known[traits]
+        ticks = {int(one) for own in self._distinct.values() for one in np.unique(own.times)}
+        times = [one * problem.tick for one in ticks - {UNKNOWN}]
+        are_minutes = any(one % 1 for one in times) and not any(one * 60 % 1 for one in times)
+        self.unit = "minutes" if problem.time_unit == "hours" and are_minutes else None
+
+    def tables(self) -> list[list[Row]]:
+        """One for each column that changeovers go by."""
+        tables: dict[str, list[Row]] = {}
+        for owner, identity in by_owners(self._problem, self._of_machines):
+            if own := self._distinct.get(identity):
+                rows = tables.setdefault(own.by, [self._header(own.by, own.labels)])
+                rows += ([*owner, *row] for row in self._rows(own))
+        if (size := sum(len(row) for rows in tables.values() for row in rows)) > _MOST_SETUPS:
+            raise InputError(f"{size:,} setups")
+        by, labels = (
+            self._groupings[0]
+            if self._problem.families and self._groupings
+            else (headers.ORDER, [])
+        )
+        return [*tables.values()] or [[self._header(by, [*dict.fromkeys(labels)])]]
+
+    def _of_line(self, line: Instance, taken: Any) -> list[tuple[str, bytes, bytes] | None]:
+        if not (has_setups(padded_setups(line)) or len(line.forbidden_pairs)):
+            return [None] * line.num_machines
+        return [self._identity(line, machine, taken) for machine in range(line.num_machines)]
+
+    def _identity(
+        self, line: Instance, machine: int, taken: Any
+    ) -> tuple[str, bytes, bytes] | None:
+        """The setups of jobs that the line cannot take are kept only if that costs nothing."""
+        every = np.arange(line.num_jobs)
+        tries = [
+            (by, labels, jobs)
+            for jobs in ((every, taken) if 1 < len(taken) < len(every) else (every,))
+            for by, labels in self._groupings
+        ]
+        tries.append((headers.ORDER, [*line.job_names], every))
+        own = next(filter(None, (changeovers_by(line, machine, *one) for one in tries)))
+        if own.times.max() <= 0 and not own.forbidden.any():
+            return None
+        identity = own.by, own.times.tobytes(), own.forbidden.tobytes()
+        self._size += own.times.size * (identity not in self._distinct)
+        if self._size > _MOST_SETUPS:
+            raise InputError(f"over {_MOST_SETUPS:,} setups")
+        self._distinct[identity] = own
+        return identity
+
+    def _header(self, by: str, labels: list[str]) -> Row:
+        owners = [*headers.OF_OWNERS][not isinstance(self._problem, Plant) :]
+        return [*owners, f"{FROM}{by}{headers.TO}", *labels]
+
+    def _rows(self, own: Changeovers) -> list[Row]:
+        scale = self._problem.tick * (60 if self.unit else 1)
+        numbers = {
+            one: plain_number(Fraction(one) * scale) for one in np.unique(own.times).tolist()
+        }
+        cells: list[list[Any]] = [
+            [None if one == UNKNOWN else numbers[one] for one in row] for row in own.times.tolist()
+        ]
+        for before, after in np.argwhere(own.forbidden).tolist():
+            is_bare = before != after and not cells[before][after]
+            cells[before][after] = "X" if is_bare else f"X ({cells[before][after]})"
+        for at in range(len(own.labels) if own.by != headers.ORDER else 0):
+            cells[at][at] = setups.UNKNOWN if cells[at][at] is None else cells[at][at]
+        taken = {*map(key, own.labels)}
+        start = next((word for word in vocabulary.START_WORDS if word not in taken), None)
+        if start is None:
+            raise InputError("jobs that have all the names for the start")
+        rows = [[label, *row] for label, row in zip([*own.labels, start], cells, strict=True)]
+        return [*rows[:-1], *rows[-1:] * bool(own.times[-1].max() > 0)]

@@ -1,0 +1,136 @@
+"""Instances in the form of the template."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from sdst_core import InputError, Instance, Plant
+from sdst_core.model.instance import BUFFERS
+from sdst_core.model.plant import lines_of
+from sdst_core.model.problem import SECONDS_IN
+from sdst_core.support.spreadsheets import Row, Worksheet, csv_text, workbook_bytes
+from sdst_tables.layout import template_sheets as sheets
+from sdst_tables.readings import model
+from sdst_tables.sheets.cells import tidied
+from sdst_tables.template import headers
+from sdst_tables.template.calendar import calendar_rows, hours_of, stated_ends
+from sdst_tables.template.cells import date_cell, unique
+from sdst_tables.template.changeovers import ChangeoverTables
+from sdst_tables.template.factoring import eligible_of
+from sdst_tables.template.orders import OrderTables
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key
+from sdst_tables.words.line_names import names_none
+from sdst_tables.words.units import split_unit
+
+_LISTED_MACHINES = f"={sheets.MACHINES}!$B$2:$B$1000"
+_CHOICES: dict[str, dict[str, Any]] = {
+    sheets.PLAN: dict.fromkeys((sheets.TIME_UNIT, sheets.CHANGEOVER_UNIT), (*SECONDS_IN,)),
+    sheets.MACHINES: {
+        "Setup mode": sorted(vocabulary.SETUP_MODES),
+        "Buffers": BUFFERS,
+        "Uninterrupted": ("yes", "no"),
+    },
+    sheets.CHANGEOVERS: {headers.MACHINE: _LISTED_MACHINES},
+    sheets.CALENDAR: {
+        "Kind": (model.SHIFT, model.OVERTIME, model.CLOSED),
+        headers.MACHINE: _LISTED_MACHINES,
+        "Days": ("Mon-Fri", "Mon-Thu", "Sun-Thu", "Mon-Sat", "Mon-Sun", "Fri", "Sat", "Sun"),
+        "Week": ("odd", "even", "1 of 2", "2 of 2"),
+    },
+}
+
+
+def as_csv(problem: Instance | Plant) -> str:
+    """Each sheet stands under its name in square brackets."""
+    parts = _worksheets(problem).items()
+    return csv_text(row for name, sheet in parts for row in ([f"[{name}]"], *sheet.rows, []))
+
+
+def as_workbook(problem: Instance | Plant) -> bytes:
+    return workbook_bytes(_worksheets(problem))
+
+
+def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
+    jobs = OrderTables(problem)
+    _check_names(problem, jobs.machines)
+    changeovers = ChangeoverTables(problem, jobs.columns)
+    matrices, products = changeovers.tables(), jobs.products()
+    calendar = [
+        name for name in headers.OF_CALENDAR if name != headers.LINE or isinstance(problem, Plant)
+    ]
+    tables: dict[str, list[Row]] = {
+        sheets.PLAN: [["Setting", "Value", "Meaning"], *_settings(problem, changeovers.unit)],
+        sheets.ORDERS: jobs.orders(),
+        sheets.PRODUCTS: products,
+        sheets.MACHINES: [[*headers.OF_MACHINES], *_machines(problem)],
+        sheets.CHANGEOVERS: [row for rows in matrices for row in (*rows, [])][:-1],
+        sheets.CALENDAR: [calendar, *calendar_rows(problem)],
+    }
+    notes = {
+        jobs.machines[0]: headers.TIME_NOTE,
+        matrices[0][0][1 + isinstance(problem, Plant)]: headers.CORNER_NOTE,
+    }
+    notes |= {name: headers.PER_NOTE for name in products[0][2:3] if name not in jobs.machines}
+    choices = _CHOICES | {
+        sheets.ORDERS: {jobs.key: f"={sheets.PRODUCTS}!$A$2:$A$5000"} if jobs.key else {}
+    }
+    tops = {sheets.CHANGEOVERS: {0, *itertools.accumulate(len(rows) + 1 for rows in matrices)}}
+    return {
+        name: Worksheet(
+            rows,
+            headers=tops.get(name, {0}),
+            notes=notes | headers.NOTES.get(name, {}),
+            choices=choices.get(name, {}),
+        )
+        for name, rows in tables.items()
+    }
+
+
+def _check_names(problem: Instance | Plant, machines: list[str]) -> None:
+    """Refuse those that would not be read back."""
+    groups = [problem.job_names, machines, *([family] for family in problem.families or ())]
+    if isinstance(problem, Plant):
+        groups += [problem.line_names, *(line.machine_names for line in problem.lines)]
+        for name in filter(names_none, problem.line_names):
+            raise InputError(f"the line {name!r}, whose name would be read as none")
+    for names in groups:
+        if len({key(name) for name in names} - {""}) < len(names):
+            raise InputError("names that are empty, or differ only in case or spacing")
+    for name in (name for name in machines if split_unit(name)[1]):
+        raise InputError(f"the machine {name!r}, whose name would be read as giving a unit")
+
+
+def _settings(problem: Instance | Plant, changeover_unit: str | None) -> Iterator[Row]:
+    lines, start = lines_of(problem), problem.start_time
+    texts = [*problem.job_names, *(problem.families or ()), *problem.attributes]
+    texts += [name for line in lines for name in line.machine_names]
+    texts += problem.line_names if isinstance(problem, Plant) else ()
+    texts += [one for own in problem.attributes.values() for one in own if isinstance(one, str)]
+    times = (
+        line.processing[taken] for line, taken in zip(lines, eligible_of(problem).T, strict=True)
+    )
+    first = next(
+        (own.turns.first for own in hours_of(problem) if own.turns and own.turns.first), None
+    )
+    values = {
+        sheets.START: start and unique(problem, start),
+        sheets.TIME_ZONE: problem.time_zone or (start and sheets.NO_ZONE),
+        sheets.TIME_UNIT: problem.time_unit,
+        sheets.CHANGEOVER_UNIT: changeover_unit,
+        sheets.FIRST_WEEK: first and str(first),
+        sheets.ZEROS: None if all(own.all() for own in times) else sheets.KEEP,
+        **({sheets.SPACES: sheets.KEEP} if any(tidied(one) != one for one in texts) else {}),
+        sheets.OF_VERSION: sheets.VERSION,
+    }
+    return ([name, value, headers.MEANINGS[name]] for name, value in values.items())
+
+
+def _machines(problem: Instance | Plant) -> Iterator[Row]:
+    ends = iter(stated_ends(problem))
+    for line in lines_of(problem):
+        for at, name in enumerate(line.machine_names):
+            since = date_cell(problem, line.available_from.item(at) or None)
+            rules = line.machine_modes[at], line.buffers, "yes" if line.uninterrupted[at] else "no"
+            owner = line.name if isinstance(problem, Plant) else None
+            yield [owner, name, None, since, *rules, date_cell(problem, next(ends))]

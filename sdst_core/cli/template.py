@@ -1,0 +1,86 @@
+"""``sdst template``."""
+
+import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from sdst_core.cli.output import tell
+from sdst_core.support.errors import InputError
+
+if TYPE_CHECKING:
+    from sdst_core.model.instance import Instance
+
+# Each product's family, and its minutes for 100 litres on Mix and on Fill.
+_PRODUCTS = {
+    "Natural": ("plain", 6, 9),
+    "Vanilla": ("plain", 8, 9),
+    "Berry": ("fruit", 10, 12),
+    "Hazelnut": ("nut", 14, 11),
+}
+# Each order's product, hundreds of litres, customer, and due date in hours from the start.
+_ORDERS = {
+    "A-101": ("Natural", 30, "Corner shop", 12),
+    "A-102": ("Hazelnut", 12, "Hotel", 30),
+    "A-103": ("Berry", 20, "School", 10),
+    "A-104": ("Vanilla", 25, "Corner shop", 36),
+    "A-105": ("Berry", 15, "Market", 54),
+    "A-106": ("Hazelnut", 20, "Hotel", 58),
+}
+_FAMILIES = ["plain", "fruit", "nut"]
+_CHANGEOVERS = [[5, 15, 20], [40, 5, 25], [90, 75, 10]]
+
+
+def template(
+    target: Annotated[Path, Argument(help="The file to write: .xlsx or .csv.")],
+    lines: Annotated[bool, Option("--lines", help="Show two lines side by side.")] = False,
+) -> None:
+    """Write a small workbook to fill in with your own orders, products and machines."""
+    from sdst_core.formats.reading import write
+    from sdst_core.model.plant import Plant
+    from sdst_core.model.shifts import with_calendar
+
+    if target.suffix.lower() not in (".xlsx", ".csv"):
+        raise InputError(f"{target}: the name of a template ends in .xlsx or .csv")
+    if target.is_file():
+        raise InputError(f"{target}: it exists, and may hold your work; choose another name")
+    today = datetime.date.today()
+    monday = today + datetime.timedelta(days=7 - today.weekday())
+    north = _line(datetime.datetime.combine(monday, datetime.time(6)))
+    shop = (
+        Plant({"North": north, "South": north.replace(processing=2 * north.processing)})
+        if lines
+        else north
+    )
+    repair = f"Fill={monday + datetime.timedelta(days=1)} 06:00..09:00"
+    write(with_calendar(shop, shifts="Mon-Fri 06:00-22:00", downtime=repair), target)
+    tell(f"Fill in {target}, and then run: sdst solve {target} --objective tardiness")
+
+
+def _line(start: datetime.datetime) -> "Instance":
+    import numpy as np
+
+    from sdst_core.calendars.zones import computers_zone_name
+    from sdst_core.model.instance import Instance
+
+    products, amounts, customers, due = zip(*_ORDERS.values(), strict=True)
+    families = [_PRODUCTS[product][0] for product in products]
+    codes = [*map(_FAMILIES.index, families)]
+    mix = np.array(_CHANGEOVERS)[codes][:, codes] * ~np.eye(len(codes), dtype=bool)
+    return Instance(
+        np.array([_PRODUCTS[product][1:] for product in products]) * np.array(amounts)[:, None],
+        [mix, (mix + 10) * (mix > 0)],
+        job_names=[*_ORDERS],
+        machine_names=["Mix", "Fill"],
+        families=families,
+        due_dates=[60 * hours for hours in due],
+        time_unit="minutes",
+        start_time=start,
+        time_zone=computers_zone_name(),
+        attributes={
+            "Product": products,
+            "Quantity": [100 * amount for amount in amounts],
+            "Customer": customers,
+        },
+    )
