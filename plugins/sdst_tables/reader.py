@@ -135,7 +135,7 @@ class _Reader:
                     self._working_answers(trial, further, depth - 1, obstacles) if depth > 1 else ()
                 )
                 for other in itertools.islice(more, 1):
-                    effects = filter(None, (answer.effect, other.effect))
+                    effects = filter(None, dict.fromkeys((answer.effect, other.effect)))
                     yield Answer(_both(answer.options, other.options), ", and ".join(effects))
             except InputError as obstacle:
                 obstacles.append(obstacle)

@@ -35,15 +35,18 @@ def grids_of(source: Any, owner: str) -> dict[str | None, Grid]:
         return {None: _grid_of(source, owner)}
     if not source:
         raise InputError(f"{owner}: the dict is empty")
-    return {str(name): _grid_of(frame, f"{owner}[{name!r}]") for name, frame in source.items()}
+    return {
+        str(name): _grid_of(frame, f"{owner}[{name!r}]", may_be_empty=len(source) > 1)
+        for name, frame in source.items()
+    }
 
 
-def _grid_of(frame: Any, owner: str) -> Grid:
+def _grid_of(frame: Any, owner: str, may_be_empty: bool = False) -> Grid:
     if not is_labelled(frame):
         raise InputError(f"{owner} must be a DataFrame, not {type(frame).__name__}")
     if frame.ndim == 1:
         frame = frame.to_frame("time" if frame.name is None else frame.name)
-    if frame.empty:
+    if frame.empty and not may_be_empty:
         raise InputError(f"{owner}: the frame is empty")
     index, headers = frame.index, [_header(label) for label in frame.columns]
     columns = [_values(frame.iloc[:, place]) for place in range(len(headers))]

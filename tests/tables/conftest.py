@@ -22,8 +22,10 @@ def with_reading(tmp_path):
             return read(source, setups=setups, reading=path, **options)
         guessed = read(source, setups=setups, **options)
         path.write_text(guessed.reading.text, "utf-8")
-        start = options.get("start_time")
-        again = read(source, setups=setups, reading=path, start_time=start, strict=True)
+        of_this_plan = {
+            name: options[name] for name in ("start_time", "current") if name in options
+        }
+        again = read(source, setups=setups, reading=path, strict=True, **of_this_plan)
         assert everything(again) == everything(guessed)
         return guessed
 
@@ -32,6 +34,7 @@ def with_reading(tmp_path):
 
 def everything(instance):
     names = (instance.job_names, instance.machine_names, instance.families, instance.time_unit)
+    names += (instance.time_zone, dict(instance.attributes))
     return instance.digest(), instance.machine_modes, [*map(extras_of, lines_of(instance))], names
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from sdst_core import InputError, read, with_calendar
+from sdst_core import InputError, read, solve, with_calendar
 
 START = "2026-01-05 06:00"
 ORDERS = "Order,Mill (min),Oven (min)\nA,300,200\nB,400,100\nC,250,350\n"
@@ -75,10 +75,6 @@ CASES = {
     "lunch in a cell": (
         {"Shifts": "Days,Hours,Break\nMon-Fri,22:00-06:00,02:00-02:20"},
         {"shifts": "Mon-Fri 22:00-06:00 break 02:00-02:20"},
-    ),
-    "lunch as a length": (
-        {"Shifts": "Days,Start,End,Break (min)\nMon-Fri,08:00,16:30,30"},
-        {"shifts": "Mon-Fri 8-12 12:30-16:30"},
     ),
     "lunch as a row": (
         {"Shifts": "Shift,Days,Start,End\nDay,Mon-Fri,08:00,17:00\nLunch,Mon-Fri,12:00,13:00"},
@@ -171,6 +167,36 @@ CASES = {
         },
         {"shifts": ["Mon 6-22", "2026-01-10 6-12"]},
     ),
+    "plain hours": (
+        {"Hours": "Day of Week,Work from,Work to\nMonday,0,24\nTuesday,0,16"},
+        {"shifts": "Mon 24h, Tue 0:00-16:00"},
+    ),
+    "decimal hours, and lunch as a row": (
+        {
+            "Attendance": "dayofweek,day_period,hour_from,hour_to\nMonday,morning,6.5,12\n"
+            "Monday,lunch,12,12.75\nMonday,afternoon,12.75,16.3333333"
+        },
+        {"shifts": "Mon 6:30-12:00 12:45-16:20"},
+    ),
+    "hours with a point before their minutes": (
+        {"Schichten": "Tag,von,bis\nMo-Fr,06.30,14.45"},
+        {"shifts": "Mon-Fri 06:30-14:45"},
+    ),
+    "downtime in hours from the start": (
+        {"Downtime": "machine,start_hour,end_hour\nOven,2.5,130"},
+        {"downtime": "Oven=150..7800"},
+    ),
+    "downtime from the start, with a length": (
+        {"Breakdowns": "Machine,Start (h),Duration (min)\nMill,4,90"},
+        {"downtime": "Mill=240..330"},
+    ),
+    "overtime among the closed times": (
+        {
+            "Shifts": "Days,Start,End\nMon,06:00,22:00",
+            "Holidays": "Date,From,To,Type\n2026-01-06,06:00,12:00,overtime\n2026-01-12,,,holiday",
+        },
+        {"shifts": ["Mon 6-22", "2026-01-06 6-12"], "downtime": "2026-01-12"},
+    ),
     "holidays": (
         {"Holidays": "Date,Day,Name\n2025-12-25,Thu,Christmas\n2026-01-06,Tue,Epiphany"},
         {"downtime": "2026-01-06"},
@@ -228,10 +254,19 @@ def test_a_sheet_means_what_the_flags_say_and_its_reading_too(sdst, layout, case
         assert all(map(np.array_equal, instance.breaks, expected.breaks))
 
 
-def test_without_a_start_time_they_are_left_out_and_that_is_said(sdst):
-    instance = read(**workbook(**CASES["a row for each day"][0], **CASES["holidays"][0]))
-    assert instance.rules == ()
-    assert sum("shifts and downtime need --start-time" in one for one in instance.assumptions) == 2
+def test_without_a_start_time_they_are_asked_about(sdst):
+    source = workbook(**CASES["a row for each day"][0], **CASES["holidays"][0])
+    with pytest.raises(InputError, match=r"'Shifts'.*--start-time.*--leave-out Shifts"):
+        read(**source)
+    assert read(**source, leave_out=["Shifts", "holidays"]).rules == ()
+
+
+def test_a_break_that_is_only_a_length_may_be_put_in_mid_shift(sdst):
+    source = workbook(Shifts="Days,Start,End,Break (min)\nMon-Fri,08:00,16:30,30")
+    with pytest.raises(InputError, match="does not say when the break is"):
+        read(**source, start_time=START)
+    instance = read(**source, start_time=START, keep="Break (min)")
+    assert instance.breaks[0][:2].tolist() == [[0, 120], [360, 390]]
 
 
 @pytest.mark.parametrize(
@@ -281,18 +316,111 @@ def test_a_fault_is_named_with_its_place(sdst, sheets, cause):
     "sheets",
     [
         {"Deliveries": "Haulier,Day,From,To\nAcme,Mon,10:00,11:00\nBest,Thu,14:00,15:00"},
-        {"Log week 51": "Day,Shift,Machine,Start,End,Pieces\nMon,Early,Mill,06:10,09:40,9"},
         {"Shifts": "Name,Mon,Tue\nAnna,06:00-14:00,06:00-14:00\nBen,08:00-12:00,08:00-12:00"},
         {"Holidays": "Employee,From,To\nAnna,2026-01-05,2026-01-09"},
         {"Capacity": "Machine,Mon,Tue,Wed,Thu,Fri\nMill,8,8,8,8,8\nOven,8,8,8,8,6"},
-        {"Shifts": "Date,Start,End\n2026-01-05,06:00,14:00\n2026-01-06,06:00,14:00"},
     ],
     ids=lambda sheets: next(iter(sheets.values()))[:12],
 )
-def test_a_table_that_only_looks_like_a_calendar_is_left_out_and_that_is_said(sdst, sheets):
-    instance = read(**workbook(**sheets), start_time=START)
+def test_a_table_that_only_looks_like_a_calendar_is_asked_about(sdst, sheets):
+    with pytest.raises(InputError, match="--leave-out"):
+        read(**workbook(**sheets), start_time=START)
+    instance = read(**workbook(**sheets), start_time=START, leave_out=[*sheets])
     assert (instance.job_names, instance.rules) == (("A", "B", "C"), ())
-    assert any("does not give the machines' weekly hours" in one for one in instance.assumptions)
+
+
+def test_a_log_is_beside_the_point(sdst):
+    log = {"Log week 51": "Day,Shift,Machine,Start,End,Pieces\nMon,Early,Mill,06:10,09:40,9"}
+    instance = read(**workbook(**log), start_time=START)
+    assert instance.rules == ()
+    assert instance.assumptions == ("the table at A1 of 'Log week 51' is not used",)
+
+
+DAYS = [f"2026-01-{day:02}" for day in range(5, 13)]
+WORKED = [day for day in DAYS if day[-2:] not in ("07", "10", "11")]
+
+
+def listed(header, row, days=WORKED):
+    return "\n".join([header, *(row.format(day=day, works=int(day in WORKED)) for day in days)])
+
+
+@pytest.mark.parametrize("layout", [workbook, files])
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Shifts": listed("Date,Start,End", "{day},06:00,14:00")},
+        {"Calendar": listed("Date,From,To", "{day},6,14")},
+        {"Calendar": listed("Date,Hours", "{day},06:00-14:00")},
+        {"Shifts": listed("Start,End", "{day} 06:00,{day} 14:00")},
+        {
+            "Sheet2": listed(
+                "date,shift_start,shift_end,is_working_day", "{day},06:00,14:00,{works}", DAYS
+            )
+        },
+        {
+            "Calendar": listed("Date,Start,End,Holiday", "{day},06:00,14:00,no")
+            + "\n2026-01-07,06:00,14:00,yes"
+        },
+        {"Calendar": listed("Date,Start,End", "{day},06:00,14:00") + "\n2026-01-10,,"},
+        {
+            "Shifts": "Shift,Start,End\nEarly,06:00,14:00\nLate,14:00,22:00",
+            "Rota": listed("Date,Shift", "{day},Early"),
+        },
+    ],
+)
+def test_shifts_that_are_listed_date_by_date(sdst, layout, sheets):
+    weekly = read(**files(), start_time=START, shifts="Mon-Fri 6-14", downtime="2026-01-07")
+    source = layout(**sheets)
+    Path("reading.toml").write_text((guessed := read(**source, start_time=START)).reading.text)
+    assert "format_version = 2" in guessed.reading.text
+    for instance in (guessed, read(**source, start_time=START, reading="reading.toml")):
+        assert instance.breaks[0].tolist() == weekly.breaks[0][:4].tolist()
+        assert solve(instance).makespan == solve(weekly).makespan
+
+
+def test_a_plan_that_outlasts_its_listed_shifts_is_refused(sdst):
+    source = files(Shifts=listed("Date,Start,End", "{day},06:00,14:00", WORKED[:2]))
+    words = ("Orders.csv", "--setups", *source["setups"], "--start-time", START)
+    for command in (["solve", "--out", "plan.json"], ["evaluate", "--sequence", "0,1,2"]):
+        refused = sdst(command[0], *words, *command[1:])
+        assert (refused.code, Path("plan.json").exists()) == (2, False)
+        assert "known until Tue 2026-01-06 14:00" in refused.err
+    assert sdst("solve", *words, "--shifts", TWO_SHIFTS).code == 0
+
+
+def in_turn(first, second):
+    rows = f"{first},Mon-Fri,06:00,14:00\n{second},Mon-Fri,14:00,22:00\n,Sun,10:00,12:00"
+    return workbook(Shifts=f"Week,Days,Start,End\n{rows}")
+
+
+def hours_of_mondays(instance):
+    """At which each of three weeks' work begins."""
+    begins = [0, *instance.breaks[0][:, 1].tolist()]
+    return [
+        6 + max(one for one in begins if one <= 10_080 * week + 480) % 1440 // 60
+        for week in (1, 2, 3)
+    ]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [("A", "B"), ("First", "Second"), ("0", "1"), ("Week 1", "Week 2"), ("1 of 2", "2 of 2")],
+)
+def test_weeks_that_take_turns(sdst, labels):
+    source = in_turn(*labels) | {
+        "start_time": START,
+        "downtime": "2026-01-05..2026-01-09;2026-02-02",
+    }
+    with pytest.raises(InputError, match=r"--first-week 2026-01-05 .*; --first-week 2025-12-29"):
+        read(**source)
+    assert hours_of_mondays(read(**source, first_week="2026-01-07")) == [14, 6, 14]
+    assert hours_of_mondays(read(**source, first_week="2025-12-29")) == [6, 14, 6]
+
+
+def test_odd_and_even_weeks_follow_the_year(sdst):
+    """2026 has a week 53, so two odd ones follow one another."""
+    instance = read(**in_turn("odd", "even"), start_time="2026-12-21 06:00", downtime="2027-01-20")
+    assert hours_of_mondays(instance) == [6, 6, 14]
 
 
 def test_plain_tables_need_no_assumption(sdst):

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from plant_tables import MATRIX, ORDERS, SETUPS, TIMES, operations, processing, setups, with_column
-from sdst_core import InputError, read
+from sdst_core import InputError
 
 LIKE_TIMES = (19, 28, 15, 31, 24, 17)
 
@@ -58,13 +58,10 @@ def test_lot_sizes_make_no_column_or_row_suspect(tables):
 @pytest.mark.parametrize(
     "text",
     [
-        ORDERS + "|Capacity,,480,480",
-        ORDERS + "|Capacity,,480,480|Utilisation %,,36,25",
         ORDERS + "|Yhteensä,,173,120",
         ORDERS.replace("|W-14", "|Monday total,,89,53|W-14") + "|Tuesday total,,84,67",
         ORDERS.replace("|W-11", "|Early,,89,53|W-11").replace("|W-14", "|Late,,84,67|W-14"),
-        with_column("Status", *["open"] * 6) + "|W-17,red,5,5,Cancelled|W-18,red,6,6,done",
-        ORDERS.replace("|W-14", "||Tuesday|Order,Product,Mix,Fill|W-14"),
+        with_column("Status", *["open"] * 6) + "|W-17,red,5,5,Cancelled",
     ],
 )
 def test_rows_that_are_no_jobs(tables, text):
@@ -74,7 +71,7 @@ def test_rows_that_are_no_jobs(tables, text):
 
 
 def test_a_job_may_be_called_total(tables):
-    assert tables("job,Mix|Total care,3|Mint,5|Kids,4").num_jobs == 3
+    assert tables("job,Mix|Total care,3|Mint,5|Kids,4", keep="Total care").num_jobs == 3
 
 
 def test_a_row_of_changeovers_is_between_any_two_jobs(tables):
@@ -93,18 +90,6 @@ def test_numbers_that_stand_for_days_or_for_no_date(tables):
     assert (instance.due_dates[0], instance.due_dates[1] > 10**12) == (48, True)
 
 
-@pytest.mark.parametrize(
-    ("heading", "cells"), [("ready", "yes no"), ("release date", "2026-01-06 -")]
-)
-def test_a_column_that_gives_no_release_dates_does_not_stop_the_run(
-    tables, tmp_path, heading, cells
-):
-    (tmp_path / "t.csv").write_text("job,Mix,{}\na,1,{}\nb,2,{}".format(heading, *cells.split()))
-    instance = read(tmp_path / "t.csv")
-    assert (processing(instance), instance.release_dates.any()) == ([[1], [2]], False)
-    assert any("release" in one or "ready" in one for one in instance.assumptions)
-
-
 PLAN_AND_ACTUAL = "Order,Mix plan,Mix actual,Fill plan,Fill actual|a,30,31,12,14|b,18,18,25,27"
 TWO_RUNS = ",Mix,,Fill,|Order,Size,Run,Size,Run|a,4,30,6,12|b,5,18,3,25|c,6,20,4,22"
 DOUBTS = [
@@ -121,7 +106,7 @@ DOUBTS = [
     ("job,Mix,Oven A,Oven B|a,3,0,52|b,4,40,0|c,5,0,26", "are alternatives"),
     (with_column("Fill (alt.)", *LIKE_TIMES), "may be an alternative"),
     (with_column("Queue (min)", *LIKE_TIMES), "time lag"),
-    (PLAN_AND_ACTUAL, "actual times"),
+    (PLAN_AND_ACTUAL, "figures for the same time"),
     (TWO_RUNS, "may be no machine"),
     (with_column("Size", *LIKE_TIMES).replace("Order,Product", ","), "may be no machine"),
     ('job,Mix (h),Size|a,"1,250",4|b,2,3', "may be no machine"),

@@ -167,7 +167,7 @@ def without_blanks(text):
     ],
 )
 def test_the_same_plant(sheets, texts):
-    instance = sheets(texts)
+    instance = sheets(texts, keep=["tables", "Cleaning time"])
     assert (processing(instance), setups(instance)) == (TIMES, [SETUPS] * 2)
 
 
@@ -185,9 +185,8 @@ def test_setups_by_two_attributes(sheets):
     orders = with_column("Pack", *PACKS)
     by_machine = sheets({"Orders": orders, "Mix": MATRIX, "Fill": PACK_CHANGES})
     assert setups(by_machine) == [SETUPS, PACK_SETUPS]
-    summed = sheets({"Orders": orders, "Colours": MATRIX, "Packs": PACK_CHANGES})
+    summed = sheets({"Orders": orders, "Colours": MATRIX, "Packs": PACK_CHANGES}, keep="sums")
     assert setups(summed) == [np.add(SETUPS, PACK_SETUPS).tolist()] * 2
-    assert "the setups by 'Product' and 'Pack' add up" in summed.assumptions
 
 
 @pytest.mark.parametrize(

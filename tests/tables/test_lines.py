@@ -118,10 +118,9 @@ def test_ways_to_write_rows_and_their_lines(tables, text):
     assert times(tables(text, lines="Line")) == {"01": {"a": [3], "b": [5]}, "02": {"a": [7]}}
 
 
-def test_lines_whose_names_are_alike_are_an_assumption(tables):
-    plant = tables("Job,Line,Mix|a,South,3|b,South.,4|c,Suoth,5", lines="Line")
+def test_lines_whose_names_are_alike_may_be_two(tables):
+    plant = tables("Job,Line,Mix|a,South,3|b,South.,4|c,Suoth,5", lines="Line", keep="Suoth")
     assert plant.line_names == ("South", "Suoth")
-    assert "'South' and 'Suoth' are different lines" in plant.assumptions
 
 
 def test_a_cell_may_name_several_lines(tables):
@@ -180,14 +179,21 @@ def test_setups_by_line_and_machine(tables, setups, expected):
     assert "forbidden_pairs" not in plant.rules
 
 
-def test_a_line_without_setups_is_an_assumption(tables):
-    plant = tables(ROWS, f"North|{MATRIX}", lines="Line")
-    assert "the line 'South' has no setups, though others have" in plant.assumptions
+def test_a_line_without_setups_is_asked_about(tables):
+    with pytest.raises(InputError, match="the line 'South' has no setups, though others have"):
+        tables(ROWS, f"North|{MATRIX}", lines="Line")
+    assert not tables(ROWS, f"North|{MATRIX}", lines="Line", keep="South").lines[1].setups.any()
 
 
-def test_a_misspelt_line_is_pointed_out(tables):
-    plant = tables("job,Line,Mix (min)|A,West,1|B,West,2|A,Wset,3|B,East,2", lines="Line")
-    assert plant.assumptions == ("'West' and 'Wset' are different lines",)
+@pytest.mark.parametrize(
+    "cells", [("[1]", '"[1, 2]"'), ("[1]", "[1 2]"), ('"(1,)"', "\"['1', '2']\"")]
+)
+def test_a_cell_may_list_its_lines_in_brackets(tables, cells):
+    plant = tables("job,Line,Mix|A,{},1|B,{},2".format(*cells), lines="Line")
+    assert (plant.line_names, plant.eligible.tolist()) == (
+        ("1", "2"),
+        [[True, False], [True, True]],
+    )
 
 
 def test_each_line_has_its_own_rules(tables):
@@ -255,13 +261,14 @@ def test_shifts_name_a_line_a_machine_or_both(sheets, shifts, expected):
     assert weeks == [{"E": EARLY, "L": LONG, "-": ""}[one] for one in expected]
 
 
-def test_the_tables_of_a_line_without_jobs_are_left_out(sheets):
+def test_the_tables_of_a_line_without_jobs_can_be_left_out(sheets):
     shifts = "Line,Days,Hours|North,Mon-Fri,06:00-14:00|West,Mon-Fri,06:00-22:00"
     book = {"Jobs": ROWS, "Shifts": shifts, "Holidays Line 4": "Date,Name|2026-01-06,Fair"}
-    plant = sheets(book, **START)
+    with pytest.raises(InputError, match="--leave-out 'Holidays Line 4' --leave-out West"):
+        sheets(book, **START)
+    plant = sheets(book, **START, leave_out=["Holidays Line 4", "West"])
     assert [week_text(one.week or ()) for one in hours(plant)] == [EARLY, EARLY, "", "", ""]
     assert not any(len(one.downtime) for one in hours(plant))
-    assert sum("no job has" in one for one in plant.assumptions) == 2
 
 
 def test_a_reading_serves_a_week_in_which_a_line_is_idle(tables):

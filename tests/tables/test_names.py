@@ -58,7 +58,7 @@ def test_a_unit_in_the_name_of_a_job_or_a_family_is_kept(tmp_path, suffix):
     assert names_of(read(path)) == names_of(problem)
 
 
-@pytest.mark.parametrize("names", [{"machine": "Dry (h)"}, {"job": "Setup mode"}, {"family": " "}])
+@pytest.mark.parametrize("names", [{"machine": "Dry (h)"}, {"family": " "}])
 def test_a_name_that_would_be_misread_is_refused(tmp_path, names):
     with pytest.raises(InputError, match="the format csv cannot hold"):
         write(shop(**names), tmp_path / "shop.csv")

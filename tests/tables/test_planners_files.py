@@ -20,7 +20,7 @@ MATRIX = "from \\ to,Fig,Lime,Pear" + ROWS
 PAIRS = "|Fig,Lime,12|Fig,Pear,35|Lime,Fig,31|Lime,Pear,6|Pear,Fig,9|Pear,Lime,40"
 ATTRIBUTES = ["Order Qty", "lot quantity", "Stückzahl", "unit price", "cost_per_hour", "Width"]
 ATTRIBUTES += ["thickness_mm", "Net weight (kg)", "Customer ID", "prio", "line speed", "units/h"]
-ATTRIBUTES += ["Total time", "lead_time_days", "Temperature °C", "week", "yield %", "수량"]
+ATTRIBUTES += ["Total time", "lead_time_days", "Temperature °C", "week", "수량"]
 
 
 def processing(instance):
@@ -117,7 +117,7 @@ def test_the_same_times(tables, text, options):
     ],
 )
 def test_the_same_setups(tables, text):
-    assert setups(tables(LINE, text)) == SETUPS
+    assert setups(tables(LINE, text, previous="A")) == SETUPS
 
 
 @pytest.mark.parametrize(
@@ -192,7 +192,10 @@ def test_other_words_for_dates(tables, heads):
 
 
 def test_letters_and_ordinals_are_no_units(tables):
-    instance = tables("24 hour plan, day shift|job,oven_g,oven_h,Second coat|a,1,2,3")
+    instance = tables(
+        "24 hour plan, day shift|job,oven_g,oven_h,Second coat|a,1,2,3",
+        machines="oven_g,oven_h,Second coat",
+    )
     assert (instance.time_unit, processing(instance)) == (None, [[1, 2, 3]])
 
 

@@ -162,8 +162,9 @@ def test_a_written_plant_comes_back_whole(tmp_path, with_reading, plant, suffix)
     found = with_reading(path, strict=True)
     assert (shares(found), found.job_names) == (shares(plant), plant.job_names)
     assert (found.line_names, found.machine_modes) == (plant.line_names, plant.machine_modes)
-    for ours, theirs in zip(found.lines, plant.lines, strict=True):
-        assert (ours.setups * ours.tick == theirs.setups * theirs.tick).all()
+    for ours, theirs, taken in zip(found.lines, plant.lines, plant.eligible.T, strict=True):
+        is_same = ours.setups * ours.tick == theirs.setups * theirs.tick
+        assert is_same[:, taken][:, :, taken].all()
 
 
 def test_a_written_plant_may_be_edited(tmp_path):

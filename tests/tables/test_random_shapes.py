@@ -22,7 +22,7 @@ def test_a_shop_reads_back(tmp_path, with_reading, first_seed):
         writer = Writer(shop := random_shop(chance), chance)
         source, options = writer.write(tmp_path)
         try:
-            instance = with_reading(source, **options)
+            instance = with_reading(source, **options, keep="zeros")
         except InputError as error:
             refusals.append(str(error))
             continue
@@ -38,7 +38,7 @@ def test_an_export_reads_back(tmp_path, with_reading, first_seed):
     for seed in range(first_seed, first_seed + 60):
         export = Export(random.Random(seed))
         source, options = export.write(tmp_path)
-        instance = with_reading(source, **options)
+        instance = with_reading(source, **options, keep=["tables", "zeros"])
         assert observed(instance) == expected(export.shop, "minutes"), seed
         assert list(instance.job_names) == export.shop.jobs, seed
 

@@ -141,9 +141,7 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
         return Column(model.BEGIN)
     if holds is Holds.HOURS:
         return Column(model.HOURS, machine=header if names.named(header) is not None else None)
-    is_shift = is_open and (
-        says(header, words.SHIFT) or (key(header) == "name" and not table.columns)
-    )
+    is_shift = is_open and says(header, words.SHIFT)
     return Column(model.SHIFT if is_shift and not table.has(model.SHIFT) else model.UNUSED)
 
 
@@ -238,8 +236,9 @@ def _pair_edges(table: Table, block: Block) -> None:
             if column.role == model.HOURS and not says(header.text, words.HOURS):
                 column.machine = header.text
     by_day = any(column.days for column in columns) or not table.header
-    if by_day and table.kind == model.OPEN and columns[0].role == model.UNUSED:
-        is_roster = table.has(model.HOURS) and len(block.body) > 1 and table.header
+    is_named = by_day or key(block.header[0].text) == "name"
+    if is_named and table.kind == model.OPEN and columns[0].role == model.UNUSED:
+        is_roster = by_day and table.has(model.HOURS) and len(block.body) > 1 and table.header
         columns[0].role = model.MACHINE if is_roster else model.SHIFT
 
 

@@ -10,6 +10,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
 from sdst_tables.remarks import NEEDS_START, assume, leaving_out
+from sdst_tables.sheets.cells import looks_like_date
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import says
 from sdst_tables.words.line_names import LineNames, line_in
@@ -69,4 +70,11 @@ def _settle_days(tables: list[tuple[Table, Block]]) -> None:
             or gives_days(table, block)
             or any(named & keys_of(row) for row in block.body)
         ):
-            block.ask("these shifts name no days; add a column with days such as Mon-Fri", None)
+            if any(map(_is_for_all, block.sheet.document.calendar.get(model.SHIFTS, ()))):
+                table.kind, table.columns, table.evidence = model.IGNORE, {}, "--shifts replaces it"
+            else:
+                block.ask("these shifts name no days; add a column with days such as Mon-Fri", None)
+
+
+def _is_for_all(shifts: str) -> bool:
+    return not ("=" in shifts or shifts.startswith("+") or looks_like_date(shifts))

@@ -135,7 +135,7 @@ def _check_are_in_series(block: Block, machines: list[int], has_steps: bool) -> 
         error = block.error(cause, block.header[group[0]])
         raise QuestionError(error, *answers) if answers else error
     if not has_steps and (pair := _kin(block, machines)):
-        names = listed(block.header[at].text for at in pair)
+        names = listed(block.names[at] for at in pair)
         error = block.error(f"{names} may stand side by side", block.header[pair[0]])
         if pair == machines and not block.line_cell:
             raise QuestionError(error, BY_COLUMNS, in_series)
@@ -146,7 +146,7 @@ def _kin(block: Block, machines: list[int]) -> list[int]:
     """Headers that differ only in a number or the like, as Press 1 and Press 2, but not M1."""
     groups = defaultdict[tuple[str, ...], list[int]](list)
     for at in machines:
-        *kind, last = stem(block.header[at].text).split() or [""]
+        *kind, last = stem(block.names[at]).split() or [""]
         kind += [] if last.isdecimal() or len(last) == 1 else [last]
         kind = [word for word in kind if word not in vocabulary.VARIANTS]
         if any(word.isdecimal() or not (len(word) < 3 or says(word, _ANY_STEP)) for word in kind):

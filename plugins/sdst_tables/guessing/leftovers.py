@@ -71,9 +71,10 @@ def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | 
     )
     if is_measure and heads_percentage(heading):
         return "is a percentage, which may change the times"
+    is_measure &= table.is_list or not block.sheet.document.machines
     if is_measure and (heads_wait(heading) or says(heading, vocabulary.LAG)):
         return "may be a time lag between machines, which is not supported"
-    is_timed = is_measure and block.meaning(at) in _TIMED and not block.sheet.document.machines
+    is_timed = is_measure and block.meaning(at) in _TIMED
     is_rule = says(heading, vocabulary.STATE | vocabulary.PRECEDENCE) and len(values) > 1
     is_apart = table.kind == model.LOOKUP and not table.has(model.MACHINE)
     if is_apart and (is_timed or is_rule):

@@ -16,12 +16,15 @@ from sdst_tables.sheets.cells import Cell, Rows, Sheet, as_written
 from sdst_tables.words.labels import key
 
 VERSION = 4
+OF_VERSIONS = "From version", "To version"
+"""Earlier releases take this table for a faulty list of setups, and so cannot misread the rest."""
 SHEETS = "Plan", "Orders", "Products", "Machines", "Changeovers", "Calendar"
 PLAN, ORDERS, PRODUCTS, MACHINES, CHANGEOVERS, CALENDAR = SHEETS
-OF_VERSION, START, TIME_ZONE = "Template version", "Start", "Time zone"
+START, TIME_ZONE = "Start", "Time zone"
 TIME_UNIT, CHANGEOVER_UNIT, FIRST_WEEK = "Time unit", "Changeover unit", "First week"
 ZEROS, SPACES = "Times of 0", "Spaces around names"
-SETTINGS = OF_VERSION, START, TIME_ZONE, TIME_UNIT, CHANGEOVER_UNIT, FIRST_WEEK, ZEROS, SPACES
+SETTINGS = START, TIME_ZONE, TIME_UNIT, CHANGEOVER_UNIT, FIRST_WEEK, ZEROS, SPACES
+_MOST_TITLES = 5
 NO_ZONE, KEEP, FROM = "none", "keep", "From "
 
 
@@ -68,16 +71,17 @@ def template_in(sheets: list[Sheet]) -> Template | None:
     """`sheets` are those of one file. A CSV file has each under its name in square brackets."""
     parts = {name: (sheet, rows) for sheet in sheets for name, rows in _parts_of(sheet).items()}
     sheet, rows = parts.get(PLAN, (sheets[0], []))
-    if all(key(cells[0]) != key(OF_VERSION) for _, cells in rows):
+    end = next((at for at, (_, cells) in enumerate(rows) if (*cells[:2],) == OF_VERSIONS), None)
+    if not end:
         return None
-    settings = _settings(plan := _blocks(PLAN, sheet, rows)[0])
-    if (version := settings.get(OF_VERSION, plan.header[0])).text != str(VERSION):
-        cause = f"the template's version is {version.text!r}; this release reads {VERSION}"
-        raise plan.error(cause, version)
+    if (version := "".join(cells[0] for _, cells in rows[end + 1 : end + 2])) != str(VERSION):
+        cause = f"the template's version is {version!r}; this release reads {VERSION}"
+        raise sheet.error(cause, rows[end][0] + 1, 0)
+    parts[PLAN] = sheet, [*rows[:end], *rows[end + 2 :]]
     blocks = {name: _blocks(name, *part) for name, part in parts.items() if part[1]}
     for name in (name for name in (ORDERS, MACHINES) if name not in blocks):
         raise sheet.document.error(f"the template lacks its sheet {name!r}")
-    template = Template(blocks, settings)
+    template = Template(blocks, _settings(blocks[PLAN][0]))
     if key(template.setting(SPACES)) == KEEP:
         blocks |= {name: [*map(_as_written, own)] for name, own in blocks.items()}
     return template
@@ -87,7 +91,7 @@ def _parts_of(sheet: Sheet) -> dict[str, Rows]:
     if sheet.name:
         return {name: sheet.rows for name in SHEETS if key(name) == key(sheet.name)}
     marks = {f"[{name}]": name for name in SHEETS}
-    if not sheet.rows or sheet.rows[0][1][0] not in marks:
+    if all(cells != [f"[{PLAN}]"] for _, cells in sheet.rows[:_MOST_TITLES]):
         return {}
     parts, rows = dict[str, Rows](), Rows()
     for number, cells in sheet.rows:
@@ -99,7 +103,9 @@ def _parts_of(sheet: Sheet) -> dict[str, Rows]:
 
 
 def _blocks(name: str, sheet: Sheet, rows: Rows) -> list[Block]:
-    """A further matrix of changeovers begins after an empty row."""
+    """A title may stand above the header. A further matrix begins after an empty row."""
+    titles = itertools.takewhile(lambda row: len(row[1]) == 1, rows[:_MOST_TITLES])
+    rows = rows[len([*titles]) :] if len(rows[:_MOST_TITLES][-1][1]) > 1 else rows
     tops = [
         at
         for at, (number, cells) in enumerate(rows if name == CHANGEOVERS else ())

@@ -36,7 +36,7 @@ _DATE = re.compile(
     r"\d{1,4}([./-]) ?\d{1,2}\1 ?\d{2,4}|\d{4}[-/년年] ?\d|\d\d?[ .-]+[a-z]{3,9}[ .,-]+\d\d"
 )
 # Programs that do not know Excel's escapes pass this one on as it is.
-_ESCAPED_RETURN = re.compile(r"_x000[Dd]_(?=\r?\n|\s*$)")
+_ESCAPED_RETURN = re.compile(r"(?<=\S)_x000[Dd]_(?=\r?\n|\s*$)")
 
 Rows: TypeAlias = list[tuple[int, list[str]]]
 """The rows that are not empty, with their numbers."""

@@ -12,6 +12,8 @@ from sdst_tables.words.meanings import Meaning, heads_wait, meaning_of
 from sdst_tables.words.units import unit_in
 
 ORDER, PRODUCT, FAMILY, LINE, MACHINE = "Order", "Product", "Family", "Line", "Machine"
+AS_MACHINE = " (machine)"
+"""It follows the name of a machine that is called like another column."""
 PER, TO = "Per ", " \\ to"
 OF_DATES = {"Release": model.RELEASE, "Due": model.DUE, "Weight": model.WEIGHT}
 OF_ORDERS = {ORDER: model.JOB, FAMILY: model.FAMILY, **OF_DATES}
@@ -46,7 +48,6 @@ MEANINGS = {
     sheets.FIRST_WEEK: "If weeks take turns on the sheet Calendar: a day in the first of them.",
     sheets.ZEROS: "keep: an order with a time of 0 still visits that machine, and is set up there.",
     sheets.SPACES: "keep: spaces at the ends of a name are part of it.",
-    sheets.OF_VERSION: "Leave this as it is.",
 }
 TIME_NOTE = (
     "The time on this machine. Each row of the sheet Machines needs such a column. With several "
@@ -74,7 +75,7 @@ NOTES = {
     sheets.MACHINES: {
         LINE: "Leave it empty if there is one line. Otherwise each order goes to one of the lines.",
         MACHINE: "Orders pass the machines from top to bottom.",
-        "Current": "Optional. The product that it made last, from which its first changeover leads.",
+        "Current": "Optional. The product that it made last. Its first changeover leads from it.",
         "Available from": "Optional. It is busy until then.",
         "Setup mode": "anticipatory: a changeover may begin before the order has arrived.",
         "Buffers": "Whether orders may wait between the machines. It is the same for a whole line.",

@@ -31,8 +31,9 @@ class OrderTables:
             name for line in lines_of(problem) for name in machine_labels(problem, line)
         ]
         self._taken = {*map(key, (*headers.OF_ORDERS, headers.LINE))}
-        if clashes := [name for name in self.machines if key(name) in self._taken - {"line"}]:
-            raise InputError(f"the machine {clashes[0]!r}, whose name is that of another column")
+        self.machines = [
+            name + headers.AS_MACHINE * (key(name) in self._taken) for name in self.machines
+        ]
         if len(self.machines) + len(problem.attributes) > MAX_WORKBOOK_COLUMNS - 10:
             raise InputError(f"{len(self.machines):,} machines")
         self._taken |= {*map(key, self.machines)}

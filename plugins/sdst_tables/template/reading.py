@@ -117,12 +117,12 @@ class _Reader:
     def _times_in(self, block: Block) -> dict[int, tuple[str, str]]:
         """The columns of the machines in their order, if it has any."""
         places = {key(name): at for at, name in [*enumerate(block.names)][::-1]}
-        found = {
-            (line, name, cell): places.get(
-                key(f"{line}/{name}"), places.get(key(name)) if line in ("", name) else None
+        found: dict[tuple[str, str, Cell], int | None] = {}
+        for line, name, cell in self.machines:
+            names = [f"{line}/{name}", *[name + headers.AS_MACHINE, name] * (line in ("", name))]
+            found[line, name, cell] = next(
+                (places[key(one)] for one in names if key(one) in places), None
             )
-            for line, name, cell in self.machines
-        }
         lacking = [machine for machine, at in found.items() if at is None]
         may_lack_all = block is self._orders and self._filled(sheets.PRODUCTS)
         for line, name, cell in () if may_lack_all and len(lacking) == len(found) else lacking:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sdst_core import InputError, Instance, Plant
 from sdst_core.model.instance import BUFFERS
-from sdst_core.model.plant import lines_of
+from sdst_core.model.plant import lines_of, machine_labels
 from sdst_core.model.problem import SECONDS_IN
 from sdst_core.support.spreadsheets import Row, Worksheet, csv_text, workbook_bytes
 from sdst_tables.layout import template_sheets as sheets
@@ -52,8 +52,8 @@ def as_workbook(problem: Instance | Plant) -> bytes:
 
 
 def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
+    _check_names(problem)
     jobs = OrderTables(problem)
-    _check_names(problem, jobs.machines)
     changeovers = ChangeoverTables(problem, jobs.columns)
     matrices, products = changeovers.tables(), jobs.products()
     calendar = [
@@ -87,8 +87,9 @@ def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
     }
 
 
-def _check_names(problem: Instance | Plant, machines: list[str]) -> None:
+def _check_names(problem: Instance | Plant) -> None:
     """Refuse those that would not be read back."""
+    machines = [name for line in lines_of(problem) for name in machine_labels(problem, line)]
     groups = [problem.job_names, machines, *([family] for family in problem.families or ())]
     if isinstance(problem, Plant):
         groups += [problem.line_names, *(line.machine_names for line in problem.lines)]
@@ -104,7 +105,9 @@ def _check_names(problem: Instance | Plant, machines: list[str]) -> None:
 def _settings(problem: Instance | Plant, changeover_unit: str | None) -> Iterator[Row]:
     lines, start = lines_of(problem), problem.start_time
     texts = [*problem.job_names, *(problem.families or ()), *problem.attributes]
-    texts += [name for line in lines for name in line.machine_names]
+    texts += [
+        one for line in lines for one in (*line.machine_names, *machine_labels(problem, line))
+    ]
     texts += problem.line_names if isinstance(problem, Plant) else ()
     texts += [one for own in problem.attributes.values() for one in own if isinstance(one, str)]
     times = (
@@ -121,9 +124,13 @@ def _settings(problem: Instance | Plant, changeover_unit: str | None) -> Iterato
         sheets.FIRST_WEEK: first and str(first),
         sheets.ZEROS: None if all(own.all() for own in times) else sheets.KEEP,
         **({sheets.SPACES: sheets.KEEP} if any(tidied(one) != one for one in texts) else {}),
-        sheets.OF_VERSION: sheets.VERSION,
     }
-    return ([name, value, headers.MEANINGS[name]] for name, value in values.items())
+    yield from ([name, value, headers.MEANINGS[name]] for name, value in values.items())
+    yield from (
+        [],
+        sheets.OF_VERSIONS,
+        [sheets.VERSION, sheets.VERSION, "Leave these as they are."],
+    )
 
 
 def _machines(problem: Instance | Plant) -> Iterator[Row]:

@@ -126,7 +126,7 @@ def heads_percentage(heading: str) -> bool:
 
 
 def heads_wait(heading: str) -> bool:
-    is_timed = says(heading, words.TIME) and says(heading, words.WAIT_VERBS)
+    is_timed = says(heading, {"time", "duration", "period"}) and says(heading, words.WAIT_VERBS)
     is_place = says(heading, words.MACHINE | words.PLACE | words.WORK | {"tunnel", "tank"})
     is_wait = says(heading, words.LAG - {"move", "transfer", "buffer"})
     return is_wait or ((is_timed or says(heading, words.WAITS)) and not is_place)

@@ -188,6 +188,7 @@ CANCELLED = word_set(
 TO_DO = word_set(
     "open released planned scheduled unscheduled new created ready firm firmed confirmed approved",
     "queued todo active backlog ok rel crtd offen freigegeben geplant neu ouvert abierto aperto",
+    "prt prc setc macm",  # SAP lists these after REL
 ) | {"to do", "not started", "firm planned", "to plan"}
 UNDER_WAY = word_set("running started progress wip")
 DONE = word_set(

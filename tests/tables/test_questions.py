@@ -1,0 +1,199 @@
+"""Whatever could make the plan wrong is a question, and each answer that it offers works."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from plant_tables import MATRIX, ORDERS, PAIRS, SETUPS, TIMES, operations, setups, with_column
+from sdst_core import InputError, read
+
+START = ("--start-time", "2026-01-05 06:00", "--time-unit", "minutes")
+LIKE_TIMES = (19, 28, 15, 31, 24, 17)
+STATES = ("open", "released", "on hold", "open", "QA", "")
+WEEK = "Days,Start,End|Mon-Fri,07:00,17:00"
+LIST = operations("Order,Product,Machine,Minutes", "{order},{product},{machine},{time}")
+PACKS = with_column("Pack", *["tin", "jar"] * 3)
+
+QUESTIONS = {
+    "a table that is left over": ([f"{ORDERS}||Tool,Count|Die,2|Jig,1"], "neither the times nor"),
+    "a file that is left over": ([ORDERS, "Tool,Count|Die,2|Jig,1"], "these are not setups"),
+    "a table of words": ([ORDERS, "Order,Needs|W-11,W-12|W-13,W-14"], "these are not setups"),
+    "shifts with no start": ([ORDERS, WEEK], "--start-time"),
+    "holidays with no start": ([f"{ORDERS}||Holiday|2026-01-06|2026-01-09"], "--start-time"),
+    "release dates with no start": ([with_column("Release", *["2026-01-06"] * 6)], "--start-time"),
+    "unknown states": ([with_column("Status", *STATES)], "'on hold' and 'QA', which is known"),
+    "a finished order": ([with_column("Status", "done", *["open"] * 5), MATRIX], "'W-11' is left"),
+    "a remark on what runs": ([f"Now running: gold||{ORDERS}", MATRIX], "what the line holds"),
+    "columns that would be added": (
+        [ORDERS, with_column("Changeover minutes", *range(6), table="From,To,Setup time" + PAIRS)],
+        "may be parts of a setup",
+    ),
+    "matrices that would be added": (
+        [PACKS, MATRIX, "from \\ to,tin,jar|tin,0,5|jar,9,0"],
+        "may add up",
+    ),
+    "a title that names a step": ([ORDERS, f"Print make-ready|{MATRIX}"], "names 'print'"),
+    "tables of other jobs": ([ORDERS.replace("|W-14", "||Order,Product,Mix,Fill|W-14")], "several"),
+    **{
+        f"the pair {pair}": (
+            [with_column("Glue", *LIKE_TIMES).replace("Mix,Fill", pair)],
+            "side by",
+        )
+        for pair in ("Press 1,Press 2", "Oven A,Oven B", "Old mill,New mill", "M1a,M1b")
+    },
+    **{
+        f"the wait {name}": ([with_column(name, *LIKE_TIMES, at=3)], "time lag")
+        for name in ("Drying time", "Cooling", "Cure time", "Waiting")
+    },
+    "a wait in a list": ([with_column("Curing time", *range(12), table=LIST)], "time lag"),
+    "a percentage": ([with_column("Time efficiency (%)", *[60, 100] * 3)], "is a percentage"),
+    "a yield": ([with_column("Yield", *[0.9, 0.8] * 3)], "is a percentage"),
+    "a flag": ([with_column("On hold", *["yes", "no"] * 3)], "is a flag"),
+    "a flag in a list": ([with_column("allowed", *[1, 1, 0] * 4, table=LIST)], "is a flag"),
+    "a flag for a machine": ([with_column("Needs fill", *["yes", "no"] * 3)], "skip a machine"),
+    "setups in a lookup": (
+        [ORDERS, "Product,Due,Setup time|red,50,5|blue,60,9|gold,70,4"],
+        "may bear on the plan",
+    ),
+    "a row of steps": ([ORDERS.replace("|W-11", "|Step,,2,1|W-11")], "may be no job"),
+    "a row of capacities": (["Job,Mix,Fill|Fig,3,4|Lime,5,6|Capacity,480,480"], "may be no job"),
+    "a list that runs either way": ([ORDERS, "Product,Runs after,Time" + PAIRS], "the job before"),
+    "a list with no header": ([ORDERS, PAIRS[1:]], "the job before"),
+    "two times": ([ORDERS.replace("Mix,Fill", "Gross run time,Net run time")], "the same time"),
+    "two times in a list": (
+        [with_column("Duration", *range(12), table=LIST.replace("Minutes", "Run time"))],
+        "needs one column of times",
+    ),
+    "a time for each piece": ([ORDERS.replace("Mix,", "Mix (min/piece),")], "no column gives"),
+    "a time of 0": ([ORDERS.replace(",25", ",0"), MATRIX], "row 3, column D: a time of 0"),
+    "a short day": ([ORDERS, f"{WEEK}|Fri,07:00,12:00", START], "lies within row 2"),
+    "an early day": ([ORDERS, f"{WEEK}|Fri,06:00,12:00", START], "lies within row 2"),
+    "a day for one machine": (
+        [ORDERS, "Machine,Days,Start,End|all,Mon-Fri,07:00,17:00|Mix,Sat,07:00,12:00", START],
+        "share no day",
+    ),
+    "shifts by week and by date": (
+        [ORDERS, WEEK, "Date,Shift start,Shift end|2026-01-06,07:00,12:00", START],
+        "may replace the weekly ones",
+    ),
+    "shifts that begin late": (
+        [ORDERS, "Date,Shift start,Shift end|2026-02-02,07:00,12:00", START],
+        "28 days after",
+    ),
+    "shifts with an end": (
+        [ORDERS, "Days,Start,End,Valid until|Mon-Fri,07:00,17:00,2026-01-06", START],
+        "when a row holds",
+    ),
+    "downtime in small numbers": (
+        [ORDERS, "Machine,downtime_from,downtime_to|Mix,4,10", START],
+        "may be times of each day",
+    ),
+    "hours with unclear decimals": ([ORDERS, "Days,From,To|Mon-Fri,6.3,14.3", START], "06:18 or"),
+}
+
+
+def words_for(parts):
+    """Texts become the source and its further files. A tuple is flags."""
+    words = []
+    for at, part in enumerate(parts):
+        if isinstance(part, str):
+            Path(f"t{at}.csv").write_text(part.replace("|", "\n"), "utf-8")
+        words += ["--setups", f"t{at}.csv"][not at :] if isinstance(part, str) else part
+    return words
+
+
+@pytest.mark.parametrize("case", QUESTIONS)
+def test_it_is_asked_and_each_answer_works(sdst, case):
+    parts, cause = QUESTIONS[case]
+    asked = sdst("inspect", *(words := words_for(parts)), "--save", "draft.toml")
+    assert (asked.code, cause in asked.err) == (2, True), asked.err
+    assert "question = " in Path("draft.toml").read_text("utf-8")
+    offers = re.findall(r"[:;] ((?:--[a-z-]+ (?:'[^']*'|[^ ;\n]+) ?)+)", asked.err)
+    assert offers
+    for offer in offers:
+        answered = sdst("inspect", *words, *shlex.split(offer), "--save", "reading.toml")
+        assert answered.code == 0, (offer, answered.err)
+        kept = [word for part in parts if isinstance(part, tuple) for word in part]
+        files = words[: len(words) - len(kept)]
+        assert sdst("inspect", *files, *kept, "--reading", "reading.toml").code == 0, offer
+
+
+@pytest.mark.parametrize(
+    "machines",
+    [
+        *(
+            f"{name}1,{name}2"
+            for name in ("M", "Machine ", "Stage ", "Op", "Station_", "p", "Time ")
+        ),
+        *(
+            "Machine A,Machine B",
+            "A,B",
+            "Mix,Dryer",
+            "Cool,Cooling tunnel",
+            "Saw (min),Drill (min)",
+        ),
+        *("Cut time,Sew time", "Rough turn,Finish turn", "Oven 80%,Pack", "1,2"),
+    ],
+)
+@pytest.mark.parametrize("further", [[], [MATRIX], [f"Changeovers of the print shop|{MATRIX}"]])
+def test_a_plain_table_is_never_asked_about(tables, machines, further):
+    assert tables(ORDERS.replace("Mix,Fill", machines), *further).processing.tolist() == TIMES
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"Price list": "Product,Each|red,2|blue,3"},
+        {"Production log": "Day,Made|1,20|2,30"},
+        {"Sheet2": "Product,Description,Cost|red,Barn red,2|blue,Sky,3"},
+        {"Notes": "Who,What|Sales,Call back"},
+    ],
+)
+def test_a_table_that_is_beside_the_point_is_not_asked_about(sheets, others):
+    assert sheets({"Orders": ORDERS, **others}).processing.tolist() == TIMES
+
+
+def test_a_list_may_run_either_way_if_that_changes_nothing(tables):
+    symmetric = "|red,blue,1|blue,red,1|red,gold,2|gold,red,2|blue,gold,3|gold,blue,3"
+    assert tables(ORDERS, "a,b,time" + symmetric).setups[0, 0].tolist() == [0, 1, 2, 0, 1, 2]
+
+
+def test_the_answers_mean_what_they_say(tables):
+    by_status = with_column("Status", *STATES)
+    assert tables(by_status, leave_out=["On hold", "QA"]).job_names == (
+        "W-11",
+        "W-12",
+        "W-14",
+        "W-16",
+    )
+    assert tables(by_status, keep="Status").num_jobs == 6
+    assert (
+        setups(tables(ORDERS, "Product,Runs after,Time" + PAIRS, previous="Product"))
+        == [SETUPS] * 2
+    )
+    turned = tables(ORDERS, "Product,Runs after,Time" + PAIRS, previous="Runs after")
+    assert turned.setups[0].T.tolist() == SETUPS
+
+
+def test_a_name_that_is_not_there_is_only_noted(tables):
+    assert "--leave-out finds no 'on hold'" in tables(ORDERS, leave_out="on hold").notes
+
+
+def test_a_time_of_0_is_no_question_without_setups(tables):
+    assert tables(ORDERS.replace(",25", ",0")).processing[1, 1] == 0
+
+
+def test_a_job_that_is_pinned_first_may_have_passed_its_first_machines(sdst):
+    begun = words_for([ORDERS.replace(",18", ",0"), MATRIX])
+    assert [sdst("solve", *begun, "--first", job).code for job in ("W-12", "W-11")] == [0, 2]
+    skipping = words_for([ORDERS.replace(",25", ",0"), MATRIX])
+    assert sdst("solve", *skipping, "--first", "W-12").code == 2
+
+
+def test_a_question_does_not_hide_what_hidden_rows_would_change(tmp_path):
+    rows = "".join(f"<tr><td>{row.replace(',', '<td>')}" for row in ORDERS.split("|"))
+    (path := tmp_path / "t.xls").write_text(f"<table>{rows}<tr hidden><td>Rush<td>red<td>4<td>5")
+    with pytest.raises(InputError, match="--hidden"):
+        read(path)

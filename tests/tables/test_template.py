@@ -1,0 +1,220 @@
+"""The template: what it writes comes back whole, and what people type into it is checked."""
+
+import datetime
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+from sdst_core import InputError, Instance, Plant, read, with_calendar, write
+from sdst_core.model.instance import calendars_of, extras_of
+from sdst_core.model.plant import lines_of
+
+SHEETS = ["Plan", "Orders", "Products", "Machines", "Changeovers", "Calendar"]
+SHIFTS = [
+    "Mon-Fri 6-22",
+    "Sun-Thu 22:00-06:00",
+    "Sun 22:00 - Fri 22:00",
+    "daily 12:00-10:00am",
+    "24/7",
+]
+
+
+def content(problem):
+    """In the user's units, without what a line's barred jobs would need there."""
+    found = [problem.job_names, problem.families, dict(problem.attributes), problem.machine_modes]
+    found += [problem.time_unit, problem.start_time, problem.time_zone, problem.machine_names]
+    for at, line in enumerate(lines_of(problem)):
+        taken = (
+            problem.eligible[:, at] if isinstance(problem, Plant) else np.ones(line.num_jobs, bool)
+        )
+        times = [
+            line.processing[taken],
+            line.setups[:, taken][..., taken],
+            line.initial_setups[:, taken],
+        ]
+        times += [line.release_dates, line.due_dates[line.due_dates < 2**48], line.available_from]
+        times += [spans[:12] for spans in line.breaks]
+        pairs = [pair for pair in line.forbidden_pairs.tolist() if taken[pair].all()]
+        ends = [own.until and own.until * line.tick for own in calendars_of(line).hours]
+        found += [[(one.astype(object) * line.tick).tolist() for one in times], taken.tolist()]
+        found += [pairs, ends, extras_of(line).get("weights"), line.buffers, line.uninterrupted]
+    return found
+
+
+def random_problem(seed):
+    chance, numbers = random.Random(seed), np.random.default_rng(seed)
+    n, products = chance.randint(2, 9), numbers.integers(4, size=9)
+    products, amounts, packs = products[:n], numbers.integers(1, 5, n), numbers.integers(2, size=n)
+    attributes = {"Item": [f"p{one}" for one in products], "Litres": 50 * amounts, "Pack": packs}
+    attributes |= {"Due date": [None, *range(1, n)], "Mix": ["x"] * n, "Status": ["new"] * n}
+    shared = {
+        "job_names": [f"o{job}" for job in range(n)],
+        "families": chance.choice([None, [f"f{one // 2}" for one in products]]),
+        "attributes": {name: own for name, own in attributes.items() if chance.random() < 0.6},
+        "release_dates": chance.choice([None, numbers.integers(50, size=n)]),
+        "due_dates": chance.choice([None, [None, *numbers.integers(-9, 3_000, n - 1)]]),
+        "weights": chance.choice([None, numbers.integers(5, size=n) / 2]),
+        "tick": chance.choice([1, Fraction(1, 4)]),
+        "time_unit": (unit := chance.choice([None, "minutes", "hours"])),
+        "start_time": unit and chance.choice([None, datetime.datetime(2026, 10, 23, 6)]),
+    }
+    shared["time_zone"] = shared["start_time"] and chance.choice([None, "Europe/Berlin"])
+
+    def line():
+        m, sizes = chance.randint(1, 3), chance.choice([1, amounts[:, None]])
+        labels = chance.choice([products // 2, packs, 2 * (products // 2) + packs, np.arange(n)])
+        table = numbers.integers(9, size=(m, 10, 10))
+        banned = np.argwhere((labels[:, None] == 1) & (labels == chance.choice([0, 1, 99])))
+        instance = Instance(
+            numbers.integers(9, size=(4, m))[products] * sizes,
+            table[:, labels][..., labels] * ~np.eye(n, dtype=bool),
+            initial_setups=chance.choice([None, table[:, 9, labels]]),
+            machine_names=["Mix", "Due", "Fill"][:m],
+            setup_mode=chance.choices(["anticipatory", "non-anticipatory"], k=m),
+            available_from=chance.choice([None, numbers.integers(30, size=m)]),
+            forbidden_pairs=[pair for pair in banned.tolist() if pair[0] != pair[1]],
+            breaks=chance.choice([None, [[(4, 8), (160, 200)]] * m]),
+            breaks_until=chance.choice([None, None, [9_000] * m]),
+            uninterrupted=[chance.random() < 0.2 and unit != "hours"] * m,
+            **shared,
+        )
+        if instance.start_time and chance.random() < 0.7:
+            shifts = [
+                chance.choice(SHIFTS),
+                *["Mix=Mon-Sat 5-21", "2026-10-25 1-4"][: chance.randint(0, 2)],
+            ]
+            return with_calendar(
+                instance, shifts=shifts, downtime=chance.choice([(), "every Tue 8-9"])
+            )
+        return instance
+
+    if chance.random() < 0.6:
+        return line()
+    eligible = [[True, one != 0] for one in chance.choice([products, packs])]
+    return Plant({"North": line(), "South": line()}, eligible=eligible)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("first_seed", [0, 40])
+def test_it_holds_all_that_the_model_can(tmp_path, suffix, first_seed):
+    for seed in range(first_seed, first_seed + 40):
+        write(problem := random_problem(seed), path := tmp_path / f"shop{suffix}")
+        assert content(read(path, strict=True)) == content(problem), seed
+
+
+def test_a_week_keeps_its_products_and_families(tables, tmp_path):
+    orders = "".join(f"|o{job},p{job % 7},{10 + job}" for job in range(70))
+    master = "".join(f"|p{at},f{at % 3},{at + 1},0.{at + 2}" for at in range(7))
+    instance = tables(
+        "Order,Product,Qty" + orders,
+        "Product,Family,Mix (min/unit),Fill (min/unit)" + master,
+        "minutes,f0,f1,f2|f0,1,5,6|f1,7,2,8|f2,X,9,3",
+    )
+    write(instance, path := tmp_path / "week.xlsx")
+    sizes = {
+        sheet.title: (sheet.max_row, sheet.max_column) for sheet in openpyxl.load_workbook(path)
+    }
+    assert ([*sizes], sizes["Products"], sizes["Changeovers"]) == (SHEETS, (8, 5), (4, 5))
+    assert content(read(path)) == content(instance)
+
+
+@pytest.mark.parametrize(
+    ("calendar", "options"),
+    [
+        (
+            "Week,Days,Start,End|A,Mon-Fri,06:00,14:00|B,Sun-Thu,22:00,06:00",
+            {"first_week": "2026-01-12"},
+        ),
+        ("Week,Days,Start,End|odd,Mon-Fri,06:00,14:00|even,Tue,08:00,12:00|,Sat,08:00,09:00", {}),
+        (
+            "Machine,Date,Shift start,Shift end|Mix,2026-01-06,06:00,14:00|Fill,2026-01-07,22:00,06:00",
+            {},
+        ),
+    ],
+)
+def test_turns_and_listed_shifts_come_back(tables, tmp_path, calendar, options):
+    orders = "Order,Mix (h),Fill (h)|a,30,20|b,40,10"
+    instance = tables(orders, calendar, start_time="2026-01-05 06:00", **options)
+    write(instance, path := tmp_path / "week.xlsx")
+    assert content(read(path)) == content(instance)
+
+
+@pytest.mark.parametrize("flags", [(), ("--lines",)])
+def test_the_template_is_ready_to_solve_and_explains_itself(sdst, with_reading, flags):
+    assert sdst("template", "plan.xlsx", *flags).code == 0
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert book.sheetnames == SHEETS
+    assert all(any(cell.comment for cell in book[name][1]) for name in SHEETS[1:])
+    assert all(book[name].data_validations.count for name in ("Orders", "Machines", "Calendar"))
+    result = sdst("solve", "plan.xlsx", "--strict", "--json").json
+    assert (result["status"], result["assumptions"]) == ("optimal", [])
+    assert with_reading("plan.xlsx").num_jobs == 6
+
+
+def test_it_overwrites_nothing(sdst):
+    Path("plan.xlsx").write_text("my work")
+    assert (sdst("template", "plan.xlsx").code, Path("plan.xlsx").read_text()) == (2, "my work")
+
+
+@pytest.fixture
+def edited(sdst):
+    def run(*changes, **options):
+        Path("plan.csv").unlink(missing_ok=True)
+        sdst("template", "plan.csv")
+        text = Path("plan.csv").read_text()
+        for old, new in zip(changes[::2], changes[1::2], strict=True):
+            assert old in text
+            text = text.replace(old, new, 1)
+        Path("plan.csv").write_text(text)
+        return read("plan.csv", **options)
+
+    return run
+
+
+def test_what_a_planner_types(edited):
+    instance = edited(
+        *("A-103,Berry,2000", "Rush,berry ,50\nA-103,Berry,2000"),
+        *(",Mix,,", ",Mix,Hazelnut,"),
+        *("shift,all", "shift,all,Sat,,6,14\nclosed,Mix,Mon,,12:00,12:30\nshift,all"),
+    )
+    assert (instance.job_names[2], instance.processing[2].tolist()) == ("Rush", [5, 6])
+    assert instance.initial_setups[:, :3].tolist() == [[90, 10, 75], [0, 0, 0]]
+    assert instance.breaks[0][0].tolist() == [360, 390]
+
+
+def test_a_further_file_may_add_to_its_calendar(edited):
+    Path("downtime.csv").write_text("Machine,Start (h),End (h)\nMix,1,2")
+    assert edited(setups="downtime.csv").breaks[0][0].tolist() == [60, 120]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (("A-101,Natural", "A-101,Naturel"), "row 15, column B: .* no 'Naturel'"),
+        (("Customer", "Due date"), "column G: 'Due date' is none of"),
+        (("Customer", "Status"), "column G: 'Status' is none of"),
+        (
+            ("Mix,Fill\n", "Mix,Fill,Wrap\n", "6,9\n", "6,9,4\n"),
+            "'Wrap' is none of .* nor a machine",
+        ),
+        ((",Fill,,,", ",Filler,,,"), "the times have no column 'Filler'"),
+        (("From Family", "From Colour"), "no order or product has a column 'Colour'"),
+        (("Natural,plain", "Natural,soy"), "the family 'soy' is missing"),
+        (("Mix,nut,90,10", "Mix,nut,90,?"), "'nut' to 'nut' on 'Mix' is '\\?'"),
+        (("100,6,9", "100,0,9"), "a time of 0"),
+        (("shift,all", "shift,all,Fri,,06:00,12:00\nshift,all"), "lies within row"),
+        (("shift,all", "open,all"), "'open' is none of 'shift'"),
+        (("closed,Fill", "closed,Oven"), "'Oven' is no machine"),
+        (("Time unit,minutes", "Time unit,moments"), "'Time unit' is 'moments'"),
+        (("Time zone,", "Time zone,Mars"), "row 4, column B: the time zone 'Mars"),
+        (("4,4,", "5,5,"), "version is '5'; this release reads 4"),
+        (("[Machines]\n", ""), "lacks its sheet 'Machines'"),
+    ],
+)
+def test_a_slip_is_named_with_its_place(edited, changes, cause):
+    with pytest.raises(InputError, match=f"plan.csv.*{cause}"):
+        edited(*changes)
