@@ -20,15 +20,14 @@ from sdst_tables.building.calendars import offsets_of, with_calendars_of
 from sdst_tables.building.times import PROCESSING, SETUPS
 from sdst_tables.guessing.drafts import outline
 from sdst_tables.guessing.guess import Guesser
-from sdst_tables.guessing.line_columns import BY_SHEETS
-from sdst_tables.guessing.line_questions import lines_as_cause
+from sdst_tables.guessing.line_columns import BY_SHEETS, lines_as_cause
 from sdst_tables.guessing.line_sheets import asked_line_tables, evident_line_tables
-from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.size import check_has_no_flood_of_jobs
 from sdst_tables.hidden import as_shown
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
 from sdst_tables.layout.template_sheets import template_in
+from sdst_tables.placing import with_places
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading
 from sdst_tables.readings.parsing import parsed

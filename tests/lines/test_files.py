@@ -184,3 +184,9 @@ def test_the_root_bound_of_a_plant_is_what_its_search_proves_with_no_node():
     plant = generate(7, 2, lines=2)
     whole, root = (solve(plant, node_limit=limit) for limit in (None, 1))
     assert 0 < whole.root_bound == root.lower_bound < whole.value
+
+
+def test_inspect_shows_a_changeover_that_its_line_can_make(sdst):
+    line = Instance([[1], [2], [3]], [[[0, 9, 9], [1, 0, 4], [1, 5, 0]]])
+    write(Plant([line, line], eligible=[[False, True], [True, True], [True, True]]), "plant.json")
+    assert sdst("inspect", "plant.json", "--json").json["setup"] == "after J1, J2 needs 4 on L0/M0"

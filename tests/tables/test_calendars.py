@@ -27,7 +27,9 @@ def workbook(**sheets):
 
 
 def typed(text):
-    readers = {5: datetime.time, 10: datetime.date, 16: datetime.datetime}
+    readers = (
+        {5: datetime.time, 10: datetime.date, 16: datetime.datetime} if "." not in text else {}
+    )
     try:
         return int(text) if text.isdecimal() else readers[len(text)].fromisoformat(text)
     except (KeyError, ValueError):
@@ -274,7 +276,7 @@ def test_a_break_that_is_only_a_length_may_be_put_in_mid_shift(sdst):
     [
         (
             {"Shifts": "Shift,Start,End\nEarly,06:00,14:00"},
-            "'Shifts', row 1: these shifts name no days",
+            "'Shifts', row 2, column B: .* a shift with no days",
         ),
         ({"Shifts": "Day,Start,End\nMon,06:00,14:00\nTue,06:00,"}, "row 3, column B: .* an end"),
         (
@@ -390,7 +392,7 @@ def test_a_plan_that_outlasts_its_listed_shifts_is_refused(sdst):
 
 def in_turn(first, second):
     rows = f"{first},Mon-Fri,06:00,14:00\n{second},Mon-Fri,14:00,22:00\n,Sun,10:00,12:00"
-    return workbook(Shifts=f"Week,Days,Start,End\n{rows}")
+    return workbook(Orders="Order,Mill (min)\nA,20000", Shifts=f"Week,Days,Start,End\n{rows}")
 
 
 def hours_of_mondays(instance):
@@ -407,10 +409,7 @@ def hours_of_mondays(instance):
     [("A", "B"), ("First", "Second"), ("0", "1"), ("Week 1", "Week 2"), ("1 of 2", "2 of 2")],
 )
 def test_weeks_that_take_turns(sdst, labels):
-    source = in_turn(*labels) | {
-        "start_time": START,
-        "downtime": "2026-01-05..2026-01-09;2026-02-02",
-    }
+    source = in_turn(*labels) | {"start_time": START}
     with pytest.raises(InputError, match=r"--first-week 2026-01-05 .*; --first-week 2025-12-29"):
         read(**source)
     assert hours_of_mondays(read(**source, first_week="2026-01-07")) == [14, 6, 14]
@@ -419,7 +418,7 @@ def test_weeks_that_take_turns(sdst, labels):
 
 def test_odd_and_even_weeks_follow_the_year(sdst):
     """2026 has a week 53, so two odd ones follow one another."""
-    instance = read(**in_turn("odd", "even"), start_time="2026-12-21 06:00", downtime="2027-01-20")
+    instance = read(**in_turn("odd", "even"), start_time="2026-12-21 06:00")
     assert hours_of_mondays(instance) == [6, 6, 14]
 
 
@@ -461,3 +460,23 @@ def test_the_jobs_of_a_maintenance_shop_stay_jobs(sdst, table):
     Path("Maintenance shifts.csv").write_text(table)
     instance = read("Maintenance shifts.csv", start_time=START, time_unit="hours")
     assert (instance.job_names, "breaks" in instance.rules) == (("A", "B"), False)
+
+
+@pytest.mark.parametrize(
+    ("flag", "week"),
+    [
+        ("+Sat 06:00-14:00", f"{TWO_SHIFTS}, Sat 6-14"),
+        ("Mon-Fri closed, Sat 06:00-14:00", "Sat 6-14"),
+        (
+            "Sun 22:00 - Fri 22:00, Sat 06:00-14:00",
+            "Sun 22-24, Mon-Thu 24h, Fri 0:00-22:00, Sat 6-14",
+        ),
+        ("Mon 2pm-10", "Mon 14-22"),
+    ],
+)
+def test_a_flag_adds_to_a_sheets_shifts_or_replaces_them(sdst, flag, week):
+    source = files(Shifts="Days,Start,End\nMon-Fri,06:00,22:00") | {"start_time": START}
+    expected = read(**files(), start_time=START, shifts=week)
+    assert read(**source, shifts=flag).breaks[0][:6].tolist() == expected.breaks[0][:6].tolist()
+    with pytest.raises(InputError, match=r"share no day .*'\+Sat 06:00-14:00' adds them"):
+        read(**source, shifts="Sat 06:00-14:00")

@@ -357,7 +357,7 @@ def test_machines_may_be_called_lines(tables):
             "job shop",
         ),
         (["Job,Step,Machine,Time|a,1,A,3|a,2,B,4|b,1,A,5|b,2,B,6"], "columns", "in series"),
-        (["Job,Time,Line 1,Line 2|a,30,x,|b,50,x,x"], "columns", "only mark the lines"),
+        (["Job,Time,Line 1,Line 2|a,30,x,|b,50,x,x"], "columns", "only marks what a line can take"),
         (["Line,Machine,J1,J2|1,Mix,3,4|1,Fill,5,6|2,Mix,7,8"], "Line", "the rows are machines"),
     ],
 )

@@ -66,7 +66,10 @@ QUESTIONS = {
         [with_column("Duration", *range(12), table=LIST.replace("Minutes", "Run time"))],
         "needs one column of times",
     ),
-    "a time for each piece": ([ORDERS.replace("Mix,", "Mix (min/piece),")], "no column gives"),
+    "a time for each piece": (
+        [ORDERS.replace("Mix,", "Mix (min/piece),")],
+        "no column gives",
+    ),
     "a time of 0": ([ORDERS.replace(",25", ",0"), MATRIX], "row 3, column D: a time of 0"),
     "a short day": ([ORDERS, f"{WEEK}|Fri,07:00,12:00", START], "lies within row 2"),
     "an early day": ([ORDERS, f"{WEEK}|Fri,06:00,12:00", START], "lies within row 2"),

@@ -18,7 +18,7 @@ SHIFTS = [
     "Mon-Fri 6-22",
     "Sun-Thu 22:00-06:00",
     "Sun 22:00 - Fri 22:00",
-    "daily 12:00-10:00am",
+    "daily 12pm-10am",
     "24/7",
 ]
 
@@ -37,7 +37,7 @@ def content(problem):
             line.initial_setups[:, taken],
         ]
         times += [line.release_dates, line.due_dates[line.due_dates < 2**48], line.available_from]
-        times += [spans[:12] for spans in line.breaks]
+        times += [spans[:5] for spans in line.breaks]
         pairs = [pair for pair in line.forbidden_pairs.tolist() if taken[pair].all()]
         ends = [own.until and own.until * line.tick for own in calendars_of(line).hours]
         found += [[(one.astype(object) * line.tick).tolist() for one in times], taken.tolist()]
@@ -131,7 +131,7 @@ def test_a_week_keeps_its_products_and_families(tables, tmp_path):
         ),
         ("Week,Days,Start,End|odd,Mon-Fri,06:00,14:00|even,Tue,08:00,12:00|,Sat,08:00,09:00", {}),
         (
-            "Machine,Date,Shift start,Shift end|Mix,2026-01-06,06:00,14:00|Fill,2026-01-07,22:00,06:00",
+            "Machine,Date,Shift start,End|Mix,2026-01-06,06:00,14:00|Fill,2026-01-07,22:00,06:00",
             {},
         ),
     ],

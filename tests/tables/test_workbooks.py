@@ -384,3 +384,102 @@ def test_a_flood_of_jobs_is_refused_before_its_end(tmp_path):
     (tmp_path / "t.csv").write_text(f"job,Cut,Pack\n{rows}{'x' * 200_000},1,1")  # too long a cell
     with pytest.raises(InputError, match="at most 2,000 jobs"):
         read(tmp_path / "t.csv")
+
+
+START = "2026-01-05 06:00"
+
+
+def test_one_formula_that_was_never_calculated(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "times.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["job", "Cut"])
+        sheet.write_column(1, 0, ["a", "b"])
+        sheet.write_formula("B2", "=1+2", value=3)
+        sheet.write_formula("B3", "=B2*2")
+    with pytest.raises(InputError, match=r"row 3, column B: .* never calculated"):
+        read(path)
+
+
+def test_a_formula_that_was_never_calculated_in_the_old_excel_format(tmp_path):
+    sheet = (book := xlwt.Workbook()).add_sheet("orders")
+    for row, cells in enumerate([["job", "Cut", "release"], ["a", 1, xlwt.Formula("1+2")]]):
+        for column, value in enumerate(cells):
+            sheet.write(row, column, value)
+    book.save(path := tmp_path / "times.xls")
+    with pytest.raises(InputError, match=r"column C: .* never calculated"):
+        read(path)
+
+
+def test_an_empty_text_that_is_no_formula_is_an_empty_cell(tmp_path):
+    rows = [["job", "Cut", "release"], ["a", 1, 9], ["b", 2, 777]]
+    with xlsxwriter.Workbook(path := tmp_path / "times.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(rows):
+            sheet.write_row(at, 0, row)
+    rewritten(path, lambda xml: xml.replace(b'"C3"><v>777</v>', b'"C3" t="str"><v></v>'))
+    assert read(path).release_dates.tolist() == [9, 0]
+
+
+@pytest.mark.parametrize(("style", "due"), [("[h]:mm", 8), ("h:mm", 2)])
+def test_a_length_is_no_time_of_day(tmp_path, style, due):
+    with xlsxwriter.Workbook(path := tmp_path / "times.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["job", "Cut (h)", "due"])
+        sheet.write_row(1, 0, ["a", 1])
+        sheet.write_number("C2", 1 / 3 - 1e-8, book.add_format({"num_format": style}))
+    assert read(path, start_time=START).due_dates.tolist() == [due]
+
+
+def test_counts_of_days_are_refused_beside_a_far_one(tables):
+    with pytest.raises(InputError, match="count of days"):
+        tables("job,Cut (h),due|a,1,46027.5|b,2,46028|c,3,73050", start_time=START)
+
+
+PAGE = (
+    "<h1>Week 2</h1><table><tr><td>job<td>Cut<td>Dry<tr><td>a<td>1<td>2<tr><td>b<td>3<td>4</table>"
+)
+
+
+def test_a_web_page_may_begin_with_a_heading_and_have_exact_numbers(tmp_path):
+    (path := tmp_path / "times.xls").write_text(PAGE.replace("<td>1", '<td x:num="1.4">1'))
+    assert read(path).in_units(read(path).processing).tolist() == [[1.4, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "shape"),
+    [
+        ("<tr><td>b", "<tr style='display: none'><td>b", (1, 2)),
+        ("<td>b", "<td><s>b</s>", (1, 2)),
+        (
+            "<tr><td>b",
+            "<style>.gone {text-decoration: line-through}</style><tr class=gone><td>b",
+            (1, 2),
+        ),
+        ("<table>", "<table><col span=2><col style='display:none'>", (2, 1)),
+    ],
+)
+def test_what_a_web_page_hides_is_asked_about(tmp_path, old, new, shape):
+    (path := tmp_path / "times.xls").write_text(PAGE.replace(old, new))
+    with pytest.raises(InputError, match="--hidden skip"):
+        read(path)
+    assert read(path, hidden="skip").processing.shape == shape
+
+
+def test_an_escaped_return_that_another_program_passed_on_is_dropped(tmp_path):
+    (path := tmp_path / "times.csv").write_text('job,Cut\n"a_x000D_\nb",1\nc_x000D_,2\n')
+    assert read(path).job_names == ("a\nb", "c")
+
+
+@pytest.mark.parametrize(
+    ("names", "codec"),
+    [
+        (("Mąka pszenna", "Żółty ser", "Śmietana"), "cp1250"),
+        (("Crème fraîche", "Pâte brisée", "Café"), "cp1252"),
+        (("Молоко", "Сметана", "Творог"), "cp1251"),
+        (("우유 식빵", "단팥빵", "크림빵"), "cp949"),
+    ],
+)
+def test_the_encoding_of_a_small_file(tables, names, codec):
+    assert (
+        tables("job,Mix" + "".join(f"|{name},3" for name in names), codec=codec).job_names == names
+    )

@@ -77,7 +77,9 @@ class ShiftRows:
                 elif row.is_pause:
                     self._rota.stop(where, week_in(text, ALL_DAYS if when is None else when))
                 elif when is None and not names_days(text):
-                    raise ValueError("has no days of the week")
+                    raise ValueError(
+                        "is a shift with no days; add a column with days such as Mon-Fri"
+                    )
                 else:
                     text += row.pauses([*week_in(text, [0])])
                     hours = self._open(caller, where, text, when)

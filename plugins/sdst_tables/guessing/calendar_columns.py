@@ -46,12 +46,11 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
         column.evidence = "by its header and its cells"
         _read_marks(table, name, block, at)
     _pair_edges(table, block)
-    is_overtime = says(
-        " ".join([*titles[: len(found.titles) + 1], titles[-1]] if titles else []), words.OVERTIME
-    )
-    table.by_date = table.kind == model.OPEN and has_dates(block) and not is_overtime
+    own_titles = titles[: len(found.titles) + 1] + titles[-1:]
+    is_overtime = says(" ".join(own_titles), words.OVERTIME)
+    table.by_date = table.kind == model.OPEN and has_dates(table, block) and not is_overtime
     _settle_numbers(table, block, titles)
-    near = [lines.within(title) for title in titles[: len(found.titles) + 1] + titles[-1:]]
+    near = [*map(lines.within, own_titles)]
     if not table.has(model.LINE):
         table.lines = next((own for own, _ in near if own), [])
     if not (table.has(model.MACHINE) or any(one.machine for one in table.columns.values())):
@@ -68,9 +67,10 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
     return table
 
 
-def has_dates(block: Block) -> bool:
-    columns = zip(*(block.body or block.rows), strict=True)
-    return any(held_in([cell.text for cell in column]) is Holds.DATES for column in columns)
+def has_dates(table: Table, block: Block) -> bool:
+    columns = zip(table.columns.values(), *(block.body or block.rows), strict=True)
+    edges = (cells for column, *cells in columns if column.role in (model.DATE, model.BEGIN))
+    return any(held_in([cell.text for cell in cells]) is Holds.DATES for cells in edges)
 
 
 def gives_days(table: Table, block: Block) -> bool:
@@ -92,16 +92,11 @@ def _column_of_lines(
         is_marked = labels - {"-"} <= words.MARKS
         return Column(model.MACHINE if is_marked else model.HOURS, machine=header)
     is_headed = at == asked_line_column(block) or heads_lines(header)
-    are_known = (
-        any(map(lines.named, labels)) and not is_numeric(cells) and not says(header, words.SHIFT)
-    )
+    is_other = is_numeric(cells) or says(header, words.SHIFT | vocabulary.MACHINE)
+    are_known = any(map(lines.named, labels)) and not is_other
     has_machines = any(names.named(one) is not None for one in labels)
     is_free = lines.names and not table.has(model.LINE) and not has_machines
-    return (
-        Column(model.LINE)
-        if is_free and (is_headed or (are_known and not says(header, vocabulary.MACHINE)))
-        else None
-    )
+    return Column(model.LINE) if is_free and (is_headed or are_known) else None
 
 
 def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Column:
@@ -126,10 +121,8 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
             return Column(_PAUSE_ROLES[edge])
         is_length = holds in (Holds.NUMBERS, Holds.TIMES)
         return Column(model.PAUSE_LENGTH if is_length else model.PAUSE)
-    is_validity = says(header, {"valid", "effective"}) or (
-        holds is Holds.DATES and table.has(model.DAYS) and table.has(model.END)
-    )
-    if is_validity:
+    is_weekly = table.has(model.DAYS) and table.has(model.END)
+    if says(header, {"valid", "effective"}) or (holds is Holds.DATES and is_weekly):
         return Column(model.UNUSED)
     if holds not in (Holds.WORDS, Holds.HOURS) and (edge := _edge(header)):
         return Column(edge, days=day_in(header))
@@ -197,7 +190,7 @@ def _settle_numbers(table: Table, block: Block, titles: list[str]) -> None:
     heads, numbers = [*map(block.heading, edges)], [float(one.replace(",", ".")) for one in texts]
     is_pause = says(" ".join([*titles, *block.names]), words.PAUSE)
     if table.kind == model.CLOSED and not (
-        is_pause or gives_days(table, block) or has_dates(block)
+        is_pause or gives_days(table, block) or has_dates(table, block)
     ):
         table.from_start = True
         for at, column in edges.items():
@@ -275,17 +268,11 @@ def _ask_about_unused(table: Table, block: Block, at: int) -> None:
     heading, values = block.names[at], keys_of(block.column(at))
     repeats = says(heading, words.REPETITION) and any(says(one, words.REPEATED) for one in values)
     has_owners = table.has(model.MACHINE) or table.has(model.LINE) or table.machines
-    is_reason = says(
-        heading, words.CLOSED | vocabulary.DESCRIPTIVE | vocabulary.IDENTIFIER | {"reason"}
-    )
+    may_be_owner = not (at or has_owners or says(heading, words.REASON))
     is_timed = held_in([*values]) in (Holds.DATES, Holds.TIMES, Holds.HOURS)
     if repeats and (table.has(model.DATE) or not table.has(model.DAYS)):
         cause = "repeats a date; list each date, or give a day of the week in its place"
-    elif (
-        not (at or has_owners or is_reason)
-        or is_timed
-        or (len(values) > 1 and values <= words.MARKS)
-    ):
+    elif may_be_owner or is_timed or (len(values) > 1 and values <= words.MARKS):
         cause = "may say for which machines or when a row holds, but its meaning is not known"
     else:
         return

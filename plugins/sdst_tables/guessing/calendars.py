@@ -1,11 +1,10 @@
 """Which tables of shifts, holidays and maintenance are used."""
 
+import re
+
 from sdst_tables.guessing.calendar_columns import calendar_table, gives_days, has_dates
 from sdst_tables.guessing.leftovers import left_over
-from sdst_tables.layout.blocks import Block, keys_of
-from sdst_tables.layout.calendar_tables import (
-    shift_names_in,
-)
+from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
@@ -20,27 +19,26 @@ from sdst_tables.words.machine_names import MachineNames
 def add_calendar_tables(
     tables: list[tuple[Table, Block]], files: Files, names: MachineNames, lines: LineNames
 ) -> None:
-    document, used = files.document, []
+    document = files.document
     has_start = document.start or any(model.START in table.rows.values() for table, _ in tables)
     blocks = [block for layout in files.layouts for block in layout.blocks if block.kind]
-    has_shifts = any(block.kind == model.OPEN for block in blocks) or document.calendar.get(
-        model.SHIFTS
-    )
+    of_shifts = [block for block in blocks if block.kind == model.OPEN]
     for block in blocks:
         titles = [*files.words_around(block), block.sheet.document.path.stem]
         if block.kind == model.IGNORE:
             cause = "this table has days or hours, but may not give the machines' shifts"
-            is_of_people = bool(has_shifts) and says(" ".join(titles), words.PEOPLE)
-            tables.append((left_over(block, files, cause, is_of_people), block))
+            is_of_people = bool(of_shifts) and says(" ".join(titles), words.PEOPLE)
+            table = left_over(block, files, cause, is_of_people)
         elif line := _other_line(titles[: len(block.titles) + 1], lines):
-            tables.append((left_over(block, files, f"no job has the line {line!r}"), block))
-        else:
-            used.append((table := calendar_table(block, titles, names, lines), block))
-            if not (has_start or table.from_start):
-                cause = f"this table of the calendar {NEEDS_START}"
-                block.ask(cause, None, leaving_out(files.name_of(block)))
-    tables += used
-    _settle_days(used)
+            table = left_over(block, files, f"no job has the line {line!r}")
+        elif not (table := calendar_table(block, titles, names, lines)).from_start:
+            if not has_start:
+                block.ask(f"this calendar {NEEDS_START}", None, leaving_out(files.name_of(block)))
+            if table.kind == model.CLOSED and not has_dates(table, block):
+                assume(document, f"the closed times at {block.place} come every week")
+            if of_shifts == [block] and _is_replaced(table, block):
+                table = Table(model.IGNORE, evidence="--shifts takes its place")
+        tables.append((table, block))
 
 
 def _other_line(titles: list[str], lines: LineNames) -> str | None:
@@ -50,31 +48,8 @@ def _other_line(titles: list[str], lines: LineNames) -> str | None:
     return next(filter(None, map(line_in, titles)), None)
 
 
-def _settle_days(tables: list[tuple[Table, Block]]) -> None:
-    """Shifts need days, unless another table says when they are worked."""
-    named = {
-        name
-        for table, block in tables
-        for at, column in enumerate(table.columns.values())
-        if column.role == model.HOURS
-        for row in block.rows
-        for name in shift_names_in(row[at].text)
-    }
-    for table, block in tables:
-        if table.from_start or has_dates(block):
-            continue
-        if table.kind == model.CLOSED:
-            assume(block.sheet.document, f"the closed times at {block.place} come every week")
-        elif not (
-            table.days
-            or gives_days(table, block)
-            or any(named & keys_of(row) for row in block.body)
-        ):
-            if any(map(_is_for_all, block.sheet.document.calendar.get(model.SHIFTS, ()))):
-                table.kind, table.columns, table.evidence = model.IGNORE, {}, "--shifts replaces it"
-            else:
-                block.ask("these shifts name no days; add a column with days such as Mon-Fri", None)
-
-
-def _is_for_all(shifts: str) -> bool:
-    return not ("=" in shifts or shifts.startswith("+") or looks_like_date(shifts))
+def _is_replaced(table: Table, block: Block) -> bool:
+    """Shifts with no days are of no use, if ``--shifts`` gives all machines theirs."""
+    flags = block.sheet.document.calendar.get(model.SHIFTS, ())
+    is_for_all = any(not (re.search("[=+]", one) or looks_like_date(one)) for one in flags)
+    return is_for_all and not (table.days or gives_days(table, block) or has_dates(table, block))

@@ -8,7 +8,7 @@ from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, ask
 from sdst_tables.sheets.cells import is_numeric
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, says, stem, words_of
+from sdst_tables.words.labels import key, number_in, says, stem, words_of
 
 _CLEAN = Answer({"current": ("none",)}, "begins with clean machines")
 
@@ -16,10 +16,9 @@ _CLEAN = Answer({"current": ("none",)}, "begins with clean machines")
 def table_of_machines(block: Block) -> Table | None:
     """Its first column names machines or lines, and others what each holds or when it is free."""
     roles = [*map(_role, (cell.text for cell in block.header))]
-    has_times = any(
-        role == model.UNUSED and is_numeric(block.column(at)) for at, role in enumerate(roles)
-    )
-    if roles[0] != model.MACHINE or has_times or {*roles}.isdisjoint(model.OF_MACHINES):
+    others = (block.column(at) for at, role in enumerate(roles) if role == model.UNUSED)
+    is_about_them = roles[0] == model.MACHINE and {*roles} & {*model.OF_MACHINES}
+    if not is_about_them or any(map(is_numeric, others)):
         return None
     if roles.count(model.MACHINE) > 1:
         roles[0 if says(block.header[0].text, vocabulary.PLANT_LINE) else 1] = model.LINE
@@ -40,7 +39,8 @@ def _role(heading: str) -> str:
     if is_about_one and said & vocabulary.CURRENT:
         return model.CURRENT
     is_plain = said <= vocabulary.STATION | vocabulary.IDENTIFIER | {"work", "production"}
-    return model.MACHINE if is_plain and said & vocabulary.STATION else model.UNUSED
+    is_named = said & vocabulary.STATION and number_in(heading) is None
+    return model.MACHINE if is_plain and is_named else model.UNUSED
 
 
 def ask_what_is_held(tables: list[tuple[Table, Block]], files: Files, labels: set[str]) -> None:
@@ -72,10 +72,5 @@ def _ask_about_finished(table: Table, block: Block) -> None:
     }
     for cell in [*last.values()][:1]:
         entries = tuple(line + one.text for line, one in last.items())
-        block.ask(
-            f"{cell.text!r} is left out, but the first setup may lead from it or another such "
-            "order; name the one that was made last",
-            cell,
-            Answer({"current": entries}, "takes that one"),
-            _CLEAN,
-        )
+        cause = f"{cell.text!r} is left out, but the line may still hold it; name what it made last"
+        block.ask(cause, cell, Answer({"current": entries}, "sets up from that"), _CLEAN)

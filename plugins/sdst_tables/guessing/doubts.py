@@ -85,6 +85,7 @@ def _check_no_time_is_given_twice(block: Block, machines: list[int]) -> None:
         raise QuestionError(
             block.error(f"{names} may be figures for the same time", block.header[twins[0][0]]),
             *(machines_answer(block, own, "takes these") for own in ends),
+            machines_answer(block, machines, "takes all as machines"),
         )
 
 

@@ -1,11 +1,11 @@
 """A reading to start from, for a file whose guess has failed."""
 
 from sdst_tables.guessing.calendar_columns import calendar_table
-from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.views import is_filled, plain_view
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
 from sdst_tables.layout.setup_shapes import Shape, is_bare_matrix, shape_of
+from sdst_tables.placing import with_places
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
 from sdst_tables.sheets.cells import is_numeric

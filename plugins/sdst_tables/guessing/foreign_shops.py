@@ -4,8 +4,7 @@ import itertools
 import re
 from collections import defaultdict
 
-from sdst_core import InputError
-from sdst_tables.building.operations import JOB_SHOP, NO_SKIPPING
+from sdst_tables.building.operations import JOB_SHOP
 from sdst_tables.guessing.columns import LEFT_OUT, NUMBERS_THE_ROWS, Role, machines_answer
 from sdst_tables.guessing.evidence import FEWEST_ROWS, Numbers
 from sdst_tables.guessing.line_columns import BY_COLUMNS, by_column
@@ -17,15 +16,12 @@ from sdst_tables.readings.model import JOB, MACHINE, UNUSED
 from sdst_tables.remarks import QuestionError, listed
 from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
-from sdst_tables.words.calendar_words import MARKS
 from sdst_tables.words.labels import key, says, stem, words_of
 from sdst_tables.words.line_names import heads_lines, is_a_line, line_in
 from sdst_tables.words.units import unit_in
 
 _MOST_COLUMNS = 100
 _OWN_ROUTES = f"each job its own route: {JOB_SHOP}"
-_ANY_STEP = vocabulary.STATION | vocabulary.IDENTIFIER | vocabulary.JOB | vocabulary.PLACE
-_ANY_STEP |= {"work", "phase", "cell", "mach", "stg", "stn", "col", "column", "processor", "stufe"}
 _SPARE = {"alt", "alternative", "alternate", "backup"}
 
 
@@ -87,26 +83,8 @@ def check_is_flow_line(block: Block, roles: dict[int, Role], has_steps: bool) ->
         else:
             continue
         raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), *answers)
-    _check_has_no_marks(block, machines)
     if block.sheet.document.lines != model.BY_COLUMNS or block.line_cell:
         _check_are_in_series(block, machines, has_steps)
-
-
-def _check_has_no_marks(block: Block, machines: list[int]) -> None:
-    marked = [
-        at
-        for at, cell in enumerate(block.header)
-        if is_a_line(cell.text) and set() < keys_of(block.column(at)) <= MARKS | {"-"}
-    ]
-    if len(marked) > 1 and (others := [at for at in machines if at not in marked]):
-        cause = (
-            f"{listed(block.names[at] for at in marked)} only mark the lines that can take a job. "
-            "Name them in one column, as in '1, 2', for --lines with its header"
-        )
-        raise QuestionError(
-            block.error(cause, block.header[marked[0]]),
-            machines_answer(block, others, "leaves the marks out"),
-        )
 
 
 def _check_are_in_series(block: Block, machines: list[int], has_steps: bool) -> None:
@@ -115,31 +93,23 @@ def _check_are_in_series(block: Block, machines: list[int], has_steps: bool) -> 
         names = listed(block.heading(at) for at in lines)
         error = block.error(f"{names} may be lines side by side", block.header[lines[0]])
         raise QuestionError(error, BY_COLUMNS, in_series)
-    for at in (at for at in machines[1:] if says(block.heading(at), _SPARE)):
-        cause = f"{block.heading(at)!r} may be an alternative to another machine; {NO_SKIPPING}"
-        without = machines_answer(block, [one for one in machines if one != at], "leaves it out")
-        as_lines = [BY_COLUMNS] * (len(machines) == 2 and not block.line_cell)
-        raise QuestionError(block.error(cause, block.header[at]), *as_lines, without, in_series)
-    for line in dict.fromkeys(block.line_keys):
-        rows = (row for row, own in zip(block.body, block.line_keys, strict=True) if own == line)
-        own = block.with_rows([block.header, *rows])
-        if not (group := _alternatives(own, machines)):
-            continue
-        names = listed(block.heading(at) for at in group)
-        cause = f"{names} are alternatives, as each job has a time on only one"
-        has_gaps = any(is_blank(cell.text) for at in group for cell in own.column(at))
-        answers = [BY_COLUMNS] * (group == machines and not line) + [in_series] * (not has_gaps)
-        cause += (
-            "" if BY_COLUMNS in answers else f"; {NO_PARALLEL_MACHINES}, nor can a job skip one"
-        )
+    if group := _alternatives(block, machines) or ([] if has_steps else _kin(block, machines)):
+        names = listed(block.names[at] for at in group)
+        cause = f"{names} may be alternatives that stand side by side"
+        are_lines = group == machines and not block.line_cell
+        cause += "" if are_lines else f"; {NO_PARALLEL_MACHINES}, nor can a job skip one"
         error = block.error(cause, block.header[group[0]])
-        raise QuestionError(error, *answers) if answers else error
-    if not has_steps and (pair := _kin(block, machines)):
-        names = listed(block.names[at] for at in pair)
-        error = block.error(f"{names} may stand side by side", block.header[pair[0]])
-        if pair == machines and not block.line_cell:
-            raise QuestionError(error, BY_COLUMNS, in_series)
-        raise QuestionError(InputError(f"{error}; {NO_PARALLEL_MACHINES}"), in_series)
+        raise QuestionError(error, *[BY_COLUMNS] * are_lines, in_series)
+
+
+def _alternatives(block: Block, machines: list[int]) -> list[int]:
+    """A spare and its neighbour, or two of which each job has a time in exactly one."""
+    for one, other in itertools.pairwise(machines):
+        uses = {tuple(is_nothing(row[at].text) for at in (one, other)) for row in block.body}
+        is_split = uses == {(True, False), (False, True)} and len(block.body) > FEWEST_ROWS
+        if (is_split and not block.line_cell) or says(block.heading(other), _SPARE):
+            return [one, other]
+    return []
 
 
 def _kin(block: Block, machines: list[int]) -> list[int]:
@@ -149,9 +119,18 @@ def _kin(block: Block, machines: list[int]) -> list[int]:
         *kind, last = stem(block.names[at]).split() or [""]
         kind += [] if last.isdecimal() or len(last) == 1 else [last]
         kind = [word for word in kind if word not in vocabulary.VARIANTS]
-        if any(word.isdecimal() or not (len(word) < 3 or says(word, _ANY_STEP)) for word in kind):
+        if any(
+            word.isdecimal() or not (len(word) < 3 or word in vocabulary.ANY_STEP) for word in kind
+        ):
             groups[*kind,].append(at)
-    return next((own for own in groups.values() if len(own) > 1), [])
+    return next((own for own in groups.values() if len(own) > 1 and _meet(block, own)), [])
+
+
+def _meet(block: Block, columns: list[int]) -> bool:
+    """Machines of different lines do not."""
+    rows = zip(block.line_keys, block.body, strict=True)
+    used = {(line, at) for line, row in rows for at in columns if row[at].text}
+    return len(used) > len({line for line, _ in used})
 
 
 def _like_lines(block: Block, machines: list[int]) -> list[int]:
@@ -217,20 +196,3 @@ def _orders_jobs(block: Block, at: int, roles: dict[int, Role]) -> bool:
         if not named <= jobs - {key(row[job_at].text)}:
             return False
     return True
-
-
-def _alternatives(block: Block, machines: list[int]) -> list[int]:
-    """Neighbouring columns of which each job has a time in exactly one."""
-    used = {at: [not is_nothing(cell.text) for cell in block.column(at)] for at in machines}
-    partial = [at for at in machines if any(used[at]) and not all(used[at])][:_MOST_COLUMNS]
-    numbers = Numbers(block)
-    for first, last in itertools.combinations(range(len(partial)), 2):
-        group = partial[first : last + 1]
-        if all(sum(row) == 1 for row in zip(*(used[at] for at in group), strict=True)):
-            are_kin = len({stem(block.heading(at)).split(" ")[0] for at in group} - {"m"}) == 1
-            are_kin = are_kin and len(group) < len(machines)
-            has_gaps = any(is_blank(cell.text) for at in group for cell in block.column(at))
-            is_telling = len(block.body) > (2 if are_kin else 5) and numbers.size(group[0]) > 2
-            if has_gaps or is_telling:
-                return group
-    return []

@@ -15,7 +15,6 @@ from sdst_tables.guessing.line_columns import check_has_line_column, line_header
 from sdst_tables.guessing.line_jobs import lines_of_masters, machines_on
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
 from sdst_tables.guessing.long_times import long_view
-from sdst_tables.guessing.placing import with_places
 from sdst_tables.guessing.setup_lists import ListGuess
 from sdst_tables.guessing.setup_tables import BareGuess, MatrixGuess, Names, SetupGuess
 from sdst_tables.guessing.setups import (
@@ -31,6 +30,7 @@ from sdst_tables.guessing.views import View, plain_view, wide_view
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
 from sdst_tables.layout.squares import squares_of
+from sdst_tables.placing import with_places
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading, Table
 from sdst_tables.remarks import Answer, QuestionError, ask, assume, keeping

@@ -11,11 +11,13 @@ from sdst_tables.remarks import assume, leaving_out
 from sdst_tables.sheets.cells import is_count, is_nothing, is_numeric
 from sdst_tables.words import calendar_words, vocabulary
 from sdst_tables.words.labels import key, says, stem
+from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.meanings import Meaning, heads_percentage, heads_wait
 
 _ASIDE = vocabulary.BESIDE_THE_POINT | vocabulary.PAST
 _ABOUT_THE_PLAN = vocabulary.SETUP | vocabulary.CLEANING | vocabulary.CURRENT | vocabulary.LAG
 _ABOUT_THE_PLAN |= calendar_words.CALENDAR | calendar_words.CLOSED | vocabulary.RELEASE
+_MONEY = vocabulary.NEVER_A_TIME | vocabulary.PRICES
 _TIMED = (Meaning.TIME, Meaning.SETUP, Meaning.PER_PIECE, Meaning.RATE)
 
 
@@ -41,17 +43,17 @@ def _is_beside_the_point(block: Block, files: Files) -> bool:
 
 
 def ask_about_columns(table: Table, found: Block, machines: list[str]) -> None:
-    block = shaped(found, table)
+    block, is_open = shaped(found, table), not found.sheet.document.lines
+    like_lines = [*columns_like_lines(block)] if table.kind == model.LOOKUP and is_open else []
     for name, column in table.columns.items():
         at = block.index_of(name)
         if at is None or column.role != model.UNUSED or name in table.leave_out:
             continue
         if block.is_left_out(at):
             column.attribute = table.kind not in (model.JOBS, model.LOOKUP)
-        elif table.kind == model.LOOKUP and at in columns_like_lines(block):
-            if not is_count(block.column(at)) and not block.sheet.document.lines:
-                answers = by_column(name), leaving_out(name)
-                block.ask(f"{name!r} may name several lines", block.header[at], *answers)
+        elif at in like_lines and not is_count(block.column(at)):
+            answers = by_column(name), leaving_out(name)
+            block.ask(f"{name!r} may name several lines", block.header[at], *answers)
         elif cause := _bearing(block, at, table, machines):
             block.ask(f"{name!r} {cause}", block.header[at], leaving_out(name))
 
@@ -59,16 +61,16 @@ def ask_about_columns(table: Table, found: Block, machines: list[str]) -> None:
 def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | None:
     heading, cells = block.heading(at), block.column(at)
     values = {key(cell.text) for cell in cells}
-    if all(map(is_nothing, values)):
-        return None
     if len(values) > 1 and keys_of(cells) <= calendar_words.MARKS | {"-"}:
+        if is_a_line(heading):
+            return "only marks what a line can take. Name the lines in one column, as in '1, 2'"
         if says(heading, vocabulary.GATE):
             return "is a flag, which may say that some rows do not count"
         if {*stem(heading).split()} & {*map(stem, machines)}:
             return "is a flag, which may say that some jobs skip a machine; that is not supported"
-    is_measure = is_numeric(cells) and not says(
-        heading, vocabulary.NEVER_A_TIME | vocabulary.PRICES
-    )
+    if all(map(is_nothing, values)):
+        return None
+    is_measure = is_numeric(cells) and not says(heading, _MONEY)
     if is_measure and heads_percentage(heading):
         return "is a percentage, which may change the times"
     is_measure &= table.is_list or not block.sheet.document.machines

@@ -1,13 +1,15 @@
-"""The column that ``--lines`` names, which gives each row's line."""
+"""The column that gives each row's line: the one that ``--lines`` names, or one that might."""
 
 from collections.abc import Iterator
 
 import attrs
 
-from sdst_core import Document
+from sdst_core import Document, InputError
+from sdst_tables.building.operations import SkipError
 from sdst_tables.guessing.columns import column_named
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
+from sdst_tables.layout.setup_shapes import shape_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, QuestionError, assume, listed
@@ -57,6 +59,19 @@ def question_about(block: Block, at: int, *others: Answer) -> QuestionError:
     """The question for a column that may name lines."""
     doubt = block.error(f"{block.names[at]!r} may name several lines", block.header[at])
     return QuestionError(doubt, by_column(block.names[at]), *others)
+
+
+def lines_as_cause(files: Files, error: InputError) -> Iterator[QuestionError]:
+    """For a file that is refused. Such a question is put only if its answer makes it readable."""
+    blocks = [one for layout in files.layouts for one in layout.blocks if not one.kind]
+    for block in blocks:
+        for at in columns_like_lines(block):
+            yield from [] if shape_of(block) else [question_about(block, at)]
+    if isinstance(error, SkipError):
+        effect = "reads the machines as lines, of which a job takes one"
+        yield QuestionError(error, BY_COLUMNS._replace(effect=effect))
+    if len({block.sheet.title for block in blocks}) > 1 and not files.document.setups:
+        yield QuestionError(error, BY_SHEETS)
 
 
 def with_line_last(block: Block, table: Table) -> Block:

@@ -12,7 +12,7 @@ from sdst_tables.guessing.line_columns import with_line_last
 from sdst_tables.guessing.routes import check_names_no_lines, machines_in_order
 from sdst_tables.guessing.rows import mark_totals_as_jobs, without_closed_orders
 from sdst_tables.guessing.views import Origin, View
-from sdst_tables.layout.blocks import Block, with_unit
+from sdst_tables.layout.blocks import Block, keys_of, with_unit
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
@@ -129,13 +129,14 @@ def _roles_of_operations(block: Block, rest: list[int], varying: list[int]) -> d
         roles[at] = Column(role, evidence="it numbers the steps")
     for at in (at for at in rest if at not in roles and is_numeric(block.column(at))):
         heading = block.heading(at)
+        is_flag = says(heading, vocabulary.GATE) and keys_of(block.column(at)) == {"0", "1"}
         if block.is_left_out(at):
             roles[at] = Column(model.UNUSED, evidence=LEFT_OUT)
         elif meaning_of(heading, False) is Meaning.SETUP and (
             at in varying or not document.machines
         ):
             roles[at] = Column(model.SETUP, evidence="its header names a setup")
-        elif heads_wait(heading) or says(heading, vocabulary.LAG | vocabulary.GATE - {"plan"}):
+        elif heads_wait(heading) or says(heading, vocabulary.LAG) or is_flag:
             roles[at] = Column(model.UNUSED, evidence="its header names a wait or a flag")
     time_at = _time_column(block, [at for at in rest if at not in roles], varying)
     roles[time_at] = Column(model.TIME, evidence="it holds the times")

@@ -18,6 +18,7 @@ from sdst_tables.sheets.cells import (
 )
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
+from sdst_tables.words.calendar_words import MARKS, WORKS
 from sdst_tables.words.labels import key, says, stem, words_of
 
 _SPECIAL = (model.AVAILABLE, model.BUFFER_RULE, model.START)
@@ -36,20 +37,12 @@ def without_closed_orders(block: Block, table: Table) -> Block:
         is_state, name = set() < said <= vocabulary.STATE, block.names[at]
         states = {key(one.text): one.text for one in block.column(at)}
         words = ended if is_state else vocabulary.CANCELLED
-        if set() < said <= ended and states.keys() <= vocabulary.YES | vocabulary.NO | {
-            "",
-            "0",
-            "1",
-        }:
-            words = vocabulary.YES | {"x", "1"}
+        if set() < said <= ended and states.keys() <= MARKS | {""}:
+            words = WORKS
         closed = [one for one in states if one in words or (is_state and says(one, _SAP_DONE))]
         closed *= bool(at or is_state) and len(closed) < len(states) and not block.is_left_out(at)
-        if (
-            not at
-            or is_state
-            or says(cell.text, vocabulary.LABEL)
-            or not is_numeric(block.column(at)[:50])
-        ):
+        has_names = not at or is_state or says(cell.text, vocabulary.LABEL)
+        if document.leave_out and (has_names or not is_numeric(block.column(at))):
             closed += [one for one in states if is_left_out(document, one) and one not in closed]
         unknown = [text for one, text in states.items() if one not in closed and not _is_open(one)]
         if is_state and unknown and not block.is_left_out(at):

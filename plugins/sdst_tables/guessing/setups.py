@@ -80,12 +80,8 @@ def ask_about_machines(guesses: list[SetupGuess], names: dict[int, str]) -> None
             cause = f"its title names {step!r}, which is no machine; name the one that it is for"
             guess.found.ask(cause, None, keeping(step, "takes it for all machines"))
     for at, name in names.items():
-        serving = (
-            one
-            for one in own
-            if name in one.table.machines
-            or (not one.table.machines and at in (one.machines or [at]))
-        )
+        serving = (one for one in own if name in (one.table.machines or [name]))
+        serving = (one for one in serving if at in (one.machines or [at]))
         if len(by := {one.table.by or "job": one for one in serving}) > 1:
             cause = f"the setups by {listed(by)} may add up, or be done at the same time"
             [*by.values()][-1].found.ask(cause, None, keeping("sums", "adds them up"))

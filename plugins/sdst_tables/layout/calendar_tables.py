@@ -208,7 +208,9 @@ def _kind_by_looks(
         has_times |= (
             sum(holds is Holds.DATES and says(one, words.EDGE) for one, holds in columns) > 1
         )
-        is_shifts |= says(f"{title} {sheet_name}", words.OVERTIME | {"calendar", "kalender"})
+        is_shifts |= has_days or says(
+            f"{title} {sheet_name}", words.OVERTIME | {"calendar", "kalender"}
+        )
         unmarked = (text for text, is_marks in zip(header, marks, strict=True) if not is_marks)
         if has_times and is_shifts:  # a list of shifts may mark its holidays
             is_closed = says(" ".join([title, sheet_name, *unmarked]), words.CLOSED)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from sdst_tables.layout.finding import Area, bands_of, column_runs
 from sdst_tables.sheets.cells import Rows, Sheet, is_blank, looks_like_date, looks_numeric, padded
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key
+from sdst_tables.words.labels import key, says
 
 
 def word_tables(sheets: list[Sheet]) -> list[list[Area]]:
@@ -62,8 +62,10 @@ def _is_table(grid: list[list[str]], counts: Counter[str]) -> bool:
     if any(is_blank(text) or key(text) in vocabulary.FORBIDDEN for text in grid[0]):
         return False
     own = Counter(key(text) for row in grid for text in row)
+    is_headed = says(grid[0][0], vocabulary.STATION | vocabulary.JOB)
+    least = 1 if is_headed else max(1, min(2, len(grid) - 1))
     for column in zip(*grid[1:], strict=True):
         labels = {key(text) for text in column if not is_blank(text)}
-        if sum(counts[label] > own[label] for label in labels) >= max(1, min(2, len(grid) - 1)):
+        if sum(counts[label] > own[label] for label in labels) >= least:
             return True
     return False

@@ -6,14 +6,12 @@ from sdst_core.model.attributes import MARK
 from sdst_tables.layout import template_sheets as sheets
 from sdst_tables.readings import model
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import says
+from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines
 from sdst_tables.words.meanings import Meaning, heads_wait, meaning_of
 from sdst_tables.words.units import unit_in
 
 ORDER, PRODUCT, FAMILY, LINE, MACHINE = "Order", "Product", "Family", "Line", "Machine"
-AS_MACHINE = " (machine)"
-"""It follows the name of a machine that is called like another column."""
 PER, TO = "Per ", " \\ to"
 OF_DATES = {"Release": model.RELEASE, "Due": model.DUE, "Weight": model.WEIGHT}
 OF_ORDERS = {ORDER: model.JOB, FAMILY: model.FAMILY, **OF_DATES}
@@ -25,6 +23,10 @@ OF_CALENDAR |= {
 }
 
 _HARMLESS = (Meaning.ATTRIBUTE, Meaning.QUANTITY, Meaning.DOUBTFUL, Meaning.UNKNOWN)
+
+
+def header_of_times(machine: str) -> str:
+    return machine + " (machine)" * (key(machine) in map(key, (*OF_ORDERS, LINE)))
 
 
 def may_mean_more(header: str, beside_times: bool) -> bool:

@@ -27,16 +27,11 @@ class OrderTables:
 
     def __init__(self, problem: Instance | Plant) -> None:
         self._problem = problem
-        self.machines = [
-            name for line in lines_of(problem) for name in machine_labels(problem, line)
-        ]
-        self._taken = {*map(key, (*headers.OF_ORDERS, headers.LINE))}
-        self.machines = [
-            name + headers.AS_MACHINE * (key(name) in self._taken) for name in self.machines
-        ]
+        labels = (name for line in lines_of(problem) for name in machine_labels(problem, line))
+        self.machines = [*map(headers.header_of_times, labels)]
         if len(self.machines) + len(problem.attributes) > MAX_WORKBOOK_COLUMNS - 10:
             raise InputError(f"{len(self.machines):,} machines")
-        self._taken |= {*map(key, self.machines)}
+        self._taken = {*map(key, (*headers.OF_ORDERS, headers.LINE, *self.machines))}
         self._key, self._quantity, self._products = self._factored()
         self.columns: dict[str, Sequence[Value]] = {}
         if self._products and self._key not in problem.attributes:

@@ -119,7 +119,7 @@ class _Reader:
         places = {key(name): at for at, name in [*enumerate(block.names)][::-1]}
         found: dict[tuple[str, str, Cell], int | None] = {}
         for line, name, cell in self.machines:
-            names = [f"{line}/{name}", *[name + headers.AS_MACHINE, name] * (line in ("", name))]
+            names = [f"{line}/{name}", *[headers.header_of_times(name)] * (line in ("", name))]
             found[line, name, cell] = next(
                 (places[key(one)] for one in names if key(one) in places), None
             )

@@ -19,6 +19,7 @@ CLOSED = word_set(
     "feiertage wartung wartungen instandhaltung stillstand stillstände betriebsferien férié fériés",
     "congés arrêt arrêts entretien festivo festivos feriados mantenimiento manutenzione 휴일 정비",
 )
+REASON = CLOSED | vocabulary.DESCRIPTIVE | vocabulary.IDENTIFIER | word_set("reason grund")
 WORKDAY = word_set("working workday work open arbeitstag ouvré laborable")
 BEGIN = word_set(
     "start starts begin begins from first opens open in von beginn anfang ab début de desde inicio"

@@ -148,6 +148,8 @@ WORK = word_set(
     "cutter cutting wrapper wrapping gluing gluer baking laminating laminator extruder extrusion",
     "labelling labeller capper slitter packaging assembly",
 )
+ANY_STEP = STATION | IDENTIFIER | JOB | PLACE | TIME | PIECE
+ANY_STEP |= word_set("work phase cell mach stg stn col column processor stufe")
 # They tell apart machines of one kind, and several figures for one time.
 VARIANTS = word_set("old new left right big small large north south east west ii iii alt neu")
 FIGURES = word_set(
