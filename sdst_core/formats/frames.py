@@ -73,7 +73,8 @@ def _has_row_labels(frame: Any) -> bool:
     """Row numbers are labels only where nothing else can be, or where the columns have them too."""
     if not are_row_numbers(frame.index) or {*frame.index} == {*frame.columns}:
         return True
-    return all(dtype.kind in "iufmM" for dtype in frame.dtypes)
+    kinds = {dtype.kind for dtype in frame.dtypes}
+    return kinds <= {*"iufmM"} and kinds != {"M"}
 
 
 def _header(label: Any) -> str | None:

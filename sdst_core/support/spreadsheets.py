@@ -14,7 +14,7 @@ from sdst_core.support.text import inert, printable
 Row: TypeAlias = Sequence[Any]
 _MOST_CHARACTERS = 32_000  # in a cell of Excel
 _MOST_ROWS_ON_A_PAGE = 85  # with more, the print would be too small
-_LAST_ROW, _WIDEST = 2**20 - 1, 100
+_LAST_ROW, _WIDEST, _DATE_WIDTH = 2**20 - 1, 100, 19
 # A reader might drop such a space, or take such a sign for the separator.
 _NEEDS_QUOTES = re.compile(r"^ |[\t;|]")
 # XlsxWriter misses an underscore that both ends one of Excel's escapes and begins another.
@@ -32,6 +32,8 @@ class Worksheet(NamedTuple):
     notes: Mapping[str, str] = {}
     choices: Mapping[str, Sequence[str]] = {}
     """Drop-down lists: their entries, or a formula for the cells that have them."""
+    of_dates: Collection[str] = ()
+    """The headers of columns that need room for a date, even if they have none yet."""
 
 
 def csv_text(rows: Iterable[Row]) -> str:
@@ -89,6 +91,7 @@ def _lay_out(sheet: Any, given: Worksheet) -> None:
     sheet.freeze_panes(1, 1)
     for column, cells in enumerate(itertools.zip_longest(*given.rows[:50], fillvalue="")):
         width = max(len(str(one)) if isinstance(one, str | datetime.date) else 8 for one in cells)
+        width = max(width, _DATE_WIDTH * (cells[0] in given.of_dates))
         sheet.set_column(column, column, min(_WIDEST, width + 3))
     sheet.fit_to_pages(1, int(len(given.rows) <= _MOST_ROWS_ON_A_PAGE))
     sheet.hide_gridlines(0)

@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from sdst_core import InputError, evaluate, generate, read, solve, write
+from sdst_core import InputError, Instance, Plant, evaluate, generate, read, solve, write
 from sdst_core.experiments import compare
 from sdst_core.formats import json_format
 

@@ -416,7 +416,7 @@ def test_an_empty_text_that_is_no_formula_is_an_empty_cell(tmp_path):
         sheet = book.add_worksheet()
         for at, row in enumerate(rows):
             sheet.write_row(at, 0, row)
-    rewritten(path, lambda xml: xml.replace(b'"C3"><v>777</v>', b'"C3" t="str"><v></v>'))
+    rewritten(path, lambda xml: xml.replace('"C3"><v>777</v>', '"C3" t="str"><v></v>'))
     assert read(path).release_dates.tolist() == [9, 0]
 
 
@@ -476,7 +476,7 @@ def test_an_escaped_return_that_another_program_passed_on_is_dropped(tmp_path):
         (("Mąka pszenna", "Żółty ser", "Śmietana"), "cp1250"),
         (("Crème fraîche", "Pâte brisée", "Café"), "cp1252"),
         (("Молоко", "Сметана", "Творог"), "cp1251"),
-        (("우유 식빵", "단팥빵", "크림빵"), "cp949"),
+        (("딸기 우유 주문", "사과 주스 포장", "포도 음료 생산"), "cp949"),
     ],
 )
 def test_the_encoding_of_a_small_file(tables, names, codec):

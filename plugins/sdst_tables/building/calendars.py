@@ -18,7 +18,7 @@ from sdst_tables.building.shift_rows import ShiftRows
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Reading
-from sdst_tables.sheets.cells import is_blank
+from sdst_tables.sheets.cells import is_blank, looks_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key
 
@@ -39,8 +39,8 @@ def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance 
         if source.table.kind in (model.OPEN, model.CLOSED)
         for cells in source.rows[model.JOB]
     ]
-    dated = (row for row in rows if row.is_dated)
-    parser = PeriodParser(rota.clock, (row.text(at) for row in dated for at in row.filled(*_EDGES)))
+    texts = {row.text(at) for row in rows for at in row.filled(*_EDGES)}
+    parser = PeriodParser(rota.clock, (text for text in texts if not looks_numeric(text)))
     shifts = [row for row in rows if not _enter_exception(row, rota, parser)]
     ShiftRows(rota, parser, document).enter(shifts)
     ask_about_shifts(shifts, rota, files)

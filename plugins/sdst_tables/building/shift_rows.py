@@ -88,7 +88,7 @@ class ShiftRows:
     def _open(self, row: CalendarRow, machines: list[int] | None, text: str, days: Days) -> Week:
         rota, hours = self._rota, shifts_in(text, days or ()) if text else ()
         if row.is_dated:
-            date = row.text(row.filled(model.DATE, model.BEGIN)[0])
+            date = row.text((row.filled(model.DATE) or row.filled(model.BEGIN))[0])
             day = re.sub(r"[ T]00:00(:00)?$", "", date)
             if hours and self._parser.time_of_day(day) is not None:
                 raise ValueError(f"is on {date!r}, which has a time of day too")

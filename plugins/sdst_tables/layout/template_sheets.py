@@ -73,6 +73,10 @@ def template_in(sheets: list[Sheet]) -> Template | None:
     sheet, rows = parts.get(PLAN, (sheets[0], []))
     end = next((at for at, (_, cells) in enumerate(rows) if (*cells[:2],) == OF_VERSIONS), None)
     if not end:
+        for one in sheets:
+            for number, _ in (row for row in one.rows[:30] if {*OF_VERSIONS} <= {*row[1]}):
+                cause = f"in a template, this row is on the sheet {PLAN!r} and begins in column A"
+                raise one.error(cause, number)
         return None
     if (version := "".join(cells[0] for _, cells in rows[end + 1 : end + 2])) != str(VERSION):
         cause = f"the template's version is {version!r}; this release reads {VERSION}"

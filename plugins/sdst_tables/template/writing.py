@@ -82,6 +82,7 @@ def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
             headers=tops.get(name, {0}),
             notes=notes | headers.NOTES.get(name, {}),
             choices=choices.get(name, {}),
+            of_dates=("Value", "Release", "Due", "Available from", "Known until", "Start", "End"),
         )
         for name, rows in tables.items()
     }
