@@ -19,14 +19,14 @@ _PRODUCTS = {
     "Berry": ("fruit", 10, 12),
     "Hazelnut": ("nut", 14, 11),
 }
-# Each order's product, hundreds of litres, customer, and due date in hours from the start.
+# Each order's product, hundreds of litres, customer, and the day of the week on which it is due.
 _ORDERS = {
-    "A-101": ("Natural", 30, "Corner shop", 12),
-    "A-102": ("Hazelnut", 12, "Hotel", 30),
-    "A-103": ("Berry", 20, "School", 10),
-    "A-104": ("Vanilla", 25, "Corner shop", 36),
-    "A-105": ("Berry", 15, "Market", 54),
-    "A-106": ("Hazelnut", 20, "Hotel", 58),
+    "A-101": ("Natural", 30, "Corner shop", 1),
+    "A-102": ("Hazelnut", 12, "Hotel", 2),
+    "A-103": ("Berry", 20, "School", 1),
+    "A-104": ("Vanilla", 25, "Corner shop", 2),
+    "A-105": ("Berry", 15, "Market", 2),
+    "A-106": ("Hazelnut", 20, "Hotel", 3),
 }
 _FAMILIES = ["plain", "fruit", "nut"]
 _CHANGEOVERS = [[5, 15, 20], [40, 5, 25], [90, 75, 10]]
@@ -53,8 +53,9 @@ def template(
         if lines
         else north
     )
-    repair = f"Fill={monday + datetime.timedelta(days=1)} 06:00..09:00"
-    write(with_calendar(shop, shifts="Mon-Fri 06:00-22:00", downtime=repair), target)
+    tuesday, friday = (monday + datetime.timedelta(days=days) for days in (1, 4))
+    closed = [f"Fill={tuesday} 06:00..09:00", str(friday)]
+    write(with_calendar(shop, shifts="Mon-Fri 06:00-22:00", downtime=closed), target)
     tell(f"Fill in {target}, and then run: sdst solve {target} --objective tardiness")
 
 
@@ -74,7 +75,7 @@ def _line(start: datetime.datetime) -> "Instance":
         job_names=[*_ORDERS],
         machine_names=["Mix", "Fill"],
         families=families,
-        due_dates=[60 * hours for hours in due],
+        due_dates=[60 * (24 * day - start.hour) for day in due],
         time_unit="minutes",
         start_time=start,
         time_zone=computers_zone_name(),

@@ -58,6 +58,7 @@ def workbook_bytes(sheets: Mapping[str, Worksheet]) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         looks = {
             "header": {"bold": True, "bg_color": "#e8edf3"},
+            "days": {"num_format": "ddd yyyy-mm-dd", "align": "left"},
             "minutes": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
             "seconds": {"num_format": "ddd yyyy-mm-dd hh:mm:ss", "align": "left"},
         }
@@ -77,6 +78,8 @@ def _write_cells(sheet: Any, given: Worksheet, formats: Mapping[str, Any]) -> No
             if isinstance(value, datetime.datetime):
                 shown = formats["seconds" if value.second else "minutes"]
                 sheet.write_datetime(number, column, value, shown)
+            elif isinstance(value, datetime.date):
+                sheet.write_datetime(number, column, value, formats["days"])
             elif isinstance(value, str) and value:  # a stray byte of a file's name is spelled out
                 text = value.encode(errors="backslashreplace").decode()
                 if len(text) > _MOST_CHARACTERS or _ESCAPES_OVERLAP.search(text):

@@ -11,6 +11,7 @@ from sdst_core.model.limits import MAX_LINES
 from sdst_core.model.plant import Plant, copies_of
 from sdst_core.model.problem import Times
 from sdst_tables.building.attributes import attributes_of
+from sdst_tables.building.date_columns import settle_dates
 from sdst_tables.building.dates import DateReader
 from sdst_tables.building.jobs import KEYWORDS, Jobs
 from sdst_tables.building.layers import Layers
@@ -27,7 +28,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
 from sdst_tables.remarks import ask, assume, is_kept, keeping, with_answers
-from sdst_tables.sheets.cells import Cell
+from sdst_tables.sheets.cells import Cell, is_nothing
 from sdst_tables.words.labels import without_unit
 
 
@@ -64,6 +65,8 @@ def built(reading: Reading, files: Files) -> Built:
     """Due dates or weights that cannot be read are left out, since some objectives need none."""
     document, unusable = files.document, dict[str, str]()
     sources = [Source(table, block, files) for table, block in located(reading, files)]
+    for source in () if reading.name or (files.is_own and not files.template) else sources:
+        settle_dates(source)
     tables_of_lines = _tables_of_lines(reading, files, sources)
     first_note, lines = len(document.notes), [one.jobs for one in tables_of_lines]
     describe_machines(lines, _of_kind(sources, model.MACHINES), document)
@@ -201,6 +204,9 @@ def _ask_about_zeros(jobs: Jobs, processing: Times, has_setups: NDArray[np.bool_
         for machine in np.flatnonzero((processing[job] == 0) & has_setups & ~is_passed):
             facts = facts_of(jobs.records[job], *TIMES)
             fact = next(one for one in facts if jobs.machine_of(one) == machine)
+            for amount in facts_of(jobs.records[job], model.QUANTITY):
+                if fact.column.per and is_nothing(amount.cell.text):
+                    fact = amount._replace(machine=fact.machine)
             return fact.source.block.ask(
                 f"a time of 0 may mean that the job skips {jobs.label(str(fact.machine))!r}, but "
                 "skipping a machine is not supported",

@@ -10,6 +10,8 @@ from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.remarks import keeping, leaving_out
+from sdst_tables.sheets.cells import Cell
+from sdst_tables.words.labels import key
 
 _HANDOVER = 3_600  # seconds that two shifts may well share
 _LONG_WEEKEND = 4 * DAY
@@ -22,15 +24,17 @@ class Overlaps:
     def __init__(self) -> None:
         self._rows = defaultdict[object, dict[Week, CalendarRow]](dict)
 
-    def note(self, row: CalendarRow, machines: list[int] | None, hours: Week) -> None:
-        when = [row.text(at) for at in row.source.having(model.DATE, model.WEEK)]
+    def note(
+        self, row: CalendarRow, machines: list[int] | None, week: Cell | None, hours: Week
+    ) -> None:
+        when = [week and key(week.text), *map(row.text, row.source.having(model.DATE))]
         for machine in (machines or [-1]) if hours else ():
             self._rows[machine, *when].setdefault(hours, row)
 
     def ask(self) -> None:
         for rows in self._rows.values():
             for inner, outer in itertools.permutations([*rows][:_MOST_COMPARED], 2):
-                if _is_exception(inner, outer):
+                if _is_exception(inner, outer, rows[inner].source is not rows[outer].source):
                     cell, other = rows[inner].cells[0], rows[outer].cells[0]
                     rows[inner].source.block.ask(
                         f"this row lies within row {other.row}, and may be an exception to it; "
@@ -41,10 +45,10 @@ class Overlaps:
                     return
 
 
-def _is_exception(inner: Week, outer: Week) -> bool:
+def _is_exception(inner: Week, outer: Week, are_apart: bool) -> bool:
     shared = sum(max(0, min(b, d) - max(a, c)) for a, b in inner for c, d in outer)
-    has_fewer_days = days_of(inner) < days_of(outer)
-    return shared == sum(b - a for a, b in inner) or (has_fewer_days and shared > _HANDOVER)
+    may_replace = are_apart or days_of(inner) < days_of(outer)
+    return shared == sum(b - a for a, b in inner) or (may_replace and shared > _HANDOVER)
 
 
 def ask_about_shifts(rows: list[CalendarRow], rota: Rota, files: Files) -> None:
@@ -53,12 +57,12 @@ def ask_about_shifts(rows: list[CalendarRow], rota: Rota, files: Files) -> None:
     for row in rows:
         block, machines = row.source.block, row.machines()
         if row.is_dated and (for_all or any(map(rota.weeks.get, machines or rota.weeks))):
-            block.ask(
-                "these shifts are listed by date, and may replace the weekly ones or add to them; "
-                "call the table 'overtime' if they add",
-                None,
-                leaving_out(files.name_of(block), effect="leaves them out"),
-            )
+            cause = "shifts that are listed by date may replace the weekly ones or add to them"
+            if block.has_plain_names:
+                hint = "the kind 'overtime' adds hours, and 'closed' takes them away"
+                raise block.error(f"{cause}; {hint}", row.cells[0])
+            answer = leaving_out(files.name_of(block), effect="leaves them out")
+            block.ask(f"{cause}; call the table 'overtime' if they add", None, answer)
             break
         own = days_of(rota.weeks.get(machines[0], ())) if machines else set()
         if own and for_all and own.isdisjoint(for_all):

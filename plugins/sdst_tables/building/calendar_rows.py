@@ -13,7 +13,7 @@ from sdst_tables.building.machine_rows import MachineRow
 from sdst_tables.layout.calendar_tables import Holds, held_in
 from sdst_tables.readings import model
 from sdst_tables.remarks import listed
-from sdst_tables.sheets.cells import DayOrMidnight, Typed, is_blank, looks_numeric
+from sdst_tables.sheets.cells import Cell, DayOrMidnight, Typed, is_blank, looks_numeric
 from sdst_tables.sheets.numbers import Amount, amount_of, fault_of
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key, says
@@ -76,6 +76,15 @@ class CalendarRow(MachineRow):
         if days or any(columns[one].days for one in self.source.having(model.DAYS)):
             return tuple(days)
         return days_in(self.source.table.days) if self.source.table.days else None
+
+    def week(self, at: int | None = None) -> Cell | None:
+        """What names the week that it holds in, or that its cell in a column does."""
+        source, header = self.source, self.source.block.header
+        if at is not None and (own := source.columns[at].week):
+            return header[at]._replace(text=own)
+        cells = (source.value(self.cells, one) for one in source.having(model.WEEK))
+        of_table = header[0]._replace(text=source.table.week) if source.table.week else None
+        return next((cell for cell in cells if not is_blank(cell.text)), of_table)
 
     def spans(self, begins: str, ends: str, lengths: str) -> dict[int, tuple[int, int]]:
         """In seconds from midnight, by the column of each start."""
@@ -158,7 +167,7 @@ class CalendarRow(MachineRow):
         return begin, in_units(partners[0]) + (0 if ends else begin)
 
     def _amount(self, at: int) -> Amount:
-        text, sheet = self.text(at), self.source.block.sheet
+        text, sheet = self.source.value(self.cells, at).text, self.source.block.sheet
         around = self.source.columns[at].unit or self.source.table.unit
         with self.about(at):
             if fault := fault_of(text):

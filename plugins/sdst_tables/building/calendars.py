@@ -14,6 +14,7 @@ from sdst_tables.building.calendar_doubts import ask_about_shifts
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.owners import Owners
+from sdst_tables.building.repetition import ask_about_repetition
 from sdst_tables.building.shift_rows import ShiftRows
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
@@ -21,8 +22,6 @@ from sdst_tables.readings.model import Reading
 from sdst_tables.sheets.cells import is_blank, looks_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key
-
-_EDGES = (model.DATE, model.BEGIN, model.END)
 
 
 def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance | Plant:
@@ -39,8 +38,10 @@ def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance 
         if source.table.kind in (model.OPEN, model.CLOSED)
         for cells in source.rows[model.JOB]
     ]
-    texts = {row.text(at) for row in rows for at in row.filled(*_EDGES)}
+    texts = {row.text(at) for row in rows for at in row.filled(*model.EDGES)}
     parser = PeriodParser(rota.clock, (text for text in texts if not looks_numeric(text)))
+    for row in () if reading.name else rows:
+        ask_about_repetition(row, parser)
     shifts = [row for row in rows if not _enter_exception(row, rota, parser)]
     ShiftRows(rota, parser, document).enter(shifts)
     ask_about_shifts(shifts, rota, files)
@@ -59,7 +60,9 @@ def offsets_of(built: Built) -> frozenset[str]:
     """Those from UTC that the dates name."""
     texts = {text for jobs in built.lines for text in jobs.date_texts()}
     for source in built.sources:
-        texts |= {row[at].text for at in source.having(*_EDGES) for row in source.rows[model.JOB]}
+        texts |= {
+            row[at].text for at in source.having(*model.EDGES) for row in source.rows[model.JOB]
+        }
     return frozenset(offsets_in(texts))
 
 
@@ -71,7 +74,7 @@ def _enter_exception(row: CalendarRow, rota: Rota, parser: PeriodParser) -> bool
         _close_every_week(row, rota)
     elif row.kind in (model.CLOSED, model.OVERTIME) and row.is_dated:
         add = rota.close if row.kind == model.CLOSED else rota.extend
-        with row.about(*row.filled(*_EDGES)):
+        with row.about(*row.filled(*model.EDGES)):
             for begin, end in row.periods(parser):
                 is_past = begin < end <= 0  # its machine may be long gone
                 add(None if is_past else row.machines(), (begin, end))

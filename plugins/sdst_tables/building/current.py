@@ -45,8 +45,9 @@ def held_by_machines(jobs: Jobs, known: set[str]) -> dict[int, Held]:
 def label_of_held(held: Held, jobs: Jobs, by: str | None, known: set[str]) -> str | InputError:
     """`known` are the labels of the setups that go `by` a column. An error may not matter."""
     index = LabelIndex(known)
-    for name in (name for name in held.names if index.find(name)):
-        return name
+    if named := [*{index.find(one): one for one in held.names if index.find(one)}.values()]:
+        cause = f"{held.where}: a machine cannot hold both {listed(named)}"
+        return named[0] if len(named) == 1 else InputError(cause)
     for name in held.names:
         found = [_labels_of(name, column, jobs.sources) for column in jobs.columns_in(by or "")]
         if all(len(labels) == 1 for labels in found):

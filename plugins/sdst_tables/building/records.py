@@ -208,6 +208,8 @@ def join(records: list[Record], lookup: Source) -> list[Fact | None]:
     for record, fact, name in zip(records, wanted, keys, strict=True):
         missing.append(None if name in found or is_optional else fact)
         if missing[-1] and not lookup.is_of_a_line:
+            if not fact.cell.text:
+                raise fact.error(f"this row has nothing under {lookup.joined_on!r}")
             raise fact.error(f"the table at {lookup.block.place} has no {fact.cell.text!r}")
         record += [one for one in found.get(name, ()) if one.at != at]
     return missing

@@ -16,6 +16,7 @@ from sdst_tables.building.sources import Source
 from sdst_tables.building.turns import Turn, first_week_question, turns_in
 from sdst_tables.layout.calendar_tables import shift_names_in
 from sdst_tables.readings import model
+from sdst_tables.sheets.cells import Cell
 from sdst_tables.words.labels import key
 
 
@@ -28,6 +29,7 @@ class ShiftRows:
         self._overlaps = Overlaps()
 
     def enter(self, rows: list[CalendarRow]) -> None:
+        self._count_turns([row for row in rows if not row.is_dated])
         defined = defaultdict[str, list[CalendarRow]](list)
         for row in rows:
             for at in () if row.is_dated else row.filled(model.SHIFT):
@@ -58,9 +60,9 @@ class ShiftRows:
     def _open_hours_of(self, row: CalendarRow, caller: CalendarRow, call_at: int | None) -> None:
         """The `caller` says where and when: the row itself, or one that names its shift."""
         spans, columns = row.spans(model.BEGIN, model.END, model.DURATION), row.source.columns
-        texts, firsts = dict[int, str](), dict[tuple[str | None, str | None], int]()
+        texts, firsts = dict[int, str](), dict[tuple[str | None, ...], int]()
         for at in row.source.having(model.BEGIN):  # those for one day and machine belong together
-            first = firsts.setdefault((columns[at].days, columns[at].machine), at)
+            first = firsts.setdefault((columns[at].days, columns[at].week, columns[at].machine), at)
             texts[first] = f"{texts.get(first, '')} {hours_text(spans[at]) if at in spans else ''}"
         texts |= {at: row.text(at) for at in row.source.having(model.HOURS)}
         for at, text in texts.items():
@@ -82,10 +84,18 @@ class ShiftRows:
                     )
                 else:
                     text += row.pauses([*week_in(text, [0])])
-                    hours = self._open(caller, where, text, when)
-                    self._overlaps.note(row, where, hours if caller is row else ())
+                    week = caller.week(at if caller is row else call_at)
+                    hours = self._open(caller, where, text, when, week)
+                    self._overlaps.note(row, where, week, hours if caller is row else ())
 
-    def _open(self, row: CalendarRow, machines: list[int] | None, text: str, days: Days) -> Week:
+    def _open(
+        self,
+        row: CalendarRow,
+        machines: list[int] | None,
+        text: str,
+        days: Days,
+        week: Cell | None = None,
+    ) -> Week:
         rota, hours = self._rota, shifts_in(text, days or ()) if text else ()
         if row.is_dated:
             date = row.text((row.filled(model.DATE) or row.filled(model.BEGIN))[0])
@@ -93,26 +103,29 @@ class ShiftRows:
             if hours and self._parser.time_of_day(day) is not None:
                 raise ValueError(f"is on {date!r}, which has a time of day too")
             rota.open_by_date(machines, (self._parser.from_moment(day, *one) for one in hours))
-        elif turn := self._turn_of(row):
+        elif week and (turn := self._turns[row.source].get(key(week.text))):
             weeks = [hours * (at == turn.place) for at in range(turn.weeks)]
-            rota.open_in_turn(machines, weeks, None if turn.is_by_parity else self._first_week(row))
+            rota.open_in_turn(
+                machines, weeks, None if turn.is_by_parity else self._first_week(row, week)
+            )
         elif row.kind == model.OVERTIME:
             rota.add(machines, as_week(hours))
         else:
             rota.open(machines, as_week(hours))
         return hours
 
-    def _turn_of(self, row: CalendarRow) -> Turn | None:
-        if (at := row.source.one(model.WEEK)) is None:
-            return None
-        if row.source not in self._turns:
-            self._turns[row.source] = turns_in(row.source, at)
-        return self._turns[row.source].get(key(row.text(at)))
+    def _count_turns(self, rows: list[CalendarRow]) -> None:
+        """A table has a rota of its own, unless it is one of several that each have one week."""
+        rotas = defaultdict[Source | None, list[CalendarRow]](list)
+        for row in rows:
+            rotas[None if row.source.table.week else row.source].append(row)
+        for own in rotas.values():
+            self._turns |= dict.fromkeys((row.source for row in own), turns_in(own))
 
-    def _first_week(self, row: CalendarRow) -> datetime.date:
+    def _first_week(self, row: CalendarRow, week: Cell) -> datetime.date:
         start, given = self._rota.clock.needed()[0], self._document.first_week
         if given is None:
-            raise first_week_question(row.source, self._turns[row.source], start.date())
+            raise first_week_question(row.source.block, week, self._turns[row.source], start.date())
         try:
             return DateParser([given], self._document.date_order, start).read(given).moment.date()
         except ValueError as error:

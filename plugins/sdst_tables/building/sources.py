@@ -11,7 +11,7 @@ from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import listed
-from sdst_tables.sheets.cells import Cell, Cells, first_text
+from sdst_tables.sheets.cells import Cell, Cells, as_day, first_text, in_utc, is_at_midnight
 from sdst_tables.words.labels import key, matches
 
 
@@ -40,9 +40,8 @@ class Source:
             raise self.error(
                 "of several columns of units, each time names its own by unit_in", shared[1]
             )
-        self._units_at = {
-            at: one for at in self.having(*model.TIMED_ROLES) for one in shared
-        } | named
+        timed = self.having(*model.TIMED_ROLES, model.BEGIN, model.END, model.DURATION)
+        self._units_at = {at: one for at in timed for one in shared} | named
         self._values = {  # -1 stands for any column that has no role
             at: {key(old): new for old, new in (table.values | column.values).items()}
             for at, column in (self.columns | {-1: Column("")}).items()
@@ -58,6 +57,11 @@ class Source:
             for role, rows in self.rows.items()
         }
         return part
+
+    def take_as_days(self, columns: list[int]) -> None:
+        for at in columns:
+            if any(is_at_midnight(row[at].text) for row in self.rows[model.JOB]):
+                self.columns[at].whole_days = True
 
     def having(self, *roles: str) -> list[int]:
         return [at for at, column in self.columns.items() if column.role in roles]
@@ -78,7 +82,11 @@ class Source:
 
     def replaced(self, cell: Cell, at: int = -1) -> Cell:
         values = self._values.get(at, self._values[-1])
-        return cell._replace(text=values.get(key(cell.text), cell.text)) if values else cell
+        cell = cell._replace(text=values.get(key(cell.text), cell.text)) if values else cell
+        if column := self.columns.get(at):
+            cell = cell._replace(text=as_day(cell.text)) if column.whole_days else cell
+            cell = cell._replace(text=in_utc(cell.text)) if column.utc else cell
+        return cell
 
     def unit_of(self, at: int) -> str | None:
         """Where the reading names none, the file's own word for it holds."""

@@ -4,10 +4,11 @@ import datetime
 import re
 from typing import NamedTuple
 
-from sdst_tables.building.sources import Source
-from sdst_tables.readings import model
-from sdst_tables.remarks import Answer, QuestionError, listed
-from sdst_tables.sheets.cells import is_blank
+from sdst_core import InputError
+from sdst_tables.building.calendar_rows import CalendarRow
+from sdst_tables.layout.blocks import Block
+from sdst_tables.remarks import Answer, QuestionError
+from sdst_tables.sheets.cells import Cell
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words.labels import key
 from sdst_tables.words.units import tokens_of
@@ -23,10 +24,16 @@ class Turn(NamedTuple):
     """Whether the number of the week in its year decides."""
 
 
-def turns_in(source: Source, at: int) -> dict[str, Turn]:
-    """By each label's key. A row with no label holds in every week."""
-    cells = {key(one.text): one for row in source.rows[model.JOB] if (one := source.value(row, at))}
-    labels = [one for one in cells if not is_blank(one) and one not in words.EVERY_WEEK]
+def turns_in(rows: list[CalendarRow]) -> dict[str, Turn]:
+    """By the key of each label that the rows have. A row with no label holds in every week."""
+    named = ((row.week(at), row) for row in rows for at in (None, *row.source.columns))
+    found = {key(cell.text): (cell, row.source.block) for cell, row in named if cell}
+
+    def error(label: str, cause: str) -> InputError:
+        cell, block = found[label]
+        return block.error(f"{cell.text!r} {cause}", cell)
+
+    labels = [one for one in found if one not in words.EVERY_WEEK]
     said = {one: [word for word in tokens_of(one) if word not in words.WEEK] for one in labels}
     turns, places = dict[str, Turn](), dict[str, int]()
     for label, own in said.items():
@@ -42,23 +49,22 @@ def turns_in(source: Source, at: int) -> dict[str, Turn]:
         elif word in words.ORDINALS:
             places[label] = words.ORDINALS[word]
         else:
-            cause = f"{cells[label].text!r} is no week of a rota; write odd or even, A or B, 1 or 2"
-            raise source.block.error(cause, cells[label])
+            raise error(label, "is no week of a rota; write odd or even, A or B, 1 or 2")
     first, weeks = min(places.values(), default=0), len({*places.values()})
     if places and (first > 1 or max(places.values()) - first >= weeks or weeks > _MOST_WEEKS):
-        raise source.error(
-            f"the weeks {listed(cells[one].text for one in places)} do not count up from the "
-            "first of a rota; write them as in '2 of 3', or list the shifts date by date",
-            at,
+        raise error(
+            min(places),
+            "and the other weeks do not count up from the first of a rota; write them as in "
+            "'2 of 3', or list the shifts date by date",
         )
     if weeks == 1:
         cause = "does not say how often it comes; write it as in '1 of 2', or leave it empty"
-        raise source.block.error(f"{cells[min(places)].text!r} {cause}", cells[min(places)])
+        raise error(min(places), cause)
     return turns | {label: Turn(place - first, weeks) for label, place in places.items()}
 
 
 def first_week_question(
-    source: Source, turns: dict[str, Turn], start: datetime.date
+    block: Block, cell: Cell, turns: dict[str, Turn], start: datetime.date
 ) -> QuestionError:
     monday = start - datetime.timedelta(days=start.weekday())
     answers = (
@@ -69,4 +75,4 @@ def first_week_question(
         for label, turn in sorted(turns.items(), key=lambda one: one[1])
     )
     cause = "these weeks take turns, but nothing says in which of them the plan begins"
-    return QuestionError(source.error(cause, source.having(model.WEEK)[0]), *answers)
+    return QuestionError(block.error(cause, cell), *answers)

@@ -40,6 +40,7 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
     for at, name in enumerate(block.names):
         header = block.header[at].text or grid[0][at] * table.header
         column = _column_of_lines(table, block, at, names, lines)
+        column = column or (Column(model.UNIT) if block.holds_units(at) else None)
         column = table.columns[name] = column or _column(table, header, block.column(at), names)
         if table.header_row > 1 and column.role in (model.BEGIN, model.END):
             column.days = day = day_in(grid[0][at]) or day
@@ -105,6 +106,13 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
     is_marked = marks and marks <= words.WORKS
     if names.is_exactly(header) and (is_marked or not marks):
         return Column(model.MACHINE, machine=header)
+    if (
+        is_open
+        and holds not in (Holds.NUMBERS, Holds.DAYS)
+        and not is_marked
+        and (week := words.ONE_WEEK.search(header))
+    ):
+        return Column(_edge(header) or model.HOURS, week=week[0])
     if are_days(header):
         return Column(model.DAYS if is_marked else model.HOURS, days=header)
     if says(header, words.MACHINE) and holds not in (Holds.HOURS, Holds.DATES, Holds.TIMES):
@@ -157,15 +165,20 @@ def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
     if column.role != model.UNUSED or block.is_left_out(at) or table.has(model.KIND):
         return
     usual = model.SHIFT if table.kind == model.OPEN else model.CLOSED
-    is_marked, is_closing = values <= words.MARKS, says(header, words.CLOSED)
+    is_marked, is_closing = values <= words.MARKS, says(header, words.CLOSED | words.NOT)
     has_gaps = any(is_blank(cell.text) for cell in block.column(at))
+    noes = values & words.RESTS or (
+        {""} if values and not all(one.text for one in block.column(at)) else set()
+    )
     if cancelled := values & vocabulary.CANCELLED:
         table.leave_out[name] = sorted({*cancelled, *named})
     elif is_marked and says(header, words.CLOSED | words.WORKDAY) and usual == model.SHIFT:
-        kinds = {one: model.OFF if (one in words.WORKS) == is_closing else "" for one in values}
+        kinds = {
+            one: model.OFF if (one in words.WORKS) == is_closing else "" for one in values | noes
+        }
         column.role, column.values = model.KIND, dict(sorted(kinds.items()))
     elif is_marked and says(header, words.ACTIVE):
-        table.leave_out |= {name: sorted(values & words.RESTS)} if values & words.RESTS else {}
+        table.leave_out |= {name: sorted(noes)} if noes else {}
     elif is_marked and says(header, words.WORKDAY) and not is_closing:
         table.leave_out[name] = sorted(values & words.WORKS)
     elif is_closing and (is_marked or (has_gaps and len(block.body) > _MOST_HOLIDAYS_IN_A_ROW)):
@@ -193,15 +206,23 @@ def _settle_numbers(table: Table, block: Block, titles: list[str]) -> None:
         is_pause or gives_days(table, block) or has_dates(table, block)
     ):
         table.from_start = True
-        for at, column in edges.items():
-            column.unit = block.unit_of(at) or block.unit_of(min(edges))
-        is_said = any(says(one, words.FROM_START) or split_unit(one)[1] for one in heads)
+        timed = [at for at, one in columns.items() if at in edges or one.role == model.DURATION]
+        own = {
+            at: block.unit_of(at) or unit_in(f"in {block.heading(at).split()[-1:]}") for at in timed
+        }
+        unit = next(filter(None, [*own.values(), *map(unit_in, titles)]), None)
+        for at in timed:
+            columns[at].unit = columns[at].unit or own[at] or unit
+        is_said = table.has(model.UNIT) or any(
+            says(one, words.FROM_START) or split_unit(one)[1] for one in [*heads, *titles[:1]]
+        )
         if block.sheet.document.start and max(numbers) <= 24 and not is_said:
             cause = f"{listed(heads)} may be times of each day; if so, write them as in 06:00"
             block.ask(cause, None, keeping(heads[0], "counts them from the plan's beginning"))
     elif (parts := {round(one % 1 * 100, 4) for one in numbers} - {0}) and 1 < max(numbers) <= 24:
         has_minutes = all(re.fullmatch(r"\d\d?[.,][0-5]\d", one) for one in texts)
-        is_decimal = max(parts) >= 60 or any(one % 1 for one in parts) or parts <= {25, 50}
+        is_decimal = max(parts) >= 60 or any(one % 1 for one in parts)
+        is_decimal |= parts <= {25, 50} and not any(re.match(r"0\d", one) for one in texts)
         unit = unit_in(heads[0], ()) if re.search(r"h[.,]mm", heads[0]) else None
         if not (unit or has_minutes or is_decimal):
             cause = f"under {listed(heads)}, 6.3 may be 06:18 or 06:30; write them as in 06:30"
@@ -261,6 +282,7 @@ def _settle_length(table: Table, column: Column, block: Block, at: int) -> None:
             block.ask(cause, block.header[at], keeping(heading, "puts it in mid-shift"))
     elif table.has(model.END):
         column.role, column.unit = model.UNUSED, None
+        _ask_about_unused(table, block, at)
 
 
 def _ask_about_unused(table: Table, block: Block, at: int) -> None:
@@ -270,11 +292,29 @@ def _ask_about_unused(table: Table, block: Block, at: int) -> None:
     has_owners = table.has(model.MACHINE) or table.has(model.LINE) or table.machines
     may_be_owner = not (at or has_owners or says(heading, words.REASON))
     is_timed = held_in([*values]) in (Holds.DATES, Holds.TIMES, Holds.HOURS)
+    is_timed = (is_timed and not says(heading, words.LENGTH)) or _tells_apart(table, block, at)
     if repeats and (table.has(model.DATE) or not table.has(model.DAYS)):
         cause = "repeats a date; list each date, or give a day of the week in its place"
-    elif may_be_owner or is_timed or (len(values) > 1 and values <= words.MARKS):
+    elif (
+        may_be_owner
+        or is_timed
+        or (len(values) > 1 and values <= words.MARKS)
+        or _tells_apart(table, block, at)
+    ):
         cause = "may say for which machines or when a row holds, but its meaning is not known"
     else:
         return
     if values and not block.is_left_out(at):
         block.ask(f"{heading!r} {cause}", block.header[at], leaving_out(heading))
+
+
+def _tells_apart(table: Table, block: Block, at: int) -> bool:
+    """Whether shifts with the same hours differ in it, as a day at half capacity would."""
+    hours = [
+        n for n, one in enumerate(table.columns.values()) if one.role in (*_EDGES, model.HOURS)
+    ]
+    rows = {tuple(row[one].text for one in (at, *hours)) for row in block.body}
+    is_free = table.kind == model.OPEN and not says(block.names[at], words.OF_NO_BEARING)
+    return is_free and len({row[1:] for row in rows if any(row[1:])}) < sum(
+        any(row[1:]) for row in rows
+    )

@@ -11,7 +11,7 @@ from sdst_tables.readings.model import Table
 from sdst_tables.remarks import NEEDS_START, assume, leaving_out
 from sdst_tables.sheets.cells import looks_like_date
 from sdst_tables.words import calendar_words as words
-from sdst_tables.words.labels import says
+from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames, line_in
 from sdst_tables.words.machine_names import MachineNames
 
@@ -23,6 +23,11 @@ def add_calendar_tables(
     has_start = document.start or any(model.START in table.rows.values() for table, _ in tables)
     blocks = [block for layout in files.layouts for block in layout.blocks if block.kind]
     of_shifts = [block for block in blocks if block.kind == model.OPEN]
+    weeks = {
+        block: week[0]
+        for block in of_shifts
+        if (week := words.ONE_WEEK.search("; ".join(files.names_of(block))))
+    }
     for block in blocks:
         titles = [*files.words_around(block), block.sheet.document.path.stem]
         if block.kind == model.IGNORE:
@@ -36,6 +41,8 @@ def add_calendar_tables(
                 block.ask(f"this calendar {NEEDS_START}", None, leaving_out(files.name_of(block)))
             if table.kind == model.CLOSED and not has_dates(table, block):
                 assume(document, f"the closed times at {block.place} come every week")
+            if len({*map(key, weeks.values())}) > 1 and not table.by_date:
+                table.week = weeks.get(block)
             if of_shifts == [block] and _is_replaced(table, block):
                 table = Table(model.IGNORE, evidence="--shifts takes its place")
         tables.append((table, block))

@@ -32,6 +32,7 @@ from sdst_tables.sheets.cells import (
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, stem
 from sdst_tables.words.meanings import Meaning, in_notation, is_ratio, meaning_of
+from sdst_tables.words.states import heads_end
 
 DATE_ROLES = {Meaning.RELEASE: RELEASE, Meaning.DUE: DUE, Meaning.WEIGHT: WEIGHT}
 NUMBERS_THE_ROWS, LEFT_OUT = "it numbers the rows", "--leave-out names it"
@@ -200,12 +201,8 @@ def _role(block: Block, at: int, meaning: Meaning) -> Role:
     said = f"its header names {meaning.value}"
     if not keys_of(column):
         is_apart = at and block.header[at].column > block.header[at - 1].column + 1
-        if (
-            meaning in (Meaning.TIME, Meaning.UNKNOWN)
-            and heading
-            and not is_apart
-            and len(heading.split()) < 4
-        ):
+        is_name = 0 < len(heading.split()) < 4 and not heads_end(heading)
+        if meaning in (Meaning.TIME, Meaning.UNKNOWN) and is_name and not is_apart:
             return Role(MACHINE, "it has a header", meaning)
         if meaning in (Meaning.RATE, Meaning.PER_PIECE) and has_lines(block):
             return Role(UNUSED if meaning is Meaning.RATE else MACHINE, said, meaning)

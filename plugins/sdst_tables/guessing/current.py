@@ -17,6 +17,12 @@ def table_of_machines(block: Block) -> Table | None:
     """Its first column names machines or lines, and others what each holds or when it is free."""
     roles = [*map(_role, (cell.text for cell in block.header))]
     others = (block.column(at) for at, role in enumerate(roles) if role == model.UNUSED)
+    if model.CURRENT in roles[1:] and not says(block.header[0].text, vocabulary.LABEL):
+        roles[0] = roles[0] if model.MACHINE in roles else model.MACHINE
+    held = [at for at, role in enumerate(roles) if role == model.CURRENT]
+    earlier = [at for at in held if says(block.names[at], vocabulary.FROM)]
+    for at in earlier * (earlier != held):
+        roles[at] = model.UNUSED
     is_about_them = roles[0] == model.MACHINE and {*roles} & {*model.OF_MACHINES}
     if not is_about_them or any(map(is_numeric, others)):
         return None
@@ -36,7 +42,7 @@ def _role(heading: str) -> str:
     if said & {"available", "free", "ready", "verfügbar", "frei"} or {"busy", "until"} <= said:
         return model.AVAILABLE if len(said) > 1 else model.UNUSED
     is_about_one = not said & (vocabulary.TIME | vocabulary.DATE | vocabulary.AMOUNT)
-    if is_about_one and said & vocabulary.CURRENT:
+    if (is_about_one and said & vocabulary.CURRENT) or said == {"setup", "for"}:
         return model.CURRENT
     is_plain = said <= vocabulary.STATION | vocabulary.IDENTIFIER | {"work", "production"}
     is_named = said & vocabulary.STATION and number_in(heading) is None
@@ -68,7 +74,7 @@ def _ask_about_finished(table: Table, block: Block) -> None:
         for column, states in table.leave_out.items()
         for row in block.body
         if (state := row[block.index_of(column) or 0].text) in states
-        if says(f"{column} {state}", vocabulary.DONE | vocabulary.UNDER_WAY)
+        if says(f"{column} {state}", vocabulary.DONE | vocabulary.UNDER_WAY | vocabulary.ACTUAL)
     }
     for cell in [*last.values()][:1]:
         entries = tuple(line + one.text for line, one in last.items())

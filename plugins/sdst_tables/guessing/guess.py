@@ -10,7 +10,7 @@ from sdst_tables.guessing.calendars import add_calendar_tables
 from sdst_tables.guessing.current import ask_what_is_held, table_of_machines
 from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
-from sdst_tables.guessing.leftovers import ask_about_columns, left_over
+from sdst_tables.guessing.leftovers import ask_about_columns, ask_about_remarks, left_over
 from sdst_tables.guessing.line_columns import check_has_line_column, line_header
 from sdst_tables.guessing.line_jobs import lines_of_masters, machines_on
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
@@ -72,6 +72,7 @@ class Guesser:
         machines = [*self._jobs_guess.machines.values()] if self._jobs_guess else []
         for table, block in self._tables:
             ask_about_columns(table, block, machines)
+        ask_about_remarks(files, machines)
         if any(table.kind == model.SETUPS for table, _ in self._tables):
             ask_what_is_held(self._tables, files, found.setup_labels)
         add_calendar_tables(self._tables, files, self._names.machines, self._all_lines())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sdst_tables.guessing.columns import DATE_ROLES, has_lines
-from sdst_tables.guessing.rows import without_closed_orders
+from sdst_tables.guessing.states import without_closed_orders
 from sdst_tables.guessing.views import View, view_with_lines
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import JOBS, KEY, LOOKUP, UNUSED, Column, Table

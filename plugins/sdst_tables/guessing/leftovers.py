@@ -1,5 +1,6 @@
 """What the reading does not use is asked about, unless it cannot bear on the plan."""
 
+from sdst_core.calendars.weeks import names_days
 from sdst_tables.building.locating import shaped
 from sdst_tables.guessing.arrangement import is_preamble
 from sdst_tables.guessing.line_columns import by_column, columns_like_lines
@@ -7,7 +8,7 @@ from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
-from sdst_tables.remarks import assume, leaving_out
+from sdst_tables.remarks import ask, assume, keeping, leaving_out
 from sdst_tables.sheets.cells import is_count, is_nothing, is_numeric
 from sdst_tables.words import calendar_words, vocabulary
 from sdst_tables.words.labels import key, says, stem
@@ -58,6 +59,20 @@ def ask_about_columns(table: Table, found: Block, machines: list[str]) -> None:
             block.ask(f"{name!r} {cause}", block.header[at], leaving_out(name))
 
 
+def ask_about_remarks(files: Files, machines: list[str]) -> None:
+    for sheet, blocks, remarks in files.layouts:
+        titles = {cell for block in blocks if block.kind for cell in block.titles}
+        for text, row, column in (cell for cell in remarks if cell not in titles):
+            is_placed = names_days(text) or any(says(text, {key(one)}) for one in machines)
+            if says(text, calendar_words.STOPPED) and is_placed:
+                cause = f"{text[:80]!r} may give downtime; state it in a table or by --downtime"
+                ask(
+                    files.document,
+                    sheet.error(cause, row, column),
+                    keeping("remarks", "ignores it"),
+                )
+
+
 def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | None:
     heading, cells = block.heading(at), block.column(at)
     values = {key(cell.text) for cell in cells}
@@ -71,7 +86,10 @@ def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | 
     if all(map(is_nothing, values)):
         return None
     is_measure = is_numeric(cells) and not says(heading, _MONEY)
-    if is_measure and heads_percentage(heading):
+    is_in_percent = any(one.endswith("%") for one in values) and (
+        heads_percentage(heading) or says(heading, vocabulary.SHARES)
+    )
+    if (is_measure and heads_percentage(heading)) or is_in_percent:
         return "is a percentage, which may change the times"
     is_measure &= table.is_list or not block.sheet.document.machines
     if is_measure and (heads_wait(heading) or says(heading, vocabulary.LAG)):

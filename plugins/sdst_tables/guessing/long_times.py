@@ -10,7 +10,8 @@ from sdst_tables.building.operations import operations_of
 from sdst_tables.guessing.columns import LEFT_OUT, has_lines
 from sdst_tables.guessing.line_columns import with_line_last
 from sdst_tables.guessing.routes import check_names_no_lines, machines_in_order
-from sdst_tables.guessing.rows import mark_totals_as_jobs, without_closed_orders
+from sdst_tables.guessing.rows import mark_totals_as_jobs
+from sdst_tables.guessing.states import without_closed_orders
 from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, keys_of, with_unit
 from sdst_tables.readings import model

@@ -7,63 +7,24 @@ from sdst_tables.guessing.evidence import are_close
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
-from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
+from sdst_tables.remarks import assume, keeping, leaving_out
 from sdst_tables.sheets.cells import (
     Cells,
     first_text,
-    is_blank,
     is_nothing,
     is_numeric,
     looks_numeric,
 )
 from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words import vocabulary
-from sdst_tables.words.calendar_words import MARKS, WORKS
 from sdst_tables.words.labels import key, says, stem, words_of
+from sdst_tables.words.states import ENDED
 
 _SPECIAL = (model.AVAILABLE, model.BUFFER_RULE, model.START)
 _AVAILABLE_WORDS = ("available", "available at", "free from", "ready", "ready at", "verfügbar ab")
-_SAP_DONE = {"teco", "clsd"}
 _OF_NO_JOB = vocabulary.SETUP | vocabulary.TIME | vocabulary.RATE | vocabulary.STEP
 _OF_NO_JOB |= vocabulary.PERCENTAGE | {"sequence", "position", "operators", "workers", "min", "max"}
 _MOST_COMPARED = 30  # columns
-
-
-def without_closed_orders(block: Block, table: Table) -> Block:
-    """Leave out the rows that are cancelled or done, and those that ``--leave-out`` names."""
-    document, ended = block.sheet.document, vocabulary.CANCELLED | vocabulary.DONE
-    for at, cell in enumerate(block.header):
-        said = set(words_of(cell.text)) - vocabulary.JOB - {"system", "is"}
-        is_state, name = set() < said <= vocabulary.STATE, block.names[at]
-        states = {key(one.text): one.text for one in block.column(at)}
-        words = ended if is_state else vocabulary.CANCELLED
-        if set() < said <= ended and states.keys() <= MARKS | {""}:
-            words = WORKS
-        closed = [one for one in states if one in words or (is_state and says(one, _SAP_DONE))]
-        closed *= bool(at or is_state) and len(closed) < len(states) and not block.is_left_out(at)
-        has_names = not at or is_state or says(cell.text, vocabulary.LABEL)
-        if document.leave_out and (has_names or not is_numeric(block.column(at))):
-            closed += [one for one in states if is_left_out(document, one) and one not in closed]
-        unknown = [text for one, text in states.items() if one not in closed and not _is_open(one)]
-        if is_state and unknown and not block.is_left_out(at):
-            block.ask(
-                f"{name!r} has {listed(unknown)}, which is known neither as open nor as closed",
-                cell,
-                leaving_out(*unknown, effect="leaves those rows out"),
-                keeping(name, "plans them"),
-            )
-        if closed:
-            table.leave_out[name] = [states[one] for one in closed]
-            kept = [row for row in block.body if key(row[at].text) not in closed]
-            values = listed(table.leave_out[name]).replace(" and ", " or ")
-            count = len(block.body) - len(kept)
-            assume(document, f"{count} of the rows are left out, as their {name!r} is {values}")
-            block = block.with_rows([block.header, *kept])
-    return block
-
-
-def _is_open(state: str) -> bool:
-    return state in vocabulary.TO_DO or {*state.split()} <= vocabulary.TO_DO or is_blank(state)
 
 
 def mark_totals_as_jobs(rows: list[Cells], table: Table) -> None:
@@ -137,7 +98,9 @@ class RowRoles:
             else:
                 kept.append(row)
                 cause = f"{label!r} may be no job, as its name is unlike the others'"
-                self._block.ask(cause, row[0], leaving_out(label), keeping(label, "plans it"))
+                below = rows[index + 1 : after] * (says(label, ENDED) and not any(own))
+                answer = leaving_out(label, *map(first_text, below))
+                self._block.ask(cause, row[0], answer, keeping(label, "plans it"))
         return kept
 
     def _odd_labels(self, rows: list[Cells]) -> set[str]:

@@ -7,7 +7,7 @@ import attrs
 from sdst_tables.building.locating import shaped
 from sdst_tables.guessing import headings
 from sdst_tables.guessing.line_columns import asked_line_column, line_header, with_line_last
-from sdst_tables.guessing.rows import without_closed_orders
+from sdst_tables.guessing.states import without_closed_orders
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings.model import Table
 from sdst_tables.sheets.cells import Cell, Cells

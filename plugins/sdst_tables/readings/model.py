@@ -20,12 +20,13 @@ FROM, TO, PAIR, RANK, LINE, UNUSED = "from", "to", "pair", "rank", "line", "unus
 _OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
 TIMED_ROLES = (MACHINE, TIME, SETUP)
 DAYS, DATE, BEGIN, END, HOURS = "days", "date", "start", "end", "hours"
+EDGES = DATE, BEGIN, END
 SHIFT, DURATION, WEEK, KIND = "shift", "duration", "week", "kind"
 OVERTIME, OFF = "overtime", "off"
 ROW_KINDS = SHIFT, OVERTIME, CLOSED, OFF
 """What a column of the role KIND may say of a row of the calendar."""
 PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH = "break", "break start", "break end", "break length"
-_OF_CALENDARS = (LINE, MACHINE, DAYS, DATE, BEGIN, END, HOURS, DURATION, KIND, UNUSED)
+_OF_CALENDARS = (LINE, MACHINE, DAYS, DATE, BEGIN, END, HOURS, DURATION, UNIT, KIND, UNUSED)
 MODES, AVAILABLE, BUFFER_RULE, START = "setup mode", "available from", "buffers", "start time"
 CALENDAR = SHIFTS, DOWNTIME, UNINTERRUPTED = "shifts", "downtime", "uninterrupted"
 """Flags that a reading may hold, and roles of rows."""
@@ -73,6 +74,8 @@ class Column:
     """The one line that it is about."""
     days: str | None = None
     """The days of the week that it is about."""
+    week: str | None = None
+    """The week that it is about, if weeks take turns."""
     unit: str | None = None
     unit_in: str | None = None
     """The column that has each row's unit."""
@@ -85,6 +88,10 @@ class Column:
     """The column of quantities, if the cell says how many are made in one unit of time."""
     factor: Fraction | None = None
     fill_down: bool = False
+    whole_days: bool = False
+    """Whether a date at 00:00 is that day with no time."""
+    utc: bool = False
+    """Whether its dates are in UTC, though they do not say so."""
     attribute: bool = True
     """Whether it stays with the jobs, if the solver does not use it."""
     values: dict[str, str] = attrs.field(factory=dict)
@@ -116,6 +123,8 @@ class Table:
     unit: str | None = None
     days: str | None = None
     """For hours that name no days."""
+    week: str | None = None
+    """For rows that name no week, if weeks take turns."""
     by_date: bool = False
     """Whether its rows with a date are all the shifts, and not overtime."""
     from_start: bool = False
@@ -147,12 +156,11 @@ class Table:
     @property
     def needs_version_2(self) -> bool:
         is_calendar = self.kind in (OPEN, CLOSED)
-        return any(
-            (self.kind == MACHINES, self.by_date, self.from_start, JOINT in (self.by or ""))
-        ) or any(
+        of_table = self.kind == MACHINES, self.by_date, self.from_start, self.week
+        return any((*of_table, JOINT in (self.by or ""))) or any(
             one.role in (WEEK, KIND)
-            or not one.attribute
-            or (is_calendar and one.role in (BEGIN, END) and one.unit)
+            or any((one.week, one.whole_days, one.utc, not one.attribute))
+            or (is_calendar and (one.role == UNIT or (one.role in (BEGIN, END) and one.unit)))
             for one in self.columns.values()
         )
 

@@ -60,12 +60,12 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
     values = _checked(entry, {key: _TABLE_KEYS[key] for key in _KEYS_OF[kind].split()}, place)
     checks = {"role": _one_of(model.COLUMN_ROLES.get(kind, ())), **_COLUMN_KEYS}
     if kind == model.MACHINES:
-        checks = {key: checks[key] for key in ("role", "unit", "fill_down", "values")}
+        checks = {key: checks[key] for key in _OF_ANY_COLUMN}
     if kind in (model.OPEN, model.CLOSED):
-        checks = {key: checks[key] for key in ("role", "machine", "unit", "fill_down", "values")}
-        checks["days"] = _days
+        checks = {key: checks[key] for key in (*_OF_ANY_COLUMN, "machine", "whole_days")}
+        checks |= {"days": _days, **({"week": _cell} if kind == model.OPEN else {})}
     if kind in (model.SETUPS, model.LEGEND):
-        of_pieces = ("per", "batch_size", "base", "rate_of", "attribute")
+        of_pieces = ("per", "batch_size", "base", "rate_of", "attribute", "whole_days", "utc")
         checks = {key: check for key, check in checks.items() if key not in of_pieces}
     columns = {}
     for name, given in values.pop("columns", {}).items():
@@ -247,9 +247,10 @@ _COLUMN_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("batch_size", "base"), lambda one: one if type(one) is str else _amount(one)),
     "line": _line,
     "factor": _amount,
-    **dict.fromkeys(("fill_down", "attribute"), _flag),
+    **dict.fromkeys(("fill_down", "whole_days", "utc", "attribute"), _flag),
     "values": _each(_cell),
 }
+_OF_ANY_COLUMN = ("role", "unit", "fill_down", "values", "utc")
 _TABLE_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("file", "sheet", "title", "on", "by"), _text),
     **dict.fromkeys(("turned", "header", "by_position", "add", "by_date", "from_start"), _flag),
@@ -262,7 +263,7 @@ _TABLE_KEYS: dict[str, _Check] = {
     "days": _days,
     "rows_are": _one_of((model.FROM, model.TO)),
     "unit": _unit(*CLOCK_UNITS),
-    "diagonal": _cell,
+    **dict.fromkeys(("diagonal", "week"), _cell),
     "columns": _mapping,
     "rows": _each(_one_of(model.ROW_ROLES)),
 }
@@ -274,7 +275,7 @@ _KEYS_OF = {
     model.SETUPS: f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels",
     model.LEGEND: _CONTENT,
     model.MACHINES: _CONTENT,
-    model.OPEN: f"{_CONTENT} days machines from_start by_date",
+    model.OPEN: f"{_CONTENT} days week machines from_start by_date",
     model.CLOSED: f"{_CONTENT} days machines from_start",
     model.IGNORE: _PLACE,
 }

@@ -35,6 +35,7 @@ _DASHES = {"", "-", "--", "---", "–", "—", "−", "x", "×", "n/a", "na", "*
 _DATE = re.compile(
     r"\d{1,4}([./-]) ?\d{1,2}\1 ?\d{2,4}|\d{4}[-/년年] ?\d|\d\d?[ .-]+[a-z]{3,9}[ .,-]+\d\d"
 )
+_AT_MIDNIGHT = re.compile(r"([\d./-]{8,10})[ T]0?0:00:00(?:\.0+)?")
 # Programs that do not know Excel's escapes pass this one on as it is.
 _ESCAPED_RETURN = re.compile(r"(?<=\S)_x000[Dd]_(?=\r?\n|\s*$)")
 
@@ -75,7 +76,7 @@ class Moment(str):
 
 
 class DayOrMidnight(Moment):
-    """A frame's date, which cannot tell the two apart."""
+    """A date from a source that cannot tell the two apart, as a frame cannot."""
 
     __slots__ = ()
 
@@ -296,6 +297,19 @@ def is_nothing(text: str) -> bool:
 
 def looks_like_date(text: str) -> bool:
     return bool(_DATE.match(plain(text)))
+
+
+def is_at_midnight(text: str) -> bool:
+    """As programs write it, with its seconds."""
+    return bool(_AT_MIDNIGHT.fullmatch(text))
+
+
+def as_day(text: str) -> str:
+    return DayOrMidnight(found[1]) if (found := _AT_MIDNIGHT.fullmatch(text)) else text
+
+
+def in_utc(text: str) -> str:
+    return f"{text}Z" if looks_like_date(text) and re.search(r"[ T][\d:.]+:[\d.]+$", text) else text
 
 
 def first_text(cells: Cells) -> str:

@@ -15,7 +15,7 @@ from sdst_core.model.instance import calendars_of
 from sdst_core.model.plant import lines_of
 from sdst_core.support.spreadsheets import Row
 from sdst_tables.readings.model import CLOSED, OFF, OVERTIME, SHIFT
-from sdst_tables.template.cells import by_owners, exact_moment
+from sdst_tables.template.cells import by_owners, day_ending_at, exact_moment
 
 _Entry: TypeAlias = tuple[str, str, str, Any, Any]
 """Kind, days, week, start and end."""
@@ -99,4 +99,6 @@ def _dated(problem: Instance | Plant, kind: str, spans: Spans) -> Iterator[_Entr
             edges = [problem.in_units(edge) for edge in span]
             if [Fraction(str(one)) for one in edges] != [edge * problem.tick for edge in span]:
                 raise InputError(f"a break at {edges[0]} exactly")
+        if all(day_ending_at(edge) != edge for edge in edges):
+            edges = [edges[0].date(), day_ending_at(edges[1])]
         yield kind, "", "", edges[0], edges[1]

@@ -31,6 +31,13 @@ def date_cell(
     return None if ticks is None else exact_moment(problem, ticks) or problem.in_units(ticks)
 
 
+def day_ending_at(cell: T) -> T | datetime.date:
+    """00:00 would leave open which end of its day is meant."""
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date() - datetime.timedelta(days=1)
+    return cell
+
+
 def by_owners(problem: Instance | Plant, values: Sequence[T]) -> Iterator[tuple[list[str], T]]:
     """Each machine's value, in as few rows as say the same, with the cells for line and machine."""
     lines, each = lines_of(problem), iter(values)

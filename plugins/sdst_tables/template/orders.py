@@ -11,7 +11,7 @@ from sdst_core.model.problem import plain_number
 from sdst_core.support.spreadsheets import Row
 from sdst_tables.sheets.cells import MAX_WORKBOOK_COLUMNS, looks_numeric
 from sdst_tables.template import headers
-from sdst_tables.template.cells import date_cell
+from sdst_tables.template.cells import date_cell, day_ending_at
 from sdst_tables.template.factoring import Product, are_labels, eligible_of, products_by
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
@@ -58,7 +58,7 @@ class OrderTables:
             columns += zip(self.machines, self._times(), strict=True)
         dates = (
             [date_cell(problem, one or None) for one in extras.get("release_dates", none)],
-            [date_cell(problem, one) for one in extras.get("due_dates", none)],
+            [day_ending_at(date_cell(problem, one)) for one in extras.get("due_dates", none)],
             extras.get("weights", none),
         )
         columns += [*zip(headers.OF_DATES, dates, strict=True), *further[leading:]]

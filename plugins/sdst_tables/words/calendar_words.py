@@ -1,5 +1,7 @@
 """The words of tables of shifts, holidays and maintenance."""
 
+import re
+
 from sdst_core.calendars import words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.vocabulary import word_set
@@ -60,6 +62,19 @@ ORDINALS = {
     )
     for place, word in enumerate(series.split(), 1)
 }
+_WEEK = "|".join(sorted(WEEK))
+ONE_WEEK = re.compile(
+    rf"(?i)\b(?:(?:{_WEEK})[ _]?(?:[a-f]|\d\d?)|(?:{'|'.join(PARITIES)}|[a-f])[ _-](?:{_WEEK}))\b"
+)
+NOT_WEEKLY = re.compile(
+    r"(?i)\b(every (other|second|third|\d)|alternat|bi-?weekly|fortnight|rotat|monthly|quarterly"
+    r"|(each|every|per|the|a) month|yearly|annual|summer|winter|season|(odd|even)[ _-]week"
+    r"|week[ _]?[a-f]\b|(un)?gerade|monatlich|14-täg|sommer)"
+)
+STOPPED = word_set("down closed unavailable broken breakdown shutdown downtime maintenance")
+NOT = word_set("non no not off nicht frei")
+OF_NO_BEARING = REASON | PEOPLE | SHIFT | vocabulary.COST | vocabulary.DATE - {"day"}
+OF_NO_BEARING |= WEEK | word_set("crew team supervisor lead leader foreman headcount month weekday")
 FROM_START = word_set("offset elapsed after since")
 ACTIVE = word_set("active enabled used aktiv actif activo")
 REPEATED = word_set("daily weekly monthly quarterly yearly every täglich wöchentlich monatlich")

@@ -75,6 +75,7 @@ def meaning_of(heading: str, has_unit: bool, has_dates: bool = False) -> Meaning
         is_doubtful = says(
             heading, {"start", "end", "wait", "waiting", "lag", "queue", "age", "delivery"}
         )
+        is_doubtful |= set() < {*said} - words.TIME - {*UNIT_OF} <= words.OF_PEOPLE
         return Meaning.DOUBTFUL if is_doubtful else Meaning.TIME
     return Meaning.ATTRIBUTE if is_measured or has_dates else _of_plain_words(heading, said)
 

@@ -136,6 +136,7 @@ WAITS = word_set(
 )
 WAIT_VERBS = word_set("dry cool cure rest proof soak settle mature ripen hold chill")
 PERCENTAGE = word_set("percent percentage pct efficiency yield oee utilization utilisation")
+SHARES = PERCENTAGE | RATE | word_set("progress complete completed completion done scrap load")
 # Above yes and no, they say whether a row counts.
 GATE = word_set(
     "flag hold blocked block locked frozen allowed eligible permitted capable compatible feasible",
@@ -156,6 +157,7 @@ FIGURES = word_set(
     "gross net brutto netto fixed variable manual labour labor machine nominal theoretical",
     "effective expected optimistic pessimistic likely current",
 )
+OF_PEOPLE = word_set("labour labor operator man manpower staff personnel")
 CURRENT = word_set(
     "current currently now running last latest previous loaded mounted installed initial starting",
     "present aktuell aktuelles letztes actuel",

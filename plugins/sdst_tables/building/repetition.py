@@ -1,0 +1,56 @@
+"""A row of the calendar holds once, or week after week. Its words may ask for something else."""
+
+import datetime
+
+from sdst_core.calendars.periods import PeriodParser
+from sdst_tables.building.calendar_rows import CalendarRow
+from sdst_tables.readings import model
+from sdst_tables.remarks import keeping
+from sdst_tables.sheets.cells import Cells
+from sdst_tables.words.calendar_words import NOT_WEEKLY
+
+
+def ask_about_repetition(row: CalendarRow, parser: PeriodParser) -> None:
+    block = row.source.block
+    for at in row.filled(model.DAYS)[:1] if row.has_date_in(model.DATE, model.BEGIN) else ():
+        if not _has_the_days_of_its_dates(row, parser):
+            block.ask(
+                f"{row.text(at)!r} does not fit the dates beside it, and a row holds either every "
+                "week or once; keep only the days, or list each date",
+                row.cells[at],
+                keeping("dates", "goes by the dates alone"),
+            )
+    for cell in () if row.is_dated else _unread_words(row):
+        if NOT_WEEKLY.search(cell.text):
+            block.ask(
+                f"{cell.text[:60]!r} may not hold in every week; name the weeks in a column "
+                "'Week', or list the dates",
+                cell,
+                keeping("weeks", "takes it for every week"),
+            )
+
+
+def _unread_words(row: CalendarRow) -> Cells:
+    """Those that may say when it holds, unless its week is known."""
+    source, block = row.source, row.source.block
+    if row.week() or any(column.week for column in source.columns.values()):
+        return []
+    own = [row.cells[at] for at in source.having(model.UNUSED, model.SHIFT)]
+    if source.table.has(model.WEEK):
+        return own
+    name = block.sheet.name or ""
+    return [*own, *block.header, *block.titles, block.header[0]._replace(text=name)]
+
+
+def _has_the_days_of_its_dates(row: CalendarRow, parser: PeriodParser) -> bool:
+    """It names its first day, or all of them if they are whole."""
+    with row.about(*row.filled(*model.EDGES)):
+        has_end = row.has_date_in(model.END)
+        day = parser.from_moment(row.text(row.filled(model.DATE, model.BEGIN)[0]), 0, 0)
+        period = row.periods(parser)[0] if has_end else day
+    seconds = parser.clock.needed()[1]
+    begin, end = (parser.clock.moment_at(int(edge * seconds)) for edge in period)
+    named, count = {*(row.days() or ())}, (end - begin).days
+    covered = {(begin.weekday() + later) % 7 for later in range(min(count, 7))}
+    are_whole = has_end and begin.time() == end.time() == datetime.time()
+    return (named == {begin.weekday()} and count < 7) or (are_whole and covered <= named)

@@ -1,0 +1,54 @@
+"""Orders that are cancelled or done, and those that may be."""
+
+from sdst_tables.layout.blocks import Block
+from sdst_tables.readings.model import Table
+from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
+from sdst_tables.sheets.cells import is_blank, is_numeric, looks_like_date
+from sdst_tables.words import states as words
+from sdst_tables.words import vocabulary
+from sdst_tables.words.calendar_words import MARKS, WORKS
+from sdst_tables.words.labels import key, says
+
+_MOST_NAMED = 12
+
+
+def without_closed_orders(block: Block, table: Table) -> Block:
+    """Leave out the rows that are cancelled or done, and those that ``--leave-out`` names."""
+    document = block.sheet.document
+    for at, cell in enumerate(block.header):
+        is_state, name = words.heads_state(cell.text, block.names), block.names[at]
+        states = {key(one.text): one.text for one in block.column(at)}
+        ended = words.ENDED if is_state else vocabulary.CANCELLED
+        if words.heads_end(cell.text) and states.keys() <= MARKS | {""}:
+            ended = WORKS
+        closed = [one for one in states if one in ended or (is_state and says(one, words.IN_SAP))]
+        closed *= bool(at or is_state) and len(closed) < len(states) and not block.is_left_out(at)
+        has_names = not at or is_state or says(cell.text, vocabulary.LABEL)
+        if document.leave_out and (has_names or not is_numeric(block.column(at))):
+            closed += [one for one in states if is_left_out(document, one) and one not in closed]
+        if not block.is_left_out(at):
+            _ask_about(block, at, [states[one] for one in states if one not in closed], is_state)
+        if closed:
+            table.leave_out[name] = [states[one] for one in closed]
+            kept = [row for row in block.body if key(row[at].text) not in closed]
+            values = listed(table.leave_out[name]).replace(" and ", " or ")
+            count = len(block.body) - len(kept)
+            assume(document, f"{count} of the rows are left out, as their {name!r} is {values}")
+            block = block.with_rows([block.header, *kept])
+    return block
+
+
+def _ask_about(block: Block, at: int, texts: list[str], is_state: bool) -> None:
+    name, cause = block.names[at], "may mean that an order is not to be planned"
+    if is_state:
+        found = [one for one in texts if not (words.is_open(one) or is_blank(one))]
+        cause = "is known neither as open nor as closed"
+    elif "" in texts and words.heads_end(name):
+        found = [*filter(looks_like_date, texts)]
+    else:
+        found = [*filter(words.may_be_closed, texts)] * (len(texts) > 1)
+    if found:
+        groups = [found] if len(found) < len(texts) else [[one] for one in found[:4]]
+        answers = [leaving_out(*own, effect="leaves those rows out") for own in groups]
+        answers = [*answers * (len(found) <= _MOST_NAMED), keeping(name, "plans them")]
+        block.ask(f"{name!r} has {listed(found)}, which {cause}", block.header[at], *answers)
