@@ -236,6 +236,23 @@ CASES = {
         {"Wartung": "Maschine,Beginn,Dauer (h)\nOven,2026-01-05 09:30,2.5"},
         {"downtime": "Oven=2026-01-05 09:30..12:00"},
     ),
+    **{
+        f"hours from the start, {name}": (sheets, {"downtime": "Mill=2026-01-06 12:00..16:00"})
+        for name, sheets in {
+            "by the title": {"Downtime (hours)": "Machine,From,To\nMill,30,34"},
+            "by a word": {"Downtime": "Machine,Start hour,End hour\nMill,30,34"},
+            "by a column": {"Downtime": "Machine,Start,End,Unit\nMill,30,34,h"},
+            "by the length": {"Downtime": "Machine,Start,Duration (h)\nMill,30,4"},
+        }.items()
+    },
+    "a holiday at midnight": (
+        {"Holidays": "Date,Name\n2026-01-06 00:00:00,Epiphany"},
+        {"downtime": "2026-01-06"},
+    ),
+    "minutes after a point": (
+        {"Shifts": "Days,From,To\nMon-Fri,05.50,13.50"},
+        {"shifts": "Mon-Fri 05:50-13:50"},
+    ),
     "weekly maintenance": (
         {"Maintenance": "Machine,Day,From,To\nMill,Monday,08:00,10:00"},
         {"downtime": "Mill=every Mon 8-10"},
@@ -340,6 +357,7 @@ def test_a_log_is_beside_the_point(sdst):
 
 DAYS = [f"2026-01-{day:02}" for day in range(5, 13)]
 WORKED = [day for day in DAYS if day[-2:] not in ("07", "10", "11")]
+OFF_DAY = "\n2026-01-07,06:00,14:00,"
 
 
 def listed(header, row, days=WORKED):
@@ -364,6 +382,12 @@ def listed(header, row, days=WORKED):
             + "\n2026-01-07,06:00,14:00,yes"
         },
         {"Calendar": listed("Date,Start,End", "{day},06:00,14:00") + "\n2026-01-10,,"},
+        {"Calendar": listed("Date,Start,End,Working", "{day},06:00,14:00,x") + OFF_DAY},
+        {"Calendar": listed("Date,Start,End,Non-working", "{day},06:00,14:00,") + OFF_DAY + "x"},
+        {
+            "Shifts": f"Machine,{','.join(WORKED)}"
+            + "".join(f"\n{name}" + ",06:00-14:00" * len(WORKED) for name in ("Mill", "Oven"))
+        },
         {
             "Shifts": "Shift,Start,End\nEarly,06:00,14:00\nLate,14:00,22:00",
             "Rota": listed("Date,Shift", "{day},Early"),
@@ -414,6 +438,49 @@ def test_weeks_that_take_turns(sdst, labels):
         read(**source)
     assert hours_of_mondays(read(**source, first_week="2026-01-07")) == [14, 6, 14]
     assert hours_of_mondays(read(**source, first_week="2025-12-29")) == [6, 14, 6]
+
+
+@pytest.mark.parametrize("layout", [workbook, files])
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Shifts": "Day,Week A,Week B\nMon-Fri,06:00-14:00,14:00-22:00"},
+        {
+            "Shifts week A": "Days,Start,End\nMon-Fri,06:00,14:00",
+            "Shifts week B": "Days,Start,End\nMon-Fri,14:00,22:00",
+        },
+    ],
+)
+def test_a_week_may_have_a_column_or_a_table_of_its_own(sdst, layout, sheets):
+    source = layout(Orders="Order,Mill (min)\nA,20000", **sheets) | {"start_time": START}
+    source["setups"] = [one for one in source.get("setups", ()) if one != "Orders.csv"]
+    guessed = read(**source, first_week="2026-01-07")
+    Path("reading.toml").write_text(guessed.reading.text, "utf-8")
+    for instance in (guessed, read(**source, reading="reading.toml")):
+        assert hours_of_mondays(instance) == [14, 6, 14]
+
+
+@pytest.mark.parametrize(("keep", "end"), [("days", "2026-01-08"), ("midnight", "2026-01-07")])
+def test_a_date_cell_at_midnight_is_what_the_answer_says(sdst, keep, end):
+    orders = "Order,Mill (min),Due\nA,9000,2026-01-07 00:00"
+    source = workbook(Orders=orders, Holidays="From,To\n2026-01-06 00:00,2026-01-07 00:00")
+    guessed = read(**source, start_time=START, keep=keep)
+    Path("reading.toml").write_text(guessed.reading.text, "utf-8")
+    minutes = (np.datetime64(end, "m") - np.datetime64(START)).astype(int)
+    for instance in (guessed, read(**source, start_time=START, reading="reading.toml")):
+        assert instance.due_dates.tolist() == [minutes]
+        assert instance.breaks[0].tolist() == [[18 * 60, minutes]]
+
+
+def test_a_header_may_say_that_its_dates_are_in_utc(sdst):
+    orders = "Order,Mill (h),Due (UTC)\nA,9,2026-01-05 11:00"
+    source = workbook(
+        Orders=orders, Downtime="Start UTC,End UTC\n2026-01-05 07:00,2026-01-05 08:00"
+    )
+    guessed = read(**source, start_time=START, time_zone="Europe/Berlin")
+    Path("reading.toml").write_text(guessed.reading.text, "utf-8")
+    for instance in (guessed, read(**source, start_time=START, reading="reading.toml")):
+        assert (instance.due_dates.tolist(), instance.breaks[0].tolist()) == ([6], [[2, 3]])
 
 
 def test_odd_and_even_weeks_follow_the_year(sdst):

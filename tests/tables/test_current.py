@@ -61,6 +61,9 @@ def test_a_row_of_changeovers_counts_before_the_first_job_too(tables):
         ("Machine,Current product|Mix,gold|Fill,blue", [FROM_GOLD, FROM_BLUE]),
         ("Work centre,Last order|Fill,W-13", [CLEAN, FROM_GOLD]),
         ("Machine,Now running,Note|all,red,|Mix,clean,washed", [CLEAN, FROM_RED]),
+        ("Kettle,Current product,Available from|Mix,gold,5|Fill,red,0", [FROM_GOLD, FROM_RED]),
+        ("Resource,Set up for|Mix,gold|Fill,red", [FROM_GOLD, FROM_RED]),
+        ("Line,Current product|Line 1,gold", [FROM_GOLD] * 2),
     ],
 )
 def test_a_table_of_machines(sheets, state, expected):
@@ -90,6 +93,7 @@ def test_identical_lines_may_hold_different_products(tables):
         ([MATRIX], "Kiln=red", "'Kiln' is no machine"),
         ([MATRIX.replace("60", "X")], "gold", "'red' may not follow 'gold'"),
         ([MATRIX, "Machine,Current|Mix,red|Mix,blue"], (), "row 3, column B: 'blue' contradicts"),
+        ([MATRIX, "Machine,Current,Loaded|Mix,red,blue"], (), "cannot hold both 'red' and 'blue'"),
         ([MATRIX, "Machine,Current|Mix,nut|Fill,red"], (), "row 2, column B: no order and no"),
     ],
 )

@@ -93,6 +93,95 @@ QUESTIONS = {
         [ORDERS, "Machine,downtime_from,downtime_to|Mix,4,10", START],
         "may be times of each day",
     ),
+    **{
+        f"{name} is {text}": ([with_column(name, text, *[usual] * 5)], "not to be planned")
+        for name, text, usual in (
+            ("Material status", "complete", "open"),
+            ("Phase", "finished", "planned"),
+            ("Notes", "CANCELLED by customer", ""),
+            ("Remark", "on hold", ""),
+            ("Completed on", "2026-01-02", ""),
+            ("Actual end", "2026-01-02 14:00", ""),
+        )
+    },
+    "codes for states": ([with_column("Status", *[10, 90] * 3)], "known neither as open"),
+    "a heading above finished orders": (
+        [ORDERS.replace("|W-15", "|Completed orders,,,|W-15")],
+        "--leave-out 'Completed orders' --leave-out W-15 --leave-out W-16",
+    ),
+    **{
+        f"{name} with signs": ([with_column(name, *["95%", "80%"] * 3)], "is a percentage")
+        for name in ("Efficiency", "% complete", "Progress", "Scrap %")
+    },
+    "people's time": ([with_column("Labour (min)", *LIKE_TIMES)], "may be no machine"),
+    "a remark on downtime": ([f"{ORDERS}||Fill is down all Tuesday"], "may give downtime"),
+    **{
+        f"shifts {name}": ([ORDERS, text, START], "may not hold in every week")
+        for name, text in {
+            "in a rotation": "Days,Start,End,Rotation|Mon-Fri,06:00,14:00,A|Mon-Fri,14:00,22:00,B",
+            "named by weeks": "Shift,Days,Start,End|Early (odd weeks),Mon-Fri,06:00,14:00",
+            "with a remark": "Days,Start,End,Remark|Sat,06:00,14:00,every other week",
+            "of a season": f"Summer shifts|{WEEK}",
+            "of one week": f"Shifts week A|{WEEK}",
+            "with a monthly stop": "Maintenance|Day,From,To,Frequency|Mon,08:00,10:00,monthly",
+        }.items()
+    },
+    "two tables for the same days": (
+        [ORDERS, WEEK, "Days,Start,End|Mon-Fri,09:00,19:00", START],
+        "may be an exception",
+    ),
+    **{
+        f"days told apart by {name}": (
+            [
+                ORDERS,
+                f"Shifts|Date,Start,End,{name}|2026-01-05,06:00,14:00,{usual}"
+                f"|2026-01-06,06:00,14:00,{other}",
+                START,
+            ],
+            "when a row holds",
+        )
+        for name, usual, other in (
+            ("Capacity", "100%", "0%"),
+            ("Day type", "W", "H"),
+            ("Hours", 8, 0),
+        )
+    },
+    **{
+        f"{text} beside dates": (
+            [ORDERS, f"Maintenance|Start,End,Repeat|2026-01-05 08:00,{end} 10:00,{text}", START],
+            cause,
+        )
+        for text, end, cause in (
+            ("daily", "2026-01-05", "does not fit the dates"),
+            ("Mon", "2026-01-26", "does not fit the dates"),
+            ("Tue", "2026-01-05", "does not fit the dates"),
+            ("weekly", "2026-01-05", "repeats a date"),
+        )
+    },
+    "overtime on a holiday": (
+        [
+            f"{ORDERS}||Holiday|2026-01-06||Overtime|Date,From,To|2026-01-06,08:00,12:00",
+            WEEK,
+            START,
+        ],
+        "within a closed time",
+    ),
+    "due dates at midnight": (
+        [with_column("Due", *["2026-01-06 00:00:00"] * 6), START],
+        "may mean that whole day",
+    ),
+    "holidays at midnight": (
+        [ORDERS, "Holidays|From,To|2026-01-06 00:00:00,2026-01-07 00:00:00", START],
+        "may mean that whole day",
+    ),
+    "times of day in UTC": (
+        [ORDERS, "Days,Start (UTC),End (UTC)|Mon-Fri,07:00,17:00", START],
+        "on another clock",
+    ),
+    "what a machine held before": (
+        [ORDERS, MATRIX, "Machine,Previous product,Current product|Mix,red,gold"],
+        "'Previous product' may bear",
+    ),
     "hours with unclear decimals": ([ORDERS, "Days,From,To|Mon-Fri,6.3,14.3", START], "06:18 or"),
 }
 
@@ -121,6 +210,15 @@ def test_it_is_asked_and_each_answer_works(sdst, case):
         kept = [word for part in parts if isinstance(part, tuple) for word in part]
         files = words[: len(words) - len(kept)]
         assert sdst("inspect", *files, *kept, "--reading", "reading.toml").code == 0, offer
+
+
+def test_a_mark_for_done_leaves_no_empty_machine(tables):
+    assert tables(with_column("Done", "x", *[""] * 5)).processing.tolist() == TIMES[1:]
+
+
+def test_the_state_of_an_address_is_no_status(tables):
+    orders = with_column("State", *["TX", "CA"] * 3, table=with_column("Country", *["US"] * 6))
+    assert tables(orders).processing.tolist() == TIMES
 
 
 @pytest.mark.parametrize(

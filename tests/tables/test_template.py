@@ -56,7 +56,9 @@ def random_problem(seed):
         "families": chance.choice([None, [f"f{one // 2}" for one in products]]),
         "attributes": {name: own for name, own in attributes.items() if chance.random() < 0.6},
         "release_dates": chance.choice([None, numbers.integers(50, size=n)]),
-        "due_dates": chance.choice([None, [None, *numbers.integers(-9, 3_000, n - 1)]]),
+        "due_dates": chance.choice(
+            [None, [None, *numbers.integers(-9, 3_000, n - 1)], [1_080] * n]
+        ),
         "weights": chance.choice([None, numbers.integers(5, size=n) / 2]),
         "tick": chance.choice([1, Fraction(1, 4)]),
         "time_unit": (unit := chance.choice([None, "minutes", "hours"])),
@@ -186,6 +188,18 @@ def test_what_a_planner_types(edited):
     assert instance.breaks[0][0].tolist() == [360, 390]
 
 
+def test_a_day_that_is_typed_over_a_time_is_asked_about(sdst):
+    sdst("template", "plan.xlsx")
+    book, before = openpyxl.load_workbook("plan.xlsx"), read("plan.xlsx")
+    due = next(cell for cell in book["Orders"][2] if cell.is_date)
+    assert "h" not in due.number_format
+    due.number_format = "yyyy-mm-dd hh:mm"
+    book.save("plan.xlsx")
+    with pytest.raises(InputError, match=r"row 2, column E: .* may mean that whole day"):
+        read("plan.xlsx")
+    assert read("plan.xlsx", keep="days").due_dates.tolist() == before.due_dates.tolist()
+
+
 def test_a_further_file_may_add_to_its_calendar(edited):
     Path("downtime.csv").write_text("Machine,Start (h),End (h)\nMix,1,2")
     assert edited(setups="downtime.csv").breaks[0][0].tolist() == [60, 120]
@@ -207,6 +221,10 @@ def test_a_further_file_may_add_to_its_calendar(edited):
         (("Mix,nut,90,10", "Mix,nut,90,?"), "'nut' to 'nut' on 'Mix' is '\\?'"),
         (("100,6,9", "100,0,9"), "a time of 0"),
         (("shift,all", "shift,all,Fri,,06:00,12:00\nshift,all"), "lies within row"),
+        (("A-101,Natural,3000", "A-101,Natural,0"), "row 15, column C: a time of 0"),
+        (("A-101,Natural", "Total,"), "row 15, column B: this row has nothing under 'Product'"),
+        (("closed,Fill,", "closed,Fill,Mon-Fri"), "does not fit the dates"),
+        (("closed,Fill", "shift,Fill"), "the kind 'overtime' adds hours"),
         (("shift,all", "open,all"), "'open' is none of 'shift'"),
         (("closed,Fill", "closed,Oven"), "'Oven' is no machine"),
         (("Time unit,minutes", "Time unit,moments"), "'Time unit' is 'moments'"),

@@ -10,7 +10,11 @@ from sdst_core.calendars.working_time import DAY
 from sdst_core.model.plant import Plant, lines_of
 from sdst_core.model.shifts import rota_for, with_rota
 from sdst_tables.building.assembly import Built
-from sdst_tables.building.calendar_doubts import ask_about_shifts
+from sdst_tables.building.calendar_doubts import (
+    ask_about_overtime,
+    ask_about_shifts,
+    ask_about_unused,
+)
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.owners import Owners
@@ -32,17 +36,16 @@ def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance 
     owners = Owners(
         {one.name if is_plant else None: one.machine_names for one in lines_of(problem)}
     )
-    rows = [
-        CalendarRow(source, cells, owners)
-        for source in built.sources
-        if source.table.kind in (model.OPEN, model.CLOSED)
-        for cells in source.rows[model.JOB]
-    ]
+    sources = [one for one in built.sources if one.table.kind in (model.OPEN, model.CLOSED)]
+    rows = [CalendarRow(one, cells, owners) for one in sources for cells in one.rows[model.JOB]]
     texts = {row.text(at) for row in rows for at in row.filled(*model.EDGES)}
     parser = PeriodParser(rota.clock, (text for text in texts if not looks_numeric(text)))
+    for source in sources:
+        ask_about_unused(source)
     for row in () if reading.name else rows:
         ask_about_repetition(row, parser)
     shifts = [row for row in rows if not _enter_exception(row, rota, parser)]
+    ask_about_overtime(rows, parser)
     ShiftRows(rota, parser, document).enter(shifts)
     ask_about_shifts(shifts, rota, files)
     for jobs, machines in zip(itertools.cycle(built.lines), owners.of_lines.values()):
@@ -60,9 +63,8 @@ def offsets_of(built: Built) -> frozenset[str]:
     """Those from UTC that the dates name."""
     texts = {text for jobs in built.lines for text in jobs.date_texts()}
     for source in built.sources:
-        texts |= {
-            row[at].text for at in source.having(*model.EDGES) for row in source.rows[model.JOB]
-        }
+        for at in source.having(*model.EDGES):
+            texts |= {source.replaced(row[at], at).text for row in source.rows[model.JOB]}
     return frozenset(offsets_in(texts))
 
 

@@ -22,7 +22,7 @@ def _settle_utc(source: Source, at: int) -> None:
     has_offset = bool(re.search(r"[-+] ?\d", source.block.heading(at)))
     if has_offset or any(":" in one.text and not looks_like_date(one.text) for one in cells):
         cause = f"{name!r} is on another clock; write each with its day and offset, as in "
-        answer = keeping(name, "takes them as they stand")
+        answer = keeping("clocks", "takes them as they stand")
         source.block.ask(f"{cause}2026-01-05 06:00+01:00", source.block.header[at], answer)
     else:
         source.columns[at].utc = True

@@ -7,7 +7,8 @@ from sdst_tables.building.owners import Owners
 from sdst_tables.building.records import Fact
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
-from sdst_tables.words.labels import key
+from sdst_tables.words import vocabulary
+from sdst_tables.words.labels import key, says
 
 
 def describe_machines(lines: list[Jobs], sources: list[Source], document: Document) -> None:
@@ -17,7 +18,8 @@ def describe_machines(lines: list[Jobs], sources: list[Source], document: Docume
     owners = Owners({jobs.line: jobs.machines for jobs in lines})
     machines = [(jobs, name) for jobs in lines for name in jobs.machines]
     for source in sources:
-        for (machine, at), row in _rows_by_machine(source, owners, len(machines)).items():
+        whose = Owners({name: lines[0].machines}) if (name := _only_line(source, lines)) else owners
+        for (machine, at), row in _rows_by_machine(source, whose, len(machines)).items():
             jobs, name = machines[machine]
             jobs.of_machines.append(Fact(source.value(row.cells, at), source, at, name))
     for named_first in (True, False):
@@ -33,6 +35,15 @@ def describe_machines(lines: list[Jobs], sources: list[Source], document: Docume
         for machine, products in given.items():
             jobs, name = machines[machine]
             jobs.current.setdefault(name, products)
+
+
+def _only_line(source: Source, lines: list[Jobs]) -> str | None:
+    """The times of a single line do not name it, but a table about it may."""
+    at = source.one(model.LINE, model.MACHINE)
+    if at is None or lines[0].line or not says(source.block.names[at], vocabulary.PLANT_LINE):
+        return None
+    names = {row[at].text for row in source.rows[model.JOB]}
+    return names.pop() if len(names) == 1 else None
 
 
 def _rows_by_machine(

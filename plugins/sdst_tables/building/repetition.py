@@ -5,9 +5,10 @@ import datetime
 from sdst_core.calendars.periods import PeriodParser
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.readings import model
-from sdst_tables.remarks import keeping
+from sdst_tables.remarks import keeping, leaving_out
 from sdst_tables.sheets.cells import Cells
-from sdst_tables.words.calendar_words import NOT_WEEKLY
+from sdst_tables.words.calendar_words import NOT_WEEKLY, REPEATED, REPETITION
+from sdst_tables.words.labels import says
 
 
 def ask_about_repetition(row: CalendarRow, parser: PeriodParser) -> None:
@@ -20,6 +21,11 @@ def ask_about_repetition(row: CalendarRow, parser: PeriodParser) -> None:
                 row.cells[at],
                 keeping("dates", "goes by the dates alone"),
             )
+    for at in row.filled(model.UNUSED) if row.is_dated or not row.days() else ():
+        name = block.names[at]
+        if says(name, REPETITION) and says(row.text(at), REPEATED) and not block.is_left_out(at):
+            cause = "repeats a date; list each date, or give a day of the week in its place"
+            block.ask(f"{name!r} {cause}", block.header[at], leaving_out(name))
     for cell in () if row.is_dated else _unread_words(row):
         if NOT_WEEKLY.search(cell.text):
             block.ask(

@@ -11,13 +11,14 @@ from sdst_tables.layout.calendar_tables import (
     Holds,
     are_days,
     day_in,
+    has_column_for_each_date,
     has_header,
     has_two_headers,
     held_in,
 )
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
+from sdst_tables.remarks import assume, is_left_out, keeping, listed
 from sdst_tables.sheets.cells import Cells, is_blank, is_nothing, is_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
@@ -34,8 +35,10 @@ _MOST_HOLIDAYS_IN_A_ROW = 25
 def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: LineNames) -> Table:
     """`titles` are the words around it, the nearest first."""
     assert found.kind
-    grid = [[cell.text for cell in row] for row in found.rows[:2]]
-    table = Table(found.kind, header=has_header(grid[0]), header_row=1 + has_two_headers(grid))
+    table = Table(found.kind, turned=has_column_for_each_date([one.text for one in found.header]))
+    upright = found.transposed() if table.turned else found
+    grid = [[one.text for one in row] for row in upright.rows[:2]]
+    table.header, table.header_row = has_header(grid[0]), 1 + has_two_headers(grid)
     block, day = shaped(found, table), None
     for at, name in enumerate(block.names):
         header = block.header[at].text or grid[0][at] * table.header
@@ -61,8 +64,6 @@ def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: 
             _settle_owners(table, column, block, at)
         elif column.role in (model.PAUSE_LENGTH, model.DURATION):
             _settle_length(table, column, block, at)
-        elif column.role == model.UNUSED and block.names[at] not in table.leave_out:
-            _ask_about_unused(table, block, at)
     spans = (one for title in titles for one in re.findall(r"\w+ ?(?:[-\u2013]|to) ?\w+", title))
     table.days = None if gives_days(table, block) else next(filter(are_days, spans), None)
     return table
@@ -106,12 +107,7 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
     is_marked = marks and marks <= words.WORKS
     if names.is_exactly(header) and (is_marked or not marks):
         return Column(model.MACHINE, machine=header)
-    if (
-        is_open
-        and holds not in (Holds.NUMBERS, Holds.DAYS)
-        and not is_marked
-        and (week := words.ONE_WEEK.search(header))
-    ):
+    if is_open and holds in (Holds.HOURS, Holds.TIMES) and (week := words.ONE_WEEK.search(header)):
         return Column(_edge(header) or model.HOURS, week=week[0])
     if are_days(header):
         return Column(model.DAYS if is_marked else model.HOURS, days=header)
@@ -167,16 +163,12 @@ def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
     usual = model.SHIFT if table.kind == model.OPEN else model.CLOSED
     is_marked, is_closing = values <= words.MARKS, says(header, words.CLOSED | words.NOT)
     has_gaps = any(is_blank(cell.text) for cell in block.column(at))
-    noes = values & words.RESTS or (
-        {""} if values and not all(one.text for one in block.column(at)) else set()
-    )
+    noes = values & words.RESTS or ({""} if values and has_gaps else set())
     if cancelled := values & vocabulary.CANCELLED:
         table.leave_out[name] = sorted({*cancelled, *named})
     elif is_marked and says(header, words.CLOSED | words.WORKDAY) and usual == model.SHIFT:
-        kinds = {
-            one: model.OFF if (one in words.WORKS) == is_closing else "" for one in values | noes
-        }
-        column.role, column.values = model.KIND, dict(sorted(kinds.items()))
+        column.role, marks = model.KIND, sorted(values | noes)
+        column.values = {one: model.OFF * ((one in words.WORKS) == is_closing) for one in marks}
     elif is_marked and says(header, words.ACTIVE):
         table.leave_out |= {name: sorted(noes)} if noes else {}
     elif is_marked and says(header, words.WORKDAY) and not is_closing:
@@ -207,15 +199,12 @@ def _settle_numbers(table: Table, block: Block, titles: list[str]) -> None:
     ):
         table.from_start = True
         timed = [at for at, one in columns.items() if at in edges or one.role == model.DURATION]
-        own = {
-            at: block.unit_of(at) or unit_in(f"in {block.heading(at).split()[-1:]}") for at in timed
-        }
+        own = {at: block.unit_of(at) or unit_in(f"_{block.heading(at)}") for at in timed}
         unit = next(filter(None, [*own.values(), *map(unit_in, titles)]), None)
         for at in timed:
             columns[at].unit = columns[at].unit or own[at] or unit
-        is_said = table.has(model.UNIT) or any(
-            says(one, words.FROM_START) or split_unit(one)[1] for one in [*heads, *titles[:1]]
-        )
+        said = [*heads, *titles[:1]]
+        is_said = any(says(one, words.FROM_START) or split_unit(one)[1] for one in said)
         if block.sheet.document.start and max(numbers) <= 24 and not is_said:
             cause = f"{listed(heads)} may be times of each day; if so, write them as in 06:00"
             block.ask(cause, None, keeping(heads[0], "counts them from the plan's beginning"))
@@ -282,39 +271,3 @@ def _settle_length(table: Table, column: Column, block: Block, at: int) -> None:
             block.ask(cause, block.header[at], keeping(heading, "puts it in mid-shift"))
     elif table.has(model.END):
         column.role, column.unit = model.UNUSED, None
-        _ask_about_unused(table, block, at)
-
-
-def _ask_about_unused(table: Table, block: Block, at: int) -> None:
-    """An unused column may say whom a row is for, or when it holds."""
-    heading, values = block.names[at], keys_of(block.column(at))
-    repeats = says(heading, words.REPETITION) and any(says(one, words.REPEATED) for one in values)
-    has_owners = table.has(model.MACHINE) or table.has(model.LINE) or table.machines
-    may_be_owner = not (at or has_owners or says(heading, words.REASON))
-    is_timed = held_in([*values]) in (Holds.DATES, Holds.TIMES, Holds.HOURS)
-    is_timed = (is_timed and not says(heading, words.LENGTH)) or _tells_apart(table, block, at)
-    if repeats and (table.has(model.DATE) or not table.has(model.DAYS)):
-        cause = "repeats a date; list each date, or give a day of the week in its place"
-    elif (
-        may_be_owner
-        or is_timed
-        or (len(values) > 1 and values <= words.MARKS)
-        or _tells_apart(table, block, at)
-    ):
-        cause = "may say for which machines or when a row holds, but its meaning is not known"
-    else:
-        return
-    if values and not block.is_left_out(at):
-        block.ask(f"{heading!r} {cause}", block.header[at], leaving_out(heading))
-
-
-def _tells_apart(table: Table, block: Block, at: int) -> bool:
-    """Whether shifts with the same hours differ in it, as a day at half capacity would."""
-    hours = [
-        n for n, one in enumerate(table.columns.values()) if one.role in (*_EDGES, model.HOURS)
-    ]
-    rows = {tuple(row[one].text for one in (at, *hours)) for row in block.body}
-    is_free = table.kind == model.OPEN and not says(block.names[at], words.OF_NO_BEARING)
-    return is_free and len({row[1:] for row in rows if any(row[1:])}) < sum(
-        any(row[1:]) for row in rows
-    )

@@ -23,11 +23,8 @@ def add_calendar_tables(
     has_start = document.start or any(model.START in table.rows.values() for table, _ in tables)
     blocks = [block for layout in files.layouts for block in layout.blocks if block.kind]
     of_shifts = [block for block in blocks if block.kind == model.OPEN]
-    weeks = {
-        block: week[0]
-        for block in of_shifts
-        if (week := words.ONE_WEEK.search("; ".join(files.names_of(block))))
-    }
+    found = {block: words.ONE_WEEK.search("; ".join(files.names_of(block))) for block in of_shifts}
+    weeks = {block: week[0] for block, week in found.items() if week}
     for block in blocks:
         titles = [*files.words_around(block), block.sheet.document.path.stem]
         if block.kind == model.IGNORE:

@@ -17,9 +17,9 @@ def table_of_machines(block: Block) -> Table | None:
     """Its first column names machines or lines, and others what each holds or when it is free."""
     roles = [*map(_role, (cell.text for cell in block.header))]
     others = (block.column(at) for at, role in enumerate(roles) if role == model.UNUSED)
-    if model.CURRENT in roles[1:] and not says(block.header[0].text, vocabulary.LABEL):
-        roles[0] = roles[0] if model.MACHINE in roles else model.MACHINE
     held = [at for at, role in enumerate(roles) if role == model.CURRENT]
+    if held and roles[0] == model.UNUSED and not says(block.header[0].text, vocabulary.LABEL):
+        roles[0] = model.UNUSED if model.MACHINE in roles else model.MACHINE
     earlier = [at for at in held if says(block.names[at], vocabulary.FROM)]
     for at in earlier * (earlier != held):
         roles[at] = model.UNUSED

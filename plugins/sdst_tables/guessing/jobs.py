@@ -100,9 +100,8 @@ class JobsGuess:
                 self._columns[at].machine = machine_in(block, at)
             setups = [one for one, run in self._setups.items() if run == at]
             if setups and stem(block.heading(setups[0])):
-                self._columns[at].machine = (
-                    machine_in(block, setups[0]) or self._columns[at].machine
-                )
+                named = machine_in(block, setups[0])
+                self._columns[at].machine = named or self._columns[at].machine
             header = without_unit(block.header[at].text)
             self.machines[at] = self._columns[at].machine or header or self._view.name_of(at)
         for at, run in self._setups.items():
@@ -120,17 +119,11 @@ class JobsGuess:
         describe_dates(block, self._columns, self._titles)
         self._enter_columns()
         if not self._document.machines:
-            note_unattested(
-                block,
-                self._roles,
-                self._certain | self._listed | self._headed_as_lines | {*self._setups.values()},
-            )
+            known = self._certain | self._listed | self._headed_as_lines | {*self._setups.values()}
+            note_unattested(block, self._roles, known)
             numbers = [number_in(name) for name in self.machines.values()]
-            if (
-                not has_lines(block)
-                and None not in numbers
-                and numbers != sorted(number or 0 for number in numbers)
-            ):
+            is_unsorted = None not in numbers and numbers != sorted(one or 0 for one in numbers)
+            if is_unsorted and not has_lines(block):
                 order = "jobs pass the machines in the table's order, not by number; see --machines"
                 assume(self._document, order)
 

@@ -62,15 +62,11 @@ def ask_about_columns(table: Table, found: Block, machines: list[str]) -> None:
 def ask_about_remarks(files: Files, machines: list[str]) -> None:
     for sheet, blocks, remarks in files.layouts:
         titles = {cell for block in blocks if block.kind for cell in block.titles}
-        for text, row, column in (cell for cell in remarks if cell not in titles):
+        for text, *place in (cell for cell in remarks if cell not in titles):
             is_placed = names_days(text) or any(says(text, {key(one)}) for one in machines)
             if says(text, calendar_words.STOPPED) and is_placed:
                 cause = f"{text[:80]!r} may give downtime; state it in a table or by --downtime"
-                ask(
-                    files.document,
-                    sheet.error(cause, row, column),
-                    keeping("remarks", "ignores it"),
-                )
+                ask(files.document, sheet.error(cause, *place), keeping("remarks", "ignores it"))
 
 
 def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | None:
@@ -86,10 +82,8 @@ def _bearing(block: Block, at: int, table: Table, machines: list[str]) -> str | 
     if all(map(is_nothing, values)):
         return None
     is_measure = is_numeric(cells) and not says(heading, _MONEY)
-    is_in_percent = any(one.endswith("%") for one in values) and (
-        heads_percentage(heading) or says(heading, vocabulary.SHARES)
-    )
-    if (is_measure and heads_percentage(heading)) or is_in_percent:
+    is_share = any(one.endswith("%") for one in values) and says(heading, vocabulary.SHARES)
+    if is_share or (is_measure and heads_percentage(heading)):
         return "is a percentage, which may change the times"
     is_measure &= table.is_list or not block.sheet.document.machines
     if is_measure and (heads_wait(heading) or says(heading, vocabulary.LAG)):

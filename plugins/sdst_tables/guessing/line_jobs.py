@@ -61,9 +61,8 @@ def is_one_job_on_all_lines(block: Block, product_at: int, quantities: list[int]
     is_one = block.is_unique(product_at) and sum(map(all, rows)) <= len(labels)
     if len(labels) < len(block.body):
         meaning = "one job, which may take any of their lines" if is_one else "separate jobs"
-        assume(
-            block.sheet.document, f"rows with the same {block.names[product_at]!r} are {meaning}"
-        )
+        heading = block.names[product_at]
+        assume(block.sheet.document, f"rows with the same {heading!r} are {meaning}")
     return is_one
 
 

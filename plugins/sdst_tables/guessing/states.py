@@ -48,7 +48,7 @@ def _ask_about(block: Block, at: int, texts: list[str], is_state: bool) -> None:
     else:
         found = [*filter(words.may_be_closed, texts)] * (len(texts) > 1)
     if found:
-        groups = [found] if len(found) < len(texts) else [[one] for one in found[:4]]
-        answers = [leaving_out(*own, effect="leaves those rows out") for own in groups]
-        answers = [*answers * (len(found) <= _MOST_NAMED), keeping(name, "plans them")]
+        answers = [leaving_out(*found, effect="leaves those rows out"), keeping(name, "plans them")]
+        if found == texts or len(found) > _MOST_NAMED:
+            answers = [keeping(name, "plans all that --leave-out does not name")]
         block.ask(f"{name!r} has {listed(found)}, which {cause}", block.header[at], *answers)

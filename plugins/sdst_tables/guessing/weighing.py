@@ -72,9 +72,8 @@ def _as_machine(block: Block, numbers: Numbers, at: int, role: Role, others: lis
         codes = numbers.codes(at, others) or numbers.flags(at, others)
         if codes and is_whole_header(heading):
             return Role(UNUSED, f"{codes}, and its header may name something else")
-        is_about = is_whole_header("".join(words_of(block.header[at].text)[-1:])) or says(
-            heading, vocabulary.LAG
-        )
+        is_about = is_whole_header("".join(words_of(block.header[at].text)[-1:]))
+        is_about |= says(heading, vocabulary.LAG | vocabulary.OF_PEOPLE)
         if numbers.are_alike(at, others) and not (is_about or is_ratio(heading)):
             return Role(MACHINE, "its numbers are like the other machines'")
     if says(heading, _DEMANDED) and _are_dates(numbers, at, others):

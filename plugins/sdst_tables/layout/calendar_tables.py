@@ -91,6 +91,11 @@ def day_in(header: str) -> str | None:
     return header if are_days(header) else rest[0] if len(rest) == 1 and are_days(rest[0]) else None
 
 
+def has_column_for_each_date(header: list[str]) -> bool:
+    are_dates = len(header) > 2 and all(_held_by(text) is Holds.DATES for text in header[1:])
+    return are_dates and (not header[0] or says(header[0], words.MACHINE | vocabulary.DATE))
+
+
 def has_two_headers(grid: list[list[str]]) -> bool:
     """Whether a row of days stands above a row of "start" and "end"."""
     edges = sum(key(text) in words.EDGE for row in grid[1:2] for text in row)

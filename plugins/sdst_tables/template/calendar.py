@@ -29,7 +29,7 @@ def hours_of(problem: Instance | Plant) -> list[Hours]:
 def calendar_rows(problem: Instance | Plant) -> Iterator[Row]:
     parts: list[Callable[[Hours], Iterator[_Entry]]] = [
         partial(_shifts, problem),
-        lambda hours: _dated(problem, OVERTIME, merged() if _is_listed(hours) else hours.overtime),
+        lambda hours: _dated(problem, OVERTIME, merged() if _is_listed(hours) else _worked(hours)),
         lambda hours: _weekly(CLOSED, hours.stops),
         lambda hours: _dated(problem, CLOSED, hours.downtime),
     ]
@@ -49,6 +49,14 @@ def _is_listed(hours: Hours) -> bool:
     return (
         hours.week == () and not hours.turns and hours.until is not None and len(hours.overtime) > 0
     )
+
+
+def _worked(hours: Hours) -> Spans:
+    """Overtime that lies within downtime would be asked about."""
+    own, closed = hours.overtime[:, None], hours.downtime
+    is_lost = (closed[:, 0] <= own[..., 0]) & (own[..., 1] <= closed[:, 1])
+    worked: Spans = hours.overtime[~is_lost.any(axis=1)]
+    return worked
 
 
 def _shifts(problem: Instance | Plant, hours: Hours) -> Iterator[_Entry]:
