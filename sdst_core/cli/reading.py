@@ -139,6 +139,14 @@ def _facts(instance: Instance | Plant) -> dict[str, Any]:
             facts[name] = (
                 f"{len(dated)} jobs; {jobs[dated[0]]} at {moment_text(instance, dates[dated[0]])}"
             )
+    facts["available"] = _some(
+        [
+            f"{name} from {moment_text(instance, since)}"
+            for one in lines_of(instance)
+            for name, since in zip(machine_labels(instance, one), one.available_from, strict=True)
+            if since
+        ]
+    )
     pairs = np.unique(np.vstack([one.forbidden_pairs for one in lines_of(instance)]), axis=0)
     for previous, job in pairs[:1]:
         count = len(pairs)

@@ -1,5 +1,8 @@
 """What a line holds gives its first setup."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from plant_tables import MATRIX, ORDERS, PAIRS, SETUPS, setups, with_column
@@ -79,6 +82,11 @@ def test_a_table_of_lines_also_says_when_they_are_free(tables):
         ON_LINES, MATRIX, state, lines="Line", time_unit="minutes", current="South=red"
     )
     assert first_setups(flagged) == [[FROM_GOLD] * 2, [FROM_RED] * 2]
+
+
+def test_inspect_shows_when_a_machine_is_free(sdst):
+    Path("plan.csv").write_text(f"{ORDERS}||Machine,Available from|Fill,25".replace("|", "\n"))
+    assert re.search(r"available +Fill from 25\n", sdst("inspect", "plan.csv").out)
 
 
 def test_identical_lines_may_hold_different_products(tables):

@@ -212,6 +212,10 @@ def test_it_is_asked_and_each_answer_works(sdst, case):
         assert sdst("inspect", *files, *kept, "--reading", "reading.toml").code == 0, offer
 
 
+def test_the_name_of_a_sheet_with_times_names_no_step(sheets):
+    assert setups(sheets({"Press orders": f"{ORDERS}||{MATRIX}"})) == [SETUPS] * 2
+
+
 def test_a_mark_for_done_leaves_no_empty_machine(tables):
     assert tables(with_column("Done", "x", *[""] * 5)).processing.tolist() == TIMES[1:]
 

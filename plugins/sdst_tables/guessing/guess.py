@@ -229,7 +229,7 @@ class Guesser:
             for own in give_lines(guesses, lines):
                 machines = machines_on(jobs.block, jobs.machines, own[0].table.lines)
                 give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))
-                ask_about_machines(own, machines)
+                ask_about_machines(own, machines, jobs.block)
         self._tables += [(guess.table, guess.found) for guess in guesses]
 
 

@@ -72,11 +72,12 @@ def give_machines(guesses: list[SetupGuess], names: dict[int, str], are_named: b
             guess.table = Table(model.IGNORE, evidence="its machine is left out")
 
 
-def ask_about_machines(guesses: list[SetupGuess], names: dict[int, str]) -> None:
+def ask_about_machines(guesses: list[SetupGuess], names: dict[int, str], times: Block) -> None:
     """Whether a table that names no machine is for all, and whether two for one add up."""
     own = [one for one in guesses if one.table.kind == model.SETUPS and not one.table.add]
     for guess in (one for one in own if not (one.table.machines or one.machine_cells)):
-        for step in filter(None, map(step_in, guess.captions if len(names) > 1 else ())):
+        captions = guess.captions[: -1 if guess.found.sheet is times.sheet else None]
+        for step in filter(None, map(step_in, captions if len(names) > 1 else ())):
             cause = f"its title names {step!r}, which is no machine; name the one that it is for"
             guess.found.ask(cause, None, keeping(step, "takes it for all machines"))
     for at, name in names.items():
