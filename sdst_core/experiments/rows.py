@@ -16,8 +16,6 @@ from sdst_core.plugin.provenance import versions
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import write_atomically
 
-# The second is for any goal but the standard makespan, and the third for breaks, lines or
-# a user's evaluator.
 FINISHED = ("optimal", "feasible")
 
 Row: TypeAlias = dict[str, Any]

@@ -42,7 +42,7 @@ def test_names_reorder_the_labels_or_replace_them():
 
 
 def test_row_numbers_are_no_names():
-    bare = Instance(pd.DataFrame(SHOP.processing), weights=pd.Series([1, 2, 3], index=[2, 0, 1]))
+    bare = Instance(pd.DataFrame(SHOP.processing), weights=pd.Series([3, 1, 2], index=[2, 0, 1]))
     assert (bare.job_names, bare.weights.tolist()) == (SHOP.job_names, [1, 2, 3])
     weights = pd.Series({"J2": 3, "J0": 1, "J1": 2})
     assert Instance(SHOP.processing, weights=weights).weights.tolist() == [1, 2, 3]

@@ -245,6 +245,10 @@ CASES = {
             "by the length": {"Downtime": "Machine,Start,Duration (h)\nMill,30,4"},
         }.items()
     },
+    "a day and its date": (
+        {"Downtime": "Date,Weekday,Start,End\n2026-01-06,Tue,08:00,10:00"},
+        {"downtime": "2026-01-06 08:00..10:00"},
+    ),
     "a holiday at midnight": (
         {"Holidays": "Date,Name\n2026-01-06 00:00:00,Epiphany"},
         {"downtime": "2026-01-06"},
@@ -384,6 +388,25 @@ def listed(header, row, days=WORKED):
         {"Calendar": listed("Date,Start,End", "{day},06:00,14:00") + "\n2026-01-10,,"},
         {"Calendar": listed("Date,Start,End,Working", "{day},06:00,14:00,x") + OFF_DAY},
         {"Calendar": listed("Date,Start,End,Non-working", "{day},06:00,14:00,") + OFF_DAY + "x"},
+        {"Shifts": listed("Date,Start,End,Capacity,Maintenance contact", "{day},06:00,14:00,8,Jo")},
+        {"Calendar": listed("Date,Start,End,Available", "{day},06:00,14:00,{works}", DAYS)},
+        {"Shifts": listed("Date,Start,End,State", "{day},06:00,14:00,On") + OFF_DAY + "Off shift"},
+        {
+            "Shifts": listed("Date,Start,End,Type", "{day},06:00,14:00,", WORKED[:-1])
+            + f"\n{WORKED[-1]},06:00,14:00,Overtime"
+        },
+        {
+            "Shifts": "Code,Start,End\nE,06:00,14:00\nL,14:00,22:00",
+            "Rota": f"Machine,{','.join(DAYS)}"
+            + "".join(
+                f"\n{name}," + ",".join("E" if day in WORKED else "off" for day in DAYS)
+                for name in ("Mill", "Oven")
+            ),
+        },
+        {
+            "Shifts": "Shift,Start,End\n1,06:00,14:00\n2,14:00,22:00",
+            "Rota": listed("Date,Shift", "{day},1"),
+        },
         {
             "Shifts": f"Machine,{','.join(WORKED)}"
             + "".join(f"\n{name}" + ",06:00-14:00" * len(WORKED) for name in ("Mill", "Oven"))
@@ -470,6 +493,21 @@ def test_a_date_cell_at_midnight_is_what_the_answer_says(sdst, keep, end):
     for instance in (guessed, read(**source, start_time=START, reading="reading.toml")):
         assert instance.due_dates.tolist() == [minutes]
         assert instance.breaks[0].tolist() == [[18 * 60, minutes]]
+
+
+@pytest.mark.parametrize(
+    ("keep", "hours"), [("minutes", "07:30-16:45"), ("decimals", "07:18-16:27")]
+)
+def test_hours_with_a_point_are_what_the_answer_says(sdst, keep, hours):
+    expected = read(**files(), start_time=START, shifts=f"Mon-Fri {hours}")
+    found = read(**files(Shifts="Days,From,To\nMon-Fri,7.3,16.45"), start_time=START, keep=keep)
+    assert np.array_equal(found.breaks[0], expected.breaks[0])
+
+
+def test_a_column_for_downtime_leaves_the_shifts_open(sdst):
+    source = files(Shifts="Days,Start,End,Planned downtime (min)\nMon-Fri,06:00,22:00,0")
+    expected = read("Orders.csv", start_time=START, shifts=TWO_SHIFTS)
+    assert np.array_equal(read(**source, start_time=START).breaks[0], expected.breaks[0])
 
 
 def test_a_header_may_say_that_its_dates_are_in_utc(sdst):

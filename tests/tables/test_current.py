@@ -65,6 +65,7 @@ def test_a_row_of_changeovers_counts_before_the_first_job_too(tables):
         ("Work centre,Last order|Fill,W-13", [CLEAN, FROM_GOLD]),
         ("Machine,Now running,Note|all,red,|Mix,clean,washed", [CLEAN, FROM_RED]),
         ("Kettle,Current product,Available from|Mix,gold,5|Fill,red,0", [FROM_GOLD, FROM_RED]),
+        ("Machine,Setup state,Remaining time|Mix,gold,5|Fill,red,9", [FROM_GOLD, FROM_RED]),
         ("Resource,Set up for|Mix,gold|Fill,red", [FROM_GOLD, FROM_RED]),
         ("Line,Current product|Line 1,gold", [FROM_GOLD] * 2),
     ],

@@ -50,7 +50,7 @@ QUESTIONS = {
     "a wait in a list": ([with_column("Curing time", *range(12), table=LIST)], "time lag"),
     "a percentage": ([with_column("Time efficiency (%)", *[60, 100] * 3)], "is a percentage"),
     "a yield": ([with_column("Yield", *[0.9, 0.8] * 3)], "is a percentage"),
-    "a flag": ([with_column("On hold", *["yes", "no"] * 3)], "is a flag"),
+    "a flag": ([with_column("On hold", *["yes", "no"] * 3)], "--leave-out yes"),
     "a flag in a list": ([with_column("allowed", *[1, 1, 0] * 4, table=LIST)], "is a flag"),
     "a flag for a machine": ([with_column("Needs fill", *["yes", "no"] * 3)], "skip a machine"),
     "setups in a lookup": (
@@ -144,6 +144,9 @@ QUESTIONS = {
             ("Capacity", "100%", "0%"),
             ("Day type", "W", "H"),
             ("Hours", 8, 0),
+            ("Operators", 3, 0),
+            ("Efficiency", "50%", "50%"),
+            ("Planned downtime (min)", 30, 30),
         )
     },
     **{
@@ -165,6 +168,37 @@ QUESTIONS = {
             START,
         ],
         "within a closed time",
+    ),
+    **{
+        f"the remark {text}": (
+            [
+                ORDERS,
+                f"Shifts|Date,Start,End,Note|2026-01-05,06:00,14:00,|2026-01-06,06:00,14:00,{text}",
+                START,
+            ],
+            "no ordinary shift",
+        )
+        for text in ("Bob on holiday", "Cleaning", "overtime after the holiday")
+    },
+    "a table that may be shifts or downtime": (
+        [ORDERS, "Date,Shift,Start,End,Downtime (min)|2026-01-05,Early,06:00,14:00,30", START],
+        "call it 'shifts' or 'downtime'",
+    ),
+    "a list of cancelled orders": (
+        [f"{ORDERS}||Cancelled|Order,Customer|W-12,Jo|W-13,Al"],
+        "may be closed",
+    ),
+    "another zone in a header": (
+        [with_column("Due (EST)", *["2026-01-06 12:00"] * 6), START],
+        "on another clock",
+    ),
+    "another zone in a column": (
+        [
+            ORDERS,
+            "Downtime|Start,End,Time zone|2026-01-05 08:00,2026-01-05 10:00,Asia/Tokyo",
+            START,
+        ],
+        "--time-zone Asia/Tokyo",
     ),
     "due dates at midnight": (
         [with_column("Due", *["2026-01-06 00:00:00"] * 6), START],

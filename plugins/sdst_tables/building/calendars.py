@@ -14,6 +14,7 @@ from sdst_tables.building.calendar_doubts import (
     ask_about_overtime,
     ask_about_shifts,
     ask_about_unused,
+    ask_about_words,
 )
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.building.jobs import Jobs
@@ -44,6 +45,10 @@ def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance 
         ask_about_unused(source)
     for row in () if reading.name else rows:
         ask_about_repetition(row, parser)
+        ask_about_words(row)
+    lists = {row.source for row in rows if row.is_dated and row.kind == model.SHIFT}
+    for row in (row for row in rows if row.source in lists and row.is_dated):
+        row.kind = model.SHIFT if row.kind == model.OVERTIME else row.kind  # it extends its list
     shifts = [row for row in rows if not _enter_exception(row, rota, parser)]
     ask_about_overtime(rows, parser)
     ShiftRows(rota, parser, document).enter(shifts)

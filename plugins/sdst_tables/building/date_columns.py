@@ -1,31 +1,55 @@
-"""What only a whole column shows of its dates: that they are in UTC, or may be whole days."""
+"""What only a whole column shows of its dates: their zone, or that they may be whole days."""
 
+import datetime
 import re
+import zoneinfo
 
+from sdst_core.calendars.dates import zone_in
+from sdst_core.calendars.zones import tzinfo_for
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
-from sdst_tables.remarks import is_kept, keeping
+from sdst_tables.remarks import Answer, is_kept, keeping, listed
 from sdst_tables.sheets.cells import Cell, Moment, is_at_midnight, looks_like_date
-from sdst_tables.words.labels import says
+from sdst_tables.words.labels import key
+
+_DATED = (model.RELEASE, model.DUE, model.AVAILABLE, *model.EDGES)
+_ZONE = re.compile(r"time[ _]?zone|tz|zeitzone")
+_ZONE_IN_HEADER = re.compile(
+    r"(?<![A-Za-z])(?:(?i:utc|gmt)(?: ?[-+] ?[\d:]+)?|CES?T|MES?Z|[CMP][SD]T|EDT|(?<=\()EST)"
+    r"(?![A-Za-z])"
+)
 
 
 def settle_dates(source: Source) -> None:
     """What is settled goes into the reading."""
     _settle_midnights(source)
-    for at in source.having(model.RELEASE, model.DUE, model.AVAILABLE, *model.EDGES):
-        if says(source.block.heading(at), {"utc", "gmt"}):
-            _settle_utc(source, at)
+    block, dated = source.block, source.having(*_DATED)
+    of_rows = [at for at in source.having(model.UNUSED) if _ZONE.fullmatch(key(block.names[at]))]
+    zones = {cell.text for at in of_rows for cell in block.column(at) if not block.is_left_out(at)}
+    has_times = any(":" in cell.text for at in dated for cell in block.column(at))
+    for at in dated * has_times:
+        if said := {*_ZONE_IN_HEADER.findall(block.heading(at))} or zones - {""}:
+            _settle_zone(source, at, said)
 
 
-def _settle_utc(source: Source, at: int) -> None:
-    name, cells = source.block.names[at], source.block.column(at)
-    has_offset = bool(re.search(r"[-+] ?\d", source.block.heading(at)))
-    if has_offset or any(":" in one.text and not looks_like_date(one.text) for one in cells):
-        cause = f"{name!r} is on another clock; write each with its day and offset, as in "
-        answer = keeping("clocks", "takes them as they stand")
-        source.block.ask(f"{cause}2026-01-05 06:00+01:00", source.block.header[at], answer)
-    else:
+def _settle_zone(source: Source, at: int, said: set[str]) -> None:
+    """`said` are the names that the table has for the zone of a column."""
+    block, zone = source.block, source.block.sheet.document.time_zone
+    cells = [one.text for one in block.column(at) if ":" in one.text]
+    seasons = (datetime.datetime(2026, month, 1, tzinfo=tzinfo_for(zone)) for month in (1, 7))
+    if said <= {zone, *(moment.tzname() for moment in seasons)} or all(map(zone_in, cells)):
+        return
+    if {*map(key, said)} <= {"utc", "gmt"} and all(map(looks_like_date, cells)):
         source.columns[at].utc = True
+        return
+    named = [Answer({"time_zone": min(said)}, "plans on it")] * (not zone and len(said) == 1)
+    block.ask(
+        f"{block.names[at]!r} may be on another clock, that of {listed(sorted(said))}; write each "
+        "with its day and offset, as in 2026-01-05 06:00+01:00",
+        block.header[at],
+        *(answer for answer in named if min(said) in zoneinfo.available_timezones()),
+        keeping("clocks", "takes them as they stand"),
+    )
 
 
 def _settle_midnights(source: Source) -> None:

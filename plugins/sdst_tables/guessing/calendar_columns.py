@@ -18,18 +18,20 @@ from sdst_tables.layout.calendar_tables import (
 )
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import assume, is_left_out, keeping, listed
+from sdst_tables.remarks import assume, is_kept, is_left_out, keeping, listed
 from sdst_tables.sheets.cells import Cells, is_blank, is_nothing, is_numeric
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames, heads_lines
 from sdst_tables.words.machine_names import MachineNames
+from sdst_tables.words.roles import edge_in, kind_in
 from sdst_tables.words.units import HOURS_POINT_MINUTES, split_unit, unit_in
 
 _PAUSE_ROLES = {model.BEGIN: model.PAUSE_BEGIN, model.END: model.PAUSE_END}
 _EDGES = (*_PAUSE_ROLES, *_PAUSE_ROLES.values())
 _MOST_HOLIDAYS_IN_A_ROW = 25
+_DECIMALS, _MINUTES = keeping("decimals", "reads 06:18"), keeping("minutes", "reads 06:30")
 
 
 def calendar_table(found: Block, titles: list[str], names: MachineNames, lines: LineNames) -> Table:
@@ -107,8 +109,14 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
     is_marked = marks and marks <= words.WORKS
     if names.is_exactly(header) and (is_marked or not marks):
         return Column(model.MACHINE, machine=header)
+    if names.is_exactly(header) and is_open and holds is Holds.WORDS:  # the names of its shifts
+        return Column(model.HOURS, machine=header)
     if is_open and holds in (Holds.HOURS, Holds.TIMES) and (week := words.ONE_WEEK.search(header)):
-        return Column(_edge(header) or model.HOURS, week=week[0])
+        return Column(edge_in(header) or model.HOURS, week=week[0])
+    if is_open and marks and all(map(words.ONE_WEEK.fullmatch, marks)):
+        return Column(model.WEEK)
+    if key(header) in words.REMARK or (are_days(header) and holds is Holds.DAYS):
+        return Column(model.DAYS if are_days(header) else model.UNUSED)
     if are_days(header):
         return Column(model.DAYS if is_marked else model.HOURS, days=header)
     if says(header, words.MACHINE) and holds not in (Holds.HOURS, Holds.DATES, Holds.TIMES):
@@ -121,14 +129,14 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
     if holds is Holds.DAYS:
         return Column(model.DAYS)
     if is_open and says(header, words.PAUSE):
-        if edge := _edge(header):
+        if edge := edge_in(header):
             return Column(_PAUSE_ROLES[edge])
         is_length = holds in (Holds.NUMBERS, Holds.TIMES)
         return Column(model.PAUSE_LENGTH if is_length else model.PAUSE)
     is_weekly = table.has(model.DAYS) and table.has(model.END)
     if says(header, {"valid", "effective"}) or (holds is Holds.DATES and is_weekly):
         return Column(model.UNUSED)
-    if holds not in (Holds.WORDS, Holds.HOURS) and (edge := _edge(header)):
+    if holds not in (Holds.WORDS, Holds.HOURS) and (edge := edge_in(header)):
         return Column(edge, days=day_in(header))
     if holds is Holds.DATES:
         return Column(model.UNUSED if header and table.has(model.DATE) else model.DATE)
@@ -140,15 +148,6 @@ def _column(table: Table, header: str, cells: Cells, names: MachineNames) -> Col
         return Column(model.HOURS, machine=header if names.named(header) is not None else None)
     is_shift = is_open and says(header, words.SHIFT)
     return Column(model.SHIFT if is_shift and not table.has(model.SHIFT) else model.UNUSED)
-
-
-def _edge(header: str) -> str | None:
-    found = (
-        model.BEGIN if word in words.BEGIN else model.END
-        for word in words_of(re.sub(r"\bin (?=\w)", "", header))
-        if word in words.EDGE
-    )
-    return next(found, None)
 
 
 def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
@@ -175,14 +174,8 @@ def _read_marks(table: Table, name: str, block: Block, at: int) -> None:
         table.leave_out[name] = sorted(values & words.WORKS)
     elif is_closing and (is_marked or (has_gaps and len(block.body) > _MOST_HOLIDAYS_IN_A_ROW)):
         table.leave_out[name] = ["", *sorted(values & words.RESTS)]
-    elif {*(kinds := {one: _kind_in(one, usual) for one in sorted(values)}).values()} - {""}:
+    elif {*(kinds := {one: kind_in(one, usual) for one in sorted(values)}).values()} - {""}:
         column.role, column.values = model.KIND, kinds
-
-
-def _kind_in(text: str, usual: str) -> str:
-    if says(text, words.OVERTIME):
-        return model.OVERTIME
-    return model.CLOSED if usual == model.SHIFT and says(text, words.CLOSED | words.PAUSE) else ""
 
 
 def _settle_numbers(table: Table, block: Block, titles: list[str]) -> None:
@@ -210,12 +203,13 @@ def _settle_numbers(table: Table, block: Block, titles: list[str]) -> None:
             block.ask(cause, None, keeping(heads[0], "counts them from the plan's beginning"))
     elif (parts := {round(one % 1 * 100, 4) for one in numbers} - {0}) and 1 < max(numbers) <= 24:
         has_minutes = all(re.fullmatch(r"\d\d?[.,][0-5]\d", one) for one in texts)
+        has_minutes |= is_kept(block.sheet.document, "minutes")
         is_decimal = max(parts) >= 60 or any(one % 1 for one in parts)
         is_decimal |= parts <= {25, 50} and not any(re.match(r"0\d", one) for one in texts)
         unit = unit_in(heads[0], ()) if re.search(r"h[.,]mm", heads[0]) else None
         if not (unit or has_minutes or is_decimal):
-            cause = f"under {listed(heads)}, 6.3 may be 06:18 or 06:30; write them as in 06:30"
-            block.ask(cause, None, keeping(heads[0], "reads them as decimal hours"))
+            cause = f"under {listed(heads)}, a number such as 6.3 may be 06:18 or 06:30"
+            block.ask(cause, None, _DECIMALS, _MINUTES)
         for column in edges.values():
             column.unit = unit or (
                 HOURS_POINT_MINUTES if has_minutes and not is_decimal else "hours"
@@ -239,7 +233,7 @@ def _pair_edges(table: Table, block: Block) -> None:
             if column.role == model.HOURS and not says(header.text, words.HOURS):
                 column.machine = header.text
     by_day = any(column.days for column in columns) or not table.header
-    is_named = by_day or key(block.header[0].text) == "name"
+    is_named = by_day or key(block.header[0].text) in words.NAMING
     if is_named and table.kind == model.OPEN and columns[0].role == model.UNUSED:
         is_roster = by_day and table.has(model.HOURS) and len(block.body) > 1 and table.header
         columns[0].role = model.MACHINE if is_roster else model.SHIFT

@@ -28,7 +28,7 @@ def add_calendar_tables(
     for block in blocks:
         titles = [*files.words_around(block), block.sheet.document.path.stem]
         if block.kind == model.IGNORE:
-            cause = "this table has days or hours, but may not give the machines' shifts"
+            cause = "this table has days or hours; if they count, call it 'shifts' or 'downtime'"
             is_of_people = bool(of_shifts) and says(" ".join(titles), words.PEOPLE)
             table = left_over(block, files, cause, is_of_people)
         elif line := _other_line(titles[: len(block.titles) + 1], lines):

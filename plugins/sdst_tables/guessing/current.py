@@ -8,14 +8,15 @@ from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, ask
 from sdst_tables.sheets.cells import is_numeric
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, number_in, says, stem, words_of
+from sdst_tables.words.labels import says, stem
+from sdst_tables.words.roles import role_among_machines
 
 _CLEAN = Answer({"current": ("none",)}, "begins with clean machines")
 
 
 def table_of_machines(block: Block) -> Table | None:
     """Its first column names machines or lines, and others what each holds or when it is free."""
-    roles = [*map(_role, (cell.text for cell in block.header))]
+    roles = [*map(role_among_machines, (cell.text for cell in block.header))]
     others = (block.column(at) for at, role in enumerate(roles) if role == model.UNUSED)
     held = [at for at, role in enumerate(roles) if role == model.CURRENT]
     if held and roles[0] == model.UNUSED and not says(block.header[0].text, vocabulary.LABEL):
@@ -33,20 +34,6 @@ def table_of_machines(block: Block) -> Table | None:
         role = model.UNUSED if block.is_left_out(at) else role
         table.columns[block.names[at]] = Column(role, evidence="by its header")
     return table
-
-
-def _role(heading: str) -> str:
-    said = {*words_of(heading)}
-    if key(heading) in model.OF_MACHINES:
-        return key(heading)
-    if said & {"available", "free", "ready", "verfügbar", "frei"} or {"busy", "until"} <= said:
-        return model.AVAILABLE if len(said) > 1 else model.UNUSED
-    is_about_one = not said & (vocabulary.TIME | vocabulary.DATE | vocabulary.AMOUNT)
-    if (is_about_one and said & vocabulary.CURRENT) or said == {"setup", "for"}:
-        return model.CURRENT
-    is_plain = said <= vocabulary.STATION | vocabulary.IDENTIFIER | {"work", "production"}
-    is_named = said & vocabulary.STATION and number_in(heading) is None
-    return model.MACHINE if is_plain and is_named else model.UNUSED
 
 
 def ask_what_is_held(tables: list[tuple[Table, Block]], files: Files, labels: set[str]) -> None:

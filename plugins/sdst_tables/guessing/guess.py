@@ -4,13 +4,12 @@ import attrs
 
 from sdst_core import Document
 from sdst_core.model.limits import MAX_LINES
-from sdst_tables.guessing import joins
+from sdst_tables.guessing import joins, leftovers
 from sdst_tables.guessing.arrangement import Arrangement, arranged, timed_heads
 from sdst_tables.guessing.calendars import add_calendar_tables
 from sdst_tables.guessing.current import ask_what_is_held, table_of_machines
 from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
-from sdst_tables.guessing.leftovers import ask_about_columns, ask_about_remarks, left_over
 from sdst_tables.guessing.line_columns import check_has_line_column, line_header
 from sdst_tables.guessing.line_jobs import lines_of_masters, machines_on
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
@@ -68,11 +67,12 @@ class Guesser:
             rivals = found.times and timed_heads(other) & timed_heads(found.times)
             is_chosen = bool(rivals) and self._document.index is not None
             cause = joins.why_not_joined(other, names, is_given=other not in own)
-            self._tables.append((left_over(other, files, cause, is_chosen), other))
+            leftovers.ask_about_closed_jobs(other, files, names)
+            self._tables.append((leftovers.left_over(other, files, cause, is_chosen), other))
         machines = [*self._jobs_guess.machines.values()] if self._jobs_guess else []
         for table, block in self._tables:
-            ask_about_columns(table, block, machines)
-        ask_about_remarks(files, machines)
+            leftovers.ask_about_columns(table, block, machines)
+        leftovers.ask_about_remarks(files, machines)
         if any(table.kind == model.SETUPS for table, _ in self._tables):
             ask_what_is_held(self._tables, files, found.setup_labels)
         add_calendar_tables(self._tables, files, self._names.machines, self._all_lines())

@@ -14,6 +14,7 @@ from sdst_tables.words import calendar_words, vocabulary
 from sdst_tables.words.labels import key, says, stem
 from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.meanings import Meaning, heads_percentage, heads_wait
+from sdst_tables.words.states import ENDED
 
 _ASIDE = vocabulary.BESIDE_THE_POINT | vocabulary.PAST
 _ABOUT_THE_PLAN = vocabulary.SETUP | vocabulary.CLEANING | vocabulary.CURRENT | vocabulary.LAG
@@ -31,6 +32,18 @@ def left_over(block: Block, files: Files, cause: str, is_harmless: bool = False)
         lines = [by_column(block.names[at]) for at in columns_like_lines(block) if at]
         block.ask(cause, None, *lines, leaving_out(files.name_of(block)))
     return Table(model.IGNORE, evidence="it is another table")
+
+
+def ask_about_closed_jobs(block: Block, files: Files, jobs: set[str]) -> None:
+    """For a table that is left over."""
+    own, name = [one.text for one in block.column(0) if key(one.text) in jobs], files.name_of(block)
+    is_of_orders = not says(block.header[0].text, vocabulary.PRODUCT | vocabulary.FAMILY)
+    if own and is_of_orders and says(" ".join(files.names_of(block)), ENDED):
+        answers = (
+            leaving_out(name, *own, effect="drops them"),
+            leaving_out(name, effect="keeps them"),
+        )
+        block.ask("the jobs in this table may be closed", None, *answers)
 
 
 def _is_beside_the_point(block: Block, files: Files) -> bool:
@@ -56,7 +69,7 @@ def ask_about_columns(table: Table, found: Block, machines: list[str]) -> None:
             answers = by_column(name), leaving_out(name)
             block.ask(f"{name!r} may name several lines", block.header[at], *answers)
         elif cause := _bearing(block, at, table, machines):
-            block.ask(f"{name!r} {cause}", block.header[at], leaving_out(name))
+            block.ask(f"{name!r} {cause}", block.header[at], *block.by_marks(at), leaving_out(name))
 
 
 def ask_about_remarks(files: Files, machines: list[str]) -> None:

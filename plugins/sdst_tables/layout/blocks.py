@@ -21,6 +21,7 @@ from sdst_tables.sheets.cells import (
     looks_numeric,
 )
 from sdst_tables.words import vocabulary
+from sdst_tables.words.calendar_words import MARKS
 from sdst_tables.words.labels import key, plain_name, says
 from sdst_tables.words.meanings import Meaning, counted_in, meaning_of
 from sdst_tables.words.units import RATE_UNITS, split_unit, tokens_of, unit_in
@@ -224,6 +225,14 @@ class Block:
             leaving_out(*(one for one in names if one != name), effect=f"takes {name!r}")
             for name in names
         ]
+
+    def by_marks(self, index: int) -> list[Answer]:
+        """For a column of yes and no, the answers that leave out the rows with either."""
+        marks = {key(cell.text): cell.text for cell in self.column(index) if cell.text}
+        others = (self.column(at) for at in range(len(self.header)) if at != index)
+        elsewhere = set().union(*map(keys_of, others))
+        own = [text for mark, text in marks.items() if mark in MARKS - elsewhere - {"0", "1"}]
+        return [leaving_out(one, effect="leaves out its rows") for one in own]
 
     def is_left_out(self, index: int) -> bool:
         """Whether ``--leave-out`` names a column."""

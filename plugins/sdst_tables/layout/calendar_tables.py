@@ -29,6 +29,9 @@ class Holds(enum.Enum):
     DAYS, DATES, TIMES, HOURS, NUMBERS, WORDS, NOTHING = range(7)
 
 
+_MOMENTS = Holds.DAYS, Holds.DATES, Holds.TIMES, Holds.HOURS
+
+
 class _Candidate(NamedTuple):
     area: Area
     grid: list[list[str]]
@@ -49,7 +52,7 @@ def calendar_tables(sheets: list[Sheet], may_be_all: bool) -> list[list[Area]]:
         for one in everything
         if kinds[id(one)] == OPEN
         for at, text in enumerate(one.grid[0])
-        if says(text, words.SHIFT)
+        if says(text, words.SHIFT) or (not at and key(text) in words.NAMING)
         for row in one.grid[1:]
     }
     kinds |= {id(one): OPEN for one in everything if shifts and _names_shifts(one.grid, shifts)}
@@ -208,24 +211,37 @@ def _kind_by_looks(
     is_closed = says(near, words.CLOSED) or (
         says(sheet_name, words.CLOSED) and (Holds.DATES in held or not is_shifts)
     )
+    # A list of shifts may well have a column for its holidays or its planned downtime.
+    of_moments = (text for text, holds in columns if holds in _MOMENTS or text in edges)
+    is_called_closed = says(" ".join([title, sheet_name, *of_moments]), words.CLOSED)
+    is_called_shifts = says(f"{title} {sheet_name}", words.SHIFT) and not is_called_closed
     if Holds.DATES in held:
-        reasons = [row[at] for row in body for at, holds in enumerate(held) if holds is Holds.WORDS]
+        worded = [at for at, holds in enumerate(held) if holds is Holds.WORDS]
+        reasons = sum(any(says(row[at], words.CLOSED) for at in worded) for row in body)
         has_times |= (
             sum(holds is Holds.DATES and says(one, words.EDGE) for one, holds in columns) > 1
         )
         is_shifts |= has_days or says(
             f"{title} {sheet_name}", words.OVERTIME | {"calendar", "kalender"}
         )
-        unmarked = (text for text, is_marks in zip(header, marks, strict=True) if not is_marks)
-        if has_times and is_shifts:  # a list of shifts may mark its holidays
-            is_closed = says(" ".join([title, sheet_name, *unmarked]), words.CLOSED)
-        if is_closed or 2 * sum(says(one, words.CLOSED) for one in reasons) >= len(body):
+        if has_times and is_shifts and not is_called_closed:
+            unmarked = (text for text, is_marks in zip(header, marks, strict=True) if not is_marks)
+            if (
+                not is_called_shifts
+                and reasons < len(body)
+                and says(" ".join(unmarked), words.CLOSED)
+            ):
+                return IGNORE
+            is_closed, reasons = not is_called_shifts and reasons == len(body), 0
+        if is_closed or 2 * reasons >= len(body):
             return CLOSED
         has_clock = any(":" in text or has_hours(text) for row in body for text in row)
         has_clock |= len(edges) > 1
         return None if not (is_shifts and has_times) else OPEN if has_clock else IGNORE
     is_pauses = says(title or sheet_name, words.PAUSE) or says(header[0], words.PAUSE)
     is_counted = has_times and Holds.TIMES not in held and Holds.HOURS not in held
+    if is_closed and has_times and is_shifts and not is_called_closed:
+        return OPEN if is_called_shifts else IGNORE
     if (is_closed and (is_counted or (has_days and (has_times or edges)))) or (
         is_pauses and has_times and not says(near, words.SHIFT) and not (has_days and is_shifts)
     ):
@@ -239,7 +255,7 @@ def _kind_by_looks(
 def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
     """A column of numbers that a calendar would not have may be a machine's times."""
     known = words.EDGE | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY | words.CLOSED
-    known |= words.ACTIVE
+    known |= words.ACTIVE | words.OVERTIME | words.STAFFING | vocabulary.PERCENTAGE
     known |= vocabulary.ATTRIBUTE | vocabulary.COST | {"crew"}
     strange = [
         text
@@ -248,7 +264,8 @@ def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
         if not (says(text, known) or day_in(text) or (not at and says(text, words.MACHINE)))
         if key(text) not in vocabulary.PLANT_LINE
     ]
-    has_days = any(holds in (Holds.DAYS, Holds.HOURS) for _, holds in columns)
+    held = [holds for _, holds in columns]
+    has_days = Holds.DAYS in held or Holds.HOURS in held or {Holds.DATES, Holds.TIMES} <= {*held}
     names_machines = any(
         says(text, words.MACHINE) and holds is Holds.WORDS for text, holds in columns
     )
@@ -269,7 +286,10 @@ def _names_shifts(grid: list[list[str]], shifts: set[str]) -> bool:
     ):
         return False
     columns = [*zip(*body, strict=True)]
-    has_numbers = any(held_in([*column]) is Holds.NUMBERS for column in columns[1:])
+    others = (
+        one for text, one in zip(header, columns, strict=True) if key(text) not in words.SHIFT
+    )
+    has_numbers = any(held_in([*column]) is Holds.NUMBERS for column in [*others][1:])
     return not has_numbers and any(
         {name for text in column for name in shift_names_in(text)} & (shifts - {""})
         for column in columns

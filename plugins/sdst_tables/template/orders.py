@@ -56,7 +56,7 @@ class OrderTables:
         if not self._products:
             columns.append((headers.FAMILY, problem.families or none))
             columns += zip(self.machines, self._times(), strict=True)
-        dates = (
+        dates: tuple[Sequence[Any], ...] = (
             [date_cell(problem, one or None) for one in extras.get("release_dates", none)],
             [day_ending_at(date_cell(problem, one)) for one in extras.get("due_dates", none)],
             extras.get("weights", none),

@@ -22,7 +22,7 @@ CLOSED = word_set(
     "congés arrêt arrêts entretien festivo festivos feriados mantenimiento manutenzione 휴일 정비",
 )
 REASON = CLOSED | vocabulary.DESCRIPTIVE | vocabulary.IDENTIFIER | word_set("reason grund")
-WORKDAY = word_set("working workday work open arbeitstag ouvré laborable")
+WORKDAY = word_set("working workday work open available arbeitstag ouvré laborable")
 BEGIN = word_set(
     "start starts begin begins from first opens open in von beginn anfang ab début de desde inicio"
 )
@@ -72,6 +72,12 @@ NOT_WEEKLY = re.compile(
     r"|week[ _]?[a-f]\b|(un)?gerade|monatlich|14-täg|sommer)"
 )
 STOPPED = word_set("down closed unavailable broken breakdown shutdown downtime maintenance")
+STAFFING = word_set("capacity crew operators workers staff headcount people")
+NAMING = word_set("name code")
+REMARK = word_set("comment comments note notes remark remarks bemerkung kommentar")
+# Beside a word for a closed time or for overtime, they leave its meaning as it is.
+OF_ANY_KIND = word_set("planned scheduled preventive public bank national company plant day shift")
+NO_PRODUCTION = CLOSED | OVERTIME | vocabulary.CLEANING - {"change"} | {"off", "idle", "training"}
 NOT = word_set("non no not off nicht frei")
 OF_NO_BEARING = REASON | PEOPLE | SHIFT | vocabulary.COST | vocabulary.DATE - {"day"}
 OF_NO_BEARING |= WEEK | word_set("crew team supervisor lead leader foreman headcount month weekday")
