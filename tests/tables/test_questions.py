@@ -96,7 +96,8 @@ QUESTIONS = {
     **{
         f"{name} is {text}": ([with_column(name, text, *[usual] * 5)], "not to be planned")
         for name, text, usual in (
-            ("Material status", "complete", "open"),
+            ("Material status", "missing", "complete"),
+            ("Mix status", "done", "open"),
             ("Phase", "finished", "planned"),
             ("Notes", "CANCELLED by customer", ""),
             ("Remark", "on hold", ""),
@@ -209,7 +210,7 @@ QUESTIONS = {
         "may mean that whole day",
     ),
     "times of day in UTC": (
-        [ORDERS, "Days,Start (UTC),End (UTC)|Mon-Fri,07:00,17:00", START],
+        [ORDERS, "Days,Start (UTC),End (UTC)|Mon-Fri,07:00,17:00", (*START, "--time-zone", "CET")],
         "on another clock",
     ),
     "what a machine held before": (
@@ -252,6 +253,11 @@ def test_the_name_of_a_sheet_with_times_names_no_step(sheets):
 
 def test_a_mark_for_done_leaves_no_empty_machine(tables):
     assert tables(with_column("Done", "x", *[""] * 5)).processing.tolist() == TIMES[1:]
+
+
+@pytest.mark.parametrize("name", ["Material status", "Artwork", "Payment status"])
+def test_what_else_is_done_closes_no_order(tables, name):
+    assert tables(with_column(name, *["complete", "open"] * 3)).processing.tolist() == TIMES
 
 
 def test_the_state_of_an_address_is_no_status(tables):

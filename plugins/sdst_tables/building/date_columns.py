@@ -5,7 +5,7 @@ import re
 import zoneinfo
 
 from sdst_core.calendars.dates import zone_in
-from sdst_core.calendars.zones import tzinfo_for
+from sdst_core.calendars.zones import computers_zone_name, tzinfo_for
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
 from sdst_tables.remarks import Answer, is_kept, keeping, listed
@@ -34,20 +34,22 @@ def settle_dates(source: Source) -> None:
 
 def _settle_zone(source: Source, at: int, said: set[str]) -> None:
     """`said` are the names that the table has for the zone of a column."""
-    block, zone = source.block, source.block.sheet.document.time_zone
+    block, document = source.block, source.block.sheet.document
+    zone = document.time_zone or (None if document.start_zone else computers_zone_name())
     cells = [one.text for one in block.column(at) if ":" in one.text]
     seasons = (datetime.datetime(2026, month, 1, tzinfo=tzinfo_for(zone)) for month in (1, 7))
-    if said <= {zone, *(moment.tzname() for moment in seasons)} or all(map(zone_in, cells)):
+    own = {key(name or "") for name in (zone, *(moment.tzname() for moment in seasons))}
+    if {*map(key, said)} <= own or all(map(zone_in, cells)):
         return
     if {*map(key, said)} <= {"utc", "gmt"} and all(map(looks_like_date, cells)):
         source.columns[at].utc = True
         return
-    named = [Answer({"time_zone": min(said)}, "plans on it")] * (not zone and len(said) == 1)
+    is_zone = said <= zoneinfo.available_timezones() and len(said) == 1 and not document.time_zone
     block.ask(
         f"{block.names[at]!r} may be on another clock, that of {listed(sorted(said))}; write each "
         "with its day and offset, as in 2026-01-05 06:00+01:00",
         block.header[at],
-        *(answer for answer in named if min(said) in zoneinfo.available_timezones()),
+        *[Answer({"time_zone": min(said)}, "plans on it")] * is_zone,
         keeping("clocks", "takes them as they stand"),
     )
 

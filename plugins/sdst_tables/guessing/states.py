@@ -46,7 +46,7 @@ def _ask_about(block: Block, at: int, texts: list[str], is_state: bool) -> None:
     elif "" in texts and words.heads_end(name):
         found = [*filter(looks_like_date, texts)]
     else:
-        found = [*filter(words.may_be_closed, texts)] * (len(texts) > 1)
+        found = [one for one in texts if words.may_be_closed(one, name, block.names) and texts[1:]]
     if found:
         answers = [leaving_out(*found, effect="leaves those rows out"), keeping(name, "plans them")]
         if found == texts or len(found) > _MOST_NAMED:
