@@ -152,6 +152,7 @@ def test_the_template_is_ready_to_solve_and_explains_itself(sdst, with_reading, 
     assert book.sheetnames == SHEETS
     assert all(any(cell.comment for cell in book[name][1]) for name in SHEETS[1:])
     assert all(book[name].data_validations.count for name in ("Orders", "Machines", "Calendar"))
+    assert book["Calendar"].max_row == 4  # the holiday of all machines has one row
     result = sdst("solve", "plan.xlsx", "--strict", "--json").json
     assert (result["status"], result["assumptions"]) == ("optimal", [])
     assert with_reading("plan.xlsx").num_jobs == 6

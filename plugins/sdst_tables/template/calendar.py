@@ -4,7 +4,6 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import partial
 from typing import Any, TypeAlias
 
 from sdst_core import InputError, Instance, Plant
@@ -27,14 +26,20 @@ def hours_of(problem: Instance | Plant) -> list[Hours]:
 
 
 def calendar_rows(problem: Instance | Plant) -> Iterator[Row]:
-    parts: list[Callable[[Hours], Iterator[_Entry]]] = [
-        partial(_shifts, problem),
-        lambda hours: _dated(problem, OVERTIME, merged() if _is_listed(hours) else _worked(hours)),
-        lambda hours: _weekly(CLOSED, hours.stops),
-        lambda hours: _dated(problem, CLOSED, hours.downtime),
+    hours = hours_of(problem)
+    groups = [[(*_shifts(problem, own),) for own in hours]]
+    exceptions: list[Callable[[Hours], Iterator[_Entry]]] = [
+        lambda own: _dated(problem, OVERTIME, merged() if _is_listed(own) else _worked(own)),
+        lambda own: _weekly(CLOSED, own.stops),
+        lambda own: _dated(problem, CLOSED, own.downtime),
     ]
-    for part in parts:
-        for owner, entries in by_owners(problem, [tuple(part(own)) for own in hours_of(problem)]):
+    for exception in exceptions:  # they add up, so those of all machines need only one row
+        each = [(*exception(own),) for own in hours]
+        common = set(each[0]).intersection(*each)
+        groups += [[(*filter(common.__contains__, own),) for own in each]]
+        groups += [[(*itertools.filterfalse(common.__contains__, own),) for own in each]]
+    for group in groups:
+        for owner, entries in by_owners(problem, group):
             yield from ([kind, *owner, *rest] for kind, *rest in entries)
 
 

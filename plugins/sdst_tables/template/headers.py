@@ -67,7 +67,7 @@ NOTES = {
         PRODUCT: "A product of the sheet Products.",
         FAMILY: "Orders of one family have the same changeovers, and one colour in charts.",
         "Release": "Optional. The order cannot begin earlier.",
-        "Due": "Optional. When the order should be done.",
+        "Due": "Optional. When the order should be done. A day alone means the end of that day.",
         "Weight": "Optional. How much it counts that this order is late. Empty is 1.",
     },
     sheets.PRODUCTS: {
@@ -93,6 +93,6 @@ NOTES = {
         "Week": "Only if weeks take turns: odd or even, or 1 of 2 and 2 of 2.",
         "Start": "With Days, a time such as 06:00. Otherwise a date and time. If the shifts are "
         "listed by date, the plan must end within them.",
-        "End": "Like Start. A night shift ends on the next day.",
+        "End": "Like Start. A night shift ends on the next day. A day alone counts whole.",
     },
 }
