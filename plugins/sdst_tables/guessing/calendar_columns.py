@@ -16,6 +16,7 @@ from sdst_tables.layout.calendar_tables import (
     has_two_headers,
     held_in,
 )
+from sdst_tables.layout.roles import edge_in, kind_in
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import assume, is_kept, is_left_out, keeping, listed
@@ -25,7 +26,6 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames, heads_lines
 from sdst_tables.words.machine_names import MachineNames
-from sdst_tables.words.roles import edge_in, kind_in
 from sdst_tables.words.units import HOURS_POINT_MINUTES, split_unit, unit_in
 
 _PAUSE_ROLES = {model.BEGIN: model.PAUSE_BEGIN, model.END: model.PAUSE_END}

@@ -3,13 +3,13 @@
 from sdst_tables.building.locating import shaped
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files, sentences
+from sdst_tables.layout.roles import role_among_machines
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, ask
 from sdst_tables.sheets.cells import is_numeric
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import says, stem
-from sdst_tables.words.roles import role_among_machines
 
 _CLEAN = Answer({"current": ("none",)}, "begins with clean machines")
 
