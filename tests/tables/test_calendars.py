@@ -467,7 +467,7 @@ def test_weeks_that_take_turns(sdst, labels):
 @pytest.mark.parametrize(
     "sheets",
     [
-        {"Shifts": "Day,Week A,Week B\nMon-Fri,06:00-14:00,14:00-22:00"},
+        {"Shifts": "Day,Week\xa0A,Week B\nMon-Fri,06:00-14:00,14:00-22:00"},
         {
             "Shifts week A": "Days,Start,End\nMon-Fri,06:00,14:00",
             "Shifts week B": "Days,Start,End\nMon-Fri,14:00,22:00",

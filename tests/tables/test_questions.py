@@ -122,6 +122,7 @@ QUESTIONS = {
             "in a rotation": "Days,Start,End,Rotation|Mon-Fri,06:00,14:00,A|Mon-Fri,14:00,22:00,B",
             "named by weeks": "Shift,Days,Start,End|Early (odd weeks),Mon-Fri,06:00,14:00",
             "with a remark": "Days,Start,End,Remark|Sat,06:00,14:00,every other week",
+            "beside those of a week": "Day,Odd weeks,Others|Mon-Fri,06:00-14:00,14:00-22:00",
             "of a season": f"Summer shifts|{WEEK}",
             "of one week": f"Shifts week A|{WEEK}",
             "with a monthly stop": "Maintenance|Day,From,To,Frequency|Mon,08:00,10:00,monthly",

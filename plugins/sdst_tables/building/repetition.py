@@ -26,26 +26,27 @@ def ask_about_repetition(row: CalendarRow, parser: PeriodParser) -> None:
         if says(name, REPETITION) and says(row.text(at), REPEATED) and not block.is_left_out(at):
             cause = "repeats a date; list each date, or give a day of the week in its place"
             block.ask(f"{name!r} {cause}", block.header[at], leaving_out(name))
-    for cell in () if row.is_dated else _unread_words(row):
-        if NOT_WEEKLY.search(cell.text):
-            block.ask(
-                f"{cell.text[:60]!r} may not hold in every week; name the weeks in a column "
-                "'Week', or list the dates",
-                cell,
-                keeping("weeks", "takes it for every week"),
-            )
+    for cell in () if row.is_dated else _signs_of_other_weeks(row):
+        block.ask(
+            f"{cell.text[:60]!r} may not hold in every week; name the weeks in a column 'Week', "
+            "or list the dates",
+            cell,
+            keeping("weeks", "takes it for every week"),
+        )
 
 
-def _unread_words(row: CalendarRow) -> Cells:
-    """Those that may say when it holds, unless its week is known."""
+def _signs_of_other_weeks(row: CalendarRow) -> Cells:
     source, block = row.source, row.source.block
-    if row.week() or any(column.week for column in source.columns.values()):
-        return []
-    own = [row.cells[at] for at in source.having(model.UNUSED, model.SHIFT)]
-    if source.table.has(model.WEEK):
-        return own
-    name = block.sheet.name or ""
-    return [*own, *block.header, *block.titles, block.header[0]._replace(text=name)]
+    if any(column.week for column in source.columns.values()):
+        return [block.header[at] for at in row.filled(model.HOURS) if not source.columns[at].week]
+    cells = [row.cells[at] for at in source.having(model.UNUSED, model.SHIFT)]
+    if not source.table.has(model.WEEK):
+        cells += [
+            *block.header,
+            *block.titles,
+            block.header[0]._replace(text=block.sheet.name or ""),
+        ]
+    return [] if row.week() else [cell for cell in cells if NOT_WEEKLY.search(cell.text)]
 
 
 def _has_the_days_of_its_dates(row: CalendarRow, parser: PeriodParser) -> bool:

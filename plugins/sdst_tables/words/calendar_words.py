@@ -64,12 +64,12 @@ ORDINALS = {
 }
 _WEEK = "|".join(sorted(WEEK))
 ONE_WEEK = re.compile(
-    rf"(?i)\b(?:(?:{_WEEK})[ _]?(?:[a-f]|\d\d?)|(?:{'|'.join(PARITIES)}|[a-f])[ _-](?:{_WEEK}))\b"
+    rf"(?i)\b(?:(?:{_WEEK})[\s_]*(?:[a-f]|\d\d?)|(?:{'|'.join(PARITIES)}|[a-f])[\s_-]+(?:{_WEEK}))\b"
 )
 NOT_WEEKLY = re.compile(
-    r"(?i)\b(every (other|second|third|\d)|alternat|bi-?weekly|fortnight|rotat|monthly|quarterly"
-    r"|(each|every|per|the|a) month|yearly|annual|summer|winter|season|(odd|even)[ _-]week"
-    r"|week[ _]?[a-f]\b|(un)?gerade|monatlich|14-täg|sommer)"
+    r"(?i)\b(every\s+(other|second|third|\d)|alternat|bi-?weekly|fortnight|rotat|monthly|quarterly"
+    r"|(each|every|per|the|a)\smonth|yearly|annual|summer|winter|season|(odd|even)[\s_-]+week"
+    r"|week[\s_]*[a-f]\b|(un)?gerade|monatlich|14-täg|sommer)"
 )
 STOPPED = word_set("down closed unavailable broken breakdown shutdown downtime maintenance")
 STAFFING = word_set("capacity crew operators workers staff headcount people")
