@@ -62,6 +62,7 @@ class Threads:
     def places(self) -> list[tuple[str, int]]:
         """The file and line of each call that the threads are in, the newest first."""
         frames = sys._current_frames()  # noqa: SLF001 (it is documented)
+        del frames[threading.get_ident()]  # this frame would hold itself, and so the run's tables
         return [
             (frame.f_code.co_filename, line)
             for thread in reversed(list(self._running))

@@ -12,6 +12,7 @@ import pytest
 from sdst_core import Instance, KernelBound, Plant, generate, solve, with_calendar
 from sdst_core.kernel import Kernel
 from sdst_core.model.plant import copies_of
+from sdst_core.runtime.threads import Threads
 
 MB = 10**6
 MONDAY = datetime.datetime(2026, 1, 5, 6)
@@ -86,3 +87,13 @@ def test_copies_of_a_line_share_their_setups_in_finer_ticks_and_in_another_proce
     for one in (finer, pickle.loads(pickle.dumps(finer)), finer.replace(buffers="unlimited")):
         assert np.shares_memory(one.lines[0].setups, one.lines[2].setups)
         assert (one.in_units(one.lines[2].setups) == plant.lines[0].setups).all()
+
+
+def test_looking_where_the_threads_are_keeps_no_tables():
+    def look(tables):
+        return Threads().places()
+
+    with watching_memory() as memory:
+        look(np.ones(MB))
+        left, most = memory()
+    assert left < MB < most
