@@ -185,7 +185,7 @@ class _Reader:
         )
 
     def _built(self, reading: Reading, files: Files) -> Instance | Plant:
-        asks = not (reading.name or (files.is_own and not files.template))
+        asks = files.may_ask(reading)
         try:
             problem = _problem_of(reading, files)
         except InputError as error:

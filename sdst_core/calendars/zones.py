@@ -38,6 +38,13 @@ def zone_brought_by(moment: datetime.datetime) -> str | None:
     return name
 
 
+def zone_of_plan(named: object, start: object) -> str | None:
+    """The one that is named, or else the one that its start brings."""
+    if named is not None:
+        return checked_zone(named)
+    return zone_brought_by(start) if isinstance(start, datetime.datetime) else None
+
+
 def tzinfo_for(time_zone: str | None, offset: str = "") -> datetime.tzinfo | None:
     """With no zone, a plan stays in the `offset` from UTC that its start has."""
     if time_zone:

@@ -14,7 +14,7 @@ from sdst_core.formats.time_units import SYMBOLS
 from sdst_core.model.clock_times import moment_text
 from sdst_core.model.instance import Instance, calendars_of, extras_of, padded_setups
 from sdst_core.model.limits import NO_DUE_DATE
-from sdst_core.model.plant import Plant, lines_of, machine_labels
+from sdst_core.model.plant import Plant, eligible_of, lines_of, machine_labels
 from sdst_core.model.problem import Times
 from sdst_core.model.reading import REMARK
 from sdst_core.model.setup_tables import has_setups
@@ -204,10 +204,9 @@ def _turns(turns: Turns | None) -> Iterator[str]:
 
 def _lines_with_setups(problem: Instance | Plant) -> Iterator[tuple[Instance, Times]]:
     """Each with the jobs that it can take."""
-    for index, line in enumerate(lines_of(problem)):
-        may_take = problem.eligible[:, index] if isinstance(problem, Plant) else True
+    for line, may_take in zip(lines_of(problem), eligible_of(problem).T, strict=True):
         if has_setups(padded_setups(line)):
-            yield line, np.flatnonzero(np.ones(line.num_jobs) * may_take)
+            yield line, np.flatnonzero(may_take)
 
 
 def _one_setup(problem: Instance | Plant) -> str | None:

@@ -12,7 +12,8 @@ from typing import Any
 
 from sdst_core.experiments.sweeps import check_count
 from sdst_core.formats.benchmarks import benchmark_name
-from sdst_core.formats.reading import lines_option, read, with_copies, with_hours
+from sdst_core.formats.clock_flags import with_hours
+from sdst_core.formats.reading import lines_option, read, with_copies
 from sdst_core.model.generator import TIGHTNESS, generate
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import InstanceOrPlant, Plant

@@ -291,6 +291,11 @@ def lines_of(problem: Problem) -> tuple[Instance, ...]:
     return (problem,)
 
 
+def eligible_of(problem: Problem) -> NDArray[np.bool_]:
+    """``[job, line]``. An instance's one line takes every job."""
+    return problem.eligible if isinstance(problem, Plant) else np.ones((problem.num_jobs, 1), bool)
+
+
 def with_lines(problem: P, lines: Iterable[Instance]) -> P:
     """With others in the place of its own. They must agree about the jobs."""
     first, *others = lines

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.calendars.zones import checked_zone, on_the_wall, zone_brought_by
+from sdst_core.calendars.zones import on_the_wall, zone_of_plan
 from sdst_core.model.attributes import Attributes
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import MAKESPAN, Goal
@@ -253,10 +253,7 @@ def checked_clock(
         raise InputError(f"the start time is {start!r}, not a datetime")
     if start and not unit:
         raise InputError("clock times need the times' unit; give it, as in --time-unit minutes")
-    if zone is not None:
-        zone = checked_zone(zone)
-    elif start:
-        zone = zone_brought_by(start)
+    zone = zone_of_plan(zone, start)
     return {"time_unit": unit, "start_time": start and on_the_wall(start, zone), "time_zone": zone}
 
 

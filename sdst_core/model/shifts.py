@@ -15,7 +15,7 @@ from sdst_core.calendars.working_time import WEEK, Hours, Spans, Week, gaps, mer
 from sdst_core.model.clock_times import clock_changes, clock_of, seconds_in_tick
 from sdst_core.model.instance import Instance, calendars_of, padded_setups, with_finer_tick
 from sdst_core.model.limits import MAX_DATE, MAX_TIME
-from sdst_core.model.plant import Plant, lines_of, machine_labels, with_lines
+from sdst_core.model.plant import Plant, eligible_of, lines_of, machine_labels, with_lines
 from sdst_core.model.problem import P, Problem, with_other_notes
 from sdst_core.model.setup_tables import longest_setups
 from sdst_core.model.weekly_breaks import (
@@ -194,9 +194,8 @@ def _machine_names(problem: Problem) -> tuple[str, ...]:
 
 def _check_work_fits(problem: Problem, line: int, hours: list[Hours], flags: list[bool]) -> None:
     instance = lines_of(problem)[line]
-    times, names = instance.processing, machine_labels(problem, instance)
-    if isinstance(problem, Plant):
-        times = times * problem.eligible[:, [line]]
+    times = instance.processing * eligible_of(problem)[:, [line]]
+    names = machine_labels(problem, instance)
     for machine, (week, is_whole) in enumerate(zip(map(open_hours, hours), flags, strict=True)):
         name, job = names[machine], times[:, machine].argmax()
         if hours[machine].until is not None:

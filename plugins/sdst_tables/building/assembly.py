@@ -65,7 +65,7 @@ def built(reading: Reading, files: Files) -> Built:
     """Due dates or weights that cannot be read are left out, since some objectives need none."""
     document, unusable = files.document, dict[str, str]()
     sources = [Source(table, block, files) for table, block in located(reading, files)]
-    for source in () if reading.name or (files.is_own and not files.template) else sources:
+    for source in sources if files.may_ask(reading) else ():
         settle_dates(source)
     tables_of_lines = _tables_of_lines(reading, files, sources)
     first_note, lines = len(document.notes), [one.jobs for one in tables_of_lines]
@@ -176,7 +176,7 @@ def _keywords(
 
 
 def _of_line(line: _CodedLine, ticks: Times, has_times: bool) -> dict[str, Any]:
-    jobs, codes, document = line.jobs, line.processing, line.jobs.block.sheet.document
+    jobs, codes, document = line.jobs, line.processing, line.jobs.document
     processing = np.zeros((len(jobs.records), len(jobs.machines)), dtype=np.int64)
     np.add.at(processing, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
     setups = _without_diagonal(document, line.layers.keywords(ticks))

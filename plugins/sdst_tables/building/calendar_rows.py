@@ -42,7 +42,7 @@ class CalendarRow(MachineRow):
     def is_pause(self) -> bool:
         return any(says(self.text(at), words.PAUSE) for at in self.filled(model.SHIFT))
 
-    @property
+    @cached_property
     def is_dated(self) -> bool:
         return self.has_date_in(model.DATE, model.BEGIN) or self.counts_from_start
 

@@ -10,12 +10,8 @@ from sdst_core.calendars.working_time import DAY
 from sdst_core.model.plant import Plant, lines_of
 from sdst_core.model.shifts import rota_for, with_rota
 from sdst_tables.building.assembly import Built
-from sdst_tables.building.calendar_doubts import (
-    ask_about_overtime,
-    ask_about_shifts,
-    ask_about_unused,
-    ask_about_words,
-)
+from sdst_tables.building.calendar_doubts import ask_about_overtime, ask_about_shifts
+from sdst_tables.building.calendar_leftovers import ask_about_unused, ask_about_words
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.owners import Owners
@@ -41,11 +37,12 @@ def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance 
     rows = [CalendarRow(one, cells, owners) for one in sources for cells in one.rows[model.JOB]]
     texts = {row.text(at) for row in rows for at in row.filled(*model.EDGES)}
     parser = PeriodParser(rota.clock, (text for text in texts if not looks_numeric(text)))
-    for source in sources:
-        ask_about_unused(source)
-    for row in () if reading.name else rows:
-        ask_about_repetition(row, parser)
-        ask_about_words(row)
+    if files.may_ask(reading):
+        for source in sources:
+            ask_about_unused(source)
+        for row in rows:
+            ask_about_repetition(row, parser)
+            ask_about_words(row)
     lists = {row.source for row in rows if row.is_dated and row.kind == model.SHIFT}
     for row in (row for row in rows if row.source in lists and row.is_dated):
         row.kind = model.SHIFT if row.kind == model.OVERTIME else row.kind  # it extends its list

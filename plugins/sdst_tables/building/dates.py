@@ -18,6 +18,10 @@ _NO_DATE = {"none", "null", "nan", "nat"}
 _SERIAL_EPOCH, _NEAR_DAYS = datetime.datetime(1899, 12, 30), 400
 
 
+class NoStartError(InputError):
+    """A date of the calendar cannot be placed, since the plan has no beginning."""
+
+
 class DateReader:
     """`texts` are all the dates of the file, which together may show the order of day and month.
 
@@ -76,7 +80,9 @@ class DateReader:
             return self._reader.code(entry)
         if self.start is None:
             lack = entry.error(f"is {text[:40]!r}; a date {NEEDS_START}")
-            raise UnusableColumnError(lack, entry.group) if entry.group == "due_dates" else lack
+            if entry.group == "due_dates":
+                raise UnusableColumnError(lack, entry.group)
+            raise NoStartError(str(lack))
         try:
             moment, has_time, offset = self._calendar.read(text)
         except AmbiguousDateError as doubt:

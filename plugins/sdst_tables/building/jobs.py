@@ -8,7 +8,7 @@ from typing import Any
 from sdst_core import InputError
 from sdst_core.model.instance import BUFFERS, NON_ANTICIPATORY
 from sdst_core.model.limits import MAX_WEIGHT
-from sdst_tables.building.dates import DateReader
+from sdst_tables.building.dates import DateReader, NoStartError
 from sdst_tables.building.line_records import LineRecords
 from sdst_tables.building.operations import SkipError
 from sdst_tables.building.records import (
@@ -22,7 +22,7 @@ from sdst_tables.building.records import (
 from sdst_tables.building.times import PROCESSING, SETUPS, Entry, Scaling, TimeReader
 from sdst_tables.layout.blocks import keys_of
 from sdst_tables.readings import model
-from sdst_tables.remarks import NEEDS_START, QuestionError, leaving_out
+from sdst_tables.remarks import QuestionError, leaving_out
 from sdst_tables.sheets.cells import Cell, bars, is_blank, looks_like_date
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
@@ -155,10 +155,8 @@ class Jobs:
         block, at = facts[0].source.block, facts[0].at
         try:
             return dates.codes(entries, says(block.heading(at), vocabulary.DATE))
-        except InputError as error:
-            if role == model.RELEASE and NEEDS_START in str(error):
-                raise QuestionError(error, leaving_out(block.names[at])) from None
-            raise
+        except NoStartError as error:
+            raise QuestionError(error, leaving_out(block.names[at])) from None
 
     def weights(self, reader: TimeReader) -> list[Fraction] | None:
         weights = []

@@ -11,7 +11,7 @@ from sdst_tables.layout.finding import Area, Layout, layout_of
 from sdst_tables.layout.own_files import own_blocks
 from sdst_tables.layout.template_sheets import NO_ZONE, TIME_ZONE, template_in
 from sdst_tables.layout.word_tables import word_tables
-from sdst_tables.readings.model import IGNORE, JOBS, LOOKUP
+from sdst_tables.readings.model import IGNORE, JOBS, LOOKUP, Reading
 from sdst_tables.remarks import is_left_out
 from sdst_tables.sheets.cells import Cells, Sheet
 from sdst_tables.words.labels import key
@@ -49,6 +49,10 @@ class Files:
                 for one in layout.blocks
             ]
         self.layouts = [layouts[id(sheet)] for sheet in sheets]
+
+    def may_ask(self, reading: Reading) -> bool:
+        """A user's reading leaves no doubt, and nor do the tables that ``convert`` once wrote."""
+        return not (reading.name or (self.is_own and not self.template))
 
     def name_of(self, block: Block) -> str:
         """What a flag calls a table: its sheet or file, if it is alone there."""

@@ -9,7 +9,7 @@ import numpy as np
 from sdst_core import InputError, Instance, Plant
 from sdst_core.model.attributes import Value
 from sdst_core.model.instance import padded_setups
-from sdst_core.model.plant import lines_of
+from sdst_core.model.plant import eligible_of, lines_of
 from sdst_core.model.problem import plain_number
 from sdst_core.model.setup_tables import has_setups
 from sdst_core.support.spreadsheets import Row
@@ -23,7 +23,6 @@ from sdst_tables.template.factoring import (
     Changeovers,
     are_labels,
     changeovers_by,
-    eligible_of,
     groupings,
 )
 from sdst_tables.words import vocabulary

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sdst_core import Instance, Plant
 from sdst_core.model.attributes import Value
-from sdst_core.model.plant import lines_of
+from sdst_core.model.plant import eligible_of, lines_of
 from sdst_core.model.problem import Times
 from sdst_tables.readings.model import JOINT
 from sdst_tables.words.labels import key
@@ -36,10 +36,6 @@ class Changeovers(NamedTuple):
     times: Times
     """``[from, to]`` in ticks, or UNKNOWN. The last row is the start."""
     forbidden: NDArray[np.bool_]
-
-
-def eligible_of(problem: Instance | Plant) -> NDArray[np.bool_]:
-    return problem.eligible if isinstance(problem, Plant) else np.ones((problem.num_jobs, 1), bool)
 
 
 def are_labels(values: Sequence[Value]) -> bool:

@@ -6,13 +6,13 @@ from typing import Any
 from sdst_core import InputError, Instance, Plant
 from sdst_core.model.attributes import MARK, Value
 from sdst_core.model.instance import extras_of
-from sdst_core.model.plant import lines_of, machine_labels
+from sdst_core.model.plant import eligible_of, lines_of, machine_labels
 from sdst_core.model.problem import plain_number
 from sdst_core.support.spreadsheets import Row
 from sdst_tables.sheets.cells import MAX_WORKBOOK_COLUMNS, looks_numeric
 from sdst_tables.template import headers
 from sdst_tables.template.cells import date_cell, day_ending_at
-from sdst_tables.template.factoring import Product, are_labels, eligible_of, products_by
+from sdst_tables.template.factoring import Product, are_labels, products_by
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sdst_core import InputError, Instance, Plant
 from sdst_core.model.instance import BUFFERS
-from sdst_core.model.plant import lines_of, machine_labels
+from sdst_core.model.plant import eligible_of, lines_of, machine_labels
 from sdst_core.model.problem import SECONDS_IN
 from sdst_core.support.spreadsheets import Row, Worksheet, csv_text, workbook_bytes
 from sdst_tables.layout import template_sheets as sheets
@@ -16,7 +16,6 @@ from sdst_tables.template import headers
 from sdst_tables.template.calendar import calendar_rows, hours_of, stated_ends
 from sdst_tables.template.cells import date_cell, unique
 from sdst_tables.template.changeovers import ChangeoverTables
-from sdst_tables.template.factoring import eligible_of
 from sdst_tables.template.orders import OrderTables
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key
