@@ -1,17 +1,17 @@
+from .formats.dispatch import read, write
 from .formats.document import Document
-from .formats.reading import read, write
 from .kernel.pricing.pricer import insertion_makespans
-from .model.evaluator import Evaluator, FlowshopEvaluator
+from .model.evaluator import Evaluator, FlowshopEvaluator, costs_of
 from .model.generator import generate
 from .model.instance import Instance
 from .model.measures import horizon_of
 from .model.objective import Job
 from .model.plant import Plant
-from .model.plant_evaluator import PlantSchedule
 from .model.schedule import Schedule
 from .model.shifts import with_calendar
 from .model.subproblem import Subproblem
 from .model.tour import Tour, is_tour, tour_of
+from .model.working_time import in_working_time
 from .plugin.components import (
     Backend,
     Bound,
@@ -23,22 +23,26 @@ from .plugin.components import (
     KernelBound,
     KernelDominance,
     Objective,
+    PlantBound,
     PlantHeuristic,
     PlantSearch,
-    Preset,
+    Pricing,
     Search,
 )
 from .plugin.hookspecs import hookimpl
+from .plugin.presets import Preset
 from .plugin.registry import find_component
-from .runtime.run import PlantRun, Run
+from .runtime.inner_runs import run_within
+from .runtime.run import Run
 from .runtime.stopping import GapBelow, NoImprovement, Progress
 from .solver.bounding import bound_at
 from .solver.certifying import Verdict, verify
+from .solver.controller import Controller
 from .solver.evaluating import evaluate
-from .solver.plant_stages import LineSolver, PlantStages
+from .solver.first_plan import first_plan
+from .solver.provers.line_solver import LineSolver
 from .solver.result import Result
 from .solver.solving import solve
-from .solver.stages import Stages
 from .support.errors import InputError, PluginError
 from .support.files import write_atomically
 from .tree.tree import Tree
@@ -48,6 +52,7 @@ __all__ = [
     "Bound",
     "Branching",
     "Command",
+    "Controller",
     "Document",
     "Dominance",
     "Evaluator",
@@ -64,32 +69,34 @@ __all__ = [
     "NoImprovement",
     "Objective",
     "Plant",
+    "PlantBound",
     "PlantHeuristic",
-    "PlantRun",
-    "PlantSchedule",
     "PlantSearch",
-    "PlantStages",
     "PluginError",
     "Preset",
+    "Pricing",
     "Progress",
     "Result",
     "Run",
     "Schedule",
     "Search",
-    "Stages",
     "Subproblem",
     "Tour",
     "Tree",
     "Verdict",
     "bound_at",
+    "costs_of",
     "evaluate",
     "find_component",
+    "first_plan",
     "generate",
     "hookimpl",
     "horizon_of",
+    "in_working_time",
     "insertion_makespans",
     "is_tour",
     "read",
+    "run_within",
     "solve",
     "tour_of",
     "verify",

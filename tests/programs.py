@@ -14,7 +14,14 @@ import shutil
 import sys
 from pathlib import Path
 
-PUBLIC_MODULES = ("sdst_core", "sdst_core.kernel", "sdst_core.experiments", "sdst_core.testing")
+FOR_FORMATS = ("sdst_core.calendars", "sdst_core.for_formats")
+PUBLIC_MODULES = (
+    "sdst_core",
+    "sdst_core.kernel",
+    "sdst_core.experiments",
+    "sdst_core.testing",
+    *FOR_FORMATS,
+)
 BLOCK = re.compile(r"```(\w+)\n(.*?)```", re.S)
 NOT_RUN = ("CONTRIBUTING", "long-proofs")  # one installs, and one takes hours
 

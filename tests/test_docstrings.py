@@ -11,16 +11,27 @@ import pytest
 from numpydoc.docscrape import NumpyDocString
 from sphinx.pycode import ModuleAnalyzer
 
-from programs import PUBLIC_MODULES
+from programs import FOR_FORMATS, PUBLIC_MODULES
+from sdst_core.calendars.working_time import Calendar
 from sdst_core.model.objective import Goal, ObjectiveFunction
-from sdst_core.model.plant_evaluator import LineSchedule
+from sdst_core.model.problem import Machine
+from sdst_core.model.schedule import LineSchedule
 from sdst_core.plugin.hookspecs import Hooks
-from sdst_core.solver.plant_stages import LineAnswer
+from sdst_core.solver.provers.line_solver import LineAnswer
 from sdst_core.solver.result import CrossCheck
 from sdst_core.tree.explorer import Explorer
 
 # No `__all__` lists these, but users are handed them.
-HANDED_OUT = (CrossCheck, Explorer, Goal, Hooks, LineAnswer, LineSchedule, ObjectiveFunction)
+HANDED_OUT = (
+    CrossCheck,
+    Explorer,
+    Goal,
+    Hooks,
+    LineAnswer,
+    LineSchedule,
+    Machine,
+    ObjectiveFunction,
+)
 SLOW_EXAMPLES = ("compare",)
 
 
@@ -39,12 +50,12 @@ def is_method_or_property(value):
     return inspect.isfunction(value) or isinstance(value, kinds)
 
 
-def public_objects():
+def public_objects(modules, handed_out):
     """Functions, classes with their bases, methods and properties, by their qualified names."""
-    modules = map(importlib.import_module, PUBLIC_MODULES)
+    modules = map(importlib.import_module, modules)
     listed = [getattr(module, name) for module in modules for name in module.__all__]
     classes = [
-        base for one in (*listed, *HANDED_OUT) if inspect.isclass(one) for base in own_bases(one)
+        base for one in (*listed, *handed_out) if inspect.isclass(one) for base in own_bases(one)
     ]
     found = {one.__qualname__: one for one in (*filter(inspect.isfunction, listed), *classes)}
     for kind in classes:
@@ -124,7 +135,13 @@ def faults_of_attribute(name, text):
     return [f"{name} has a first line whose colon Sphinx takes to end a type"] * has_colon
 
 
-PUBLIC = public_objects()
+PUBLIC = public_objects([one for one in PUBLIC_MODULES if one not in FOR_FORMATS], HANDED_OUT)
+
+
+@pytest.mark.parametrize("helper", public_objects(FOR_FORMATS, [Calendar]).values())
+def test_a_helper_for_formats_has_a_docstring(helper):
+    """They are small, and a sentence says more than a list of their parameters."""
+    assert docstring_of(helper)
 
 
 @pytest.mark.parametrize("name", PUBLIC)

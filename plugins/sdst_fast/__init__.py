@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from sdst_core import (
@@ -10,17 +11,20 @@ from sdst_core import (
     Heuristic,
     InputError,
     KernelBound,
+    PlantBound,
     PlantHeuristic,
     PlantSearch,
     Preset,
+    Pricing,
     Search,
     hookimpl,
 )
 from sdst_fast.time_split import divide_time, divide_time_on_lines
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, LineSolver, PlantRun, Run, Tree
-    from sdst_core.kernel import Kernel
+    from sdst_core import Instance, LineSolver, Run, Tree
+    from sdst_core.kernel import Kernel, PlantNode, Shop
+    from sdst_fast.lanes import Array
 
 _BEAM_OBJECTIVES = ("makespan", "flow-time", "weighted-flow-time")
 _BEAM_RULES = ("release-dates", "available-from", "blocking", "no-wait", "forbidden-pairs", "pins")
@@ -227,26 +231,44 @@ def forward(run: Run, tree: Tree) -> int:
     return tree.dive(dominance=True, threads=run.threads)
 
 
-def anneal_lines(run: PlantRun, *, heat: float = 1.0) -> None:
+def anneal_lines(run: Run, *, heat: float = 1.0) -> None:
     """Simulated annealing that moves and swaps blocks of jobs within and between several lines."""
-    from sdst_fast.lines.annealing.restarts import run_annealing
+    from sdst_fast.lines.annealing.walk import run_annealing
 
     _check_range(heat=heat)
     run_annealing(run, heat)
 
 
-def line_by_line(run: PlantRun, lines: LineSolver) -> int:
+def balance(shops: Sequence[Shop], node: PlantNode) -> int:
+    """For several lines: the least that the jobs can cost if the lines' loads are level."""
+    from sdst_fast.lines.bound import plant_bound
+    from sdst_fast.lines.loads import loads_of
+
+    return plant_bound(loads_of(shops, node.is_open))
+
+
+def line_by_line(run: Run, lines: LineSolver) -> int:
     """For several lines: choose each line's jobs, and order them by the run's bound and search."""
     from sdst_fast.lines.proof.search import prove
 
-    return prove(run, lines, is_compiled=False)
+    return prove(run, lines, balance, is_compiled=False)
 
 
-def subsets(run: PlantRun, lines: LineSolver) -> int:
+def subsets(run: Run, lines: LineSolver) -> int:
     """Like line-by-line, but on all threads, and with a compiled search of its own for a line."""
     from sdst_fast.lines.proof.search import prove
 
-    return prove(run, lines, is_compiled=True)
+    return prove(run, lines, balance, is_compiled=True)
+
+
+def price_by_lanes(instance: Instance, jobs: Array) -> Kernel | None:
+    """The values of 16 places at a time, for any objective and rule."""
+    from sdst_fast.pricing.insertions import kernel_for
+
+    # Working time cannot tell where in a break a job ends that needs no work at all.
+    needs_work = instance.processing[jobs].any(axis=1).all()
+    is_lost = {"breaks", "release-dates"} <= {*instance.rules} and not needs_work
+    return None if is_lost else kernel_for(instance)
 
 
 def _stand_ins(instance: Instance) -> dict[str, str]:
@@ -274,7 +296,9 @@ def _check_range(**options: float) -> None:
 def sdst_heuristics() -> list[Heuristic]:
     return [
         Heuristic("beam", beam, objectives=_BEAM_OBJECTIVES, rules=(*_BEAM_RULES, "breaks")),
-        Heuristic("iterated-greedy", iterated_greedy, any_evaluator=True, **_ANY_GOAL),
+        Heuristic(
+            "iterated-greedy", iterated_greedy, any_evaluator=True, roles="checker", **_ANY_GOAL
+        ),
         Heuristic("hybrid", hybrid, **_ANY_GOAL),
         Heuristic("or-opt", or_opt, declines=_unless_a_tour, **_ANY_GOAL),
         Heuristic("anneal", anneal, **_ANY_GOAL),
@@ -284,9 +308,15 @@ def sdst_heuristics() -> list[Heuristic]:
 @hookimpl
 def sdst_bounds() -> list[KernelBound]:
     return [
-        KernelBound("machine", machine, two_ended=True, rules="all"),
+        KernelBound("machine", machine, two_ended=True, rules="all", roles="yardstick"),
         KernelBound("two-machine", two_machine, two_ended=True, rules="all"),
-        KernelBound("weighted-assignment", weighted_assignment, two_ended=True, rules="all"),
+        KernelBound(
+            "weighted-assignment",
+            weighted_assignment,
+            two_ended=True,
+            rules="all",
+            roles="yardstick",
+        ),
         KernelBound("held-karp", held_karp, declines=_unless_the_table_fits, rules="all"),
         KernelBound("auto", auto, two_ended=True, rules="all"),
         KernelBound("positions", positions, **_ANY_GOAL),
@@ -299,12 +329,18 @@ def sdst_searches() -> list[Search]:
 
 
 @hookimpl
-def sdst_plant_components() -> list[PlantHeuristic | PlantSearch]:
+def sdst_plant_components() -> list[PlantHeuristic | PlantBound | PlantSearch]:
     return [
-        PlantHeuristic("anneal-lines", anneal_lines, **_ANY_GOAL),
-        PlantSearch("line-by-line", line_by_line, **_ANY_GOAL),
-        PlantSearch("subsets", subsets, **_ANY_GOAL),
+        PlantHeuristic("anneal-lines", anneal_lines, roles="checker", **_ANY_GOAL),
+        PlantBound("balance", balance, roles=("plain", "yardstick"), **_ANY_GOAL),
+        PlantSearch("line-by-line", line_by_line, roles="plain", **_ANY_GOAL),
+        PlantSearch("subsets", subsets, uses_bound=False, **_ANY_GOAL),
     ]
+
+
+@hookimpl
+def sdst_pricings() -> list[Pricing]:
+    return [Pricing("lanes", price_by_lanes, **_ANY_GOAL)]
 
 
 @hookimpl
@@ -315,6 +351,13 @@ def sdst_backends() -> list[Backend]:
 
 @hookimpl
 def sdst_presets() -> list[Preset]:
+    on_lines = Preset(
+        "fast",
+        heuristic="anneal-lines",
+        bound="balance",
+        search="subsets",
+        pace=divide_time_on_lines,
+    )
     return [
         Preset(
             "fast",
@@ -326,8 +369,7 @@ def sdst_presets() -> list[Preset]:
             pace=divide_time,
             stand_ins=_stand_ins,
             certifier="weighted-assignment:hints=on",
-            plant_heuristic="anneal-lines",
-            plant_search="subsets",
-            plant_pace=divide_time_on_lines,
+            for_shapes={"plant": on_lines},
+            roles="strong",
         )
     ]

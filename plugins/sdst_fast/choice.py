@@ -3,8 +3,8 @@
 import numpy as np
 
 from sdst_core import Instance
-from sdst_core.kernel.lanes import Array
 from sdst_fast.bounds.clusters import has_clusters
+from sdst_fast.lanes import Array
 
 TABLE_BYTES = 500_000_000
 FEW_JOBS = 12

@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sdst_core import KernelBound, Stages
+    from sdst_core import Controller, KernelBound
 
 _FIRST_SECONDS, _GROWTH = 0.1, 1.5
 # The proof's time for each second of the beam, by the turns since the last better schedule.
@@ -19,21 +19,21 @@ _LEAST_SECONDS = 0.1  # in less, the heuristic does little but start
 class Turns:
     """Each turn is longer than the last. Without a `guide` there is no beam."""
 
-    def __init__(self, stages: Stages, guide: KernelBound | None) -> None:
-        self._stages, self._guide = stages, guide
+    def __init__(self, controller: Controller, guide: KernelBound | None) -> None:
+        self._controller, self._guide = controller, guide
         self._seconds, self._idle_turns, self._share = _FIRST_SECONDS, 0, _LEAST_SHARE
 
     def prove(self, seconds: float = math.inf) -> None:
         """Take turns until the proof ends, or as many as fit into `seconds`."""
-        stages, run = self._stages, self._stages.run
-        if not stages.resumes:
-            stages.prove(None if math.isinf(seconds) else seconds)
+        controller, run = self._controller, self._controller.run
+        if not controller.resumes:
+            controller.prove(None if math.isinf(seconds) else seconds)
             return
         until = run.seconds + seconds
         while not run.should_stop() and run.seconds + self._seconds < until:
             proving = min(self._look_for_a_better_schedule(), until - run.seconds)
             before, pause_at = run.value, run.seconds + proving
-            stages.prove(proving)
+            controller.prove(proving)
             if run.seconds < pause_at:  # the search has ended by itself
                 return
             if run.value < before:
@@ -42,13 +42,13 @@ class Turns:
 
     def _look_for_a_better_schedule(self) -> float:
         """Return the seconds that are then due to the proof."""
-        stages, run, before = self._stages, self._stages.run, self._stages.run.value
+        controller, run, before = self._controller, self._controller.run, self._controller.run.value
         if self._guide and self._seconds < (run.budget or math.inf):
-            stages.search_beam(self._seconds, self._guide)
+            controller.search_beam(self._seconds, self._guide)
         self._idle_turns = 0 if run.value < before else self._idle_turns + 1
         proving = self._seconds * _PROOF_PER_BEAM[min(self._idle_turns, len(_PROOF_PER_BEAM) - 1)]
         if (improving := self._share * (self._seconds + proving)) >= _LEAST_SECONDS:
             before = run.value
-            stages.improve(improving)
+            controller.improve(improving)
             self._share = _LUCKY_SHARE if run.value < before else max(_LEAST_SHARE, self._share / 4)
         return proving

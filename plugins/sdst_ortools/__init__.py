@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from sdst_core import Backend, Search, hookimpl
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, Plant, PlantRun, Run, Tree
+    from sdst_core import Instance, Run, Tree
 
 # A floating-point solver's tolerances, times the big M, must stay far below one tick.
 _MILP_HORIZON = 10**6
@@ -25,13 +26,12 @@ _MODELLED = (
 )
 
 
-def cpsat(run: Run | PlantRun, *, workers: int = 0) -> int:
+def cpsat(run: Run, *, workers: int = 0) -> int:
     """The solver CP-SAT of OR-Tools. It shares no code with the bounds, so it can check them."""
-    from sdst_core import Run
     from sdst_ortools.circuit import solve_circuit
     from sdst_ortools.few_jobs import solve_few_jobs, suits
 
-    if isinstance(run, Run) and suits(run):
+    if run.instance.shape == "line" and suits(run):
         return solve_few_jobs(run, workers)
     return solve_circuit(run, workers)
 
@@ -71,20 +71,33 @@ def _unless_a_tour(instance: Instance) -> str | None:
 
 
 def _too_large(instance: Instance, most_jobs: int) -> str | None:
-    if instance.num_jobs - len(instance.goal.pinned) > most_jobs:
+    if instance.num_jobs - len(instance.pinned) > most_jobs:
         return f"its model is too large beyond {most_jobs} jobs"
     return None
 
 
-def _cpsat_declines(instance: Instance | Plant) -> str | None:
-    from sdst_core import Plant
+def _cpsat_seconds(instance: Instance) -> float:
+    """A rough guess, for one thread."""
+    from sdst_core import is_tour
 
-    if isinstance(instance, Plant):
-        free = instance.num_jobs - len(instance.pinned)
-        if free**2 * instance.num_lines > 2 * _MOST_JOBS**2:
-            return f"its model is too large for {free} jobs on {instance.num_lines} lines"
-        return next(filter(None, map(_cpsat_declines_a_line, instance.lines)), None)
-    return _cpsat_declines_a_line(instance) or _too_large(instance, _MOST_JOBS)
+    free = instance.num_jobs - len(instance.pinned)
+    if instance.shape != "line":
+        return 0.3 * instance.num_machines * 2.5 ** (free - 8) if free <= 20 else math.inf
+    if is_tour(instance):
+        return (free / 20) ** 3 if free <= _MOST_JOBS else math.inf
+    is_plain = instance.goal.objective.form == "makespan" and set(instance.rules) <= {"pins"}
+    beyond = free - (10 if is_plain else 8)
+    return (
+        0.0 if free <= 7 else 0.4 * instance.num_machines * 5.0**beyond if free <= 13 else math.inf
+    )
+
+
+def _cpsat_declines(instance: Instance) -> str | None:
+    free, count = instance.num_jobs - len(instance.pinned), instance.num_lines
+    if count > 1 and free**2 * count > 2 * _MOST_JOBS**2:
+        return f"its model is too large for {free} jobs on {count} lines"
+    reasons = (*map(_cpsat_declines_a_line, instance.lines), _too_large(instance, _MOST_JOBS))
+    return next(filter(None, reasons), None)
 
 
 def _cpsat_declines_a_line(instance: Instance) -> str | None:
@@ -117,14 +130,24 @@ def _printed_declines(instance: Instance) -> str | None:
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("tour", tour, declines=_unless_a_tour, objectives="all", rules=_RULES)]
+    return [
+        Search(
+            "tour", tour, declines=_unless_a_tour, uses_bound=False, objectives="all", rules=_RULES
+        )
+    ]
 
 
 @hookimpl
 def sdst_backends() -> list[Backend]:
     return [
         Backend(
-            "cpsat", cpsat, declines=_cpsat_declines, objectives=_MODELLED, rules=(*_RULES, "lines")
+            "cpsat",
+            cpsat,
+            declines=_cpsat_declines,
+            objectives=_MODELLED,
+            rules=(*_RULES, "lines"),
+            roles="checker",
+            proof_seconds=_cpsat_seconds,
         ),
         Backend("ip", ip, declines=lambda instance: _too_large(instance, 30)),
         Backend("milp", milp, declines=_milp_declines),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from sdst_core import Instance, PlantRun, Run, horizon_of
+from sdst_core import Instance, Run, horizon_of
 from sdst_ortools.arcs import Arcs, add_circuit, hint_sequence, sequence_of
 from sdst_ortools.calendars import MachineCalendar
 from sdst_ortools.objectives import cost_of
@@ -22,7 +22,7 @@ class _Line(NamedTuple):
     follows: Arcs
 
 
-def solve_circuit(run: Run | PlantRun, workers: int) -> int:
+def solve_circuit(run: Run, workers: int) -> int:
     """The incumbent is only a hint, so that a wrong one cannot cut off the optimum."""
     model, goal = cp_model.CpModel(), run.instance.goal
     lines = _add_lines(model, run)
@@ -45,30 +45,26 @@ def solve_circuit(run: Run | PlantRun, workers: int) -> int:
     model.minimize(costs[0])
     for cost in costs[1:]:
         model.add(cost <= goal.cap)
-    best = run.sequences if isinstance(run, PlantRun) else run.sequence and [run.sequence]
-    for own, sequence in zip(lines, best or (), strict=False):
+    for own, sequence in zip(lines, run.sequences or (), strict=False):
         if own:
             hint_sequence(model, own.follows, [*map(own.jobs.index, sequence)])
 
     def read(solution: cp_model.CpSolverSolutionCallback) -> Any:
-        found = [
+        return [
             [one.jobs[job] for job in sequence_of(solution, one.follows)] if one else []
             for one in lines
         ]
-        return found if isinstance(run, PlantRun) else found[0]
 
     return solve_with_cpsat(run, model, read, workers, interleaved=True)
 
 
-def _add_lines(model: cp_model.CpModel, run: Run | PlantRun) -> list[_Line | None]:
+def _add_lines(model: cp_model.CpModel, run: Run) -> list[_Line | None]:
     """None for a line that can take no job."""
     n = run.instance.num_jobs
-    if not isinstance(run, PlantRun):
-        return [_add_line(model, run.instance, [*range(n)], [True] * n)]
     plant, lines = run.instance, list[_Line | None]()
     choices = [plant.lines_for(job) for job in range(n)]
     literals = [{line: len(own) == 1 or model.new_bool_var("") for line in own} for own in choices]
-    for own in literals:
+    for own in (own for own in literals if len(own) > 1):
         model.add_exactly_one(own.values())
     for line in range(plant.num_lines):
         jobs = [job for job in range(n) if line in literals[job]]
@@ -119,9 +115,7 @@ def _keep_the_order_rules(model: cp_model.CpModel, instance: Instance, follows: 
             model.add_bool_or([~follows[previous, depot], ~follows[depot, job]])
 
 
-def _add_timing(
-    model: cp_model.CpModel, run: Run | PlantRun, line: _Line, makespan: Any
-) -> list[Any]:
+def _add_timing(model: cp_model.CpModel, run: Run, line: _Line, makespan: Any) -> list[Any]:
     """Return each job's end. A job may start later than it must, which no objective rewards."""
     instance, follows = line.share, line.follows
     (n, m), horizon, times = (

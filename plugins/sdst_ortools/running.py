@@ -7,13 +7,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from sdst_core import PlantRun, Run
+from sdst_core import Run
 
 ReadSequence = Callable[[cp_model.CpSolverSolutionCallback], Any]
 
 
 @contextmanager
-def stopped_with(run: Run | PlantRun, interrupt: Callable[[], object]) -> Iterator[None]:
+def stopped_with(run: Run, interrupt: Callable[[], object]) -> Iterator[None]:
     """Keep calling `interrupt` once the run should stop: a solver misses it while starting."""
     finished = threading.Event()
 
@@ -32,7 +32,7 @@ def stopped_with(run: Run | PlantRun, interrupt: Callable[[], object]) -> Iterat
 
 
 class _Offers(cp_model.CpSolverSolutionCallback):
-    def __init__(self, run: Run | PlantRun, read_sequence: ReadSequence) -> None:
+    def __init__(self, run: Run, read_sequence: ReadSequence) -> None:
         super().__init__()
         self._run, self._read_sequence = run, read_sequence
 
@@ -41,7 +41,7 @@ class _Offers(cp_model.CpSolverSolutionCallback):
 
 
 def solve_with_cpsat(
-    run: Run | PlantRun,
+    run: Run,
     model: cp_model.CpModel,
     read_sequence: ReadSequence,
     workers: int,
@@ -78,8 +78,7 @@ def solve_with_cpsat(
         parameters.interleave_search = interleaved
     with stopped_with(run, solver.stop_search):
         status = solver.solve(model, _Offers(run, read_sequence))
-    has_schedule = run.sequences if isinstance(run, PlantRun) else run.sequence
-    may_be_empty = may_be_empty or ("forbidden-pairs" in run.instance.rules and not has_schedule)
+    may_be_empty = may_be_empty or ("forbidden-pairs" in run.instance.rules and not run.sequences)
     if status == cp_model.INFEASIBLE and may_be_empty:
         count_up_to_limit(run, solver.num_conflicts, is_finished=True)
         return run.value
@@ -89,7 +88,7 @@ def solve_with_cpsat(
     return max(0, round(solver.best_objective_bound))  # a whole number, but for floating point
 
 
-def count_up_to_limit(run: Run | PlantRun, nodes: int, is_finished: bool) -> None:
+def count_up_to_limit(run: Run, nodes: int, is_finished: bool) -> None:
     """A solver that ends unfinished and unasked has met the node limit, by its own count."""
     if run.node_limit is not None:
         left = run.node_limit - run.nodes
@@ -97,7 +96,7 @@ def count_up_to_limit(run: Run | PlantRun, nodes: int, is_finished: bool) -> Non
     run.count_nodes(nodes)
 
 
-def workers_for(run: Run | PlantRun, asked: int) -> int:
+def workers_for(run: Run, asked: int) -> int:
     workers = asked if asked > 0 else run.threads
     if run.node_limit is not None and workers > 1:
         run.note("CP-SAT uses one worker, since several do not keep a node limit")

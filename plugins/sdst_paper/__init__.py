@@ -15,7 +15,7 @@ from sdst_core import (
 )
 
 if TYPE_CHECKING:
-    from sdst_core import Instance, Plant, PlantRun, Run, Tree
+    from sdst_core import Instance, Run, Tree
     from sdst_core.kernel import Kernel, Node, Shop
 
 _MOST_JOBS_PROVEN = 13
@@ -29,7 +29,7 @@ def neh(run: "Run") -> Sequence[int]:
     return build_sequence(run)
 
 
-def neh_lines(run: "PlantRun") -> list[list[int]]:
+def neh_lines(run: "Run") -> list[list[int]]:
     """NEH on several lines: each job goes to its best place on any line."""
     from sdst_paper.insertion import build_sequences
 
@@ -64,7 +64,7 @@ def paper(
     print_experiment(seed, json)
 
 
-def _advice(instance: "Instance | Plant") -> str | None:
+def _advice(instance: "Instance") -> str | None:
     if instance.num_jobs > _MOST_JOBS_PROVEN:
         return f"the paper's method seldom proves {instance.num_jobs} jobs: try --preset fast"
     return None
@@ -81,12 +81,15 @@ def sdst_heuristics() -> list[Heuristic]:
 
 @hookimpl
 def sdst_bounds() -> list[Bound | KernelBound]:
-    return [KernelBound("paper", paper_bound), Bound("front", front_bound, **_ANYTHING)]
+    return [
+        KernelBound("paper", paper_bound, roles="yardstick"),
+        Bound("front", front_bound, **_ANYTHING),
+    ]
 
 
 @hookimpl
 def sdst_searches() -> list[Search]:
-    return [Search("depth-first", depth_first, **_ANYTHING)]
+    return [Search("depth-first", depth_first, roles="plain", **_ANYTHING)]
 
 
 @hookimpl
@@ -101,6 +104,9 @@ def sdst_commands() -> list[Command]:
 
 @hookimpl
 def sdst_presets() -> list[Preset]:
+    on_lines = Preset(
+        "paper", heuristic="neh-lines", bound="balance", search="line-by-line", advice=_advice
+    )
     return [
         Preset(
             "paper",
@@ -110,7 +116,7 @@ def sdst_presets() -> list[Preset]:
             summary="The branch and bound of Choi (1990).",
             advice=_advice,
             stand_ins=_stand_ins,
-            plant_heuristic="neh-lines",
-            plant_search="line-by-line",
+            for_shapes={"plant": on_lines},
+            roles="plain",
         )
     ]

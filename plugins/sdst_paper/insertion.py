@@ -8,8 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core import Instance, PlantRun, Run
-from sdst_core.kernel import UNBOUNDED, Pricer, insertion_values, pricer_for, sequence_value
+from sdst_core import Instance, Run
+from sdst_core.kernel import (
+    UNBOUNDED,
+    Pricer,
+    insertion_values,
+    pricer_for,
+    pricers_for,
+    sequence_value,
+)
 
 
 def build_sequence(run: Run) -> list[int]:
@@ -26,10 +33,10 @@ def build_sequence(run: Run) -> list[int]:
     return sequence
 
 
-def build_sequences(run: PlantRun) -> list[list[int]]:
+def build_sequences(run: Run) -> list[list[int]]:
     """NEH2 of Naderi and Ruiz (2010). Under a sum, a job takes the line whose cost rises least."""
     plant, lines = run.instance, run.instance.lines
-    pricers = [pricer_for(run, line) for line in range(plant.num_lines)]
+    pricers = pricers_for(run)
     sequences = [[*line.goal.first, *line.goal.last] for line in lines]
     values = [*map(sequence_value, pricers, sequences)]
     lengths = np.column_stack([line.processing.sum(axis=1) for line in lines])

@@ -6,9 +6,8 @@ A hidden sheet is taken for an old one. A hidden row may as well be filtered for
 from collections.abc import Callable
 from typing import TypeAlias
 
-from sdst_core import Document, InputError, Instance
-from sdst_core.model.instance import extras_of
-from sdst_core.model.plant import Plant, lines_of
+from sdst_core import Document, InputError, Instance, Plant
+from sdst_core.for_formats import extras_of
 from sdst_tables.remarks import Answer, Assumed, DoubtError, QuestionError
 from sdst_tables.sheets.cells import Sheet, filled_rows, letters
 
@@ -61,7 +60,7 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance 
         if isinstance(error, QuestionError):
             raise
         raise InputError(f"{error} (hidden cells are left out: {listed})") from None
-    lacks_setups = not all(line.setups.any() for line in lines_of(visible))
+    lacks_setups = not all(line.setups.any() for line in visible.lines)
     whole = fuller() if within or lacks_setups else None
     if whole and _content(_problem_of(whole)) != _content(visible):
         raise QuestionError(
@@ -102,4 +101,4 @@ def _visible(sheet: Sheet) -> Sheet:
 
 
 def _content(instance: Instance | Plant) -> tuple[object, ...]:
-    return instance.digest(), instance.machine_modes, [*map(extras_of, lines_of(instance))]
+    return instance.digest(), instance.machine_modes, [*map(extras_of, instance.lines)]

@@ -10,10 +10,9 @@ from typing import Any
 
 import attrs
 
-from sdst_core import Document, InputError, Instance
-from sdst_core.model import reading as shown
-from sdst_core.model.plant import Plant
-from sdst_core.model.problem import with_other_notes, with_reading
+from sdst_core import Document, InputError, Instance, Plant
+from sdst_core.for_formats import Reading as Account
+from sdst_core.for_formats import with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
 from sdst_tables.building.calendars import offsets_of, with_calendars_of
@@ -48,7 +47,7 @@ from sdst_tables.remarks import (
 from sdst_tables.sheets.cells import Sheet
 from sdst_tables.sheets.opening import sheets_in
 from sdst_tables.template.earlier import own_tables
-from sdst_tables.template.reading import template_tables
+from sdst_tables.template.recognition import template_tables
 from sdst_tables.words.labels import key
 
 _MOST_ANSWERS, _MOST_FLAGS = 6, 3
@@ -215,13 +214,12 @@ def _problem_of(reading: Reading, files: Files) -> Instance | Plant:
     assumptions = tuple(dict.fromkeys(map("".join, assumed)))
     said = dict.fromkeys([*document.notes, *_names_not_found(files)])
     notes = ["".join(note) for note in said if not isinstance(note, Unattested | Doubt)]
-    problem = with_other_notes(parts.problem, (*notes, *parts.problem.notes))
-    problem = with_calendars_of(parts._replace(problem=problem), reading, files)
+    problem = with_calendars_of(parts, reading, files)
     account = tuple(parts_of(parts, files))
     _state_units(reading, parts.carried)
     text = document.reading.text if document.reading else as_toml(reading, assumptions)
-    shown_reading = shown.Reading(account, parts.unusable, assumptions, text, offsets_of(parts))
-    return with_reading(problem, shown_reading)
+    shown_reading = Account(account, parts.unusable, assumptions, text, offsets_of(parts))
+    return with_reading(problem, shown_reading, notes)
 
 
 def _names_not_found(files: Files) -> Iterator[str]:

@@ -24,7 +24,7 @@ _WEEK = datetime.timedelta(weeks=1)
 
 
 class AmbiguousDateError(ValueError):
-    """`days` has what it would be under each order of day and month."""
+    """A date that may have its day or its month first. `days` has what it is under each order."""
 
     def __init__(self, days: dict[str, str]) -> None:
         choices = (f"{day} (--date-order {order})" for order, day in days.items())
@@ -59,6 +59,7 @@ class DateParser:
         self._orders = orders or ["dmy"]
 
     def read(self, text: str) -> Moment:
+        """The moment, whether the text has a time of day, and its offset from UTC if it has one."""
         parts = _parts(text)
         time = _time_of(parts.clock) if parts.clock else datetime.timedelta()
         day = self._day(parts) if parts.day else self._coming_day(parts, time)

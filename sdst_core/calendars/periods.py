@@ -26,7 +26,7 @@ _EXAMPLE = "write it as in '2026-12-24..2026-12-26' or '2026-01-07 06:00..20:00'
 
 
 class PeriodParser:
-    """`texts` are all that belong together, which may show the order of day and month."""
+    """Reads periods on a plan's `clock`. The `texts` together may show the order of dates."""
 
     def __init__(self, clock: PlanClock, texts: Iterable[str]) -> None:
         self.clock = clock
@@ -42,7 +42,7 @@ class PeriodParser:
         return self.between(first, rest[0] if rest else None)
 
     def between(self, first: str, last: str | None) -> Period:
-        """A last day with no time counts whole. A last time with no day is on the first day."""
+        """From two texts. A last day with no time counts whole. A bare time is on the first day."""
         are_numbers = _NUMBER.fullmatch(first) and _NUMBER.fullmatch(last or "")
         are_days = self.clock.start and len(first) == len(last or "") == len("20260107")
         if last and are_numbers and not (are_days and (first + last).isdecimal()):
@@ -60,16 +60,17 @@ class PeriodParser:
         return Fraction(text.strip()) if _NUMBER.fullmatch(text) else self._end_of_day(text)
 
     def from_moment(self, text: str, begin: int, end: int) -> Period:
-        """`begin` and `end` are in the wall clock's seconds from that moment."""
+        """The period whose `begin` and `end` are in the wall clock's seconds from a moment."""
         moment = self._on_the_wall(text)[0]
         return self._in_units(moment, begin), self._in_units(moment, end)
 
     def lasting(self, text: str, seconds: int) -> Period:
+        """The period that begins at a moment, and takes so many seconds."""
         begin = self._in_units(self._on_the_wall(text)[0])
         return begin, begin + Fraction(seconds, self.clock.needed()[1])
 
     def time_of_day(self, text: str) -> int | None:
-        """In seconds; None if the text has a day alone."""
+        """A moment's seconds from midnight; None if the text has a day alone."""
         self._on_the_wall(text)
         moment, has_time, _ = self._dates.read(text)
         return moment.hour * 3600 + moment.minute * 60 + moment.second if has_time else None

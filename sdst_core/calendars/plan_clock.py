@@ -63,7 +63,7 @@ class PlanClock(NamedTuple):
         return self._change_between(passed - int(skipped.total_seconds()), passed)
 
     def passed_by_each(self, on_the_wall: Moments) -> Moments:
-        """The same for the wall clock's seconds from the plan's beginning."""
+        """`passed_by` for an array of the wall clock's seconds from the plan's beginning."""
         changes = self.changes(int(on_the_wall.max(initial=0)) + WEEK)
         passed, leads = np.array([(np.iinfo(np.int64).min, 0), *changes]).T
         latest = (passed[1:] + leads[:-1]).searchsorted(on_the_wall, "right")
@@ -71,7 +71,7 @@ class PlanClock(NamedTuple):
         return moments
 
     def changes(self, until: int) -> list[ClockChange]:
-        """Those up to so many seconds from the plan's beginning."""
+        """The changes of the clocks up to so many seconds from the plan's beginning."""
         if not (self.zone and self.start):
             return []
         until = min(until, int((_LAST_MOMENT - self.start).total_seconds()))
@@ -84,11 +84,11 @@ class PlanClock(NamedTuple):
         ]
 
     def is_repeated(self, moment: datetime.datetime) -> bool:
-        """Whether the wall clock shows it twice."""
+        """Whether the wall clock shows a moment twice."""
         return self._offset(moment.replace(fold=0)) > self._offset(moment.replace(fold=1))
 
     def unique(self, moment: datetime.datetime) -> datetime.datetime:
-        """With its zone, if it needs that to be one moment."""
+        """A moment with its zone, if it needs that to be one moment."""
         return moment.replace(tzinfo=self.zone) if self.is_repeated(moment) else moment
 
     def _offset(self, moment: datetime.datetime) -> datetime.timedelta:

@@ -24,7 +24,9 @@ _DATED = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d{4}")
 
 
 class Rota:
-    """Its methods for single entries raise ValueError with the rest of a sentence about them.
+    """Gathers the hours of a shop's machines. ``rota_for`` makes one, and ``with_rota`` applies it.
+
+    Its methods take the machines' numbers, or None for all.
 
     Attributes
     ----------
@@ -64,6 +66,7 @@ class Rota:
 
     @property
     def is_empty(self) -> bool:
+        """Whether nothing was entered."""
         entries = (self.weeks, self.added, self.ends, self.stops, self.downtime, self.overtime)
         return not any((*entries, self.uninterrupted, self.notes))
 
@@ -91,7 +94,7 @@ class Rota:
                 self.uninterrupted.update(self.machines_in(entry))
 
     def read_shifts(self, machines: Machines, text: str, parser: PeriodParser) -> None:
-        """After a ``+``, weekly hours add to those that the machines have."""
+        """Take one entry of shifts. After a ``+``, weekly hours add to those that there are."""
         is_added, text = text.lstrip().startswith("+"), text.lstrip("+ ")
         dated = [one for one in text.split(";") if _DATED.search(one)]
         for one in dated:
@@ -101,12 +104,13 @@ class Rota:
             self.add(machines, week_in(weekly))
         elif weekly or not dated:
             self.open(machines, week_in(weekly))
-            if not {*re.findall(r"\w+", weekly.casefold())}.isdisjoint(words.CLOSED):
+            if not {*re.findall(r"\w+", weekly.casefold())}.isdisjoint(words.CLOSED_WORDS):
                 self.closing_days.update(_each(machines))
         if has_hours(weekly) and not names_days(weekly):
             self.notes.append(f"the shifts {weekly!r} name no days, so they hold every day")
 
     def read_downtime(self, machines: Machines, text: str, parser: PeriodParser) -> None:
+        """Take one entry of downtime."""
         for one in periods_in(text):
             if _EVERY_WEEK.match(one):
                 self.stop(machines, week_in(one if has_hours(one) else f"{one} 24h"))
@@ -116,11 +120,11 @@ class Rota:
                 self.notes.append(f"the downtime {one.strip()!r} is over before the plan begins")
 
     def owner_of(self, machine: int) -> int | None:
-        """Whose shifts it works: its own, or those for all."""
+        """Whose shifts a machine works: its own, or None for those of all."""
         return machine if machine in self.weeks else None
 
     def end_of(self, machine: int) -> Fraction | None:
-        """Lists of shifts end together, since a machine may just be idle on the last days."""
+        """Where a machine's calendar ends. Lists end together, since it may be idle at last."""
         if machine in self.ends or self.owner_of(machine) not in self.listed:
             return self.ends.get(machine)
         return max((end for own in self.listed.values() for _, end in own), default=Fraction(0))
@@ -147,18 +151,20 @@ class Rota:
         return found
 
     def open(self, machines: Machines, week: Week) -> None:
+        """Give machines weekly shifts in the place of those that they have."""
         self.clock.needed()
         for machine in _each(machines):
             self.weeks[machine] = as_week([*self.weeks.get(machine, ()), *week])
 
     def add(self, machines: Machines, week: Week) -> None:
+        """Add weekly hours to the shifts that machines have."""
         self.clock.needed()
         self.added += [(machine, week) for machine in _each(machines)]
 
     def open_in_turn(
         self, machines: Machines, weeks: Sequence[Week], first: datetime.date | None
     ) -> None:
-        """`first` is a day in a week that has the first of the `weeks`."""
+        """Give machines weeks that take turns. `first` is a day in a week that has the first."""
         self.open(machines, ())
         monday = first and first - datetime.timedelta(days=first.weekday())
         for machine in _each(machines):
@@ -169,20 +175,23 @@ class Rota:
             self.turns[machine] = Turns(tuple((*one, *other) for one, other in both), monday)
 
     def open_by_date(self, machines: Machines, periods: Iterable[Period]) -> None:
-        """For shifts that are all listed, so that the calendar ends with the last."""
+        """Give machines a list of all their shifts, so that their calendar ends with the last."""
         self.open(machines, ())
         coming = [own for period in periods for own in _to_come(period)]
         for machine in _each(machines):
             self.listed.setdefault(machine, []).extend(coming)
 
     def stop(self, machines: Machines, week: Week) -> None:
+        """Close machines in the same hours of every week."""
         self.clock.needed()
         self.stops += [(machine, as_week(week)) for machine in _each(machines)]
 
     def close(self, machines: Machines, period: Period) -> None:
+        """Close machines for one period."""
         self.downtime += [(one, own) for own in _to_come(period) for one in _each(machines)]
 
     def extend(self, machines: Machines, period: Period) -> None:
+        """Open machines for one period beyond their shifts."""
         self.overtime += [(one, own) for own in _to_come(period) for one in _each(machines)]
 
     def _split(self, entry: str) -> tuple[list[int] | None, str]:

@@ -35,12 +35,12 @@ _EXAMPLE = "write it as in 'Mon-Fri 06:00-22:00, Sat 06:00-14:00'"
 
 
 def week_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
-    """Hours that name no days are on `days`. A night shift belongs to the day when it begins."""
+    """The week that a text gives. Hours that name no days are on `days`, where they begin."""
     return as_week(shifts_in(text, days))
 
 
 def shifts_in(text: str, days: Iterable[int] = ALL_DAYS) -> Week:
-    """The same, but what passes Sunday night goes on beyond the week's end."""
+    """As `week_in`, but what passes Sunday night goes on beyond the week's end."""
     stretches = [*map(_stretch, _STRETCH.finditer(text := _plain(text)))]
     rest = _STRETCH.sub(" ", text)
     if not stretches:
@@ -91,12 +91,13 @@ def has_hours(text: str) -> bool:
 
 
 def names_days(text: str) -> bool:
+    """Whether a text names a day of the week, or a group of them."""
     tokens = {*_tokens(_plain(text).replace("-", " ")), *_tokens(_plain(text))}
     return bool(tokens & {*words.WEEKDAYS, *words.DAY_GROUPS})
 
 
 def days_in(text: str) -> tuple[int, ...]:
-    """0 is Monday. A range may pass the end of the week, as in ``Sun-Thu``."""
+    """The days that a text names. A range may pass the end of the week, as in ``Sun-Thu``."""
     days: list[int] = []
     for token in _tokens(re.sub(_UP_TO, "-", _plain(text))):
         ends = [_weekday(one) for one in token.split("-")]
@@ -110,7 +111,7 @@ def days_in(text: str) -> tuple[int, ...]:
 
 
 def span_of(begin: str, end: str) -> tuple[int, int]:
-    """In seconds from midnight. An end before the beginning is on the next day."""
+    """Two times of day in seconds from midnight. An end before the beginning is on the next day."""
     (first, first_half), (last, last_half) = time_in(begin), time_in(end)
     hours = "-".join(one.strip().removesuffix(":00.000") for one in (begin, end))
     if first == last:
@@ -179,7 +180,7 @@ def on_days(days: Iterable[int], spans: list[list[int]]) -> Week:
 
 
 def days_of(week: Sequence[Sequence[int]]) -> set[int]:
-    """Those with work at noon, or on which a shift begins."""
+    """The days of a week with work at noon, or on which a shift begins."""
     spans = [(begin, end) for begin, end in week if begin or week[-1][1] < WEEK or end > DAY // 2]
     return {
         day % 7
@@ -193,7 +194,7 @@ def _joined(spans: Iterable[Iterable[int]]) -> Week:
 
 
 def as_week(spans: Iterable[Iterable[int]]) -> Week:
-    """What passes Sunday night goes on on Monday."""
+    """Spans as a week, in which what passes Sunday night goes on on Monday."""
     table = merged([[*span] for span in spans])
     return tuple(map(tuple, merged(table.clip(0, WEEK), (table - WEEK).clip(0, WEEK)).tolist()))
 
@@ -239,7 +240,7 @@ def _weekday(word: str) -> int:
 
 def _open_days(text: str) -> tuple[int, ...]:
     """Those after the last word such as "closed"."""
-    *closed, rest = re.split(rf"\b(?:{'|'.join(words.CLOSED)})\b", text)
+    *closed, rest = re.split(rf"\b(?:{'|'.join(words.CLOSED_WORDS)})\b", text)
     for days in closed:
         days_in(days)
     return days_in(rest)
@@ -252,5 +253,6 @@ def _require_no_days(text: str) -> None:
 
 
 def clock_text(seconds: int) -> str:
+    """Seconds from midnight as a time of day, such as ``06:30``."""
     text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}"
     return f"{text}:{seconds % 60:02}" if seconds % 60 else text

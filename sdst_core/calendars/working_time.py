@@ -75,12 +75,14 @@ class Calendar:
         return work + self.closed_before[bisect.bisect_left(self.worked_before, work)]
 
     def worked_by_each(self, moments: Moments) -> Moments:
+        """`worked_by` for an array."""
         passed = self.breaks[:, 1].searchsorted(moments, "right")
         next_break = np.append(self.breaks[:, 0], np.iinfo(np.int64).max)[passed]
         worked: Moments = np.minimum(moments, next_break) - self._closed[passed]
         return worked
 
     def reached_at_each(self, work: Moments) -> Moments:
+        """`reached_at` for an array."""
         reached: Moments = work + self._closed[self._worked.searchsorted(work)]
         return reached
 
@@ -116,6 +118,7 @@ class Calendar:
         return self.resumed_at(self.worked_by(end) - length) if length else end
 
     def breaks_between(self, begin: int, end: int) -> Spans:
+        """The breaks that lie between two moments, cut to fit."""
         first, last = bisect.bisect_right(self._ends, begin), bisect.bisect_left(self._starts, end)
         return self.breaks[first:last].clip(begin, end)
 
@@ -152,7 +155,7 @@ class Turns(NamedTuple):
 
 
 class Hours(NamedTuple):
-    """One machine's, as they were stated."""
+    """One machine's shifts and downtime, as they were stated. Single periods are in ticks."""
 
     downtime: Spans
     week: Week | None = None
@@ -167,10 +170,12 @@ class Hours(NamedTuple):
 
     @property
     def follows_the_clock(self) -> bool:
+        """Whether anything comes again every week."""
         return self.week is not None or bool(self.stops)
 
     @property
     def closes_every_week(self) -> bool:
+        """Whether the machine has a break in every week, for ever."""
         is_partial = self.week is not None and sum(end - begin for begin, end in self.week) < WEEK
         return self.until is None and bool(self.stops or is_partial)
 

@@ -14,7 +14,7 @@ _NO_NAME = f"this computer's time zone has no name; give one, as in {ZONE_EXAMPL
 
 
 def checked_zone(name: object) -> str:
-    """Its name as the database of time zones spells it."""
+    """A zone's name as the database of time zones spells it. An unknown one raises InputError."""
     try:
         return zoneinfo.ZoneInfo(name := str(name).strip()).key
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
@@ -46,7 +46,7 @@ def zone_of_plan(named: object, start: object) -> str | None:
 
 
 def tzinfo_for(time_zone: str | None, offset: str = "") -> datetime.tzinfo | None:
-    """With no zone, a plan stays in the `offset` from UTC that its start has."""
+    """The zone of that name. With none, a plan stays in the `offset` from UTC of its start."""
     if time_zone:
         return zoneinfo.ZoneInfo(time_zone)
     return datetime.timezone(offset_of(offset)) if offset else None
@@ -67,7 +67,7 @@ def on_the_wall(moment: datetime.datetime, time_zone: str | None) -> datetime.da
 
 
 def computers_zone(start: datetime.datetime, offset: str = "") -> str | None:
-    """None if its clocks do not change within a year, or if the start has another `offset`."""
+    """The computer's zone; None if it keeps its clocks for a year, or has another `offset`."""
     zone = _local_zone()
     is_elsewhere = offset and start.replace(tzinfo=zone).utcoffset() != offset_of(offset)
     if is_elsewhere or not PlanClock(start, zone=zone).changes(53 * WEEK):
@@ -78,6 +78,7 @@ def computers_zone(start: datetime.datetime, offset: str = "") -> str | None:
 
 
 def computers_zone_name() -> str | None:
+    """The name of this computer's zone; None if it has none."""
     return None if (name := _local_zone().key) == "local" else name
 
 

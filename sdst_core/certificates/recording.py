@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sdst_core.compiler.decorators import inline
+from sdst_core.compiler.native import bind
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.native import bind
 from sdst_core.kernel.shop import shop_of
 from sdst_core.kernel.walker import Walker, descend, must_return
 from sdst_core.model.problem import Times

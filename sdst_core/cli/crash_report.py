@@ -58,7 +58,7 @@ class _Keeper:
         self._renewed_at = 0.0
 
     def watch(self, state: RunState) -> None:
-        known = (id(state), state.component, state.incumbent.sequence)
+        known = (id(state), state.component, state.incumbent.sequences)
         if known != self._known:
             self._known, self._renewed_at = known, 0.0
             self._send(_message(state))
@@ -88,9 +88,9 @@ def _message(state: RunState) -> str:
     if not state.is_supervised:
         return ""
     message, incumbent = f"error: {printable(state.component)} \x01", state.incumbent
-    if incumbent.sequence:
+    if incumbent.sequences:
         value = number(value_in_units(state.instance, incumbent.value))
-        order = ",".join(map(str, incumbent.sequence))
+        order = ",".join(map(str, incumbent.sequences))
         objective = state.instance.goal.objective.name
         message += f"; the best sequence so far has the {objective} {value}: {order}"
     return message

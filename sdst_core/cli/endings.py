@@ -32,7 +32,7 @@ class Endings:
         self._is_holding = False
 
     def watch(self, state: RunState) -> None:
-        self._has_schedule |= state.incumbent.sequence is not None
+        self._has_schedule |= state.incumbent.sequences is not None
         self._is_holding = self._has_schedule and not state.is_supervised
         if self._is_pending and state.is_supervised:
             state.stop("interrupted")

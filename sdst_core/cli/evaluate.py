@@ -37,9 +37,9 @@ def evaluate(
 ) -> None:
     """Compute the timetable and the value of a given order of the jobs."""
     values = dict(locals(), **options)
-    from sdst_core.cli.reading import tell_reading
+    from sdst_core.cli.as_read import tell_reading
     from sdst_core.cli.summary import print_schedule
-    from sdst_core.formats.reading import read
+    from sdst_core.formats.dispatch import read
     from sdst_core.reports.facts import schedule_facts
     from sdst_core.reports.saving import save_gantt, save_timetable
     from sdst_core.solver import evaluating

@@ -311,10 +311,9 @@ def parse_seconds(text: str) -> float | None:
 
 def parse_order(texts: list[str], problem: Any, flag: str) -> Any:
     """On several lines, semicolons separate their sequences, or the flag is repeated."""
-    from sdst_core.model.plant import Plant
-    from sdst_core.plugin.goals import by_line
+    from sdst_core.model.pins import by_line
 
-    if not isinstance(problem, Plant) or _is_a_file(texts[-1]):
+    if _is_a_file(texts[-1]):
         return _parse_sequence(texts[-1], problem.job_names)
     parts = by_line(_joined(texts), problem, flag)
     return [_parse_sequence(part, problem.job_names) if part else [] for part in parts]

@@ -31,8 +31,8 @@ def inspect(
 ) -> None:
     """Show how a file is read, without solving it."""
     values = dict(locals(), **options)
-    from sdst_core.cli.reading import print_reading
-    from sdst_core.formats.reading import read
+    from sdst_core.cli.as_read import print_reading
+    from sdst_core.formats.dispatch import read
 
     if save:
         check_writable(save)

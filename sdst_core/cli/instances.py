@@ -77,7 +77,7 @@ def generate(
     """Make a random instance."""
     values = dict(locals())
     from sdst_core.formats import json_format
-    from sdst_core.formats.reading import write
+    from sdst_core.formats.dispatch import write
     from sdst_core.model import generator
 
     names = ("seed", "max_processing", "max_setup", "initial_setups", "setup_mode", "buffers")
@@ -105,8 +105,8 @@ def convert(
 ) -> None:
     """Write an instance in another format. A spreadsheet gets the form of the template."""
     values = dict(locals(), **options)
-    from sdst_core.cli.reading import remarks_on, tell_reading
-    from sdst_core.formats.reading import read, write
+    from sdst_core.cli.as_read import remarks_on, tell_reading
+    from sdst_core.formats.dispatch import read, write
 
     flags.check_no_overwriting(values, "target")
     instance = read(source, **flags.given(values, *flags.READING, "buffers", "plugin"))

@@ -105,7 +105,7 @@ def check(
     """Test a component against brute force, and save the smallest case that it fails."""
     options = flags.given(dict(locals()), "kind", "cases", "seed")
     from sdst_core.testing import suite
-    from sdst_core.testing.tightness import COLUMNS, tightness_table
+    from sdst_core.testing.tightness import tightness_table
 
     files = plugin or list(context.obj.plugin_files)
     with context.obj.guarded(files):
@@ -121,13 +121,13 @@ def check(
     )
     if report.kind == "bound":
         tell("note: measuring it beside the built-in bounds, which compile on their first use")
-        print_table(COLUMNS, tightness_table(name, files))
+        print_table(*tightness_table(name, files))
 
 
 def _report_failure(report: "Report") -> None:
     import json
 
-    from sdst_core.formats.reading import write
+    from sdst_core.formats.dispatch import write
     from sdst_core.support.files import write_atomically
     from sdst_core.testing.goals import goal_options
 

@@ -158,10 +158,10 @@ def solve(
 ) -> None:
     """Find the best schedule, and prove it if time allows."""
     values = dict(locals(), **options)
+    from sdst_core.cli.as_read import tell_reading
     from sdst_core.cli.endings import ending_gracefully
     from sdst_core.cli.progress import ProgressLine
-    from sdst_core.cli.reading import tell_reading
-    from sdst_core.formats.reading import read
+    from sdst_core.formats.dispatch import read
     from sdst_core.solver import solving
 
     limit, progress = flags.parse_seconds(time_limit), ProgressLine()

@@ -7,21 +7,20 @@ from sdst_core.cli.output import print_facts, print_table
 from sdst_core.formats.benchmarks import best_known
 from sdst_core.model.clock_times import moment_text
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import BREAKS
+from sdst_core.model.line import BREAKS
 from sdst_core.model.objective import Goal
 from sdst_core.model.orders import broken_rule
-from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule, lines_in
 from sdst_core.model.schedule import Schedule
-from sdst_core.reports.facts import closed_time, conditions, headline, zone_text
+from sdst_core.reports.facts import closed_time, conditions, headline, sequence_texts, zone_text
 from sdst_core.reports.timetable import job_rows, line_rows, machine_usage
 from sdst_core.support.text import number
 
 _MOST_JOBS_LISTED = 30
 
 
-def print_schedule(facts: dict[str, object], schedule: AnySchedule) -> None:
+def print_schedule(facts: dict[str, object], schedule: Schedule) -> None:
     instance = schedule.instance
-    lines = f"{len(schedule.lines)} lines, " if isinstance(schedule, PlantSchedule) else ""
+    lines = f"{len(named)} lines, " if (named := line_rows(schedule)) else ""
     size = (
         f"{instance.num_jobs} jobs, {lines}{instance.num_machines} machines, {conditions(instance)}"
     )
@@ -46,20 +45,15 @@ def print_schedule(facts: dict[str, object], schedule: AnySchedule) -> None:
         facts["working time"] = f"{worked} with a machine open, {shut} with all closed"
     if known := best_known(instance):
         facts["best known"] = f"{known} (this is {schedule.value / known - 1:+.2%})"
-    facts |= _saving(schedule) if isinstance(schedule, Schedule) else {}
+    facts |= {} if named else _saving(schedule)
     dated = [row for row in job_rows(schedule) if row["due"] is not None]
     late = [row for row in dated if row["lateness"] > 0]
     if dated:
         facts["late jobs"] = f"{len(late)} of {len(dated)}{_hint_on_due_dates(instance.goal)}"
-    orders = [
-        ", ".join(instance.job_names[job] for job in line.sequence) for line in lines_in(schedule)
-    ]
-    if isinstance(schedule, PlantSchedule):
-        named = zip(schedule.instance.line_names, orders, strict=True)
-        print_facts(facts | {"sequences": [f"{name}: {jobs or 'empty'}" for name, jobs in named]})
-        _print_rows(line_rows(schedule))
-    else:
-        print_facts(facts | {"sequence": orders[0]})
+    orders = sequence_texts(schedule)
+    by_line = {"sequences": [f"{name}: {jobs or 'empty'}" for name, jobs in orders.items()]}
+    print_facts(facts | (by_line if named else orders))
+    _print_rows(named)
     _print_rows(machine_usage(schedule))
     listed = dated if len(dated) <= _MOST_JOBS_LISTED else late[:_MOST_JOBS_LISTED]
     _print_rows([_dates_of(row) for row in listed])

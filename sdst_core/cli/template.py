@@ -37,7 +37,7 @@ def template(
     lines: Annotated[bool, Option("--lines", help="Show two lines side by side.")] = False,
 ) -> None:
     """Write a small workbook to fill in with your own orders, products and machines."""
-    from sdst_core.formats.reading import write
+    from sdst_core.formats.dispatch import write
     from sdst_core.model.plant import Plant
     from sdst_core.model.shifts import with_calendar
 

@@ -25,8 +25,8 @@ def verify(
     values = dict(locals(), **options)
     import attrs
 
-    from sdst_core.cli.reading import remarks_on
-    from sdst_core.formats.reading import read
+    from sdst_core.cli.as_read import remarks_on
+    from sdst_core.formats.dispatch import read
     from sdst_core.solver import certifying
 
     instance = read(source, **flags.given(values, *flags.READING, "plugin"))

@@ -12,15 +12,11 @@ from typing import Any
 from sdst_core.cluster.connection import ClusterLostError, Heartbeat, briefly, submit
 from sdst_core.cluster.same_code import wrap
 from sdst_core.cluster.task import Outcome, Terms, explore, recall
-from sdst_core.model.subproblem import Subproblem, one_by_one
-from sdst_core.plugin.choices import portable
 from sdst_core.plugin.components import Component
-from sdst_core.plugin.configuration import TreeRules
-from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import InputError, PluginError
-from sdst_core.tree.branching import Manner
+from sdst_core.tree.open_work import OpenWork, Task
 
 _TASK_SECONDS = 2.0
 _SECONDS_PER_SLOT = 0.04  # tasks grow with the cluster, so that the scheduler keeps up
@@ -38,35 +34,21 @@ class ClusterPool:
         client: Any,
         run: Run,
         registry: Registry,
-        rules: TreeRules,
         objectives: Sequence[Component],
-        plugin_files: Sequence[str],
-        manner: Manner,
+        work: OpenWork,
+        task: Task,
     ) -> None:
-        components = [*(choice.component for choice in rules.choices), *objectives]
-        terms = Terms(
-            uuid.uuid4().hex,
-            run.instance,
-            portable(registry, rules.bound),
-            rules.dominance and [portable(registry, rule)[0] for rule in rules.dominance],
-            portable(registry, rules.branching) if rules.branching else [],
-            manner,
-            {
-                (one.kind, one.name): code_digest(registry, one)
-                for one in components
-                if registry.entry_of(one)
-            },
-        )
-        self._client, self._run, self._state = client, run, state_of(run)
-        self._pickled_terms = pickle.dumps((list(plugin_files), wrap(terms)))
-        self._pool: list[Subproblem] | None = None
-        self._flying: dict[Any, tuple[list[Subproblem], int]] = {}
+        terms = Terms(uuid.uuid4().hex, run.instance, task, objectives)
+        self._client, self._run, self._state, self._work = client, run, state_of(run), work
+        self._pickled_terms = pickle.dumps((registry.files, wrap(terms, registry)))
+        self._pool: list[Any] | None = None
+        self._flying: dict[Any, tuple[list[Any], int, str]] = {}
         self._arrivals: queue.SimpleQueue[tuple[Any, Outcome | BaseException]] = queue.SimpleQueue()
         self._recallable: dict[Any, str] = {}
         self._losses = 0
         self._random = random.Random(run.seed)
 
-    def explore(self, subproblems: list[Subproblem], seconds: float) -> list[Subproblem]:
+    def explore(self, subproblems: list[Any], seconds: float) -> list[Any]:
         """Tasks fly on between calls, so only the first call's subproblems are news.
 
         Losing the cluster stops the run, with all that was not answered for still open.
@@ -82,8 +64,8 @@ class ClusterPool:
         except BaseException:
             self._call_off()
             raise
-        flying = [subproblem for batch, _ in self._flying.values() for subproblem in batch]
-        if run.should_stop() or not (pool or flying):
+        flying = [subproblem for batch, _, _ in self._flying.values() for subproblem in batch]
+        if self._is_over() or not (pool or flying):
             self._call_off()
         return [left for left in (*pool, *flying) if left.bound < run.value]
 
@@ -96,9 +78,12 @@ class ClusterPool:
         """The result of a task, unlike scattered data, is made again when its worker is lost."""
         return submit(self._client, bytes, self._pickled_terms)
 
-    def _deal(self, pool: list[Subproblem], heartbeat: Heartbeat, until: float) -> None:
+    def _is_over(self) -> bool:
+        return self._run.should_stop() or self._work.is_given_up
+
+    def _deal(self, pool: list[Any], heartbeat: Heartbeat, until: float) -> None:
         run = self._run
-        while (pool or self._flying) and not run.should_stop() and run.seconds < until:
+        while (pool or self._flying) and not self._is_over() and run.seconds < until:
             slots = heartbeat.slots
             if slots == 0:
                 run.note("the cluster has no workers; waiting for some")
@@ -106,7 +91,8 @@ class ClusterPool:
                 pass
             if slots and not pool:
                 on_their_way = len(self._flying) - len(self._recallable)
-                self._recall(slots - len(self._flying) - on_their_way)
+                idle = slots - len(self._flying) - on_their_way
+                self._recall(idle, self._work.kind.stops_anywhere)
             try:
                 self._book(*self._arrivals.get(timeout=0.02 if slots else 0.002), pool)
             except queue.Empty:
@@ -115,18 +101,18 @@ class ClusterPool:
     def _call_off(self) -> None:
         self._heartbeat.close()
         if self._flying:
-            self._recall(len(self._recallable))
+            self._broadcast([ticket for _, _, ticket in self._flying.values()], at_once=True)
             briefly(functools.partial(self._client.cancel, list(self._flying)))
-            self._state.count_nodes(0, reserved=sum(nodes for _, nodes in self._flying.values()))
+            self._state.count_nodes(0, reserved=sum(nodes for _, nodes, _ in self._flying.values()))
 
-    def _launch(self, pool: list[Subproblem], slots: int) -> bool:
+    def _launch(self, pool: list[Any], slots: int) -> bool:
         """Send a random share of the pool, so that each task gets large pieces and small."""
         run, allowance = self._run, self._state.allowance
         nodes = 0 if run.node_limit is None else allowance.reserve(run.threads)
         if run.node_limit is not None and not nodes:
             return False
         if len(pool) < _PIECES_PER_SLOT * slots:
-            pool[:] = [child for group in pool for child in one_by_one(group)]
+            pool[:] = [child for group in pool for child in self._work.kind.one_by_one(group)]
         count = min(_MOST_PER_TASK, -(-len(pool) // slots))
         for end in range(len(pool) - 1, len(pool) - 1 - count, -1):
             drawn = self._random.randrange(end + 1)
@@ -137,21 +123,31 @@ class ClusterPool:
             seconds = 0  # others are waiting for this to be split
         seconds = max(0.02, min(seconds, allowance.deadline - run.seconds - _RETURN_SECONDS))
         ticket = uuid.uuid4().hex
-        arguments = (self._terms, ticket, pickle.dumps(batch), run.sequence, seconds, nodes or None)
+        arguments = (
+            self._terms,
+            ticket,
+            pickle.dumps(batch),
+            run.sequences,
+            seconds,
+            nodes or None,
+        )
         future = submit(self._client, explore, *arguments, arrivals=self._arrivals)
-        self._flying[future], self._recallable[future] = (batch, nodes), ticket
+        self._flying[future], self._recallable[future] = (batch, nodes, ticket), ticket
         del pool[-count:]
         return True
 
-    def _recall(self, count: int) -> None:
+    def _recall(self, count: int, at_once: bool) -> None:
         """Ask the oldest tasks to come back now, so that idle workers get a share of their work."""
         oldest = list(self._recallable)[: max(0, count)]
         if tickets := [self._recallable.pop(future) for future in oldest]:
-            broadcast = functools.partial(self._client.run, recall, tickets, on_error="ignore")
-            threading.Thread(target=briefly, args=(broadcast,), daemon=True).start()
+            self._broadcast(tickets, at_once)
 
-    def _book(self, future: Any, outcome: Outcome | BaseException, pool: list[Subproblem]) -> None:
-        run, state, (batch, nodes) = self._run, self._state, self._flying.pop(future)
+    def _broadcast(self, tickets: list[str], at_once: bool) -> None:
+        send = functools.partial(self._client.run, recall, tickets, at_once, on_error="ignore")
+        threading.Thread(target=briefly, args=(send,), daemon=True).start()
+
+    def _book(self, future: Any, outcome: Outcome | BaseException, pool: list[Any]) -> None:
+        run, state, (batch, nodes, _) = self._run, self._state, self._flying.pop(future)
         self._recallable.pop(future, None)
         if isinstance(outcome, InputError | PluginError):
             raise outcome
@@ -164,8 +160,9 @@ class ClusterPool:
                 raise ClusterLostError(f"its tasks keep failing ({cause})")
             return
         self._losses = 0
-        if outcome.sequence:
-            run.offer(outcome.sequence)
+        self._work.is_given_up |= outcome.is_given_up
+        if outcome.sequences:
+            run.offer(outcome.sequences)
         pool += [left for left in outcome.unfinished if left.bound < run.value]
         state.raise_bound_up_to(outcome.lower_bound)
         state.incumbent.root_bound = state.incumbent.root_bound or outcome.root_bound

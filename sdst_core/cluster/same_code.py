@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import io
+import pickle
 import sys
 import time
 from collections.abc import Iterator
@@ -12,7 +13,10 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from sdst_core.plugin.provenance import versions
+from sdst_core.plugin.components import Component
+from sdst_core.plugin.presets import Preset
+from sdst_core.plugin.provenance import code_digest, code_files, versions
+from sdst_core.plugin.registry import Registry
 from sdst_core.plugin.sources import digest_of_files, is_reloaded, loaded_from, source_files
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.libraries import DISTRIBUTION, is_installed_file, is_library_module
@@ -28,12 +32,23 @@ class Parcel(NamedTuple):
     version: str
     modules: dict[str, str]
     """The digest of the source of each user's module that it names."""
+    components: dict[tuple[str, str], str]
+    """The digest of each registered component, which travels by its kind and name."""
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, file: io.BytesIO) -> None:
+    def __init__(self, file: io.BytesIO, registry: Registry) -> None:
         super().__init__(file)
         self.modules: set[str] = set()
+        self.components: dict[tuple[str, str], str] = {}
+        self._registry = registry
+
+    def persistent_id(self, value: Any) -> tuple[str, ...] | None:
+        if isinstance(value, Component | Preset) and self._registry.entry_of(value):
+            if (key := (value.kind, value.name)) not in self.components:
+                self.components[key] = code_digest(self._registry, value)
+            return key
+        return () if isinstance(value, Registry) else None
 
     def reducer_override(self, value: Any) -> Any:
         reduced = super().reducer_override(value)
@@ -44,12 +59,21 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         return reduced
 
 
-def wrap(value: Any) -> Parcel:
-    packer = _Packer(content := io.BytesIO())
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, content: bytes, registry: Registry) -> None:
+        super().__init__(io.BytesIO(content))
+        self._registry = registry
+
+    def persistent_load(self, key: tuple[str, ...]) -> Any:
+        return self._registry.find(*key) if key else self._registry
+
+
+def wrap(value: Any, registry: Registry | None = None) -> Parcel:
+    packer = _Packer(content := io.BytesIO(), registry or Registry())
     packer.dump(value)
     files = {name: file for name in packer.modules if (file := _editable_file(name))}
     digests = {name: digest_of_files(source_files(file)) for name, file in files.items()}
-    return Parcel(content.getvalue(), versions()[DISTRIBUTION], digests)
+    return Parcel(content.getvalue(), versions()[DISTRIBUTION], digests, packer.components)
 
 
 class Admission:
@@ -58,7 +82,8 @@ class Admission:
     def __init__(self) -> None:
         self._imported_before = set(sys.modules)
 
-    def unwrap(self, parcel: Parcel) -> Any:
+    def unwrap(self, parcel: Parcel, registry: Registry | None = None) -> Any:
+        registry = registry or Registry()
         if (own := versions()[DISTRIBUTION]) != parcel.version:
             raise PluginError(
                 f"{worker_name()} has {DISTRIBUTION} {own}, but this machine has {parcel.version}"
@@ -67,8 +92,13 @@ class Admission:
             with needing_plugins():
                 files = source_files(Path(importlib.import_module(name).__file__ or ""))
             self.require(files, digest_of_files(files) == digest, f"the module {name}")
+        for (kind, name), digest in parcel.components.items():
+            with needing_plugins():
+                component = registry.find(kind, name)
+            is_same = code_digest(registry, component) == digest
+            self.require(code_files(registry, component), is_same, f"{kind} {name!r}")
         with needing_plugins():
-            return cloudpickle.loads(parcel.content)
+            return _Unpacker(parcel.content, registry).load()
 
     def require(self, files: list[Path], is_same_on_disk: bool, what: str) -> None:
         """The same files prove nothing of a module that was imported before they were edited."""

@@ -19,11 +19,14 @@ from sdst_core.experiments.worker import Worker
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.identity import format_version_for, goal_identity
 from sdst_core.model.instance import Instance
-from sdst_core.model.plant import InstanceOrPlant, Plant, twins_of, without_goal
-from sdst_core.model.working_time import any_evaluator
+from sdst_core.model.pins import Pins
+from sdst_core.model.plant import InstanceOrPlant
+from sdst_core.model.problem import Problem
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.shops import without_goal
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.configuration import PLAIN_PRESET, configure, default_preset, usable_cores
-from sdst_core.plugin.goals import Pins, objective_components, request_for
+from sdst_core.plugin.configuration import configure, default_preset, plain_preset, usable_cores
+from sdst_core.plugin.goals import objective_components, with_request
 from sdst_core.plugin.provenance import code_digest, digest_of_code, versions
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
@@ -142,7 +145,7 @@ def compare(
     factors = {kind: listed(specs) for kind, specs in given.items()}
     presets, parts = listed(preset), [*itertools.chain(*factors.values())]
     variants_under = functools.cache(lambda *names: variants_of(registry, names, factors, shared))
-    variants = variants_under(*presets or [PLAIN_PRESET])
+    variants = variants_under(*presets or [plain_preset(registry)])
     hours: dict[str, Any] = {"time_unit": time_unit, "start_time": start_time}
     hours |= {
         "time_zone": time_zone,
@@ -165,17 +168,17 @@ def compare(
     goal_code = [*objective_code, *map(digest_of_code, timing.values())]
 
     def load(loader: Callable[[], InstanceOrPlant]) -> InstanceOrPlant:
-        return request_for(registry, loader(), setup_mode=setup_mode, **goal).instance
+        return with_request(registry, loader(), setup_mode=setup_mode, **goal)
 
     # Reading everything first finds a bad file before the hours of work, not after.
     subjects: dict[str, tuple[str, Callable[[], Instance]]] = {}
     for loader in sources:
         instance = load(loader)
-        any_evaluator(instance, evaluator)
+        ShopEvaluator(instance, evaluator)
         check_distinct(instance.sources, *(Path(out, name) for name in REPORT_FILES))
         if (key := _key_of(instance)) not in subjects:
             name = instance.name
-            if lines is not None and isinstance(instance, Plant):
+            if lines is not None:
                 name += f" on {instance.num_lines} lines"
             subjects[key] = (name, loader)
     if not subjects:
@@ -242,13 +245,11 @@ def compare(
     return comparison
 
 
-def _machines_in(problem: Instance | Plant) -> int:
-    if isinstance(problem, Plant):
-        return sum(problem.lines[line].num_machines for line in {*twins_of(problem)})
-    return problem.num_machines
+def _machines_in(problem: Problem) -> int:
+    return sum(problem.lines[line].num_machines for line in {*problem.twin_lines})
 
 
-def _key_of(instance: Instance | Plant) -> str:
+def _key_of(instance: Problem) -> str:
     goal = goal_identity(instance)
     return identity(instance.digest(), instance.machine_modes, *([goal] if goal else []))
 

@@ -3,8 +3,7 @@
 from typing import Any, NamedTuple
 
 from sdst_core.experiments.rows import Row, identity
-from sdst_core.model.instance import Instance
-from sdst_core.model.plant import Plant
+from sdst_core.model.problem import Problem
 from sdst_core.plugin.configuration import Configuration
 from sdst_core.plugin.provenance import code_digest
 from sdst_core.plugin.registry import Registry
@@ -12,7 +11,7 @@ from sdst_core.plugin.registry import Registry
 
 class PlannedRun(NamedTuple):
     row: Row
-    instance: Instance | Plant
+    instance: Problem
     options: dict[str, Any]
     """Those of `solve`."""
     objective_code: list[str]

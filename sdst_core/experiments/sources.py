@@ -13,10 +13,11 @@ from typing import Any
 from sdst_core.experiments.sweeps import check_count
 from sdst_core.formats.benchmarks import benchmark_name
 from sdst_core.formats.clock_flags import with_hours
-from sdst_core.formats.reading import lines_option, read, with_copies
+from sdst_core.formats.dispatch import lines_option, read, with_copies
 from sdst_core.model.generator import TIGHTNESS, generate
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import InstanceOrPlant, Plant
+from sdst_core.model.problem import Problem
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 from sdst_core.support.values import listed
@@ -39,7 +40,7 @@ def loaders(
     def made(make: Callable[[], InstanceOrPlant], title: str) -> InstanceOrPlant:
         return with_hours(with_copies(make(), title, lines), title, **hours)
 
-    if isinstance(source, Instance | Plant):
+    if isinstance(source, Problem):
         yield functools.partial(made, lambda: source, source.name)
     elif (text := os.fspath(source)).startswith("random:"):
         for make in _design(text):

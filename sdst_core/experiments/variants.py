@@ -64,13 +64,11 @@ def labels_of(configurations: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def labelled_as_run(rows: list[Row]) -> list[Row]:
-    """A lone variant's label lists the preset's parts, but on several lines others have run."""
+    """A lone variant's label lists the preset's parts, but others may have run."""
     done = [row for row in rows if row["status"] in FINISHED]
     labels = {label for row in done for label in labels_of([row["configuration"]])}
     is_lone = len({row["variant"] for row in rows}) == len(labels) == 1
-    if is_lone and all(len(row.get("lines", ())) > 1 for row in done):
-        return [row | {"variant": min(labels)} for row in rows]
-    return rows
+    return [row | {"variant": min(labels)} for row in rows] if is_lone else rows
 
 
 def numbered(names: Iterable[str]) -> list[str]:

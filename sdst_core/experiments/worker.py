@@ -12,11 +12,11 @@ from typing import IO, Any
 
 import cloudpickle
 
-from sdst_core.calendars.working_time import Calendars, merged
 from sdst_core.experiments.rows import environment
-from sdst_core.model.generator import generate
-from sdst_core.model.instance import Instance, calendars_of, with_calendars
-from sdst_core.model.plant import Plant, copies_of, lines_of
+from sdst_core.model.line import calendars_of
+from sdst_core.model.pins import pins_as_given
+from sdst_core.model.problem import Problem
+from sdst_core.model.shops import with_only, with_pins
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
@@ -35,7 +35,7 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
-    def run(self, instance: Instance | Plant, options: dict[str, Any]) -> dict[str, Any]:
+    def run(self, instance: Problem, options: dict[str, Any]) -> dict[str, Any]:
         """The outcome's fields of a row. `options` are those of `solve`."""
         process = self._process or self._start()
         assert process.stdin
@@ -106,21 +106,17 @@ class _Server:
             self._beaten_at = time.monotonic()
             self.send("beat")
 
-    def run(self, instance: Instance | Plant, options: dict[str, Any]) -> dict[str, Any]:
-        plant = instance if isinstance(instance, Plant) else None
-        line = lines_of(instance)[0]
-        shape = (calendars_of(line).are_shared, line.num_machines == 1 and plant is not None)
-        parts = repr((instance.rules, shape, instance.num_jobs < _WARM_UP_JOBS)) + repr(
+    def run(self, instance: Problem, options: dict[str, Any]) -> dict[str, Any]:
+        # Kernels are compiled for the kinds of rule and calendar, and for lines of one machine.
+        line = instance.lines[0]
+        kind = (instance.rules, calendars_of(line).are_shared, line.num_machines == 1)
+        parts = repr((*kind, instance.num_jobs < _WARM_UP_JOBS)) + repr(
             [value for name, value in options.items() if "limit" not in name and name != "seed"]
         )
         if parts not in self._warmed:
             self._warmed.add(parts)
-            small = _small_one_like(line, 1 if shape[1] else 3)
-            brief = {"time_limit": _WARM_UP_SECONDS, "node_limit": 50, "last": ()}
-            pins = [0] if options["first"] or options["last"] else []
-            brief["first"] = {"L0": pins} if plant else pins
             with contextlib.suppress(InputError, PluginError):
-                solve(copies_of(small, 2) if plant else small, **{**options, **brief})
+                _warm_up(instance, options)
         try:
             result = None if self._overrun else solve(instance, **options)
         except (InputError, PluginError) as error:
@@ -134,20 +130,14 @@ class _Server:
         return {**facts, "history": history}
 
 
-def _small_one_like(line: Instance, machines: int) -> Instance:
-    """It has the line's kinds of rule, so that the same kernels are loaded."""
-    small = generate(
-        min(line.num_jobs, _WARM_UP_JOBS),
-        machines,
-        setup_mode=line.machine_modes[0],
-        due_dates=True,
-        release_dates=bool(line.release_dates.any()),
-        buffers=line.buffers,
-    )
-    if (calendars := calendars_of(line)).has_breaks:
-        breaks, flags = [merged([[50, 60]])] * machines, [not calendars.are_shared] * machines
-        return with_calendars(small, Calendars(breaks, flags))
-    return small
+def _warm_up(problem: Problem, options: dict[str, Any]) -> None:
+    """A brief solve of the first few jobs loads the same kernels."""
+    small = with_only(problem, range(min(problem.num_jobs, _WARM_UP_JOBS)))
+    is_pinned, home = bool(options["first"] or options["last"]), small.lines_for(0)[0]
+    pins = [((0,) * (is_pinned and line == home), ()) for line in range(small.num_lines)]
+    brief = {"time_limit": _WARM_UP_SECONDS, "node_limit": 50, "first": (), "last": ()}
+    options = {**options, **brief, **pins_as_given(with_pins(small, pins))}
+    solve(small, **options)
 
 
 def serve() -> None:

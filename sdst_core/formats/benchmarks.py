@@ -7,9 +7,8 @@ import numpy as np
 
 from sdst_core.formats.published import BEST_KNOWN, BEST_KNOWN_VARIANTS, MAX_SETUP, SEEDS, SIZES
 from sdst_core.formats.published_lines import DISTRIBUTED, UNRELATED
-from sdst_core.model.instance import ANTICIPATORY, Instance
-from sdst_core.model.plant import Plant, twins_of
-from sdst_core.model.problem import Times, changed
+from sdst_core.model.instance import Instance
+from sdst_core.model.problem import ANTICIPATORY, Problem, Times
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
@@ -39,12 +38,14 @@ def benchmark(name: str) -> Instance:
     return Instance(processing, setups, setup_mode=ANTICIPATORY, name=name)
 
 
-def best_known(instance: Instance | Plant) -> int | None:
+def best_known(problem: Problem) -> int | None:
     """The published value, if this is a benchmark with the mode, goal and rules that it assumes."""
-    if isinstance(instance, Plant):
-        return _best_known_on_lines(instance)
-    name = benchmark_name(instance.name)
-    if name is None:
+    return _of_a_flowshop(problem) or _of_lines_side_by_side(problem)
+
+
+def _of_a_flowshop(problem: Problem) -> int | None:
+    name, instance = benchmark_name(problem.name), problem.lines[0]
+    if name is None or problem.num_machines != benchmark(name).num_machines:
         return None
     family, index = _split(name)
     if family and instance.setup_mode != ANTICIPATORY:
@@ -59,7 +60,7 @@ def best_known(instance: Instance | Plant) -> int | None:
     return variant[index] if variant and not has_other_rules else None
 
 
-def _best_known_on_lines(plant: Plant) -> int | None:
+def _of_lines_side_by_side(plant: Problem) -> int | None:
     """Vallada and Ruiz's instances have no seeds, so they are known by name and size alone."""
     first, count = plant.lines[0], plant.num_lines
     if not all(line.is_standard for line in plant.lines) or not plant.eligible.all():
@@ -70,9 +71,7 @@ def _best_known_on_lines(plant: Plant) -> int | None:
         values = UNRELATED.get((jobs, machines, longest)) if has_size else None
         return values[number - 1] if values and 1 <= number <= len(values) else None
     name = benchmark_name(match[0]) if (match := re.search(r"(?i)ta\d{3}", plant.name)) else None
-    if count == 1:
-        return best_known(changed(first, name=plant.name))
-    if not name or count not in DISTRIBUTED or any(twins_of(plant)):
+    if not name or count not in DISTRIBUTED or any(plant.twin_lines):
         return None
     return (
         DISTRIBUTED[count][_split(name)[1]] if first.digest() == benchmark(name).digest() else None

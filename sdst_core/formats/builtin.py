@@ -1,17 +1,27 @@
 """The built-in formats, registered like any plugin's."""
 
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
 from sdst_core.plugin.components import Format
 from sdst_core.plugin.hookspecs import hookimpl
-from sdst_core.support.later import later
+
+
+def _later(module: str, function: str, *more: object) -> Callable[[Any], Any]:
+    """Hooks run at every start, so a format's module is imported only when it is used."""
+    return lambda given: getattr(import_module(f"sdst_core.formats.{module}"), function)(
+        given, *more
+    )
 
 
 def _layout(name: str, summary: str, suffix: str | None = None, writes: bool = True) -> Format:
     return Format(
         name,
-        later("sdst_core.formats.layouts", "read", name),
+        _later("layouts", "read", name),
         summary=summary,
-        recognises=later("sdst_core.formats.layouts", "has_layout", name),
-        write=later("sdst_core.formats.layout_writers", "write", name) if writes else None,
+        recognises=_later("layouts", "has_layout", name),
+        write=_later("layout_writers", "write", name) if writes else None,
         suffix=suffix,
         keeps=("release_dates", "due_dates", "weights"),
     )
@@ -23,24 +33,24 @@ def sdst_formats() -> list[Format]:
     return [
         Format(
             "json",
-            later("sdst_core.formats.json_format", "read"),
+            _later("json_format", "read"),
             summary="Our own versioned format; it holds everything.",
-            recognises=later("sdst_core.formats.json_format", "recognises"),
-            write=later("sdst_core.formats.json_format", "write"),
+            recognises=_later("json_format", "recognises"),
+            write=_later("json_format", "write"),
             suffix=".json",
             keeps=("all", "breaks", "uninterrupted", "breaks_until", "lines"),
         ),
         Format(
             "tsplib",
-            later("sdst_core.formats.tsplib", "read"),
+            _later("tsplib", "read"),
             summary="TSPLIB's explicit matrices, as one line with setups alone.",
-            recognises=later("sdst_core.formats.tsplib", "recognises"),
+            recognises=_later("tsplib", "recognises"),
         ),
         Format(
             "wtsds",
-            later("sdst_core.formats.wtsds", "read"),
+            _later("wtsds", "read"),
             summary="Cicirello's layout: one machine with weights, due dates and setups.",
-            recognises=later("sdst_core.formats.wtsds", "recognises"),
+            recognises=_later("wtsds", "recognises"),
         ),
         _layout("ssd", "Ruiz's layout: machine and time pairs, then SSD and the matrices.", ".txt"),
         _layout("plain", "Jobs, machines, the times job by job, then one matrix for each machine."),

@@ -9,11 +9,11 @@ from sdst_core.calendars.plan_clock import ZONE_EXAMPLE
 from sdst_core.calendars.rota import entries_in
 from sdst_core.calendars.zones import tzinfo_for, zone_of_plan
 from sdst_core.formats.time_units import UNIT_OF
-from sdst_core.model.instance import calendars_of
-from sdst_core.model.plant import lines_of, with_clock
+from sdst_core.model.line import calendars_of
 from sdst_core.model.problem import P, Problem
 from sdst_core.model.replacing import check_dates_stay
 from sdst_core.model.shifts import rota_for, with_rota
+from sdst_core.model.shops import with_clock
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
@@ -46,7 +46,7 @@ def with_hours(
 def _check_needs_no_zone(problem: Problem, offsets: set[str]) -> None:
     """Shifts follow the wall clock, and offsets that differ show that it changes at some time."""
     offsets = offsets.union(problem.reading.offsets if problem.reading else ())
-    hours = (own for line in lines_of(problem) for own in calendars_of(line).hours)
+    hours = (own for line in problem.lines for own in calendars_of(line).hours)
     if len(offsets) > 1 and not problem.time_zone and any(own.follows_the_clock for own in hours):
         raise InputError(
             f"its dates have the offsets {' and '.join(sorted(offsets))} from UTC, so the shifts "

@@ -119,10 +119,11 @@ class Document:
         The encoding is guessed unless the user named it. If the bytes do not fit it, this raises
         `InputError`.
         """
-        return with_line_feeds(self._decoded)
+        return self.text_as_written.replace("\r\n", "\n").replace("\r", "\n")
 
     @cached_property
-    def _decoded(self) -> str:
+    def text_as_written(self) -> str:
+        """The same with the file's own line ends, which in a quoted cell may be part of a name."""
         if self.data.startswith(_WORKBOOK_MARKS):
             return ""
         if not (encoding := self.encoding or self._guessed_encoding()):
@@ -173,15 +174,6 @@ class Document:
                 f"{self.path.name} is not UTF-8; it is read as {encoding} (see --encoding)"
             )
         return encoding
-
-
-def with_line_feeds(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def text_as_written(document: Document) -> str:
-    """With the file's own line ends, since those within a quoted cell may be part of a name."""
-    return document._decoded  # noqa: SLF001
 
 
 def refuse_layout_flags(document: Document, title: str) -> None:

@@ -10,7 +10,7 @@ from sdst_core.support.frames import are_row_numbers, is_labelled, is_missing
 
 
 class Midnight(datetime.date):
-    """From a column of moments that are all midnight, as a frame also keeps whole days."""
+    """A date from a frame's column of moments that are all midnight, which may mean whole days."""
 
     __slots__ = ()
 

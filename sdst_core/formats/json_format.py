@@ -18,11 +18,13 @@ from sdst_core.formats.scaling import in_ticks, simplified
 from sdst_core.model.checks import as_array
 from sdst_core.model.clock_times import clock_of
 from sdst_core.model.identity import FORMAT_VERSIONS, READS, format_version_for
-from sdst_core.model.instance import NON_ANTICIPATORY, Instance, extras_of, padded_setups
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines
-from sdst_core.model.plant import Plant, lines_of, without_goal
-from sdst_core.model.problem import CLOCK
+from sdst_core.model.line import extras_of, padded_setups
+from sdst_core.model.plant import Plant
+from sdst_core.model.problem import CLOCK, NON_ANTICIPATORY, PLANT, Problem
 from sdst_core.model.setup_tables import has_setups
+from sdst_core.model.shops import without_goal
 from sdst_core.support.errors import InputError
 
 _VERSION_2_KEYS = (
@@ -74,8 +76,8 @@ def read(document: Document) -> Instance | Plant:
         raise document.error(str(error)) from None
 
 
-def write(problem: Instance | Plant) -> str:
-    is_plant, extras = isinstance(problem, Plant), extras_of(lines_of(problem)[0])
+def write(problem: Problem) -> str:
+    is_plant, extras = problem.shape == PLANT, extras_of(problem.lines[0])
     extras |= {"attributes": dict(problem.attributes)} if problem.attributes else {}
     extras |= {"time_zone": problem.time_zone} if problem.time_zone else {}
     if is_plant or extras or problem.start_time:  # colours and a unit alone are not worth version 2
@@ -86,8 +88,8 @@ def write(problem: Instance | Plant) -> str:
     version = 4 if problem.attributes or format_version_for(without_goal(problem)) == 4 else version
     content: dict[str, Any] = {"format_version": version, "name": problem.name}
     jobs = {"tick": str(problem.tick), "job_names": problem.job_names}
-    if not isinstance(problem, Plant):
-        machines = _machines_of(problem)
+    if not is_plant:
+        machines = _machines_of(problem.lines[0])
         return (
             _text(content | {"setup_mode": machines["setup_mode"]} | jobs | machines | extras, "")
             + "\n"
@@ -106,7 +108,7 @@ def _machines_of(line: Instance) -> dict[str, Any]:
     }
 
 
-def _line_of(plant: Plant, index: int) -> dict[str, Any]:
+def _line_of(plant: Problem, index: int) -> dict[str, Any]:
     line = plant.lines[index]
     content = {"name": line.name, **_machines_of(line), **extras_of(line)}
     rows = zip(line.processing.tolist(), plant.eligible[:, index], strict=True)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from sdst_core.model.instance import ANTICIPATORY, Instance, extras_of
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import NO_DUE_DATE
+from sdst_core.model.line import extras_of
+from sdst_core.model.problem import ANTICIPATORY
 from sdst_core.support.errors import InputError
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from sdst_core.formats.diagonal import split_diagonal
 from sdst_core.formats.document import Document, refuse_layout_flags
 from sdst_core.formats.text_lines import Lines, begins_with_number
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, MAX_WEIGHT, check_lines, check_size
 from sdst_core.model.plant import Plant
-from sdst_core.model.problem import Times
+from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY, Times
 from sdst_core.support.errors import InputError
 
 _SSD_MARK = re.compile(r"^\s*SSD\s*$", re.IGNORECASE | re.MULTILINE)

@@ -8,9 +8,8 @@ from typing import TypeAlias
 from sdst_core.formats import json_format
 from sdst_core.formats.document import Document, open_document
 from sdst_core.model.identity import FORMAT_VERSIONS, READS
-from sdst_core.model.plant import lines_of
 from sdst_core.model.problem import Problem
-from sdst_core.model.schedule import as_permutation
+from sdst_core.model.solutions import as_permutation
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
@@ -77,7 +76,7 @@ def _from_timetable(
         place = (sheet and f"sheet {sheet!r}", row and f"row {row}")
         return document.error(cause, ", ".join(str(part) for part in place if part))
 
-    known = {*instance.job_names, *(line.name for line in lines_of(instance))}
+    known = {*instance.job_names, *(line.name for line in instance.lines)}
     # Spaces around a cell's text count only if they are part of a name.
     rows = [(row, [one if one in known else one.strip() for one in cells]) for row, cells in rows]
     headers = ((at, [cell.casefold() for cell in cells]) for at, (_, cells) in enumerate(rows))

@@ -12,7 +12,10 @@ _LARGEST_DENOMINATOR = 100_000
 def in_ticks(
     times: Sequence[Fraction], dates: Sequence[Fraction], notes: list[str], path_length: int
 ) -> tuple[list[int], Fraction]:
-    """The times and then the dates, and the length of a tick. It is exact if that is possible."""
+    """The times and then the dates in ticks, and the length of a tick.
+
+    It is exact if that is possible. If not, a note says how far off a path of that length may be.
+    """
     values = [*times, *dates]
     latest = max(map(abs, dates), default=Fraction(0))
     largest, scale = max(Fraction(1), *times, latest * MAX_TIME / MAX_DATE), 1

@@ -3,11 +3,21 @@
 Importing this package loads numba.
 """
 
-from sdst_core.kernel.breaks import end_of_work
-from sdst_core.kernel.decorators import inline, jit
-from sdst_core.kernel.native import bind
+from sdst_core.compiler.decorators import inline, jit
+from sdst_core.compiler.native import bind
+from sdst_core.compiler.packing import call
+from sdst_core.compiler.pointers import Pointer, pointer_to
+from sdst_core.kernel.breaks import Breaks, end_of_work
 from sdst_core.kernel.node import Children, Kernel, Node, halted
-from sdst_core.kernel.pricing.pricer import Pricer, insertion_values, pricer_for, sequence_value
+from sdst_core.kernel.plant_node import PlantBoundCall, PlantNode
+from sdst_core.kernel.pricing.answering import Insertion
+from sdst_core.kernel.pricing.pricer import (
+    Pricer,
+    insertion_values,
+    pricer_for,
+    pricers_for,
+    sequence_value,
+)
 from sdst_core.kernel.pricing.taillard import price_insertions
 from sdst_core.kernel.recurrences import (
     add_cost,
@@ -17,7 +27,7 @@ from sdst_core.kernel.recurrences import (
     extend_tail,
     may_follow,
 )
-from sdst_core.kernel.shop import Scoring, Shop, shop_of
+from sdst_core.kernel.shop import Scoring, Shop, shop_of, shops_of
 from sdst_core.kernel.twins import find_twins
 from sdst_core.kernel.walker import (
     Walker,
@@ -35,9 +45,14 @@ from sdst_core.runtime.clock import watch_numba
 
 __all__ = [
     "UNBOUNDED",
+    "Breaks",
     "Children",
+    "Insertion",
     "Kernel",
     "Node",
+    "PlantBoundCall",
+    "PlantNode",
+    "Pointer",
     "Pricer",
     "Scoring",
     "Shop",
@@ -47,6 +62,7 @@ __all__ = [
     "bind",
     "branch",
     "branched_at_back",
+    "call",
     "closing_cost",
     "descend",
     "end_of_work",
@@ -61,11 +77,14 @@ __all__ = [
     "may_follow",
     "must_return",
     "place",
+    "pointer_to",
     "price_insertions",
     "pricer_for",
+    "pricers_for",
     "rewind",
     "sequence_value",
     "shop_of",
+    "shops_of",
     "stack_bound",
 ]
 

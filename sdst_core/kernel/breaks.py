@@ -1,49 +1,51 @@
-"""The machines' breaks in compiled code.
+"""The machines' breaks in compiled code."""
 
-Each function takes `Shop.breaks` first. Without breaks that is None, and the function compiles to
-nothing. The times may be numbers or vectors. Lanes are close in time, so a loop over the few breaks
-between the earliest and the latest serves them all.
-"""
-
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdst_core.calendars.working_time import Calendar
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.lanes import ALL, Lanes, get, greatest, least, maximum, minimum, where
-from sdst_core.model.instance import Instance, calendars_of
+from sdst_core.compiler.decorators import inline
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import calendars_of
 from sdst_core.model.measures import horizon_of
 from sdst_core.model.problem import Times
 
-# The columns of `Breaks.table`, of `Breaks.buckets`, and of `Breaks.machines`.
-_START, _LENGTH, _CLOSED_BEFORE, _WORKED_BEFORE = range(4)
-_BY_CLOCK, _BY_WORK = range(2)
-_CALENDAR, _IS_NEW, _IS_WHOLE, _AVAILABLE = range(4)
 _BUCKETS_PER_BREAK, _MOST_BUCKETS = 16, 2**18
-
-Window: TypeAlias = tuple[int, int, int, int]
-"""In working time, where two breaks begin; the closed time before the first; and its length."""
-NO_WINDOW: Window = (0, -1, 0, 0)
 
 
 class Breaks(NamedTuple):
-    """Use it through the functions of this module."""
+    """The breaks of a line's machines, for `end_of_work` and for compiled code of your own.
+
+    Machines with equal breaks share a calendar. Times are in ticks.
+    """
 
     table: Times
-    """``[calendar, break]``. Each calendar ends with two beyond the horizon."""
+    """Four numbers for each ``[calendar, break]``. Each calendar ends with two beyond the horizon.
+
+    They are its start, its length, and the closed time and the working time before it.
+    """
     buckets: Times
-    """``[calendar, time >> shift]``: all breaks before this one have passed."""
+    """Where to begin in the table, as ``[calendar, time >> shift]``.
+
+    The first number is for a time on the clock, and the second for a working time.
+    """
     machines: Times
+    """Four numbers for each machine.
+
+    They are its calendar, whether the machine before it has another, whether it is uninterrupted,
+    and when it and all machines before it are available.
+    """
     shift: int
+    """A bucket is ``2**shift`` ticks long."""
     horizon: int
+    """No sequence ends later."""
     is_shared: bool
+    """Whether all machines pause together, and none is uninterrupted."""
 
 
-def breaks_of(instance: Instance) -> Breaks | None:
+def breaks_of(instance: Instance) -> Breaks:
     calendars = calendars_of(instance)
-    if not calendars.has_breaks:
-        return None
     horizon, different = horizon_of(instance), [*dict.fromkeys(calendars.machines)]
     clipped = [Calendar(one.breaks_between(0, horizon + 1)) for one in different]
     count = max(len(one.breaks) for one in clipped) + 2
@@ -53,10 +55,10 @@ def breaks_of(instance: Instance) -> Breaks | None:
     buckets = np.zeros((len(clipped), len(moments), 2), dtype=np.int64)
     for row, one in enumerate(clipped):
         (starts, ends), closed, worked = one.breaks.T, one.closed_before, one.worked_before
-        table[row, : len(closed), _CLOSED_BEFORE] = closed
+        table[row, : len(closed), 2] = closed
         table[row, : len(starts)] = np.column_stack([starts, ends - starts, closed[:-1], worked])
-        buckets[row, :, _BY_CLOCK] = np.searchsorted(ends, moments, side="right")
-        buckets[row, :, _BY_WORK] = np.searchsorted(worked, moments)
+        buckets[row, :, 0] = np.searchsorted(ends, moments, side="right")
+        buckets[row, :, 1] = np.searchsorted(worked, moments)
     rows = np.array([different.index(one) for one in calendars.machines])
     available = np.maximum.accumulate(instance.available_from)
     traits: list[Any] = [rows, np.append(0, np.diff(rows) != 0), calendars.uninterrupted, available]
@@ -64,11 +66,6 @@ def breaks_of(instance: Instance) -> Breaks | None:
     for array in (table, buckets, machines):
         array.flags.writeable = False
     return Breaks(table, buckets, machines, shift, horizon, calendars.are_shared)
-
-
-@inline
-def has_breaks(breaks: Breaks | None) -> bool:
-    return breaks is not None
 
 
 @inline
@@ -97,102 +94,12 @@ def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time:
     """
     if breaks is None:
         return now + setup + time
-    end = fitted(breaks, machine, worked_by(breaks, machine, now) + setup + time, time)
-    return int(max(now, reached_at(breaks, machine, end)))
-
-
-@inline
-def worked_by(breaks: Breaks | None, machine: int, moment: Lanes) -> Lanes:
-    """The machine's working time at a moment."""
-    if breaks is None:
-        return moment
-    row, table = get(breaks.machines, (machine, _CALENDAR)), breaks.table
-    at, latest = _first(breaks, row, _BY_CLOCK, moment), min(greatest(moment), breaks.horizon)
-    work = moment - get(table, (row, at, _CLOSED_BEFORE))
-    while get(table, (row, at, _START)) < latest:
-        within = maximum(moment - get(table, (row, at, _START)), 0)
-        work, at = work - minimum(within, get(table, (row, at, _LENGTH))), at + 1
-    return work
-
-
-@inline
-def reached_at(breaks: Breaks | None, machine: int, work: Lanes) -> Lanes:
-    """The first moment at which the machine has that working time."""
-    if breaks is None:
-        return work
-    row, table = get(breaks.machines, (machine, _CALENDAR)), breaks.table
-    at, latest = _first(breaks, row, _BY_WORK, work), min(greatest(work), breaks.horizon)
-    moment = work + get(table, (row, at, _CLOSED_BEFORE))
-    while get(table, (row, at, _WORKED_BEFORE)) < latest:
-        is_before = work <= get(table, (row, at, _WORKED_BEFORE))
-        moment, at = where(is_before, moment, moment + get(table, (row, at, _LENGTH))), at + 1
-    return moment
-
-
-@inline
-def fitted(breaks: Breaks | None, machine: int, end: Lanes, time: Lanes) -> Lanes:
-    """In working time: an operation's end, once it is behind any break that it may not span."""
-    if breaks is None:
-        return end
-    if get(breaks.machines, (machine, _IS_WHOLE)):
-        row = get(breaks.machines, (machine, _CALENDAR))
-        at = _first(breaks, row, _BY_WORK, end - time)
-        edge = get(breaks.table, (row, at, _WORKED_BEFORE))
-        while edge < min(greatest(end), breaks.horizon):
-            end, at = where(end <= edge, end, maximum(end, time + edge)), at + 1
-            edge = get(breaks.table, (row, at, _WORKED_BEFORE))
-    return end
-
-
-@inline
-def handed_on(
-    breaks: Breaks | None, machine: int, work: Lanes, clock: Lanes
-) -> tuple[Lanes, Lanes]:
-    """A job's arrival at a machine, from its end on the one before. Both are in working time.
-
-    `clock` is when the job came to the machines of this calendar, at first its release date. It
-    matters where the job takes no time, and so can pass within a break.
-    """
-    if breaks is None:
-        return work, clock
-    if get(breaks.machines, (machine, _IS_NEW)):
-        clock = left_at(breaks, machine - 1, work, clock)
-        work = worked_by(breaks, machine, clock)
-    return work, clock
-
-
-@inline
-def left_at(breaks: Breaks | None, machine: int, work: Lanes, clock: Lanes) -> Lanes:
-    """On the clock: when a job leaves a machine. The arguments are those of `handed_on`."""
-    if breaks is None:
-        return work
-    earliest = maximum(clock, get(breaks.machines, (machine, _AVAILABLE)))
-    return maximum(reached_at(breaks, machine, work), earliest)
-
-
-@inline
-def left_in_turn(breaks: Breaks, work: Lanes, release: int, window: Window) -> tuple[Lanes, Window]:
-    """`left_at` the last machine of a shared calendar, for one job after another.
-
-    The ends only rise, so two stretches serve them until a lane passes the second.
-    """
-    table, machine = breaks.table, len(breaks.machines) - 1
-    edge, next_edge, closed, length = window
-    if (work <= next_edge) != ALL:
-        at, latest = _first(breaks, 0, _BY_WORK, work), min(least(work), breaks.horizon)
-        while get(table, (0, at, _WORKED_BEFORE)) < latest:
+    row, horizon = breaks.machines[machine, 0], breaks.horizon
+    at = breaks.buckets[row, max(0, min(now, horizon)) >> breaks.shift, 0]
+    for work, is_whole in ((setup, False), (time, breaks.machines[machine, 2] != 0)):
+        while work > 0 and (start := breaks.table[row, at, 0]) < min(now + work, horizon):
+            if (end := start + breaks.table[row, at, 1]) > now:
+                work, now = work if is_whole else work - max(0, start - now), end
             at += 1
-        edge, closed = get(table, (0, at, _WORKED_BEFORE)), get(table, (0, at, _CLOSED_BEFORE))
-        next_edge, length = get(table, (0, at + 1, _WORKED_BEFORE)), get(table, (0, at, _LENGTH))
-        if (work <= next_edge) != ALL:
-            return left_at(breaks, machine, work, release), NO_WINDOW
-    moment = where(work <= edge, work, work + length) + closed
-    earliest = max(release, get(breaks.machines, (machine, _AVAILABLE)))
-    return maximum(moment, earliest), (edge, next_edge, closed, length)
-
-
-@inline
-def _first(breaks: Breaks, row: int, column: int, times: Lanes) -> int:
-    """Lanes that are not in use may hold anything."""
-    earliest = int(max(0, min(least(times), breaks.horizon)))
-    return int(get(breaks.buckets, (row, earliest >> breaks.shift, column)))
+        now += work
+    return int(now)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.path import CAPPED_COST, COST, JOB, Path, new_path, time_prefix
 from sdst_core.kernel.recurrences import add_cost, advance, closing_cost, extend_tail, may_follow
 from sdst_core.kernel.shop import Shop

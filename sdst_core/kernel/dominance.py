@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.kernel.breaks import has_breaks
-from sdst_core.kernel.decorators import inline
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.path import CAPPED_COST, COST, JOB, Path, new_path, time_prefix
 from sdst_core.kernel.shop import Scoring, Shop, shop_of
@@ -146,7 +145,7 @@ def _wins(
     """For a prefix that has cost `saved` less, and frees no machine more than `later` later."""
     if later == 0 and saved >= 0 and capped_saved >= 0 and is_lower:
         return True
-    if later and has_breaks(shop.breaks):  # a moment's delay can then cost a whole break
+    if later and shop.breaks is not None:  # a moment's delay can then cost a whole break
         return False
     # Otherwise it must be strictly better however the sequence goes on.
     adds_up = shop.objective.is_delay or shop.objective.is_sum or shop.objective.is_setups

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from sdst_core.compiler.decorators import inline, jit, with_globals, with_positional_options
 from sdst_core.kernel.answers import as_bound, as_verdict
-from sdst_core.kernel.decorators import inline, jit, with_globals, with_positional_options
 from sdst_core.kernel.node import Children, Kernel, Node, halted
 from sdst_core.kernel.recurrences import add_cost, advance, extend_tail, may_follow
 from sdst_core.kernel.shop import Shop

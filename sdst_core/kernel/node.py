@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.packing import read_shared
+from sdst_core.compiler.decorators import inline
+from sdst_core.compiler.packing import read_shared
 from sdst_core.model.problem import Times
 from sdst_core.runtime.signals import HALT
 
@@ -70,7 +70,8 @@ class Children(NamedTuple):
 class Kernel:
     """A function that bounds all children of a node, with the data that it needs for one instance.
 
-    The function of a `~sdst_core.KernelBound` or a `~sdst_core.KernelDominance` returns one.
+    The function of a `~sdst_core.KernelBound` or a `~sdst_core.KernelDominance` returns one. So
+    does that of a `~sdst_core.Pricing`, whose kernel has other arguments.
 
     Parameters
     ----------
@@ -88,7 +89,7 @@ class Kernel:
         False runs the function as plain Python.
     """
 
-    function: Callable[[Any, Any, Children, Any], int]
+    function: Callable[..., int]
     data: Callable[[], Any] = attrs.field(default=tuple, kw_only=True)
     state_size: int = attrs.field(default=0, kw_only=True)
     compiled: bool = attrs.field(default=True, kw_only=True)

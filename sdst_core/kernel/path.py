@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.kernel.decorators import inline
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.recurrences import add_cost, advance
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.problem import Times

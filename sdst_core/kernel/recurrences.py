@@ -1,7 +1,7 @@
 """One more job at an end of a sequence: when it ends, what it costs, and whether it may."""
 
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.breaks import end_of_work
-from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.shop import Scoring, Shop
 from sdst_core.kernel.steps import call_step
 from sdst_core.model.problem import Times

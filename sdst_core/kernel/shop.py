@@ -5,17 +5,20 @@ compiled kernel serves them all.
 """
 
 import weakref
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sdst_core.compiler.rows import Rows
 from sdst_core.kernel.breaks import Breaks, breaks_of
 from sdst_core.kernel.steps import step_address
-from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance, padded_setups
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import BLOCKING, BREAKS, NO_WAIT, calendars_of, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.orders import OrderRules
-from sdst_core.model.problem import Times
+from sdst_core.model.problem import Problem, Times
 from sdst_core.model.setup_tables import total_setups
 from sdst_core.model.steps import delay_terms
 from sdst_core.support.per_array import once_per_array
@@ -142,6 +145,28 @@ def shop_of(instance: Instance) -> Shop:
     return _shops[instance]
 
 
+def shops_of(problem: Problem) -> Sequence[Shop]:
+    """Get the `Shop` of each line, for code that is compiled once for any number of lines.
+
+    Parameters
+    ----------
+    problem
+        A `~sdst_core.Plant`, or an `~sdst_core.Instance` as its one line.
+
+    Returns
+    -------
+    sequence of Shop
+        Compiled code can index it, loop over it and take its ``len``. Lines that differ only in
+        their names have the same shop. If any line has breaks, no shop's ``breaks`` is None.
+    """
+    twins, has_breaks, made = problem.twin_lines, BREAKS in problem.rules, {}
+    for twin in {*twins}:
+        made[twin] = shop = shop_of(line := problem.lines[twin])
+        if shop.breaks is None and has_breaks:
+            made[twin] = shop._replace(breaks=breaks_of(line))
+    return Rows(made[twin] for twin in twins)
+
+
 def _new_shop(instance: Instance) -> Shop:
     setup, goal = padded_setups(instance), instance.goal
     rules = OrderRules.of(instance)
@@ -164,7 +189,7 @@ def _new_shop(instance: Instance) -> Shop:
         objective=_scoring(instance, goal.objective),
         capped=_scoring(instance, goal.capped),
         cap=goal.cap,
-        breaks=breaks_of(instance),
+        breaks=breaks_of(instance) if calendars_of(instance).has_breaks else None,
     )
     for field in (*shop, *shop.objective, *shop.capped):
         if isinstance(field, np.ndarray):

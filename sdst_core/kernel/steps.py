@@ -10,9 +10,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from sdst_core.kernel.decorators import jit, with_globals, with_positional_options
-from sdst_core.kernel.native import c_function, compiler_is_on
-from sdst_core.kernel.packing import address_of
+from sdst_core.compiler.decorators import jit, with_globals, with_positional_options
+from sdst_core.compiler.native import c_function, compiler_is_on
+from sdst_core.compiler.packing import address_of
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.support.errors import blaming

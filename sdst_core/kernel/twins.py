@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.kernel.decorators import inline
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.instance import Instance, padded_setups
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.line import padded_setups
 from sdst_core.model.problem import Times
 from sdst_core.model.steps import delay_terms
 

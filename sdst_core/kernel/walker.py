@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sdst_core.compiler.decorators import inline
+from sdst_core.compiler.packing import call, read_shared
 from sdst_core.kernel.answers import as_bound, as_verdict
-from sdst_core.kernel.decorators import inline
 from sdst_core.kernel.node import Children, Node
-from sdst_core.kernel.packing import call, read_shared
 from sdst_core.kernel.recurrences import extend_front, extend_tail
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.limits import UNBOUNDED

@@ -11,7 +11,7 @@ from sdst_core.support.errors import InputError
 from sdst_core.support.frames import is_missing
 
 Value: TypeAlias = str | int | float | None
-MARK = " (attribute)"
+ATTRIBUTE_MARK = " (attribute)"
 """It follows the name of an attribute in a table that has a column of that name already."""
 
 
@@ -34,15 +34,16 @@ class Attributes(Mapping[str, tuple[Value, ...]]):
         return repr(self._columns)
 
     def of_jobs(self, jobs: Collection[int]) -> "Attributes":
+        """The attributes of some jobs, in that order."""
         return Attributes((name, (own[job] for job in jobs)) for name, own in self.items())
 
     def beside(self, headers: Iterable[str]) -> dict[str, tuple[Value, ...]]:
         """As further columns of a table, with headers that differ from these and one another."""
         taken, columns = {" ".join(one.casefold().split()) for one in headers}, {}
         for name, values in self.items():
-            header = name + MARK * name.endswith(MARK)
+            header = name + ATTRIBUTE_MARK * name.endswith(ATTRIBUTE_MARK)
             while (plain := " ".join(header.casefold().split())) in taken:
-                header += MARK
+                header += ATTRIBUTE_MARK
             taken.add(plain)
             columns[header] = values
         return columns

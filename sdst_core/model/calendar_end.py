@@ -4,23 +4,22 @@ Beyond its end a machine counts as open, which no true calendar can better. So a
 within it keeps its proof, however the calendar goes on.
 """
 
+import numpy as np
+
 from sdst_core.model.clock_times import moment_text
-from sdst_core.model.instance import calendars_of
-from sdst_core.model.plant import machine_labels
-from sdst_core.model.plant_evaluator import AnySchedule, schedules_in
+from sdst_core.model.schedule import Schedule
 from sdst_core.support.errors import InputError
 
 
-def check_within_calendar(schedule: AnySchedule) -> None:
+def check_within_calendar(schedule: Schedule) -> None:
     problem = schedule.instance
-    for own in schedules_in(schedule):
-        line, has_work = own.instance, (own.end > own.start) | (own.setup_end > own.setup_start)
-        ends = (own.end * has_work).max(axis=0).tolist()
-        names = machine_labels(problem, line)
-        for name, end, hours in zip(names, ends, calendars_of(line).hours, strict=True):
-            if hours.until is not None and end > hours.until:
-                raise InputError(
-                    f"{problem.name}: the plan outlasts its calendar. The shifts of {name!r} are "
-                    f"known until {moment_text(problem, hours.until)}, and it would still have "
-                    "work then; list more days, or give weekly --shifts"
-                )
+    has_work = (schedule.end > schedule.start) | (schedule.setup_end > schedule.setup_start)
+    for number, machine in enumerate(problem.machines):
+        if (until := machine.hours.until) is None:
+            continue
+        if np.any(has_work & (schedule.end > until) & (schedule.machine == number)):
+            raise InputError(
+                f"{problem.name}: the plan outlasts its calendar. The shifts of {machine.label!r} "
+                f"are known until {moment_text(problem, until)}, and it would still have work "
+                "then; list more days, or give weekly --shifts"
+            )

@@ -10,7 +10,7 @@ from sdst_core.support.text import number
 
 
 def clock_of(problem: Problem, offset: str = "", date_order: str | None = None) -> PlanClock:
-    """`offset` is that of the start from UTC, which counts only if the problem has no zone."""
+    """A shop's ``PlanClock``. `offset` is that of the start from UTC, for a shop with no zone."""
     zone = tzinfo_for(problem.time_zone, offset)
     return PlanClock(problem.start_time, SECONDS_IN.get(problem.time_unit or ""), zone, date_order)
 

@@ -1,4 +1,4 @@
-"""What a sequence costs. Every answer of every plugin is judged here."""
+"""When the jobs of a line's sequence end, and what that costs."""
 
 import itertools
 from abc import ABC, abstractmethod
@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, TIMING_RULES, Instance, calendars_of
-from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import BLOCKING, BREAKS, NO_WAIT, TIMING_RULES, calendars_of
 from sdst_core.model.measures import value_in_units
-from sdst_core.model.objective import MAKESPAN, Job, ObjectiveFunction
-from sdst_core.model.orders import broken_rule
-from sdst_core.model.problem import Times
-from sdst_core.model.schedule import Schedule, as_permutation
+from sdst_core.model.objective import Job, ObjectiveFunction
+from sdst_core.model.problem import Problem, Times
+from sdst_core.model.schedule import MOMENTS, NO_MACHINE, Schedule
+from sdst_core.model.solutions import Sequences, as_permutation
 from sdst_core.model.steps import checked_step, job_of
 from sdst_core.support.errors import InputError, blaming
 from sdst_core.support.values import listed
@@ -162,25 +162,8 @@ class Evaluator(ABC):
         InputError
             The sequence does not hold each job exactly once.
         """
-        instance = self.instance
-        order = as_permutation(sequence, instance.num_jobs)
-        jobs = list(order)
-        free_at, setup, leave = np.zeros((3, *instance.processing.shape), dtype=np.int64)
-        leave[jobs] = _timetable(self, order)
-        free_at[jobs] = [instance.available_from, *leave[jobs[:-1]]]
-        setup[jobs] = list(map(self.setup_times, (None, *order), order))
-        start = leave - instance.processing
-        if instance.buffers == BLOCKING:  # a job enters a machine as it leaves the one before
-            early = np.array(instance.anticipatory)
-            ready = np.maximum(free_at[:, 0] + setup[:, 0] * early[0], instance.release_dates)
-            start = np.column_stack([ready, leave[:, :-1]]) + setup * ~early
-        setup_start = np.where(instance.anticipatory, free_at, start - setup)
-        if has_own_timetable(self):  # it may have delayed a first job so that no machine idles
-            setup_start = start - setup
-        spans = (setup_start, setup_start + setup, start, start + instance.processing)
-        if calendars_of(instance).has_breaks:
-            spans = _spans_around_breaks(self, free_at, setup, leave)
-        return Schedule(instance, order, *spans, leave=leave, **_verdict_on(self, order))
+        order = as_permutation(sequence, self.instance.num_jobs)
+        return timed(self.instance, [self], (order,))
 
 
 class FlowshopEvaluator(Evaluator):
@@ -281,13 +264,31 @@ def blaming_evaluator(evaluator: Evaluator) -> AbstractContextManager[None]:
     return blaming(f"evaluator {type(evaluator).__name__!r}", type(evaluator).extend)
 
 
-def schedule_of(evaluator: Evaluator, sequence: Sequence[int]) -> Schedule:
+def timed(problem: Problem, evaluators: Sequence[Evaluator], sequences: Sequences) -> Schedule:
+    """Each line's sequence under that line's evaluator."""
+    counts = [line.num_machines for line in problem.lines]
+    times = np.zeros((len(MOMENTS), problem.num_jobs, max(counts)), dtype=np.int64)
+    machine = np.full(times[0].shape, NO_MACHINE)
+    firsts = itertools.accumulate(counts, initial=0)
+    for evaluator, order, count, first in zip(evaluators, sequences, counts, firsts, strict=False):
+        if jobs := list(order):
+            times[:, jobs, :count] = own = np.array(_moments(evaluator, jobs))
+            times[:, jobs, count:], machine[jobs, :count] = (
+                own[-1, :, -1:],
+                first + np.arange(count),
+            )
+    moments: dict[str, Any] = dict(zip(MOMENTS, times, strict=True))
+    verdict = _verdict_on(problem, evaluators, sequences)
+    return Schedule(problem, sequences, **moments, machine=machine, **verdict)
+
+
+def schedule_of(evaluator: Evaluator, sequence: tuple[int, ...]) -> Schedule:
     """With the objective's value, even if a subclass builds its own `Schedule`."""
     with blaming_evaluator(evaluator):
         schedule = evaluator.schedule(sequence)
     if type(evaluator).schedule is Evaluator.schedule:
         return schedule
-    return attrs.evolve(schedule, **_verdict_on(evaluator, sequence))
+    return attrs.evolve(schedule, **_verdict_on(evaluator.instance, [evaluator], (sequence,)))
 
 
 def steps_of(evaluator: Evaluator, sequence: Sequence[int]) -> list[tuple[Job, int]]:
@@ -304,23 +305,42 @@ def steps_of(evaluator: Evaluator, sequence: Sequence[int]) -> list[tuple[Job, i
 def costs_of(
     evaluator: Evaluator, sequence: Sequence[int], criteria: Iterable[ObjectiveFunction]
 ) -> list[int]:
-    """What a whole or partial sequence costs under each objective."""
+    """Compute what some or all jobs cost on a line, in one order and under several objectives.
+
+    Parameters
+    ----------
+    evaluator
+        The line's evaluator, such as one of ``run.evaluators``.
+    sequence
+        The indices of the jobs. Pins and forbidden pairs are not checked.
+    criteria
+        The objectives, such as ``run.instance.goal.criteria``.
+
+    Returns
+    -------
+    list of int
+        The cost under each, in ticks.
+    """
     steps = steps_of(evaluator, sequence)
     return [_cost(evaluator, criterion, steps) for criterion in criteria]
 
 
-def judge(evaluator: Evaluator, sequence: Sequence[int]) -> tuple[int, int]:
-    """A whole sequence's value and makespan. The value is UNBOUNDED if it breaks a rule."""
-    instance = evaluator.instance
-    makespan, value, *capped = costs_of(evaluator, sequence, (MAKESPAN, *instance.goal.criteria))
-    if type(evaluator) is not FlowshopEvaluator and evaluator.makespan(sequence) != makespan:
-        raise InputError(
-            f"{type(evaluator).__name__}.makespan gives {evaluator.makespan(sequence)} for a "
-            f"sequence whose last job ends at {makespan}: an Evaluator gives the timing, and "
-            "another cost needs an Objective"
-        )
-    breaks_a_rule = max(capped, default=0) > instance.goal.cap or broken_rule(instance, sequence)
-    return UNBOUNDED if breaks_a_rule else value, makespan
+def _moments(evaluator: Evaluator, jobs: list[int]) -> tuple[Times, ...]:
+    """The `MOMENTS` of a line's operations, as ``[position, machine]``."""
+    instance, leave = evaluator.instance, np.array(_timetable(evaluator, jobs), dtype=np.int64)
+    free_at = np.vstack([instance.available_from, leave[:-1]])
+    setup = np.array([*map(evaluator.setup_times, (None, *jobs), jobs)], dtype=np.int64)
+    if calendars_of(instance).has_breaks:
+        return *_spans_around_breaks(evaluator, jobs, free_at, setup, leave), leave
+    start = leave - instance.processing[jobs]
+    if instance.buffers == BLOCKING:  # a job enters a machine as it leaves the one before
+        early = np.array(instance.anticipatory)
+        ready = np.maximum(free_at[:, 0] + setup[:, 0] * early[0], instance.release_dates[jobs])
+        start = np.column_stack([ready, leave[:, :-1]]) + setup * ~early
+    setup_start = np.where(instance.anticipatory, free_at, start - setup)
+    if has_own_timetable(evaluator):  # it may have delayed a first job so that no machine idles
+        setup_start = start - setup
+    return setup_start, setup_start + setup, start, start + instance.processing[jobs], leave
 
 
 def _ends_around_breaks(
@@ -336,7 +356,7 @@ def _ends_around_breaks(
 
 
 def _spans_around_breaks(
-    evaluator: Evaluator, free_at: Times, setup: Times, end: Times
+    evaluator: Evaluator, jobs: list[int], free_at: Times, setup: Times, end: Times
 ) -> tuple[Times, Times, Times, Times]:
     """The start and end of each setup and operation. Neither lies within a break, if it lasts."""
     instance = evaluator.instance
@@ -345,12 +365,12 @@ def _spans_around_breaks(
             f"{type(evaluator).__name__} makes the plan outlast the weeks of shifts that were laid "
             "out for the instance's own times; give the instance longer times, or a list of breaks"
         )
-    arrival = np.column_stack([instance.release_dates, end[:, :-1]])
+    arrival = np.column_stack([instance.release_dates[jobs], end[:, :-1]])
     entry = np.where(instance.anticipatory, free_at, np.maximum(free_at, arrival))
     setup_start, setup_end, start = np.zeros((3, *end.shape), dtype=np.int64)
     for at in np.ndindex(end.shape):
         calendar, length = calendars_of(instance).machines[at[1]], setup.item(at)
-        start[at] = calendar.start_of(end.item(at), instance.processing.item(at))
+        start[at] = calendar.start_of(end.item(at), instance.processing.item(jobs[at[0]], at[1]))
         latest = calendar.start_of(start.item(at), length)
         is_early = not has_own_timetable(evaluator)
         setup_end[at] = calendar.end_of(min(entry.item(at), latest) if is_early else latest, length)
@@ -395,14 +415,19 @@ def _cost(evaluator: Evaluator, criterion: ObjectiveFunction, steps: list[tuple[
     return cost
 
 
-def _verdict_on(evaluator: Evaluator, sequence: Sequence[int]) -> dict[str, Any]:
+def _verdict_on(
+    problem: Problem, evaluators: Sequence[Evaluator], sequences: Sequences
+) -> dict[str, Any]:
     """The fields of a `Schedule` that are no times."""
-    instance = evaluator.instance
-    criteria = [one for one in (instance.goal.objective, instance.goal.then) if one]
-    costs = zip(costs_of(evaluator, sequence, criteria), criteria, strict=True)
-    value, *then = (value_in_units(instance, *cost) for cost in costs)
+    criteria = [one for one in (problem.goal.objective, problem.goal.then) if one]
+
+    def values(costs: Iterable[int]) -> dict[str, Any]:
+        in_units = (value_in_units(problem, *pair) for pair in zip(costs, criteria, strict=True))
+        return dict(zip(("value", "then_value"), in_units, strict=False))
+
+    own = [costs_of(*pair, criteria) for pair in zip(evaluators, sequences, strict=True)]
     return {
-        "value": value,
-        "then_value": then[0] if then else None,
-        "has_custom_rules": type(evaluator) is not FlowshopEvaluator,
+        **values(map(ObjectiveFunction.over_lines, criteria, zip(*own, strict=True))),
+        "line_values": tuple(map(values, own)),
+        "has_custom_rules": type(evaluators[0]) is not FlowshopEvaluator,
     }

@@ -4,9 +4,10 @@ import hashlib
 import json
 from typing import Any
 
-from sdst_core.model.instance import BREAKS, Instance, calendars_of, extras_of
-from sdst_core.model.plant import LINES, Plant, lines_of
-from sdst_core.model.problem import Problem, on_the_clock
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import BREAKS, calendars_of, extras_of
+from sdst_core.model.problem import LINE, Problem, on_the_clock
+from sdst_core.model.shops import LINES
 
 FORMAT_VERSIONS = (1, 2, 3, 4)
 """Of instances, results, experiments' rows and checkpoints."""
@@ -16,7 +17,7 @@ READS = f"this release reads {FORMAT_VERSIONS[0]} to {FORMAT_VERSIONS[-1]}"
 def format_version_for(problem: Problem) -> int:
     """Of results and checkpoints: the first whose readers would not mistake the problem."""
     problem = on_the_clock(problem)
-    ends = (own.until for line in lines_of(problem) for own in calendars_of(line).hours)
+    ends = (own.until for line in problem.lines for own in calendars_of(line).hours)
     if problem.time_zone or problem.goal.attribute or any(end is not None for end in ends):
         return 4
     is_new = {BREAKS, LINES} & {*problem.rules}
@@ -25,8 +26,8 @@ def format_version_for(problem: Problem) -> int:
 
 def goal_identity(problem: Problem) -> dict[str, Any]:
     """Empty for the least makespan under the standard rules, whatever the due dates and weights."""
-    lines = [*map(_of_one_line, lines_of(on_the_clock(problem)))]
-    return {"lines": lines} if isinstance(problem, Plant) else lines[0]
+    lines = [*map(_of_one_line, on_the_clock(problem).lines)]
+    return {"lines": lines} if problem.shape != LINE else lines[0]
 
 
 def _of_one_line(instance: Instance) -> dict[str, Any]:

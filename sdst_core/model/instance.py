@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import attrs
 import numpy as np
@@ -25,31 +25,36 @@ from sdst_core.model.checks import (
     checked_weights,
 )
 from sdst_core.model.labels import has_labels, without_labels
-from sdst_core.model.limits import NO_DUE_DATE, check_size
-from sdst_core.model.objective import Goal
+from sdst_core.model.limits import check_size
+from sdst_core.model.line import (
+    BLOCKING,
+    BUFFERS,
+    NO_WAIT,
+    RULES,
+    UNLIMITED,
+    keywords_of,
+    rebuilt,
+    views_of,
+    with_rules_that_agree,
+)
 from sdst_core.model.problem import (
-    CLOCK,
+    ANTICIPATORY,
+    LINE,
+    NON_ANTICIPATORY,
+    Flags,
     Problem,
     Times,
     begin_fields,
     changed,
     checked_clock,
     job_columns,
-    plain_number,
 )
-from sdst_core.model.reading import Reading
-from sdst_core.model.setup_tables import has_setups, in_finer_ticks, without_setups
+from sdst_core.model.replacing import replaced
+from sdst_core.model.setup_tables import has_setups, without_setups
+from sdst_core.model.shares import checked_share
 from sdst_core.support.errors import InputError
-from sdst_core.support.later import later
 from sdst_core.support.notebooks import html_table
 from sdst_core.support.text import printable
-
-ANTICIPATORY = "anticipatory"
-NON_ANTICIPATORY = "non-anticipatory"
-BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
-BREAKS = "breaks"
-TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT, BREAKS)
-RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
 
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
@@ -132,6 +137,8 @@ class Instance(Problem):
     <Instance paint: 2×2, non-anticipatory>
     """
 
+    shape = LINE
+
     processing: Times
     setups: Times
     initial_setups: Times
@@ -201,7 +208,7 @@ class Instance(Problem):
         begin_fields(
             self,
             processing=times,
-            **_views_of(padded),
+            **views_of(padded),
             anticipatory=_anticipatory_machines(setup_mode, m),
             job_names=jobs_named,
             machine_names=checked_names(machine_names, "machine", m),
@@ -220,16 +227,20 @@ class Instance(Problem):
             **checked_clock(time_unit, start_time, time_zone),
             _calendars=checked_calendars(breaks, uninterrupted, breaks_until, m),
         )
-        _with_rules_that_agree(self)
+        with_rules_that_agree(self)
 
     @property
-    def num_machines(self) -> int:
-        """The number of machines."""
-        return len(self.machine_names)
+    def lines(self) -> tuple["Instance"]:
+        """The instance itself, as its shop's one line."""
+        return (self,)
 
     @property
-    def machine_modes(self) -> tuple[str, ...]:
-        return tuple(ANTICIPATORY if early else NON_ANTICIPATORY for early in self.anticipatory)
+    def eligible(self) -> Flags:
+        """Whether the line can take each job, as ``[job, line]``. It takes them all."""
+        return np.ones((self.num_jobs, 1), dtype=bool)
+
+    def share(self, line: int, jobs: Iterable[int]) -> "Instance":
+        return checked_share(self, line, jobs)
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy in which some fields are changed, and all others are kept.
@@ -256,13 +267,13 @@ class Instance(Problem):
         >>> benchmark.replace(processing=2 * benchmark.processing, name="slow")
         <Instance slow: 20×5, anticipatory>
         """
-        return cast(Instance, later("sdst_core.model.replacing", "replaced", changes)(self))
+        return replaced(self, changes)
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Instance":
         return changed(self, anticipatory=_anticipatory_machines(setup_mode, self.num_machines))
 
     def with_buffers(self, buffers: str) -> "Instance":
-        return _with_rules_that_agree(changed(self, buffers=_buffer_rule(buffers)))
+        return with_rules_that_agree(changed(self, buffers=_buffer_rule(buffers)))
 
     @property
     def breaks(self) -> tuple[Times, ...]:
@@ -289,14 +300,6 @@ class Instance(Problem):
         return tuple(itertools.compress(RULES, in_force))
 
     def digest(self) -> str:
-        """Compute a hash that tells whether two instances have the same times.
-
-        Returns
-        -------
-        str
-            The SHA-256 of the processing times, all setups and the tick, in hexadecimal. Names,
-            setup modes, dates and rules do not count.
-        """
         digest = hashlib.sha256(f"{self.num_jobs} {self.num_machines} {self.tick}".encode())
         for times in (self.processing, self._padded_setups):
             digest.update(times.astype("<i8", copy=False).data)
@@ -319,119 +322,13 @@ class Instance(Problem):
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild = partial(Instance, self.processing, **keywords_of(self))
         table = self._padded_setups if has_setups(self._padded_setups) else None
-        return _rebuilt, (rebuild, table, self.goal, self.sources, self.reading, self._calendars)
-
-
-def check_one_line(instance: object, function: str) -> None:
-    if not isinstance(instance, Instance):
-        hint = "; give it one of the plant's lines" if isinstance(instance, Problem) else ""
-        raise InputError(f"{function} takes an Instance, not a {type(instance).__name__}{hint}")
-
-
-def with_goal(instance: Instance, goal: Goal) -> Instance:
-    return changed(instance, goal=goal)
-
-
-def with_calendars(instance: Instance, calendars: Calendars) -> Instance:
-    return _with_rules_that_agree(changed(instance, _calendars=calendars))
-
-
-def with_padded_setups(instance: Instance, padded: Times) -> Instance:
-    return changed(instance, **_views_of(padded))
-
-
-def with_finer_tick(instance: Instance, parts: int) -> Instance:
-    """The same times and breaks, with each tick cut into so many."""
-    if parts == 1:
-        return instance
-    keywords = keywords_of(instance)
-    keywords["tick"] = instance.tick / parts
-    for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
-        keywords[name] = [date and date * parts for date in keywords[name]]
-    rest = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
-    rebuild, table = (
-        partial(Instance, instance.processing * parts, **keywords),
-        padded_setups(instance),
-    )
-    return _rebuilt(rebuild, in_finer_ticks(table, parts) if has_setups(table) else None, *rest)
-
-
-def calendars_of(instance: Instance) -> Calendars:
-    return instance._calendars  # noqa: SLF001
-
-
-def extras_of(instance: Instance, with_breaks: bool = True) -> dict[str, Any]:
-    """The keywords of `Instance` for its dates, weights and rules, as plain lists, where given."""
-    due = [None if date == NO_DUE_DATE else date for date in instance.due_dates.tolist()]
-    weights = instance.weights.tolist()
-    if instance.weight_unit != 1:
-        weights = [plain_number(weight * instance.weight_unit) for weight in weights]
-    extras = {
-        "release_dates": instance.release_dates.any() and instance.release_dates.tolist(),
-        "due_dates": instance.has_due_dates and due,
-        "weights": instance.has_weights and weights,
-        "available_from": instance.available_from.any() and instance.available_from.tolist(),
-        "forbidden_pairs": instance.forbidden_pairs.tolist(),
-        "buffers": instance.buffers != UNLIMITED and instance.buffers,
-    }
-    if with_breaks and calendars_of(instance).has_breaks:
-        extras["breaks"] = [spans.tolist() for spans in instance.breaks]
-    if with_breaks and any(instance.uninterrupted):
-        extras["uninterrupted"] = list(instance.uninterrupted)
-    ends = [own.until for own in calendars_of(instance).hours]
-    if with_breaks and any(end is not None for end in ends):
-        extras["breaks_until"] = ends
-    return {name: value for name, value in extras.items() if value}
-
-
-def _rebuilt(
-    rebuild: Any,
-    table: Times | None,
-    goal: Goal,
-    sources: tuple[str, ...],
-    reading: Reading | None,
-    calendars: Calendars,
-) -> Instance:
-    instance = changed(rebuild(), goal=goal, sources=sources, reading=reading)
-    return with_calendars(
-        instance if table is None else with_padded_setups(instance, table), calendars
-    )
-
-
-def keywords_of(instance: Instance) -> dict[str, Any]:
-    """All of the constructor's, but for the times and the calendars."""
-    names = ("job_names", "machine_names", "name", "tick", "notes", "families", "attributes")
-    return {
-        **{name: getattr(instance, name) for name in (*names, *CLOCK)},
-        "setup_mode": instance.machine_modes,
-        **extras_of(instance, with_breaks=False),
-    }
-
-
-def _views_of(padded: Times) -> dict[str, Times]:
-    padded.flags.writeable = False
-    views = {"setups": padded[:-1, :-1].transpose(2, 0, 1), "initial_setups": padded[-1, :-1].T}
-    return {"_padded_setups": padded, **views}
-
-
-def _with_rules_that_agree(instance: Instance) -> Instance:
-    if instance.buffers != UNLIMITED and calendars_of(instance).has_breaks:
-        raise InputError(
-            f"{instance.name} has breaks, and the buffer rule {instance.buffers} is not supported "
-            "together with shifts or downtime"
-        )
-    return instance
+        return rebuilt, (rebuild, table, self.goal, self.sources, self.reading, self._calendars)
 
 
 def _buffer_rule(buffers: str) -> str:
     if (rule := str(buffers).strip().lower()) not in BUFFERS:
         raise InputError(f"unknown buffer rule {buffers!r}: use {', '.join(BUFFERS)}")
     return rule
-
-
-def padded_setups(instance: Instance) -> Times:
-    """``[previous, job, machine]``, with the initial setups as row n and zeros as column n."""
-    return instance._padded_setups  # noqa: SLF001
 
 
 def _anticipatory_machines(setup_mode: str | Sequence[str], machines: int) -> tuple[bool, ...]:

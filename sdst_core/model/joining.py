@@ -11,37 +11,37 @@ from numpy.typing import ArrayLike, NDArray
 
 from sdst_core.model.attributes import Attributes
 from sdst_core.model.checks import as_array, checked_names, checked_weights
-from sdst_core.model.instance import Instance, padded_setups, with_finer_tick, with_padded_setups
 from sdst_core.model.limits import NO_DUE_DATE, check_lines
+from sdst_core.model.line import padded_setups, with_finer_tick, with_padded_setups
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import CLOCK, changed, plain_number
+from sdst_core.model.problem import CLOCK, LINE, Line, changed, plain_number
 from sdst_core.model.shares import with_jobs
 from sdst_core.model.weekly_breaks import with_enough_weeks
 from sdst_core.support.errors import InputError
 
 
-def named_lines(lines: Any) -> list[Instance]:
+def named_lines(lines: Any) -> list[Line]:
     if not isinstance(lines, Iterable) or isinstance(lines, str):
         raise InputError(f"lines must be a list of instances, or a dict of them, not {lines!r}")
     given = list(lines.values() if isinstance(lines, Mapping) else lines)
     check_lines(len(given))
     names = checked_names(lines if isinstance(lines, Mapping) else None, "line", len(given))
     for name, line in zip(names, given, strict=True):
-        if not isinstance(line, Instance):
+        if getattr(line, "shape", None) != LINE:
             raise InputError(f"the line {name!r} must be an Instance, not {line!r}")
     unread = {"goal": Goal(), "reading": None, "sources": ()}
     return [changed(line, name=name, **unread) for name, line in zip(names, given, strict=True)]
 
 
-def sharing_memory(lines: Iterable[Instance]) -> list[Instance]:
+def sharing_memory(lines: Iterable[Line]) -> list[Line]:
     """Equal setups are kept once, which also tells identical lines at a glance."""
-    shared: list[Instance] = []
+    shared: list[Line] = []
     for line in lines:
         shared.append(_sharing_with(shared, line))
     return shared
 
 
-def with_one_tick(lines: list[Instance]) -> list[Instance]:
+def with_one_tick(lines: list[Line]) -> list[Line]:
     ticks = [line.tick for line in lines]
     common_tick = Fraction(
         math.gcd(*(tick.numerator for tick in ticks)),
@@ -59,12 +59,12 @@ def checked_eligible(eligible: ArrayLike | None, shape: tuple[int, ...]) -> NDAr
     return flags.astype(bool)
 
 
-def facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any]:
+def facts_of_jobs(lines: list[Line], jobs: tuple[str, ...]) -> dict[str, Any]:
     def agreed(
         what: str,
-        values_of: Callable[[Instance], Any],
+        values_of: Callable[[Line], Any],
         keys: Any = None,
-        among: list[Instance] = lines,
+        among: list[Line] = lines,
     ) -> dict[str, Any]:
         found: dict[str, tuple[Any, str]] = {}
         for line in among:
@@ -109,17 +109,17 @@ def facts_of_jobs(lines: list[Instance], jobs: tuple[str, ...]) -> dict[str, Any
     }
 
 
-def _attribute(name: str, line: Instance) -> Any:
+def _attribute(name: str, line: Line) -> Any:
     return line.attributes.get(name)
 
 
-def with_all_jobs(line: Instance, places: NDArray[np.int64], shared: dict[str, Any]) -> Instance:
+def with_all_jobs(line: Line, places: NDArray[np.int64], shared: dict[str, Any]) -> Line:
     if line.job_names != shared["job_names"]:
         line = with_jobs(line, places)
     return with_enough_weeks(changed(line, notes=(), **shared))
 
 
-def _sharing_with(others: Iterable[Instance], line: Instance) -> Instance:
+def _sharing_with(others: Iterable[Line], line: Line) -> Line:
     own, tables = padded_setups(line), {id(one): one for one in map(padded_setups, others)}
     for table in () if id(own) in tables else tables.values():
         if np.array_equal(table[:2], own[:2]) and np.array_equal(table, own):

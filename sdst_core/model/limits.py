@@ -40,5 +40,6 @@ def check_size(jobs: int, machines: int, lines: int = 1) -> None:
 
 
 def check_lines(count: int) -> None:
+    """Refuse a number of lines past the limit."""
     if not 1 <= count <= MAX_LINES:
         raise InputError(f"{count:,} lines: a plant has 1 to {MAX_LINES}")

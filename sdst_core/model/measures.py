@@ -1,14 +1,12 @@
 """How long a plan can last, and what its values are on the clock and in the user's units."""
 
-from typing import Any
-
-from sdst_core.model.instance import Instance, calendars_of, check_one_line, padded_setups
+from sdst_core.model.line import calendars_of, check_one_line, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
-from sdst_core.model.problem import Problem, on_the_clock, plain_number
+from sdst_core.model.problem import LINE, Line, Problem, on_the_clock, plain_number
 from sdst_core.model.setup_tables import longest_setups
 
 
-def horizon_of(instance: Instance) -> int:
+def horizon_of(instance: Line) -> int:
     """Compute a time by which every sequence of an instance has ended (the planning horizon).
 
     Parameters
@@ -46,11 +44,11 @@ def value_on_the_clock(instance: Problem, value: int, criterion: ObjectiveFuncti
     """In ticks. Work of length 0 can end at a date within a break, which working time hides."""
     if criterion.form != "makespan" or (original := on_the_clock(instance)) is instance:
         return int(value)
-    if isinstance(original, Instance):
-        return max(_last_date(original), calendars_of(original).machines[0].reached_at(int(value)))
-    plant: Any = original  # it is in working time only if every job ends with some work
-    return calendars_of(plant.lines[0]).machines[0].reached_at(int(value))
+    # A plant is in working time only if every job ends with some work.
+    line = original.lines[0]
+    end = calendars_of(line).machines[0].reached_at(int(value))
+    return max(end, _last_date(line)) if original.shape == LINE else end
 
 
-def _last_date(instance: Instance) -> int:
+def _last_date(instance: Line) -> int:
     return int(max(instance.release_dates.max(), instance.available_from.max()))

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
-from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.problem import Problem, Times
+from sdst_core.model.problem import LINE, Problem, Times
 from sdst_core.support.errors import InputError
 
 
@@ -73,13 +72,13 @@ def no_order_left(instance: Problem, cause: str = "") -> InputError:
 
 def check_some_order_may_be_left(problem: Problem) -> None:
     """Refuse the cases that are quick to see. Only a search can settle the others."""
-    for line in lines_of(problem):
+    for line in problem.lines:
         names, forbidden = line.job_names, {*map(tuple, line.forbidden_pairs.tolist())}
         for pinned in (line.goal.first, line.goal.last):
             for previous, job in forbidden.intersection(itertools.pairwise(pinned)):
                 cause = f"{names[job]} may not come directly after {names[previous]}"
                 raise no_order_left(problem, cause)
-    if not isinstance(problem, Plant) and forbidden:
+    if problem.shape == LINE and forbidden:
         _check_some_path_is_left(line)
 
 

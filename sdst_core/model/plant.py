@@ -1,17 +1,16 @@
 """Several lines that share the jobs among them."""
 
-import datetime
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sdst_core.model.instance import RULES, Instance, calendars_of, padded_setups
+from sdst_core.model.instance import Instance
 from sdst_core.model.joining import (
     checked_eligible,
     facts_of_jobs,
@@ -22,34 +21,24 @@ from sdst_core.model.joining import (
 )
 from sdst_core.model.labels import Axis, in_order
 from sdst_core.model.limits import check_lines, check_size
-from sdst_core.model.objective import Goal
+from sdst_core.model.line import RULES, calendars_of, padded_setups
 from sdst_core.model.problem import (
-    CLOCK,
-    P,
+    PLANT,
     Problem,
     begin_fields,
     changed,
-    checked_clock,
     common,
     job_columns,
 )
-from sdst_core.model.schedule import fault_in_partial
-from sdst_core.model.shares import machine_of, share_of
+from sdst_core.model.replacing import replaced_plant
+from sdst_core.model.shares import checked_share, with_machines
+from sdst_core.model.shops import LINES, on_each_line, with_lines
 from sdst_core.support.errors import InputError
-from sdst_core.support.later import later
 from sdst_core.support.notebooks import html_table
 from sdst_core.support.text import printable
 
-LINES = "lines"
-"""The rule that a component names if it takes a whole plant."""
-
 InstanceOrPlant: TypeAlias = Instance | Any
 """The second is left open: a caller knows which it will get, and should not have to narrow it."""
-
-_OF_THE_JOBS = (
-    *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
-    *("families", "attributes", *CLOCK),
-)
 
 
 @attrs.frozen(init=False, eq=False, repr=False, getstate_setstate=False)
@@ -86,6 +75,8 @@ class Plant(Problem):
     >>> plant.job_names, plant.lines_for(1), plant.lines_for(2)
     (('Red', 'Green', 'Blue'), [0, 1], [1])
     """
+
+    shape = PLANT
 
     lines: tuple[Instance, ...]
     """An `Instance` for each line, with the line's name and all jobs of the plant in one order.
@@ -127,31 +118,12 @@ class Plant(Problem):
         )
 
     @property
-    def num_lines(self) -> int:
-        """The number of lines."""
-        return len(self.lines)
-
-    @property
-    def line_names(self) -> tuple[str, ...]:
-        """The name of each line."""
-        return tuple(line.name for line in self.lines)
-
-    @property
     def machine_names(self) -> tuple[str, ...]:
         """The machines of all lines in turn, each named ``"line/machine"``.
 
         A line's only machine keeps its plain name if that is also the name of the line.
         """
-        return tuple(name for line in self.lines for name in machine_labels(self, line))
-
-    @property
-    def num_machines(self) -> int:
-        """The number of machines in all lines together."""
-        return sum(line.num_machines for line in self.lines)
-
-    @property
-    def machine_modes(self) -> tuple[str, ...]:
-        return tuple(mode for line in self.lines for mode in line.machine_modes)
+        return tuple(machine.label for machine in self.machines)
 
     @property
     def buffers(self) -> str:
@@ -164,54 +136,15 @@ class Plant(Problem):
         return (*(rule for rule in RULES if rule in found), LINES)
 
     @property
-    def pinned(self) -> frozenset[int]:
-        """The jobs that the run has pinned to the start or the end of some line."""
-        return frozenset(job for line in self.lines for job in line.goal.pinned)
-
-    def lines_for(self, job: int) -> list[int]:
-        """List the lines that may take a job.
-
-        Parameters
-        ----------
-        job
-            The job's index.
-
-        Returns
-        -------
-        list of int
-            The indices of the lines. A job that is pinned has only one.
-        """
-        pinned = [index for index, line in enumerate(self.lines) if job in line.goal.pinned]
-        return pinned or list(np.flatnonzero(self.eligible[job]).tolist())
+    def twin_lines(self) -> tuple[int, ...]:
+        first_of: dict[tuple[object, ...], int] = {}
+        return tuple(
+            first_of.setdefault((self.eligible[:, index].tobytes(), *_traits(line)), index)
+            for index, line in enumerate(self.lines)
+        )
 
     def share(self, line: int, jobs: Iterable[int]) -> Instance:
-        """Make an ordinary instance of one line with only some of the jobs.
-
-        Parameters
-        ----------
-        line
-            The line's index.
-        jobs
-            The jobs' indices in the plant. They must include those that are pinned on this line.
-
-        Returns
-        -------
-        Instance
-            Its job 0 is the first of `jobs`, its job 1 the second, and so on.
-
-        Raises
-        ------
-        InputError
-            There is no job, a job is unknown, repeated or barred from the line, or a pinned one is
-            missing.
-        """
-        chosen, whole = tuple(jobs), self.lines[line]
-        if fault := fault_in_partial(chosen, self.num_jobs) or (not chosen and "is empty"):
-            raise InputError(f"the share of {whole.name!r} {fault}")
-        check_eligible(self, line, chosen)
-        for job in sorted({*whole.goal.pinned} - {*chosen}):
-            raise InputError(f"the share of {whole.name!r} lacks its pinned job {job}")
-        return share_of(whole, chosen)
+        return checked_share(self, line, jobs)
 
     def replace(self, **changes: Any) -> "Plant":
         """A copy in which some fields are changed, and all others are kept.
@@ -231,7 +164,7 @@ class Plant(Problem):
         InputError
             A keyword is unknown, or its value does not fit the rest.
         """
-        return cast(Plant, later("sdst_core.model.replacing", "replaced_plant", changes)(self))
+        return replaced_plant(self, changes)
 
     def with_setup_mode(self, setup_mode: str | Sequence[str]) -> "Plant":
         modes = setup_mode.split(",") if isinstance(setup_mode, str) else list(setup_mode)
@@ -250,13 +183,6 @@ class Plant(Problem):
         return on_each_line(self, lambda line: line.with_buffers(buffers))
 
     def digest(self) -> str:
-        """Compute a hash that tells whether two plants have the same times.
-
-        Returns
-        -------
-        str
-            The SHA-256 of each line's `Instance.digest` and of `eligible`, in hexadecimal.
-        """
         of_lines = " ".join(line.digest() for line in self.lines).encode()
         return hashlib.sha256(of_lines + self.eligible.tobytes()).hexdigest()
 
@@ -283,103 +209,24 @@ class Plant(Problem):
         return _rebuilt, (rebuild, self.lines, rest)
 
 
-def lines_of(problem: Problem) -> tuple[Instance, ...]:
-    """An instance is its own one line."""
+def in_lines(problem: Problem, lines: int | str) -> Plant:
+    """What ``--lines`` asks for, unless the reader of tables has seen to it."""
     if isinstance(problem, Plant):
-        return problem.lines
-    assert isinstance(problem, Instance)
-    return (problem,)
-
-
-def eligible_of(problem: Problem) -> NDArray[np.bool_]:
-    """``[job, line]``. An instance's one line takes every job."""
-    return problem.eligible if isinstance(problem, Plant) else np.ones((problem.num_jobs, 1), bool)
-
-
-def with_lines(problem: P, lines: Iterable[Instance]) -> P:
-    """With others in the place of its own. They must agree about the jobs."""
-    first, *others = lines
-    if not isinstance(problem, Plant):
-        assert isinstance(first, type(problem))
-        return first
-    shared = {name: getattr(first, name) for name in _OF_THE_JOBS}
-    return changed(problem, lines=(first, *others), **shared)
-
-
-def on_each_line(problem: P, change: Callable[[Instance], Instance]) -> P:
-    return with_lines(problem, map(change, lines_of(problem)))
-
-
-def with_other_goal(problem: P, goal: Goal) -> P:
-    """The lines of a plant keep their pins."""
-    if isinstance(problem, Plant):
-        problem = on_each_line(problem, partial(_with_goal_but_its_pins, goal=goal))
-    return changed(problem, goal=goal)
-
-
-def _with_goal_but_its_pins(line: Instance, goal: Goal) -> Instance:
-    return changed(line, goal=attrs.evolve(goal, first=line.goal.first, last=line.goal.last))
-
-
-def without_goal(problem: P) -> P:
-    return changed(on_each_line(problem, lambda line: changed(line, goal=Goal())), goal=Goal())
-
-
-def with_clock(
-    problem: P, unit: str | None, start: datetime.datetime | None, zone: str | None = None
-) -> P:
-    return on_each_line(problem, partial(changed, **checked_clock(unit, start, zone)))
-
-
-def machines_as_lines(instance: Instance) -> Plant:
-    """Unrelated parallel machines."""
-    lines = {name: machine_of(instance, k) for k, name in enumerate(instance.machine_names)}
-    plant = Plant(lines, name=instance.name)
-    return changed(plant, reading=instance.reading, sources=instance.sources)
-
-
-def copies_of(instance: Instance, count: int) -> Plant:
-    """Identical lines, which share its memory."""
-    check_lines(count)
-    plant = Plant([instance] * count, name=instance.name)
-    return changed(plant, reading=instance.reading, sources=instance.sources)
-
-
-def unsupported(plant: Plant, feature: str) -> InputError:
-    """A plant of one line is solved as that line, unless a component needs a plant."""
-    shape = "has several lines" if plant.num_lines > 1 else "is taken as a plant"
-    return InputError(f"{plant.name} {shape}, where {feature} is not supported")
-
-
-def check_eligible(plant: Plant, line: int, jobs: Iterable[int]) -> None:
-    for job in jobs:
-        if not plant.eligible[job, line]:
-            line_name, job_name = plant.line_names[line], plant.job_names[job]
-            raise InputError(f"the line {line_name!r} cannot take the job {job_name!r}")
-
-
-def open_lines(plant: Plant) -> NDArray[np.bool_]:
-    """``[job, line]``: `Plant.lines_for` of every job."""
-    is_open = plant.eligible.copy()
-    for index, line in enumerate(plant.lines):
-        is_open[list(line.goal.pinned)] = np.arange(plant.num_lines) == index
-    return is_open
-
-
-def twins_of(plant: Plant) -> list[int]:
-    """For each line, the first that differs from it in nothing but names."""
-    first_of: dict[tuple[object, ...], int] = {}
-    return [
-        first_of.setdefault((plant.eligible[:, index].tobytes(), *_traits(line)), index)
-        for index, line in enumerate(plant.lines)
-    ]
-
-
-def machine_labels(problem: Problem, line: Instance) -> list[str]:
-    """What reports call a line's machines."""
-    own = line.machine_names
-    is_plain = not isinstance(problem, Plant) or own == (line.name,)
-    return [name if is_plain else f"{line.name}/{name}" for name in own]
+        if lines == problem.num_lines or (problem.reading and isinstance(lines, str)):
+            return problem
+        raise InputError(f"it has {problem.num_lines} lines, so --lines does not apply")
+    (line,) = problem.lines
+    if isinstance(lines, int):
+        check_lines(lines)
+        plant = Plant([line] * lines, name=line.name)
+    elif ".." in lines:
+        raise InputError(f"--lines {lines}: give one number; only compare takes a range")
+    elif lines != "columns" or line.reading:
+        raise InputError(f"--lines {lines} names a column, which only a table can have")
+    else:  # unrelated parallel machines
+        machines = {name: with_machines(line, [k]) for k, name in enumerate(line.machine_names)}
+        plant = Plant(machines, name=line.name)
+    return changed(plant, reading=line.reading, sources=line.sources)
 
 
 def _traits(line: Instance) -> tuple[object, ...]:

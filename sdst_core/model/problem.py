@@ -1,16 +1,17 @@
-"""What one line and a plant of several have in common: the jobs, their dates, and the goal."""
+"""What every shop has, whatever its shape: jobs with their dates, lines of machines, and a goal."""
 
 import copy
 import datetime
 import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, Self, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar, overload
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from sdst_core.calendars.working_time import Calendar, Hours
 from sdst_core.calendars.zones import on_the_wall, zone_of_plan
 from sdst_core.model.attributes import Attributes
 from sdst_core.model.limits import NO_DUE_DATE
@@ -19,15 +20,48 @@ from sdst_core.model.reading import Reading
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
-Times: TypeAlias = NDArray[np.int64]
+if TYPE_CHECKING:
+    from sdst_core.model.instance import Instance
 
+Line: TypeAlias = "Instance"  # for the modules that `Instance` is built from
+Times: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+SHAPES = LINE, PLANT = "line", "plant"
+
+ANTICIPATORY, NON_ANTICIPATORY = "anticipatory", "non-anticipatory"
 CLOCK = ("time_unit", "start_time", "time_zone")
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400, "weeks": 604_800}
 
 
+class Machine(NamedTuple):
+    """One of the `Problem.machines`."""
+
+    name: str
+    """Its name within its line."""
+    label: str
+    """Its name within the shop, such as ``"North/Oven"``."""
+    line: int
+    """The index of its line."""
+    line_name: str | None
+    """The name of that line; None in an `Instance`, whose one line needs no name."""
+    stage: int
+    """Its place in the line, from 0."""
+    calendar: Calendar
+    """Its breaks, and the way between the clock and its working time."""
+    hours: Hours
+    """The shifts and downtime from which those breaks were laid out."""
+
+
 @attrs.frozen(eq=False, repr=False, getstate_setstate=False)
 class Problem:
-    """The base class of `Instance` and `Plant`, which holds the jobs and their dates."""
+    """The base class of `Instance` and `Plant`: a shop with its jobs.
+
+    A shop is lines, a line is stages, and a stage is machines, of which today it has one. An
+    `Instance` is its own one line, so code that keeps to this class serves both.
+    """
+
+    shape: ClassVar[str]
+    """``"line"`` for an `Instance`, and ``"plant"`` for a `Plant`."""
 
     name: str
     """Its name in reports."""
@@ -76,6 +110,113 @@ class Problem:
         """The number of jobs."""
         return len(self.job_names)
 
+    if TYPE_CHECKING:  # a field in one subclass, and a property in the other
+
+        @property
+        def lines(self) -> tuple[Line, ...]: ...
+        @property
+        def eligible(self) -> Flags: ...
+        @property
+        def machine_names(self) -> tuple[str, ...]: ...
+        @property
+        def buffers(self) -> str: ...
+
+    @property
+    def num_lines(self) -> int:
+        """The number of lines."""
+        return len(self.lines)
+
+    @property
+    def line_names(self) -> tuple[str, ...]:
+        """The name of each line. That of an `Instance` is its own."""
+        return tuple(line.name for line in self.lines)
+
+    @property
+    def num_machines(self) -> int:
+        """The number of machines, in all lines together."""
+        return sum(len(line.machine_names) for line in self.lines)
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        """Each `Machine` of all lines in turn."""
+        found = []
+        for index, line in enumerate(self.lines):
+            names, calendars = line.machine_names, line._calendars  # noqa: SLF001
+            owner = None if self.shape == LINE else line.name
+            for stage, own in enumerate(zip(calendars.machines, calendars.hours, strict=True)):
+                name = names[stage]
+                label = name if owner is None or names == (owner,) else f"{owner}/{name}"
+                found.append(Machine(name, label, index, owner, stage, *own))
+        return tuple(found)
+
+    @property
+    def pinned(self) -> frozenset[int]:
+        """The jobs that the run has pinned to the start or the end of some line."""
+        return frozenset(job for line in self.lines for job in line.goal.pinned)
+
+    @property
+    def is_open(self) -> Flags:
+        """Whether a line may take a job, as ``[job, line]``. A job that is pinned has only one."""
+        is_open = self.eligible.copy()
+        for index, line in enumerate(self.lines):
+            is_open[list(line.goal.pinned)] = np.arange(self.num_lines) == index
+        return is_open
+
+    @property
+    def twin_lines(self) -> tuple[int, ...]:
+        """For each line, the index of the first that differs from it in nothing but names."""
+        return (0,)
+
+    def lines_for(self, job: int) -> list[int]:
+        """List the lines that may take a job.
+
+        Parameters
+        ----------
+        job
+            The job's index.
+
+        Returns
+        -------
+        list of int
+            The indices of the lines. A job that is pinned has only one.
+        """
+        pinned = [index for index, line in enumerate(self.lines) if job in line.goal.pinned]
+        return pinned or list(np.flatnonzero(self.eligible[job]).tolist())
+
+    def share(self, line: int, jobs: Iterable[int]) -> Line:
+        """Make an ordinary instance of one line with only some of the jobs.
+
+        Parameters
+        ----------
+        line
+            The line's index.
+        jobs
+            The jobs' indices in the shop. They must include those that are pinned on this line.
+
+        Returns
+        -------
+        Instance
+            Its job 0 is the first of `jobs`, its job 1 the second, and so on.
+
+        Raises
+        ------
+        InputError
+            There is no job, a job is unknown, repeated or barred from the line, or a pinned one is
+            missing.
+        """
+        raise NotImplementedError
+
+    def digest(self) -> str:
+        """Compute a hash that tells whether two shops have the same times.
+
+        Returns
+        -------
+        str
+            The SHA-256 of the processing times, all setups, the tick and the barred jobs, in
+            hexadecimal. Names, setup modes, dates and rules do not count.
+        """
+        raise NotImplementedError
+
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What was taken for granted in reading it from a spreadsheet, as sentences."""
@@ -94,7 +235,8 @@ class Problem:
     @property
     def machine_modes(self) -> tuple[str, ...]:
         """The setup mode of each machine, ``"anticipatory"`` or ``"non-anticipatory"``."""
-        raise NotImplementedError
+        modes = (NON_ANTICIPATORY, ANTICIPATORY)
+        return tuple(modes[is_early] for line in self.lines for is_early in line.anticipatory)
 
     @property
     def setup_mode(self) -> str:
@@ -218,8 +360,9 @@ def changed(problem: P, **fields: Any) -> P:
     return clone
 
 
-def with_reading(problem: P, reading: Reading) -> P:
-    return changed(problem, reading=reading)
+def with_reading(problem: P, reading: Reading, notes: Iterable[str] = ()) -> P:
+    """A copy that says how it was read. The `notes` come before its own."""
+    return changed(problem, reading=reading, notes=tuple(dict.fromkeys([*notes, *problem.notes])))
 
 
 def with_notes(problem: P, *notes: str) -> P:
@@ -274,6 +417,7 @@ def job_columns(problem: Problem) -> list[tuple[str, Any]]:
 
 
 def plain_number(value: Fraction) -> int | float:
+    """A fraction as an int if it is whole, and else as a float."""
     return int(value) if value.denominator == 1 else float(value)
 
 

@@ -17,6 +17,8 @@ class Part(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """A shop's ``reading``: each `Part` of its file, and what was assumed."""
+
     parts: tuple[Part, ...]
     unusable: Mapping[str, str]
     """Why the ``due_dates`` or the ``weights`` were left out."""

@@ -1,7 +1,7 @@
 """An instance or a plant with some fields changed."""
 
 import inspect
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -9,18 +9,10 @@ from sdst_core.calendars.working_time import Calendars
 from sdst_core.calendars.zones import zone_brought_by
 from sdst_core.model.checks import checked_names
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import (
-    Instance,
-    calendars_of,
-    extras_of,
-    keywords_of,
-    padded_setups,
-    with_calendars,
-)
 from sdst_core.model.joining import sharing_memory
 from sdst_core.model.labels import has_labels, without_labels
-from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.problem import P, Problem, changed
+from sdst_core.model.line import calendars_of, extras_of, keywords_of, padded_setups, with_calendars
+from sdst_core.model.problem import Line, P, Problem, changed
 from sdst_core.model.setup_tables import has_setups
 from sdst_core.model.shifts import laid_out_by, rota_for
 from sdst_core.support.errors import InputError
@@ -37,8 +29,8 @@ _TIMES = (
 )
 
 
-def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
-    known = inspect.signature(Instance).parameters
+def replaced(instance: Line, changes: Mapping[str, Any]) -> Line:
+    known = inspect.signature(type(instance)).parameters
     for key in changes.keys() - known.keys():
         raise InputError(f"an instance has no field {key!r}: its fields are {', '.join(known)}")
     if has_labels(changes):
@@ -50,7 +42,7 @@ def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
         _check_all_times_change(kept, changes)
     if isinstance(start := changes.get("start_time"), datetime) and "time_zone" not in changes:
         kept["time_zone"] = zone_brought_by(start) or kept["time_zone"]
-    copy = Instance(**kept | {**changes})
+    copy = type(instance)(**kept | {**changes})
     check_dates_stay(instance, copy, given_anew=changes)
     hours = calendars_of(instance).hours
     if "breaks" not in changes and any(own.follows_the_clock for own in hours):
@@ -63,16 +55,17 @@ def replaced(instance: Instance, changes: Mapping[str, Any]) -> Instance:
     return _with_origin_of(instance, copy, changes)
 
 
-def replaced_plant(plant: Plant, changes: Mapping[str, Any]) -> Plant:
-    own = {key: changes[key] for key in changes.keys() & inspect.signature(Plant).parameters}
+def replaced_plant(plant: P, changes: Mapping[str, Any]) -> P:
+    new_plant: Callable[..., P] = type(plant)
+    own = {key: changes[key] for key in changes.keys() & inspect.signature(new_plant).parameters}
     of_lines = {key: value for key, value in changes.items() if key not in own}
     kept: dict[str, Any] = {key: getattr(plant, key) for key in ("eligible", "name", "notes")}
     kept["lines"] = {line.name: line for line in plant.lines}
-    copy = Plant(**kept | own)
+    copy = new_plant(**kept | own)
     if of_lines:
         replacements = sharing_memory(replaced(line, of_lines) for line in copy.lines)
         lines = dict(zip(copy.line_names, replacements, strict=True))
-        copy = Plant(lines, eligible=copy.eligible, name=copy.name, notes=copy.notes)
+        copy = new_plant(lines, eligible=copy.eligible, name=copy.name, notes=copy.notes)
     return _with_origin_of(plant, copy, changes)
 
 
@@ -82,7 +75,7 @@ def check_dates_stay(before: Problem, after: Problem, given_anew: Collection[str
     is_same = (moved.start_time, moved.time_zone) == (before.start_time, before.time_zone)
     if is_same or not (before.start_time and after.start_time):
         return
-    for line in lines_of(before):
+    for line in before.lines:
         hours, extras = calendars_of(line).hours, extras_of(line, with_breaks=False)
         dates = {name: extras.get(name, ()) for name in _DATES}
         dates["breaks"] = [
@@ -107,7 +100,7 @@ def _check_all_times_change(kept: Mapping[str, Any], changes: Mapping[str, Any])
         )
 
 
-def _stated_keywords(instance: Instance) -> dict[str, Any]:
+def _stated_keywords(instance: Line) -> dict[str, Any]:
     """Without those that are as by default, so that they suit any number of jobs and machines."""
     keywords = keywords_of(instance) | extras_of(instance)
     keywords["processing"] = instance.processing

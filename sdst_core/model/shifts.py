@@ -13,11 +13,11 @@ from sdst_core.calendars.weeks import as_week, days_of, longest_stretch, week_te
 from sdst_core.calendars.words import DAY_NAMES
 from sdst_core.calendars.working_time import WEEK, Hours, Spans, Week, gaps, merged
 from sdst_core.model.clock_times import clock_changes, clock_of, seconds_in_tick
-from sdst_core.model.instance import Instance, calendars_of, padded_setups, with_finer_tick
 from sdst_core.model.limits import MAX_DATE, MAX_TIME
-from sdst_core.model.plant import Plant, eligible_of, lines_of, machine_labels, with_lines
-from sdst_core.model.problem import P, Problem, with_other_notes
+from sdst_core.model.line import calendars_of, padded_setups, with_finer_tick
+from sdst_core.model.problem import Line, P, Problem, with_other_notes
 from sdst_core.model.setup_tables import longest_setups
+from sdst_core.model.shops import with_lines
 from sdst_core.model.weekly_breaks import (
     open_hours,
     seconds_since_monday,
@@ -81,31 +81,29 @@ def with_calendar(
 
 
 def rota_for(problem: Problem, offset: str = "", date_order: str | None = None) -> Rota:
-    """It is empty. A plant's machines are numbered through, line after line."""
+    """An empty ``Rota`` for a shop, whose machines are numbered as in its ``machines``."""
     groups = defaultdict[str, list[int]](list)
-    if isinstance(problem, Plant):
-        named = ((line.name, name) for line in problem.lines for name in line.machine_names)
-        for machine, names in enumerate(named):
-            for name in dict.fromkeys(names):
-                groups[name].append(machine)
-    return Rota(_machine_names(problem), clock_of(problem, offset, date_order), groups)
+    for index, machine in enumerate(problem.machines):
+        for name in dict.fromkeys((machine.line_name, machine.name)) if machine.line_name else ():
+            groups[name].append(index)
+    return Rota(problem.machine_names, clock_of(problem, offset, date_order), groups)
 
 
 def with_rota(problem: P, rota: Rota) -> P:
+    """A copy of a shop with the breaks that a ``Rota`` gives."""
     return problem if rota.is_empty else laid_out_by(problem, rota)
 
 
 def laid_out_by(problem: P, rota: Rota) -> P:
     """With the breaks that its own hours and those of the rota give."""
-    lines, numbers = lines_of(problem), itertools.count()
+    lines, numbers = problem.lines, itertools.count()
     machines = [[next(numbers) for _ in line.machine_names] for line in lines]
     stated = [_stated(line, rota, own) for line, own in zip(lines, machines, strict=True)]
     every = [own for hours, _ in stated for own in hours]
     if (rota.overtime or rota.added) and all(own.week is None for own in every):
         what = "after a +" if rota.added else "on single dates"
         raise InputError(f"hours {what} add to weekly shifts, but there are none")
-    for index, (hours, flags) in enumerate(stated):
-        _check_work_fits(problem, index, hours, flags)
+    _check_work_fits(problem, every, [flag for _, flags in stated for flag in flags])
     parts = _parts_of_a_tick(lines, rota, every)
     finer = [with_finer_tick(line, parts) for line in lines]
     laid_out = with_lines(problem, map(_laid_out, finer, itertools.repeat(rota), machines))
@@ -113,7 +111,7 @@ def laid_out_by(problem: P, rota: Rota) -> P:
     return with_other_notes(laid_out, dict.fromkeys([*kept, *rota.notes, *_notes_on(laid_out)]))
 
 
-def _stated(line: Instance, rota: Rota, machines: list[int]) -> tuple[list[Hours], list[bool]]:
+def _stated(line: Line, rota: Rota, machines: list[int]) -> tuple[list[Hours], list[bool]]:
     """The hours of a line's machines, and whether each is uninterrupted."""
     before = calendars_of(line)
     hours = [
@@ -124,11 +122,11 @@ def _stated(line: Instance, rota: Rota, machines: list[int]) -> tuple[list[Hours
     return hours, [flag or machine in rota.uninterrupted for flag, machine in flags]
 
 
-def _laid_out(line: Instance, rota: Rota, machines: list[int]) -> Instance:
+def _laid_out(line: Line, rota: Rota, machines: list[int]) -> Line:
     return with_stated_hours(line, *_stated(line, rota, machines))
 
 
-def _with_weekly_hours(line: Instance, hours: Hours, rota: Rota, machine: int) -> Hours:
+def _with_weekly_hours(line: Line, hours: Hours, rota: Rota, machine: int) -> Hours:
     def own(entries: list[tuple[int | None, Week]]) -> Iterator[tuple[int, int]]:
         return (span for owner, week in entries if owner in (None, machine) for span in week)
 
@@ -143,7 +141,7 @@ def _with_weekly_hours(line: Instance, hours: Hours, rota: Rota, machine: int) -
     return hours._replace(stops=as_week([*hours.stops, *own(rota.stops)]))
 
 
-def _check_shares_a_day(line: Instance, hours: Hours, week: Week) -> None:
+def _check_shares_a_day(line: Line, hours: Hours, week: Week) -> None:
     """Whoever gives the hours of Saturday alone hardly means to close on the other days."""
     if not line.start_time:
         return
@@ -179,31 +177,25 @@ def _with_dates(hours: Hours, rota: Rota, machine: int, tick: Fraction) -> Hours
 
 
 def _notes_on(problem: Problem) -> Iterator[str]:
-    lines = [*map(calendars_of, lines_of(problem))]
-    hours = zip(_machine_names(problem), (one for own in lines for one in own.hours), strict=True)
+    lines = [*map(calendars_of, problem.lines)]
+    hours = zip(problem.machine_names, (one for own in lines for one in own.hours), strict=True)
     names = [name for name, own in hours if own.week is None and own.until is None]
-    if 0 < len(names) < len(_machine_names(problem)):
+    if 0 < len(names) < len(problem.machine_names):
         yield f"no shifts are given for {', '.join(names)}, so work there goes on day and night"
     if any(any(own.uninterrupted) for own in lines) and not any(own.has_breaks for own in lines):
         yield "no machine has a break, so no operation can be interrupted"
 
 
-def _machine_names(problem: Problem) -> tuple[str, ...]:
-    return (problem if isinstance(problem, Plant) else lines_of(problem)[0]).machine_names
-
-
-def _check_work_fits(problem: Problem, line: int, hours: list[Hours], flags: list[bool]) -> None:
-    instance = lines_of(problem)[line]
-    times = instance.processing * eligible_of(problem)[:, [line]]
-    names = machine_labels(problem, instance)
-    for machine, (week, is_whole) in enumerate(zip(map(open_hours, hours), flags, strict=True)):
-        name, job = names[machine], times[:, machine].argmax()
-        if hours[machine].until is not None:
+def _check_work_fits(problem: Problem, hours: list[Hours], flags: list[bool]) -> None:
+    for machine, own, is_whole in zip(problem.machines, hours, flags, strict=True):
+        if own.until is not None:
             continue
+        instance, name, week = problem.lines[machine.line], machine.label, open_hours(own)
         if week == ():
             raise InputError(f"the machine {name!r} never works: its shifts have no open hours")
         if is_whole and week and (seconds := longest_stretch(week)):
-            ticks, room = times[job, machine], seconds / seconds_in_tick(instance)
+            times = instance.processing[:, machine.stage] * problem.eligible[:, machine.line]
+            ticks, room = times[job := times.argmax()], seconds / seconds_in_tick(instance)
             if ticks > room:
                 raise InputError(
                     f"{instance.job_names[job]!r} takes {number(instance.in_units(ticks))} "
@@ -212,7 +204,7 @@ def _check_work_fits(problem: Problem, line: int, hours: list[Hours], flags: lis
                 )
 
 
-def _parts_of_a_tick(lines: Sequence[Instance], rota: Rota, hours: list[Hours]) -> int:
+def _parts_of_a_tick(lines: Sequence[Line], rota: Rota, hours: list[Hours]) -> int:
     """Into how many a tick must be cut, so that every break begins and ends on one."""
     instance = lines[0]
     periods = [*(own for _, own in rota.downtime + rota.overtime), *chain(*rota.listed.values())]

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sdst_core.model.instance import Instance, padded_setups
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, NO_DUE_DATE
+from sdst_core.model.line import padded_setups
 from sdst_core.model.measures import horizon_of
 from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.model.problem import Times

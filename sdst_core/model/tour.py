@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.model.instance import BREAKS, NO_WAIT, Instance, check_one_line, padded_setups
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import BREAKS, NO_WAIT, check_one_line, padded_setups
 from sdst_core.model.orders import allowed_arcs
 from sdst_core.model.problem import Times
 from sdst_core.model.setup_tables import longest_setups

@@ -20,9 +20,10 @@ from sdst_core.calendars.working_time import (
     merged,
 )
 from sdst_core.model.clock_times import clock_of, seconds_in_tick
-from sdst_core.model.instance import Instance, calendars_of, with_calendars
 from sdst_core.model.limits import MAX_BREAKS, MAX_DATE
+from sdst_core.model.line import calendars_of, with_calendars
 from sdst_core.model.measures import horizon_of
+from sdst_core.model.problem import Line
 from sdst_core.support.errors import InputError
 
 
@@ -41,7 +42,7 @@ class _Weekly(NamedTuple):
     """They are among the closed."""
 
 
-def with_enough_weeks(instance: Instance) -> Instance:
+def with_enough_weeks(instance: Line) -> Line:
     """For one that has gained jobs, or later dates."""
     calendars = calendars_of(instance)
     if not calendars.has_breaks or calendars.reach(horizon_of(instance)):
@@ -49,9 +50,7 @@ def with_enough_weeks(instance: Instance) -> Instance:
     return with_stated_hours(instance, calendars.hours, calendars.uninterrupted)
 
 
-def with_stated_hours(
-    instance: Instance, hours: Sequence[Hours], flags: Sequence[bool]
-) -> Instance:
+def with_stated_hours(instance: Line, hours: Sequence[Hours], flags: Sequence[bool]) -> Line:
     """The weekly breaks go on until even the worst sequence has ended."""
     patterns = [_Pattern(own.week, own.stops, own.turns, own.until) for own in hours]
     until = 0
@@ -85,7 +84,7 @@ def _with_exceptions(weekly: _Weekly, hours: Hours) -> Spans:
     return merged(closed, hours.downtime) if len(hours.downtime) else closed
 
 
-def _weekly_breaks(instance: Instance, pattern: _Pattern, until: int) -> _Weekly:
+def _weekly_breaks(instance: Line, pattern: _Pattern, until: int) -> _Weekly:
     week, stops, turns, end = pattern
     if week in (None, ALL_WEEK) and not stops:
         return _Weekly(merged(), merged())
@@ -113,14 +112,14 @@ def _repeated(week: Week, mondays: Moments) -> Spans:
     return merged(mondays[:, None, None] + merged(week))
 
 
-def _in_ticks(instance: Instance, since_monday: Spans) -> Spans:
+def _in_ticks(instance: Line, since_monday: Spans) -> Spans:
     """Only a moment that the clocks skip can fall within a tick. It is rounded up."""
     tick = seconds_in_tick(instance)
     passed = clock_of(instance).passed_by_each(since_monday - seconds_since_monday(instance))
     return merged((-(-passed * tick.denominator // tick.numerator)).clip(0, MAX_DATE))
 
 
-def seconds_since_monday(instance: Instance) -> int:
+def seconds_since_monday(instance: Line) -> int:
     start = instance.start_time
     assert start
     return start.weekday() * DAY + start.hour * 3600 + start.minute * 60 + start.second

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.plant import LINES
-from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator
+from sdst_core.model.problem import LINE, PLANT, Problem
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.shops import LINES
 from sdst_core.plugin.components import (
     Backend,
     Bound,
@@ -29,6 +29,10 @@ Spec: TypeAlias = Single | Sequence[Single]
 """A name with options (``beam:width=500``), a component, a bare function, or a list of them."""
 
 COMBINABLE = ("heuristic", "bound", "dominance")
+_WRONG_SHAPE = {
+    LINE: "it does not handle several lines",
+    PLANT: "it is for several lines; see --lines",
+}
 _COMPONENT_OF_KIND: dict[str, Callable[..., Component]] = {
     "objective": Objective,
     "heuristic": Heuristic,
@@ -78,30 +82,36 @@ class Choice:
         return any(getattr(member.component, "two_ended", False) for member in self.members)
 
     @property
-    def takes_plants(self) -> bool:
-        """Else it is used on each line."""
-        return self.component.needs_a_plant or LINES in self.component.rules
+    def uses_bound(self) -> bool:
+        return getattr(self.component, "uses_bound", True)
+
+    def takes_whole(self, problem: Problem) -> bool:
+        """The one place where the shapes of components and shops are matched."""
+        return problem.shape in self.component.shapes
+
+    def is_for_each_line(self, problem: Problem) -> bool:
+        may_be_part = LINE in self.component.shapes and self.component.kind != "backend"
+        return may_be_part and not self.takes_whole(problem)
 
     def __call__(self, *arguments: Any) -> Any:
         return self.component.function(*arguments, **self.options)
 
-    def check_accepts(self, evaluator: AnyEvaluator) -> None:
+    def check_accepts(self, evaluator: ShopEvaluator) -> None:
         for member in self.members:
             if reason := member.reason_to_decline(evaluator):
                 raise DeclinedError(f"{member.title} declines {evaluator.instance.name}: {reason}")
 
-    def reason_to_decline(self, evaluator: AnyEvaluator) -> str | None:
+    def reason_to_decline(self, evaluator: ShopEvaluator) -> str | None:
         component, instance = self.component, evaluator.instance
-        if isinstance(evaluator, PlantEvaluator) and not self.takes_plants:
-            if component.kind == "backend":
-                return "it does not handle several lines"
-            return next(filter(None, map(self.reason_to_decline, evaluator.lines)), None)
-        if component.needs_a_plant and not isinstance(evaluator, PlantEvaluator):
-            return "it is for several lines; see --lines"
+        if self.is_for_each_line(instance):
+            lines = map(ShopEvaluator.of, evaluator.lines)
+            return next(filter(None, map(self.reason_to_decline, lines)), None)
+        if not self.takes_whole(instance):
+            return _WRONG_SHAPE[component.shapes[0]]
         objective, remedy = instance.goal.objective, "; if it is right there too, register it with"
-        if not (type(evaluator) in (FlowshopEvaluator, PlantEvaluator) or component.any_evaluator):
+        if not (evaluator.is_built_in or component.any_evaluator):
             return (
-                f"it assumes the standard timing rules, not {type(evaluator).__name__}'s"
+                f"it assumes the standard timing rules, not {type(evaluator.lines[0]).__name__}'s"
                 f"{remedy} any_evaluator=True"
             )
         is_known = objective.name in component.objectives
@@ -143,9 +153,16 @@ def choose(registry: Registry, kind: str, spec: Spec) -> Choice | None:
         for one in given
         for single in (split_combination(registry, kind, one) if isinstance(one, str) else [one])
     ]
-    if len(singles) > 1 and kind not in COMBINABLE:
-        raise InputError(f"give one {kind}: only heuristics, bounds and dominance rules combine")
     parts = [part for single in singles if (part := _choose_single(registry, kind, single))]
+    # A search for a plant may have another for each of its lines.
+    shapes = [shape for part in parts for shape in part.component.shapes]
+    is_nested = len(parts) == len(singles) and len({*shapes}) == len(shapes)
+    if len(singles) > 1 and not (kind in COMBINABLE or is_nested):
+        raise InputError(f"give one {kind}: only heuristics, bounds and dominance rules combine")
+    return joined(parts)
+
+
+def joined(parts: Sequence[Choice]) -> Choice | None:
     if len(parts) > 1:
         return Combination(parts[0].component, parts=tuple(parts))
     return parts[0] if parts else None
@@ -161,14 +178,6 @@ def split_combination(registry: Registry, kind: str, text: str) -> list[str]:
         else:
             singles.append(piece)
     return singles
-
-
-def portable(registry: Registry, choice: Choice) -> list[Single]:
-    """What chooses the same in another process."""
-    return [
-        member.spec if registry.entry_of(member.component) else member.component
-        for member in choice.members
-    ]
 
 
 def _choose_single(registry: Registry, kind: str, spec: object) -> Choice | None:

@@ -2,20 +2,22 @@
 
 import inspect
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, ClassVar
 
 import attrs
 
 from sdst_core.model.objective import FORMS
+from sdst_core.model.problem import LINE, PLANT, SHAPES
+from sdst_core.model.shops import LINES
 from sdst_core.plugin.options import declared_options
 from sdst_core.support.values import listed
 
-if TYPE_CHECKING:
-    from sdst_core.model.instance import Instance
+ROLES = PLAIN, STRONG, CHECKER, YARDSTICK = "plain", "strong", "checker", "yardstick"
+check_roles: Any = attrs.validators.deep_iterable(attrs.validators.in_(ROLES))
 
 
-def _check_name(component: object, field: object, name: str) -> None:
+def check_name(component: object, field: object, name: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name) or name == "none":
         raise ValueError(f"{name!r} cannot be a name: use letters, digits, '-' and '_', not 'none'")
 
@@ -29,7 +31,7 @@ def covers(declared: Collection[str], name: str) -> bool:
     return name in declared or ("all" in declared and name not in _BEYOND_ALL)
 
 
-def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+def as_names(given: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(listed(given))
 
 
@@ -59,9 +61,14 @@ class Component:
     rules
         The names of the rules (constraints) that it is right under, or ``"all"``. It declines an
         instance with another. By default it knows none. ``"all"`` does not cover ``"breaks"`` and
-        ``"lines"``, which must be named. A component that names ``"lines"`` is given a whole
-        `Plant` where there is one. Any other is used on each line, except a backend, which is
-        refused.
+        ``"lines"``, which must be named. A heuristic, search or backend that names ``"lines"``
+        is given a whole `Plant` where there is one. Any other component is used on each line,
+        except a backend, which is refused.
+    roles
+        What the core may use it for, where no built-in one is loaded for that. A backend or
+        heuristic that is a ``"checker"`` serves the cross-check. A bound that is a ``"yardstick"``
+        is shown beside those that the kit checks. A search or a plant's bound that is ``"plain"``
+        is used where a preset has none for the shop's shape.
 
     Raises
     ------
@@ -73,16 +80,20 @@ class Component:
 
     kind: ClassVar[str]
     """The word under which ``sdst plugins`` lists it and `find_component` finds it."""
-    needs_a_plant: ClassVar[bool] = False
-    """Whether it works only on a `Plant`."""
+    _is_for_plants: ClassVar[bool] = False
 
-    name: str = attrs.field(validator=_check_name)
+    name: str = attrs.field(validator=check_name)
     function: Callable[..., Any] = attrs.field(validator=attrs.validators.is_callable())
     summary: str = attrs.field(kw_only=True)
     declines: Callable[[Any], str | None] | None = attrs.field(default=None, kw_only=True)
     any_evaluator: bool = attrs.field(default=False, kw_only=True)
-    objectives: tuple[str, ...] = attrs.field(default=("makespan",), kw_only=True, converter=_names)
-    rules: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    objectives: tuple[str, ...] = attrs.field(
+        default=("makespan",), kw_only=True, converter=as_names
+    )
+    rules: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=as_names)
+    roles: tuple[str, ...] = attrs.field(
+        default=(), kw_only=True, converter=as_names, validator=check_roles
+    )
 
     @summary.default
     def _first_line_of_docstring(self) -> str:
@@ -95,6 +106,14 @@ class Component:
     def options(self) -> dict[str, Any]:
         """The default of each option, by the option's name."""
         return declared_options(self.function)
+
+    @property
+    def shapes(self) -> tuple[str, ...]:
+        """The shapes of the shops that it takes whole, among ``"line"`` and ``"plant"``."""
+        if self._is_for_plants:
+            return (PLANT,)
+        gets_the_run = self.kind in ("heuristic", "search", "backend")
+        return SHAPES if gets_the_run and LINES in self.rules else (LINE,)
 
 
 @attrs.frozen
@@ -127,7 +146,7 @@ class Objective(Component):
         ``job.attribute``.
     name, summary, declines
         As for every `Component`.
-    any_evaluator, objectives, rules
+    any_evaluator, objectives, rules, roles
         Not used for an objective.
 
     Examples
@@ -161,7 +180,7 @@ class Heuristic(Component):
     function
         ``function(run)`` gets the `Run` and returns a sequence of job indices. It may instead hand
         sequences to `Run.offer`, and return None.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
 
     Examples
@@ -184,13 +203,13 @@ class PlantHeuristic(Heuristic):
     Parameters
     ----------
     function
-        ``function(run)`` gets the `PlantRun` and returns a sequence for each line. It may instead
-        hand such plans to `PlantRun.offer`, and return None.
-    name, summary, declines, any_evaluator, objectives, rules
+        ``function(run)`` gets the `Run` and returns a sequence for each line. It may instead
+        hand such plans to `Run.offer`, and return None.
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
-    needs_a_plant = True
+    _is_for_plants = True
 
 
 @attrs.frozen
@@ -208,7 +227,7 @@ class Bound(Component):
     two_ended
         Whether it can bound a node that has jobs fixed at the back too. Otherwise the node's
         ``suffix`` is always empty.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
 
     Examples
@@ -227,6 +246,36 @@ class Bound(Component):
 
 
 @attrs.frozen
+class PlantBound(Component):
+    """A lower bound for several lines, computed for each node of the search that shares out jobs.
+
+    Parameters
+    ----------
+    function
+        ``function(shops, node)`` gets a `~sdst_core.kernel.Shop` for each line, and a
+        `~sdst_core.kernel.PlantNode`. It returns a value in ticks that no plan within the node can
+        beat, however the lines order their jobs. A fraction is rounded down.
+    compiled
+        Whether numba compiles the function. One compilation serves any number of lines.
+    name, summary, declines, any_evaluator, objectives, rules, roles
+        As for every `Component`.
+
+    Examples
+    --------
+    >>> from sdst_core import PlantBound, generate, solve
+    >>> def first_machines(shops, node):
+    ...     return max(shop.processing[node.line_of == k, 0].sum() for k, shop in enumerate(shops))
+    >>> solve(generate(5, 2, lines=2), bound=PlantBound("first", first_machines)).status
+    'optimal'
+    """
+
+    kind = "bound"
+    _is_for_plants = True
+
+    compiled: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
 class KernelBound(Component):
     """A lower bound that handles all children of a node at once, so that they can share work.
 
@@ -237,7 +286,7 @@ class KernelBound(Component):
     two_ended
         Whether the kernel can take a node that has jobs fixed at the back too. It may then also
         bound the children that place a job there.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
@@ -260,7 +309,7 @@ class Dominance(Component):
     two_ended
         Whether it can judge a node that has jobs fixed at the back too. If not, the search branches
         only at the front.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
@@ -281,7 +330,7 @@ class KernelDominance(Component):
         by giving it the bound `~sdst_core.kernel.UNBOUNDED`. Some optimal sequence must be left.
     two_ended
         As for `Dominance`.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
@@ -301,7 +350,7 @@ class Branching(Component):
         `~sdst_core.kernel.Children` hold the bounds at both ends.
     compiled
         Whether numba compiles the function.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
@@ -322,7 +371,9 @@ class Search(Component):
     exact
         False if it may end without a proof although it had the time. The bound that it returns must
         still be true.
-    name, summary, declines, any_evaluator, objectives, rules
+    uses_bound
+        False if it never asks the run's bound for one line. A result then records none.
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
 
     Examples
@@ -337,6 +388,7 @@ class Search(Component):
     kind = "search"
 
     exact: bool = attrs.field(default=True, kw_only=True)
+    uses_bound: bool = attrs.field(default=True, kw_only=True)
 
 
 @attrs.frozen
@@ -346,16 +398,16 @@ class PlantSearch(Search):
     Parameters
     ----------
     function
-        ``function(run, lines)`` gets the `PlantRun` and a `LineSolver`. It hands its plans to
-        `PlantRun.offer`, and returns the lower bound that it has proven, in ticks. It may be called
+        ``function(run, lines)`` gets the `Run` and a `LineSolver`. It hands its plans to
+        `Run.offer`, and returns the lower bound that it has proven, in ticks. It may be called
         several times in a run, the first time with no node to spend.
-    exact
+    exact, uses_bound
         As for `Search`.
-    name, summary, declines, any_evaluator, objectives, rules
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
-    needs_a_plant = True
+    _is_for_plants = True
 
 
 @attrs.frozen
@@ -369,13 +421,38 @@ class Backend(Component):
         bound that it has proven, in ticks.
     exact
         False if the bound that it returns is not to be believed. That bound is then ignored.
-    name, summary, declines, any_evaluator, objectives, rules
+    proof_seconds
+        A function of an instance that guesses how long a proof takes on one thread. The cross-check
+        divides its time by that. By default a proof is tried.
+    name, summary, declines, any_evaluator, objectives, rules, roles
         As for every `Component`.
     """
 
     kind = "backend"
 
     exact: bool = attrs.field(default=True, kw_only=True)
+    proof_seconds: Callable[[Any], float] = attrs.field(default=lambda _: 0.0, kw_only=True)
+
+
+@attrs.frozen
+class Pricing(Component):
+    """A fast way to compute the values that `~sdst_core.kernel.pricer_for` gives heuristics.
+
+    The core has one for the makespan with no timing rule. For any other run it takes the last that
+    was registered and does not decline, and without one it times each sequence in plain Python.
+
+    Parameters
+    ----------
+    function
+        ``function(instance, jobs)`` gets one line, and which jobs it will be asked about. It
+        returns a `~sdst_core.kernel.Kernel`, or None to decline. The kernel's
+        ``function(insertion, data)`` fills in an `~sdst_core.kernel.Insertion` from the last place
+        down, and returns the first place that it has priced.
+    name, summary, declines, any_evaluator, objectives, rules, roles
+        As for every `Component`.
+    """
+
+    kind = "pricing"
 
 
 @attrs.frozen
@@ -404,7 +481,7 @@ class Format(Component):
         saved timetable.
     name, summary
         As for every `Component`.
-    declines, any_evaluator, objectives, rules
+    declines, any_evaluator, objectives, rules, roles
         Not used for a format.
     """
 
@@ -413,7 +490,7 @@ class Format(Component):
     recognises: Callable[[Any], bool] | None = attrs.field(default=None, kw_only=True)
     write: Callable[[Any], str | bytes] | None = attrs.field(default=None, kw_only=True)
     suffix: str | None = attrs.field(default=None, kw_only=True)
-    keeps: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    keeps: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=as_names)
     cells: Callable[[Any], Any] | None = attrs.field(default=None, kw_only=True)
 
 
@@ -428,68 +505,8 @@ class Command(Component):
         ``Annotated[int, "text"]`` gives an option its help. It may return an exit code.
     name, summary
         As for every `Component`.
-    declines, any_evaluator, objectives, rules
+    declines, any_evaluator, objectives, rules, roles
         Not used for a command.
     """
 
     kind = "command"
-
-
-@attrs.frozen
-class Preset:
-    """A named choice of heuristic, bound and search, for whichever of them the user leaves open.
-
-    Parameters
-    ----------
-    name
-        How users choose it, as in ``preset="fast"``.
-    heuristic
-        The heuristic's name, with any options, as for `solve`.
-    bound
-        The bound's name, with any options.
-    search
-        The search's name, with any options.
-    summary
-        One line for ``sdst plugins``.
-    threads
-        The default number of threads; None for all usable cores.
-    pace
-        A function that gets the `Stages`, and divides the time between the heuristic and the
-        search. It is used only if the run has both. By default each runs once.
-    advice
-        A function of an instance that returns a line to show the user before the run, or None. It
-        is asked only while the preset's own bound and search are in use, and so is given a plant
-        only if there is a `plant_search`.
-    stand_ins
-        A function of an instance that names components to use for it in place of the preset's own,
-        as in ``{"bound": "positions"}``. It never replaces what the user named.
-    certifier
-        The name of a two-ended bound whose kernel ends each node's state with the hints that a
-        certificate needs. Without one, the preset writes no certificates.
-    plant_heuristic
-        The heuristic for several lines. By default `heuristic` is used on each line.
-    plant_search
-        The search for several lines. By default it is ``line-by-line``, which uses `bound` and
-        `search` on each line.
-    plant_pace
-        As `pace`, for several lines. It gets the `PlantStages`.
-    """
-
-    kind: ClassVar[str] = "preset"
-    """The word under which ``sdst plugins`` lists it and `find_component` finds it."""
-
-    name: str = attrs.field(validator=_check_name)
-    heuristic: str = attrs.field(kw_only=True)
-    bound: str = attrs.field(kw_only=True)
-    search: str = attrs.field(kw_only=True)
-    summary: str = attrs.field(default="", kw_only=True)
-    threads: int | None = attrs.field(default=1, kw_only=True)
-    pace: Callable[[Any], None] | None = attrs.field(default=None, kw_only=True)
-    advice: Callable[[Any], str | None] | None = attrs.field(default=None, kw_only=True)
-    stand_ins: "Callable[[Instance], Mapping[str, str]] | None" = attrs.field(
-        default=None, kw_only=True
-    )
-    certifier: str | None = attrs.field(default=None, kw_only=True)
-    plant_heuristic: str | None = attrs.field(default=None, kw_only=True)
-    plant_search: str | None = attrs.field(default=None, kw_only=True)
-    plant_pace: Callable[[Any], None] | None = attrs.field(default=None, kw_only=True)

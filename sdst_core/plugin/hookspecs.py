@@ -20,11 +20,13 @@ from sdst_core.plugin.components import (
     KernelBound,
     KernelDominance,
     Objective,
+    PlantBound,
     PlantHeuristic,
     PlantSearch,
-    Preset,
+    Pricing,
     Search,
 )
+from sdst_core.plugin.presets import Preset
 
 PROJECT = "sdst"
 
@@ -119,13 +121,23 @@ class Hooks(Protocol):
         """
 
     @hookspec
-    def sdst_plant_components(self) -> Iterable[PlantHeuristic | PlantSearch]:
-        """Add heuristics and searches for several lines, which choose each job's line.
+    def sdst_plant_components(self) -> Iterable[PlantHeuristic | PlantBound | PlantSearch]:
+        """Add heuristics, bounds and searches that take all lines of a plant together.
 
         Returns
         -------
-        iterable of PlantHeuristic or PlantSearch
-            Users choose them with ``--heuristic`` and ``--search``.
+        iterable of PlantHeuristic, PlantBound or PlantSearch
+            Users choose them with ``--heuristic``, ``--bound`` and ``--search``.
+        """
+
+    @hookspec
+    def sdst_pricings(self) -> Iterable[Pricing]:
+        """Add fast ways to compute the values of sequences for heuristics.
+
+        Returns
+        -------
+        iterable of Pricing
+            They are used wherever they apply.
         """
 
     @hookspec
@@ -168,6 +180,7 @@ HOOK_OF_KIND = {
     "branching": "sdst_branching_rules",
     "search": "sdst_searches",
     "backend": "sdst_backends",
+    "pricing": "sdst_pricings",
     "format": "sdst_formats",
     "command": "sdst_commands",
 }

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
-from sdst_core.plugin.components import Component, Preset
+from sdst_core.plugin.components import Component
+from sdst_core.plugin.presets import Preset
 from sdst_core.plugin.registry import Registry
 from sdst_core.plugin.sources import digest_of_files, source_files
 from sdst_core.support.libraries import DISTRIBUTION
@@ -40,7 +41,7 @@ def foreign_code_digest(registry: Registry, components: Iterable[Component]) -> 
 
 def digest_of_code(code: object) -> str:
     """A hash of a user's function or class, and of all that it uses."""
-    from sdst_core.kernel.fingerprint import fingerprint
+    from sdst_core.compiler.fingerprint import fingerprint
 
     return fingerprint(_parts_of(code), trusted=CORE).digest
 

@@ -1,5 +1,7 @@
 """Finding plugins, and their components by name."""
 
+import contextlib
+import copy
 import difflib
 import functools
 import os
@@ -13,8 +15,10 @@ import attrs
 import pluggy
 
 from sdst_core.model.objective import MAKESPAN
-from sdst_core.plugin.components import Component, Preset
+from sdst_core.model.problem import LINE
+from sdst_core.plugin.components import Component
 from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PLANT_HOOK, PROJECT, Hooks
+from sdst_core.plugin.presets import Preset
 from sdst_core.plugin.sources import run_file
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.files import FilePaths
@@ -56,6 +60,10 @@ class Registry:
     def __init__(self) -> None:
         self.entries: dict[tuple[str, str], Entry] = {}
         self.problems: list[str] = []
+        self.absent: tuple[Origin, ...] = ()
+        """The installed plugins that are disabled or broken."""
+        self.files: tuple[str, ...] = ()
+        """The plugin files that were loaded, as absolute paths."""
 
     def add(self, load: Callable[[], object], origin: Origin) -> None:
         """Add all components of a plugin, or raise PluginError and add none.
@@ -93,7 +101,7 @@ class Registry:
 
     def preferring_built_ins(self) -> "Registry":
         """As the built-in presets and the core's own checks see it."""
-        view = Registry()
+        view = copy.copy(self)
         view.entries = self.entries | {
             (kind, name.removeprefix(QUALIFIER)): entry
             for (kind, name), entry in self.entries.items()
@@ -124,8 +132,37 @@ class Registry:
     def find(self, kind: str, name: str) -> Any:
         if entry := self.lookup(kind, name):
             return entry.component
+        self.check_no_plugin_is_missing(f"the {kind} {name!r}", lambda one: one.lookup(kind, name))
         names = sorted(component.name for component in self.components(kind))
-        raise InputError(f"unknown {kind} {name!r}: choose from {', '.join(names) or 'nothing'}")
+        absent = ", ".join(origin.plugin for origin in self.absent)
+        raise InputError(
+            f"unknown {kind} {name!r}: choose from {', '.join(names) or 'nothing'}"
+            + f"; these plugins are not loaded: {absent}" * bool(absent)
+        )
+
+    def in_role(self, kind: str, role: str, shape: str | None = None) -> list[Any]:
+        """The built-in ones come first."""
+        found = (one for one in self.components(kind) if role in one.roles)
+        return [one for one in found if shape is None or shape in one.shapes]
+
+    def for_role(self, purpose: str, kind: str, role: str, shape: str | None = None) -> Any:
+        """The first, without which the `purpose` cannot be served."""
+        for component in self.in_role(kind, role, shape):
+            return component
+        self.check_no_plugin_is_missing(purpose, lambda one: one.in_role(kind, role, shape))
+        raise InputError(f"{purpose} needs a {kind} with the role {role!r}, and none is loaded")
+
+    def check_no_plugin_is_missing(self, purpose: str, has_it: Callable[["Registry"], Any]) -> None:
+        """Only built-in plugins are looked into: others may be disabled so that they do not run."""
+        for point, origin in _entry_points():
+            if origin in self.absent and origin.distribution == DISTRIBUTION:
+                alone = Registry()
+                with contextlib.suppress(PluginError):
+                    alone.add(point.load, origin)
+                if has_it(alone):
+                    raise InputError(
+                        f"{purpose} needs the plugin {origin.plugin}, which is disabled"
+                    )
 
 
 def displacement_note(entry: Entry) -> str:
@@ -150,15 +187,13 @@ def load_registry(
             f"cannot disable {min(unknown)!r}: the plugins are {', '.join(sorted(known))}"
         )
     disabled = asked | {name.strip() for name in os.environ.get(DISABLE_VARIABLE, "").split(",")}
-    installed = _installed(frozenset(disabled))
-    registry = Registry()
-    registry.entries.update(installed.entries)
-    registry.problems += installed.problems
+    registry = copy.copy(_installed(frozenset(disabled)))  # `add` changes nothing in place
     for path in dict.fromkeys(map(Path, listed(plugin))):
         if not path.is_file():
             raise InputError(f"{path}: there is no such plugin file")
         load = functools.partial(run_file, path, distrust_imports=distrust_imports)
         registry.add(load, Origin(path.stem, str(path)))
+        registry.files += (str(path.resolve()),)
     return registry
 
 
@@ -169,7 +204,7 @@ def find_component(kind: str, name: str, *, plugin: FilePaths = ()) -> Any:
     ----------
     kind
         ``"heuristic"``, ``"bound"``, ``"dominance"``, ``"branching"``, ``"search"``, ``"backend"``,
-        ``"objective"``, ``"format"``, ``"command"`` or ``"preset"``.
+        ``"objective"``, ``"pricing"``, ``"format"``, ``"command"`` or ``"preset"``.
     name
         Its name, without options. ``"sdst.NAME"`` chooses the built-in one even if a plugin has
         taken the name.
@@ -224,6 +259,8 @@ def _installed(disabled: frozenset[str]) -> Registry:
                 registry.add(point.load, origin)
             except PluginError as error:
                 registry.problems.append(str(error))
+    loaded = {entry.origin for entry in registry.entries.values()}
+    registry.absent = tuple(origin for _, origin in _entry_points() if origin not in loaded)
     return registry
 
 
@@ -244,7 +281,10 @@ def _components_of(plugin: object) -> list[Component | Preset]:
     if not implemented:
         raise PluginError(f"it marks none of {', '.join(hooks)} with @hookimpl")
     components = []
-    for kind, name in (*HOOK_OF_KIND.items(), ("PlantHeuristic or PlantSearch", PLANT_HOOK)):
+    for kind, name in (
+        *HOOK_OF_KIND.items(),
+        ("PlantHeuristic, PlantBound or PlantSearch", PLANT_HOOK),
+    ):
         for answer in getattr(manager.hook, name)():
             for component in answer if isinstance(answer, Iterable) else [answer]:
                 wanted = kind[0].upper() + kind[1:]
@@ -258,5 +298,5 @@ def _components_of(plugin: object) -> list[Component | Preset]:
 
 
 def _hook_for(component: Component | Preset) -> str:
-    is_for_plants = isinstance(component, Component) and component.needs_a_plant
+    is_for_plants = isinstance(component, Component) and LINE not in component.shapes
     return PLANT_HOOK if is_for_plants else HOOK_OF_KIND[component.kind]

@@ -5,17 +5,16 @@ from typing import Any
 
 from sdst_core.model.clock_times import clock_changes, clock_of
 from sdst_core.model.identity import format_version_for
-from sdst_core.model.instance import UNLIMITED, Instance
-from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.plant_evaluator import AnySchedule, LineSchedule, lines_in
-from sdst_core.model.schedule import Schedule
+from sdst_core.model.line import UNLIMITED
+from sdst_core.model.problem import Problem
+from sdst_core.model.schedule import LineSchedule, Schedule
 from sdst_core.model.working_time import plant_calendar
 from sdst_core.support.text import number
 
 _MOST_CHANGES = 4
 
 
-def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
+def schedule_facts(schedule: Schedule) -> dict[str, Any]:
     instance, goal = schedule.instance, schedule.instance.goal
     return {
         "format_version": format_version_for(instance),
@@ -27,7 +26,7 @@ def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
         "then": then_facts(schedule),
         "makespan": instance.in_units(schedule.makespan),
         "closed_time": instance.in_units(closed_time(schedule)),
-        "sequence": list(schedule.sequence) if isinstance(schedule, Schedule) else None,
+        "sequence": [*order] if (order := getattr(schedule, "sequence", None)) else None,
         "lines": line_facts(schedule),
         "job_names": list(instance.job_names),
         "first": list(goal.first),
@@ -39,30 +38,40 @@ def schedule_facts(schedule: AnySchedule) -> dict[str, Any]:
     }
 
 
-def then_facts(schedule: AnySchedule) -> dict[str, Any] | None:
+def then_facts(schedule: Schedule) -> dict[str, Any] | None:
     then = schedule.instance.goal.then
     return {"objective": then.spec, "value": schedule.then_value} if then else None
 
 
-def line_facts(schedule: AnySchedule) -> list[dict[str, Any]]:
-    goals = (line.goal for line in lines_of(schedule.instance))
+def line_facts(schedule: Schedule) -> list[dict[str, Any]]:
+    goals = (line.goal for line in schedule.instance.lines)
     return [
         {"name": line.name, "sequence": list(line.sequence), **line_totals(line)}
         | {"first": list(goal.first), "last": list(goal.last)}
-        for line, goal in zip(lines_in(schedule), goals, strict=True)
+        for line, goal in zip(schedule.lines, goals, strict=True)
     ]
+
+
+def sequence_texts(schedule: Schedule) -> dict[str, str]:
+    """The jobs' names in order, by the name of their line, or else as "sequence"."""
+    names, instance = schedule.instance.job_names, schedule.instance
+    titles = {machine.line: machine.line_name or "sequence" for machine in instance.machines}
+    return {
+        titles[line]: ", ".join(names[job] for job in sequence)
+        for line, sequence in enumerate(schedule.sequences)
+    }
 
 
 def line_totals(line: LineSchedule) -> dict[str, int | float]:
     return {"load": line.load, "changeovers": line.changeovers, "end": line.end}
 
 
-def closed_time(schedule: AnySchedule) -> int:
+def closed_time(schedule: Schedule) -> int:
     """The ticks of the makespan in which no machine is open."""
     return schedule.makespan - plant_calendar(schedule.instance).worked_by(schedule.makespan)
 
 
-def headline(schedule: AnySchedule) -> dict[str, str]:
+def headline(schedule: Schedule) -> dict[str, str]:
     """The values of what was optimised, and the makespan."""
     instance, goal = schedule.instance, schedule.instance.goal
     values = {goal.objective.spec: number(schedule.value)}
@@ -71,7 +80,7 @@ def headline(schedule: AnySchedule) -> dict[str, str]:
     return values | {"makespan": number(instance.in_units(schedule.makespan))}
 
 
-def zone_text(schedule: AnySchedule) -> str:
+def zone_text(schedule: Schedule) -> str:
     """The time zone, if its clocks change during the plan."""
     instance, said, lead = schedule.instance, [], 0
     for change in clock_changes(instance, schedule.makespan)[:_MOST_CHANGES]:
@@ -82,7 +91,7 @@ def zone_text(schedule: AnySchedule) -> str:
     return f"{instance.time_zone}, whose clocks go {', and '.join(said)}" if said else ""
 
 
-def conditions(instance: Instance | Plant) -> str:
+def conditions(instance: Problem) -> str:
     buffers = (
         ""
         if instance.buffers == UNLIMITED

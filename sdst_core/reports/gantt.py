@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from sdst_core.model.clock_times import clock_of, clock_time
-from sdst_core.model.instance import BLOCKING
-from sdst_core.model.plant_evaluator import AnySchedule, lines_in
+from sdst_core.model.line import BLOCKING
 from sdst_core.model.problem import Problem
+from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import zone_text
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal
 from sdst_core.reports.palette import (
@@ -58,9 +58,9 @@ class _Bar(NamedTuple):
     lane: int
 
 
-def gantt_figure(schedule: AnySchedule) -> Figure:
+def gantt_figure(schedule: Schedule) -> Figure:
     """A long plan goes on in further strips, each with its own time axis, as text does in lines."""
-    n, lanes = max(len(line.sequence) for line in lines_in(schedule)), _lanes_in(schedule)
+    n, lanes = max(map(len, schedule.sequences)), _lanes_in(schedule)
     count = max(1, min(math.ceil(n / _JOBS_PER_STRIP), _MOST_LANES // lanes))
     width, lane_inches = min(36, 9 + 0.17 * n / count), min(0.55, 24 / lanes)
     height = 1.4 + count * (0.5 + lane_inches * lanes)
@@ -71,7 +71,7 @@ def gantt_figure(schedule: AnySchedule) -> Figure:
     return figure
 
 
-def draw_gantt(axes: Axes, schedule: AnySchedule) -> None:
+def draw_gantt(axes: Axes, schedule: Schedule) -> None:
     """In one strip, with the legend below it."""
     width, height = (pixels / axes.figure.dpi for pixels in axes.bbox.size)
     legend = _draw_strips(schedule, [axes], width, height / _lanes_in(schedule))
@@ -79,12 +79,12 @@ def draw_gantt(axes: Axes, schedule: AnySchedule) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=below, ncols=max(1, int(width / 1.3)), **legend)
 
 
-def _lanes_in(schedule: AnySchedule) -> int:
+def _lanes_in(schedule: Schedule) -> int:
     return schedule.instance.num_machines + schedule.instance.has_due_dates
 
 
 def _draw_strips(
-    schedule: AnySchedule, strips: list[Axes], inches: float, lane_inches: float
+    schedule: Schedule, strips: list[Axes], inches: float, lane_inches: float
 ) -> dict[str, Any]:
     """Return the keywords for the legend."""
     instance, chart = schedule.instance, _Chart(schedule, inches, lane_inches)
@@ -105,7 +105,7 @@ def _draw_strips(
 class _Chart:
     """Setups are thin and grey; a line under the bars follows the critical path."""
 
-    def __init__(self, schedule: AnySchedule, inches: float, lane_inches: float) -> None:
+    def __init__(self, schedule: Schedule, inches: float, lane_inches: float) -> None:
         self._instance = instance = schedule.instance
         self._inches, self._lane_inches = inches, lane_inches
         self._makespan = instance.in_units(schedule.makespan)

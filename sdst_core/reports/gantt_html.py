@@ -3,10 +3,10 @@
 import datetime
 
 from sdst_core.model.clock_times import clock_changes
-from sdst_core.model.instance import BLOCKING
 from sdst_core.model.limits import NO_DUE_DATE
-from sdst_core.model.plant_evaluator import AnySchedule, lines_in
+from sdst_core.model.line import BLOCKING
 from sdst_core.model.problem import SECONDS_IN
+from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import zone_text
 from sdst_core.reports.pages import render
 from sdst_core.reports.palette import (
@@ -32,7 +32,7 @@ from sdst_core.reports.timetable import (
 from sdst_core.support.text import printable
 
 
-def gantt_page(schedule: AnySchedule, status: str = "") -> str:
+def gantt_page(schedule: Schedule, status: str = "") -> str:
     instance = schedule.instance
     lanes, jobs, closed = lanes_of(instance), job_rows(schedule), closed_spans(schedule)
     places = {row["job"]: place for place, row in enumerate(jobs)}
@@ -62,7 +62,7 @@ def gantt_page(schedule: AnySchedule, status: str = "") -> str:
         "horizon": instance.in_units(schedule.makespan) or 1,
         "machines": [printable(name) for name in instance.machine_names],
         "firstLanes": first_lanes(instance),
-        "mostInALine": max(len(line.sequence) for line in lines_in(schedule)),
+        "mostInALine": max(map(len, schedule.sequences)),
         "closed": closed,
         "jobs": [
             {

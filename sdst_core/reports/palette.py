@@ -3,9 +3,9 @@
 import colorsys
 from typing import Any
 
-from sdst_core.model.plant_evaluator import AnySchedule, lines_in, schedules_in
+from sdst_core.model.schedule import Schedule
+from sdst_core.reports.critical_path import critical_path
 from sdst_core.reports.facts import conditions, headline
-from sdst_core.reports.timetable import critical_path
 from sdst_core.support.text import printable
 
 SETUP_COLOUR = "#8b9099"
@@ -31,13 +31,13 @@ _TINTS = {
 }
 
 
-def colours_of(schedule: AnySchedule) -> dict[str, str]:
+def colours_of(schedule: Schedule) -> dict[str, str]:
     """By family if there are families, and else by job, in the order of the sequence.
 
     Each has the same colour in every plan for the instance.
     """
     labels = schedule.instance.families or schedule.instance.job_names
-    in_order = dict.fromkeys(labels[job] for line in lines_in(schedule) for job in line.sequence)
+    in_order = dict.fromkeys(labels[job] for sequence in schedule.sequences for job in sequence)
     if all(label.casefold() in _TINTS for label in in_order):  # "red" must not be drawn green
         return {label: _TINTS[label.casefold()] for label in in_order}
     numbers = {label: number for number, label in enumerate(dict.fromkeys(labels), 1)}
@@ -56,13 +56,12 @@ def _colour(position: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
-def chart_title(schedule: AnySchedule) -> str:
+def chart_title(schedule: Schedule) -> str:
     instance = schedule.instance
     values = ", ".join(f"{name} {value}" for name, value in headline(schedule).items())
     return f"{printable(instance.name)}: {values} ({conditions(instance)})"
 
 
-def shows_critical_path(schedule: AnySchedule) -> bool:
+def shows_critical_path(schedule: Schedule) -> bool:
     """It explains the makespan, and would mislead about another objective."""
-    longest = (own for own in schedules_in(schedule) if own.makespan == schedule.makespan)
-    return schedule.instance.goal.objective.form == "makespan" and any(map(critical_path, longest))
+    return schedule.instance.goal.objective.form == "makespan" and bool(critical_path(schedule))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule
+from sdst_core.model.schedule import Schedule
 from sdst_core.reports.timetable import job_rows, line_rows, machine_usage, timetable_rows
 from sdst_core.reports.work_lists import work_lists
 from sdst_core.support.errors import InputError
@@ -27,7 +27,7 @@ def check_output(path: FilePath, suffixes: Collection[str], inputs: Iterable[Fil
     return suffix
 
 
-def save_timetable(schedule: AnySchedule, facts: Mapping[str, Any], path: FilePath) -> None:
+def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath) -> None:
     """`facts` is what ``--json`` prints."""
     suffix = check_output(path, TABLE_SUFFIXES, schedule.instance.sources)
     rows = timetable_rows(schedule)
@@ -50,8 +50,11 @@ def save_timetable(schedule: AnySchedule, facts: Mapping[str, Any], path: FilePa
             [key, value] for key, value in flat.items() if isinstance(value, str | int | float)
         ]
         assumed = [["assumed", sentence] for sentence in facts["assumptions"]]
-        lines = line_rows(schedule) if isinstance(schedule, PlantSchedule) else []
-        tables = {"schedule": rows, "jobs": _with_attributes(schedule), "lines": lines}
+        tables = {
+            "schedule": rows,
+            "jobs": _with_attributes(schedule),
+            "lines": line_rows(schedule),
+        }
         tables["machines"] = machine_usage(schedule)
         sheets = {name: Worksheet(_table(own)) for name, own in tables.items() if own}
         sheets["summary"] = Worksheet([["fact", "value"], *plain, *assumed])
@@ -62,7 +65,7 @@ def save_timetable(schedule: AnySchedule, facts: Mapping[str, Any], path: FilePa
     write_atomically(path, content)
 
 
-def save_gantt(schedule: AnySchedule, path: FilePath, status: str = "") -> None:
+def save_gantt(schedule: Schedule, path: FilePath, status: str = "") -> None:
     """A page shows the `status` under its title."""
     suffix = check_output(path, CHART_SUFFIXES, schedule.instance.sources)
     if suffix == ".html":
@@ -76,7 +79,7 @@ def save_gantt(schedule: AnySchedule, path: FilePath, status: str = "") -> None:
         write_atomically(path, picture(gantt_figure(schedule), suffix[1:]))
 
 
-def _with_attributes(schedule: AnySchedule) -> list[dict[str, Any]]:
+def _with_attributes(schedule: Schedule) -> list[dict[str, Any]]:
     instance, rows = schedule.instance, job_rows(schedule)
     numbers = {name: job for job, name in enumerate(instance.job_names)}
     columns = instance.attributes.beside(rows[0]).items()

@@ -1,142 +1,84 @@
-"""What a schedule holds, in the user's units."""
+"""What a schedule holds, as rows in the user's units."""
 
 import itertools
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from sdst_core.calendars.working_time import Calendar
 from sdst_core.model.clock_times import clock_time
-from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, Instance, calendars_of
 from sdst_core.model.limits import NO_DUE_DATE
-from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.plant_evaluator import AnySchedule, PlantSchedule, lines_in, schedules_in
-from sdst_core.model.problem import Problem, plain_number
-from sdst_core.model.schedule import Schedule
+from sdst_core.model.line import BLOCKING, BREAKS
+from sdst_core.model.problem import Machine, Problem, plain_number
+from sdst_core.model.schedule import MOMENTS, Schedule, operations_of
+from sdst_core.reports.critical_path import critical_path
 from sdst_core.reports.facts import line_totals
 
 Rows: TypeAlias = list[dict[str, Any]]
 
 
-def critical_path(schedule: Schedule) -> set[tuple[str, int, int]]:
-    """One chain of (``setup`` or ``processing``, job, machine) that fixes the makespan.
-
-    It begins at time 0, a release date, or when a machine becomes available. It is empty for a
-    no-wait shop, where a later operation holds back an earlier one, and under a user's own rules.
-    """
-    instance, sequence = schedule.instance, schedule.sequence
-    if instance.buffers == NO_WAIT or schedule.has_custom_rules:
-        return set()
-    position, machine = len(sequence) - 1, instance.num_machines - 1
-    path, is_blocked = set(), False
-    while position >= 0:
-        job, is_early = sequence[position], instance.anticipatory[machine]
-        if not is_blocked:  # else only its entering this machine has held up the one before
-            path |= {("processing", job, machine)} | (
-                set() if is_early else {("setup", job, machine)}
-            )
-        free_at = schedule.leave[sequence[position - 1]] if position else instance.available_from
-        ready = schedule.setup_end[job, machine] if is_early else free_at[machine]
-        arrival = schedule.end[job, machine - 1] if machine else instance.release_dates[job]
-        if arrival >= ready and (machine or arrival):
-            if not machine:
-                break
-            machine, is_blocked = machine - 1, False
-            continue
-        if is_early:
-            path.add(("setup", job, machine))
-        position -= 1
-        before = sequence[position]
-        is_blocked = schedule.leave[before, machine] > schedule.end[before, machine]
-        machine += int(is_blocked)
-    return path
+def groups_of(machine: Machine) -> dict[str, str]:
+    """The columns that say where in the shop a machine stands. Its rows begin with them."""
+    return {"line": machine.line_name} if machine.line_name else {}
 
 
-def job_rows(schedule: AnySchedule) -> Rows:
+def job_rows(schedule: Schedule) -> Rows:
     """Each job's dates. Lateness is the end less the due date, and below zero if it is early."""
+    machines, ends = schedule.instance.machines, schedule.end[:, -1].tolist()
     return [
-        row
-        for own in schedules_in(schedule)
-        for row in _named(schedule, own.instance, _job_rows(own))
+        groups_of(machines[machine]) | _job_row(schedule.instance, job, position, ends[job])
+        for job, stage, machine, position in operations_of(schedule)
+        if not stage
     ]
 
 
-def timetable_rows(schedule: AnySchedule) -> Rows:
+def _job_row(problem: Problem, job: int, position: int, end: int) -> dict[str, Any]:
+    release, due = problem.release_dates.item(job), problem.due_dates.item(job)
+    return {
+        "position": position,
+        "job": problem.job_names[job],
+        "release": problem.in_units(release),
+        "end": problem.in_units(end),
+        **_lateness(problem, job, end),
+        "weight": plain_number(problem.weights.item(job) * problem.weight_unit),
+        **({"family": problem.families[job]} if problem.families else {}),
+        **_clock_columns(problem, release=release, end=end, due=due),
+    }
+
+
+def _lateness(problem: Problem, job: int, end: int) -> dict[str, Any]:
+    if (due := problem.due_dates.item(job)) == NO_DUE_DATE:
+        return {"due": None, "lateness": None}
+    return {"due": problem.in_units(due), "lateness": problem.in_units(end - due)}
+
+
+def timetable_rows(schedule: Schedule) -> Rows:
     """Every operation, and every setup and blocking that takes time, line by line and job by job.
 
     One that pauses over a break has a row for each piece.
     """
-    has_breaks, rows = BREAKS in schedule.instance.rules, []
-    for own in schedules_in(schedule):
-        critical = critical_path(own) if own.makespan == schedule.makespan else set()
-        own_rows = _timetable_rows(own, critical, schedule.instance.has_due_dates, has_breaks)
-        rows += _named(schedule, own.instance, own_rows)
-    return rows
-
-
-def line_rows(schedule: PlantSchedule) -> Rows:
-    return [
-        {"line": line.name, "jobs": len(line.sequence), **line_totals(line)}
-        for line in schedule.lines
-    ]
-
-
-def _named(schedule: AnySchedule, line: Instance, rows: Rows) -> Rows:
-    """In a plant, each row begins with its line."""
-    return rows if isinstance(schedule, Schedule) else [{"line": line.name, **row} for row in rows]
-
-
-def _job_rows(schedule: Schedule) -> Rows:
-    instance, ends, rows = schedule.instance, schedule.end[:, -1].tolist(), []
-    units = instance.in_units
-    for position, job in enumerate(schedule.sequence, 1):
-        due = int(instance.due_dates[job])
-        rows.append(
-            {
-                "position": position,
-                "job": instance.job_names[job],
-                "release": units(instance.release_dates[job]),
-                "end": units(ends[job]),
-                "due": None if due == NO_DUE_DATE else units(due),
-                "lateness": None if due == NO_DUE_DATE else units(ends[job] - due),
-                "weight": plain_number(int(instance.weights[job]) * instance.weight_unit),
-                **({"family": instance.families[job]} if instance.families else {}),
-                **_clock_columns(
-                    instance, release=instance.release_dates[job], end=ends[job], due=due
-                ),
-            }
-        )
-    return rows
-
-
-def _timetable_rows(
-    schedule: Schedule, critical: set[tuple[str, int, int]], is_dated: bool, has_breaks: bool
-) -> Rows:
-    instance, rows = schedule.instance, []
+    instance, machines, rows = schedule.instance, schedule.instance.machines, []
+    critical, has_breaks = critical_path(schedule), BREAKS in instance.rules
     spans = {
         "setup": (schedule.setup_start.tolist(), schedule.setup_end.tolist()),
         "processing": (schedule.start.tolist(), schedule.end.tolist()),
         "blocked": (schedule.end.tolist(), schedule.leave.tolist()),
     }
-    jobs, calendars = _job_rows(schedule), calendars_of(instance)
-    dated = ("due", "lateness") if is_dated else ()
-    for (position, job), (machine, name), (kind, (starts, ends)) in itertools.product(
-        enumerate(schedule.sequence, 1), enumerate(instance.machine_names), spans.items()
-    ):
-        span = starts[job][machine], ends[job][machine]
-        is_shown = span[1] > span[0] or kind == "processing"
-        pieces = calendars.machines[machine].pieces(*span) if is_shown else []
+    ends = schedule.end[:, -1].tolist() if instance.has_due_dates else []
+    dates = {job: _lateness(instance, job, end) for job, end in enumerate(ends)}
+    for (job, stage, number, position), kind in itertools.product(operations_of(schedule), spans):
+        machine, (begin, until) = machines[number], (one[job][stage] for one in spans[kind])
+        is_shown = until > begin or kind == "processing"
+        pieces = machine.calendar.pieces(begin, until) if is_shown else []
         rows += [
             {
+                **groups_of(machine),
                 "position": position,
                 "job": instance.job_names[job],
-                "machine": name,
+                "machine": machine.name,
                 "kind": kind,
                 "start": instance.in_units(start),
                 "end": instance.in_units(end),
                 "duration": instance.in_units(end - start),
-                "critical": (kind, job, machine) in critical,
-                **{key: jobs[position - 1][key] for key in dated},
+                "critical": (kind, job, stage) in critical,
+                **dates.get(job, {}),
                 **_clock_columns(instance, start=start, end=end),
                 **({"piece": piece, "pieces": len(pieces)} if has_breaks else {}),
             }
@@ -145,79 +87,60 @@ def _timetable_rows(
     return rows
 
 
-def closed_spans(schedule: AnySchedule) -> list[list[list[int | float]]]:
-    """For each machine, the start and end of each break within the plan."""
-    instance = schedule.instance
+def line_rows(schedule: Schedule) -> Rows:
+    """The totals of each line that has a name."""
+    named = {one.line for one in schedule.instance.machines if one.line_name}
     return [
-        [[*map(instance.in_units, span)] for span in one.breaks_between(0, schedule.makespan)]
-        for line in lines_of(instance)
-        for one in calendars_of(line).machines
+        {"line": line.name, "jobs": len(line.sequence), **line_totals(line)}
+        for index, line in enumerate(schedule.lines)
+        if index in named
     ]
 
 
-def _clock_columns(instance: Instance, **moments: int) -> dict[str, Any]:
-    if instance.start_time is None:
+def closed_spans(schedule: Schedule) -> list[list[list[int | float]]]:
+    """For each machine, the start and end of each break within the plan."""
+    instance, until = schedule.instance, schedule.makespan
+    return [
+        [[*map(instance.in_units, span)] for span in machine.calendar.breaks_between(0, until)]
+        for machine in instance.machines
+    ]
+
+
+def _clock_columns(problem: Problem, **moments: int) -> dict[str, Any]:
+    if problem.start_time is None:
         return {}
     return {
-        f"{name}_at": None if ticks == NO_DUE_DATE else clock_time(instance, ticks)
+        f"{name}_at": None if ticks == NO_DUE_DATE else clock_time(problem, ticks)
         for name, ticks in moments.items()
     }
 
 
-def machine_usage(schedule: AnySchedule) -> Rows:
+def machine_usage(schedule: Schedule) -> Rows:
     """Each machine's processing, setup, blocked, closed and idle time: in all, the makespan."""
-    rules, rows = schedule.instance.rules, []
-    uses = [
-        "processing",
-        "setup",
-        *["blocked"] * (BLOCKING in rules),
-        *["closed"] * (BREAKS in rules),
-    ]
-    for line, own in zip(lines_of(schedule.instance), lines_in(schedule), strict=True):
-        spent = _time_spent(line, own.schedule, schedule.makespan)
-        spent = {use: spent[use] for use in uses} | {
-            "idle": schedule.makespan - sum(spent.values())
-        }
-        own_rows = [
-            {
-                "machine": name,
-                **{use: line.in_units(times[machine]) for use, times in spent.items()},
-            }
-            for machine, name in enumerate(line.machine_names)
-        ]
-        rows += _named(schedule, line, own_rows)
+    instance, until, rows = schedule.instance, schedule.makespan, []
+    rules = instance.rules
+    for number, machine in enumerate(instance.machines):
+        at, calendar = (
+            (schedule.machine[:, machine.stage] == number, machine.stage),
+            machine.calendar,
+        )
+        setup_start, setup_end, start, end, leave = (
+            calendar.worked_by_each(getattr(schedule, name)[at]).sum() for name in MOMENTS
+        )
+        spent = {"processing": end - start, "setup": setup_end - setup_start}
+        spent |= {"blocked": leave - end} if BLOCKING in rules else {}
+        spent |= {"closed": until - calendar.worked_by(until)} if BREAKS in rules else {}
+        spent["idle"] = until - sum(spent.values())
+        times = {use: instance.in_units(ticks) for use, ticks in spent.items()}
+        rows.append({**groups_of(machine), "machine": machine.name, **times})
     return rows
-
-
-def _time_spent(line: Instance, schedule: Schedule | None, until: int) -> dict[str, Any]:
-    calendars = calendars_of(line)
-
-    def worked_by(moments: Any) -> Any:
-        if not calendars.has_breaks:
-            return np.array(moments)
-        return np.array([[*map(Calendar.worked_by, calendars.machines, row)] for row in moments])
-
-    closed = until - worked_by([[until] * line.num_machines])[0]
-    if schedule is None:
-        return dict.fromkeys(("processing", "setup", "blocked"), 0 * closed) | {"closed": closed}
-    return {
-        "processing": schedule.instance.processing.sum(axis=0),
-        "setup": (worked_by(schedule.setup_end) - worked_by(schedule.setup_start)).sum(axis=0),
-        "blocked": (schedule.leave - schedule.end).sum(axis=0),
-        "closed": closed,
-    }
 
 
 def lanes_of(problem: Problem) -> dict[tuple[str | None, str], int]:
     """The number of each machine in a chart, by what a row has as its line and its machine."""
-    named = (
-        (line.name if isinstance(problem, Plant) else None, machine)
-        for line in lines_of(problem)
-        for machine in line.machine_names
-    )
-    return {key: lane for lane, key in enumerate(named)}
+    return {(one.line_name, one.name): lane for lane, one in enumerate(problem.machines)}
 
 
 def first_lanes(problem: Problem) -> list[int]:
     """Of each line."""
-    return [0, *itertools.accumulate(line.num_machines for line in lines_of(problem)[:-1])]
+    return [0, *itertools.accumulate(line.num_machines for line in problem.lines[:-1])]

@@ -4,8 +4,7 @@ import re
 from typing import Any
 
 from sdst_core.formats.time_units import SYMBOLS
-from sdst_core.model.instance import Instance
-from sdst_core.model.plant import Plant
+from sdst_core.model.problem import Problem
 from sdst_core.reports.timetable import lanes_of
 from sdst_core.support.spreadsheets import Row, Worksheet
 from sdst_core.support.text import printable
@@ -13,7 +12,7 @@ from sdst_core.support.text import printable
 _WORK = {"setup": "set up", "processing": "run", "blocked": "hold"}
 
 
-def work_lists(instance: Instance | Plant, timetable: list[dict[str, Any]]) -> dict[str, Worksheet]:
+def work_lists(instance: Problem, timetable: list[dict[str, Any]]) -> dict[str, Worksheet]:
     """By the sheet's name, which begins with the machine's number so that all differ."""
     unit = f" ({SYMBOLS[instance.time_unit]})" if instance.time_unit else ""
     families = dict(zip(instance.job_names, instance.families or (), strict=False))

@@ -4,26 +4,23 @@ import operator
 import threading
 from typing import Any
 
-from sdst_core.model.evaluator import Evaluator, steps_of
+from sdst_core.model.evaluator import steps_of
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator, judge_any
 from sdst_core.model.problem import Times
-from sdst_core.model.schedule import as_permutation
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.solutions import Sequences, as_sequences
 from sdst_core.model.steps import check_form
 from sdst_core.runtime.signals import INCUMBENT
 from sdst_core.support.errors import InputError, PluginError, RefutedBoundError
 
 
 class Incumbent:
-    """Checks each claim against the evaluator, and against the claims before it.
+    """Checks each claim against the evaluator, and against the claims before it."""
 
-    For a plant, its `sequence` holds one for each line.
-    """
-
-    def __init__(self, evaluator: AnyEvaluator, signals: Times) -> None:
+    def __init__(self, evaluator: ShopEvaluator, signals: Times) -> None:
         self._evaluator, self._signals = evaluator, signals
         self.lock = threading.RLock()
-        self.sequence: tuple[Any, ...] | None = None
+        self.sequences: Sequences | None = None
         self.value = self.makespan = UNBOUNDED
         self.lower_bound = 0
         self.root_bound: int | None = None
@@ -35,22 +32,17 @@ class Incumbent:
         """Also true, with no sequence, once it is proven that the rules leave none."""
         return self.lower_bound >= self.value
 
-    def offer(self, sequence: Any, claimed: int | None, author: str) -> tuple[int, bool]:
-        """The sequence's value, and whether it is the new incumbent."""
+    def offer(self, solution: Any, claimed: int | None, author: str) -> tuple[int, bool]:
+        """The solution's value, and whether it is the new incumbent."""
         evaluator, instance = self._evaluator, self._evaluator.instance
         try:
-            if isinstance(evaluator, PlantEvaluator):
-                order: tuple[Any, ...] = evaluator.checked(sequence)
-                lines: list[tuple[Evaluator, Any]] = [*zip(evaluator.lines, order, strict=True)]
-            else:
-                order = as_permutation(sequence, instance.num_jobs)
-                lines = [(evaluator, order)]
+            order = as_sequences(instance, solution)
         except InputError as error:
             raise PluginError(f"{author} gave a wrong answer: {error}") from None
-        value, makespan = judge_any(evaluator, order)
+        value, makespan = evaluator.judge(order)
         is_miscounted = claimed is not None and min(claimed, UNBOUNDED) != value
         for criterion in instance.goal.criteria if is_miscounted or value < self.value else ():
-            for line in () if criterion.built_in else lines:
+            for line in () if criterion.built_in else zip(evaluator.lines, order, strict=True):
                 check_form(criterion, steps_of(*line))
         if is_miscounted:
             truth = "breaks a rule" if value == UNBOUNDED else f"takes {value}"
@@ -61,7 +53,7 @@ class Incumbent:
         with self.lock:
             refuted, is_better = self.lower_bound, value < self.value
             if is_better:
-                self.sequence, self.value, self.makespan = order, value, makespan
+                self.sequences, self.value, self.makespan = order, value, makespan
                 self._signals[INCUMBENT] = value
             if value < refuted:
                 self.replace_bound(0)
@@ -71,11 +63,11 @@ class Incumbent:
                 )
         return value, is_better
 
-    def prefer(self, sequence: tuple[Any, ...]) -> None:
-        """Take another sequence of the same value as the incumbent."""
-        makespan = judge_any(self._evaluator, sequence)[1]
+    def prefer(self, sequences: Sequences) -> None:
+        """Take another solution of the same value as the incumbent."""
+        makespan = self._evaluator.judge(sequences)[1]
         with self.lock:
-            self.sequence, self.makespan = sequence, makespan
+            self.sequences, self.makespan = sequences, makespan
 
     def raise_bound(self, lower_bound: int, author: str) -> bool:
         """Whether the bound is news. UNBOUNDED claims that the forbidden pairs leave no order."""
@@ -84,7 +76,7 @@ class Incumbent:
             if lower_bound > self.value or (
                 lower_bound == UNBOUNDED and not self.may_have_no_order
             ):
-                known = f"a schedule takes {self.value}" if self.sequence else "gave no schedule"
+                known = f"a schedule takes {self.value}" if self.sequences else "gave no schedule"
                 raise RefutedBoundError(
                     f"{author} claims a lower bound of {lower_bound}, but {known}"
                 )

@@ -5,21 +5,31 @@ import functools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import Instance
-from sdst_core.runtime.run import BaseRun, Run, state_of
+from sdst_core.model.problem import Problem
+from sdst_core.runtime.run import Run, state_of
 
 
 @contextmanager
-def run_within(outer: BaseRun, instance: Instance) -> Iterator[Run]:
-    """It has the outer run's clock, threads and present stage, and stops when that does.
+def run_within(outer: Run, instance: Problem) -> Iterator[Run]:
+    """Work on a related instance for a while, in a ``with`` block.
 
-    Its nodes count as that run's.
+    Parameters
+    ----------
+    outer
+        The run that the component was given.
+    instance
+        The other instance, such as a line's `~Instance.share`.
+
+    Returns
+    -------
+    context manager
+        It gives a `Run` with the outer run's clock, threads and present limits, which stops when
+        that one does. Its nodes count for the outer run, but its schedules do not.
     """
     state = state_of(outer)
     new = functools.partial(
         Run,
-        FlowshopEvaluator(instance),
+        instance,
         seed=outer.seed,
         threads=outer.threads,
         time_limit=state.allowance.deadline,
@@ -30,6 +40,7 @@ def run_within(outer: BaseRun, instance: Instance) -> Iterator[Run]:
     inner = contextvars.Context().run(new)  # whoever watches runs must not take it for the user's
     own = state_of(inner)
     own.threads, own.component = state.threads, state.component
+    own.registry, own.parts_used = state.registry, state.parts_used
     own.allowance.is_brief = outer.budget is None
     with state.incumbent.lock:
         state.inner_runs += (own,)

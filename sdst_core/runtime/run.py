@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from sdst_core.model.evaluator import Evaluator
-from sdst_core.model.instance import Instance
-from sdst_core.model.plant import Plant
-from sdst_core.model.plant_evaluator import AnyEvaluator, PlantEvaluator, Sequences
+from sdst_core.model.plant import InstanceOrPlant
+from sdst_core.model.problem import Problem
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.solutions import Sequences, only_sequence
 from sdst_core.runtime.allowance import Allowance
 from sdst_core.runtime.clock import Clock
 from sdst_core.runtime.state import RunState
@@ -15,24 +16,52 @@ from sdst_core.runtime.state import RunState
 T = TypeVar("T")
 
 
-class BaseRun:
-    """The base class of `Run` and `PlantRun`: the limits of a solve, and its state so far.
+class Run:
+    """One solve as a heuristic, search or backend sees it: the instance, limits and best schedule.
+
+    A component hands sequences to `offer`, and returns when `should_stop` is true. Times of the
+    schedule are in ticks. Several threads may use a run at once.
+
+    `solve` makes the run. Make one yourself only to call a component's function directly.
 
     Parameters
     ----------
-    evaluator, seed, threads, time_limit, node_limit, clock, on_note
-        As for `Run`.
+    evaluator
+        The `Evaluator` that times the sequences, which also gives the instance. An `Instance` or
+        a `Plant` in its place has the built-in timing.
+    seed
+        The seed for a component's random numbers. It is kept as the attribute ``seed``.
+    threads
+        How many threads a component may use. It is kept as the attribute ``threads``.
+    time_limit
+        The seconds after which `should_stop` is true; None for no limit.
+    node_limit
+        The nodes after which it is true; None for no limit. It is kept as the attribute
+        ``node_limit``.
+    clock
+        For the core's own use, so that several runs can share one clock.
+    on_note
+        A function that is called with each new `note`.
 
     Attributes
     ----------
     signals
         An array through which the run tells compiled code to stop. Pass it to
         `sdst_core.kernel.halted`.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, Run
+    >>> run = Run(Instance([[3, 2], [1, 4]]))
+    >>> run.offer([1, 0]), run.offer([0, 1])
+    (7, 9)
+    >>> run.sequence, run.value
+    ((1, 0), 7)
     """
 
     def __init__(
         self,
-        evaluator: AnyEvaluator,
+        evaluator: Evaluator | Problem | ShopEvaluator,
         *,
         seed: int = 0,
         threads: int = 1,
@@ -43,8 +72,38 @@ class BaseRun:
     ) -> None:
         self.seed, self.threads, self.node_limit = seed, threads, node_limit
         allowance = Allowance(clock or Clock(), time_limit, node_limit)
-        self._state = RunState(evaluator, allowance, on_note)
+        self._state = RunState(ShopEvaluator.of(evaluator), allowance, on_note)
         self.signals = self._state.signals
+
+    @property
+    def instance(self) -> InstanceOrPlant:
+        """The `Instance` or `Plant` to solve, whose ``goal`` holds the objective and the pins.
+
+        If all machines have the same breaks, it may be a copy without them, whose times count only
+        the working hours.
+        """
+        return self._state.instance
+
+    @property
+    def evaluators(self) -> tuple[Evaluator, ...]:
+        """For each line, the `Evaluator` that times its sequences."""
+        return self._state.evaluator.lines
+
+    @property
+    def evaluator(self) -> Evaluator:
+        """The `Evaluator` of a run on one line."""
+        (only,) = self.evaluators
+        return only
+
+    @property
+    def sequences(self) -> Sequences | None:
+        """Each line's sequence in the best schedule so far (the incumbent), or None."""
+        return self._state.incumbent.sequences
+
+    @property
+    def sequence(self) -> tuple[int, ...] | None:
+        """The incumbent's sequence in a run on one line; None until there is one."""
+        return only_sequence(self.instance, self.sequences)
 
     @property
     def value(self) -> int:
@@ -82,6 +141,31 @@ class BaseRun:
         there is no time limit, or when there is a node limit and the run must be repeatable.
         """
         return self._state.allowance.budget
+
+    def offer(self, sequence: Iterable[Any], value: int | None = None) -> int:
+        """Hand in a solution, which the run evaluates and keeps if it is the best so far.
+
+        Parameters
+        ----------
+        sequence
+            The indices of all jobs, in order. A plant takes a list with a sequence for each line,
+            which may be empty, and one line takes such a list too.
+        value
+            The value in ticks that you computed for it, if you want that checked.
+
+        Returns
+        -------
+        int
+            Its value under the objective, in ticks. A solution that breaks a rule (a constraint) is
+            not kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
+
+        Raises
+        ------
+        PluginError
+            It does not hold each job once, a job is on a line that cannot take it, the claimed
+            value is wrong, or it beats a lower bound that was reported as proven.
+        """
+        return self._state.offer(sequence, value)
 
     def should_stop(self) -> bool:
         """Tell whether the component should return now. Ask it often.
@@ -183,151 +267,6 @@ class BaseRun:
         )
 
 
-class Run(BaseRun):
-    """One solve as a heuristic, search or backend sees it: the instance, limits and best schedule.
-
-    A component hands sequences to `offer`, and returns when `should_stop` is true. Times of the
-    schedule are in ticks. Several threads may use a run at once.
-
-    `solve` makes the run. Make one yourself only to call a component's function directly.
-
-    Parameters
-    ----------
-    evaluator
-        The `Evaluator` that times the sequences, which also gives the instance.
-    seed
-        The seed for a component's random numbers. It is kept as the attribute ``seed``.
-    threads
-        How many threads a component may use. It is kept as the attribute ``threads``.
-    time_limit
-        The seconds after which `should_stop` is true; None for no limit.
-    node_limit
-        The nodes after which it is true; None for no limit. It is kept as the attribute
-        ``node_limit``.
-    clock
-        For the core's own use, so that several runs can share one clock.
-    on_note
-        A function that is called with each new `note`.
-
-    Attributes
-    ----------
-    signals
-        An array through which the run tells compiled code to stop. Pass it to
-        `sdst_core.kernel.halted`.
-
-    Examples
-    --------
-    >>> from sdst_core import FlowshopEvaluator, Instance, Run
-    >>> run = Run(FlowshopEvaluator(Instance([[3, 2], [1, 4]])))
-    >>> run.offer([1, 0]), run.offer([0, 1])
-    (7, 9)
-    >>> run.sequence, run.value
-    ((1, 0), 7)
-    """
-
-    @property
-    def evaluator(self) -> Evaluator:
-        """The `Evaluator` that times this run's sequences."""
-        return cast(Evaluator, self._state.evaluator)
-
-    @property
-    def instance(self) -> Instance:
-        """The instance to solve, whose ``goal`` holds the objective and the pinned jobs.
-
-        If all machines have the same breaks, it may be a copy without them, whose times count only
-        the working hours.
-        """
-        return self.evaluator.instance
-
-    @property
-    def sequence(self) -> tuple[int, ...] | None:
-        """The best sequence so far (the incumbent); None until there is one."""
-        return self._state.incumbent.sequence
-
-    def offer(self, sequence: Iterable[int], value: int | None = None) -> int:
-        """Hand in a sequence, which the run evaluates and keeps if it is the best so far.
-
-        Parameters
-        ----------
-        sequence
-            The indices of all jobs, in order.
-        value
-            The value in ticks that you computed for it, if you want that checked.
-
-        Returns
-        -------
-        int
-            Its value under the objective, in ticks. A sequence that breaks a rule (a constraint) is
-            not kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
-
-        Raises
-        ------
-        PluginError
-            The sequence does not hold each job once, the claimed value is wrong, or the sequence
-            beats a lower bound that was reported as proven.
-        """
-        return self._state.offer(sequence, value)
-
-
-class PlantRun(BaseRun):
-    """One solve on several lines, as a component for the whole `Plant` sees it.
-
-    It is like a `Run`, but a schedule is a sequence for each line. `solve` makes it.
-
-    Parameters
-    ----------
-    evaluator
-        The core's evaluator of the plant.
-    seed, threads, time_limit, node_limit, clock, on_note
-        As for `Run`.
-
-    Attributes
-    ----------
-    signals
-        As for `Run`.
-    """
-
-    @property
-    def instance(self) -> Plant:
-        """The plant to solve, whose ``goal`` holds the objective.
-
-        As with `Run.instance`, it may be a copy whose times count only the working hours.
-        """
-        return cast(Plant, self._state.instance)
-
-    @property
-    def sequences(self) -> Sequences | None:
-        """Each line's sequence in the best plan so far (the incumbent); None until there is one."""
-        return self._state.incumbent.sequence
-
-    def offer(self, sequences: Iterable[Iterable[int]], value: int | None = None) -> int:
-        """Hand in a plan, which the run evaluates and keeps if it is the best so far.
-
-        Parameters
-        ----------
-        sequences
-            For each line, the indices of its jobs in order. A line may have none.
-        value
-            The value in ticks that you computed for it, if you want that checked.
-
-        Returns
-        -------
-        int
-            Its value under the objective, in ticks. A plan that breaks a rule (a constraint) is not
-            kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
-
-        Raises
-        ------
-        PluginError
-            As for `Run.offer`, or a job is on a line that cannot take it.
-        """
-        return self._state.offer(sequences, value)
-
-
-def run_on(evaluator: AnyEvaluator, **settings: Any) -> Run | PlantRun:
-    return (PlantRun if isinstance(evaluator, PlantEvaluator) else Run)(evaluator, **settings)
-
-
-def state_of(run: BaseRun) -> RunState:
+def state_of(run: Run) -> RunState:
     """For the core; plugins have the run's own methods."""
     return run._state  # noqa: SLF001

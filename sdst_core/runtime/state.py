@@ -1,6 +1,7 @@
 """A run as the core sees it."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -8,7 +9,7 @@ from typing import Any
 
 from sdst_core.model.measures import value_in_units
 from sdst_core.model.objective import MAKESPAN
-from sdst_core.model.plant_evaluator import AnyEvaluator
+from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.runtime.allowance import Allowance
 from sdst_core.runtime.history import History
 from sdst_core.runtime.incumbent import Incumbent
@@ -46,12 +47,16 @@ class RunState:
         The component that another process is compiling.
     closing
         What must end with the run, however that ends.
+    registry
+        The plugins that it may use; None stands for the installed ones.
+    parts_used
+        The specs of what was chosen only while it ran, by the kind of component.
     inner_runs
         Those that a component has begun on other instances. They stop when this one does.
     """
 
     def __init__(
-        self, evaluator: AnyEvaluator, allowance: Allowance, on_note: Callable[[str], None] | None
+        self, evaluator: ShopEvaluator, allowance: Allowance, on_note: Callable[[str], None] | None
     ) -> None:
         self.instance, self.evaluator = evaluator.instance, evaluator
         self.signals = new_signals()
@@ -64,6 +69,8 @@ class RunState:
         self.compiling_elsewhere: str | None = None
         self.closing = ExitStack()
         self.inner_runs: tuple[RunState, ...] = ()
+        self.registry: Any = None
+        self.parts_used: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self.search_seconds = 0.0
         self.is_supervised = False
         self._watchers = _watchers.get()
@@ -99,8 +106,8 @@ class RunState:
         self.allowance.stop(reason)
         self.should_stop()
 
-    def offer(self, sequence: Iterable[Any], claimed: int | None = None) -> int:
-        value, is_better = self.incumbent.offer(sequence, claimed, self.component)
+    def offer(self, solution: Iterable[Any], claimed: int | None = None) -> int:
+        value, is_better = self.incumbent.offer(solution, claimed, self.component)
         if is_better:
             self.history.improved_at = self.allowance.clock.seconds
             self._record()
@@ -122,9 +129,9 @@ class RunState:
 
     def take_over(self, later: "RunState") -> None:
         """Add the work of a run that broke this one's ties, and prefer its sequence."""
-        assert later.incumbent.sequence
-        self.offer(later.incumbent.sequence)
-        self.incumbent.prefer(later.incumbent.sequence)
+        assert later.incumbent.sequences
+        self.offer(later.incumbent.sequences)
+        self.incumbent.prefer(later.incumbent.sequences)
         self.allowance.count(later.allowance.nodes, later.allowance.nodes_bounded)
         self.search_seconds += later.search_seconds
         if later.allowance.stop_reason not in (None, "completed"):
@@ -135,12 +142,12 @@ class RunState:
         with incumbent.lock:
             return Progress(
                 self.allowance.clock.seconds,
-                units(incumbent.makespan, MAKESPAN) if incumbent.sequence else None,
+                units(incumbent.makespan, MAKESPAN) if incumbent.sequences else None,
                 units(incumbent.lower_bound),
                 self.allowance.nodes,
                 self.history.improved_at,
                 *self.estimate,
-                value=units(incumbent.value) if incumbent.sequence else None,
+                value=units(incumbent.value) if incumbent.sequences else None,
                 compiling=self._compiling(),
             )
 

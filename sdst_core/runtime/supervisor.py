@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from sdst_core.runtime.clock import watch_numba
-from sdst_core.runtime.run import BaseRun, state_of
+from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.signals import PULSE
 from sdst_core.runtime.state import RunState
 from sdst_core.runtime.stopping import Progress, StoppingRule
@@ -21,11 +21,11 @@ from sdst_core.support.places import authors_place
 PULSE_SECONDS = 0.05
 GRACE_SECONDS = 2.0
 _GRACE_WHILE_LOADING = 30.0
-_FILES_OF_COMPILING = "compiler_lock.py", str(Path("sdst_core", "kernel", "turns.py"))
+_FILES_OF_COMPILING = "compiler_lock.py", str(Path("sdst_core", "compiler", "turns.py"))
 
 
 def supervise(
-    run: BaseRun,
+    run: Run,
     work: Callable[[], object],
     rules: Sequence[StoppingRule] = (),
     listeners: Sequence[Callable[[Progress], None]] = (),

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 
-from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance, check_one_line
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.line import check_one_line
 from sdst_core.model.measures import value_on_the_clock
-from sdst_core.model.schedule import fault_in_partial
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.solutions import fault_in_partial
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.choices import Choice, Spec, choose
-from sdst_core.plugin.goals import request_for
+from sdst_core.plugin.goals import with_request
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import InputError
@@ -69,13 +70,13 @@ def bound_at(
     """
     check_one_line(instance, "bound_at")
     registry, front, back = load_registry(plugin), tuple(prefix), tuple(suffix)
-    instance = mapped_away(request_for(registry, instance, objective=objective).instance)
-    value = _bound_at(FlowshopEvaluator(instance), choose(registry, "bound", bound), front, back)
+    instance = mapped_away(with_request(registry, instance, objective))
+    value = _bound_at(ShopEvaluator(instance), choose(registry, "bound", bound), front, back)
     return min(UNBOUNDED, value_on_the_clock(instance, value, instance.goal.objective))
 
 
 def _bound_at(
-    evaluator: FlowshopEvaluator,
+    evaluator: ShopEvaluator,
     choice: Choice | None,
     front: tuple[int, ...],
     back: tuple[int, ...],
@@ -86,7 +87,7 @@ def _bound_at(
         raise InputError("a bound is needed, not none")
     choice.check_accepts(evaluator)
     if len(front + back) == n or n == 1:
-        return judge(evaluator, front + back or (0,))[0]
+        return evaluator.judge((front + back or (0,),))[0]
     questioner = Questioner(Run(evaluator), choice)
     if back and not questioner.is_two_ended:
         raise InputError(f"{choice.title} takes no suffix here: it is not two-ended")

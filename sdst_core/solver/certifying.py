@@ -6,18 +6,19 @@ import os
 
 import attrs
 
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import BREAKS, Instance
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import BREAKS
 from sdst_core.model.measures import value_in_units
-from sdst_core.model.plant import Plant, lines_of, unsupported
-from sdst_core.model.problem import changed
+from sdst_core.model.problem import Problem
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.shops import only_line, simplest
 from sdst_core.model.working_time import mapped_away
 from sdst_core.plugin.choices import choose
 from sdst_core.plugin.configuration import Configuration, as_seen_by
 from sdst_core.plugin.registry import Registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.supervisor import supervise
-from sdst_core.solver.running import Surroundings, new_run
+from sdst_core.solver.running import Supervision, new_run
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath, check_writable
 
@@ -52,7 +53,7 @@ class Verdict:
         return self.is_verified
 
 
-def verify(instance: Instance | Plant, certificate: FilePath) -> Verdict:
+def verify(instance: Problem, certificate: FilePath) -> Verdict:
     """Check a certificate of optimality, without trusting the solver that wrote it.
 
     It checks that the certificate's sequence has the makespan that it claims, and that no sequence
@@ -78,9 +79,7 @@ def verify(instance: Instance | Plant, certificate: FilePath) -> Verdict:
     from sdst_core.certificates import checker
     from sdst_core.formats import json_format
 
-    if isinstance(instance, Plant) and instance.num_lines > 1:
-        raise unsupported(instance, "a certificate")
-    instance = mapped_away(changed(lines_of(instance)[0], name=instance.name))
+    instance = mapped_away(only_line(simplest(instance), "a certificate"))
     if reason := _reason_not_to_certify(instance):
         raise InputError(f"{instance.name} cannot have a certificate: {reason}")
     if not os.path.isfile(certificate):  # noqa: PTH113 (it tolerates any name)
@@ -100,31 +99,34 @@ class Certifier:
     """It is made before the run, so that a refusal costs no time."""
 
     def __init__(
-        self, registry: Registry, configuration: Configuration, evaluator: Evaluator, path: FilePath
+        self, configuration: Configuration, evaluator: ShopEvaluator, path: FilePath
     ) -> None:
+        line, registry = only_line(evaluator.instance, "--certificate"), configuration.registry
         self._path, preset = check_writable(path), configuration.preset
         self._configuration = attrs.evolve(configuration, node_limit=None)
-        reason = _reason_not_to_certify(evaluator.instance)
-        if type(evaluator) is not FlowshopEvaluator:
+        reason = _reason_not_to_certify(line)
+        if not evaluator.is_built_in:
             reason = "it has timing rules of its own"
         if not reason and not (configuration.search or configuration.backend):
             reason = "it needs a search"
         if reason:
-            raise InputError(f"{evaluator.instance.name} cannot have a certificate: {reason}")
+            raise InputError(f"{line.name} cannot have a certificate: {reason}")
         own = as_seen_by(preset, registry)
         if not preset.certifier or not (bound := choose(own, "bound", preset.certifier)):
-            raise InputError(f"the preset {preset.name} writes no certificates: give --preset fast")
+            if not (others := _certifying_presets(registry)):
+                registry.check_no_plugin_is_missing("a certificate", _certifying_presets)
+            hint = f": give --preset {' or '.join(others)}" * bool(others)
+            raise InputError(f"the preset {preset.name} writes no certificates{hint}")
         self._bound = bound
 
-    def after(self, proven: Run, around: Surroundings) -> str | None:
+    def after(self, proven: Run, supervision: Supervision) -> str | None:
         """The file's name, if it was written."""
         from sdst_core.certificates.recording import record
 
         state, written = state_of(proven), list[bool]()
         if state.incumbent.is_optimal and state.allowance.stop_reason != "interrupted":
             show = functools.partial(state.notes.add, keep=False)
-            run = new_run(proven.evaluator, self._configuration, state.allowance.clock, show)
-            assert isinstance(run, Run)
+            run = new_run(state.evaluator, self._configuration, state.allowance.clock, show)
             assert proven.sequence
             run.offer(proven.sequence)
             show("the schedule is optimal; writing its certificate")
@@ -134,7 +136,7 @@ class Certifier:
                 written.append(record(run, self._bound, self._path))
 
             try:
-                supervise(run, work, listeners=[around.on_progress] if around.on_progress else [])
+                supervise(run, work, listeners=supervision.listeners)
             except InputError as fault:  # a full disk takes nothing from the proof
                 proven.note(f"no certificate was written: {fault}")
                 return None
@@ -146,6 +148,10 @@ class Certifier:
             lacking = "it was finished" if state.incumbent.is_optimal else "the optimum was proven"
             proven.note(f"no certificate was written: the run ended before {lacking}")
         return os.fspath(self._path) if any(written) else None
+
+
+def _certifying_presets(registry: Registry) -> list[str]:
+    return [preset.name for preset in registry.components("preset") if preset.certifier]
 
 
 def _reason_not_to_certify(instance: Instance) -> str | None:

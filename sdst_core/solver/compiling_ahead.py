@@ -12,12 +12,12 @@ import sys
 import threading
 from typing import Any
 
-from sdst_core.kernel.turns import rehearsal
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.working_time import any_evaluator
-from sdst_core.plugin.configuration import Configuration, configure, fitted
+from sdst_core.compiler.turns import rehearsal
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.plugin.configuration import Configuration, configure
+from sdst_core.plugin.fitting import fitted
 from sdst_core.plugin.registry import QUALIFIER, load_registry
-from sdst_core.runtime.run import BaseRun, run_on, state_of
+from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.support.processes import end_with_parent, start_python
 
@@ -27,9 +27,9 @@ _REHEARSAL_SECONDS = 1.0  # for a component that calls no kernel
 class CompilerProcess:
     """It does nothing until it is started. If it fails, the run compiles for itself."""
 
-    def __init__(self, run: BaseRun, configuration: Configuration, stages: type) -> None:
+    def __init__(self, run: Run, configuration: Configuration, controller: type) -> None:
         self._state, specs = state_of(run), _installed(configuration)
-        self._order = self._state.instance, specs, stages
+        self._order = self._state.instance, specs, controller
         self.knows_the_bound = specs["bound"] != "none"
         self._process: Any = None
         self._rehearsed: set[str] = set()
@@ -69,7 +69,7 @@ def _installed(configuration: Configuration) -> dict[str, Any]:
     registry, preset, specs = load_registry(), configuration.preset, dict[str, Any]()
     for kind in ("heuristic", "bound", "search"):
         functions = [one.function for one in registry.components(kind)]
-        members = choice.members if (choice := getattr(configuration, kind)) else ()
+        members = configuration.named(kind)
         specs[kind] = [one.spec for one in members if one.component.function in functions] or "none"
         # A user's heuristic or search would not expect to be called once more.
         if kind != "bound" and not all(registry.is_built_in(one.component) for one in members):
@@ -79,20 +79,20 @@ def _installed(configuration: Configuration) -> dict[str, Any]:
     return specs
 
 
-def _rehearse(problem: Any, specs: dict[str, Any], stages: type, *steps: str) -> None:
+def _rehearse(problem: Any, specs: dict[str, Any], controller: type, *steps: str) -> None:
     """The run itself will meet any fault, and report it."""
-    registry, evaluator = load_registry(), any_evaluator(problem, FlowshopEvaluator)
+    registry, evaluator = load_registry(), ShopEvaluator(problem)
     for step in steps:
         with contextlib.suppress(InputError, PluginError), rehearsal():
-            configuration = fitted(registry, configure(registry, **specs), evaluator)[0]
+            configuration = fitted(configure(registry, **specs), evaluator)
             # Whoever watches runs must not take it for the user's.
-            run = contextvars.Context().run(run_on, evaluator, time_limit=_REHEARSAL_SECONDS)
+            run = contextvars.Context().run(Run, evaluator, time_limit=_REHEARSAL_SECONDS)
             with state_of(run).allowance.clock.timing():
-                getattr(stages(run, configuration), step)()
+                getattr(controller(run, configuration), step)()
 
 
 def compile_from_stdin() -> None:
-    problem, specs, stages = pickle.load(sys.stdin.buffer)
+    problem, specs, controller = pickle.load(sys.stdin.buffer)
     end_with_parent()
-    _rehearse(problem, specs, stages, "prove", "improve")
+    _rehearse(problem, specs, controller, "prove", "improve")
     os._exit(0)  # an orderly shutdown is slow

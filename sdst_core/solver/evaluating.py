@@ -1,26 +1,23 @@
 """`evaluate`: the timetable and the value of a given sequence."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
 from sdst_core.model.calendar_end import check_within_calendar
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
-from sdst_core.model.orders import broken_rule
-from sdst_core.model.plant import Plant
-from sdst_core.model.plant_evaluator import PlantEvaluator, any_schedule
-from sdst_core.model.schedule import Schedule, as_permutation
-from sdst_core.model.working_time import any_evaluator
+from sdst_core.model.pins import Pins
+from sdst_core.model.problem import Problem
+from sdst_core.model.schedule import Schedule
+from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.goals import Pins, request_for
+from sdst_core.plugin.goals import with_request
 from sdst_core.plugin.registry import load_registry
-from sdst_core.solver.starts import Start, order_of
-from sdst_core.support.errors import InputError
+from sdst_core.solver.starts import Start, lawful
 from sdst_core.support.files import FilePaths
 
 
 def evaluate(
-    instance: Instance | Plant,
+    instance: Problem,
     sequence: Start,
     *,
     objective: Spec = "makespan",
@@ -32,7 +29,7 @@ def evaluate(
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
-) -> Schedule | Any:
+) -> Schedule:
     """Compute the timetable and the objective's value of a given sequence.
 
     Parameters
@@ -48,8 +45,8 @@ def evaluate(
 
     Returns
     -------
-    Schedule or PlantSchedule
-        The second is for a plant. The ``value`` is in the user's units, and the times in ticks.
+    Schedule
+        Its ``value`` is in the user's units, and the times in ticks.
 
     Raises
     ------
@@ -67,30 +64,9 @@ def evaluate(
     >>> schedule.value, schedule.end.tolist()
     (3, [[3, 5], [4, 9]])
     """
-    instance = request_for(
-        load_registry(plugin, disable_plugin),
-        instance,
-        objective=objective,
-        then=then,
-        setup_mode=setup_mode,
-        buffers=buffers,
-        first=first,
-        last=last,
-    ).instance
-    order = lawful(instance, sequence, "the sequence")
-    schedule = any_schedule(any_evaluator(instance, evaluator), order)
+    registry = load_registry(plugin, disable_plugin)
+    problem = with_request(registry, instance, objective, then, setup_mode, buffers, first, last)
+    solution = lawful(problem, sequence, "the sequence")
+    schedule = ShopEvaluator(problem, evaluator).schedule(solution)
     check_within_calendar(schedule)
     return schedule
-
-
-def lawful(problem: Instance | Plant, start: Start, title: str) -> tuple[Any, ...]:
-    order: tuple[Any, ...]
-    if isinstance(problem, Plant):
-        order = (evaluator := PlantEvaluator(problem)).checked(order_of(start, problem))
-        fault = evaluator.broken_rule(order)
-    else:
-        order = as_permutation(order_of(start, problem), problem.num_jobs, problem.job_names)
-        fault = broken_rule(problem, order)
-    if fault:
-        raise InputError(f"{title} breaks a rule: {fault}")
-    return order

@@ -1,34 +1,42 @@
 """The files that a solve writes."""
 
 import functools
+import os
 from collections.abc import Callable
 
-from sdst_core.model.evaluator import FlowshopEvaluator, costs_of
-from sdst_core.model.instance import Instance
-from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.problem import Problem
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.shops import only_line
 from sdst_core.reports import search_tree
 from sdst_core.reports.saving import CHART_SUFFIXES, TABLE_SUFFIXES, check_output
 from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError
-from sdst_core.support.files import FilePath, write_each
+from sdst_core.support.files import FilePath, check_distinct, write_each
 
 
 class Outputs:
-    """Their paths are checked before the run."""
+    """Their paths are checked before the run, with those of the other files that it writes."""
 
     def __init__(
         self,
-        instance: Instance | Plant,
+        problem: Problem,
+        inputs: list[FilePath],
+        start: object,
         out: FilePath | None,
         gantt: FilePath | None,
         tree: FilePath | None,
+        checkpoint: FilePath | None,
+        certificate: FilePath | None,
     ) -> None:
-        self._instance, self._out, self._gantt, self._tree = lines_of(instance)[0], out, gantt, tree
+        check_distinct(inputs, out, gantt, tree, checkpoint, certificate)
+        if isinstance(start, str | os.PathLike):  # a saved result may be improved in place
+            check_distinct([start], gantt, tree, certificate)
+        self._problem, self._out, self._gantt, self._tree = problem, out, gantt, tree
         suffixes = (TABLE_SUFFIXES, CHART_SUFFIXES, search_tree.SUFFIXES)
+        self.recorder = search_tree.TreeRecorder(only_line(problem, "--tree")) if tree else None
         for path, allowed in zip((out, gantt, tree), suffixes, strict=True):
             if path is not None:
                 check_output(path, allowed)
-        self.recorder = None if tree is None else search_tree.TreeRecorder(self._instance)
 
     def write(self, result: Result) -> None:
         draw_tree = functools.partial(self._draw_tree, result=result)
@@ -38,8 +46,9 @@ class Outputs:
 
     def _draw_tree(self, path: FilePath, result: Result) -> None:
         assert self.recorder
-        instance, (sequence,) = self._instance, result.sequences
-        best = costs_of(FlowshopEvaluator(instance), sequence, [instance.goal.objective])[0]
+        best = ShopEvaluator(self._problem).costs(result.sequences, [self._problem.goal.objective])[
+            0
+        ]
         self.recorder.save(path, best)
 
 

@@ -9,14 +9,15 @@ import attrs
 
 from sdst_core.model.identity import format_version_for
 from sdst_core.model.plant import InstanceOrPlant
-from sdst_core.model.plant_evaluator import PlantSchedule, Sequences
 from sdst_core.model.schedule import Schedule
+from sdst_core.model.solutions import Sequences
 from sdst_core.reports.facts import (
     closed_time,
     conditions,
     headline,
     line_facts,
     schedule_facts,
+    sequence_texts,
     then_facts,
 )
 from sdst_core.runtime.stopping import Progress
@@ -73,8 +74,8 @@ class Result:
     are given by their indices, which `job_names` turns into names.
     """
 
-    schedule: Schedule | Any
-    """The timetable, a `Schedule` or for a plant a `PlantSchedule`."""
+    schedule: Schedule
+    """The timetable."""
     lower_bound: int | float
     """A value of the objective that no schedule can beat, as the run has proven."""
     root_bound: int | float | None
@@ -96,7 +97,11 @@ class Result:
     nodes_bounded: int
     """The number of their children, each of which was bounded."""
     configuration: Mapping[str, Any]
-    """The preset, components, limits, threads and seed of the run, by the keywords of `solve`."""
+    """The preset, components, limits, threads and seed of the run, by the keywords of `solve`.
+
+    It names what really ran, also where the preset or the search made the choice. With ``then``, it
+    describes the run for the first objective.
+    """
     history: tuple[Progress, ...]
     """A `Progress` for each improvement of the schedule or the bound.
 
@@ -124,16 +129,12 @@ class Result:
 
         For a plant this raises AttributeError; use `sequences`.
         """
-        if isinstance(self.schedule, PlantSchedule):
-            raise AttributeError("a plant has a sequence for each line: see the result's sequences")
         return self.schedule.sequence
 
     @property
     def sequences(self) -> Sequences:
         """A sequence of job indices for each line; an `Instance` has one line."""
-        if isinstance(self.schedule, PlantSchedule):
-            return self.schedule.sequences
-        return (self.schedule.sequence,)
+        return self.schedule.sequences
 
     @property
     def lines(self) -> list[dict[str, Any]]:
@@ -389,7 +390,6 @@ class Result:
         return ax or figure
 
     def _repr_html_(self) -> str:
-        names = self.job_names
         facts = {
             "status": self.status,
             **headline(self.schedule),
@@ -399,13 +399,8 @@ class Result:
             "seconds": f"{self.seconds:.2f}",
         }
         orders = [
-            (
-                line["name"] if isinstance(self.schedule, PlantSchedule) else "sequence",
-                textwrap.shorten(
-                    ", ".join(names[job] for job in line["sequence"]), 200, placeholder=" …"
-                ),
-            )
-            for line in self.lines
+            (title, textwrap.shorten(jobs, 200, placeholder=" …"))
+            for title, jobs in sequence_texts(self.schedule).items()
         ]
         keys, values = zip(*facts.items(), *orders, strict=True)
         caption = f"{self.instance.name}, {conditions(self.instance)}"

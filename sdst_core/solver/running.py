@@ -1,4 +1,4 @@
-"""Making a run, and taking it through its stages with whatever a long proof needs."""
+"""Making a run, and taking it through its steps with whatever a long proof needs."""
 
 import functools
 import math
@@ -8,44 +8,48 @@ from typing import Any
 
 import attrs
 
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.plant_evaluator import AnyEvaluator
+from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.plugin.components import Objective
-from sdst_core.plugin.configuration import Configuration
+from sdst_core.plugin.configuration import Configuration, usable_cores
 from sdst_core.plugin.provenance import foreign_code_digest
-from sdst_core.plugin.registry import Registry
 from sdst_core.reports.search_tree import TreeRecorder
 from sdst_core.runtime.clock import Clock
-from sdst_core.runtime.run import PlantRun, Run, run_on, state_of
+from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress, StoppingRule
 from sdst_core.runtime.supervisor import supervise
-from sdst_core.solver.plant_stages import PlantStages
-from sdst_core.solver.stages import Stages
+from sdst_core.solver.controller import Controller
+from sdst_core.solver.provers import prover_for
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
+from sdst_core.support.values import listed
 from sdst_core.tree.checkpoint import Checkpoint
 from sdst_core.tree.open_work import OpenWork
 
 
-@attrs.frozen(kw_only=True)
-class Surroundings:
-    """What a run has beside its components. The names are those of `solve`."""
+@attrs.frozen
+class Supervision:
+    """Who watches a run, stops it, saves it and shares its work. The names are those of `solve`."""
 
-    registry: Registry
-    plugin_files: list[str]
-    objectives: list[Objective]
+    stop: Sequence[StoppingRule] = attrs.field(converter=listed)
+    on_progress: Callable[[Progress], None] | None
     checkpoint: FilePath | None
     checkpoint_every: float
     cluster: Any
-    local_workers: int
+    threads: int | None
     recorder: TreeRecorder | None
-    stop: Sequence[StoppingRule]
-    on_progress: Callable[[Progress], None] | None
+    objectives: list[Objective]
+    """Checkpoints and workers must have the same code for them."""
 
-    def check_fit(self, configuration: Configuration, evaluator: AnyEvaluator) -> None:
-        if type(evaluator) is not FlowshopEvaluator and (
-            self.checkpoint or self.cluster or self.recorder
-        ):
+    @property
+    def cores(self) -> int:
+        return self.threads or usable_cores()
+
+    @property
+    def listeners(self) -> list[Callable[[Progress], None]]:
+        return [self.on_progress] if self.on_progress else []
+
+    def check_fit(self, configuration: Configuration, evaluator: ShopEvaluator) -> None:
+        if not evaluator.is_built_in and (self.checkpoint or self.cluster or self.recorder):
             raise InputError(
                 "checkpoints, clusters and tree drawings need the standard timing rules"
             )
@@ -54,17 +58,42 @@ class Surroundings:
         if self.cluster and self.recorder:
             raise InputError("--tree cannot follow a search on a cluster")
 
+    def carry_out(self, run: Run, configuration: Configuration) -> None:
+        work, registry = prover_for(run.instance).open_work(run.instance), configuration.registry
+        work.observer, listeners = self.recorder.observe if self.recorder else None, self.listeners
+        if configuration.node_limit is not None:
+            work.pause_every = math.inf  # a pause falls on no fixed node, and reorders ties
+        with ExitStack() as stack:
+            if self.checkpoint:
+                same = {
+                    "objective_code": foreign_code_digest(registry, self.objectives),
+                    # Two rules may each drop the optimum that the other keeps.
+                    "dominance": "+".join(rule.name for rule in configuration.named("dominance")),
+                }
+                checkpoint = Checkpoint(self.checkpoint, self.checkpoint_every, run, work, same)
+                listeners.append(stack.enter_context(checkpoint).save_if_due)
+            if self.cluster:
+                from sdst_core.cluster.connection import connected
+                from sdst_core.cluster.pool import ClusterPool
+
+                client = stack.enter_context(connected(self.cluster, self.cores))
+                terms = (client, run, registry, self.objectives, work)
+                work.cluster_pool = functools.partial(ClusterPool, *terms)
+            supervise(run, lambda: _at_its_pace(run, configuration, work), self.stop, listeners)
+        if (self.checkpoint or self.cluster) and run.nodes and not work.was_dived:
+            run.note("only depth-first searches save their open work or use a cluster")
+
 
 def new_run(
-    evaluator: AnyEvaluator,
+    evaluator: ShopEvaluator,
     configuration: Configuration,
     clock: Clock,
     on_note: Callable[[str], None] | None,
     share: float = 1.0,
-) -> Run | PlantRun:
+) -> Run:
     """`share` is the part of the time limit at which it ends."""
     limit = configuration.time_limit
-    return run_on(
+    run = Run(
         evaluator,
         seed=configuration.seed,
         threads=configuration.threads,
@@ -73,52 +102,16 @@ def new_run(
         clock=clock,
         on_note=on_note,
     )
+    state_of(run).registry = configuration.registry
+    return run
 
 
-def run_stages(run: Run | PlantRun, configuration: Configuration, around: Surroundings) -> None:
-    work = OpenWork(observer=around.recorder.observe if around.recorder else None)
-    if configuration.node_limit is not None:
-        work.pause_every = math.inf  # a pause falls on no fixed node, and reorders ties
-    listeners = [around.on_progress] if around.on_progress else []
-    with ExitStack() as stack:
-        if around.checkpoint and isinstance(run, Run):
-            same = {
-                "objective_code": foreign_code_digest(around.registry, around.objectives),
-                # Two rules may each drop the optimum that the other keeps.
-                "dominance": "+".join(rule.name for rule in configuration.dominance or ()),
-            }
-            checkpoint = Checkpoint(around.checkpoint, around.checkpoint_every, run, work, same)
-            listeners.append(stack.enter_context(checkpoint).save_if_due)
-        if around.cluster and isinstance(run, Run):
-            from sdst_core.cluster.connection import connected
-            from sdst_core.cluster.pool import ClusterPool
-
-            client = stack.enter_context(connected(around.cluster, around.local_workers))
-            shipped = (configuration.tree_rules, around.objectives, around.plugin_files)
-            terms = (client, run, around.registry, *shipped)
-            work.cluster_pool = functools.partial(ClusterPool, *terms)
-        supervise(run, lambda: carry_out(run, configuration, work), around.stop, listeners)
-    if (around.checkpoint or around.cluster) and run.nodes and not work.was_dived:
-        run.note("only depth-first searches save their open work or use a cluster")
-
-
-def stages_of(
-    run: Run | PlantRun, configuration: Configuration, open_work: OpenWork | None = None
-) -> Stages | PlantStages:
-    if isinstance(run, PlantRun):
-        return PlantStages(run, configuration)
-    return Stages(run, configuration, open_work)
-
-
-def carry_out(
-    run: Run | PlantRun, configuration: Configuration, open_work: OpenWork | None = None
-) -> None:
-    """At the preset's pace, or else each stage once."""
-    stages, preset = stages_of(run, configuration, open_work), configuration.preset
-    pace = preset.plant_pace if isinstance(run, PlantRun) else preset.pace
+def _at_its_pace(run: Run, configuration: Configuration, work: OpenWork) -> None:
+    """With no pace from the preset, each step comes once."""
+    controller, pace = Controller(run, configuration, work), configuration.for_shape.pace
     if pace and configuration.heuristic and configuration.search:
-        with state_of(run).in_hands_of(f"preset {preset.name!r}"):
-            pace(stages)
+        with state_of(run).in_hands_of(f"preset {configuration.preset.name!r}"):
+            pace(controller)
     else:
-        stages.improve(briefly=bool(configuration.search or configuration.backend))
-        stages.prove()
+        controller.improve(briefly=bool(configuration.search or configuration.backend))
+        controller.prove()

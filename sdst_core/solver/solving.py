@@ -1,50 +1,38 @@
 """`solve`: one run from an instance to a result."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import Any
-
-import attrs
 
 from sdst_core.model.calendar_end import check_within_calendar
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.orders import check_some_order_may_be_left
-from sdst_core.model.plant import Plant, unsupported
-from sdst_core.model.plant_evaluator import PlantEvaluator
-from sdst_core.model.problem import changed
-from sdst_core.model.working_time import check_timing, evaluator_for_solving
+from sdst_core.model.pins import Pins
+from sdst_core.model.problem import Problem
+from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.components import Preset
-from sdst_core.plugin.configuration import (
-    Configuration,
-    configure,
-    default_preset,
-    fitted,
-    usable_cores,
-)
-from sdst_core.plugin.goals import Pins, objective_components, request_for
+from sdst_core.plugin.configuration import configure_for
+from sdst_core.plugin.fitting import fitted, in_simplest_shape, opening_notes
+from sdst_core.plugin.goals import objective_components, with_request
+from sdst_core.plugin.presets import Preset
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
-from sdst_core.runtime.run import Run
 from sdst_core.runtime.stopping import Progress, StoppingRule
 from sdst_core.solver.certifying import Certifier
-from sdst_core.solver.conclusion import fill_gaps, result_of, salvaged
+from sdst_core.solver.conclusion import fill_gaps, result_of, salvaging
 from sdst_core.solver.cross_check import CrossChecker
-from sdst_core.solver.evaluating import lawful
 from sdst_core.solver.outputs import Outputs
 from sdst_core.solver.result import Result
-from sdst_core.solver.running import Surroundings, new_run, run_stages
-from sdst_core.solver.starts import Start
-from sdst_core.solver.tie_break import FIRST_SHARE, TieBreak
-from sdst_core.support.errors import InputError, PluginError
-from sdst_core.support.files import FilePath, FilePaths, check_distinct
+from sdst_core.solver.running import Supervision, new_run
+from sdst_core.solver.sequels import Sequels
+from sdst_core.solver.starts import Start, lawful
+from sdst_core.solver.tie_break import TieBreak
+from sdst_core.support.files import FilePath, FilePaths
 from sdst_core.support.values import listed
 
 
 def solve(
-    instance: Instance | Plant,
+    instance: Problem,
     *,
     preset: str | Preset | None = None,
     heuristic: Spec | None = None,
@@ -102,7 +90,7 @@ def solve(
     heuristic
         The `Heuristic`. Several run one after the other, each from the best schedule so far.
     bound
-        The `Bound`. Of several, the greatest counts.
+        The `Bound`, or for several lines a `PlantBound` or both. Of several, the greatest counts.
     search
         The `Search`. ``"none"`` gives all the time to the heuristic.
     backend
@@ -177,7 +165,7 @@ def solve(
     ------
     InputError
         A value is wrong, a component declines the instance, or no order keeps the rules. A plant of
-        several lines takes no `certificate`, `tree`, `checkpoint`, `cluster` or `evaluator`.
+        several lines takes no `certificate`, `tree` or `evaluator`.
     PluginError
         A component failed or was caught in a wrong claim. The error's ``result`` holds the best
         schedule so far, if there was one.
@@ -190,115 +178,49 @@ def solve(
     >>> result.sequence, result.makespan, result.status
     ((1, 0), 9, 'optimal')
     """
-    clock = _clock or Clock()
-    registry = load_registry(plugin, disable_plugin)
-    instance, remarks = request_for(
-        registry,
-        instance,
-        objective=objective,
-        then=then,
-        setup_mode=setup_mode,
-        buffers=buffers,
-        first=first,
-        last=last,
-    )
-    if isinstance(instance, Plant):
-        check_timing(instance, evaluator)
-    check_distinct([*instance.sources, *listed(plugin)], out, gantt, tree, checkpoint, certificate)
-    check_distinct(
-        [start] if isinstance(start, str | os.PathLike) else [], gantt, tree, certificate
-    )
-    if threads is None and evaluator is not FlowshopEvaluator:
-        threads = 1  # it is plain Python, and need not be safe for threads
-    named = (heuristic, bound, search, backend, dominance, branching)
-    configuration = configure(
-        registry,
-        preset=default_preset(registry, instance, evaluator, named) if preset is None else preset,
-        heuristic=heuristic,
-        bound=bound,
-        search=search,
-        backend=backend,
-        dominance=dominance,
-        branching=branching,
-        time_limit=time_limit,
-        node_limit=node_limit,
-        threads=threads,
-        seed=seed,
-    )
-    asked = instance
-    if isinstance(asked, Plant) and asked.num_lines == 1 and not configuration.needs_a_plant:
-        instance = changed(asked.lines[0], name=asked.name)  # so that it loses nothing
-    wanted = {"certificate": certificate, "checkpoint": checkpoint, "cluster": cluster}
-    for flag, given in {**wanted, "tree": tree}.items():
-        if given and isinstance(instance, Plant):
-            raise unsupported(instance, f"--{flag}")
-    own_evaluator = evaluator_for_solving(instance, evaluator)
-    outputs = Outputs(own_evaluator.instance, out, gantt, tree)
-    around = Surroundings(
-        registry=registry,
-        plugin_files=[str(Path(file).resolve()) for file in listed(plugin)],
-        objectives=objective_components(registry, objective, then),
-        checkpoint=checkpoint,
-        checkpoint_every=checkpoint_every,
-        cluster=cluster,
-        local_workers=threads or usable_cores(),
-        recorder=outputs.recorder,
-        stop=listed(stop),
-        on_progress=on_progress,
-    )
-    around.check_fit(configuration, own_evaluator)
-    tie_break = TieBreak(registry, configuration, instance, evaluator) if then else None
-    configuration, stand_ins = fitted(
-        registry, configuration, own_evaluator, drawn=tree is not None
-    )
-    checker = (
-        CrossChecker(registry, configuration, own_evaluator, around.local_workers)
-        if cross_check
-        else None
-    )
-    certifier = None
-    if certificate and isinstance(own_evaluator, Evaluator):
-        certifier = Certifier(registry, configuration, own_evaluator, certificate)
-    check_some_order_may_be_left(instance)
+    clock, registry = _clock or Clock(), load_registry(plugin, disable_plugin)
+    problem = with_request(registry, instance, objective, then, setup_mode, buffers, first, last)
+    parts = {"preset": preset, "heuristic": heuristic, "bound": bound, "search": search}
+    parts |= {"backend": backend, "dominance": dominance, "branching": branching}
+    limits = {"time_limit": time_limit, "node_limit": node_limit, "threads": threads, "seed": seed}
+    asked = configure_for(registry, problem, evaluator, **parts, **limits)
+    shop = in_simplest_shape(problem, asked, evaluator)
+    judge = evaluator_for_solving(shop, evaluator)
 
-    share = checker.share if checker else 1.0
-    run = new_run(
-        own_evaluator, configuration, clock, on_note, share * (FIRST_SHARE if tie_break else 1)
+    # Whatever will be refused is refused now, before any time is spent.
+    inputs = [*problem.sources, *listed(plugin)]
+    outputs = Outputs(judge.instance, inputs, start, out, gantt, tree, checkpoint, certificate)
+    objectives = objective_components(registry, objective, then)
+    supervision = Supervision(
+        stop,
+        on_progress,
+        checkpoint,
+        checkpoint_every,
+        cluster,
+        threads,
+        outputs.recorder,
+        objectives,
     )
-    advice = _advice(configuration, instance)
-    remarks += registry.notes_on(configuration.components)
-    for message in (*registry.problems, *asked.notes, *remarks, *stand_ins, *advice):
-        run.note(message)
+    supervision.check_fit(asked, judge)
+    configuration = fitted(asked, judge, drawn=tree is not None)
+    sequels = Sequels(
+        TieBreak(asked, shop, evaluator) if then else None,
+        CrossChecker(configuration, judge, supervision.cores) if cross_check else None,
+        Certifier(configuration, judge, certificate) if certificate else None,
+    )
+    check_some_order_may_be_left(shop)
+
+    run = new_run(judge, configuration, clock, on_note, sequels.first_share)
+    for note in opening_notes(problem, configuration, objectives):
+        run.note(note)
     if start is not None:
-        order = lawful(asked, start, "the start")
-        run.offer(order if instance is asked else order[0])
-    try:
-        run_stages(run, configuration, around)
+        run.offer(lawful(problem, start, "the start"))
+    with salvaging(run, problem, configuration):
+        supervision.carry_out(run, configuration)
         fill_gaps(run, configuration)
-        tie_bound = tie_break.after(run, around, share) if tie_break else 0
-        verdict = checker.after(run) if checker else None
-        certified = certifier.after(run, around) if certifier and isinstance(run, Run) else None
-    except (InputError, PluginError) as failure:
-        failure.result = (kept := salvaged(run, configuration, failure)) and _of(asked, kept)
-        raise
+        findings = sequels.after(run, supervision)
 
-    result = attrs.evolve(result_of(run, configuration, verdict, tie_bound), certificate=certified)
-    check_within_calendar((result := _of(asked, result)).schedule)
+    result = result_of(run, problem, configuration, **findings)
+    check_within_calendar(result.schedule)
     outputs.write(result)
     return result
-
-
-def _of(asked: Instance | Plant, result: Result) -> Result:
-    """A plant of one line was solved as that line."""
-    if isinstance(asked, Plant) and not isinstance(result.instance, Plant):
-        return attrs.evolve(result, schedule=PlantEvaluator(asked).schedule((result.sequence,)))
-    return result
-
-
-def _advice(configuration: Configuration, instance: Instance | Plant) -> list[str]:
-    """A preset's advice holds only while its own bound and search are in use."""
-    preset, used = configuration.preset, configuration.to_dict()
-    search = preset.plant_search if isinstance(instance, Plant) else preset.search
-    if preset.advice and (used["bound"], used["search"]) == (preset.bound, search):
-        return list(filter(None, [preset.advice(instance)]))
-    return []

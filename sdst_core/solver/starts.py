@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from sdst_core.model.checks import job_number
-from sdst_core.model.plant import Plant
-from sdst_core.model.plant_evaluator import PlantSchedule
 from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import Schedule
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.solutions import Sequences, as_sequences
 from sdst_core.solver.result import Result
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
@@ -16,22 +16,25 @@ from sdst_core.support.files import FilePath
 LineOrder: TypeAlias = Iterable[int | str]
 Order: TypeAlias = LineOrder | Iterable[LineOrder] | Mapping[str, LineOrder]
 """A sequence; for a plant, one for each line, in a list or by the line's name."""
-Start: TypeAlias = Order | Result | Schedule | PlantSchedule | FilePath
+Start: TypeAlias = Order | Result | Schedule | FilePath
 
 
-def order_of(start: Start, problem: Problem) -> Any:
-    """Lines are matched by name too."""
+def lawful(problem: Problem, start: Start, title: str) -> Sequences:
+    solution = as_sequences(problem, _order_of(start, problem))
+    if fault := ShopEvaluator(problem).broken_rule(solution):
+        raise InputError(f"{title} breaks a rule: {fault}")
+    return solution
+
+
+def _order_of(start: Start, problem: Problem) -> Any:
+    """Lines are matched by name too, unless there is only one on both sides."""
     start = start.schedule if isinstance(start, Result) else start
     index = {name: job for job, name in enumerate(problem.job_names)}
     named: Mapping[str | None, list[str]]
-    if isinstance(start, Schedule | PlantSchedule):
-        own = (
-            [(None, start)]
-            if isinstance(start, Schedule)
-            else [(one.name, one) for one in start.lines]
-        )
+    if isinstance(start, Schedule):
         jobs, owner = start.instance.job_names, "the start"
-        named = {name: [jobs[job] for job in line.sequence] for name, line in own}
+        names = {machine.line: machine.line_name for machine in start.instance.machines}
+        named = {names[at]: [jobs[job] for job in own] for at, own in enumerate(start.sequences)}
     elif isinstance(start, str | os.PathLike):
         from sdst_core.formats.saved_results import saved_order
 
@@ -39,14 +42,13 @@ def order_of(start: Start, problem: Problem) -> Any:
     else:
         return _by_index(start, index)
     _check_same_jobs([job for jobs in named.values() for job in jobs], problem, owner)
-    orders = _by_index(named, index)
-    lines = problem.line_names if isinstance(problem, Plant) else (None,)
+    orders, lines = _by_index(named, index), problem.line_names
     if len(orders) == len(lines) == 1:
-        orders = dict(zip(lines, orders.values(), strict=True))
+        return [*orders.values()]
     for line in (line for line, jobs in orders.items() if jobs and line not in lines):
         has = f"the line {line!r}, which {problem.name} has not" if line else "only one line"
         raise InputError(f"{owner}: it has {has}")
-    return [orders.get(line, []) for line in lines] if isinstance(problem, Plant) else orders[None]
+    return [orders.get(line, []) for line in lines]
 
 
 def _by_index(order: Any, index: dict[str, int]) -> Any:

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from sdst_core.kernel.native import kernel_folder
+from sdst_core.compiler.native import kernel_folder
 from sdst_core.plugin.configuration import usable_cores
 from sdst_core.solver.certifying import verify
 from sdst_core.solver.solving import solve

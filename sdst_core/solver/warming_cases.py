@@ -12,73 +12,82 @@ import numpy as np
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import Plant
+from sdst_core.model.problem import Problem
+from sdst_core.plugin.components import STRONG
+from sdst_core.plugin.hookspecs import HOOK_OF_KIND
 from sdst_core.plugin.registry import QUALIFIER, load_registry
 
 _JOBS, _MACHINES, _NODES = 14, 3, 30
 _SCALES = {"short": 1, "long": 1_000, "huge": 10_000_000}  # for lanes of 16, 32 and 64 bits
-_DELAY = "weighted-tardiness"
 
 
 class Case(NamedTuple):
     title: str
-    problem: Instance | Plant
+    problem: Problem
     options: dict[str, Any]
     """Those of `solve`."""
 
 
 def all_cases() -> list[Case]:
-    return [*_cases_of_rules(), *_cases_of_kinds()]
+    registry = load_registry()
+    strong = registry.for_role("sdst warm", "preset", STRONG)
+    plugin = next(one.origin for one in registry.entries.values() if one.component is strong)
+    own = {
+        kind: [
+            entry.component
+            for (its_kind, _), entry in registry.entries.items()
+            if its_kind == kind
+            and entry.is_built_in
+            and (kind != "backend" or entry.origin == plugin)
+        ]
+        for kind in HOOK_OF_KIND
+    }
+    return [*_cases_of_rules(own, _spec(strong)), *_cases_of_kinds(own, _spec(strong))]
 
 
-def _cases_of_rules() -> Iterator[Case]:
+def _cases_of_rules(built_in: dict[str, list[Any]], strong: str) -> Iterator[Case]:
     """What is compiled once for all instances."""
-    line = _line(1)
+    line, brief = _line(1), {"heuristic": "none", "node_limit": _NODES}
     for kind in ("objective", "search", "branching"):
-        for name in _built_in(kind):
-            options = {"heuristic": "none", "bound": QUALIFIER + "machine", "node_limit": _NODES}
-            options |= {"bound": None} if kind == "objective" else {}
-            yield Case(f"{kind} {name}", line, {**options, kind: QUALIFIER + name})
-    yield Case("beam", _line(1, jobs=60), {"preset": QUALIFIER + "fast", "time_limit": 3})
-    yield Case("certificates", _line(1, jobs=6), {"preset": QUALIFIER + "fast", "certificate": ""})
+        for one in built_in[kind]:
+            preset = None if kind == "objective" else strong
+            yield Case(f"{kind} {one.name}", line, {**brief, "preset": preset, kind: _spec(one)})
+    yield Case("beam", _line(1, jobs=60), {"preset": strong, "time_limit": 3})
+    yield Case("certificates", _line(1, jobs=6), {"preset": strong, "certificate": ""})
 
 
-def _cases_of_kinds() -> Iterator[Case]:
+def _cases_of_kinds(built_in: dict[str, list[Any]], strong: str) -> Iterator[Case]:
+    """Of the objectives, one of each form that kernels treat apart."""
+    forms = {(one.form, one.needs_due_dates): _spec(one) for one in built_in["objective"]}
+    of_flow, of_dates, of_setups = (
+        forms.get(form, "makespan")
+        for form in (("delay", False), ("delay", True), ("setups", False))
+    )
+    alone: dict[str, Any] = {"search": "none"}
+    searching: dict[str, Any] = {"heuristic": "none", "node_limit": _NODES}
+    parts = {"heuristic": alone, "bound": searching, "dominance": searching, "backend": searching}
     for (size, scale), has_breaks in itertools.product(_SCALES.items(), (False, True)):
-        kind = f"{size} times{' and breaks' * has_breaks}"
+        times = f"{size} times{' and breaks' * has_breaks}"
         line, plain = _line(scale, has_breaks), _line(scale, has_breaks, has_setups=False)
-        for objective in ("makespan", "flow-time", _DELAY):
-            for part, options in _parts():
-                yield Case(
-                    f"{part} for {objective}, {kind}", line, options | {"objective": objective}
-                )
-        for own, objective in (
-            (line, "makespan"),
-            (plain, "makespan"),
-            (line, _DELAY),
-            (line, "setup-time"),
-        ):
-            for parts in ({"search": "none"}, {"heuristic": "none", "node_limit": _NODES}):
-                options = {"preset": QUALIFIER + "fast", "objective": objective, **parts}
-                yield Case(f"several lines for {objective}, {kind}", Plant([own, own]), options)
-        tour = {"heuristic": QUALIFIER + "or-opt", "search": "none", "objective": "setup-time"}
-        yield Case(f"tours, {kind}", line, tour)
+        for objective, kind in itertools.product(("makespan", of_flow, of_dates), parts):
+            for one in built_in[kind]:
+                options = {**parts[kind], kind: _spec(one), "objective": objective}
+                yield Case(f"{kind} {one.name} for {_plain(objective)}, {times}", line, options)
+        goals = (line, "makespan"), (plain, "makespan"), (line, of_dates), (line, of_setups)
+        for (own, objective), steps in itertools.product(goals, (alone, searching)):
+            options = {"preset": strong, "objective": objective, **steps}
+            yield Case(
+                f"several lines for {_plain(objective)}, {times}", Plant([own, own]), options
+            )
+        yield Case(f"tours, {times}", line, {"preset": strong, "objective": of_setups, **alone})
 
 
-def _parts() -> Iterator[tuple[str, dict[str, Any]]]:
-    for name in _built_in("heuristic"):
-        yield f"heuristic {name}", {"heuristic": QUALIFIER + name, "search": "none"}
-    searching = {"heuristic": "none", "node_limit": _NODES}
-    for name in _built_in("bound"):
-        yield f"bound {name}", {**searching, "bound": QUALIFIER + name}
-    for name in _built_in("dominance"):
-        yield f"dominance {name}", {**searching, "dominance": QUALIFIER + name}
-    yield "backend time-indexed", {"heuristic": "none", "backend": QUALIFIER + "time-indexed"}
+def _spec(built_in: Any) -> str:
+    return QUALIFIER + _plain(built_in.name)
 
 
-def _built_in(kind: str) -> list[str]:
-    registry = load_registry().preferring_built_ins()
-    own = filter(registry.is_built_in, registry.components(kind))
-    return [one.name.removeprefix(QUALIFIER) for one in own]
+def _plain(name: str) -> str:
+    return name.removeprefix(QUALIFIER)
 
 
 def _line(

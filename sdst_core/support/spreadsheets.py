@@ -22,7 +22,7 @@ _ESCAPES_OVERLAP = re.compile(r"(?i)_x[0-9a-f]{4}(_x[0-9a-f]{4}|[\x00-\x08\x0b-\
 
 
 class Worksheet(NamedTuple):
-    """`notes` and `choices` go by a column's header. `choices` may also go by a row's label."""
+    """A sheet for `workbook_bytes`. `notes` go by a header, and `choices` by that or a label."""
 
     rows: Sequence[Row]
     heading: str = ""
@@ -37,9 +37,10 @@ class Worksheet(NamedTuple):
 
 
 def csv_text(rows: Iterable[Row]) -> str:
-    """Other than plain ASCII, it begins with the mark that Excel needs to read UTF-8.
+    """Rows as CSV in which no text can act as a formula.
 
-    The mark also keeps a file with NUL in a name from seeming binary.
+    Other than plain ASCII, it begins with the mark that Excel needs to read UTF-8. The mark also
+    keeps a file with NUL in a name from seeming binary.
     """
     content = io.StringIO()
     plain, quoting = csv.writer(content), csv.writer(content, quoting=csv.QUOTE_NONNUMERIC)
@@ -52,6 +53,7 @@ def csv_text(rows: Iterable[Row]) -> str:
 
 
 def workbook_bytes(sheets: Mapping[str, Worksheet]) -> bytes:
+    """An xlsx file with these sheets, in which no text can act as a formula."""
     import xlsxwriter
 
     content = io.BytesIO()

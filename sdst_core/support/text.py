@@ -23,6 +23,7 @@ def inert(text: str) -> str:
 
 
 def from_inert(cell: str) -> str:
+    """A cell of a CSV file without the apostrophe that `csv_text` may have put before it."""
     return cell[1:] if cell == inert(cell[1:]) and cell.startswith("'") else cell
 
 

@@ -1,7 +1,7 @@
 """The conformance kit: what ``sdst plugins check`` runs, for use in a plugin's own tests."""
 
 from sdst_core.testing.instances import awkward_instances
-from sdst_core.testing.plants import brute_force
+from sdst_core.testing.oracle import brute_force
 from sdst_core.testing.suite import Report, assert_conforms, check
 from sdst_core.testing.trial import Failure
 

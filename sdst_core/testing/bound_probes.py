@@ -8,18 +8,20 @@ import attrs
 import numpy as np
 
 from sdst_core.kernel.node import Node
-from sdst_core.model.evaluator import FlowshopEvaluator, costs_of, judge
-from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.evaluator import FlowshopEvaluator, costs_of
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.line import with_goal
+from sdst_core.model.shop_evaluator import value_of
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.plugin.choices import Choice, Combination
 from sdst_core.plugin.components import Bound
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.testing import probes
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 from sdst_core.testing.probes import Bench, FaultError, as_second_run, explored, watched
-from sdst_core.testing.sequences import good_sequence, with_pins
+from sdst_core.testing.sequences import between_pins, good_sequence
 from sdst_core.tree.bounded_node import BoundedNode, last_bounded
 from sdst_core.tree.questioning import Questioner
 from sdst_core.tree.tree import Tree
@@ -32,7 +34,7 @@ _WINDOW = 5
 def probe_bound(bound: Choice, instance: Instance, bench: Bench) -> None:
     """Against brute force."""
     instance, two_ended = as_second_run(instance), bound.is_two_ended
-    oracle, rules = Oracle(instance), TreeRules(bound, dominance=())
+    oracle, rules = LineOracle(instance), TreeRules(bound, dominance=())
 
     def observe(walker: Any) -> None:
         _compare(last_bounded(walker), oracle)
@@ -62,8 +64,8 @@ def probe_large_nodes(bound: Choice, instance: Instance, bench: Bench) -> None:
         instance = with_goal(instance, goal.breaking_ties(cap))
     if instance.num_jobs < 2:
         return
-    run = Run(FlowshopEvaluator(instance), time_limit=probes.PATIENCE_SECONDS)
-    shuffled = with_pins(instance, np.random.default_rng(0).permutation(sequence).tolist())
+    run = Run(instance, time_limit=probes.PATIENCE_SECONDS)
+    shuffled = between_pins(instance, np.random.default_rng(0).permutation(sequence).tolist())
 
     def work() -> None:
         _follow_paths(run, Questioner(run, _only_towards(bound, sequence)), sequence)
@@ -77,7 +79,7 @@ def probe_large_nodes(bound: Choice, instance: Instance, bench: Bench) -> None:
 
 def _follow_paths(run: Run, questioner: Questioner, sequence: list[int]) -> None:
     """A slow bound gets only the first nodes of each path, so paths begin at several depths."""
-    value, n = judge(run.evaluator, sequence)[0], len(sequence)
+    value, n = value_of(run.instance, sequence), len(sequence)
     coins = np.random.default_rng(0).integers(2, size=n).tolist()
     ways = ([False], [True], coins) if questioner.is_two_ended else ([False],)
     paths = [(Subproblem(), way) for way in ways]
@@ -93,7 +95,7 @@ def _follow_paths(run: Run, questioner: Questioner, sequence: list[int]) -> None
 
 
 def _search_window(instance: Instance, questioner: Questioner, window: Subproblem) -> None:
-    oracle = Oracle(instance, window.prefix, window.suffix)
+    oracle = LineOracle(instance, window.prefix, window.suffix)
     if oracle.optimum < UNBOUNDED:
         best, ends = (
             oracle.sequences[oracle.values.argmin()].tolist(),
@@ -126,7 +128,7 @@ def _only_towards(bound: Choice, sequence: list[int]) -> Choice:
     return Choice(attrs.evolve(bound.component, function=on_the_path))
 
 
-def _compare(seen: BoundedNode, oracle: Oracle) -> None:
+def _compare(seen: BoundedNode, oracle: LineOracle) -> None:
     for claim in (seen.node, *seen.front_children, *seen.back_children):
         best = oracle.best_completion(claim.prefix, claim.suffix)
         if min(claim.bound, seen.incumbent) > best:

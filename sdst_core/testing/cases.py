@@ -4,8 +4,10 @@ import itertools
 from collections.abc import Collection, Iterable, Sequence
 
 from sdst_core.model.generator import generate
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, RULES, Instance
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import RULES
 from sdst_core.model.plant import Plant
+from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY
 from sdst_core.plugin.choices import Choice, Spec
 from sdst_core.plugin.components import covers
 from sdst_core.plugin.registry import Registry
@@ -56,16 +58,14 @@ class Cases:
         return [*instances * self._has_plain, *self._with_goals(instances, around_a_chain=False)]
 
     def plants(self, max_jobs: int) -> list[Plant]:
-        """For brute force too. An objective with no form does not say how lines add up."""
-        small = (
-            one
-            for one in self.small(max_jobs)
-            if all(criterion.form for criterion in one.goal.criteria)
-        )
-        return list(plants_from(small, self._seed))
+        """For brute force too."""
+        return self._as_plants(self.small(max_jobs))
+
+    def large_plants(self) -> list[Plant]:
+        return self._as_plants(self.large())
 
     def endless_plants(self) -> list[Plant]:
-        return list(plants_from(self._both([generate(50, 4)]), self._seed))
+        return self._as_plants(self._both([generate(50, 4)]))
 
     def middling(self) -> list[Instance]:
         """As large as brute force can bear."""
@@ -91,6 +91,11 @@ class Cases:
         """Too hard to finish in a moment."""
         modes = (NON_ANTICIPATORY, ANTICIPATORY)
         return self._both([generate(25, 8, setup_mode=mode) for mode in modes])
+
+    def _as_plants(self, instances: list[Instance]) -> list[Plant]:
+        """An objective with no form does not say how lines add up."""
+        formed = (one for one in instances if all(own.form for own in one.goal.criteria))
+        return list(plants_from(formed, self._seed))
 
     def _both(self, plain: list[Instance], others: Sequence[Instance] = ()) -> list[Instance]:
         """Instances come again until every objective and rule has had its turn."""

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.instance import BLOCKING, BREAKS, NO_WAIT, UNLIMITED, Instance
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE
-from sdst_core.model.plant import Plant, lines_of
+from sdst_core.model.line import BLOCKING, BREAKS, NO_WAIT, UNLIMITED
+from sdst_core.model.pins import pins_as_given
+from sdst_core.model.problem import Problem
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.goals import objective_components, request_for
+from sdst_core.plugin.goals import objective_components, with_request
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.instances import of_any_size
@@ -63,32 +65,24 @@ def with_goals(
                 values = random.integers(10, size=instance.num_jobs)
                 ruled = ruled.replace(attributes={one.attribute: values})
         try:
-            yield request_for(
+            yield with_request(
                 registry,
                 ruled,
                 objective=objective,
                 then=None if then == objective else then,
                 first=pins[:split].tolist(),
                 last=pins[split:].tolist(),
-            ).instance
+            )
         except InputError:
             continue
         except PluginError as fault:
             raise FaultyObjectiveError(str(fault), ruled) from fault
 
 
-def goal_options(instance: Instance | Plant) -> dict[str, Any]:
-    """The keywords that make `solve` set an instance's goal again."""
-    goal = instance.goal
-    options: dict[str, Any] = {
-        "then": goal.then and goal.then.spec,
-        "first": goal.first,
-        "last": goal.last,
-    }
-    for end in ("first", "last") if isinstance(instance, Plant) else ():
-        pins = ((line.name, getattr(line.goal, end)) for line in lines_of(instance))
-        options[end] = ";".join(f"{name}={','.join(map(str, jobs))}" for name, jobs in pins if jobs)
-    return {"objective": goal.objective.spec, **{key: one for key, one in options.items() if one}}
+def goal_options(problem: Problem) -> dict[str, Any]:
+    """The keywords that make `solve` set a shop's goal again."""
+    then = {"then": problem.goal.then.spec} if problem.goal.then else {}
+    return {"objective": problem.goal.objective.spec, **then, **pins_as_given(problem)}
 
 
 def _with_rules(

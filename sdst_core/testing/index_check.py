@@ -8,9 +8,8 @@ from typing import Any
 
 import attrs
 
-from sdst_core.kernel.decorators import interpreted
+from sdst_core.compiler.decorators import interpreted
 from sdst_core.kernel.node import Kernel
-from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.subproblem import Subproblem
@@ -19,7 +18,7 @@ from sdst_core.plugin.components import Bound, Dominance, KernelBound, KernelDom
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import PluginError
 from sdst_core.testing.probes import UnfinishedError, watched
-from sdst_core.testing.sequences import with_pins
+from sdst_core.testing.sequences import between_pins
 from sdst_core.tree.questioning import Questioner
 
 _SECONDS, _SECONDS_FOR_AN_INSTANCE = 5.0, 0.1
@@ -36,7 +35,7 @@ class IndexCheck:
 
     def __call__(self, instance: Instance) -> None:
         for choice in self._choices if self._seconds_left > 0 else ():
-            run = Run(FlowshopEvaluator(instance), time_limit=_SECONDS)
+            run = Run(instance, time_limit=_SECONDS)
             try:
                 with contextlib.suppress(UnfinishedError), warnings.catch_warnings(action="ignore"):
                     watched(run, choice, functools.partial(_walk_down, run, choice))
@@ -48,7 +47,7 @@ class IndexCheck:
 
 def _walk_down(run: Run, choice: Choice) -> None:
     order, questioner = (
-        with_pins(run.instance, [*range(run.instance.num_jobs)]),
+        between_pins(run.instance, [*range(run.instance.num_jobs)]),
         Questioner(run, choice),
     )
     until = run.seconds + _SECONDS_FOR_AN_INSTANCE

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_TIME
-from sdst_core.model.problem import Times
+from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY, Times
 
 KINDS = (
     "uniform",

@@ -7,13 +7,13 @@ from sdst_core.model.evaluator import FlowshopEvaluator, steps_of
 from sdst_core.model.instance import Instance
 from sdst_core.model.steps import check_form, checked_step
 from sdst_core.plugin.choices import Choice
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 from sdst_core.testing.probes import Bench, FaultError, probe_solver
 
 
 def probe_objective(objective: Choice, instance: Instance, bench: Bench) -> None:
     """It has the form that it declares, compiles to the same, and the search finds its optimum."""
-    criterion, oracle = instance.goal.objective, Oracle(instance)
+    criterion, oracle = instance.goal.objective, LineOracle(instance)
     address = step_address(criterion)
     for row in np.random.default_rng(0).integers(len(oracle.sequences), size=8):
         steps, cost = steps_of(FlowshopEvaluator(instance), oracle.sequences[row].tolist()), 0

@@ -1,147 +1,112 @@
-"""The truth about a small instance or a small part of a large one, from all of its sequences."""
+"""The truth about a small shop of any shape, from every way to share out and order its jobs."""
 
-import functools
 import itertools
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sdst_core.model.evaluator import Evaluator, steps_of
-from sdst_core.model.instance import BLOCKING, NO_WAIT, Instance
+from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import ObjectiveFunction
-from sdst_core.model.problem import Times
-from sdst_core.model.steps import job_of
+from sdst_core.model.problem import Flags, Problem
+from sdst_core.model.shop_evaluator import Timing
+from sdst_core.testing.line_oracle import LineOracle
 
-_MOST_FREE_JOBS = 9
+_MOST_ASSIGNMENTS = 100_000
 
 
 class Oracle:
-    """Shares no code with the evaluator or the kernels, but for the objective's step.
+    """Every assignment of the jobs to the lines, with the `LineOracle` of each share."""
 
-    A sequence that breaks a rule has the value UNBOUNDED. A user's `evaluator` takes the place of
-    the oracle's own timing.
-    """
-
-    def __init__(
-        self,
-        instance: Instance,
-        prefix: Sequence[int] = (),
-        suffix: Sequence[int] = (),
-        evaluator: Evaluator | None = None,
-    ) -> None:
-        free_jobs = sorted(set(range(instance.num_jobs)) - {*prefix, *suffix})
-        if len(free_jobs) > _MOST_FREE_JOBS:
-            raise ValueError(f"brute force takes at most {_MOST_FREE_JOBS} jobs")
-        self._instance, goal = instance, instance.goal
-        orders = _orders_of(len(free_jobs))
-        self.sequences = np.tile([*prefix, *free_jobs, *suffix], (len(orders), 1))
-        self.sequences[:, len(prefix) : len(prefix) + len(free_jobs)] = np.take(free_jobs, orders)
-        self.ends, self.setups = self._time_by(evaluator) if evaluator else self._time()
-        self._evaluator = evaluator
-        self.makespans = self.ends[:, -1]
-        is_lawful = self._keep_the_order_rules()
-        if goal.capped:
-            is_lawful &= self.costs(goal.capped) <= goal.cap
-        self.values = np.where(is_lawful, self.costs(goal.objective), UNBOUNDED)
+    def __init__(self, problem: Problem, timing: Timing = FlowshopEvaluator) -> None:
+        choices = [np.flatnonzero(row).tolist() for row in problem.is_open]
+        if np.prod([float(len(one)) for one in choices]) > _MOST_ASSIGNMENTS:
+            raise ValueError(
+                f"brute force takes at most {_MOST_ASSIGNMENTS:,} ways to share out the jobs"
+            )
+        self._problem, self._shares = problem, dict[tuple[int, tuple[int, ...]], LineOracle]()
+        self.homes = np.array([*itertools.product(*choices)])
+        self._assignments = [
+            [(line, tuple(np.flatnonzero(homes == line).tolist())) for line in {*homes.tolist()}]
+            for homes in self.homes
+        ]
+        for key in {key for shares in self._assignments for key in shares}:
+            share = problem.share(*key)
+            evaluator = None if timing is FlowshopEvaluator else timing(share)
+            self._shares[key] = LineOracle(share, evaluator=evaluator)
+        objective = problem.goal.objective
+        self.values = np.array(
+            [
+                min(UNBOUNDED, objective.over_lines(self._shares[key].optimum for key in shares))
+                for shares in self._assignments
+            ]
+        )
         self.optimum = int(self.values.min())
 
-    def costs(self, criterion: ObjectiveFunction) -> Times:
-        if criterion.form == "makespan":
-            return self.makespans
-        instance, setups = self._instance, self.setups.copy()
-        if criterion.is_cyclic:
-            setups[:, 0] = self._closing_setups()
-        jobs = [job_of(instance, job) for job in range(instance.num_jobs)]
+    def within(self, is_open: Flags) -> Flags:
+        """Which assignments a node holds."""
+        return np.array(is_open[np.arange(len(is_open)), self.homes].all(axis=1))
 
-        @functools.cache  # the sequences share most of their steps
-        def step(cost: int, job: int, setup: int, end: int) -> Any:
-            return criterion.step(cost, jobs[job]._replace(setup=setup), end, **criterion.options)
+    def among_ties(self, criterion: ObjectiveFunction) -> list[int]:
+        """For each assignment: the least under a second objective, or UNBOUNDED if it is no tie.
 
-        costs = np.zeros(len(setups), dtype=np.int64)
-        for position in np.stack([self.sequences.T, setups.T, self.ends.T], axis=1):
-            steps = np.vstack([costs, position])
-            is_new = np.append(True, np.diff(steps).any(axis=0))  # neighbours share their prefix
-            costs = np.array([*map(step, *steps[:, is_new].tolist())], np.int64)[
-                is_new.cumsum() - 1
-            ]
-        return costs
+        Where the dearest line counts, the others may cost as much. In a sum, none has room.
+        """
 
-    def best_completion(self, prefix: Sequence[int], suffix: Sequence[int]) -> int:
-        return int(self.values[self._having(prefix, suffix)].min())
+        def of_share(oracle: LineOracle) -> int:
+            most = self.optimum if self._problem.goal.objective.is_greatest else oracle.optimum
+            return int(oracle.costs(criterion)[oracle.values <= most].min())
+
+        return [
+            criterion.over_lines(of_share(self._shares[key]) for key in shares)
+            if value == self.optimum < UNBOUNDED
+            else UNBOUNDED
+            for shares, value in zip(self._assignments, self.values, strict=True)
+        ]
 
     def best_among_ties(self, criterion: ObjectiveFunction) -> int:
-        return int(self.costs(criterion)[self.values == self.optimum].min())
+        return min(self.among_ties(criterion))
 
-    def runner_up(self) -> list[int] | None:
-        """The best sequence that is not optimal, if any: the incumbent that cuts most."""
+    def runner_up(self) -> list[list[int]] | None:
+        """A solution that is just short of optimal, if there is one: the incumbent that cuts most.
+
+        It has the best assignment that is not optimal, or else each line's best order that is not.
+        """
+        if self.optimum == UNBOUNDED:
+            return None
         worse = np.where(self.values > self.optimum, self.values, UNBOUNDED)
-        chosen = worse.argmin() if worse.min() < UNBOUNDED else self.values.argmin()
-        return list(self.sequences[chosen].tolist()) if self.optimum < UNBOUNDED else None
-
-    def _having(self, prefix: Sequence[int], suffix: Sequence[int]) -> np.ndarray:
-        columns = [*range(len(prefix)), *range(-len(suffix), 0)]
-        return np.array((self.sequences[:, columns] == [*prefix, *suffix]).all(axis=1))
-
-    def _keep_the_order_rules(self) -> np.ndarray:
-        goal, following = self._instance.goal, np.roll(self.sequences, -1, axis=1)
-        is_lawful = self._having(goal.first, goal.last)
-        for previous, job in self._instance.forbidden_pairs:
-            occurs = (self.sequences == previous) & (following == job)
-            is_lawful &= ~occurs[:, : None if goal.is_cyclic else -1].any(axis=1)
-        return is_lawful
-
-    def _closing_setups(self) -> Any:
-        lasts, firsts = self.sequences[:, -1], self.sequences[:, 0]
-        if self._evaluator:
-            return [*map(sum, map(self._evaluator.setup_times, lasts.tolist(), firsts.tolist()))]
-        return self._instance.setups[:, lasts, firsts].sum(axis=0)
-
-    def _time_by(self, evaluator: Evaluator) -> tuple[Times, Times]:
-        steps = (steps_of(evaluator, sequence) for sequence in self.sequences.tolist())
-        table = np.array([[(end, job.setup) for job, end in own] for own in steps])
-        return table[:, :, 0], table[:, :, 1]
-
-    def _time(self) -> tuple[Times, Times]:
-        """``[sequence, position]``: the job's end, and its setups on all machines together."""
-        instance, sequences = self._instance, self.sequences
-        early = np.array(instance.anticipatory)[:, None]
-        free_at = np.tile(instance.available_from[:, None], len(sequences))
-        ends, totals = np.zeros((2, *sequences.shape), dtype=np.int64)
-        setups = instance.initial_setups[:, sequences[:, 0]]
-        for position, jobs in enumerate(sequences.T):
-            if position:
-                setups = instance.setups[:, sequences[:, position - 1], jobs]
-            ready, stays = free_at + setups * early, instance.processing[jobs].T + setups * ~early
-            now = instance.release_dates[jobs]
-            if instance.buffers == NO_WAIT:
-                now = np.maximum(now, (ready - (stays.cumsum(axis=0) - stays)).max(axis=0))
-            for machine, breaks in enumerate(instance.breaks):
-                before = setups[machine] * early[machine]
-                now = np.maximum(now, _end_of(free_at[machine], before, breaks))
-                if machine and instance.buffers == BLOCKING:
-                    free_at[machine - 1] = now
-                now = _end_of(now, setups[machine] - before, breaks)
-                times, is_whole = (
-                    instance.processing[jobs, machine],
-                    instance.uninterrupted[machine],
-                )
-                free_at[machine] = now = _end_of(now, times, breaks, is_whole)
-            ends[:, position], totals[:, position] = now, setups.sum(axis=0)
-        return ends, totals
+        has_worse = worse.min() < UNBOUNDED
+        sequences: list[list[int]] = [[] for _ in self._problem.lines]
+        for line, jobs in self._assignments[(worse if has_worse else self.values).argmin()]:
+            oracle = self._shares[line, jobs]
+            order = oracle.sequences[oracle.values.argmin()] if has_worse else oracle.runner_up()
+            sequences[line] = [jobs[job] for job in np.asarray(order)]
+        return sequences
 
 
-@functools.cache
-def _orders_of(count: int) -> NDArray[np.int8]:
-    return np.array([*itertools.permutations(range(count))], dtype=np.int8)
+def brute_force(instance: Problem) -> int:
+    """Find the optimum of a tiny instance by trying every sequence, as the truth for a test.
 
+    Parameters
+    ----------
+    instance
+        An instance or a plant. The objective is the makespan, unless it is the ``instance`` of a
+        run or a result, which carries that run's objective and pins.
 
-def _end_of(now: Times, work: Times, breaks: Times, is_whole: bool = False) -> Times:
-    """Work that meets a break goes on after it, or begins again if it must be whole."""
-    for start, end in breaks.tolist():
-        meets = (work > 0) & (now < end) & (now + work > start)
-        work = work - meets * (0 if is_whole else np.maximum(0, start - now))
-        now = np.where(meets, end, now)
-    return now + work
+    Returns
+    -------
+    int
+        The least value, in ticks. It is `~sdst_core.kernel.UNBOUNDED` if the rules leave no order.
+
+    Raises
+    ------
+    ValueError
+        A line could get more than 9 jobs, or a plant has over 100,000 ways to share out its jobs.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance
+    >>> from sdst_core.testing import brute_force
+    >>> brute_force(Instance([[3, 2], [1, 4]]))
+    7
+    """
+    return Oracle(instance).optimum

@@ -6,13 +6,12 @@ from typing import Any
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.first_plan import first_plan
-from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
-from sdst_core.model.plant import Plant
-from sdst_core.model.plant_evaluator import judge_any
-from sdst_core.model.working_time import any_evaluator
+from sdst_core.model.problem import P, Problem
+from sdst_core.model.shop_evaluator import value_of
+from sdst_core.model.shops import with_other_goal
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
@@ -22,8 +21,7 @@ from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
-from sdst_core.testing.plants import PlantOracle
-from sdst_core.testing.sequences import chain_of_cheapest
+from sdst_core.testing.sequences import cheap_solution
 from sdst_core.tree.bound_call import Observer
 from sdst_core.tree.branching import Brancher
 from sdst_core.tree.open_work import OpenWork
@@ -40,15 +38,9 @@ class Bench:
     options: dict[str, Any]
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator
 
-    def solve(self, instance: Instance | Plant, **more: Any) -> Result:
+    def solve(self, instance: Problem, **more: Any) -> Result:
         options = goal_options(instance) | self.options | more
         return solve(instance, evaluator=self.evaluator, **options)
-
-    def oracle(self, instance: Instance | Plant) -> Oracle | PlantOracle:
-        if isinstance(instance, Plant):
-            return PlantOracle(instance)
-        is_standard = self.evaluator is FlowshopEvaluator
-        return Oracle(instance, evaluator=None if is_standard else self.evaluator(instance))
 
 
 class UnfinishedError(Exception):
@@ -69,7 +61,7 @@ def explored(
     start: list[int] | None = None,
 ) -> Run:
     """A run in which `way` has gone through the tree."""
-    run = Run(FlowshopEvaluator(instance), time_limit=PATIENCE_SECONDS)
+    run = Run(instance, time_limit=PATIENCE_SECONDS)
     tree = Tree(run, Brancher(run, rules, observer), OpenWork())
     if start:
         run.offer(start)
@@ -83,10 +75,10 @@ def watched(run: Run, choice: Choice, work: Callable[[], object]) -> None:
     require_finished(state.allowance.stop_reason)
 
 
-def as_second_run(instance: Instance) -> Instance:
+def as_second_run(instance: P) -> P:
     """If it has ties to break, the instance of the run that breaks them."""
     if instance.goal.then and (optimum := Oracle(instance).optimum) < UNBOUNDED:
-        return with_goal(instance, instance.goal.breaking_ties(optimum))
+        return with_other_goal(instance, instance.goal.breaking_ties(optimum))
     return instance
 
 
@@ -97,11 +89,11 @@ def require_finished(stop_reason: str | None) -> None:
         raise UnfinishedError
 
 
-def probe_heuristic(heuristic: Choice, instance: Instance | Plant, bench: Bench) -> None:
+def probe_heuristic(heuristic: Choice, instance: Problem, bench: Bench) -> None:
     """It returns a permutation, the same one for the same seed."""
     flags: dict[str, Any] = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
     if _has_pairs(instance):  # it need not find an order that has none
-        flags["start"] = Bench({}).oracle(instance).runner_up()
+        flags["start"] = Oracle(instance).runner_up()
         if not flags["start"]:
             return
     first = bench.solve(instance, time_limit=PATIENCE_SECONDS, **flags)
@@ -113,9 +105,9 @@ def probe_heuristic(heuristic: Choice, instance: Instance | Plant, bench: Bench)
         raise FaultError(f"with one seed it gave {one}, then {other}")
 
 
-def probe_solver(solver: Choice, instance: Instance | Plant, bench: Bench) -> None:
+def probe_solver(solver: Choice, instance: Problem, bench: Bench) -> None:
     """A search or backend proves the optimum if it is exact, and its bound is always true."""
-    oracle, then = bench.oracle(instance), instance.goal.then
+    oracle, then = Oracle(instance, bench.evaluator), instance.goal.then
     if oracle.optimum == UNBOUNDED:
         if solver.is_exact:
             _require_no_order(instance, bench)
@@ -154,11 +146,11 @@ def probe_solver(solver: Choice, instance: Instance | Plant, bench: Bench) -> No
             )
 
 
-def _has_pairs(instance: Instance | Plant) -> bool:
+def _has_pairs(instance: Problem) -> bool:
     return "forbidden-pairs" in instance.rules
 
 
-def _require_no_order(instance: Instance | Plant, bench: Bench) -> None:
+def _require_no_order(instance: Problem, bench: Bench) -> None:
     try:
         bench.solve(instance, heuristic="none", time_limit=PATIENCE_SECONDS)
     except InputError as error:
@@ -167,10 +159,10 @@ def _require_no_order(instance: Instance | Plant, bench: Bench) -> None:
     raise FaultError("it does not prove that the forbidden pairs leave no order")
 
 
-def probe_time_limit(choice: Choice, instance: Instance | Plant, bench: Bench) -> None:
+def probe_time_limit(choice: Choice, instance: Problem, bench: Bench) -> None:
     """On a large instance it meets the time limit, or else is abandoned. Its bound is true."""
-    chain = first_plan(instance) if isinstance(instance, Plant) else chain_of_cheapest(instance)
-    ticks = judge_any(any_evaluator(instance, bench.evaluator), chain)[0]
+    chain = cheap_solution(instance)
+    ticks = value_of(instance, chain, bench.evaluator)
     if ticks == UNBOUNDED:
         return
     is_heuristic = choice.component.kind == "heuristic"

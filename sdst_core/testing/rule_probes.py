@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from sdst_core.kernel.decorators import inline, interpreted
+from sdst_core.compiler.decorators import inline, interpreted
 from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.shop import Shop
-from sdst_core.model.evaluator import FlowshopEvaluator, judge, steps_of
-from sdst_core.model.instance import Instance, with_goal
+from sdst_core.model.evaluator import FlowshopEvaluator, steps_of
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.line import with_goal
+from sdst_core.model.shop_evaluator import value_of
 from sdst_core.model.steps import checked_step
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.plugin.choices import Choice
@@ -21,7 +23,7 @@ from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import RefutedBoundError
 from sdst_core.testing import probes
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 from sdst_core.testing.probes import Bench, FaultError, as_second_run, explored, watched
 from sdst_core.testing.sequences import chain_of_cheapest
 from sdst_core.tree.bound_call import Observer
@@ -56,7 +58,7 @@ _ENDS = [
 
 def probe_dominance(rule: Choice, instance: Instance, bench: Bench) -> None:
     instance, dropped = as_second_run(instance), list[Subproblem]()
-    oracle, bound = Oracle(instance), _WORKLOAD if instance.is_standard else _NOTHING
+    oracle, bound = LineOracle(instance), _WORKLOAD if instance.is_standard else _NOTHING
 
     def observe(walker: Any) -> None:
         seen = last_bounded(walker)
@@ -86,7 +88,7 @@ def probe_only_optimum(rule: Choice, instance: Instance, bench: Bench) -> None:
     if goal.then:
         instance = with_goal(instance, goal.breaking_ties(value))
         value, optima = _least(instance, optima)
-    run = Run(FlowshopEvaluator(instance), time_limit=probes.PATIENCE_SECONDS)
+    run = Run(instance, time_limit=probes.PATIENCE_SECONDS)
     is_two_ended = instance.is_standard and all(one.is_two_ended for one in rule.members)
 
     def dropped_node(order: list[int], way: list[bool]) -> Subproblem | None:
@@ -103,7 +105,7 @@ def probe_only_optimum(rule: Choice, instance: Instance, bench: Bench) -> None:
 
 
 def _least(instance: Instance, orders: list[list[int]]) -> tuple[int, list[list[int]]]:
-    values = [judge(FlowshopEvaluator(instance), order)[0] for order in orders]
+    values = [value_of(instance, order) for order in orders]
     return min(values), [*itertools.compress(orders, np.equal(values, min(values)))]
 
 
@@ -127,7 +129,7 @@ def _minds_a_long_delay(instance: Instance, chain: list[int]) -> bool:
 
 def probe_branching(rule: Choice, instance: Instance, bench: Bench) -> None:
     """Either end is right, so it can only fail to answer, or change what it is shown."""
-    optimum, plain = Oracle(instance).optimum, interpreted(rule.component.function)
+    optimum, plain = LineOracle(instance).optimum, interpreted(rule.component.function)
 
     def guarded(shop: Shop, node: Node, children: Children) -> Any:
         arrays = (*children, node.prefix, node.free_jobs, node.suffix, node.front, node.tail)

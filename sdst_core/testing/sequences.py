@@ -3,8 +3,11 @@
 import numpy as np
 
 from sdst_core.kernel.pricing.pricer import insertion_makespans
-from sdst_core.model.evaluator import FlowshopEvaluator, judge
-from sdst_core.model.instance import Instance, padded_setups
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import padded_setups
+from sdst_core.model.problem import Problem
+from sdst_core.model.shop_evaluator import value_of
+from sdst_core.solver.first_plan import first_plan
 
 _PASSES = 3
 
@@ -18,6 +21,14 @@ def chain_of_cheapest(instance: Instance) -> list[int]:
         costs[:, chain[-1]] = np.inf
         chain.append(int(costs[chain[-1]].argmin()))
     return chain
+
+
+def cheap_solution(problem: Problem) -> list[list[int]]:
+    """A first plan, in which each line follows its `chain_of_cheapest` if that is no worse."""
+    plan = first_plan(problem)
+    ranks = [np.argsort(chain_of_cheapest(line)).tolist() for line in problem.lines]
+    chains = [sorted(jobs, key=own.__getitem__) for jobs, own in zip(plan, ranks, strict=True)]
+    return min(chains, plan, key=lambda solution: value_of(problem, solution))
 
 
 def good_sequence(instance: Instance) -> list[int]:
@@ -35,10 +46,11 @@ def good_sequence(instance: Instance) -> list[int]:
     keys = (lengths, instance.due_dates, instance.release_dates)
     orders = [*(np.argsort(key, kind="stable").tolist() for key in keys), inserted]
     orders.append(chain_of_cheapest(instance))
-    evaluator = FlowshopEvaluator(instance)
-    return min((with_pins(instance, one) for one in orders), key=lambda one: judge(evaluator, one))
+    return min(
+        (between_pins(instance, one) for one in orders), key=lambda one: value_of(instance, one)
+    )
 
 
-def with_pins(instance: Instance, sequence: list[int]) -> list[int]:
+def between_pins(instance: Instance, sequence: list[int]) -> list[int]:
     first, last = instance.goal.first, instance.goal.last
     return [*first, *(job for job in sequence if job not in first + last), *last]

@@ -1,95 +1,73 @@
-"""Making a failing instance as small and plain as it can be."""
+"""Making a failing shop as small and plain as it can be."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator
 
-import attrs
 import numpy as np
 
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY, Instance, with_goal
-from sdst_core.model.plant import Plant
-from sdst_core.testing.plants import smaller_plants
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import padded_setups, with_padded_setups
+from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY, Problem, Times, changed
+from sdst_core.model.shares import with_machines
+from sdst_core.model.shops import with_lines, with_only
 
 _SECONDS = 15.0
 
 
-def shrink(instance: Instance | Plant, fails: Callable[[Any], bool]) -> Instance | Plant:
+def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Problem:
     """Take simplifications for as long as the failure stays."""
     until = time.monotonic() + _SECONDS
     while True:
-        for simpler in (
-            smaller_plants(instance) if isinstance(instance, Plant) else _simplifications(instance)
-        ):
+        for simpler in _simplifications(problem):
             if time.monotonic() > until:
-                return instance
+                return problem
             if fails(simpler):
-                instance = simpler
+                problem = simpler
                 break
         else:
-            return instance
+            return problem
 
 
-def _simplifications(instance: Instance) -> Iterator[Instance]:
-    times = [instance.processing, instance.setups, instance.initial_setups]
-    (processing, setups, initial), modes = times, list(instance.machine_modes)
+def _simplifications(problem: Problem) -> Iterator[Problem]:
+    jobs, lines = range(problem.num_jobs), problem.lines
+    halves = (jobs[len(jobs) // 2 :], jobs[: len(jobs) // 2]) if len(jobs) > 9 else ()
+    for dropped in (*halves, *([job] for job in jobs if len(jobs) > 1)):
+        yield with_only(problem, [job for job in jobs if job not in dropped])
+    for index, line in enumerate(lines):
+        eligible = np.delete(problem.eligible, index, axis=1)
+        if eligible.any(axis=1).all() and not line.goal.pinned:
+            yield with_lines(problem, lines[:index] + lines[index + 1 :], eligible)
+    for index, line in enumerate(lines):
+        for simpler in _simpler_lines(line):
+            yield with_lines(problem, (*lines[:index], simpler, *lines[index + 1 :]))
 
-    all_jobs, all_machines = range(instance.num_jobs), range(instance.num_machines)
 
-    def variant(arrays: list[Any], setup_mode: list[str] = modes) -> Instance:
-        return _part(instance, arrays, setup_mode, all_jobs, all_machines)
-
-    halves = (all_jobs[len(all_jobs) // 2 :], all_jobs[: len(all_jobs) // 2])
-    singles = ([job] for job in all_jobs if len(all_jobs) > 1)
-    for dropped in (*(halves if len(all_jobs) > 9 else ()), *singles):
-        kept = [other for other in all_jobs if other not in dropped]
-        arrays = [processing[kept], setups[:, kept][:, :, kept], initial[:, kept]]
-        yield _part(instance, arrays, modes, kept, all_machines)
-    for machine in all_machines if len(all_machines) > 1 else ():
-        kept = [other for other in all_machines if other != machine]
-        arrays = [processing[:, kept], setups[kept], initial[kept]]
-        yield _part(instance, arrays, [modes[other] for other in kept], all_jobs, kept)
-    if instance.setup_mode == "mixed":
-        yield from (variant(times, [mode]) for mode in (NON_ANTICIPATORY, ANTICIPATORY))
+def _simpler_lines(line: Instance) -> Iterator[Instance]:
+    machines, setups = range(line.num_machines), padded_setups(line)
+    for machine in machines if len(machines) > 1 else ():
+        yield with_machines(line, [other for other in machines if other != machine])
+    if line.setup_mode == "mixed":
+        yield from map(line.with_setup_mode, (NON_ANTICIPATORY, ANTICIPATORY))
+    is_initial = np.arange(len(setups))[:, None, None] == line.num_jobs
     for divisor in (2**40, 1000, 2):
-        for index, array in enumerate(times):
-            if array.any():
-                yield variant([*times[:index], array // divisor, *times[index + 1 :]])
+        for times in _divided(line.processing, True, divisor):
+            yield changed(line, processing=times)
+        for part in (~is_initial, is_initial):
+            yield from (with_padded_setups(line, one) for one in _divided(setups, part, divisor))
     for divisor in (2**40, 2):
-        for index, array in enumerate(times):
-            for place in np.argwhere(array):
-                changed = array.copy()
-                changed[tuple(place)] //= divisor
-                yield variant([*times[:index], changed, *times[index + 1 :]])
+        for cell in _each_cell(line.processing):
+            for times in _divided(line.processing, cell, divisor):
+                yield changed(line, processing=times)
+        for cell in _each_cell(setups):
+            yield from (with_padded_setups(line, one) for one in _divided(setups, cell, divisor))
 
 
-def _part(
-    instance: Instance,
-    times: list[Any],
-    modes: list[str],
-    jobs: Sequence[int],
-    machines: Sequence[int],
-) -> Instance:
-    """Other times, with the dates, rules and goal of the jobs and machines that are kept."""
-    new, goal = {old: index for index, old in enumerate(jobs)}, instance.goal
-    pairs = instance.forbidden_pairs.tolist()
-    part = Instance(
-        *times[:2],
-        initial_setups=times[2],
-        setup_mode=modes,
-        name=instance.name,
-        release_dates=instance.release_dates[jobs],
-        due_dates=instance.due_dates[jobs],
-        weights=instance.weights[jobs],
-        available_from=instance.available_from[machines],
-        forbidden_pairs=[
-            (new[one], new[other]) for one, other in pairs if {one, other} <= new.keys()
-        ],
-        buffers=instance.buffers,
-        breaks=[instance.breaks[machine] for machine in machines],
-        uninterrupted=[instance.uninterrupted[machine] for machine in machines],
-    )
-    first, last = (
-        tuple(new[job] for job in pins if job in new) for pins in (goal.first, goal.last)
-    )
-    return with_goal(part, attrs.evolve(goal, first=first, last=last))
+def _divided(times: Times, where: np.ndarray | bool, divisor: int) -> Iterator[Times]:
+    """Unless that changes nothing."""
+    if (times * where).any():
+        yield np.where(where, times // divisor, times)
+
+
+def _each_cell(times: Times) -> Iterator[np.ndarray]:
+    for place in np.flatnonzero(times):
+        yield np.arange(times.size).reshape(times.shape) == place

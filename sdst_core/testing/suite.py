@@ -8,11 +8,13 @@ from typing import Any
 import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for, rules_obeyed_by
-from sdst_core.model.instance import TIMING_RULES, Instance, extras_of
-from sdst_core.model.plant import Plant
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import TIMING_RULES
+from sdst_core.model.problem import LINE, PLANT
+from sdst_core.model.shops import as_code
 from sdst_core.plugin.choices import Spec, choose
-from sdst_core.plugin.components import Component
-from sdst_core.plugin.registry import QUALIFIER, Registry, load_registry
+from sdst_core.plugin.components import PLAIN, Component
+from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
 from sdst_core.testing.bound_probes import probe_bound, probe_large_nodes
@@ -20,10 +22,11 @@ from sdst_core.testing.cases import Cases
 from sdst_core.testing.goals import FaultyObjectiveError, goal_options
 from sdst_core.testing.instances import awkward_instances
 from sdst_core.testing.objective_probe import probe_objective
+from sdst_core.testing.plant_bound_probes import probe_large_plant, probe_plant_bound
 from sdst_core.testing.probes import Bench, probe_heuristic, probe_solver, probe_time_limit
 from sdst_core.testing.rule_probes import probe_branching, probe_dominance, probe_only_optimum
 from sdst_core.testing.timing import SampleTiming, probe_evaluator
-from sdst_core.testing.trial import Failure, Probe, Stage, Trial
+from sdst_core.testing.trial import Failure, Probe, Round, Trial
 
 DEFAULT_CASES = 204  # every pairing of a kind of instance, a mode, and initial setups
 PROBES: dict[str, Probe] = {
@@ -117,7 +120,8 @@ def check(
     (True, 1)
     """
     if isinstance(component, type) and issubclass(component, Evaluator):
-        report = check(QUALIFIER + "depth-first", cases=cases, seed=seed, evaluator=component)
+        search = load_registry().for_role("the check of an evaluator", "search", PLAIN, LINE)
+        report = check(search, cases=cases, seed=seed, evaluator=component)
         return attrs.evolve(report, kind="evaluator", name=component.__name__)
     registry = load_registry(plugin)
     kind = _kind_of(registry, component, kind)
@@ -126,24 +130,29 @@ def check(
         raise InputError("there is nothing to check")
     options = {kind: component, "plugin": plugin}
     draw = functools.partial(Cases, registry, choice, component, seed=seed)
-    stages: list[Stage] = []
+    rounds: list[Round] = []
     if evaluator is FlowshopEvaluator:
-        if not any(one.component.needs_a_plant for one in choice.members):
-            stages += _standard_stages(kind, draw(cases), Bench(options))
-        if any(one.takes_plants for one in choice.members):
-            stages += _plant_stages(kind, draw(cases), Bench(options))
-        if all(one.component.any_evaluator for one in choice.members):
-            stages += _custom_stages(kind, draw(cases // 4), Bench(options, SampleTiming))
+        shapes = [one.component.shapes for one in choice.members]
+        if kind == "bound" and len({*shapes}) > 1:
+            raise InputError("check the bounds for a line and those for a plant apart")
+        if all(LINE in own for own in shapes):
+            rounds += _standard_rounds(kind, draw(cases), Bench(options))
+        if any(PLANT in own for own in shapes):
+            rounds += _plant_rounds(kind, draw(cases), Bench(options))
+        if all(
+            one.component.any_evaluator and LINE in one.component.shapes for one in choice.members
+        ):
+            rounds += _custom_rounds(kind, draw(cases // 4), Bench(options, SampleTiming))
     else:
         obeyed = rules_obeyed_by(evaluator_for(next(awkward_instances(1)), evaluator))
         own = draw(cases, left_out={*TIMING_RULES} - {"available-from", *obeyed})
-        stages += [Stage(probe_evaluator, lambda: own.small(6), Bench(options, evaluator))]
-        stages += _custom_stages(kind, own, Bench(options, evaluator))
+        rounds += [Round(probe_evaluator, lambda: own.small(6), Bench(options, evaluator))]
+        rounds += _custom_rounds(kind, own, Bench(options, evaluator))
     trial = Trial(
         choice, [one for one in choice.members if not registry.is_built_in(one.component)]
     )
     try:
-        failure = next(filter(None, map(trial.run, stages)), None)
+        failure = next(filter(None, map(trial.run, rounds)), None)
     except FaultyObjectiveError as fault:
         failure = Failure(str(fault), fault.instance)
     if not failure and not trial.passed:
@@ -154,33 +163,36 @@ def check(
     return Report(kind, choice.spec, trial.passed, trial.declined, failure, trial.unfinished)
 
 
-def _standard_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
-    yield Stage(PROBES[kind], lambda: cases.small(5 if kind == "backend" else 6), bench)
+def _standard_rounds(kind: str, cases: Cases, bench: Bench) -> Iterator[Round]:
+    yield Round(PROBES[kind], lambda: cases.small(5 if kind == "backend" else 6), bench)
     if kind == "bound":
-        yield Stage(probe_large_nodes, cases.large, bench)
+        yield Round(probe_large_nodes, cases.large, bench)
     if kind == "dominance":
-        yield Stage(probe_dominance, cases.middling, bench)
-        yield Stage(probe_only_optimum, cases.planted, bench, shrinks=False)
+        yield Round(probe_dominance, cases.middling, bench)
+        yield Round(probe_only_optimum, cases.planted, bench, shrinks=False)
     if kind in ("search", "backend"):
-        yield Stage(
+        yield Round(
             probe_time_limit, lambda: cases.planted(17), bench, shrinks=False, is_timed=True
         )
     if kind != "objective":
-        yield Stage(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
+        yield Round(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
 
 
-def _plant_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
-    probe = probe_heuristic if kind == "heuristic" else probe_solver
-    yield Stage(probe, lambda: cases.plants(4 if kind == "backend" else 6), bench)
-    yield Stage(probe_time_limit, cases.endless_plants, bench, shrinks=False, is_timed=True)
+def _plant_rounds(kind: str, cases: Cases, bench: Bench) -> Iterator[Round]:
+    probe = probe_plant_bound if kind == "bound" else PROBES[kind]
+    yield Round(probe, lambda: cases.plants(4 if kind == "backend" else 6), bench)
+    if kind == "bound":
+        yield Round(probe_large_plant, cases.large_plants, bench)
+        return
+    yield Round(probe_time_limit, cases.endless_plants, bench, shrinks=False, is_timed=True)
 
 
-def _custom_stages(kind: str, cases: Cases, bench: Bench) -> Iterator[Stage]:
+def _custom_rounds(kind: str, cases: Cases, bench: Bench) -> Iterator[Round]:
     """A search under a user's evaluator runs in Python, so it is judged by its results."""
-    yield Stage(
+    yield Round(
         probe_heuristic if kind == "heuristic" else probe_solver, lambda: cases.small(5), bench
     )
-    yield Stage(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
+    yield Round(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
 
 
 def assert_conforms(component: Spec, **options: Any) -> None:
@@ -205,19 +217,8 @@ def assert_conforms(component: Spec, **options: Any) -> None:
     if failure := report.failure:
         raise AssertionError(
             f"{report.kind} {report.name!r} is wrong: {failure.message}\n"
-            f"{_as_code(failure.instance)}, solved with {goal_options(failure.instance)}"
+            f"{as_code(failure.instance)}, solved with {goal_options(failure.instance)}"
         )
-
-
-def _as_code(instance: Instance | Plant) -> str:
-    if isinstance(instance, Plant):
-        lines = ", ".join(f"{line.name!r}: {_as_code(line)}" for line in instance.lines)
-        return f"Plant({{{lines}}}, eligible={instance.eligible.tolist()})"
-    return (
-        f"Instance({instance.processing.tolist()}, {instance.setups.tolist()}, "
-        f"initial_setups={instance.initial_setups.tolist()}, "
-        f"setup_mode={list(instance.machine_modes)}, **{extras_of(instance)})"
-    )
 
 
 def _kind_of(registry: Registry, component: Spec, kind: str | None) -> str:

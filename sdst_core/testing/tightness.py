@@ -1,47 +1,46 @@
 """How tight and how costly a bound is, beside the built-in ones."""
 
 import contextlib
+import functools
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from sdst_core.model.generator import generate
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY
-from sdst_core.plugin.registry import QUALIFIER, load_registry
+from sdst_core.model.problem import ANTICIPATORY, LINE, NON_ANTICIPATORY, PLANT
+from sdst_core.plugin.choices import choose
+from sdst_core.plugin.components import YARDSTICK
+from sdst_core.plugin.registry import load_registry
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError
 
-COLUMNS = (
-    "bound, on six 9×5 instances",
-    "root bound / optimum",
-    "proven in 1 s",
-    "nodes",
-    "µs a node at 20×5",
-)
-_YARDSTICKS = ("paper", "machine", "weighted-assignment")
+_SIZES = {LINE: (9, 5, None), PLANT: (8, 3, 2)}  # jobs, machines and lines
 
 
-def tightness_table(bound: str, plugin: Sequence[Path]) -> list[list[str]]:
-    """Each search is depth-first and starts from the optimum, so that only the bound differs."""
-    modes, registry = (NON_ANTICIPATORY, ANTICIPATORY), load_registry(plugin)
-    yardsticks = (registry.lookup("bound", QUALIFIER + name) for name in _YARDSTICKS)
+def tightness_table(bound: str, plugin: Sequence[Path]) -> tuple[list[str], list[list[str]]]:
+    """The header and rows. Each search starts from the optimum, so that only the bound differs."""
+    choice = choose(registry := load_registry(plugin), "bound", bound)
+    assert choice
+    shape = choice.component.shapes[0]
+    (jobs, machines, lines), modes = _SIZES[shape], (NON_ANTICIPATORY, ANTICIPATORY)
+    new = functools.partial(generate, machines=machines, lines=lines)
     instances = [
-        generate(9, 5, max_setup=high, setup_mode=mode) for high in (9, 49, 99) for mode in modes
+        new(jobs, max_setup=high, setup_mode=mode) for high in (9, 49, 99) for mode in modes
     ]
     optima, rows = [solve(instance) for instance in instances], []
-    for name in dict.fromkeys([bound, *(entry.component.name for entry in yardsticks if entry)]):
+    for name in dict.fromkeys(
+        [bound, *(one.name for one in registry.in_role("bound", YARDSTICK, shape))]
+    ):
         options: dict[str, Any] = {"bound": name, "heuristic": "none", "plugin": plugin}
         results = []
         for optimum in optima:
             with contextlib.suppress(InputError):  # it may decline a mode
                 solve(optimum.instance, node_limit=1, **options)
-                results.append(
-                    solve(optimum.instance, start=optimum.sequence, time_limit=1, **options)
-                )
+                results.append(solve(optimum.instance, start=optimum, time_limit=1, **options))
         if results:
             # These trees are too small to time a node by.
-            large, cost = generate(20, 5, setup_mode=results[0].setup_mode), "-"
+            large, cost = new(20, setup_mode=results[0].setup_mode), "-"
             with contextlib.suppress(InputError):
                 timed = solve(large, time_limit=0.3, **options)
                 cost = f"{1e6 * timed.search_seconds / max(1, timed.nodes):.1f}"
@@ -49,4 +48,12 @@ def tightness_table(bound: str, plugin: Sequence[Path]) -> list[list[str]]:
             proven = f"{sum(one.status == 'optimal' for one in results)} of {len(results)}"
             nodes = fmean(one.nodes for one in results)
             rows.append([name, f"{tightness:.1%}", proven, f"{nodes:,.0f}", cost])
-    return rows
+    title = f"bound, on six {jobs}×{machines} instances" + f" of {lines} lines" * bool(lines)
+    header = [
+        title,
+        "root bound / optimum",
+        "proven in 1 s",
+        "nodes",
+        f"µs a node at 20×{machines}",
+    ]
+    return header, rows

@@ -6,9 +6,10 @@ from typing import Any
 
 import attrs
 
-from sdst_core.model.instance import Instance
-from sdst_core.model.plant import InstanceOrPlant, with_other_goal
-from sdst_core.model.working_time import any_evaluator
+from sdst_core.model.plant import InstanceOrPlant
+from sdst_core.model.problem import Problem
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.shops import with_other_goal
 from sdst_core.plugin.choices import Choice
 from sdst_core.runtime.state import RunState, watching_runs
 from sdst_core.support.errors import InputError, PluginError
@@ -46,7 +47,7 @@ class Failure:
 
 
 @attrs.frozen
-class Stage:
+class Round:
     """One probe on one size of instance. Those that test the time limit are not counted."""
 
     probe: Probe
@@ -64,20 +65,20 @@ class Trial:
         self.passed = self.declined = self.unfinished = 0
         self._overrun: str | None = None
 
-    def run(self, stage: Stage) -> Failure | None:
+    def run(self, round_: Round) -> Failure | None:
         unfinished_in_a_row, check_indices = 0, IndexCheck(self._foreign)
-        for instance in stage.instances():
-            if not self._accepts(stage, instance):
-                self.declined += not stage.is_timed
+        for instance in round_.instances():
+            if not self._accepts(round_, instance):
+                self.declined += not round_.is_timed
                 continue
             try:
                 check_indices(instance)
-                failure = self._attempt(stage, instance)
-                if failure and stage.is_timed:  # a busy machine can make anything late once
-                    failure = self._attempt(stage, instance)
+                failure = self._attempt(round_, instance)
+                if failure and round_.is_timed:  # a busy machine can make anything late once
+                    failure = self._attempt(round_, instance)
                 if failure:
-                    shrinks = stage.shrinks and not self._overrun
-                    return self._shrunk(stage, failure) if shrinks else failure
+                    shrinks = round_.shrinks and not self._overrun
+                    return self._shrunk(round_, failure) if shrinks else failure
             except PluginError as wild_index:
                 return Failure(str(wild_index), instance)
             except UnfinishedError:
@@ -86,26 +87,26 @@ class Trial:
                 if unfinished_in_a_row == _MOST_UNFINISHED_IN_A_ROW:
                     return None if instance.num_jobs > _TINY else Failure(_TOO_SLOW, instance)
             else:
-                self.passed, unfinished_in_a_row = self.passed + (not stage.is_timed), 0
+                self.passed, unfinished_in_a_row = self.passed + (not round_.is_timed), 0
         return None
 
-    def _accepts(self, stage: Stage, instance: Instance) -> bool:
+    def _accepts(self, round_: Round, instance: Problem) -> bool:
         goal = instance.goal
         goals = [goal, goal.breaking_ties(0)] if goal.then else [goal]
         try:
             for one in goals if self._choice.component.kind != "objective" else ():
                 self._choice.check_accepts(
-                    any_evaluator(with_other_goal(instance, one), stage.bench.evaluator)
+                    ShopEvaluator(with_other_goal(instance, one), round_.bench.evaluator)
                 )
         except InputError:
             return False
         return True
 
-    def _attempt(self, stage: Stage, instance: Instance) -> Failure | None:
+    def _attempt(self, round_: Round, instance: Problem) -> Failure | None:
         self._overrun = None
         try:
             with watching_runs(self._note_overrun):
-                stage.probe(self._choice, instance, stage.bench)
+                round_.probe(self._choice, instance, round_.bench)
         except PluginError as error:
             return Failure(self._overrun or str(error), instance, getattr(error, "node", None))
         except UnfinishedError:
@@ -116,12 +117,12 @@ class Trial:
     def _note_overrun(self, state: RunState) -> None:
         self._overrun = self._overrun or state.overrun
 
-    def _shrunk(self, stage: Stage, failure: Failure) -> Failure:
+    def _shrunk(self, round_: Round, failure: Failure) -> Failure:
         smallest = [failure]
 
-        def fails(instance: Instance) -> bool:
+        def fails(instance: Problem) -> bool:
             with contextlib.suppress(UnfinishedError, InputError):
-                if self._accepts(stage, instance) and (again := self._attempt(stage, instance)):
+                if self._accepts(round_, instance) and (again := self._attempt(round_, instance)):
                     smallest.append(again)
                     return True
             return False

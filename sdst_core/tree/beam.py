@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdst_core.compiler.decorators import inline
+from sdst_core.compiler.native import bind
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.native import bind
 from sdst_core.kernel.walker import (
     Walker,
     branch,

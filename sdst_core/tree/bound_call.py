@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from sdst_core.compiler.decorators import INLINED, as_callee, interpreted, with_globals
+from sdst_core.compiler.native import Binding, compiler_is_on
+from sdst_core.compiler.packing import address_of, c_signature
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.decorators import INLINED, as_callee, interpreted, with_globals
-from sdst_core.kernel.native import Binding, compiler_is_on
-from sdst_core.kernel.packing import address_of, c_signature
 from sdst_core.kernel.walker import Walker
 from sdst_core.support.errors import PluginError, blaming
 

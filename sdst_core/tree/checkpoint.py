@@ -3,12 +3,12 @@
 import hashlib
 import json
 import time
+from itertools import product
 from typing import Any
 
 from sdst_core.model.identity import FORMAT_VERSIONS, READS, format_version_for, goal_identity
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.schedule import as_permutation, fault_in_partial
-from sdst_core.model.subproblem import Branches, Subproblem, branches_of
+from sdst_core.model.solutions import as_sequences, as_stored
 from sdst_core.plugin.provenance import versions
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.stopping import Progress
@@ -86,21 +86,23 @@ class Checkpoint:
 
     def _save(self) -> str | None:
         """What went wrong, if anything."""
-        run = self._run
+        run, kind = self._run, self._work.kind
         # The open work comes first: whatever it has dropped is no better than the incumbent.
         subproblems = self._work.subproblems
+        version = max(format_version_for(run.instance), 1 + bool(self._goal))
         with state_of(run).incumbent.lock:
+            solution = as_stored(run.instance, run.sequences)
             content: dict[str, Any] = {
                 "format": _KIND,
-                "format_version": max(format_version_for(run.instance), 1 + bool(self._goal)),
+                "format_version": 4 if "lines" in solution else version,
                 "release": versions()[DISTRIBUTION],
                 "instance": run.instance.name,
                 "instance_sha256": self._digest,
                 "setup_modes": run.instance.machine_modes,
-                "sequence": run.sequence,
+                **solution,
                 "lower_bound": run.lower_bound,
                 "nodes": self._work.earlier_nodes + run.nodes,
-                "open": [*map(_described, subproblems if run.lower_bound < run.value else [])],
+                "open": [*map(kind.described, subproblems if run.lower_bound < run.value else [])],
             }
         if self._goal:
             goal = run.instance.goal
@@ -131,8 +133,11 @@ class Checkpoint:
             saved = instance.with_setup_mode(content["setup_modes"]).setup_mode
             raise InputError(f"the checkpoint is of another setup mode, {saved}")
         saved_goal = content.get("goal", {})
-        for key, words in _GOAL_WORDS.items():
-            ours, theirs = (goal.get(key, _STANDARD.get(key)) for goal in (self._goal, saved_goal))
+        of_lines = zip(self._goal.get("lines", ()), saved_goal.get("lines", ()), strict=True)
+        for goals, (key, words) in product(
+            [*of_lines, (self._goal, saved_goal)], _GOAL_WORDS.items()
+        ):
+            ours, theirs = (goal.get(key, _STANDARD.get(key)) for goal in goals)
             if ours != theirs:
                 raise InputError(f"the checkpoint is of {words.format(theirs or 'none')}")
         return content
@@ -146,11 +151,11 @@ class Checkpoint:
         if content.get("breaking_ties_at") is None and content["open"]:
             return content | {"lower_bound": 0}
         self._run.note(f"{self._path} has a proof of release 0.1, which is now made again")
-        root = _described(self._work.root)
+        root = self._work.kind.described(self._work.root)
         return content | {"lower_bound": 0, "open": [root], "breaking_ties_at": None}
 
     def _restore(self, content: dict[str, Any]) -> None:
-        run, n = self._run, self._run.instance.num_jobs
+        run = self._run
         if "release" not in content and self._may_be_wrong_in_0_1():
             content = self._without_its_bound(content)
         cap = content.get("breaking_ties_at")
@@ -159,15 +164,18 @@ class Checkpoint:
         if cap is not None and not run.instance.goal.capped:
             content["open"] = []
             self._is_ahead = True
-        self._work.subproblems = [_subproblem(item, n) for item in content["open"]]
+        self._work.subproblems = [
+            self._work.kind.read(item, run.instance) for item in content["open"]
+        ]
         self._work.earlier_nodes = int(content["nodes"])
-        if content["sequence"] is not None:
-            if bool in map(type, content["sequence"]):
+        lines = [content] if content["sequence"] is not None else content.get("lines")
+        if sequences := [line["sequence"] for line in lines or ()]:
+            if any(bool in map(type, one) for one in sequences):
                 raise ValueError("the sequence is not a list of job indices")
-            run.offer(as_permutation(content["sequence"], n))
+            run.offer(as_sequences(run.instance, sequences))
         if self._is_ahead:  # of the two runs, only one may count working time
             content["lower_bound"] = run.value
-        is_settled = run.sequence or content["lower_bound"] == UNBOUNDED
+        is_settled = run.sequences or content["lower_bound"] == UNBOUNDED
         if content["lower_bound"] > run.value or not (is_settled or content["open"]):
             raise ValueError("its bound is above a schedule")
         with state_of(run).in_hands_of(f"the checkpoint {self._path}"):
@@ -178,27 +186,3 @@ class Checkpoint:
 
 def checksum(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
-def _described(subproblem: Subproblem) -> dict[str, Any]:
-    item = {"prefix": subproblem.prefix, "suffix": subproblem.suffix, "bound": subproblem.bound}
-    if branches := branches_of(subproblem):
-        end = "back" if branches.at_back else "front"
-        return {**item, "children": {"end": end, "jobs": branches.jobs, "bounds": branches.bounds}}
-    return item
-
-
-def _subproblem(item: dict[str, Any], n: int) -> Subproblem:
-    prefix, suffix, branches = tuple(item["prefix"]), tuple(item["suffix"]), None
-    jobs = [*prefix, *suffix]
-    if children := item.get("children"):
-        bounds = tuple(map(int, children["bounds"]))
-        branches = Branches(children["end"] == "back", tuple(children["jobs"]), bounds)
-        if len(bounds) != len(branches.jobs) or list(bounds) != sorted(bounds):
-            raise ValueError("the children's bounds are not in order")
-        jobs += branches.jobs
-    # Kernels do not check their indices.
-    is_full = len(prefix) + len(suffix) + bool(branches) >= n
-    if is_full or fault_in_partial(jobs, n) or bool in map(type, jobs):
-        raise ValueError("a subproblem is not a partial sequence")
-    return Subproblem(prefix, suffix, int(item["bound"]), branches)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdst_core.compiler.decorators import interpreted
 from sdst_core.kernel.answers import as_bound, as_verdict
-from sdst_core.kernel.decorators import interpreted
 from sdst_core.kernel.node import Children, Node
 from sdst_core.kernel.recurrences import may_follow
 from sdst_core.kernel.shop import shop_of
@@ -19,7 +19,7 @@ from sdst_core.plugin.components import Bound, Dominance
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import blaming
-from sdst_core.tree.cutters import cutter_of
+from sdst_core.tree.pruning import pruning_rule_of
 
 _NOTHING = np.zeros(0, dtype=np.int64)
 
@@ -42,7 +42,7 @@ class EvaluatorBrancher:
         self._for_each = [one for one in choices if isinstance(one.component, Bound | Dominance)]
         self._for_all = []
         for choice in (one for one in choices if one not in self._for_each):
-            kernel, culprit, *_ = cutter_of(choice, run.instance)
+            kernel, culprit, *_ = pruning_rule_of(choice, run.instance)
             with blaming(*culprit):
                 self._for_all.append((kernel, kernel.data(), culprit))
 

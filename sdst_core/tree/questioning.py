@@ -11,7 +11,7 @@ from sdst_core.runtime.run import Run
 from sdst_core.runtime.signals import INCUMBENT
 from sdst_core.tree.bounded_node import BoundedNode, last_bounded
 from sdst_core.tree.branching import Brancher, Manner
-from sdst_core.tree.cutters import sees_suffix
+from sdst_core.tree.pruning import sees_suffix
 
 
 class Questioner:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from sdst_core.compiler.decorators import inline
+from sdst_core.compiler.native import bind
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.native import bind
 from sdst_core.kernel.walker import Walker, branch, descend, place, rewind, stack_bound
 from sdst_core.model.problem import Times
 from sdst_core.model.subproblem import Branches, Subproblem, branches_of, inherited_by
@@ -70,7 +70,6 @@ class Stack:
         return run_slice(lambda: self._stepper() if walker.status[steps.BUDGET] else -1) >= 0
 
     def descend(self) -> bool:
-        """Explore for one slice, and say whether the stack is then empty."""
         self._order[0] = _DESCEND
         return bool(self._explorer.run_slice(self._stepper))
 
@@ -108,7 +107,6 @@ class Stack:
         return None
 
     def give_up(self) -> list[Subproblem]:
-        """Hand over all open work, shallowest first."""
         groups = [group for depth in self._depths() if (group := self.open_at(depth))]
         self._walker.status[steps.BASE] = -1
         return groups

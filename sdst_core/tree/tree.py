@@ -7,9 +7,9 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.schedule import fault_in_partial
+from sdst_core.model.solutions import fault_in_partial
 from sdst_core.model.subproblem import Subproblem, one_by_one
+from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import InputError
 from sdst_core.tree.branching import Brancher, Manner
@@ -45,14 +45,15 @@ class Tree:
 
     def __init__(self, run: Run, brancher: Brancher, open_work: OpenWork) -> None:
         self._run, self._brancher, self._work = run, brancher, open_work
-        self._standard_rules = type(run.evaluator) is FlowshopEvaluator
+        self._standard_rules = state_of(run).evaluator.is_built_in
         self._manner = Manner(whole_tree=True)
         self._seconds_per_node = self._estimate_due = 0.0
 
     @property
     def root(self) -> Subproblem:
         """The node at which the search begins, which holds every sequence to be searched."""
-        return self._work.root
+        root: Subproblem = self._work.root
+        return root
 
     def expand(self, subproblem: Subproblem, *, two_ended: bool = False) -> list[Subproblem]:
         """Branch on a node: bound its children, and return those that are worth exploring.
@@ -235,9 +236,11 @@ class Tree:
     def _pool_for(self, work: OpenWork, threads: int) -> Pool:
         if work.cluster_pool:
             self._brancher.children(self.root, self._manner)  # compile once, here
-            return work.cluster_pool(self._manner)
+            return work.cluster_pool(
+                functools.partial(_as_task, self._brancher.rules, self._manner)
+            )
         stacks = [self._brancher.stack(self._manner, thread) for thread in range(threads)]
-        return ThreadPool(self._run, stacks, whole_tree=work is self._work)
+        return ThreadPool(self._run, stacks, work, whole_tree=work is self._work)
 
     def _nodes_to_go(self, effort: float = 1.0, seconds: float = math.inf) -> float:
         if not self._standard_rules or self._run.instance.num_jobs > _ESTIMATE_MAX_JOBS:
@@ -264,3 +267,9 @@ class Tree:
 
     def _least_bound(self, subproblems: Iterable[Subproblem]) -> int:
         return min([self._run.value, *(subproblem.bound for subproblem in subproblems)])
+
+
+def _as_task(rules: TreeRules, manner: Manner, run: Run, work: OpenWork) -> None:
+    with state_of(run).in_hands_of(rules.bound.title):
+        pool = ThreadPool(run, [Brancher(run, rules).stack(manner)], work, whole_tree=False)
+        work.subproblems = pool.explore(work.subproblems, work.pause_every)

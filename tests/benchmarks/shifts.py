@@ -17,11 +17,11 @@ from kernels import in_a_run, least_seconds
 import sdst_core
 from sdst_core import Instance, evaluate, solve, with_calendar
 from sdst_core.kernel import bind, pricer_for
-from sdst_core.kernel.pricing.tables import tables_of
-from sdst_core.model.instance import calendars_of
-from sdst_core.model.working_time import relaxed
+from sdst_core.model.line import calendars_of
+from sdst_core.model.working_time import in_working_time
 from sdst_fast.heuristics import greedy
 from sdst_fast.heuristics.annealing import chain, exchanges
+from sdst_fast.pricing.tables import tables_of
 
 TWO_SHIFTS = "Mon-Fri 06:00-22:00"
 CLOCK = {"time_unit": "minutes", "start_time": datetime.datetime(2026, 1, 5, 6)}
@@ -117,7 +117,9 @@ def _gains(instances, seconds):
         )
         for instance in instances:
             ours = solve(instance, **flags)
-            blind = (solve(own, **flags) for own in (always_open(instance), relaxed(instance)))
+            blind = (
+                solve(own, **flags) for own in (always_open(instance), in_working_time(instance))
+            )
             values = [evaluate(instance, one.sequence, objective=objective).value for one in blind]
             gains.append([100 * (1 - ours.value / max(1, value)) for value in values])
             longest = max(longest, ours.seconds)

@@ -18,7 +18,7 @@ from helpers import EXAMPLES, clustered, families
 from sdst_core import FlowshopEvaluator, InputError, Instance, generate, read, solve, verify, write
 from sdst_core.certificates import checker
 from sdst_core.testing import awkward_instances
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 
 
 @pytest.fixture
@@ -67,7 +67,7 @@ def altered(hints, machines, random):
 def test_awkward_instances_verify_and_their_runners_up_do_not(path):
     random, refuted = np.random.default_rng(0), 0
     for instance in awkward_instances(78, seed=2, max_jobs=7):
-        (header, hints), oracle = certified(instance, path, threads=1), Oracle(instance)
+        (header, hints), oracle = certified(instance, path, threads=1), LineOracle(instance)
         assert verify(instance, path).makespan == oracle.optimum, instance.name
         false = claiming(header, instance, oracle.runner_up())
         for tampered in (
@@ -144,7 +144,7 @@ def test_easier_times_are_noticed(path, seed):
         setups = instance.setups.copy()
         setups[:, job, other] = 0
         easier = Instance(instance.processing, setups, setup_mode=instance.setup_mode)
-        outcomes.add(is_true := Oracle(easier).optimum == header["makespan"])
+        outcomes.add(is_true := LineOracle(easier).optimum == header["makespan"])
         assert bool(verify(easier, path)) == is_true
     assert False in outcomes
 
@@ -185,7 +185,9 @@ def test_numbers_that_could_overflow_or_mislead_are_refused(path, tiny, column, 
 def test_the_command_line(sdst, tiny):
     write(tiny, "tiny.json")
     assert sdst("solve", "tiny.json", "--preset", "fast", "--certificate", "p.gz").code == 0
-    assert sdst("verify", "tiny.json", "p.gz", "--json").json["makespan"] == Oracle(tiny).optimum
+    assert (
+        sdst("verify", "tiny.json", "p.gz", "--json").json["makespan"] == LineOracle(tiny).optimum
+    )
     other_mode = sdst("verify", "tiny.json", "p.gz", "--setup-mode", "anticipatory")
     assert (other_mode.code, "another setup mode" in other_mode.err) == (1, True)
     assert (

@@ -31,7 +31,7 @@ def test_warm_runs_its_cases_and_names_the_folder(sdst, monkeypatch):
 
 
 def test_warm_refuses_where_nothing_would_be_kept(sdst, monkeypatch):
-    monkeypatch.setattr("sdst_core.kernel.native.CAN_CACHE", False)
+    monkeypatch.setattr("sdst_core.compiler.native.CAN_CACHE", False)
     done = sdst("warm")
     assert done.code == 2
     assert "NUMBA_CACHE_DIR" in done.err

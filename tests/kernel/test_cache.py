@@ -3,7 +3,7 @@ import os
 import pytest
 
 from helpers import python
-from sdst_core.kernel import cache
+from sdst_core.compiler import cache
 
 SCRIPT = """
     from sdst_core.kernel import bind

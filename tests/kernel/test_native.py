@@ -8,9 +8,9 @@ from sdst_core import (
     generate,
     solve,
 )
+from sdst_core.compiler.helpers import helper_options
+from sdst_core.compiler.numba_internals import CAN_CACHE, without_allocation
 from sdst_core.kernel import bind
-from sdst_core.kernel.helpers import helper_options
-from sdst_core.kernel.numba_internals import CAN_CACHE, without_allocation
 from sdst_core.testing import brute_force
 
 

@@ -12,8 +12,9 @@ from sdst_core.kernel import (
     pricer_for,
     sequence_value,
 )
-from sdst_core.model.evaluator import costs_of, judge
-from sdst_core.model.instance import with_goal
+from sdst_core.model.evaluator import costs_of
+from sdst_core.model.line import with_goal
+from sdst_core.model.shop_evaluator import value_of
 
 
 class InPython(FlowshopEvaluator):
@@ -37,7 +38,9 @@ def test_every_place_has_the_evaluators_value(evaluator, jobs):
             block, rest = order[home : home + count], order[:home] + order[home + count :]
             orders = [rest[:place] + block + rest[place:] for place in range(len(rest) + 1)]
             values = insertion_values(pricer, rest, block if count > 1 else block[0])
-            assert values.clip(max=UNBOUNDED).tolist() == [judge(rules, one)[0] for one in orders]
+            assert values.clip(max=UNBOUNDED).tolist() == [
+                value_of(rules.instance, one) for one in orders
+            ]
             assert sequence_value(pricer, order) == values[home]
             part = costs_of(rules, order[:home], [rules.instance.goal.objective])[0]
             assert goal.then or sequence_value(pricer, order[:home]) % UNBOUNDED == part

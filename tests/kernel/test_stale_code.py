@@ -12,9 +12,9 @@ import pytest
 import sdst_core.kernel
 from helpers import SDST, plugin_source, python
 from sdst_core import Bound, generate, solve
+from sdst_core.compiler.decorators import INLINED
+from sdst_core.compiler.fingerprint import fingerprint
 from sdst_core.kernel import bind, insertion_values, sequence_value
-from sdst_core.kernel.decorators import INLINED
-from sdst_core.kernel.fingerprint import fingerprint
 from sdst_fast.bounds.kernel import bound_children
 from sdst_fast.heuristics.beam.by_waste_kernel import search
 

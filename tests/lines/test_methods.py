@@ -12,7 +12,7 @@ from sdst_core import (
     LineSolver,
     Plant,
     PlantHeuristic,
-    PlantRun,
+    Run,
     evaluate,
     generate,
     read,
@@ -20,13 +20,13 @@ from sdst_core import (
     with_calendar,
 )
 from sdst_core.kernel import UNBOUNDED
-from sdst_core.model.first_plan import first_plan
-from sdst_core.model.plant import with_clock, with_other_goal
-from sdst_core.model.plant_evaluator import PlantEvaluator
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.shops import with_clock, with_other_goal
 from sdst_core.runtime.run import state_of
+from sdst_core.solver.first_plan import first_plan
 from sdst_core.testing import brute_force
 from sdst_core.testing.goals import goal_options
-from sdst_core.testing.plants import PlantOracle
+from sdst_core.testing.oracle import Oracle
 from sdst_fast.lines.annealing.chain import CAPPED_COST, COST, FORBIDDEN
 from sdst_fast.lines.annealing.cooling import Cooler
 from sdst_fast.lines.annealing.moves import moves_for
@@ -40,7 +40,7 @@ pytestmark = pytest.mark.slow
 
 def test_the_oracle_agrees_with_timing_every_plan():
     for plant in constrained_plants(40, seed=3, max_jobs=4):
-        evaluator, n, count = PlantEvaluator(plant), plant.num_jobs, plant.num_lines
+        evaluator, n, count = ShopEvaluator(plant), plant.num_jobs, plant.num_lines
         plans = (
             tuple(tuple(job for job in order if homes[job] == line) for line in range(count))
             for homes in itertools.product(*map(plant.lines_for, range(n)))
@@ -71,8 +71,8 @@ def test_the_annealer_knows_what_its_lines_cost():
         has_idle_jobs = not all(line.processing.any(axis=1).all() for line in plant.lines)
         if "breaks" in plant.rules and (has_idle_jobs or cannot_stay_in_32_bits(plant)):
             continue
-        evaluator = PlantEvaluator(plant)
-        moves = moves_for(run := PlantRun(evaluator))
+        evaluator = ShopEvaluator(plant)
+        moves = moves_for(run := Run(evaluator))
         cooler = Cooler(run, moves, moves.recipe, 2**20, random)
         last = evaluator.checked(cooler.cool(first_plan(plant), 0, cooler.counted(600)))
         costs, is_lawful = cooler._chain.costs, not evaluator.broken_rule(last)
@@ -138,7 +138,7 @@ def test_ties_of_a_sum_that_is_not_at_its_optimum_are_not_called_proven():
     plant = generate(6, 2, lines=2, seed=3)
     poor = evaluate(plant, [[0, 1, 2, 3, 4, 5], []], objective="flow-time", then="setup-time")
     capped = with_other_goal(poor.instance, poor.instance.goal.breaking_ties(poor.value))
-    (run := PlantRun(PlantEvaluator(capped))).offer(poor.sequences)
+    (run := Run(ShopEvaluator(capped))).offer(poor.sequences)
     bound = prove(run, LineSolver(run, None), is_compiled=True)
     assert bound <= solve(plant, objective="setup-time").value
 
@@ -147,7 +147,7 @@ def test_shifts_that_all_lines_share_are_solved_in_working_time():
     plant = with_clock(generate(6, 2, lines=2, seed=2), "minutes", datetime.datetime(2026, 1, 5, 6))
     for shifts in (["Mon-Fri 06:00-08:00"], ["Mon-Fri 06:00-08:00", "L1=Mon-Fri 06:00-09:00"]):
         result = solve(with_calendar(plant, shifts=shifts), preset="fast", then="setup-time")
-        oracle = PlantOracle(result.instance)
+        oracle = Oracle(result.instance)
         assert result.lower_bound == result.value == oracle.optimum > 24 * 60
         assert result.then["lower_bound"] == oracle.best_among_ties(result.instance.goal.then)
 

@@ -27,7 +27,7 @@ from sdst_core import (
     verify,
     with_calendar,
 )
-from sdst_core.model.plant import with_clock
+from sdst_core.model.shops import with_clock
 from sdst_core.testing import assert_conforms, brute_force, check
 
 CPSAT = {"backend": "cpsat", "heuristic": "none"}

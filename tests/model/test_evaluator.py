@@ -2,7 +2,7 @@ import pytest
 
 from sdst_core import FlowshopEvaluator, InputError
 from sdst_core.testing import awkward_instances
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_modes_differ_when_the_machine_waits(tiny):
 
 def test_evaluator_agrees_with_the_oracle():
     for instance in awkward_instances(78, max_jobs=4):
-        oracle, evaluator = Oracle(instance), FlowshopEvaluator(instance)
+        oracle, evaluator = LineOracle(instance), FlowshopEvaluator(instance)
         assert list(map(evaluator.makespan, oracle.sequences)) == oracle.makespans.tolist()
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from sdst_core import InputError, Instance, Plant, evaluate, generate, read, with_calendar
-from sdst_core.model.instance import extras_of
+from sdst_core.model.line import extras_of
 
 JOBS, MACHINES = ["a", "b", "c"], ["Mix", "Fill"]
 SHOP = generate(3, 2, seed=1)

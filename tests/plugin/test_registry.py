@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from helpers import ROOT, SDST, installed, plugin_source
+from programs import PUBLIC_MODULES
 from sdst_core import PluginError
 from sdst_core.plugin.registry import load_registry
 
@@ -45,30 +46,14 @@ def test_plugins_can_be_disabled(sdst):
     assert sdst("plugins", "--disable-plugin", "nobody").code == 2
 
 
-def test_built_in_plugins_import_only_the_public_api():
-    """But two share the model: `sdst_fast` with the vector code, `sdst_tables` with the formats."""
-    for_fast = (
-        "kernel.lanes",
-        "kernel.pricing",
-        "kernel.breaks",
-        "kernel.packing",
-        "kernel.pointers",
-        "model",
-        "runtime.inner_runs",
-    )
-    for_tables = ("formats", "model", "calendars", "support")
+def test_built_in_plugins_import_only_public_names():
+    """import-linter sees only the modules."""
     for path in (ROOT / "plugins").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            module = getattr(node, "module", "") if isinstance(node, ast.ImportFrom) else ""
-            shared = for_fast * ("sdst_fast" in path.parts) + for_tables * (
-                "sdst_tables" in path.parts
-            )
-            is_shared = module.startswith(tuple(f"sdst_core.{one}" for one in shared))
-            if module.startswith("sdst_core") and not is_shared:
-                assert module in ("sdst_core", "sdst_core.kernel"), path
-                assert {name.name for name in node.names} <= {
-                    *importlib.import_module(module).__all__
-                }
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("sdst_core"):
+                assert node.module in PUBLIC_MODULES, path
+                public = importlib.import_module(node.module).__all__
+                assert {name.name for name in node.names} <= {*public}, path
 
 
 def test_listing_plugins_loads_nothing_heavy():

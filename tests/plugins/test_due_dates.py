@@ -4,18 +4,19 @@ import numpy as np
 import pytest
 
 from helpers import constrained_instances
-from sdst_core import FlowshopEvaluator, Heuristic, InputError, Instance, evaluate, generate, solve
+from sdst_core import Heuristic, InputError, Instance, evaluate, generate, solve
 from sdst_core.experiments.sources import loaders
 from sdst_core.kernel import UNBOUNDED
-from sdst_core.kernel.pricing.tables import tables_of
-from sdst_core.model.evaluator import judge
+from sdst_core.model.shop_evaluator import value_of
 from sdst_core.testing.goals import goal_options
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 from sdst_fast.heuristics.annealing.cooling import Cooler
 from sdst_fast.heuristics.annealing.drift import Drift
 from sdst_fast.heuristics.annealing.exchanges import leads_for
-from sdst_fast.heuristics.annealing.pool import given_up
+from sdst_fast.heuristics.annealing.kicks import given_up
+from sdst_fast.heuristics.annealing.one_line import LineWalk
 from sdst_fast.heuristics.priced import PricedSearch
+from sdst_fast.pricing.tables import tables_of
 
 WEIGHTED = {"objective": "weighted-tardiness"}
 
@@ -51,7 +52,7 @@ def test_the_best_prices_and_the_beam_prove_the_optimum():
     proven = 0
 
     def work(run):
-        optimum = Oracle(run.instance).optimum
+        optimum = LineOracle(run.instance).optimum
         search = PricedSearch(run)  # with no incumbent
         search.find_prices()
         assert run.lower_bound <= optimum
@@ -59,7 +60,7 @@ def test_the_best_prices_and_the_beam_prove_the_optimum():
         assert run.lower_bound == run.value == optimum
 
     for instance, goal in delays(180, seed=3, max_jobs=7):
-        if "breaks" not in instance.rules and Oracle(instance).optimum < UNBOUNDED:
+        if "breaks" not in instance.rules and LineOracle(instance).optimum < UNBOUNDED:
             proven += with_a_run(instance, work, **goal).status == "optimal"
     assert proven > 40
 
@@ -84,19 +85,18 @@ def test_led_coolings_keep_the_rules_and_know_their_cost():
         tables, random = tables_of(run.instance), np.random.default_rng(0)
         leads, goal = leads_for(tables, random), run.instance.goal
         free = [job for job in range(run.instance.num_jobs) if job not in goal.pinned]
-        cooler = Cooler(run, tables, random, leads)
-        outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.03, np.linspace(0, 1, 8))
+        cooler = Cooler(run, LineWalk(run, tables, random, leads))
+        outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.03, 0.002)
         if not outcome.fault:
-            evaluator = FlowshopEvaluator(run.instance)
-            assert judge(evaluator, outcome.sequence)[0] == outcome.cost
-            drifted = Drift(run, tables, leads, random).drifted(outcome.sequence, 0.3, [0, 0.5])
-            assert judge(evaluator, drifted)[0] < UNBOUNDED
-            checked.append(drifted != outcome.sequence)
-        oracle = Oracle(run.instance)
+            assert value_of(run.instance, outcome.solution) == outcome.cost
+            drifted = Drift(run, tables, leads, random).drifted(outcome.solution, 0.3, [0, 0.5])
+            assert value_of(run.instance, drifted) < UNBOUNDED
+            checked.append(drifted != outcome.solution)
+        oracle = LineOracle(run.instance)
         run.offer(oracle.sequences[oracle.values.argmin()].tolist())
 
     for instance, goal in delays(90, seed=4, max_jobs=7):
-        if Oracle(instance).optimum < UNBOUNDED:
+        if LineOracle(instance).optimum < UNBOUNDED:
             with_a_run(instance, work, **goal)
     assert len(checked) > 30
     assert any(checked)

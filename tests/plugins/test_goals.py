@@ -7,7 +7,6 @@ import pytest
 
 from helpers import OBJECTIVES, constrained_instances
 from sdst_core import (
-    FlowshopEvaluator,
     Heuristic,
     InputError,
     Objective,
@@ -18,13 +17,14 @@ from sdst_core import (
     tour_of,
 )
 from sdst_core.kernel import UNBOUNDED, bind, inline
-from sdst_core.kernel.pricing.tables import tables_of
-from sdst_core.model.evaluator import judge
+from sdst_core.model.shop_evaluator import value_of
 from sdst_core.testing import assert_conforms
 from sdst_core.testing.goals import goal_options
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 from sdst_fast.heuristics.annealing.cooling import Cooler
+from sdst_fast.heuristics.annealing.one_line import LineWalk
 from sdst_fast.heuristics.chance import below
+from sdst_fast.pricing.tables import tables_of
 
 DATED = {"release_dates": True, "due_dates": True, "weights": True}
 
@@ -59,7 +59,7 @@ def test_a_third_partys_objective_conforms(objective):
     assert_conforms(objective, cases=26)
     shop = generate(7, 3, **DATED)
     result = solve(shop, objective=objective, preset="fast", search="none", node_limit=0)
-    assert result.value == Oracle(result.instance).optimum
+    assert result.value == LineOracle(result.instance).optimum
 
 
 def test_a_form_that_the_step_does_not_have_is_caught():
@@ -71,7 +71,7 @@ def test_a_form_that_the_step_does_not_have_is_caught():
 def test_proofs_where_dominance_acts():
     methods = [{"preset": "paper"}, {"preset": "fast", "threads": 3}, {"search": "best-first"}]
     for instance in constrained_instances(54, seed=5, max_jobs=8):
-        oracle, then = Oracle(instance), instance.goal.then
+        oracle, then = LineOracle(instance), instance.goal.then
         among_ties = then and oracle.best_among_ties(then)
         for options in (goal_options(instance) | {"heuristic": "none", **one} for one in methods):
             if oracle.optimum == UNBOUNDED:
@@ -106,9 +106,9 @@ def test_the_annealer_knows_what_its_sequence_costs():
         free = [job for job in range(instance.num_jobs) if job not in goal.first + goal.last]
         run.offer([*goal.first, *free, *goal.last])
         if len(free) > 1 and not run.should_stop():
-            cooler = Cooler(run, tables, random)
-            outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.1, [0, 0.5, 1])
-            value = judge(FlowshopEvaluator(instance), outcome.sequence)[0]
+            cooler = Cooler(run, LineWalk(run, tables, random, None))
+            outcome = cooler.cool([*goal.first, *free, *goal.last], 0.3, 0.1, 0.001)
+            value = value_of(instance, outcome.solution)
             assert value == (UNBOUNDED if outcome.fault else outcome.cost), instance.name
             checked.append(instance)
 
@@ -143,7 +143,7 @@ def test_a_tour_costs_what_its_sequence_does():
     tours = [one for one in constrained_instances(300, seed=7, max_jobs=5) if is_tour(one)]
     assert len(tours) > 40
     for instance in tours:
-        (cost, allowed), oracle, n = tour_of(instance), Oracle(instance), instance.num_jobs
+        (cost, allowed), oracle, n = tour_of(instance), LineOracle(instance), instance.num_jobs
         lengths = [UNBOUNDED]
         for sequence, value in zip(oracle.sequences.tolist(), oracle.values, strict=True):
             arcs = tuple(zip(*itertools.pairwise([n, *sequence, n]), strict=True))
@@ -165,7 +165,7 @@ def test_a_budget_is_spent_within_the_rules(goal):
     pins = {"first": [3], "last": [7]}
     options = {"preset": "fast", "search": "none", **pins, **goal}
     result = solve(shop, start=solve(shop, node_limit=0, **options), time_limit=1, **options)
-    assert judge(FlowshopEvaluator(result.instance), result.sequence)[0] == result.value
+    assert value_of(result.instance, result.sequence) == result.value
     assert (result.sequence[0], result.sequence[-1]) == (3, 7)
 
 

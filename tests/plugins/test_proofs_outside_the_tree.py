@@ -12,17 +12,19 @@ import pytest
 
 from helpers import OBJECTIVES
 from sdst_core import FlowshopEvaluator, Instance, Plant, Run, evaluate, is_tour, solve, tour_of
+from sdst_core.compiler.packing import call
 from sdst_core.kernel import UNBOUNDED
-from sdst_core.kernel.packing import call
-from sdst_core.model.evaluator import costs_of, judge
-from sdst_core.model.instance import RULES
-from sdst_core.model.plant import with_lines
+from sdst_core.model.evaluator import costs_of
+from sdst_core.model.line import RULES
 from sdst_core.model.problem import changed
+from sdst_core.model.shop_evaluator import value_of
+from sdst_core.model.shops import with_lines
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances
 from sdst_core.testing.goals import goal_options, with_goals
+from sdst_core.testing.line_oracle import LineOracle
 from sdst_core.testing.oracle import Oracle
-from sdst_core.testing.plants import PlantOracle, plants_from
+from sdst_core.testing.plants import plants_from
 from sdst_core.testing.sequences import good_sequence
 from sdst_fast.bounds.ascent import ascend
 from sdst_fast.bounds.time_indexed import Relaxation
@@ -52,7 +54,7 @@ def uneven(count, seed, objectives, rules, max_jobs=6):
 
 
 def with_optima(instances):
-    solved = ((instance, Oracle(instance)) for instance in instances)
+    solved = ((instance, LineOracle(instance)) for instance in instances)
     return ((instance, oracle) for instance, oracle in solved if oracle.optimum < UNBOUNDED)
 
 
@@ -81,8 +83,8 @@ def test_a_setup_that_is_longer_than_the_plan_may_end_before_the_horizon():
     """The plan 1, 0 takes 2,000 ticks, and the optimum 2,163."""
     shop = Instance([[1], [100]], [[[0, 2062], [1899, 0]]], due_dates=[1, 2100])
     instance = evaluate(shop, [0, 1], objective="tardiness").instance
-    assert Oracle(instance).optimum == 63
-    assert_no_prices_cut_the_optimum(instance, Oracle(instance), np.random.default_rng(0))
+    assert LineOracle(instance).optimum == 63
+    assert_no_prices_cut_the_optimum(instance, LineOracle(instance), np.random.default_rng(0))
 
 
 def test_the_job_after_a_short_one_is_not_charged_for_the_way_there():
@@ -107,7 +109,7 @@ def test_good_prices_cut_no_good_sequence_of_many_jobs():
         sequence = by_prices.search(instance, guide, 200, UNBOUNDED, lambda: False).sequence
         ends, value = (
             evaluator.schedule(sequence).end[:, guide.machine],
-            judge(evaluator, sequence)[0],
+            value_of(evaluator.instance, sequence),
         )
         for size, job in enumerate(sequence, 1):
             step = min(relaxation.horizon, math.floor(int(ends[job]) * relaxation.steps_per_tick))
@@ -164,7 +166,7 @@ def test_a_job_with_no_time_and_no_weight_does_not_upset_smiths_order():
 @pytest.mark.slow
 def test_subsets_goes_from_the_runner_up_to_the_optimum():
     for plant in plants_from(uneven(120, 5, OBJECTIVES, ONE_GOAL), 5):
-        if (oracle := PlantOracle(plant)).optimum < UNBOUNDED:
+        if (oracle := Oracle(plant)).optimum < UNBOUNDED:
             assert plant_bound(loads_of(plant)) <= oracle.optimum, plant.name
             options = {"heuristic": "none", "search": "subsets", "start": oracle.runner_up()}
             result = solve(plant, **goal_options(plant), **options)

@@ -86,7 +86,7 @@ def test_no_node_on_a_good_sequence_is_cut(mode, bound, jobs, ticks):
 def test_coarser_times_lose_no_optimum():
     for seed in range(6):
         instance = clustered(9, 4, seed, ticks=600)
-        assert kernel.kernel_for(instance).data().grain.ticks > 1
+        assert kernel.kernel_for(instance).data().coarse.ticks > 1
         result = solve(
             instance, bound="weighted-assignment:pairs=on", search="two-ended", **UNAIDED
         )

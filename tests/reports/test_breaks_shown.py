@@ -6,8 +6,9 @@ import openpyxl
 import pytest
 
 from sdst_core import Instance, evaluate, solve, with_calendar, write
+from sdst_core.reports.critical_path import critical_path
 from sdst_core.reports.gantt import gantt_figure
-from sdst_core.reports.timetable import critical_path, machine_usage, timetable_rows
+from sdst_core.reports.timetable import machine_usage, timetable_rows
 
 MACHINES = ["Mill & [saw]/1", "=Oven"]
 

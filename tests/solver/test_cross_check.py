@@ -5,7 +5,7 @@ from sdst_core import Bound, FlowshopEvaluator, generate, read, solve
 from sdst_core.solver import cross_check
 from sdst_core.testing import awkward_instances
 from sdst_core.testing.goals import goal_options
-from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.line_oracle import LineOracle
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +23,7 @@ def test_cpsat_solves_windows_as_brute_force_does():
         order, begin = list(range(instance.num_jobs))[::-1], index % 6
         first, last = order[:begin], order[begin + 6 :]
         result = solve(instance, backend="cpsat", heuristic="none", first=first, last=last)
-        assert result.value == result.lower_bound == Oracle(instance, first, last).optimum
+        assert result.value == result.lower_bound == LineOracle(instance, first, last).optimum
 
 
 @pytest.mark.parametrize("mode", ["anticipatory", "non-anticipatory"])

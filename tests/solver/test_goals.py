@@ -23,9 +23,10 @@ from sdst_core import (
     write,
 )
 from sdst_core.experiments import compare
-from sdst_core.model.instance import extras_of
 from sdst_core.model.limits import MAX_DATE, MAX_MACHINES, MAX_SETUPS, MAX_TIME, NO_DUE_DATE
-from sdst_core.reports.timetable import critical_path, machine_usage
+from sdst_core.model.line import extras_of
+from sdst_core.reports.critical_path import critical_path
+from sdst_core.reports.timetable import machine_usage
 
 ORDERS = generate(9, 3, seed=1, due_dates=True, weights=True)
 

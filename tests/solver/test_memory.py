@@ -11,7 +11,7 @@ import pytest
 
 from sdst_core import Instance, KernelBound, Plant, generate, solve, with_calendar
 from sdst_core.kernel import Kernel
-from sdst_core.model.plant import copies_of
+from sdst_core.model.plant import in_lines
 from sdst_core.runtime.threads import Threads
 
 MB = 10**6
@@ -81,7 +81,7 @@ def test_lines_with_the_same_setups_share_their_tables(preset):
 
 
 def test_copies_of_a_line_share_their_setups_in_finer_ticks_and_in_another_process():
-    plant = copies_of(generate(6, 2).replace(time_unit="hours", start_time=MONDAY), 3)
+    plant = in_lines(generate(6, 2).replace(time_unit="hours", start_time=MONDAY), 3)
     finer = with_calendar(plant, shifts="Mon-Fri 06:30-22:00")
     assert finer.tick < 1
     for one in (finer, pickle.loads(pickle.dumps(finer)), finer.replace(buffers="unlimited")):

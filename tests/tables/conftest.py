@@ -2,8 +2,7 @@ import openpyxl
 import pytest
 
 from sdst_core import read
-from sdst_core.model.instance import extras_of
-from sdst_core.model.plant import lines_of
+from sdst_core.model.line import extras_of
 
 
 def rows_of(text):
@@ -35,7 +34,7 @@ def with_reading(tmp_path):
 def everything(instance):
     names = (instance.job_names, instance.machine_names, instance.families, instance.time_unit)
     names += (instance.time_zone, dict(instance.attributes))
-    return instance.digest(), instance.machine_modes, [*map(extras_of, lines_of(instance))], names
+    return instance.digest(), instance.machine_modes, [*map(extras_of, instance.lines)], names
 
 
 @pytest.fixture

@@ -7,7 +7,6 @@ import pytest
 
 from plant_tables import MATRIX, ORDERS, PAIRS, SETUPS, setups, with_column
 from sdst_core import InputError
-from sdst_core.model.plant import lines_of
 
 FROM_RED, FROM_BLUE, FROM_GOLD = SETUPS[:3]
 CLEAN = [0] * 6
@@ -16,7 +15,7 @@ PACKS = "from \\ to,tin,jar|tin,0,5|jar,9,0"
 
 
 def first_setups(problem):
-    return [line.in_units(line.initial_setups).tolist() for line in lines_of(problem)]
+    return [line.in_units(line.initial_setups).tolist() for line in problem.lines]
 
 
 @pytest.mark.parametrize("table", [MATRIX, "from,to,time" + PAIRS])

@@ -4,7 +4,7 @@ import pytest
 
 from sdst_core import InputError, read
 from sdst_core.calendars.weeks import week_text
-from sdst_core.model.instance import calendars_of
+from sdst_core.model.line import calendars_of
 
 MATRIX = "from \\ to,oat,rye,nut|oat,0,12,25|rye,20,0,15|nut,55,48,0"
 OTHER = MATRIX.replace("12", "13")

@@ -5,7 +5,6 @@ import pytest
 import xlsxwriter
 
 from sdst_core import InputError, Instance, Plant, evaluate, read, write
-from sdst_core.model.plant import lines_of
 from sdst_core.reports.facts import schedule_facts
 from sdst_core.reports.saving import save_timetable
 
@@ -25,7 +24,7 @@ def shop(job="J", machine="M", family="F"):
 
 def names_of(problem):
     lines = problem.line_names if isinstance(problem, Plant) else ()
-    machines = [line.machine_names for line in lines_of(problem)]
+    machines = [line.machine_names for line in problem.lines]
     return problem.job_names, problem.families, lines, machines
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from helpers import facts
 from sdst_core import InputError, read, solve, write
-from sdst_core.model.instance import extras_of
+from sdst_core.model.line import extras_of
 
 TIMES = [[14, 22], [31, 8], [6, 19], [23, 27]]
 WIDE = "job,Cook,Pack|Fig,14,22|Lime,31,8|Pear,6,19|Plum,23,27"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from sdst_core import InputError, Instance, Plant, read, with_calendar, write
-from sdst_core.model.instance import extras_of
+from sdst_core.model.line import extras_of
 
 NAMES = [["1", "2", "3"], ["Line A", "Line B", "Line C"], ["North", "South", "East"]]
 MACHINES = ["Mix", "Bake", "Fill", "Wrap"]

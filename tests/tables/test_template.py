@@ -10,8 +10,7 @@ import openpyxl
 import pytest
 
 from sdst_core import InputError, Instance, Plant, read, with_calendar, write
-from sdst_core.model.instance import calendars_of, extras_of
-from sdst_core.model.plant import lines_of
+from sdst_core.model.line import calendars_of, extras_of
 
 SHEETS = ["Plan", "Orders", "Products", "Machines", "Changeovers", "Calendar"]
 SHIFTS = [
@@ -27,7 +26,7 @@ def content(problem):
     """In the user's units, without what a line's barred jobs would need there."""
     found = [problem.job_names, problem.families, dict(problem.attributes), problem.machine_modes]
     found += [problem.time_unit, problem.start_time, problem.time_zone, problem.machine_names]
-    for at, line in enumerate(lines_of(problem)):
+    for at, line in enumerate(problem.lines):
         taken = (
             problem.eligible[:, at] if isinstance(problem, Plant) else np.ones(line.num_jobs, bool)
         )

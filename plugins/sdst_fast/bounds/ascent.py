@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from sdst_core.kernel.lanes import Array
+from sdst_fast.lanes import Array
 
 _DILATION, _GROWTH, _SHRINKING = 2.0, 1.2, 0.95
 

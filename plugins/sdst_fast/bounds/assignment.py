@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import UNBOUNDED, halted, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.slots import Slots, State
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,
@@ -28,7 +29,6 @@ from sdst_core.kernel.lanes import (
     total,
     where,
 )
-from sdst_fast.bounds.slots import Slots, State
 
 UNMATCHED = -1
 FORBIDDEN = 4 * UNBOUNDED

@@ -11,7 +11,7 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import shop_of
-from sdst_core.kernel.lanes import Array
+from sdst_fast.lanes import Array
 
 _ROUNDS, _CELLS_FOR_ROUNDS = 200, 2_000_000
 _LEAST_LIKENESS = 0.3

@@ -6,8 +6,8 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import UNBOUNDED, Node, Shop, advance, inline, may_follow
-from sdst_core.kernel.breaks import handed_on, worked_by
-from sdst_core.kernel.lanes import LANES, Array, aligned, get, padded, put
+from sdst_fast.lanes import LANES, Array, aligned, get, padded, put
+from sdst_fast.pricing.working_time import handed_on, worked_by
 
 
 class Earliest(NamedTuple):

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.clusters import Cuts
+from sdst_fast.bounds.slots import Slots, State, set_member
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,
@@ -20,8 +22,6 @@ from sdst_core.kernel.lanes import (
     put,
     store,
 )
-from sdst_fast.bounds.clusters import Cuts
-from sdst_fast.bounds.slots import Slots, State, set_member
 
 FRONT, BACK = range(2)
 

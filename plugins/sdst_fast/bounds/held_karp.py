@@ -11,7 +11,7 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Children, Kernel, Node, Shop, halted, inline, shop_of
-from sdst_core.kernel.lanes import (
+from sdst_fast.lanes import (
     Array,
     aligned,
     first_lane,
@@ -30,9 +30,9 @@ _SETS_BETWEEN_PAUSES = 4_096
 
 
 class Table(NamedTuple):
-    """Times are rounded down to units of `grain` ticks, which fit 16 bits. Threads share it."""
+    """Times are rounded down to multiples of `unit` ticks, which fit 16 bits. Threads share it."""
 
-    grain: int
+    unit: int
     processing: Array
     entering: Array
     """``[job, machine, previous]``"""
@@ -50,11 +50,11 @@ class Work(NamedTuple):
 
 def kernel_for(instance: Instance) -> Kernel:
     (n, m), setup = instance.processing.shape, shop_of(instance).setup
-    grain = 1 + (n + m) * int(setup.max() + instance.processing.max()) // _LONGEST
+    unit = 1 + (n + m) * int(setup.max() + instance.processing.max()) // _LONGEST
     entering = aligned((n, m, _JOBS_IN_A_VECTOR), np.uint16)
-    entering[:, :, :n] = setup[:n, :n].transpose(1, 2, 0) // grain
+    entering[:, :, :n] = setup[:n, :n].transpose(1, 2, 0) // unit
     tails = np.zeros((n, 2 ** (n - 1), m), dtype=np.uint16)
-    table = Table(grain, instance.processing // grain, entering, tails, np.ones(1, dtype=np.int64))
+    table = Table(unit, instance.processing // unit, entering, tails, np.ones(1, dtype=np.int64))
     return Kernel(bound_children, data=lambda: Work(table, aligned(entering.shape[1:], np.uint16)))
 
 
@@ -76,7 +76,7 @@ def bound_children(shop: Shop, node: Node, children: Children, work: Work) -> in
             setup = get(shop.setup, (node.last, job, machine))
             end = max(get(node.front, machine), end - setup * (1 - get(shop.waits, machine)))
             end += setup + get(shop.processing, (job, machine))
-            bound = max(bound, end + table.grain * int(get(table.tails, (job, rest, machine))))
+            bound = max(bound, end + table.unit * int(get(table.tails, (job, rest, machine))))
         put(children.front, index, bound)
     return 0
 

@@ -6,10 +6,15 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Children, Kernel, Node, Shop, find_twins, inline, shop_of
-from sdst_core.kernel.lanes import LANES, aligned, get, padded, put
 from sdst_fast.bounds.assignment import new_assignment
 from sdst_fast.bounds.clusters import cuts_for
-from sdst_fast.bounds.grain import Grain, coarse_shop, grain_for, in_grains, new_grain
+from sdst_fast.bounds.coarse_time import (
+    CoarseTime,
+    coarse_shop,
+    in_coarse_time,
+    new_coarse_time,
+    unit_for,
+)
 from sdst_fast.bounds.groups import new_groups, weighted_charges
 from sdst_fast.bounds.lookahead import MAX_DEPTH, new_lookahead
 from sdst_fast.bounds.machine import bound_by_machines
@@ -30,12 +35,13 @@ from sdst_fast.bounds.slots import (
     unseat_placed_job,
 )
 from sdst_fast.bounds.weighted import SCALE, Weighted, bound_by_assignment, hint_size
+from sdst_fast.lanes import LANES, aligned, get, padded, put
 
 
 class Workspace(NamedTuple):
     longest_setup: int
     each_machine: bool
-    grain: Grain
+    coarse: CoarseTime
     pattern: State
     slots: Slots
     pairs: Pairs | None
@@ -62,7 +68,7 @@ def kernel_for(
     cuts = cuts_for(instance) if clusters and rounds else None
     longest_arc = m * (longest_setup + int(instance.processing.max())) + latest_date
     longest_arc += int(cuts.charges(SCALE).max()) // SCALE + 1 if cuts else 0
-    ticks = grain_for(instance, max(1, -(-32 * SCALE * longest_arc // 2**30)))
+    ticks = unit_for(instance, max(1, -(-32 * SCALE * longest_arc // 2**30)))
     shop, longest_setup = coarse_shop(instance, ticks), longest_setup // ticks
     huge = max(2**30, 32 * SCALE * -(-longest_arc // ticks))
     dtype = np.int32 if huge == 2**30 else np.int64
@@ -85,8 +91,8 @@ def kernel_for(
             groups=new_groups(order, charges, twins),
         )
         slots = new_slots(instance, dtype, huge, longest_setup > 0)
-        grain, own_pairs = new_grain(ticks, shop), None if is_plain else new_pairs(*orders)
-        return Workspace(longest_setup, each_machine, grain, pattern, slots, own_pairs, weighted)
+        coarse, own_pairs = new_coarse_time(ticks, shop), None if is_plain else new_pairs(*orders)
+        return Workspace(longest_setup, each_machine, coarse, pattern, slots, own_pairs, weighted)
 
     state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8
     return Kernel(bound_children, data=data, state_size=state_size + hints * hint_size(m, n))
@@ -94,7 +100,7 @@ def kernel_for(
 
 @inline
 def bound_children(exact_shop: Shop, exact_node: Node, children: Children, work: Workspace) -> int:
-    shop, node, ticks = work.grain.shop, in_grains(exact_node, work.grain), work.grain.ticks
+    shop, node, ticks = work.coarse.shop, in_coarse_time(exact_node, work.coarse), work.coarse.ticks
     state, slots = state_of(node, work.pattern), work.slots
     if node.fresh:
         seat_all(node, state)

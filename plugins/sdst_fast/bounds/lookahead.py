@@ -11,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, extend_front, extend_tail, halted, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.assignment import Assignment
+from sdst_fast.bounds.groups import BACK, FRONT, Groups, copy_to_twins
+from sdst_fast.bounds.slots import Slots, State, cell
+from sdst_fast.lanes import (
     LANES,
     Array,
     Lanes,
@@ -26,9 +29,6 @@ from sdst_core.kernel.lanes import (
     spread,
     store,
 )
-from sdst_fast.bounds.assignment import Assignment
-from sdst_fast.bounds.groups import BACK, FRONT, Groups, copy_to_twins
-from sdst_fast.bounds.slots import Slots, State, cell
 
 FIRST_DEPTH, MAX_DEPTH = 7, 12
 _OVERDRAFT = 20  # where a proof is in reach, giving up costs more nodes than going on costs steps

@@ -1,7 +1,8 @@
 """The bound ``machine``: each machine on its own."""
 
 from sdst_core.kernel import Node, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.slots import Slots, State
+from sdst_fast.lanes import (
     LANES,
     get,
     least,
@@ -13,7 +14,6 @@ from sdst_core.kernel.lanes import (
     total,
     where,
 )
-from sdst_fast.bounds.slots import Slots, State
 
 
 @inline

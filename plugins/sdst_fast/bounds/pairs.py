@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.slots import Slots, State, cell
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,
@@ -18,7 +19,6 @@ from sdst_core.kernel.lanes import (
     store,
     where,
 )
-from sdst_fast.bounds.slots import Slots, State, cell
 
 _FAVOURITES = 5
 # The columns of `Pairs.steps`.

@@ -7,6 +7,7 @@ import numpy as np
 from sdst_core import Instance, is_tour, tour_of
 from sdst_core.kernel import (
     UNBOUNDED,
+    Breaks,
     Children,
     Kernel,
     Node,
@@ -17,8 +18,15 @@ from sdst_core.kernel import (
     halted,
     inline,
 )
-from sdst_core.kernel.breaks import Breaks, fitted, handed_on, left_at, reached_at, worked_by
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.assignment import FORBIDDEN, Assignment, least_assignment, new_assignment
+from sdst_fast.bounds.earliest import (
+    Earliest,
+    index_free_jobs,
+    new_earliest,
+    survey,
+    time_positions,
+)
+from sdst_fast.lanes import (
     LANES,
     Array,
     Lanes,
@@ -30,14 +38,7 @@ from sdst_core.kernel.lanes import (
     spread,
     store,
 )
-from sdst_fast.bounds.assignment import FORBIDDEN, Assignment, least_assignment, new_assignment
-from sdst_fast.bounds.earliest import (
-    Earliest,
-    index_free_jobs,
-    new_earliest,
-    survey,
-    time_positions,
-)
+from sdst_fast.pricing.working_time import fitted, handed_on, left_at, reached_at, worked_by
 
 
 class Work(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Node, Shop, halted, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,

@@ -18,7 +18,7 @@ import numpy as np
 
 from sdst_core import FlowshopEvaluator, Instance
 from sdst_core.kernel import UNBOUNDED, Shop, bind, inline, shop_of
-from sdst_core.kernel.lanes import (
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,

@@ -12,7 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Node, Shop, halted, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.bounds.assignment import SOLVED, TOO_DEAR, Assignment, augment, reduce_columns
+from sdst_fast.bounds.groups import BACK, FRONT, Groups, seat_charges, seat_groups
+from sdst_fast.bounds.lookahead import (
+    FIRST_DEPTH,
+    Lookahead,
+    View,
+    look_ahead,
+    measure_idle_time,
+    next_depth,
+)
+from sdst_fast.bounds.slots import Slots, State, cell, drop_hopeless_ends
+from sdst_fast.lanes import (
     LANES,
     Array,
     Lanes,
@@ -27,17 +38,6 @@ from sdst_core.kernel.lanes import (
     total,
     where,
 )
-from sdst_fast.bounds.assignment import SOLVED, TOO_DEAR, Assignment, augment, reduce_columns
-from sdst_fast.bounds.groups import BACK, FRONT, Groups, seat_charges, seat_groups
-from sdst_fast.bounds.lookahead import (
-    FIRST_DEPTH,
-    Lookahead,
-    View,
-    look_ahead,
-    measure_idle_time,
-    next_depth,
-)
-from sdst_fast.bounds.slots import Slots, State, cell, drop_hopeless_ends
 
 SCALE_BITS = 11
 SCALE = 1 << SCALE_BITS
@@ -58,7 +58,7 @@ class Weighted(NamedTuple):
     depth: int
     eliminates: bool
     hint_ticks: int
-    """The ticks in a grain if a certificate needs hints, and else 0."""
+    """The ticks in a unit if a certificate needs hints, and else 0."""
     exit_cost: Array
     excess: Array
     """``[machine]``: how much longer its path is than the weighted mean."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdst_core.kernel import inline
-from sdst_core.kernel.lanes import Array
+from sdst_fast.lanes import Array
 
 # Unsigned, since the compiler takes it for granted that signed arithmetic never overflows.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)

@@ -9,13 +9,13 @@ import numpy as np
 
 from sdst_core import FlowshopEvaluator, Run
 from sdst_core.kernel import UNBOUNDED, Pricer, bind, halted, inline, insertion_values, pricer_for
-from sdst_core.kernel.lanes import Array, aligned, first_lane, get, least, load, put, where
 from sdst_fast.heuristics.chance import below
 from sdst_fast.heuristics.insertion import Sweep, new_sweep, sweep
+from sdst_fast.heuristics.job_lanes import JobLanes, longest_step, narrowest_type, tables_for
 from sdst_fast.heuristics.sorting import sorted_between_pins
-from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
+from sdst_fast.lanes import Array, aligned, first_lane, get, least, load, put, where
 
-# The rows of `Chain.sequences` and the entries of `Chain.values`.
+# The rows of `GreedyState.sequences` and the entries of `GreedyState.values`.
 TRIAL, CURRENT, BEST = range(3)
 _PADDING = 2
 _NONE_YET = 2**63 - 1
@@ -23,7 +23,7 @@ _CELLS_PER_SLICE = 2_000_000
 _SLOWDOWN_IN_PYTHON = 300
 
 
-class Chain(NamedTuple):
+class GreedyState(NamedTuple):
     sequences: Array
     values: Array
     removed: Array
@@ -32,9 +32,9 @@ class Chain(NamedTuple):
     mean_removed: int
 
 
-def new_chain(start: Sequence[int], value: int, mean_removed: int, seed: int) -> Chain:
+def new_state(start: Sequence[int], value: int, mean_removed: int, seed: int) -> GreedyState:
     n = len(start)
-    chain = Chain(
+    state = GreedyState(
         sequences=aligned((3, n + _PADDING + 1), np.int64),
         values=aligned(3, np.int64),
         removed=aligned(n, np.int64),
@@ -42,36 +42,36 @@ def new_chain(start: Sequence[int], value: int, mean_removed: int, seed: int) ->
         temperature=aligned(1, np.float64),
         mean_removed=mean_removed,
     )
-    chain.sequences[:], chain.random[0] = n, seed
-    chain.sequences[CURRENT, _PADDING:-1] = start
-    chain.values[[CURRENT, BEST]] = value, _NONE_YET
-    return chain
+    state.sequences[:], state.random[0] = n, seed
+    state.sequences[CURRENT, _PADDING:-1] = start
+    state.values[[CURRENT, BEST]] = value, _NONE_YET
+    return state
 
 
 @inline
-def iterate_by_places(pricer: Pricer, chain: Chain, moves: int, signals: Array) -> int:
+def iterate_by_places(pricer: Pricer, state: GreedyState, moves: int, signals: Array) -> int:
     """Do whole iterations until `moves` jobs have been put in, and return how many were."""
-    trial, n, used = chain.sequences[TRIAL], len(chain.removed), 0
+    trial, n, used = state.sequences[TRIAL], len(state.removed), 0
     while used < moves and not halted(signals):
-        waiting, job, idle_jobs = _remove_jobs(chain), below(chain.random, n), 0
-        value = chain.values[CURRENT]
+        waiting, job, idle_jobs = _remove_jobs(state), below(state.random, n), 0
+        value = state.values[CURRENT]
         while waiting or idle_jobs < n:
             if halted(signals):
                 if waiting:
                     return used
                 break
             job, size = (
-                chain.removed[waiting - 1] if waiting else (job + 1) % n,
+                state.removed[waiting - 1] if waiting else (job + 1) % n,
                 n - max(1, waiting),
             )
             if not waiting:
                 _take_out(trial, n, job)
             values = insertion_values(pricer, trial[_PADDING : _PADDING + size], job)
-            place = _best_place(values, below(chain.random, size + 1))
+            place = _best_place(values, below(state.random, size + 1))
             _insert(trial, size, job, place)
             idle_jobs = 0 if waiting or values[place] < value else idle_jobs + 1
             value, waiting, used = values[place], max(0, waiting - 1), used + 1
-        _judge(chain, value)
+        _judge(state, value)
     return used
 
 
@@ -87,29 +87,29 @@ def _best_place(values: Array, start: int) -> int:
 
 @inline
 def iterate_by_sweeps(
-    tables: Tables, work: Sweep, chain: Chain, sweeps: int, signals: Array
+    tables: JobLanes, work: Sweep, state: GreedyState, sweeps: int, signals: Array
 ) -> int:
     """The same for the standard makespan, where one sweep prices a whole vector of jobs.
 
     One loop does both the rebuilding and the local search, so that the sweep is compiled once.
     """
-    trial, n = chain.sequences[TRIAL], len(chain.removed)
+    trial, n = state.sequences[TRIAL], len(state.removed)
     blocks, used = -(-n // work.lanes), 0
     while used < sweeps and not halted(signals):
-        waiting = _remove_jobs(chain)
-        block, idle_blocks, makespan = below(chain.random, blocks), 0, chain.values[CURRENT]
+        waiting = _remove_jobs(state)
+        block, idle_blocks, makespan = below(state.random, blocks), 0, state.values[CURRENT]
         while waiting or idle_blocks < blocks:
             if halted(signals):
                 if waiting:
                     return used
                 break
             if waiting:
-                block = get(chain.removed, waiting - 1) // work.lanes
+                block = get(state.removed, waiting - 1) // work.lanes
             begin = block * work.lanes
             sweep(tables, work, trial, n - waiting, begin)
             used += 1
             if waiting:
-                job = get(chain.removed, waiting - 1)
+                job = get(state.removed, waiting - 1)
                 _insert(trial, n - waiting, job, get(work.positions, job - begin))
                 makespan, waiting = get(work.makespans, job - begin), waiting - 1
                 continue
@@ -123,24 +123,24 @@ def iterate_by_sweeps(
             else:
                 idle_blocks += 1
             block = (block + 1) % blocks
-        _judge(chain, makespan)
+        _judge(state, makespan)
     return used
 
 
 @inline
-def _remove_jobs(chain: Chain) -> int:
-    trial, n = chain.sequences[TRIAL], len(chain.removed)
-    _copy(chain, CURRENT, TRIAL)
-    if chain.values[BEST] == _NONE_YET:
+def _remove_jobs(state: GreedyState) -> int:
+    trial, n = state.sequences[TRIAL], len(state.removed)
+    _copy(state, CURRENT, TRIAL)
+    if state.values[BEST] == _NONE_YET:
         return 0  # the first iteration only improves the start
-    count = min(n - 1, (chain.mean_removed + 1) // 2 + below(chain.random, chain.mean_removed + 1))
-    adjacent = below(chain.random, 2)  # half of the time they are neighbours
-    position = below(chain.random, n - count + 1)
+    count = min(n - 1, (state.mean_removed + 1) // 2 + below(state.random, state.mean_removed + 1))
+    adjacent = below(state.random, 2)  # half of the time they are neighbours
+    position = below(state.random, n - count + 1)
     for index in range(count):
-        position = position if adjacent else below(chain.random, n - index)
-        other = below(chain.random, index + 1)
-        put(chain.removed, index, get(chain.removed, other))
-        put(chain.removed, other, get(trial, _PADDING + position))
+        position = position if adjacent else below(state.random, n - index)
+        other = below(state.random, index + 1)
+        put(state.removed, index, get(state.removed, other))
+        put(state.removed, other, get(trial, _PADDING + position))
         _delete(trial, n - index, position)
     return count
 
@@ -169,24 +169,24 @@ def _take_out(sequence: Array, size: int, job: int) -> int:
 
 
 @inline
-def _copy(chain: Chain, source: int, target: int) -> None:
-    for index in range(chain.sequences.shape[1]):
-        put(chain.sequences, (target, index), get(chain.sequences, (source, index)))
+def _copy(state: GreedyState, source: int, target: int) -> None:
+    for index in range(state.sequences.shape[1]):
+        put(state.sequences, (target, index), get(state.sequences, (source, index)))
 
 
 @inline
-def _judge(chain: Chain, value: int) -> None:
-    loss = value - chain.values[CURRENT]
-    if loss <= 0 or below(chain.random, 2**30) < 2**30 * math.exp(-loss / chain.temperature[0]):
-        _copy(chain, TRIAL, CURRENT)
-        chain.values[CURRENT] = value
-    if value < chain.values[BEST]:
-        _copy(chain, TRIAL, BEST)
-        chain.values[BEST] = value
+def _judge(state: GreedyState, value: int) -> None:
+    loss = value - state.values[CURRENT]
+    if loss <= 0 or below(state.random, 2**30) < 2**30 * math.exp(-loss / state.temperature[0]):
+        _copy(state, TRIAL, CURRENT)
+        state.values[CURRENT] = value
+    if value < state.values[BEST]:
+        _copy(state, TRIAL, BEST)
+        state.values[BEST] = value
 
 
 def run_greedy(run: Run, removed: int, temperature: float) -> None:
-    """One chain for each thread, all from the incumbent."""
+    """One state for each thread, all from the incumbent."""
     instance, n = run.instance, run.instance.num_jobs
     start = run.sequence or sorted_between_pins(instance, -instance.processing.sum(axis=1))
     start_value = run.offer(start)
@@ -198,37 +198,37 @@ def run_greedy(run: Run, removed: int, temperature: float) -> None:
     seeds = np.random.default_rng([run.seed, start_value]).integers(2**62, size=run.threads)
 
     def work(thread: int) -> None:
-        chain = new_chain(start, start_value, removed, int(seeds[thread]))
-        one_slice = slice_of(chain)
+        state = new_state(start, start_value, removed, int(seeds[thread]))
+        one_slice = slice_of(state)
         for _ in itertools.count() if run.budget is not None else range(min(n // 3 + 1, 10)):
             # The heat is in ticks, and a tick is worth about so much of the objective.
-            chain.temperature[0] = max(1e-9, heat * run.value / max(1, run.makespan))
+            state.temperature[0] = max(1e-9, heat * run.value / max(1, run.makespan))
             one_slice()
-            if (best := int(chain.values[BEST])) < run.value:
-                run.offer(chain.sequences[BEST, _PADDING:-1].tolist(), value=best)
+            if (best := int(state.values[BEST])) < run.value:
+                run.offer(state.sequences[BEST, _PADDING:-1].tolist(), value=best)
             if run.should_stop():
                 break
 
     run.in_parallel(work)
 
 
-def _by_sweeps(run: Run) -> Callable[[Chain], Callable[[], int]] | None:
+def _by_sweeps(run: Run) -> Callable[[GreedyState], Callable[[], int]] | None:
     """None if the run stops first."""
     n, m = run.instance.processing.shape
     dtype = narrowest_type((n + m) * longest_step(run.instance), np.uint16, np.int32, np.int64)
     if (tables := tables_for(run, dtype, entering=True)) is None:
         return None
     never, sweeps = min(int(np.iinfo(dtype).max), UNBOUNDED), _steps(run, n * (m + 4))
-    return lambda chain: bind(
-        iterate_by_sweeps, tables, new_sweep(tables, never), chain, sweeps, run.signals
+    return lambda state: bind(
+        iterate_by_sweeps, tables, new_sweep(tables, never), state, sweeps, run.signals
     )
 
 
-def _by_places(run: Run) -> Callable[[Chain], Callable[[], int]]:
+def _by_places(run: Run) -> Callable[[GreedyState], Callable[[], int]]:
     n, m = run.instance.processing.shape
     slowdown = 1 if type(run.evaluator) is FlowshopEvaluator else _SLOWDOWN_IN_PYTHON
     moves = _steps(run, n * (n // 32 + 1) * (m + 4) * slowdown)
-    return lambda chain: bind(iterate_by_places, pricer_for(run), chain, moves, run.signals)
+    return lambda state: bind(iterate_by_places, pricer_for(run), state, moves, run.signals)
 
 
 def _steps(run: Run, cells: int) -> int:

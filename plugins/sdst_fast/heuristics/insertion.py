@@ -8,7 +8,8 @@ next to the job that they leave out.
 from typing import NamedTuple
 
 from sdst_core.kernel import inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.heuristics.job_lanes import JobLanes
+from sdst_fast.lanes import (
     Array,
     aligned,
     get,
@@ -20,7 +21,6 @@ from sdst_core.kernel.lanes import (
     store,
     where,
 )
-from sdst_fast.heuristics.tables import Tables
 
 
 class Sweep(NamedTuple):
@@ -36,7 +36,7 @@ class Sweep(NamedTuple):
     """``[lane]``: the job goes before what is now at this position."""
 
 
-def new_sweep(tables: Tables, never: int) -> Sweep:
+def new_sweep(tables: JobLanes, never: int) -> Sweep:
     dtype, (rows, machines, _) = tables.leaving.dtype, tables.leaving.shape
     lanes = lane_count(dtype)
     return Sweep(
@@ -51,7 +51,7 @@ def new_sweep(tables: Tables, never: int) -> Sweep:
 
 
 @inline
-def sweep(tables: Tables, work: Sweep, padded_sequence: Array, size: int, begin: int) -> None:
+def sweep(tables: JobLanes, work: Sweep, padded_sequence: Array, size: int, begin: int) -> None:
     """Price the jobs from `begin` on. The sequence has two "no job" before it and one after."""
     if work.any_waits:
         _sweep(tables, work, padded_sequence, size, begin, -1)
@@ -65,7 +65,9 @@ def _lane_bit(job: int, begin: int, lanes: int) -> int:
 
 
 @inline
-def _sweep(tables: Tables, work: Sweep, jobs: Array, size: int, begin: int, may_wait: int) -> None:
+def _sweep(
+    tables: JobLanes, work: Sweep, jobs: Array, size: int, begin: int, may_wait: int
+) -> None:
     machines, leaving, nothing = len(tables.waits), tables.leaving, spread(work.fronts, 0)
     for machine in range(machines):
         store(work.fronts, (machine, 0), 0)

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable
 
-from sdst_core import Run
-from sdst_core.model.working_time import relaxed
-from sdst_core.runtime.inner_runs import run_within
-from sdst_fast.heuristics.annealing.restarts import Annealing
+from sdst_core import Run, in_working_time, run_within
+from sdst_fast.heuristics.annealing.one_line import annealing_for
 from sdst_fast.heuristics.priced import priced_finds
 
 _TRIAL_SHARE, _POLISH_SHARE = 0.04, 0.2
@@ -15,18 +13,14 @@ _RELAXED_SHARE, _NEARLY_AS_GOOD = 0.25, 1.02
 
 
 def run_annealing(run: Run, heat: float) -> None:
-    annealing = Annealing(run, heat)
-    if not _has_a_choice(run):
-        return
-    if run.budget is None:
-        annealing.briefly()
-    else:
-        annealing.evolve()
+    annealing = annealing_for(run, heat)
+    if _has_a_choice(run):
+        annealing.spend_budget()
 
 
 def run_annealing_with_prices(run: Run) -> None:
     """For a delay. One thread begins with the time-indexed bound, and the beams that it guides."""
-    annealing, budget = Annealing(run), run.budget or 0
+    annealing, budget = annealing_for(run), run.budget or 0
     if _has_a_choice(run):
         annealing.afresh(_TRIAL_SHARE * budget)
         annealing.evolve(priced_finds(run))
@@ -34,7 +28,7 @@ def run_annealing_with_prices(run: Run) -> None:
 
 def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
     """Beams win on irregular setups, and annealing on clustered ones. A short trial decides."""
-    annealing = Annealing(run)
+    annealing = annealing_for(run)
     if not _has_a_choice(run):
         return
     if (budget := run.budget) is None:
@@ -58,10 +52,13 @@ def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
 
 def run_around_breaks(run: Run, hybrid: Callable[[Run], None], beam: Callable[[Run], None]) -> None:
     """Timing across breaks is slow. So first plan with only those that all machines share."""
-    annealing, budget = Annealing(run), run.budget or 0
+    annealing, budget = annealing_for(run), run.budget or 0
     if not _has_a_choice(run):
         return
-    with run.stage(_RELAXED_SHARE * budget), run_within(run, relaxed(run.instance)) as inner:
+    with (
+        run.stage(_RELAXED_SHARE * budget),
+        run_within(run, in_working_time(run.instance)) as inner,
+    ):
         hybrid(inner)
     if inner.sequence:
         run.offer(inner.sequence)

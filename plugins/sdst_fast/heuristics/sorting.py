@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdst_core import Instance
-from sdst_core.kernel.lanes import Array
+from sdst_fast.lanes import Array
 
 
 def sorted_between_pins(instance: Instance, keys: Array) -> list[int]:

@@ -1,24 +1,24 @@
-"""A lower bound for a whole plant, at any size."""
+"""The bound ``balance``, for any node of a plant and at any size."""
 
 import bisect
 import itertools
 
 import numpy as np
 
-from sdst_core.kernel import UNBOUNDED, add_cost, shop_of
-from sdst_core.kernel.lanes import Array
+from sdst_core.kernel import UNBOUNDED, add_cost
+from sdst_fast.lanes import Array
 from sdst_fast.lines.loads import Loads
 
 _ROUNDS, _SCALE, _MOST_LEVELS = 150, 1000, 10
 
 
 def plant_bound(lines: list[Loads]) -> int:
-    shop = shop_of(lines[0].line)
+    shop = lines[0].shop
     objective = shop.objective
     if objective.is_setups:
         return _least_setups(lines, objective.is_cyclic)
     distinct = {id(one): one for one in lines}.values()
-    terms = np.min([one.terms(shop_of(one.line).objective) for one in distinct], axis=0)
+    terms = np.min([one.terms(one.shop.objective) for one in distinct], axis=0)
     if objective.is_delay:
         return max(int(terms.sum()), _least_delay(lines, objective.threshold, objective.rate))
     makespan = least_makespan(lines)
@@ -39,6 +39,10 @@ def least_makespan(lines: list[Loads]) -> int:
     bound = int(
         max(ends.min(axis=1).max(), _ends_by_rank(lines, np.ones(len(ends), dtype=bool))[-1])
     )
+    is_alone = np.sum([one.may_take for one in lines], axis=0) == 1
+    for one in (one for one in lines if (one.may_take & is_alone).any()):
+        bound = max(bound, int(one.ends_by_position(is_alone)[-1]))
+    distinct = {id(one): one for one in lines}
     for machines in machine_choices(lines):
         work = np.column_stack([one.work[:, k] for one, k in zip(lines, machines, strict=True)])
         weights = line_weights(lines, machines)
@@ -50,7 +54,8 @@ def least_makespan(lines: list[Loads]) -> int:
             machines: tuple[int, ...] = machines,
         ) -> bool:
             needed = work.min(axis=1, where=ends <= makespan, initial=UNBOUNDED).sum()
-            rooms = (one.room_by(makespan)[k] for one, k in zip(lines, machines, strict=True))
+            own = {key: one.room_by(makespan) for key, one in distinct.items()}
+            rooms = (own[id(one)][k] for one, k in zip(lines, machines, strict=True))
             return int(needed) <= sum(
                 int(room) * int(w) for room, w in zip(rooms, weights, strict=True)
             )

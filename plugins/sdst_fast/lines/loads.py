@@ -1,14 +1,12 @@
 """The least that each job asks of a line, whatever the other jobs do."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import Instance, Plant
-from sdst_core.kernel import UNBOUNDED, Scoring, Shop, add_cost, shop_of
-from sdst_core.kernel.lanes import Array
-from sdst_core.model.instance import calendars_of
-from sdst_core.model.plant import open_lines, twins_of
+from sdst_core.kernel import UNBOUNDED, Scoring, Shop, add_cost
+from sdst_fast.lanes import Array
 
 _MOST_SETUPS_SCANNED = 100_000_000
 
@@ -16,7 +14,7 @@ _MOST_SETUPS_SCANNED = 100_000_000
 class Loads(NamedTuple):
     """Of one line. Tables are ``[job, machine]``."""
 
-    line: Instance
+    shop: Shop
     may_take: Array
     work: Array
     """The processing, and the cheapest setup after another job."""
@@ -31,26 +29,24 @@ class Loads(NamedTuple):
 
     def room_by(self, makespan: int) -> Array:
         """How much work each machine can do if the line is to end by then."""
-        calendars = calendars_of(self.line).machines
-        worked = [
-            one.worked_by(makespan - tail)
-            for one, tail in zip(calendars, self.tail.tolist(), strict=True)
-        ]
-        room: Array = np.maximum(0, np.array(worked) - self.lead)
+        worked = makespan - self.tail
+        for machine in range(len(worked) if self.shop.breaks else 0):
+            worked[machine] = _worked_by(self.shop, machine, worked[machine])
+        room: Array = np.maximum(0, worked - self.lead)
         return room
 
     def ends_by_position(self, jobs: Array) -> Array:
         """When the first, the second and so on of some jobs can have ended at the soonest."""
         chosen = jobs & self.may_take
         worked = np.sort(self.work[chosen], axis=0).cumsum(axis=0) + self.lead
-        for machine, calendar in enumerate(calendars_of(self.line).machines):
-            worked[:, machine] = calendar.reached_at_each(worked[:, machine])
+        for machine in range(len(self.lead)):
+            worked[:, machine] = _reached_at(self.shop, machine, worked[:, machine])
         ends: Array = np.maximum((worked + self.tail).max(axis=1), np.sort(self.ends[chosen]))
         return ends
 
     def terms(self, scoring: Scoring) -> Array:
         """``[job]``: the least that it costs here, or UNBOUNDED if it is barred."""
-        shop, jobs = shop_of(self.line), np.flatnonzero(self.may_take).tolist()
+        shop, jobs = self.shop, np.flatnonzero(self.may_take).tolist()
         terms = np.full(len(self.ends), UNBOUNDED)
         if scoring.is_setups:
             terms[jobs] = 0 if scoring.is_cyclic else self.setups.min(axis=0)[jobs]
@@ -59,17 +55,22 @@ class Loads(NamedTuple):
         return terms
 
 
-def loads_of(plant: Plant) -> list[Loads]:
-    is_open, twins, made = open_lines(plant), twins_of(plant), dict[int, Loads]()
-    shops, cheapest = {line: shop_of(plant.lines[line]) for line in twins}, {}
+def loads_of(shops: Sequence[Shop], is_open: Array) -> list[Loads]:
+    """Lines with the same shop and the same jobs have the same."""
+    keys = [(id(shop), column.tobytes()) for shop, column in zip(shops, is_open.T, strict=True)]
+    distinct, cheapest, made = (
+        dict(zip(keys, zip(shops, is_open.T, strict=True), strict=True)),
+        {},
+        {},
+    )
     # Counting every job as a predecessor is valid too, and lines with one table share the work.
-    is_quick = sum(shop.setup.size for shop in shops.values()) <= _MOST_SETUPS_SCANNED
-    for line, shop in shops.items():
-        predecessors = is_open[:, line] | (not is_quick)
-        if (key := (id(shop.setup), predecessors.tobytes())) not in cheapest:
-            cheapest[key] = _cheapest_setups(shop, predecessors)
-        made[line] = _of_one(plant.lines[line], is_open[:, line], *cheapest[key])
-    return [made[twin] for twin in twins]
+    is_quick = sum(shop.setup.size for shop, _ in distinct.values()) <= _MOST_SETUPS_SCANNED
+    for key, (shop, may_take) in distinct.items():
+        predecessors = may_take | (not is_quick)
+        if (table := (id(shop.setup), predecessors.tobytes())) not in cheapest:
+            cheapest[table] = _cheapest_setups(shop, predecessors)
+        made[key] = _of_one(shop, may_take.copy(), *cheapest[table])
+    return [made[key] for key in keys]
 
 
 def _cheapest_setups(shop: Shop, predecessors: Array) -> tuple[Array, Array]:
@@ -82,14 +83,14 @@ def _cheapest_setups(shop: Shop, predecessors: Array) -> tuple[Array, Array]:
     return cheapest, in_all
 
 
-def _of_one(line: Instance, may_take: Array, cheapest: Array, in_all: Array) -> Loads:
-    shop, times, n = shop_of(line), line.processing, line.num_jobs
-    leads, now = np.zeros_like(times), line.release_dates
-    for machine, calendar in enumerate(calendars_of(line).machines):
-        initial, free = shop.setup[n, :n, machine], int(line.available_from[machine])
-        arrivals = calendar.worked_by_each(now)
+def _of_one(shop: Shop, may_take: Array, cheapest: Array, in_all: Array) -> Loads:
+    times, n = shop.processing, len(shop.processing)
+    leads, now = np.zeros_like(times), shop.release
+    for machine in range(len(shop.waits)):
+        initial, free = shop.setup[n, :n, machine], shop.available[machine]
+        arrivals = _worked_by(shop, machine, now)
         leads[:, machine] = (
-            np.maximum(arrivals, calendar.worked_by(free) + initial) - cheapest[:, machine]
+            np.maximum(arrivals, _worked_by(shop, machine, free) + initial) - cheapest[:, machine]
         )
         now = np.maximum(now, free + np.minimum(initial, cheapest[:, machine])) + times[:, machine]
     tails = times.sum(axis=1, keepdims=True) - times.cumsum(axis=1)
@@ -98,5 +99,24 @@ def _of_one(line: Instance, may_take: Array, cheapest: Array, in_all: Array) -> 
     )
     setups = np.array([in_all, shop.total_setup[n, :n]])
     return Loads(
-        line, may_take, times + cheapest, lead, tail, np.where(may_take, now, UNBOUNDED), setups
+        shop, may_take, times + cheapest, lead, tail, np.where(may_take, now, UNBOUNDED), setups
     )
+
+
+def _worked_by(shop: Shop, machine: int, moments: Array) -> Array:
+    """The machine's working time. It stands still at the horizon, which no plan passes."""
+    if shop.breaks is None:
+        return moments
+    starts, lengths, closed_before, _ = shop.breaks.table[shop.breaks.machines[machine, 0]].T
+    passed = (starts + lengths).searchsorted(np.minimum(moments, shop.breaks.horizon), "right")
+    worked: Array = np.minimum(moments, starts[passed]) - closed_before[passed]
+    return worked
+
+
+def _reached_at(shop: Shop, machine: int, work: Array) -> Array:
+    if shop.breaks is None:
+        return work
+    _, _, closed_before, worked_before = shop.breaks.table[shop.breaks.machines[machine, 0]].T
+    passed = worked_before.searchsorted(np.minimum(work, shop.breaks.horizon))
+    reached: Array = work + closed_before[passed]
+    return reached

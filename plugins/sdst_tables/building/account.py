@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sdst_core.model.reading import REMARK, Part
+from sdst_core.for_formats import REMARK, Part
 from sdst_tables.building.assembly import Built
 from sdst_tables.building.jobs import KEYWORDS, ROLE_NAMES
 from sdst_tables.building.sources import Source

@@ -5,11 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core import Document, InputError, Instance
-from sdst_core.formats.diagonal import split_diagonal
-from sdst_core.model.limits import MAX_LINES
-from sdst_core.model.plant import Plant, copies_of
-from sdst_core.model.problem import Times
+from sdst_core import Document, InputError, Instance, Plant
+from sdst_core.for_formats import MAX_LINES, split_diagonal
+from sdst_tables.aliases import Times
 from sdst_tables.building.attributes import attributes_of
 from sdst_tables.building.date_columns import settle_dates
 from sdst_tables.building.dates import DateReader
@@ -221,7 +219,9 @@ def _problem(
 ) -> Instance | Plant:
     if not lines[0].line:
         instance = Instance(**keywords[0], name=name)
-        return copies_of(instance, reading.lines) if isinstance(reading.lines, int) else instance
+        if isinstance(reading.lines, int):
+            return Plant([instance] * reading.lines, name=instance.name)
+        return instance
     eligible = np.zeros((len(lines[0].records), len(lines)), dtype=bool)
     made, by_columns = {}, reading.lines == model.BY_COLUMNS
     for at, (jobs, own) in enumerate(zip(lines, keywords, strict=True)):

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 
-from sdst_core.model.attributes import MARK, Attributes, Value
+from sdst_core.for_formats import ATTRIBUTE_MARK, Attributes
+from sdst_tables.aliases import Value
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.sources import Source
 from sdst_tables.layout.blocks import Block
@@ -30,10 +31,12 @@ def attributes_of(lines: list[Jobs], sources: list[Source]) -> Attributes:
     attributes = []
     for name, block in {name: block for block, own in columns.items() for _, name in own}.items():
         cells = [min(own, default="") for own in texts[name]]
-        is_marked = block.has_plain_names and name.endswith(MARK)
+        is_marked = block.has_plain_names and name.endswith(ATTRIBUTE_MARK)
         is_copy = not any(cells) or cells in (first.names, first.families)
         if max(map(len, texts[name])) < 2 and (is_marked or not is_copy):
-            attributes.append((name.removesuffix(MARK * is_marked), _values(cells, block)))
+            attributes.append(
+                (name.removesuffix(ATTRIBUTE_MARK * is_marked), _values(cells, block))
+            )
     return Attributes(attributes)
 
 

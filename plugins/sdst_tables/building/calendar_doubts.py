@@ -3,10 +3,8 @@
 import itertools
 from collections import defaultdict
 
-from sdst_core.calendars.periods import PeriodParser
-from sdst_core.calendars.rota import Rota
-from sdst_core.calendars.weeks import days_of
-from sdst_core.calendars.working_time import DAY, Week
+from sdst_core.calendars import PeriodParser, Rota, days_of
+from sdst_tables.aliases import DAY, Week
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model

@@ -5,10 +5,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
 
-from sdst_core.calendars.periods import Period, PeriodParser
-from sdst_core.calendars.weeks import clock_text, days_in, span_of, time_in, week_in
-from sdst_core.calendars.working_time import DAY
-from sdst_core.model.problem import SECONDS_IN
+from sdst_core.calendars import PeriodParser, clock_text, days_in, span_of, time_in, week_in
+from sdst_core.for_formats import SECONDS_IN
+from sdst_tables.aliases import DAY, Period
 from sdst_tables.building.machine_rows import MachineRow
 from sdst_tables.layout.calendar_tables import Holds, held_in
 from sdst_tables.readings import model

@@ -2,13 +2,10 @@
 
 import itertools
 
-from sdst_core import InputError, Instance
-from sdst_core.calendars.periods import PeriodParser, offsets_in
-from sdst_core.calendars.rota import Rota
-from sdst_core.calendars.weeks import ALL_DAYS, on_days, week_in
-from sdst_core.calendars.working_time import DAY
-from sdst_core.model.plant import Plant, lines_of
-from sdst_core.model.shifts import rota_for, with_rota
+from sdst_core import InputError, Instance, Plant
+from sdst_core.calendars import PeriodParser, Rota, offsets_in, week_in
+from sdst_core.for_formats import rota_for, with_rota
+from sdst_tables.aliases import ALL_DAYS, DAY
 from sdst_tables.building.assembly import Built
 from sdst_tables.building.calendar_doubts import ask_about_overtime, ask_about_shifts
 from sdst_tables.building.calendar_leftovers import ask_about_unused, ask_about_words
@@ -29,10 +26,8 @@ def with_calendars_of(built: Built, reading: Reading, files: Files) -> Instance 
     """The keys of a user's reading come after the tables, as flags do."""
     problem, document = built.problem, files.document
     rota, stated = (rota_for(problem, document.start_zone, document.date_order) for _ in range(2))
-    is_plant = isinstance(problem, Plant)
-    owners = Owners(
-        {one.name if is_plant else None: one.machine_names for one in lines_of(problem)}
-    )
+    is_plant = problem.shape == "plant"
+    owners = Owners({one.name if is_plant else None: one.machine_names for one in problem.lines})
     sources = [one for one in built.sources if one.table.kind in (model.OPEN, model.CLOSED)]
     rows = [CalendarRow(one, cells, owners) for one in sources for cells in one.rows[model.JOB]]
     texts = {row.text(at) for row in rows for at in row.filled(*model.EDGES)}
@@ -96,7 +91,14 @@ def _close_every_week(row: CalendarRow, rota: Rota) -> None:
         if row.filled(model.WEEK):
             raise ValueError("is closed in some weeks only; leave it out of those weeks' shifts")
         own = spans or ([] if row.source.table.has(model.HOURS) else [[0, DAY]])
-        rota.stop(row.machines(), on_days(ALL_DAYS if days is None else days, own))
+        rota.stop(
+            row.machines(),
+            tuple(
+                (day * DAY + a, day * DAY + b)
+                for day in (ALL_DAYS if days is None else days)
+                for a, b in own
+            ),
+        )
     for at in row.filled(model.HOURS):
         with row.about(at):
             rota.stop(row.machines(at), week_in(row.text(at), row.days(at) or ALL_DAYS))

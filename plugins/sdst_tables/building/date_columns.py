@@ -4,8 +4,7 @@ import datetime
 import re
 import zoneinfo
 
-from sdst_core.calendars.dates import zone_in
-from sdst_core.calendars.zones import computers_zone_name, tzinfo_for
+from sdst_core.calendars import computers_zone_name, offsets_in, tzinfo_for
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
 from sdst_tables.remarks import Answer, is_kept, keeping, listed
@@ -39,7 +38,7 @@ def _settle_zone(source: Source, at: int, said: set[str]) -> None:
     cells = [one.text for one in block.column(at) if ":" in one.text]
     seasons = (datetime.datetime(2026, month, 1, tzinfo=tzinfo_for(zone)) for month in (1, 7))
     own = {key(name or "") for name in (zone, *(moment.tzname() for moment in seasons))}
-    if {*map(key, said)} <= own or all(map(zone_in, cells)):
+    if {*map(key, said)} <= own or all(offsets_in([cell]) for cell in cells):
         return
     if {*map(key, said)} <= {"utc", "gmt"} and all(map(looks_like_date, cells)):
         source.columns[at].utc = True

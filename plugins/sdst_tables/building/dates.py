@@ -4,9 +4,14 @@ import datetime
 import re
 
 from sdst_core import InputError
-from sdst_core.calendars.dates import AmbiguousDateError, DateParser
-from sdst_core.calendars.plan_clock import ZONE_EXAMPLE, PlanClock
-from sdst_core.calendars.zones import computers_zone, on_the_wall, tzinfo_for
+from sdst_core.calendars import (
+    AmbiguousDateError,
+    DateParser,
+    PlanClock,
+    computers_zone,
+    on_the_wall,
+    tzinfo_for,
+)
 from sdst_tables.building.times import Entry, TimeReader, UnusableColumnError
 from sdst_tables.layout.files import Files
 from sdst_tables.remarks import NEEDS_START, Answer
@@ -97,7 +102,7 @@ class DateReader:
         if has_time and bool(offset) != bool(self._offset) and not self.time_zone:
             raise entry.error(
                 f"is {text!r}, but {'--start-time' if offset else 'it'} lacks an offset from UTC, "
-                f"such as +01:00; or name the plan's zone, as in {ZONE_EXAMPLE}"
+                "such as +01:00; or name the plan's zone, as in --time-zone Europe/Berlin"
             )
         if entry.group == "due_dates" and not has_time:
             moment += datetime.timedelta(days=1)

@@ -6,8 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from sdst_core import InputError
-from sdst_core.model.instance import BUFFERS, NON_ANTICIPATORY
-from sdst_core.model.limits import MAX_WEIGHT
+from sdst_core.for_formats import MAX_WEIGHT
 from sdst_tables.building.dates import DateReader, NoStartError
 from sdst_tables.building.line_records import LineRecords
 from sdst_tables.building.operations import SkipError
@@ -113,7 +112,7 @@ class Jobs:
             yield machine, reader.code(Entry(fact.cell, source.block.sheet, what, SETUPS, unit))
 
     def modes(self) -> list[str]:
-        modes = [NON_ANTICIPATORY] * len(self.machines)
+        modes = ["non-anticipatory"] * len(self.machines)
         for fact in self.special(model.MODES):
             if key(fact.cell.text) not in vocabulary.SETUP_MODES:
                 raise fact.error(f"a setup mode is {' or '.join(sorted(vocabulary.SETUP_MODES))}")
@@ -125,8 +124,10 @@ class Jobs:
             return {}
         facts = [fact for fact in facts if fact.cell.text] or self._stated(model.BUFFER_RULE)[-1:]
         for fact in facts:
-            if key(fact.cell.text) not in BUFFERS or key(fact.cell.text) != key(facts[0].cell.text):
-                raise fact.error(f"all machines share one buffer rule: {', '.join(BUFFERS)}")
+            if key(fact.cell.text) not in ("unlimited", "blocking", "no-wait") or key(
+                fact.cell.text
+            ) != key(facts[0].cell.text):
+                raise fact.error("all machines share one buffer rule: unlimited, blocking, no-wait")
         return {"buffers": key(facts[0].cell.text)}
 
     def date_texts(self) -> list[str]:

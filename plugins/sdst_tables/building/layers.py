@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from sdst_core import InputError
-from sdst_core.model.problem import Times
+from sdst_tables.aliases import Times
 from sdst_tables.building.current import held_by_machines, label_of_held
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.setup_tables import (

@@ -1,7 +1,7 @@
 """The lines that the tables name, and each line's part of a table."""
 
 from sdst_core import InputError
-from sdst_core.model.limits import check_lines
+from sdst_core.for_formats import check_lines
 from sdst_tables.building.records import TIMES, label_of, machines_of_columns
 from sdst_tables.building.sources import Source
 from sdst_tables.readings import model

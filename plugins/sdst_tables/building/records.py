@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from sdst_core import InputError
-from sdst_core.model.limits import check_size
+from sdst_core.for_formats import check_size
 from sdst_tables.building.operations import operations_of, routes_of
 from sdst_tables.building.sources import Source
 from sdst_tables.layout.blocks import keys_of

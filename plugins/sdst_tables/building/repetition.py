@@ -2,7 +2,7 @@
 
 import datetime
 
-from sdst_core.calendars.periods import PeriodParser
+from sdst_core.calendars import PeriodParser
 from sdst_tables.building.calendar_rows import CalendarRow
 from sdst_tables.readings import model
 from sdst_tables.remarks import keeping, leaving_out

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core import InputError
-from sdst_core.model.problem import Times
+from sdst_tables.aliases import Times
 from sdst_tables.building.setup_tables import Legend, SetupTable, Time
 from sdst_tables.building.times import SETUPS, Entry, Scaling, TimeReader
 from sdst_tables.layout.blocks import Block, keys_of

@@ -5,11 +5,17 @@ import re
 from collections import defaultdict
 
 from sdst_core import Document
-from sdst_core.calendars.dates import DateParser
-from sdst_core.calendars.periods import PeriodParser
-from sdst_core.calendars.rota import Rota
-from sdst_core.calendars.weeks import ALL_DAYS, as_week, has_hours, names_days, shifts_in, week_in
-from sdst_core.calendars.working_time import Week
+from sdst_core.calendars import (
+    DateParser,
+    PeriodParser,
+    Rota,
+    as_week,
+    has_hours,
+    names_days,
+    shifts_in,
+    week_in,
+)
+from sdst_tables.aliases import ALL_DAYS, Week
 from sdst_tables.building.calendar_doubts import Overlaps
 from sdst_tables.building.calendar_rows import CalendarRow, Days, hours_text, is_off
 from sdst_tables.building.sources import Source

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core import Document, InputError
-from sdst_core.formats.scaling import in_ticks, simplified
-from sdst_core.model.limits import MAX_DATE, MAX_TIME
-from sdst_core.model.problem import SECONDS_IN, Times
+from sdst_core.for_formats import MAX_DATE, MAX_TIME, SECONDS_IN, in_ticks, simplified
+from sdst_tables.aliases import Times
 from sdst_tables.remarks import Answer, Assumed, QuestionError, Unattested
 from sdst_tables.sheets.cells import Cell, Sheet, Typed
 from sdst_tables.sheets.numbers import AmbiguousMarkError, Amount, amount_of, evident_mark, fault_of

@@ -2,7 +2,7 @@
 
 import re
 
-from sdst_core.calendars.weeks import has_hours, names_days
+from sdst_core.calendars import has_hours, names_days
 from sdst_tables.building.locating import shaped
 from sdst_tables.guessing.columns import LEFT_OUT
 from sdst_tables.guessing.line_columns import asked_line_column

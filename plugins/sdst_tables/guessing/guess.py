@@ -3,7 +3,7 @@
 import attrs
 
 from sdst_core import Document
-from sdst_core.model.limits import MAX_LINES
+from sdst_core.for_formats import MAX_LINES
 from sdst_tables.guessing import joins, leftovers
 from sdst_tables.guessing.arrangement import Arrangement, arranged, timed_heads
 from sdst_tables.guessing.calendars import add_calendar_tables

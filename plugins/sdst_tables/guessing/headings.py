@@ -3,7 +3,7 @@
 import itertools
 import re
 
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.guessing.columns import machines_answer, named_columns
 from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.layout.blocks import Block, keys_of, overlap

@@ -1,6 +1,6 @@
 """What the reading does not use is asked about, unless it cannot bear on the plan."""
 
-from sdst_core.calendars.weeks import names_days
+from sdst_core.calendars import names_days
 from sdst_tables.building.locating import shaped
 from sdst_tables.guessing.arrangement import is_preamble
 from sdst_tables.guessing.line_columns import by_column, columns_like_lines

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.guessing.columns import Role, machines_answer, named_columns
 from sdst_tables.guessing.evidence import Numbers
 from sdst_tables.guessing.views import View

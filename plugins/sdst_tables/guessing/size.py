@@ -1,6 +1,6 @@
 """Refusing a table of far too many jobs before all of it is read."""
 
-from sdst_core.model.limits import MAX_JOBS
+from sdst_core.for_formats import MAX_JOBS
 from sdst_tables.guessing.long_times import job_and_machine
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.finding import layout_of

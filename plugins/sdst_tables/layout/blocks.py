@@ -8,7 +8,7 @@ from functools import cached_property
 import attrs
 
 from sdst_core import InputError
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.remarks import Answer, ask, is_left_out, leaving_out
 from sdst_tables.sheets.cells import (
     Cell,

@@ -10,8 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sdst_core.calendars.weeks import days_in, has_hours, names_days
-from sdst_core.calendars.words import MONTHS
+from sdst_core.calendars import MONTHS, days_in, has_hours, names_days
 from sdst_tables.layout.finding import Area, bands_of, column_runs
 from sdst_tables.readings.model import CLOSED, IGNORE, OPEN
 from sdst_tables.sheets.cells import Sheet, is_blank, looks_like_date, looks_numeric, padded, plain

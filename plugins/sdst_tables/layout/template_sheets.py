@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from sdst_core import Document, InputError
-from sdst_core.calendars.dates import DateParser
-from sdst_core.calendars.zones import checked_zone
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.calendars import DateParser, checked_zone
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.stacking import rectangle
 from sdst_tables.remarks import listed

@@ -9,11 +9,8 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from sdst_core import Document, InputError
-from sdst_core.calendars.dates import DATE_ORDERS
-from sdst_core.calendars.weeks import days_in
-from sdst_core.calendars.zones import checked_zone
-from sdst_core.formats.time_units import UNIT_OF
-from sdst_core.model.limits import MAX_LINES
+from sdst_core.calendars import checked_zone, days_in
+from sdst_core.for_formats import MAX_LINES, UNIT_OF
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
 from sdst_tables.sheets.cells import number_cell
@@ -234,7 +231,7 @@ def _range(value: Any) -> str:
 _OPTIONS: dict[str, _Check] = {
     "time_unit": _unit(),
     "decimal": _one_of((".", ",")),
-    "date_order": _one_of(DATE_ORDERS),
+    "date_order": _one_of(("dmy", "mdy", "ymd")),
     "encoding": _text,
     "diagonal": _one_of(("ignore", "initial")),
     "hidden": _one_of(("use", "skip")),

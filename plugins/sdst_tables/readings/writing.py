@@ -10,7 +10,7 @@ import attrs
 import tomlkit
 from tomlkit import items
 
-from sdst_core.support.text import printable
+from sdst_core.for_formats import printable
 from sdst_tables.readings.model import KINDS, Column, Reading, Table
 
 _OPENING = "Correct this reading where it is wrong, and give it to sdst with --reading."

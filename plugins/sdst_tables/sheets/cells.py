@@ -10,10 +10,7 @@ from decimal import Decimal
 from typing import ClassVar, NamedTuple, TypeAlias
 
 from sdst_core import Document, InputError
-from sdst_core.formats.document import with_line_feeds
-from sdst_core.formats.frames import Midnight
-from sdst_core.formats.time_units import UNIT_OF
-from sdst_core.model.limits import MAX_JOBS
+from sdst_core.for_formats import MAX_JOBS, UNIT_OF, Midnight
 from sdst_tables.words.units import NO_TIME
 from sdst_tables.words.vocabulary import BARRED
 
@@ -90,7 +87,7 @@ class Tidied(str):
 def tidied(written: str, text: str | None = None) -> str:
     """The cell for a text. By default it is without the spaces at its ends."""
     text = _ESCAPED_RETURN.sub("", written if text is None else text).strip()
-    if (text := with_line_feeds(text)) == written:
+    if (text := re.sub("\r\n?", "\n", text)) == written:
         return written
     cell = Tidied(text)
     cell.written = written

@@ -7,8 +7,7 @@ import re
 from collections import Counter
 
 from sdst_core import Document
-from sdst_core.formats.document import text_as_written
-from sdst_core.support.text import from_inert
+from sdst_core.for_formats import from_inert
 from sdst_tables.remarks import Answer, QuestionError
 from sdst_tables.sheets.cells import Faulty, Guard, Sheet, filled_rows, tidied
 
@@ -34,7 +33,7 @@ def check_length(document: Document) -> None:
 
 def delimited_sheet(document: Document, guard: Guard | None) -> Sheet:
     check_length(document)
-    text, lines = document.text, io.StringIO(text_as_written(document), newline="")
+    text, lines = document.text, io.StringIO(document.text_as_written, newline="")
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         separator = declared[1]
         lines.readline()

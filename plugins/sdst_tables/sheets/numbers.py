@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.sheets.cells import (
     CLOCK,
     IN_PARTS,

@@ -7,12 +7,8 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from sdst_core import InputError, Instance, Plant
-from sdst_core.calendars.weeks import clock_text
-from sdst_core.calendars.words import DAY_NAMES
-from sdst_core.calendars.working_time import DAY, WEEK, Hours, Spans, Week, merged
-from sdst_core.model.instance import calendars_of
-from sdst_core.model.plant import lines_of
-from sdst_core.support.spreadsheets import Row
+from sdst_core.calendars import DAY_NAMES, Hours, clock_text
+from sdst_tables.aliases import DAY, WEEK, Row, Times, Week
 from sdst_tables.readings.model import CLOSED, OFF, OVERTIME, SHIFT
 from sdst_tables.template.cells import by_owners, day_ending_at, exact_moment
 
@@ -22,14 +18,16 @@ _AFTERNOON = 13 * 3_600
 
 
 def hours_of(problem: Instance | Plant) -> list[Hours]:
-    return [own for line in lines_of(problem) for own in calendars_of(line).hours]
+    return [machine.hours for machine in problem.machines]
 
 
 def calendar_rows(problem: Instance | Plant) -> Iterator[Row]:
     hours = hours_of(problem)
     groups = [[(*_shifts(problem, own),) for own in hours]]
     exceptions: list[Callable[[Hours], Iterator[_Entry]]] = [
-        lambda own: _dated(problem, OVERTIME, merged() if _is_listed(own) else _worked(own)),
+        lambda own: _dated(
+            problem, OVERTIME, own.overtime[:0] if _is_listed(own) else _worked(own)
+        ),
         lambda own: _weekly(CLOSED, own.stops),
         lambda own: _dated(problem, CLOSED, own.downtime),
     ]
@@ -56,11 +54,11 @@ def _is_listed(hours: Hours) -> bool:
     )
 
 
-def _worked(hours: Hours) -> Spans:
+def _worked(hours: Hours) -> Times:
     """Overtime that lies within downtime would be asked about."""
     own, closed = hours.overtime[:, None], hours.downtime
     is_lost = (closed[:, 0] <= own[..., 0]) & (own[..., 1] <= closed[:, 1])
-    worked: Spans = hours.overtime[~is_lost.any(axis=1)]
+    worked: Times = hours.overtime[~is_lost.any(axis=1)]
     return worked
 
 
@@ -105,7 +103,7 @@ def _weekly(kind: str, week: Week, label: str = "") -> Iterator[_Entry]:
         yield kind, text, label, begin_text, end_text
 
 
-def _dated(problem: Instance | Plant, kind: str, spans: Spans) -> Iterator[_Entry]:
+def _dated(problem: Instance | Plant, kind: str, spans: Times) -> Iterator[_Entry]:
     for span in spans.tolist():
         edges: list[Any] = [exact_moment(problem, edge) for edge in span]
         if not all(edges):

@@ -1,12 +1,12 @@
 """The template's cells for moments and for whose a row is."""
 
+import contextlib
 import datetime
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TypeVar
 
 from sdst_core import InputError, Instance, Plant
-from sdst_core.model.clock_times import clock_of, clock_time, seconds_in_tick
-from sdst_core.model.plant import lines_of
+from sdst_core.for_formats import clock_of
 from sdst_tables.words.labels import key
 
 T = TypeVar("T", bound=Hashable)
@@ -14,10 +14,12 @@ T = TypeVar("T", bound=Hashable)
 
 def exact_moment(problem: Instance | Plant, ticks: int) -> datetime.datetime | str | None:
     """None unless it falls on a whole second. An hour that comes twice gets its offset."""
-    moment = clock_time(problem, ticks)
-    if not moment or ticks * seconds_in_tick(problem) % 1:
-        return None
-    return unique(problem, moment)
+    clock = clock_of(problem)
+    seconds = int(ticks) * problem.tick * (clock.seconds_in_unit or 0)
+    with contextlib.suppress(OverflowError):  # the calendar ends before
+        if clock.start and not seconds % 1:
+            return unique(problem, clock.moment_at(int(seconds)))
+    return None
 
 
 def unique(problem: Instance | Plant, moment: datetime.datetime) -> datetime.datetime | str:
@@ -40,7 +42,7 @@ def day_ending_at(cell: T) -> T | datetime.date:
 
 def by_owners(problem: Instance | Plant, values: Sequence[T]) -> Iterator[tuple[list[str], T]]:
     """Each machine's value, in as few rows as say the same, with the cells for line and machine."""
-    lines, each = lines_of(problem), iter(values)
+    lines, each = problem.lines, iter(values)
     own = [tuple((name, next(each)) for name in line.machine_names) for line in lines]
     taken = {key(name) for line in lines for name in (line.name, *line.machine_names)}
     if not (every := next((word for word in ("all", "*", "any") if word not in taken), None)):

@@ -7,12 +7,8 @@ from typing import Any
 import numpy as np
 
 from sdst_core import InputError, Instance, Plant
-from sdst_core.model.attributes import Value
-from sdst_core.model.instance import padded_setups
-from sdst_core.model.plant import eligible_of, lines_of
-from sdst_core.model.problem import plain_number
-from sdst_core.model.setup_tables import has_setups
-from sdst_core.support.spreadsheets import Row
+from sdst_core.for_formats import plain_number
+from sdst_tables.aliases import Row, Value
 from sdst_tables.building import setups
 from sdst_tables.layout.template_sheets import FROM
 from sdst_tables.sheets.cells import MAX_CELLS
@@ -42,8 +38,8 @@ class ChangeoverTables:
         self._distinct: dict[tuple[str, bytes, bytes], Changeovers] = {}
         known: dict[object, list[Any]] = {}
         self._of_machines = []
-        for line, may_take in zip(lines_of(problem), eligible_of(problem).T, strict=True):
-            traits = id(padded_setups(line)), line.forbidden_pairs.tobytes(), may_take.tobytes()
+        for line, may_take in zip(problem.lines, problem.eligible.T, strict=True):
+            traits = line.setups.ctypes.data, line.forbidden_pairs.tobytes(), may_take.tobytes()
             if traits not in known:
                 known[traits] = self._of_line(line, np.flatnonzero(may_take))
             self._of_machines += known[traits]
@@ -69,7 +65,7 @@ class ChangeoverTables:
         return [*tables.values()] or [[self._header(by, [*dict.fromkeys(labels)])]]
 
     def _of_line(self, line: Instance, taken: Any) -> list[tuple[str, bytes, bytes] | None]:
-        if not (has_setups(padded_setups(line)) or len(line.forbidden_pairs)):
+        if not (line.setups.any() or line.initial_setups.any() or len(line.forbidden_pairs)):
             return [None] * line.num_machines
         return [self._identity(line, machine, taken) for machine in range(line.num_machines)]
 

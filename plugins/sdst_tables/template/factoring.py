@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core import Instance, Plant
-from sdst_core.model.attributes import Value
-from sdst_core.model.plant import eligible_of, lines_of
-from sdst_core.model.problem import Times
+from sdst_tables.aliases import Times, Value
 from sdst_tables.readings.model import JOINT
 from sdst_tables.words.labels import key
 
@@ -52,11 +50,11 @@ def products_by(
     if not all(isinstance(one, int | float) and 0 < one < 10**9 for one in quantities or ()):
         return None
     products: dict[Value, Product] = {}
-    for job, (label, may_take) in enumerate(zip(labels, eligible_of(problem), strict=True)):
+    for job, (label, may_take) in enumerate(zip(labels, problem.eligible, strict=True)):
         amount = Fraction(str(quantities[job])) if quantities else Fraction(1)
         times = [
             ticks * problem.tick if is_open else None
-            for line, is_open in zip(lines_of(problem), may_take, strict=True)
+            for line, is_open in zip(problem.lines, may_take, strict=True)
             for ticks in line.processing[job].tolist()
         ]
         first = products.setdefault(label, Product(job, amount, times))

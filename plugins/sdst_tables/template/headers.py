@@ -2,7 +2,7 @@
 
 import difflib
 
-from sdst_core.model.attributes import MARK
+from sdst_core.for_formats import ATTRIBUTE_MARK
 from sdst_tables.layout import template_sheets as sheets
 from sdst_tables.readings import model
 from sdst_tables.words import vocabulary
@@ -30,7 +30,7 @@ def header_of_times(machine: str) -> str:
 
 
 def may_mean_more(header: str, beside_times: bool) -> bool:
-    """Whether a further column may be meant for the solver, unless its header ends in MARK.
+    """Whether a further column may be meant for the solver, unless its header is marked.
 
     It is `beside_times` if it holds numbers, on the sheet that has the machines' times.
     """
@@ -39,7 +39,7 @@ def may_mean_more(header: str, beside_times: bool) -> bool:
     is_unknown = beside_times and meaning in (Meaning.UNKNOWN, Meaning.DOUBTFUL)
     is_rule |= bool(difflib.get_close_matches(header.title(), OF_DATES, 1, 0.8))
     is_suspect = is_rule or is_unknown or heads_lines(header) or heads_wait(header)
-    return not header.endswith(MARK) and (is_suspect or meaning not in _HARMLESS)
+    return not header.endswith(ATTRIBUTE_MARK) and (is_suspect or meaning not in _HARMLESS)
 
 
 MEANINGS = {

@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from sdst_core import InputError, Instance, Plant
-from sdst_core.model.attributes import MARK, Value
-from sdst_core.model.instance import extras_of
-from sdst_core.model.plant import eligible_of, lines_of, machine_labels
-from sdst_core.model.problem import plain_number
-from sdst_core.support.spreadsheets import Row
+from sdst_core.for_formats import ATTRIBUTE_MARK, extras_of, plain_number
+from sdst_tables.aliases import Row, Value
 from sdst_tables.sheets.cells import MAX_WORKBOOK_COLUMNS, looks_numeric
 from sdst_tables.template import headers
 from sdst_tables.template.cells import date_cell, day_ending_at
@@ -27,7 +24,7 @@ class OrderTables:
 
     def __init__(self, problem: Instance | Plant) -> None:
         self._problem = problem
-        labels = (name for line in lines_of(problem) for name in machine_labels(problem, line))
+        labels = problem.machine_names
         self.machines = [*map(headers.header_of_times, labels)]
         if len(self.machines) + len(problem.attributes) > MAX_WORKBOOK_COLUMNS - 10:
             raise InputError(f"{len(self.machines):,} machines")
@@ -47,7 +44,7 @@ class OrderTables:
         return self._key if self._products else None
 
     def orders(self) -> list[Row]:
-        problem, extras = self._problem, extras_of(lines_of(self._problem)[0], with_breaks=False)
+        problem, extras = self._problem, extras_of(self._problem.lines[0], with_breaks=False)
         none = [None] * problem.num_jobs
         further = [(name, [*map(_cell, values)]) for name, values in self.columns.items()]
         leading = bool(self._products) + bool(self._quantity)
@@ -86,7 +83,7 @@ class OrderTables:
                 problem.in_units(ticks) if is_open else None
                 for ticks, is_open in zip(column, may_take, strict=True)
             ]
-            for line, may_take in zip(lines_of(problem), eligible_of(problem).T, strict=True)
+            for line, may_take in zip(problem.lines, problem.eligible.T, strict=True)
             for column in line.processing.T.tolist()
         ]
 
@@ -116,7 +113,7 @@ class OrderTables:
         is_referred_to = name in (self._key, self._quantity)
         has_numbers = any(looks_numeric(str(one)) for one in values) and not self._products
         is_unclear = not is_referred_to and headers.may_mean_more(name, has_numbers)
-        header = name + MARK * (is_unclear or self._is_misread(name))
+        header = name + ATTRIBUTE_MARK * (is_unclear or self._is_misread(name))
         if key(header) in map(key, self.columns):
             raise InputError(
                 f"the attribute {name!r}, whose name differs too little from another's"
@@ -127,7 +124,7 @@ class OrderTables:
         problem, values = self._problem, self._problem.attributes[name]
         texts = tuple("" if one is None else str(one) for one in values)
         is_copy = not any(texts) or texts in (problem.job_names, problem.families)
-        return is_copy or name.endswith(MARK) or key(name) in self._taken
+        return is_copy or name.endswith(ATTRIBUTE_MARK) or key(name) in self._taken
 
 
 def _cell(value: Value) -> Value:

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from sdst_core import InputError, Instance, Plant
-from sdst_core.model.instance import BUFFERS
-from sdst_core.model.plant import eligible_of, lines_of, machine_labels
-from sdst_core.model.problem import SECONDS_IN
-from sdst_core.support.spreadsheets import Row, Worksheet, csv_text, workbook_bytes
+from sdst_core.for_formats import SECONDS_IN, Worksheet, csv_text, workbook_bytes
+from sdst_tables.aliases import Row
 from sdst_tables.layout import template_sheets as sheets
 from sdst_tables.readings import model
 from sdst_tables.sheets.cells import tidied
@@ -27,7 +25,7 @@ _CHOICES: dict[str, dict[str, Any]] = {
     sheets.PLAN: dict.fromkeys((sheets.TIME_UNIT, sheets.CHANGEOVER_UNIT), (*SECONDS_IN,)),
     sheets.MACHINES: {
         "Setup mode": sorted(vocabulary.SETUP_MODES),
-        "Buffers": BUFFERS,
+        "Buffers": ("unlimited", "blocking", "no-wait"),
         "Uninterrupted": ("yes", "no"),
     },
     sheets.CHANGEOVERS: {headers.MACHINE: _LISTED_MACHINES},
@@ -89,7 +87,7 @@ def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
 
 def _check_names(problem: Instance | Plant) -> None:
     """Refuse those that would not be read back."""
-    machines = [name for line in lines_of(problem) for name in machine_labels(problem, line)]
+    machines = [*problem.machine_names]
     groups = [problem.job_names, machines, *([family] for family in problem.families or ())]
     if isinstance(problem, Plant):
         groups += [problem.line_names, *(line.machine_names for line in problem.lines)]
@@ -103,16 +101,12 @@ def _check_names(problem: Instance | Plant) -> None:
 
 
 def _settings(problem: Instance | Plant, changeover_unit: str | None) -> Iterator[Row]:
-    lines, start = lines_of(problem), problem.start_time
+    lines, start = problem.lines, problem.start_time
     texts = [*problem.job_names, *(problem.families or ()), *problem.attributes]
-    texts += [
-        one for line in lines for one in (*line.machine_names, *machine_labels(problem, line))
-    ]
+    texts += [one for machine in problem.machines for one in (machine.name, machine.label)]
     texts += problem.line_names if isinstance(problem, Plant) else ()
     texts += [one for own in problem.attributes.values() for one in own if isinstance(one, str)]
-    times = (
-        line.processing[taken] for line, taken in zip(lines, eligible_of(problem).T, strict=True)
-    )
+    times = (line.processing[taken] for line, taken in zip(lines, problem.eligible.T, strict=True))
     first = next(
         (own.turns.first for own in hours_of(problem) if own.turns and own.turns.first), None
     )
@@ -135,7 +129,7 @@ def _settings(problem: Instance | Plant, changeover_unit: str | None) -> Iterato
 
 def _machines(problem: Instance | Plant) -> Iterator[Row]:
     ends = iter(stated_ends(problem))
-    for line in lines_of(problem):
+    for line in problem.lines:
         for at, name in enumerate(line.machine_names):
             since = date_cell(problem, line.available_from.item(at) or None)
             rules = line.machine_modes[at], line.buffers, "yes" if line.uninterrupted[at] else "no"

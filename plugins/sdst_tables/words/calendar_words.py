@@ -2,7 +2,7 @@
 
 import re
 
-from sdst_core.calendars import words
+from sdst_core.calendars import CLOSED_WORDS
 from sdst_tables.words import vocabulary
 from sdst_tables.words.vocabulary import word_set
 
@@ -37,7 +37,7 @@ EVERY_MACHINE = word_set("* all alle any plant factory site default others tous 
 }
 # What a cell says of a day or a machine: that it is worked, or that it is not.
 WORKS = vocabulary.YES | word_set("x × 1")
-RESTS = (vocabulary.NO - vocabulary.FORBIDDEN) | {"0", *words.CLOSED}
+RESTS = (vocabulary.NO - vocabulary.FORBIDDEN) | {"0", *CLOSED_WORDS}
 MARKS = WORKS | RESTS
 PEOPLE = word_set(
     "staff employee employees person people operator operators worker workers driver carrier",

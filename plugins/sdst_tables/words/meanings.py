@@ -4,7 +4,7 @@ import re
 from enum import Enum
 from typing import NamedTuple
 
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.words import vocabulary as words
 from sdst_tables.words.labels import is_one_of, says, words_of
 from sdst_tables.words.units import tokens_of

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from sdst_core.formats.time_units import UNIT_OF
+from sdst_core.for_formats import UNIT_OF
 from sdst_tables.words import vocabulary
 
 MINUTES_AND_SECONDS, HOURS_POINT_MINUTES = "mm:ss", "h.mm"

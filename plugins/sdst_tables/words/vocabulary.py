@@ -1,8 +1,6 @@
 """The words that are evidence of a role. None decides alone against what the tables show."""
 # ruff: noqa: RUF001
 
-from sdst_core.model.instance import ANTICIPATORY, NON_ANTICIPATORY
-
 
 def word_set(*lines: str) -> frozenset[str]:
     return frozenset(" ".join(lines).split())
@@ -72,7 +70,7 @@ SETUP = word_set(
     "setup setups changeover changeovers rüstzeit rüstzeiten rüsten umrüstzeit changement cambio",
     "makeready переналадка 셋업 段取",
 )
-SETUP_MODES = frozenset({ANTICIPATORY, NON_ANTICIPATORY})
+SETUP_MODES = frozenset({"anticipatory", "non-anticipatory"})
 CLEANING = word_set("cleaning clean cleanout washout switch switching transition change")
 RELEASE = word_set(
     "release released eta arrival arrivals arrives arrive ready earliest available availability",

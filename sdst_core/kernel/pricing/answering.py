@@ -1,13 +1,9 @@
-"""The three ways to answer a request. Each returns whether the request was sound.
+"""Answering a pricer's request with a kernel, and the core's own two kernels for that."""
 
-The last places come first. If the run is halted, the others stay `UNPRICED`.
-"""
+from typing import Any, NamedTuple
 
-from sdst_core.kernel.decorators import inline
-from sdst_core.kernel.lanes import LANES, get
-from sdst_core.kernel.node import halted
-from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_places
-from sdst_core.kernel.pricing.plan import SIZE, Plan, put_in, take_out, time_window
+from sdst_core.compiler.decorators import INLINED, as_callee, inline, with_globals
+from sdst_core.kernel.node import Kernel, halted
 from sdst_core.kernel.pricing.request import (
     BLOCK_END,
     FIRST_PLACE,
@@ -17,69 +13,72 @@ from sdst_core.kernel.pricing.request import (
     add_faults,
     is_sound,
 )
-from sdst_core.kernel.pricing.tables import Tables
 from sdst_core.kernel.pricing.taillard import price_block
-from sdst_core.kernel.pricing.trials import Trials
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.evaluator import Evaluator, costs_of
 from sdst_core.model.problem import Times
 
 
-@inline
-def by_heads_and_tails(request: Request, given: tuple[Shop, Times]) -> int:
-    """For the makespan with no timing rule. It compiles in a fraction of the time of the next."""
+class Insertion(NamedTuple):
+    """What the kernel of a `~sdst_core.Pricing` is asked: the value of each place for a block.
+
+    The core itself sees to pins, forbidden pairs and the cap.
+    """
+
+    sequence: Times
+    """Some jobs, in order."""
+    block: Times
+    """One or more other jobs, which stay together in this order."""
+    first_place: int
+    """The places from here to the sequence's end are wanted. Place p is before ``sequence[p]``."""
+    values: Times
+    """The array that receives each place's value under `Shop.objective`, in ticks."""
+    capped_values: Times
+    """The same for `Shop.capped`, while ties are broken."""
+    signals: Times
+    """The array to pass to `halted`."""
+
+
+def answering_with(kernel: Kernel) -> Any:
+    """A function of a request and the kernel's data, which returns whether that was sound."""
+    price = as_callee(kernel.function) if kernel.compiled else kernel.function
+    entry = with_globals(_answer, _price=price)
+    if kernel.function in INLINED:
+        INLINED.add(entry)
+    return entry
+
+
+# `_answer` is a template: each kernel gets a copy in which this name is filled in.
+_price: Any = None
+
+
+def _answer(request: Request, data: Any) -> int:
     if not is_sound(request):
         return False
-    size, end = request.extent[SEQUENCE_END], request.extent[BLOCK_END]
-    price_block(given[0], request.jobs[:size], request.jobs[size:end], given[1], request.values)
+    size, first_place = request.extent[SEQUENCE_END], request.extent[FIRST_PLACE]
+    sequence, block = request.jobs[:size], request.jobs[size : request.extent[BLOCK_END]]
+    asked = Insertion(
+        sequence, block, first_place, request.values, request.capped_values, request.signals
+    )
+    for place in range(first_place, _price(asked, data)):
+        request.values[place] = UNPRICED
     add_faults(request)
     return True
 
 
 @inline
-def by_lanes(request: Request, given: tuple[Tables, Plan, Trials]) -> int:
-    if not is_sound(request):
-        return False
-    (tables, plan, trials), size = given, request.extent[SEQUENCE_END]
-    block, first_place = request.jobs[size : request.extent[BLOCK_END]], request.extent[FIRST_PLACE]
-    _follow(tables, plan, request.jobs[:size])
-    time_window(tables, plan, first_place + 1, size + 1)
-    for end in range(size + 1, first_place, -LANES):
-        begin = max(first_place, end - LANES)
-        is_priced = end > size or not halted(request.signals)
-        if is_priced:
-            price_places(tables, plan, trials, block, len(block), begin)
-            price_arcs(tables, plan, trials, block, Splice(begin, 0, len(block), True))
-        for lane in range(end - begin):
-            request.values[begin + lane] = get(trials.costs, (0, lane)) if is_priced else UNPRICED
-            request.capped_values[begin + lane] = get(trials.costs, (1, lane))
-    add_faults(request)
-    return True
+def by_heads_and_tails(asked: Insertion, given: tuple[Shop, Times]) -> int:
+    """For the makespan with no timing rule."""
+    price_block(given[0], asked.sequence, asked.block, given[1], asked.values)
+    return 0
 
 
-def by_evaluator(request: Request, evaluator: Evaluator) -> int:
-    if not is_sound(request):
-        return False
-    size, end, first_place = request.extent.tolist()
-    jobs = request.jobs.tolist()
-    request.values[:] = UNPRICED
-    for place in range(size, first_place - 1, -1):
-        order = jobs[:place] + jobs[size:end] + jobs[place:size]
+def by_evaluator(asked: Insertion, evaluator: Evaluator) -> int:
+    sequence, block = asked.sequence.tolist(), asked.block.tolist()
+    for place in range(len(sequence), asked.first_place - 1, -1):
+        order = sequence[:place] + block + sequence[place:]
         value, *capped = costs_of(evaluator, order, evaluator.instance.goal.criteria)
-        request.values[place], request.capped_values[place] = value, sum(capped)
-        if halted(request.signals):
+        asked.values[place], asked.capped_values[place] = value, sum(capped)
+        if halted(asked.signals):
             break
-    add_faults(request)
-    return True
-
-
-@inline
-def _follow(tables: Tables, plan: Plan, sequence: Times) -> None:
-    """Make the plan hold a sequence. What the two share at either end is not timed again."""
-    old, new, front, back = plan.extent[SIZE], len(sequence), 0, 0
-    while front < min(old, new) and get(plan.jobs, front) == sequence[front]:
-        front += 1
-    while front + back < min(old, new) and get(plan.jobs, old - 1 - back) == sequence[-1 - back]:
-        back += 1
-    take_out(tables, plan, front, old - front - back)
-    put_in(tables, plan, front, sequence[front:], new - front - back)
+    return place

@@ -7,29 +7,32 @@ compiles quickly, and is the same for every objective and evaluator.
 import threading
 import weakref
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
-from numpy.typing import NDArray
 
-from sdst_core.kernel.decorators import never_compiled
-from sdst_core.kernel.packing import call
-from sdst_core.kernel.pointers import failure_behind, pointer_to
-from sdst_core.kernel.pricing import answering
-from sdst_core.kernel.pricing.plan import new_plan
+from sdst_core.compiler.decorators import never_compiled
+from sdst_core.compiler.packing import call
+from sdst_core.compiler.pointers import failure_behind, pointer_to
+from sdst_core.compiler.rows import Rows
+from sdst_core.kernel.node import Kernel
+from sdst_core.kernel.pricing.answering import answering_with, by_evaluator, by_heads_and_tails
 from sdst_core.kernel.pricing.request import BLOCK_END, FIRST_PLACE, SEQUENCE_END, new_request
-from sdst_core.kernel.pricing.tables import tables_of
-from sdst_core.kernel.pricing.trials import new_trials
 from sdst_core.kernel.shop import Shop, shop_of
-from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
-from sdst_core.model.instance import BREAKS, TIMING_RULES, Instance, check_one_line, with_goal
+from sdst_core.model.evaluator import Evaluator
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.line import TIMING_RULES, check_one_line, with_goal
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import Times
-from sdst_core.model.schedule import fault_in_partial
-from sdst_core.runtime.run import PlantRun, Run
+from sdst_core.model.problem import Flags, Times
+from sdst_core.model.shop_evaluator import ShopEvaluator
+from sdst_core.model.solutions import fault_in_partial
+from sdst_core.plugin.choices import Choice
+from sdst_core.plugin.registry import load_registry
+from sdst_core.runtime.run import Run, state_of
+from sdst_core.support.errors import blaming
 
 Jobs: TypeAlias = Sequence[int] | Times
 
@@ -56,7 +59,7 @@ class Pricer(NamedTuple):
     """Whether the last question was a valid one."""
 
 
-def pricer_for(run: Run | PlantRun, line: int | None = None) -> Pricer:
+def pricer_for(run: Run, line: int | None = None) -> Pricer:
     """Make the `Pricer` with which a heuristic computes the values of sequences.
 
     It knows the run's objective, rules and timing. Each thread needs one of its own.
@@ -80,27 +83,39 @@ def pricer_for(run: Run | PlantRun, line: int | None = None) -> Pricer:
 
     Examples
     --------
-    >>> from sdst_core import FlowshopEvaluator, Instance, Run
+    >>> from sdst_core import Instance, Run
     >>> from sdst_core.kernel import insertion_values, pricer_for, sequence_value
-    >>> pricer = pricer_for(Run(FlowshopEvaluator(Instance([[3, 2], [1, 4], [2, 2]]))))
+    >>> pricer = pricer_for(Run(Instance([[3, 2], [1, 4], [2, 2]])))
     >>> sequence_value(pricer, [1, 0])
     7
     >>> insertion_values(pricer, [1, 0], 2).tolist()
     [10, 9, 9]
     """
-    if isinstance(run, PlantRun):
-        if line is None:
-            raise TypeError("on several lines, pricer_for needs the number of a line")
-        evaluator: Evaluator = FlowshopEvaluator(run.instance.lines[line])
-        jobs = run.instance.eligible[:, line]
-    else:
-        evaluator, jobs = run.evaluator, np.ones(run.instance.num_jobs, dtype=bool)
+    if line is None and len(run.evaluators) > 1:
+        raise TypeError("on several lines, pricer_for needs the number of a line")
+    evaluator = run.evaluators[index := (line or 0) * (len(run.evaluators) > 1)]
     request = new_request(evaluator.instance, run.signals)
-    function, given = _way_to_answer(evaluator, jobs)
-    pointer = pointer_to(function, request, given, compiled=function is not answering.by_evaluator)
+    kernel = _kernel_for(run, evaluator, run.instance.eligible[:, index])
+    pointer = pointer_to(answering_with(kernel), request, kernel.data(), compiled=kernel.compiled)
     pricer = Pricer(*request[:3], pointer.address, pointer.block_address, pointer.answer[:1])
     weakref.finalize(pricer.answer, id, pointer)  # a tuple for kernels cannot hold it itself
     return pricer
+
+
+def pricers_for(run: Run) -> Sequence[Pricer]:
+    """Make a `Pricer` for each line, for a heuristic that is compiled once for any number of lines.
+
+    Parameters
+    ----------
+    run
+        The run that the heuristic was given. Each thread needs pricers of its own.
+
+    Returns
+    -------
+    sequence of Pricer
+        Compiled code can index it, loop over it and take its ``len``.
+    """
+    return Rows(pricer_for(run, line) for line in range(len(run.evaluators)))
 
 
 def sequence_value(pricer: Pricer, sequence: Jobs) -> int:
@@ -197,23 +212,23 @@ def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -
     check_one_line(instance, "insertion_makespans")
     pricers = vars(_own).setdefault("pricers", weakref.WeakKeyDictionary())
     if instance not in pricers:
-        pricers[instance] = pricer_for(Run(FlowshopEvaluator(with_goal(instance, Goal()))))
+        pricers[instance] = pricer_for(Run(with_goal(instance, Goal())))
     return insertion_values(pricers[instance], [*sequence], job) % UNBOUNDED
 
 
-def _way_to_answer(evaluator: Evaluator, jobs: NDArray[np.bool_]) -> tuple[Any, Any]:
+def _kernel_for(run: Run, evaluator: Evaluator, jobs: Flags) -> Kernel:
     """`jobs` are those that will be asked about."""
-    instance = evaluator.instance
-    # Working time cannot tell where in a break a job ends that needs no work at all.
-    needs_work = instance.processing[jobs].any(axis=1)
-    is_lost = {BREAKS, "release-dates"} <= {*instance.rules} and not needs_work.all()
-    if type(evaluator) is not FlowshopEvaluator or is_lost:
-        return answering.by_evaluator, evaluator
-    shop, (n, m) = shop_of(instance), instance.processing.shape
-    if shop.objective.is_makespan and {*instance.rules}.isdisjoint((*TIMING_RULES, "tie-break")):
-        return answering.by_heads_and_tails, (Shop(*shop[:3]), np.zeros((n + 3, m), dtype=np.int64))
-    tables = tables_of(instance)._replace(has_forbidden_pairs=False)  # the request counts them
-    return answering.by_lanes, (tables, new_plan(tables), new_trials(tables))
+    instance, line = evaluator.instance, ShopEvaluator.of(evaluator)
+    has_rules = not {*instance.rules}.isdisjoint((*TIMING_RULES, "tie-break"))
+    if line.is_built_in and instance.goal.objective.form == "makespan" and not has_rules:
+        shop, (n, m) = Shop(*shop_of(instance)[:3]), instance.processing.shape
+        return Kernel(by_heads_and_tails, data=lambda: (shop, np.zeros((n + 3, m), np.int64)))
+    registry = state_of(run).registry or load_registry()
+    for choice in map(Choice, reversed(registry.components("pricing"))):
+        with blaming(choice.title):
+            if not choice.reason_to_decline(line) and (kernel := choice(instance, jobs)):
+                return cast(Kernel, kernel)
+    return Kernel(by_evaluator, data=lambda: evaluator, compiled=False)
 
 
 @never_compiled

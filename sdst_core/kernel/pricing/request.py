@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdst_core.kernel.decorators import inline
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.shop import shop_of
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sdst_core.kernel.decorators import inline
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.recurrences import extend_front, extend_tail
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.problem import Times

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import UNBOUNDED, halted, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.heuristics.chance import below
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,
@@ -19,21 +20,20 @@ from sdst_core.kernel.lanes import (
     put,
     where,
 )
-from sdst_core.kernel.pricing.moves import Splice, price_arcs, price_exchanges, price_places
-from sdst_core.kernel.pricing.plan import (
+from sdst_fast.pricing.moves import Splice, price_arcs, price_exchanges, price_places
+from sdst_fast.pricing.tables import Tables
+from sdst_fast.pricing.timed_sequence import (
     SIZE,
     TAILS_FROM,
-    Plan,
+    TimedSequence,
     job_before,
-    new_plan,
+    new_timed_sequence,
     note_change,
     put_in,
     take_out,
     time_window,
 )
-from sdst_core.kernel.pricing.tables import Tables
-from sdst_core.kernel.pricing.trials import Trials, new_trials
-from sdst_fast.heuristics.chance import below
+from sdst_fast.pricing.trials import Trials, new_trials
 
 # The entries of `Chain.tally`.
 COST, FAULT, BEST_COST, CURSOR, MOVES, UPHILL, WORK, CAP = range(8)
@@ -50,7 +50,7 @@ _NEARBY = 2 * LANES
 class Chain(NamedTuple):
     """A sequence's fault is how far it is from keeping the rules. It comes before its cost."""
 
-    plan: Plan
+    timed: TimedSequence
     trials: Trials
     block: Array
     best: Array
@@ -64,7 +64,7 @@ class Chain(NamedTuple):
 def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
     n = len(tables.shop.processing)
     chain = Chain(
-        plan=new_plan(tables),
+        timed=new_timed_sequence(tables),
         trials=new_trials(tables),
         block=aligned(n, np.int64),
         best=aligned(n, np.int64),
@@ -80,8 +80,8 @@ def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
 def restart(chain: Chain, sequence: Sequence[int] | Array, cost: int = UNBOUNDED) -> None:
     """A sequence whose `cost` is given must keep the rules."""
     chain.best[:] = sequence
-    chain.plan.jobs[:], chain.plan.extent[:] = len(sequence), 0
-    chain.plan.extent[TAILS_FROM] = len(sequence)
+    chain.timed.jobs[:], chain.timed.extent[:] = len(sequence), 0
+    chain.timed.extent[TAILS_FROM] = len(sequence)
     tally = chain.tally
     tally[COST], tally[FAULT], tally[BEST_COST] = cost, (cost == UNBOUNDED) * (_NEVER - 1), cost
 
@@ -89,17 +89,17 @@ def restart(chain: Chain, sequence: Sequence[int] | Array, cost: int = UNBOUNDED
 @inline
 def anneal(tables: Tables, chain: Chain, work: int, signals: Array) -> int:
     """Make moves until about `work` steps of 16 lanes are spent."""
-    plan, tally, n = chain.plan, chain.tally, len(chain.best)
+    timed, tally, n = chain.timed, chain.tally, len(chain.best)
     tally[MOVES] = tally[UPHILL] = tally[WORK] = 0
     while tally[WORK] < work and not halted(signals):
-        if plan.extent[SIZE]:
+        if timed.extent[SIZE]:
             _move(tables, chain)
         else:  # after a restart
-            put_in(tables, plan, 0, chain.best, n)
+            put_in(tables, timed, 0, chain.best, n)
         if tally[FAULT] == 0 and tally[COST] < tally[BEST_COST]:
             tally[BEST_COST] = tally[COST]
             for position in range(n):
-                put(chain.best, position, get(plan.jobs, position))
+                put(chain.best, position, get(timed.jobs, position))
     return 0
 
 
@@ -113,8 +113,8 @@ class _Choice(NamedTuple):
 @inline
 def _move(tables: Tables, chain: Chain) -> None:
     """Moves begin at one position after another, so that most heads and tails stay good."""
-    shop, plan, tally = tables.shop, chain.plan, chain.tally
-    low, high = len(shop.first), plan.extent[SIZE] - len(shop.last)
+    shop, timed, tally = tables.shop, chain.timed, chain.tally
+    low, high = len(shop.first), timed.extent[SIZE] - len(shop.last)
     home = tally[CURSOR] = tally[CURSOR] + 1 if low <= tally[CURSOR] < high - 1 else low
     noise = get(chain.noise, below(chain.random, _NOISES)) * chain.temperature[0] * _POINTS
     choice = _Choice(tally[FAULT], tally[COST] * _POINTS - int(noise), tally[COST], -1)
@@ -130,12 +130,12 @@ def _move(tables: Tables, chain: Chain) -> None:
 
 @inline
 def _block_length(tables: Tables, chain: Chain, home: int, longest: int) -> int:
-    setup, jobs, random = tables.shop.total_setup, chain.plan.jobs, chain.random
+    setup, jobs, random = tables.shop.total_setup, chain.timed.jobs, chain.random
     count, kind = 1, below(random, 100)
     if kind < _SHORT_BLOCKS:
         count = 1 + below(random, min(longest, 2 + below(random, 6)))
     elif kind < _SHORT_BLOCKS + _FAMILY_BLOCKS:  # up to a changeover as dear as the one before it
-        dear = setup[job_before(tables, chain.plan, home), jobs[home]] * 3 // 4
+        dear = setup[job_before(tables, chain.timed, home), jobs[home]] * 3 // 4
         while count < longest and (
             setup[jobs[home + count - 1], jobs[home + count]] < dear or not below(random, 4)
         ):
@@ -148,44 +148,44 @@ def _block_length(tables: Tables, chain: Chain, home: int, longest: int) -> int:
 @inline
 def _reinsert(tables: Tables, chain: Chain, home: int, count: int, choice: _Choice) -> _Choice:
     """Take a block out, perhaps reverse it, and put it back anywhere or nearby."""
-    shop, plan, block, random = tables.shop, chain.plan, chain.block, chain.random
+    shop, timed, block, random = tables.shop, chain.timed, chain.block, chain.random
     for step in range(count):
-        put(block, step, get(plan.jobs, home + step))
-    take_out(tables, plan, home, count)
-    low, high = len(shop.first), plan.extent[SIZE] - len(shop.last)
+        put(block, step, get(timed.jobs, home + step))
+    take_out(tables, timed, home, count)
+    low, high = len(shop.first), timed.extent[SIZE] - len(shop.last)
     if below(random, 100) >= (_FAR_JOBS if count < 3 else _FAR_BLOCKS):
         low = max(low, min(home - below(random, _NEARBY), high + 1 - _NEARBY))
         high = min(high, low + _NEARBY - 1)
     is_reversed = count > 1 and below(random, 100) < _REVERSALS
     _reverse(block, count if is_reversed else 0)
-    time_window(tables, plan, low + 1, high + 1)
+    time_window(tables, timed, low + 1, high + 1)
     for begin in range(low, high + 1, LANES):
-        price_places(tables, plan, chain.trials, block, count, begin)
-        price_arcs(tables, plan, chain.trials, block, Splice(begin, 0, count, True))
-        chain.tally[WORK] += count + 20 + (plan.extent[SIZE] - begin if tables.adds_costs else 0)
+        price_places(tables, timed, chain.trials, block, count, begin)
+        price_arcs(tables, timed, chain.trials, block, Splice(begin, 0, count, True))
+        chain.tally[WORK] += count + 20 + (timed.extent[SIZE] - begin if tables.adds_costs else 0)
         offered = (1 << min(LANES, high + 1 - begin)) - 1
         if begin <= home < begin + LANES and not is_reversed and chain.tally[COST] < UNBOUNDED:
             offered &= ~(1 << (home - begin))
         choice = _draw(chain, begin, offered, choice)
     _reverse(block, count if is_reversed and choice.place < 0 else 0)
-    put_in(tables, plan, home if choice.place < 0 else choice.place, block, count)
+    put_in(tables, timed, home if choice.place < 0 else choice.place, block, count)
     return choice
 
 
 @inline
 def _swap(tables: Tables, chain: Chain, home: int, high: int, choice: _Choice) -> _Choice:
     """Swap a job with one of 16 neighbours further on."""
-    plan, begin = chain.plan, home + 2
+    timed, begin = chain.timed, home + 2
     if below(chain.random, 100) < _FAR_SWAPS:
         begin += below(chain.random, max(1, high - begin - LANES + 2))
     high = min(high, begin + LANES - 1)
-    time_window(tables, plan, begin + 2, high + 2)
-    price_exchanges(tables, plan, chain.trials, home, begin)
-    chain.tally[WORK] += 30 + (plan.extent[SIZE] if tables.adds_costs else high) - home
+    time_window(tables, timed, begin + 2, high + 2)
+    price_exchanges(tables, timed, chain.trials, home, begin)
+    chain.tally[WORK] += 30 + (timed.extent[SIZE] if tables.adds_costs else high) - home
     choice = _draw(chain, begin, (1 << high + 1 - begin) - 1, choice)
     if choice.place >= 0:
-        plan.jobs[home], plan.jobs[choice.place] = plan.jobs[choice.place], plan.jobs[home]
-        note_change(tables, plan, home, choice.place + 1)
+        timed.jobs[home], timed.jobs[choice.place] = timed.jobs[choice.place], timed.jobs[home]
+        note_change(tables, timed, home, choice.place + 1)
     return choice
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from sdst_core import Run
 from sdst_core.kernel import bind
-from sdst_core.kernel.breaks import reached_at
-from sdst_core.kernel.lanes import Array
-from sdst_core.kernel.pricing.tables import Tables
 from sdst_fast.heuristics.annealing import exchanges
+from sdst_fast.lanes import Array
+from sdst_fast.pricing.tables import Tables
+from sdst_fast.pricing.working_time import reached_at
 
 _MOVES_PER_SLICE = 40_000  # for one machine
 _BOOST = 8

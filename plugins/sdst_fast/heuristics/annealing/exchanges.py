@@ -11,9 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import UNBOUNDED, inline
-from sdst_core.kernel.breaks import has_breaks, reached_at
-from sdst_core.kernel.lanes import Array, aligned, get, put
-from sdst_core.kernel.pricing.tables import Tables
 from sdst_fast.heuristics.annealing.profile import (
     Cuts,
     Profile,
@@ -27,6 +24,9 @@ from sdst_fast.heuristics.annealing.profile import (
     update,
 )
 from sdst_fast.heuristics.chance import below
+from sdst_fast.lanes import Array, aligned, get, put
+from sdst_fast.pricing.tables import Tables
+from sdst_fast.pricing.working_time import has_breaks, reached_at
 
 # The entries of `Exchanges.tally`.
 COST, BEST_COST, IS_TIMED = range(3)

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import inline
-from sdst_core.kernel.breaks import fitted, handed_on, has_breaks, left_at, worked_by
-from sdst_core.kernel.lanes import (
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,
@@ -23,7 +22,8 @@ from sdst_core.kernel.lanes import (
     total,
     where,
 )
-from sdst_core.kernel.pricing.tables import Tables
+from sdst_fast.pricing.tables import Tables
+from sdst_fast.pricing.working_time import fitted, handed_on, has_breaks, left_at, worked_by
 
 
 class Profile(NamedTuple):

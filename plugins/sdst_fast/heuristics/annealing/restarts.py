@@ -1,82 +1,94 @@
 """Annealing: where each cooling starts, and how the time is divided among them."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from sdst_core import Run
 from sdst_core.kernel import UNBOUNDED
-from sdst_core.kernel.pricing.tables import tables_of
-from sdst_fast.heuristics.annealing.cooling import Cooler
-from sdst_fast.heuristics.annealing.drift import Drift
-from sdst_fast.heuristics.annealing.exchanges import leads_for
-from sdst_fast.heuristics.annealing.pool import Pool, given_up, kicked
-from sdst_fast.heuristics.sorting import sorted_between_pins
+from sdst_fast.heuristics.annealing.cooling import Cooler, Outcome, Walk
+
+_TRIAL_SHARE, _MOST_COOLINGS, _POLISHINGS = 0.01, 400, 12
 
 
-class _Recipe(NamedTuple):
+class Policy(NamedTuple):
+    moves_per_cooling: float
+    fresh_share: float
+    """Of the time. It fills the pool with coolings from hot."""
+    reheating: tuple[float, float]
+    """How far from hot to cold a member's cooling begins."""
+    reheated_length: float = 1.0
+    growth: float = 0.0
+    """By how many times their first length the coolings grow up to the end."""
+    members_per_cooling: float = 0.0
+    most_members: int = 1
+
+
+class Restart(NamedTuple):
+    solution: Any
+    heat: float
+    seconds: float
+
+
+class Neighbourhood(Protocol):
+    """The moves for one shape of shop. Threads share it."""
+
     hot: float
     cold: float
-    moves_per_cube: float
-    """A cooling needs about so many moves, times the jobs cubed."""
-    most_members: int
-    splicing: float
-    """The share of crossings that take a stretch from the middle of the other parent."""
+    start: Any
+    """A solution that owes nothing to annealing."""
+    shares_its_pool: bool
+
+    def incumbent(self) -> Any:
+        """In the form that the walks have; the `start` if there is none."""
+
+    def new_walk(self, random: np.random.Generator) -> Walk: ...
+
+    def policy_for(self, moves: float) -> Policy:
+        """For a thread that has time for so many moves in all."""
+
+    def kicked(
+        self, restart: Restart, parent: Outcome, members: list[Outcome], policy: Policy, thread: int
+    ) -> Restart:
+        """How to change a member before it is cooled again."""
 
 
-_PLAIN = _Recipe(0.2, 0.01, 0.07, 12, 0.0)
-# With due dates, the rough order of the jobs is fixed at a greater heat.
-_WITH_DUE_DATES = _Recipe(0.32, 0.03, 0.025, 24, 0.7)
-_FRESH_SHARE = 0.3  # of the time fills the pool with coolings from hot
-_COOLINGS_PER_MEMBER = 6
-_REHEATING = 0.0, 0.45  # how far from hot to cold a member's cooling begins
-_DRIFTING = 0.4  # the chance of that kick
-# For a delay on several machines, if there is time for so many full coolings: a larger pool, and
-# many hops. A hop is a kick, and then a short cooling that starts at a low heat.
-_COOLINGS_FOR_HOPPING, _COOLINGS_PER_HOPPING_MEMBER = 8, 2
-_HOP_TIME, _HOP_REHEATING = 0.06, (0.6, 0.95)
-_GIVING_UP = 0.45  # the chance of that kick
-_POLISHINGS = 12
+def scaled(heat: float, factor: float, hottest: float = 0.5) -> float:
+    return max(1e-4, min(hottest, heat * factor))
 
 
 class Annealing:
-    """One chain for each thread. `heat` scales the share of moves that go uphill."""
+    """One chain for each thread. `moves_for` gets each thread's random numbers."""
 
-    def __init__(self, run: Run, heat: float = 1.0) -> None:
-        goal, tables = run.instance.goal, tables_of(run.instance)
-        self._run, self._is_dated = run, any(one.needs_due_dates for one in goal.criteria)
-        self._recipe = _WITH_DUE_DATES if self._is_dated else _PLAIN
-        self._hot, self._cold = (max(1e-4, min(0.5, heat * share)) for share in self._recipe[:2])
-        self._sorted = _best_sorting(run)
+    def __init__(
+        self, run: Run, moves_for: Callable[[list[np.random.Generator]], Neighbourhood]
+    ) -> None:
         seeds = np.random.SeedSequence([run.seed, run.value]).spawn(run.threads)
-        self._randoms = [np.random.default_rng(seed) for seed in seeds]
-        is_delay, is_alone = tables.shop.objective.is_delay, not (goal.capped or goal.is_cyclic)
-        is_aimed = goal.objective.built_in in ("max-tardiness", "tardy-jobs")
-        has_leads = self._is_dated and is_alone and (is_delay or is_aimed)
-        leads = leads_for(tables, self._randoms[0]) if has_leads else None
-        self._coolers = [
-            Cooler(run, tables, one, leads if is_delay else None) for one in self._randoms
-        ]
-        self._may_hop = has_leads and is_delay and run.instance.num_machines > 1
-        drifts = is_aimed or run.instance.num_machines == 1
-        self._drifts = [Drift(run, tables, leads, one) for one in self._randoms if leads and drifts]
+        self._run, self._randoms = run, [np.random.default_rng(seed) for seed in seeds]
+        self._moves = moves = moves_for(self._randoms)
+        self._hot, self._cold = moves.hot, moves.cold
+        self._coolers = [Cooler(run, moves.new_walk(random)) for random in self._randoms]
+
+    def spend_budget(self) -> None:
+        if self._run.budget is None:
+            self.briefly()
+        else:
+            self.evolve()
 
     def briefly(self) -> None:
         """A fixed amount of work."""
-        start = self._incumbent()
+        start = self._moves.incumbent()
         self._run.in_parallel(
-            lambda thread: self._coolers[thread].cool(
-                start, self._hot, self._cold, np.linspace(0, 1, 100)
-            )
+            lambda thread: self._coolers[thread].cool(start, self._hot, self._cold, None)
         )
 
     def afresh(self, seconds: float) -> int:
         """One cooling that owes nothing to the incumbent, and the value that it reaches."""
 
         def work(thread: int) -> int:
-            cooler = self._coolers[thread]
-            outcome = cooler.cool(self._sorted, self._hot, self._cold, cooler.lasting(seconds))
+            outcome = self._coolers[thread].cool(self._moves.start, self._hot, self._cold, seconds)
             return UNBOUNDED if outcome.fault else outcome.cost
 
         return min(self._run.in_parallel(work))
@@ -88,68 +100,69 @@ class Annealing:
         def work(thread: int) -> None:
             cooler, heat = self._coolers[thread], self._cold / 4
             for _ in range(_POLISHINGS):
-                before, progress = run.value, cooler.lasting(seconds / _POLISHINGS)
-                cold = min(self._cold, heat / 3)
-                outcome = cooler.cool(self._incumbent(), heat, cold, progress)
+                before, cold = run.value, min(self._cold, heat / 3)
+                outcome = cooler.cool(self._moves.incumbent(), heat, cold, seconds / _POLISHINGS)
                 heat = min(self._hot, heat * (1.7 if outcome.cost <= before else 0.7))
 
         run.in_parallel(work)
 
     def evolve(self, finds: Iterable[list[int]] = ()) -> None:
-        """Spend the budget on a shrinking pool of sequences, which are kicked and cooled again.
+        """Spend the budget on a shrinking pool of solutions, which are kicked and cooled again.
 
         The first thread begins by taking in the `finds`, which may take their time.
         """
-        shared = Pool(self._run) if self._is_dated else None
-        pools = [shared or Pool(self._run) for _ in self._coolers]
+        members = [Outcome(0, self._run.value, self._moves.incumbent())] * bool(self._run.sequences)
+        shared = _Pool(members) if self._moves.shares_its_pool else None
+        pools = [shared or _Pool(members) for _ in self._coolers]
         self._run.in_parallel(
             lambda thread: self._evolve(thread, pools[thread], () if thread else finds)
         )
 
-    def _evolve(self, thread: int, pool: Pool, finds: Iterable[list[int]]) -> None:
-        run, cooler, recipe = self._run, self._coolers[thread], self._recipe
-        hot, cold, budget, moves = self._hot, self._cold, run.budget or 0.0, cooler.moves
+    def _evolve(self, thread: int, pool: "_Pool", finds: Iterable[list[int]]) -> None:
+        run, cooler, hot, cold = self._run, self._coolers[thread], self._hot, self._cold
+        budget, before = run.budget or 0.0, cooler.moves
         until = run.seconds + budget
-        start = cooler.cool(self._sorted, hot, hot, cooler.lasting(budget / 100)).sequence
-        coolings = 100 * (cooler.moves - moves) / (recipe.moves_per_cube * len(start) ** 3)
-        hops = self._may_hop and coolings >= _COOLINGS_FOR_HOPPING
-        per_member = _COOLINGS_PER_HOPPING_MEMBER if hops else _COOLINGS_PER_MEMBER
-        members = np.clip(coolings / per_member, 1, recipe.most_members)
+        start = cooler.cool(self._moves.start, hot, hot, _TRIAL_SHARE * budget).solution
+        moves = (cooler.moves - before) / _TRIAL_SHARE
         for found in finds:
-            pool.take(cooler.cool(found, cold, cold, cooler.lasting(budget / 400)))
+            pool.take(cooler.cool(found, cold, cold, budget / _MOST_COOLINGS))
         while not run.should_stop() and (left := until - run.seconds) > 0:
-            done = 1 - left / budget
-            seconds = budget / np.clip(coolings, 1, 400) * (1 + 3 * done**2)
+            done, policy = 1 - left / budget, self._moves.policy_for(moves)
+            coolings = moves / policy.moves_per_cooling
+            seconds = budget / np.clip(coolings, 1, _MOST_COOLINGS) * (1 + policy.growth * done**2)
             seconds = left if left < 1.5 * seconds else seconds
+            members = np.clip(coolings * policy.members_per_cooling, 1, policy.most_members)
             pool.shrink_to(max(1, round(members * min(1, 1.8 * (1 - done)))))
-            if not pool.members or done < _FRESH_SHARE:
-                pool.take(child := cooler.cool(start, hot, cold, cooler.lasting(seconds)))
-                start = child.sequence
+            if not pool.members or done < policy.fresh_share:
+                pool.take(child := cooler.cool(start, hot, cold, seconds))
+                start = child.solution
             else:
-                self._breed(thread, pool, seconds * (_HOP_TIME if hops else 1), hops)
+                self._breed(thread, pool, policy, seconds * policy.reheated_length)
 
-    def _breed(self, thread: int, pool: Pool, seconds: float, hops: bool) -> None:
-        cooler, random, members = self._coolers[thread], self._randoms[thread], pool.members
+    def _breed(self, thread: int, pool: "_Pool", policy: Policy, seconds: float) -> None:
+        random, members = self._randoms[thread], pool.members
         parent = members[int(len(members) * random.random() ** 1.5)]
-        reheating = random.uniform(*(_HOP_REHEATING if hops else _REHEATING))
-        warm = self._hot * (self._cold / self._hot) ** reheating
-        if hops and random.random() < _GIVING_UP:
-            start = given_up(parent.sequence, self._run.instance, random)
-        elif self._drifts and not parent.fault and random.random() < _DRIFTING:
-            seconds /= 2
-            start = self._drifts[thread].drifted(parent.sequence, warm, cooler.lasting(seconds))
-            warm = max(self._cold, 0.6 * warm)
-        else:
-            start = kicked(parent, members, self._run.instance, self._recipe.splicing, random)
-        pool.take(cooler.cool(start, warm, self._cold, cooler.lasting(seconds)), parent)
-
-    def _incumbent(self) -> list[int]:
-        return list(self._run.sequence or self._sorted)
+        warm = self._hot * (self._cold / self._hot) ** random.uniform(*policy.reheating)
+        restart = Restart(parent.solution, warm, seconds)
+        start, warm, seconds = self._moves.kicked(restart, parent, members, policy, thread)
+        pool.take(
+            self._coolers[thread].cool(start, max(warm, self._cold), self._cold, seconds), parent
+        )
 
 
-def _best_sorting(run: Run) -> list[int]:
-    """The best of three simple orders, between the pins. It may have forbidden pairs."""
-    instance = run.instance
-    lengths = instance.processing.sum(axis=1)
-    keys = (instance.due_dates, instance.release_dates, lengths / (instance.weights + 1e-9))
-    return min((sorted_between_pins(instance, key) for key in keys), key=run.offer)
+class _Pool:
+    """Its `members` differ in cost, and the best comes first. Threads may share it."""
+
+    def __init__(self, members: list[Outcome]) -> None:
+        self.members, self._lock = members, threading.Lock()
+
+    def shrink_to(self, count: int) -> None:
+        with self._lock:
+            self.members = self.members[:count]
+
+    def take(self, child: Outcome, parent: Outcome | None = None) -> None:
+        """A child can only take its parent's place, which keeps the pool varied."""
+        with self._lock:
+            is_new = all(child.cost != member.cost or child < member for member in self.members)
+            if is_new and not (parent and parent < child):
+                self.members = sorted([child, *(one for one in self.members if one is not parent)])

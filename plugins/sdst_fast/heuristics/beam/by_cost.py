@@ -4,8 +4,8 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import Shop, end_of_work, shop_of
-from sdst_core.kernel.lanes import Array, aligned, padded
-from sdst_fast.heuristics.beam.by_cost_kernel import Guide, Nodes, Tables, search
+from sdst_fast.heuristics.beam.by_cost_kernel import CostTables, Guide, Nodes, search
+from sdst_fast.lanes import Array, aligned, padded
 
 # The constants that `ByCost.guide` names, by objective, and how far a setting of 1 moves them.
 _FLOW = np.array([0, 0, 0, 2, 0.8, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0])
@@ -17,7 +17,7 @@ _SHARPNESS = 10, 3
 _WASTE = 0.12  # of an operation
 
 
-def _float_tables(shop: Shop) -> Tables:
+def _float_tables(shop: Shop) -> CostTables:
     n = len(shop.processing)
     width = padded(n)
 
@@ -33,7 +33,7 @@ def _float_tables(shop: Shop) -> Tables:
     permitted = np.ones((n, n), dtype=bool)
     permitted[:, shop.last] = permitted[n - len(shop.last) :] = False
     permitted[np.arange(n - len(shop.last), n), shop.last] = True
-    return Tables(
+    return CostTables(
         shop,
         processing=floats(shop.processing.T),
         leaving=floats(shop.setup[:, :n].transpose(0, 2, 1)),

@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Shop, inline
-from sdst_core.kernel.breaks import fitted, handed_on, worked_by
-from sdst_core.kernel.lanes import LANES, Array, get, load, maximum, put, spread, total, where
 from sdst_fast.heuristics.beam.levels import LAST, Levels, add_candidates, search_with
+from sdst_fast.lanes import LANES, Array, get, load, maximum, put, spread, total, where
+from sdst_fast.pricing.working_time import fitted, handed_on, worked_by
 
 # The columns of `Nodes.sums`.
 COST, RATE_LEFT = range(2)
 
 
-class Tables(NamedTuple):
+class CostTables(NamedTuple):
     shop: Shop
     processing: Array
     """``[machine, job]``"""
@@ -57,7 +57,9 @@ class Nodes(NamedTuple):
 
 
 @inline
-def _begin_level(tables: Tables, guide: Guide, nodes: Nodes, levels: Levels, depth: int) -> None:
+def _begin_level(
+    tables: CostTables, guide: Guide, nodes: Nodes, levels: Levels, depth: int
+) -> None:
     shop = tables.shop
     if not depth:
         for machine in range(len(shop.waits)):
@@ -73,7 +75,7 @@ def _begin_level(tables: Tables, guide: Guide, nodes: Nodes, levels: Levels, dep
 
 
 @inline
-def _price_jobs(tables: Tables, guide: Guide, nodes: Nodes, levels: Levels, depth: int) -> None:
+def _price_jobs(tables: CostTables, guide: Guide, nodes: Nodes, levels: Levels, depth: int) -> None:
     """What each job adds to the cost of the jobs that the best node has left.
 
     In the best order for one machine, it waits for those before it and delays those after it. In a
@@ -97,7 +99,7 @@ def _price_jobs(tables: Tables, guide: Guide, nodes: Nodes, levels: Levels, dept
 
 @inline
 def _score_children(
-    tables: Tables,
+    tables: CostTables,
     guide: Guide,
     nodes: Nodes,
     levels: Levels,
@@ -158,7 +160,7 @@ def _score_children(
 
 @inline
 def _extend(
-    tables: Tables,
+    tables: CostTables,
     guide: Guide,
     nodes: Nodes,
     side: int,
@@ -175,13 +177,13 @@ def _extend(
 
 
 @inline
-def _cost(tables: Tables, nodes: Nodes, side: int, node: int) -> int:
+def _cost(tables: CostTables, nodes: Nodes, side: int, node: int) -> int:
     end = nodes.fronts[side, node, -1] * tables.shop.objective.is_makespan
     return max(0, int(nodes.sums[side, node, COST] + end))
 
 
 @inline
-def _advance(tables: Tables, front: Array, last: int, job: int, advanced: Array) -> float:
+def _advance(tables: CostTables, front: Array, last: int, job: int, advanced: Array) -> float:
     """The kernel's `advance`, on the tables that scoring has just brought into the cache."""
     shop, clock, lead = tables.shop, get(tables.release, job), np.float32(0)
     now = worked_by(shop.breaks, 0, clock)

@@ -11,8 +11,8 @@ import numpy as np
 
 from sdst_core import Instance
 from sdst_core.kernel import UNBOUNDED, Shop, advance, bind, inline, may_follow, shop_of
-from sdst_core.kernel.lanes import LANES, Array, first_lane, get, put
 from sdst_fast.bounds.time_indexed import BEST, Relaxation
+from sdst_fast.lanes import LANES, Array, first_lane, get, put
 
 _CANDIDATES_PER_NODE = 3
 _EXPANDED_AT_ONCE = 2_000_000  # children × machines, between looks at the clock

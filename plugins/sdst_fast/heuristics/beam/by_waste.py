@@ -6,10 +6,10 @@ import numpy as np
 
 from sdst_core import Instance, Run
 from sdst_core.kernel import shop_of
-from sdst_core.kernel.lanes import Array, aligned, padded
 from sdst_fast.heuristics.beam.by_waste_kernel import Guide, Nodes, search
 from sdst_fast.heuristics.beam.passes import Ranking
-from sdst_fast.heuristics.tables import Tables, longest_step, narrowest_type, tables_for
+from sdst_fast.heuristics.job_lanes import JobLanes, longest_step, narrowest_type, tables_for
+from sdst_fast.lanes import Array, aligned, padded
 
 _SETTINGS = 8
 
@@ -80,7 +80,7 @@ def can_mirror(instance: Instance) -> bool:
 
 
 class ByWaste:
-    def __init__(self, tables: Tables, features: Features, is_mirrored: bool) -> None:
+    def __init__(self, tables: JobLanes, features: Features, is_mirrored: bool) -> None:
         self.search, self.tables, self.is_mirrored = search, tables, is_mirrored
         self.num_settings = _SETTINGS + len(tables.waits)
         self._features = features._replace(loads=features.loads[:: -1 if is_mirrored else 1])

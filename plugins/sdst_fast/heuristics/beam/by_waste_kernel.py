@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.heuristics.beam.levels import LAST, Levels, add_candidates, search_with
+from sdst_fast.heuristics.job_lanes import JobLanes
+from sdst_fast.lanes import (
     LANES,
     Array,
     convert,
@@ -24,8 +26,6 @@ from sdst_core.kernel.lanes import (
     total,
     where,
 )
-from sdst_fast.heuristics.beam.levels import LAST, Levels, add_candidates, search_with
-from sdst_fast.heuristics.tables import Tables
 
 
 class Guide(NamedTuple):
@@ -52,14 +52,14 @@ class Nodes(NamedTuple):
 
 
 @inline
-def _begin_level(tables: Tables, guide: Guide, nodes: Nodes, levels: Levels, depth: int) -> None:
+def _begin_level(tables: JobLanes, guide: Guide, nodes: Nodes, levels: Levels, depth: int) -> None:
     for machine in range(0 if depth else len(tables.waits)):
         nodes.fronts[0, 0, machine] = nodes.wastes[0, 0, machine] = nodes.credits[0, 0] = 0
 
 
 @inline
 def _score_children(
-    tables: Tables,
+    tables: JobLanes,
     guide: Guide,
     nodes: Nodes,
     levels: Levels,
@@ -116,7 +116,7 @@ def _weigh_machines(guide: Guide, nodes: Nodes, depth: int, node: int) -> int:
 
 @inline
 def _extend(
-    tables: Tables,
+    tables: JobLanes,
     guide: Guide,
     nodes: Nodes,
     side: int,
@@ -139,7 +139,7 @@ def _extend(
 
 
 @inline
-def _makespan(tables: Tables, nodes: Nodes, side: int, node: int) -> int:
+def _makespan(tables: JobLanes, nodes: Nodes, side: int, node: int) -> int:
     return int(get(nodes.fronts, (side, node, len(tables.waits) - 1)))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import inline
-from sdst_core.kernel.lanes import Array, aligned, get, put
+from sdst_fast.lanes import Array, aligned, get, put
 
 JOB_BITS = 11
 MAX_WIDTH = 2**21 - 1

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sdst_core.kernel import halted, inline
-from sdst_core.kernel.lanes import LANES, Array, Lanes, aligned, first_lane, get, padded, put, store
 from sdst_fast.heuristics.beam.candidates import (
     JOB_BITS,
     NO_THRESHOLD,
@@ -18,6 +17,7 @@ from sdst_fast.heuristics.beam.candidates import (
     keep_best,
     new_candidates,
 )
+from sdst_fast.lanes import LANES, Array, Lanes, aligned, first_lane, get, padded, put, store
 
 # The columns of `Levels.labels`.
 LAST, HASH = range(2)

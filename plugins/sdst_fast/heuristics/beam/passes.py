@@ -7,9 +7,9 @@ import numpy as np
 
 from sdst_core import Instance, Run
 from sdst_core.kernel import UNBOUNDED, bind, find_twins
-from sdst_core.kernel.lanes import Array
 from sdst_fast.heuristics.beam.levels import DEAD_END, HALTED, bytes_per_node, new_levels
 from sdst_fast.heuristics.beam.widening import Widening
+from sdst_fast.lanes import Array
 
 
 class Ranking(Protocol):

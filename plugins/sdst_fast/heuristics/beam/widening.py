@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sdst_core import Run
-from sdst_core.kernel.lanes import Array
 from sdst_fast.heuristics.beam.candidates import MAX_WIDTH
+from sdst_fast.lanes import Array
 
 _POPULATION, _SURVIVORS, _GENERATIONS = 12, 3, 16
 _FITTING_SHARE = 0.3

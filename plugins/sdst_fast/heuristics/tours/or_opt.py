@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 from sdst_core.kernel import halted, inline
-from sdst_core.kernel.lanes import Array, get, put
 from sdst_fast.heuristics.chance import below
+from sdst_fast.lanes import Array, get, put
 
 # The rows of `Walk.tours` and the entries of `Walk.lengths`.
 TRIAL, CURRENT, BEST = range(3)

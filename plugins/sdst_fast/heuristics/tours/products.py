@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdst_core import Tour
-from sdst_core.kernel.lanes import Array
+from sdst_fast.lanes import Array
 
 
 def product_blocks(tour: Tour) -> list[Array]:

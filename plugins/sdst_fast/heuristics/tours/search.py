@@ -6,10 +6,10 @@ import numpy as np
 
 from sdst_core import Run, Tour, tour_of
 from sdst_core.kernel import bind
-from sdst_core.kernel.lanes import Array
 from sdst_fast.bounds.assignment import least_assignment, new_assignment
 from sdst_fast.heuristics.tours.or_opt import BEST, Arcs, Walk, iterate
 from sdst_fast.heuristics.tours.products import between_blocks, product_blocks
+from sdst_fast.lanes import Array
 
 _NEIGHBOURS = 12
 _KICKS_PER_SLICE = 500

@@ -9,22 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import PlantRun
+from sdst_core import Run
 from sdst_core.kernel import inline
-from sdst_core.kernel.lanes import LANES, Array, Lanes, aligned, get, maximum, padded, put
-from sdst_core.kernel.pricing.plan import SIZE
 from sdst_fast.heuristics.chance import below
+from sdst_fast.lanes import LANES, Array, Lanes, aligned, get, maximum, padded, put
+from sdst_fast.pricing.timed_sequence import SIZE
 
-# The columns of `Chain.costs`.
+# The columns of `PlantChain.costs`.
 COST, CAPPED_COST, FORBIDDEN = range(3)
-# The entries of `Chain.tally`. The last two count each move by its weight in the heat.
+# The entries of `PlantChain.tally`. The last two count each move by its weight in the heat.
 BEST_COST, MOVES_TO_MAKE, TRIED, UPHILL = range(4)
-# The entries of `Chain.knobs`.
+# The entries of `PlantChain.knobs`.
 TEMPERATURE, WIDTH, THRESHOLD, LEAST_SLOPE = range(4)
 _NOISES = 4096
 
 
-class Chain(NamedTuple):
+class PlantChain(NamedTuple):
     """The first three have a row for each line."""
 
     jobs: Array
@@ -45,9 +45,9 @@ class Chain(NamedTuple):
     signals: Array
 
 
-def new_chain(run: PlantRun, greatest_cost: int, random: np.random.Generator) -> Chain:
+def new_chain(run: Run, greatest_cost: int, random: np.random.Generator) -> PlantChain:
     n, count = run.instance.num_jobs, run.instance.num_lines
-    return Chain(
+    return PlantChain(
         jobs=aligned((count, padded(n) + 3 * LANES), np.int32),
         extents=aligned((count, 3), np.int64),
         costs=aligned((count, 3), np.int64),
@@ -64,12 +64,12 @@ def new_chain(run: PlantRun, greatest_cost: int, random: np.random.Generator) ->
 
 
 @inline
-def place_of_noise(chain: Chain) -> int:
+def place_of_noise(chain: PlantChain) -> int:
     return below(chain.random, _NOISES)
 
 
 @inline
-def follow_the_lines(chain: Chain) -> None:
+def follow_the_lines(chain: PlantChain) -> None:
     """Set the threshold that the lines pass by the width on average."""
     count, threshold = len(chain.costs), -np.inf
     for _ in range(3 * chain.is_greatest):
@@ -81,13 +81,13 @@ def follow_the_lines(chain: Chain) -> None:
 
 
 @inline
-def excess_of(chain: Chain, line: int) -> float:
+def excess_of(chain: PlantChain, line: int) -> float:
     cost = get(chain.costs, (line, COST)) >> chain.shift
     return np.float32(cost - chain.knobs[THRESHOLD])  # type: ignore[return-value]
 
 
 @inline
-def change_of_energy(chain: Chain, line: int, change: Lanes) -> Lanes:
+def change_of_energy(chain: PlantChain, line: int, change: Lanes) -> Lanes:
     """For a change of a line's cost, without its last bits. It may be a number or a vector."""
     if not chain.is_greatest:
         return change
@@ -98,7 +98,7 @@ def change_of_energy(chain: Chain, line: int, change: Lanes) -> Lanes:
 
 
 @inline
-def over_lines(chain: Chain, column: int, is_greatest: bool) -> int:
+def over_lines(chain: PlantChain, column: int, is_greatest: bool) -> int:
     found = 0
     for line in range(len(chain.costs)):
         own = get(chain.costs, (line, column))
@@ -107,7 +107,7 @@ def over_lines(chain: Chain, column: int, is_greatest: bool) -> int:
 
 
 @inline
-def keep_as_best(chain: Chain, cost: int) -> None:
+def keep_as_best(chain: PlantChain, cost: int) -> None:
     chain.tally[BEST_COST], count = cost, 0
     for line in range(len(chain.costs)):
         size = chain.best_sizes[line] = chain.extents[line, SIZE]

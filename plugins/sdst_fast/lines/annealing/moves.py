@@ -5,20 +5,18 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sdst_core import Plant, PlantRun, is_tour, tour_of
-from sdst_core.kernel import UNBOUNDED, bind
-from sdst_core.kernel.lanes import LANES, Array, aligned
-from sdst_core.kernel.pointers import Pointer, pointer_to
-from sdst_core.kernel.pricing.tables import specialised, tables_of
-from sdst_core.model.plant import open_lines, twins_of
+from sdst_core import Instance, Run, is_tour, tour_of
+from sdst_core.kernel import UNBOUNDED, Pointer, bind, pointer_to
 from sdst_fast.heuristics.annealing import chain as own
+from sdst_fast.lanes import LANES, Array, aligned
 from sdst_fast.lines.annealing import tours, trading
-from sdst_fast.lines.annealing.chain import Chain
-from sdst_fast.lines.annealing.splicing import Request, splice
+from sdst_fast.lines.annealing.chain import PlantChain
+from sdst_fast.lines.annealing.splicing import Trade, splice
+from sdst_fast.pricing.tables import specialised, tables_of
 
 _PARTNERS, _BATCHES = 8, 20
 _MOST_ARCS = 60_000_000  # of all different lines as tours, which then take about 1 GB
-_GIFTS = 6, 15  # where the dearest line counts, and under a sum
+_TRANSFERS = 6, 15  # where the dearest line counts, and under a sum
 
 
 class Recipe(NamedTuple):
@@ -56,20 +54,20 @@ class Moves(Protocol):
     step: float
     """In ticks."""
 
-    def bound_to(self, chain: Chain, random: np.random.Generator) -> Kernels: ...
+    def bound_to(self, chain: PlantChain, random: np.random.Generator) -> Kernels: ...
 
 
-def moves_for(run: PlantRun) -> Moves:
+def moves_for(run: Run) -> Moves:
     plant = run.instance
-    has_room = len({*twins_of(plant)}) * plant.num_jobs**2 <= _MOST_ARCS
+    has_room = len({*plant.twin_lines}) * plant.num_jobs**2 <= _MOST_ARCS
     if not plant.goal.is_cyclic and has_room and all(map(is_tour, plant.lines)):
         return _Tours(plant)
     return _Trades(plant)
 
 
 class _Trades:
-    def __init__(self, plant: Plant) -> None:
-        self._goal, twins, is_open = plant.goal, twins_of(plant), open_lines(plant)
+    def __init__(self, plant: Instance) -> None:
+        self._goal, twins, is_open = plant.goal, plant.twin_lines, plant.is_open
         made = {twin: specialised(tables_of(plant.lines[twin])) for twin in {*twins}}
         self._tables, self._rules = [made[twin] for twin in twins], plant.rules
         self._may_take = np.vstack([is_open, 0 * is_open[0]]).T.astype(np.int32, order="C")
@@ -82,29 +80,27 @@ class _Trades:
         self._homes = np.array([*map(np.searchsorted, odds, marks)], dtype=np.int32)
         totals = {id(tables.shop.setup): tables.shop.total_setup for tables in made.values()}
         self._table_of = [[*totals].index(id(tables.shop.setup)) for tables in self._tables]
-        self._seams = np.array([*map(_seams, totals.values())])
+        self._changeovers = np.array([*map(_changeovers, totals.values())])
         self._batches = _BATCHES if setup else 0
         is_makespan = self._goal.objective.form == "makespan"
         self.recipe = (
             _OTHER_OBJECTIVES if not is_makespan else _WITH_SETUPS if setup else _WITHOUT_SETUPS
         )
 
-    def bound_to(self, chain: Chain, random: np.random.Generator) -> Kernels:
+    def bound_to(self, chain: PlantChain, random: np.random.Generator) -> Kernels:
         goal, count, pointers = self._goal, len(self._tables), list[Pointer]()
         lines = trading.Lines(
             trials=aligned((count, 3, LANES), np.int64),
             tallies=aligned((count, own.CAP + 1), np.int64),
             temperatures=aligned((count, 1), np.float32),
             facts=aligned((count, 7), np.int64),
-            request=Request(
-                aligned(4, np.int64), aligned((trading.LONGEST_BLOCK, LANES), np.int32)
-            ),
+            trade=Trade(aligned(4, np.int64), aligned((trading.LONGEST_BLOCK, LANES), np.int32)),
             block=aligned(trading.LONGEST_BLOCK, np.int64),
             may_take=self._may_take,
             homes=self._homes,
-            seams=self._seams,
+            changeovers=self._changeovers,
             batches=self._batches,
-            gifts=_GIFTS[not goal.objective.is_greatest],
+            transfers=_TRANSFERS[not goal.objective.is_greatest],
             has_rules=not {"forbidden-pairs", "tie-break"}.isdisjoint(self._rules),
             cap=goal.cap,
             cap_is_on_the_sum=goal.capped_sum is not None,
@@ -112,15 +108,15 @@ class _Trades:
         lines.tallies[:, own.BEST_COST] = -1  # a line keeps no best of its own
         for line, tables in enumerate(self._tables):
             alone = own.new_chain(tables, random)
-            plan = alone.plan._replace(jobs=chain.jobs[line], extent=chain.extents[line])
+            timed = alone.timed._replace(jobs=chain.jobs[line], extent=chain.extents[line])
             trials = alone.trials._replace(costs=lines.trials[line])
             alone = alone._replace(
-                plan=plan,
+                timed=timed,
                 trials=trials,
                 tally=lines.tallies[line],
                 temperature=lines.temperatures[line],
             )
-            splicing = pointer_to(splice, lines.request, (tables, plan, trials))
+            splicing = pointer_to(splice, lines.trade, (tables, timed, trials))
             reordering = pointer_to(own.anneal, tables, alone, 1, chain.signals)
             lines.facts[line] = (
                 *splicing[:2],
@@ -134,19 +130,19 @@ class _Trades:
         return Kernels(take_stock, make_moves, pointers)
 
 
-def _seams(total_setup: Array) -> Array:
+def _changeovers(total_setup: Array) -> Array:
     """The start and the end of a line count as the longest setups."""
     n = len(total_setup) - 1
-    seams = np.full((n + 1, n + 1), 255, dtype=np.uint8)
-    seams[:n, :n] = total_setup[:n, :n] * (254 / max(1, total_setup[:n, :n].max()))
-    return seams
+    changeovers = np.full((n + 1, n + 1), 255, dtype=np.uint8)
+    changeovers[:n, :n] = total_setup[:n, :n] * (254 / max(1, total_setup[:n, :n].max()))
+    return changeovers
 
 
 class _Tours:
     recipe = _TOURS
 
-    def __init__(self, plant: Plant) -> None:
-        twins, is_open, n = twins_of(plant), open_lines(plant), plant.num_jobs
+    def __init__(self, plant: Instance) -> None:
+        twins, is_open, n = plant.twin_lines, plant.is_open, plant.num_jobs
         distinct = [*dict.fromkeys(twins)]
         tables, made = [*map(distinct.index, twins)], [tour_of(plant.lines[at]) for at in distinct]
         self._penalty = 1 + sum(int(one.cost[:n].max(0).sum() + one.cost[n].max()) for one in made)
@@ -163,7 +159,7 @@ class _Tours:
         self._partners = _partners(self._arcs, least[:, distinct])
         self.step = _step_of_tours([one.cost for one in made], least)
 
-    def bound_to(self, chain: Chain, random: np.random.Generator) -> Kernels:
+    def bound_to(self, chain: PlantChain, random: np.random.Generator) -> Kernels:
         n, count = self._least.shape
         work = tours.Tours(
             *(self._arcs, self._penalty, self._facts, self._least, self._ranked, self._partners),

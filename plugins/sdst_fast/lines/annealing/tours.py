@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import halted, inline
-from sdst_core.kernel.lanes import Array, get, put
-from sdst_core.kernel.pricing.plan import SIZE
 from sdst_fast.heuristics.chance import below
+from sdst_fast.lanes import Array, get, put
 from sdst_fast.lines.annealing.chain import (
     BEST_COST,
     COST,
@@ -19,13 +18,14 @@ from sdst_fast.lines.annealing.chain import (
     TEMPERATURE,
     TRIED,
     UPHILL,
-    Chain,
+    PlantChain,
     change_of_energy,
     follow_the_lines,
     keep_as_best,
     over_lines,
     place_of_noise,
 )
+from sdst_fast.pricing.timed_sequence import SIZE
 
 MOST_BLOCKS, LONGEST_BLOCK = 8, 12
 _LONGEST_SCATTERED = 3
@@ -59,7 +59,7 @@ class Tours(NamedTuple):
 
 
 @inline
-def anneal(tours: Tours, chain: Chain, is_new: bool) -> int:
+def anneal(tours: Tours, chain: PlantChain, is_new: bool) -> int:
     """With `is_new`, it only takes stock of sequences that were set from outside."""
     for line in range(len(chain.costs) * is_new):
         last, table, cost = len(chain.best), get(tours.facts, (line, TABLE)), 0
@@ -86,7 +86,7 @@ def anneal(tours: Tours, chain: Chain, is_new: bool) -> int:
 
 
 @inline
-def _ruin(tours: Tours, chain: Chain) -> tuple[int, float]:
+def _ruin(tours: Tours, chain: PlantChain) -> tuple[int, float]:
     """It returns the number of blocks that are out, and the change of the energy."""
     random, wanted, count, change = chain.random, 2 + below(chain.random, MOST_BLOCKS - 1), 0, 0.0
     line, near = get(tours.line_of, below(random, len(chain.best))), -1
@@ -127,7 +127,7 @@ def _ruin(tours: Tours, chain: Chain) -> tuple[int, float]:
 
 
 @inline
-def _take_out(tours: Tours, chain: Chain, line: int, begin: int, length: int) -> float:
+def _take_out(tours: Tours, chain: PlantChain, line: int, begin: int, length: int) -> float:
     _save(tours, chain, line)
     table, size = get(tours.facts, (line, TABLE)), get(chain.extents, (line, SIZE))
     last = get(chain.jobs, (line, begin - 1)) if begin else len(chain.best)
@@ -144,7 +144,7 @@ def _take_out(tours: Tours, chain: Chain, line: int, begin: int, length: int) ->
 
 
 @inline
-def _recreate(tours: Tours, chain: Chain, count: int, change: float, room: float) -> float:
+def _recreate(tours: Tours, chain: PlantChain, count: int, change: float, room: float) -> float:
     """In a random order. It gives up, with an endless change, once that has passed the room."""
     blocks = tours.blocks
     for left in range(count, 0, -1):
@@ -198,7 +198,9 @@ def _cost_within(tours: Tours, line: int, block: int) -> int:
 
 
 @inline
-def _best_place(tours: Tours, chain: Chain, line: int, first: int, last: int) -> tuple[int, int]:
+def _best_place(
+    tours: Tours, chain: PlantChain, line: int, first: int, last: int
+) -> tuple[int, int]:
     table, low = get(tours.facts, (line, TABLE)), get(tours.facts, (line, PINNED_FIRST))
     high = get(chain.extents, (line, SIZE)) - get(tours.facts, (line, PINNED_LAST))
     previous, least, place = get(chain.jobs, (line, low - 1)) if low else len(chain.best), 2**62, 0
@@ -211,12 +213,12 @@ def _best_place(tours: Tours, chain: Chain, line: int, first: int, last: int) ->
 
 
 @inline
-def _energy(chain: Chain, line: int, change: int) -> float:
+def _energy(chain: PlantChain, line: int, change: int) -> float:
     return float(change_of_energy(chain, line, np.float64(change >> chain.shift)))
 
 
 @inline
-def _save(tours: Tours, chain: Chain, line: int) -> None:
+def _save(tours: Tours, chain: PlantChain, line: int) -> None:
     saved = tours.saved
     if not get(saved, (line, _IS_SAVED)):
         tours.touched[0] += 1
@@ -229,7 +231,7 @@ def _save(tours: Tours, chain: Chain, line: int) -> None:
 
 
 @inline
-def _settle(tours: Tours, chain: Chain, is_kept: bool) -> None:
+def _settle(tours: Tours, chain: PlantChain, is_kept: bool) -> None:
     """Keep the move, or take it back."""
     saved = tours.saved
     for index in range(tours.touched[0]):

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.kernel import UNBOUNDED, halted, inline
-from sdst_core.kernel.lanes import (
+from sdst_core.kernel import UNBOUNDED, call, halted, inline
+from sdst_fast.heuristics.annealing import chain as own
+from sdst_fast.heuristics.chance import below
+from sdst_fast.lanes import (
     LANES,
     Array,
     Lanes,
@@ -24,10 +26,6 @@ from sdst_core.kernel.lanes import (
     store,
     where,
 )
-from sdst_core.kernel.packing import call
-from sdst_core.kernel.pricing.plan import SIZE
-from sdst_fast.heuristics.annealing import chain as own
-from sdst_fast.heuristics.chance import below
 from sdst_fast.lines.annealing.chain import (
     BEST_COST,
     CAPPED_COST,
@@ -38,7 +36,7 @@ from sdst_fast.lines.annealing.chain import (
     TRIED,
     UPHILL,
     WIDTH,
-    Chain,
+    PlantChain,
     change_of_energy,
     excess_of,
     follow_the_lines,
@@ -46,7 +44,8 @@ from sdst_fast.lines.annealing.chain import (
     over_lines,
     place_of_noise,
 )
-from sdst_fast.lines.annealing.splicing import AT_EACH_PLACE, AT_ONE_PLACE, MAKE, Request
+from sdst_fast.lines.annealing.splicing import AT_EACH_PLACE, AT_ONE_PLACE, MAKE, Trade
+from sdst_fast.pricing.timed_sequence import SIZE
 
 # The columns of `Lines.facts`.
 _SPLICE, _SPLICE_BLOCK, _REORDER, _REORDER_BLOCK, _PINNED_FIRST, _PINNED_LAST, _TABLE = range(7)
@@ -55,7 +54,7 @@ _MOST_IN_A_ROW = 100
 _TRADES_PER_REORDERING, _WEIGHT_OF_A_TRADE = 2, 3
 # In per cent: a block is one job; it is traded for one as long; both are at about the same time.
 _SINGLE_JOBS, _EVEN_TRADES, _LEVEL_TRADES = 65, 70, 60
-_GIVEN_BATCHES = 20
+_TRANSFERRED_BATCHES = 20
 _FLATTEST = 0.3  # a line reorders its jobs at the temperature divided by its energy's slope
 _NEVER, _FAR = 2**62, np.float32(1e37)
 
@@ -67,17 +66,17 @@ class Lines(NamedTuple):
     tallies: Array
     temperatures: Array
     facts: Array
-    request: Request
+    trade: Trade
     block: Array
     may_take: Array
     """``[line, job]``"""
     homes: Array
     """``[job]``: lines that can take it, the quicker ones more often."""
-    seams: Array
+    changeovers: Array
     """``[table, previous, job]``: the setups, scaled to a byte."""
     batches: int
     """In per cent, how often a block is cut at long setups, and not at random."""
-    gifts: int
+    transfers: int
     """In per cent, how often a block is given for nothing."""
     has_rules: bool
     """Whether there are forbidden pairs, or a cap."""
@@ -86,7 +85,7 @@ class Lines(NamedTuple):
 
 
 @inline
-def anneal(lines: Lines, chain: Chain, is_new: bool) -> int:
+def anneal(lines: Lines, chain: PlantChain, is_new: bool) -> int:
     """With `is_new`, it only takes stock of sequences that were set from outside."""
     count, moves = len(chain.costs), 0
     for line in range(count * is_new):
@@ -109,7 +108,7 @@ def anneal(lines: Lines, chain: Chain, is_new: bool) -> int:
 
 
 @inline
-def _reorder(lines: Lines, chain: Chain, line: int, moves: int) -> None:
+def _reorder(lines: Lines, chain: PlantChain, line: int, moves: int) -> None:
     tally, costs = lines.tallies[line], chain.costs[line]
     if _free_jobs(lines, chain, line) < 2:
         return
@@ -136,9 +135,9 @@ def _reorder(lines: Lines, chain: Chain, line: int, moves: int) -> None:
 
 
 @inline
-def _trade(lines: Lines, chain: Chain) -> None:
+def _trade(lines: Lines, chain: PlantChain) -> None:
     """A line's block takes the place of one of 16 neighbouring blocks of another, or of none."""
-    random, request, facts = chain.random, lines.request, lines.facts
+    random, trade, facts = chain.random, lines.trade, lines.facts
     giver = below(random, len(chain.costs))
     free = _free_jobs(lines, chain, giver)
     if not free:
@@ -154,11 +153,11 @@ def _trade(lines: Lines, chain: Chain) -> None:
         job = get(chain.jobs, (giver, home + step))
         if not get(lines.may_take, (taker, job)):
             return
-        store(request.guests, (step, 0), job)
+        store(trade.guests, (step, 0), job)
     room = _free_jobs(lines, chain, taker)
     taken = (
         0
-        if below(random, 100) < (_GIVEN_BATCHES if is_batch else lines.gifts)
+        if below(random, 100) < (_TRANSFERRED_BATCHES if is_batch else lines.transfers)
         else min(room, given)
     )
     if taken and is_batch:
@@ -177,7 +176,7 @@ def _trade(lines: Lines, chain: Chain) -> None:
         return
     _ask(lines, chain, taker, begin, taken, given, AT_EACH_PLACE)
     for step in range(taken):
-        store(request.guests, (step, 0), load(chain.jobs, (taker, begin + step)))
+        store(trade.guests, (step, 0), load(chain.jobs, (taker, begin + step)))
     _ask(lines, chain, giver, home, given, taken, AT_ONE_PLACE)
     lane = _draw(lines, chain, giver, taker, offered)
     if lane < 0:
@@ -185,10 +184,10 @@ def _trade(lines: Lines, chain: Chain) -> None:
     for step in range(given):
         put(lines.block, step, get(chain.jobs, (giver, home + step)))
     for step in range(taken):
-        put(request.guests, (0, step), get(chain.jobs, (taker, begin + lane + step)))
+        put(trade.guests, (0, step), get(chain.jobs, (taker, begin + lane + step)))
     _ask(lines, chain, giver, home, given, taken, MAKE)
     for step in range(given):
-        put(request.guests, (0, step), get(lines.block, step))
+        put(trade.guests, (0, step), get(lines.block, step))
     _ask(lines, chain, taker, begin + lane, taken, given, MAKE)
     for row in range(3):
         chain.costs[giver, row] = lines.trials[giver, row, lane]
@@ -197,7 +196,7 @@ def _trade(lines: Lines, chain: Chain) -> None:
 
 
 @inline
-def _draw(lines: Lines, chain: Chain, giver: int, taker: int, offered: int) -> int:
+def _draw(lines: Lines, chain: PlantChain, giver: int, taker: int, offered: int) -> int:
     """A lane by Boltzmann's law, or -1 to leave things as they are. Faults count first."""
     temperature = chain.knobs[TEMPERATURE]
     staying = -temperature * get(chain.noise, place_of_noise(chain))
@@ -218,14 +217,14 @@ def _draw(lines: Lines, chain: Chain, giver: int, taker: int, offered: int) -> i
 
 
 @inline
-def _change_of_energy(lines: Lines, chain: Chain, line: int) -> Lanes:
+def _change_of_energy(lines: Lines, chain: PlantChain, line: int) -> Lanes:
     exact = (load(lines.trials, (line, COST, 0)) - chain.costs[line, COST]) >> chain.shift
     narrow = convert(chain.jobs, maximum(minimum(exact, 2**30), -(2**30)))
     return change_of_energy(chain, line, convert(chain.knobs, narrow))
 
 
 @inline
-def _change_of_faults(lines: Lines, chain: Chain, giver: int, taker: int) -> Lanes:
+def _change_of_faults(lines: Lines, chain: PlantChain, giver: int, taker: int) -> Lanes:
     trials, costs, cap = lines.trials, chain.costs, lines.cap
     pairs = load(trials, (giver, FORBIDDEN, 0)) + load(trials, (taker, FORBIDDEN, 0))
     change = (pairs - (costs[giver, FORBIDDEN] + costs[taker, FORBIDDEN])) * UNBOUNDED
@@ -240,9 +239,9 @@ def _change_of_faults(lines: Lines, chain: Chain, giver: int, taker: int) -> Lan
 
 @inline
 def _ask(
-    lines: Lines, chain: Chain, line: int, begin: int, removed: int, added: int, kind: int
+    lines: Lines, chain: PlantChain, line: int, begin: int, removed: int, added: int, kind: int
 ) -> None:
-    terms = lines.request.terms
+    terms = lines.trade.terms
     terms[0], terms[1], terms[2], terms[3] = begin, removed, added, kind
     call(get(lines.facts, (line, _SPLICE)), get(lines.facts, (line, _SPLICE_BLOCK)))
     if kind != MAKE and not added and removed == chain.extents[line, SIZE]:
@@ -251,14 +250,14 @@ def _ask(
 
 
 @inline
-def _price_as_it_is(lines: Lines, chain: Chain, line: int) -> None:
+def _price_as_it_is(lines: Lines, chain: PlantChain, line: int) -> None:
     _ask(lines, chain, line, chain.extents[line, SIZE], 0, 0, AT_ONE_PLACE)
     for row in range(3):
         chain.costs[line, row] = lines.trials[line, row, 0]
 
 
 @inline
-def _note_if_best(lines: Lines, chain: Chain) -> None:
+def _note_if_best(lines: Lines, chain: PlantChain) -> None:
     cost = over_lines(chain, COST, chain.is_greatest)
     if cost < chain.tally[BEST_COST] and not over_lines(chain, FORBIDDEN, False):
         capped = over_lines(chain, CAPPED_COST, not lines.cap_is_on_the_sum)
@@ -267,41 +266,41 @@ def _note_if_best(lines: Lines, chain: Chain) -> None:
 
 
 @inline
-def _free_jobs(lines: Lines, chain: Chain, line: int) -> int:
+def _free_jobs(lines: Lines, chain: PlantChain, line: int) -> int:
     pinned = get(lines.facts, (line, _PINNED_FIRST)) + get(lines.facts, (line, _PINNED_LAST))
     return int(get(chain.extents, (line, SIZE)) - pinned)
 
 
 @inline
-def _block_length(chain: Chain, most: int) -> int:
+def _block_length(chain: PlantChain, most: int) -> int:
     if below(chain.random, 100) < _SINGLE_JOBS:
         return 1
     return 1 + below(chain.random, min(most, 2 + below(chain.random, _LONGEST_RANDOM_BLOCK - 1)))
 
 
 @inline
-def _block(lines: Lines, chain: Chain, line: int, free: int) -> tuple[int, int]:
+def _block(lines: Lines, chain: PlantChain, line: int, free: int) -> tuple[int, int]:
     """Its start and its length."""
     length = _block_length(chain, free)
     return get(lines.facts, (line, _PINNED_FIRST)) + below(chain.random, free - length + 1), length
 
 
 @inline
-def _batch(lines: Lines, chain: Chain, line: int, free: int) -> tuple[int, int]:
+def _batch(lines: Lines, chain: PlantChain, line: int, free: int) -> tuple[int, int]:
     """A block from one long setup to another, such as a family of jobs."""
     low = get(lines.facts, (line, _PINNED_FIRST))
     reach, begin = 2 + below(chain.random, LONGEST_BLOCK - 1), low + below(chain.random, free)
-    begin = _dearest_seam(lines, chain, line, max(low, begin + 1 - reach), begin + 1)
-    end = _dearest_seam(lines, chain, line, begin + 1, min(begin + reach, low + free) + 1)
+    begin = _dearest_changeover(lines, chain, line, max(low, begin + 1 - reach), begin + 1)
+    end = _dearest_changeover(lines, chain, line, begin + 1, min(begin + reach, low + free) + 1)
     return begin, end - begin
 
 
 @inline
-def _dearest_seam(lines: Lines, chain: Chain, line: int, begin: int, end: int) -> int:
+def _dearest_changeover(lines: Lines, chain: PlantChain, line: int, begin: int, end: int) -> int:
     """The position with the longest setup before it."""
     table, dearest, found = get(lines.facts, (line, _TABLE)), -1, begin
     for position in range(begin, end):
         last = get(chain.jobs, (line, position - 1)) if position else len(chain.best)
-        seam = get(lines.seams, (table, last, get(chain.jobs, (line, position))))
-        found, dearest = position if seam > dearest else found, max(dearest, seam)
+        changeover = get(lines.changeovers, (table, last, get(chain.jobs, (line, position))))
+        found, dearest = position if changeover > dearest else found, max(dearest, changeover)
     return found

@@ -8,21 +8,28 @@ the better.
 from typing import NamedTuple, TypeAlias
 
 from sdst_core.kernel import halted, inline
-from sdst_core.kernel.lanes import Array
+from sdst_fast.lanes import Array
 
 Cost: TypeAlias = tuple[int, int]
 
-# The entries of `Desk.slip`. An answer's cost takes the place of the limit.
-JOBS, CAPPED_COST, COST, EFFORT, ANSWER, NODES, MOST_NODES = range(7)
+# The entries of `Query.fields`. An answer's cost takes the place of the limit.
+JOBS, CAPPED_COST, COST, EFFORT, ANSWER, NODES, MOST_NODES, PAUSE_AT = range(8)
+# Those for the run's bounds: where to call them, for which level, and how many nodes they have cut.
+BOUND_ADDRESS, BOUND_BLOCK, LEVEL, CUTS = range(8, 12)
+# The columns of `Query.sets`. Jobs are narrowed if the node has closed this line or a later one to
+# them. The last five are the level's present state.
+MAY_TAKE, MAY_LEAVE, NARROWED, TAKEN, REFUSED, ASKED, MAY_REFUSE, STOPPED_AT = range(8)
 # The answers.
 NONE, FOUND, UNKNOWN, FAILED = range(4)
 ENDLESS = 2**60
 
 
-class Desk(NamedTuple):
-    """One thread's place for a question and its answer, which both stand on the `slip`."""
+class Query(NamedTuple):
+    """One thread's place for a question and its answer, which both stand in the `fields`."""
 
-    slip: Array
+    fields: Array
+    sets: Array
+    """``[level]``, with a row for the last line too."""
     free_jobs: Array
     """``[bit]``"""
     is_greatest: bool
@@ -32,22 +39,22 @@ class Desk(NamedTuple):
 
 
 @inline
-def limit_on(desk: Desk) -> Cost:
-    return desk.slip[CAPPED_COST], desk.slip[COST]
+def limit_on(query: Query) -> Cost:
+    return query.fields[CAPPED_COST], query.fields[COST]
 
 
 @inline
-def answer(desk: Desk, kind: int, cost: Cost) -> int:
-    desk.slip[ANSWER], desk.slip[CAPPED_COST], desk.slip[COST] = kind, cost[0], cost[1]
+def answer(query: Query, kind: int, cost: Cost) -> int:
+    query.fields[ANSWER], query.fields[CAPPED_COST], query.fields[COST] = kind, cost[0], cost[1]
     return 0
 
 
 @inline
-def must_stop(desk: Desk) -> bool:
-    return bool(desk.slip[NODES] >= desk.slip[MOST_NODES]) or halted(desk.signals)
+def must_stop(query: Query) -> bool:
+    return bool(query.fields[NODES] >= query.fields[MOST_NODES]) or halted(query.signals)
 
 
 @inline
-def takes_any(desk: Desk) -> bool:
+def takes_any(query: Query) -> bool:
     """Whether any schedule below the limit will do for a line. Else its best is wanted."""
-    return desk.is_greatest and not desk.breaks_a_sums_ties
+    return query.is_greatest and not query.breaks_a_sums_ties

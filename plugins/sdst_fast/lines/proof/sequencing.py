@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import UNBOUNDED, Scoring, Shop, add_cost, advance, closing_cost, inline
-from sdst_core.kernel.lanes import Array, first_lane, get, put
+from sdst_fast.lanes import Array, first_lane, get, put
 from sdst_fast.lines.proof.questions import (
     EFFORT,
     FOUND,
@@ -15,7 +15,7 @@ from sdst_fast.lines.proof.questions import (
     NONE,
     UNKNOWN,
     Cost,
-    Desk,
+    Query,
     answer,
     limit_on,
     must_stop,
@@ -61,16 +61,16 @@ def new_work(shop: Shop) -> Work:
 
 
 @inline
-def sequence_share(desk: Desk, given: tuple[Shop, Work]) -> int:
-    (shop, work), limit, kind = given, limit_on(desk), NONE
-    path, n, size = work.path, len(shop.release), _fill_pool(desk, shop, work)
+def sequence_share(query: Query, given: tuple[Shop, Work]) -> int:
+    (shop, work), limit, kind = given, limit_on(query), NONE
+    path, n, size = work.path, len(shop.release), _fill_pool(query, shop, work)
     low, high, last_node = (
         len(shop.first),
         size - len(shop.last),
-        desk.slip[NODES] + desk.slip[EFFORT],
+        query.fields[NODES] + query.fields[EFFORT],
     )
     if not size:
-        return answer(desk, FOUND, (0, 0))
+        return answer(query, FOUND, (0, 0))
     busiest = _survey(shop, work, size)
     for machine in range(len(shop.waits)):
         work.fronts[0, machine] = shop.available[machine]
@@ -90,9 +90,9 @@ def sequence_share(desk: Desk, given: tuple[Shop, Work]) -> int:
         last, job = work.pool[path[depth - 1, _INDEX]] if depth else n, work.pool[index]
         if not shop.allowed[last, job]:
             continue
-        if must_stop(desk) or desk.slip[NODES] >= last_node:
-            return answer(desk, UNKNOWN, limit)
-        desk.slip[NODES] += is_free
+        if must_stop(query) or query.fields[NODES] >= last_node:
+            return answer(query, UNKNOWN, limit)
+        query.fields[NODES] += is_free
         end = advance(shop, work.fronts[depth], last, job, work.fronts[depth + 1])
         cost = path[depth + 1, _COST] = add_cost(
             shop, shop.objective, path[depth, _COST], last, job, end
@@ -106,15 +106,15 @@ def sequence_share(desk: Desk, given: tuple[Shop, Work]) -> int:
             if (
                 shop.allowed[job, n]
                 and shop.may_close[job, first]
-                and _is_below(desk, shop, capped, cost, limit)
+                and _is_below(query, shop, capped, cost, limit)
             ):
-                kind, limit = FOUND, (capped * desk.breaks_a_sums_ties, cost)
+                kind, limit = FOUND, (capped * query.breaks_a_sums_ties, cost)
                 for position in range(size):
                     work.found[position] = work.pool[path[position, _INDEX]]
-                if takes_any(desk):
+                if takes_any(query):
                     break
             continue
-        if low <= depth + 1 < high and _is_below(desk, shop, capped, cost, limit):
+        if low <= depth + 1 < high and _is_below(query, shop, capped, cost, limit):
             makespan = _time_the_rest(shop, work, work.fronts[depth + 1], size)
             for row in range(1 + shop.capped.is_present):
                 so_far = capped if row else cost
@@ -129,25 +129,25 @@ def sequence_share(desk: Desk, given: tuple[Shop, Work]) -> int:
                     work.fronts[depth + 1, busiest],
                 )
                 cost, capped = cost if row else least, least if row else capped
-        if _is_below(desk, shop, capped, cost, limit):
+        if _is_below(query, shop, capped, cost, limit):
             depth += 1
             path[depth, _INDEX] = -1
-    return answer(desk, kind, limit)
+    return answer(query, kind, limit)
 
 
 @inline
-def _is_below(desk: Desk, shop: Shop, capped: int, cost: int, limit: Cost) -> bool:
-    return capped <= shop.cap and (capped * desk.breaks_a_sums_ties, cost) < limit
+def _is_below(query: Query, shop: Shop, capped: int, cost: int, limit: Cost) -> bool:
+    return capped <= shop.cap and (capped * query.breaks_a_sums_ties, cost) < limit
 
 
 @inline
-def _fill_pool(desk: Desk, shop: Shop, work: Work) -> int:
+def _fill_pool(query: Query, shop: Shop, work: Work) -> int:
     """The free jobs stand in the order of their due dates. It returns the number of all."""
-    pool, size, left = work.pool, 0, desk.slip[JOBS]
+    pool, size, left = work.pool, 0, query.fields[JOBS]
     for job in shop.first:
         pool[size], size = job, size + 1
     while left:
-        job, at = desk.free_jobs[first_lane(left)], size
+        job, at = query.free_jobs[first_lane(left)], size
         while at > len(shop.first) and shop.due[pool[at - 1]] >= shop.due[job]:
             pool[at], at = pool[at - 1], at - 1
         pool[at], size, left = job, size + 1, left & left - 1

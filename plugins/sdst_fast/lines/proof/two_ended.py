@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdst_core.kernel import Shop, extend_front, extend_tail, inline
-from sdst_core.kernel.lanes import (
+from sdst_fast.lanes import (
     LANES,
     Array,
     aligned,
@@ -31,7 +31,7 @@ from sdst_fast.lines.proof.questions import (
     NODES,
     NONE,
     UNKNOWN,
-    Desk,
+    Query,
     answer,
     limit_on,
     must_stop,
@@ -81,25 +81,25 @@ def new_work(shop: Shop, most_jobs: int) -> Work:
 
 
 @inline
-def sequence_share(desk: Desk, given: tuple[Shop, Work]) -> int:
-    (shop, work), limit = given, min(limit_on(desk)[1], NEVER)
+def sequence_share(query: Query, given: tuple[Shop, Work]) -> int:
+    (shop, work), limit = given, min(limit_on(query)[1], NEVER)
     size, path, last_node = (
-        _begin(desk, shop, work),
+        _begin(query, shop, work),
         work.path,
-        desk.slip[NODES] + desk.slip[EFFORT],
+        query.fields[NODES] + query.fields[EFFORT],
     )
     depth, is_new = 0, True
     while depth >= 0:
         if depth == size:
             makespan = _makespan(shop, work, size)
             if makespan < limit:
-                return answer(desk, FOUND, (0, makespan))
+                return answer(query, FOUND, (0, makespan))
             depth, is_new = depth - 1, False
             continue
         if is_new:
-            if must_stop(desk) or desk.slip[NODES] >= last_node:
-                return answer(desk, UNKNOWN, (0, limit))
-            desk.slip[NODES] += 1
+            if must_stop(query) or query.fields[NODES] >= last_node:
+                return answer(query, UNKNOWN, (0, limit))
+            query.fields[NODES] += 1
             _bound_children(shop, work, depth, size, limit)
         lane, bound = 0, NEVER
         for begin in range(0, size, LANES):
@@ -112,15 +112,15 @@ def sequence_share(desk: Desk, given: tuple[Shop, Work]) -> int:
             put(work.bounds, (depth, path[depth, _AT_BACK], lane), NEVER)
             _place(shop, work, depth, size, lane)
         depth += 1 if is_new else -1
-    return answer(desk, NONE, (0, limit))
+    return answer(query, NONE, (0, limit))
 
 
 @inline
-def _begin(desk: Desk, shop: Shop, work: Work) -> int:
+def _begin(query: Query, shop: Shop, work: Work) -> int:
     """Lay out the share's times and the root. It returns the number of jobs."""
-    size, left, machines, root = 0, desk.slip[JOBS], len(shop.waits), work.states[0]
+    size, left, machines, root = 0, query.fields[JOBS], len(shop.waits), work.states[0]
     while left:
-        work.pool[size], size, left = desk.free_jobs[first_lane(left)], size + 1, left & left - 1
+        work.pool[size], size, left = query.free_jobs[first_lane(left)], size + 1, left & left - 1
     work.pool[size] = len(shop.processing)
     for machine in range(machines):
         root[_FRONT, machine], root[_TAIL, machine], root[_LOAD, machine] = (

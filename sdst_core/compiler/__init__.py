@@ -1,0 +1,1 @@
+"""Compiling functions with numba, caching them, and calling them through pointers."""

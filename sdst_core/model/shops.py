@@ -1,0 +1,98 @@
+"""Copies of a shop of any shape, with other lines, another goal or another clock."""
+
+import datetime
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, cast
+
+import attrs
+
+from sdst_core.model.line import extras_of
+from sdst_core.model.objective import Goal
+from sdst_core.model.problem import CLOCK, LINE, Line, P, Problem, changed, checked_clock
+from sdst_core.model.shares import share_of
+from sdst_core.support.errors import InputError
+
+LINES = "lines"
+"""The rule that a component names if it takes a whole plant too."""
+_OF_THE_JOBS = (
+    *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
+    *("families", "attributes", *CLOCK),
+)
+
+
+def with_lines(problem: P, lines: Iterable[Line], eligible: Any = None) -> P:
+    """With others in the place of its own. They must agree about the jobs."""
+    first, *others = lines
+    if problem.shape == LINE:
+        return cast(P, first)
+    shared = {name: getattr(first, name) for name in _OF_THE_JOBS}
+    eligible = problem.eligible if eligible is None else eligible
+    return changed(problem, lines=(first, *others), eligible=eligible, **shared)
+
+
+def on_each_line(problem: P, change: Callable[[Line], Line]) -> P:
+    return with_lines(problem, map(change, problem.lines))
+
+
+def with_only(problem: P, jobs: Sequence[int]) -> P:
+    """These jobs alone, numbered in this order."""
+    lines = (share_of(line, jobs) for line in problem.lines)
+    return with_lines(problem, lines, problem.eligible[list(jobs)])
+
+
+def with_other_goal(problem: P, goal: Goal) -> P:
+    """The lines keep their pins."""
+    pins = [(line.goal.first, line.goal.last) for line in problem.lines]
+    return with_pins(changed(problem, goal=attrs.evolve(goal, first=(), last=())), pins)
+
+
+def with_pins(problem: P, pins: Iterable[tuple[tuple[int, ...], tuple[int, ...]]]) -> P:
+    """The shop's goal on every line, each with its own first and last jobs."""
+    lines = (
+        changed(line, goal=attrs.evolve(problem.goal, first=first, last=last))
+        for line, (first, last) in zip(problem.lines, pins, strict=True)
+    )
+    return with_lines(problem, lines)
+
+
+def without_goal(problem: P) -> P:
+    return with_pins(changed(problem, goal=Goal()), [((), ())] * problem.num_lines)
+
+
+def with_clock(
+    problem: P, unit: str | None, start: datetime.datetime | None, zone: str | None = None
+) -> P:
+    return on_each_line(problem, partial(changed, **checked_clock(unit, start, zone)))
+
+
+def as_code(problem: Problem) -> str:
+    """The call that makes it again, without its names and its goal."""
+    if problem.shape != LINE:
+        lines = ", ".join(f"{line.name!r}: {as_code(line)}" for line in problem.lines)
+        return f"Plant({{{lines}}}, eligible={problem.eligible.tolist()})"
+    (line,) = problem.lines
+    return (
+        f"Instance({line.processing.tolist()}, {line.setups.tolist()}, "
+        f"initial_setups={line.initial_setups.tolist()}, "
+        f"setup_mode={list(line.machine_modes)}, **{extras_of(line)})"
+    )
+
+
+def simplest(problem: Problem) -> Problem:
+    """A plant of one line as that line, so that it loses none of the methods for one."""
+    if problem.shape == LINE or problem.num_lines > 1:
+        return problem
+    return changed(problem.lines[0], name=problem.name)
+
+
+def only_line(problem: Problem, feature: str) -> Line:
+    """For a feature that no other shape has."""
+    if problem.shape != LINE:
+        raise unsupported(problem, feature)
+    return problem.lines[0]
+
+
+def unsupported(problem: Problem, feature: str) -> InputError:
+    shape = "has several lines" if problem.num_lines > 1 else "is taken as a plant"
+    return InputError(f"{problem.name} {shape}, where {feature} is not supported")
