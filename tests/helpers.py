@@ -100,3 +100,11 @@ def installed(folder, module):
 
 def constrained_plants(count, seed, max_jobs):
     return plants_from(constrained_instances(count, seed, max_jobs), seed)
+
+
+def root_bound_of(plant):
+    from sdst_core.kernel import shops_of
+    from sdst_fast.lines.bound import plant_bound
+    from sdst_fast.lines.loads import loads_of
+
+    return plant_bound(loads_of(shops_of(plant), plant.is_open))

@@ -73,7 +73,12 @@ def list_plugins(
 @app.command()
 def new(
     name: Annotated[str, Argument(help="The name of the folder, the package and the component.")],
-    kind: Annotated[str, Option(metavar=_KINDS, help="The kind of component to write.")] = "bound",
+    kind: Annotated[
+        str,
+        Option(
+            metavar=f"{_KINDS}|plant-bound|plant-heuristic", help="The kind of component to write."
+        ),
+    ] = "bound",
 ) -> None:
     """Write an installable plugin with a working component and its tests."""
     from sdst_core.scaffold.writing import write_plugin

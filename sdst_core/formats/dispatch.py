@@ -18,7 +18,7 @@ from sdst_core.formats.frames import holds_frames
 from sdst_core.model.line import extras_of
 from sdst_core.model.plant import InstanceOrPlant, in_lines
 from sdst_core.model.problem import Problem, with_notes, with_sources
-from sdst_core.model.shops import LINES
+from sdst_core.model.shapes import LINES
 from sdst_core.plugin.components import Format, covers
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError, blaming

@@ -22,8 +22,9 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines
 from sdst_core.model.line import extras_of, padded_setups
 from sdst_core.model.plant import Plant
-from sdst_core.model.problem import CLOCK, NON_ANTICIPATORY, PLANT, Problem
+from sdst_core.model.problem import CLOCK, NON_ANTICIPATORY, Problem
 from sdst_core.model.setup_tables import has_setups
+from sdst_core.model.shapes import PLANT
 from sdst_core.model.shops import without_goal
 from sdst_core.support.errors import InputError
 

@@ -96,10 +96,12 @@ def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time:
         return now + setup + time
     row, horizon = breaks.machines[machine, 0], breaks.horizon
     at = breaks.buckets[row, max(0, min(now, horizon)) >> breaks.shift, 0]
-    for work, is_whole in ((setup, False), (time, breaks.machines[machine, 2] != 0)):
-        while work > 0 and (start := breaks.table[row, at, 0]) < min(now + work, horizon):
-            if (end := start + breaks.table[row, at, 1]) > now:
-                work, now = work if is_whole else work - max(0, start - now), end
+    for part in range(2):
+        work, is_whole = time if part else setup, part * breaks.machines[machine, 2]
+        while work > 0 and breaks.table[row, at, 0] < min(now + work, horizon):
+            start, length = breaks.table[row, at, 0], breaks.table[row, at, 1]
+            if start + length > now:
+                work, now = work if is_whole else work - max(0, start - now), start + length
             at += 1
         now += work
     return int(now)

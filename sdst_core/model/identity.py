@@ -6,8 +6,8 @@ from typing import Any
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.line import BREAKS, calendars_of, extras_of
-from sdst_core.model.problem import LINE, Problem, on_the_clock
-from sdst_core.model.shops import LINES
+from sdst_core.model.problem import Problem, on_the_clock
+from sdst_core.model.shapes import LINE, LINES
 
 FORMAT_VERSIONS = (1, 2, 3, 4)
 """Of instances, results, experiments' rows and checkpoints."""

@@ -39,7 +39,6 @@ from sdst_core.model.line import (
 )
 from sdst_core.model.problem import (
     ANTICIPATORY,
-    LINE,
     NON_ANTICIPATORY,
     Flags,
     Problem,
@@ -51,6 +50,7 @@ from sdst_core.model.problem import (
 )
 from sdst_core.model.replacing import replaced
 from sdst_core.model.setup_tables import has_setups, without_setups
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import checked_share
 from sdst_core.support.errors import InputError
 from sdst_core.support.notebooks import html_table

@@ -14,7 +14,8 @@ from sdst_core.model.checks import as_array, checked_names, checked_weights
 from sdst_core.model.limits import NO_DUE_DATE, check_lines
 from sdst_core.model.line import padded_setups, with_finer_tick, with_padded_setups
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import CLOCK, LINE, Line, changed, plain_number
+from sdst_core.model.problem import CLOCK, Line, changed, plain_number
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import with_jobs
 from sdst_core.model.weekly_breaks import with_enough_weeks
 from sdst_core.support.errors import InputError

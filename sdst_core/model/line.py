@@ -6,9 +6,10 @@ from typing import Any
 from sdst_core.calendars.working_time import Calendars
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import CLOCK, LINE, Line, Problem, Times, changed, plain_number
+from sdst_core.model.problem import CLOCK, Line, Problem, Times, changed, plain_number
 from sdst_core.model.reading import Reading
 from sdst_core.model.setup_tables import has_setups, in_finer_ticks
+from sdst_core.model.shapes import LINE
 from sdst_core.support.errors import InputError
 
 BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"

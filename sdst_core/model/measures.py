@@ -2,8 +2,9 @@
 
 from sdst_core.model.line import calendars_of, check_one_line, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
-from sdst_core.model.problem import LINE, Line, Problem, on_the_clock, plain_number
+from sdst_core.model.problem import Line, Problem, on_the_clock, plain_number
 from sdst_core.model.setup_tables import longest_setups
+from sdst_core.model.shapes import LINE
 
 
 def horizon_of(instance: Line) -> int:

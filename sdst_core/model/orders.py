@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
-from sdst_core.model.problem import LINE, Problem, Times
+from sdst_core.model.problem import Problem, Times
+from sdst_core.model.shapes import LINE
 from sdst_core.support.errors import InputError
 
 

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from sdst_core.model.checks import job_number
-from sdst_core.model.problem import LINE, Problem
+from sdst_core.model.problem import Problem
+from sdst_core.model.shapes import LINE
 from sdst_core.model.solutions import check_eligible
 from sdst_core.support.errors import InputError
 from sdst_core.support.values import listed

@@ -22,17 +22,11 @@ from sdst_core.model.joining import (
 from sdst_core.model.labels import Axis, in_order
 from sdst_core.model.limits import check_lines, check_size
 from sdst_core.model.line import RULES, calendars_of, padded_setups
-from sdst_core.model.problem import (
-    PLANT,
-    Problem,
-    begin_fields,
-    changed,
-    common,
-    job_columns,
-)
+from sdst_core.model.problem import Problem, begin_fields, changed, common, job_columns
 from sdst_core.model.replacing import replaced_plant
+from sdst_core.model.shapes import LINES, PLANT
 from sdst_core.model.shares import checked_share, with_machines
-from sdst_core.model.shops import LINES, on_each_line, with_lines
+from sdst_core.model.shops import on_each_line, with_lines
 from sdst_core.support.errors import InputError
 from sdst_core.support.notebooks import html_table
 from sdst_core.support.text import printable

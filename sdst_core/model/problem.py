@@ -17,6 +17,7 @@ from sdst_core.model.attributes import Attributes
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import MAKESPAN, Goal
 from sdst_core.model.reading import Reading
+from sdst_core.model.shapes import LINE
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePath
 
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 Line: TypeAlias = "Instance"  # for the modules that `Instance` is built from
 Times: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
-SHAPES = LINE, PLANT = "line", "plant"
 
 ANTICIPATORY, NON_ANTICIPATORY = "anticipatory", "non-anticipatory"
 CLOCK = ("time_unit", "start_time", "time_zone")
@@ -58,6 +58,17 @@ class Problem:
 
     A shop is lines, a line is stages, and a stage is machines, of which today it has one. An
     `Instance` is its own one line, so code that keeps to this class serves both.
+
+    Attributes
+    ----------
+    lines
+        An `Instance` for each line, with all the jobs.
+    eligible
+        Whether a line can take a job, pins aside, as ``[job, line]``.
+    machine_names
+        The ``label`` of each of the `machines`.
+    buffers
+        The buffer rule that all lines have, or ``"mixed"`` if they differ.
     """
 
     shape: ClassVar[str]

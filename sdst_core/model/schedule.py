@@ -9,7 +9,8 @@ import numpy as np
 
 from sdst_core.model.line import padded_setups
 from sdst_core.model.plant import InstanceOrPlant
-from sdst_core.model.problem import LINE, Times
+from sdst_core.model.problem import Times
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import share_of
 from sdst_core.model.solutions import Sequences, only_sequence
 
@@ -34,6 +35,11 @@ class Schedule:
     `evaluate` returns one, and so does `Result.schedule`. Its arrays are read-only, in ticks, and
     indexed ``[job, stage]``: by the job's index, not by its position in a sequence. On one line, a
     stage is a machine. ``instance.in_units`` converts the times.
+
+    Parameters
+    ----------
+    sequence
+        The jobs in order, or a list with such a sequence for each line. It becomes `sequences`.
 
     Attributes
     ----------

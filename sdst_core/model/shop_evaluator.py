@@ -15,8 +15,9 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import MAKESPAN, ObjectiveFunction
 from sdst_core.model.orders import broken_rule
-from sdst_core.model.problem import LINE, Problem
+from sdst_core.model.problem import Problem
 from sdst_core.model.schedule import Schedule
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shops import only_line
 from sdst_core.model.solutions import Sequences, as_sequences
 from sdst_core.support.errors import InputError

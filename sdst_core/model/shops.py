@@ -9,12 +9,11 @@ import attrs
 
 from sdst_core.model.line import extras_of
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import CLOCK, LINE, Line, P, Problem, changed, checked_clock
+from sdst_core.model.problem import CLOCK, Line, P, Problem, changed, checked_clock
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import share_of
 from sdst_core.support.errors import InputError
 
-LINES = "lines"
-"""The rule that a component names if it takes a whole plant too."""
 _OF_THE_JOBS = (
     *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
     *("families", "attributes", *CLOCK),

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from sdst_core.model.problem import LINE, Problem
+from sdst_core.model.problem import Problem
+from sdst_core.model.shapes import LINE
 from sdst_core.support.errors import InputError
 
 Sequences: TypeAlias = tuple[tuple[int, ...], ...]
@@ -49,9 +50,9 @@ def only_sequence(problem: Problem, sequences: Sequences | None) -> tuple[int, .
 def as_stored(problem: Problem, sequences: Sequences | None) -> dict[str, Any]:
     """The keys under which a checkpoint has them, as a result does."""
     if problem.shape == LINE:
-        return {"sequence": only_sequence(problem, sequences)}
+        return {"sequence": list(sequences[0]) if sequences else None}
     named = zip(problem.line_names, sequences or (), strict=False)
-    lines = [{"name": name, "sequence": sequence} for name, sequence in named]
+    lines = [{"name": name, "sequence": list(sequence)} for name, sequence in named]
     return {"sequence": None, "lines": lines or None}
 
 

@@ -9,7 +9,8 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.line import calendars_of, with_calendars
 from sdst_core.model.objective import ObjectiveFunction
-from sdst_core.model.problem import LINE, P, Problem, Times, changed, standing_for
+from sdst_core.model.problem import P, Problem, Times, changed, standing_for
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shop_evaluator import ShopEvaluator, Timing
 from sdst_core.model.shops import on_each_line
 

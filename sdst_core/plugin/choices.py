@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from sdst_core.model.problem import LINE, PLANT, Problem
+from sdst_core.model.problem import Problem
+from sdst_core.model.shapes import LINE, LINES, PLANT
 from sdst_core.model.shop_evaluator import ShopEvaluator
-from sdst_core.model.shops import LINES
 from sdst_core.plugin.components import (
     Backend,
     Bound,

@@ -8,8 +8,7 @@ from typing import Any, ClassVar
 import attrs
 
 from sdst_core.model.objective import FORMS
-from sdst_core.model.problem import LINE, PLANT, SHAPES
-from sdst_core.model.shops import LINES
+from sdst_core.model.shapes import LINE, LINES, PLANT, SHAPES
 from sdst_core.plugin.options import declared_options
 from sdst_core.support.values import listed
 

@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.problem import LINE, Problem
+from sdst_core.model.problem import Problem
+from sdst_core.model.shapes import LINE
 from sdst_core.model.shop_evaluator import ShopEvaluator, Timing
 from sdst_core.model.shops import simplest, unsupported
 from sdst_core.plugin.choices import Choice, choose, joined

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import attrs
 
-from sdst_core.model.problem import LINE, SHAPES
+from sdst_core.model.shapes import LINE, SHAPES
 from sdst_core.plugin.components import as_names, check_name, check_roles
 
 

@@ -15,7 +15,7 @@ import attrs
 import pluggy
 
 from sdst_core.model.objective import MAKESPAN
-from sdst_core.model.problem import LINE
+from sdst_core.model.shapes import LINE
 from sdst_core.plugin.components import Component
 from sdst_core.plugin.hookspecs import HOOK_OF_KIND, PLANT_HOOK, PROJECT, Hooks
 from sdst_core.plugin.presets import Preset

@@ -10,7 +10,17 @@ from string import Template
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
 
-KINDS = ("bound", "heuristic", "search", "backend", "objective", "dominance", "branching")
+KINDS = (
+    "bound",
+    "heuristic",
+    "search",
+    "backend",
+    "objective",
+    "dominance",
+    "branching",
+    "plant-bound",
+    "plant-heuristic",
+)
 
 
 def write_plugin(folder: Path, kind: str) -> Path:
@@ -24,8 +34,9 @@ def write_plugin(folder: Path, kind: str) -> Path:
         )
     if folder.exists():
         raise InputError(f"{folder}: it exists already")
-    if taken := load_registry().entries.get((kind, name)):
-        raise InputError(f"the {kind} name {name!r} is taken by {taken.origin}")
+    component = kind.removeprefix("plant-")
+    if taken := load_registry().entries.get((component, name)):
+        raise InputError(f"the {component} name {name!r} is taken by {taken.origin}")
     # The prefix keeps a name such as "random" or "fast" from hiding another module.
     package = "sdst_plugin_" + name.replace("-", "_").lower()
     files = {
@@ -34,8 +45,8 @@ def write_plugin(folder: Path, kind: str) -> Path:
         f"src/{package}/__init__.py": f"{kind}.py",
         f"tests/test_{package}.py": "test.py",
     }
-    if kind == "heuristic":
-        files[f"src/{package}/greedy.py"] = "greedy.py"
+    if component == "heuristic":
+        files[f"src/{package}/greedy.py"] = kind.replace("heuristic", "greedy.py")
     try:
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             for target, template in files.items():
@@ -45,7 +56,7 @@ def write_plugin(folder: Path, kind: str) -> Path:
                 path = Path(scratch, name, target)
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_text(
-                    Template(text).substitute(name=name, kind=kind, package=package), "utf-8"
+                    Template(text).substitute(name=name, kind=component, package=package), "utf-8"
                 )
             shutil.move(Path(scratch, name), folder)
     except OSError as error:

@@ -8,7 +8,8 @@ from statistics import fmean
 from typing import Any
 
 from sdst_core.model.generator import generate
-from sdst_core.model.problem import ANTICIPATORY, LINE, NON_ANTICIPATORY, PLANT
+from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY
+from sdst_core.model.shapes import LINE, PLANT
 from sdst_core.plugin.choices import choose
 from sdst_core.plugin.components import YARDSTICK
 from sdst_core.plugin.registry import load_registry

@@ -22,14 +22,14 @@ WITH_HELPER = plugin_source("bound", "import level\ndef f(shop, node):\n    retu
 def test_a_workers_copy_may_differ_only_in_line_ends(client, tmp_path, monkeypatch, change, cause):
     from sdst_core.cluster import pool
 
-    def change_after_the_digest(*arguments, digest_of=pool.code_digest):
-        digest = digest_of(*arguments)
+    def change_after_packing(*arguments, wrap=pool.wrap):
+        parcel = wrap(*arguments)
         change(plugin)
-        return digest
+        return parcel
 
     plugin = tmp_path / "p.py"
     plugin.write_bytes(plugin_source("bound", "def f(shop, node):\n    return 0").encode())
-    monkeypatch.setattr(pool, "code_digest", change_after_the_digest)
+    monkeypatch.setattr(pool, "wrap", change_after_packing)
     if cause is None:
         assert solve(SHOP, cluster=client, plugin=plugin, bound="mine").status == "optimal"
     else:

@@ -6,10 +6,10 @@ import itertools
 import numpy as np
 import pytest
 
-from helpers import OBJECTIVES, constrained_plants
+from helpers import OBJECTIVES, constrained_plants, root_bound_of
 from sdst_core import (
+    Controller,
     Instance,
-    LineSolver,
     Plant,
     PlantHeuristic,
     Run,
@@ -22,18 +22,19 @@ from sdst_core import (
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.model.shops import with_clock, with_other_goal
+from sdst_core.model.solutions import as_sequences
+from sdst_core.plugin.configuration import configure
+from sdst_core.plugin.fitting import fitted
+from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import state_of
 from sdst_core.solver.first_plan import first_plan
 from sdst_core.testing import brute_force
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
 from sdst_fast.lines.annealing.chain import CAPPED_COST, COST, FORBIDDEN
-from sdst_fast.lines.annealing.cooling import Cooler
 from sdst_fast.lines.annealing.moves import moves_for
-from sdst_fast.lines.bound import plant_bound
-from sdst_fast.lines.loads import loads_of
+from sdst_fast.lines.annealing.walk import PlantWalk
 from sdst_fast.lines.proof import search
-from sdst_fast.lines.proof.search import prove
 
 pytestmark = pytest.mark.slow
 
@@ -52,7 +53,7 @@ def test_the_oracle_agrees_with_timing_every_plan():
 def test_the_root_bound_holds_and_is_often_tight():
     tight = 0
     for plant in constrained_plants(250, seed=4, max_jobs=5):
-        bound, optimum = plant_bound(loads_of(plant)), brute_force(plant)
+        bound, optimum = root_bound_of(plant), brute_force(plant)
         assert bound <= optimum, goal_options(plant)
         tight += bound == optimum
     assert tight > 60
@@ -60,7 +61,7 @@ def test_the_root_bound_holds_and_is_often_tight():
 
 def test_the_root_bound_shares_the_work_among_unequal_lines():
     times = np.full((30, 1), 10)
-    assert plant_bound(loads_of(Plant([Instance(times), Instance(2 * times)]))) == 200
+    assert root_bound_of(Plant([Instance(times), Instance(2 * times)])) == 200
 
 
 def test_the_annealer_knows_what_its_lines_cost():
@@ -73,9 +74,12 @@ def test_the_annealer_knows_what_its_lines_cost():
             continue
         evaluator = ShopEvaluator(plant)
         moves = moves_for(run := Run(evaluator))
-        cooler = Cooler(run, moves, moves.recipe, 2**20, random)
-        last = evaluator.checked(cooler.cool(first_plan(plant), 0, cooler.counted(600)))
-        costs, is_lawful = cooler._chain.costs, not evaluator.broken_rule(last)
+        (walk := PlantWalk(run, moves, moves.recipe, 2**20, random)).restart(first_plan(plant))
+        for _ in range(20):
+            walk.make_moves(moves.recipe.hot, None)
+        chain = walk._chain
+        last = as_sequences(plant, (jobs[jobs < plant.num_jobs] for jobs in chain.jobs))
+        costs, is_lawful = chain.costs, not evaluator.broken_rule(last)
         tried.add(type(moves).__name__)
         for line, sequence in enumerate(last if is_lawful else ()):
             alone = [sequence if other == line else () for other in range(plant.num_lines)]
@@ -139,8 +143,10 @@ def test_ties_of_a_sum_that_is_not_at_its_optimum_are_not_called_proven():
     poor = evaluate(plant, [[0, 1, 2, 3, 4, 5], []], objective="flow-time", then="setup-time")
     capped = with_other_goal(poor.instance, poor.instance.goal.breaking_ties(poor.value))
     (run := Run(ShopEvaluator(capped))).offer(poor.sequences)
-    bound = prove(run, LineSolver(run, None), is_compiled=True)
-    assert bound <= solve(plant, objective="setup-time").value
+    Controller(
+        run, fitted(configure(load_registry(), preset="fast"), ShopEvaluator(capped))
+    ).prove()
+    assert run.lower_bound <= solve(plant, objective="setup-time").value
 
 
 def test_shifts_that_all_lines_share_are_solved_in_working_time():

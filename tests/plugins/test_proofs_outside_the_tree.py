@@ -10,15 +10,12 @@ import operator
 import numpy as np
 import pytest
 
-from helpers import OBJECTIVES
+from helpers import OBJECTIVES, root_bound_of
 from sdst_core import FlowshopEvaluator, Instance, Plant, Run, evaluate, is_tour, solve, tour_of
-from sdst_core.compiler.packing import call
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.model.evaluator import costs_of
 from sdst_core.model.line import RULES
-from sdst_core.model.problem import changed
 from sdst_core.model.shop_evaluator import value_of
-from sdst_core.model.shops import with_lines
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances
 from sdst_core.testing.goals import goal_options, with_goals
@@ -29,8 +26,6 @@ from sdst_core.testing.sequences import good_sequence
 from sdst_fast.bounds.ascent import ascend
 from sdst_fast.bounds.time_indexed import Relaxation
 from sdst_fast.heuristics.beam import by_prices
-from sdst_fast.lines.bound import plant_bound
-from sdst_fast.lines.loads import loads_of
 from sdst_fast.lines.proof import questions
 from sdst_fast.lines.proof.oracles import compiled_oracle
 from sdst_ortools.subtours import price_arcs, without_constant
@@ -136,24 +131,26 @@ def test_no_arc_of_an_optimal_tour_is_priced_out():
     assert checked > 90
 
 
-def as_a_plant(instance):
-    plant = with_lines(Plant([instance]), [instance])
-    return changed(plant, goal=instance.goal)
-
-
 @pytest.mark.parametrize("objectives", [DELAYS, OBJECTIVES], ids=["delays", "all"])
 def test_subsets_finds_a_lines_optimum_one_tick_below_its_limit(objectives):
     for instance, oracle in with_optima(uneven(500, 4, objectives, ONE_GOAL)):
-        goal, (loads,) = instance.goal, loads_of(as_a_plant(instance))
+        goal, endless, signals = instance.goal, questions.ENDLESS, Run(instance).signals
         free = np.array(sorted({*range(instance.num_jobs)} - {*goal.pinned}), dtype=np.int64)
-        slip, signals = np.zeros(8, np.int64), Run(FlowshopEvaluator(instance)).signals
-        desk = questions.Desk(slip, free, goal.objective.is_greatest, False, signals)
-        pointer, endless = compiled_oracle(desk, loads).pointer, questions.ENDLESS
-        slip[:7] = 2 ** len(free) - 1, 0, oracle.optimum + 1, endless, questions.FAILED, 0, endless
-        assert call(pointer.address, pointer.block_address)
-        answer = slip[questions.ANSWER], slip[questions.COST]
+        fields, sets = np.zeros(12, np.int64), np.zeros((1, 8), np.int64)
+        query = questions.Query(fields, sets, free, goal.objective.is_greatest, False, signals)
+        fields[:7] = (
+            2 ** len(free) - 1,
+            0,
+            oracle.optimum + 1,
+            endless,
+            questions.FAILED,
+            0,
+            endless,
+        )
+        compiled_oracle(query, instance).pointer.run()
+        answer = fields[questions.ANSWER], fields[questions.COST]
         assert answer == (questions.FOUND, oracle.optimum), instance.name
-        assert plant_bound([loads]) <= oracle.optimum, instance.name
+        assert root_bound_of(instance) <= oracle.optimum, instance.name
 
 
 def test_a_job_with_no_time_and_no_weight_does_not_upset_smiths_order():
@@ -167,7 +164,7 @@ def test_a_job_with_no_time_and_no_weight_does_not_upset_smiths_order():
 def test_subsets_goes_from_the_runner_up_to_the_optimum():
     for plant in plants_from(uneven(120, 5, OBJECTIVES, ONE_GOAL), 5):
         if (oracle := Oracle(plant)).optimum < UNBOUNDED:
-            assert plant_bound(loads_of(plant)) <= oracle.optimum, plant.name
+            assert root_bound_of(plant) <= oracle.optimum, plant.name
             options = {"heuristic": "none", "search": "subsets", "start": oracle.runner_up()}
             result = solve(plant, **goal_options(plant), **options)
             assert result.value == result.lower_bound == oracle.optimum, plant.name

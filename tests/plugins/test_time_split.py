@@ -1,4 +1,4 @@
-"""How the fast preset divides its time, on a clock that only its own stages move."""
+"""How the fast preset divides its time, on a clock that only its own controller move."""
 
 import contextlib
 import math
@@ -9,7 +9,7 @@ from sdst_core import generate
 from sdst_fast.time_split import divide_time
 
 
-class Stages:
+class FakeController:
     """Each stage uses all that it is given. The steps in `lucky` improve the schedule."""
 
     resumes = True
@@ -61,8 +61,8 @@ class Run:
 
 
 def divided(*arguments, **options):
-    divide_time(stages := Stages(*arguments, **options))
-    return stages
+    divide_time(controller := FakeController(*arguments, **options))
+    return controller
 
 
 @pytest.mark.parametrize(
@@ -75,11 +75,11 @@ def test_the_search_keeps_time_only_for_a_small_gap_and_few_jobs(jobs, gap, sear
 
 @pytest.mark.parametrize("jobs", [20, 50])
 def test_the_heuristic_has_a_small_share_to_the_end_of_a_proof(jobs):
-    stages = divided(jobs, needed=1000, limit=math.inf)
-    assert stages.run.is_proven
-    assert stages.run.seconds < 1250
-    assert stages.spent("improve", since=300) > 10
-    assert (stages.spent("beam", since=300) > 30) == (jobs == 50)
+    controller = divided(jobs, needed=1000, limit=math.inf)
+    assert controller.run.is_proven
+    assert controller.run.seconds < 1250
+    assert controller.spent("improve", since=300) > 10
+    assert (controller.spent("beam", since=300) > 30) == (jobs == 50)
 
 
 @pytest.mark.parametrize("kind", ["beam", "improve"])
@@ -94,19 +94,19 @@ def test_what_finds_better_schedules_gets_more_time(kind):
 def test_out_of_reach_the_beam_keeps_the_time_only_if_it_beats_the_heuristic(
     machines, lucky, share
 ):
-    stages = divided(100, 0.03, lucky=lucky, machines=machines)
-    assert stages.spent("beam") == pytest.approx(10 * share, rel=0.1)
+    controller = divided(100, 0.03, lucky=lucky, machines=machines)
+    assert controller.spent("beam") == pytest.approx(10 * share, rel=0.1)
 
 
 def test_a_search_that_would_start_again_is_not_paused():
-    stages = Stages(50, needed=1000, limit=math.inf)
-    stages.resumes = False
-    divide_time(stages)
-    assert [kind for kind, *_ in stages.log].count("prove") == 2
+    controller = FakeController(50, needed=1000, limit=math.inf)
+    controller.resumes = False
+    divide_time(controller)
+    assert [kind for kind, *_ in controller.log].count("prove") == 2
 
 
 def test_turns_end_with_a_search_that_ends_without_a_proof():
-    stages = Stages(50, needed=20, limit=math.inf)
-    stages.run.should_stop = lambda: False
-    divide_time(stages)
-    assert stages.spent("prove") == pytest.approx(20)
+    controller = FakeController(50, needed=20, limit=math.inf)
+    controller.run.should_stop = lambda: False
+    divide_time(controller)
+    assert controller.spent("prove") == pytest.approx(20)

@@ -74,8 +74,9 @@ def test_a_result_keeps_its_keys_and_their_meaning(name, tmp_path):
     old, new = (json.loads(path.read_text()) for path in (stored, saved))
     for key in [key for key in old if key.endswith("seconds") or key.startswith("no")]:
         assert type(new.pop(key)) is type(old.pop(key))
-    for key in ("configuration", "then"):
-        assert old.pop(key).items() <= new[key].items()
+    assert old.pop("then").items() <= new["then"].items()
+    for key, part in old.pop("configuration").items():  # today it also names what ran unasked
+        assert part is None or part == new["configuration"][key] or key in ("bound", "search")
     assert type(old.pop("root_bound")) is type(new["root_bound"])
     assert old.items() <= new.items()
 

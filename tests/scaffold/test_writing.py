@@ -40,9 +40,8 @@ def test_a_new_plugin_installs_and_passes_its_tests(sdst, tmp_path):
 def test_each_other_kind_of_new_plugin_conforms(sdst, monkeypatch, kind):
     assert sdst("plugins", "new", f"my-{kind}", "--kind", kind).code == 0
     monkeypatch.syspath_prepend(source := Path(f"my-{kind}/src").resolve())
-    assert_conforms(
-        f"my-{kind}", plugin=source / f"sdst_plugin_my_{kind}" / "__init__.py", cases=17
-    )
+    package = source / f"sdst_plugin_my_{kind.replace('-', '_')}"
+    assert_conforms(f"my-{kind}", plugin=package / "__init__.py", cases=17)
 
 
 @pytest.mark.slow

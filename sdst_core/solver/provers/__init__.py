@@ -1,6 +1,7 @@
 """For each shape of shop, the tree that a search explores, and what the core can do with it."""
 
-from sdst_core.model.problem import LINE, PLANT, Problem
+from sdst_core.model.problem import Problem
+from sdst_core.model.shapes import LINE, PLANT
 from sdst_core.solver.provers.assignments import AssignmentProver
 from sdst_core.solver.provers.prover import Prover
 from sdst_core.solver.provers.sequences import SequenceProver

@@ -70,4 +70,4 @@ def _as_task(configuration: Configuration, run: Run, work: OpenWork) -> None:
 
 def claim_on(is_open: Flags, bound: int) -> Claim:
     lines = [np.flatnonzero(row).tolist() for row in is_open]
-    return Claim(bound, {"lines": lines}, f"where the jobs may go to the lines {lines}")
+    return Claim(bound, {"is_open": lines}, f"where the jobs may go to the lines {lines}")

@@ -48,8 +48,8 @@ class _PlantMoves:
     def incumbent(self) -> list[list[int]]:
         return [*map(list, self._run.sequences or self.start)]
 
-    def new_walk(self, random: np.random.Generator) -> "_PlantWalk":
-        return _PlantWalk(self._run, self._moves, self._recipe, self._greatest_cost, random)
+    def new_walk(self, random: np.random.Generator) -> "PlantWalk":
+        return PlantWalk(self._run, self._moves, self._recipe, self._greatest_cost, random)
 
     def policy_for(self, moves: float) -> Policy:
         needed = self._recipe.moves_per_square * self._run.instance.num_jobs**2
@@ -73,7 +73,7 @@ class _PlantMoves:
         return late / plant.num_jobs
 
 
-class _PlantWalk:
+class PlantWalk:
     def __init__(
         self,
         run: Run,
