@@ -90,7 +90,7 @@ def _message(state: RunState) -> str:
     message, incumbent = f"error: {printable(state.component)} \x01", state.incumbent
     if incumbent.sequences:
         value = number(value_in_units(state.instance, incumbent.value))
-        order = ",".join(map(str, incumbent.sequences))
+        order = ";".join(",".join(map(str, sequence)) for sequence in incumbent.sequences)
         objective = state.instance.goal.objective.name
         message += f"; the best sequence so far has the {objective} {value}: {order}"
     return message

@@ -58,11 +58,11 @@ def _cases_of_rules(built_in: dict[str, list[Any]], strong: str) -> Iterator[Cas
 
 def _cases_of_kinds(built_in: dict[str, list[Any]], strong: str) -> Iterator[Case]:
     """Of the objectives, one of each form that kernels treat apart."""
-    forms = {(one.form, one.needs_due_dates): _spec(one) for one in built_in["objective"]}
-    of_flow, of_dates, of_setups = (
-        forms.get(form, "makespan")
-        for form in (("delay", False), ("delay", True), ("setups", False))
+    delays, setups = (
+        [_spec(one) for one in built_in["objective"] if one.form == form] or ["makespan"]
+        for form in ("delay", "setups")
     )
+    of_flow, of_dates, of_setups = delays[0], delays[-1], setups[0]
     alone: dict[str, Any] = {"search": "none"}
     searching: dict[str, Any] = {"heuristic": "none", "node_limit": _NODES}
     parts = {"heuristic": alone, "bound": searching, "dominance": searching, "backend": searching}

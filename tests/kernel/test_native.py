@@ -115,7 +115,8 @@ def test_kernels_compile_in_a_plainer_way_if_numba_has_changed(tmp_path, missing
         owner = numba.core.{owner}
         known = vars(owner)["{name}"]
         delattr(owner, "{name}")
-        from sdst_core.kernel import bind, helpers, inline
+        from sdst_core.compiler import helpers
+        from sdst_core.kernel import bind, inline
         is_spared = bool(helpers.helper_options())
         setattr(owner, "{name}", known)  # this numba itself needs it
 

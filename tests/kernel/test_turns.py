@@ -5,7 +5,8 @@ from helpers import python
 KERNELS = """
         import logging, pathlib
         import filelock
-        from sdst_core.kernel import bind, turns
+        from sdst_core.compiler import turns
+        from sdst_core.kernel import bind
 
         def one(number):
             return number + 1

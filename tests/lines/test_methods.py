@@ -35,6 +35,7 @@ from sdst_fast.lines.annealing.chain import CAPPED_COST, COST, FORBIDDEN
 from sdst_fast.lines.annealing.moves import moves_for
 from sdst_fast.lines.annealing.walk import PlantWalk
 from sdst_fast.lines.proof import search
+from sdst_fast.pricing.timed_sequence import SIZE
 
 pytestmark = pytest.mark.slow
 
@@ -78,7 +79,7 @@ def test_the_annealer_knows_what_its_lines_cost():
         for _ in range(20):
             walk.make_moves(moves.recipe.hot, None)
         chain = walk._chain
-        last = as_sequences(plant, (jobs[jobs < plant.num_jobs] for jobs in chain.jobs))
+        last = as_sequences(plant, map(np.resize, chain.jobs, chain.extents[:, SIZE]))
         costs, is_lawful = chain.costs, not evaluator.broken_rule(last)
         tried.add(type(moves).__name__)
         for line, sequence in enumerate(last if is_lawful else ()):

@@ -198,8 +198,8 @@ def test_a_plant_of_one_line_gets_all_that_a_line_does(tmp_path):
     assert any("after 5 nodes" in note for note in resumed.notes)
     assert sdst_core.verify(plant, resumed.certificate).makespan == resumed.makespan
     assert (tmp_path / "tree.svg").exists()
-    with pytest.raises(InputError, match="is taken as a plant, where --checkpoint is not"):
-        solve(plant, checkpoint=saved, search="subsets")
+    whole = solve(plant, checkpoint=tmp_path / "whole.json", search="subsets")
+    assert (whole.makespan, whole.status) == (resumed.makespan, "optimal")
 
 
 def test_a_heuristic_and_a_bound_for_one_line_are_used_on_each():

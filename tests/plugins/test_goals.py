@@ -21,6 +21,7 @@ from sdst_core.model.shop_evaluator import value_of
 from sdst_core.testing import assert_conforms
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.line_oracle import LineOracle
+from sdst_core.testing.oracle import Oracle
 from sdst_fast.heuristics.annealing.cooling import Cooler
 from sdst_fast.heuristics.annealing.one_line import LineWalk
 from sdst_fast.heuristics.chance import below
@@ -71,7 +72,7 @@ def test_a_form_that_the_step_does_not_have_is_caught():
 def test_proofs_where_dominance_acts():
     methods = [{"preset": "paper"}, {"preset": "fast", "threads": 3}, {"search": "best-first"}]
     for instance in constrained_instances(54, seed=5, max_jobs=8):
-        oracle, then = LineOracle(instance), instance.goal.then
+        oracle, then = Oracle(instance), instance.goal.then
         among_ties = then and oracle.best_among_ties(then)
         for options in (goal_options(instance) | {"heuristic": "none", **one} for one in methods):
             if oracle.optimum == UNBOUNDED:

@@ -36,7 +36,7 @@ from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances, brute_force
 from sdst_core.testing.goals import goal_options, with_goals
 from sdst_core.testing.instances import large_instances
-from sdst_core.testing.line_oracle import LineOracle
+from sdst_core.testing.oracle import Oracle
 
 MONDAY = datetime.datetime(2026, 1, 5, 6)
 SHIFTS = "Mon-Fri 06:00-09:00"
@@ -82,7 +82,7 @@ def test_the_optimum_is_that_of_brute_force(flags):
     for instance in with_breaks(
         awkward_instances(170, seed=5, max_jobs=4 if "backend" in flags else 6)
     ):
-        oracle, then = LineOracle(instance), instance.goal.then
+        oracle, then = Oracle(instance), instance.goal.then
         if oracle.optimum < 2**50:
             result = solve(instance, **goal_options(instance), **flags)
             assert (result.value, result.lower_bound) == (oracle.optimum,) * 2, instance.name

@@ -18,7 +18,7 @@ def test_a_bound_is_compiled_by_another_process_and_named(tmp_path):
         import time
         import psutil
         import sdst_core
-        from sdst_core.kernel import native
+        from sdst_core.compiler import native
 
         loaded, named, compile = [], set(), native._compile
 
