@@ -97,7 +97,7 @@ def time_window(tables: Tables, timed: TimedSequence, tails_from: int, heads_up_
 
 @inline
 def _time_heads(tables: Tables, timed: TimedSequence, up_to: int) -> None:
-    """Time the jobs before a position, as `advance` does."""
+    """Time the jobs before a position. With `pass_job` in here, annealing is 7% to 15% slower."""
     shop, heads, machines = tables.shop, timed.heads, len(tables.waits)
     for position in range(timed.extent[HEADS_UP_TO], up_to):
         last, job = job_before(tables, timed, position), get(timed.jobs, position)

@@ -1,4 +1,4 @@
-"""TimedSequence 16 sequences at once, one in each lane, and adding up their costs."""
+"""Timing 16 sequences at once, one in each lane, and adding up their costs."""
 
 from typing import NamedTuple
 

@@ -22,8 +22,9 @@ from sdst_fast.lanes import (
     total,
     where,
 )
+from sdst_fast.pricing.recurrence import pass_job
 from sdst_fast.pricing.tables import Tables
-from sdst_fast.pricing.working_time import fitted, handed_on, has_breaks, left_at, worked_by
+from sdst_fast.pricing.working_time import has_breaks, left_at, worked_by
 
 
 class Profile(NamedTuple):
@@ -83,31 +84,12 @@ def new_profile(tables: Tables) -> Profile:
 
 @inline
 def time_job(tables: Tables, last: int, job: int, fronts: Array, source: int, target: int) -> int:
-    """`advance` on the narrow tables, from one row of `fronts` to another or the same."""
-    machines, clock, lead, breaks = (
-        len(tables.waits),
-        get(tables.release, job),
-        0,
-        tables.shop.breaks,
-    )
-    now = worked_by(breaks, 0, clock) if tables.has_releases else clock
-    arc = (last * len(tables.release) + job) * machines
-    for machine in range(machines if tables.shop.no_wait else 0):
-        setup = get(tables.flat_setup, arc + machine)
-        lead += setup & get(tables.waits, machine)
-        now = max(now, get(fronts, (source, machine)) + setup - lead)
-        lead += get(tables.processing, (job, machine))
-    for machine in range(machines):
-        setup = get(tables.flat_setup, arc + machine)
-        held = setup & get(tables.waits, machine)
-        now, clock = handed_on(breaks, machine, now, clock)
-        now = max(now + held, get(fronts, (source, machine)) + setup)
-        if tables.shop.blocking and machine:
-            put(fronts, (target, machine - 1), now - held)
-        time = get(tables.processing, (job, machine))
-        now = fitted(breaks, machine, now + time, time)
-        put(fronts, (target, machine), now)
-    return int(left_at(breaks, machines - 1, now, clock))
+    """From one row of `fronts` to another or the same. It returns the job's end."""
+    shop, row = tables.shop, np.uint64  # unsigned, so that numba tests for no negative index
+    setups, times = tables.setup[row(last), row(job)], tables.processing[row(job)]
+    front, advanced = fronts[row(source)], fronts[row(target)]
+    now, clock = pass_job(shop, setups, times, get(tables.release, job), front, advanced)
+    return int(left_at(shop.breaks, len(front) - 1, now, clock))
 
 
 @inline

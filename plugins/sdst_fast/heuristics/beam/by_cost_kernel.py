@@ -7,11 +7,10 @@ the last word. With breaks, they count each machine's working time.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from sdst_core.kernel import Shop, inline
 from sdst_fast.heuristics.beam.levels import LAST, Levels, add_candidates, search_with
 from sdst_fast.lanes import LANES, Array, get, load, maximum, put, spread, total, where
+from sdst_fast.pricing.recurrence import pass_job
 from sdst_fast.pricing.working_time import fitted, handed_on, worked_by
 
 # The columns of `Nodes.sums`.
@@ -170,8 +169,15 @@ def _extend(
     child: int,
 ) -> None:
     below, rate = 1 - side, get(tables.rate, job)
-    end = _advance(tables, nodes.fronts[side, node], last, job, nodes.fronts[below, child])
-    flow = end - get(tables.release, job)
+    setups, times, release = (
+        tables.leaving[last, :, job],
+        tables.processing[:, job],
+        get(tables.release, job),
+    )
+    end = pass_job(
+        tables.shop, setups, times, release, nodes.fronts[side, node], nodes.fronts[below, child]
+    )[0]
+    flow = float(end) - release
     nodes.sums[below, child, COST] = nodes.sums[side, node, COST] + float(rate) * flow
     nodes.sums[below, child, RATE_LEFT] = nodes.sums[side, node, RATE_LEFT] - rate
 
@@ -180,29 +186,6 @@ def _extend(
 def _cost(tables: CostTables, nodes: Nodes, side: int, node: int) -> int:
     end = nodes.fronts[side, node, -1] * tables.shop.objective.is_makespan
     return max(0, int(nodes.sums[side, node, COST] + end))
-
-
-@inline
-def _advance(tables: CostTables, front: Array, last: int, job: int, advanced: Array) -> float:
-    """The kernel's `advance`, on the tables that scoring has just brought into the cache."""
-    shop, clock, lead = tables.shop, get(tables.release, job), np.float32(0)
-    now = worked_by(shop.breaks, 0, clock)
-    for machine in range(len(front) if shop.no_wait else 0):
-        setup = get(tables.leaving, (last, machine, job))
-        lead += setup if get(shop.waits, machine) else np.float32(0)
-        now = max(now, get(front, machine) + setup - lead)
-        lead += get(tables.processing, (machine, job))
-    for machine in range(len(front)):
-        setup = get(tables.leaving, (last, machine, job))
-        held = setup if get(shop.waits, machine) else np.float32(0)
-        now, clock = handed_on(shop.breaks, machine, now, clock)
-        now = max(now, get(front, machine) + (setup - held))
-        if shop.blocking and machine:
-            put(advanced, machine - 1, now)
-        time = get(tables.processing, (machine, job))
-        now = fitted(shop.breaks, machine, now + (held + time), time)
-        put(advanced, machine, now)
-    return float(now)
 
 
 search = search_with(_begin_level, _score_children, _extend, _cost)
