@@ -8,6 +8,7 @@ the place of its instance's row.
 
 import csv
 import itertools
+import runpy
 import shlex
 import subprocess
 import tempfile
@@ -21,6 +22,7 @@ from common import KINDS, command_line, rival_value, run_parts
 import sdst_core
 
 SECONDS_PER_OPERATION = 0.015
+TEMPLATES = Path(sdst_core.__file__).parent / "scaffold/templates"
 COLUMNS = ["instance", "lines", "makespan", "lower_bound", "published", "command", "sequences"]
 # Jobs, machines in each line, and lines.
 PLANTS = (50, 5, 2), (50, 1, 5), (100, 3, 4), (200, 2, 8), (300, 3, 3)
@@ -157,6 +159,22 @@ def proofs(options):
         )
 
 
+def bounds(options):
+    """seconds to prove three of 20×5 on three lines with one thread: what a further bound costs"""
+    function = runpy.run_path(str(TEMPLATES / "plant-bound.py.in"))["bound"]
+    forms = {"balance alone": []}
+    for title in ("compiled", "plain Python"):
+        forms[title] = [sdst_core.PlantBound("mine", function, compiled=title == "compiled")]
+    flags = {"preset": "fast", "threads": 1, "node_limit": 10**9}
+    for title, further in forms.items():
+        plants = [sdst_core.read(f"ta00{number}", lines=3) for number in (1, 1, 2, 3)]
+        _, *results = (sdst_core.solve(one, bound=["balance", *further], **flags) for one in plants)
+        seconds, nodes = (
+            sum(getattr(one, key) for one in results) for key in ("search_seconds", "nodes")
+        )
+        print(f"{title}: {seconds:.2f} s, {nodes:,} nodes", flush=True)
+
+
 def rival(options):
     """one thread each, side by side, with n·m·15 ms: our lead in per cent"""
     warm_up()
@@ -181,5 +199,5 @@ def rival(options):
 
 
 if __name__ == "__main__":
-    parts = [many, large, repeated, unrelated, distributed, proofs, rival]
+    parts = [many, large, repeated, unrelated, distributed, proofs, bounds, rival]
     run_parts(__doc__, parts, "unrelated", "plants", "rival", "records", "only")

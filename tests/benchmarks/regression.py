@@ -1,19 +1,29 @@
-"""This code beside an earlier release, whose Python is given as --release."""
+"""This code beside an earlier release, whose Python is given as --release.
 
+--unrelated is a folder with files of Vallada and Ruiz.
+"""
+
+import itertools
 import json
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 from statistics import fmean, geometric_mean
 
+import numpy as np
 from common import QUICK_PROOFS, names, run_parts
 from records import load
+
+import sdst_core
+from lines import PLANTS
 
 _SERVER = """
 import json, sys, sdst_core
 for line in sys.stdin:
     name, options = json.loads(line)
-    print(json.dumps(sdst_core.solve(sdst_core.read(name), **options).to_dict()), flush=True)
+    shop = sdst_core.read(name, lines=options.pop("lines", None))
+    print(json.dumps(sdst_core.solve(shop, **options).to_dict()), flush=True)
 """
 
 
@@ -110,5 +120,50 @@ def goals(options):
         )
 
 
+def plant_proofs(options):
+    """seconds to prove twenty jobs on 2 to 7 lines with two threads, the better of two"""
+    solvers, totals = [Solver(sys.executable), Solver(options.release[0])], []
+    for first, lines in itertools.product((1, 11, 21), range(2, 8)):
+        seconds = np.zeros((3, 2, 2))
+        for step, turn, side in np.ndindex(seconds.shape):
+            result = solvers[side](f"ta{first + step:03}", lines=lines, threads=2)
+            assert result["status"] == "optimal"
+            seconds[step, turn, side] = result["seconds"]
+        totals.append(seconds.min(axis=1).sum(axis=0))
+        print("ta{:03} on, {} lines: {:.2f} against {:.2f}".format(first, lines, *totals[-1]))
+    typical = geometric_mean(now / then for now, then in totals) - 1
+    print("{:.1f} s against {:.1f} s; geometric mean {:+.1%}".format(*sum(totals), typical))
+
+
+def plants(options):
+    """values on several lines, at 4 ms for each job and machine of a line, on two threads"""
+    solvers = [Solver(sys.executable), Solver(options.release[0])]
+    with tempfile.TemporaryDirectory() as folder:
+        cases = {"identical lines": [], "unrelated machines": []}
+        for name, lines in itertools.product(("ta041", "ta071", "ta091", "SDST50_ta041"), (2, 6)):
+            cases["identical lines"].append((name, {"lines": lines}))
+        for path in sorted(Path(options.unrelated[0]).glob("I_*.txt")):
+            cases["unrelated machines"] += [(path.resolve(), {})] * (
+                int(path.name.split("_")[1]) >= 50
+            )
+        for seed, (jobs, machines, lines) in enumerate(PLANTS * 2):
+            plant = sdst_core.generate(
+                jobs, machines, lines=lines, seed=seed, due_dates=True, weights=True
+            )
+            sdst_core.write(plant, path := Path(folder, f"{seed}.json"))
+            for objective in ("makespan", "flow-time", "weighted-tardiness", "setup-time"):
+                cases.setdefault(objective, []).append((path, {"objective": objective}))
+        for title, own in cases.items():
+            changes = []
+            for source, flags in own:
+                shop = sdst_core.read(source, lines=flags.get("lines"))
+                limit = max(2, shop.lines[0].processing.size / 250)
+                now, then = (one(source, **flags, time_limit=limit)["value"] for one in solvers)
+                changes.append((now - then) / max(1, now, then))
+            each = (f"{one:+.2%}" for one in changes)
+            print(f"{title}: mean {fmean(changes):+.2%}:", *each, flush=True)
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, [forty, paper, deep, scratch, large, goals], "release", "instance")
+    parts = [forty, paper, deep, scratch, large, goals, plant_proofs, plants]
+    run_parts(__doc__, parts, "release", "instance", "unrelated")

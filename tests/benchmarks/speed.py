@@ -66,24 +66,19 @@ def first_runs(options):
         write(generate(20, 5, due_dates=True, weights=True), due := Path(folder, "due.json"))
         hours = ("--time-unit", "minutes", "--start-time", "2026-01-05 06:00")
         hours += ("--shifts", "M2=Mon-Fri 06:00-14:00")
-        for title, words, variants in (
-            ("makespan", ("SDST50_ta001",), {"lines": ("--lines", 2, "--time-limit", 2)}),
-            ("tardiness", (due, *late), {"lines": ("--lines", 2), "breaks": hours}),
-        ):
-            runs = [
-                (name, sys.executable, more) for name, more in {"one line": (), **variants}.items()
-            ]
-            runs += [("release", python, ()) for python in options.release]
-            turns = [
-                [first_run(python, *words, *more) for _, python, more in runs] for _ in range(3)
-            ]
-            seconds = [median(column) for column in zip(*turns, strict=True)]
-            for (name, *_), own in zip(runs, seconds, strict=True):
-                share = f", {own / seconds[-1]:.0%}" if options.release else ""
-                print(f"{title}, {name}: {own:.1f} s{share}", flush=True)
-    print(
-        f"paper: {first_run(sys.executable, 'ta001', '--preset', 'paper', '--node-limit', 9):.1f}"
-    )
+        runs = {
+            "makespan": ("SDST50_ta001",),
+            "makespan, lines": ("SDST50_ta001", "--lines", 2, "--time-limit", 2),
+            "tardiness": (due, *late),
+            "tardiness, lines": (due, *late, "--lines", 2),
+            "tardiness, breaks": (due, *late, *hours),
+            "paper": ("ta001", "--preset", "paper", "--node-limit", 9),
+        }
+        for title, words in runs.items():
+            pythons = [sys.executable, *options.release]
+            turns = [[first_run(python, *words) for python in pythons] for _ in range(3)]
+            now, *then = map(median, zip(*turns, strict=True))
+            print(f"{title}: {now:.1f} s", *(f"{now / one:.0%}" for one in then), flush=True)
 
 
 def first_run(python, *words):
