@@ -160,19 +160,18 @@ def proofs(options):
 
 
 def bounds(options):
-    """seconds to prove three of 20×5 on three lines with one thread: what a further bound costs"""
+    """nodes a second on ta001 with three lines and one thread, with the scaffold's bound added"""
     function = runpy.run_path(str(TEMPLATES / "plant-bound.py.in"))["bound"]
     forms = {"balance alone": []}
     for title in ("compiled", "plain Python"):
         forms[title] = [sdst_core.PlantBound("mine", function, compiled=title == "compiled")]
-    flags = {"preset": "fast", "threads": 1, "node_limit": 10**9}
+    plant, flags = (
+        sdst_core.read("ta001", lines=3),
+        {"preset": "fast", "threads": 1, "time_limit": 10},
+    )
     for title, further in forms.items():
-        plants = [sdst_core.read(f"ta00{number}", lines=3) for number in (1, 1, 2, 3)]
-        _, *results = (sdst_core.solve(one, bound=["balance", *further], **flags) for one in plants)
-        seconds, nodes = (
-            sum(getattr(one, key) for one in results) for key in ("search_seconds", "nodes")
-        )
-        print(f"{title}: {seconds:.2f} s, {nodes:,} nodes", flush=True)
+        results = [sdst_core.solve(plant, bound=["balance", *further], **flags) for _ in range(3)]
+        print(f"{title}: {max(one.nodes / one.search_seconds for one in results):,.0f}", flush=True)
 
 
 def rival(options):

@@ -126,7 +126,7 @@ def plant_proofs(options):
     for first, lines in itertools.product((1, 11, 21), range(2, 8)):
         seconds = np.zeros((3, 2, 2))
         for step, turn, side in np.ndindex(seconds.shape):
-            result = solvers[side](f"ta{first + step:03}", lines=lines, threads=2)
+            result = solvers[side](f"ta{first + step:03}", lines=lines, preset="fast", threads=2)
             assert result["status"] == "optimal"
             seconds[step, turn, side] = result["seconds"]
         totals.append(seconds.min(axis=1).sum(axis=0))
@@ -158,7 +158,8 @@ def plants(options):
             for source, flags in own:
                 shop = sdst_core.read(source, lines=flags.get("lines"))
                 limit = max(2, shop.lines[0].processing.size / 250)
-                now, then = (one(source, **flags, time_limit=limit)["value"] for one in solvers)
+                flags = {**flags, "preset": "fast", "time_limit": limit}
+                now, then = (one(source, **flags)["value"] for one in solvers)
                 changes.append((now - then) / max(1, now, then))
             each = (f"{one:+.2%}" for one in changes)
             print(f"{title}: mean {fmean(changes):+.2%}:", *each, flush=True)
