@@ -125,11 +125,11 @@ def plant_proofs(options):
     solvers, totals = [Solver(sys.executable), Solver(options.release[0])], []
     for first, lines in itertools.product((1, 11, 21), range(2, 8)):
         seconds = np.zeros((3, 2, 2))
-        for step, turn, side in np.ndindex(seconds.shape):
+        for step, side, turn in np.ndindex(seconds.shape):
             result = solvers[side](f"ta{first + step:03}", lines=lines, preset="fast", threads=2)
             assert result["status"] == "optimal"
-            seconds[step, turn, side] = result["seconds"]
-        totals.append(seconds.min(axis=1).sum(axis=0))
+            seconds[step, side, turn] = result["seconds"]
+        totals.append(seconds.min(axis=2).sum(axis=0))
         print("ta{:03} on, {} lines: {:.2f} against {:.2f}".format(first, lines, *totals[-1]))
     typical = geometric_mean(now / then for now, then in totals) - 1
     print("{:.1f} s against {:.1f} s; geometric mean {:+.1%}".format(*sum(totals), typical))
