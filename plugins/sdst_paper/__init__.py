@@ -24,9 +24,7 @@ _ANYTHING: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks"), "a
 
 def neh(run: "Run") -> Sequence[int]:
     """NEH with setups: insert the jobs one by one, each where it costs least."""
-    from sdst_paper.insertion import build_sequence
-
-    return build_sequence(run)
+    return neh_lines(run)[0]
 
 
 def neh_lines(run: "Run") -> list[list[int]]:

@@ -13,28 +13,16 @@ from sdst_core.kernel import (
     UNBOUNDED,
     Pricer,
     insertion_values,
-    pricer_for,
     pricers_for,
     sequence_value,
 )
 
 
-def build_sequence(run: Run) -> list[int]:
-    """Jobs that a stop leaves uninserted stay at the end."""
-    instance, goal = run.instance, run.instance.goal
-    pricer, sequence = pricer_for(run), [*goal.first, *goal.last]
-    for job in _by_priority(instance, instance.processing.sum(axis=1)):
-        if job not in goal.pinned:
-            last_place = len(sequence) - len(goal.last)
-            stops = run.should_stop()
-            sequence.insert(
-                last_place if stops else _best_place(instance, pricer, sequence, job)[1], job
-            )
-    return sequence
-
-
 def build_sequences(run: Run) -> list[list[int]]:
-    """NEH2 of Naderi and Ruiz (2010). Under a sum, a job takes the line whose cost rises least."""
+    """On several lines it is NEH2 of Naderi and Ruiz (2010). After a stop, jobs are appended.
+
+    Under a sum, a job takes the line whose cost rises least.
+    """
     plant, lines = run.instance, run.instance.lines
     pricers = pricers_for(run)
     sequences = [[*line.goal.first, *line.goal.last] for line in lines]

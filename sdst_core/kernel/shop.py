@@ -155,7 +155,7 @@ def shops_of(problem: Problem) -> Sequence[Shop]:
 
     Returns
     -------
-    sequence of Shop
+    tuple of Shop
         Compiled code can index it, loop over it and take its ``len``. Lines that differ only in
         their names have the same shop. If any line has breaks, no shop's ``breaks`` is None.
     """

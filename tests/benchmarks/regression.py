@@ -148,7 +148,13 @@ def plants(options):
             )
         for seed, (jobs, machines, lines) in enumerate(PLANTS * 2):
             plant = sdst_core.generate(
-                jobs, machines, lines=lines, seed=seed, due_dates=True, weights=True
+                jobs,
+                machines,
+                lines=lines,
+                seed=seed,
+                due_dates=True,
+                weights=True,
+                tightness="tight",
             )
             sdst_core.write(plant, path := Path(folder, f"{seed}.json"))
             for objective in ("makespan", "flow-time", "weighted-tardiness", "setup-time"):

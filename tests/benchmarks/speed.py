@@ -60,7 +60,7 @@ def starting(options):
 
 
 def first_runs(options):
-    """median of three commands with an empty cache, and its share of the --release's"""
+    """median of four commands with an empty cache, and its share of the --release's"""
     late = ("--objective", "weighted-tardiness", "--time-limit", 3)
     with tempfile.TemporaryDirectory() as folder:
         write(generate(20, 5, due_dates=True, weights=True), due := Path(folder, "due.json"))
@@ -76,7 +76,9 @@ def first_runs(options):
         }
         for title, words in runs.items():
             pythons = [sys.executable, *options.release]
-            turns = [[first_run(python, *words) for python in pythons] for _ in range(3)]
+            turns = [
+                [first_run(one, *words) for one in pythons[::way]][::way] for way in (1, -1, -1, 1)
+            ]
             now, *then = map(median, zip(*turns, strict=True))
             print(f"{title}: {now:.1f} s", *(f"{now / one:.0%}" for one in then), flush=True)
 

@@ -112,7 +112,7 @@ def pricers_for(run: Run) -> Sequence[Pricer]:
 
     Returns
     -------
-    sequence of Pricer
+    tuple of Pricer
         Compiled code can index it, loop over it and take its ``len``.
     """
     return Rows(pricer_for(run, line) for line in range(len(run.evaluators)))
