@@ -20,13 +20,13 @@ from sdst_core.tree.open_work import OpenWork
 _KIND = "sdst-flowshop checkpoint"
 _GOAL_WORDS = {
     "objective": "another objective, {}",
-    "then": "another --then, {}",
+    "then": "another --then (it has {})",
     "buffers": "another buffer rule, {}",
-    "first": "other jobs pinned first, {}",
-    "last": "other jobs pinned last, {}",
+    "first": "other jobs pinned first (it has {})",
+    "last": "other jobs pinned last (it has {})",
     "dates_sha256": "other dates, weights, breaks or forbidden pairs",
     "objective_code": "another version of the objective's code",
-    "dominance": "other dominance rules, {}",
+    "dominance": "other dominance rules (it has {})",
 }
 _STANDARD = {"objective": "makespan", "buffers": "unlimited", "first": [], "last": []}
 _RETRY_SECONDS = 2.0
@@ -48,6 +48,7 @@ class Checkpoint:
         self._goal = goal_identity(run.instance)
         self._goal |= {key: one for key, one in terms.items() if one}
         self._is_failing = False
+        self._resumed_at: dict[str, Any] = {}
         self._is_ahead = False  # the file has gone on to break this run's ties, and stays as it is
         work.pause_every = min(work.pause_every, every)
 
@@ -58,6 +59,8 @@ class Checkpoint:
     def __exit__(self, kind: object, failure: BaseException | None, trace: object) -> None:
         if isinstance(failure, RefutedBoundError) or self._is_ahead:
             return  # the open work rests on a wrong bound, or the file is ahead of this run
+        if self._run.nodes and self._work.was_dived and self._open_work() == self._resumed_at:
+            self._run.note("this run was too short to get the proof any further")
         for pause in _LAST_TRIES:
             time.sleep(pause)
             if not (fault := self._save()):
@@ -84,11 +87,18 @@ class Checkpoint:
             self._run.note(f"the checkpoint was not saved, and will be tried again: {fault}")
         self._due = self._run.seconds + min(self._every, _RETRY_SECONDS if fault else self._every)
 
+    def _open_work(self) -> dict[str, Any]:
+        if state_of(self._run).incumbent.is_optimal:
+            return {"open": []}
+        nodes, shares = self._work.subproblems, self._work.shares.described()
+        return {"open": [*map(self._work.kind.described, nodes)]} | (
+            {"shares": shares} if shares else {}
+        )
+
     def _save(self) -> str | None:
         """What went wrong, if anything."""
-        run, kind = self._run, self._work.kind
         # The open work comes first: whatever it has dropped is no better than the incumbent.
-        subproblems = self._work.subproblems
+        run, open_work = self._run, self._open_work()
         version = max(format_version_for(run.instance), 1 + bool(self._goal))
         with state_of(run).incumbent.lock:
             solution = as_stored(run.instance, run.sequences)
@@ -102,7 +112,7 @@ class Checkpoint:
                 **solution,
                 "lower_bound": run.lower_bound,
                 "nodes": self._work.earlier_nodes + run.nodes,
-                "open": [*map(kind.described, subproblems if run.lower_bound < run.value else [])],
+                **open_work,
             }
         if self._goal:
             goal = run.instance.goal
@@ -162,11 +172,12 @@ class Checkpoint:
         if run.instance.goal.capped and cap is None:
             return  # it is the first run's, which has just ended in a proof
         if cap is not None and not run.instance.goal.capped:
-            content["open"] = []
+            content |= {"open": [], "shares": []}
             self._is_ahead = True
         self._work.subproblems = [
             self._work.kind.read(item, run.instance) for item in content["open"]
         ]
+        self._work.shares.read(content.get("shares", []))
         self._work.earlier_nodes = int(content["nodes"])
         lines = [content] if content["sequence"] is not None else content.get("lines")
         if sequences := [line["sequence"] for line in lines or ()]:
@@ -181,6 +192,7 @@ class Checkpoint:
         with state_of(run).in_hands_of(f"the checkpoint {self._path}"):
             run.raise_bound(content["lower_bound"])
         if not self._is_ahead:
+            self._resumed_at = self._open_work()
             run.note(f"resuming from {self._path} after {content['nodes']:,} nodes")
 
 

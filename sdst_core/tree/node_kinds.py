@@ -40,7 +40,7 @@ def _whole_tree(problem: Problem) -> Subproblem:
     return Subproblem()
 
 
-def _described(subproblem: Subproblem) -> dict[str, Any]:
+def described_subproblem(subproblem: Subproblem) -> dict[str, Any]:
     item = {"prefix": subproblem.prefix, "suffix": subproblem.suffix, "bound": subproblem.bound}
     if branches := branches_of(subproblem):
         end = "back" if branches.at_back else "front"
@@ -49,7 +49,10 @@ def _described(subproblem: Subproblem) -> dict[str, Any]:
 
 
 def _subproblem(item: dict[str, Any], problem: Problem) -> Subproblem:
-    n = problem.num_jobs
+    return read_subproblem(item, problem.num_jobs)
+
+
+def read_subproblem(item: dict[str, Any], n: int) -> Subproblem:
     prefix, suffix, branches = tuple(item["prefix"]), tuple(item["suffix"]), None
     jobs = [*prefix, *suffix]
     if children := item.get("children"):
@@ -85,5 +88,7 @@ def _assignment(item: dict[str, Any], problem: Problem) -> Assignment:
     return Assignment(is_open)
 
 
-SEQUENCES = NodeKind(_whole_tree, one_by_one, _described, _subproblem, stops_anywhere=True)
+SEQUENCES = NodeKind(
+    _whole_tree, one_by_one, described_subproblem, _subproblem, stops_anywhere=True
+)
 ASSIGNMENTS = NodeKind(_any_assignment, _alone, _as_bits, _assignment, stops_anywhere=False)

@@ -8,6 +8,7 @@ import attrs
 from sdst_core.model.subproblem import Subproblem
 from sdst_core.runtime.run import Run
 from sdst_core.tree.node_kinds import SEQUENCES, NodeKind
+from sdst_core.tree.recent_shares import RecentShares
 
 if TYPE_CHECKING:
     from sdst_core.kernel.walker import Walker
@@ -33,6 +34,8 @@ class OpenWork:
         Where a search begins. It is not the whole tree only in a window of a cross-check.
     subproblems
         Together with the incumbent, they account for every solution.
+    shares
+        On several lines, what is done within the `subproblems`.
     pause_every
         The seconds after which a dive brings `subproblems` up to date.
     cluster_pool
@@ -52,6 +55,7 @@ class OpenWork:
     kind: NodeKind = SEQUENCES
     root: Any = attrs.field(factory=Subproblem)
     subproblems: list[Any] = attrs.Factory(lambda work: [work.root], takes_self=True)
+    shares: RecentShares = attrs.field(factory=RecentShares)
     pause_every: float = 5.0
     cluster_pool: Callable[[Task], Pool] | None = None
     observer: "Callable[[Walker], None] | None" = None

@@ -86,6 +86,30 @@ def test_a_resumed_proof_does_not_begin_again(tmp_path):
     assert solve(plant, checkpoint=path).nodes == 0
 
 
+@pytest.mark.parametrize(
+    "asked",
+    [{"search": OWN}, {"preset": "paper"}, {"objective": "flow-time", "then": "makespan"}],
+)
+def test_runs_that_are_shorter_than_one_share_add_up(tmp_path, asked):
+    plant = generate(8, 3, lines=2, seed=2)
+    plant = plant.replace(eligible=np.array([[1, 0]] * 6 + [[1, 1], [0, 1]], dtype=bool))
+    options = {"heuristic": "none", **asked}
+    whole, path = solve(plant, **options), tmp_path / "work.json"
+    for _ in range(whole.nodes):
+        result = solve(plant, node_limit=whole.nodes // 12, checkpoint=path, **options)
+        assert not any("too short" in note for note in result.notes)
+        if result.stop_reason == "completed":
+            break
+    assert (result.value, result.status, result.then) == (whole.value, "optimal", whole.then)
+
+
+def test_a_run_that_gets_no_further_says_so(tmp_path):
+    plant, path = generate(8, 3, lines=2), tmp_path / "work.json"
+    options = {"search": "subsets", "heuristic": "none", "node_limit": 5, "checkpoint": path}
+    runs = [solve(plant, **options) for _ in range(6)]
+    assert [any("too short" in note for note in runs[at].notes) for at in (0, -1)] == [False, True]
+
+
 def test_any_method_keeps_its_plan_and_its_bound(tmp_path):
     plant, path = generate(80, 2, lines=3), tmp_path / "work.json"
     first = solve(plant, preset="paper", node_limit=1, checkpoint=path)
@@ -104,7 +128,11 @@ def test_a_file_that_does_not_fit_is_refused_and_kept(tmp_path):
     good = json.loads(path.read_text())
     del good["sha256"]
     pin = {plant.line_names[plant.lines_for(0)[0]]: [0]}
+    share = {"line": 0, "jobs": [0, 1], "is_capped": False, "sequence": [1, 0], "open": []}
+    node = {"prefix": [2], "suffix": [], "bound": 0}
     for changes, shop, options, cause in (
+        ({"shares": [share | {"sequence": [1, 1]}]}, plant, {}, "each of its jobs once"),
+        ({"shares": [share | {"open": [node]}]}, plant, {}, "not a partial sequence"),
         ({}, plant.lines[0], {}, "another instance"),
         ({}, plant.replace(eligible=None), {}, "another instance"),
         ({}, plant, {"objective": "flow-time"}, "another objective, makespan"),

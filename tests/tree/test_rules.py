@@ -122,7 +122,7 @@ def test_a_checkpoint_keeps_to_its_dominance_rules(tmp_path):
     options = {"checkpoint": tmp_path / "state", "node_limit": 50}
     for _ in range(2):
         solve(LONG, dominance=swap_is_earlier, **options)
-    with pytest.raises(InputError, match="other dominance rules, swap_is_earlier"):
+    with pytest.raises(InputError, match=r"other dominance rules \(it has swap_is_earlier"):
         solve(LONG, **options)
 
 

@@ -20,6 +20,7 @@ from sdst_core.runtime.run import Run, state_of
 from sdst_core.solver.provers.sequences import SequenceProver
 from sdst_core.tree.assignments import Explore, dive
 from sdst_core.tree.open_work import OpenWork, Task
+from sdst_core.tree.recent_shares import Share, ShareWork
 
 if TYPE_CHECKING:
     from sdst_core.kernel import PlantBoundCall, Shop
@@ -139,32 +140,42 @@ class LineSolver:
         """
         if not (order := tuple(jobs)) and not self._run.instance.lines[line].goal.pinned:
             return LineAnswer((), True)
-        share = self._run.instance.share(line, order)
+        share, order = self._run.instance.share(line, order), tuple(map(int, order))
         goal, start = share.goal, tuple(range(len(order)))
-        answer = LineAnswer(start, True)
+        answer, solve = LineAnswer(start, True), functools.partial(self._solve, int(line), order)
         if capped := goal.capped_sum:
             before = attrs.evolve(goal, objective=capped, capped=None, cap=0)
-            if (answer := self._solve(with_goal(share, before), start)).sequence:
+            if (answer := solve(with_goal(share, before), start)).sequence:
                 least = ShopEvaluator(share).costs([answer.sequence], [capped])[0]
                 share = with_goal(share, attrs.evolve(goal, cap=least))
         if answer.sequence and answer.is_proven:
-            answer = self._solve(share, answer.sequence)
+            answer = solve(share, answer.sequence)
         found = answer.sequence and tuple(order[job] for job in answer.sequence)
         return LineAnswer(found, answer.is_proven)
 
-    def _solve(self, share: Instance, start: Sequence[int]) -> LineAnswer:
+    def _solve(
+        self, line: int, jobs: tuple[int, ...], share: Instance, start: Sequence[int]
+    ) -> LineAnswer:
         assert self._configuration.each_line
+        key = Share(line, jobs, share.goal.capped is not None)
+        best, nodes = self._work.shares.work_on(key)
+        if not nodes:
+            return LineAnswer(best, True)
+        work = OpenWork(subproblems=[*nodes])
         with run_within(self._run, share) as inner:
             incumbent = (state := state_of(inner)).incumbent
             incumbent.may_have_no_order |= share.goal.capped is not None
-            inner.offer(start)
+            inner.offer(best or start)
             inner.count_nodes(0)
             if len(start) > 1 and not inner.should_stop():
                 parts = fitted(self._configuration.each_line, state.evaluator)
                 for choice in (*parts.members("bound"), *parts.members("search")):
                     state.parts_used[choice.component.kind][choice.spec] = None
-                SequenceProver(inner, parts).search()
-        return LineAnswer(inner.sequence, len(start) == 1 or incumbent.is_optimal)
+                SequenceProver(inner, parts, work).search()
+        is_proven = len(start) == 1 or incumbent.is_optimal
+        left = [] if is_proven else work.subproblems or nodes
+        self._work.shares.keep(key, ShareWork(inner.sequence, left))
+        return LineAnswer(inner.sequence, is_proven)
 
     def _new_bounds(self, wanted: Iterable[Component]) -> "PlantBounds":
         from sdst_core.kernel.plant_node import PlantBounds
