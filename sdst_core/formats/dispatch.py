@@ -251,13 +251,10 @@ def write(
     4
     """
     registry = load_registry(plugin)
-    writable = [one for one in registry.components("format") if one.write]
-    if format:
-        chosen = registry.find("format", format)
-    else:
-        chosen = next((one for one in writable if one.suffix == Path(path).suffix.lower()), None)
-    if chosen not in writable:
-        names = ", ".join(one.name for one in writable)
+    chosen = registry.find("format", format) if format else _writer_by_ending(registry, path)
+    if not (chosen and chosen.write):
+        registry.check_no_plugin_is_missing(str(path), lambda one: _writer_by_ending(one, path))
+        names = ", ".join(one.name for one in registry.components("format") if one.write)
         raise InputError(f"{path}: choose a format to write with --to: {names}")
     try:
         if lost := [name for name in _extras(instance) if not covers(chosen.keeps, name)]:
@@ -290,6 +287,11 @@ def with_copies(
         raise InputError(f"{source}: {error}") from None
 
 
+def _writer_by_ending(registry: Registry, path: FilePath) -> Format | None:
+    formats, ending = registry.components("format"), Path(path).suffix.lower()
+    return next((one for one in formats if one.write and one.suffix == ending), None)
+
+
 def _extras(problem: Problem) -> set[str]:
     own = {name for line in problem.lines for name in extras_of(line)}
     return own | {LINES}.intersection(problem.rules)
@@ -313,6 +315,18 @@ def _read_document(registry: Registry, document: Document, name: str | None) -> 
 
 
 def _recognise(registry: Registry, document: Document) -> Format:
+    found = _first_to_recognise(registry, document)
+    if not found or (found.cells and registry.is_built_in(found) and not document.reading):
+        registry.check_no_plugin_is_missing(
+            str(document.path), lambda one: _first_to_recognise(one, document)
+        )
+    if not found:
+        names = ", ".join(sorted(one.name for one in registry.components("format")))
+        raise document.error("its content fits no known format", hint=f"--format takes {names}")
+    return found
+
+
+def _first_to_recognise(registry: Registry, document: Document) -> Format | None:
     """Third parties are asked first and tables last, since CSV is almost any text."""
     formats: list[Format] = sorted(
         registry.components("format"),
@@ -322,5 +336,4 @@ def _recognise(registry: Registry, document: Document) -> Format:
         with blaming(f"format {candidate.name!r}"):
             if candidate.recognises and candidate.recognises(document):
                 return candidate
-    names = ", ".join(sorted(one.name for one in formats))
-    raise document.error("its content fits no known format", hint=f"--format takes {names}")
+    return None

@@ -93,5 +93,9 @@ def only_line(problem: Problem, feature: str) -> Line:
 
 
 def unsupported(problem: Problem, feature: str) -> InputError:
-    shape = "has several lines" if problem.num_lines > 1 else "is taken as a plant"
+    shape = (
+        "has several lines"
+        if problem.num_lines > 1
+        else "is solved as a plant, as its components ask"
+    )
     return InputError(f"{problem.name} {shape}, where {feature} is not supported")

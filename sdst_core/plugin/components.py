@@ -13,7 +13,11 @@ from sdst_core.plugin.options import declared_options
 from sdst_core.support.values import listed
 
 ROLES = PLAIN, STRONG, CHECKER, YARDSTICK = "plain", "strong", "checker", "yardstick"
-check_roles: Any = attrs.validators.deep_iterable(attrs.validators.in_(ROLES))
+
+
+def check_roles(component: object, field: object, roles: Iterable[str]) -> None:
+    for role in {*roles} - {*ROLES}:
+        raise ValueError(f"there is no role {role!r}: choose from {', '.join(ROLES)}")
 
 
 def check_name(component: object, field: object, name: str) -> None:

@@ -9,6 +9,12 @@ from sdst_core.model.shapes import LINE, SHAPES
 from sdst_core.plugin.components import as_names, check_name, check_roles
 
 
+def _check_shapes(preset: object, field: object, presets: Any) -> None:
+    shapes = [shape for shape in SHAPES if shape != LINE]
+    if not all(shape in shapes and isinstance(presets[shape], Preset) for shape in presets):
+        raise ValueError(f"for_shapes takes a Preset for {' or '.join(map(repr, shapes))}")
+
+
 @attrs.frozen
 class Preset:
     """A named choice of heuristic, bound and search, for whichever of them the user leaves open.
@@ -41,8 +47,9 @@ class Preset:
         certificate needs. Without one, the preset writes no certificates.
     for_shapes
         For shops that are not one line, a preset by their ``shape``, as in ``{"plant": ...}``. Its
-        heuristic, bound, search, pace, advice and stand-ins then take the place of these. Where
-        there is none, this preset's heuristic, bound and search are used on each line.
+        heuristic, bound, search, pace, advice and stand-ins then take the place of these, but
+        not its threads. Where there is none, this preset's heuristic, bound and search are used on
+        each line.
     roles
         ``"plain"`` offers it as the default for the plain makespan of one line, and for runs in
         which a component is named. ``"strong"`` offers it for all other runs. A built-in preset
@@ -63,10 +70,7 @@ class Preset:
     stand_ins: Callable[[Any], Mapping[str, str]] | None = attrs.field(default=None, kw_only=True)
     certifier: str | None = attrs.field(default=None, kw_only=True)
     for_shapes: Mapping[str, "Preset"] = attrs.field(
-        factory=dict,
-        kw_only=True,
-        hash=False,
-        validator=attrs.validators.deep_iterable(attrs.validators.in_({*SHAPES} - {LINE})),
+        factory=dict, kw_only=True, hash=False, validator=_check_shapes
     )
     roles: tuple[str, ...] = attrs.field(
         default=(), kw_only=True, converter=as_names, validator=check_roles

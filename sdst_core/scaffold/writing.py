@@ -47,6 +47,8 @@ def write_plugin(folder: Path, kind: str) -> Path:
     }
     if component == "heuristic":
         files[f"src/{package}/greedy.py"] = kind.replace("heuristic", "greedy.py")
+    words = {"name": name, "kind": component, "package": package}
+    words["lines"] = " --lines 2" * (kind != component)
     try:
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
             for target, template in files.items():
@@ -55,9 +57,7 @@ def write_plugin(folder: Path, kind: str) -> Path:
                 )
                 path = Path(scratch, name, target)
                 path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_text(
-                    Template(text).substitute(name=name, kind=component, package=package), "utf-8"
-                )
+                path.write_text(Template(text).substitute(words), "utf-8")
             shutil.move(Path(scratch, name), folder)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None

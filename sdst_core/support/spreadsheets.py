@@ -22,16 +22,18 @@ _ESCAPES_OVERLAP = re.compile(r"(?i)_x[0-9a-f]{4}(_x[0-9a-f]{4}|[\x00-\x08\x0b-\
 
 
 class Worksheet(NamedTuple):
-    """A sheet for `workbook_bytes`. `notes` go by a header, and `choices` by that or a label."""
+    """A sheet for `workbook_bytes`."""
 
     rows: Sequence[Row]
+    """The cells, row by row."""
     heading: str = ""
     """For the top of each printed page."""
     headers: Collection[int] = (0,)
     """The numbers of the rows that are headers."""
     notes: Mapping[str, str] = {}
+    """A comment for each of some headers."""
     choices: Mapping[str, Sequence[str]] = {}
-    """Drop-down lists: their entries, or a formula for the cells that have them."""
+    """By a header or a label, a drop-down list's entries, or a formula for the cells with them."""
     of_dates: Collection[str] = ()
     """The headers of columns that need room for a date, even if they have none yet."""
 

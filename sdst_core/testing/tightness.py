@@ -2,21 +2,49 @@
 
 import contextlib
 import functools
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from sdst_core.model.generator import generate
-from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY
+from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY, Problem
 from sdst_core.model.shapes import LINE, PLANT
 from sdst_core.plugin.choices import choose
-from sdst_core.plugin.components import YARDSTICK
+from sdst_core.plugin.components import YARDSTICK, PlantSearch
 from sdst_core.plugin.registry import load_registry
+from sdst_core.runtime.run import Run
+from sdst_core.solver.provers.line_solver import LineSolver
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError
 
 _SIZES = {LINE: (9, 5, None), PLANT: (8, 3, 2)}  # jobs, machines and lines
+_SECONDS = 0.3
+
+
+def _seconds_per_node(line: Problem, options: dict[str, Any]) -> float:
+    timed = solve(line, time_limit=_SECONDS, **options)
+    return timed.search_seconds / max(1, timed.nodes)
+
+
+def _seconds_per_call(plant: Problem, options: dict[str, Any]) -> float:
+    """Most nodes of a plant's search are those of its lines, so the bound is timed alone."""
+    seconds = []
+
+    def ask(run: Run, lines: LineSolver) -> int:
+        root, began, calls = plant.is_open, run.seconds, 0
+        while not calls or run.seconds < began + _SECONDS / 2:
+            lines.bound(root)
+            calls += 1
+        seconds.append((run.seconds - began) / calls)
+        return 0
+
+    solve(plant, search=PlantSearch("timer", ask, uses_bound=False), **options)
+    return min(seconds, default=math.nan)
+
+
+_TIMERS = {LINE: _seconds_per_node, PLANT: _seconds_per_call}
 
 
 def tightness_table(bound: str, plugin: Sequence[Path]) -> tuple[list[str], list[list[str]]]:
@@ -43,8 +71,7 @@ def tightness_table(bound: str, plugin: Sequence[Path]) -> tuple[list[str], list
             # These trees are too small to time a node by.
             large, cost = new(20, setup_mode=results[0].setup_mode), "-"
             with contextlib.suppress(InputError):
-                timed = solve(large, time_limit=0.3, **options)
-                cost = f"{1e6 * timed.search_seconds / max(1, timed.nodes):.1f}"
+                cost = f"{1e6 * _TIMERS[shape](large, options):.1f}"
             tightness = fmean((one.root_bound or 0) / one.makespan for one in results)
             proven = f"{sum(one.status == 'optimal' for one in results)} of {len(results)}"
             nodes = fmean(one.nodes for one in results)
@@ -55,6 +82,6 @@ def tightness_table(bound: str, plugin: Sequence[Path]) -> tuple[list[str], list
         "root bound / optimum",
         "proven in 1 s",
         "nodes",
-        f"µs a node at 20×{machines}",
+        f"µs a {'call' if lines else 'node'} at 20×{machines}",
     ]
     return header, rows

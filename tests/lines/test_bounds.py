@@ -124,6 +124,20 @@ def test_a_failure_deep_in_the_search_names_the_bound_and_its_line(compiled, bef
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("claim", [10**6, 1e30, float("inf")])
+def test_a_root_bound_above_the_incumbent_proves_nothing(claim):
+    with pytest.raises(PluginError, match="bound 'wild' claims a lower bound of") as caught:
+        solve(generate(6, 2, lines=2), bound=PlantBound("wild", lambda shops, node: claim))
+    assert caught.value.result.status == "feasible"
+
+
+def test_a_root_bound_may_say_that_nothing_beats_the_incumbent():
+    best = solve(plant := generate(6, 2, lines=2))
+    knowing = PlantBound("b", lambda shops, node: UNBOUNDED * (node.incumbent <= best.value))
+    result = solve(plant, bound=knowing, start=best)
+    assert (result.status, result.root_bound, result.nodes) == ("optimal", best.value, 0)
+
+
 def test_the_kit_passes_true_bounds():
     assert_conforms("balance", cases=102)
     assert_conforms(PlantBound("busiest", busiest, compiled=True), cases=17)

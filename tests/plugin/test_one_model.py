@@ -9,11 +9,13 @@ from helpers import ROOT
 from sdst_core import (
     Heuristic,
     InputError,
+    PluginError,
     Preset,
     evaluate,
     generate,
     read,
     solve,
+    write,
 )
 from sdst_core.kernel import pricer_for, sequence_value
 from sdst_core.plugin.registry import load_registry
@@ -121,8 +123,9 @@ def test_a_preset_has_parts_and_a_pace_for_each_shape():
         "neh-lines",
         "neh",
     )
-    with pytest.raises(ValueError, match="for_shapes"):
-        Preset("p", **parts, for_shapes={"lines": on_lines})
+    for wrong in ({"lines": on_lines}, {"plant": "fast"}):
+        with pytest.raises(ValueError, match=r"^for_shapes takes a Preset for 'plant'$"):
+            Preset("p", **parts, for_shapes=wrong)
 
 
 def test_the_papers_method_needs_no_other_plugin(sdst):
@@ -172,6 +175,34 @@ def test_other_plugins_are_named_too():
         solve(LINE, bound="x", disable_plugin="sdst_search")
     without_paper = {"preset": "fast", "bound": "machine", "disable_plugin": "sdst_paper"}
     assert solve(PLANT, **without_paper).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("plugin", "command", "needs"),
+    [
+        ("sdst_paper", "paper", "sdst paper needs the plugin sdst_paper"),
+        ("sdst_formats", "solve a.json", "a.json needs the plugin sdst_formats"),
+        ("sdst-flowshop", "solve a.json", "a.json needs the plugin sdst_formats"),
+        ("sdst_tables", "solve a.xlsx", "a.xlsx needs the plugin sdst_tables"),
+        ("sdst_tables", "convert a.json b.xlsx", "b.xlsx needs the plugin sdst_tables"),
+    ],
+)
+def test_a_command_or_a_file_names_its_plugin(sdst, monkeypatch, plugin, command, needs):
+    for name in ("a.json", "a.xlsx"):
+        write(LINE, name)
+    monkeypatch.setenv("SDST_DISABLE_PLUGINS", plugin)
+    assert needs in sdst(*command.split()).err
+
+
+def test_a_fault_within_a_hook_is_placed_in_the_plugin(tmp_path):
+    (tmp_path / "p.py").write_text(
+        "from sdst_core import Bound, hookimpl\n"
+        "@hookimpl\n"
+        "def sdst_bounds():\n"
+        "    return [Bound('b', max, roles='judge')]\n"
+    )
+    with pytest.raises(PluginError, match=r"no role 'judge'.*p\.py, line 4"):
+        solve(LINE, plugin=tmp_path / "p.py")
 
 
 def test_a_third_party_prices_sequences_as_the_built_in_plugin_does(tmp_path):

@@ -42,6 +42,10 @@ def test_each_other_kind_of_new_plugin_conforms(sdst, monkeypatch, kind):
     monkeypatch.syspath_prepend(source := Path(f"my-{kind}/src").resolve())
     package = source / f"sdst_plugin_my_{kind.replace('-', '_')}"
     assert_conforms(f"my-{kind}", plugin=package / "__init__.py", cases=17)
+    generating, solving = Path(f"my-{kind}/README.md").read_text("utf-8").splitlines()[-3:-1]
+    assert sdst(*generating.split()[1:]).code == 0
+    limited = (*solving.split()[1:], "--node-limit", "100")
+    assert sdst(*limited, "--plugin", package / "__init__.py").code == 0
 
 
 @pytest.mark.slow

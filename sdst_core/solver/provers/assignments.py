@@ -31,7 +31,7 @@ class AssignmentProver(Prover):
         if incumbent.root_bound is None and not run.nodes:
             if bound:
                 with self._state.in_hands_of(bound.title):
-                    run.raise_bound(min(self._lines.bound(run.instance.is_open), run.value))
+                    run.raise_bound(self._root_bound())
             with run.stage(None, 0):  # what a search proves with no node counts for the root
                 self.call_the_search()
             incumbent.root_bound = run.lower_bound
@@ -55,6 +55,13 @@ class AssignmentProver(Prover):
                 is_open[job] = np.arange(len(solution)) == homes[job]
             if job not in fixed:
                 yield claim_on(is_open, bounds.ask(is_open, value + 1))
+
+    def _root_bound(self) -> int:
+        """One that would end the run must also hold for the incumbent, or it is refuted."""
+        run, root = self._run, self._run.instance.is_open
+        if (bound := self._lines.bound(root)) > run.value:
+            return max(run.value, bounds_of(self._lines).ask(root, run.value + 1))
+        return bound
 
     @functools.cached_property
     def _lines(self) -> LineSolver:
