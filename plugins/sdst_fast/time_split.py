@@ -58,11 +58,8 @@ def _usual_seconds(instance: Instance) -> float:
 
 
 def _divide_by_estimate(controller: Controller, total: float) -> None:
-    run, n, guide = (
-        controller.run,
-        controller.run.instance.num_jobs,
-        _guide_for(controller.run.instance),
-    )
+    run = controller.run
+    n, guide = run.instance.num_jobs, _guide_for(run.instance)
     turns, most = Turns(controller, guide), _SECONDS_FOR_MODEST if n <= _MODEST_JOBS else total
     if guide and n <= _MOST_JOBS_HOPED_FOR and controller.resumes:
         turns.prove(min(0.25 * total, _MOST_SECONDS_OF_TRIAL))

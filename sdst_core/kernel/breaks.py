@@ -12,6 +12,10 @@ from sdst_core.model.measures import horizon_of
 from sdst_core.model.problem import Times
 
 _BUCKETS_PER_BREAK, _MOST_BUCKETS = 16, 2**18
+# Columns of `Breaks.table`, of `Breaks.buckets`, and of `Breaks.machines`.
+_START, _LENGTH, _CLOSED_BEFORE = range(3)
+_BY_CLOCK, _BY_WORK = range(2)
+_CALENDAR, _IS_WHOLE = 0, 2
 
 
 class Breaks(NamedTuple):
@@ -55,10 +59,10 @@ def breaks_of(instance: Instance) -> Breaks:
     buckets = np.zeros((len(clipped), len(moments), 2), dtype=np.int64)
     for row, one in enumerate(clipped):
         (starts, ends), closed, worked = one.breaks.T, one.closed_before, one.worked_before
-        table[row, : len(closed), 2] = closed
+        table[row, : len(closed), _CLOSED_BEFORE] = closed
         table[row, : len(starts)] = np.column_stack([starts, ends - starts, closed[:-1], worked])
-        buckets[row, :, 0] = np.searchsorted(ends, moments, side="right")
-        buckets[row, :, 1] = np.searchsorted(worked, moments)
+        buckets[row, :, _BY_CLOCK] = np.searchsorted(ends, moments, side="right")
+        buckets[row, :, _BY_WORK] = np.searchsorted(worked, moments)
     rows = np.array([different.index(one) for one in calendars.machines])
     available = np.maximum.accumulate(instance.available_from)
     traits: list[Any] = [rows, np.append(0, np.diff(rows) != 0), calendars.uninterrupted, available]
@@ -94,12 +98,12 @@ def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time:
     """
     if breaks is None:
         return now + setup + time
-    row, horizon = breaks.machines[machine, 0], breaks.horizon
-    at = breaks.buckets[row, max(0, min(now, horizon)) >> breaks.shift, 0]
+    row, horizon = breaks.machines[machine, _CALENDAR], breaks.horizon
+    at = breaks.buckets[row, max(0, min(now, horizon)) >> breaks.shift, _BY_CLOCK]
     for part in range(2):
-        work, is_whole = time if part else setup, part * breaks.machines[machine, 2]
-        while work > 0 and breaks.table[row, at, 0] < min(now + work, horizon):
-            start, length = breaks.table[row, at, 0], breaks.table[row, at, 1]
+        work, is_whole = time if part else setup, part * breaks.machines[machine, _IS_WHOLE]
+        while work > 0 and breaks.table[row, at, _START] < min(now + work, horizon):
+            start, length = breaks.table[row, at, _START], breaks.table[row, at, _LENGTH]
             if start + length > now:
                 work, now = work if is_whole else work - max(0, start - now), start + length
             at += 1

@@ -273,10 +273,8 @@ def timed(problem: Problem, evaluators: Sequence[Evaluator], sequences: Sequence
     for evaluator, order, count, first in zip(evaluators, sequences, counts, firsts, strict=False):
         if jobs := list(order):
             times[:, jobs, :count] = own = np.array(_moments(evaluator, jobs))
-            times[:, jobs, count:], machine[jobs, :count] = (
-                own[-1, :, -1:],
-                first + np.arange(count),
-            )
+            times[:, jobs, count:] = own[-1, :, -1:]
+            machine[jobs, :count] = first + np.arange(count)
     moments: dict[str, Any] = dict(zip(MOMENTS, times, strict=True))
     verdict = _verdict_on(problem, evaluators, sequences)
     return Schedule(problem, sequences, **moments, machine=machine, **verdict)

@@ -45,10 +45,8 @@ def with_finer_tick(instance: Line, parts: int) -> Line:
     for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
         keywords[name] = [date and date * parts for date in keywords[name]]
     rest = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
-    rebuild, table = (
-        partial(type(instance), instance.processing * parts, **keywords),
-        padded_setups(instance),
-    )
+    rebuild = partial(type(instance), instance.processing * parts, **keywords)
+    table = padded_setups(instance)
     return rebuilt(rebuild, in_finer_ticks(table, parts) if has_setups(table) else None, *rest)
 
 

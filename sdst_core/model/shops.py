@@ -93,9 +93,5 @@ def only_line(problem: Problem, feature: str) -> Line:
 
 
 def unsupported(problem: Problem, feature: str) -> InputError:
-    shape = (
-        "has several lines"
-        if problem.num_lines > 1
-        else "is solved as a plant, as its components ask"
-    )
+    shape = "has several lines" if problem.num_lines > 1 else "is solved here as a plant"
     return InputError(f"{problem.name} {shape}, where {feature} is not supported")

@@ -104,10 +104,8 @@ def _willing_parts(asked: Configuration, evaluator: ShopEvaluator) -> dict[str, 
 
 def _for_its_shape(asked: Configuration, problem: Problem) -> Configuration:
     """The parts for one line stay, and are used on each. Those for the whole shop join them."""
-    registry, own = (
-        as_seen_by(asked.preset, asked.registry),
-        asked.preset.for_shapes.get(problem.shape),
-    )
+    registry = as_seen_by(asked.preset, asked.registry)
+    own = asked.preset.for_shapes.get(problem.shape)
     whole = attrs.evolve(
         asked, for_shape=own or _without_pace(asked.preset), dominance=None, branching=None
     )

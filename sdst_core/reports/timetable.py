@@ -120,10 +120,8 @@ def machine_usage(schedule: Schedule) -> Rows:
     instance, until, rows = schedule.instance, schedule.makespan, []
     rules = instance.rules
     for number, machine in enumerate(instance.machines):
-        at, calendar = (
-            (schedule.machine[:, machine.stage] == number, machine.stage),
-            machine.calendar,
-        )
+        at = (schedule.machine[:, machine.stage] == number, machine.stage)
+        calendar = machine.calendar
         setup_start, setup_end, start, end, leave = (
             calendar.worked_by_each(getattr(schedule, name)[at]).sum() for name in MOMENTS
         )

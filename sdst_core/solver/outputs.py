@@ -46,9 +46,8 @@ class Outputs:
 
     def _draw_tree(self, path: FilePath, result: Result) -> None:
         assert self.recorder
-        best = ShopEvaluator(self._problem).costs(result.sequences, [self._problem.goal.objective])[
-            0
-        ]
+        evaluator, objective = ShopEvaluator(self._problem), self._problem.goal.objective
+        (best,) = evaluator.costs(result.sequences, [objective])
         self.recorder.save(path, best)
 
 

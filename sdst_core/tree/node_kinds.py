@@ -14,7 +14,6 @@ from sdst_core.model.subproblem import Branches, Subproblem, branches_of, one_by
 class NodeKind(NamedTuple):
     """Each node has a ``bound`` and a ``depth``."""
 
-    root_of: Callable[[Problem], Any]
     one_by_one: Callable[[Any], list[Any]]
     """The nodes that one stands for."""
     described: Callable[[Any], dict[str, Any]]
@@ -34,10 +33,6 @@ class Assignment:
     @property
     def depth(self) -> int:
         return int(self.is_open.size - self.is_open.sum())
-
-
-def _whole_tree(problem: Problem) -> Subproblem:
-    return Subproblem()
 
 
 def described_subproblem(subproblem: Subproblem) -> dict[str, Any]:
@@ -68,10 +63,6 @@ def read_subproblem(item: dict[str, Any], n: int) -> Subproblem:
     return Subproblem(prefix, suffix, int(item["bound"]), branches)
 
 
-def _any_assignment(problem: Problem) -> Assignment:
-    return Assignment(problem.is_open)
-
-
 def _alone(node: Assignment) -> list[Assignment]:
     return [node]
 
@@ -88,7 +79,5 @@ def _assignment(item: dict[str, Any], problem: Problem) -> Assignment:
     return Assignment(is_open)
 
 
-SEQUENCES = NodeKind(
-    _whole_tree, one_by_one, described_subproblem, _subproblem, stops_anywhere=True
-)
-ASSIGNMENTS = NodeKind(_any_assignment, _alone, _as_bits, _assignment, stops_anywhere=False)
+SEQUENCES = NodeKind(one_by_one, described_subproblem, _subproblem, stops_anywhere=True)
+ASSIGNMENTS = NodeKind(_alone, _as_bits, _assignment, stops_anywhere=False)

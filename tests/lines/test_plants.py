@@ -277,3 +277,30 @@ def test_jobs_may_be_given_by_name(bakery, tiny):
     assert evaluate(tiny, np.array(["Blue", "Red", "Green"])).sequence == (2, 0, 1)
     with pytest.raises(InputError, match="the sequence names 'Pink', which is no job's name"):
         solve(tiny, start=["Blue", "Red", "Pink"])
+
+
+def test_setup_modes_go_to_each_line_or_to_each_machine():
+    plant, early, late = generate(4, 2, lines=2), "anticipatory", "non-anticipatory"
+    for given, modes in (
+        (early, (early,) * 4),
+        (f"{early},{late}", (early, late) * 2),
+        ([early, early, late, early], (early, early, late, early)),
+    ):
+        assert solve(plant, setup_mode=given, search="none").instance.machine_modes == modes
+    with pytest.raises(InputError, match="3 setup modes, but the line 'L0' has 2 machines"):
+        plant.with_setup_mode([early] * 3)
+
+
+def test_a_heuristic_for_one_line_breaks_ties_within_that_lines_part_of_a_sum():
+    caps = []
+
+    def noting(run):
+        if run.instance.goal.capped:
+            caps.append(run.instance.goal.cap)
+        return range(run.instance.num_jobs)
+
+    best = solve(plant := generate(6, 2, lines=2), objective="flow-time")
+    heuristic = Heuristic("noting", noting, objectives="all", rules="all")
+    goal = {"objective": "flow-time", "then": "makespan"}
+    solve(plant, start=best, heuristic=heuristic, search="none", **goal)
+    assert caps == [line.schedule.value for line in best.schedule.lines]

@@ -37,6 +37,7 @@ from sdst_core.testing import awkward_instances, brute_force
 from sdst_core.testing.goals import goal_options, with_goals
 from sdst_core.testing.instances import large_instances
 from sdst_core.testing.oracle import Oracle
+from sdst_fast.heuristics.portfolio import run_around_breaks
 
 MONDAY = datetime.datetime(2026, 1, 5, 6)
 SHIFTS = "Mon-Fri 06:00-09:00"
@@ -275,3 +276,16 @@ def test_bad_json(tmp_path, more, cause):
     file.write_text(json.dumps(content | more))
     with pytest.raises(InputError, match=f"plant.json: .*{cause}"):
         read(file)
+
+
+@pytest.mark.slow
+def test_the_plan_that_ignores_a_machines_own_breaks_is_offered():
+    shop = generate(12, 3).replace(breaks=[[(50, 90)], [], [(200, 260)]])
+    best, relaxed = solve(shop), []
+
+    def knowing(inner):
+        relaxed.append(inner.instance.rules)
+        inner.offer(best.sequence)
+
+    run_around_breaks(run := Run(shop, time_limit=0), knowing, beam=lambda run: None)
+    assert (relaxed, run.sequence) == ([()], best.sequence)

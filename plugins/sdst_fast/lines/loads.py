@@ -58,11 +58,8 @@ class Loads(NamedTuple):
 def loads_of(shops: Sequence[Shop], is_open: Array) -> list[Loads]:
     """Lines with the same shop and the same jobs have the same."""
     keys = [(id(shop), column.tobytes()) for shop, column in zip(shops, is_open.T, strict=True)]
-    distinct, cheapest, made = (
-        dict(zip(keys, zip(shops, is_open.T, strict=True), strict=True)),
-        {},
-        {},
-    )
+    distinct = dict(zip(keys, zip(shops, is_open.T, strict=True), strict=True))
+    cheapest, made = {}, {}
     # Counting every job as a predecessor is valid too, and lines with one table share the work.
     is_quick = sum(shop.setup.size for shop, _ in distinct.values()) <= _MOST_SETUPS_SCANNED
     for key, (shop, may_take) in distinct.items():

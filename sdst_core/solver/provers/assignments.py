@@ -14,7 +14,7 @@ from sdst_core.runtime.run import Run
 from sdst_core.solver.first_plan import first_plan
 from sdst_core.solver.provers.line_solver import LineSolver, bounds_of, raise_any_failure
 from sdst_core.solver.provers.prover import Claim, Prover, Window, accept_bound
-from sdst_core.tree.node_kinds import ASSIGNMENTS
+from sdst_core.tree.node_kinds import ASSIGNMENTS, Assignment
 from sdst_core.tree.open_work import OpenWork
 
 
@@ -22,7 +22,7 @@ class AssignmentProver(Prover):
     @staticmethod
     def open_work(problem: Problem) -> OpenWork:
         """A pause makes each thread wait for the slowest, so only a checkpoint asks for one."""
-        return OpenWork(kind=ASSIGNMENTS, root=ASSIGNMENTS.root_of(problem), pause_every=math.inf)
+        return OpenWork(kind=ASSIGNMENTS, root=Assignment(problem.is_open), pause_every=math.inf)
 
     def search(self) -> None:
         run, incumbent, bound = self._run, self._state.incumbent, self._configuration.bound

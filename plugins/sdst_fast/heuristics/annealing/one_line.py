@@ -53,10 +53,8 @@ class _LineMoves:
         self.shares_its_pool = self._is_dated = any(one.needs_due_dates for one in goal.criteria)
         self.hot, self.cold = (scaled(share, heat) for share in _HEATS[self._is_dated])
         self.start = _best_sorting(run)
-        is_delay, is_alone = (
-            self._tables.shop.objective.is_delay,
-            not (goal.capped or goal.is_cyclic),
-        )
+        is_delay = self._tables.shop.objective.is_delay
+        is_alone = not (goal.capped or goal.is_cyclic)
         is_aimed = goal.objective.built_in in ("max-tardiness", "tardy-jobs")
         has_leads = self._is_dated and is_alone and (is_delay or is_aimed)
         leads = exchanges.leads_for(self._tables, randoms[0]) if has_leads else None
