@@ -21,15 +21,19 @@ _GO, _BRANCH, _DESCEND = range(3)
 
 @inline
 def _step(walker: Walker, order: Times) -> int:
+    """Only helpers call `place` and `branch`: numba would compile them again for a kernel."""
+    return descend(walker) if order[0] == _DESCEND else _enter(walker, order)
+
+
+@inline
+def _enter(walker: Walker, order: Times) -> int:
     """`order` holds the action, a bound, the sizes of a prefix and a suffix, and their jobs."""
-    if order[0] == _GO:
-        rewind(walker)
-        for index in range(order[2] + order[3]):
-            place(walker, order[4 + index], index >= order[2])
-        return 0
     if order[0] == _BRANCH:
         return branch(walker, order[1])
-    return descend(walker)
+    rewind(walker)
+    for index in range(order[2] + order[3]):
+        place(walker, order[4 + index], index >= order[2])
+    return 0
 
 
 class Stack:

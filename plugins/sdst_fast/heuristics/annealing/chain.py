@@ -66,8 +66,8 @@ def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
     chain = Chain(
         timed=new_timed_sequence(tables),
         trials=new_trials(tables),
-        block=aligned(n, np.int64),
-        best=aligned(n, np.int64),
+        block=aligned(n, np.int32),  # as `timed.jobs`, so that their helpers compile once
+        best=aligned(n, np.int32),
         tally=aligned(CAP + 1, np.int64),
         temperature=aligned(1, np.float32),
         noise=random.gumbel(size=_NOISES + LANES).astype(np.float32),
