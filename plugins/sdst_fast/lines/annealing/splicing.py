@@ -24,7 +24,13 @@ class Trade(NamedTuple):
 @inline
 def splice(trade: Trade, given: tuple[Tables, TimedSequence, Trials]) -> int:
     """The costs are left in the trials."""
-    (tables, timed, trials), terms = given, trade.terms
+    return _splice(trade, *given)
+
+
+@inline
+def _splice(trade: Trade, tables: Tables, timed: TimedSequence, trials: Trials) -> int:
+    """As a helper, it shares its compiled callees with a line's own annealing."""
+    terms = trade.terms
     wanted = Splice(terms[BEGIN], terms[REMOVED], terms[ADDED], terms[KIND] == AT_EACH_PLACE)
     if terms[KIND] == MAKE:
         take_out(tables, timed, wanted.begin, wanted.removed)
