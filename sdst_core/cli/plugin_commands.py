@@ -1,7 +1,6 @@
 """The commands that plugins add."""
 
 import inspect
-import operator
 import typing
 from typing import Annotated, Any
 
@@ -31,8 +30,9 @@ class WithPluginCommands(TyperGroup):
         registry = load_registry()
         if not (entry := registry.lookup("command", cmd_name)):
             if not own:
-                has_it = operator.methodcaller("lookup", "command", cmd_name)
-                registry.check_no_plugin_is_missing(f"sdst {cmd_name}", has_it)
+                registry.check_no_plugin_is_missing(
+                    f"sdst {cmd_name}", lambda one: one.lookup("command", cmd_name)
+                )
             return own
         assert isinstance(entry.component, Command)
         notes = registry.notes_on([entry.component])

@@ -252,8 +252,9 @@ def write(
     """
     registry = load_registry(plugin)
     chosen = registry.find("format", format) if format else _writer_by_ending(registry, path)
-    if not (chosen and chosen.write):
+    if not chosen:
         registry.check_no_plugin_is_missing(str(path), lambda one: _writer_by_ending(one, path))
+    if not (chosen and chosen.write):
         names = ", ".join(one.name for one in registry.components("format") if one.write)
         raise InputError(f"{path}: choose a format to write with --to: {names}")
     try:

@@ -36,10 +36,11 @@ def new_constraints(shop: Shop, inner: Walker) -> Constraints:
 @inline
 def bound_under_rules(walker: Walker, constraints: Constraints) -> int:
     """What `branch` calls. For a node with one free job, the node's bound is its value."""
-    is_leaf = walker.status[steps.DEPTH] == len(walker.sequence) - 1
-    _time_the_node(walker, constraints, is_leaf)
-    if is_leaf:
-        walker.raw_bounds[2, 0] = _value_of_leaf(constraints.shop, constraints.path)
+    shop, path = constraints.shop, constraints.path
+    n, depth = len(walker.sequence), walker.status[steps.DEPTH]
+    time_prefix(shop, path, walker.sequence, n if depth == n - 1 else depth)
+    if depth == n - 1:
+        walker.raw_bounds[2, 0] = _value_of_leaf(shop, path)
         return 0
     walker.raw_bounds[2, 0] = _ask_the_bound(walker, constraints)
     if walker.raw_bounds[2, 0] < walker.status[steps.SEEN_INCUMBENT]:
@@ -47,15 +48,9 @@ def bound_under_rules(walker: Walker, constraints: Constraints) -> int:
     return 0
 
 
-# These two are helpers, since numba would compile their callees again for the kernel itself.
-@inline
-def _time_the_node(walker: Walker, constraints: Constraints, is_leaf: bool) -> None:
-    size = walker.status[steps.DEPTH] + is_leaf
-    time_prefix(constraints.shop, constraints.path, walker.sequence, size)
-
-
 @inline
 def _raise_by_own_costs(walker: Walker, constraints: Constraints) -> None:
+    """A helper, since numba would compile its callees again for the kernel itself."""
     shop, depth = constraints.shop, walker.status[steps.DEPTH]
     totals, front = constraints.path.totals[depth], constraints.path.fronts[depth]
     for index in range(len(walker.sequence) - depth):

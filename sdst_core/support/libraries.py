@@ -1,4 +1,4 @@
-"""Telling code that comes with Python and numba from code that a user may edit."""
+"""Telling code that comes with Python, numba and pluggy from code that a user may edit."""
 
 import functools
 import importlib.util
@@ -34,7 +34,7 @@ def is_library_file(file: str) -> bool:
     if file.startswith("<"):
         return file.startswith("<frozen ")
     path = Path(os.path.realpath(file))
-    if any(path.is_relative_to(folder) for folder in _numerical_folders()):
+    if any(path.is_relative_to(folder) for folder in _library_folders()):
         return True
     return not is_installed_file(file) and any(map(path.is_relative_to, _standard_folders()))
 
@@ -44,8 +44,8 @@ def is_installed_file(file: str) -> bool:
 
 
 @functools.cache
-def _numerical_folders() -> list[Path]:
-    specs = map(importlib.util.find_spec, ("llvmlite", "numba", "numpy"))
+def _library_folders() -> list[Path]:
+    specs = map(importlib.util.find_spec, ("llvmlite", "numba", "numpy", "pluggy"))
     return [Path(spec.origin).resolve().parent for spec in specs if spec and spec.origin]
 
 

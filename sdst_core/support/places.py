@@ -27,8 +27,7 @@ def place_of_definition(function: object) -> str:
 
 
 def is_authors(file: str) -> bool:
-    calls_hooks = Path(file).parent.name == "pluggy"
-    return not (calls_hooks or is_library_file(file) or CORE in Path(file).resolve().parents)
+    return not is_library_file(file) and CORE not in Path(file).resolve().parents
 
 
 def _home(file: str) -> Path:

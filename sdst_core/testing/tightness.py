@@ -2,46 +2,42 @@
 
 import contextlib
 import functools
-import math
+import timeit
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from sdst_core.kernel.plant_node import PlantBounds
+from sdst_core.kernel.shop import shops_of
 from sdst_core.model.generator import generate
+from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY, Problem
 from sdst_core.model.shapes import LINE, PLANT
+from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.plugin.choices import choose
-from sdst_core.plugin.components import YARDSTICK, PlantSearch
+from sdst_core.plugin.components import YARDSTICK
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run
-from sdst_core.solver.provers.line_solver import LineSolver
 from sdst_core.solver.solving import solve
 from sdst_core.support.errors import InputError
 
 _SIZES = {LINE: (9, 5, None), PLANT: (8, 3, 2)}  # jobs, machines and lines
-_SECONDS = 0.3
 
 
 def _seconds_per_node(line: Problem, options: dict[str, Any]) -> float:
-    timed = solve(line, time_limit=_SECONDS, **options)
+    timed = solve(line, time_limit=0.3, **options)
     return timed.search_seconds / max(1, timed.nodes)
 
 
 def _seconds_per_call(plant: Problem, options: dict[str, Any]) -> float:
     """Most nodes of a plant's search are those of its lines, so the bound is timed alone."""
-    seconds = []
-
-    def ask(run: Run, lines: LineSolver) -> int:
-        root, began, calls = plant.is_open, run.seconds, 0
-        while not calls or run.seconds < began + _SECONDS / 2:
-            lines.bound(root)
-            calls += 1
-        seconds.append((run.seconds - began) / calls)
-        return 0
-
-    solve(plant, search=PlantSearch("timer", ask, uses_bound=False), **options)
-    return min(seconds, default=math.nan)
+    bound = choose(load_registry(options["plugin"]), "bound", options["bound"])
+    assert bound
+    bound.check_accepts(ShopEvaluator(plant))
+    bounds, root = PlantBounds(shops_of(plant), bound.members, Run(plant).signals), plant.is_open
+    calls, seconds = timeit.Timer(lambda: bounds.ask(root, UNBOUNDED)).autorange()
+    return seconds / calls
 
 
 _TIMERS = {LINE: _seconds_per_node, PLANT: _seconds_per_call}

@@ -59,7 +59,8 @@ class Checkpoint:
     def __exit__(self, kind: object, failure: BaseException | None, trace: object) -> None:
         if isinstance(failure, RefutedBoundError) or self._is_ahead:
             return  # the open work rests on a wrong bound, or the file is ahead of this run
-        if self._run.nodes and self._work.was_dived and self._open_work() == self._resumed_at:
+        has_tried = self._resumed_at and self._run.nodes and self._work.was_dived
+        if has_tried and self._open_work() == self._resumed_at:
             self._run.note("this run was too short to get the proof any further")
         for pause in _LAST_TRIES:
             time.sleep(pause)

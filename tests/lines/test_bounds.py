@@ -1,5 +1,6 @@
 """Bounds for a whole plant."""
 
+import time
 import zlib
 
 import numpy as np
@@ -22,6 +23,7 @@ from sdst_core.model.measures import value_in_units
 from sdst_core.testing import assert_conforms, brute_force, check
 from sdst_core.testing.goals import goal_options
 from sdst_core.testing.oracle import Oracle
+from sdst_core.testing.tightness import _seconds_per_call
 
 ANY_GOAL = {"objectives": "all", "rules": ("all", "breaks")}
 
@@ -123,7 +125,6 @@ def test_a_failure_deep_in_the_search_names_the_bound_and_its_line(compiled, bef
         solve(generate(6, 2, lines=2), preset="fast", heuristic="none", bound=bounds)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("claim", [10**6, 1e30, float("inf")])
 def test_a_root_bound_above_the_incumbent_proves_nothing(claim):
     with pytest.raises(PluginError, match="bound 'wild' claims a lower bound of") as caught:
@@ -138,6 +139,7 @@ def test_a_root_bound_may_say_that_nothing_beats_the_incumbent():
     assert (result.status, result.root_bound, result.nodes) == ("optimal", best.value, 0)
 
 
+@pytest.mark.slow
 def test_the_kit_passes_true_bounds():
     assert_conforms("balance", cases=102)
     assert_conforms(PlantBound("busiest", busiest, compiled=True), cases=17)
@@ -181,3 +183,8 @@ def test_a_search_of_your_own_asks_the_runs_bound():
 
     search, bound = PlantSearch("root", at_the_root, exact=False), PlantBound("b", lambda *_: 99)
     assert solve(generate(6, 1, lines=2), search=search, bound=bound).root_bound == 99
+
+
+def test_the_kit_times_a_plants_bound_itself():
+    sleepy = PlantBound("sleepy", lambda shops, node: time.sleep(0.01) or 0)
+    assert _seconds_per_call(generate(4, 2, lines=2), {"bound": sleepy, "plugin": ()}) >= 0.009
