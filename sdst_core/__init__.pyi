@@ -1,6 +1,7 @@
 from .formats.dispatch import read, write
 from .formats.document import Document
 from .kernel.pricing.pricer import insertion_makespans
+from .model.constraints import Candidate, Operation
 from .model.evaluator import Evaluator, FlowshopEvaluator, costs_of
 from .model.generator import generate
 from .model.instance import Instance
@@ -9,6 +10,7 @@ from .model.objective import Job
 from .model.plant import Plant
 from .model.schedule import Schedule
 from .model.shifts import with_calendar
+from .model.shops import without_constraints
 from .model.subproblem import Subproblem
 from .model.tour import Tour, is_tour, tour_of
 from .model.working_time import in_working_time
@@ -17,6 +19,7 @@ from .plugin.components import (
     Bound,
     Branching,
     Command,
+    Constraint,
     Dominance,
     Format,
     Heuristic,
@@ -29,6 +32,7 @@ from .plugin.components import (
     Pricing,
     Search,
 )
+from .plugin.constraints import with_constraints
 from .plugin.hookspecs import hookimpl
 from .plugin.presets import Preset
 from .plugin.registry import find_component
@@ -51,7 +55,9 @@ __all__ = [
     "Backend",
     "Bound",
     "Branching",
+    "Candidate",
     "Command",
+    "Constraint",
     "Controller",
     "Document",
     "Dominance",
@@ -68,6 +74,7 @@ __all__ = [
     "LineSolver",
     "NoImprovement",
     "Objective",
+    "Operation",
     "Plant",
     "PlantBound",
     "PlantHeuristic",
@@ -101,6 +108,8 @@ __all__ = [
     "tour_of",
     "verify",
     "with_calendar",
+    "with_constraints",
+    "without_constraints",
     "write",
     "write_atomically",
 ]

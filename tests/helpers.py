@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from sdst_core import Instance, generate
-from sdst_core.model.line import RULES
+from sdst_core.model.rules import RULES
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances
 from sdst_core.testing.goals import with_goals

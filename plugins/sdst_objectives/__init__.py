@@ -43,6 +43,11 @@ def setup_time(cost: int, job: Job, end: int, *, cyclic: bool = False) -> int:
     return cost + job.setup
 
 
+def setup_cost(cost: int, job: Job, end: int, *, cyclic: bool = False) -> int:
+    """The sum of what all setups cost. With cyclic, the last job leads to the first."""
+    return cost + job.setup_cost
+
+
 @hookimpl
 def sdst_objectives() -> list[Objective]:
     return [
@@ -60,4 +65,5 @@ def sdst_objectives() -> list[Objective]:
         Objective("max-tardiness", max_tardiness, form="max", needs_due_dates=True),
         Objective("tardy-jobs", tardy_jobs, form="sum", needs_due_dates=True, time_power=0),
         Objective("setup-time", setup_time, form="setups"),
+        Objective("setup-cost", setup_cost, form="arcs", time_power=0, uses_costs=True),
     ]

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
     from sdst_core.kernel import Kernel, Node, Shop
 
 _MOST_JOBS_PROVEN = 13
-_ANYTHING: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks"), "any_evaluator": True}
+_ANYTHING: dict[str, Any] = {
+    "objectives": "all",
+    "rules": ("all", "breaks", "constraints"),
+    "any_evaluator": True,
+}
 
 
 def neh(run: "Run") -> Sequence[int]:
@@ -81,7 +85,7 @@ def sdst_heuristics() -> list[Heuristic]:
 def sdst_bounds() -> list[Bound | KernelBound]:
     return [
         KernelBound("paper", paper_bound, roles="yardstick"),
-        Bound("front", front_bound, **_ANYTHING),
+        Bound("front", front_bound, objectives="all", any_evaluator=True),
     ]
 
 

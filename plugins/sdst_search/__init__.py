@@ -16,7 +16,9 @@ def _strategy(name: str, summary: str) -> Search:
 
         return explore(run, tree, name, memory_mb)
 
-    return Search(name, search, summary=summary, objectives="all", rules=("all", "breaks"))
+    return Search(
+        name, search, summary=summary, objectives="all", rules=("all", "breaks", "constraints")
+    )
 
 
 @hookimpl

@@ -325,7 +325,8 @@ def shop_of(instance: Any) -> Shop:
     if not isinstance(instance, dict) or instance.get("format_version") not in (1, 2, 3, 4):
         raise UnreadableError("the instance is not JSON of format_version 1 to 4")
     later_keys = " breaks uninterrupted" * (instance["format_version"] >= 3)
-    later_keys += " breaks_until time_zone attributes" * (instance["format_version"] >= 4)
+    keys_of_4 = " breaks_until time_zone attributes setup_costs initial_setup_costs"
+    later_keys += keys_of_4 * (instance["format_version"] >= 4)
     check_keys(instance, INSTANCE_KEYS + later_keys, "the instance")
     dates = [instance.get(key) for key in ("release_dates", "available_from")]
     if (

@@ -97,6 +97,7 @@ def compare(
     buffers: flags.Buffers = None,
     first: flags.First = None,
     last: flags.Last = None,
+    constraint: flags.Constraints = None,
     setup_mode: flags.SetupMode = None,
     lines: Annotated[
         list[str] | None,

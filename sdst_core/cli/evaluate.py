@@ -27,6 +27,7 @@ def evaluate(
     buffers: flags.Buffers = None,
     first: flags.First = None,
     last: flags.Last = None,
+    constraint: flags.Constraints = None,
     setup_mode: flags.SetupMode = None,
     json: flags.Json = False,
     out: flags.Out = None,

@@ -39,6 +39,14 @@ Then = Annotated[
         help="A second objective, which chooses among the schedules that tie in the first.",
     ),
 ]
+Constraints = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME",
+        help="A further rule for every line, such as cleaning:every=480,takes=30, buffer:size=2, "
+        "campaign:most=3 or groups; may be repeated.",
+    ),
+]
 Buffers = Annotated[
     str | None,
     Option(
@@ -265,7 +273,7 @@ _READING_FLAGS = {
 }
 
 READING = ("setup_mode", *_READING_FLAGS)
-GOAL = ("objective", "then", "buffers", "first", "last")
+GOAL = ("objective", "then", "buffers", "first", "last", "constraint")
 LOADING = ("plugin", "disable_plugin")
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(rich_markup_mode=None)
 
-_KINDS = "bound|heuristic|search|backend|objective|dominance|branching"
+_KINDS = "bound|heuristic|search|backend|objective|constraint|dominance|branching"
 
 
 @app.callback(invoke_without_command=True)
@@ -65,9 +65,9 @@ def list_plugins(
         return
     for entry, component in zip(entries, components, strict=True):
         options = ", ".join(f"{name}={value}" for name, value in component["options"].items())
-        print(printable(f"{component['kind']:9}  {component['name']:20}  {entry.origin}"))
+        print(printable(f"{component['kind']:10}  {component['name']:20}  {entry.origin}"))
         for line in filter(None, (component["summary"], options and f"options: {options}")):
-            print(printable(f"{'':11}{line}"))
+            print(printable(f"{'':12}{line}"))
 
 
 @app.command()

@@ -93,6 +93,7 @@ def solve(
     buffers: flags.Buffers = None,
     first: flags.First = None,
     last: flags.Last = None,
+    constraint: flags.Constraints = None,
     setup_mode: flags.SetupMode = None,
     time_limit: Annotated[
         str,

@@ -7,9 +7,9 @@ from sdst_core.cli.output import print_facts, print_table
 from sdst_core.formats.benchmarks import best_known
 from sdst_core.model.clock_times import moment_text
 from sdst_core.model.evaluator import FlowshopEvaluator
-from sdst_core.model.line import BREAKS
 from sdst_core.model.objective import Goal
 from sdst_core.model.orders import broken_rule
+from sdst_core.model.rules import BREAKS
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import closed_time, conditions, headline, sequence_texts, zone_text
 from sdst_core.reports.timetable import job_rows, line_rows, machine_usage

@@ -34,11 +34,11 @@ class ClusterPool:
         client: Any,
         run: Run,
         registry: Registry,
-        objectives: Sequence[Component],
+        of_goal: Sequence[Component],
         work: OpenWork,
         task: Task,
     ) -> None:
-        terms = Terms(uuid.uuid4().hex, run.instance, task, objectives)
+        terms = Terms(uuid.uuid4().hex, run.instance, task, of_goal)
         self._client, self._run, self._state, self._work = client, run, state_of(run), work
         self._pickled_terms = pickle.dumps((registry.files, wrap(terms, registry)))
         self._pool: list[Any] | None = None

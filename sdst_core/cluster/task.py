@@ -31,8 +31,8 @@ class Terms(NamedTuple):
     """It makes each run's terms differ, so that a worker checks its code again."""
     instance: Problem
     task: Task
-    objectives: Sequence[Component]
-    """They come along so that their code is checked."""
+    of_goal: Sequence[Component]
+    """The objectives and constraints come along so that their code is checked."""
 
 
 class Outcome(NamedTuple):

@@ -1,8 +1,7 @@
-"""Marking functions for the compiler, and making copies of them."""
+"""Marking functions for the compiler."""
 
 import weakref
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -60,51 +59,29 @@ def inline(function: F) -> F:
     return function
 
 
+def merged(function: F, is_careful: bool = False) -> F:
+    """As `inline`, for a function that is made while the program runs. Only kernels can call it.
+
+    If it `is_careful`, it may allocate and its indices are checked, as under `jit`.
+    """
+    options = COMPILER_OPTIONS | (
+        helper_options() | {"boundscheck": True} if is_careful else _FOR_HELPERS
+    )
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(function))
+
+
 def never_compiled(function: F) -> F:
     """Mark a function whose overload shares nothing with its body, on which no kernel depends."""
     NEVER_COMPILED.add(function)
     return function
 
 
-def with_globals(function: Any, **replaced: Any) -> Any:
-    """A copy of a function in which some global names mean something else."""
-    function = getattr(function, "py_func", function)
-    scope = {**function.__globals__, **replaced}
-    copy = FunctionType(function.__code__, scope, None, function.__defaults__, function.__closure__)
-    copy.__kwdefaults__ = function.__kwdefaults__
-    return copy
-
-
-def with_positional_options(function: Any) -> Any:
-    """A copy that takes its keyword-only parameters by position, as older numbas need."""
-    code = function.__code__
-    if not code.co_kwonlyargcount:
-        return function
-    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
-    defaults = (*(function.__defaults__ or ()), *function.__kwdefaults__.values())
-    return FunctionType(code, function.__globals__, None, defaults, function.__closure__)
-
-
-def interpreted(function: Any) -> Any:
-    """The same function in plain Python, along with the compiled helpers that it names."""
-    function = getattr(function, "py_func", function)
-    if not isinstance(function, FunctionType):
-        return function
-    scope = function.__globals__
-    helpers = {
-        name: interpreted(scope[name])
-        for name in function.__code__.co_names
-        if getattr(scope.get(name), "py_func", function) is not function
-    }
-    return with_globals(function, **helpers) if helpers else function
-
-
-def as_callee(function: Any, merged: bool = True) -> Any:
+def as_callee(function: Any, is_merged: bool = True) -> Any:
     """A function in the form in which a template calls it.
 
     numba optimises all callees again at each level of calls, so an `inline` function is merged
     into its caller. That halves the time to compile a large kernel.
     """
     if function in INLINED:
-        return numba.njit(inline="always", **COMPILER_OPTIONS)(function) if merged else function
+        return numba.njit(inline="always", **COMPILER_OPTIONS)(function) if is_merged else function
     return function if hasattr(function, "py_func") else jit(function)

@@ -17,13 +17,7 @@ from numba.core.errors import NumbaError
 
 from sdst_core.compiler.bytecode import digest_of
 from sdst_core.compiler.cache import cache_name, is_stored, sealed
-from sdst_core.compiler.decorators import (
-    COMPILER_OPTIONS,
-    INLINED,
-    as_callee,
-    interpreted,
-    with_globals,
-)
+from sdst_core.compiler.decorators import COMPILER_OPTIONS, INLINED, as_callee
 from sdst_core.compiler.fingerprint import Fingerprint, fingerprint, renew_callees
 from sdst_core.compiler.numba_internals import (
     CAN_CACHE,
@@ -42,6 +36,7 @@ from sdst_core.compiler.packing import (
 )
 from sdst_core.compiler.refusals import refusal
 from sdst_core.compiler.turns import RehearsalOverError, TakenError, is_rehearsal, my_turn
+from sdst_core.support.functions import interpreted, with_globals
 from sdst_core.support.notices import say_once
 
 Number = TypeVar("Number", int, float)
@@ -152,9 +147,12 @@ def _bare_entry(block: Any) -> int:
 _entries: dict[str, tuple[Any, Fingerprint]] = {}
 
 
-def c_function(function: Any, signature: Any) -> Any:
-    """A function of numbers, compiled or loaded from the cache, with a C `address`."""
-    return _cached(function, str(signature), lambda: (function, signature, True), False)
+def c_function(function: Any, signature: Any, form: str = "") -> Any:
+    """A function of numbers, compiled or loaded from the cache, with a C `address`.
+
+    `form` tells apart what its code alone does not.
+    """
+    return _cached(function, f"{signature}{form}", lambda: (function, signature, True), False)
 
 
 def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
@@ -163,7 +161,7 @@ def _entry_for(function: Any, arguments: tuple[Any, ...]) -> Any:
     def make() -> tuple[Any, Any, bool]:
         entry = with_globals(
             _bare_entry if is_bare else _entry,
-            _function=as_callee(function, merged=is_bare),
+            _function=as_callee(function, is_merged=is_bare),
             _argument_types=numba.typeof(arguments),
         )
         return entry, types.int64(types.CPointer(types.int64)), not is_bare

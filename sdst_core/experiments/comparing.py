@@ -23,10 +23,9 @@ from sdst_core.model.pins import Pins
 from sdst_core.model.plant import InstanceOrPlant
 from sdst_core.model.problem import Problem
 from sdst_core.model.shop_evaluator import ShopEvaluator
-from sdst_core.model.shops import without_goal
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.configuration import configure, default_preset, plain_preset, usable_cores
-from sdst_core.plugin.goals import objective_components, with_request
+from sdst_core.plugin.goals import goal_components, with_request
 from sdst_core.plugin.provenance import code_digest, digest_of_code, versions
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError
@@ -54,6 +53,7 @@ def compare(
     buffers: str | None = None,
     first: Pins = (),
     last: Pins = (),
+    constraint: Spec = (),
     lines: int | str | Iterable[int | str] | None = None,
     time_unit: str | None = None,
     start_time: str | datetime.datetime | None = None,
@@ -92,7 +92,7 @@ def compare(
         combination. An option may be swept, as in ``"beam:width=10/100"``.
     seed
         A seed, several, or a range such as ``"0..9"``.
-    objective, then, setup_mode, buffers, first, last
+    objective, then, setup_mode, buffers, first, last, constraint
         As for `~sdst_core.solve`, and the same in every run.
     lines
         As for `~sdst_core.read`. With several values, or a range such as ``"2..7"``, each instance
@@ -162,18 +162,21 @@ def compare(
     goal: dict[str, Any] = {"objective": objective, "then": then, "buffers": buffers}
     goal |= {"first": first if isinstance(first, str | Mapping) else listed(first)}
     goal |= {"last": last if isinstance(last, str | Mapping) else listed(last)}
-    objectives = objective_components(registry, objective, then)
-    objective_code = [code_digest(registry, one) for one in objectives]
+    goal |= {"constraint": constraint}
+    of_goal = goal_components(registry, objective, then, constraint)
+    objective_code = [code_digest(registry, one) for one in of_goal]
     timing = {} if evaluator is FlowshopEvaluator else {"evaluator": evaluator}
     goal_code = [*objective_code, *map(digest_of_code, timing.values())]
 
-    def load(loader: Callable[[], InstanceOrPlant]) -> InstanceOrPlant:
-        return with_request(registry, loader(), setup_mode=setup_mode, **goal)
+    def load(loader: Callable[[], InstanceOrPlant]) -> tuple[InstanceOrPlant, InstanceOrPlant]:
+        """As it is sent to a worker, which has yet to load the plugins; and with its goal."""
+        sent = with_request(registry, loader(), setup_mode=setup_mode)
+        return sent, with_request(registry, sent, **goal)
 
     # Reading everything first finds a bad file before the hours of work, not after.
     subjects: dict[str, tuple[str, Callable[[], Instance]]] = {}
     for loader in sources:
-        instance = load(loader)
+        _, instance = load(loader)
         ShopEvaluator(instance, evaluator)
         check_distinct(instance.sources, *(Path(out, name) for name in REPORT_FILES))
         if (key := _key_of(instance)) not in subjects:
@@ -189,7 +192,7 @@ def compare(
     def runs_to_do() -> Iterator[PlannedRun]:
         names = numbered(name for name, _ in subjects.values())
         for name, (key, (_, loader)) in zip(names, subjects.items(), strict=True):
-            instance = load(loader)
+            sent, instance = load(loader)
             n, m = instance.num_jobs, _machines_in(instance)
             limit = time_limit if time_per_operation is None else time_per_operation * n * m
             own = presets or [default_preset(registry, instance, evaluator, parts)]
@@ -209,6 +212,7 @@ def compare(
                     row["format_version"] = max(3, format_version_for(instance))
                     row |= {"evaluator": getattr(evaluator, "__name__", "")}
                 row |= {"objective": instance.goal.objective.spec, "buffers": instance.buffers}
+                row |= {"constraints": list(instance.constraint_specs)}
                 row |= {"setup_mode": instance.setup_mode, "variant": variant.label, "seed": one}
                 row |= {"set": setup_set(instance.name), "options": variant.settings}
                 stored = store.finished(run_id)
@@ -233,7 +237,7 @@ def compare(
                         "goal_code": goal_code,
                         "begun_at": time.time(),
                     }
-                    yield PlannedRun(row, without_goal(instance), options, objective_code)
+                    yield PlannedRun(row, sent, options, objective_code)
 
     for row in _on_cluster(runs_to_do(), cluster, threads) if cluster else _in_turn(runs_to_do()):
         store.add(row)

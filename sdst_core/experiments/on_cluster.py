@@ -17,7 +17,7 @@ from sdst_core.experiments.planned_runs import PlannedRun, code_of
 from sdst_core.experiments.rows import Row
 from sdst_core.experiments.worker import Worker
 from sdst_core.plugin.configuration import configure
-from sdst_core.plugin.goals import objective_components
+from sdst_core.plugin.goals import goal_components
 from sdst_core.plugin.provenance import code_digest, code_files
 from sdst_core.plugin.registry import load_registry
 from sdst_core.support.errors import InputError, PluginError
@@ -58,13 +58,14 @@ def _run(pickled_run: bytes, experiment: str) -> Row:
     with needing_plugins():
         files, disabled = options.pop("plugin"), options.pop("disable_plugin")
         registry = load_registry(files, disabled, distrust_imports=True)
-        goal = {key: options.pop(key) for key in ("objective", "then", "buffers", "first", "last")}
-        options.pop("evaluator", None)
+        goal = {key: options.pop(key) for key in ("objective", "then", "constraint")}
+        for key in ("buffers", "first", "last", "evaluator"):
+            options.pop(key, None)
         configuration = configure(registry, **options)
-        objectives = objective_components(registry, goal["objective"], goal["then"])
-    for objective, digest in zip(objectives, run.objective_code, strict=True):
-        is_same = not registry.entry_of(objective) or code_digest(registry, objective) == digest
-        admission.require(code_files(registry, objective), is_same, f"objective {objective.name!r}")
+        of_goal = goal_components(registry, **goal)
+    for part, digest in zip(of_goal, run.objective_code, strict=True):
+        is_same = not registry.entry_of(part) or code_digest(registry, part) == digest
+        admission.require(code_files(registry, part), is_same, f"{part.kind} {part.name!r}")
     is_named = all(isinstance(value, str | int | float | None) for value in options.values())
     admission.require(
         [*{file for one in configuration.components for file in code_files(registry, one)}],

@@ -75,7 +75,7 @@ _OPTIONAL: dict[str, Callable[[Any], bool]] = {
     **dict.fromkeys(("objective", "buffers", "set"), _is_text),
     **dict.fromkeys(("value", "cpu_seconds", "begun_at"), _is_amount),
     **dict.fromkeys(("asked", "options", "versions"), _is_table),
-    "goal_code": _list_of(_is_text),
+    **dict.fromkeys(("goal_code", "constraints"), _list_of(_is_text)),
 }
 
 

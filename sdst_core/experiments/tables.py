@@ -14,7 +14,7 @@ _COLUMNS = [
     *("status", "stop_reason", "makespan", "lower_bound", "root_bound", "best_known"),
     *("nodes", "nodes_bounded", "seconds", "search_seconds", "compile_seconds", "error"),
     *("objective", "buffers", "value", "deviation", "set", "cpu_seconds", "warning"),
-    *("dominance", "branching"),
+    *("dominance", "branching", "constraints"),
 ]
 _OF_PROOFS = ("solved", "nodes", "root gap %")
 _FORMATS = {"nodes": ",.0f", "seconds": ".3f", "root gap %": ".2f", "deviation %": "+.2f"}
@@ -48,6 +48,7 @@ def runs_as_table(rows: Sequence[Row]) -> list[list[Any]]:
         | row["options"]
         | row
         | {"deviation": deviations.get(row["id"]), "warning": doubts.get(row["id"])}
+        | {"constraints": " ".join(row.get("constraints", ()))}
         for row in rows
     )
     return [columns, *([row.get(column) for column in columns] for row in flat)]

@@ -38,12 +38,15 @@ def sdst_formats() -> list[Format]:
             recognises=_later("json_format", "recognises"),
             write=_later("json_format", "write"),
             suffix=".json",
-            keeps=("all", "breaks", "uninterrupted", "breaks_until", "lines"),
+            keeps=(
+                *("all", "breaks", "uninterrupted", "breaks_until", "lines"),
+                *("precedence", "lags", "setup_costs", "initial_setup_costs"),
+            ),
         ),
         Format(
             "tsplib",
             _later("tsplib", "read"),
-            summary="TSPLIB's explicit matrices, as one line with setups alone.",
+            summary="TSPLIB's explicit matrices (ATSP, TSP, SOP), as one machine with setups.",
             recognises=_later("tsplib", "recognises"),
         ),
         Format(

@@ -18,6 +18,7 @@ from sdst_core.formats.frames import holds_frames
 from sdst_core.model.line import extras_of
 from sdst_core.model.plant import InstanceOrPlant, in_lines
 from sdst_core.model.problem import Problem, with_notes, with_sources
+from sdst_core.model.rules import CONSTRAINTS
 from sdst_core.model.shapes import LINES
 from sdst_core.plugin.components import Format, covers
 from sdst_core.plugin.registry import Registry, load_registry
@@ -295,7 +296,7 @@ def _writer_by_ending(registry: Registry, path: FilePath) -> Format | None:
 
 def _extras(problem: Problem) -> set[str]:
     own = {name for line in problem.lines for name in extras_of(line)}
-    return own | {LINES}.intersection(problem.rules)
+    return own | {LINES, CONSTRAINTS}.intersection(problem.rules)
 
 
 def _read_document(registry: Registry, document: Document, name: str | None) -> InstanceOrPlant:

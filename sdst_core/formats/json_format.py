@@ -40,9 +40,11 @@ _VERSION_2_KEYS = (
     "start_time",
 )
 _VERSION_3_KEYS = ("breaks", "uninterrupted")
-_VERSION_4_KEYS = ("breaks_until", "time_zone", "attributes")
+_COSTS = {"setup_costs": 3, "initial_setup_costs": 2}
+_VERSION_4_KEYS = ("breaks_until", "time_zone", "attributes", "precedence", "lags", *_COSTS)
 _DATES = ("release_dates", "due_dates", "available_from", "breaks_until")
 _TABLES = {"processing": 2, "setups": 3, "initial_setups": 2}
+_TIMES = _TABLES | {"lags": 2}
 _KEYS = (
     "format_version",
     "name",
@@ -56,8 +58,24 @@ _KEYS = (
     *_VERSION_4_KEYS,
     "lines",
 )
-_OF_THE_JOBS = ("release_dates", "due_dates", "weights", "families", "attributes", *CLOCK)
-_OF_THE_MACHINES = ("machine_names", *_TABLES, "available_from", *_VERSION_3_KEYS, "breaks_until")
+_OF_THE_JOBS = (
+    "release_dates",
+    "due_dates",
+    "weights",
+    "families",
+    "attributes",
+    "precedence",
+    *CLOCK,
+)
+_OF_THE_MACHINES = (
+    "machine_names",
+    *_TABLES,
+    "available_from",
+    *_VERSION_3_KEYS,
+    "breaks_until",
+    "lags",
+    *_COSTS,
+)
 _LINE_KEYS = ("name", "setup_mode", "buffers", "forbidden_pairs", *_OF_THE_MACHINES)
 
 
@@ -86,7 +104,9 @@ def write(problem: Problem) -> str:
         shown = {"families": problem.families, "time_unit": problem.time_unit, "start_time": start}
         extras |= {key: value for key, value in shown.items() if value}
     version = 3 if is_plant or extras.keys() & {*_VERSION_3_KEYS} else 2 if extras else 1
-    version = 4 if problem.attributes or format_version_for(without_goal(problem)) == 4 else version
+    has_costs = any(line.setup_costs is not None for line in problem.lines)
+    if problem.attributes or has_costs or format_version_for(without_goal(problem)) == 4:
+        version = 4
     content: dict[str, Any] = {"format_version": version, "name": problem.name}
     jobs = {"tick": str(problem.tick), "job_names": problem.job_names}
     if not is_plant:
@@ -206,6 +226,8 @@ def _within(line: int, at_the_top: Iterable[str] = ()) -> Iterator[None]:
 
 def _check_keys(content: dict[str, Any], known: tuple[str, ...]) -> None:
     if unknown := [key for key in content if key not in known]:
+        if unknown[0] == "precedence":
+            raise InputError("precedence is not supported for several lines")
         hint = "it belongs at the top; " * (unknown[0] in _KEYS)
         raise InputError(f"unknown key {unknown[0]!r}: {hint}the keys are {', '.join(known)}")
 
@@ -216,23 +238,30 @@ def _fill_barred_rows(line: dict[str, Any]) -> list[bool]:
         raise InputError("processing must be a list with a row, or null, for each job")
     for job in (job for job, row in enumerate(rows) if isinstance(row, list) and None in row):
         raise InputError(f"processing[{job}] holds null; to bar the job, write null for the row")
-    telling = (*rows, *(line.get(key) for key in _OF_THE_MACHINES if key != "processing"))
+    telling = (
+        *rows,
+        *(line.get(key) for key in _OF_THE_MACHINES if key not in ("processing", "lags")),
+    )
     machines = next((len(one) for one in telling if isinstance(one, list)), 1)
     line["processing"] = [[0] * machines if row is None else row for row in rows]
+    if isinstance(lags := line.get("lags"), list):
+        line["lags"] = [[0] * (machines - 1) if row is None else row for row in lags]
     return [row is not None for row in rows]
 
 
 def _check_tables(content: dict[str, Any]) -> None:
     """They become arrays."""
-    for key, depth in _TABLES.items():
+    if isinstance(lags := content.get("lags"), list) and all(row == [] for row in lags):
+        del content["lags"]  # one machine has no gap
+    for key, depth in (_TIMES | _COSTS).items():
         if content.get(key) is not None or key == "processing":
             _check_table(content[key], key, depth)
             content[key] = as_array(content[key], key)
 
 
-def _pairs_in(content: dict[str, Any]) -> list[Any]:
-    if not isinstance(pairs := content.get("forbidden_pairs"), list | None):
-        raise InputError("forbidden_pairs must be a list of pairs")
+def _pairs_in(content: dict[str, Any], key: str = "forbidden_pairs") -> list[Any]:
+    if not isinstance(pairs := content.get(key), list | None):
+        raise InputError(f"{key} must be a list of pairs")
     return pairs or []
 
 
@@ -245,7 +274,7 @@ def _instance(document: Document, content: dict[str, Any], name: str, tick: Frac
         raise InputError(f"setup_mode is {mode!r}: it must be a text or a list")
     later = (*_VERSION_2_KEYS, *_VERSION_3_KEYS, *_VERSION_4_KEYS)
     extras = {key: content[key] for key in later if content.get(key) is not None}
-    extras["forbidden_pairs"] = _pairs_in(content)
+    extras |= {key: _pairs_in(content, key) for key in ("forbidden_pairs", "precedence")}
     if "start_time" in extras:
         extras["start_time"] = _moment(extras["start_time"])
     setups, initial = split_diagonal(document, content.get("setups"), content.get("initial_setups"))
@@ -272,7 +301,7 @@ def _moment(text: Any) -> datetime.datetime:
 
 def _make_whole(parts: list[dict[str, Any]], notes: list[str]) -> Fraction:
     """Turn decimal times into whole ones, and return by what the tick shrinks."""
-    places = ((at, key) for at in range(len(parts)) for key in _TABLES)
+    places = ((at, key) for at in range(len(parts)) for key in _TIMES)
     tables = {(at, key): parts[at][key] for at, key in places if parts[at].get(key) is not None}
     lists = [*_innermost_lists([part.get(key) for part in parts for key in (*_DATES, "breaks")])]
     dates = sorted({one for one in itertools.chain(*lists) if type(one) in (int, float)})

@@ -1,4 +1,4 @@
-"""TSPLIB's explicit matrices (Reinelt, 1991), as one line with setups alone."""
+"""TSPLIB's explicit matrices (Reinelt, 1991), as one machine with setups alone."""
 
 import re
 
@@ -34,7 +34,7 @@ def read(document: Document) -> Instance:
     keywords = list(_KEYWORD.finditer(document.text))
     said = {found[1].upper(): (found[2] or "").strip() for found in keywords}
     for keyword, known in (
-        ("TYPE", ("ATSP", "TSP")),
+        ("TYPE", ("ATSP", "TSP", "SOP")),
         ("EDGE_WEIGHT_TYPE", ("EXPLICIT",)),
         ("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)),
     ):
@@ -57,29 +57,41 @@ def read(document: Document) -> Instance:
     at = [found[1].upper() for found in keywords].index("EDGE_WEIGHT_SECTION")
     begin = keywords[at].start(2) if keywords[at][2] else keywords[at].end()
     end = keywords[at + 1].start() if at + 1 < len(keywords) else len(document.text)
-    document.notes.append("for the closed tour, give --objective setup-time:cyclic=on")
-    return Instance(
-        np.zeros((n, 1), dtype=np.int64),
-        _matrix(document, begin, end, n, said["EDGE_WEIGHT_FORMAT"])[None],
-        job_names=map(str, range(1, n + 1)),
-        machine_names=["line"],
-        name=said.get("NAME") or document.path.stem,
-        notes=document.notes,
-    )
+    words, layout = re.sub(r"#.*", "", document.text[begin:end]).split(), said["EDGE_WEIGHT_FORMAT"]
+    if not (is_ordered := said["TYPE"] == "SOP"):
+        document.notes.append("for the closed tour, give --objective setup-time:cyclic=on")
+    elif layout != "FULL_MATRIX":
+        raise document.error(f"an SOP needs a FULL_MATRIX, not {layout}")
+    elif len(words) == n * n + 1 and words[0] == str(n):  # TSPLIB's files repeat the dimension
+        del words[0]
+    matrix = _matrix(document, words, n, layout, is_ordered)
+    try:
+        return Instance(
+            np.zeros((n, 1), dtype=np.int64),
+            matrix.clip(min=0)[None],
+            job_names=map(str, range(1, n + 1)),
+            machine_names=["line"],
+            name=said.get("NAME") or document.path.stem,
+            notes=document.notes,
+            precedence=np.argwhere(matrix.T < 0).tolist(),
+        )
+    except InputError as error:
+        raise document.error(str(error)) from None
 
 
-def _matrix(document: Document, begin: int, end: int, n: int, layout: str) -> Times:
-    """The diagonal holds any filler."""
+def _matrix(document: Document, words: list[str], n: int, layout: str, is_ordered: bool) -> Times:
+    """The diagonal holds any filler. If it `is_ordered`, -1 puts the column before the row."""
     indices, offset = _TRIANGLES.get(layout, (np.triu_indices, -n))
     rows, columns = indices(n, offset)
-    words = re.sub(r"#.*", "", document.text[begin:end]).split()
     if len(words) != len(rows):
         raise document.error(
             f"{layout} for {n} cities needs {len(rows):,} numbers, but there are {len(words):,}"
         )
     matrix = np.zeros((n, n), dtype=np.int64)
     for row, column, word in zip(rows.tolist(), columns.tolist(), words, strict=True):
-        if row != column:
+        if row != column and is_ordered and word == "-1":
+            matrix[row, column] = -1
+        elif row != column:
             whole = re.fullmatch(r"([0-9]{1,10})(\.0*)?", word)
             if not whole or int(whole[1]) > MAX_TIME:
                 cause = f"{word[:30]!r} is not a whole number from 0 to {MAX_TIME:,}"

@@ -8,6 +8,8 @@ from sdst_core.compiler.native import bind
 from sdst_core.compiler.packing import call
 from sdst_core.compiler.pointers import Pointer, pointer_to
 from sdst_core.kernel.breaks import Breaks, end_of_work
+from sdst_core.kernel.constraints import Constraints
+from sdst_core.kernel.line_states import add_job, begin_line, new_line_states
 from sdst_core.kernel.node import Children, Kernel, Node, halted
 from sdst_core.kernel.plant_node import PlantBoundCall, PlantNode
 from sdst_core.kernel.pricing.answering import Insertion
@@ -47,6 +49,7 @@ __all__ = [
     "UNBOUNDED",
     "Breaks",
     "Children",
+    "Constraints",
     "Insertion",
     "Kernel",
     "Node",
@@ -58,7 +61,9 @@ __all__ = [
     "Shop",
     "Walker",
     "add_cost",
+    "add_job",
     "advance",
+    "begin_line",
     "bind",
     "branch",
     "branched_at_back",
@@ -76,6 +81,7 @@ __all__ = [
     "jit",
     "may_follow",
     "must_return",
+    "new_line_states",
     "place",
     "pointer_to",
     "price_insertions",

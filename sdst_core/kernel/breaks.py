@@ -109,3 +109,13 @@ def end_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time:
             at += 1
         now += work
     return int(now)
+
+
+@inline
+def start_of_work(breaks: Breaks | None, machine: int, now: int, setup: int, time: int) -> int:
+    """When a setup or an operation really begins that may begin `now`. Give one of the two."""
+    if breaks is None:
+        return now
+    is_whole = breaks.machines[machine, _IS_WHOLE]
+    setup, time = min(setup, 1), time if is_whole else min(time, 1)
+    return end_of_work(breaks, machine, now, setup, time) - setup - time

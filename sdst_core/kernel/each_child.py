@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from sdst_core.compiler.decorators import inline, jit, with_globals, with_positional_options
+from sdst_core.compiler.decorators import inline, jit
 from sdst_core.kernel.answers import as_bound, as_verdict
 from sdst_core.kernel.node import Children, Kernel, Node, halted
 from sdst_core.kernel.recurrences import add_cost, advance, extend_tail, may_follow
@@ -14,6 +14,7 @@ from sdst_core.kernel.shop import Shop
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.problem import Times
+from sdst_core.support.functions import with_globals, with_positional_options
 
 Options: TypeAlias = tuple[Any, ...]
 

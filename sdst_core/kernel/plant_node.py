@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from sdst_core.compiler.decorators import interpreted, with_globals
 from sdst_core.compiler.packing import call
 from sdst_core.compiler.pointers import Pointer, pointer_to
 from sdst_core.kernel.answers import as_bound
@@ -18,6 +17,7 @@ from sdst_core.model.problem import Flags, Times
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import PlantBound
 from sdst_core.support.errors import PluginError, blaming
+from sdst_core.support.functions import interpreted, with_globals
 
 _INCUMBENT, _BOUND, _BUSY = range(3)
 

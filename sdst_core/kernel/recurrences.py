@@ -83,7 +83,8 @@ def extend_tail(shop: Shop, tail: Times, job: int, first: int, extended: Times) 
 def advance(shop: Shop, front: Times, last: int, job: int, advanced: Times) -> int:
     """Compute the machines' completion times after one more job, under every timing rule.
 
-    It is `extend_front` with release dates, blocking, no-wait and breaks.
+    It is `extend_front` with release dates, blocking, no-wait and breaks. Under constraints it
+    gives times that none can beat, and `add_job` the true ones.
 
     Parameters
     ----------
@@ -156,10 +157,11 @@ def add_cost(shop: Shop, scoring: Scoring, cost: int, last: int, job: int, end: 
         return max(cost, end)
     if not scoring.is_present:
         return 0
-    setup = shop.total_setup[last, job]
-    if scoring.is_setups:
-        return cost if scoring.is_cyclic and last == len(shop.release) else int(cost + setup)
-    facts = (job, shop.release[job], shop.due[job], shop.weight[job], setup, scoring.attribute[job])
+    arc, numbers = scoring.arcs[last, job], scoring.numbers
+    if scoring.sums_arcs:
+        return cost if scoring.is_cyclic and last == len(shop.release) else int(cost + arc)
+    own = (numbers[job], shop.release[job], shop.due[job], shop.weight[job])
+    facts = (*own, shop.total_setup[last, job], scoring.attribute[job], numbers[last], arc)
     return call_step(scoring.step, cost, facts, end)
 
 
@@ -181,9 +183,9 @@ def closing_cost(shop: Shop, scoring: Scoring, last: int, first: int) -> int:
     Returns
     -------
     int
-        That setup on all machines together, in ticks. It is 0 if the objective is not cyclic.
+        What that setup adds to the value. It is 0 if the objective is not cyclic.
     """
-    return int(shop.total_setup[last, first]) if scoring.is_cyclic else 0
+    return int(scoring.arcs[last, first]) if scoring.is_cyclic else 0
 
 
 @inline

@@ -1,7 +1,7 @@
 """An instance with its objective and rules, as compiled code sees it.
 
-The objective and the rules are data, and an objective's step is called through a pointer. So one
-compiled kernel serves them all.
+The objective and the rules are data, and the steps of an objective and of the constraints are
+called through pointers. So one compiled kernel serves them all.
 """
 
 import weakref
@@ -13,14 +13,18 @@ from numpy.typing import NDArray
 
 from sdst_core.compiler.rows import Rows
 from sdst_core.kernel.breaks import Breaks, breaks_of
+from sdst_core.kernel.constraints import Constraints, constraints_of
 from sdst_core.kernel.steps import step_address
+from sdst_core.model.constraints import NO_JOB
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import BLOCKING, BREAKS, NO_WAIT, calendars_of, padded_setups
+from sdst_core.model.line import calendars_of, origin_of, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.orders import OrderRules
 from sdst_core.model.problem import Problem, Times
+from sdst_core.model.rules import BLOCKING, BREAKS, NO_WAIT
+from sdst_core.model.setup_costs import total_costs
 from sdst_core.model.setup_tables import total_setups
-from sdst_core.model.steps import delay_terms
+from sdst_core.model.steps import arc_costs, delay_terms
 from sdst_core.support.per_array import once_per_array
 
 _LEFT_OUT: Any = None
@@ -29,7 +33,7 @@ _LEFT_OUT: Any = None
 class Scoring(NamedTuple):
     """An objective in the form that compiled code uses. Pass it to `add_cost`.
 
-    At most one of the five flags for its form is true, and none if the objective declares no form.
+    At most one of the first five flags for its form is true, and none if it declares no form.
     """
 
     is_present: bool
@@ -54,6 +58,15 @@ class Scoring(NamedTuple):
     """If `is_delay` is true, what each job costs for each tick beyond its threshold."""
     attribute: Times
     """What the objective's function gets as each job's ``attribute``."""
+    sums_arcs: bool
+    """Whether the cost is the sum of the `arcs`, as under the forms ``"setups"`` and ``"arcs"``."""
+    arcs: Times
+    """What a job costs after another, as ``[previous, job]``. Row n is for a first job.
+
+    Unless `sums_arcs` is true, it is what the objective's function gets as ``setup_cost``.
+    """
+    numbers: Times
+    """What that function gets as each job's ``number``; last, the -1 for no job."""
 
 
 class Shop(NamedTuple):
@@ -84,13 +97,17 @@ class Shop(NamedTuple):
     blocking: bool = _LEFT_OUT
     """Whether a job holds its machine until the next machine takes it."""
     no_wait: bool = _LEFT_OUT
-    """Whether a job may never wait between two machines."""
+    """Whether a job may never wait between two machines.
+
+    It is false if a constraint holds operations back, since a job can then start sooner than under
+    no-wait alone. `add_job` obeys the rule all the same.
+    """
     is_wheel: bool = _LEFT_OUT
     """Whether the sequence repeats (a product wheel), so that its first job follows its last."""
     total_setup: Times = _LEFT_OUT
     """The setup times of all machines together, as ``[previous, job]``."""
     allowed: NDArray[np.bool_] = _LEFT_OUT
-    """Whether the pins and forbidden pairs let one job follow another, as ``[previous, job]``.
+    """Whether pins, forbidden pairs and precedence let a job follow another: ``[previous, job]``.
 
     Row n is the start of the sequence, and column n its end.
     """
@@ -114,6 +131,8 @@ class Shop(NamedTuple):
 
     So a kernel is compiled once for instances with breaks, and once for those without.
     """
+    constraints: Constraints = _LEFT_OUT
+    """The line's constraints, which `add_job` obeys. A bound need not know of them."""
 
 
 _shops: weakref.WeakKeyDictionary[Instance, Shop] = weakref.WeakKeyDictionary()
@@ -179,7 +198,7 @@ def _new_shop(instance: Instance) -> Shop:
         weight=instance.weights,
         available=instance.available_from,
         blocking=instance.buffers == BLOCKING,
-        no_wait=instance.buffers == NO_WAIT,
+        no_wait=instance.buffers == NO_WAIT and not any(one.hold for one in instance.constraints),
         is_wheel=goal.is_cyclic,
         total_setup=total_setups(setup),
         allowed=_allowed(setup, rules),
@@ -190,6 +209,7 @@ def _new_shop(instance: Instance) -> Shop:
         capped=_scoring(instance, goal.capped),
         cap=goal.cap,
         breaks=breaks_of(instance) if calendars_of(instance).has_breaks else None,
+        constraints=constraints_of(instance),
     )
     for field in (*shop, *shop.objective, *shop.capped):
         if isinstance(field, np.ndarray):
@@ -208,7 +228,7 @@ def _may_close(setup: Times, pairs: bytes) -> NDArray[np.bool_]:
 
 
 def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring:
-    form = criterion.form if criterion else None
+    form, sums_arcs = (criterion.form, criterion.sums_arcs) if criterion else (None, False)
     threshold, rate, attribute = np.zeros((3, instance.num_jobs), dtype=np.int64)
     if criterion and form == "delay":
         threshold[:], rate[:] = delay_terms(instance, criterion)
@@ -226,4 +246,7 @@ def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring
         threshold=threshold,
         rate=rate,
         attribute=attribute,
+        sums_arcs=sums_arcs,
+        arcs=arc_costs(instance, criterion) if criterion and sums_arcs else total_costs(instance),
+        numbers=np.array([*origin_of(instance).jobs, NO_JOB]),
     )

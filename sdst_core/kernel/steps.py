@@ -10,12 +10,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
-from sdst_core.compiler.decorators import jit, with_globals, with_positional_options
+from sdst_core.compiler.decorators import jit
 from sdst_core.compiler.native import c_function, compiler_is_on
 from sdst_core.compiler.packing import address_of
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.support.errors import blaming
+from sdst_core.support.functions import with_globals, with_positional_options
 
 _WORDS = 2 + len(Job._fields)
 
@@ -25,9 +26,20 @@ _options: Any = None
 
 
 def _entry(
-    cost: int, number: int, release: int, due: int, weight: int, setup: int, own: int, end: int
+    cost: int,
+    number: int,
+    release: int,
+    due: int,
+    weight: int,
+    setup: int,
+    own: int,
+    previous: int,
+    price: int,
+    end: int,
 ) -> Any:
-    return _step(cost, Job(number, release, due, weight, setup, own), end, *_options)
+    return _step(
+        cost, Job(number, release, due, weight, setup, own, previous, price), end, *_options
+    )
 
 
 def step_address(criterion: ObjectiveFunction) -> int:

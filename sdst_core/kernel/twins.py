@@ -13,7 +13,8 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.line import padded_setups
 from sdst_core.model.problem import Times
-from sdst_core.model.steps import delay_terms
+from sdst_core.model.rules import CONSTRAINTS, STATED_CONSTRAINTS
+from sdst_core.model.steps import arc_costs, delay_terms
 
 
 def find_twins(instance: Instance) -> Times:
@@ -31,7 +32,8 @@ def find_twins(instance: Instance) -> Times:
     -------
     numpy.ndarray
         For each job, the lowest index in its set of twins, or -1 if none was found. None is found
-        unless the objective has the form ``"makespan"``, ``"setups"`` or ``"delay"``.
+        under constraints, nor unless the objective has the form ``"makespan"``, ``"setups"``,
+        ``"arcs"`` or ``"delay"``.
 
     Examples
     --------
@@ -46,8 +48,11 @@ def find_twins(instance: Instance) -> Times:
     if len(instance.forbidden_pairs):
         arcs.append(~np.eye(len(setup), dtype=bool))
         arcs[1][tuple(instance.forbidden_pairs.T)] = False
-    if any(one.form not in ("makespan", "setups", "delay") for one in instance.goal.criteria):
-        return twins  # its step may tell any two jobs apart
+    criteria = instance.goal.criteria
+    has_steps = any(one.form in (None, "sum", "max") for one in criteria)
+    if has_steps or {*STATED_CONSTRAINTS, CONSTRAINTS} & {*instance.rules}:
+        return twins  # a step may tell any two jobs apart
+    arcs += [arc_costs(instance, one) for one in criteria if one.form == "arcs"]
     times = [row.tobytes() for row in _traits(instance)]
     uses = Counter(times)
     leaders: dict[bytes, list[int]] = {}

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sdst_core.calendars.working_time import Calendars, Hours, Spans, merged
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, MAX_WEIGHT, NO_DUE_DATE
+from sdst_core.model.precedence import without_cycles
 from sdst_core.support.errors import InputError
 from sdst_core.support.frames import is_missing
 
@@ -105,14 +106,32 @@ def checked_pairs(
     pairs: Iterable[Sequence[int | str]], names: tuple[str, ...]
 ) -> NDArray[np.int64]:
     """``[pair, 2]``, sorted. A job after itself is left out, since that cannot happen."""
+    found = _pairs_of_jobs(pairs, names, "forbidden pair")
+    return _frozen([pair for pair in found if pair[0] != pair[1]]).reshape(-1, 2)
+
+
+def checked_precedence(
+    pairs: Iterable[Sequence[int | str]], names: tuple[str, ...]
+) -> NDArray[np.int64]:
+    """``[pair, 2]``, sorted."""
+    found = _frozen(_pairs_of_jobs(pairs, names, "precedence pair")).reshape(-1, 2)
+    return without_cycles(found, names)
+
+
+def _pairs_of_jobs(pairs: Any, names: tuple[str, ...], what: str) -> list[tuple[int, ...]]:
     index, found = {name: job for job, name in enumerate(names)}, set()
     for pair in pairs.tolist() if isinstance(pairs, np.ndarray) else pairs:
         if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) != 2:
-            raise InputError(f"the forbidden pair {pair!r} is not two jobs")
-        previous, job = (job_number(one, index, "a forbidden pair") for one in pair)
-        if previous != job:
-            found.add((previous, job))
-    return _frozen(sorted(found)).reshape(-1, 2)
+            raise InputError(f"the {what} {pair!r} is not two jobs")
+        found.add(tuple(job_number(one, index, f"a {what}") for one in pair))
+    return sorted(found)
+
+
+def checked_lags(lags: ArrayLike | None, jobs: int, machines: int) -> NDArray[np.int64]:
+    table = np.zeros((jobs, machines - 1), dtype=np.int64)
+    if lags is not None and (table.size or as_array(lags, "lags").size):
+        table[:] = checked_times(lags, "lags", table.shape)
+    return table
 
 
 def checked_calendars(breaks: Any, uninterrupted: Any, until: Any, machines: int) -> Calendars:

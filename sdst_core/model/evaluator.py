@@ -10,13 +10,17 @@ import attrs
 import numpy as np
 
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import BLOCKING, BREAKS, NO_WAIT, TIMING_RULES, calendars_of
+from sdst_core.model.line import calendars_of
+from sdst_core.model.line_timer import Passage, timer_of
 from sdst_core.model.measures import value_in_units
+from sdst_core.model.moments import moments_of
 from sdst_core.model.objective import Job, ObjectiveFunction
 from sdst_core.model.problem import Problem, Times
+from sdst_core.model.rules import BLOCKING, BREAKS, NO_WAIT, TIMING_RULES
 from sdst_core.model.schedule import MOMENTS, NO_MACHINE, Schedule
 from sdst_core.model.solutions import Sequences, as_permutation
 from sdst_core.model.steps import checked_step, job_of
+from sdst_core.model.terms import check_enforced
 from sdst_core.support.errors import InputError, blaming
 from sdst_core.support.values import listed
 
@@ -170,8 +174,10 @@ class FlowshopEvaluator(Evaluator):
     """The built-in timing rules, under which each operation starts as early as it may.
 
     It obeys each machine's setup mode, availability and breaks, the release dates, and the buffer
-    rule. All times are in ticks. A subclass that overrides `extend`, ``timetable`` or ``schedule``
-    must list ``"breaks"`` in its own ``timing_rules`` to be given an instance with breaks.
+    rule. All methods but `extend` also obey the instance's constraints, which look further back
+    than one job. All times are in ticks. A subclass that overrides `extend`, ``timetable`` or
+    ``schedule`` must list ``"breaks"`` in its own ``timing_rules`` to be given an instance with
+    breaks.
 
     Parameters
     ----------
@@ -235,6 +241,12 @@ def evaluator_for(instance: Instance, timing: Any) -> Evaluator:
         evaluator = timing(instance)
     if not isinstance(evaluator, Evaluator):
         raise InputError(f"evaluator must be a subclass of Evaluator, but it gave {evaluator!r}")
+    check_enforced(instance)
+    if instance.constraints and type(evaluator) is not FlowshopEvaluator:
+        raise InputError(
+            f"{instance.name} has the constraint {instance.constraints[0].name}, which does not "
+            "combine with an evaluator of your own; write that as a constraint too"
+        )
     for rule in instance.rules:
         if rule in TIMING_RULES and rule not in ("available-from", *rules_obeyed_by(evaluator)):
             raise InputError(
@@ -272,12 +284,21 @@ def timed(problem: Problem, evaluators: Sequence[Evaluator], sequences: Sequence
     firsts = itertools.accumulate(counts, initial=0)
     for evaluator, order, count, first in zip(evaluators, sequences, counts, firsts, strict=False):
         if jobs := list(order):
-            times[:, jobs, :count] = own = np.array(_moments(evaluator, jobs))
+            times[:, jobs, :count] = own = _moments(evaluator, jobs)
             times[:, jobs, count:] = own[-1, :, -1:]
             machine[jobs, :count] = first + np.arange(count)
     moments: dict[str, Any] = dict(zip(MOMENTS, times, strict=True))
     verdict = _verdict_on(problem, evaluators, sequences)
-    return Schedule(problem, sequences, **moments, machine=machine, **verdict)
+    passages = itertools.chain(*map(passages_of, evaluators, sequences))
+    holds = tuple(hold for one in passages for hold in one.holds)
+    return Schedule(problem, sequences, **moments, machine=machine, holds=holds, **verdict)
+
+
+def passages_of(evaluator: Evaluator, sequence: Sequence[int]) -> list[Passage]:
+    """Empty on a line with no constraint."""
+    line = evaluator.instance
+    check_enforced(line)
+    return timer_of(line).passages(sequence) if line.constraints else []
 
 
 def schedule_of(evaluator: Evaluator, sequence: tuple[int, ...]) -> Schedule:
@@ -293,10 +314,13 @@ def steps_of(evaluator: Evaluator, sequence: Sequence[int]) -> list[tuple[Job, i
     """What an objective's step sees of each job in turn: the job, and its end."""
     instance = evaluator.instance
     with blaming_evaluator(evaluator):
-        setups = map(evaluator.setup_times, (None, *sequence), sequence)
-        rows = zip(sequence, setups, _timetable(evaluator, sequence), strict=True)
+        rows = zip(sequence, (None, *sequence), _timetable(evaluator, sequence), strict=False)
         return [
-            (job_of(instance, job, int(sum(times))), int(max(ends))) for job, times, ends in rows
+            (
+                job_of(instance, job, int(sum(evaluator.setup_times(last, job))), last),
+                int(max(ends)),
+            )
+            for job, last, ends in rows
         ]
 
 
@@ -310,7 +334,7 @@ def costs_of(
     evaluator
         The line's evaluator, such as one of ``run.evaluators``.
     sequence
-        The indices of the jobs. Pins and forbidden pairs are not checked.
+        The indices of the jobs. Whether the order is allowed is not checked.
     criteria
         The objectives, such as ``run.instance.goal.criteria``.
 
@@ -320,25 +344,23 @@ def costs_of(
         The cost under each, in ticks.
     """
     steps = steps_of(evaluator, sequence)
-    return [_cost(evaluator, criterion, steps) for criterion in criteria]
+    return [_cost(evaluator, criterion, sequence, steps) for criterion in criteria]
 
 
-def _moments(evaluator: Evaluator, jobs: list[int]) -> tuple[Times, ...]:
-    """The `MOMENTS` of a line's operations, as ``[position, machine]``."""
+def _moments(evaluator: Evaluator, jobs: list[int]) -> Times:
+    """The `MOMENTS` of a line's operations, each as ``[position, machine]``."""
     instance, leave = evaluator.instance, np.array(_timetable(evaluator, jobs), dtype=np.int64)
-    free_at = np.vstack([instance.available_from, leave[:-1]])
+    if not calendars_of(instance).reach(int(leave.max())):
+        culprit = "a constraint" if instance.constraints else type(evaluator).__name__
+        raise InputError(
+            f"{culprit} makes the plan outlast the weeks of shifts that were laid out for the "
+            "instance's own times; give the instance longer times, or a list of breaks"
+        )
+    if passages := passages_of(evaluator, jobs):
+        return np.array([one.moments for one in passages]).transpose(2, 0, 1)
     setup = np.array([*map(evaluator.setup_times, (None, *jobs), jobs)], dtype=np.int64)
-    if calendars_of(instance).has_breaks:
-        return *_spans_around_breaks(evaluator, jobs, free_at, setup, leave), leave
-    start = leave - instance.processing[jobs]
-    if instance.buffers == BLOCKING:  # a job enters a machine as it leaves the one before
-        early = np.array(instance.anticipatory)
-        ready = np.maximum(free_at[:, 0] + setup[:, 0] * early[0], instance.release_dates[jobs])
-        start = np.column_stack([ready, leave[:, :-1]]) + setup * ~early
-    setup_start = np.where(instance.anticipatory, free_at, start - setup)
-    if has_own_timetable(evaluator):  # it may have delayed a first job so that no machine idles
-        setup_start = start - setup
-    return setup_start, setup_start + setup, start, start + instance.processing[jobs], leave
+    # A timetable of its own may have delayed a first job so that no machine idles.
+    return np.array(moments_of(instance, jobs, setup, leave, not has_own_timetable(evaluator)))
 
 
 def _ends_around_breaks(
@@ -353,30 +375,10 @@ def _ends_around_breaks(
     return ends
 
 
-def _spans_around_breaks(
-    evaluator: Evaluator, jobs: list[int], free_at: Times, setup: Times, end: Times
-) -> tuple[Times, Times, Times, Times]:
-    """The start and end of each setup and operation. Neither lies within a break, if it lasts."""
-    instance = evaluator.instance
-    if not calendars_of(instance).reach(int(end.max())):
-        raise InputError(
-            f"{type(evaluator).__name__} makes the plan outlast the weeks of shifts that were laid "
-            "out for the instance's own times; give the instance longer times, or a list of breaks"
-        )
-    arrival = np.column_stack([instance.release_dates[jobs], end[:, :-1]])
-    entry = np.where(instance.anticipatory, free_at, np.maximum(free_at, arrival))
-    setup_start, setup_end, start = np.zeros((3, *end.shape), dtype=np.int64)
-    for at in np.ndindex(end.shape):
-        calendar, length = calendars_of(instance).machines[at[1]], setup.item(at)
-        start[at] = calendar.start_of(end.item(at), instance.processing.item(jobs[at[0]], at[1]))
-        latest = calendar.start_of(start.item(at), length)
-        is_early = not has_own_timetable(evaluator)
-        setup_end[at] = calendar.end_of(min(entry.item(at), latest) if is_early else latest, length)
-        setup_start[at] = calendar.start_of(setup_end.item(at), length)
-    return setup_start, setup_end, start, end
-
-
-def _fronts(evaluator: Evaluator, sequence: Iterable[int]) -> Iterator[Sequence[int]]:
+def _fronts(evaluator: Evaluator, sequence: Sequence[int]) -> Iterator[Sequence[int]]:
+    if passages := passages_of(evaluator, sequence):
+        yield from (one.front for one in passages)
+        return
     front: Sequence[int] = evaluator.instance.available_from.tolist()
     last = None
     for job in sequence:
@@ -400,13 +402,20 @@ def _timetable(evaluator: Evaluator, sequence: Sequence[int]) -> Sequence[Sequen
     return list(ends.tolist())
 
 
-def _cost(evaluator: Evaluator, criterion: ObjectiveFunction, steps: list[tuple[Job, int]]) -> int:
+def _cost(
+    evaluator: Evaluator,
+    criterion: ObjectiveFunction,
+    sequence: Sequence[int],
+    steps: list[tuple[Job, int]],
+) -> int:
     if criterion.form == "makespan":
         return max((end for _, end in steps), default=0)
     if criterion.is_cyclic and steps:
-        (first, end), last = steps[0], steps[-1][0]
-        closing = int(sum(evaluator.setup_times(last.number, first.number)))
-        steps = [(first._replace(setup=closing), end), *steps[1:]]
+        first, last = sequence[0], sequence[-1]
+        closing = job_of(
+            evaluator.instance, first, int(sum(evaluator.setup_times(last, first))), last
+        )
+        steps = [(closing, steps[0][1]), *steps[1:]][first == last :]
     cost = 0
     for job, end in steps:
         cost = checked_step(criterion, cost, job, end)

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE, MAX_TIME, check_lines, check_size
-from sdst_core.model.line import UNLIMITED
 from sdst_core.model.plant import InstanceOrPlant, Plant
 from sdst_core.model.problem import NON_ANTICIPATORY, Times
+from sdst_core.model.rules import UNLIMITED
 from sdst_core.support.errors import InputError
 
 # How long after it could end a job is due, in shares of the average machine's work.

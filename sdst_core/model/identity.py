@@ -5,9 +5,11 @@ import json
 from typing import Any
 
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import BREAKS, calendars_of, extras_of
+from sdst_core.model.line import calendars_of, extras_of
 from sdst_core.model.problem import Problem, on_the_clock
+from sdst_core.model.rules import BREAKS, CONSTRAINTS, STATED_CONSTRAINTS
 from sdst_core.model.shapes import LINE, LINES
+from sdst_core.model.terms import terms_of
 
 FORMAT_VERSIONS = (1, 2, 3, 4)
 """Of instances, results, experiments' rows and checkpoints."""
@@ -20,6 +22,8 @@ def format_version_for(problem: Problem) -> int:
     ends = (own.until for line in problem.lines for own in calendars_of(line).hours)
     if problem.time_zone or problem.goal.attribute or any(end is not None for end in ends):
         return 4
+    if {*STATED_CONSTRAINTS, CONSTRAINTS} & {*problem.rules} or _reads_costs(problem):
+        return 4
     is_new = {BREAKS, LINES} & {*problem.rules}
     return 3 if is_new else 2 if goal_identity(problem) else 1
 
@@ -28,6 +32,13 @@ def goal_identity(problem: Problem) -> dict[str, Any]:
     """Empty for the least makespan under the standard rules, whatever the due dates and weights."""
     lines = [*map(_of_one_line, on_the_clock(problem).lines)]
     return {"lines": lines} if problem.shape != LINE else lines[0]
+
+
+def _reads_costs(problem: Problem) -> bool:
+    """An objective with no form may read them without saying so."""
+    criteria = [one for one in (*problem.goal.criteria, problem.goal.then) if one]
+    has_any = any(line.setup_costs is not None for line in problem.lines)
+    return has_any and any(one.form in (None, "arcs") for one in criteria)
 
 
 def _of_one_line(instance: Instance) -> dict[str, Any]:
@@ -40,10 +51,15 @@ def _of_one_line(instance: Instance) -> dict[str, Any]:
         extras = {
             key: value for key, value in extras.items() if key not in ("due_dates", "weights")
         }
-    extras.pop("buffers", None)
+    for key in ("buffers", *["setup_costs", "initial_setup_costs"] * (not _reads_costs(instance))):
+        extras.pop(key, None)
     if goal.attribute:
         extras["attribute"] = instance.attributes[goal.attribute]
-    return {
+    constraints = {}
+    if instance.constraints:
+        specs = " ".join(instance.constraint_specs)
+        constraints = {"constraints": specs, "constraints_sha256": terms_of(instance).digest}
+    return constraints | {
         "objective": criteria[0].spec,
         "then": criteria[1] and criteria[1].spec,
         "buffers": instance.buffers,

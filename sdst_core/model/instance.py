@@ -19,24 +19,25 @@ from sdst_core.model.checks import (
     checked_calendars,
     checked_dates,
     checked_families,
+    checked_lags,
     checked_names,
     checked_pairs,
+    checked_precedence,
     checked_times,
     checked_weights,
 )
+from sdst_core.model.constraints import ConstraintFunctions
 from sdst_core.model.labels import has_labels, without_labels
 from sdst_core.model.limits import check_size
 from sdst_core.model.line import (
-    BLOCKING,
-    BUFFERS,
-    NO_WAIT,
-    RULES,
-    UNLIMITED,
+    Origin,
+    beyond_keywords,
     keywords_of,
     rebuilt,
     views_of,
     with_rules_that_agree,
 )
+from sdst_core.model.precedence import closure_of
 from sdst_core.model.problem import (
     ANTICIPATORY,
     NON_ANTICIPATORY,
@@ -49,6 +50,8 @@ from sdst_core.model.problem import (
     job_columns,
 )
 from sdst_core.model.replacing import replaced
+from sdst_core.model.rules import BLOCKING, BUFFERS, NO_WAIT, RULES, UNLIMITED
+from sdst_core.model.setup_costs import cost_fields
 from sdst_core.model.setup_tables import has_setups, without_setups
 from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import checked_share
@@ -122,12 +125,24 @@ class Instance(Problem):
         all known. A plan that has work there later is refused.
     attributes
         Further facts about the jobs, by name. Each has a text, a number or None for each job.
-        Lists for operators show them, and an `Objective` can read one.
+        Lists for operators show them, and an `Objective` or a `Constraint` can read them.
+    precedence
+        Each ``(earlier, later)``, by name or index: the first comes somewhere before the second.
+        The attribute holds them as an array of indices, with a row for each pair.
+    lags
+        ``lags[job, gap]``: the least wait in ticks between the job's end on machine ``gap`` and its
+        arrival at the next. It holds no machine.
+    setup_costs
+        ``setup_costs[machine, previous, job]``: what that changeover costs, for the objective
+        ``setup-cost``. The attribute holds them as whole multiples of ``cost_unit``, or is None.
+    initial_setup_costs
+        ``initial_setup_costs[machine, job]``: the same for a job that comes first.
 
     Raises
     ------
     InputError
-        A value has the wrong shape or is out of range, or breaks meet blocking or no-wait.
+        A value has the wrong shape or is out of range, breaks meet blocking or no-wait, or the
+        precedence has a cycle.
 
     Examples
     --------
@@ -148,6 +163,12 @@ class Instance(Problem):
     available_from: Times
     forbidden_pairs: Times
     buffers: str
+    precedence: Times
+    lags: Times
+    constraints: tuple[ConstraintFunctions, ...]
+    """Those that are in force, on the copy that `solve` or `with_constraints` makes."""
+    _padded_costs: Times | None
+    _origin: Origin | None
     # Both setup arrays are views of this one, which kernels read as `Shop.setup` with no copy.
     _padded_setups: Times
     _calendars: Calendars
@@ -178,6 +199,10 @@ class Instance(Problem):
         breaks_until: Iterable[int | None] | None = None,
         time_zone: str | None = None,
         attributes: Mapping[str, Iterable[Any]] | None = None,
+        precedence: Iterable[Sequence[int | str]] = (),
+        lags: ArrayLike | None = None,
+        setup_costs: ArrayLike | None = None,
+        initial_setup_costs: ArrayLike | None = None,
     ) -> None:
         given = {key: value for key, value in locals().items() if key != "self"}
         if has_labels(given):
@@ -222,6 +247,11 @@ class Instance(Problem):
             available_from=checked_dates(available_from, "available_from", m),
             forbidden_pairs=checked_pairs(forbidden_pairs, jobs_named),
             buffers=_buffer_rule(buffers),
+            precedence=checked_precedence(precedence, jobs_named),
+            lags=checked_lags(lags, n, m),
+            **cost_fields(setup_costs, initial_setup_costs, n, m),
+            constraints=(),
+            _origin=None,
             families=None if families is None else checked_families(families, n),
             attributes=checked_attributes(attributes, n),
             **checked_clock(time_unit, start_time, time_zone),
@@ -285,6 +315,28 @@ class Instance(Problem):
         """For each machine, whether its operations must fit between two breaks."""
         return self._calendars.uninterrupted
 
+    def precedence_tables(self) -> tuple[Flags, Flags]:
+        """Work out what follows from the `precedence`.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            Two tables ``[earlier, later]``. The first says whether one job must come before
+            another (the transitive closure). The second has only the pairs that no others imply.
+        """
+        is_before, is_linked = closure_of(self.precedence, self.num_jobs)
+        return is_before, is_before & ~is_linked
+
+    @property
+    def setup_costs(self) -> Times | None:
+        """The changeovers' costs as ``[machine, previous, job]``; None if it has none."""
+        return None if (table := self._padded_costs) is None else table[:-1, :-1].transpose(2, 0, 1)
+
+    @property
+    def initial_setup_costs(self) -> Times | None:
+        """The costs of setting up for a first job, as ``[machine, job]``; None likewise."""
+        return None if (table := self._padded_costs) is None else table[-1, :-1].T
+
     @property
     def rules(self) -> tuple[str, ...]:
         in_force = (
@@ -296,6 +348,9 @@ class Instance(Problem):
             len(self.forbidden_pairs),
             self.goal.first or self.goal.last,
             self.goal.capped,
+            len(self.precedence),
+            self.lags.any(),
+            not all(one.enforces for one in self.constraints),
         )
         return tuple(itertools.compress(RULES, in_force))
 
@@ -322,7 +377,7 @@ class Instance(Problem):
     def __reduce__(self) -> tuple[Any, ...]:
         rebuild = partial(Instance, self.processing, **keywords_of(self))
         table = self._padded_setups if has_setups(self._padded_setups) else None
-        return rebuilt, (rebuild, table, self.goal, self.sources, self.reading, self._calendars)
+        return rebuilt, (rebuild, table, beyond_keywords(self), self._calendars)
 
 
 def _buffer_rule(buffers: str) -> str:

@@ -15,6 +15,7 @@ from sdst_core.model.limits import NO_DUE_DATE, check_lines
 from sdst_core.model.line import padded_setups, with_finer_tick, with_padded_setups
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import CLOCK, Line, changed, plain_number
+from sdst_core.model.setup_costs import padded_costs
 from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import with_jobs
 from sdst_core.model.weekly_breaks import with_enough_weeks
@@ -30,7 +31,9 @@ def named_lines(lines: Any) -> list[Line]:
     for name, line in zip(names, given, strict=True):
         if getattr(line, "shape", None) != LINE:
             raise InputError(f"the line {name!r} must be an Instance, not {line!r}")
-    unread = {"goal": Goal(), "reading": None, "sources": ()}
+        if len(line.precedence) and len(given) > 1:
+            raise InputError("precedence is not supported for several lines")
+    unread = {"goal": Goal(), "reading": None, "sources": (), "_origin": None}
     return [changed(line, name=name, **unread) for name, line in zip(names, given, strict=True)]
 
 
@@ -104,6 +107,7 @@ def facts_of_jobs(lines: list[Line], jobs: tuple[str, ...]) -> dict[str, Any]:
         "due_dates": np.array([dues.get(job, NO_DUE_DATE) for job in jobs], dtype=np.int64),
         "weights": whole,
         "weight_unit": unit,
+        "cost_unit": min(line.cost_unit for line in lines),
         "families": tuple(families.get(job, job) for job in jobs) if families else None,
         "attributes": Attributes((name, map(own.get, jobs)) for name, own in attributes.items()),
         **{name: clock.get(name) for name in CLOCK},
@@ -117,6 +121,8 @@ def _attribute(name: str, line: Line) -> Any:
 def with_all_jobs(line: Line, places: NDArray[np.int64], shared: dict[str, Any]) -> Line:
     if line.job_names != shared["job_names"]:
         line = with_jobs(line, places)
+    if (costs := padded_costs(line)) is not None and line.cost_unit != shared["cost_unit"]:
+        line = changed(line, _padded_costs=costs * int(line.cost_unit / shared["cost_unit"]))
     return with_enough_weeks(changed(line, notes=(), **shared))
 
 

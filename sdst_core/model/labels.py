@@ -11,6 +11,7 @@ from sdst_core.support.errors import InputError
 from sdst_core.support.frames import are_row_numbers, is_labelled, is_missing
 
 _BY_JOB = ("release_dates", "due_dates", "weights", "families")
+_BY_ARC = ("setups", "setup_costs")
 _BY_MACHINE = ("available_from", "uninterrupted", "setup_mode", "breaks", "breaks_until")
 
 
@@ -54,9 +55,9 @@ class Axis:
 
 
 def has_labels(keywords: Mapping[str, Any]) -> bool:
-    setups, attributes = keywords.get("setups"), keywords.get("attributes")
-    return isinstance(setups, Mapping) or any(
-        map(is_labelled, (*keywords.values(), *_parts_of(setups), *_parts_of(attributes)))
+    parts = (part for key in (*_BY_ARC, "attributes") for part in _parts_of(keywords.get(key)))
+    return any(isinstance(keywords.get(key), Mapping) for key in _BY_ARC) or any(
+        map(is_labelled, (*keywords.values(), *parts))
     )
 
 
@@ -68,8 +69,13 @@ def without_labels(keywords: Mapping[str, Any], may_rename: bool = True) -> dict
     own = dict(keywords)
     jobs, machines = Axis("job", own["job_names"]), Axis("machine", own["machine_names"])
     own["processing"] = in_order(own.get("processing"), "processing", jobs, machines, may_rename)
-    own["setups"] = _setups_in_order(own.get("setups"), jobs, machines)
-    own["initial_setups"] = in_order(own.get("initial_setups"), "initial_setups", machines, jobs)
+    for name in _BY_ARC:
+        own[name] = _setups_in_order(own.get(name), name, jobs, machines)
+        own[f"initial_{name}"] = in_order(
+            own.get(f"initial_{name}"), f"initial_{name}", machines, jobs
+        )
+    if is_labelled(lags := own.get("lags")):
+        own["lags"] = _lags_in_order(lags, jobs, machines)
     for name in (*_BY_JOB, *_BY_MACHINE):
         if is_labelled(own.get(name)):
             own[name] = _as_list(own[name], name, jobs if name in _BY_JOB else machines)
@@ -83,10 +89,10 @@ def without_labels(keywords: Mapping[str, Any], may_rename: bool = True) -> dict
         }
     if is_labelled(keywords.get("weights")):  # as in a spreadsheet, where a blank weighs 1
         own["weights"] = [1 if is_missing(weight) else weight for weight in own["weights"]]
-    if is_labelled(own.get("forbidden_pairs")):
-        pairs = own["forbidden_pairs"].to_numpy()
+    for name in (name for name in ("forbidden_pairs", "precedence") if is_labelled(own.get(name))):
+        pairs = own[name].to_numpy()
         are_names = jobs.names and {*map(str, pairs.flat)} <= {*jobs.names}
-        own["forbidden_pairs"] = (pairs.astype(str) if are_names else pairs).tolist()
+        own[name] = (pairs.astype(str) if are_names else pairs).tolist()
     return own | {"job_names": jobs.names, "machine_names": machines.names}
 
 
@@ -111,18 +117,30 @@ def _parts_of(setups: Any) -> list[Any]:
     return [*setups] if isinstance(setups, list | tuple) else []
 
 
-def _setups_in_order(setups: Any, jobs: Axis, machines: Axis) -> Any:
+def _lags_in_order(lags: Any, jobs: Axis, machines: Axis) -> Any:
+    """Columns that are named after machines hold the waits after those. A blank is no wait."""
+    table = (lags.to_frame() if lags.ndim == 1 else lags).fillna(0).rename(columns=str)
+    if machines.names and not {*table.columns}.isdisjoint(machines.names):
+        for name in {*table.columns} - {*machines.names[:-1]}:
+            raise InputError(
+                f"lags has the column {name!r}, which is no machine with another after it"
+            )
+        table = table.reindex(columns=machines.names[:-1], fill_value=0)
+    return table.to_numpy()[jobs.positions(table.index, "lags")]
+
+
+def _setups_in_order(setups: Any, owner: str, jobs: Axis, machines: Axis) -> Any:
     if is_labelled(setups):
         raise InputError(
-            "setups must be a list or a dict of tables, one for each machine; "
+            f"{owner} must be a list or a dict of tables, one for each machine; "
             "read(times, setups=...) takes other shapes"
         )
     tables = _parts_of(setups)
     if isinstance(setups, Mapping):
         import pandas as pd
 
-        tables = [tables[place] for place in machines.positions(pd.Index([*setups]), "setups")]
-    arrays = [in_order(table, f"setups[{k}]", jobs, jobs) for k, table in enumerate(tables)]
+        tables = [tables[place] for place in machines.positions(pd.Index([*setups]), owner)]
+    arrays = [in_order(table, f"{owner}[{k}]", jobs, jobs) for k, table in enumerate(tables)]
     for table, array in zip(tables, arrays, strict=True):
         for job in range(min(array.shape) if array is not table else 0):
             if is_missing(array[job, job]):  # as a pivot leaves it

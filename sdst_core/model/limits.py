@@ -13,7 +13,15 @@ MAX_SETUPS = 50_000_000
 MAX_TIME = 1_000_000_000
 MAX_DATE = 1_000_000_000_000
 MAX_WEIGHT = 1_000_000
+MAX_COST = 1_000_000_000
+MAX_STATE = 10_000  # numbers, of one constraint
 MAX_BREAKS = 500_000  # that weekly shifts may give one machine
+
+LATEST_END = 2**47
+"""A job that constraints hold back beyond this is refused."""
+
+MOST_NO_WAIT_TRIES = 100
+"""Of later and later starts, for a job that constraints would make wait. Then it is refused."""
 
 NO_DUE_DATE = 2**48
 """The due date of a job that has none: later than any job can end."""

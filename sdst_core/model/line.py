@@ -1,21 +1,45 @@
 """A line's rules and tables, and copies of a line with others."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from sdst_core.calendars.working_time import Calendars
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import CLOCK, Line, Problem, Times, changed, plain_number
-from sdst_core.model.reading import Reading
+from sdst_core.model.rules import STATED_CONSTRAINTS, UNLIMITED
+from sdst_core.model.setup_costs import cost_keywords
 from sdst_core.model.setup_tables import has_setups, in_finer_ticks
 from sdst_core.model.shapes import LINE
 from sdst_core.support.errors import InputError
 
-BUFFERS = UNLIMITED, BLOCKING, NO_WAIT = "unlimited", "blocking", "no-wait"
-BREAKS = "breaks"
-TIMING_RULES = ("release-dates", "available-from", BLOCKING, NO_WAIT, BREAKS)
-RULES = (*TIMING_RULES, "forbidden-pairs", "pins", "tie-break")
+T = TypeVar("T")
+
+
+class Origin(NamedTuple):
+    """The line that a share was taken from, and the numbers that its jobs have there."""
+
+    line: Line
+    jobs: Sequence[int]
+
+
+def origin_of(instance: Line) -> Origin:
+    return instance._origin or Origin(instance, range(instance.num_jobs))  # noqa: SLF001
+
+
+def remembered(instance: Line, work_out: Callable[[Line], T]) -> T:
+    """For what does not depend on the goal. Copies that differ in nothing else share it."""
+    memo = instance._memo  # noqa: SLF001
+    answer: T = (
+        memo[work_out] if work_out in memo else memo.setdefault(work_out, work_out(instance))
+    )
+    return answer
+
+
+def unenforced_rules(instance: Line) -> list[str]:
+    enforced = {one.enforces for one in instance.constraints}
+    return [rule for rule in instance.rules if rule in STATED_CONSTRAINTS and rule not in enforced]
 
 
 def check_one_line(instance: object, function: str) -> None:
@@ -44,7 +68,8 @@ def with_finer_tick(instance: Line, parts: int) -> Line:
     keywords["tick"] = instance.tick / parts
     for name in keywords.keys() & {"release_dates", "due_dates", "available_from"}:
         keywords[name] = [date and date * parts for date in keywords[name]]
-    rest = (instance.goal, instance.sources, instance.reading, calendars_of(instance).times(parts))
+    keywords["lags"] = instance.lags * parts
+    rest = (beyond_keywords(instance) | {"_origin": None}, calendars_of(instance).times(parts))
     rebuild = partial(type(instance), instance.processing * parts, **keywords)
     table = padded_setups(instance)
     return rebuilt(rebuild, in_finer_ticks(table, parts) if has_setups(table) else None, *rest)
@@ -72,6 +97,9 @@ def extras_of(instance: Line, with_breaks: bool = True) -> dict[str, Any]:
         "available_from": instance.available_from.any() and instance.available_from.tolist(),
         "forbidden_pairs": instance.forbidden_pairs.tolist(),
         "buffers": instance.buffers != UNLIMITED and instance.buffers,
+        "precedence": instance.precedence.tolist(),
+        "lags": instance.lags.any() and instance.lags.tolist(),
+        **cost_keywords(instance),
     }
     if with_breaks and calendars_of(instance).has_breaks:
         extras["breaks"] = [spans.tolist() for spans in instance.breaks]
@@ -93,15 +121,13 @@ def keywords_of(instance: Line) -> dict[str, Any]:
     }
 
 
-def rebuilt(
-    rebuild: Any,
-    table: Times | None,
-    goal: Goal,
-    sources: tuple[str, ...],
-    reading: Reading | None,
-    calendars: Calendars,
-) -> Line:
-    instance: Line = changed(rebuild(), goal=goal, sources=sources, reading=reading)
+def beyond_keywords(instance: Line) -> dict[str, Any]:
+    names = ("goal", "sources", "reading", "constraints", "_origin")
+    return {name: getattr(instance, name) for name in names}
+
+
+def rebuilt(rebuild: Any, table: Times | None, rest: dict[str, Any], calendars: Calendars) -> Line:
+    instance: Line = changed(rebuild(), **rest)
     return with_calendars(
         instance if table is None else with_padded_setups(instance, table), calendars
     )

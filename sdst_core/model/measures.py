@@ -1,6 +1,7 @@
 """How long a plan can last, and what its values are on the clock and in the user's units."""
 
 from sdst_core.model.line import calendars_of, check_one_line, padded_setups
+from sdst_core.model.line_timer import most_added
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.problem import Line, Problem, on_the_clock, plain_number
 from sdst_core.model.setup_tables import longest_setups
@@ -18,13 +19,17 @@ def horizon_of(instance: Line) -> int:
     Returns
     -------
     int
-        An upper bound on the makespan of any sequence under the built-in timing, in ticks.
+        An upper bound on the makespan of any sequence under the built-in timing, in ticks. For
+        constraints other than lags, it allows four times what they add to sample sequences.
     """
     check_one_line(instance, "horizon_of")
     ready, setups = _last_date(instance), longest_setups(padded_setups(instance))
     work, calendars = int(instance.processing.sum() + setups.sum()), calendars_of(instance)
+    work += (added := most_added(instance))
     if not calendars.has_breaks:
         return ready + work
+    if added:  # it may fall to a single machine, and be stretched by that one's breaks
+        setups = setups + -(-added // instance.num_jobs)
     longest = (times.max(axis=0).tolist() for times in (setups, instance.processing))
     last_break = max(int(spans[-1, 1]) for spans in instance.breaks if len(spans))
     return min(
@@ -38,6 +43,7 @@ def value_in_units(
     """A value of an objective, by default the goal's, in the user's units."""
     criterion = criterion or instance.goal.objective
     unit = instance.tick**criterion.time_power * instance.weight_unit**criterion.uses_weights
+    unit *= instance.cost_unit**criterion.uses_costs
     return plain_number(value_on_the_clock(instance, value, criterion) * unit)
 
 

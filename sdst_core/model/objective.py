@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-FORMS = ("sum", "delay", "max", "makespan", "setups")
+FORMS = ("sum", "delay", "max", "makespan", "setups", "arcs")
 
 
 class Job(NamedTuple):
@@ -23,6 +23,10 @@ class Job(NamedTuple):
     """The ticks that all machines together spend on setting up for it, after the job before it."""
     attribute: int = 0
     """Its value of the attribute that the `Objective` names; 0 if that names none."""
+    previous: int = -1
+    """The index of the job before it; -1 if it is the first."""
+    setup_cost: int = 0
+    """What its setups cost on all machines together, as a whole multiple of ``cost_unit``."""
 
 
 @attrs.frozen
@@ -42,6 +46,8 @@ class ObjectiveFunction:
     time_power
         As for `Objective`.
     uses_weights
+        As for `Objective`.
+    uses_costs
         As for `Objective`.
     needs_due_dates
         As for `Objective`.
@@ -64,6 +70,7 @@ class ObjectiveFunction:
     compiled: bool = True
     built_in: str | None = None
     attribute: str | None = None
+    uses_costs: bool = False
 
     @property
     def spec(self) -> str:
@@ -76,9 +83,14 @@ class ObjectiveFunction:
         return f"{self.name}:{options}" if options else self.name
 
     @property
+    def sums_arcs(self) -> bool:
+        """Whether each job costs what it does after the one before it, whenever it ends."""
+        return self.form in ("setups", "arcs")
+
+    @property
     def is_cyclic(self) -> bool:
         """Whether the setup from the last job to the first counts, and no initial one."""
-        return self.form == "setups" and bool(self.options.get("cyclic"))
+        return self.sums_arcs and bool(self.options.get("cyclic"))
 
     @property
     def is_greatest(self) -> bool:

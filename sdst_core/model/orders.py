@@ -1,4 +1,4 @@
-"""Which orders of the jobs the pins and the forbidden pairs leave."""
+"""Which orders of the jobs the pins, the forbidden pairs and the constraints leave."""
 
 import itertools
 from collections.abc import Sequence
@@ -8,21 +8,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
+from sdst_core.model.line_timer import timer_of
+from sdst_core.model.precedence import closure_of
 from sdst_core.model.problem import Problem, Times
+from sdst_core.model.rules import LAGS
 from sdst_core.model.shapes import LINE
 from sdst_core.support.errors import InputError
 
 
 class OrderRules(NamedTuple):
-    """A line's forbidden pairs and pins as a key, by which like lines share their tables."""
+    """A line's rules on its order as a key, by which like lines share their tables."""
 
     pairs: bytes
     first: tuple[int, ...]
     last: tuple[int, ...]
+    precedence: bytes = b""
 
     @classmethod
     def of(cls, instance: Instance) -> "OrderRules":
-        return cls(instance.forbidden_pairs.tobytes(), instance.goal.first, instance.goal.last)
+        pins = instance.goal.first, instance.goal.last
+        return cls(instance.forbidden_pairs.tobytes(), *pins, instance.precedence.tobytes())
 
     @property
     def forbidden(self) -> tuple[Times, ...]:
@@ -32,6 +37,11 @@ class OrderRules(NamedTuple):
     def allowed_arcs(self, n: int) -> NDArray[np.bool_]:
         allowed = ~np.eye(n + 1, dtype=bool)
         allowed[self.forbidden] = False
+        if self.precedence:
+            pairs = np.frombuffer(self.precedence, dtype=np.int64).reshape(-1, 2)
+            is_before, is_linked = closure_of(pairs, n)
+            allowed[:n, :n] &= ~(is_before.T | is_linked)
+            allowed[n, pairs[:, 1]] = allowed[pairs[:, 0], n] = False
         fixed = [*itertools.pairwise((n, *self.first)), *itertools.pairwise((*self.last, n))]
         for previous, job in fixed:
             kept = allowed[previous, job]
@@ -46,7 +56,7 @@ def allowed_arcs(instance: Instance) -> NDArray[np.bool_]:
 
 
 def broken_rule(instance: Instance, sequence: Sequence[int]) -> str | None:
-    """How a line's whole sequence breaks a pin or has a forbidden pair, if it does."""
+    """How a line's whole sequence breaks a rule, if it does."""
     names, goal, n = instance.job_names, instance.goal, instance.num_jobs
     for verb, pinned, found in (
         ("begin", goal.first, sequence[: len(goal.first)]),
@@ -60,13 +70,33 @@ def broken_rule(instance: Instance, sequence: Sequence[int]) -> str | None:
     pairs = instance.forbidden_pairs
     for previous, job in pairs[following[pairs[:, 0]] == pairs[:, 1]][:1]:
         return f"{names[job]} may not come directly after {names[previous]}"
+    if not instance.constraints:
+        return None
+    refusals = [text for one in timer_of(instance).passages(sequence) for text in one.refusals]
+    return (refusals and (_out_of_turn(instance, np.argsort(sequence)) or refusals[0])) or None
+
+
+def _out_of_turn(instance: Instance, ranks: Times) -> str | None:
+    """A pair of the precedence in which the later job has the lower rank."""
+    pairs, names = instance.precedence, instance.job_names
+    for earlier, later in pairs[ranks[pairs[:, 0]] > ranks[pairs[:, 1]]][:1]:
+        return f"{names[earlier]} must come before {names[later]}"
     return None
 
 
+def limits_on_orders(problem: Problem) -> str:
+    """In words, the rules that may leave no order at all. It is empty if some order is certain."""
+    specs = [one.spec for line in problem.lines for one in line.constraints if one.enforces != LAGS]
+    names = ["the forbidden pairs"] * ("forbidden-pairs" in problem.rules)
+    names += [f"the constraint {spec}" for spec in dict.fromkeys(specs)]
+    return " and ".join(names + ["the pinned jobs"] * bool(names and "pins" in problem.rules))
+
+
 def no_order_left(instance: Problem, cause: str = "") -> InputError:
-    pins = " and the pinned jobs" if "pins" in instance.rules else ""
+    limits = limits_on_orders(instance)
+    verb = "leaves" if limits.startswith("the constraint") and " and " not in limits else "leave"
     return InputError(
-        f"{instance.name}: the forbidden pairs{pins} leave no order of the jobs"
+        f"{instance.name}: no allowed order exists: {limits} {verb} no order of the jobs"
         + (f": {cause}" if cause else "")
     )
 
@@ -79,6 +109,10 @@ def check_some_order_may_be_left(problem: Problem) -> None:
             for previous, job in forbidden.intersection(itertools.pairwise(pinned)):
                 cause = f"{names[job]} may not come directly after {names[previous]}"
                 raise no_order_left(problem, cause)
+        first, last, ranks = line.goal.first, line.goal.last, np.zeros(line.num_jobs, np.int64)
+        ranks[[*first, *last]] = [*range(-len(first), 0), *range(1, 1 + len(last))]
+        if fault := _out_of_turn(line, ranks):
+            raise no_order_left(problem, fault)
     if problem.shape == LINE and forbidden:
         _check_some_path_is_left(line)
 

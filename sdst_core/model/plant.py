@@ -21,12 +21,15 @@ from sdst_core.model.joining import (
 )
 from sdst_core.model.labels import Axis, in_order
 from sdst_core.model.limits import check_lines, check_size
-from sdst_core.model.line import RULES, calendars_of, padded_setups
+from sdst_core.model.line import calendars_of, padded_setups
 from sdst_core.model.problem import Problem, begin_fields, changed, common, job_columns
 from sdst_core.model.replacing import replaced_plant
+from sdst_core.model.rules import RULES
+from sdst_core.model.setup_costs import total_costs
 from sdst_core.model.shapes import LINES, PLANT
 from sdst_core.model.shares import checked_share, with_machines
 from sdst_core.model.shops import on_each_line, with_lines
+from sdst_core.model.terms import terms_of
 from sdst_core.support.errors import InputError
 from sdst_core.support.notebooks import html_table
 from sdst_core.support.text import printable
@@ -217,6 +220,8 @@ def in_lines(problem: Problem, lines: int | str) -> Plant:
         raise InputError(f"--lines {lines}: give one number; only compare takes a range")
     elif lines != "columns" or line.reading:
         raise InputError(f"--lines {lines} names a column, which only a table can have")
+    elif line.lags.any():
+        raise InputError("--lines columns makes a line of each machine, which leaves no lags")
     else:  # unrelated parallel machines
         machines = {name: with_machines(line, [k]) for k, name in enumerate(line.machine_names)}
         plant = Plant(machines, name=line.name)
@@ -224,10 +229,13 @@ def in_lines(problem: Problem, lines: int | str) -> Plant:
 
 
 def _traits(line: Instance) -> tuple[object, ...]:
-    tables = (line.processing, line.available_from, line.forbidden_pairs, *line.breaks)
+    tables = [line.processing, line.available_from, line.forbidden_pairs, line.lags, *line.breaks]
+    tables += [] if line.setup_costs is None else [total_costs(line)]
+    # A constraint may tell lines apart by their names.
+    terms = (line.constraints, terms_of(line).digest) if line.constraints else ()
     rules = (line.anticipatory, line.buffers, line.uninterrupted, line.goal.first, line.goal.last)
     ends = (own.until for own in calendars_of(line).hours)
-    return id(padded_setups(line)), *(table.tobytes() for table in tables), *rules, *ends
+    return id(padded_setups(line)), *(one.tobytes() for one in tables), *rules, *ends, *terms
 
 
 def _rebuilt(rebuild: Any, lines: tuple[Instance, ...], rest: dict[str, Any]) -> Plant:

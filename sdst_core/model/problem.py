@@ -88,6 +88,8 @@ class Problem:
     """The weight of each job, as a whole multiple of `weight_unit`."""
     weight_unit: Fraction
     """What 1 in `weights` stands for, which is 1 unless some weight is a fraction."""
+    cost_unit: Fraction
+    """What 1 in a line's ``setup_costs`` stands for, which is 1 unless some cost has decimals."""
     families: tuple[str, ...] | None
     """The product family of each job, which colours the charts; None if none were given."""
     time_unit: str | None
@@ -115,6 +117,7 @@ class Problem:
     """The files that it was read from, which no result may overwrite."""
     # If this one counts working time: the problem with the breaks.
     _on_the_clock: Any
+    _memo: dict[Any, Any]
 
     @property
     def num_jobs(self) -> int:
@@ -299,12 +302,18 @@ class Problem:
 
     @property
     def rules(self) -> tuple[str, ...]:
-        """The names of the rules (constraints) that hold beyond those of the plain flowshop.
+        """The names of the rules that hold beyond those of the plain flowshop.
 
         They are among ``"release-dates"``, ``"available-from"``, ``"blocking"``, ``"no-wait"``,
-        ``"breaks"``, ``"forbidden-pairs"``, ``"pins"``, ``"tie-break"`` and ``"lines"``.
+        ``"breaks"``, ``"forbidden-pairs"``, ``"pins"``, ``"tie-break"``, ``"precedence"``,
+        ``"lags"``, ``"constraints"`` for any further `Constraint`, and ``"lines"``.
         """
         raise NotImplementedError
+
+    @property
+    def constraint_specs(self) -> tuple[str, ...]:
+        """The name and the options of each constraint that is in force on some line."""
+        return tuple(dict.fromkeys(one.spec for line in self.lines for one in line.constraints))
 
     @property
     def is_standard(self) -> bool:
@@ -362,12 +371,14 @@ def set_fields(problem: Problem, **fields: Any) -> None:
 
 
 def begin_fields(problem: Problem, **fields: Any) -> None:
-    set_fields(problem, goal=Goal(), reading=None, sources=(), _on_the_clock=None, **fields)
+    unread: dict[str, Any] = {"reading": None, "sources": ()}
+    set_fields(problem, goal=Goal(), **unread, _on_the_clock=None, _memo={}, **fields)
 
 
 def changed(problem: P, **fields: Any) -> P:
     """A copy with other values, which are not checked."""
-    set_fields(clone := copy.copy(problem), **fields)
+    is_same_shop = fields.keys() <= {"goal", "notes", "reading", "sources", "_on_the_clock"}
+    set_fields(clone := copy.copy(problem), **fields, **{} if is_same_shop else {"_memo": {}})
     return clone
 
 

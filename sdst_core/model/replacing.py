@@ -23,6 +23,7 @@ _TIMES = (
     "processing",
     "setups",
     "initial_setups",
+    "lags",
     *_DATES,
     "breaks",
     "breaks_until",
@@ -43,6 +44,8 @@ def replaced(instance: Line, changes: Mapping[str, Any]) -> Line:
     if isinstance(start := changes.get("start_time"), datetime) and "time_zone" not in changes:
         kept["time_zone"] = zone_brought_by(start) or kept["time_zone"]
     copy = type(instance)(**kept | {**changes})
+    # Precedence and lags may be gone, and a run enforces those that there are.
+    copy = changed(copy, constraints=tuple(one for one in instance.constraints if not one.enforces))
     check_dates_stay(instance, copy, given_anew=changes)
     hours = calendars_of(instance).hours
     if "breaks" not in changes and any(own.follows_the_clock for own in hours):

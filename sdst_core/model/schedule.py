@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from sdst_core.model.line import padded_setups
+from sdst_core.model.line_timer import Hold
 from sdst_core.model.plant import InstanceOrPlant
 from sdst_core.model.problem import Times
 from sdst_core.model.shapes import LINE
@@ -64,6 +65,9 @@ class Schedule:
         The value of the objective, in the user's units.
     then_value
         The value of the objective that breaks ties, in the user's units; None if there is none.
+    holds
+        A `Hold` for each time that a constraint has held an operation back, such as a wait or a
+        cleaning. One that lengthens a setup comes before `setup_start`.
     has_custom_rules
         Whether an `Evaluator` of your own timed it.
     """
@@ -78,6 +82,7 @@ class Schedule:
     machine: Times = attrs.field(converter=_read_only, repr=False, kw_only=True)
     value: int | float = attrs.field(kw_only=True)
     then_value: int | float | None = attrs.field(default=None, kw_only=True)
+    holds: tuple[Hold, ...] = attrs.field(default=(), kw_only=True, repr=False)
     has_custom_rules: bool = attrs.field(default=False, kw_only=True)
     # For each line, its own `value` and `then_value`.
     _line_values: tuple[dict[str, Any], ...] = attrs.field(default=(), kw_only=True, repr=False)
@@ -122,7 +127,10 @@ class Schedule:
             return self
         line, jobs = self.instance.lines[index], list(self.sequences[index])
         times = {name: getattr(self, name)[jobs, : line.num_machines] for name in MOMENTS}
-        return Schedule(share_of(line, jobs), range(len(jobs)), **times, **self._line_values[index])
+        places = {job: place for place, job in enumerate(jobs)}
+        holds = tuple(one._replace(job=places[one.job]) for one in self.holds if one.job in places)
+        rest: dict[str, Any] = {**times, **self._line_values[index], "holds": holds}
+        return Schedule(share_of(line, jobs), range(len(jobs)), **rest)
 
 
 @attrs.frozen(eq=False)
@@ -159,7 +167,7 @@ class LineSchedule:
         return self._alone() if self.sequence else None
 
 
-class Operation(NamedTuple):
+class Placement(NamedTuple):
     job: int
     stage: int
     machine: int
@@ -167,11 +175,11 @@ class Operation(NamedTuple):
     """The job's place in the machine's sequence, from 1."""
 
 
-def operations_of(schedule: Schedule) -> Iterator[Operation]:
+def operations_of(schedule: Schedule) -> Iterator[Placement]:
     """Line by line, and job by job."""
     machines = schedule.machine.tolist()
     for sequence in schedule.sequences:
         for position, job in enumerate(sequence, 1):
             for stage, machine in enumerate(machines[job]):
                 if machine != NO_MACHINE:
-                    yield Operation(job, stage, machine, position)
+                    yield Placement(job, stage, machine, position)

@@ -16,7 +16,7 @@ from sdst_core.support.errors import InputError
 
 _OF_THE_JOBS = (
     *("job_names", "tick", "release_dates", "due_dates", "weights", "weight_unit"),
-    *("families", "attributes", *CLOCK),
+    *("cost_unit", "families", "attributes", *CLOCK),
 )
 
 
@@ -36,7 +36,7 @@ def on_each_line(problem: P, change: Callable[[Line], Line]) -> P:
 
 def with_only(problem: P, jobs: Sequence[int]) -> P:
     """These jobs alone, numbered in this order."""
-    lines = (share_of(line, jobs) for line in problem.lines)
+    lines = (changed(share_of(line, jobs), _origin=None) for line in problem.lines)
     return with_lines(problem, lines, problem.eligible[list(jobs)])
 
 
@@ -57,6 +57,26 @@ def with_pins(problem: P, pins: Iterable[tuple[tuple[int, ...], tuple[int, ...]]
 
 def without_goal(problem: P) -> P:
     return with_pins(changed(problem, goal=Goal()), [((), ())] * problem.num_lines)
+
+
+def without_constraints(problem: P) -> P:
+    """Make a copy with no constraint, no precedence and no lags: a relaxation of the shop.
+
+    Parameters
+    ----------
+    problem
+        An `Instance` or a `Plant`. Its goal and its other rules are kept.
+
+    Returns
+    -------
+    Instance or Plant
+        The copy.
+    """
+
+    def relaxed(line: Line) -> Line:
+        return changed(line, constraints=(), precedence=line.precedence[:0], lags=0 * line.lags)
+
+    return on_each_line(problem, relaxed)
 
 
 def with_clock(

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import BREAKS, NO_WAIT, check_one_line, padded_setups
+from sdst_core.model.line import check_one_line, padded_setups
 from sdst_core.model.orders import allowed_arcs
 from sdst_core.model.problem import Times
+from sdst_core.model.rules import BREAKS, CONSTRAINTS, LAGS, NO_WAIT, PRECEDENCE
 from sdst_core.model.setup_tables import longest_setups
+from sdst_core.model.steps import arc_costs
 
 
 class Tour(NamedTuple):
@@ -28,10 +30,11 @@ class Tour(NamedTuple):
 def is_tour(instance: Instance) -> bool:
     """Tell whether an instance is an asymmetric travelling-salesman problem (ATSP).
 
-    It is one if the objective is the total setup time. For the makespan, it is one on a single
-    machine or under no-wait, if there are no release dates or breaks, and no machine after the
-    first has non-anticipatory setups. It is never one while ties are broken, nor if it has
-    forbidden pairs and only the objective that will break the ties is cyclic.
+    It is one if the objective is the total setup time or cost. For the makespan, it is one on a
+    single machine or under no-wait, if there are no release dates, breaks or lags, and no machine
+    after the first has non-anticipatory setups. It is never one under other constraints or while
+    ties are broken, nor if it has forbidden pairs and only the objective that will break the ties
+    is cyclic.
 
     Parameters
     ----------
@@ -46,15 +49,17 @@ def is_tour(instance: Instance) -> bool:
     """
     check_one_line(instance, "is_tour")
     goal = instance.goal
-    if goal.capped or goal.objective.form not in ("setups", "makespan"):
+    if goal.capped or not (goal.objective.sums_arcs or goal.objective.form == "makespan"):
+        return False
+    if {PRECEDENCE, CONSTRAINTS} & {*instance.rules}:
         return False
     if goal.is_cyclic and not goal.objective.is_cyclic and len(instance.forbidden_pairs):
         return False
-    if goal.objective.form == "setups":
+    if goal.objective.sums_arcs:
         return True
     if instance.release_dates.any() or (instance.num_machines > 1 and instance.buffers != NO_WAIT):
         return False
-    if BREAKS in instance.rules:
+    if {BREAKS, LAGS} & {*instance.rules}:
         return False
     # A setup that waits for the job lengthens its way, so the next job's start would depend on
     # the job before it.
@@ -91,7 +96,7 @@ def tour_of(instance: Instance) -> Tour:
     goal, n, allowed = instance.goal, instance.num_jobs, allowed_arcs(instance)
     if goal.objective.form == "makespan":
         return Tour(_steps_between_ends(instance), allowed)
-    cost = padded_setups(instance).sum(axis=2)
+    cost = arc_costs(instance, goal.objective).copy()
     if goal.objective.is_cyclic and n > 1:
         cost[n], pairs = 0, instance.forbidden_pairs
         if goal.last and not goal.first:

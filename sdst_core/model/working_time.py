@@ -25,6 +25,8 @@ def mapped_away(problem: P) -> P:
     lines, calendars = problem.lines, [*map(calendars_of, problem.lines)]
     if not all(own.has_breaks and own.are_shared for own in calendars):
         return problem
+    if any(one.sees_times for line in lines for one in line.constraints):  # they go by the clock
+        return problem
     if problem.shape != LINE:
         is_one = all(np.array_equal(line.breaks[0], lines[0].breaks[0]) for line in lines)
         last_times = np.column_stack([line.processing[:, -1] for line in lines])
@@ -72,7 +74,7 @@ def plant_calendar(problem: Problem) -> Calendar:
 
 def _keeps_its_order(instance: Instance, criterion: ObjectiveFunction) -> bool:
     if criterion.built_in != "tardy-jobs":
-        return criterion.form in ("makespan", "setups")
+        return criterion.form == "makespan" or criterion.sums_arcs
     # A job that needs no work at the end may be held up, past its due date, by a date in a break.
     calendar = calendars_of(instance).machines[0]
     dates = [*instance.release_dates.tolist(), *instance.available_from.tolist()]

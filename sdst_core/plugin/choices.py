@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from sdst_core.model.problem import Problem
+from sdst_core.model.rules import CONSTRAINTS
 from sdst_core.model.shapes import LINE, LINES, PLANT
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.plugin.components import (
@@ -18,7 +19,6 @@ from sdst_core.plugin.components import (
     Heuristic,
     Objective,
     Search,
-    covers,
 )
 from sdst_core.plugin.options import parse_options
 from sdst_core.plugin.registry import Registry
@@ -28,7 +28,7 @@ Single: TypeAlias = str | Component | Callable[..., Any]
 Spec: TypeAlias = Single | Sequence[Single]
 """A name with options (``beam:width=500``), a component, a bare function, or a list of them."""
 
-COMBINABLE = ("heuristic", "bound", "dominance")
+COMBINABLE = ("heuristic", "bound", "dominance", "constraint")
 _WRONG_SHAPE = {
     LINE: "it does not handle several lines",
     PLANT: "it is for several lines; see --lines",
@@ -114,18 +114,19 @@ class Choice:
                 f"it assumes the standard timing rules, not {type(evaluator.lines[0]).__name__}'s"
                 f"{remedy} any_evaluator=True"
             )
-        is_known = objective.name in component.objectives
-        for what, needed, known in (
-            (
-                "objective",
-                [] if is_known else [objective.built_in or objective.name],
-                component.objectives,
-            ),
-            ("rule", [rule for rule in instance.rules if rule != LINES], component.rules),
-        ):
-            if unknown := [name for name in needed if not covers(known, name)]:
-                declared = f"{what}s={[*known, *unknown]}"
-                return f"it does not handle the {what} {unknown[0]}{remedy} {declared}"
+        name = objective.built_in or objective.name
+        if {"all", name, objective.name}.isdisjoint(component.objectives):
+            declared = f"objectives={[*component.objectives, name]}"
+            return f"it does not handle the objective {name}{remedy} {declared}"
+        rules = (rule for rule in instance.rules if rule != LINES)
+        if unknown := [rule for rule in rules if not component.takes_rule(rule)]:
+            own = (one for line in instance.lines for one in line.constraints if not one.enforces)
+            what = (
+                f"constraint {next(own).name}"
+                if unknown[0] == CONSTRAINTS
+                else f"rule {unknown[0]}"
+            )
+            return f"it does not handle the {what}{remedy} rules={[*component.rules, *unknown]}"
         with blaming(self.title):
             return component.declines(instance) if component.declines else None
 
@@ -189,6 +190,8 @@ def _choose_single(registry: Registry, kind: str, spec: object) -> Choice | None
         return Choice(component, parse_options(options, component.options, f"{kind} {name!r}"))
     if isinstance(spec, Component) and spec.kind == kind:
         return Choice(spec)
+    if kind not in _COMPONENT_OF_KIND:
+        raise InputError(f"{kind} must be a name or a component: {spec!r}")
     if not callable(spec):
         raise InputError(f"{kind} must be a name, a component or a function: {spec!r}")
     name = re.sub(r"\W", "", getattr(spec, "__name__", type(spec).__name__))

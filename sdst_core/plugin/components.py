@@ -8,11 +8,13 @@ from typing import Any, ClassVar
 import attrs
 
 from sdst_core.model.objective import FORMS
+from sdst_core.model.rules import CONSTRAINTS, STATED_CONSTRAINTS
 from sdst_core.model.shapes import LINE, LINES, PLANT, SHAPES
 from sdst_core.plugin.options import declared_options
 from sdst_core.support.values import listed
 
 ROLES = PLAIN, STRONG, CHECKER, YARDSTICK = "plain", "strong", "checker", "yardstick"
+_IS_A_STEP = attrs.validators.optional(attrs.validators.is_callable())
 
 
 def check_roles(component: object, field: object, roles: Iterable[str]) -> None:
@@ -25,13 +27,33 @@ def check_name(component: object, field: object, name: str) -> None:
         raise ValueError(f"{name!r} cannot be a name: use letters, digits, '-' and '_', not 'none'")
 
 
-# Each changes what a component is given or may assume, so it must be named.
-_BEYOND_ALL = ("breaks", "uninterrupted", "breaks_until", "lines")
+# What "all" stands for. The list is closed, so that no component claims a rule that came after it.
+_ALL_RULES = (
+    "release-dates",
+    "available-from",
+    "blocking",
+    "no-wait",
+    "forbidden-pairs",
+    "pins",
+    "tie-break",
+)
+_ALL_KEYWORDS = (
+    "release_dates",
+    "due_dates",
+    "weights",
+    "available_from",
+    "forbidden_pairs",
+    "buffers",
+)
 
 
 def covers(declared: Collection[str], name: str) -> bool:
     """Whether a component's `rules`, or a format's `keeps`, include a name."""
-    return name in declared or ("all" in declared and name not in _BEYOND_ALL)
+    return (
+        name in declared
+        or ("all" in declared and name in (*_ALL_RULES, *_ALL_KEYWORDS))
+        or (CONSTRAINTS in declared and name in STATED_CONSTRAINTS)
+    )
 
 
 def as_names(given: str | Iterable[str]) -> tuple[str, ...]:
@@ -62,11 +84,14 @@ class Component:
         The names of the objectives that it is right for, or ``"all"``. It declines the others. By
         default it knows only the makespan.
     rules
-        The names of the rules (constraints) that it is right under, or ``"all"``. It declines an
-        instance with another. By default it knows none. ``"all"`` does not cover ``"breaks"`` and
-        ``"lines"``, which must be named. A heuristic, search or backend that names ``"lines"``
-        is given a whole `Plant` where there is one. Any other component is used on each line,
-        except a backend, which is refused.
+        The names of the rules that it is right under. It declines an instance with another, and by
+        default it knows none. ``"all"`` stands for the dates, the buffer rules, forbidden pairs,
+        pins and tie-breaks. ``"constraints"`` stands for every `Constraint`, and so includes
+        ``"precedence"`` and ``"lags"``. A bound need name no rule, since each only delays or
+        forbids; and a heuristic no constraint, since the run judges what it offers.
+
+        A heuristic, search or backend that names ``"lines"`` is given a whole `Plant` where there
+        is one. Any other component is used on each line, except a backend, which is refused.
     roles
         What the core may use it for, where no built-in one is loaded for that. A backend or
         heuristic that is a ``"checker"`` serves the cross-check. A bound that is a ``"yardstick"``
@@ -110,6 +135,22 @@ class Component:
         """The default of each option, by the option's name."""
         return declared_options(self.function)
 
+    def takes_rule(self, rule: str) -> bool:
+        """Tell whether it may be used under a rule.
+
+        Parameters
+        ----------
+        rule
+            The rule's name, as in an instance's ``rules``.
+
+        Returns
+        -------
+        bool
+            True if its `rules` cover that one, or it need not name it.
+        """
+        is_judged = self.kind == "heuristic" and rule in (CONSTRAINTS, *STATED_CONSTRAINTS)
+        return self.kind == "bound" or is_judged or covers(self.rules, rule)
+
     @property
     def shapes(self) -> tuple[str, ...]:
         """The shapes of the shops that it takes whole, among ``"line"`` and ``"plant"``."""
@@ -131,10 +172,11 @@ class Objective(Component):
     form
         A promise about the cost, on which bounds and dominance rules rely; None promises nothing.
         With ``"sum"`` or ``"max"``, the cost is the sum or the greatest of one term for each job. A
-        later end never lowers a term, and ``job.setup`` has no effect on it. ``"delay"`` is a sum
-        whose terms are 0 up to some moment, and then grow at a constant rate. ``"makespan"`` is the
-        latest end, and ``"setups"`` the sum of ``job.setup``. A `Plant` of several lines needs a
-        form.
+        later end never lowers a term, and the job before has no effect on it. ``"delay"`` is a sum
+        whose terms are 0 up to some moment, and then grow at a constant rate. ``"arcs"`` is a sum
+        whose terms depend on the job and the one before it, but not on the end. ``"makespan"`` is
+        the latest end, and ``"setups"`` the sum of ``job.setup``. A `Plant` of several lines needs
+        a form.
     needs_due_dates
         Whether to refuse an instance that has no due dates.
     time_power
@@ -142,6 +184,9 @@ class Objective(Component):
         0 for a number of jobs.
     uses_weights
         Whether the cost's unit has a weight as a factor.
+    uses_costs
+        Whether the cost's unit has ``job.setup_cost`` as a factor. An instance with no setup costs
+        is then refused.
     compiled
         False calls the function as plain Python, for one that numba cannot compile.
     attribute
@@ -172,6 +217,95 @@ class Objective(Component):
     uses_weights: bool = attrs.field(default=False, kw_only=True)
     compiled: bool = attrs.field(default=True, kw_only=True)
     attribute: str | None = attrs.field(default=None, kw_only=True)
+    uses_costs: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
+class Constraint(Component):
+    """A further rule for a line, which can forbid orders and hold operations back.
+
+    It has data, a state of a few whole numbers that follows the sequence, and up to three steps.
+    Each step gets the ``state`` as an array that it may write to, and the ``data``, which it may
+    not. The steps are compiled, and must depend on nothing but their arguments.
+
+    Parameters
+    ----------
+    function
+        ``function(instance)`` gets one line, and returns the pair ``(data, state)``. The data is a
+        number, an array, or a tuple of them. The state is a list, as it is before the first job.
+    allows
+        ``allows(candidate, state, data)`` returns whether the `Candidate` may come next. It is
+        called once for each job, before that is timed.
+    hold
+        ``hold(operation, state, data)`` may raise the times of an `Operation` before it is timed.
+    update
+        ``update(operation, state, data)`` sees the operation once it is timed.
+    no_worse
+        ``no_worse(state, other, data)`` compares the states after two orders of the same jobs that
+        end with the same job. True promises that, if the first order also frees no machine later,
+        then whatever may follow the other may follow it too, and no operation ends later. Without
+        it, searches drop no order for another, and proofs are slower.
+    label
+        What timetables and charts call a time for which it holds an operation back. By default
+        that is its name.
+    durations
+        The names of those options that are lengths of time. Users give them in their own unit, and
+        the function gets them in whole ticks.
+    enforces
+        ``"precedence"`` or ``"lags"``, if it enforces that data of an `Instance`. It is then used
+        unasked wherever there is such data, unless a built-in one does that.
+    compiled
+        False calls the steps as plain Python, for those that numba cannot compile.
+    name, summary, declines
+        As for every `Component`.
+    any_evaluator, objectives, rules, roles
+        Not used for a constraint.
+
+    Examples
+    --------
+    >>> from sdst_core import Constraint, Instance, evaluate
+    >>> def cooling(instance, *, takes=5):
+    ...     return takes, []
+    >>> def arrive_later(operation, state, takes):
+    ...     if operation.machine > 0:
+    ...         operation.arrival += takes
+    >>> cool = Constraint("cooling", cooling, hold=arrive_later, durations="takes")
+    >>> evaluate(Instance([[3, 2], [1, 4]]), [0, 1], constraint=cool).makespan
+    14
+    """
+
+    kind = "constraint"
+
+    allows: Callable[..., Any] | None = attrs.field(
+        default=None, kw_only=True, validator=_IS_A_STEP
+    )
+    hold: Callable[..., Any] | None = attrs.field(default=None, kw_only=True, validator=_IS_A_STEP)
+    update: Callable[..., Any] | None = attrs.field(
+        default=None, kw_only=True, validator=_IS_A_STEP
+    )
+    no_worse: Callable[..., Any] | None = attrs.field(
+        default=None, kw_only=True, validator=_IS_A_STEP
+    )
+    label: str | None = attrs.field(default=None, kw_only=True)
+    durations: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=as_names)
+    enforces: str | None = attrs.field(
+        default=None, kw_only=True, validator=attrs.validators.in_((None, *STATED_CONSTRAINTS))
+    )
+    compiled: bool = attrs.field(default=True, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not (self.allows or self.hold or self.update):
+            raise TypeError(f"the constraint {self.name!r} needs allows, hold or update")
+        numbers = {name for name, value in self.options.items() if type(value) in (int, float)}
+        for name in {*self.durations} - numbers:
+            raise TypeError(f"durations names {name!r}, which is no option that takes a number")
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The default of each option. A length of time is a float, so that it takes decimals."""
+        defaults = declared_options(self.function).items()
+        is_time = {name: name in self.durations and type(one) is int for name, one in defaults}
+        return {name: float(one) if is_time[name] else one for name, one in defaults}
 
 
 @attrs.frozen
@@ -476,8 +610,8 @@ class Format(Component):
         The ending of the file names for which it is written by default, such as ``".json"``.
     keeps
         The keywords of `Instance` for the dates, weights and rules that it writes, or ``"all"``. An
-        instance that has others is refused. ``"all"`` does not cover ``"breaks"``,
-        ``"uninterrupted"`` and, for a `Plant`, ``"lines"``, which must be named.
+        instance that has others is refused. ``"all"`` stands for the dates, ``"weights"``,
+        ``"forbidden_pairs"`` and ``"buffers"``. A `Plant` needs ``"lines"``.
     cells
         For a format of tables, a function of a document that returns each sheet's rows by the
         sheet's name. A row is a pair of its number and its texts. `solve` uses it to start from a

@@ -12,7 +12,7 @@ from sdst_core.model.shapes import LINE
 from sdst_core.model.shop_evaluator import ShopEvaluator, Timing
 from sdst_core.model.shops import simplest, unsupported
 from sdst_core.plugin.choices import Choice, choose, joined
-from sdst_core.plugin.components import PLAIN, Objective
+from sdst_core.plugin.components import PLAIN, Component
 from sdst_core.plugin.configuration import Configuration, as_seen_by
 from sdst_core.plugin.presets import Preset
 from sdst_core.support.errors import InputError, blaming
@@ -55,11 +55,11 @@ def fitted(
 
 
 def opening_notes(
-    problem: Problem, configuration: Configuration, objectives: list[Objective]
+    problem: Problem, configuration: Configuration, of_goal: list[Component]
 ) -> list[str]:
     """What the user should know before a run."""
     registry, goal, preset = configuration.registry, problem.goal, configuration.for_shape
-    notes = [*registry.problems, *problem.notes, *registry.notes_on(objectives)]
+    notes = [*registry.problems, *problem.notes, *registry.notes_on(of_goal)]
     if (
         any(one and one.uses_weights for one in (goal.objective, goal.then))
         and not problem.has_weights

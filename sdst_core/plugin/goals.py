@@ -15,7 +15,8 @@ from sdst_core.model.problem import P, Problem, changed
 from sdst_core.model.shops import with_pins
 from sdst_core.model.steps import check_form, checked_step, sample_steps
 from sdst_core.plugin.choices import Spec, choose
-from sdst_core.plugin.components import Objective
+from sdst_core.plugin.components import Component, Objective
+from sdst_core.plugin.constraints import chosen_constraints, constrained
 from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.support.errors import InputError, blaming
 
@@ -29,6 +30,7 @@ def with_request(
     buffers: str | None = None,
     first: Pins = (),
     last: Pins = (),
+    constraint: Spec | None = None,
 ) -> P:
     """With the goal and the rules that these keywords of `solve` ask for."""
     if not isinstance(problem, Problem):
@@ -37,6 +39,7 @@ def with_request(
         problem = problem.with_setup_mode(setup_mode)
     if buffers is not None:
         problem = problem.with_buffers(buffers)
+    problem = constrained(registry, problem, constraint)
     criteria = [_criterion(registry, spec, problem) for spec in (objective, then) if spec]
     if then and criteria[0] == criteria[1]:
         raise InputError(f"--then {criteria[1].spec} cannot break the ties of that same objective")
@@ -46,10 +49,13 @@ def with_request(
     return with_pins(changed(problem, goal=goal), pins_named(problem, first, last))
 
 
-def objective_components(registry: Registry, *specs: Spec | None) -> list[Objective]:
-    """Those whose code a result depends on."""
-    choices = (choose(registry, "objective", spec) for spec in specs if spec and spec != "makespan")
-    return [one.component for one in choices if one and isinstance(one.component, Objective)]
+def goal_components(
+    registry: Registry, objective: Spec, then: Spec | None = None, constraint: Spec | None = None
+) -> list[Component]:
+    """The objectives and constraints, on whose code a result depends."""
+    specs = (spec for spec in (objective, then) if spec and spec != "makespan")
+    choices = [choose(registry, "objective", spec) for spec in specs]
+    return [one.component for one in (*choices, *chosen_constraints(registry, constraint)) if one]
 
 
 def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFunction:
@@ -72,6 +78,7 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
         component.needs_due_dates,
         component.compiled,
         attribute=component.attribute,
+        uses_costs=component.uses_costs,
     )
     for keyword, cause in instance.reading.unusable.items() if instance.reading else ():
         if component.needs_due_dates if keyword == "due_dates" else component.uses_weights:
@@ -81,6 +88,11 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
             f"{instance.name} has no due dates, which the objective {component.name} needs: give "
             "them in a column headed 'due', as \"due_dates\" in JSON, or in a Reldue trailer"
         )
+    if component.uses_costs and all(line.setup_costs is None for line in instance.lines):
+        raise InputError(
+            f"{instance.name} has no setup costs, which the objective {component.name} needs: give "
+            "them on a sheet named 'costs', or as \"setup_costs\" in JSON"
+        )
     if component.attribute:
         _check_attribute(instance, component)
     lines = [with_goal(line, Goal(criterion)) for line in instance.lines]
@@ -89,7 +101,7 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
             f"{choice.title} declares no form, so it is not known how several lines add up under it"
         )
     twins = list(instance.twin_lines)
-    if len(twins) > 1 and criterion.form != "setups":  # no job can cost more on another line
+    if len(twins) > 1 and not criterion.sums_arcs:  # no job can cost more on another line
         twins = [max({*twins}, key=lambda index: horizon_of(lines[index]))]
     worst = {index: _worst_cost(criterion, lines[index]) for index in {*twins}}
     with blaming(choice.title):

@@ -14,6 +14,7 @@ from sdst_core.plugin.components import (
     Bound,
     Branching,
     Command,
+    Constraint,
     Dominance,
     Format,
     Heuristic,
@@ -58,6 +59,16 @@ class Hooks(Protocol):
         -------
         iterable of Objective
             Users choose them with ``--objective`` and ``--then``.
+        """
+
+    @hookspec
+    def sdst_constraints(self) -> Iterable[Constraint]:
+        """Add rules that forbid orders or hold operations back.
+
+        Returns
+        -------
+        iterable of Constraint
+            Users choose them with ``--constraint``.
         """
 
     @hookspec
@@ -174,6 +185,7 @@ class Hooks(Protocol):
 HOOK_OF_KIND = {
     "preset": "sdst_presets",
     "objective": "sdst_objectives",
+    "constraint": "sdst_constraints",
     "heuristic": "sdst_heuristics",
     "bound": "sdst_bounds",
     "dominance": "sdst_dominance_rules",

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
+from sdst_core.model.constraints import STEPS
 from sdst_core.plugin.components import Component
 from sdst_core.plugin.presets import Preset
 from sdst_core.plugin.registry import Registry
@@ -28,15 +29,18 @@ def code_digest(registry: Registry, component: Component | Preset) -> str:
     """A hash of the core's source and of the source of the component's plugin."""
     digest = digest_of_files(code_files(registry, component))
     if isinstance(component, Component) and not registry.entry_of(component):
-        digest += digest_of_code(component.function)
+        digest += _digest_of_own(component)
     return hashlib.sha256(digest.encode()).hexdigest()[:16]
 
 
 def foreign_code_digest(registry: Registry, components: Iterable[Component]) -> str:
     """A hash of the functions of those that are not built in; empty if all are."""
-    return "".join(
-        digest_of_code(one.function) for one in components if not registry.is_built_in(one)
-    )
+    return "".join(_digest_of_own(one) for one in components if not registry.is_built_in(one))
+
+
+def _digest_of_own(component: Component) -> str:
+    steps = (getattr(component, name, None) for name in STEPS)
+    return "".join(map(digest_of_code, filter(None, (component.function, *steps))))
 
 
 def digest_of_code(code: object) -> str:

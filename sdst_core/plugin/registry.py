@@ -204,7 +204,8 @@ def find_component(kind: str, name: str, *, plugin: FilePaths = ()) -> Any:
     ----------
     kind
         ``"heuristic"``, ``"bound"``, ``"dominance"``, ``"branching"``, ``"search"``, ``"backend"``,
-        ``"objective"``, ``"pricing"``, ``"format"``, ``"command"`` or ``"preset"``.
+        ``"objective"``, ``"constraint"``, ``"pricing"``, ``"format"``, ``"command"`` or
+        ``"preset"``.
     name
         Its name, without options. ``"sdst.NAME"`` chooses the built-in one even if a plugin has
         taken the name.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from sdst_core.model.line import NO_WAIT
 from sdst_core.model.problem import Line
+from sdst_core.model.rules import NO_WAIT
 from sdst_core.model.schedule import Schedule
 
 

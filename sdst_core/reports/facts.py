@@ -5,8 +5,8 @@ from typing import Any
 
 from sdst_core.model.clock_times import clock_changes, clock_of
 from sdst_core.model.identity import format_version_for
-from sdst_core.model.line import UNLIMITED
 from sdst_core.model.problem import Problem
+from sdst_core.model.rules import UNLIMITED
 from sdst_core.model.schedule import LineSchedule, Schedule
 from sdst_core.model.working_time import plant_calendar
 from sdst_core.support.text import number
@@ -21,6 +21,7 @@ def schedule_facts(schedule: Schedule) -> dict[str, Any]:
         "instance": instance.name,
         "setup_mode": instance.setup_mode,
         "buffers": instance.buffers,
+        "constraints": list(instance.constraint_specs),
         "objective": goal.objective.spec,
         "value": schedule.value,
         "then": then_facts(schedule),
@@ -97,4 +98,4 @@ def conditions(instance: Problem) -> str:
         if instance.buffers == UNLIMITED
         else f", {instance.buffers}" + " buffers" * (instance.buffers == "mixed")
     )
-    return f"{instance.setup_mode} setups{buffers}"
+    return ", ".join([f"{instance.setup_mode} setups{buffers}", *instance.constraint_specs])

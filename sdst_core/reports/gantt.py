@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from sdst_core.model.clock_times import clock_of, clock_time
-from sdst_core.model.line import BLOCKING
 from sdst_core.model.problem import Problem
+from sdst_core.model.rules import BLOCKING
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import zone_text
 from sdst_core.reports.figures import InlineFigure, fonts_for, literal

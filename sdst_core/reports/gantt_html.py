@@ -4,8 +4,8 @@ import datetime
 
 from sdst_core.model.clock_times import clock_changes
 from sdst_core.model.limits import NO_DUE_DATE
-from sdst_core.model.line import BLOCKING
 from sdst_core.model.problem import SECONDS_IN
+from sdst_core.model.rules import BLOCKING
 from sdst_core.model.schedule import Schedule
 from sdst_core.reports.facts import zone_text
 from sdst_core.reports.pages import render

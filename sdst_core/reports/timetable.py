@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 from sdst_core.model.clock_times import clock_time
 from sdst_core.model.limits import NO_DUE_DATE
-from sdst_core.model.line import BLOCKING, BREAKS
 from sdst_core.model.problem import Machine, Problem, plain_number
+from sdst_core.model.rules import BLOCKING, BREAKS
 from sdst_core.model.schedule import MOMENTS, Schedule, operations_of
 from sdst_core.reports.critical_path import critical_path
 from sdst_core.reports.facts import line_totals

@@ -6,6 +6,7 @@ from typing import Any
 
 from sdst_core.model.evaluator import steps_of
 from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.orders import limits_on_orders
 from sdst_core.model.problem import Times
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.model.solutions import Sequences, as_sequences
@@ -25,7 +26,7 @@ class Incumbent:
         self.lower_bound = 0
         self.root_bound: int | None = None
         self.prover = "the caller"
-        self.may_have_no_order = "forbidden-pairs" in evaluator.instance.rules
+        self.may_have_no_order = bool(limits_on_orders(evaluator.instance))
 
     @property
     def is_optimal(self) -> bool:
@@ -70,7 +71,7 @@ class Incumbent:
             self.sequences, self.makespan = sequences, makespan
 
     def raise_bound(self, lower_bound: int, author: str) -> bool:
-        """Whether the bound is news. UNBOUNDED claims that the forbidden pairs leave no order."""
+        """Whether the bound is news. UNBOUNDED claims that the rules leave no order."""
         lower_bound = operator.index(lower_bound)
         with self.lock:
             if lower_bound > self.value or (

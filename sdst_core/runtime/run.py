@@ -156,8 +156,8 @@ class Run:
         Returns
         -------
         int
-            Its value under the objective, in ticks. A solution that breaks a rule (a constraint) is
-            not kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
+            Its value under the objective, in ticks. A solution that breaks a rule or a constraint
+            is not kept, and has the value `~sdst_core.kernel.UNBOUNDED`.
 
         Raises
         ------

@@ -7,9 +7,9 @@ import os
 import attrs
 
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import BREAKS
 from sdst_core.model.measures import value_in_units
 from sdst_core.model.problem import Problem
+from sdst_core.model.rules import BREAKS
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.model.shops import only_line, simplest
 from sdst_core.model.working_time import mapped_away
@@ -160,6 +160,8 @@ def _reason_not_to_certify(instance: Instance) -> str | None:
     goal = instance.goal
     if goal.objective.form != "makespan" or goal.then:
         return "they are for the makespan alone"
+    for one in instance.constraints:
+        return f"they do not cover the {one.title}"
     if BREAKS in instance.rules:
         return "with breaks they need one calendar for all machines, and none uninterrupted"
     if instance.rules:

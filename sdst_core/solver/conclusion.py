@@ -9,7 +9,7 @@ import numpy as np
 
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
-from sdst_core.model.orders import no_order_left
+from sdst_core.model.orders import limits_on_orders, no_order_left
 from sdst_core.model.problem import Problem
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.model.steps import checked_step, job_of
@@ -28,10 +28,11 @@ def fill_gaps(run: Run, configuration: Configuration) -> None:
             raise no_order_left(instance)
         if run.offer(first_plan(instance)) == UNBOUNDED:
             raise InputError(
-                f"{instance.name}: no order without a forbidden pair was found before the run "
-                "stopped, nor was it proven that there is none"
+                f"{instance.name}: no allowed order was found before the run stopped, nor was it "
+                f"proven that there is none under {limits_on_orders(instance)}"
             )
         how = "are shared out greedily" if has_a_choice(instance) else "keep their given order"
+        how += ", as far as the constraints allow" * bool(instance.constraint_specs)
         run.note(f"no schedule was found in time, so the jobs {how}")
     if state_of(run).evaluator.is_built_in and (not backend or backend.is_exact):
         run.raise_bound(max(_workload_bound(instance), _own_time_bound(instance)))
@@ -112,6 +113,8 @@ def _own_time_bound(problem: Problem) -> int:
     cost, criterion, lines = 0, problem.goal.objective, problem.lines
     lengths = np.column_stack([line.processing.sum(axis=1) for line in lines])
     ends = problem.release_dates + lengths.min(axis=1, where=problem.is_open, initial=UNBOUNDED)
-    for number, end in enumerate(ends.tolist() if criterion.form not in (None, "setups") else ()):
+    for number, end in enumerate(
+        ends.tolist() if criterion.form and not criterion.sums_arcs else ()
+    ):
         cost = checked_step(criterion, cost, job_of(lines[0], number), end)
     return cost

@@ -26,6 +26,7 @@ def evaluate(
     buffers: str | None = None,
     first: Pins = (),
     last: Pins = (),
+    constraint: Spec = (),
     plugin: FilePaths = (),
     disable_plugin: str | Iterable[str] = (),
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
@@ -40,7 +41,7 @@ def evaluate(
         All jobs, by index or name. A plant takes a sequence for each line, in a list or in a
         dict by the line's name. It may also be a `Result`, a schedule, or the file of a saved one,
         whose jobs are then matched by name.
-    objective, then, setup_mode, buffers, first, last, plugin, disable_plugin, evaluator
+    objective, then, setup_mode, buffers, first, last, constraint, plugin, disable_plugin, evaluator
         As for `solve`.
 
     Returns
@@ -51,8 +52,8 @@ def evaluate(
     Raises
     ------
     InputError
-        A keyword's value is wrong, or the sequence does not hold each job once, breaks a pin, or
-        has a forbidden pair.
+        A keyword's value is wrong, or the sequence does not hold each job once, or breaks a rule
+        or a constraint.
     PluginError
         A plugin, or an objective or evaluator of your own, failed.
 
@@ -65,7 +66,9 @@ def evaluate(
     (3, [[3, 5], [4, 9]])
     """
     registry = load_registry(plugin, disable_plugin)
-    problem = with_request(registry, instance, objective, then, setup_mode, buffers, first, last)
+    problem = with_request(
+        registry, instance, objective, then, setup_mode, buffers, first, last, constraint
+    )
     solution = lawful(problem, sequence, "the sequence")
     schedule = ShopEvaluator(problem, evaluator).schedule(solution)
     check_within_calendar(schedule)

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.line import padded_setups
+from sdst_core.model.line_timer import timer_of
 from sdst_core.model.problem import Problem
 
 
@@ -23,7 +25,7 @@ def first_plan(plant: Problem) -> list[list[int]]:
     -------
     list of list of int
         A sequence for each line. It keeps the pins, and avoids forbidden pairs where a job has a
-        choice of lines.
+        choice of lines. A job that a constraint would refuse is put off.
     """
     ends, is_open, pinned = _LineEnds(plant), plant.is_open, plant.pinned
     sequences = [list(line.goal.first) for line in plant.lines]
@@ -36,7 +38,25 @@ def first_plan(plant: Problem) -> list[list[int]]:
             ends.fronts[index] = fronts[index]
             ends.follow(index, job)
     lines = zip(sequences, plant.lines, strict=True)
-    return [[*sequence, *line.goal.last] for sequence, line in lines]
+    return [_in_allowed_order(line, [*sequence, *line.goal.last]) for sequence, line in lines]
+
+
+def _in_allowed_order(line: Instance, jobs: list[int]) -> list[int]:
+    """Each place between the pins goes to the first job that the constraints allow there."""
+    if not any(one.allows for one in line.constraints):
+        return jobs
+    timer, forbidden = timer_of(line), {*map(tuple, line.forbidden_pairs.tolist())}
+    state, last, end = timer.first_state(jobs), line.num_jobs, len(jobs) - len(line.goal.last)
+    for place in range(end):
+        for index in range(place, end if place >= len(line.goal.first) else 0):
+            if not (
+                (last, jobs[index]) in forbidden
+                or timer.ask_to_add(state.copy(), last, jobs[index])
+            ):
+                jobs.insert(place, jobs.pop(index))
+                break
+        timer.add_job(state, last, last := jobs[place])
+    return jobs
 
 
 def has_a_choice(problem: Problem) -> bool:

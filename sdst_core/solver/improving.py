@@ -9,6 +9,7 @@ from sdst_core.plugin.choices import Choice
 from sdst_core.runtime.inner_runs import run_within
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.solver.first_plan import first_plan
+from sdst_core.solver.provers.prover import check_constraints_worked
 from sdst_core.support.errors import PluginError
 from sdst_core.support.places import place_of_definition
 
@@ -26,7 +27,8 @@ def improve(run: Run, heuristic: Choice, seconds: float | None, briefly: bool) -
 
 
 def _call(run: Run, heuristic: Choice) -> None:
-    solution, may_fail = heuristic(run), "forbidden-pairs" in run.instance.rules
+    solution, may_fail = heuristic(run), state_of(run).incumbent.may_have_no_order
+    check_constraints_worked(run.instance)
     if solution is not None:
         run.offer(solution)
     elif not (run.sequences or run.should_stop() or may_fail):

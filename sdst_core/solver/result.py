@@ -182,6 +182,11 @@ class Result:
         return self.instance.buffers
 
     @property
+    def constraints(self) -> tuple[str, ...]:
+        """The name and the options of each constraint under which it was solved."""
+        return self.instance.constraint_specs
+
+    @property
     def best_known(self) -> int | None:
         """The best published value of a benchmark under this objective and these rules, or None."""
         from sdst_core.formats.benchmarks import best_known
@@ -243,7 +248,8 @@ class Result:
         """The version of the JSON format that `to_dict` needs for this result.
 
         It is 1 for the plain makespan, 3 with breaks or for a plant, and otherwise 2. It is 4 with
-        a time zone, a calendar that ends, or an objective that reads an attribute.
+        a constraint, a time zone, a calendar that ends, or an objective that reads costs or an
+        attribute.
         """
         return format_version_for(self.instance)
 

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from sdst_core.model.shop_evaluator import ShopEvaluator
-from sdst_core.plugin.components import Objective
+from sdst_core.plugin.components import Component
 from sdst_core.plugin.configuration import Configuration, usable_cores
 from sdst_core.plugin.provenance import foreign_code_digest
 from sdst_core.reports.search_tree import TreeRecorder
@@ -37,8 +37,8 @@ class Supervision:
     cluster: Any
     threads: int | None
     recorder: TreeRecorder | None
-    objectives: list[Objective]
-    """Checkpoints and workers must have the same code for them."""
+    of_goal: list[Component]
+    """The objectives and constraints. Checkpoints and workers must have the same code for them."""
 
     @property
     def cores(self) -> int:
@@ -66,7 +66,7 @@ class Supervision:
         with ExitStack() as stack:
             if self.checkpoint:
                 same = {
-                    "objective_code": foreign_code_digest(registry, self.objectives),
+                    "objective_code": foreign_code_digest(registry, self.of_goal),
                     # Two rules may each drop the optimum that the other keeps.
                     "dominance": "+".join(rule.name for rule in configuration.named("dominance")),
                 }
@@ -77,7 +77,7 @@ class Supervision:
                 from sdst_core.cluster.pool import ClusterPool
 
                 client = stack.enter_context(connected(self.cluster, self.cores))
-                terms = (client, run, registry, self.objectives, work)
+                terms = (client, run, registry, self.of_goal, work)
                 work.cluster_pool = functools.partial(ClusterPool, *terms)
             supervise(run, lambda: _at_its_pace(run, configuration, work), self.stop, listeners)
         if (self.checkpoint or self.cluster) and run.nodes and not work.was_dived:

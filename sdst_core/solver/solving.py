@@ -13,7 +13,7 @@ from sdst_core.model.working_time import evaluator_for_solving
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.configuration import configure_for
 from sdst_core.plugin.fitting import fitted, in_simplest_shape, opening_notes
-from sdst_core.plugin.goals import objective_components, with_request
+from sdst_core.plugin.goals import goal_components, with_request
 from sdst_core.plugin.presets import Preset
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.clock import Clock
@@ -47,6 +47,7 @@ def solve(
     buffers: str | None = None,
     first: Pins = (),
     last: Pins = (),
+    constraint: Spec = (),
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int | None = None,
@@ -111,6 +112,9 @@ def solve(
         by line: ``{"North": ["A", "B"]}``.
     last
         Jobs that it must end with, given in the same way.
+    constraint
+        A `Constraint`, such as ``"cleaning:every=480,takes=30"``, or a list of them. They hold on
+        every line. The instance's own precedence and lags need none.
     time_limit
         The seconds to use, not counting compilation. None means no limit.
     node_limit
@@ -179,7 +183,9 @@ def solve(
     ((1, 0), 9, 'optimal')
     """
     clock, registry = _clock or Clock(), load_registry(plugin, disable_plugin)
-    problem = with_request(registry, instance, objective, then, setup_mode, buffers, first, last)
+    problem = with_request(
+        registry, instance, objective, then, setup_mode, buffers, first, last, constraint
+    )
     parts = {"preset": preset, "heuristic": heuristic, "bound": bound, "search": search}
     parts |= {"backend": backend, "dominance": dominance, "branching": branching}
     limits = {"time_limit": time_limit, "node_limit": node_limit, "threads": threads, "seed": seed}
@@ -190,7 +196,7 @@ def solve(
     # Whatever will be refused is refused now, before any time is spent.
     inputs = [*problem.sources, *listed(plugin)]
     outputs = Outputs(judge.instance, inputs, start, out, gantt, tree, checkpoint, certificate)
-    objectives = objective_components(registry, objective, then)
+    of_goal = goal_components(registry, objective, then, constraint)
     supervision = Supervision(
         stop,
         on_progress,
@@ -199,7 +205,7 @@ def solve(
         cluster,
         threads,
         outputs.recorder,
-        objectives,
+        of_goal,
     )
     supervision.check_fit(asked, judge)
     configuration = fitted(asked, judge, drawn=tree is not None)
@@ -211,7 +217,7 @@ def solve(
     check_some_order_may_be_left(shop)
 
     run = new_run(judge, configuration, clock, on_note, sequels.first_share)
-    for note in opening_notes(problem, configuration, objectives):
+    for note in opening_notes(problem, configuration, of_goal):
         run.note(note)
     if start is not None:
         run.offer(lawful(problem, start, "the start"))

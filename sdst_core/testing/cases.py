@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 from sdst_core.model.generator import generate
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import RULES
 from sdst_core.model.plant import Plant
 from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY
+from sdst_core.model.rules import RULES
 from sdst_core.plugin.choices import Choice, Spec
 from sdst_core.plugin.components import covers
 from sdst_core.plugin.registry import Registry

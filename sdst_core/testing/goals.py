@@ -1,18 +1,19 @@
 """The awkward instances under other objectives and rules."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE
-from sdst_core.model.line import BLOCKING, BREAKS, NO_WAIT, UNLIMITED
 from sdst_core.model.pins import pins_as_given
 from sdst_core.model.problem import Problem
+from sdst_core.model.rules import BLOCKING, BREAKS, NO_WAIT, UNLIMITED
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.goals import objective_components, with_request
+from sdst_core.plugin.components import Objective
+from sdst_core.plugin.goals import goal_components, with_request
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.instances import of_any_size
@@ -60,7 +61,7 @@ def with_goals(
             others[int(random.integers(len(others)))] if others and "tie-break" in drawn else None
         )
         ruled = _with_rules(instance, drawn, chain, random)
-        for one in objective_components(registry, objective, then):
+        for one in cast(list[Objective], goal_components(registry, objective, then)):
             if one.attribute:
                 values = random.integers(10, size=instance.num_jobs)
                 ruled = ruled.replace(attributes={one.attribute: values})

@@ -8,7 +8,6 @@ from typing import Any
 
 import attrs
 
-from sdst_core.compiler.decorators import interpreted
 from sdst_core.kernel.node import Kernel
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
@@ -17,6 +16,7 @@ from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import Bound, Dominance, KernelBound, KernelDominance
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import PluginError
+from sdst_core.support.functions import interpreted
 from sdst_core.testing.probes import UnfinishedError, watched
 from sdst_core.testing.sequences import between_pins
 from sdst_core.tree.questioning import Questioner

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from sdst_core.model.evaluator import Evaluator, steps_of
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.line import BLOCKING, NO_WAIT
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.problem import Times
+from sdst_core.model.rules import BLOCKING, NO_WAIT
 from sdst_core.model.steps import job_of
 
 _MOST_FREE_JOBS = 9

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdst_core.compiler.decorators import inline, interpreted
+from sdst_core.compiler.decorators import inline
 from sdst_core.kernel.node import Children, Kernel, Node
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.evaluator import FlowshopEvaluator, steps_of
@@ -22,6 +22,7 @@ from sdst_core.plugin.components import Branching, KernelBound
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run
 from sdst_core.support.errors import RefutedBoundError
+from sdst_core.support.functions import interpreted
 from sdst_core.testing import probes
 from sdst_core.testing.line_oracle import LineOracle
 from sdst_core.testing.probes import Bench, FaultError, as_second_run, explored, watched

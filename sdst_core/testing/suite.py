@@ -9,7 +9,7 @@ import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for, rules_obeyed_by
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import TIMING_RULES
+from sdst_core.model.rules import TIMING_RULES
 from sdst_core.model.shapes import LINE, PLANT
 from sdst_core.model.shops import as_code
 from sdst_core.plugin.choices import Spec, choose

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, blaming_evaluator, schedule_of
 from sdst_core.model.instance import Instance
-from sdst_core.model.line import TIMING_RULES
+from sdst_core.model.rules import TIMING_RULES
 from sdst_core.plugin.choices import Choice
 from sdst_core.testing.probes import Bench, FaultError
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from sdst_core.compiler.decorators import INLINED, as_callee, interpreted, with_globals
+from sdst_core.compiler.decorators import INLINED, as_callee
 from sdst_core.compiler.native import Binding, compiler_is_on
 from sdst_core.compiler.packing import address_of, c_signature
 from sdst_core.kernel import walker as steps
 from sdst_core.kernel.walker import Walker
 from sdst_core.support.errors import PluginError, blaming
+from sdst_core.support.functions import interpreted, with_globals
 
 Observer = Callable[[Walker], None]
 

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.constrained import bound_under_rules, new_constraints
+from sdst_core.kernel.constrained import bound_under_rules, new_rules
 from sdst_core.kernel.each_child import with_options
 from sdst_core.kernel.in_turn import Link, ask_in_turn, members_walker
 from sdst_core.kernel.shop import shop_of
@@ -72,9 +72,9 @@ class Brancher:
         walker = self._new_walker(rules)
         if self.is_under_rules:
             walker.status[steps.UNDER_RULES] = 1
-            constraints = new_constraints(self._shop, self._new_walker(rules))
-            calls = self._tie(constraints.inner, rules)
-            calls += [BoundCall(walker, bound_under_rules, constraints, rules[-1].culprit)]
+            under_rules = new_rules(self._shop, self._new_walker(rules))
+            calls = self._tie(under_rules.inner, rules)
+            calls += [BoundCall(walker, bound_under_rules, under_rules, rules[-1].culprit)]
         else:
             walker.status[steps.BOTH_ENDS] = self._uses_both_ends(manner, dominance)
             calls = self._tie(walker, rules)

@@ -24,8 +24,10 @@ _GOAL_WORDS = {
     "buffers": "another buffer rule, {}",
     "first": "other jobs pinned first (it has {})",
     "last": "other jobs pinned last (it has {})",
-    "dates_sha256": "other dates, weights, breaks or forbidden pairs",
-    "objective_code": "another version of the objective's code",
+    "constraints": "other constraints (it has {})",
+    "dates_sha256": "other dates, weights, breaks, forbidden pairs, precedence, lags or costs",
+    "constraints_sha256": "other data for its constraints",
+    "objective_code": "another version of the code of the objective or a constraint",
     "dominance": "other dominance rules (it has {})",
 }
 _STANDARD = {"objective": "makespan", "buffers": "unlimited", "first": [], "last": []}

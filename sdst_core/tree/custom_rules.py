@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.compiler.decorators import interpreted
 from sdst_core.kernel.answers import as_bound, as_verdict
 from sdst_core.kernel.node import Children, Node
 from sdst_core.kernel.recurrences import may_follow
@@ -19,6 +18,7 @@ from sdst_core.plugin.components import Bound, Dominance
 from sdst_core.plugin.configuration import TreeRules
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import blaming
+from sdst_core.support.functions import interpreted
 from sdst_core.tree.pruning import pruning_rule_of
 
 _NOTHING = np.zeros(0, dtype=np.int64)
@@ -124,6 +124,7 @@ def _extended(evaluator: Evaluator, prefix: _Prefix, job: int) -> _Prefix:
     for index, criterion in enumerate(instance.goal.criteria):
         # Its timetable may end the job later, which only a form promises to be no cheaper.
         if criterion.form or not has_own_timetable(evaluator):
-            facts = job_of(instance, job, 0 if criterion.is_cyclic and last is None else setup)
-            costs[index] = checked_step(criterion, prefix.costs[index], facts, end)
+            facts = job_of(instance, job, setup, last)
+            cost = checked_step(criterion, prefix.costs[index], facts, end)
+            costs[index] = 0 if criterion.is_cyclic and last is None else cost
     return _Prefix((*prefix.jobs, job), front, costs)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _JOBS_IN_A_WORD = 62
 _MOST_LEAD = 8
-_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks")}
+_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks", "constraints")}
 
 
 def twins(instance: "Instance") -> "Kernel":
@@ -34,6 +34,8 @@ def prefixes(instance: "Instance", *, memory_mb: float = 100.0) -> "Kernel":
 def _unless_prefixes_compare(instance: "Instance") -> str | None:
     if not all(criterion.form for criterion in instance.goal.criteria):
         return "the objective declares no form"
+    for one in (one for one in instance.constraints if not one.no_worse):
+        return f"the {one.title} does not say when one state is no worse than another"
     return f"it takes up to {_JOBS_IN_A_WORD} jobs" if instance.num_jobs > _JOBS_IN_A_WORD else None
 
 

@@ -14,7 +14,7 @@ from helpers import OBJECTIVES, root_bound_of
 from sdst_core import FlowshopEvaluator, Instance, Plant, Run, evaluate, is_tour, solve, tour_of
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.model.evaluator import costs_of
-from sdst_core.model.line import RULES
+from sdst_core.model.rules import RULES
 from sdst_core.model.shop_evaluator import value_of
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances

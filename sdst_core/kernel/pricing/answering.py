@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sdst_core.compiler.decorators import INLINED, as_callee, inline, with_globals
+from sdst_core.compiler.decorators import INLINED, as_callee, inline
 from sdst_core.kernel.node import Kernel, halted
 from sdst_core.kernel.pricing.request import (
     BLOCK_END,
@@ -17,6 +17,7 @@ from sdst_core.kernel.pricing.taillard import price_block
 from sdst_core.kernel.shop import Shop
 from sdst_core.model.evaluator import Evaluator, costs_of
 from sdst_core.model.problem import Times
+from sdst_core.support.functions import with_globals
 
 
 class Insertion(NamedTuple):

@@ -17,19 +17,23 @@ from sdst_core.compiler.decorators import never_compiled
 from sdst_core.compiler.packing import call
 from sdst_core.compiler.pointers import failure_behind, pointer_to
 from sdst_core.compiler.rows import Rows
+from sdst_core.kernel.line_states import new_line_states
 from sdst_core.kernel.node import Kernel
 from sdst_core.kernel.pricing.answering import answering_with, by_evaluator, by_heads_and_tails
 from sdst_core.kernel.pricing.request import BLOCK_END, FIRST_PLACE, SEQUENCE_END, new_request
+from sdst_core.kernel.pricing.stepping import by_steps
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.evaluator import Evaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
-from sdst_core.model.line import TIMING_RULES, check_one_line, with_goal
+from sdst_core.model.line import check_one_line, with_goal
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import Flags, Times
+from sdst_core.model.rules import TIMING_RULES
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.model.solutions import fault_in_partial
 from sdst_core.plugin.choices import Choice
+from sdst_core.plugin.constraints import with_constraints
 from sdst_core.plugin.registry import load_registry
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.support.errors import blaming
@@ -131,7 +135,7 @@ def sequence_value(pricer: Pricer, sequence: Jobs) -> int:
     Returns
     -------
     int
-        The value, in ticks. If the sequence breaks a rule (a constraint), it is `UNBOUNDED` or
+        The value, in ticks. If the sequence breaks a rule or a constraint, it is `UNBOUNDED` or
         more, and the more rules it breaks, the higher.
 
     Raises
@@ -180,8 +184,8 @@ def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -
     """Compute the makespan of each way to insert a job into a sequence.
 
     For n jobs on m machines, all places together take O(nm) by Taillard's acceleration. Release
-    dates, machine availability, blocking, no-wait and breaks are obeyed too, but may take longer.
-    Forbidden pairs and pins are ignored.
+    dates, machine availability, blocking, no-wait, breaks and lags are obeyed too, but may take
+    longer. Whether the order is allowed is ignored.
 
     Parameters
     ----------
@@ -212,7 +216,7 @@ def insertion_makespans(instance: Instance, sequence: Sequence[int], job: int) -
     check_one_line(instance, "insertion_makespans")
     pricers = vars(_own).setdefault("pricers", weakref.WeakKeyDictionary())
     if instance not in pricers:
-        pricers[instance] = pricer_for(Run(with_goal(instance, Goal())))
+        pricers[instance] = pricer_for(Run(with_constraints(with_goal(instance, Goal()))))
     return insertion_values(pricers[instance], [*sequence], job) % UNBOUNDED
 
 
@@ -220,7 +224,8 @@ def _kernel_for(run: Run, evaluator: Evaluator, jobs: Flags) -> Kernel:
     """`jobs` are those that will be asked about."""
     instance, line = evaluator.instance, ShopEvaluator.of(evaluator)
     has_rules = not {*instance.rules}.isdisjoint((*TIMING_RULES, "tie-break"))
-    if line.is_built_in and instance.goal.objective.form == "makespan" and not has_rules:
+    is_plain = line.is_built_in and not instance.constraints
+    if is_plain and instance.goal.objective.form == "makespan" and not has_rules:
         shop, (n, m) = Shop(*shop_of(instance)[:3]), instance.processing.shape
         return Kernel(by_heads_and_tails, data=lambda: (shop, np.zeros((n + 3, m), np.int64)))
     registry = state_of(run).registry or load_registry()
@@ -228,6 +233,9 @@ def _kernel_for(run: Run, evaluator: Evaluator, jobs: Flags) -> Kernel:
         with blaming(choice.title):
             if not choice.reason_to_decline(line) and (kernel := choice(instance, jobs)):
                 return cast(Kernel, kernel)
+    if instance.constraints:
+        whole, jobs_room = shop_of(instance), np.zeros(instance.num_jobs, dtype=np.int64)
+        return Kernel(by_steps, data=lambda: (whole, new_line_states(whole, 2), jobs_room.copy()))
     return Kernel(by_evaluator, data=lambda: evaluator, compiled=False)
 
 

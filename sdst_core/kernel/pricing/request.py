@@ -17,7 +17,7 @@ UNPRICED = 2**63 - 1
 # The entries of `Request.extent`: the block lies between the first two.
 SEQUENCE_END, BLOCK_END, FIRST_PLACE = range(3)
 _PIN_FAULT = 4  # more than the forbidden pairs that one insertion can add or mend
-_MOST_FAULTS = 4000
+MOST_FAULTS = 4000  # of the constraints, and again of the other rules
 
 
 class Request(NamedTuple):
@@ -87,5 +87,6 @@ def add_faults(request: Request) -> None:
         count += not request.may_close[last, first]
         excess = request.capped_values[place] - request.cap
         if request.values[place] != UNPRICED:
-            value = excess if excess > 0 else request.values[place]
-            request.values[place] = value + min(count + (excess > 0), _MOST_FAULTS) * UNBOUNDED
+            value = request.values[place]
+            value += excess - value % UNBOUNDED if excess > 0 else 0
+            request.values[place] = value + min(count + (excess > 0), MOST_FAULTS) * UNBOUNDED

@@ -70,4 +70,12 @@ def accept_bound(run: Run, solver: Choice, bound: object) -> None:
     if not isinstance(bound, float | int) and not hasattr(bound, "__index__"):
         place = place_of_definition(solver.component.function)
         raise PluginError(f"{solver.title} returned {bound!r}, not a lower bound{place}")
+    check_constraints_worked(run.instance)
     run.raise_bound(math.floor(bound))
+
+
+def check_constraints_worked(problem: Problem) -> None:
+    if problem.constraint_specs:  # other runs may do without numba
+        from sdst_core.kernel.constraints import raise_any_failure
+
+        raise_any_failure(problem)

@@ -1,0 +1,251 @@
+"""A line's constraints as one compiled step, which any kernel can call through a pointer.
+
+It is `LineTimer.add_job` again. Each constraint is a link in a chain of small functions, which the
+compiler merges. So a new constraint compiles this step, and nothing else.
+"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba import types
+
+from sdst_core.compiler.decorators import INLINED, merged
+from sdst_core.compiler.native import c_function
+from sdst_core.compiler.packing import layout, unpack
+from sdst_core.compiler.scratch import on_the_stack, record_on_the_stack
+from sdst_core.kernel.answers import as_verdict
+from sdst_core.kernel.breaks import Breaks, end_of_work, start_of_work
+from sdst_core.model.constraints import Candidate, ConstraintFunctions, Operation
+from sdst_core.model.limits import LATEST_END, MOST_NO_WAIT_TRIES
+from sdst_core.model.problem import Times
+from sdst_core.support.functions import with_globals
+
+_ROW = types.CPointer(types.int64)
+_OPERATION = numba.from_dtype(np.dtype([*Operation.__annotations__.items()], align=True))
+
+
+class Line(NamedTuple):
+    """What the step knows of a line. The first five are as in `Shop`."""
+
+    processing: Times
+    setup: Times
+    waits: Times
+    release: Times
+    breaks: Breaks | None
+    blocking: bool
+    no_wait: bool
+    numbers: Times
+    """``[job]``: the number by which constraints know it. The last is for no job."""
+    known_jobs: int
+    """How many jobs they know, if they ask which are to come; else 0."""
+    bytes_at: int
+    size: int
+    """Of the line state."""
+    failure: Times
+    """After an exception: 1, the last job, the job, and the line state as it was left."""
+
+
+class Part(NamedTuple):
+    """One constraint's share of the arguments."""
+
+    begin: int
+    end: int
+    """Its state lies between these two in the line state."""
+    data: Any
+    rest: Any
+    """The next constraint's part, or None."""
+
+
+def step_address(constraints: Sequence[ConstraintFunctions], line: Line, parts: Part) -> int:
+    """Of ``step(block, state, after, last, job)``, which returns the number of refusals."""
+    steps = tuple((one.allows, one.hold, one.update) for one in constraints)
+    return _compiled(
+        _step_entry, _linked_step(steps), (line, parts), _ROW, types.int64, types.int64
+    )
+
+
+def comparison_address(constraints: Sequence[ConstraintFunctions], line: Line, parts: Part) -> int:
+    """Of ``is_no_worse(block, state, other, 0, 0)``."""
+    chain = _linked_comparison(tuple(one.no_worse for one in constraints))
+    return _compiled(_comparison_entry, chain, (line, parts), _ROW, types.int64, types.int64)
+
+
+def _compiled(entry: Any, work: Any, arguments: tuple[Any, ...], *rest: Any) -> int:
+    entry = with_globals(entry, _work=work, _argument_types=numba.typeof(arguments))
+    return int(c_function(entry, types.int64(_ROW, _ROW, *rest), layout(arguments)).address)
+
+
+@functools.lru_cache(maxsize=64)
+def _linked_step(steps: tuple[tuple[Any, Any, Any], ...]) -> Any:
+    ask, time = merged(_refuse_none), merged(_time_operation)
+    for allows, hold, update in reversed(steps):
+        ask = merged(with_globals(_ask, _allows=_own(allows, _allow_all), _next=ask))
+        own = {"_hold": _own(hold, _do_nothing), "_update": _own(update, _do_nothing)}
+        time = merged(with_globals(_hold_and_update, **own, _next=time))
+    return merged(with_globals(_add_job, _ask_all=ask, _time_under_all=time))
+
+
+@functools.lru_cache(maxsize=64)
+def _linked_comparison(claims: tuple[Any, ...]) -> Any:
+    chain = merged(_allow_all)
+    for no_worse in reversed(claims):
+        chain = merged(with_globals(_compare, _no_worse=_own(no_worse, None), _next=chain))
+    return chain
+
+
+def _own(function: Callable[..., Any] | None, otherwise: Any) -> Any:
+    """A constraint's indices are checked, unless its author has marked it `inline`."""
+    if function is None:
+        return merged(otherwise)
+    return function if function in INLINED else merged(getattr(function, "py_func", function), True)
+
+
+# The rest are templates: each combination of constraints gets copies in which these are filled in.
+_allows: Any = None
+_hold: Any = None
+_update: Any = None
+_no_worse: Any = None
+_next: Any = None
+_ask_all: Any = None
+_time_under_all: Any = None
+_work: Any = None
+_argument_types: Any = None
+
+
+def _step_entry(block: Any, before: Any, after: Any, last: int, job: int) -> int:
+    line, parts = unpack(block, _argument_types)
+    state = numba.carray(after, line.size)
+    try:
+        return int(_work(line, parts, numba.carray(before, line.size), state, last, job))
+    except Exception:
+        line.failure[0], line.failure[1], line.failure[2] = 1, last, job
+        for word in range(line.size):
+            line.failure[3 + word] = state[word]
+        return 1
+
+
+def _comparison_entry(block: Any, state: Any, other: Any, last: int, job: int) -> int:
+    line, parts = unpack(block, _argument_types)
+    try:
+        return int(_work(parts, numba.carray(state, line.size), numba.carray(other, line.size)))
+    except Exception:
+        line.failure[0] = 2
+        return 0
+
+
+def _add_job(line: Line, parts: Part, before: Times, state: Times, last: int, job: int) -> int:
+    machines, refusals = len(line.waits), 0
+    for word in range(0 if before.ctypes.data == state.ctypes.data else len(state)):
+        state[word] = before[word]
+    row, column = np.uint64(last), np.uint64(job)  # unsigned, so that numba tests for no sign
+    number, previous, position = line.numbers[column], line.numbers[row], state[machines]
+    if line.known_jobs:
+        to_come = state[line.bytes_at :].view(np.bool_)[: line.known_jobs]
+        to_come[number] = False
+        refusals = _ask_all(parts, state, Candidate(number, previous, position, to_come))
+    saved = on_the_stack(line.bytes_at * line.no_wait)
+    for word in range(len(saved)):
+        saved[word] = state[word]
+    release, tries = line.release[column], 0
+    while True:
+        arrival, first_entry, waits, late_refusals = release, 0, 0, 0
+        for machine in range(machines):
+            k = np.uint64(machine)
+            facts = number, previous, position, machine, line.waits[k] == 0
+            lengths = line.setup[row, column, k], line.processing[column, k]
+            timed, refused = _time_under_all(
+                line.breaks, parts, state, facts, lengths, arrival, state[k], lengths
+            )
+            held_arrival, _, entry, _, arrival = timed
+            if line.blocking and machine:
+                state[np.uint64(machine - 1)] = entry
+            state[k], late_refusals = arrival, late_refusals + refused
+            if line.no_wait:
+                first_entry = first_entry if machine else entry
+                waits += entry - held_arrival if machine else 0
+        tries += 1
+        if not waits or tries == MOST_NO_WAIT_TRIES:
+            break
+        release = first_entry + waits
+        for word in range(len(saved)):
+            state[word] = saved[word]
+    for machine in range(machines if arrival > LATEST_END else 0):
+        state[machine] = min(state[machine], LATEST_END)
+    state[machines] = position + 1
+    return int(refusals + late_refusals + (waits > 0) + (arrival > LATEST_END))
+
+
+def _ask(part: Part, state: Times, candidate: Candidate) -> int:
+    is_allowed = as_verdict(_allows(candidate, state[part.begin : part.end], part.data))
+    return int((not is_allowed) + _next(part.rest, state, candidate))
+
+
+def _hold_and_update(
+    breaks: Breaks | None,
+    part: Part,
+    state: Times,
+    facts: Any,
+    plain: tuple[int, int],
+    arrival: int,
+    free: int,
+    lengths: tuple[int, int],
+) -> Any:
+    """`plain` has the operation's own setup and time, and `lengths` those with all added so far."""
+    op, own = record_on_the_stack(_OPERATION), state[part.begin : part.end]
+    op.job, op.previous, op.position, op.machine, op.is_anticipatory = facts
+    op.arrival, op.free, op.setup, op.time = arrival, free, plain[0], plain[1]
+    _hold(op, own, part.data)
+    op.arrival, op.free = _later(arrival, op.arrival), _later(free, op.free)
+    op.setup, op.time = _later(plain[0], op.setup), _later(plain[1], op.time)
+    longer = lengths[0] + op.setup - plain[0], lengths[1] + op.time - plain[1]
+    timed, refusals = _next(breaks, part.rest, state, facts, plain, op.arrival, op.free, longer)
+    _, op.setup_start, op.entry, op.start, op.end = timed
+    _update(op, own, part.data)
+    return timed, refusals + op.is_refused
+
+
+@merged
+def _later(plain: int, held: int) -> int:
+    return plain if held <= plain else min(held, LATEST_END + 1)
+
+
+def _time_operation(
+    breaks: Breaks | None,
+    part: None,
+    state: Times,
+    facts: Any,
+    plain: tuple[int, int],
+    arrival: int,
+    free: int,
+    lengths: tuple[int, int],
+) -> Any:
+    """The end of the chain. It returns the arrival, and the four moments of an `Operation`."""
+    machine, is_anticipatory, (setup, time) = facts[3], facts[4], lengths
+    now = free if is_anticipatory else max(free, arrival)
+    ready = max(arrival, end_of_work(breaks, machine, now, setup, 0))
+    setup_start = start_of_work(breaks, machine, now, setup, 0)
+    start = start_of_work(breaks, machine, ready, 0, time)
+    entry = start if is_anticipatory or not setup else setup_start
+    return (arrival, setup_start, entry, start, end_of_work(breaks, machine, ready, 0, time)), 0
+
+
+def _compare(part: Part, state: Times, other: Times) -> bool:
+    own = slice(part.begin, part.end)
+    return as_verdict(_no_worse(state[own], other[own], part.data)) and _next(
+        part.rest, state, other
+    )
+
+
+def _refuse_none(part: None, state: Times, candidate: Candidate) -> int:
+    return 0
+
+
+def _allow_all(first: Any, second: Any, third: Any) -> bool:
+    return True
+
+
+def _do_nothing(op: Operation, state: Times, data: Any) -> None:
+    return

@@ -1,0 +1,198 @@
+"""Tying a line's constraints to their step, so that kernels reach them by an address."""
+
+import ctypes
+import inspect
+import weakref
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, overload
+
+from sdst_core.compiler.native import compiler_is_on
+from sdst_core.compiler.packing import WORD, address_of, pack
+from sdst_core.kernel.breaks import breaks_of
+from sdst_core.kernel.constraint_step import Line, Part, comparison_address, step_address
+from sdst_core.model.constraints import NO_JOB, STEPS
+from sdst_core.model.instance import Instance
+from sdst_core.model.line import calendars_of, origin_of, padded_setups, remembered
+from sdst_core.model.line_timer import LineTimer
+from sdst_core.model.problem import Problem, Times, changed
+from sdst_core.model.rules import BLOCKING, NO_WAIT
+from sdst_core.model.terms import check_enforced, terms_of
+from sdst_core.support.errors import PluginError, blaming
+
+_C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 5)
+_IN_THE_STEP = 1
+
+
+class Constraints(NamedTuple):
+    """A line's constraints in the form that compiled code uses, as `Shop.constraints`.
+
+    `begin_line` and `add_job` work with it, and you need read only the first two fields.
+    """
+
+    are_present: bool
+    """Whether the line has any constraint."""
+    see_times: bool
+    """Whether any is shown the operations. If none is, they only forbid orders."""
+    address: int
+    """The address of their step."""
+    block: Times
+    """That step's arguments."""
+    start: Times
+    """The line state before the first job, with no job to come."""
+    bytes_at: int
+    """Where in a line state the bytes begin that say which jobs are to come."""
+    numbers: Times
+    """The number of each job's byte."""
+
+
+def constraints_of(instance: Instance) -> Constraints:
+    check_enforced(instance)
+    if instance.constraints:
+        return remembered(instance, _Step).constraints
+    nothing = instance.available_from[:0]
+    return Constraints(
+        False, False, 0, nothing, instance.available_from, instance.num_machines, nothing
+    )
+
+
+def comparison_of(instance: Instance) -> int:
+    """The address at which `call_step` tells whether one line state is no worse than another."""
+    return remembered(instance, _Step).comparison() if instance.constraints else 0
+
+
+def raise_any_failure(problem: Problem) -> None:
+    """A step that fails refuses its job, so ask this before believing what a kernel has found."""
+    for line in problem.lines:
+        if step := line._memo.get(_Step):  # noqa: SLF001
+            step.raise_failure()
+
+
+class _Step:
+    def __init__(self, instance: Instance) -> None:
+        terms, origin = terms_of(instance), origin_of(instance)
+        self._members, size, bytes_at = instance.constraints, len(terms.start), terms.edges[-1]
+        # Of a copy with its own memo, since a callback keeps it alive.
+        self._timer, self._errors = (
+            LineTimer(changed(instance, name=instance.name)),
+            list[Exception](),
+        )
+        self._line = line = Line(
+            instance.processing,
+            padded_setups(instance),
+            1 - np.array(instance.anticipatory, dtype=np.int64),
+            instance.release_dates,
+            breaks_of(instance) if calendars_of(instance).has_breaks else None,
+            blocking=instance.buffers == BLOCKING,
+            no_wait=instance.buffers == NO_WAIT,
+            numbers=np.array([*origin.jobs, NO_JOB]),
+            known_jobs=origin.line.num_jobs * (size > bytes_at),
+            bytes_at=bytes_at,
+            size=size,
+            failure=np.zeros(3 + size, dtype=np.int64),
+        )
+        self._parts: Any = None
+        for index in reversed(range(len(self._members))):
+            begin, end = terms.edges[index : index + 2]
+            self._parts = Part(begin, end, terms.data[index], self._parts)
+        block, self._kept = pack((line, self._parts)), [line, self._parts]
+        weakref.finalize(block, id, self._kept)  # a tuple for kernels cannot hold them itself
+        block.flags.writeable = line.numbers.flags.writeable = False
+        address = self._address(step_address, _add_in_python)
+        see_times = any(one.sees_times for one in self._members)
+        self.constraints = Constraints(
+            True, see_times, address, block, terms.start, bytes_at, line.numbers
+        )
+        self._comparison = 0
+
+    def comparison(self) -> int:
+        self._comparison = self._comparison or self._address(comparison_address, _compare_in_python)
+        return self._comparison
+
+    def raise_failure(self) -> None:
+        """Compiled code loses an exception's message, so the step is done again in Python."""
+        for error in self._errors[:1]:
+            raise error
+        kind, last, job = self._line.failure[:3].tolist()
+        if kind == _IN_THE_STEP:
+            state = self._line.failure[3:].copy()
+            self._timer.add_job(state, last, job)
+        if kind:
+            where = f"for the job {job}" if kind == _IN_THE_STEP else "in no_worse"
+            raise PluginError(
+                f"{self._title} failed: its compiled code raised an exception {where}, such as for "
+                "an index that is out of range; register it with compiled=False to see the place"
+            )
+
+    @property
+    def _title(self) -> str:
+        return " or ".join(one.title for one in self._members)
+
+    def _address(self, compile_it: Callable[..., int], in_python: Callable[..., int]) -> int:
+        steps = (getattr(one, name) for one in self._members for name in STEPS)
+        are_functions = all(
+            inspect.isfunction(getattr(step, "py_func", step)) for step in steps if step
+        )
+        if compiler_is_on() and are_functions and all(one.compiled for one in self._members):
+            with blaming(self._title, self._members[-1].function):
+                return compile_it(self._members, self._line, self._parts)
+        self._kept.append(
+            callback := _callback(in_python, self._timer, self._line.size, self._errors)
+        )
+        return address_of(callback)
+
+
+def _callback(
+    work: Callable[..., int], timer: LineTimer, size: int, errors: list[Exception]
+) -> Any:
+    def call(block: int, first: int, second: int, last: int, job: int) -> int:
+        rows = (np.asarray((ctypes.c_int64 * size).from_address(at)) for at in (first, second))
+        try:
+            return work(timer, *rows, last, job)
+        except Exception as error:
+            errors[:1] = errors[:1] or [error]
+            return work is _add_in_python
+
+    return _C_TYPE(call)
+
+
+def _add_in_python(timer: LineTimer, state: Times, after: Times, last: int, job: int) -> int:
+    after[:] = state
+    return len(timer.add_job(after, last, job).refusals)
+
+
+def _compare_in_python(timer: LineTimer, state: Times, other: Times, last: int, job: int) -> int:
+    return timer.is_no_worse(state, other)
+
+
+def call_step(address: int, block: Times, first: Times, second: Times, last: int, job: int) -> int:
+    rows = (one.ctypes.data for one in (block, first, second))
+    return int(_C_TYPE(int(address))(*rows, int(last), int(job)))
+
+
+@overload(call_step, strict=False)  # type: ignore[untyped-decorator]
+def _compiled_call_step(
+    address: Any, block: Any, first: Any, second: Any, last: Any, job: Any
+) -> Any:
+    return lambda address, block, first, second, last, job: _call(
+        address, block, first, second, last, job
+    )
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _call(
+    typing_context: Any, address: Any, block: Any, first: Any, second: Any, last: Any, job: Any
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(WORD, [*[WORD.as_pointer()] * 3, WORD, WORD])
+        arrays = zip(signature.args[1:4], arguments[1:4], strict=True)
+        rows = [context.make_array(one)(context, builder, value).data for one, value in arrays]
+        return builder.call(
+            builder.inttoptr(arguments[0], kind.as_pointer()), [*rows, *arguments[4:]]
+        )
+
+    return types.int64(types.int64, block, first, second, types.int64, types.int64), generate

@@ -1,0 +1,114 @@
+"""A constraint as a shop holds it, and what its functions are shown."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+NO_JOB = -1
+STEPS = ("allows", "hold", "update", "no_worse")
+
+
+class Candidate(NamedTuple):
+    """The job that would come next, as a constraint's ``allows`` sees it."""
+
+    job: int
+    """Its index."""
+    previous: int
+    """The job before it, or -1 if it would be the first."""
+    position: int
+    """Its place in the line's sequence, from 0."""
+    to_come: NDArray[np.bool_]
+    """For each job of the shop, whether it comes later in this sequence. Do not write to it.
+
+    A job that is on another line, or that a partial sequence lacks, does not come at all.
+    """
+
+
+@attrs.define
+class Operation:
+    """One job on one machine, as a constraint's ``hold`` and ``update`` see it. Times are in ticks.
+
+    ``hold`` may raise `arrival`, `free`, `setup` and `time`; to lower one has no effect. The first
+    two include the holds of the constraints before this one. The two lengths do not: what each
+    constraint adds to them is summed. The core then times the operation, and fills in the four
+    moments from `setup_start` on, for ``update``.
+    """
+
+    job: int
+    """The job's index."""
+    previous: int
+    """The job before it, or -1 if it is the first."""
+    position: int
+    """The job's place in the line's sequence, from 0."""
+    machine: int
+    """The machine's place in its line, from 0."""
+    is_anticipatory: bool
+    """Whether the setup may start before the job has arrived."""
+    arrival: int
+    """When the job reaches the machine. Until then it holds no machine, unless it is blocked."""
+    free: int
+    """When the machine can begin with it, or with its setup."""
+    setup: int
+    """The length of the setup."""
+    time: int
+    """The length of the processing."""
+    setup_start: int = 0
+    """When the setup begins."""
+    entry: int = 0
+    """When the machine takes the job in: at `start`, or for a setup that needs the job."""
+    start: int = 0
+    """When the processing begins."""
+    end: int = 0
+    """When the processing ends."""
+    is_refused: bool = False
+    """Set it to forbid the job in this place, for a reason that only its times show."""
+
+
+@attrs.frozen
+class ConstraintFunctions:
+    """A `Constraint` with the options that were chosen for it, as an `Instance` holds it.
+
+    Attributes
+    ----------
+    name, function, allows, hold, update, no_worse, label, durations, enforces, compiled
+        As for `Constraint`.
+    options
+        All its options, with lengths of time in the user's unit.
+    """
+
+    name: str
+    function: Callable[..., Any]
+    options: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
+    allows: Callable[..., Any] | None = None
+    hold: Callable[..., Any] | None = None
+    update: Callable[..., Any] | None = None
+    no_worse: Callable[..., Any] | None = None
+    label: str | None = None
+    durations: tuple[str, ...] = ()
+    enforces: str | None = None
+    compiled: bool = True
+
+    @property
+    def spec(self) -> str:
+        """The name with its options, which chooses it again when given to `solve`."""
+        options = ",".join(f"{name}={_word(value)}" for name, value in self.options.items())
+        return f"{self.name}:{options}" if options else self.name
+
+    @property
+    def title(self) -> str:
+        """How messages name it."""
+        return f"constraint {self.name!r}"
+
+    @property
+    def sees_times(self) -> bool:
+        """Whether it is shown each operation. If not, it only forbids orders."""
+        return bool(self.hold or self.update)
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
