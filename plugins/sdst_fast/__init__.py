@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _BEAM_OBJECTIVES = ("makespan", "flow-time", "weighted-flow-time")
 _BEAM_RULES = ("release-dates", "available-from", "blocking", "no-wait", "forbidden-pairs", "pins")
-_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks")}
+_ANY_GOAL: dict[str, Any] = {"objectives": "all", "rules": ("all", "breaks", "constraints")}
 _LONG_LOOKAHEAD = 10
 
 
@@ -53,12 +53,11 @@ def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -
 
 def hybrid(run: Run) -> None:
     """Share the time among beam, iterated-greedy, anneal and or-opt, as suits the instance."""
-    from sdst_core import is_tour
-    from sdst_fast.choice import wants_blocks_moved
+    from sdst_fast.choice import is_a_tour_but_for_precedence, wants_blocks_moved
 
     budget, instance, goal = run.budget, run.instance, run.instance.goal
     has_a_beam = goal.objective.built_in in _BEAM_OBJECTIVES and not goal.capped
-    if is_tour(instance):
+    if is_a_tour_but_for_precedence(instance):
         or_opt(run)
     elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
@@ -98,9 +97,13 @@ def _beam_and_greedy(run: Run) -> None:
 
 
 def _unless_a_tour(instance: Instance) -> str | None:
-    from sdst_core import is_tour
+    from sdst_fast.choice import is_a_tour_but_for_precedence
 
-    return None if is_tour(instance) else "this goal is no travelling-salesman problem"
+    return (
+        None
+        if is_a_tour_but_for_precedence(instance)
+        else "this goal is no travelling-salesman problem"
+    )
 
 
 def _time_indexed_declines(instance: Instance) -> str | None:
@@ -109,8 +112,8 @@ def _time_indexed_declines(instance: Instance) -> str | None:
     goal = instance.goal
     if goal.objective.form != "delay" or goal.capped or goal.is_cyclic:
         return "it needs one objective that sums delays, such as weighted-tardiness or flow-time"
-    if "breaks" in instance.rules:
-        return "it does not handle breaks"
+    if "breaks" in instance.rules or instance.constraints:
+        return "it does not handle breaks or constraints"
     return f"it takes up to {MOST_JOBS} jobs" if instance.num_jobs > MOST_JOBS else None
 
 
@@ -308,18 +311,17 @@ def sdst_heuristics() -> list[Heuristic]:
 @hookimpl
 def sdst_bounds() -> list[KernelBound]:
     return [
-        KernelBound("machine", machine, two_ended=True, rules="all", roles="yardstick"),
-        KernelBound("two-machine", two_machine, two_ended=True, rules="all"),
+        KernelBound("machine", machine, two_ended=True, roles="yardstick"),
+        KernelBound("two-machine", two_machine, two_ended=True),
         KernelBound(
             "weighted-assignment",
             weighted_assignment,
             two_ended=True,
-            rules="all",
             roles="yardstick",
         ),
-        KernelBound("held-karp", held_karp, declines=_unless_the_table_fits, rules="all"),
-        KernelBound("auto", auto, two_ended=True, rules="all"),
-        KernelBound("positions", positions, **_ANY_GOAL),
+        KernelBound("held-karp", held_karp, declines=_unless_the_table_fits),
+        KernelBound("auto", auto, two_ended=True),
+        KernelBound("positions", positions, objectives="all"),
     ]
 
 
@@ -332,7 +334,7 @@ def sdst_searches() -> list[Search]:
 def sdst_plant_components() -> list[PlantHeuristic | PlantBound | PlantSearch]:
     return [
         PlantHeuristic("anneal-lines", anneal_lines, roles="checker", **_ANY_GOAL),
-        PlantBound("balance", balance, roles=("plain", "yardstick"), **_ANY_GOAL),
+        PlantBound("balance", balance, roles=("plain", "yardstick"), objectives="all"),
         PlantSearch("line-by-line", line_by_line, roles="plain", **_ANY_GOAL),
         PlantSearch("subsets", subsets, uses_bound=False, **_ANY_GOAL),
     ]
@@ -340,7 +342,7 @@ def sdst_plant_components() -> list[PlantHeuristic | PlantBound | PlantSearch]:
 
 @hookimpl
 def sdst_pricings() -> list[Pricing]:
-    return [Pricing("lanes", price_by_lanes, **_ANY_GOAL)]
+    return [Pricing("lanes", price_by_lanes, objectives="all", rules=("all", "breaks"))]
 
 
 @hookimpl

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sdst_core import Instance
+from sdst_core import Instance, is_tour, without_constraints
 from sdst_fast.bounds.clusters import has_clusters
 from sdst_fast.lanes import Array
 
@@ -28,6 +28,15 @@ def wants_table(instance: Instance) -> bool:
 def wants_blocks_moved(instance: Instance) -> bool:
     """No single insertion moves a family. Where the table fits, the search is quicker still."""
     return has_clusters(instance) and not table_fits(instance)
+
+
+def is_a_tour_but_for_precedence(instance: Instance) -> bool:
+    """With precedence it is the sequential ordering problem. A wheel could then not be turned."""
+    if not len(instance.precedence):
+        return is_tour(instance)
+    has_more = "constraints" in instance.rules or instance.goal.is_cyclic
+    minds_lags = "lags" in instance.rules and not instance.goal.objective.sums_arcs
+    return not (has_more or minds_lags) and is_tour(without_constraints(instance))
 
 
 def wants_pairs(instance: Instance) -> bool:

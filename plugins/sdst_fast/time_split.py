@@ -76,7 +76,7 @@ def _guide_for(instance: Instance) -> KernelBound | None:
     """The bound that ranks a beam's nodes. It needs setups, and many jobs for each machine."""
     n, m = instance.processing.shape
     suits = max(_MODEST_JOBS + 1, 5 * m) <= n <= _MOST_JOBS_GUIDED and instance.setups.any()
-    return KernelBound("beam-guide", _guide, two_ended=True, rules="all") if suits else None
+    return KernelBound("beam-guide", _guide, two_ended=True) if suits else None
 
 
 def _guide(instance: Instance) -> Kernel:

@@ -23,6 +23,7 @@ _MODELLED = (
     "max-tardiness",
     "tardy-jobs",
     "setup-time",
+    "setup-cost",
 )
 
 
@@ -132,7 +133,12 @@ def _printed_declines(instance: Instance) -> str | None:
 def sdst_searches() -> list[Search]:
     return [
         Search(
-            "tour", tour, declines=_unless_a_tour, uses_bound=False, objectives="all", rules=_RULES
+            "tour",
+            tour,
+            declines=_unless_a_tour,
+            uses_bound=False,
+            objectives="all",
+            rules=(*_RULES, "lags"),
         )
     ]
 
@@ -145,7 +151,7 @@ def sdst_backends() -> list[Backend]:
             cpsat,
             declines=_cpsat_declines,
             objectives=_MODELLED,
-            rules=(*_RULES, "lines"),
+            rules=(*_RULES, "lines", "precedence", "lags"),
             roles="checker",
             proof_seconds=_cpsat_seconds,
         ),

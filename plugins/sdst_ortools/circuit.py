@@ -30,7 +30,7 @@ def solve_circuit(run: Run, workers: int) -> int:
     horizon = max(horizon_of(line.share) for line in used)
     makespan = model.new_int_var(0, horizon, "makespan")
     ends = [model.new_int_var(date, horizon, "") for date in run.instance.release_dates.tolist()]
-    for line in used if any(criterion.form != "setups" for criterion in goal.criteria) else ():
+    for line in used if not all(criterion.sums_arcs for criterion in goal.criteria) else ():
         own_ends = _add_timing(model, run, line, makespan)
         for job, end, is_here in zip(line.jobs, own_ends, line.is_here, strict=False):
             model.add(ends[job] == end).only_enforce_if(is_here)
@@ -113,6 +113,13 @@ def _keep_the_order_rules(model: cp_model.CpModel, instance: Instance, follows: 
             model.add(follows[previous, job] == 0)
         if goal.is_cyclic and (previous, depot) in follows and (depot, job) in follows:
             model.add_bool_or([~follows[previous, depot], ~follows[depot, job]])
+    if len(instance.precedence):
+        places = [model.new_int_var(0, depot - 1, "") for _ in range(depot)]
+        for (previous, job), chosen in follows.items():
+            if depot not in (previous, job):
+                model.add(places[job] == places[previous] + 1).only_enforce_if(chosen)
+        for earlier, later in instance.precedence.tolist():
+            model.add(places[earlier] < places[later])
 
 
 def _add_timing(model: cp_model.CpModel, run: Run, line: _Line, makespan: Any) -> list[Any]:
@@ -158,7 +165,8 @@ def _add_timing(model: cp_model.CpModel, run: Run, line: _Line, makespan: Any) -
         for (other, job), chosen in follows.items() if len(instance.breaks[machine]) else ():
             if n not in (other, job) and not times[job][machine]:
                 model.add(ends[job] >= ends[other]).only_enforce_if(chosen)
-        arrivals = ends
+        lags = instance.lags[:, machine].tolist() if machine < m - 1 else [0] * n
+        arrivals = [end + lag if lag else end for end, lag in zip(ends, lags, strict=True)]
     for machine in range(m):  # implied, but it gives the linear relaxation something to hold on to
         heads = sum(follows.get((n, job), 0) * sum(times[job][:machine]) for job in range(n))
         tails = sum(follows.get((job, n), 0) * sum(times[job][machine + 1 :]) for job in range(n))

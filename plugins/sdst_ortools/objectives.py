@@ -21,8 +21,12 @@ def cost_of(
     name = criterion.built_in or ""
     if name == "makespan":
         return makespan
-    if name == "setup-time":
-        return sum(_setup_time(model, *circuit, criterion.is_cyclic) for circuit in circuits)
+    if name in ("setup-time", "setup-cost"):
+        return sum(
+            _changeovers(model, follows, *tables, criterion.is_cyclic)
+            for line, follows in circuits
+            if (tables := _tables_of(line, name))
+        )
     weights = instance.weights.tolist() if name.startswith("weighted") else [1] * len(ends)
     if name.endswith("flow-time"):
         flows = [
@@ -45,12 +49,21 @@ def cost_of(
     )
 
 
-def _setup_time(model: cp_model.CpModel, instance: Instance, follows: Arcs, cyclic: bool) -> Any:
-    n, totals = instance.num_jobs, instance.setups.sum(axis=0).tolist()
+def _tables_of(line: Instance, name: str) -> tuple[Any, Any] | None:
+    """What is paid between two jobs, and for a first one."""
+    if name == "setup-time":
+        return line.setups, line.initial_setups
+    return None if line.setup_costs is None else (line.setup_costs, line.initial_setup_costs)
+
+
+def _changeovers(
+    model: cp_model.CpModel, follows: Arcs, setups: Any, initial_setups: Any, cyclic: bool
+) -> Any:
+    n, totals = setups.shape[1], setups.sum(axis=0).tolist()
     between = sum(totals[i][j] * chosen for (i, j), chosen in follows.items() if n not in (i, j))
     firsts = [follows.get((n, job), 0) for job in range(n)]
     if not cyclic:
-        initial = instance.initial_setups.sum(axis=0).tolist()
+        initial = initial_setups.sum(axis=0).tolist()
         return between + cp_model.LinearExpr.weighted_sum(firsts, initial)
     closing = model.new_int_var(0, max(map(max, totals)), "")
     for last in (last for last in range(n) if (last, n) in follows):

@@ -78,7 +78,8 @@ def solve_with_cpsat(
         parameters.interleave_search = interleaved
     with stopped_with(run, solver.stop_search):
         status = solver.solve(model, _Offers(run, read_sequence))
-    may_be_empty = may_be_empty or ("forbidden-pairs" in run.instance.rules and not run.sequences)
+    may_have_no_order = not {"forbidden-pairs", "precedence"}.isdisjoint(run.instance.rules)
+    may_be_empty = may_be_empty or (may_have_no_order and not run.sequences)
     if status == cp_model.INFEASIBLE and may_be_empty:
         count_up_to_limit(run, solver.num_conflicts, is_finished=True)
         return run.value

@@ -19,9 +19,9 @@ from sdst_core.model.constraints import NO_JOB, STEPS
 from sdst_core.model.instance import Instance
 from sdst_core.model.line import calendars_of, origin_of, padded_setups, remembered
 from sdst_core.model.line_timer import LineTimer
-from sdst_core.model.problem import Problem, Times, changed
+from sdst_core.model.problem import Times, changed
 from sdst_core.model.rules import BLOCKING, NO_WAIT
-from sdst_core.model.terms import check_enforced, terms_of
+from sdst_core.model.terms import add_check, check_enforced, terms_of
 from sdst_core.support.errors import PluginError, blaming
 
 _C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 5)
@@ -65,13 +65,6 @@ def comparison_of(instance: Instance) -> int:
     return remembered(instance, _Step).comparison() if instance.constraints else 0
 
 
-def raise_any_failure(problem: Problem) -> None:
-    """A step that fails refuses its job, so ask this before believing what a kernel has found."""
-    for line in problem.lines:
-        if step := line._memo.get(_Step):  # noqa: SLF001
-            step.raise_failure()
-
-
 class _Step:
     def __init__(self, instance: Instance) -> None:
         terms, origin = terms_of(instance), origin_of(instance)
@@ -108,12 +101,13 @@ class _Step:
             True, see_times, address, block, terms.start, bytes_at, line.numbers
         )
         self._comparison = 0
+        add_check(instance, self._raise_failure)
 
     def comparison(self) -> int:
         self._comparison = self._comparison or self._address(comparison_address, _compare_in_python)
         return self._comparison
 
-    def raise_failure(self) -> None:
+    def _raise_failure(self) -> None:
         """Compiled code loses an exception's message, so the step is done again in Python."""
         for error in self._errors[:1]:
             raise error

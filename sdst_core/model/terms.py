@@ -6,7 +6,7 @@ and a byte for each job that says whether it is still to come.
 
 import hashlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from sdst_core.model.constraints import ConstraintFunctions
 from sdst_core.model.limits import MAX_STATE
 from sdst_core.model.line import origin_of, remembered, unenforced_rules, with_goal
 from sdst_core.model.objective import Goal
-from sdst_core.model.problem import Line, Times
+from sdst_core.model.problem import Line, Problem, Times
 from sdst_core.support.errors import InputError, blaming
 
 
@@ -47,6 +47,21 @@ def check_enforced(line: Line) -> None:
             f"{line.name} has {rule}, which no constraint enforces yet: pass it to solve, evaluate "
             "or with_constraints first"
         )
+
+
+def check_steps_worked(problem: Problem) -> None:
+    """A compiled step that fails refuses its job. Ask this before believing what a kernel found."""
+    for line in (line for line in problem.lines if line.constraints):
+        for check in remembered(line, _no_checks):
+            check()
+
+
+def add_check(line: Line, check: Callable[[], None]) -> None:
+    remembered(line, _no_checks).append(check)
+
+
+def _no_checks(line: Line) -> list[Callable[[], None]]:
+    return []
 
 
 def ticks_in(line: Line, constraint: ConstraintFunctions) -> dict[str, Fraction]:

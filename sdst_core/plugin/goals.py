@@ -81,7 +81,8 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
         uses_costs=component.uses_costs,
     )
     for keyword, cause in instance.reading.unusable.items() if instance.reading else ():
-        if component.needs_due_dates if keyword == "due_dates" else component.uses_weights:
+        needs = {"due_dates": component.needs_due_dates, "setup_costs": component.uses_costs}
+        if needs.get(keyword, component.uses_weights):
             raise InputError(cause)
     if component.needs_due_dates and not instance.has_due_dates:
         raise InputError(

@@ -5,11 +5,11 @@ import attrs
 from sdst_core.model.evaluator import costs_of
 from sdst_core.model.line import with_goal
 from sdst_core.model.shares import share_of
+from sdst_core.model.terms import check_steps_worked
 from sdst_core.plugin.choices import Choice
 from sdst_core.runtime.inner_runs import run_within
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.solver.first_plan import first_plan
-from sdst_core.solver.provers.prover import check_constraints_worked
 from sdst_core.support.errors import PluginError
 from sdst_core.support.places import place_of_definition
 
@@ -28,7 +28,7 @@ def improve(run: Run, heuristic: Choice, seconds: float | None, briefly: bool) -
 
 def _call(run: Run, heuristic: Choice) -> None:
     solution, may_fail = heuristic(run), state_of(run).incumbent.may_have_no_order
-    check_constraints_worked(run.instance)
+    check_steps_worked(run.instance)
     if solution is not None:
         run.offer(solution)
     elif not (run.sequences or run.should_stop() or may_fail):

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sdst_core.model.problem import Flags
+from sdst_core.model.terms import check_steps_worked
 from sdst_core.runtime.run import Run
 from sdst_core.tree.node_kinds import Assignment
 from sdst_core.tree.open_work import OpenWork, Pool, Task
@@ -21,7 +22,7 @@ def dive(run: Run, work: OpenWork, explore: Explore, threads: int, task: Task) -
     if work.cluster_pool:
         pool = work.cluster_pool(task)
     else:
-        stacks = [_Stack(work, explore, thread) for thread in range(threads)]
+        stacks = [_Stack(run, work, explore, thread) for thread in range(threads)]
         pool = ThreadPool(run, stacks, work, whole_tree=False)
     while work.subproblems and not (work.is_given_up or run.should_stop()):
         work.subproblems = pool.explore(list(work.subproblems), work.pause_every)
@@ -35,8 +36,8 @@ class _Stack:
 
     least_bound = 0
 
-    def __init__(self, work: OpenWork, explore: Explore, thread: int) -> None:
-        self._work, self._explore, self._thread = work, explore, thread
+    def __init__(self, run: Run, work: OpenWork, explore: Explore, thread: int) -> None:
+        self._run, self._work, self._explore, self._thread = run, work, explore, thread
         self._nodes: list[Assignment] = []
 
     def enter(self, node: Assignment) -> bool:
@@ -45,7 +46,9 @@ class _Stack:
 
     def descend(self) -> bool:
         node = self._nodes[0].is_open
-        if (left := self._explore(node.copy(), self._thread)) is None:
+        left = self._explore(node.copy(), self._thread)
+        check_steps_worked(self._run.instance)
+        if left is None:
             self._work.is_given_up = True
         else:
             self._nodes = [Assignment(_within(node, one)) for one in left][::-1]

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from sdst_core.kernel import walker as steps
-from sdst_core.kernel.constraints import raise_any_failure
 from sdst_core.kernel.walker import Walker
+from sdst_core.model.terms import check_steps_worked
 from sdst_core.runtime.run import Run, state_of
 from sdst_core.runtime.signals import PULSE
 from sdst_core.tree.bound_call import BoundCall
@@ -54,7 +54,7 @@ class Explorer:
         reserved = 0 if run.node_limit is None else state.allowance.reserve(run.threads)
         budget = status[steps.BUDGET] = _ENDLESS if run.node_limit is None else reserved
         answer = work()
-        raise_any_failure(run.instance)
+        check_steps_worked(run.instance)
         if status[steps.FAILED]:
             for call in self._calls:
                 call.raise_failure()

@@ -16,6 +16,8 @@ _FINE_ENOUGH = 100  # units in the spread of the processing times
 
 class CoarseTime(NamedTuple):
     ticks: int
+    latest: int
+    """Breaks and constraints can put a front beyond the lanes' range. An earlier one is valid."""
     shop: Shop
     front: Array
     tail: Array
@@ -43,9 +45,9 @@ def coarse_shop(instance: Instance, ticks: int) -> Shop:
     return Shop(processing, setup, shop.waits)
 
 
-def new_coarse_time(ticks: int, shop: Shop) -> CoarseTime:
+def new_coarse_time(ticks: int, latest: int, shop: Shop) -> CoarseTime:
     return CoarseTime(
-        ticks, shop, aligned(len(shop.waits), np.int64), aligned(len(shop.waits), np.int64)
+        ticks, latest, shop, aligned(len(shop.waits), np.int64), aligned(len(shop.waits), np.int64)
     )
 
 
@@ -56,7 +58,7 @@ def in_coarse_time(node: Node, coarse: CoarseTime) -> Node:
         front, tail = get(node.front, machine), get(node.tail, machine)
         if ticks > 1:
             front, tail, incumbent = front // ticks, tail // ticks, -(-node.incumbent // ticks)
-        put(coarse.front, machine, front)
+        put(coarse.front, machine, min(front, coarse.latest))
         put(coarse.tail, machine, tail)
     return Node(
         node.prefix,

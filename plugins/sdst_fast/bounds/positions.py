@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core import Instance, is_tour, tour_of
+from sdst_core import Instance, is_tour, tour_of, without_constraints
 from sdst_core.kernel import (
     UNBOUNDED,
     Breaks,
@@ -53,9 +53,10 @@ class Work(NamedTuple):
 
 
 def kernel_for(instance: Instance) -> Kernel:
-    n = instance.num_jobs
-    has_arcs = is_tour(instance) and instance.goal.objective.form == "makespan"
-    arcs = tour_of(instance).cost if has_arcs else np.zeros((0, 0), dtype=np.int64)
+    n, sees_times = instance.num_jobs, any(one.sees_times for one in instance.constraints)
+    relaxed = instance if sees_times else without_constraints(instance)
+    has_arcs = is_tour(relaxed) and instance.goal.objective.form == "makespan"
+    arcs = tour_of(relaxed).cost if has_arcs else np.zeros((0, 0), dtype=np.int64)
 
     def data() -> Work:
         scratch = (aligned(n + 1, np.int64) for _ in range(3))
@@ -88,7 +89,7 @@ def bound_children(shop: Shop, node: Node, children: Children, work: Work) -> in
 def _bound(shop: Shop, node: Node, work: Work, objective: Scoring, cost: int, limit: int) -> int:
     """Fill `work.bounds`, unless the node's own bound, which is returned, reaches the limit."""
     count = len(node.free_jobs)
-    by_arcs = objective.is_setups or (objective.is_makespan and len(work.makespan_arcs) > 0)
+    by_arcs = objective.sums_arcs or (objective.is_makespan and len(work.makespan_arcs) > 0)
     if by_arcs or objective.is_delay or objective.is_sum:
         if by_arcs:
             _price_arcs(shop, node, work, objective)
@@ -119,7 +120,7 @@ def _bound(shop: Shop, node: Node, work: Work, objective: Scoring, cost: int, li
 def _price_arcs(shop: Shop, node: Node, work: Work, objective: Scoring) -> None:
     """Each job has one successor. The last row is the prefix, and the last column the end."""
     count, n, cost = len(node.free_jobs), len(shop.release), work.problem.cost
-    arcs = shop.total_setup if objective.is_setups else work.makespan_arcs
+    arcs = objective.arcs if objective.sums_arcs else work.makespan_arcs
     first = node.prefix[0] if len(node.prefix) else n
     for row in range(count + 1):
         previous = node.free_jobs[row] if row < count else node.last

@@ -3,13 +3,20 @@
 from collections.abc import Callable
 
 from sdst_core import Run, in_working_time, run_within
-from sdst_fast.heuristics.annealing.one_line import annealing_for
+from sdst_fast.heuristics.annealing import one_line
+from sdst_fast.heuristics.annealing.restarts import Annealing
 from sdst_fast.heuristics.priced import priced_finds
+from sdst_fast.lines.annealing import walk
 
 _TRIAL_SHARE, _POLISH_SHARE = 0.04, 0.2
 _BEAM_SHARES = 0.15, 0.35, 0.92  # the least, that after a tied trial, and the most
 _SHARE_PER_LEAD = 20
 _RELAXED_SHARE, _NEARLY_AS_GOOD = 0.25, 1.02
+
+
+def annealing_for(run: Run, heat: float = 1.0) -> Annealing:
+    """The vector code knows no constraint."""
+    return (walk.annealing_for if run.instance.constraints else one_line.annealing_for)(run, heat)
 
 
 def run_annealing(run: Run, heat: float) -> None:

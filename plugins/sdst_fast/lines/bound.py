@@ -15,8 +15,8 @@ _ROUNDS, _SCALE, _MOST_LEVELS = 150, 1000, 10
 def plant_bound(lines: list[Loads]) -> int:
     shop = lines[0].shop
     objective = shop.objective
-    if objective.is_setups:
-        return _least_setups(lines, objective.is_cyclic)
+    if objective.sums_arcs:
+        return _least_arcs(lines, objective.is_cyclic)
     distinct = {id(one): one for one in lines}.values()
     terms = np.min([one.terms(one.shop.objective) for one in distinct], axis=0)
     if objective.is_delay:
@@ -118,12 +118,12 @@ def _least_delay(lines: list[Loads], thresholds: Array, rates: Array) -> int:
     return bound
 
 
-def _least_setups(lines: list[Loads], is_cyclic: bool) -> int:
+def _least_arcs(lines: list[Loads], is_cyclic: bool) -> int:
     """Each job follows another, except one on each line."""
     after, as_first = (
         np.array(
             [
-                np.where(one.may_take, one.setups[row] * (not (row and is_cyclic)), UNBOUNDED)
+                np.where(one.may_take, one.arcs[0, row] * (not (row and is_cyclic)), UNBOUNDED)
                 for one in lines
             ]
         ).min(axis=0)

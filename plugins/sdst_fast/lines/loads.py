@@ -24,8 +24,11 @@ class Loads(NamedTuple):
     """``[machine]``: the shortest way from there to the end."""
     ends: Array
     """``[job]``: the soonest, or UNBOUNDED if it is barred."""
-    setups: Array
-    """``[2, job]``: over all machines, its cheapest after another job, and that as the first."""
+    arcs: Array
+    """``[2, 2, job]``: its cheapest after another job, and that as the first.
+
+    They are those of the objective and of the capped one, where these sum arcs.
+    """
 
     def room_by(self, makespan: int) -> Array:
         """How much work each machine can do if the line is to end by then."""
@@ -48,8 +51,9 @@ class Loads(NamedTuple):
         """``[job]``: the least that it costs here, or UNBOUNDED if it is barred."""
         shop, jobs = self.shop, np.flatnonzero(self.may_take).tolist()
         terms = np.full(len(self.ends), UNBOUNDED)
-        if scoring.is_setups:
-            terms[jobs] = 0 if scoring.is_cyclic else self.setups.min(axis=0)[jobs]
+        if scoring.sums_arcs:
+            arcs = self.arcs[int(scoring is shop.capped)]
+            terms[jobs] = 0 if scoring.is_cyclic else arcs.min(axis=0)[jobs]
         else:
             terms[jobs] = [add_cost(shop, scoring, 0, job, job, self.ends[job]) for job in jobs]
         return terms
@@ -64,23 +68,25 @@ def loads_of(shops: Sequence[Shop], is_open: Array) -> list[Loads]:
     is_quick = sum(shop.setup.size for shop, _ in distinct.values()) <= _MOST_SETUPS_SCANNED
     for key, (shop, may_take) in distinct.items():
         predecessors = may_take | (not is_quick)
-        if (table := (id(shop.setup), predecessors.tobytes())) not in cheapest:
-            cheapest[table] = _cheapest_setups(shop, predecessors)
-        made[key] = _of_one(shop, may_take.copy(), *cheapest[table])
+        tables = [shop.setup, *(one.arcs for one in (shop.objective, shop.capped) if one.sums_arcs)]
+        for table in tables:
+            if (id(table), predecessors.tobytes()) not in cheapest:
+                cheapest[id(table), predecessors.tobytes()] = _cheapest(table, predecessors)
+        own = (cheapest[id(table), predecessors.tobytes()] for table in tables)
+        made[key] = _of_one(shop, may_take.copy(), *own)
     return [made[key] for key in keys]
 
 
-def _cheapest_setups(shop: Shop, predecessors: Array) -> tuple[Array, Array]:
-    """After one of those jobs: on each machine, and on all together."""
+def _cheapest(table: Array, predecessors: Array) -> Array:
+    """Each job's least entry after one of those jobs. The table begins with ``[previous, job]``."""
     n = len(predecessors)
     may_precede = predecessors[:, None] & ~np.eye(n, dtype=bool)
-    cheapest = shop.setup[:n, :n].min(axis=0, where=may_precede[..., None], initial=UNBOUNDED)
-    in_all = shop.total_setup[:n, :n].min(axis=0, where=may_precede, initial=UNBOUNDED)
-    cheapest[cheapest == UNBOUNDED], in_all[in_all == UNBOUNDED] = 0, 0
-    return cheapest, in_all
+    where = may_precede.reshape(n, n, *[1] * (table.ndim - 2))
+    cheapest: Array = table[:n, :n].min(axis=0, where=where, initial=UNBOUNDED)
+    return cheapest * (cheapest < UNBOUNDED)
 
 
-def _of_one(shop: Shop, may_take: Array, cheapest: Array, in_all: Array) -> Loads:
+def _of_one(shop: Shop, may_take: Array, cheapest: Array, *cheapest_arcs: Array) -> Loads:
     times, n = shop.processing, len(shop.processing)
     leads, now = np.zeros_like(times), shop.release
     for machine in range(len(shop.waits)):
@@ -94,9 +100,12 @@ def _of_one(shop: Shop, may_take: Array, cheapest: Array, in_all: Array) -> Load
     lead, tail = (
         one.min(axis=0, where=may_take[:, None], initial=UNBOUNDED) for one in (leads, tails)
     )
-    setups = np.array([in_all, shop.total_setup[n, :n]])
+    arcs, after_others = np.zeros((2, 2, n), dtype=np.int64), iter(cheapest_arcs)
+    for row, scoring in enumerate((shop.objective, shop.capped)):
+        if scoring.sums_arcs:
+            arcs[row] = next(after_others), scoring.arcs[n, :n]
     return Loads(
-        shop, may_take, times + cheapest, lead, tail, np.where(may_take, now, UNBOUNDED), setups
+        shop, may_take, times + cheapest, lead, tail, np.where(may_take, now, UNBOUNDED), arcs
     )
 
 

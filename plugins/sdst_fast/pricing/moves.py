@@ -169,7 +169,7 @@ def _finish(tables: Tables, timed: TimedSequence, trials: Trials, begin: int, sl
 def price_arcs(
     tables: Tables, timed: TimedSequence, trials: Trials, guests: Array, splice: Splice
 ) -> None:
-    """The setup time and the forbidden pairs, which need no timing.
+    """The setup time or cost, and the forbidden pairs, which need no timing.
 
     `guests` is ``[step, lane]``, or one block for all lanes.
     """
@@ -218,7 +218,7 @@ def _path(tables: Tables, row: int, last: int, jobs: Array, begin: int, end: int
 def _counts(tables: Tables, row: int) -> bool:
     if row == 2:
         return bool(tables.has_forbidden_pairs)
-    return (tables.shop.capped if row else tables.shop.objective).is_setups
+    return (tables.shop.capped if row else tables.shop.objective).sums_arcs
 
 
 @inline
@@ -227,4 +227,4 @@ def _arc(tables: Tables, row: int, previous: int, job: int) -> int:
     if row == 2:
         allowed = tables.shop.may_close if tables.shop.is_wheel else tables.shop.allowed
         return int(not get(allowed, (previous, job)) and previous != job)
-    return int(get(tables.shop.total_setup, (previous, job)))
+    return int(get((tables.shop.capped if row else tables.shop.objective).arcs, (previous, job)))

@@ -24,6 +24,7 @@ class Tables(NamedTuple):
     setup: Array
     """``[previous, job, machine]``"""
     flat_setup: Array
+    changeovers: Array
     release: Array
     available: Array
     thresholds: Array
@@ -41,7 +42,7 @@ class Tables(NamedTuple):
     adds_costs: bool
     """Whether some objective needs more of the timing than the makespan, which tails give."""
     counts_arcs: bool
-    """Whether there are forbidden pairs, or some objective is the setup time."""
+    """Whether there are forbidden pairs, or some objective sums arcs."""
 
 
 def tables_of(instance: Instance) -> Tables:
@@ -52,7 +53,7 @@ def tables_of(instance: Instance) -> Tables:
     available = [
         one.worked_by(at) for one, at in zip(calendars, shop.available.tolist(), strict=True)
     ]
-    timeless = ("setups",) if has_breaks else ("makespan", "setups")
+    timeless = ("setups", "arcs", *["makespan"] * (not has_breaks))
     if has_breaks and not (shop.blocking or shop.no_wait):
         shop = _without_buffers(shop)  # breaks have kernels of their own anyway
     return Tables(
@@ -61,6 +62,7 @@ def tables_of(instance: Instance) -> Tables:
         flat_processing=processing.reshape(-1),
         setup=setup,
         flat_setup=setup.reshape(-1),
+        changeovers=changeovers_of(shop),
         release=np.append(shop.release, 0).astype(dtype),
         available=np.array(available).astype(dtype),
         thresholds=np.array([np.append(one.threshold, 0) for one in (shop.objective, shop.capped)]),
@@ -73,10 +75,15 @@ def tables_of(instance: Instance) -> Tables:
         has_forbidden_pairs=len(instance.forbidden_pairs) > 0,
         short_delays=_short_delays(instance, shop, dtype),
         adds_costs=any(one.form not in timeless for one in instance.goal.criteria),
-        counts_arcs=shop.objective.is_setups
-        or shop.capped.is_setups
+        counts_arcs=shop.objective.sums_arcs
+        or shop.capped.sums_arcs
         or "forbidden-pairs" in instance.rules,
     )
+
+
+def changeovers_of(shop: Shop) -> Array:
+    """``[previous, job]``: what makes a changeover dear. That is its cost, or else its time."""
+    return shop.objective.arcs if shop.objective.sums_arcs else shop.total_setup
 
 
 def specialised(tables: Tables) -> Tables:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from sdst_core.model.problem import Problem
 from sdst_core.model.solutions import Sequences
 from sdst_core.model.subproblem import Subproblem
+from sdst_core.model.terms import check_steps_worked
 from sdst_core.plugin.choices import Choice
 from sdst_core.plugin.components import Bound, KernelBound
 from sdst_core.plugin.configuration import Configuration
@@ -70,12 +71,5 @@ def accept_bound(run: Run, solver: Choice, bound: object) -> None:
     if not isinstance(bound, float | int) and not hasattr(bound, "__index__"):
         place = place_of_definition(solver.component.function)
         raise PluginError(f"{solver.title} returned {bound!r}, not a lower bound{place}")
-    check_constraints_worked(run.instance)
+    check_steps_worked(run.instance)
     run.raise_bound(math.floor(bound))
-
-
-def check_constraints_worked(problem: Problem) -> None:
-    if problem.constraint_specs:  # other runs may do without numba
-        from sdst_core.kernel.constraints import raise_any_failure
-
-        raise_any_failure(problem)

@@ -130,7 +130,7 @@ def _move(tables: Tables, chain: Chain) -> None:
 
 @inline
 def _block_length(tables: Tables, chain: Chain, home: int, longest: int) -> int:
-    setup, jobs, random = tables.shop.total_setup, chain.timed.jobs, chain.random
+    setup, jobs, random = tables.changeovers, chain.timed.jobs, chain.random
     count, kind = 1, below(random, 100)
     if kind < _SHORT_BLOCKS:
         count = 1 + below(random, min(longest, 2 + below(random, 6)))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sdst_core import Instance
-from sdst_core.kernel import Shop, end_of_work, shop_of
+from sdst_core.kernel import Shop, end_of_work, new_line_states, shop_of
+from sdst_fast.heuristics.beam import under_constraints
 from sdst_fast.heuristics.beam.by_cost_kernel import CostTables, Guide, Nodes, search
 from sdst_fast.lanes import Array, aligned, padded
 
@@ -62,7 +63,8 @@ class ByCost:
     def __init__(self, instance: Instance) -> None:
         self._shop = shop = shop_of(instance)
         n, m = shop.processing.shape
-        self.search, self.tables = search, _float_tables(shop)
+        self.search = under_constraints.search if instance.constraints else search
+        self.tables = _float_tables(shop)
         self.num_settings, self.is_mirrored = _SETTINGS + m, False
         between = shop.total_setup[:n, :n] / m
         np.fill_diagonal(between, between.max())
@@ -87,7 +89,12 @@ class ByCost:
     def new_nodes(self, width: int) -> Nodes:
         n, m = self._shop.processing.shape
         fronts, sums = np.empty((2, width, m), np.float32), np.empty((2, width, 2), np.float64)
-        return Nodes(fronts, sums, prices=aligned(padded(n), np.float32))
+        (root,) = new_line_states(self._shop, 1)[
+            :, : None if self._shop.constraints.are_present else 0
+        ]
+        states = np.empty((2, width + 1, len(root)), np.int64)
+        states[1, -1] = root
+        return Nodes(fronts, sums, aligned(padded(n), np.float32), states)
 
     def guide(self, settings: Array) -> Guide:
         shop, place, (n, m) = self._shop, self._place, self._shop.processing.shape

@@ -53,12 +53,12 @@ class Nodes(NamedTuple):
     sums: Array
     prices: Array
     """``[job]``, for the level that is being scored."""
+    states: Array
+    """Under constraints, the line states. Two more follow: one for trials, and the root's."""
 
 
 @inline
-def _begin_level(
-    tables: CostTables, guide: Guide, nodes: Nodes, levels: Levels, depth: int
-) -> None:
+def begin_level(tables: CostTables, guide: Guide, nodes: Nodes, levels: Levels, depth: int) -> None:
     shop = tables.shop
     if not depth:
         for machine in range(len(shop.waits)):
@@ -97,7 +97,16 @@ def _price_jobs(tables: CostTables, guide: Guide, nodes: Nodes, levels: Levels, 
 
 
 @inline
-def _score_children(
+def cost_with_prices(nodes: Nodes, levels: Levels, side: int, node: int) -> float:
+    prices = spread(nodes.prices, 0)
+    for block in range(levels.unplaced.shape[2]):
+        unplaced = get(levels.unplaced, (side, node, block))
+        prices += where(unplaced, load(nodes.prices, block * LANES), 0)
+    return float(nodes.sums[side, node, COST] + total(prices))
+
+
+@inline
+def score_children(
     tables: CostTables,
     guide: Guide,
     nodes: Nodes,
@@ -118,13 +127,10 @@ def _score_children(
         nodes.fronts[side, node],
         guide.weights[depth],
     )
-    waiting, prices, moment = nodes.sums[side, node, RATE_LEFT], spread(nodes.prices, 0), 0.0
-    for block in range(levels.unplaced.shape[2]):
-        unplaced = get(levels.unplaced, (side, node, block))
-        prices += where(unplaced, load(nodes.prices, block * LANES), 0)
+    waiting, moment = nodes.sums[side, node, RATE_LEFT], 0.0
     for machine in range(machines):
         moment += float(get(weights, machine)) * get(front, machine)
-    base = int((nodes.sums[side, node, COST] + waiting * moment + total(prices)) * points)
+    base = int((cost_with_prices(nodes, levels, side, node) + waiting * moment) * points)
     for block in range(levels.unplaced.shape[2]):
         begin, offered = block * LANES, get(levels.unplaced, (side, node, block))
         offered &= get(tables.successors, (last, block)) & get(tables.permitted, (depth, block))
@@ -183,9 +189,9 @@ def _extend(
 
 
 @inline
-def _cost(tables: CostTables, nodes: Nodes, side: int, node: int) -> int:
+def cost_of(tables: CostTables, nodes: Nodes, side: int, node: int) -> int:
     end = nodes.fronts[side, node, -1] * tables.shop.objective.is_makespan
     return max(0, int(nodes.sums[side, node, COST] + end))
 
 
-search = search_with(_begin_level, _score_children, _extend, _cost)
+search = search_with(begin_level, score_children, _extend, cost_of)

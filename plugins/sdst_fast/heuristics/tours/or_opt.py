@@ -15,10 +15,19 @@ from sdst_fast.lanes import Array, get, put
 TRIAL, CURRENT, BEST = range(3)
 
 
+class Precedence(NamedTuple):
+    """Each job's direct successors, and then its direct predecessors."""
+
+    others: Array
+    edges: Array
+    """``[2 * job + side]``: where its list begins in `others`."""
+
+
 class Arcs(NamedTuple):
     cost: Array
     nearest: Array
     """``[job, rank]``: its cheapest successors."""
+    precedence: Precedence | None
 
 
 class Walk(NamedTuple):
@@ -95,11 +104,39 @@ def _improve_after(arcs: Arcs, walk: Walk, first: int) -> int:
                 break
             third = _beside(walk, after_third, -1)
             more += get(cost, (third, after_third)) - get(cost, (third, after_first))
-            if more > best and _ahead(walk, first, third) > reach:
+            if (
+                more > best
+                and _ahead(walk, first, third) > reach
+                and _keeps(arcs.precedence, walk, first, second, third)
+            ):
                 best, best_second, best_third = more, second, third
     if best:
         _exchange(arcs, walk, first, best_second, best_third)
     return best
+
+
+@inline
+def _keeps(precedence: Precedence | None, walk: Walk, first: int, second: int, third: int) -> bool:
+    """Whether an exchange keeps the precedence. The two stretches without the depot swap places.
+
+    They are neighbours, so if a job of one must precede a job of the other, some do so directly.
+    """
+    if precedence is None:
+        return True
+    depot = len(walk.position) - 1
+    while _ahead(walk, depot, first) > min(_ahead(walk, depot, second), _ahead(walk, depot, third)):
+        first, second, third = second, third, first
+    split, count = _ahead(walk, first, second), _ahead(walk, first, third)
+    side = int(count - split < split)  # the shorter stretch is gone through, from the other one on
+    for step in range(count - split if side else split):
+        job = _beside(walk, second, 1 + step if side else -step)
+        for index in range(
+            get(precedence.edges, 2 * job + side), get(precedence.edges, 2 * job + side + 1)
+        ):
+            place = _ahead(walk, first, get(precedence.others, index))
+            if (0 < place <= split) if side else (split < place <= count):
+                return False
+    return True
 
 
 @inline
@@ -137,7 +174,8 @@ def _kick(arcs: Arcs, walk: Walk) -> int:
     for _ in range(40):
         second = _beside(walk, get(arcs.nearest, (first, below(walk.random, choices))), -1)
         third = _beside(walk, get(arcs.nearest, (second, below(walk.random, choices))), -1)
-        if 0 < _ahead(walk, first, second) < _ahead(walk, first, third):
+        is_in_order = 0 < _ahead(walk, first, second) < _ahead(walk, first, third)
+        if is_in_order and _keeps(arcs.precedence, walk, first, second, third):
             growth += _exchange(arcs, walk, first, second, third)
             kicks_left -= 1
             if not kicks_left:

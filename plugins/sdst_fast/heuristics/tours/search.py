@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdst_core import Run, Tour, tour_of
-from sdst_core.kernel import bind
+from sdst_core import Instance, Run, Tour, first_plan, tour_of, without_constraints
+from sdst_core.kernel import bind, shop_of
 from sdst_fast.bounds.assignment import least_assignment, new_assignment
-from sdst_fast.heuristics.tours.or_opt import BEST, Arcs, Walk, iterate
+from sdst_fast.heuristics.tours.or_opt import BEST, Arcs, Precedence, Walk, iterate
 from sdst_fast.heuristics.tours.products import between_blocks, product_blocks
 from sdst_fast.lanes import Array
 
@@ -19,11 +19,16 @@ _HOTTEST, _COLDEST = 1.0, 0.05  # times the median reduced cost of a job's third
 
 def run_or_opt(run: Run) -> None:
     """It begins with the better of a patched assignment and one block for each product."""
-    tour = tour_of(run.instance)
-    if 2 < len(blocks := product_blocks(tour)) < len(tour.cost):
+    instance, precedence = run.instance, None
+    tour = tour_of(without_constraints(instance))
+    if len(instance.precedence):
+        tour, precedence = Tour(tour.cost, shop_of(instance).allowed), _precedence_of(instance)
+    elif 2 < len(blocks := product_blocks(tour)) < len(tour.cost):
         order = _Search(run, between_blocks(tour, blocks)).briefly()
         run.offer(np.concatenate([blocks[block] for block in order]).tolist())
-    search = _Search(run, tour)
+    search = _Search(run, tour, precedence)
+    if precedence:
+        search.start = np.array([instance.num_jobs, *first_plan(instance)[0]])
     run.offer(_sequence_of(search.start))
     if run.sequence and not run.should_stop():
         search.start = np.array([run.instance.num_jobs, *run.sequence])
@@ -38,9 +43,15 @@ def run_or_opt(run: Run) -> None:
     run.in_parallel(work)
 
 
+def _precedence_of(instance: Instance) -> Precedence:
+    is_direct = instance.precedence_tables()[1]
+    sides = np.stack([is_direct, is_direct.T], axis=1)
+    return Precedence(np.nonzero(sides)[2].copy(), np.append(0, sides.sum(axis=2).cumsum()))
+
+
 class _Search:
-    def __init__(self, run: Run, tour: Tour) -> None:
-        self._run, (self._arcs, successors) = run, _reduced_arcs(run, tour)
+    def __init__(self, run: Run, tour: Tour, precedence: Precedence | None = None) -> None:
+        self._run, (self._arcs, successors) = run, _reduced_arcs(run, tour, precedence)
         self.start = _patched(self._arcs.cost, successors)
 
     def briefly(self) -> list[int]:
@@ -65,7 +76,7 @@ class _Search:
             slices = min(2 * slices, 20 * size) * goes_on
 
 
-def _reduced_arcs(run: Run, tour: Tour) -> tuple[Arcs, Array]:
+def _reduced_arcs(run: Run, tour: Tour, precedence: Precedence | None) -> tuple[Arcs, Array]:
     """Also the assignment's successors, -1 where a stop has left none."""
     size = len(tour.cost)
     # Dearer than any tour, but so that a whole tour of them still fits in a word.
@@ -78,7 +89,7 @@ def _reduced_arcs(run: Run, tour: Tour) -> tuple[Arcs, Array]:
     # Among equally cheap arcs, each job gets other ones.
     order = np.lexsort((np.random.default_rng(0).random(cost.shape), cost))
     nearest = np.ascontiguousarray(order[:, : min(_NEIGHBOURS, size - 1)])
-    return Arcs(cost, nearest), problem.column_of[:size].copy()
+    return Arcs(cost, nearest, precedence), problem.column_of[:size].copy()
 
 
 def _patched(cost: Array, successors: Array) -> Array:

@@ -6,13 +6,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sdst_core import Instance, Run, is_tour, tour_of
-from sdst_core.kernel import UNBOUNDED, Pointer, bind, pointer_to
+from sdst_core.kernel import UNBOUNDED, Pointer, bind, pointer_to, shops_of
 from sdst_fast.heuristics.annealing import chain as own
 from sdst_fast.lanes import LANES, Array, aligned
-from sdst_fast.lines.annealing import tours, trading
+from sdst_fast.lines.annealing import stepping, tours, trading
 from sdst_fast.lines.annealing.chain import PlantChain
 from sdst_fast.lines.annealing.splicing import Trade, splice
-from sdst_fast.pricing.tables import specialised, tables_of
+from sdst_fast.pricing.tables import changeovers_of, specialised, tables_of
 
 _PARTNERS, _BATCHES = 8, 20
 _MOST_ARCS = 60_000_000  # of all different lines as tours, which then take about 1 GB
@@ -38,6 +38,8 @@ _TOURS = Recipe(2.4, 0.5, False, 1000, wide=0.5, narrow=0.15, least_slope=0.67)
 _WITHOUT_SETUPS = Recipe(0.012, 0.0005, True, 600, narrow=0.5)
 _WITH_SETUPS = Recipe(0.05, 0.001, True, 600, wide=5.0, narrow=0.6)
 _OTHER_OBJECTIVES = Recipe(0.16, 0.002, True, 600)
+_UNDER_CONSTRAINTS = Recipe(0.01, 0.0002, True, 3000, wide=5.0, narrow=0.6)
+_SUCCESSORS, _DOUBT = 8, 0.2
 
 
 class Kernels(NamedTuple):
@@ -59,10 +61,51 @@ class Moves(Protocol):
 
 def moves_for(run: Run) -> Moves:
     plant = run.instance
+    if plant.constraint_specs:
+        return _Steps(plant)
     has_room = len({*plant.twin_lines}) * plant.num_jobs**2 <= _MOST_ARCS
     if not plant.goal.is_cyclic and has_room and all(map(is_tour, plant.lines)):
         return _Tours(plant)
     return _Trades(plant)
+
+
+class _Steps:
+    recipe = _UNDER_CONSTRAINTS
+
+    def __init__(self, plant: Instance) -> None:
+        self._shops, n, line = shops_of(plant), plant.num_jobs, plant.lines[0]
+        self._may_take = plant.is_open.T.copy(order="C")
+        self._family = np.unique(plant.families or (), return_inverse=True)[1].astype(np.int64)
+        shop = self._shops[0]
+        arcs = changeovers_of(shop)
+        # Of equally cheap ones, each job gets others.
+        keys = arcs[:n, :n] + np.random.default_rng(0).random((n, n))
+        count = max(1, min(n - 1, _SUCCESSORS))
+        ranked = np.argpartition(np.where(shop.allowed[:n, :n], keys, np.inf), count - 1, axis=1)
+        self._successors = ranked[:, :count].copy(order="C")
+        self.step = float(line.processing.mean() + 0.3 * line.setups[:, :20].mean() + 1)
+        self._doubt = _DOUBT * float(line.processing.std(axis=1).mean())
+
+    def bound_to(self, chain: PlantChain, random: np.random.Generator) -> Kernels:
+        count, n = self._may_take.shape
+        width = max(len(shop.constraints.start) for shop in self._shops)
+        steps = stepping.Steps(
+            self._shops,
+            states=aligned((2, n + count, width), np.int64),
+            totals=aligned((2, n + count, stepping.LATE_RATE + 1), np.int64),
+            side=aligned(n + count, np.int64),
+            line_of=aligned(n, np.int64),
+            place_of=aligned(n, np.int64),
+            trials=aligned((2, n), np.int64),
+            extents=aligned((2, 3), np.int64),
+            outcomes=aligned((2, 3), np.int64),
+            may_take=self._may_take,
+            successors=self._successors,
+            family=self._family,
+            doubt=self._doubt,
+            noise=np.exp(-chain.noise),  # from Gumbel's distribution to the exponential one
+        )
+        return Kernels(*(bind(stepping.anneal, steps, chain, is_new) for is_new in (True, False)))
 
 
 class _Trades:
@@ -78,10 +121,10 @@ class _Trades:
         odds = np.exp((times.min(axis=1, keepdims=True) - times) / self.step).cumsum(axis=1)
         marks = np.outer(odds[:, -1], (np.arange(trading.HOMES) + 0.5) / trading.HOMES)
         self._homes = np.array([*map(np.searchsorted, odds, marks)], dtype=np.int32)
-        totals = {id(tables.shop.setup): tables.shop.total_setup for tables in made.values()}
-        self._table_of = [[*totals].index(id(tables.shop.setup)) for tables in self._tables]
+        totals = {id(tables.changeovers): tables.changeovers for tables in made.values()}
+        self._table_of = [[*totals].index(id(tables.changeovers)) for tables in self._tables]
         self._changeovers = np.array([*map(_changeovers, totals.values())])
-        self._batches = _BATCHES if setup else 0
+        self._batches = _BATCHES if setup or self._goal.objective.sums_arcs else 0
         is_makespan = self._goal.objective.form == "makespan"
         self.recipe = (
             _OTHER_OBJECTIVES if not is_makespan else _WITH_SETUPS if setup else _WITHOUT_SETUPS

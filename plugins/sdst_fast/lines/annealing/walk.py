@@ -28,9 +28,15 @@ _LATE_SHARES, _LENGTHS = (0.35, 0.45), (1.0, 0.17)
 
 
 def run_annealing(run: Run, heat: float) -> None:
-    run.offer(start := [*map(list, run.sequences or first_plan(run.instance))])
+    run.offer(run.sequences or first_plan(run.instance))
     if not run.should_stop():
-        Annealing(run, lambda randoms: _PlantMoves(run, start, heat)).spend_budget()
+        annealing_for(run, heat).spend_budget()
+
+
+def annealing_for(run: Run, heat: float = 1.0) -> Annealing:
+    """It also serves one line under constraints."""
+    run.offer(start := [*map(list, run.sequences or first_plan(run.instance))])
+    return Annealing(run, lambda randoms: _PlantMoves(run, start, heat))
 
 
 class _PlantMoves:

@@ -83,12 +83,13 @@ def is_monotone(line: Instance, may_take: Array) -> bool:
     no setup is longer than the way through a job in between.
     """
     shop = shop_of(line)
-    if len(line.forbidden_pairs) or may_take.sum() > _MOST_JOBS_COMPARED:
+    if len(line.forbidden_pairs) or line.constraints or may_take.sum() > _MOST_JOBS_COMPARED:
+        return False
+    if any(one.sums_arcs and one.arcs.any() for one in (shop.objective, shop.capped)):
         return False
     if not shop.total_setup.any():
         return True
-    counts_setups = shop.objective.is_setups or shop.capped.is_setups
-    if counts_setups or shop.waits.any() or line.buffers != "unlimited":
+    if shop.waits.any() or line.buffers != "unlimited":
         return False
     jobs = np.flatnonzero(may_take)
     setups = shop.setup[np.ix_(np.append(jobs, line.num_jobs), jobs)]

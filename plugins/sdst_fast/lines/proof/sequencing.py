@@ -5,7 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdst_core.kernel import UNBOUNDED, Scoring, Shop, add_cost, advance, closing_cost, inline
+from sdst_core.kernel import (
+    UNBOUNDED,
+    Scoring,
+    Shop,
+    add_cost,
+    add_job,
+    begin_line,
+    closing_cost,
+    inline,
+    new_line_states,
+)
 from sdst_fast.lanes import Array, first_lane, get, put
 from sdst_fast.lines.proof.questions import (
     EFFORT,
@@ -32,11 +42,12 @@ class Work(NamedTuple):
     found: Array
     pool: Array
     is_placed: Array
-    fronts: Array
+    states: Array
+    """``[depth]``: the line state, which begins with the front."""
     path: Array
     """``[depth]``: the job that is being tried there, and the costs before it."""
     least_work: Array
-    """``[index, machine]``: with the cheapest setup. The last column has that of all machines."""
+    """``[index, machine]``: with the cheapest setup. Then its two objectives' cheapest arcs."""
     tails: Array
     """``[job, machine]``: its processing on the later machines."""
     ends: Array
@@ -51,9 +62,9 @@ def new_work(shop: Shop) -> Work:
         found=zeros(n),
         pool=zeros(n),
         is_placed=zeros(n),
-        fronts=zeros((n + 1, m)),
+        states=new_line_states(shop, n + 1),
         path=zeros((n + 1, 3)),
-        least_work=zeros((n, m + 1)),
+        least_work=zeros((n, m + 2)),
         tails=shop.processing.sum(axis=1, keepdims=True) - shop.processing.cumsum(axis=1),
         ends=zeros(n),
         by_ratio=zeros((2, n)),
@@ -72,8 +83,7 @@ def sequence_share(query: Query, given: tuple[Shop, Work]) -> int:
     if not size:
         return answer(query, FOUND, (0, 0))
     busiest = _survey(shop, work, size)
-    for machine in range(len(shop.waits)):
-        work.fronts[0, machine] = shop.available[machine]
+    begin_line(shop, work.pool[:size], work.states[0])
     depth, path[0, _INDEX], path[0, _COST], path[0, _CAPPED_COST] = 0, -1, 0, 0
     while depth >= 0:
         index = path[depth, _INDEX]
@@ -93,7 +103,9 @@ def sequence_share(query: Query, given: tuple[Shop, Work]) -> int:
         if must_stop(query) or query.fields[NODES] >= last_node:
             return answer(query, UNKNOWN, limit)
         query.fields[NODES] += is_free
-        end = advance(shop, work.fronts[depth], last, job, work.fronts[depth + 1])
+        if add_job(shop, work.states[depth], last, job, work.states[depth + 1]):
+            continue
+        end = work.states[depth + 1, len(shop.waits) - 1]
         cost = path[depth + 1, _COST] = add_cost(
             shop, shop.objective, path[depth, _COST], last, job, end
         )
@@ -115,7 +127,7 @@ def sequence_share(query: Query, given: tuple[Shop, Work]) -> int:
                     break
             continue
         if low <= depth + 1 < high and _is_below(query, shop, capped, cost, limit):
-            makespan = _time_the_rest(shop, work, work.fronts[depth + 1], size)
+            makespan = _time_the_rest(shop, work, work.states[depth + 1], size)
             for row in range(1 + shop.capped.is_present):
                 so_far = capped if row else cost
                 least = _least_cost(
@@ -126,7 +138,7 @@ def sequence_share(query: Query, given: tuple[Shop, Work]) -> int:
                     size,
                     makespan,
                     busiest,
-                    work.fronts[depth + 1, busiest],
+                    work.states[depth + 1, busiest],
                 )
                 cost, capped = cost if row else least, least if row else capped
         if _is_below(query, shop, capped, cost, limit):
@@ -162,8 +174,10 @@ def _fill_pool(query: Query, shop: Shop, work: Work) -> int:
 def _survey(shop: Shop, work: Work, size: int) -> int:
     """Fill in `least_work` and `by_ratio`, and return the busiest machine."""
     machines, low, most, busiest = len(shop.waits), len(shop.first), -1, 0
-    for machine in range(machines + 1):
-        load = 0
+    for machine in range(machines + 2):
+        load, scoring = 0, shop.capped if machine > machines else shop.objective
+        if machine >= machines and not scoring.sums_arcs:
+            continue
         for index in range(low, size):
             job, least = get(work.pool, index), UNBOUNDED
             for other in range(max(0, low - 1), size):
@@ -171,7 +185,7 @@ def _survey(shop: Shop, work: Work, size: int) -> int:
                 setup = (
                     get(shop.setup, (last, job, machine))
                     if machine < machines
-                    else get(shop.total_setup, (last, job))
+                    else get(scoring.arcs, (last, job))
                 )
                 least = least if other == index else min(least, setup)
             least += get(shop.processing, (job, machine)) if machine < machines else 0
@@ -205,7 +219,7 @@ def _time_the_rest(shop: Shop, work: Work, front: Array, size: int) -> int:
             index,
             get(shop.release, job) + get(shop.processing, (job, 0)) + get(work.tails, (job, 0)),
         )
-    for machine in range(len(front)):
+    for machine in range(len(shop.waits)):
         busy, tail = get(front, machine), UNBOUNDED
         for index in range(len(shop.first), size):
             if not get(work.is_placed, index):
@@ -244,8 +258,8 @@ def _least_cost(
         job = get(work.pool, index)
         if get(work.is_placed, index):
             continue
-        if scoring.is_setups:
-            cost += get(work.least_work, (index, len(shop.waits)))
+        if scoring.sums_arcs:
+            cost += get(work.least_work, (index, len(shop.waits) + row))
             continue
         term = add_cost(shop, scoring, 0, job, job, get(work.ends, index))
         at_the_end = add_cost(shop, scoring, 0, job, job, makespan)
@@ -255,6 +269,6 @@ def _least_cost(
             free_at += get(work.least_work, (index, busiest))
             end = free_at + get(work.tails, (job, busiest))
             by_smith += get(scoring.rate, job) * (end - get(scoring.threshold, job))
-    if scoring.is_setups:
+    if scoring.sums_arcs:
         return cost
     return max(cost, as_last) if scoring.is_max else max(cost + as_last, by_smith)
