@@ -64,9 +64,8 @@ def merged(function: F, is_careful: bool = False) -> F:
 
     If it `is_careful`, it may allocate and its indices are checked, as under `jit`.
     """
-    options = COMPILER_OPTIONS | (
-        helper_options() | {"boundscheck": True} if is_careful else _FOR_HELPERS
-    )
+    careful = dict.fromkeys([*without_allocation(), "boundscheck"], True)
+    options = COMPILER_OPTIONS | _FOR_HELPERS | (careful if is_careful else {})
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(function))
 
 

@@ -35,12 +35,15 @@ class Line(NamedTuple):
     waits: Times
     release: Times
     breaks: Breaks | None
-    blocking: bool
-    no_wait: bool
+    blocking: bool | None
+    no_wait: bool | None
+    """Both are None if buffers are unlimited, and the compiler then drops their code."""
+    has_bytes: bool | None
+    """None unless some constraint asks which jobs are to come."""
     numbers: Times
     """``[job]``: the number by which constraints know it. The last is for no job."""
     known_jobs: int
-    """How many jobs they know, if they ask which are to come; else 0."""
+    """How many jobs they know."""
     bytes_at: int
     size: int
     """Of the line state."""
@@ -60,22 +63,24 @@ class Part(NamedTuple):
 
 
 def step_address(constraints: Sequence[ConstraintFunctions], line: Line, parts: Part) -> int:
-    """Of ``step(block, state, after, last, job)``, which returns the number of refusals."""
+    """Of a function that adds some jobs in turn, and returns how often they were refused.
+
+    Its arguments are those of `call_step`, with the number of jobs at the end.
+    """
     steps = tuple((one.allows, one.hold, one.update) for one in constraints)
-    return _compiled(
-        _step_entry, _linked_step(steps), (line, parts), _ROW, types.int64, types.int64
-    )
+    return _compiled(_step_entry, _linked_step(steps), (line, parts))
 
 
 def comparison_address(constraints: Sequence[ConstraintFunctions], line: Line, parts: Part) -> int:
-    """Of ``is_no_worse(block, state, other, 0, 0)``."""
+    """Of a function with the same arguments, which tells whether one state is no worse."""
     chain = _linked_comparison(tuple(one.no_worse for one in constraints))
-    return _compiled(_comparison_entry, chain, (line, parts), _ROW, types.int64, types.int64)
+    return _compiled(_comparison_entry, chain, (line, parts))
 
 
-def _compiled(entry: Any, work: Any, arguments: tuple[Any, ...], *rest: Any) -> int:
+def _compiled(entry: Any, work: Any, arguments: tuple[Any, ...]) -> int:
     entry = with_globals(entry, _work=work, _argument_types=numba.typeof(arguments))
-    return int(c_function(entry, types.int64(_ROW, _ROW, *rest), layout(arguments)).address)
+    signature = types.int64(_ROW, _ROW, _ROW, types.int64, _ROW, _ROW, types.int64)
+    return int(c_function(entry, signature, layout(arguments)).address)
 
 
 @functools.lru_cache(maxsize=64)
@@ -115,19 +120,30 @@ _work: Any = None
 _argument_types: Any = None
 
 
-def _step_entry(block: Any, before: Any, after: Any, last: int, job: int) -> int:
+def _step_entry(
+    block: Any, before: Any, after: Any, last: int, jobs: Any, ends: Any, count: int
+) -> int:
     line, parts = unpack(block, _argument_types)
-    state = numba.carray(after, line.size)
+    state, job, refusals = numba.carray(after, line.size), 0, 0
+    for word in range(0 if numba.carray(before, 1).ctypes.data == state.ctypes.data else line.size):
+        after[word] = before[word]
+    saved = on_the_stack(line.bytes_at if line.no_wait else 0)
     try:
-        return int(_work(line, parts, numba.carray(before, line.size), state, last, job))
+        for index in range(count):
+            job = jobs[index]
+            refusals += _work(line, parts, state, saved, last, job)
+            last, ends[index] = job, after[len(line.waits) - 1]
     except Exception:
         line.failure[0], line.failure[1], line.failure[2] = 1, last, job
         for word in range(line.size):
-            line.failure[3 + word] = state[word]
+            line.failure[3 + word] = after[word]
         return 1
+    return refusals
 
 
-def _comparison_entry(block: Any, state: Any, other: Any, last: int, job: int) -> int:
+def _comparison_entry(
+    block: Any, state: Any, other: Any, last: int, jobs: Any, ends: Any, count: int
+) -> int:
     line, parts = unpack(block, _argument_types)
     try:
         return int(_work(parts, numba.carray(state, line.size), numba.carray(other, line.size)))
@@ -136,33 +152,30 @@ def _comparison_entry(block: Any, state: Any, other: Any, last: int, job: int) -
         return 0
 
 
-def _add_job(line: Line, parts: Part, before: Times, state: Times, last: int, job: int) -> int:
+def _add_job(line: Line, parts: Part, state: Times, saved: Times, last: int, job: int) -> int:
     machines, refusals = len(line.waits), 0
-    for word in range(0 if before.ctypes.data == state.ctypes.data else len(state)):
-        state[word] = before[word]
     row, column = np.uint64(last), np.uint64(job)  # unsigned, so that numba tests for no sign
-    number, previous, position = line.numbers[column], line.numbers[row], state[machines]
-    if line.known_jobs:
+    number, previous, position = line.numbers[column], line.numbers[row], state[np.uint64(machines)]
+    if line.has_bytes:
         to_come = state[line.bytes_at :].view(np.bool_)[: line.known_jobs]
-        to_come[number] = False
+        to_come[np.uint64(number)] = False
         refusals = _ask_all(parts, state, Candidate(number, previous, position, to_come))
-    saved = on_the_stack(line.bytes_at * line.no_wait)
     for word in range(len(saved)):
         saved[word] = state[word]
     release, tries = line.release[column], 0
     while True:
-        arrival, first_entry, waits, late_refusals = release, 0, 0, 0
+        arrival, first_entry, waits, all_ends, late_refusals = release, 0, 0, 0, 0
         for machine in range(machines):
             k = np.uint64(machine)
-            facts = number, previous, position, machine, line.waits[k] == 0
+            facts = number, previous, position, machine, line.waits[k]
             lengths = line.setup[row, column, k], line.processing[column, k]
             timed, refused = _time_under_all(
                 line.breaks, parts, state, facts, lengths, arrival, state[k], lengths
             )
             held_arrival, _, entry, _, arrival = timed
-            if line.blocking and machine:
+            if bool(line.blocking) and machine > 0:
                 state[np.uint64(machine - 1)] = entry
-            state[k], late_refusals = arrival, late_refusals + refused
+            state[k], all_ends, late_refusals = arrival, all_ends | arrival, late_refusals + refused
             if line.no_wait:
                 first_entry = first_entry if machine else entry
                 waits += entry - held_arrival if machine else 0
@@ -172,10 +185,11 @@ def _add_job(line: Line, parts: Part, before: Times, state: Times, last: int, jo
         release = first_entry + waits
         for word in range(len(saved)):
             state[word] = saved[word]
-    for machine in range(machines if arrival > LATEST_END else 0):
-        state[machine] = min(state[machine], LATEST_END)
-    state[machines] = position + 1
-    return int(refusals + late_refusals + (waits > 0) + (arrival > LATEST_END))
+    is_endless = not 0 <= all_ends < LATEST_END  # which is a power of two
+    for machine in range(machines if is_endless else 0):
+        state[machine] = LATEST_END
+    state[np.uint64(machines)] = position + 1
+    return int(refusals + late_refusals + (waits != 0) + is_endless)
 
 
 def _ask(part: Part, state: Times, candidate: Candidate) -> int:
@@ -195,10 +209,11 @@ def _hold_and_update(
 ) -> Any:
     """`plain` has the operation's own setup and time, and `lengths` those with all added so far."""
     op, own = record_on_the_stack(_OPERATION), state[part.begin : part.end]
-    op.job, op.previous, op.position, op.machine, op.is_anticipatory = facts
+    op.job, op.previous, op.position, op.machine, waits = facts
+    op.is_anticipatory = not waits
     op.arrival, op.free, op.setup, op.time = arrival, free, plain[0], plain[1]
     _hold(op, own, part.data)
-    op.arrival, op.free = _later(arrival, op.arrival), _later(free, op.free)
+    op.arrival, op.free = max(arrival, op.arrival), _later(free, op.free)
     op.setup, op.time = _later(plain[0], op.setup), _later(plain[1], op.time)
     longer = lengths[0] + op.setup - plain[0], lengths[1] + op.time - plain[1]
     timed, refusals = _next(breaks, part.rest, state, facts, plain, op.arrival, op.free, longer)
@@ -209,7 +224,8 @@ def _hold_and_update(
 
 @merged
 def _later(plain: int, held: int) -> int:
-    return plain if held <= plain else min(held, LATEST_END + 1)
+    """It is cut off, so that no sum overflows."""
+    return plain if held <= plain else min(held, LATEST_END)
 
 
 def _time_operation(
@@ -223,13 +239,18 @@ def _time_operation(
     lengths: tuple[int, int],
 ) -> Any:
     """The end of the chain. It returns the arrival, and the four moments of an `Operation`."""
-    machine, is_anticipatory, (setup, time) = facts[3], facts[4], lengths
-    now = free if is_anticipatory else max(free, arrival)
-    ready = max(arrival, end_of_work(breaks, machine, now, setup, 0))
-    setup_start = start_of_work(breaks, machine, now, setup, 0)
-    start = start_of_work(breaks, machine, ready, 0, time)
-    entry = start if is_anticipatory or not setup else setup_start
-    return (arrival, setup_start, entry, start, end_of_work(breaks, machine, ready, 0, time)), 0
+    machine, (setup, time) = facts[3], lengths
+    with_the_job = setup & -facts[4]
+    now = max(arrival, end_of_work(breaks, machine, free, setup - with_the_job, 0))
+    setup_start = start_of_work(breaks, machine, now if facts[4] else free, setup, 0)
+    start = start_of_work(
+        breaks, machine, end_of_work(breaks, machine, now, with_the_job, 0), 0, time
+    )
+    entry, end = (
+        setup_start if with_the_job else start,
+        end_of_work(breaks, machine, now, with_the_job, time),
+    )
+    return (arrival, setup_start, now if breaks is None else entry, start, end), 0
 
 
 def _compare(part: Part, state: Times, other: Times) -> bool:

@@ -4,11 +4,12 @@ import ctypes
 import inspect
 import weakref
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from sdst_core.compiler.native import compiler_is_on
@@ -20,12 +21,13 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.line import calendars_of, origin_of, padded_setups, remembered
 from sdst_core.model.line_timer import LineTimer
 from sdst_core.model.problem import Times, changed
-from sdst_core.model.rules import BLOCKING, NO_WAIT
+from sdst_core.model.rules import BLOCKING, NO_WAIT, UNLIMITED
 from sdst_core.model.terms import add_check, check_enforced, terms_of
 from sdst_core.support.errors import PluginError, blaming
 
-_C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 5)
+_C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 7)
 _IN_THE_STEP = 1
+Words: TypeAlias = Times | tuple[int]
 
 
 class Constraints(NamedTuple):
@@ -80,10 +82,11 @@ class _Step:
             1 - np.array(instance.anticipatory, dtype=np.int64),
             instance.release_dates,
             breaks_of(instance) if calendars_of(instance).has_breaks else None,
-            blocking=instance.buffers == BLOCKING,
-            no_wait=instance.buffers == NO_WAIT,
+            blocking=None if instance.buffers == UNLIMITED else instance.buffers == BLOCKING,
+            no_wait=None if instance.buffers == UNLIMITED else instance.buffers == NO_WAIT,
+            has_bytes=size > bytes_at or None,
             numbers=np.array([*origin.jobs, NO_JOB]),
-            known_jobs=origin.line.num_jobs * (size > bytes_at),
+            known_jobs=origin.line.num_jobs,
             bytes_at=bytes_at,
             size=size,
             failure=np.zeros(3 + size, dtype=np.int64),
@@ -143,10 +146,13 @@ class _Step:
 def _callback(
     work: Callable[..., int], timer: LineTimer, size: int, errors: list[Exception]
 ) -> Any:
-    def call(block: int, first: int, second: int, last: int, job: int) -> int:
-        rows = (np.asarray((ctypes.c_int64 * size).from_address(at)) for at in (first, second))
+    def call(
+        block: int, first: int, second: int, last: int, jobs: int, ends: int, count: int
+    ) -> int:
+        places = ((first, size), (second, size), (jobs, count), (ends, count))
+        arrays = (np.asarray((ctypes.c_int64 * length).from_address(at)) for at, length in places)
         try:
-            return work(timer, *rows, last, job)
+            return work(timer, last, *arrays)
         except Exception as error:
             errors[:1] = errors[:1] or [error]
             return work is _add_in_python
@@ -154,39 +160,54 @@ def _callback(
     return _C_TYPE(call)
 
 
-def _add_in_python(timer: LineTimer, state: Times, after: Times, last: int, job: int) -> int:
-    after[:] = state
-    return len(timer.add_job(after, last, job).refusals)
+def _add_in_python(
+    timer: LineTimer, last: int, state: Times, after: Times, jobs: Times, ends: Times
+) -> int:
+    after[:], refusals = state, 0
+    for index, job in enumerate(jobs.tolist()):
+        passage = timer.add_job(after, last, job)
+        last, ends[index], refusals = (
+            job,
+            after[len(passage.moments) - 1],
+            refusals + len(passage.refusals),
+        )
+    return refusals
 
 
-def _compare_in_python(timer: LineTimer, state: Times, other: Times, last: int, job: int) -> int:
+def _compare_in_python(
+    timer: LineTimer, last: int, state: Times, other: Times, *rest: Times
+) -> int:
     return timer.is_no_worse(state, other)
 
 
-def call_step(address: int, block: Times, first: Times, second: Times, last: int, job: int) -> int:
-    rows = (one.ctypes.data for one in (block, first, second))
-    return int(_C_TYPE(int(address))(*rows, int(last), int(job)))
+def call_step(
+    address: int, block: Times, state: Times, after: Times, last: int, jobs: Words, ends: Words
+) -> int:
+    """Add the jobs to a line state, and note their `ends`. `after` may be `state`."""
+    arrays = [np.asarray(one, dtype=np.int64) for one in (block, state, after, jobs, ends)]
+    one, two, three, *lists = (array.ctypes.data for array in arrays)
+    return int(_C_TYPE(int(address))(one, two, three, int(last), *lists, len(jobs)))
 
 
 @overload(call_step, strict=False)  # type: ignore[untyped-decorator]
-def _compiled_call_step(
-    address: Any, block: Any, first: Any, second: Any, last: Any, job: Any
-) -> Any:
-    return lambda address, block, first, second, last, job: _call(
-        address, block, first, second, last, job
-    )
+def _compiled_call_step(*kinds: Any) -> Any:
+    return lambda *given: _call(given[0], (*given[1:], len(given[5])))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _call(
-    typing_context: Any, address: Any, block: Any, first: Any, second: Any, last: Any, job: Any
-) -> Any:
+def _call(typing_context: Any, address: Any, given: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(WORD, [*[WORD.as_pointer()] * 3, WORD, WORD])
-        arrays = zip(signature.args[1:4], arguments[1:4], strict=True)
-        rows = [context.make_array(one)(context, builder, value).data for one, value in arrays]
-        return builder.call(
-            builder.inttoptr(arguments[0], kind.as_pointer()), [*rows, *arguments[4:]]
-        )
+        def for_c(kind: Any, value: Any) -> Any:
+            if isinstance(kind, types.Array):
+                return context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.BaseTuple):
+                return cgutils.alloca_once_value(
+                    builder, for_c(kind[0], builder.extract_value(value, 0))
+                )
+            return context.cast(builder, value, kind, types.int64)
 
-    return types.int64(types.int64, block, first, second, types.int64, types.int64), generate
+        values = [*map(for_c, given, cgutils.unpack_tuple(builder, arguments[1]))]
+        function = ir.FunctionType(WORD, [value.type for value in values])
+        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), values)
+
+    return types.int64(types.int64, given), generate

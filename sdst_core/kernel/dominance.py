@@ -163,7 +163,7 @@ def _is_no_worse(shop: Shop, memo: Memo, state: Times, other: Times) -> bool:
         if state[word] != other[word]:
             return False
     return not memo.comparison or bool(
-        call_step(memo.comparison, constraints.block, state, other, 0, 0)
+        call_step(memo.comparison, constraints.block, state, other, 0, (0,), (0,))
     )
 
 

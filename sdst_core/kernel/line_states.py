@@ -91,6 +91,6 @@ def add_job(shop: Shop, state: Times, last: int, job: int, after: Times) -> int:
     """
     constraints = shop.constraints
     if constraints.are_present:
-        return call_step(constraints.address, constraints.block, state, after, last, job)
+        return call_step(constraints.address, constraints.block, state, after, last, (job,), (0,))
     advance(shop, state, last, job, after)
     return 0

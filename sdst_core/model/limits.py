@@ -18,7 +18,7 @@ MAX_STATE = 10_000  # numbers, of one constraint
 MAX_BREAKS = 500_000  # that weekly shifts may give one machine
 
 LATEST_END = 2**47
-"""A job that constraints hold back beyond this is refused."""
+"""A job that constraints hold back so far is refused."""
 
 MOST_NO_WAIT_TRIES = 100
 """Of later and later starts, for a job that constraints would make wait. Then it is refused."""

@@ -90,9 +90,9 @@ class LineTimer:
                 break
         else:
             refusals.append(f"{self._line.job_names[job]} can never pass without waiting")
-        if passage.front[-1] > LATEST_END:
+        if is_endless := passage.front[-1] >= LATEST_END:
             refusals.append(f"{self._line.job_names[job]} would never end")
-        state[: len(passage.moments)] = [min(end, LATEST_END) for end in passage.front]
+        state[: len(passage.moments)] = LATEST_END if is_endless else passage.front
         state[len(passage.moments)] += 1
         return passage._replace(refusals=refusals + passage.refusals)
 
@@ -207,10 +207,10 @@ def _held(
     try:
         if constraint.hold(op, state, data) is not None:
             raise TypeError("hold must change the operation, and return nothing")
-        op.arrival = min(max(arrival, int(op.arrival)), LATEST_END + 1)
-        op.free = min(max(free, int(op.free)), LATEST_END + 1)
-        op.setup = min(max(setup, int(op.setup)), LATEST_END + 1)
-        op.time = min(max(time, int(op.time)), LATEST_END + 1)
+        op.arrival = min(max(arrival, int(op.arrival)), LATEST_END)
+        op.free = min(max(free, int(op.free)), LATEST_END)
+        op.setup = min(max(setup, int(op.setup)), LATEST_END)
+        op.time = min(max(time, int(op.time)), LATEST_END)
     except Exception:
         with blaming(constraint.title, constraint.hold):
             raise

@@ -14,6 +14,7 @@ from sdst_core.plugin.options import declared_options
 from sdst_core.support.values import listed
 
 ROLES = PLAIN, STRONG, CHECKER, YARDSTICK = "plain", "strong", "checker", "yardstick"
+_OWN_LABELS = ("setup", "processing", "blocked", "closed", "idle", "machine", "line")
 _IS_A_STEP = attrs.validators.optional(attrs.validators.is_callable())
 
 
@@ -296,6 +297,8 @@ class Constraint(Component):
     def __attrs_post_init__(self) -> None:
         if not (self.allows or self.hold or self.update):
             raise TypeError(f"the constraint {self.name!r} needs allows, hold or update")
+        if self.hold and (label := self.label or self.name) in _OWN_LABELS:
+            raise ValueError(f"timetables use {label!r} themselves: give another label")
         numbers = {name for name, value in self.options.items() if type(value) in (int, float)}
         for name in {*self.durations} - numbers:
             raise TypeError(f"durations names {name!r}, which is no option that takes a number")

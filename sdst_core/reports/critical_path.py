@@ -11,13 +11,15 @@ def critical_path(schedule: Schedule) -> set[tuple[str, int, int]]:
     """A chain of (``setup`` or ``processing``, job, stage) for each line that ends last.
 
     It begins at time 0, a release date, or when a machine becomes available. There is none for a
-    no-wait line, where a later operation holds back an earlier one, nor under a user's own rules.
+    no-wait line, where a later operation holds back an earlier one, nor under a user's own rules,
+    nor under a constraint that holds operations back.
     """
     return {
         step
         for line, sequence in zip(schedule.instance.lines, schedule.sequences, strict=True)
         if sequence and schedule.end[sequence[-1], -1] == schedule.makespan
         if line.buffers != NO_WAIT and not schedule.has_custom_rules
+        if not any(one.hold for one in line.constraints)
         for step in _backwards(schedule, line, sequence)
     }
 

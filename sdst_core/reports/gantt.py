@@ -29,6 +29,7 @@ from sdst_core.reports.palette import (
     chart_title,
     colour_key,
     colours_of,
+    hold_colours,
     shows_critical_path,
 )
 from sdst_core.reports.timetable import (
@@ -39,7 +40,7 @@ from sdst_core.reports.timetable import (
     timetable_rows,
 )
 
-_HEIGHTS = {"processing": 0.72, "setup": 0.28, "blocked": 0.28}
+_HEIGHTS, _HOLD_HEIGHT = {"processing": 0.72, "setup": 0.28, "blocked": 0.28}, 0.44
 _COLOURS = {"setup": SETUP_COLOUR, "blocked": BLOCKED_COLOUR}
 _CLOSED: dict[str, Any] = {
     "facecolor": "#f6f7f8",
@@ -103,7 +104,10 @@ def _draw_strips(
 
 
 class _Chart:
-    """Setups are thin and grey; a line under the bars follows the critical path."""
+    """Setups are thin and grey; a line under the bars follows the critical path.
+
+    A job's wait is a line from the lane before, since several jobs may wait at once.
+    """
 
     def __init__(self, schedule: Schedule, inches: float, lane_inches: float) -> None:
         self._instance = instance = schedule.instance
@@ -113,14 +117,23 @@ class _Chart:
         self._closed = closed_spans(schedule)
         self._legend, self._has_path = colours_of(schedule), shows_critical_path(schedule)
         self._colours = {job["job"]: self._legend[colour_key(job)] for job in self._jobs}
+        self._holds = hold_colours(schedule)
+        self._bar_labels = {hold.label for hold in schedule.holds if hold.takes_machine}
         self.fonts = fonts_for(
-            (instance.name, *instance.job_names, *instance.machine_names, *self._legend)
+            (
+                instance.name,
+                *instance.job_names,
+                *instance.machine_names,
+                *self._legend,
+                *self._holds,
+            )
         )
 
     def draw(self, axes: Axes, begin: float, end: float) -> None:
         instance = self._instance
         lanes, boxes, colours = lanes_of(instance), [], []
         critical: defaultdict[str | None, list[tuple[float, float]]] = defaultdict(list)
+        of_kinds, waits = _COLOURS | self._holds, defaultdict(list)
         bars: defaultdict[str, list[_Bar]] = defaultdict(list)
         for row in (row for row in self._rows if row["end"] >= begin and row["start"] <= end):
             left, right, lane = (
@@ -128,9 +141,13 @@ class _Chart:
                 min(end, row["end"]),
                 lanes[row.get("line"), row["machine"]],
             )
-            top, bottom = (lane + side * _HEIGHTS[row["kind"]] / 2 for side in (-1, 1))
+            if not row.get("takes_machine", True):
+                waits[row["kind"]].append([(row["start"], lane - 0.64), (row["end"], lane - 0.36)])
+                continue
+            height = _HEIGHTS.get(row["kind"], _HOLD_HEIGHT)
+            top, bottom = (lane + side * height / 2 for side in (-1, 1))
             boxes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
-            colours.append(_COLOURS.get(row["kind"]) or self._colours[row["job"]])
+            colours.append(of_kinds.get(row["kind"]) or self._colours[row["job"]])
             if row["critical"] and self._has_path:
                 critical[row.get("line")] += [(left, lane + 0.43), (right, lane + 0.43)]
             if row["kind"] == "processing":
@@ -142,6 +159,8 @@ class _Chart:
         axes.add_collection(
             PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.5)
         )
+        for label, lines in waits.items():
+            axes.add_collection(LineCollection(lines, colors=of_kinds[label], linewidths=1.1))
         if critical:
             paths = [*critical.values()]
             axes.add_collection(LineCollection(paths, colors=CRITICAL_COLOUR, linewidths=1.4))
@@ -171,6 +190,11 @@ class _Chart:
         )
         patches = [Patch(color=colour, label=" " + literal(name, 18)) for name, colour in named]
         lines = [Line2D([], [], **look) for is_shown, look in looks if is_shown]
+        for label, colour in self._holds.items():
+            width = 7 if label in self._bar_labels else 1.1
+            lines.append(
+                Line2D([], [], color=colour, linewidth=width, label=" " + literal(label, 18))
+            )
         closed = [Patch(label="closed", **_CLOSED)] if any(self._closed) else []
         return [*(patches if len(patches) <= MOST_IN_LEGEND else ()), *lines, *closed]
 

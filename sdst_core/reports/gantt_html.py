@@ -20,6 +20,7 @@ from sdst_core.reports.palette import (
     chart_title,
     colour_key,
     colours_of,
+    hold_colours,
     shows_critical_path,
 )
 from sdst_core.reports.timetable import (
@@ -36,7 +37,7 @@ def gantt_page(schedule: Schedule, status: str = "") -> str:
     instance = schedule.instance
     lanes, jobs, closed = lanes_of(instance), job_rows(schedule), closed_spans(schedule)
     places = {row["job"]: place for place, row in enumerate(jobs)}
-    has_path = shows_critical_path(schedule)
+    has_path, rows = shows_critical_path(schedule), timetable_rows(schedule)
     colours, start = colours_of(schedule), instance.start_time
     legend = colours.items() if instance.families and len(colours) <= MOST_IN_LEGEND else ()
     last = max(schedule.makespan, *instance.due_dates[instance.due_dates < NO_DUE_DATE], 0)
@@ -58,6 +59,8 @@ def gantt_page(schedule: Schedule, status: str = "") -> str:
             "late": LATE_COLOUR,
             "onTime": ON_TIME_COLOUR,
         },
+        "holds": [[printable(label), colour] for label, colour in hold_colours(schedule).items()],
+        "waits": [at for at, row in enumerate(rows) if not row.get("takes_machine", True)],
         "hasDueDates": instance.has_due_dates,
         "horizon": instance.in_units(schedule.makespan) or 1,
         "machines": [printable(name) for name in instance.machine_names],
@@ -79,11 +82,11 @@ def gantt_page(schedule: Schedule, status: str = "") -> str:
                 lanes[row.get("line"), row["machine"]],
                 row["start"],
                 row["end"],
-                row["kind"],
+                printable(row["kind"]),
                 row["critical"] and has_path,
                 *([row["piece"], row["pieces"]] if row.get("pieces", 1) > 1 else ()),
             ]
-            for row in timetable_rows(schedule)
+            for row in rows
         ],
     }
     return render(
@@ -96,6 +99,7 @@ def gantt_page(schedule: Schedule, status: str = "") -> str:
         families=[(printable(name), colour) for name, colour in legend],
         assumptions=[*map(printable, instance.assumptions)],
         has_path=has_path,
+        bar_labels={printable(hold.label) for hold in schedule.holds if hold.takes_machine},
         is_blocking=BLOCKING in instance.rules,
         critical_colour=CRITICAL_COLOUR,
     )

@@ -1,6 +1,7 @@
 """The look that all charts of a schedule share."""
 
 import colorsys
+import itertools
 from typing import Any
 
 from sdst_core.model.schedule import Schedule
@@ -12,6 +13,7 @@ SETUP_COLOUR = "#8b9099"
 CRITICAL_COLOUR = "#111111"
 BLOCKED_COLOUR = "#e8a33d"
 CLOSED_COLOUR = "#cdd1d7"
+_HOLD_COLOURS = ("#00838f", "#7b1fa2", "#1a4fb4", "#6d4c41", "#c2185b")
 MOST_IN_LEGEND = 40
 LATE_COLOUR, ON_TIME_COLOUR = "#c62828", "#2e7d32"
 _TINTS = {
@@ -42,6 +44,12 @@ def colours_of(schedule: Schedule) -> dict[str, str]:
         return {label: _TINTS[label.casefold()] for label in in_order}
     numbers = {label: number for number, label in enumerate(dict.fromkeys(labels), 1)}
     return {label: _colour(numbers[label]) for label in in_order}
+
+
+def hold_colours(schedule: Schedule) -> dict[str, str]:
+    """By the label of each kind of hold that the plan has."""
+    labels = dict.fromkeys(hold.label for hold in schedule.holds)
+    return dict(zip(labels, itertools.cycle(_HOLD_COLOURS)))
 
 
 def colour_key(job_row: dict[str, Any]) -> str:

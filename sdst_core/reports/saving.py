@@ -49,6 +49,7 @@ def save_timetable(schedule: Schedule, facts: Mapping[str, Any], path: FilePath)
         plain = [
             [key, value] for key, value in flat.items() if isinstance(value, str | int | float)
         ]
+        plain += [["constraint", spec] for spec in facts["constraints"]]
         assumed = [["assumed", sentence] for sentence in facts["assumptions"]]
         tables = {
             "schedule": rows,

@@ -1,13 +1,15 @@
 """What a schedule holds, as rows in the user's units."""
 
 import itertools
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from sdst_core.model.clock_times import clock_time
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.problem import Machine, Problem, plain_number
 from sdst_core.model.rules import BLOCKING, BREAKS
-from sdst_core.model.schedule import MOMENTS, Schedule, operations_of
+from sdst_core.model.schedule import MOMENTS, Placement, Schedule, operations_of
 from sdst_core.reports.critical_path import critical_path
 from sdst_core.reports.facts import line_totals
 
@@ -50,23 +52,17 @@ def _lateness(problem: Problem, job: int, end: int) -> dict[str, Any]:
 
 
 def timetable_rows(schedule: Schedule) -> Rows:
-    """Every operation, and every setup and blocking that takes time, line by line and job by job.
+    """Every operation, and all else that takes time, line by line and job by job.
 
-    One that pauses over a break has a row for each piece.
+    What pauses over a break has a row for each piece. A job's wait for a machine does not pause.
     """
     instance, machines, rows = schedule.instance, schedule.instance.machines, []
     critical, has_breaks = critical_path(schedule), BREAKS in instance.rules
-    spans = {
-        "setup": (schedule.setup_start.tolist(), schedule.setup_end.tolist()),
-        "processing": (schedule.start.tolist(), schedule.end.tolist()),
-        "blocked": (schedule.end.tolist(), schedule.leave.tolist()),
-    }
     ends = schedule.end[:, -1].tolist() if instance.has_due_dates else []
     dates = {job: _lateness(instance, job, end) for job, end in enumerate(ends)}
-    for (job, stage, number, position), kind in itertools.product(operations_of(schedule), spans):
-        machine, (begin, until) = machines[number], (one[job][stage] for one in spans[kind])
-        is_shown = until > begin or kind == "processing"
-        pieces = machine.calendar.pieces(begin, until) if is_shown else []
+    for (job, stage, number, position), (kind, begin, until, takes_machine) in _spans(schedule):
+        machine = machines[number]
+        pieces = machine.calendar.pieces(begin, until) if takes_machine else [[begin, until]]
         rows += [
             {
                 **groups_of(machine),
@@ -78,6 +74,7 @@ def timetable_rows(schedule: Schedule) -> Rows:
                 "end": instance.in_units(end),
                 "duration": instance.in_units(end - start),
                 "critical": (kind, job, stage) in critical,
+                **({"takes_machine": takes_machine} if schedule.holds else {}),
                 **dates.get(job, {}),
                 **_clock_columns(instance, start=start, end=end),
                 **({"piece": piece, "pieces": len(pieces)} if has_breaks else {}),
@@ -85,6 +82,20 @@ def timetable_rows(schedule: Schedule) -> Rows:
             for piece, (start, end) in enumerate(pieces, 1)
         ]
     return rows
+
+
+def _spans(schedule: Schedule) -> Iterator[tuple[Placement, tuple[str, int, int, bool]]]:
+    """Each with its kind, its start and end, and whether it takes the machine."""
+    moments, holds = [getattr(schedule, name).tolist() for name in MOMENTS], defaultdict(list)
+    for hold in schedule.holds:
+        holds[hold.job, hold.stage].append((hold.label, hold.start, hold.end, hold.takes_machine))
+    for place in operations_of(schedule):
+        setup_start, setup_end, start, end, leave = (one[place.job][place.stage] for one in moments)
+        own = ("setup", setup_start, setup_end), ("processing", start, end), ("blocked", end, leave)
+        yield from ((place, hold) for hold in holds.get((place.job, place.stage), ()))
+        for kind, begin, until in own:
+            if until > begin or kind == "processing":
+                yield place, (kind, begin, until, True)
 
 
 def line_rows(schedule: Schedule) -> Rows:
@@ -116,9 +127,9 @@ def _clock_columns(problem: Problem, **moments: int) -> dict[str, Any]:
 
 
 def machine_usage(schedule: Schedule) -> Rows:
-    """Each machine's processing, setup, blocked, closed and idle time: in all, the makespan."""
+    """How each machine spends the makespan: on processing, setups, each kind of hold, and so on."""
     instance, until, rows = schedule.instance, schedule.makespan, []
-    rules = instance.rules
+    rules, holds = instance.rules, [hold for hold in schedule.holds if hold.takes_machine]
     for number, machine in enumerate(instance.machines):
         at = (schedule.machine[:, machine.stage] == number, machine.stage)
         calendar = machine.calendar
@@ -127,6 +138,9 @@ def machine_usage(schedule: Schedule) -> Rows:
         )
         spent = {"processing": end - start, "setup": setup_end - setup_start}
         spent |= {"blocked": leave - end} if BLOCKING in rules else {}
+        spent |= dict.fromkeys((hold.label for hold in holds), 0)
+        for hold in (one for one in holds if schedule.machine[one.job, one.stage] == number):
+            spent[hold.label] += calendar.worked_by(hold.end) - calendar.worked_by(hold.start)
         spent |= {"closed": until - calendar.worked_by(until)} if BREAKS in rules else {}
         spent["idle"] = until - sum(spent.values())
         times = {use: instance.in_units(ticks) for use, ticks in spent.items()}

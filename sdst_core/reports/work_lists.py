@@ -22,10 +22,11 @@ def work_lists(instance: Problem, timetable: list[dict[str, Any]]) -> dict[str, 
         name: own for name, *own in zip(instance.job_names, *attributes.values(), strict=True)
     }
     lists: list[list[Row]] = [[[*header, "note", *attributes, "done"]] for _ in lanes]
-    for row in timetable:
+    for row in (row for row in timetable if row.get("takes_machine", True)):
         family = [families[row["job"]]] if families else []
+        work = _WORK.get(row["kind"], row["kind"])
         moments = (row.get(f"{edge}_at") or row[edge] for edge in ("start", "end"))
-        line = [row["position"], row["job"], *family, _WORK[row["kind"]], *moments, row["duration"]]
+        line = [row["position"], row["job"], *family, work, *moments, row["duration"]]
         line += [_note(row), *of_jobs[row["job"]], ""]
         lists[lanes[row.get("line"), row["machine"]]].append(line)
     return {

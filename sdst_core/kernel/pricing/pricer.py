@@ -234,8 +234,8 @@ def _kernel_for(run: Run, evaluator: Evaluator, jobs: Flags) -> Kernel:
             if not choice.reason_to_decline(line) and (kernel := choice(instance, jobs)):
                 return cast(Kernel, kernel)
     if instance.constraints:
-        whole, jobs_room = shop_of(instance), np.zeros(instance.num_jobs, dtype=np.int64)
-        return Kernel(by_steps, data=lambda: (whole, new_line_states(whole, 2), jobs_room.copy()))
+        whole, rows = shop_of(instance), np.zeros((2, instance.num_jobs), dtype=np.int64)
+        return Kernel(by_steps, data=lambda: (whole, new_line_states(whole, 2), rows.copy()))
     return Kernel(by_evaluator, data=lambda: evaluator, compiled=False)
 
 
