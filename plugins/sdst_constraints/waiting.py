@@ -62,9 +62,10 @@ def cleaning(
 
 def clean_if_due(op: Operation, worked: Any, data: Any) -> None:
     (every, takes), so_far = data, worked[op.machine]
-    is_due = (so_far > 0) & (so_far + op.time > every)  # no branch, since none could be predicted
-    op.setup += takes * is_due
-    worked[op.machine] = op.time + so_far * (not is_due)
+    # All bits are set if it has worked, and would pass the limit. A branch is often mispredicted.
+    is_due = (-so_far & (every - so_far - op.time)) >> 63
+    op.setup += takes & is_due
+    worked[op.machine] = op.time + (so_far & ~is_due)
 
 
 def are_equal(worked: Any, other: Any, data: Any) -> bool:

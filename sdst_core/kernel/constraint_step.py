@@ -15,7 +15,7 @@ from numba import types
 from sdst_core.compiler.decorators import INLINED, merged
 from sdst_core.compiler.native import c_function
 from sdst_core.compiler.packing import layout, unpack
-from sdst_core.compiler.scratch import on_the_stack, record_on_the_stack
+from sdst_core.compiler.scratch import on_the_stack, record_on_the_stack, slice_of
 from sdst_core.kernel.answers import as_verdict
 from sdst_core.kernel.breaks import Breaks, end_of_work, start_of_work
 from sdst_core.model.constraints import Candidate, ConstraintFunctions, Operation
@@ -28,11 +28,12 @@ _OPERATION = numba.from_dtype(np.dtype([*Operation.__annotations__.items()], ali
 
 
 class Line(NamedTuple):
-    """What the step knows of a line. The first five are as in `Shop`."""
+    """What the step knows of a line. Most is as in `Shop`."""
 
     processing: Times
     setup: Times
     waits: Times
+    """All bits are set where a setup waits for its job."""
     release: Times
     breaks: Breaks | None
     blocking: bool | None
@@ -55,8 +56,8 @@ class Part(NamedTuple):
     """One constraint's share of the arguments."""
 
     begin: int
-    end: int
-    """Its state lies between these two in the line state."""
+    size: int
+    """Of its state, within the line state."""
     data: Any
     rest: Any
     """The next constraint's part, or None."""
@@ -193,7 +194,7 @@ def _add_job(line: Line, parts: Part, state: Times, saved: Times, last: int, job
 
 
 def _ask(part: Part, state: Times, candidate: Candidate) -> int:
-    is_allowed = as_verdict(_allows(candidate, state[part.begin : part.end], part.data))
+    is_allowed = as_verdict(_allows(candidate, slice_of(state, part.begin, part.size), part.data))
     return int((not is_allowed) + _next(part.rest, state, candidate))
 
 
@@ -208,7 +209,7 @@ def _hold_and_update(
     lengths: tuple[int, int],
 ) -> Any:
     """`plain` has the operation's own setup and time, and `lengths` those with all added so far."""
-    op, own = record_on_the_stack(_OPERATION), state[part.begin : part.end]
+    op, own = record_on_the_stack(_OPERATION), slice_of(state, part.begin, part.size)
     op.job, op.previous, op.position, op.machine, waits = facts
     op.is_anticipatory = not waits
     op.arrival, op.free, op.setup, op.time = arrival, free, plain[0], plain[1]
@@ -240,7 +241,7 @@ def _time_operation(
 ) -> Any:
     """The end of the chain. It returns the arrival, and the four moments of an `Operation`."""
     machine, (setup, time) = facts[3], lengths
-    with_the_job = setup & -facts[4]
+    with_the_job = setup & facts[4]
     now = max(arrival, end_of_work(breaks, machine, free, setup - with_the_job, 0))
     setup_start = start_of_work(breaks, machine, now if facts[4] else free, setup, 0)
     start = start_of_work(
@@ -254,10 +255,8 @@ def _time_operation(
 
 
 def _compare(part: Part, state: Times, other: Times) -> bool:
-    own = slice(part.begin, part.end)
-    return as_verdict(_no_worse(state[own], other[own], part.data)) and _next(
-        part.rest, state, other
-    )
+    own, others = slice_of(state, part.begin, part.size), slice_of(other, part.begin, part.size)
+    return as_verdict(_no_worse(own, others, part.data)) and _next(part.rest, state, other)
 
 
 def _refuse_none(part: None, state: Times, candidate: Candidate) -> int:

@@ -79,7 +79,7 @@ class _Step:
         self._line = line = Line(
             instance.processing,
             padded_setups(instance),
-            1 - np.array(instance.anticipatory, dtype=np.int64),
+            np.array(instance.anticipatory, dtype=np.int64) - 1,
             instance.release_dates,
             breaks_of(instance) if calendars_of(instance).has_breaks else None,
             blocking=None if instance.buffers == UNLIMITED else instance.buffers == BLOCKING,
@@ -94,7 +94,7 @@ class _Step:
         self._parts: Any = None
         for index in reversed(range(len(self._members))):
             begin, end = terms.edges[index : index + 2]
-            self._parts = Part(begin, end, terms.data[index], self._parts)
+            self._parts = Part(begin, end - begin, terms.data[index], self._parts)
         block, self._kept = pack((line, self._parts)), [line, self._parts]
         weakref.finalize(block, id, self._kept)  # a tuple for kernels cannot hold them itself
         block.flags.writeable = line.numbers.flags.writeable = False

@@ -65,9 +65,9 @@ def with_lags(times, setups, lags, front, worked, last, job):
 def with_cleaning(times, setups, lags, front, worked, last, job):
     now = 0
     for k in range(len(front)):
-        is_due = (worked[k] > 0) & (worked[k] + times[job, k] > 200)
-        worked[k] = times[job, k] + worked[k] * (not is_due)
-        now = front[k] = max(now, front[k] + setups[last, job, k] + 30 * is_due) + times[job, k]
+        is_due = (-worked[k] & (200 - worked[k] - times[job, k])) >> 63  # with an `if` it is slower
+        worked[k] = times[job, k] + (worked[k] & ~is_due)
+        now = front[k] = max(now, front[k] + setups[last, job, k] + (30 & is_due)) + times[job, k]
 
 
 def by_hand(step):
