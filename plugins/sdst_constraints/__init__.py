@@ -1,7 +1,7 @@
 """The built-in constraints. They use nothing that one of your own could not."""
 
 from sdst_constraints import families, order, waiting
-from sdst_core import Constraint, hookimpl
+from sdst_core import Constraint, KernelBound, hookimpl
 
 
 @hookimpl
@@ -14,3 +14,8 @@ def sdst_constraints() -> list[Constraint]:
         families.CAMPAIGN,
         families.GROUPS,
     ]
+
+
+@hookimpl
+def sdst_bounds() -> list[KernelBound]:
+    return [waiting.CLEANINGS]

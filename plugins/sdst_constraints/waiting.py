@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from sdst_constraints.order import always
-from sdst_core import Constraint, InputError
+from sdst_core import Constraint, InputError, KernelBound
 
 if TYPE_CHECKING:
     from sdst_core import Instance, Operation
+    from sdst_core.kernel import Kernel
 
 
 def lags(instance: Instance) -> tuple[Any, list[int]]:
@@ -76,6 +77,19 @@ def are_equal(worked: Any, other: Any, data: Any) -> bool:
     return not different
 
 
+def cleanings(instance: Instance) -> Kernel:
+    """Each machine's work, with the fewest cleanings that the constraint cleaning leaves it."""
+    from sdst_constraints.cleanings import kernel_for
+
+    own = next(one for one in instance.constraints if one.function is cleaning)
+    return kernel_for(instance, **own.options_in(instance.tick))
+
+
+def _unless_it_is_cleaned(instance: Instance) -> str | None:
+    is_cleaned = any(one.function is cleaning for one in instance.constraints)
+    return None if is_cleaned else "it is for the constraint cleaning"
+
+
 LAGS = Constraint("lags", lags, hold=arrive_later, no_worse=always, label="wait", enforces="lags")
 BUFFER = Constraint(
     "buffer",
@@ -86,5 +100,11 @@ BUFFER = Constraint(
     label="full buffer",
 )
 CLEANING = Constraint(
-    "cleaning", cleaning, hold=clean_if_due, no_worse=are_equal, durations=("every", "takes")
+    "cleaning",
+    cleaning,
+    hold=clean_if_due,
+    no_worse=are_equal,
+    durations=("every", "takes"),
+    bound="cleanings",
 )
+CLEANINGS = KernelBound("cleanings", cleanings, declines=_unless_it_is_cleaned)

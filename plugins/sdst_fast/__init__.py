@@ -276,12 +276,14 @@ def price_by_lanes(instance: Instance, jobs: Array) -> Kernel | None:
 
 def _stand_ins(instance: Instance) -> dict[str, str]:
     from sdst_core import is_tour
-    from sdst_fast.choice import VERY_FEW_JOBS, wants_table
+    from sdst_fast.choice import VERY_FEW_JOBS, is_a_tour_but_for_precedence, wants_table
 
     if instance.is_standard and wants_table(instance):
         return {"search": "forward"} if instance.num_jobs > VERY_FEW_JOBS else {}
     if is_tour(instance):
         return {"search": "tour"} | ({} if instance.is_standard else {"bound": "positions"})
+    if is_a_tour_but_for_precedence(instance):
+        return {"bound": "positions"}
     # The weighted assignment sees no waiting for a release, a buffer or the end of a break.
     is_blind = {"release-dates", "blocking", "no-wait", "breaks", "tie-break"} & {*instance.rules}
     if instance.goal.objective.name == "makespan" and not is_blind:

@@ -1,6 +1,7 @@
 """A constraint as a shop holds it, and what its functions are shown."""
 
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import attrs
@@ -73,7 +74,7 @@ class ConstraintFunctions:
 
     Attributes
     ----------
-    name, function, allows, hold, update, no_worse, label, durations, enforces, compiled
+    name, function, allows, hold, update, no_worse, label, durations, enforces, bound, compiled
         As for `Constraint`.
     options
         All its options, with lengths of time in the user's unit.
@@ -89,6 +90,7 @@ class ConstraintFunctions:
     label: str | None = None
     durations: tuple[str, ...] = ()
     enforces: str | None = None
+    bound: str | None = None
     compiled: bool = True
 
     @property
@@ -96,6 +98,26 @@ class ConstraintFunctions:
         """The name with its options, which chooses it again when given to `solve`."""
         options = ",".join(f"{name}={_word(value)}" for name, value in self.options.items())
         return f"{self.name}:{options}" if options else self.name
+
+    def options_in(self, tick: Fraction) -> dict[str, Any]:
+        """Get the options as its function does.
+
+        Parameters
+        ----------
+        tick
+            The ``tick`` of the instance that holds it.
+
+        Returns
+        -------
+        dict
+            Each length of time is a whole number of those ticks.
+        """
+        return {**self.options, **{name: int(one / tick) for name, one in self.lengths.items()}}
+
+    @property
+    def lengths(self) -> dict[str, Fraction]:
+        """The options that are lengths of time, exactly and in the user's unit."""
+        return {name: Fraction(str(self.options[name])) for name in self.durations}
 
     @property
     def title(self) -> str:

@@ -7,7 +7,6 @@ and a byte for each job that says whether it is still to come.
 import hashlib
 import itertools
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,12 +63,6 @@ def _no_checks(line: Line) -> list[Callable[[], None]]:
     return []
 
 
-def ticks_in(line: Line, constraint: ConstraintFunctions) -> dict[str, Fraction]:
-    """Its options that are lengths of time."""
-    lengths = {name: Fraction(str(constraint.options[name])) for name in constraint.durations}
-    return {name: length / line.tick for name, length in lengths.items()}
-
-
 def _new_terms(line: Line) -> Terms:
     check_enforced(line)
     made = [_made_by(one, with_goal(line, Goal())) for one in line.constraints]
@@ -81,10 +74,9 @@ def _new_terms(line: Line) -> Terms:
 
 
 def _made_by(constraint: ConstraintFunctions, line: Line) -> tuple[Any, Times]:
-    lengths = {name: int(ticks) for name, ticks in ticks_in(line, constraint).items()}
     try:
         with blaming(constraint.title, constraint.function):
-            answer = constraint.function(line, **{**constraint.options, **lengths})
+            answer = constraint.function(line, **constraint.options_in(line.tick))
             if not isinstance(answer, tuple) or len(answer) != 2 or np.ndim(answer[1]) != 1:
                 raise TypeError("it must return a pair: its data, and a list as its first state")
             state = np.array(answer[1])

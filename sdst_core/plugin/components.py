@@ -255,6 +255,9 @@ class Constraint(Component):
     enforces
         ``"precedence"`` or ``"lags"``, if it enforces that data of an `Instance`. It is then used
         unasked wherever there is such data, unless a built-in one does that.
+    bound
+        The name of a bound that knows of this constraint. Where the user names no bound, and that
+        one does not decline, it is asked after the preset's own.
     compiled
         False calls the steps as plain Python, for those that numba cannot compile.
     name, summary, declines
@@ -292,6 +295,7 @@ class Constraint(Component):
     enforces: str | None = attrs.field(
         default=None, kw_only=True, validator=attrs.validators.in_((None, *STATED_CONSTRAINTS))
     )
+    bound: str | None = attrs.field(default=None, kw_only=True)
     compiled: bool = attrs.field(default=True, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

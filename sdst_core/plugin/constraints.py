@@ -11,7 +11,7 @@ from sdst_core.model.measures import horizon_of
 from sdst_core.model.problem import P, Problem, changed
 from sdst_core.model.rules import STATED_CONSTRAINTS
 from sdst_core.model.shops import on_each_line
-from sdst_core.model.terms import terms_of, ticks_in
+from sdst_core.model.terms import terms_of
 from sdst_core.model.weekly_breaks import with_enough_weeks
 from sdst_core.plugin.choices import Choice, Spec, choose
 from sdst_core.plugin.components import Constraint
@@ -72,8 +72,8 @@ def constrained(registry: Registry, problem: P, spec: Spec | None) -> P:
         return changed(line, constraints=(*stated, *(one for one in own if not one.enforces)))
 
     problem = on_each_line(problem, in_force)
-    lengths = (ticks_in(line, one).values() for line in problem.lines for one in line.constraints)
-    parts = math.lcm(*(length.denominator for own in lengths for length in own))
+    lengths = (one.lengths.values() for line in problem.lines for one in line.constraints)
+    parts = math.lcm(*((length / problem.tick).denominator for own in lengths for length in own))
     return on_each_line(problem, lambda line: _prepared(line, parts))
 
 
@@ -120,6 +120,7 @@ def _functions_of(choice: Choice) -> ConstraintFunctions:
         label=component.label,
         durations=component.durations,
         enforces=component.enforces,
+        bound=component.bound,
         compiled=component.compiled,
     )
 
@@ -127,6 +128,9 @@ def _functions_of(choice: Choice) -> ConstraintFunctions:
 def _prepared(line: Instance, parts: int) -> Instance:
     """Its constraints are asked for their data now, so that a refusal costs no time."""
     try:
+        lengths = (length for one in line.constraints for length in one.lengths.values())
+        if max(lengths, default=0) * parts >= LATEST_END * line.tick:
+            raise InputError
         line = with_finer_tick(line, parts)
     except InputError:
         raise InputError(

@@ -46,6 +46,7 @@ def fitted(
     )
     notes = [f"for {problem.goal.objective.spec} here, {changes}"] * bool(changes)
     configuration = attrs.evolve(configuration, **replaced, notes=(*configuration.notes, *notes))
+    configuration = _with_bounds_of_constraints(configuration, evaluator)
     for choice in configuration.choices:
         choice.check_accepts(evaluator)
     if configuration.each_line and configuration.search and configuration.search.uses_bound:
@@ -88,6 +89,17 @@ def _stand_ins(asked: Configuration, evaluator: ShopEvaluator, drawn: bool) -> d
                 with _as_needed_by(title, evaluator.instance):
                     replaced[kind] = choose(registry, kind, named[kind])
     return replaced
+
+
+def _with_bounds_of_constraints(given: Configuration, evaluator: ShopEvaluator) -> Configuration:
+    problem = evaluator.instance
+    if not (given.bound and "bound" in given.left_open and problem.shape == LINE):
+        return given
+    names = dict.fromkeys(one.bound for one in problem.lines[0].constraints if one.bound)
+    theirs = (choose(given.registry, "bound", name) for name in names)
+    willing = [one for one in theirs if one and not one.reason_to_decline(evaluator)]
+    members = {one.spec: one for one in (*given.bound.members, *willing)}
+    return attrs.evolve(given, bound=joined([*members.values()]))
 
 
 def _willing_parts(asked: Configuration, evaluator: ShopEvaluator) -> dict[str, Any]:

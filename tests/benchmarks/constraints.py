@@ -144,7 +144,7 @@ def proofs(options):
                 instance = under(name, drawn(options, kind, jobs, 5, seed), seed)
                 mode = ("anticipatory", "non-anticipatory")[(seed + jobs) % 2]
                 try:
-                    result = solve(instance, setup_mode=mode, time_limit=60, threads=2)
+                    result = solve(instance, setup_mode=mode, time_limit=float(os.environ.get("LIM",60)), threads=2)
                 except sdst_core.InputError:  # a family may be too large for campaigns
                     shown.append("   none")
                     continue

@@ -2,7 +2,8 @@
 
 A job's tail grows with the tail of its successor, on every machine. So if each machine takes the
 least tail over all successors, and so on down to the last job, no order has a shorter one. Each
-machine gets its exact path through the free jobs, and paths that drop to later machines count too.
+machine gets its exact path through the free jobs, and paths that drop to later machines count too,
+with the lags on their way.
 """
 
 from typing import NamedTuple
@@ -34,6 +35,8 @@ class Table(NamedTuple):
 
     unit: int
     processing: Array
+    lags: Array
+    """``[job, machine]``: the wait before it arrives there."""
     entering: Array
     """``[job, machine, previous]``"""
     tails: Array
@@ -50,11 +53,15 @@ class Work(NamedTuple):
 
 def kernel_for(instance: Instance) -> Kernel:
     (n, m), setup = instance.processing.shape, shop_of(instance).setup
-    unit = 1 + (n + m) * int(setup.max() + instance.processing.max()) // _LONGEST
+    lags = np.pad(instance.lags, ((0, 0), (1, 0)))
+    longest = (n + m) * int(setup.max() + instance.processing.max()) + int(lags.max(axis=0).sum())
+    unit = 1 + longest // _LONGEST
     entering = aligned((n, m, _JOBS_IN_A_VECTOR), np.uint16)
     entering[:, :, :n] = setup[:n, :n].transpose(1, 2, 0) // unit
     tails = np.zeros((n, 2 ** (n - 1), m), dtype=np.uint16)
-    table = Table(unit, instance.processing // unit, entering, tails, np.ones(1, dtype=np.int64))
+    table = Table(
+        unit, instance.processing // unit, lags // unit, entering, tails, np.ones(1, dtype=np.int64)
+    )
     return Kernel(bound_children, data=lambda: Work(table, aligned(entering.shape[1:], np.uint16)))
 
 
@@ -74,6 +81,7 @@ def bound_children(shop: Shop, node: Node, children: Children, work: Work) -> in
         rest = _without(free, job)
         for machine in range(len(node.front)):
             setup = get(shop.setup, (node.last, job, machine))
+            end += table.unit * get(table.lags, (job, machine))
             end = max(get(node.front, machine), end - setup * (1 - get(shop.waits, machine)))
             end += setup + get(shop.processing, (job, machine))
             bound = max(bound, end + table.unit * int(get(table.tails, (job, rest, machine))))
@@ -103,6 +111,7 @@ def _fill(shop: Shop, work: Work, jobs: int) -> None:
             lower = minimum(load(least_tails, (machine, 0)), after_start + setup)
             store(least_tails, (machine, 0), lower)
             after_arrival = after_start + setup if get(shop.waits, machine) else after_start
+            after_arrival += get(table.lags, (first, machine))
     left = (1 << n) - 1 ^ jobs
     while left:
         job = first_lane(left)
