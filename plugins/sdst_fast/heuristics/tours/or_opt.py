@@ -13,6 +13,8 @@ from sdst_fast.lanes import Array, get, put
 
 # The rows of `Walk.tours` and the entries of `Walk.lengths`.
 TRIAL, CURRENT, BEST = range(3)
+# The entries of `Walk.kick`: its least number of exchanges, and among how many arcs each chooses.
+FEWEST, CHOICES = range(2)
 
 
 class Precedence(NamedTuple):
@@ -40,6 +42,7 @@ class Walk(NamedTuple):
     is_queued: Array
     scratch: Array
     temperature: Array
+    kick: Array
     random: Array
 
 
@@ -169,8 +172,8 @@ def _exchange(arcs: Arcs, walk: Walk, first: int, second: int, third: int) -> in
 @inline
 def _kick(arcs: Arcs, walk: Walk) -> int:
     """A few exchanges near one another, each with two likely arcs and whatever closes it."""
-    first, growth, choices = below(walk.random, len(walk.position)), 0, arcs.nearest.shape[1]
-    kicks_left = 2 + below(walk.random, 3)
+    first, growth, choices = below(walk.random, len(walk.position)), 0, walk.kick[CHOICES]
+    kicks_left = walk.kick[FEWEST] + below(walk.random, 3)
     for _ in range(40):
         second = _beside(walk, get(arcs.nearest, (first, below(walk.random, choices))), -1)
         third = _beside(walk, get(arcs.nearest, (second, below(walk.random, choices))), -1)

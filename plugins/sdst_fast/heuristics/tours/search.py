@@ -1,6 +1,7 @@
 """Where iterated or-3opt starts, and how it spends its time."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,17 @@ from sdst_fast.heuristics.tours.or_opt import BEST, Arcs, Precedence, Walk, iter
 from sdst_fast.heuristics.tours.products import between_blocks, product_blocks
 from sdst_fast.lanes import Array
 
-_NEIGHBOURS = 12
+_NEIGHBOURS, _NEIGHBOURS_UNDER_PRECEDENCE = 12, 40  # which bars most exchanges
 _KICKS_PER_SLICE = 500
 _SLICES_WITHOUT_BUDGET = 20
-_HOTTEST, _COLDEST = 1.0, 0.05  # times the median reduced cost of a job's third cheapest arc
+
+
+class _Cooling(NamedTuple):
+    hottest: float = 1.0
+    coldest: float = 0.05
+    """Both are multiples of the median reduced cost of a job's third cheapest arc."""
+    fewest_exchanges: int = 2
+    choices: int = _NEIGHBOURS
 
 
 def run_or_opt(run: Run) -> None:
@@ -65,15 +73,23 @@ class _Search:
         one_slice = bind(iterate, arcs, walk, _KICKS_PER_SLICE, run.signals)
         record, slices = None, _SLICES_WITHOUT_BUDGET
         while slices:
+            hottest, coldest, fewest, choices = _drawn(random) if arcs.precedence else _Cooling()
+            walk.kick[:] = fewest, min(choices, arcs.nearest.shape[1])
             for done in np.linspace(0, 1, slices):
-                walk.temperature[0] = scale * _HOTTEST ** (1 - done) * _COLDEST**done
+                walk.temperature[0] = scale * hottest ** (1 - done) * coldest**done
                 one_slice()
                 if record != walk.lengths[BEST]:
                     record = walk.lengths[BEST]
                     yield _sequence_of(walk.tours[BEST])
                 if run.should_stop():
                     return
-            slices = min(2 * slices, 20 * size) * goes_on
+            slices = min(slices + (slices // 4 if arcs.precedence else slices), 20 * size) * goes_on
+
+
+def _drawn(random: np.random.Generator) -> _Cooling:
+    """Precedence leaves deep valleys, and no one way out of them suits all instances."""
+    hottest, coldest, choices = np.exp(random.uniform(np.log([2, 0.3, 6]), np.log([60, 1, 25])))
+    return _Cooling(hottest, coldest, int(random.integers(1, 5)), int(choices))
 
 
 def _reduced_arcs(run: Run, tour: Tour, precedence: Precedence | None) -> tuple[Arcs, Array]:
@@ -88,7 +104,8 @@ def _reduced_arcs(run: Run, tour: Tour, precedence: Precedence | None) -> tuple[
     np.fill_diagonal(cost, cost.max() + 1)
     # Among equally cheap arcs, each job gets other ones.
     order = np.lexsort((np.random.default_rng(0).random(cost.shape), cost))
-    nearest = np.ascontiguousarray(order[:, : min(_NEIGHBOURS, size - 1)])
+    count = min(_NEIGHBOURS_UNDER_PRECEDENCE if precedence else _NEIGHBOURS, size - 1)
+    nearest = np.ascontiguousarray(order[:, :count])
     return Arcs(cost, nearest, precedence), problem.column_of[:size].copy()
 
 
@@ -130,6 +147,7 @@ def _new_walk(arcs: Arcs, start: Array, random: np.random.Generator) -> Walk:
         is_queued=np.ones(size, dtype=np.int64),
         scratch=np.zeros(size, dtype=np.int64),
         temperature=np.ones(1),
+        kick=np.ones(2, dtype=np.int64),
         random=random.integers(2**62, size=1),
     )
 
