@@ -53,13 +53,24 @@ def iterated_greedy(run: Run, *, removed: int = 5, temperature: float = 0.095) -
 
 def hybrid(run: Run) -> None:
     """Share the time among beam, iterated-greedy, anneal and or-opt, as suits the instance."""
-    from sdst_fast.choice import is_a_tour_but_for_precedence, wants_blocks_moved
+    from sdst_fast.choice import is_a_tour_but_for_precedence
+
+    if is_a_tour_but_for_precedence(run.instance):
+        or_opt(run)
+    elif run.budget and run.instance.constraints:
+        from sdst_fast.heuristics.portfolio import run_from_the_relaxation
+
+        run_from_the_relaxation(run, hybrid, _by_the_goal)
+    else:
+        _by_the_goal(run)
+
+
+def _by_the_goal(run: Run) -> None:
+    from sdst_fast.choice import wants_blocks_moved
 
     budget, instance, goal = run.budget, run.instance, run.instance.goal
     has_a_beam = goal.objective.built_in in _BEAM_OBJECTIVES and not goal.capped
-    if is_a_tour_but_for_precedence(instance):
-        or_opt(run)
-    elif instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
+    if instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
     elif has_a_beam and budget and "breaks" in instance.rules:
         from sdst_fast.heuristics.portfolio import run_around_breaks

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from sdst_core import Run, in_working_time, run_within
+from sdst_core import Run, in_working_time, run_within, without_constraints
+from sdst_core.kernel import UNBOUNDED
 from sdst_fast.heuristics.annealing import one_line
 from sdst_fast.heuristics.annealing.restarts import Annealing
 from sdst_fast.heuristics.priced import priced_finds
@@ -12,6 +13,7 @@ _TRIAL_SHARE, _POLISH_SHARE = 0.04, 0.2
 _BEAM_SHARES = 0.15, 0.35, 0.92  # the least, that after a tied trial, and the most
 _SHARE_PER_LEAD = 20
 _RELAXED_SHARE, _NEARLY_AS_GOOD = 0.25, 1.02
+_UNCONSTRAINED_SHARE = 0.4
 
 
 def annealing_for(run: Run, heat: float = 1.0) -> Annealing:
@@ -55,6 +57,27 @@ def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
     else:
         annealing.polish(_POLISH_SHARE * (run.budget or 0))
         annealing.evolve()
+
+
+def run_from_the_relaxation(
+    run: Run, hybrid: Callable[[Run], None], directly: Callable[[Run], None]
+) -> None:
+    """The vector code is far quicker, so where constraints change little, it plans without them."""
+    relaxed, budget = without_constraints(run.instance), run.budget or 0
+
+    def plan_without_them(share: float) -> int:
+        with run.stage(share * budget), run_within(run, relaxed) as inner:
+            hybrid(inner)
+        return run.offer(inner.sequence) if inner.sequence else UNBOUNDED
+
+    if (blind := plan_without_them(_TRIAL_SHARE)) < UNBOUNDED:
+        with run.stage(2 * _TRIAL_SHARE * budget):
+            directly(run)
+    if blind > _NEARLY_AS_GOOD * run.value or blind == UNBOUNDED:
+        directly(run)
+        return
+    plan_without_them(_UNCONSTRAINED_SHARE)
+    annealing_for(run).polish(run.budget or 0)
 
 
 def run_around_breaks(run: Run, hybrid: Callable[[Run], None], beam: Callable[[Run], None]) -> None:

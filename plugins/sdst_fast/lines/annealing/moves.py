@@ -38,7 +38,7 @@ _TOURS = Recipe(2.4, 0.5, False, 1000, wide=0.5, narrow=0.15, least_slope=0.67)
 _WITHOUT_SETUPS = Recipe(0.012, 0.0005, True, 600, narrow=0.5)
 _WITH_SETUPS = Recipe(0.05, 0.001, True, 600, wide=5.0, narrow=0.6)
 _OTHER_OBJECTIVES = Recipe(0.16, 0.002, True, 600)
-_UNDER_CONSTRAINTS = Recipe(0.01, 0.0002, True, 3000, wide=5.0, narrow=0.6)
+_UNDER_CONSTRAINTS = Recipe(0.02, 0.0004, True, 3000, wide=5.0, narrow=0.6)
 _SUCCESSORS, _DOUBT = 8, 0.2
 
 
