@@ -295,11 +295,12 @@ def _stand_ins(instance: Instance) -> dict[str, str]:
         return {"search": "tour"} | ({} if instance.is_standard else {"bound": "positions"})
     if is_a_tour_but_for_precedence(instance):
         return {"bound": "positions"}
-    # The weighted assignment sees no waiting for a release, a buffer or the end of a break.
-    is_blind = {"release-dates", "blocking", "no-wait", "breaks", "tie-break"} & {*instance.rules}
-    if instance.goal.objective.name == "makespan" and not is_blind:
+    if instance.goal.objective.name != "makespan":
+        return {"bound": "positions"}
+    # The strong bounds see no waiting for a release, a buffer or the end of a break, nor a cap.
+    if {"release-dates", "blocking", "no-wait", "breaks", "tie-break"}.isdisjoint(instance.rules):
         return {}
-    return {"bound": "positions"}
+    return {"bound": "auto+positions" if wants_table(instance) else "positions+auto"}
 
 
 def _check_range(**options: float) -> None:

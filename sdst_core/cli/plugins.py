@@ -131,22 +131,25 @@ def check(
 
 def _report_failure(report: "Report") -> None:
     import json
+    from functools import partial
 
     from sdst_core.formats.dispatch import write
+    from sdst_core.model.problem import changed
+    from sdst_core.model.shops import on_each_line
     from sdst_core.support.files import write_atomically
-    from sdst_core.testing.goals import goal_options
+    from sdst_core.testing.goals import options_shown
 
     failure, stem = report.failure, report.name.partition(":")[0]
     assert failure
     instance = failure.instance
     print(printable(f"{report.kind} {report.name!r} FAILS: {failure.message}"))
-    write(instance, saved := f"{stem}-failure.json")
+    write(on_each_line(instance, partial(changed, constraints=())), saved := f"{stem}-failure.json")
     size = f"{instance.num_jobs}×{instance.num_machines}, {instance.setup_mode}"
     print(f"the smallest instance found ({size}) is in {saved}")
     if not instance.is_standard:
         flags_given = (
             f"--{key} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
-            for key, value in goal_options(instance).items()
+            for key, value in options_shown(instance).items()
         )
         print(f"it fails there with {' '.join(flags_given)}")
     if failure.node:

@@ -15,7 +15,7 @@ from pathlib import Path
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import write_atomically
 
-MOST_KERNELS = 300
+MOST_KERNELS = 400
 VERSIONS_KEPT = 2  # of one kernel, so that undoing an edit costs no compilation
 _SECONDS_TO_SEAL = 3600  # until then, files without a seal may be another process's new ones
 

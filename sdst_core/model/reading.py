@@ -27,7 +27,7 @@ class Reading(NamedTuple):
     parts: tuple[Part, ...]
     """What was read, and what was left aside."""
     unusable: Mapping[str, str]
-    """Why the ``due_dates`` or the ``weights`` were left out."""
+    """Why the ``due_dates``, the ``weights`` or the ``setup_costs`` were left out."""
     assumptions: tuple[str, ...] = ()
     """A sentence for each."""
     text: str = ""

@@ -252,6 +252,9 @@ class Constraint(Component):
     durations
         The names of those options that are lengths of time. Users give them in their own unit, and
         the function gets them in whole ticks.
+    attributes
+        The names of the instance's ``attributes`` that the function reads. An instance that lacks
+        one is refused, and the kit draws whole numbers for them.
     enforces
         ``"precedence"`` or ``"lags"``, if it enforces that data of an `Instance`. It is then used
         unasked wherever there is such data, unless a built-in one does that.
@@ -292,6 +295,7 @@ class Constraint(Component):
     )
     label: str | None = attrs.field(default=None, kw_only=True)
     durations: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=as_names)
+    attributes: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=as_names)
     enforces: str | None = attrs.field(
         default=None, kw_only=True, validator=attrs.validators.in_((None, *STATED_CONSTRAINTS))
     )

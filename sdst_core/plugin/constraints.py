@@ -99,7 +99,15 @@ def _enforcers(
 
 
 def _check_accepts(choice: Choice, problem: Problem) -> None:
-    declines = choice.component.declines
+    component = choice.component
+    assert isinstance(component, Constraint)
+    for name in (name for name in component.attributes if name not in problem.attributes):
+        known = ", ".join(map(repr, problem.attributes)) or "none"
+        raise InputError(
+            f"{problem.name} has no attribute {name!r}, which the {choice.title} reads; "
+            f"it has {known}"
+        )
+    declines = component.declines
     with blaming(choice.title):
         reason = next(filter(None, map(declines, problem.lines)), None) if declines else None
     if reason:

@@ -1,6 +1,7 @@
 """Fitting a configuration to one shop: to its shape, its timing and its goal."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -84,7 +85,7 @@ def _stand_ins(asked: Configuration, evaluator: ShopEvaluator, drawn: bool) -> d
     replaced = {}
     for kind in asked.left_open:
         if (own := getattr(asked, kind)) and kind in named:
-            is_there = registry.lookup(kind, named[kind].partition(":")[0])
+            is_there = registry.lookup(kind, re.split("[:+]", named[kind])[0])
             if is_there or own.reason_to_decline(evaluator):
                 with _as_needed_by(title, evaluator.instance):
                     replaced[kind] = choose(registry, kind, named[kind])

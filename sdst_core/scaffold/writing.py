@@ -16,6 +16,7 @@ KINDS = (
     "search",
     "backend",
     "objective",
+    "constraint",
     "dominance",
     "branching",
     "plant-bound",
@@ -43,7 +44,7 @@ def write_plugin(folder: Path, kind: str) -> Path:
         "pyproject.toml": "pyproject.toml",
         "README.md": "README.md",
         f"src/{package}/__init__.py": f"{kind}.py",
-        f"tests/test_{package}.py": "test.py",
+        f"tests/test_{package}.py": "constraint-test.py" if kind == "constraint" else "test.py",
     }
     if component == "heuristic":
         files[f"src/{package}/greedy.py"] = kind.replace("heuristic", "greedy.py")

@@ -52,6 +52,16 @@ def _cases_of_rules(built_in: dict[str, list[Any]], strong: str) -> Iterator[Cas
         for one in built_in[kind]:
             preset = None if kind == "objective" else strong
             yield Case(f"{kind} {one.name}", line, {**brief, "preset": preset, kind: _spec(one)})
+    for one in built_in["constraint"]:
+        options = ",".join(f"{name}=2" for name in one.options)
+        data = {"precedence": [(0, 1)], "lags": line.processing[:, 1:]}
+        own = line.replace(
+            families=np.arange(_JOBS) % 4,
+            **{one.enforces: data[one.enforces]} if one.enforces else {},
+        )
+        yield Case(
+            f"constraint {one.name}", own, {**brief, "constraint": f"{_spec(one)}:{options}"}
+        )
     yield Case("beam", _line(1, jobs=60), {"preset": strong, "time_limit": 3})
     yield Case("certificates", _line(1, jobs=6), {"preset": strong, "certificate": ""})
 
@@ -78,6 +88,14 @@ def _cases_of_kinds(built_in: dict[str, list[Any]], strong: str) -> Iterator[Cas
             options = {"preset": strong, "objective": objective, **steps}
             yield Case(
                 f"several lines for {_plain(objective)}, {times}", Plant([own, own]), options
+            )
+        for one in built_in["heuristic"] if scale == 1 else ():
+            objective = of_setups if one.declines else "makespan"  # which makes it a tour
+            options = {**alone, "heuristic": _spec(one), "objective": objective}
+            yield Case(
+                f"heuristic {one.name} under constraints, {times}",
+                line.replace(precedence=[(0, 1)]),
+                options,
             )
         yield Case(f"tours, {times}", line, {"preset": strong, "objective": of_setups, **alone})
 

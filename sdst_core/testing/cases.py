@@ -7,7 +7,7 @@ from sdst_core.model.generator import generate
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import Plant
 from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY
-from sdst_core.model.rules import RULES
+from sdst_core.model.rules import CONSTRAINTS, RULES
 from sdst_core.plugin.choices import Choice, Spec
 from sdst_core.plugin.components import covers
 from sdst_core.plugin.registry import Registry
@@ -23,7 +23,7 @@ class Cases:
     """`count` is the number of small instances, and the other sizes follow it.
 
     Each size comes as it is, if the component takes the makespan, and again under the objectives
-    and rules that it declares. A rule in `left_out` is never drawn.
+    and rules that it declares. A bound takes every rule. One in `left_out` is never drawn.
     """
 
     def __init__(
@@ -39,17 +39,24 @@ class Cases:
         own, built_in = choice.component, built_in_objectives(registry)
         self._objectives: Sequence[Spec]
         rules: Sequence[str]
+        self._constraint = spec if own.kind == "constraint" else ()
         if own.kind == "objective":
             self._objectives, self._tie_breakers, rules = [spec], built_in, RULES
+        elif own.kind == "constraint":  # every other case is for the makespan
+            self._objectives = [one for name in built_in for one in ("makespan", name)]
+            self._tie_breakers, rules = built_in, [rule for rule in RULES if rule != CONSTRAINTS]
         else:
             names = [one for one in built_in if one.partition(":")[0] in own.objectives]
             names += [name for name in own.objectives if name not in built_in]
             self._objectives = self._tie_breakers = built_in if "all" in own.objectives else names
-            rules = [rule for rule in RULES if covers(own.rules, rule)]
+            rules = [rule for rule in RULES if own.kind == "bound" or covers(own.rules, rule)]
         if own.kind == "branching":  # it is asked only for the standard makespan
             self._objectives, rules = ["makespan"], ()
         self._rules = [rule for rule in rules if rule not in left_out]
-        self._has_plain = "makespan" in self._objectives and own.kind != "objective"
+        self._has_plain = "makespan" in self._objectives and own.kind not in (
+            "objective",
+            "constraint",
+        )
         self._has_more = bool(self._rules) or self._objectives != ["makespan"]
 
     def small(self, max_jobs: int) -> list[Instance]:
@@ -105,10 +112,11 @@ class Cases:
 
     def _with_goals(self, instances: Iterable[Instance], around_a_chain: bool) -> list[Instance]:
         goals = (self._objectives, self._rules, self._seed, self._tie_breakers, around_a_chain)
-        return list(with_goals(self._registry, instances, *goals)) if self._has_more else []
+        drawn = with_goals(self._registry, instances, *goals, self._constraint)
+        return list(drawn) if self._has_more else []
 
 
 def built_in_objectives(registry: Registry) -> list[str]:
     names = [one.name for one in registry.components("objective") if registry.is_built_in(one)]
-    cyclic = [f"{name}:cyclic=on" for name in names if name.endswith("setup-time")]
+    cyclic = [f"{name}:cyclic=on" for name in names if name.endswith(("setup-time", "setup-cost"))]
     return [*names, *cyclic] or ["makespan"]

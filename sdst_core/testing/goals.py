@@ -1,5 +1,6 @@
 """The awkward instances under other objectives and rules."""
 
+import functools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, cast
 
@@ -8,22 +9,32 @@ import numpy as np
 from sdst_core.model.evaluator import FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE
+from sdst_core.model.orders import broken_rule
 from sdst_core.model.pins import pins_as_given
 from sdst_core.model.problem import Problem
-from sdst_core.model.rules import BLOCKING, BREAKS, NO_WAIT, UNLIMITED
+from sdst_core.model.rules import (
+    BLOCKING,
+    BREAKS,
+    CONSTRAINTS,
+    LAGS,
+    NO_WAIT,
+    PRECEDENCE,
+    UNLIMITED,
+)
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.components import Objective
+from sdst_core.plugin.components import Component, Constraint, Objective
 from sdst_core.plugin.goals import goal_components, with_request
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.instances import of_any_size
+from sdst_core.testing.sample_constraint import SAMPLE_CONSTRAINT
 from sdst_core.testing.sequences import chain_of_cheapest
 
 _CHANCE_OF_A_RULE = 0.35
 
 
-class FaultyObjectiveError(PluginError):
-    """An objective failed as soon as it was set for `instance`."""
+class FaultyGoalError(PluginError):
+    """An objective or a constraint failed as soon as it was set for `instance`."""
 
     def __init__(self, message: str, instance: Instance) -> None:
         super().__init__(message)
@@ -38,11 +49,13 @@ def with_goals(
     seed: int = 0,
     others: Sequence[Spec] = (),
     around_a_chain: bool = False,
+    constraint: Spec = (),
 ) -> Iterator[Instance]:
     """Each instance gets dates and weights, the next of `objectives`, and some of `rules`.
 
     Under the rule "tie-break" it also gets one of `others`, to break that objective's ties. The
-    forbidden pairs may leave no order. An instance that an objective declines is left out.
+    forbidden pairs may leave no order. An instance that an objective declines is left out. All
+    get the `constraint`; without one, the rule "constraints" stands for the kit's own.
 
     `around_a_chain` is for a few large instances. Their `chain_of_cheapest` then keeps every rule,
     dates lie within its length, and the rules take turns so that each is sure to come.
@@ -60,30 +73,40 @@ def with_goals(
         then = (
             others[int(random.integers(len(others)))] if others and "tie-break" in drawn else None
         )
+        parts = goal_components(registry, objective, then, constraint)
+        drawn |= {one.enforces for one in parts if isinstance(one, Constraint) and one.enforces}
         ruled = _with_rules(instance, drawn, chain, random)
-        for one in cast(list[Objective], goal_components(registry, objective, then)):
-            if one.attribute:
-                values = random.integers(10, size=instance.num_jobs)
-                ruled = ruled.replace(attributes={one.attribute: values})
+        ruled = _with_data(ruled, parts, drawn, chain, np.random.default_rng([seed, index, 3]))
+        request = functools.partial(
+            with_request,
+            registry,
+            ruled,
+            objective=objective,
+            then=None if then == objective else then,
+            first=pins[:split].tolist(),
+            last=pins[split:].tolist(),
+        )
         try:
-            yield with_request(
-                registry,
-                ruled,
-                objective=objective,
-                then=None if then == objective else then,
-                first=pins[:split].tolist(),
-                last=pins[split:].tolist(),
-            )
+            case = request(constraint=constraint or [SAMPLE_CONSTRAINT] * (CONSTRAINTS in drawn))
+            yield request(constraint=constraint) if chain and broken_rule(case, chain) else case
         except InputError:
             continue
         except PluginError as fault:
-            raise FaultyObjectiveError(str(fault), ruled) from fault
+            raise FaultyGoalError(str(fault), ruled) from fault
 
 
 def goal_options(problem: Problem) -> dict[str, Any]:
     """The keywords that make `solve` set a shop's goal again."""
     then = {"then": problem.goal.then.spec} if problem.goal.then else {}
     return {"objective": problem.goal.objective.spec, **then, **pins_as_given(problem)}
+
+
+def options_shown(problem: Problem) -> dict[str, Any]:
+    """With its constraints, which `solve` finds on the shop itself."""
+    specs = {
+        one.spec: None for line in problem.lines for one in line.constraints if not one.enforces
+    }
+    return goal_options(problem) | ({"constraint": "+".join(specs)} if specs else {})
 
 
 def _with_rules(
@@ -122,6 +145,35 @@ def _with_rules(
         buffers=(buffers or [UNLIMITED])[random.integers(len(buffers) or 1)],
         **(_calendars(m, span + int(available.max()), random) if BREAKS in rules else {}),
     )
+
+
+def _with_data(
+    instance: Instance,
+    parts: list[Component],
+    rules: set[str],
+    chain: list[int],
+    random: np.random.Generator,
+) -> Instance:
+    """With what these objectives and constraints read. The chain is cheapest, and allowed."""
+    (n, m), data = instance.processing.shape, dict[str, Any]()
+    for one in parts:
+        names = one.attributes if isinstance(one, Constraint) else [cast(Objective, one).attribute]
+        drawn = {name: random.integers(10, size=n) for name in names if name}
+        data["attributes"] = data.get("attributes", {}) | drawn
+        if isinstance(one, Constraint):
+            data["families"] = random.integers(3, size=n)
+        elif cast(Objective, one).uses_costs or cast(Objective, one).form in (None, "arcs"):
+            costs = random.integers(random.choice([2, 50]), size=(m, n + 1, n))
+            data["setup_costs"] = instance.setups if chain else costs[:, :n]
+            data["initial_setup_costs"] = instance.initial_setups if chain else costs[:, n] // 2
+    if PRECEDENCE in rules:
+        is_pair = np.triu(random.random((n, n)) < random.choice([0.5, 1.5, 3]) / n, 1)
+        data["precedence"] = np.array(chain or random.permutation(n))[np.argwhere(is_pair)]
+    if LAGS in rules:
+        data["lags"] = random.permuted(instance.processing[:, 1:]) * random.integers(
+            2, size=(n, m - 1)
+        )
+    return instance.replace(**data)
 
 
 def _dates(

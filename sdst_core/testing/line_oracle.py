@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from sdst_core.model.evaluator import Evaluator, steps_of
 from sdst_core.model.instance import Instance
-from sdst_core.model.limits import UNBOUNDED
+from sdst_core.model.limits import LATEST_END, UNBOUNDED
+from sdst_core.model.line_timer import timer_of
 from sdst_core.model.objective import ObjectiveFunction
 from sdst_core.model.problem import Times
-from sdst_core.model.rules import BLOCKING, NO_WAIT
+from sdst_core.model.rules import BLOCKING, CONSTRAINTS, NO_WAIT
 from sdst_core.model.steps import job_of
 
 _MOST_FREE_JOBS = 9
@@ -23,7 +24,7 @@ class LineOracle:
     """Shares no code with the evaluator or the kernels, but for the objective's step.
 
     A sequence that breaks a rule has the value UNBOUNDED. A user's `evaluator` takes the place of
-    the oracle's own timing.
+    the oracle's own timing, as the core's does under constraints other than precedence and lags.
     """
 
     def __init__(
@@ -41,9 +42,10 @@ class LineOracle:
         self.sequences = np.tile([*prefix, *free_jobs, *suffix], (len(orders), 1))
         self.sequences[:, len(prefix) : len(prefix) + len(free_jobs)] = np.take(free_jobs, orders)
         self.ends, self.setups = self._time_by(evaluator) if evaluator else self._time()
+        is_allowed = self._step_through() if CONSTRAINTS in instance.rules else True
         self._evaluator = evaluator
         self.makespans = self.ends[:, -1]
-        is_lawful = self._keep_the_order_rules()
+        is_lawful = self._keep_the_order_rules() & is_allowed
         if goal.capped:
             is_lawful &= self.costs(goal.capped) <= goal.cap
         self.values = np.where(is_lawful, self.costs(goal.objective), UNBOUNDED)
@@ -53,16 +55,19 @@ class LineOracle:
         if criterion.form == "makespan":
             return self.makespans
         instance, setups = self._instance, self.setups.copy()
+        lasts, facts = np.roll(self.sequences, 1, axis=1), functools.cache(job_of)
         if criterion.is_cyclic:
             setups[:, 0] = self._closing_setups()
-        jobs = [job_of(instance, job) for job in range(instance.num_jobs)]
+        else:
+            lasts[:, 0] = -1
 
         @functools.cache  # the sequences share most of their steps
-        def step(cost: int, job: int, setup: int, end: int) -> Any:
-            return criterion.step(cost, jobs[job]._replace(setup=setup), end, **criterion.options)
+        def step(cost: int, job: int, setup: int, last: int, end: int) -> Any:
+            own = facts(instance, job, setup, None if last < 0 else last)
+            return cost if last == job else criterion.step(cost, own, end, **criterion.options)
 
         costs = np.zeros(len(setups), dtype=np.int64)
-        for position in np.stack([self.sequences.T, setups.T, self.ends.T], axis=1):
+        for position in np.stack([self.sequences.T, setups.T, lasts.T, self.ends.T], axis=1):
             steps = np.vstack([costs, position])
             is_new = np.append(True, np.diff(steps).any(axis=0))  # neighbours share their prefix
             costs = np.array([*map(step, *steps[:, is_new].tolist())], np.int64)[
@@ -89,7 +94,24 @@ class LineOracle:
         for previous, job in self._instance.forbidden_pairs:
             occurs = (self.sequences == previous) & (following == job)
             is_lawful &= ~occurs[:, : None if goal.is_cyclic else -1].any(axis=1)
+        for earlier, later in self._instance.precedence:
+            is_lawful &= (self.sequences == earlier).argmax(1) < (self.sequences == later).argmax(1)
         return is_lawful
+
+    def _step_through(self) -> NDArray[np.bool_]:
+        """Put in the `ends` under the constraints, and return which sequences they allow."""
+        timer, (count, n) = timer_of(self._instance), self.sequences.shape
+        states, is_refused = [timer.first_state(range(n))] * (n + 1), np.zeros((count, n), bool)
+        alike = np.append(0, (self.sequences[1:] == self.sequences[:-1]).argmin(axis=1))
+        for row, (jobs, same) in enumerate(zip(self.sequences.tolist(), alike, strict=True)):
+            for table in (self.ends, is_refused):
+                table[row, :same] = table[row - 1, :same]
+            for at in range(same, n):
+                states[at + 1] = states[at].copy()
+                passage = timer.add_job(states[at + 1], jobs[at - 1] if at else n, jobs[at])
+                self.ends[row, at] = min(passage.front[-1], LATEST_END)
+                is_refused[row, at] = bool(passage.refusals)
+        return np.array(~is_refused.any(axis=1))
 
     def _closing_setups(self) -> Any:
         lasts, firsts = self.sequences[:, -1], self.sequences[:, 0]
@@ -113,12 +135,15 @@ class LineOracle:
             if position:
                 setups = instance.setups[:, sequences[:, position - 1], jobs]
             ready, stays = free_at + setups * early, instance.processing[jobs].T + setups * ~early
-            now = instance.release_dates[jobs]
+            now, lags = (
+                instance.release_dates[jobs],
+                np.pad(instance.lags[jobs].T, ((1, 0), (0, 0))),
+            )
             if instance.buffers == NO_WAIT:
-                now = np.maximum(now, (ready - (stays.cumsum(axis=0) - stays)).max(axis=0))
+                now = np.maximum(now, (ready - ((stays + lags).cumsum(axis=0) - stays)).max(axis=0))
             for machine, breaks in enumerate(instance.breaks):
                 before = setups[machine] * early[machine]
-                now = np.maximum(now, _end_of(free_at[machine], before, breaks))
+                now = np.maximum(now + lags[machine], _end_of(free_at[machine], before, breaks))
                 if machine and instance.buffers == BLOCKING:
                     free_at[machine - 1] = now
                 now = _end_of(now, setups[machine] - before, breaks)

@@ -6,6 +6,8 @@ import numpy as np
 
 from sdst_core.model.instance import Instance
 from sdst_core.model.plant import Plant
+from sdst_core.model.problem import changed
+from sdst_core.model.rules import PRECEDENCE
 from sdst_core.model.shares import with_jobs, with_machines
 from sdst_core.model.shops import with_other_goal, with_pins
 
@@ -18,6 +20,9 @@ def plants_from(instances: Iterable[Instance], seed: int) -> Iterator[Plant]:
     for index, instance in enumerate(instances):
         random, n, goal = np.random.default_rng([seed, index, 2]), instance.num_jobs, instance.goal
         count, are_alike = int(random.choice([1, 2, 2, 2, 3, 3, 3])), random.integers(3) == 0
+        if count > 1:  # precedence is for one line
+            others = tuple(one for one in instance.constraints if one.enforces != PRECEDENCE)
+            instance = changed(instance, precedence=instance.precedence[:0], constraints=others)
         lines = [instance if are_alike else _variant(instance, random) for _ in range(count)]
         eligible = random.random((n, count)) >= random.choice([0, 0, 0.3, 0.6])
         eligible[np.arange(n), random.integers(count, size=n)] = True

@@ -9,6 +9,7 @@ from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.measures import value_in_units
+from sdst_core.model.orders import limits_on_orders
 from sdst_core.model.problem import P, Problem
 from sdst_core.model.shop_evaluator import value_of
 from sdst_core.model.shops import with_other_goal
@@ -92,7 +93,7 @@ def require_finished(stop_reason: str | None) -> None:
 def probe_heuristic(heuristic: Choice, instance: Problem, bench: Bench) -> None:
     """It returns a permutation, the same one for the same seed."""
     flags: dict[str, Any] = {"search": "none", "seed": 7, "threads": 1, "node_limit": 1}
-    if _has_pairs(instance):  # it need not find an order that has none
+    if limits_on_orders(instance):  # it need not find an order that is allowed
         flags["start"] = Oracle(instance).runner_up()
         if not flags["start"]:
             return
@@ -114,7 +115,7 @@ def probe_solver(solver: Choice, instance: Problem, bench: Bench) -> None:
         return
     optimum = value_in_units(instance, oracle.optimum)
     among_ties = value_in_units(instance, oracle.best_among_ties(then), then) if then else None
-    needs_start = not solver.is_exact and _has_pairs(instance)
+    needs_start = not solver.is_exact and bool(limits_on_orders(instance))
     for start in (None, oracle.runner_up())[needs_start:]:
         result = bench.solve(instance, heuristic="none", start=start, time_limit=PATIENCE_SECONDS)
         if result.lower_bound <= optimum:
@@ -136,7 +137,7 @@ def probe_solver(solver: Choice, instance: Problem, bench: Bench) -> None:
                     f"but the optimum is {best}{advice}"
                 )
     if solver.component.kind == "search":
-        start = oracle.runner_up() if _has_pairs(instance) else None
+        start = oracle.runner_up() if limits_on_orders(instance) else None
         limits = {"node_limit": 3, "time_limit": PATIENCE_SECONDS}
         result = bench.solve(instance, heuristic="none", start=start, **limits)
         if result.nodes > 3 or result.lower_bound > optimum:
@@ -146,17 +147,13 @@ def probe_solver(solver: Choice, instance: Problem, bench: Bench) -> None:
             )
 
 
-def _has_pairs(instance: Problem) -> bool:
-    return "forbidden-pairs" in instance.rules
-
-
 def _require_no_order(instance: Problem, bench: Bench) -> None:
     try:
         bench.solve(instance, heuristic="none", time_limit=PATIENCE_SECONDS)
     except InputError as error:
-        if "leave no order" in str(error):
+        if "no allowed order exists" in str(error):
             return
-    raise FaultError("it does not prove that the forbidden pairs leave no order")
+    raise FaultError("it does not prove that the rules leave no order")
 
 
 def probe_time_limit(choice: Choice, instance: Problem, bench: Bench) -> None:
@@ -167,7 +164,7 @@ def probe_time_limit(choice: Choice, instance: Problem, bench: Bench) -> None:
         return
     is_heuristic = choice.component.kind == "heuristic"
     parts: dict[str, Any] = {"search": "none"} if is_heuristic else {"heuristic": "none"}
-    parts["start"] = chain if _has_pairs(instance) else None
+    parts["start"] = chain if limits_on_orders(instance) else None
     result = bench.solve(instance, time_limit=_TIME_LIMIT, **parts)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt

@@ -9,7 +9,7 @@ import attrs
 
 from sdst_core.model.evaluator import Evaluator, FlowshopEvaluator, evaluator_for, rules_obeyed_by
 from sdst_core.model.instance import Instance
-from sdst_core.model.rules import TIMING_RULES
+from sdst_core.model.rules import CONSTRAINTS, STATED_CONSTRAINTS, TIMING_RULES
 from sdst_core.model.shapes import LINE, PLANT
 from sdst_core.model.shops import as_code
 from sdst_core.plugin.choices import Spec, choose
@@ -19,7 +19,8 @@ from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
 from sdst_core.testing.bound_probes import probe_bound, probe_large_nodes
 from sdst_core.testing.cases import Cases
-from sdst_core.testing.goals import FaultyObjectiveError, goal_options
+from sdst_core.testing.constraint_probes import probe_constraint, probe_large_constraint
+from sdst_core.testing.goals import FaultyGoalError, options_shown
 from sdst_core.testing.instances import awkward_instances
 from sdst_core.testing.objective_probe import probe_objective
 from sdst_core.testing.plant_bound_probes import probe_large_plant, probe_plant_bound
@@ -29,6 +30,7 @@ from sdst_core.testing.timing import SampleTiming, probe_evaluator
 from sdst_core.testing.trial import Failure, Probe, Round, Trial
 
 DEFAULT_CASES = 204  # every pairing of a kind of instance, a mode, and initial setups
+_CONSTRAINED = (*STATED_CONSTRAINTS, CONSTRAINTS)
 PROBES: dict[str, Probe] = {
     "bound": probe_bound,
     "dominance": probe_dominance,
@@ -37,6 +39,7 @@ PROBES: dict[str, Probe] = {
     "search": probe_solver,
     "backend": probe_solver,
     "objective": probe_objective,
+    "constraint": probe_constraint,
 }
 
 
@@ -85,12 +88,13 @@ def check(
     Parameters
     ----------
     component
-        A heuristic, bound, dominance rule, branching rule, search, backend or objective, given as
-        for `~sdst_core.solve`. It may also be a subclass of `~sdst_core.Evaluator`.
+        A heuristic, bound, dominance rule, branching rule, search, backend, objective or
+        constraint, given as for `~sdst_core.solve`. It may also be a subclass of
+        `~sdst_core.Evaluator`.
     kind
-        ``"heuristic"``, ``"bound"``, ``"dominance"``, ``"branching"``, ``"search"``, ``"backend"``
-        or ``"objective"``. It is needed for a bare function, a list, or a name that several kinds
-        use.
+        ``"heuristic"``, ``"bound"``, ``"dominance"``, ``"branching"``, ``"search"``,
+        ``"backend"``, ``"objective"`` or ``"constraint"``. It is needed for a bare function, a
+        list, or a name that several kinds use.
     cases
         The number of small instances. Some kinds also meet larger ones.
     seed
@@ -142,10 +146,12 @@ def check(
         if all(
             one.component.any_evaluator and LINE in one.component.shapes for one in choice.members
         ):
-            rounds += _custom_rounds(kind, draw(cases // 4), Bench(options, SampleTiming))
+            rounds += _custom_rounds(
+                kind, draw(cases // 4, left_out=_CONSTRAINED), Bench(options, SampleTiming)
+            )
     else:
         obeyed = rules_obeyed_by(evaluator_for(next(awkward_instances(1)), evaluator))
-        own = draw(cases, left_out={*TIMING_RULES} - {"available-from", *obeyed})
+        own = draw(cases, left_out={*TIMING_RULES, *_CONSTRAINED} - {"available-from", *obeyed})
         rounds += [Round(probe_evaluator, lambda: own.small(6), Bench(options, evaluator))]
         rounds += _custom_rounds(kind, own, Bench(options, evaluator))
     trial = Trial(
@@ -153,7 +159,7 @@ def check(
     )
     try:
         failure = next(filter(None, map(trial.run, rounds)), None)
-    except FaultyObjectiveError as fault:
+    except FaultyGoalError as fault:
         failure = Failure(str(fault), fault.instance)
     if not failure and not trial.passed:
         cause = "finishes no" if trial.unfinished else "declines every"
@@ -174,7 +180,9 @@ def _standard_rounds(kind: str, cases: Cases, bench: Bench) -> Iterator[Round]:
         yield Round(
             probe_time_limit, lambda: cases.planted(17), bench, shrinks=False, is_timed=True
         )
-    if kind != "objective":
+    if kind == "constraint":
+        yield Round(probe_large_constraint, cases.large, bench)
+    elif kind != "objective":
         yield Round(probe_time_limit, cases.endless, bench, shrinks=False, is_timed=True)
 
 
@@ -217,7 +225,7 @@ def assert_conforms(component: Spec, **options: Any) -> None:
     if failure := report.failure:
         raise AssertionError(
             f"{report.kind} {report.name!r} is wrong: {failure.message}\n"
-            f"{as_code(failure.instance)}, solved with {goal_options(failure.instance)}"
+            f"{as_code(failure.instance)}, solved with {options_shown(failure.instance)}"
         )
 
 

@@ -94,7 +94,9 @@ class Trial:
         goal = instance.goal
         goals = [goal, goal.breaking_ties(0)] if goal.then else [goal]
         try:
-            for one in goals if self._choice.component.kind != "objective" else ():
+            for one in (
+                goals if self._choice.component.kind not in ("objective", "constraint") else ()
+            ):
                 self._choice.check_accepts(
                     ShopEvaluator(with_other_goal(instance, one), round_.bench.evaluator)
                 )

@@ -120,7 +120,8 @@ def compiling(options):
     plugin = (
         "from sdst_core import Constraint, hookimpl\n"
         "def wear(instance):\n    return 20, [0] * instance.num_machines\n"
-        f"def slow(op, state, rate):\n    op.time += state[op.machine] // rate + 0 * {os.getpid()}\n"
+        "def slow(op, state, rate):\n"
+        f"    op.time += state[op.machine] // rate + 0 * {os.getpid()}\n"
         "def add(op, state, rate):\n    state[op.machine] += op.time\n"
         "def less(state, other, rate):\n    return (state <= other).all()\n"
         "@hookimpl\ndef sdst_constraints():\n"
@@ -144,7 +145,12 @@ def proofs(options):
                 instance = under(name, drawn(options, kind, jobs, 5, seed), seed)
                 mode = ("anticipatory", "non-anticipatory")[(seed + jobs) % 2]
                 try:
-                    result = solve(instance, setup_mode=mode, time_limit=float(os.environ.get("LIM",60)), threads=2)
+                    result = solve(
+                        instance,
+                        setup_mode=mode,
+                        time_limit=60,
+                        threads=2,
+                    )
                 except sdst_core.InputError:  # a family may be too large for campaigns
                     shown.append("   none")
                     continue
@@ -154,7 +160,7 @@ def proofs(options):
 
 
 def repaired(instance, sequence):
-    """Job after job, the first of the plan that the constraints allow. Families thus keep together."""
+    """Job after job, the first of the plan that the constraints allow."""
     from sdst_core.solver.first_plan import _in_allowed_order
 
     return _in_allowed_order(instance, list(sequence))
