@@ -87,6 +87,9 @@ def _from_timetable(
     jobs, orders = dict[str, tuple[int, str | None]](), Orders()
     for row, cells in rows[at + 1 :]:
         position, job, *line = (cells[place] if place < len(cells) else "" for place in places)
+        kind = cells[header.index("kind") :] if "kind" in header else []
+        if not (job or position) and kind and kind[0] not in ("", "processing"):
+            continue  # it is about a machine alone
         if not job or not (whole := re.fullmatch(r"([0-9]{1,18})(\.0+)?", position)):
             raise error(f"it needs a job and a whole position, not {job!r} and {position!r}", row)
         if line == [""]:
