@@ -1,6 +1,7 @@
 """What the built-in formats are made of, for the author of another.
 
-``MAX_JOBS``, ``MAX_LINES``, ``MAX_TIME``, ``MAX_DATE`` and ``MAX_WEIGHT`` are an instance's limits.
+An instance's limits are ``MAX_JOBS``, ``MAX_LINES``, ``MAX_TIME``, ``MAX_DATE``, ``MAX_WEIGHT`` and
+``MAX_COST``.
 ``UNIT_OF`` has the unit of time for each way to spell one, and ``SECONDS_IN`` each unit's length.
 ``REMARK`` is the role of a `Part` that is only a comment. ``ATTRIBUTE_MARK`` follows an attribute's
 name in a table that has a column of that name already.
@@ -13,6 +14,7 @@ from sdst_core.formats.time_units import UNIT_OF
 from sdst_core.model.attributes import ATTRIBUTE_MARK, Attributes
 from sdst_core.model.clock_times import clock_of
 from sdst_core.model.limits import (
+    MAX_COST,
     MAX_DATE,
     MAX_JOBS,
     MAX_LINES,
@@ -30,6 +32,7 @@ from sdst_core.support.text import from_inert, printable
 
 __all__ = [
     "ATTRIBUTE_MARK",
+    "MAX_COST",
     "MAX_DATE",
     "MAX_JOBS",
     "MAX_LINES",

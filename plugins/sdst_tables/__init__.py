@@ -8,7 +8,8 @@ from sdst_core import Format, hookimpl
 if TYPE_CHECKING:
     from sdst_core import Document, Instance, Plant
 
-_KEPT = ("all", "breaks", "uninterrupted", "breaks_until", "lines")
+_KEPT = ["all", "breaks", "uninterrupted", "breaks_until", "lines", "precedence", "lags"]
+_KEPT += ["setup_costs", "initial_setup_costs"]
 
 
 def _read(document: "Document") -> "Instance | Plant":

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from sdst_core import Document, InputError, Instance, Plant
-from sdst_core.for_formats import extras_of
-from sdst_tables.remarks import Answer, Assumed, DoubtError, QuestionError
+from sdst_core.for_formats import extras_of, with_reading
+from sdst_tables.building.costs import INITIAL_COSTS, SETUP_COSTS
+from sdst_tables.remarks import Answer, Assumed, DoubtError, QuestionError, in_full
 from sdst_tables.sheets.cells import Sheet, filled_rows, letters
 
 _MOST_LISTED = 6
@@ -62,13 +63,20 @@ def as_shown(document: Document, sheets: list[Sheet], build: Build) -> Instance 
         raise InputError(f"{error} (hidden cells are left out: {listed})") from None
     lacks_setups = not all(line.setups.any() for line in visible.lines)
     whole = fuller() if within or lacks_setups else None
-    if whole and _content(_problem_of(whole)) != _content(visible):
-        raise QuestionError(
-            document.error(f"hidden or struck-out cells would change the result ({listed})"),
-            Answer({"hidden": "use"}, "reads them"),
-            Answer({"hidden": "skip"}, "leaves them out"),
-        )
-    return visible
+    if not whole:
+        return visible
+    question = QuestionError(
+        document.error(f"hidden or struck-out cells would change the result ({listed})"),
+        Answer({"hidden": "use"}, "reads them"),
+        Answer({"hidden": "skip"}, "leaves them out"),
+    )
+    (ours, our_costs), (theirs, their_costs) = map(_content, (visible, _problem_of(whole)))
+    if ours != theirs:
+        raise question
+    if our_costs == their_costs or not visible.reading:
+        return visible
+    unusable = {**visible.reading.unusable, SETUP_COSTS: in_full(question)}
+    return with_reading(visible, visible.reading._replace(unusable=unusable))
 
 
 def _problem_of(outcome: Instance | Plant | DoubtError) -> Instance | Plant:
@@ -97,8 +105,12 @@ def _visible(sheet: Sheet) -> Sheet:
         if number not in sheet.hidden_rows:
             shown = ["" if at in sheet.hidden_columns else text for at, text in enumerate(cells)]
             rows += [(number, kept) for _, kept in filled_rows(sheet.document, [shown])]
-    return sheet._replace(rows=rows)
+    skipped = tuple(row for row in sheet.rows if row[0] in sheet.hidden_rows)
+    return sheet._replace(rows=rows, skipped_rows=skipped)
 
 
-def _content(instance: Instance | Plant) -> tuple[object, ...]:
-    return instance.digest(), instance.machine_modes, [*map(extras_of, instance.lines)]
+def _content(instance: Instance | Plant) -> tuple[object, object]:
+    """What every plan depends on, and the costs."""
+    extras = [*map(extras_of, instance.lines)]
+    costs = [own.pop(name, None) for own in extras for name in (SETUP_COSTS, INITIAL_COSTS)]
+    return (instance.digest(), instance.machine_modes, extras), costs

@@ -16,7 +16,7 @@ from sdst_core.for_formats import with_reading
 from sdst_tables.building.account import parts_of
 from sdst_tables.building.assembly import built
 from sdst_tables.building.calendars import offsets_of, with_calendars_of
-from sdst_tables.building.times import PROCESSING, SETUPS
+from sdst_tables.building.times import LAGS, PROCESSING, SETUPS
 from sdst_tables.guessing.drafts import outline
 from sdst_tables.guessing.guess import Guesser
 from sdst_tables.guessing.line_columns import BY_SHEETS, lines_as_cause
@@ -35,6 +35,7 @@ from sdst_tables.remarks import (
     REPEATED_FLAGS,
     Answer,
     Assumed,
+    CostFault,
     Doubt,
     DoubtError,
     QuestionError,
@@ -44,6 +45,7 @@ from sdst_tables.remarks import (
     listed,
     with_answers,
 )
+from sdst_tables.role_flags import ROLE_FLAGS, check_role_flags
 from sdst_tables.sheets.cells import Sheet
 from sdst_tables.sheets.opening import sheets_in
 from sdst_tables.template.earlier import own_tables
@@ -52,9 +54,10 @@ from sdst_tables.words.labels import key
 
 _MOST_ANSWERS, _MOST_FLAGS = 6, 3
 _BY_A_READING = "a reading can settle it: inspect --save writes a draft. Or fill in sdst template"
-_OF_A_GUESS = ("machines", "rows", "index", "previous", "leave_out")
+_OF_A_GUESS = ("machines", "rows", "index", "previous", "leave_out", *ROLE_FLAGS)
 _GROUPS = {model.MACHINE: PROCESSING, model.TIME: PROCESSING, model.SETUP: SETUPS}
 _GROUPS |= {model.RELEASE: "release_dates", model.DUE: "due_dates"}
+_GROUPS |= dict.fromkeys(model.WAITS, LAGS)
 
 
 def read(document: Document) -> Instance | Plant:
@@ -62,7 +65,10 @@ def read(document: Document) -> Instance | Plant:
     if reading:
         flags = model.options_given(document)
         document = _changed(document, {k: v for k, v in reading.options.items() if k not in flags})
-        for name in (name for name in _OF_A_GUESS if getattr(document, name)):
+        files = {one.path.name for one in document.setups}  # --costs may have brought one
+        given = {name: getattr(document, name) for name in _OF_A_GUESS}
+        given["costs"] = {*document.costs} - files
+        for name in (name for name in given if given[name]):
             document.notes.append(f"--{name.replace('_', '-')} has no effect beside a reading")
         _apply_lines_flag(reading, document)
     reader = _Reader(reading)
@@ -154,6 +160,8 @@ class _Reader:
         if self._reading:
             return self._built(self._reading, files)
         if files.is_own:
+            for flag in (flag for flag in ROLE_FLAGS if getattr(document, flag)):
+                raise document.error(f"sdst wrote this form, so --{flag} does not apply")
             tables = template_tables(files.template, files) if files.template else own_tables(files)
             reading = with_places(tables, files)
             self.draft = lambda: reading
@@ -198,11 +206,13 @@ class _Reader:
         if is_first:
             self.draft = lambda: outline(files)
         try:
-            reading = Guesser(files, line_tables).reading()
+            tables = Guesser(files, line_tables).tables()
         except InputError as error:
             raise first_question(files.document) or error from None
+        reading = with_places(tables, files)
         if is_first:
             self.draft = lambda: reading
+        check_role_flags(tables, files)
         return reading
 
 
@@ -212,8 +222,8 @@ def _problem_of(reading: Reading, files: Files) -> Instance | Plant:
     is_guess = not (reading.name or all(block.has_plain_names for block in blocks))
     assumed = [note for note in document.notes if isinstance(note, Assumed) and is_guess]
     assumptions = tuple(dict.fromkeys(map("".join, assumed)))
-    said = dict.fromkeys([*document.notes, *_names_not_found(files)])
-    notes = ["".join(note) for note in said if not isinstance(note, Unattested | Doubt)]
+    said = dict.fromkeys([*document.notes, *_names_not_found(reading, files)])
+    notes = ["".join(note) for note in said if not isinstance(note, Unattested | Doubt | CostFault)]
     problem = with_calendars_of(parts, reading, files)
     account = tuple(parts_of(parts, files))
     _state_units(reading, parts.carried)
@@ -222,13 +232,14 @@ def _problem_of(reading: Reading, files: Files) -> Instance | Plant:
     return with_reading(problem, shown_reading, notes)
 
 
-def _names_not_found(files: Files) -> Iterator[str]:
+def _names_not_found(reading: Reading, files: Files) -> Iterator[str]:
     """It is no error, since this week's export may lack what last week's had."""
     if not (names := files.document.leave_out):
         return
     blocks = [block for layout in files.layouts for block in layout.blocks]
     known = {key(cell.text) for block in blocks for row in block.rows for cell in row}
     known |= {key(name) for block in blocks for name in (*block.names, *files.names_of(block))}
+    known |= {key(name) for one in reading.tables for own in one.leave_out.values() for name in own}
     yield from (f"--leave-out finds no {name!r}" for name in names if key(name) not in known)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sdst_core import Document, InputError, Instance, Plant
 from sdst_tables.words.labels import key
 
-REPEATED_FLAGS = ("current", "leave_out", "keep")
+REPEATED_FLAGS = ("current", "leave_out", "keep", "predecessors", "successors", "waits", "costs")
 NEEDS_START = "needs the plan's beginning, as in --start-time '2026-01-05 06:00'"
 
 
@@ -21,6 +21,12 @@ class Assumed(str):
 
 class Unattested(Assumed):
     """An assumption that is listed as such, but not repeated among the notes."""
+
+    __slots__ = ()
+
+
+class CostFault(str):
+    """A note on why the costs cannot be used. Only an objective that needs them is refused."""
 
     __slots__ = ()
 
@@ -97,14 +103,22 @@ def is_kept(document: Document, name: str) -> bool:
 
 
 def is_left_out(document: Document, *names: str) -> bool:
-    return bool(document.leave_out) and any(
-        name and key(name) in map(key, document.leave_out) for name in names
-    )
+    return is_among(document.leave_out, *names)
+
+
+def is_among(entries: tuple[str, ...], *names: str) -> bool:
+    """Whether the entries of a flag have one of these names."""
+    return bool(entries) and any(name and key(name) in map(key, entries) for name in names)
 
 
 def with_answers(doubt: str, answers: Iterable[Answer]) -> str:
     offers = [str(answer) for answer in answers]
     return f"{doubt}: {'; '.join(offers)}" if offers else doubt
+
+
+def in_full(error: InputError) -> str:
+    """With its answers, if it is a question."""
+    return with_answers(str(error), error.answers if isinstance(error, QuestionError) else ())
 
 
 def _as_typed(value: object) -> str:

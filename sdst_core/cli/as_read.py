@@ -15,13 +15,15 @@ from sdst_core.model.clock_times import moment_text
 from sdst_core.model.instance import Instance
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.line import calendars_of, extras_of, padded_setups
-from sdst_core.model.problem import Problem, Times
+from sdst_core.model.problem import Problem, Times, plain_number
 from sdst_core.model.reading import REMARK
+from sdst_core.model.setup_costs import total_costs
 from sdst_core.model.setup_tables import has_setups
 from sdst_core.reports.facts import conditions
 from sdst_core.support.text import number, printable
 
 _MOST_NAMES, _MOST_REMARKS, _MOST_BREAKS, _SAMPLE = 12, 20, 6, 60
+_FURTHER = "precedence", "lags", "costs"
 
 
 def tell_reading(instance: Problem) -> None:
@@ -41,6 +43,8 @@ def tell_reading(instance: Problem) -> None:
             tell(f"read: {example} (sdst inspect shows more)")
         if first := _first_setup(instance):
             tell(f"read: {first}")
+        for example in _further_examples(instance).values():
+            tell(f"read: {example}")
         for name, lines in _calendar_facts(instance).items():
             for line in lines:
                 tell(f"read: {name} {line}")
@@ -63,6 +67,7 @@ def print_reading(instance: Problem, as_json: bool) -> None:
                 "time_zone": instance.time_zone,
                 "attributes": [*instance.attributes],
                 "setup": _one_setup(instance),
+                **dict.fromkeys(_FURTHER) | _further_examples(instance),
                 "calendar": _calendar_facts(instance),
                 "parts": [part._asdict() for part in parts],
                 "notes": instance.notes,
@@ -147,7 +152,45 @@ def _facts(instance: Problem) -> dict[str, Any]:
     for previous, job in pairs[:1]:
         count = len(pairs)
         facts["forbidden"] = f"{count} pairs; {jobs[job]} may not come after {jobs[previous]}"
-    return facts
+    return facts | _further_examples(instance)
+
+
+def _further_examples(problem: Problem) -> dict[str, str]:
+    examples = (_one_pair(problem), _one_lag(problem), _one_cost(problem))
+    return {name: text for name, text in zip(_FURTHER, examples, strict=True) if text}
+
+
+def _one_pair(problem: Problem) -> str | None:
+    pairs, jobs = problem.lines[0].precedence, problem.job_names
+    for earlier, later in pairs[:1]:
+        more = f" (one of {len(pairs):,} such pairs)" * (len(pairs) > 1)
+        return f"{jobs[earlier]} must come before {jobs[later]}{more}"
+    return None
+
+
+def _one_lag(problem: Problem) -> str | None:
+    """With each further machine that has some, so that a column in the wrong place shows."""
+    waits = []
+    for machine in problem.machines:
+        lags = problem.lines[machine.line].lags[:, machine.stage :][:, :1]
+        for job in np.flatnonzero(lags.any(axis=1) & problem.eligible[:, machine.line])[:1]:
+            time = _time(problem, lags[job, 0])
+            waits.append(f"{problem.job_names[job]} waits at least {time} after {machine.label}")
+    return _some(waits, "; ") or None
+
+
+def _one_cost(problem: Problem) -> str | None:
+    """The dearest changeover of the first line that has costs, on all its machines together."""
+    for line, may_take in zip(problem.lines, problem.eligible.T, strict=True):
+        if line.setup_costs is not None and may_take.any():
+            jobs = np.flatnonzero(may_take)
+            costs = total_costs(line)[jobs[:, None], jobs]
+            previous, job = (jobs[at] for at in np.unravel_index(costs.argmax(), costs.shape))
+            cost, names = number(plain_number(int(costs.max()) * line.cost_unit)), line.job_names
+            where = f" on {line.name}" * bool(_lines(problem))
+            if costs.any():
+                return f"the change from {names[previous]} to {names[job]} costs {cost}{where}"
+    return None
 
 
 def _calendar_facts(instance: Problem) -> dict[str, list[str]]:

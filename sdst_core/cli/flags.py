@@ -243,6 +243,35 @@ _READING_FLAGS = {
         str | None,
         Option(metavar="HEADER", help="The column of a list of setups that has the job before."),
     ],
+    "predecessors": Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER",
+            help="A column that names the jobs which must come before each row's; may be repeated.",
+        ),
+    ],
+    "successors": Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER",
+            help="A column that names the jobs which must come after each row's; may be repeated.",
+        ),
+    ],
+    "waits": Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADER",
+            help="A column with each job's least wait between two machines. Begin with 'Paint=' "
+            "if it comes after that machine; may be repeated.",
+        ),
+    ],
+    "costs": Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="The file, sheet or column that has the changeovers' costs; may be repeated.",
+        ),
+    ],
     "date_order": Annotated[
         str | None,
         Option(
@@ -342,7 +371,7 @@ def _parse_sequence(text: str, job_names: tuple[str, ...]) -> list[int] | list[s
 def check_no_overwriting(values: dict[str, Any], *outputs: str) -> None:
     """Refuse `outputs` flags that name an input or one file twice, before anything is read."""
     inputs = (values["source"], *(values["setups"] or ()), *(values["plugin"] or ()))
-    inputs += (values["reading"],) if values["reading"] else ()
+    inputs += (*(values["costs"] or ()), *filter(None, [values["reading"]]))
     files.check_distinct(filter(os.path.exists, inputs), *paths_in(values, *outputs))
 
 

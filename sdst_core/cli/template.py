@@ -30,6 +30,9 @@ _ORDERS = {
 }
 _FAMILIES = ["plain", "fruit", "nut"]
 _CHANGEOVERS = [[5, 15, 20], [40, 5, 25], [90, 75, 10]]
+_COSTS = [[0, 30, 45], [80, 0, 60], [150, 120, 0]]
+_MINUTES_TO_SET = {"Vanilla": 20, "Berry": 30}  # between Mix and Fill
+_PRECEDENCE = [("A-101", "A-104")]
 
 
 def template(
@@ -51,7 +54,7 @@ def template(
     shop = (
         Plant({"North": north, "South": north.replace(processing=2 * north.processing)})
         if lines
-        else north
+        else north.replace(precedence=_PRECEDENCE)
     )
     tuesday, friday = (monday + datetime.timedelta(days=days) for days in (1, 4))
     closed = [f"Fill={tuesday} 06:00..09:00", str(friday)]
@@ -69,6 +72,7 @@ def _line(start: datetime.datetime) -> "Instance":
     families = [_PRODUCTS[product][0] for product in products]
     codes = [*map(_FAMILIES.index, families)]
     mix = np.array(_CHANGEOVERS)[codes][:, codes] * ~np.eye(len(codes), dtype=bool)
+    costs = np.array(_COSTS)[codes][:, codes]
     return Instance(
         np.array([_PRODUCTS[product][1:] for product in products]) * np.array(amounts)[:, None],
         [mix, (mix + 10) * (mix > 0)],
@@ -76,6 +80,8 @@ def _line(start: datetime.datetime) -> "Instance":
         machine_names=["Mix", "Fill"],
         families=families,
         due_dates=[60 * (24 * day - start.hour) for day in due],
+        lags=[[_MINUTES_TO_SET.get(product, 0)] for product in products],
+        setup_costs=[costs, 0 * costs],
         time_unit="minutes",
         start_time=start,
         time_zone=computers_zone_name(),

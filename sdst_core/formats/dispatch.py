@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 
     Frames: TypeAlias = DataFrame | Series | Mapping[Any, DataFrame]
 
+_OF_TABLES_ONLY = ["machines", "reading", "first_week", "current", "leave_out", "previous"]
+_OF_TABLES_ONLY += ["predecessors", "successors", "waits", "costs"]
+
 
 def read(
     source: "FilePath | Frames",
@@ -53,6 +56,10 @@ def read(
     leave_out: str | Iterable[str] = (),
     keep: str | Iterable[str] = (),
     previous: str | None = None,
+    predecessors: str | Iterable[str] = (),
+    successors: str | Iterable[str] = (),
+    waits: str | Iterable[str] = (),
+    costs: "FilePath | Frames | Iterable[FilePath | Frames]" = (),
     date_order: str | None = None,
     hidden: str | None = None,
     reading: FilePath | None = None,
@@ -108,6 +115,14 @@ def read(
         What a question about a spreadsheet names, to be read as it stands.
     previous
         The header of the column that has the job before, in a list of setups.
+    predecessors, successors
+        The header of a column that names the jobs which must come before, or after, each row's.
+    waits
+        The header of a column of least waits between machines. ``"Paint=Drying"`` says that they
+        come after the machine Paint.
+    costs
+        What holds the changeovers' costs: a further file or frame, the name of a sheet, or the
+        header of a column in a list of setups.
     date_order
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that leave it open.
     hidden
@@ -160,16 +175,22 @@ def read(
         machines = next(csv.reader([machines], skipinitialspace=True), [])
     lines, unit = lines_option(lines), unit_of(time_unit)
     start, offset, zone = start_of(start_time, time_zone, date_order)
+    extra = _several(setups)
+    cost_names, cost_sources = _costs_among(_several(costs), [source, *extra])
+    extra += cost_sources
     of_tables = {
         "machines": tuple(str(machine).strip() for machine in machines),
         "first_week": first_week and str(first_week),
         "current": tuple(map(str, listed(current))),
         "leave_out": tuple(map(str, listed(leave_out))),
         "previous": previous,
+        "predecessors": tuple(map(str, listed(predecessors))),
+        "successors": tuple(map(str, listed(successors))),
+        "waits": tuple(map(str, listed(waits))),
+        "costs": cost_names,
     }
     given = {"shifts": shifts, "downtime": downtime, "uninterrupted": uninterrupted}
     calendar = {flag: entries for flag, one in given.items() if (entries := entries_in(one))}
-    extra = [setups] if holds_frames(setups) else listed(() if setups is None else setups)
     title = source if isinstance(source, str | os.PathLike) else TIMES
     if (name := benchmark_name(str(title))) and not os.path.isfile(title):  # noqa: PTH113 (it tolerates any name)
         if extra or format or index or rows or reading or any(of_tables.values()):
@@ -289,6 +310,26 @@ def with_copies(
         raise InputError(f"{source}: {error}") from None
 
 
+def _several(given: Any) -> list[Any]:
+    return [given] if holds_frames(given) else [*listed(() if given is None else given)]
+
+
+def _costs_among(costs: list[Any], sources: list[Any]) -> tuple[tuple[str, ...], list[Any]]:
+    """What the reader is to call the costs, and those of them that are further files or frames."""
+    files = {os.path.realpath(one) for one in sources if isinstance(one, str | os.PathLike)}
+    names, further = list[str](), list[Any]()
+    for one in costs:
+        if holds_frames(one):
+            further.append(one if isinstance(one, Mapping) else {"costs": one})
+            names += map(str, further[-1])
+        elif Path(str(one)).suffix and os.path.isfile(one):  # noqa: PTH113 (it tolerates any name)
+            further += [one] * (os.path.realpath(one) not in files)
+            names.append(Path(one).name)
+        else:
+            names.append(str(one))
+    return tuple(names), further
+
+
 def _writer_by_ending(registry: Registry, path: FilePath) -> Format | None:
     formats, ending = registry.components("format"), Path(path).suffix.lower()
     return next((one for one in formats if one.write and one.suffix == ending), None)
@@ -308,7 +349,7 @@ def _read_document(registry: Registry, document: Document, name: str | None) -> 
         instance = chosen.function(document)
         if not isinstance(instance, Problem):
             raise TypeError(f"it returned {instance!r}, not an Instance")
-    for name in ("machines", "reading", "first_week", "current", "leave_out", "previous"):
+    for name in _OF_TABLES_ONLY:
         if getattr(document, name) and not instance.reading:
             raise document.error(
                 f"--{name.replace('_', '-')} goes with CSV files and workbooks only"

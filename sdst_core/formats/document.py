@@ -66,6 +66,12 @@ class Document:
         The names of what is to be read as it stands, with no question.
     previous
         The header of the column that has the job before in a list of setups, or None.
+    predecessors, successors
+        The headers of the columns that name the jobs which come before, or after, each row's job.
+    waits
+        The columns of waits between machines, as the entries of ``--waits``.
+    costs
+        The names of the tables, or the headers of the columns, that hold the changeovers' costs.
     date_order
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates that leave it open. None if not given.
     hidden
@@ -102,6 +108,10 @@ class Document:
     leave_out: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     keep: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     previous: str | None = attrs.field(default=None, kw_only=True)
+    predecessors: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    successors: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    waits: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    costs: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     date_order: str | None = attrs.field(default=None, kw_only=True)
     hidden: str | None = attrs.field(default=None, kw_only=True)
     reading: "Document | None" = attrs.field(default=None, kw_only=True)

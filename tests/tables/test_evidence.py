@@ -99,7 +99,7 @@ DOUBTS = [
     (with_column("Palkka", *(1.5 * row[0] for row in TIMES)), "1.5 times 'Mix'"),
     (with_column("Mould release", *LIKE_TIMES, at=3), "may be a machine"),
     (with_column("Check weight", *LIKE_TIMES), "may be a machine"),
-    (with_column("After", "", "W-11", "", "W-11; W-13", "", ""), "precedence"),
+    (with_column("Previous", "", "W-11", "", "W-11; W-13", "", ""), "precedence"),
     (with_column("Edeltäjä", "", "W-11", "", "W-13", "", ""), "precedence"),
     (with_column("Cooling wait", *[60] * 6, at=3), "time lag"),
     (ORDERS.replace("Mix,Fill", "Line 1,Line 2"), "may be lines"),

@@ -239,7 +239,7 @@ def test_a_machine_with_no_setups_must_be_asked_for(tables):
         ([LINE, "from,to,time|*,*,5|Lime,Fig,"], "from 'Lime' to 'Fig' is missing"),
         (["Kettle|1,5|2,25"], "--decimal"),
         (["job,M1,M2,Gizmo|a,1,2,3"], "the others are numbered"),
-        ([LINE, "from,to,cost" + PAIRS], "has none among 'cost'"),
+        ([LINE, "from,to,cost" + PAIRS], "are costs, and no table gives their times"),
         ([LINE, "0,1|1,0"], "are for 2 jobs, but the times for 3"),
         ([LINE + "|Kiwi,3", MATRIX], "the job 'Kiwi' is missing"),
         ([",A,B|A,3,4|B,5,6"], "may be setups"),

@@ -48,6 +48,18 @@ QUESTIONS = {
         for name in ("Drying time", "Cooling", "Cure time", "Waiting")
     },
     "a wait in a list": ([with_column("Curing time", *range(12), table=LIST)], "time lag"),
+    "jobs under another header": (
+        [with_column("Needs", "", "W-11", *[""] * 4)],
+        "names other jobs",
+    ),
+    "an unknown predecessor": ([with_column("Predecessor", "W-9", *[""] * 5)], "which is no job"),
+    "a lag with no place": ([with_column("Lag", *LIKE_TIMES)], "between which two machines"),
+    "a wait at the end": ([with_column("Wait after Fill", *LIKE_TIMES)], "after the last machine"),
+    "waits that would be added": (
+        [with_column("Lag", *LIKE_TIMES, at=3, table=with_column("Wait after Mix", *LIKE_TIMES))],
+        "may add up",
+    ),
+    "costs with no times": ([ORDERS, f"Changeover cost|{MATRIX}"], "are costs"),
     "a percentage": ([with_column("Time efficiency (%)", *[60, 100] * 3)], "is a percentage"),
     "a yield": ([with_column("Yield", *[0.9, 0.8] * 3)], "is a percentage"),
     "a flag": ([with_column("On hold", *["yes", "no"] * 3)], "--leave-out yes"),

@@ -1,6 +1,7 @@
 """The template: what it writes comes back whole, and what people type into it is checked."""
 
 import datetime
+import itertools
 import random
 from fractions import Fraction
 from pathlib import Path
@@ -36,11 +37,16 @@ def content(problem):
             line.initial_setups[:, taken],
         ]
         times += [line.release_dates, line.due_dates[line.due_dates < 2**48], line.available_from]
+        times += [line.lags[taken]]
         times += [spans[:5] for spans in line.breaks]
         pairs = [pair for pair in line.forbidden_pairs.tolist() if taken[pair].all()]
         ends = [own.until and own.until * line.tick for own in calendars_of(line).hours]
         found += [[(one.astype(object) * line.tick).tolist() for one in times], taken.tolist()]
         found += [pairs, ends, extras_of(line).get("weights"), line.buffers, line.uninterrupted]
+        found += [line.precedence.tolist()]
+        if line.setup_costs is not None and taken.any():
+            costs = line.setup_costs[:, taken][..., taken], line.initial_setup_costs[:, taken]
+            found += [(one.astype(object) * line.cost_unit).tolist() for one in costs]
     return found
 
 
@@ -70,6 +76,10 @@ def random_problem(seed):
         labels = chance.choice([products // 2, packs, 2 * (products // 2) + packs, np.arange(n)])
         table = numbers.integers(9, size=(m, 10, 10))
         banned = np.argwhere((labels[:, None] == 1) & (labels == chance.choice([0, 1, 99])))
+        payers = chance.choice([np.ones(m), np.eye(m)[0], np.eye(m)[-1], np.zeros(m)])
+        costs = numbers.integers(9_000, size=(chance.choice([1, m]), 10, 10))
+        costs = costs * payers[:, None, None] / chance.choice([1, 8, 10**6])
+        has_costs = chance.random() < 0.6
         instance = Instance(
             numbers.integers(9, size=(4, m))[products] * sizes,
             table[:, labels][..., labels] * ~np.eye(n, dtype=bool),
@@ -81,6 +91,9 @@ def random_problem(seed):
             breaks=chance.choice([None, [[(4, 8), (160, 200)]] * m]),
             breaks_until=chance.choice([None, None, [9_000] * m]),
             uninterrupted=[chance.random() < 0.2 and unit != "hours"] * m,
+            lags=numbers.integers(3, size=(10, m - 1))[chance.choice([products, labels])] * 7,
+            setup_costs=costs[:, labels][..., labels] if has_costs else None,
+            initial_setup_costs=chance.choice([None, costs[:, 9, labels]]) if has_costs else None,
             **shared,
         )
         if instance.start_time and chance.random() < 0.7:
@@ -94,7 +107,8 @@ def random_problem(seed):
         return instance
 
     if chance.random() < 0.6:
-        return line()
+        pairs = {tuple(sorted(chance.sample(range(n), 2))) for _ in range(chance.randint(0, 4))}
+        return line().replace(precedence=pairs)
     eligible = [[True, one != 0] for one in chance.choice([products, packs])]
     return Plant({"North": line(), "South": line()}, eligible=eligible)
 
@@ -148,8 +162,10 @@ def test_turns_and_listed_shifts_come_back(tables, tmp_path, calendar, options):
 def test_the_template_is_ready_to_solve_and_explains_itself(sdst, with_reading, flags):
     assert sdst("template", "plan.xlsx", *flags).code == 0
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == SHEETS
-    assert all(any(cell.comment for cell in book[name][1]) for name in SHEETS[1:])
+    assert book.sheetnames == [*SHEETS[:-1], "Costs", SHEETS[-1]]
+    assert all(any(cell.comment for cell in book[name][1]) for name in book.sheetnames[1:])
+    noted = {cell.value for sheet in book for cell in sheet[1] if cell.comment}
+    assert noted >= ({"Wait after North/Mix"} if flags else {"Wait after Mix", "Predecessors"})
     assert all(book[name].data_validations.count for name in ("Orders", "Machines", "Calendar"))
     assert book["Calendar"].max_row == 4  # the holiday of all machines has one row
     result = sdst("solve", "plan.xlsx", "--strict", "--json").json
@@ -188,6 +204,71 @@ def test_what_a_planner_types(edited):
     assert instance.breaks[0][0].tolist() == [360, 390]
 
 
+ODD_NAMES = ["A", "B", "A, B", '"A", "B"', "Smith, J; Co", "[1]", "none", "0", "-", "=A1", "a b"]
+ODD_NAMES += ["1", "2", "1,2", 'say "hi"', "two\nlines", " padded ", "it's", "C (min)", "x|y"]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_predecessors_come_back_whatever_their_names(tmp_path, suffix):
+    groups = [*itertools.combinations(ODD_NAMES, 1), *itertools.combinations(ODD_NAMES, 2)]
+    later = [f"o{at}" for at in range(len(groups))]
+    pairs = [(one, job) for group, job in zip(groups, later, strict=True) for one in group]
+    names = ODD_NAMES + later
+    shop = Instance(np.ones((len(names), 1), int), job_names=names, precedence=pairs)
+    write(shop, path := tmp_path / f"shop{suffix}")
+    assert read(path).precedence.tolist() == shop.precedence.tolist()
+
+
+def test_attributes_do_not_become_constraints(tmp_path):
+    attributes = {"Predecessors": ["J1", None], "Wait after M0": [5, 5]}
+    for lags in (None, [[1], [2]]):
+        write(
+            shop := Instance([[1, 2], [3, 4]], attributes=attributes, lags=lags), tmp_path / "s.csv"
+        )
+        assert content(read(tmp_path / "s.csv")) == content(shop)
+
+
+def test_what_a_planner_types_about_waits_and_costs(edited):
+    instance = edited(
+        *("Wait after Mix", "Wait after Mix (h)"),
+        *(",A-101,", ',"a-101; A-102",'),
+        *(",Mix,,", ",Mix,Hazelnut,"),
+        *("all,nut,150", "Fill,plain,0,7,0\nall,nut,150"),
+    )
+    assert instance.lags[:, 0].tolist() == [0, 0, 1_800, 1_200, 1_800, 0]
+    assert instance.precedence.tolist() == [[0, 3], [1, 3]]
+    assert instance.setup_costs[:, 0, :3].tolist() == [[0, 45, 30], [0, 7, 0]]
+    assert instance.initial_setup_costs[:, :3].tolist() == [[150, 0, 120], [0, 0, 0]]
+
+
+def test_they_can_be_left_out(edited):
+    plant = edited(lines=2, leave_out=["Predecessors", "Wait after Mix", "Costs"])
+    assert [*extras_of(plant.lines[0], with_breaks=False)] == ["due_dates"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (("all,nut,150", "all,nut,much"), "the cost from 'nut' to 'plain' is 'much'"),
+        (("[Costs]\nMachine,From Family", "[Costs]\nMachine,From Colour"), "column 'Colour'"),
+    ],
+)
+def test_a_slip_in_the_costs_leaves_the_rest(edited, changes, cause):
+    instance = edited(*changes)
+    assert (instance.setup_costs, instance.digest()) == (None, edited().digest())
+    assert cause in instance.reading.unusable["setup_costs"]
+
+
+def test_a_plain_matrix_may_be_added_as_costs(tmp_path):
+    write(Instance([[1, 2], [3, 4]], job_names=["a", "b"]), path := tmp_path / "shop.xlsx")
+    book = openpyxl.load_workbook(path)
+    sheet = book.create_sheet("costs")
+    for row in (["from \\ to", "a", "b"], ["a", 0, 5], ["b", 7, 0]):
+        sheet.append(row)
+    book.save(path)
+    assert read(path).setup_costs.sum(axis=0).tolist() == [[0, 5], [7, 0]]
+
+
 def test_a_day_that_is_typed_over_a_time_is_asked_about(sdst):
     sdst("template", "plan.xlsx")
     book, before = openpyxl.load_workbook("plan.xlsx"), read("plan.xlsx")
@@ -208,11 +289,14 @@ def test_a_further_file_may_add_to_its_calendar(edited):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
+        ((",A-101,", ",A-1O1,"), "row 18, column G: 'Predecessors' names 'A-1O1', which is no"),
+        (("Wait after Mix", "Wait after Mixer"), "'Wait after Mixer' names no machine"),
+        (("Wait after Mix", "Wait after Fill"), "after the last machine, 'Fill'"),
         (("A-101,Natural", "A-101,Naturel"), "row 15, column B: .* no 'Naturel'"),
-        (("Customer", "Due date"), "column G: 'Due date' is none of"),
-        (("Customer", "Status"), "column G: 'Status' is none of"),
+        (("Customer", "Due date"), "column H: 'Due date' is none of"),
+        (("Customer", "Status"), "column H: 'Status' is none of"),
         (
-            ("Mix,Fill\n", "Mix,Fill,Wrap\n", "6,9\n", "6,9,4\n"),
+            ("after Mix\n", "after Mix,Wrap\n", "6,9,\n", "6,9,,4\n"),
             "'Wrap' is none of .* nor a machine",
         ),
         ((",Fill,,,", ",Filler,,,"), "the times have no column 'Filler'"),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sdst_core.for_formats import REMARK, Part
 from sdst_tables.building.assembly import Built
+from sdst_tables.building.costs import SETUP_COSTS
 from sdst_tables.building.jobs import KEYWORDS, ROLE_NAMES
 from sdst_tables.building.sources import Source
 from sdst_tables.layout.files import Files
@@ -23,7 +24,7 @@ def parts_of(built: Built, files: Files) -> Iterator[Part]:
             evidence = table.evidence or _STATED
             yield Part(block.place, block.header[0].text, model.UNUSED, None, evidence)
         else:
-            yield from _setups(source)
+            yield from _setups(source, built.unusable.get(SETUP_COSTS))
     for sheet, blocks, remarks in files.layouts:
         for block in blocks:
             if not any(
@@ -41,6 +42,7 @@ def _columns(source: Source, unusable: dict[str, str]) -> Iterator[Part]:
     for at, column in sorted(source.columns.items()):
         cause = unusable.get(KEYWORDS.get(column.role, ""))
         role = model.UNUSED if cause else ROLE_NAMES.get(column.role, column.role)
+        role += f" {column.machine}" * (role in model.WAITS and bool(column.machine))
         place = f"{block.place_of(at)} of {block.sheet.title!r}"
         evidence = cause or column.evidence or _STATED
         lines = [column.line] if column.line else source.table.lines
@@ -50,7 +52,7 @@ def _columns(source: Source, unusable: dict[str, str]) -> Iterator[Part]:
         yield Part(place, block.header[at].text, role, unit, evidence)
 
 
-def _setups(source: Source) -> Iterator[Part]:
+def _setups(source: Source, cost_fault: str | None) -> Iterator[Part]:
     table, block = source.table, source.block
     units = [*map(source.unit_of, source.having(model.TIME)), source.unit]
     sides = [block.names[at] for role in (model.FROM, model.TO) for at in source.having(role)]
@@ -65,7 +67,14 @@ def _setups(source: Source) -> Iterator[Part]:
     what += f", on {', '.join(table.machines)}" if table.machines else ""
     what += f", for the line {' and '.join(table.lines)}" if table.lines else ""
     what += "".join(f", for the lines in {block.names[at]!r}" for at in source.having(model.LINE))
-    yield Part(block.place, block.header[0].text, table.kind, units[0], what)
+    role, evidence = (model.UNUSED, cost_fault) if cost_fault else (model.COSTS, what)
+    if table.kind == model.COSTS:
+        yield Part(block.place, block.header[0].text, role, None, evidence)
+    else:
+        yield Part(block.place, block.header[0].text, table.kind, units[0], what)
+        for at in source.having(model.COST):
+            yield Part(block.place, block.names[at], role, None, evidence)
     unused = [block.names[at] for at in source.having(model.UNUSED)]
     unused += [f"row {row[0].row}" for row in source.rows.get(model.UNUSED, [])[:20]]
-    yield from (Part(block.place, one, model.UNUSED, None, "it holds no setups") for one in unused)
+    cause = f"it holds no {model.COSTS if table.kind == model.COSTS else model.SETUPS}"
+    yield from (Part(block.place, one, model.UNUSED, None, cause) for one in unused)

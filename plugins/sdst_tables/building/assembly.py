@@ -9,14 +9,17 @@ from sdst_core import Document, InputError, Instance, Plant
 from sdst_core.for_formats import MAX_LINES, split_diagonal
 from sdst_tables.aliases import Times
 from sdst_tables.building.attributes import attributes_of
+from sdst_tables.building.costs import SETUP_COSTS, CostedLine, cost_sources, costs_of
 from sdst_tables.building.date_columns import settle_dates
 from sdst_tables.building.dates import DateReader
 from sdst_tables.building.jobs import KEYWORDS, Jobs
+from sdst_tables.building.lags import lags_of
 from sdst_tables.building.layers import Layers
 from sdst_tables.building.line_records import LineRecords, line_records
 from sdst_tables.building.lines import Lines, machines_of
 from sdst_tables.building.locating import located
 from sdst_tables.building.machine_tables import describe_machines
+from sdst_tables.building.precedence import precedence_of
 from sdst_tables.building.records import TIMES, facts_of, job_records, machines_in
 from sdst_tables.building.setup_tables import labelled_tables, squares_in
 from sdst_tables.building.sources import Source
@@ -25,9 +28,10 @@ from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.files import Files
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Reading, Table
-from sdst_tables.remarks import ask, assume, is_kept, keeping, with_answers
+from sdst_tables.remarks import CostFault, ask, assume, in_full, is_kept, keeping
 from sdst_tables.sheets.cells import Cell, is_nothing
 from sdst_tables.words.labels import without_unit
+from sdst_tables.words.machine_names import LineMachines
 
 
 class Built(NamedTuple):
@@ -36,7 +40,7 @@ class Built(NamedTuple):
     lines: list[Jobs]
     sources: list[Source]
     unusable: dict[str, str]
-    """Why the dates or weights of these keywords were left out."""
+    """Why the dates, weights or costs of these keywords were left out."""
     carried: dict[str, str]
     """The unit that each group of times took over from another."""
 
@@ -49,6 +53,12 @@ class _Tables(NamedTuple):
     """With their legends."""
     elsewhere: list[str]
     """The machines of the whole plant."""
+    lines: Lines | None = None
+
+    @property
+    def machines(self) -> LineMachines:
+        names = self.jobs.machines
+        return LineMachines(names, [*map(self.jobs.label, names)], self.elsewhere)
 
 
 class _CodedLine(NamedTuple):
@@ -56,11 +66,12 @@ class _CodedLine(NamedTuple):
 
     jobs: Jobs
     processing: Times
+    lags: Times
     layers: Layers
 
 
 def built(reading: Reading, files: Files) -> Built:
-    """Due dates or weights that cannot be read are left out, since some objectives need none."""
+    """Due dates, weights or costs that cannot be read are left out: some objectives need none."""
     document, unusable = files.document, dict[str, str]()
     sources = [Source(table, block, files) for table, block in located(reading, files)]
     for source in sources if files.may_ask(reading) else ():
@@ -78,13 +89,17 @@ def built(reading: Reading, files: Files) -> Built:
         except UnusableColumnError as error:
             if document.start and error.keyword == "due_dates":
                 raise (error if error.answers else InputError(str(error))) from None
-            unusable[error.keyword] = with_answers(str(error), error.answers)
+            unusable[error.keyword] = in_full(error)
             del document.notes[first_note:]
+    count = reading.lines if isinstance(reading.lines, int) else len(lines)
+    precedence = precedence_of(lines, count, is_guess=not (reading.name or files.is_own))
+    if cause := _add_costs(keywords, tables_of_lines, cost_sources(sources), document):
+        unusable[SETUP_COSTS] = cause
+    for keyword, cause in unusable.items():
+        assume(document, f"the {keyword.replace('_', ' ')} are not used: {cause}")
     try:
-        attributes = {"attributes": attributes_of(lines, sources)}
-        problem = _problem(
-            reading, lines, [one | attributes for one in keywords], document.path.stem
-        )
+        shared = {"attributes": attributes_of(lines, sources), "precedence": precedence}
+        problem = _problem(reading, lines, [one | shared for one in keywords], document.path.stem)
     except InputError as error:
         raise document.error(str(error)) from None
     return Built(problem, lines, sources, unusable, reader.carried)
@@ -93,7 +108,8 @@ def built(reading: Reading, files: Files) -> Built:
 def _tables_of_lines(reading: Reading, files: Files, sources: list[Source]) -> list[_Tables]:
     of_jobs, lookups = _of_kind(sources, model.JOBS), _of_kind(sources, model.LOOKUP)
     others = _of_kind(sources, model.SETUPS, model.LEGEND)
-    of_jobs = of_jobs or [_line_of_zeros(_of_kind(sources, model.SETUPS), files)]
+    if not of_jobs:
+        of_jobs = [_line_of_zeros(_of_kind(sources, model.SETUPS) or cost_sources(sources), files)]
     has_lines = reading.names_lines
     for source in (one for one in (*of_jobs, *lookups, *others) if one.table.names_lines):
         if reading.lines:
@@ -116,8 +132,34 @@ def _tables_of_lines(reading: Reading, files: Files, sources: list[Source]) -> l
         one.label(m) for one in shares for m in one.machines
     ]
     return [
-        _Tables(one, [*lines.parts(others, str(one.line)).values()], machines) for one in shares
+        _Tables(one, [*lines.parts(others, str(one.line)).values()], machines, lines)
+        for one in shares
     ]
+
+
+def _add_costs(
+    keywords: list[dict[str, Any]], tables: list[_Tables], sources: list[Source], document: Document
+) -> str | None:
+    """It returns why that cannot be done."""
+    notes, lines = document.notes, tables[0].lines
+    first_note, costed = len(notes), []
+    fault = next(("".join(note) for note in notes if isinstance(note, CostFault)), None)
+    if fault or not sources:
+        return fault
+    try:
+        for source in (one for one in sources if one.table.names_lines and not lines):
+            raise source.block.error("these costs name lines, but the times do not")
+        if lines:
+            lines.check_names_in(sources)
+        for one, own in zip(tables, keywords, strict=True):
+            parts = [*lines.parts(sources, str(one.jobs.line)).values()] if lines else sources
+            costed.append(CostedLine(one.jobs, one.machines, parts, own))
+        for own, costs in zip(keywords, costs_of(costed), strict=True):
+            own.update(costs)
+    except InputError as error:
+        del notes[first_note:]
+        return in_full(error)
+    return None
 
 
 def _of_kind(sources: list[Source], *kinds: str) -> list[Source]:
@@ -134,10 +176,14 @@ def _keywords(
     """For each line's `Instance`. One reader takes all times, so they share a unit and a tick."""
     first, lines = tables_of_lines[0].jobs, list[_CodedLine]()
     document = files.document
-    for jobs, sources, elsewhere in tables_of_lines:
-        codes = np.array([*jobs.processing(reader)], dtype=np.int64).reshape(-1, 3)
-        tables = _of_kind(sources, model.SETUPS), _of_kind(sources, model.LEGEND)
-        lines.append(_CodedLine(jobs, codes, Layers(jobs, *tables, reader, elsewhere)))
+    for one in tables_of_lines:
+        jobs, machines = one.jobs, one.machines
+        processing, lags = (
+            np.array([*codes], dtype=np.int64).reshape(-1, 3)
+            for codes in (jobs.processing(reader), lags_of(jobs, reader, machines))
+        )
+        tables = _of_kind(one.setups, model.SETUPS), _of_kind(one.setups, model.LEGEND)
+        lines.append(_CodedLine(jobs, processing, lags, Layers(jobs, *tables, reader, machines)))
     _note_lacking_setups(lines, document)
     date_reader = _date_reader([line.jobs for line in lines], files, reader)
     dates = {
@@ -150,8 +196,6 @@ def _keywords(
     longest = max(len(line.jobs.machines) for line in lines)
     ticks, tick, unit = reader.scale(len(first.records) + longest)
     of_lines = [_of_line(line, ticks, has_times) for line in lines]
-    for keyword, cause in unusable.items():
-        assume(document, f"the {keyword.replace('_', ' ')} are not used: {cause}")
     shared = {
         "job_names": lines[0].layers.job_names,
         "families": first.families,
@@ -174,9 +218,10 @@ def _keywords(
 
 
 def _of_line(line: _CodedLine, ticks: Times, has_times: bool) -> dict[str, Any]:
-    jobs, codes, document = line.jobs, line.processing, line.jobs.document
-    processing = np.zeros((len(jobs.records), len(jobs.machines)), dtype=np.int64)
-    np.add.at(processing, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
+    jobs, document = line.jobs, line.jobs.document
+    processing, lags = np.zeros((2, len(jobs.records), len(jobs.machines)), dtype=np.int64)
+    for times, codes in ((processing, line.processing), (lags, line.lags)):
+        np.add.at(times, (codes[:, 0], codes[:, 1]), ticks[codes[:, 2]])
     setups = _without_diagonal(document, line.layers.keywords(ticks))
     if has_times and not processing[jobs.taken].all():
         document.notes.append(
@@ -187,6 +232,7 @@ def _of_line(line: _CodedLine, ticks: Times, has_times: bool) -> dict[str, Any]:
             _ask_about_zeros(jobs, processing, has_setups)
     return {
         "processing": processing,
+        "lags": lags[:, :-1],
         "setup_mode": jobs.modes(),
         "machine_names": jobs.machine_names,
         **jobs.buffers(),

@@ -42,7 +42,7 @@ def attributes_of(lines: list[Jobs], sources: list[Source]) -> Attributes:
 
 def _columns(sources: list[Source]) -> dict[Block, list[tuple[int, str]]]:
     """Of two tables that have the same header, the jobs' own holds."""
-    setups = [one.block for one in sources if one.table.kind == model.SETUPS]
+    setups = [one.block for one in sources if one.table.kind in model.OF_PAIRS]
     columns, kinds = defaultdict[Block, list[tuple[int, str]]](list), dict[str, str]()
     for kind in (model.JOBS, model.LOOKUP):
         for source in (one for one in sources if one.table.kind == kind):

@@ -18,7 +18,7 @@ from sdst_tables.building.records import (
     label_of,
     records_of,
 )
-from sdst_tables.building.times import PROCESSING, SETUPS, Entry, Scaling, TimeReader
+from sdst_tables.building.times import LAGS, PROCESSING, SETUPS, Entry, Scaling, TimeReader
 from sdst_tables.layout.blocks import keys_of
 from sdst_tables.readings import model
 from sdst_tables.remarks import QuestionError, leaving_out
@@ -103,6 +103,9 @@ class Jobs:
                     if is_blank(fact.cell.text):
                         raise fact.error(f"{what} is missing; write 0 for none")
                     yield job, machine, reader.code(self._entry(fact, job, what, SETUPS))
+
+    def wait(self, fact: Fact, job: int) -> Entry:
+        return self._entry(fact, job, f"the wait of {self._jobs[job]}", LAGS)
 
     def changeovers(self, reader: TimeReader) -> Iterator[tuple[int, int]]:
         """From a row of setups: each machine, with the code of its setup between any two jobs."""

@@ -67,7 +67,8 @@ class Lines:
             return None
         owners = {at: self._known.named(one.line) for at, one in source.columns.items() if one.line}
         others, line_at = [at for at in owners if owners[at] != line], source.one(model.LINE)
-        if others and {*source.having(*TIMES)} <= {*others} and source.table.kind != model.JOBS:
+        times = {*source.having(*TIMES)}
+        if times and times <= {*others} and source.table.kind != model.JOBS:
             return None
 
         def is_kept(role: str, row: Cells) -> bool:
@@ -124,7 +125,8 @@ def _lines_of(sources: list[Source]) -> list[str]:
     """A master may know more lines than the jobs name."""
     stated, texts = list[str](), list[str]()
     for source in sources:
-        stated += [*source.table.lines, *(one.line for one in source.columns.values() if one.line)]
+        columns = (one for one in source.columns.values() if one.role not in model.WAITS)
+        stated += [*source.table.lines, *(one.line for one in columns if one.line)]
         own = [cell.text for cell in _line_cells(source)]
         if source.table.kind == model.JOBS or not texts or EVERY_LINE & {*map(key, texts)}:
             texts += own

@@ -13,8 +13,8 @@ from sdst_tables.readings.model import (
     IGNORE,
     JOBS,
     MACHINES,
+    OF_PAIRS,
     OPEN,
-    SETUPS,
     UNUSED,
     Reading,
     Table,
@@ -36,9 +36,7 @@ def shaped(block: Block, table: Table) -> Block:
         raise block.error(f"this table has no row {table.header_row}, which is to be its header")
     block = block.with_rows(block.rows[table.header_row - 1 :])
     block = block if table.header else block.with_empty_header()
-    is_plain = table.kind in (MACHINES, OPEN, CLOSED) or (
-        table.kind == SETUPS and not table.is_list
-    )
+    is_plain = table.kind in (MACHINES, OPEN, CLOSED) or table.is_matrix
     return block if is_plain else block.with_captions()
 
 
@@ -56,7 +54,7 @@ def located(reading: Reading, files: Files) -> list[tuple[Table, Block]]:
         blocks = fitting(table, layouts)
         if not blocks and table.kind == JOBS:
             raise _missing_table(table, layouts, files.document)
-        shared = {block for other, block in found if (other.kind, table.kind) == (JOBS, SETUPS)}
+        shared = {block for other, block in found if other.kind == JOBS and table.kind in OF_PAIRS}
         blocks = [one for one in blocks if one not in taken] or [
             *filter(shared.__contains__, blocks)
         ]
@@ -87,7 +85,7 @@ def fitting(table: Table, layouts: Iterable[Layout]) -> list[Block]:
 def _order_of_choosing(table: Table) -> tuple[bool, bool, bool]:
     """The more exactly a section says which table it means, the sooner it chooses."""
     is_placed = bool(table.title or table.number or table.range)
-    return not is_placed, table.kind == IGNORE, table.kind == SETUPS and not table.is_list
+    return not is_placed, table.kind == IGNORE, table.is_matrix
 
 
 def _blocks_for(table: Table, layout: Layout) -> list[Block]:
@@ -105,7 +103,7 @@ def _likeness(table: Table, block: Block) -> float:
         return 0
     own = shaped(block, table)
     known = [name for name in table.columns if own.index_of(name) is not None]
-    if table.kind == SETUPS and not table.is_list:
+    if table.is_matrix:
         shape = shape_of(block, is_expected=True)
         is_matrix = squares_of(block) if table.by_position else shape and shape.to is None
         return 1 + 1_000 * bool(is_matrix) + len(known)

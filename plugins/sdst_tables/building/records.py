@@ -16,9 +16,10 @@ from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import LabelIndex, distinct, key, says, without_unit
 
 TIMES = (model.MACHINE, model.TIME)
-_OF_OPERATIONS = (model.TIME, model.SETUP, model.QUANTITY)
+_OF_OPERATIONS = (model.TIME, model.SETUP, model.QUANTITY, *model.PRECEDENCE)
 _NO_FACTS = (model.UNUSED, model.STEP, model.UNIT, model.LINE)
-_OPTIONAL = (model.KEY, model.RELEASE, model.DUE, model.WEIGHT, model.UNUSED)
+_OPTIONAL = [model.KEY, model.RELEASE, model.DUE, model.WEIGHT, model.UNUSED]
+_OPTIONAL += [*model.PRECEDENCE, *model.WAITS]
 _LABELS = (model.JOB, model.PRODUCT, model.FAMILY, model.LABEL, model.KEY)
 
 
@@ -27,7 +28,7 @@ class Fact(NamedTuple):
     source: Source
     at: int
     machine: str | None
-    """Whose time, setup or quantity it is."""
+    """Whose time, setup or quantity it is. In a list, that of its row."""
     row: Cells | None = None
 
     @property
@@ -146,6 +147,7 @@ def _from_list(source: Source, rows: list[Cells], used: list[int]) -> list[Recor
     cells = {key(row[machine_at].text): row[machine_at] for row in rows[::-1]}
     names = {name: label_of(source, cells[name], "machine") for name in route}
     of_operations = source.having(*_OF_OPERATIONS)
+    of_operations += [at for at in source.having(*model.WAITS) if not source.columns[at].machine]
     of_jobs = [at for at in used if at != machine_at and at not in of_operations]
     return [
         [
@@ -189,7 +191,7 @@ def _agreed(source: Source, rows: Iterable[Cells], at: int) -> Fact:
 
 
 def join(records: list[Record], lookup: Source) -> list[Fact | None]:
-    """Only the rows that some job needs are read. A job may lack dates and weights.
+    """Only the rows that some job needs are read. A job may lack dates, weights and the like.
 
     It returns each job's label that is missing, which is allowed in what is said of one line.
     """

@@ -48,13 +48,15 @@ class SetupCollector:
     label of what a machine made last, from which its first setup leads.
     """
 
+    noun = "setup"
+
     def __init__(
         self,
+        reader: TimeReader,
         labels: list[str],
         taken: list[int],
         what: str,
         machines: LineMachines,
-        reader: TimeReader,
         held: dict[int, str],
     ) -> None:
         self._labels, self._what, self._machines = labels, what, machines.labels
@@ -116,6 +118,26 @@ class SetupCollector:
     def result(self) -> Setups:
         for machine in self._sources:
             self._fill_defaults(machine)
+        chosen, served = self._of_each_machine()
+        if self._spare:
+            spare = listed(self._spare).replace("' and '", "' or '")
+            self._notes.append(f"no job is {spare}; those {self.noun}s are unused")
+        jobs = [self._index[key(label)] for label in self._labels]
+        origins = [self._held.get(machine, START) for machine in range(len(chosen))]
+        return Setups(
+            chosen[:, jobs][:, :, jobs],
+            chosen[range(len(chosen)), origins][:, jobs],
+            np.argwhere(self._forbidden[jobs][:, jobs] & ~np.eye(len(jobs), dtype=bool)),
+            served,
+            self._what != "job",
+        )
+
+    def forbidden_after_held(self, machine: int) -> list[str]:
+        after = np.flatnonzero(self._forbidden[self._held[machine]])
+        return [self._names[at] for at in after.tolist() if at not in self._never_after]
+
+    def _of_each_machine(self) -> tuple[NDArray[np.int32], set[int]]:
+        """The complete codes, and the machines that the tables are about."""
         named = self._sources.keys() - {EVERY}
         if named and EVERY in self._sources:
             if not self._is_wild:
@@ -129,23 +151,9 @@ class SetupCollector:
             }
         for machine in range(len(self._machines)) if named else [EVERY]:
             self._complete(machine)
-        if self._spare:
-            spare = listed(self._spare).replace("' and '", "' or '")
-            self._notes.append(f"no job is {spare}; those setups are unused")
-        chosen = self._codes[:EVERY] if named else self._codes[[EVERY] * len(self._machines)]
-        jobs = [self._index[key(label)] for label in self._labels]
-        origins = [self._held.get(machine, START) for machine in range(len(chosen))]
-        return Setups(
-            chosen[:, jobs][:, :, jobs],
-            chosen[range(len(chosen)), origins][:, jobs],
-            np.argwhere(self._forbidden[jobs][:, jobs] & ~np.eye(len(jobs), dtype=bool)),
-            self._sources.keys() - {EVERY} if named else set(range(len(self._machines))),
-            self._what != "job",
-        )
-
-    def forbidden_after_held(self, machine: int) -> list[str]:
-        after = np.flatnonzero(self._forbidden[self._held[machine]])
-        return [self._names[at] for at in after.tolist() if at not in self._never_after]
+        if named:
+            return self._codes[:EVERY], self._sources.keys() - {EVERY}
+        return self._codes[[EVERY] * len(self._machines)], set(range(len(self._machines)))
 
     def _machine(self, table: SetupTable, cell: Cell) -> list[int]:
         """The index of the machine in a cell, as a list that is empty if another line has it."""
@@ -171,7 +179,7 @@ class SetupCollector:
         if self._machine_names.is_elsewhere(name):
             return []
         if (named := self._machine_names.named(name)) is None:
-            cause = f"the reading gives these setups to {name!r}"
+            cause = f"the reading gives these {self.noun}s to {name!r}"
             raise table.block.error(f"{cause}, but the machines are {listed(self._machines)}")
         return [named]
 
@@ -292,7 +300,7 @@ class SetupCollector:
         where = "" if machine == EVERY else f" on {self._machines[machine]!r}"
         words = {START: "the start", ANY: f"any {self._what}"}
         source, target = (words.get(at) or repr(self._names[at]) for at in (origin, to))
-        return f"the setup from {source} to {target}{where}"
+        return f"the {self.noun} from {source} to {target}{where}"
 
     def _unknown(self, block: Block, cell: Cell) -> InputError:
         return block.error(f"the table of times has no {self._what} {cell.text!r}", cell)

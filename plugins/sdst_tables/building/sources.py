@@ -24,7 +24,7 @@ class Source:
     def __init__(self, table: Table, block: Block, files: Files) -> None:
         self.table, self.block = table, shaped(block, table)
         self._files, self._unshaped = files, block
-        self.is_matrix = table.kind == model.SETUPS and not table.is_list
+        self.is_matrix = table.is_matrix
         self.is_of_a_line = False
         self.columns: dict[int, Column] = {}
         for name, column in table.columns.items():
@@ -41,6 +41,7 @@ class Source:
                 "of several columns of units, each time names its own by unit_in", shared[1]
             )
         timed = self.having(*model.TIMED_ROLES, model.BEGIN, model.END, model.DURATION)
+        timed = [at for at in timed if not self._is_a_wait_with_a_unit(at)]
         self._units_at = {at: one for at in timed for one in shared} | named
         self._values = {  # -1 stands for any column that has no role
             at: {key(old): new for old, new in (table.values | column.values).items()}
@@ -57,6 +58,9 @@ class Source:
             for role, rows in self.rows.items()
         }
         return part
+
+    def read_as(self, table: Table) -> "Source":
+        return Source(table, self._unshaped, self._files)
 
     def take_as_days(self, columns: list[int]) -> None:
         for at in columns:
@@ -136,9 +140,14 @@ class Source:
     def _filled_columns(self) -> list[int]:
         """A stack of matrices may name each machine once, and a list of times each job."""
         marked = [at for at, column in self.columns.items() if column.fill_down]
-        if self.table.is_list and self.table.kind != model.SETUPS:
+        if self.table.is_list and self.table.kind not in model.OF_PAIRS:
             return marked + (self.having(model.JOB, model.KEY) or self.having(model.PRODUCT))
         return marked + self.having(model.MACHINE) * self.is_matrix
+
+    def _is_a_wait_with_a_unit(self, at: int) -> bool:
+        """Then a column of units is for the work alone."""
+        column = self.columns[at]
+        return column.role in model.WAITS and bool(self.block.unit_of(at))
 
     def _filled_down(self, row: Cells, above: Cells) -> Cells:
         for at in self._filled_columns:

@@ -1,6 +1,7 @@
 """Bringing all the times of a reading to one unit, and to whole ticks."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
@@ -15,13 +16,13 @@ from sdst_tables.sheets.cells import Cell, Sheet, Typed
 from sdst_tables.sheets.numbers import AmbiguousMarkError, Amount, amount_of, evident_mark, fault_of
 from sdst_tables.words.units import CLOCK_UNITS
 
-PROCESSING, SETUPS = "processing", "setups"
+_LENGTHS = PROCESSING, SETUPS, LAGS = "processing", "setups", "lags"
 # How the setups may compare with the processing, if one is to share the other's unit unasked.
 _LIKELY_RATIOS = (1 / 40, 8)
 _UNIT_ANSWERS = [
     Answer({"time_unit": unit}, f"takes plain numbers as {unit}") for unit in ("minutes", "hours")
 ]
-_GROUP_NAMES = {PROCESSING: "times", "available_from": "dates of availability"}
+_GROUP_NAMES = {PROCESSING: "times", LAGS: "waits", "available_from": "dates of availability"}
 
 
 class UnusableColumnError(QuestionError):
@@ -47,7 +48,7 @@ class Entry(NamedTuple):
     sheet: Sheet
     what: str
     group: str
-    """PROCESSING, SETUPS, or the keyword of `Instance` for a date."""
+    """The keyword of `Instance` that it is for, such as PROCESSING."""
     unit: str | None = None
     """From the header, a title or a name."""
     scaling: Scaling | None = None
@@ -104,13 +105,17 @@ class TimeReader:
             raise entry.error(fault.replace("a time", "a number"))
         return self._amount(entry._replace(cell=entry.cell._replace(text=text))).value
 
+    def plain_numbers(self) -> Iterator[tuple[Entry, Fraction]]:
+        """In the order of their codes, if the entries are no times."""
+        return ((entry, self.plain_number(entry)) for entry in self._entries)
+
     def scale(self, path_length: int) -> Scale:
         entries, amounts = self._entries, [*map(self._amount, self._entries)]
         units = self._units(amounts)
         unit = self._unit_of_results(units, amounts)
         values = simplified([amount.value for amount in amounts], self.notes)
         values = [self._converted(*one, unit) for one in zip(entries, values, units, strict=True)]
-        is_time = np.array([entry.group in (PROCESSING, SETUPS) for entry in entries], dtype=bool)
+        is_time = np.array([entry.group in _LENGTHS for entry in entries], dtype=bool)
         times, dates = ([values[at] for at in np.flatnonzero(one)] for one in (is_time, ~is_time))
         scaled, tick = in_ticks(times, dates, self.notes, path_length)
         ticks = np.zeros(len(entries) + 1, dtype=np.int64)
@@ -142,7 +147,7 @@ class TimeReader:
             if not (bare := [at for at in own if not units[at] and amounts[at].value]):
                 continue
             is_time = group in (PROCESSING, SETUPS)
-            like = [at for at in own if units[at] and is_time] or [
+            like = [at for at in own if units[at] and group in _LENGTHS] or [
                 at
                 for at, entry in enumerate(entries)
                 if units[at] and entry.group in (PROCESSING, SETUPS if is_time else PROCESSING)
@@ -165,15 +170,17 @@ class TimeReader:
         if {first.group, other.group} == {PROCESSING, SETUPS}:
             low, high = _LIKELY_RATIOS
             is_unlikely = not low <= (ratio if first.group == SETUPS else 1 / ratio) <= high
+        elif first.group == LAGS != other.group:
+            is_unlikely = ratio < _LIKELY_RATIOS[0]
         elif first.group == other.group:  # a few cells may name a unit because theirs is another
             is_unlikely = len(bare) > len(like) and not any(self._entries[at].unit for at in like)
         if all(amounts[at].is_clock and not self._entries[at].unit for at in like):
             known = ["h:mm; write them all alike"]
-        elif first.group not in (PROCESSING, SETUPS) and len(known) == 1 and not self._may_carry:
+        elif first.group not in _LENGTHS and len(known) == 1 and not self._may_carry:
             return known[0]
         elif len(known) == 1 and not is_unlikely and self._may_carry:
             what = _GROUP_NAMES.get(first.group, first.group.replace("_", " "))
-            kind = Assumed if {first.group, other.group} == {PROCESSING, SETUPS} else Unattested
+            kind = Assumed if other.group != first.group in _LENGTHS else Unattested
             some = "some" if first.group == other.group else "the"
             self.notes.append(kind(f"{some} {what} name no unit, and are taken as {known[0]} too"))
             return known[0]
@@ -211,7 +218,7 @@ class TimeReader:
         value = self._scaled(entry, entry.scaling, value) if entry.scaling else value
         if unit and to and unit != to:
             value *= Fraction(SECONDS_IN[unit], SECONDS_IN[to])
-        limit = MAX_TIME if entry.group in (PROCESSING, SETUPS) else MAX_DATE
+        limit = MAX_TIME if entry.group in _LENGTHS else MAX_DATE
         if abs(value) > limit:
             raise entry.error(f"is {entry.cell.text}, above the limit of {limit:,}")
         return value

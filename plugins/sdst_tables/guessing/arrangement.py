@@ -10,6 +10,7 @@ from sdst_tables.guessing.views import Origin, View
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.directions import rows_are
 from sdst_tables.layout.files import NO_TABLE
+from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.layout.setup_shapes import Shape, is_bare_matrix, shape_of
 from sdst_tables.layout.squares import squares_of
 from sdst_tables.readings import model
@@ -183,10 +184,8 @@ def _may_be_legend(block: Block) -> bool:
 
 
 def _may_be_a_machine(block: Block, at: int) -> bool:
-    return block.meaning(at) not in (
-        Meaning.ATTRIBUTE,
-        *DATE_ROLES,
-    )
+    is_other = block.meaning(at) in (Meaning.ATTRIBUTE, *DATE_ROLES)
+    return not (is_other or role_among_jobs(block, at))
 
 
 def _fit(block: Block, labels: set[str]) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sdst_tables.guessing.label_columns import label_columns
 from sdst_tables.layout.blocks import Block, keys_of, overlap
+from sdst_tables.layout.roles import asked_place, role_among_jobs
 from sdst_tables.readings.model import (
     BY_COLUMNS,
     DUE,
@@ -108,6 +109,10 @@ def roles_of(block: Block, known: Known) -> dict[int, Role]:
     roles = {at: Role(MACHINE, "--machines names it", meanings[at]) for at in asked}
     left_out = (at for at in range(1, len(meanings)) if block.is_left_out(at) and at not in asked)
     roles |= dict.fromkeys(left_out, Role(UNUSED, LEFT_OUT))
+    for at in (at for at in range(1, len(meanings)) if at not in roles):
+        stated = role_among_jobs(block, at)
+        if stated and (at not in known.machines or asked_place(block, at) is not None):
+            roles[at] = Role(stated, "its header or a flag says so")
     if block.line_at is not None:
         roles[block.line_at] = Role(LINE, "--lines names it")
     free = [at for at in range(len(meanings)) if at not in {*roles, *known.machines, *in_list}]

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 from sdst_tables.guessing.columns import Role, has_lines, machines_answer
 from sdst_tables.guessing.evidence import FAR_APART, FEWEST_ROWS, Numbers
+from sdst_tables.guessing.pieces import machine_in
+from sdst_tables.guessing.waits import wait_answers
 from sdst_tables.layout.blocks import Block
 from sdst_tables.readings.model import MACHINE
 from sdst_tables.remarks import QuestionError, Unattested, listed
 from sdst_tables.sheets.cells import is_count, is_numeric
 from sdst_tables.sheets.numbers import fault_of
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import number_in, says, stem, words_of
+from sdst_tables.words.labels import number_in, says, stem, without_unit, words_of
 from sdst_tables.words.meanings import Meaning, heads_wait
 
 _OF_ONE_TIME = vocabulary.ACTUAL | vocabulary.PLANNED | vocabulary.ESTIMATES | vocabulary.FIGURES
@@ -41,11 +43,15 @@ def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> N
     for suspects, cause in _doubts(block, roles, machines, certain):
         if suspects := [at for at in suspects if at not in certain]:
             names = listed(block.names[at] for at in suspects)
+            others = {
+                at: machine_in(block, at) or without_unit(block.header[at].text)
+                for at in machines
+                if at not in suspects
+            }
             raise QuestionError(
                 block.error(f"{names} may be no machine, as {cause}", block.header[suspects[0]]),
-                machines_answer(
-                    block, [at for at in machines if at not in suspects], "leaves it out"
-                ),
+                *wait_answers(block, suspects, others),
+                machines_answer(block, others, "leaves it out"),
                 machines_answer(block, machines, "reads it as one"),
             )
 
@@ -98,7 +104,7 @@ def _doubts(
     yield meaning(Meaning.SETUP), "its header names a setup, but no one machine for it"
     lags = [at for at in meaning(Meaning.DOUBTFUL) if says(block.heading(at), vocabulary.LAG)]
     lags += [at for at in machines if heads_wait(block.heading(at)) and at not in lags]
-    yield lags * (len(machines) > 1), "its header may name a time lag, which is not supported"
+    yield lags * (len(machines) > 1), "its header may name a time lag"
     yield from (([at], roles[at].doubt) for at in machines if roles[at].doubt)
     yield meaning(Meaning.DOUBTFUL), "its header may name something else"
     if certain:

@@ -12,9 +12,9 @@ from sdst_tables.guessing.line_parts import NO_PARALLEL_MACHINES, lines_of_colum
 from sdst_tables.guessing.long_times import heads_stations
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
-from sdst_tables.readings.model import JOB, MACHINE, UNUSED
+from sdst_tables.readings.model import MACHINE, UNUSED
 from sdst_tables.remarks import QuestionError, listed
-from sdst_tables.sheets.cells import is_blank, is_nothing, is_numeric, whole_numbers
+from sdst_tables.sheets.cells import is_nothing, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says, stem, words_of
 from sdst_tables.words.line_names import heads_lines, is_a_line, line_in
@@ -78,11 +78,7 @@ def check_is_flow_line(block: Block, roles: dict[int, Role], has_steps: bool) ->
             else:
                 cause += " or lines"
                 answers.insert(0, by_column(block.names[at]))
-        elif _orders_jobs(block, at, roles):
-            cause = "names jobs that must come first, but such precedence is not supported"
-        else:
-            continue
-        raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), *answers)
+            raise QuestionError(block.error(f"{heading!r} {cause}", block.header[at]), *answers)
     if block.sheet.document.lines != model.BY_COLUMNS or block.line_cell:
         _check_are_in_series(block, machines, has_steps)
 
@@ -179,20 +175,3 @@ def _assigns(block: Block, at: int, role: Role, others: list[int]) -> bool:
     if is_short and key(heading) in vocabulary.PLANT_LINE and min(whole_numbers(cells)) == 1:
         return True
     return is_short and Numbers(block).ratio(at, others) > 2
-
-
-def _orders_jobs(block: Block, at: int, roles: dict[int, Role]) -> bool:
-    """Whether its cells hold other jobs' labels."""
-    job_at = next(column for column, role in roles.items() if role.name == JOB)
-    jobs, cells = keys_of(block.column(job_at)), block.column(at)
-    filled = [row for row in block.body if not is_nothing(row[at].text) or row[at].text in jobs]
-    is_headed = says(block.header[at].text, vocabulary.PRECEDENCE)
-    has_gaps = any(is_blank(cell.text) for cell in cells)
-    if not filled or not (is_headed or (has_gaps and len(filled) > is_numeric(cells))):
-        return False
-    for row in filled:
-        text = key(row[at].text)
-        named = {text} if text in jobs else set(re.split(r"\s*[,;|+ ]\s*", text.strip("[]")))
-        if not named <= jobs - {key(row[job_at].text)}:
-            return False
-    return True

@@ -7,6 +7,7 @@ from sdst_core.for_formats import MAX_LINES
 from sdst_tables.guessing import joins, leftovers
 from sdst_tables.guessing.arrangement import Arrangement, arranged, timed_heads
 from sdst_tables.guessing.calendars import add_calendar_tables
+from sdst_tables.guessing.costs import CostsGuess
 from sdst_tables.guessing.current import ask_what_is_held, table_of_machines
 from sdst_tables.guessing.foreign_shops import check_no_routes
 from sdst_tables.guessing.jobs import JobsGuess
@@ -22,16 +23,14 @@ from sdst_tables.guessing.setups import (
     explain_values,
     give_lines,
     give_machines,
-    holds_costs,
     legend_for,
 )
 from sdst_tables.guessing.views import View, plain_view, wide_view
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
 from sdst_tables.layout.squares import squares_of
-from sdst_tables.placing import with_places
 from sdst_tables.readings import model
-from sdst_tables.readings.model import Reading, Table
+from sdst_tables.readings.model import Table
 from sdst_tables.remarks import Answer, QuestionError, ask, assume, keeping
 from sdst_tables.sheets.cells import looks_numeric
 from sdst_tables.words.line_names import EVERY_LINE, LineNames
@@ -49,7 +48,7 @@ class Guesser:
         self._names = Names(MachineNames({}), LineNames(()))
         self._jobs_guess: JobsGuess | None = None
 
-    def reading(self) -> Reading:
+    def tables(self) -> list[tuple[Table, Block]]:
         files = self._files
         own, *given = map(self._blocks_in, (self._document, *self._document.setups))
         check_no_routes(own)
@@ -62,21 +61,22 @@ class Guesser:
         else:
             guesses = self._setups(found)
             names = set().union(*(guess.labels for guess in guesses))
-            self._describe(guesses, None)
+            self._describe(CostsGuess(guesses, files, has_times=False), None)
+        machines = [*self._jobs_guess.machines.values()] if self._jobs_guess else []
         for other in self._others:
             rivals = found.times and timed_heads(other) & timed_heads(found.times)
             is_chosen = bool(rivals) and self._document.index is not None
             cause = joins.why_not_joined(other, names, is_given=other not in own)
             leftovers.ask_about_closed_jobs(other, files, names)
-            self._tables.append((leftovers.left_over(other, files, cause, is_chosen), other))
-        machines = [*self._jobs_guess.machines.values()] if self._jobs_guess else []
+            table = leftovers.left_over(other, files, cause, is_chosen, machines)
+            self._tables.append((table, other))
         for table, block in self._tables:
             leftovers.ask_about_columns(table, block, machines)
         leftovers.ask_about_remarks(files, machines)
         if any(table.kind == model.SETUPS for table, _ in self._tables):
             ask_what_is_held(self._tables, files, found.setup_labels)
         add_calendar_tables(self._tables, files, self._names.machines, self._all_lines())
-        return with_places(self._tables, files)
+        return self._tables
 
     def _blocks_in(self, document: Document) -> list[Block]:
         """Without the tables of machines, which it enters."""
@@ -95,18 +95,20 @@ class Guesser:
         if line_header(self._document) and not jobs.block.line_cell:
             cause = f"the table with the column {self._document.lines!r} does not match these jobs"
             raise found.times.error(f"{cause}; it needs a column with their names or products")
-        guesses = self._without_costs(self._setups(found))
+        costs = CostsGuess(self._setups(found), self._files, has_times=True)
+        guesses = costs.setups
         # Where some setups are for a whole line, the others do not name all machines.
         are_named = not any(one.own_lines and not one.machines for one in guesses)
-        jobs.give_roles(set().union(*(guess.machines for guess in guesses if are_named)))
+        certain = set().union(*(guess.machines for guess in guesses if are_named))
+        jobs.give_roles(certain, set().union(*(guess.labels for guess in guesses)))
         try:
             jobs.check(has_setups=bool(guesses))
         except QuestionError as question:  # the guess goes on, so that there is a draft
             ask(self._document, question, *question.answers)
         jobs.describe()
-        self._describe(guesses, jobs)
+        self._describe(costs, jobs)
         if self._stack:
-            self._stack.hand_back([guess.table for guess in guesses])
+            self._stack.hand_back([guess.table for guess in (*guesses, *costs.others)])
         for table, block in self._tables:
             if table.kind in (model.JOBS, model.LOOKUP):
                 _state_unit(table, block, self._files)
@@ -196,22 +198,16 @@ class Guesser:
                 guesses.append(kind(block, shape, names, self._files))
         return guesses
 
-    def _without_costs(self, guesses: list[SetupGuess]) -> list[SetupGuess]:
-        is_only = len(guesses) == 1
-        costs = [
-            one for one in guesses if not isinstance(one, ListGuess) and holds_costs(one, is_only)
-        ]
-        if costs and costs == guesses:
-            cause = "these changeovers are costs, and no table gives their times"
-            costs[0].block.ask(cause, None)
-            return guesses
-        for guess in costs:
-            assume(self._document, f"the table at {guess.found.place} is not used: it holds costs")
-            self._tables.append((Table(model.IGNORE, evidence="it holds costs"), guess.found))
-        return [guess for guess in guesses if guess not in costs]
-
-    def _describe(self, guesses: list[SetupGuess], jobs: JobsGuess | None) -> None:
+    def _describe(self, costs: CostsGuess, jobs: JobsGuess | None) -> None:
         small = [other for other in self._others if len(other.body) < 100]
+        self._describe_pairs(costs.setups, jobs, small)
+        costs.describe(lambda guesses: self._describe_pairs(guesses, jobs, []))
+        self._tables += [(guess.table, guess.found) for guess in (*costs.setups, *costs.others)]
+
+    def _describe_pairs(
+        self, guesses: list[SetupGuess], jobs: JobsGuess | None, small: list[Block]
+    ) -> None:
+        """`small` are the tables that may explain their codes."""
         codes = {code for one in small for code in keys_of(one.column(0))}
         for guess in guesses:
             guess.describe(jobs.link(guess) if jobs else set(), codes)
@@ -230,7 +226,6 @@ class Guesser:
                 machines = machines_on(jobs.block, jobs.machines, own[0].table.lines)
                 give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))
                 ask_about_machines(own, machines, jobs.block)
-        self._tables += [(guess.table, guess.found) for guess in guesses]
 
 
 def _view_of(times: Block, setup_labels: set[str], jobs_expected: int | None) -> View:
@@ -243,7 +238,7 @@ def _state_unit(table: Table, block: Block, files: Files) -> None:
     columns = {
         at: column
         for name, column in table.columns.items()
-        if column.role in (model.TIME, model.SETUP)
+        if column.role in (model.TIME, model.SETUP, *model.WAITS)
         or (column.role == model.MACHINE and not table.is_list)
         if (at := own.index_of(name)) is not None
     }

@@ -14,9 +14,11 @@ from sdst_tables.guessing.line_jobs import (
     read_zeros_as_bars,
 )
 from sdst_tables.guessing.pieces import Pieces, machine_in, paired_setups
+from sdst_tables.guessing.precedence import ask_about_precedence, names_other_jobs
 from sdst_tables.guessing.rows import RowRoles
 from sdst_tables.guessing.setup_tables import SetupGuess
 from sdst_tables.guessing.views import View, is_filled
+from sdst_tables.guessing.waits import wait_column
 from sdst_tables.guessing.weighing import weighed
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.readings import model
@@ -28,6 +30,7 @@ from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem, wit
 from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
+from sdst_tables.words.precedence import role_above_names
 
 _LABELS = (model.JOB, model.FAMILY)
 _IN_SHIFTS = re.compile(r"(?i)([(\[_]|\bin |^)(shifts|schichten|turnos)\b|[(\[]shift[)\]]")
@@ -57,10 +60,15 @@ class JobsGuess:
     def labels(self) -> set[str]:
         return {label for at in self._having(*_LABELS) for label in keys_of(self.block.column(at))}
 
-    def give_roles(self, certain: set[int]) -> None:
-        """`certain` are the columns that the setups name as machines."""
+    def give_roles(self, certain: set[int], labels: set[str]) -> None:
+        """`certain` are the columns that the setups name as machines.
+
+        `labels` are the setups' own, without those of the costs.
+        """
         self._certain |= certain
-        self._roles = roles_of(self.block, Known(self._setup_labels, self._certain))
+        labels = _with_padded(labels, self.block) or self._setup_labels
+        self._roles = roles_of(self.block, Known(labels, self._certain))
+        self._find_precedence()
         if not self._document.machines:
             self._roles = weighed(
                 self.block, self._roles, self._certain | self._listed, self._headed_as_lines
@@ -106,6 +114,9 @@ class JobsGuess:
             self.machines[at] = self._columns[at].machine or header or self._view.name_of(at)
         for at, run in self._setups.items():
             self._columns[at].machine = self.machines[run]
+        for at in self._having(model.WAIT_AFTER):
+            has_precedence = bool(self._having(*model.PRECEDENCE))
+            self._columns[at] = wait_column(block, at, self.machines, has_precedence)
         for at in self._pieces.used:
             self._columns[at] = Column(model.QUANTITY, evidence="the times are for a part of it")
         for at in self._having(model.QUANTITY):
@@ -143,8 +154,8 @@ class JobsGuess:
             at for at in self._having(model.FAMILY) if self._roles[at].meaning is Meaning.SETUP
         ]
         usual = (keyed if labels else None) or self._having(model.JOB)
-        at = usual[0]
-        if labels and labels.isdisjoint(keys_of(block.column(at))):
+        own = keys_of(block.column(at := usual[0]))
+        if labels and (labels.isdisjoint(own) or not (guess.has_times or own <= labels)):
             free = self._having(model.UNUSED, *_LABELS)
             at = next((one for one in free if set() < keys_of(block.column(one)) <= labels), at)
             at = at if labels & keys_of(block.column(at)) or guess.table.is_list else usual[0]
@@ -172,6 +183,24 @@ class JobsGuess:
     def _having(self, *names: str) -> list[int]:
         return [at for at, role in self._roles.items() if role.name in names]
 
+    def _find_precedence(self) -> None:
+        """In the columns whose headers leave it open."""
+        block, job_at = self.block, self._having(model.JOB)[0]
+        found = [
+            at
+            for at in self._having(model.UNUSED, model.MACHINE, model.RELEASE)
+            if at and not block.is_left_out(at) and at not in self._certain | self._listed
+            if self._roles[at].name != model.MACHINE or not self._document.machines
+            if names_other_jobs(block, at, job_at, bool(self._view.table.leave_out))
+        ]
+        for at in found:
+            role = role_above_names(block.heading(at))
+            if role and len(found) == 1 and not is_numeric(block.column(at)):
+                self._roles[at] = Role(role, "its header says so, and it names other jobs")
+            else:
+                ask_about_precedence(block, at)
+                self._roles[at] = Role(model.UNUSED, "it names other jobs")
+
     def _column(self, at: int, role: Role) -> Column:
         heading = self.block.header[at].text
         is_product = says(heading, vocabulary.PRODUCT | vocabulary.FAMILY)
@@ -187,7 +216,8 @@ class JobsGuess:
         block, units = self.block, self._having(model.UNIT)
         for at in units:
             words = set(stem(block.heading(at)).split()) - {"uom", "einheit"}
-            timed = [one for one in self._having(model.MACHINE, model.SETUP) if one < at]
+            timed = self._having(model.MACHINE, model.SETUP, model.WAIT_AFTER)
+            timed = [one for one in timed if one < at]
             if timed and (len(units) > 1 or words & {*stem(block.heading(max(timed))).split()}):
                 self._columns[max(timed)].unit_in = self._view.name_of(at)
 

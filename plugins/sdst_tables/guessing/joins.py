@@ -6,6 +6,7 @@ from sdst_tables.guessing.columns import DATE_ROLES, has_lines
 from sdst_tables.guessing.states import without_closed_orders
 from sdst_tables.guessing.views import View, view_with_lines
 from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.readings.model import JOBS, KEY, LOOKUP, UNUSED, Column, Table
 from sdst_tables.sheets.cells import Cells, is_numeric
 from sdst_tables.words import vocabulary
@@ -53,7 +54,7 @@ def with_orders(times: View, other: Block, titles: list[str]) -> tuple[View, Tab
 
 
 def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View, Table] | None:
-    """The two joined, if the other gives the jobs dates, weights, quantities or families."""
+    """The two joined, if the other gives the jobs dates, quantities, families or the like."""
     table = Table(LOOKUP)
     lookup = view_with_lines(other, table)
     block = lookup.block
@@ -69,7 +70,7 @@ def with_lookup(jobs: View, other: Block, setup_labels: set[str]) -> tuple[View,
                 continue
             rows = [row for row in block.body if key(row[key_at].text) in found]
             useful = _useful(jobs.block, block.with_rows([block.header, *rows]), setup_labels)
-            wanted = [at for at, is_date in useful if at != key_at and (is_whole or is_date)]
+            wanted = [at for at, may_lack in useful if at != key_at and (is_whole or may_lack)]
             if block.line_at is not None and not jobs.block.line_cell:
                 wanted.append(block.line_at)
             if wanted and labels:
@@ -158,7 +159,7 @@ def _label_columns(block: Block) -> list[int]:
     return [
         at
         for at, head in enumerate(block.header[:_MOST_COLUMNS])
-        if at != block.line_at
+        if at != block.line_at and not (at and role_among_jobs(block, at))
         if keys_of(block.column(at)) and _meaning(block, at) not in (*DATE_ROLES, Meaning.QUANTITY)
         if not at or says(head.text, vocabulary.LABEL) or not is_numeric(block.column(at))
     ]
@@ -198,7 +199,7 @@ def _are_orders(
 
 
 def _useful(jobs: Block, block: Block, setup_labels: set[str]) -> Iterator[tuple[int, bool]]:
-    """The columns that the jobs need, each with whether it holds dates or weights."""
+    """The columns that the jobs need, each with whether a job may lack it."""
     columns = range(len(jobs.header))
     meanings = {_meaning(jobs, at) for at in columns}
     known = {label for at in _label_columns(jobs) for label in keys_of(jobs.column(at))}
@@ -206,7 +207,7 @@ def _useful(jobs: Block, block: Block, setup_labels: set[str]) -> Iterator[tuple
     for at in range(len(block.header)):
         meaning, labels = _meaning(block, at), keys_of(block.column(at))
         is_family = labels and labels <= setup_labels and not labels <= known
-        if meaning in DATE_ROLES:
+        if meaning in DATE_ROLES or (at and role_among_jobs(block, at)):
             yield at, True
         elif (is_family and at in _label_columns(block)) or (
             is_counted

@@ -86,6 +86,8 @@ class Stack:
                     column.unit = None  # its own header says it
                 if at in own_columns and column.role in (model.MACHINE, model.SETUP):
                     column.line, column.machine = line, column.machine or split_unit(name)[0]
+                elif at in own_columns and column.role in model.WAITS:
+                    column.line = line
                 elif own_columns and column.role == model.MACHINE:
                     raise view.block.error(
                         f"{origin.name!r} belongs to no line; lines cannot share a machine, and "

@@ -9,17 +9,20 @@ import attrs
 from sdst_tables.building.operations import operations_of
 from sdst_tables.guessing.columns import LEFT_OUT, has_lines
 from sdst_tables.guessing.line_columns import with_line_last
+from sdst_tables.guessing.precedence import ask_about_precedence, names_other_jobs
 from sdst_tables.guessing.routes import check_names_no_lines, machines_in_order
 from sdst_tables.guessing.rows import mark_totals_as_jobs
 from sdst_tables.guessing.states import without_closed_orders
 from sdst_tables.guessing.views import Origin, View
+from sdst_tables.guessing.waits import wait_of_steps
 from sdst_tables.layout.blocks import Block, keys_of, with_unit
+from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
 from sdst_tables.remarks import Answer, Assumed, QuestionError, assume, listed
 from sdst_tables.sheets.cells import Cell, Cells, first_text, is_numeric, whole_numbers
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, says, words_of
+from sdst_tables.words.labels import distinct, key, says, words_of
 from sdst_tables.words.meanings import Meaning, heads_wait, meaning_of
 from sdst_tables.words.units import unit_in
 
@@ -58,7 +61,13 @@ def long_view(found: Block) -> View | None:
     by_job = [own for operations in of_lines for own in operations.values()]
     rest = [at for at in range(len(block.header)) if at not in sides]
     varying = [at for at in rest if any(_differs(own, at) for own in by_job)]
-    roles = _roles_of_operations(block, [at for at in rest if at != block.line_at], varying)
+    roles = _stated_for_steps(block, machine_at, rest, varying)
+    free = [at for at in rest if at != block.line_at and at not in roles]
+    free = [at for at in free if at in varying or not role_among_jobs(block, at)]
+    roles |= _roles_of_operations(block, free, [at for at in varying if at in free])
+    for at in (at for at, column in roles.items() if column.role == model.UNUSED):
+        if not block.is_left_out(at) and names_other_jobs(block, at, job_at, lacks_rows=False):
+            ask_about_precedence(block, at)
     table.columns |= {block.names[at]: column for at, column in roles.items()}
     time_at, step_at, unit_at = (
         next((at for at, column in roles.items() if column.role == role), None)
@@ -117,6 +126,29 @@ def _with_asked_machines(block: Block, at: int, table: Table) -> Block:
     return block.with_rows(
         [block.header, *(one for one in block.body if key(one[at].text) in asked)]
     )
+
+
+def _stated_for_steps(
+    block: Block, machine_at: int, rest: list[int], varying: list[int]
+) -> dict[int, Column]:
+    """The waits of each step, and the precedence that a flag names, which any row may give."""
+    roles, machines = {}, distinct(cell.text for cell in block.column(machine_at))
+    units = [at for at in rest if block.holds_units(at)]
+    for at in rest:
+        role = role_among_jobs(block, at)
+        if role == model.WAIT_AFTER and (column := wait_of_steps(block, at, machines)):
+            roles[at] = column
+            if at + 1 in units[1:] and column.role in model.WAITS:
+                column.unit_in = block.names[at + 1]
+                roles[at + 1] = Column(model.UNIT, evidence="it holds units of time")
+        elif role in model.PRECEDENCE and getattr(block.sheet.document, role):
+            roles[at] = Column(role, evidence=f"--{role} names it")
+        elif role in model.PRECEDENCE and any(
+            set() < keys_of(block.column(at)) < keys_of(block.column(one))
+            for one in (machine_at, *varying)
+        ):
+            roles[at] = Column(model.UNUSED, evidence="it names steps, and not jobs")
+    return roles
 
 
 def _roles_of_operations(block: Block, rest: list[int], varying: list[int]) -> dict[int, Column]:

@@ -10,9 +10,10 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.setup_shapes import Shape
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import Answer, assume, keeping, listed
+from sdst_tables.remarks import Answer, assume, is_among, keeping, listed
 from sdst_tables.sheets.cells import Cells, is_numeric, looks_numeric
 from sdst_tables.words import vocabulary
+from sdst_tables.words.costs import heads_costs
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.meanings import NO_TIMES
 
@@ -36,19 +37,47 @@ class ListGuess(SetupGuess):
         self._rest = [at for at in self._rest if at != self._line_at]
         self._timed = [at for at in self._rest if _holds_setups(self.block.column(at))]
         self._timed = [at for at in self._timed if not self.block.is_left_out(at)]
+        asked = [at for at in self._rest if is_among(files.document.costs, self.block.names[at])]
+        self._priced = [at for at in self._rest if heads_costs(self.block.heading(at))]
+        self._priced = [at for at in self._priced if not self.block.is_left_out(at)]
+        self.costs = asked if files.document.costs else self._priced
+        self._timed = [at for at in self._timed if at not in (*asked, *self._priced)]
+
+    def take_as_costs(self, is_titled: bool, is_named: bool) -> None:
+        """Unless it has times. Its costs then stand in their place."""
+        block, rest = self.block, [at for at in self._timed if at != self._machine_at]
+        is_timed = any(block.unit_of(at) or says(block.heading(at), vocabulary.TIME) for at in rest)
+        is_coded = any(says(block.heading(at), vocabulary.CODE) for at in self._rest)
+        if self.costs or self._priced:
+            self.has_times = is_coded or any(block.meaning(at) not in NO_TIMES for at in rest)
+        else:
+            self.has_times = is_timed or not (is_titled or is_named)
+        if is_named and not self.costs:
+            self.costs = self._priced
+        if not (self.has_times or self.costs or self._priced or self._by_line or self._by_machine):
+            self.costs = rest
+
+    def owners_of_costs(self) -> dict[str, tuple[str | None, ...]]:
+        return {self.block.names[at]: self._owner_of(at) for at in self.costs}
+
+    def _owner_of(self, at: int) -> tuple[str | None, str | None]:
+        """The machine and the line that a header names."""
+        lines, rest = self._lines.within(self.block.heading(at))
+        return self.names.spelled(rest), lines[0] if len(lines) == 1 else None
 
     def describe(self, known: set[str], codes: set[str]) -> None:
         block, origin = self.block, self._shape.origin
         coded = [at for at in self._rest if set() < codes_in(block.column(at)) <= codes]
-        self._columns = [*self._by_line] or self._by_machine or self._time_columns(coded)
+        if self.has_times or not self.costs:
+            self._columns = self._by_line or self._by_machine or self._time_columns(coded)
         roles = {origin: model.FROM, self._to: model.TO if self._to != origin else model.PAIR}
         for at in range(len(block.header)):
             if at == self._line_at:
                 self._give_line(at)
-            elif at in self._by_line:
-                line, rest = self._by_line[at]
-                machine = self.names.spelled(rest)
-                self._give(at, model.TIME, line=line, machine=machine, unit=block.unit_of(at))
+            elif at in self._by_line or at in self.costs:
+                machine, line = self._owner_of(at)
+                role = model.COST if at in self.costs and self.has_times else model.TIME
+                self._give(at, role, line=line, machine=machine, unit=block.unit_of(at))
             elif at in self._columns:
                 role = model.MACHINE if self._by_machine else model.TIME
                 self._give(at, role, unit=block.unit_of(at))
@@ -80,10 +109,9 @@ class ListGuess(SetupGuess):
         return self._line_at is not None or bool(self._by_line)
 
     @cached_property
-    def _by_line(self) -> dict[int, tuple[str, str]]:
-        """The columns of a wide list, each with its line and the rest of its header."""
-        found = {at: self._lines.within(self.block.heading(at)) for at in self._timed}
-        return {at: (lines[0], rest) for at, (lines, rest) in found.items() if len(lines) == 1}
+    def _by_line(self) -> list[int]:
+        """The columns of a wide list whose headers name a line."""
+        return [at for at in self._timed if self._owner_of(at)[1]]
 
     @cached_property
     def _has_defaults(self) -> bool:

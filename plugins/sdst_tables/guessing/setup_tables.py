@@ -41,6 +41,7 @@ class SetupGuess(ABC):
         self.block, self._document = shaped(block, table), files.document
         table.unit = files.unit_for(block, self.block, model.SETUPS)
         self.labels: set[str] = set()
+        self.has_times = True
 
     @abstractmethod
     def describe(self, known: set[str], codes: set[str]) -> None:

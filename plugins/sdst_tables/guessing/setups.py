@@ -15,23 +15,8 @@ from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, step_in
-from sdst_tables.words.units import unit_in
 
 _FAR_ABOVE = 10
-
-
-def holds_costs(guess: SetupGuess, is_only: bool) -> bool:
-    """Where no other setups are, the word in a file's name may be a researcher's for time."""
-    *own, title = guess.captions
-    is_weak = is_only and not guess.found.sheet.name
-    for text in (*own, title):
-        has_money = says(text, vocabulary.MONEY) or re.search(r"[$€£¥₩]", text)
-        is_cost = says(text, vocabulary.COST) and not (is_weak and text is title)
-        if says(text, vocabulary.TIME) or unit_in(text):
-            return False
-        if has_money or is_cost:
-            return not any(map(unit_in, own))
-    return False
 
 
 def give_lines(guesses: list[SetupGuess], lines: LineNames) -> list[list[SetupGuess]]:
@@ -85,6 +70,7 @@ def ask_about_machines(guesses: list[SetupGuess], names: dict[int, str], times: 
         serving = (one for one in serving if at in (one.machines or [at]))
         if len(by := {one.table.by or "job": one for one in serving}) > 1:
             cause = f"the setups by {listed(by)} may add up, or be done at the same time"
+            cause = cause if own[0].has_times else f"the costs by {listed(by)} may add up"
             [*by.values()][-1].found.ask(cause, None, keeping("sums", "adds them up"))
 
 

@@ -1,6 +1,7 @@
 """Orders that are cancelled or done, and those that may be."""
 
 from sdst_tables.layout.blocks import Block
+from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.readings.model import Table
 from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
 from sdst_tables.sheets.cells import is_blank, is_numeric, looks_like_date
@@ -8,6 +9,7 @@ from sdst_tables.words import states as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.calendar_words import MARKS, WORKS
 from sdst_tables.words.labels import key, says
+from sdst_tables.words.precedence import hints_at_precedence
 
 _MOST_NAMED = 12
 
@@ -16,6 +18,8 @@ def without_closed_orders(block: Block, table: Table) -> Block:
     """Leave out the rows that are cancelled or done, and those that ``--leave-out`` names."""
     document = block.sheet.document
     for at, cell in enumerate(block.header):
+        if at and role_among_jobs(block, at):
+            continue
         is_state, name = words.heads_state(cell.text, block.names), block.names[at]
         states = {key(one.text): one.text for one in block.column(at)}
         ended = words.ENDED if is_state else vocabulary.CANCELLED
@@ -24,7 +28,8 @@ def without_closed_orders(block: Block, table: Table) -> Block:
         closed = [one for one in states if one in ended or (is_state and says(one, words.IN_SAP))]
         closed *= bool(at or is_state) and len(closed) < len(states) and not block.is_left_out(at)
         has_names = not at or is_state or says(cell.text, vocabulary.LABEL)
-        if document.leave_out and (has_names or not is_numeric(block.column(at))):
+        is_own = not at or is_state or not hints_at_precedence(cell.text)
+        if document.leave_out and is_own and (has_names or not is_numeric(block.column(at))):
             closed += [one for one in states if is_left_out(document, one) and one not in closed]
         if not block.is_left_out(at):
             _ask_about(block, at, [states[one] for one in states if one not in closed], is_state)

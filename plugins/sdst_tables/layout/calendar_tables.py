@@ -255,7 +255,7 @@ def _may_hold_jobs(columns: list[tuple[str, Holds]], around: str) -> bool:
     """A column of numbers that a calendar would not have may be a machine's times."""
     known = words.EDGE | words.LENGTH | words.PAUSE | words.SHIFT | words.WORKDAY | words.CLOSED
     known |= words.ACTIVE | words.OVERTIME | words.STAFFING | vocabulary.PERCENTAGE
-    known |= vocabulary.ATTRIBUTE | vocabulary.COST | {"crew"}
+    known |= vocabulary.ATTRIBUTE | vocabulary.LOSSES | {"crew"}
     strange = [
         text
         for at, (text, holds) in enumerate(columns)

@@ -1,14 +1,42 @@
-"""The roles that a header or a cell names by its words alone, among machines and calendars."""
+"""The roles that a header or a cell names by its words alone, or that a flag gives it."""
 
 import re
 
+from sdst_tables.layout.blocks import Block
 from sdst_tables.readings import model
+from sdst_tables.remarks import is_among
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, number_in, words_of
+from sdst_tables.words.precedence import role_in_precedence
+from sdst_tables.words.waits import heads_lag
 
 _OF_THE_REST = vocabulary.word_set("remaining expected end finish time minutes min hours h")
 _SET_UP = {"setup", "for"}, {"setup", "state"}
+
+
+def role_among_jobs(block: Block, at: int) -> str | None:
+    """That of a column of precedence. All waits are WAIT_AFTER here."""
+    document, heading = block.sheet.document, block.heading(at)
+    names = block.header[at].text, block.names[at]
+    for role in (role for role in model.PRECEDENCE if is_among(getattr(document, role), *names)):
+        return role
+    if asked_place(block, at) is not None:
+        return model.WAIT_AFTER
+    if is_among((*document.leave_out, *document.machines), *names):
+        return None
+    if block.header[at] in block.machine_cells:
+        return None
+    return model.WAIT_AFTER if heads_lag(heading) else role_in_precedence(heading)
+
+
+def asked_place(block: Block, at: int) -> str | None:
+    """The ``Paint`` of ``--waits Paint=Drying``; empty if the flag names only the column."""
+    names, places = (block.header[at].text, block.names[at]), []
+    for entry in block.sheet.document.waits:
+        place, _, header = entry.partition("=")
+        places += [""] * is_among((entry,), *names) or [place.strip()] * is_among((header,), *names)
+    return max(places, key=bool, default=None)
 
 
 def role_among_machines(heading: str) -> str:

@@ -10,6 +10,7 @@ from sdst_tables.readings.model import FROM, TO
 from sdst_tables.sheets.cells import (
     Cells,
     are_values,
+    is_blank,
     is_count,
     is_nothing,
     is_numeric,
@@ -19,6 +20,8 @@ from sdst_tables.sheets.cells import (
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines, line_in
+from sdst_tables.words.precedence import hints_at_precedence, role_in_precedence
+from sdst_tables.words.waits import may_be_a_lag
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>|\sto\s)\s*", re.IGNORECASE)
 _EITHER_WAY = {"after", "before", "following", "preceding", "succeeding", "nach"}
@@ -130,6 +133,7 @@ def _named_list(block: Block, is_expected: bool) -> Shape | None:
         one or ("current" if says(c.text, {"current"}) else None)
         for one, c in zip(said, header, strict=True)
     ]
+    said = [None if _ties_jobs(block, at) else one for at, one in enumerate(said)]
     origins, targets = (
         [at for at, one in enumerate(said) if one == side]
         or [at for at, one in enumerate(said) if one == "current"]
@@ -144,11 +148,23 @@ def _named_list(block: Block, is_expected: bool) -> Shape | None:
     return None
 
 
+def _ties_jobs(block: Block, at: int) -> bool:
+    """Whether a word such as "after" is about a wait, or about the precedence of a list of jobs."""
+    heading, first = block.header[at].text, block.header[0].text
+    if not (at and hints_at_precedence(heading)) or direction_of(first):
+        return False
+    is_of_jobs = says(first, vocabulary.ORDER) or bool(role_in_precedence(heading))
+    is_of_setups = len(block.header) < 5 and says(block.header[-1].text, vocabulary.SETUP)
+    has_gaps = any(is_blank(cell.text) for cell in block.column(at))
+    return may_be_a_lag(heading) or (is_of_jobs and has_gaps and not is_of_setups)
+
+
 def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
     """Two columns with the same labels, which repeat."""
     header, rows = block.header, len(block.body)
     columns = [block.column(at) for at in range(min(len(header), 8))]
     labels, numeric = list(map(keys_of, columns)), list(map(is_numeric, columns))
+    is_tie = [_ties_jobs(block, at) for at in range(len(columns))]
     pairs = [
         (overlap(labels[one] - vocabulary.ANY, labels[other] - vocabulary.ANY), one, other)
         for one, other in itertools.combinations(range(len(columns)), 2)
@@ -158,6 +174,7 @@ def _unnamed_list(block: Block, is_expected: bool) -> Shape | None:
             says(header[at].text, vocabulary.MACHINE | vocabulary.STEP)
             or heads_lines(header[at].text)
             or line_in(header[at].text)
+            or is_tie[at]
             for at in (one, other)
         )
     ]

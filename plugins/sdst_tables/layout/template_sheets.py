@@ -17,8 +17,8 @@ from sdst_tables.words.labels import key
 VERSION = 4
 OF_VERSIONS = "From version", "To version"
 """Earlier releases take this table for a faulty list of setups, and so cannot misread the rest."""
-SHEETS = "Plan", "Orders", "Products", "Machines", "Changeovers", "Calendar"
-PLAN, ORDERS, PRODUCTS, MACHINES, CHANGEOVERS, CALENDAR = SHEETS
+SHEETS = "Plan", "Orders", "Products", "Machines", "Changeovers", "Costs", "Calendar"
+PLAN, ORDERS, PRODUCTS, MACHINES, CHANGEOVERS, COSTS, CALENDAR = SHEETS
 START, TIME_ZONE = "Start", "Time zone"
 TIME_UNIT, CHANGEOVER_UNIT, FIRST_WEEK = "Time unit", "Changeover unit", "First week"
 ZEROS, SPACES = "Times of 0", "Spaces around names"
@@ -29,7 +29,7 @@ NO_ZONE, KEEP, FROM = "none", "keep", "From "
 
 class Template(NamedTuple):
     blocks: dict[str, list[Block]]
-    """By the names in SHEETS. Only that of the changeovers may have several."""
+    """By the names in SHEETS. Only those of the changeovers and their costs may have several."""
     settings: dict[str, Cell]
     """Those that are not empty."""
 
@@ -111,7 +111,7 @@ def _blocks(name: str, sheet: Sheet, rows: Rows) -> list[Block]:
     rows = rows[len([*titles]) :] if len(rows[:_MOST_TITLES][-1][1]) > 1 else rows
     tops = [
         at
-        for at, (number, cells) in enumerate(rows if name == CHANGEOVERS else ())
+        for at, (number, cells) in enumerate(rows if name in (CHANGEOVERS, COSTS) else ())
         if at and number > rows[at - 1][0] + 1
         if any(key(text).startswith(FROM.lower()) for text in cells[1:3])
     ]

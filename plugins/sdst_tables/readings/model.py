@@ -7,18 +7,26 @@ import attrs
 
 from sdst_core import Document
 
-FORMAT_VERSIONS = (1, 2)
+FORMAT_VERSIONS = (1, 2, 3)
 
 JOBS, LOOKUP, SETUPS, LEGEND, IGNORE = "jobs", "lookup", "setups", "legend", "ignore"
-MACHINES, OPEN, CLOSED = "machines", "open", "closed"
-KINDS = JOBS, LOOKUP, SETUPS, LEGEND, MACHINES, OPEN, CLOSED, IGNORE
+COSTS, MACHINES, OPEN, CLOSED = "costs", "machines", "open", "closed"
+KINDS = JOBS, LOOKUP, SETUPS, COSTS, LEGEND, MACHINES, OPEN, CLOSED, IGNORE
+OF_PAIRS = SETUPS, COSTS
+"""The kinds that are a matrix, or a list of pairs."""
 
 JOB, PRODUCT, FAMILY, LABEL, KEY = "job", "product", "family", "label", "key"
 MACHINE, TIME, SETUP, STEP, UNIT = "machine", "time", "setup", "step", "unit"
 QUANTITY, COPIES, RELEASE, DUE, WEIGHT = "quantity", "copies", "release", "due", "weight"
 FROM, TO, PAIR, RANK, LINE, UNUSED = "from", "to", "pair", "rank", "line", "unused"
-_OF_JOBS = (FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT, UNUSED)
-TIMED_ROLES = (MACHINE, TIME, SETUP)
+PRECEDENCE = PREDECESSORS, SUCCESSORS = "predecessors", "successors"
+WAITS = WAIT_AFTER, WAIT_BEFORE = "wait after", "wait before"
+COST = "cost"
+EVERY_GAP = "*"
+"""As the machine of a wait: it comes between every two machines."""
+_OF_JOBS = [FAMILY, LABEL, MACHINE, TIME, SETUP, STEP, UNIT, QUANTITY, RELEASE, DUE, WEIGHT]
+_OF_JOBS += [*PRECEDENCE, *WAITS, UNUSED]
+TIMED_ROLES = (MACHINE, TIME, SETUP, *WAITS)
 DAYS, DATE, BEGIN, END, HOURS = "days", "date", "start", "end", "hours"
 EDGES = DATE, BEGIN, END
 SHIFT, DURATION, WEEK, KIND = "shift", "duration", "week", "kind"
@@ -35,7 +43,8 @@ OF_MACHINES = (CURRENT, AVAILABLE, MODES, BUFFER_RULE, UNINTERRUPTED, KNOWN_UNTI
 COLUMN_ROLES = {
     JOBS: (JOB, PRODUCT, COPIES, LINE, *_OF_JOBS),
     LOOKUP: (KEY, LINE, *_OF_JOBS),
-    SETUPS: (FROM, TO, PAIR, LINE, MACHINE, TIME, UNIT, RANK, LABEL, UNUSED),
+    SETUPS: (FROM, TO, PAIR, LINE, MACHINE, TIME, COST, UNIT, RANK, LABEL, UNUSED),
+    COSTS: (FROM, TO, PAIR, LINE, MACHINE, COST, RANK, LABEL, UNUSED),
     LEGEND: (KEY, TIME, MACHINE, UNIT, UNUSED),
     MACHINES: (LINE, MACHINE, *OF_MACHINES, UNUSED),
     OPEN: (SHIFT, WEEK, PAUSE, PAUSE_BEGIN, PAUSE_END, PAUSE_LENGTH, *_OF_CALENDARS),
@@ -69,7 +78,7 @@ def options_given(document: Document) -> dict[str, Any]:
 class Column:
     role: str
     machine: str | None = None
-    """Whose time or setup it holds, if its header is not that machine's name."""
+    """Whose time, setup, wait or cost it holds, if its header is not that machine's name."""
     line: str | None = None
     """The one line that it is about."""
     days: str | None = None
@@ -92,6 +101,8 @@ class Column:
     """Whether a date at 00:00 is that day with no time."""
     utc: bool = False
     """Whether its dates are in UTC, though they do not say so."""
+    only_between: bool = False
+    """Whether its waits before the first machine and after the last are left out."""
     attribute: bool = True
     """Whether it stays with the jobs, if the solver does not use it."""
     values: dict[str, str] = attrs.field(factory=dict)
@@ -165,9 +176,17 @@ class Table:
         )
 
     @property
+    def needs_version_3(self) -> bool:
+        return self.kind == COSTS or any(map(self.has, (COST, *PRECEDENCE, *WAITS)))
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.kind in OF_PAIRS and not self.is_list
+
+    @property
     def is_list(self) -> bool:
-        """Of setups: pair by pair. Of jobs: a row for each job and machine."""
-        if self.kind == SETUPS:
+        """Of setups or costs: pair by pair. Of jobs: a row for each job and machine."""
+        if self.kind in OF_PAIRS:
             return self.has(FROM) or self.has(PAIR)
         return self.has(TIME) and self.has(MACHINE)
 
@@ -185,6 +204,8 @@ class Reading:
     @property
     def format_version(self) -> int:
         """The first that has all its keys and roles."""
+        if any(table.needs_version_3 for table in self.tables):
+            return 3
         has_new_options = not self.options.keys().isdisjoint(_OPTIONS_OF_VERSION_2)
         return 2 if has_new_options or any(table.needs_version_2 for table in self.tables) else 1
 

@@ -30,7 +30,7 @@ def parsed(document: Document) -> Reading:
     if (version := content.pop("format_version", None)) is None:
         raise document.error("a reading begins with format_version = 1")
     if version is True or version not in model.FORMAT_VERSIONS:
-        known = " and ".join(map(str, model.FORMAT_VERSIONS))
+        known = f"1 to {model.FORMAT_VERSIONS[-1]}"
         raise document.error(f"format_version is {version!r}; this release reads {known}")
     if "question" in content:
         raise document.error(f"settle its question, and delete that line: {content['question']}")
@@ -48,7 +48,7 @@ def parsed(document: Document) -> Reading:
     calendar = {key: content.pop(key) for key in model.CALENDAR if key in content}
     lines = content.pop("lines", None)
     reading = Reading(tables, content, str(document.path), calendar, lines)
-    if not reading.of_kind(model.JOBS, model.SETUPS):
+    if not reading.of_kind(model.JOBS, *model.OF_PAIRS):
         raise document.error("it has neither [[jobs]] nor [[setups]]")
     return reading
 
@@ -62,8 +62,9 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
         checks = {key: checks[key] for key in (*_OF_ANY_COLUMN, "machine", "whole_days")}
         checks |= {"days": _days, **({"week": _cell} if kind == model.OPEN else {})}
     if kind in (model.SETUPS, model.LEGEND):
-        of_pieces = ("per", "batch_size", "base", "rate_of", "attribute", "whole_days", "utc")
-        checks = {key: check for key, check in checks.items() if key not in of_pieces}
+        checks = {key: checks[key] for key in (*_OF_PAIRS_COLUMN, "unit", "unit_in")}
+    if kind == model.COSTS:
+        checks = {key: checks[key] for key in _OF_PAIRS_COLUMN}
     columns = {}
     for name, given in values.pop("columns", {}).items():
         where = f"{place}, column {name!r}"
@@ -74,6 +75,8 @@ def _table(kind: str, entry: dict[str, Any], place: str) -> Table:
             raise InputError(f"{where}: it cannot have both per and rate_of")
         if keys.keys() & {"batch_size", "base"} and "per" not in keys:
             raise InputError(f"{where}: it needs per, the column of quantities")
+        if "only_between" in keys and keys["role"] not in model.WAITS:
+            raise InputError(f"{where}: only_between is for a column of waits")
         columns[name] = Column(**keys)
     table = Table(kind, columns=columns, **values)
     if fault := _fault_in_roles(table):
@@ -102,11 +105,14 @@ def _fault_in_roles(table: Table) -> str | None:
         return "one column needs the role 'key'"
     if table.kind == model.MACHINES and roles.count(model.MACHINE) > 1:
         return "only one column can have the role 'machine'"
-    if table.has(model.TIME) and roles.count(model.MACHINE) > 1:
-        return "beside a column of the role 'time', one column of the role 'machine' names them all"
+    amount = model.COST if table.kind == model.COSTS else model.TIME
+    if table.has(amount) and roles.count(model.MACHINE) > 1:
+        return f"beside a column of the role {amount!r}, one of the role 'machine' names them all"
+    if table.has(model.COST) and not table.is_list:
+        return "only a list has a column of the role 'cost'; a matrix of costs is [[costs]]"
     if table.kind == model.JOBS and table.is_list and not {model.JOB, model.PRODUCT} & {*roles}:
         return "a list of times needs a column of the role 'job'"
-    if table.kind == model.SETUPS and table.has(model.FROM) != table.has(model.TO):
+    if table.kind in model.OF_PAIRS and table.has(model.FROM) != table.has(model.TO):
         return "a list needs both roles, 'from' and 'to'"
     if table.kind in (model.OPEN, model.CLOSED):
         if not {model.HOURS, model.BEGIN, model.DATE} & {*roles}:
@@ -114,9 +120,9 @@ def _fault_in_roles(table: Table) -> str | None:
         for role in (model.SHIFT, model.DATE, model.DURATION):
             if roles.count(role) > 1:
                 return f"only one column can have the role {role!r}"
-    has_times = table.has(model.TIME) or table.has(model.MACHINE)
-    if not has_times and (table.kind == model.LEGEND or table.is_list):
-        return "one column needs the role 'time'"
+    has_amounts = table.has(amount) or table.has(model.MACHINE)
+    if not has_amounts and (table.kind == model.LEGEND or table.is_list):
+        return f"one column needs the role {amount!r}"
     return None
 
 
@@ -244,10 +250,11 @@ _COLUMN_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("batch_size", "base"), lambda one: one if type(one) is str else _amount(one)),
     "line": _line,
     "factor": _amount,
-    **dict.fromkeys(("fill_down", "whole_days", "utc", "attribute"), _flag),
+    **dict.fromkeys(("fill_down", "whole_days", "utc", "only_between", "attribute"), _flag),
     "values": _each(_cell),
 }
 _OF_ANY_COLUMN = ("role", "unit", "fill_down", "values", "utc")
+_OF_PAIRS_COLUMN = ("role", "machine", "line", "factor", "fill_down", "values")
 _TABLE_KEYS: dict[str, _Check] = {
     **dict.fromkeys(("file", "sheet", "title", "on", "by"), _text),
     **dict.fromkeys(("turned", "header", "by_position", "add", "by_date", "from_start"), _flag),
@@ -266,10 +273,12 @@ _TABLE_KEYS: dict[str, _Check] = {
 }
 _PLACE = "file sheet title number range"
 _CONTENT = f"{_PLACE} turned header header_row unit values leave_out keep columns rows lines"
+_OF_PAIRS = f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels"
 _KEYS_OF = {
     model.JOBS: f"{_CONTENT} machines",
     model.LOOKUP: f"{_CONTENT} machines on",
-    model.SETUPS: f"{_CONTENT} machines by rows_are by_position add diagonal prefixes labels",
+    model.SETUPS: _OF_PAIRS,
+    model.COSTS: _OF_PAIRS.replace(" unit ", " "),
     model.LEGEND: _CONTENT,
     model.MACHINES: _CONTENT,
     model.OPEN: f"{_CONTENT} days week machines from_start by_date",

@@ -181,6 +181,8 @@ class Sheet(NamedTuple):
     hidden_rows: frozenset[int] = frozenset()
     """Rows that are struck out count as hidden."""
     hidden_columns: frozenset[int] = frozenset()
+    skipped_rows: tuple[tuple[int, list[str]], ...] = ()
+    """Hidden ones that were taken out of `rows`."""
 
     @property
     def title(self) -> str:

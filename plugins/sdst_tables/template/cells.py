@@ -40,17 +40,23 @@ def day_ending_at(cell: T) -> T | datetime.date:
     return cell
 
 
-def by_owners(problem: Instance | Plant, values: Sequence[T]) -> Iterator[tuple[list[str], T]]:
-    """Each machine's value, in as few rows as say the same, with the cells for line and machine."""
+def by_owners(
+    problem: Instance | Plant, values: Sequence[T], is_paid_once: bool = False
+) -> Iterator[tuple[list[str], T]]:
+    """Each machine's value, in as few rows as say the same, with the cells for line and machine.
+
+    If a value for all machines `is_paid_once`, it stands for the first machine's alone.
+    """
     lines, each = problem.lines, iter(values)
     own = [tuple((name, next(each)) for name in line.machine_names) for line in lines]
     taken = {key(name) for line in lines for name in (line.name, *line.machine_names)}
     if not (every := next((word for word in ("all", "*", "any") if word not in taken), None)):
         raise InputError("machines or lines called all, any and *")
     groups = [(line.name, machines) for line, machines in zip(lines, own, strict=True)]
-    is_uniform = len({*own}) == 1 or len({*values}) == 1
+    is_uniform = len({*own}) == 1 or (len({*values}) == 1 and not is_paid_once)
     for name, machines in [(every, own[0])] if is_uniform else groups:
         line = [name] * isinstance(problem, Plant)
         is_same = len({value for _, value in machines}) == 1
+        is_same = not any(value for _, value in machines[1:]) if is_paid_once else is_same
         for machine, value in [(every, machines[0][1])] if is_same else machines:
             yield [*line, machine], value

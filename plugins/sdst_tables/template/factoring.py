@@ -32,7 +32,7 @@ class Changeovers(NamedTuple):
     by: str
     labels: list[str]
     times: Times
-    """``[from, to]`` in ticks, or UNKNOWN. The last row is the start."""
+    """``[from, to]`` in ticks or units of cost, or UNKNOWN. The last row is the start."""
     forbidden: NDArray[np.bool_]
 
 
@@ -94,14 +94,14 @@ def groupings(columns: Mapping[str, Sequence[Value]]) -> Iterator[tuple[str, lis
 
 
 def changeovers_by(
-    line: Instance, machine: int, by: str, labels: Sequence[str], jobs: NDArray[np.intp]
+    matrix: Times, forbidden: Times, by: str, labels: Sequence[str], jobs: NDArray[np.intp]
 ) -> Changeovers | None:
-    """None unless the setups among these `jobs` depend only on their labels."""
+    """None unless the `matrix`, with the start last, depends only on these `jobs`' labels."""
     names = [*dict.fromkeys(labels)]
     places = {name: at for at, name in enumerate(names)}
     codes = np.array([places[label] for label in labels])
-    stated = np.vstack([line.setups[machine], line.initial_setups[machine]]) * 2
-    stated[tuple(line.forbidden_pairs.T)] += 1
+    stated = matrix * 2
+    stated[tuple(forbidden.T)] += 1
     for own in (jobs[:_SAMPLE], jobs):
         rows, columns = np.nonzero(~np.eye(len(own) + 1, len(own), dtype=bool))
         origins, targets = np.append(own, -1)[rows], own[columns]

@@ -12,9 +12,9 @@ from sdst_tables.words.meanings import Meaning, heads_wait, meaning_of
 from sdst_tables.words.units import unit_in
 
 ORDER, PRODUCT, FAMILY, LINE, MACHINE = "Order", "Product", "Family", "Line", "Machine"
-PER, TO = "Per ", " \\ to"
+PER, TO, WAIT, PREDECESSORS = "Per ", " \\ to", "Wait after ", "Predecessors"
 OF_DATES = {"Release": model.RELEASE, "Due": model.DUE, "Weight": model.WEIGHT}
-OF_ORDERS = {ORDER: model.JOB, FAMILY: model.FAMILY, **OF_DATES}
+OF_ORDERS = {ORDER: model.JOB, FAMILY: model.FAMILY, **OF_DATES, PREDECESSORS: model.PREDECESSORS}
 OF_OWNERS = {LINE: model.LINE, MACHINE: model.MACHINE}
 OF_MACHINES = OF_OWNERS | {role.capitalize(): role for role in model.OF_MACHINES}
 OF_CALENDAR = {"Kind": model.KIND, **OF_OWNERS}
@@ -56,11 +56,18 @@ TIME_NOTE = (
     "lines it is headed Line/Machine, and a line cannot take what has no times there."
 )
 PER_NOTE = "The times in this row are for so much of that column of the orders."
-CORNER_NOTE = (
-    "Rows are what was made before, and columns what comes next. After From stands the column of "
-    "Orders or Products that has these labels. The row start is for a clean machine. X forbids a "
-    "pair. A further table may follow after an empty row, and its times are added."
+WAIT_NOTE = (
+    "Optional. The least time between the end on this machine and the arrival at the next, such as "
+    "for cooling. It holds no machine, and is not multiplied by the quantity."
 )
+CORNER_NOTES = {
+    sheets.CHANGEOVERS: "Rows are what was made before, and columns what comes next. After From "
+    "stands the column of Orders or Products that has these labels. The row start is for a clean "
+    "machine. X forbids a pair. A further table may follow after an empty row, and its times are "
+    "added.",
+    sheets.COSTS: "Optional. What each changeover costs, for --objective setup-cost. The layout is "
+    "that of the sheet Changeovers. Delete this sheet if you have no costs.",
+}
 NOTES = {
     sheets.ORDERS: {
         ORDER: "Each order's own name. Columns that you add are shown on the operators' lists.",
@@ -69,6 +76,8 @@ NOTES = {
         "Release": "Optional. The order cannot begin earlier.",
         "Due": "Optional. When the order should be done. A day alone means the end of that day.",
         "Weight": "Optional. How much it counts that this order is late. Empty is 1.",
+        PREDECESSORS: "Optional. The orders that must come earlier than this one, with commas "
+        "between them. It needs a single line.",
     },
     sheets.PRODUCTS: {
         PRODUCT: "What the orders call it. Products that no order needs may stay here.",
@@ -85,6 +94,7 @@ NOTES = {
         "Known until": "Optional. The calendar ends here, and a longer plan is refused.",
     },
     sheets.CHANGEOVERS: {MACHINE: "A machine, or all."},
+    sheets.COSTS: {MACHINE: "all: the cost is paid once for the line. A machine's own adds to it."},
     sheets.CALENDAR: {
         "Kind": "shift: working hours. overtime: more of them. closed: a holiday or a repair. "
         "With no shifts, work goes on day and night.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sdst_core import InputError
 from sdst_core.for_formats import ATTRIBUTE_MARK
 from sdst_tables.guessing.calendars import add_calendar_tables
 from sdst_tables.guessing.leftovers import left_over
@@ -11,11 +12,11 @@ from sdst_tables.layout.files import Files
 from sdst_tables.layout.template_sheets import Template
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column, Table
-from sdst_tables.remarks import listed
+from sdst_tables.remarks import CostFault, is_left_out, listed
 from sdst_tables.sheets.cells import Cell, is_numeric
 from sdst_tables.template import headers
 from sdst_tables.words import vocabulary
-from sdst_tables.words.labels import key, plain_name, says, without_unit
+from sdst_tables.words.labels import key, plain_name, says, without_unit, words_of
 from sdst_tables.words.line_names import LineNames
 from sdst_tables.words.machine_names import MachineNames
 
@@ -59,7 +60,8 @@ class _Reader:
 
     def tables(self) -> Iterator[tuple[Table, Block]]:
         matrices = [(self._matrix(block), block) for block in self._filled(sheets.CHANGEOVERS)]
-        named = {key(one) for table, _ in matrices for one in self._columns_in(str(table.by))}
+        matrices += self._costs()
+        named = {key(one) for table, _ in matrices for one in self._columns_in(table.by or "")}
         products = self._filled(sheets.PRODUCTS)
         timed = next(
             (one for one in (self._orders, *products) if self._times_in(one)), self._orders
@@ -82,6 +84,16 @@ class _Reader:
             table = self._fixed_table(model.OPEN, block, headers.OF_CALENDAR)
             table.by_date, table.from_start, table.unit = True, True, self._unit
             yield table, block
+
+    def _costs(self) -> list[tuple[Table, Block]]:
+        """A fault in them stops only an objective that needs them."""
+        document, blocks = self._orders.sheet.document, self._filled(sheets.COSTS)
+        try:
+            if not is_left_out(document, sheets.COSTS):
+                return [(self._matrix(block, model.COSTS), block) for block in blocks]
+        except InputError as error:
+            document.notes.append(CostFault(error))
+        return [(Table(model.IGNORE, evidence="its costs are not used"), one) for one in blocks]
 
     def _filled(self, name: str) -> list[Block]:
         return [block for block in self._template.blocks.get(name, ()) if block.body]
@@ -135,7 +147,7 @@ class _Reader:
         is_orders, times = block is self._orders, self._times_in(block) if block is timed else {}
         known = headers.OF_ORDERS if is_orders else {headers.FAMILY: model.FAMILY}
         roles = roles | {key(name): role for name, role in known.items()}
-        bases = {} if is_orders else _quantities_for(block)
+        bases, waits = {} if is_orders else _quantities_for(block), self._waits()
         for at, (line, name) in times.items():
             column = table.columns[block.names[at]] = Column(model.MACHINE, name, line or None)
             column.unit = block.unit_of(at) or self._unit
@@ -152,14 +164,30 @@ class _Reader:
                 column.unit = block.unit_of(at) or self._unit
             elif is_orders and self.lines and key(name) == key(headers.LINE):
                 column.role, column.values = model.LINE, {"": "*"}
+            elif block.is_left_out(at) and (role in model.PRECEDENCE or key(name) in waits):
+                column.role, column.attribute = model.UNUSED, False
+            elif role == model.UNUSED and key(name) in waits:
+                column.role, (column.line, column.machine) = model.WAIT_AFTER, waits[key(name)]
+                column.unit = block.unit_of(at) or self._unit
             elif role == model.UNUSED:
                 self._check_is_attribute(block, at, [*known], block is timed)
         for column in table.columns.values():
             column.evidence = _EVIDENCE
         return table
 
+    def _waits(self) -> dict[str, tuple[str | None, str]]:
+        """The line and the machine, by each header that a column of waits may have."""
+        return {
+            key(headers.WAIT + (f"{owner}/{name}" if owner else name)): (owner, name)
+            for line, name, _ in self.machines
+            for owner in (None, line or None)
+        }
+
     def _check_is_attribute(self, block: Block, at: int, known: list[str], has_times: bool) -> None:
         name, cells = block.names[at], block.column(at)
+        if keys_of(cells) and name.startswith(headers.WAIT) and ATTRIBUTE_MARK not in name:
+            cause = f"{name!r} names no machine of the sheet {sheets.MACHINES!r}"
+            raise block.error(cause, block.header[at])
         if keys_of(cells) and (headers.may_mean_more(name, has_times and is_numeric(cells))):
             raise block.error(
                 f"{name!r} is none of {listed(known)}, nor a machine of the sheet "
@@ -168,11 +196,14 @@ class _Reader:
                 block.header[at],
             )
 
-    def _matrix(self, block: Block) -> Table:
+    def _matrix(self, block: Block, kind: str = model.SETUPS) -> Table:
         owners = {key(name): role for name, role in headers.OF_OWNERS.items()}
         unit = self._template.unit(sheets.CHANGEOVER_UNIT) or self._unit
-        table = Table(model.SETUPS, rows_are=model.FROM, unit=unit)
+        table = Table(kind, rows_are=model.FROM, unit=unit if kind == model.SETUPS else None)
         for at, cell in enumerate(block.header[:3]):
+            if kind == model.COSTS and (by := self._column_across(block, at)):
+                table.columns[block.names[at]], table.by = Column(model.LABEL), by
+                return table
             if key(cell.text).startswith(sheets.FROM.lower()):
                 table.columns[block.names[at]] = Column(model.LABEL)
                 table.by = cell.text[len(sheets.FROM) :].removesuffix(headers.TO)
@@ -182,7 +213,20 @@ class _Reader:
             if role := owners.pop(key(cell.text), None):
                 table.columns[block.names[at]] = Column(role, values={"": "*"})
         corner = f"{sheets.FROM}{headers.FAMILY}{headers.TO}"
-        raise block.error(f"these changeovers need a header such as '{corner}' above their labels")
+        raise block.error(f"this matrix needs a header such as '{corner}' above its labels")
+
+    def _column_across(self, block: Block, at: int) -> str | None:
+        r"""The only column whose labels a matrix has, if its corner is just ``from \ to``."""
+        if words_of(block.header[at].text) not in ((), (model.FROM, model.TO)):
+            return None
+        found = {
+            key(name): name
+            for other in (self._orders, *self._filled(sheets.PRODUCTS))
+            for column, name in enumerate(other.names)
+            if key(name) != key(headers.PREDECESSORS)
+            if set() < keys_of(other.column(column)) <= keys_of(block.header[at + 1 :])
+        }
+        return found.popitem()[1] if len(found) == 1 else None
 
     def _columns_in(self, by: str) -> list[str]:
         return [by] if self._has(by) else by.split(model.JOINT)

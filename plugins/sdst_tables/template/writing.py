@@ -13,7 +13,7 @@ from sdst_tables.sheets.cells import tidied
 from sdst_tables.template import headers
 from sdst_tables.template.calendar import calendar_rows, hours_of, stated_ends
 from sdst_tables.template.cells import date_cell, unique
-from sdst_tables.template.changeovers import ChangeoverTables
+from sdst_tables.template.changeovers import ChangeoverTables, CostTables
 from sdst_tables.template.orders import OrderTables
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key
@@ -29,6 +29,7 @@ _CHOICES: dict[str, dict[str, Any]] = {
         "Uninterrupted": ("yes", "no"),
     },
     sheets.CHANGEOVERS: {headers.MACHINE: _LISTED_MACHINES},
+    sheets.COSTS: {headers.MACHINE: _LISTED_MACHINES},
     sheets.CALENDAR: {
         "Kind": (model.SHIFT, model.OVERTIME, model.CLOSED),
         headers.MACHINE: _LISTED_MACHINES,
@@ -52,7 +53,9 @@ def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
     _check_names(problem)
     jobs = OrderTables(problem)
     changeovers = ChangeoverTables(problem, jobs.columns)
-    matrices, products = changeovers.tables(), jobs.products()
+    matrices, products = {sheets.CHANGEOVERS: changeovers.tables()}, jobs.products()
+    if any(line.setup_costs is not None for line in problem.lines):
+        matrices[sheets.COSTS] = CostTables(problem, jobs.columns).tables()
     calendar = [
         name for name in headers.OF_CALENDAR if name != headers.LINE or isinstance(problem, Plant)
     ]
@@ -61,23 +64,30 @@ def _worksheets(problem: Instance | Plant) -> dict[str, Worksheet]:
         sheets.ORDERS: jobs.orders(),
         sheets.PRODUCTS: products,
         sheets.MACHINES: [[*headers.OF_MACHINES], *_machines(problem)],
-        sheets.CHANGEOVERS: [row for rows in matrices for row in (*rows, [])][:-1],
+        **{
+            name: [row for rows in own for row in (*rows, [])][:-1]
+            for name, own in matrices.items()
+        },
         sheets.CALENDAR: [calendar, *calendar_rows(problem)],
     }
-    notes = {
-        jobs.machines[0]: headers.TIME_NOTE,
-        matrices[0][0][1 + isinstance(problem, Plant)]: headers.CORNER_NOTE,
-    }
+    notes = {jobs.machines[0]: headers.TIME_NOTE, **dict.fromkeys(jobs.waits, headers.WAIT_NOTE)}
     notes |= {name: headers.PER_NOTE for name in products[0][2:3] if name not in jobs.machines}
+    corners = {
+        name: {own[0][0][1 + isinstance(problem, Plant)]: headers.CORNER_NOTES[name]}
+        for name, own in matrices.items()
+    }
     choices = _CHOICES | {
         sheets.ORDERS: {jobs.key: f"={sheets.PRODUCTS}!$A$2:$A$5000"} if jobs.key else {}
     }
-    tops = {sheets.CHANGEOVERS: {0, *itertools.accumulate(len(rows) + 1 for rows in matrices)}}
+    tops = {
+        name: {0, *itertools.accumulate(len(rows) + 1 for rows in own)}
+        for name, own in matrices.items()
+    }
     return {
         name: Worksheet(
             rows,
             headers=tops.get(name, {0}),
-            notes=notes | headers.NOTES.get(name, {}),
+            notes=notes | corners.get(name, {}) | headers.NOTES.get(name, {}),
             choices=choices.get(name, {}),
             of_dates=("Value", "Release", "Due", "Available from", "Known until", "Start", "End"),
         )

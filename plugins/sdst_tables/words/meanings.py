@@ -13,6 +13,7 @@ _PER = re.compile(r"/|(?<![^\W_])(?:per|pro|par|por|je)(?![^\W_])", re.IGNORECAS
 _OF_WEIGHTS = words.WEIGHT | words.ORDER | words.DUE | {"tardiness", "priority", "w"}
 _RELEASE_PHRASES = (("not", "before"), ("start", "after"))
 _COUNTED = words.QUANTITY | words.PIECE | words.MEASURE | words.DOUBTFUL
+_SIDES = {"after", "before", "between"}
 _ROUND_COUNTS = ("10", "100", "1000")
 _KNOWN = (
     words.ATTRIBUTE | words.AMOUNT | words.DOUBTFUL | words.QUALIFIERS | words.TIME | {*UNIT_OF}
@@ -104,7 +105,7 @@ class Counted(NamedTuple):
 
 def counted_in(text: str) -> Counted | None:
     """What a time is for, in ``min per batch`` or ``seconds/100 pcs``."""
-    parts = _split_at_per(text)
+    parts = split_at_per(text)
     above, below = tokens_of(parts[0]), tokens_of(parts[-1]) if len(parts) > 1 else []
     if not below or not any(word in UNIT_OF or word in words.TIME for word in above):
         return None
@@ -130,6 +131,7 @@ def heads_wait(heading: str) -> bool:
     is_timed = says(heading, {"time", "duration", "period"}) and says(heading, words.WAIT_VERBS)
     is_place = says(heading, words.MACHINE | words.PLACE | words.WORK | {"tunnel", "tank"})
     is_wait = says(heading, words.LAG - {"move", "transfer", "buffer"})
+    is_wait |= says(heading, words.WAITS | words.WAIT_VERBS) and says(heading, _SIDES)
     return is_wait or ((is_timed or says(heading, words.WAITS)) and not is_place)
 
 
@@ -166,14 +168,14 @@ def is_ratio(heading: str) -> bool:
     return _ratio(heading) is not None
 
 
-def _split_at_per(text: str) -> list[str]:
+def split_at_per(text: str) -> list[str]:
     """Also in ``minPerPiece``."""
     return _PER.split(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text), maxsplit=1)
 
 
 def _ratio(heading: str) -> Meaning | None:
     """The meaning of ``units/h`` or ``minutes per piece``; None if the heading is no ratio."""
-    parts = _split_at_per(heading)
+    parts = split_at_per(heading)
     if len(parts) < 2:
         return None
     above, below = map(tokens_of, parts)

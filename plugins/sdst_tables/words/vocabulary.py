@@ -125,7 +125,9 @@ DOUBTFUL = word_set(
 )
 # Of those, the ones that also name where work is done.
 PLACE = word_set("area zone room")
-LAG = word_set("wait waiting delay lag queue move transport transfer buffer liegezeit wartezeit")
+LAG = word_set(
+    "wait waiting delay lag lags queue move transport transfer buffer liegezeit wartezeit"
+)
 # Work in one plant, and a mere wait in another.
 WAITS = word_set(
     "drying cooling curing resting proofing proving ageing aging soaking settling maturing",
@@ -199,7 +201,8 @@ DONE = word_set(
 )
 BATCHES = word_set("batches lots chargen")
 BATCH = word_set("batch lot charge load shot")
-COST = word_set("cost costs price kosten coût coûts coste costes costo scrap waste")
+COST = word_set("cost costs kosten coût coûts coste costes costo costi")
+LOSSES = COST | word_set("price scrap waste")
 MONEY = word_set("eur usd gbp chf euro euros dollars")
 CODE = word_set("code codes level class type category grade kind stufe")
 YES = word_set("yes y true ok allowed ja oui sí si ✓ ✔")
