@@ -24,7 +24,7 @@ def check_role_flags(tables: list[tuple[Table, Block]], files: Files) -> None:
         names = [name for name, one in columns if one.role in roles or is_open]
         what = "column {!r} in the tables of the jobs"
         if flag == "costs":
-            blocks = (block for table, block in tables if table.kind == model.COSTS)
+            blocks = (block for table, block in tables if table.has_costs)
             names += [name for one in blocks for name in (one.sheet.title, *files.names_of(one))]
             what = "file, sheet or column {!r} that has a matrix or a list of changeovers"
         for entry in getattr(document, flag):

@@ -36,7 +36,7 @@ def cost_sources(sources: list[Source]) -> list[Source]:
     found = []
     for source in sources:
         table = source.table
-        if table.kind == model.COSTS or table.has(model.COST):
+        if table.has_costs:
             is_wide = table.kind == model.SETUPS and not table.has(model.TIME)
             of_times = (model.TIME, model.UNIT, *[model.MACHINE] * is_wide)
             columns = {name: _as_setups(one, of_times) for name, one in table.columns.items()}

@@ -15,6 +15,7 @@ from sdst_tables.guessing.line_columns import check_has_line_column, line_header
 from sdst_tables.guessing.line_jobs import lines_of_masters, machines_on
 from sdst_tables.guessing.line_parts import LinePart, Stack, groups_of_columns
 from sdst_tables.guessing.long_times import long_view
+from sdst_tables.guessing.precedence import ask_about_lookup
 from sdst_tables.guessing.setup_lists import ListGuess
 from sdst_tables.guessing.setup_tables import BareGuess, MatrixGuess, Names, SetupGuess
 from sdst_tables.guessing.setups import (
@@ -72,11 +73,17 @@ class Guesser:
             self._tables.append((table, other))
         for table, block in self._tables:
             leftovers.ask_about_columns(table, block, machines)
+            if table.kind == model.LOOKUP and self._names_the_jobs(table.on):
+                ask_about_lookup(table, block)
         leftovers.ask_about_remarks(files, machines)
-        if any(table.kind == model.SETUPS for table, _ in self._tables):
+        if any(table.kind in model.OF_PAIRS for table, _ in self._tables):
             ask_what_is_held(self._tables, files, found.setup_labels)
         add_calendar_tables(self._tables, files, self._names.machines, self._all_lines())
         return self._tables
+
+    def _names_the_jobs(self, name: str | None) -> bool:
+        columns = (table.columns.get(name or "") for table, _ in self._tables)
+        return any(one and one.role in (model.JOB, model.PRODUCT) for one in columns)
 
     def _blocks_in(self, document: Document) -> list[Block]:
         """Without the tables of machines, which it enters."""

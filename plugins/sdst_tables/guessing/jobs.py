@@ -21,6 +21,7 @@ from sdst_tables.guessing.views import View, is_filled
 from sdst_tables.guessing.waits import wait_column
 from sdst_tables.guessing.weighing import weighed
 from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
 from sdst_tables.remarks import Assumed, QuestionError, assume, leaving_out, listed
@@ -189,13 +190,14 @@ class JobsGuess:
         found = [
             at
             for at in self._having(model.UNUSED, model.MACHINE, model.RELEASE)
-            if at and not block.is_left_out(at) and at not in self._certain | self._listed
+            if not block.is_left_out(at) and at not in self._certain | self._listed
             if self._roles[at].name != model.MACHINE or not self._document.machines
             if names_other_jobs(block, at, job_at, bool(self._view.table.leave_out))
         ]
         for at in found:
-            role = role_above_names(block.heading(at))
-            if role and len(found) == 1 and not is_numeric(block.column(at)):
+            is_clear = len(found) == 1 and not is_numeric(block.column(at))
+            side = role_above_names(block.heading(at)) if is_clear else None
+            if role := role_among_jobs(block, at) or side:  # the first column has no role yet
                 self._roles[at] = Role(role, "its header says so, and it names other jobs")
             else:
                 ask_about_precedence(block, at)

@@ -176,8 +176,12 @@ class Table:
         )
 
     @property
+    def has_costs(self) -> bool:
+        return self.kind == COSTS or self.has(COST)
+
+    @property
     def needs_version_3(self) -> bool:
-        return self.kind == COSTS or any(map(self.has, (COST, *PRECEDENCE, *WAITS)))
+        return self.has_costs or any(map(self.has, (*PRECEDENCE, *WAITS)))
 
     @property
     def is_matrix(self) -> bool:
