@@ -79,7 +79,7 @@ def test_a_table_of_its_own(tables):
     own = "Order,Predecessors|W-12,W-11|W-14,W-11 W-13"
     assert pairs(tables(ORDERS, own)) == PAIRS
     dates = "Order,Due,Needs|W-11,90,|W-12,90,W-11|W-13,90,|W-14,99,W-11 W-13"
-    with pytest.raises(InputError, match="table1.csv, row 1, column C: 'Needs' names other jobs"):
+    with pytest.raises(InputError, match=r"table1\.csv, row 1, column C: 'Needs' names other jobs"):
         tables(ORDERS, dates)
     assert pairs(tables(ORDERS, dates, predecessors="Needs")) == PAIRS
 

@@ -118,7 +118,7 @@ def test_a_table_of_its_own_may_lack_some_products(tables):
 def test_a_routing_queues_before_a_step_and_moves_after_it(tables):
     with pytest.raises(InputError, match=r"--waits 'Queue \(min\)' reads .* before each step"):
         tables(ROUTING.format(0, 0))
-    assert lags(tables(ROUTING.format(0, 0), waits=BOTH)) == [[65, 36], [2, 124]]
+    assert lags(tables(ROUTING.format("0 min", "-"), waits=BOTH)) == [[65, 36], [2, 124]]
 
 
 def test_a_routing_must_say_on_which_side_a_mere_wait_is(tables):

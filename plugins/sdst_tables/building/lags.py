@@ -7,7 +7,8 @@ from sdst_tables.building.records import TIMES, Fact, Record, facts_of
 from sdst_tables.building.times import TimeReader
 from sdst_tables.readings import model
 from sdst_tables.remarks import QuestionError, is_kept, keeping, leaving_out, listed
-from sdst_tables.sheets.cells import is_nothing
+from sdst_tables.sheets.cells import is_blank
+from sdst_tables.sheets.numbers import rough_value
 from sdst_tables.words.machine_names import LineMachines
 
 _BETWEEN = "between"
@@ -19,9 +20,7 @@ def lags_of(
     """Each wait's job, gap and code. Those of one job and gap add up."""
     for job in jobs.taken:
         record, firsts = jobs.records[job], dict[int, Fact]()
-        for fact in (
-            one for one in facts_of(record, *model.WAITS) if not is_nothing(one.cell.text)
-        ):
+        for fact in filter(_is_a_wait, facts_of(record, *model.WAITS)):
             for gap in _gaps_of(fact, record, jobs, machines):
                 if not 0 <= gap < len(jobs.machines) - 1:
                     _leave_out_outer_wait(fact, jobs, is_first=gap < 0)
@@ -29,6 +28,10 @@ def lags_of(
                 if firsts.setdefault(gap, fact) is not fact and not jobs.document.waits:
                     _ask_about_sum(firsts[gap], fact)
                 yield job, gap, reader.code(jobs.wait(fact, job))
+
+
+def _is_a_wait(fact: Fact) -> bool:
+    return not is_blank(fact.cell.text) and rough_value(fact.cell.text) != 0
 
 
 def _gaps_of(fact: Fact, record: Record, jobs: Jobs, machines: LineMachines) -> list[int]:

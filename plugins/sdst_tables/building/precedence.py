@@ -12,7 +12,7 @@ from sdst_tables.building.sources import Source
 from sdst_tables.readings import model
 from sdst_tables.remarks import QuestionError, is_left_out, leaving_out, listed
 from sdst_tables.sheets.cells import Faulty
-from sdst_tables.words.job_lists import jobs_in
+from sdst_tables.sheets.job_lists import jobs_in
 from sdst_tables.words.labels import LabelIndex, key
 
 

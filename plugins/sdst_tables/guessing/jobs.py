@@ -21,6 +21,7 @@ from sdst_tables.guessing.views import View, is_filled
 from sdst_tables.guessing.waits import wait_column
 from sdst_tables.guessing.weighing import weighed
 from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.layout.precedence_headers import role_above_names
 from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Column
@@ -31,7 +32,6 @@ from sdst_tables.words.labels import LabelIndex, key, number_in, says, stem, wit
 from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import NO_TIMES, Meaning, meaning_of
-from sdst_tables.words.precedence import role_above_names
 
 _LABELS = (model.JOB, model.FAMILY)
 _IN_SHIFTS = re.compile(r"(?i)([(\[_]|\bin |^)(shifts|schichten|turnos)\b|[(\[]shift[)\]]")

@@ -10,6 +10,7 @@ from sdst_tables.guessing.precedence import precedence_answers
 from sdst_tables.guessing.waits import answers_for_steps, wait_answers
 from sdst_tables.layout.blocks import Block, keys_of
 from sdst_tables.layout.files import Files
+from sdst_tables.layout.precedence_headers import hints_at_precedence
 from sdst_tables.readings import model
 from sdst_tables.readings.model import Table
 from sdst_tables.remarks import Answer, CostFault, ask, assume, keeping, leaving_out, with_answers
@@ -19,7 +20,6 @@ from sdst_tables.words.costs import names_costs
 from sdst_tables.words.labels import key, says, stem
 from sdst_tables.words.line_names import is_a_line
 from sdst_tables.words.meanings import Meaning, heads_percentage, heads_wait
-from sdst_tables.words.precedence import hints_at_precedence
 from sdst_tables.words.states import ENDED
 
 _ASIDE = vocabulary.BESIDE_THE_POINT | vocabulary.PAST

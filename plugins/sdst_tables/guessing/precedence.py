@@ -2,12 +2,12 @@
 
 from sdst_tables.building.locating import shaped
 from sdst_tables.layout.blocks import Block, keys_of
+from sdst_tables.layout.precedence_headers import hints_at_precedence
 from sdst_tables.readings.model import KEY, UNUSED, Table
 from sdst_tables.remarks import Answer, leaving_out
 from sdst_tables.sheets.cells import is_blank, is_numeric
-from sdst_tables.words.job_lists import jobs_in
+from sdst_tables.sheets.job_lists import jobs_in
 from sdst_tables.words.labels import LabelIndex, key
-from sdst_tables.words.precedence import hints_at_precedence
 
 
 def names_other_jobs(block: Block, at: int, job_at: int, lacks_rows: bool) -> bool:

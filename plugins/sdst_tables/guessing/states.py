@@ -1,6 +1,7 @@
 """Orders that are cancelled or done, and those that may be."""
 
 from sdst_tables.layout.blocks import Block
+from sdst_tables.layout.precedence_headers import hints_at_precedence
 from sdst_tables.layout.roles import role_among_jobs
 from sdst_tables.readings.model import Table
 from sdst_tables.remarks import assume, is_left_out, keeping, leaving_out, listed
@@ -9,7 +10,6 @@ from sdst_tables.words import states as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.calendar_words import MARKS, WORKS
 from sdst_tables.words.labels import key, says
-from sdst_tables.words.precedence import hints_at_precedence
 
 _MOST_NAMED = 12
 

@@ -2,13 +2,19 @@
 
 from sdst_tables.layout.blocks import Block
 from sdst_tables.layout.roles import asked_place
+from sdst_tables.layout.wait_headers import (
+    SIDES,
+    machines_in,
+    may_be_a_lag,
+    stated_side,
+    usual_side,
+)
 from sdst_tables.readings.model import EVERY_GAP, UNUSED, WAIT_AFTER, Column
 from sdst_tables.remarks import Answer, leaving_out, listed
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, words_of
 from sdst_tables.words.machine_names import MachineNames
 from sdst_tables.words.meanings import counted_in
-from sdst_tables.words.waits import SIDES, machines_in, may_be_a_lag, stated_side, usual_side
 
 _MOST_OFFERED = 3
 

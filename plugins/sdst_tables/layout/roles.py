@@ -3,13 +3,13 @@
 import re
 
 from sdst_tables.layout.blocks import Block
+from sdst_tables.layout.precedence_headers import role_in_precedence
+from sdst_tables.layout.wait_headers import heads_lag
 from sdst_tables.readings import model
 from sdst_tables.remarks import is_among
 from sdst_tables.words import calendar_words as words
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, number_in, words_of
-from sdst_tables.words.precedence import role_in_precedence
-from sdst_tables.words.waits import heads_lag
 
 _OF_THE_REST = vocabulary.word_set("remaining expected end finish time minutes min hours h")
 _SET_UP = {"setup", "for"}, {"setup", "state"}

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from sdst_tables.layout.blocks import Block, keys_of, overlap
 from sdst_tables.layout.directions import direction_of, rows_are, short_direction
+from sdst_tables.layout.precedence_headers import hints_at_precedence, role_in_precedence
+from sdst_tables.layout.wait_headers import may_be_a_lag
 from sdst_tables.readings.model import FROM, TO
 from sdst_tables.sheets.cells import (
     Cells,
@@ -20,8 +22,6 @@ from sdst_tables.sheets.cells import (
 from sdst_tables.words import vocabulary
 from sdst_tables.words.labels import key, says
 from sdst_tables.words.line_names import heads_lines, line_in
-from sdst_tables.words.precedence import hints_at_precedence, role_in_precedence
-from sdst_tables.words.waits import may_be_a_lag
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>|\sto\s)\s*", re.IGNORECASE)
 _EITHER_WAY = {"after", "before", "following", "preceding", "succeeding", "nach"}

@@ -8,11 +8,11 @@ from sdst_core.for_formats import ATTRIBUTE_MARK, extras_of, plain_number
 from sdst_tables.aliases import Row, Value
 from sdst_tables.remarks import listed
 from sdst_tables.sheets.cells import MAX_WORKBOOK_COLUMNS, looks_numeric
+from sdst_tables.sheets.job_lists import in_quotes, jobs_in
 from sdst_tables.template import headers
 from sdst_tables.template.cells import date_cell, day_ending_at
 from sdst_tables.template.factoring import Product, are_labels, products_by
 from sdst_tables.words import vocabulary
-from sdst_tables.words.job_lists import in_quotes, jobs_in
 from sdst_tables.words.labels import LabelIndex, key, says
 
 _LARGEST_EXACT = 10**15  # in a cell
