@@ -104,6 +104,13 @@ def test_a_wait_has_its_own_unit_and_no_quantity(tables):
     )
 
 
+def test_two_waits_add_up_only_if_that_is_confirmed(tables):
+    text = with_column("Drying", 1, 1, 1, table=with_wait("Wait after Mix"), at=2)
+    with pytest.raises(InputError, match="may add up"):
+        tables(text, waits="Drying")
+    assert lags(tables(text, waits=["Drying", "Wait after Mix"])) == [[6, 0], [1, 0], [8, 0]]
+
+
 def test_a_column_of_units_yields_to_its_header(tables):
     assert lags(tables("Job,Mix,Lag (h),Fill,Unit|a,3,1,4,min|b,5,2,6,min")) == [[60], [120]]
 

@@ -97,11 +97,14 @@ def _keywords(line: CostedLine, layers: list[Setups], amounts: Times) -> dict[st
     between, initial = np.zeros((m, n, n)), np.zeros((m, n))
     for layer in layers:
         for machine, codes, firsts in zip((*range(m), 0), layer.codes, layer.initial, strict=True):
-            between[machine] += amounts[codes]
+            if codes.any():  # most are empty, and their pages need no memory
+                between[machine] += amounts[codes]
             initial[machine] += amounts[firsts]
     if document.diagonal == "initial":
+        if initial.any():
+            raise document.error("it has initial costs already, so the diagonal cannot give them")
         initial += between.diagonal(axis1=1, axis2=2)
     if max(between.max(), initial.max()) > MAX_COST * _PARTS:
         raise document.error(f"the costs of one changeover add up to more than {MAX_COST:,}")
-    between /= _PARTS
+    between[between.any(axis=(1, 2))] /= _PARTS
     return {SETUP_COSTS: between, INITIAL_COSTS: initial / _PARTS}

@@ -238,7 +238,8 @@ class Jobs:
         if not any(fact.cell.text for facts in found for fact in facts):
             return []
         for record in (own for own, facts in zip(self.records, found, strict=True) if not facts):
-            raise record[0].error(f"other jobs have a column of the role {role!r}, but not this")
+            cause = f"other jobs have a column of the role {role!r}, but not this"
+            raise record[0].error(cause) if record else self.block.error(cause)
         return [(label_of(fact.source, fact.cell, what), fact) for fact, *_ in found]
 
     def _names(self) -> tuple[list[str] | None, list[str] | None, list[str] | None]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sdst_tables.building.jobs import Jobs
 from sdst_tables.building.records import TIMES, Fact, Record, facts_of
 from sdst_tables.building.times import TimeReader
+from sdst_tables.layout.roles import asked_place
 from sdst_tables.readings import model
 from sdst_tables.remarks import QuestionError, is_kept, keeping, leaving_out, listed
 from sdst_tables.sheets.cells import is_blank
@@ -25,7 +26,7 @@ def lags_of(
                 if not 0 <= gap < len(jobs.machines) - 1:
                     _leave_out_outer_wait(fact, jobs, is_first=gap < 0)
                     continue
-                if firsts.setdefault(gap, fact) is not fact and not jobs.document.waits:
+                if firsts.setdefault(gap, fact) is not fact:
                     _ask_about_sum(firsts[gap], fact)
                 yield job, gap, reader.code(jobs.wait(fact, job))
 
@@ -75,6 +76,10 @@ def _leave_out_outer_wait(fact: Fact, jobs: Jobs, is_first: bool) -> None:
 
 
 def _ask_about_sum(first: Fact, second: Fact) -> None:
+    """Unless one follows a step and the other precedes the next, or ``--waits`` names both."""
+    places = [asked_place(fact.source.block, fact.at) for fact in (first, second)]
+    if None not in places or (first.machine and second.machine not in (None, first.machine)):
+        return
     names = [fact.source.block.names[fact.at] for fact in (first, second)]
     second.source.block.ask(
         f"{listed(names)} lie between the same machines, and may add up or repeat each other",

@@ -35,7 +35,8 @@ def precedence_of(lines: list[Jobs], line_count: int, is_guess: bool) -> list[tu
     for fact in itertools.islice(pairs.values(), line_count > 1):
         cause = "puts jobs in an order, but precedence is not supported for several lines"
         raise QuestionError(fact.error(f"{_header(fact)!r} {cause}"), leaving_out(_header(fact)))
-    _check_has_no_cycle(pairs, lines[0].names or [])
+    if pairs:
+        _check_has_no_cycle(pairs, lines[0].names or [])
     return [*pairs]
 
 
@@ -104,8 +105,7 @@ def _names_in(source: Source, at: int) -> list[str]:
 def _check_has_no_cycle(pairs: dict[tuple[int, int], Fact], names: list[str]) -> None:
     """The core names the cycle's jobs, and this adds the place."""
     try:
-        if pairs:
-            Instance(np.zeros((len(names), 1), int), job_names=names, precedence=[*pairs])
+        Instance(np.zeros((len(names), 1), int), job_names=names, precedence=[*pairs])
     except InputError as error:
         links = {f"{names[a]!r} before {names[b]!r}": fact for (a, b), fact in pairs.items()}
         facts = [fact for link, fact in links.items() if link in str(error)] or [*pairs.values()]

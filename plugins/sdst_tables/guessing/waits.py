@@ -95,7 +95,8 @@ def _machine_called(place: str, route: list[str], block: Block) -> str:
     if (at := MachineNames(dict(enumerate(route))).named(place)) is not None:
         return route[at]
     if key(place) not in vocabulary.ANY:
-        raise block.error(f"--waits names {place!r}, but the machines are {listed(route)}")
+        there = f"the machines are {listed(route)}" if route else "no column is a machine"
+        raise block.error(f"--waits names {place!r}, but {there}")
     return EVERY_GAP
 
 
