@@ -66,8 +66,10 @@ class Document:
         The names of what is to be read as it stands, with no question.
     previous
         The header of the column that has the job before in a list of setups, or None.
-    predecessors, successors
-        The headers of the columns that name the jobs which come before, or after, each row's job.
+    predecessors
+        The headers of the columns that name the jobs which come before each row's job.
+    successors
+        The same for the jobs which come after it.
     waits
         The columns of waits between machines, as the entries of ``--waits``.
     costs
