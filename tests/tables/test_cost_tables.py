@@ -62,6 +62,16 @@ def test_a_column_beside_the_times(tables, text, expected):
     assert (costs(instance), instance.digest()) == (expected, tables(ORDERS, SETUPS).digest())
 
 
+def test_times_with_no_telling_header_stay_times(tables):
+    orders, legend = ORDERS.replace(" (h)", ""), "Code,Time|A,3|B,6"
+    for texts in (
+        ["From,To,Value,Cost|p,q,3,12.5|q,p,6,99"],
+        ["From,To,Wash,Cost|p,q,A,12.5|q,p,B,99", legend],
+    ):
+        instance = tables(orders, *texts)
+        assert (costs(instance), instance.setups[1].tolist()) == ([OWN, NONE], [[0, 3], [6, 0]])
+
+
 def test_a_changeover_of_the_line_is_paid_once(sdst):
     for name, text in {"orders": ORDERS, "setups": SETUPS, "money": COSTS}.items():
         Path(f"{name}.csv").write_text(text.replace("|", "\n"))

@@ -32,12 +32,14 @@ _AS_COSTS = {model.TIME: model.COST, model.UNIT: model.UNUSED}
 class CostsGuess:
     """It parts the tables into the `setups` and the `others`, of which some hold the costs."""
 
-    def __init__(self, guesses: list[SetupGuess], files: Files, has_times: bool) -> None:
+    def __init__(
+        self, guesses: list[SetupGuess], files: Files, codes: set[str], has_times: bool
+    ) -> None:
         self._files, self._document = files, files.document
         for guess in guesses:
             is_titled = self._is_titled(guess, is_only=len(guesses) == 1)
             if isinstance(guess, ListGuess):
-                guess.take_as_costs(is_titled, self._is_named(guess))
+                guess.take_as_costs(is_titled, self._is_named(guess), codes)
             else:
                 guess.has_times = not (is_titled or self._is_named(guess))
         self.setups = [one for one in guesses if one.has_times]

@@ -37,6 +37,8 @@ from sdst_tables.sheets.cells import looks_numeric
 from sdst_tables.words.line_names import EVERY_LINE, LineNames
 from sdst_tables.words.machine_names import MachineNames
 
+_MOST_CODES = 100
+
 
 class Guesser:
     """`line_tables` has each line's name by its table of times, if the lines have one each."""
@@ -62,7 +64,9 @@ class Guesser:
         else:
             guesses = self._setups(found)
             names = set().union(*(guess.labels for guess in guesses))
-            self._describe(CostsGuess(guesses, files, has_times=False), None)
+            self._describe(
+                CostsGuess(guesses, files, _codes_of(self._others), has_times=False), None
+            )
         machines = [*self._jobs_guess.machines.values()] if self._jobs_guess else []
         for other in self._others:
             rivals = found.times and timed_heads(other) & timed_heads(found.times)
@@ -102,7 +106,9 @@ class Guesser:
         if line_header(self._document) and not jobs.block.line_cell:
             cause = f"the table with the column {self._document.lines!r} does not match these jobs"
             raise found.times.error(f"{cause}; it needs a column with their names or products")
-        costs = CostsGuess(self._setups(found), self._files, has_times=True)
+        costs = CostsGuess(
+            self._setups(found), self._files, _codes_of(self._others), has_times=True
+        )
         guesses = costs.setups
         # Where some setups are for a whole line, the others do not name all machines.
         are_named = not any(one.own_lines and not one.machines for one in guesses)
@@ -206,7 +212,7 @@ class Guesser:
         return guesses
 
     def _describe(self, costs: CostsGuess, jobs: JobsGuess | None) -> None:
-        small = [other for other in self._others if len(other.body) < 100]
+        small = [other for other in self._others if len(other.body) < _MOST_CODES]
         self._describe_pairs(costs.setups, jobs, small)
         costs.describe(lambda guesses: self._describe_pairs(guesses, jobs, []))
         self._tables += [(guess.table, guess.found) for guess in (*costs.setups, *costs.others)]
@@ -215,7 +221,7 @@ class Guesser:
         self, guesses: list[SetupGuess], jobs: JobsGuess | None, small: list[Block]
     ) -> None:
         """`small` are the tables that may explain their codes."""
-        codes = {code for one in small for code in keys_of(one.column(0))}
+        codes = _codes_of(small)
         for guess in guesses:
             guess.describe(jobs.link(guess) if jobs else set(), codes)
         for other in small if guesses else ():
@@ -233,6 +239,11 @@ class Guesser:
                 machines = machines_on(jobs.block, jobs.machines, own[0].table.lines)
                 give_machines(own, machines, are_named=bool(keys_of(jobs.block.header)))
                 ask_about_machines(own, machines, jobs.block)
+
+
+def _codes_of(blocks: list[Block]) -> set[str]:
+    """Those that these tables may explain."""
+    return set().union(*(keys_of(one.column(0)) for one in blocks if len(one.body) < _MOST_CODES))
 
 
 def _view_of(times: Block, setup_labels: set[str], jobs_expected: int | None) -> View:

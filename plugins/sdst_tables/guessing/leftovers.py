@@ -36,7 +36,7 @@ def left_over(
         return Table(model.IGNORE, evidence="--leave-out names it")
     if is_harmless or _is_beside_the_point(block, files):
         assume(files.document, f"the table at {block.place} is not used")
-    elif any(
+    elif not block.kind and any(
         names_costs(one) and not says(one, vocabulary.TIME) for one in _titles_of(block, files)
     ):
         fault = block.error("these costs are neither a matrix nor a list of changeovers")

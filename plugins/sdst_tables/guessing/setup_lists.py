@@ -43,13 +43,13 @@ class ListGuess(SetupGuess):
         self.costs = asked if files.document.costs else self._priced
         self._timed = [at for at in self._timed if at not in (*asked, *self._priced)]
 
-    def take_as_costs(self, is_titled: bool, is_named: bool) -> None:
+    def take_as_costs(self, is_titled: bool, is_named: bool, codes: set[str]) -> None:
         """Unless it has times. Its costs then stand in their place."""
         block, rest = self.block, [at for at in self._timed if at != self._machine_at]
         is_timed = any(block.unit_of(at) or says(block.heading(at), vocabulary.TIME) for at in rest)
-        is_coded = any(says(block.heading(at), vocabulary.CODE) for at in self._rest)
         if self.costs or self._priced:
-            self.has_times = is_coded or any(block.meaning(at) not in NO_TIMES for at in rest)
+            coded = {*self._coded(codes)} - {*self.costs, *self._priced, self._machine_at}
+            self.has_times = bool(coded or self._by_machine) or any(map(self._may_be_time, rest))
         else:
             self.has_times = is_timed or not (is_titled or is_named)
         if is_named and not self.costs:
@@ -67,7 +67,7 @@ class ListGuess(SetupGuess):
 
     def describe(self, known: set[str], codes: set[str]) -> None:
         block, origin = self.block, self._shape.origin
-        coded = [at for at in self._rest if set() < codes_in(block.column(at)) <= codes]
+        coded = [at for at in self._coded(codes) if at not in self.costs]
         if self.has_times or not self.costs:
             self._columns = self._by_line or self._by_machine or self._time_columns(coded)
         roles = {origin: model.FROM, self._to: model.TO if self._to != origin else model.PAIR}
@@ -152,14 +152,16 @@ class ListGuess(SetupGuess):
         best = max(merits, key=merits.__getitem__)
         return best if any(merits[best]) else None
 
+    def _coded(self, codes: set[str]) -> list[int]:
+        return [at for at in self._rest if set() < codes_in(self.block.column(at)) <= codes]
+
+    def _may_be_time(self, at: int) -> bool:
+        return key(self.block.heading(at)) == "value" or self.block.meaning(at) not in NO_TIMES
+
     def _time_columns(self, coded: list[int]) -> list[int]:
         block = self.block
         heads = {at: block.heading(at) for at in self._timed if at != self._machine_at}
-        possible = [
-            at
-            for at, heading in heads.items()
-            if key(heading) == "value" or block.meaning(at) not in NO_TIMES
-        ]
+        possible = [*filter(self._may_be_time, heads)]
         found = [at for at in possible if block.unit_of(at) or says(heads[at], vocabulary.TIME)]
         found = found or possible or [at for at in coded if at != self._machine_at]
         totals = [at for at in found if Numbers(block).total(at, [*{*found} - {at}])]
