@@ -112,5 +112,6 @@ def _visible(sheet: Sheet) -> Sheet:
 def _content(instance: Instance | Plant) -> tuple[object, object]:
     """What every plan depends on, and the costs."""
     extras = [*map(extras_of, instance.lines)]
-    costs = [own.pop(name, None) for own in extras for name in (SETUP_COSTS, INITIAL_COSTS)]
+    tables = [own.pop(name, None) for own in extras for name in (SETUP_COSTS, INITIAL_COSTS)]
+    costs = [None if table is None else table.tobytes() for table in tables]
     return (instance.digest(), instance.machine_modes, extras), costs

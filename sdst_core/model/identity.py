@@ -4,10 +4,13 @@ import hashlib
 import json
 from typing import Any
 
+import numpy as np
+
 from sdst_core.model.instance import Instance
 from sdst_core.model.line import calendars_of, extras_of
 from sdst_core.model.problem import Problem, on_the_clock
 from sdst_core.model.rules import BREAKS, CONSTRAINTS, STATED_CONSTRAINTS
+from sdst_core.model.setup_costs import cost_keywords
 from sdst_core.model.shapes import LINE, LINES
 from sdst_core.model.terms import terms_of
 
@@ -51,8 +54,12 @@ def _of_one_line(instance: Instance) -> dict[str, Any]:
         extras = {
             key: value for key, value in extras.items() if key not in ("due_dates", "weights")
         }
-    for key in ("buffers", *["setup_costs", "initial_setup_costs"] * (not _reads_costs(instance))):
-        extras.pop(key, None)
+    extras.pop("buffers", None)
+    for key in cost_keywords(instance):
+        if _reads_costs(instance):
+            extras[key] = hashlib.sha256(np.ascontiguousarray(extras[key], "<f8")).hexdigest()
+        else:
+            del extras[key]
     if goal.attribute:
         extras["attribute"] = instance.attributes[goal.attribute]
     constraints = {}

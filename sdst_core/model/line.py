@@ -85,7 +85,10 @@ def padded_setups(instance: Line) -> Times:
 
 
 def extras_of(instance: Line, with_breaks: bool = True) -> dict[str, Any]:
-    """The keywords of `Instance` for its dates, weights and rules, as plain lists, where given."""
+    """The keywords of `Instance` for its dates, weights, rules and costs, where given.
+
+    The costs are arrays, and the others plain lists.
+    """
     due = [None if date == NO_DUE_DATE else date for date in instance.due_dates.tolist()]
     weights = instance.weights.tolist()
     if instance.weight_unit != 1:
@@ -99,7 +102,6 @@ def extras_of(instance: Line, with_breaks: bool = True) -> dict[str, Any]:
         "buffers": instance.buffers != UNLIMITED and instance.buffers,
         "precedence": instance.precedence.tolist(),
         "lags": instance.lags.any() and instance.lags.tolist(),
-        **cost_keywords(instance),
     }
     if with_breaks and calendars_of(instance).has_breaks:
         extras["breaks"] = [spans.tolist() for spans in instance.breaks]
@@ -108,7 +110,7 @@ def extras_of(instance: Line, with_breaks: bool = True) -> dict[str, Any]:
     ends = [own.until for own in calendars_of(instance).hours]
     if with_breaks and any(end is not None for end in ends):
         extras["breaks_until"] = ends
-    return {name: value for name, value in extras.items() if value}
+    return {name: value for name, value in extras.items() if value} | cost_keywords(instance)
 
 
 def keywords_of(instance: Line) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from sdst_core.model.problem import Line, Times
 from sdst_core.model.setup_tables import total_setups, without_setups
 from sdst_core.support.errors import InputError
 
-_MOST_DECIMALS = 6
+_FINEST = 10**6
 
 
 def cost_fields(
@@ -21,18 +21,25 @@ def cost_fields(
     """The table in whole multiples of a power of ten, and that unit. With no costs it is None."""
     if between is None and initial is None:
         return {"_padded_costs": None, "cost_unit": Fraction(1)}
-    table = np.zeros((jobs + 1, jobs + 1, machines))
+    table = np.zeros((jobs + 1, jobs + 1, machines), dtype=np.int64)
+    rows = {}  # by the job before, so that no copy is as large as the table
     if between is not None:
-        costs = _checked(between, "setup_costs", (machines, jobs, jobs))
-        table[:jobs, :jobs] = costs.transpose(1, 2, 0)
-        table[np.arange(jobs), np.arange(jobs)] = 0
+        rows = dict(
+            enumerate(_checked(between, "setup_costs", (machines, jobs, jobs)).swapaxes(0, 1))
+        )
     if initial is not None:
-        table[jobs, :jobs] = _checked(initial, "initial_setup_costs", (machines, jobs)).T
-    for scale in (10**decimals for decimals in range(_MOST_DECIMALS + 1)):
-        whole = (table * scale).round()
-        if (is_off := ~np.isclose(whole, table * scale, rtol=1e-15, atol=0)).sum() == 0:
-            return {"_padded_costs": whole.astype(np.int64), "cost_unit": Fraction(1, scale)}
-    raise InputError(f"a setup cost is {table[is_off][0].item()!r}: round it to six decimals")
+        rows[jobs] = _checked(initial, "initial_setup_costs", (machines, jobs))
+    scale = 1
+    for previous, row in rows.items():
+        costs = row.T * (np.arange(jobs) != previous)[:, None].astype(float)
+        while (is_off := ~np.isclose((costs * scale).round(), costs * scale, 1e-15, 0)).any():
+            if scale == _FINEST:
+                cost = costs[is_off][0].item()
+                raise InputError(f"a setup cost is {cost!r}: round it to six decimals")
+            scale *= 10
+            table *= 10
+        table[previous, :jobs] = (costs * scale).round()
+    return {"_padded_costs": table, "cost_unit": Fraction(1, scale)}
 
 
 def _checked(values: ArrayLike, what: str, shape: tuple[int, ...]) -> Any:
@@ -40,7 +47,7 @@ def _checked(values: ArrayLike, what: str, shape: tuple[int, ...]) -> Any:
     if costs.shape != shape:
         raise InputError(f"{what} has the shape {costs.shape}; {shape} is needed")
     try:
-        numbers = costs.astype(float)
+        numbers = costs if costs.dtype.kind in "iuf" else costs.astype(float)
     except (TypeError, ValueError):
         raise InputError(f"{what} must hold numbers") from None
     for place in np.argwhere(~((numbers >= 0) & (numbers <= MAX_COST)))[:1].tolist():
@@ -64,7 +71,7 @@ def total_costs(line: Line) -> Times:
 
 
 def cost_keywords(line: Line) -> dict[str, Any]:
-    """Those of `Instance`, as plain lists in the user's unit."""
+    """Those of `Instance`, in the user's unit."""
     if line.setup_costs is None or line.initial_setup_costs is None:
         return {}
     tables = {"setup_costs": line.setup_costs}
@@ -72,4 +79,4 @@ def cost_keywords(line: Line) -> dict[str, Any]:
         {"initial_setup_costs": line.initial_setup_costs} if line.initial_setup_costs.any() else {}
     )
     scale = line.cost_unit.denominator
-    return {key: (one if scale == 1 else one / scale).tolist() for key, one in tables.items()}
+    return {key: one if scale == 1 else one / scale for key, one in tables.items()}

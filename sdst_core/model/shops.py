@@ -10,6 +10,7 @@ import attrs
 from sdst_core.model.line import extras_of
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import CLOCK, Line, P, Problem, changed, checked_clock
+from sdst_core.model.setup_costs import cost_keywords
 from sdst_core.model.shapes import LINE
 from sdst_core.model.shares import share_of
 from sdst_core.support.errors import InputError
@@ -91,10 +92,11 @@ def as_code(problem: Problem) -> str:
         lines = ", ".join(f"{line.name!r}: {as_code(line)}" for line in problem.lines)
         return f"Plant({{{lines}}}, eligible={problem.eligible.tolist()})"
     (line,) = problem.lines
+    extras = extras_of(line) | {key: one.tolist() for key, one in cost_keywords(line).items()}
     return (
         f"Instance({line.processing.tolist()}, {line.setups.tolist()}, "
         f"initial_setups={line.initial_setups.tolist()}, "
-        f"setup_mode={list(line.machine_modes)}, **{extras_of(line)})"
+        f"setup_mode={list(line.machine_modes)}, **{extras})"
     )
 
 
