@@ -58,7 +58,7 @@ def hybrid(run: Run) -> None:
     if is_a_tour_but_for_precedence(run.instance):
         or_opt(run)
     elif run.budget and run.instance.constraints:
-        from sdst_fast.heuristics.portfolio import run_from_the_relaxation
+        from sdst_fast.portfolio import run_from_the_relaxation
 
         run_from_the_relaxation(run, hybrid, _by_the_goal)
     else:
@@ -73,11 +73,11 @@ def _by_the_goal(run: Run) -> None:
     if instance.is_standard and (budget is None or not wants_blocks_moved(instance)):
         _beam_and_greedy(run)
     elif has_a_beam and budget and "breaks" in instance.rules:
-        from sdst_fast.heuristics.portfolio import run_around_breaks
+        from sdst_fast.portfolio import run_around_breaks
 
         run_around_breaks(run, hybrid, beam)
     elif has_a_beam:
-        from sdst_fast.heuristics.portfolio import run_beam_and_annealing
+        from sdst_fast.portfolio import run_beam_and_annealing
 
         # With many machines for each job, idle time matters as much as the setups.
         share = min(0.6, 3 * instance.num_machines / instance.num_jobs) * instance.is_standard
@@ -86,7 +86,7 @@ def _by_the_goal(run: Run) -> None:
         if share and not run.should_stop():
             iterated_greedy(run)
     elif budget and goal.objective.needs_due_dates and not _time_indexed_declines(instance):
-        from sdst_fast.heuristics.portfolio import run_annealing_with_prices
+        from sdst_fast.portfolio import run_annealing_with_prices
 
         run_annealing_with_prices(run)
     else:
@@ -130,7 +130,7 @@ def _time_indexed_declines(instance: Instance) -> str | None:
 
 def anneal(run: Run, *, heat: float = 1.0) -> None:
     """Simulated annealing that moves blocks of jobs, for any objective and rule."""
-    from sdst_fast.heuristics.portfolio import run_annealing
+    from sdst_fast.portfolio import run_annealing
 
     _check_range(heat=heat)
     run_annealing(run, heat)

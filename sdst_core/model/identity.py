@@ -4,8 +4,6 @@ import hashlib
 import json
 from typing import Any
 
-import numpy as np
-
 from sdst_core.model.instance import Instance
 from sdst_core.model.line import calendars_of, extras_of
 from sdst_core.model.problem import Problem, on_the_clock
@@ -57,7 +55,7 @@ def _of_one_line(instance: Instance) -> dict[str, Any]:
     extras.pop("buffers", None)
     for key in cost_keywords(instance):
         if _reads_costs(instance):
-            extras[key] = hashlib.sha256(np.ascontiguousarray(extras[key], "<f8")).hexdigest()
+            extras[key] = hashlib.sha256(extras[key].astype("<f8").tobytes()).hexdigest()
         else:
             del extras[key]
     if goal.attribute:

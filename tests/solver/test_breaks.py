@@ -37,7 +37,7 @@ from sdst_core.testing import awkward_instances, brute_force
 from sdst_core.testing.goals import goal_options, with_goals
 from sdst_core.testing.instances import large_instances
 from sdst_core.testing.oracle import Oracle
-from sdst_fast.heuristics.portfolio import run_around_breaks
+from sdst_fast.portfolio import run_around_breaks
 
 MONDAY = datetime.datetime(2026, 1, 5, 6)
 SHIFTS = "Mon-Fri 06:00-09:00"
