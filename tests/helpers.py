@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from sdst_core import Instance, generate
-from sdst_core.model.rules import RULES
+from sdst_core.model.rules import CONSTRAINTS, RULES, STATED_CONSTRAINTS
 from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import awkward_instances
 from sdst_core.testing.goals import with_goals
@@ -19,6 +19,7 @@ EXAMPLES = ROOT / "docs" / "examples"
 SDST = [sys.executable, "-m", "sdst_core"]
 OBJECTIVES = [name for kind, name in load_registry().entries if kind == "objective"]
 OBJECTIVES += ["setup-time:cyclic=on"]
+NO_CONSTRAINTS = [rule for rule in RULES if rule not in (*STATED_CONSTRAINTS, CONSTRAINTS)]
 LONG = generate(15, 6, seed=2)  # several seconds for the paper's method
 
 
@@ -71,10 +72,16 @@ def python(script, folder, **environment):
     return done.stdout.split()
 
 
-def constrained_instances(count, seed, max_jobs):
+def constrained_instances(count, seed, max_jobs, rules=RULES):
     """Awkward instances with goals: every objective, and any of the rules."""
     instances = awkward_instances(count, seed=seed, max_jobs=max_jobs)
-    return with_goals(load_registry(), instances, OBJECTIVES, RULES, seed, OBJECTIVES)
+    return with_goals(load_registry(), instances, OBJECTIVES, rules, seed, OBJECTIVES)
+
+
+def with_costs(problem):
+    """For the objective setup-cost."""
+    n, m = problem.lines[0].processing.shape
+    return problem.replace(setup_costs=np.random.default_rng(0).integers(30, size=(m, n, n)))
 
 
 def clustered(jobs, machines, seed, mode="anticipatory", ticks=1):

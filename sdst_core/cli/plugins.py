@@ -105,10 +105,11 @@ def check(
         ),
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the random instances.")] = 0,
+    constraint: flags.Constraints = None,
     plugin: flags.Plugin = None,
 ) -> None:
     """Test a component against brute force, and save the smallest case that it fails."""
-    options = flags.given(dict(locals()), "kind", "cases", "seed")
+    options = flags.given(dict(locals()), "kind", "cases", "seed", "constraint")
     from sdst_core.testing import suite
     from sdst_core.testing.tightness import tightness_table
 
@@ -124,7 +125,7 @@ def check(
         f"{report.kind} {report.name!r} passes on {report.passed} instances{declined}{slow}",
         flush=True,
     )
-    if report.kind == "bound":
+    if report.kind == "bound" and not constraint:
         tell("note: measuring it beside the built-in bounds, which compile on their first use")
         print_table(*tightness_table(name, files))
 

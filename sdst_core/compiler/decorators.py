@@ -62,9 +62,11 @@ def inline(function: F) -> F:
 def merged(function: F, is_careful: bool = False) -> F:
     """As `inline`, for a function that is made while the program runs. Only kernels can call it.
 
-    If it `is_careful`, it may allocate and its indices are checked, as under `jit`.
+    If it `is_careful`, it may allocate, and its indices and divisors are checked.
     """
-    careful = dict.fromkeys([*without_allocation(), "boundscheck"], True)
+    careful = dict.fromkeys([*without_allocation(), "boundscheck"], True) | {
+        "error_model": "python"
+    }
     options = COMPILER_OPTIONS | _FOR_HELPERS | (careful if is_careful else {})
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(function))
 

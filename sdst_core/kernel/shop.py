@@ -107,7 +107,7 @@ class Shop(NamedTuple):
     total_setup: Times = _LEFT_OUT
     """The setup times of all machines together, as ``[previous, job]``."""
     allowed: NDArray[np.bool_] = _LEFT_OUT
-    """Whether pins, forbidden pairs and precedence let a job follow another: ``[previous, job]``.
+    """Whether pins, forbidden pairs and precedence allow each arc, as ``[previous, job]``.
 
     Row n is the start of the sequence, and column n its end.
     """

@@ -59,7 +59,7 @@ class Operation:
     setup_start: int = 0
     """When the setup begins."""
     entry: int = 0
-    """When the machine takes the job in: at `start`, or for a setup that needs the job."""
+    """When the machine takes the job in, which is at `start` unless a setup needs the job."""
     start: int = 0
     """When the processing begins."""
     end: int = 0

@@ -50,6 +50,7 @@ class Choice:
 
     component: Component
     options: Mapping[str, Any] = attrs.field(factory=dict)
+    is_built_in: bool = attrs.field(default=False, kw_only=True, eq=False)
 
     @property
     def members(self) -> tuple["Choice", ...]:
@@ -108,27 +109,27 @@ class Choice:
             return next(filter(None, map(self.reason_to_decline, lines)), None)
         if not self.takes_whole(instance):
             return _WRONG_SHAPE[component.shapes[0]]
-        objective, remedy = instance.goal.objective, "; if it is right there too, register it with"
+        objective = instance.goal.objective
         if not (evaluator.is_built_in or component.any_evaluator):
-            return (
-                f"it assumes the standard timing rules, not {type(evaluator.lines[0]).__name__}'s"
-                f"{remedy} any_evaluator=True"
-            )
+            timing = type(evaluator.lines[0]).__name__
+            remedy = self._remedy("any_evaluator", True)
+            return f"it assumes the standard timing rules, not {timing}'s{remedy}"
         name = objective.built_in or objective.name
         if {"all", name, objective.name}.isdisjoint(component.objectives):
-            declared = f"objectives={[*component.objectives, name]}"
-            return f"it does not handle the objective {name}{remedy} {declared}"
+            remedy = self._remedy("objectives", [*component.objectives, name])
+            return f"it does not handle the objective {name}{remedy}"
         rules = (rule for rule in instance.rules if rule != LINES)
         if unknown := [rule for rule in rules if not component.takes_rule(rule)]:
             own = (one for line in instance.lines for one in line.constraints if not one.enforces)
-            what = (
-                f"constraint {next(own).name}"
-                if unknown[0] == CONSTRAINTS
-                else f"rule {unknown[0]}"
-            )
-            return f"it does not handle the {what}{remedy} rules={[*component.rules, *unknown]}"
+            rule, remedy = unknown[0], self._remedy("rules", [*component.rules, *unknown])
+            what = f"constraint {next(own).name}" if rule == CONSTRAINTS else f"rule {rule}"
+            return f"it does not handle the {what}{remedy}"
         with blaming(self.title):
             return component.declines(instance) if component.declines else None
+
+    def _remedy(self, keyword: str, value: object) -> str:
+        advice = f"; if it is right there too, register it with {keyword}={value}"
+        return "" if self.is_built_in else advice
 
 
 @attrs.frozen
@@ -187,9 +188,10 @@ def _choose_single(registry: Registry, kind: str, spec: object) -> Choice | None
         if name == "none" and not options:
             return None
         component = registry.find(kind, name)
-        return Choice(component, parse_options(options, component.options, f"{kind} {name!r}"))
+        given = parse_options(options, component.options, f"{kind} {name!r}")
+        return Choice(component, given, is_built_in=registry.is_built_in(component))
     if isinstance(spec, Component) and spec.kind == kind:
-        return Choice(spec)
+        return Choice(spec, is_built_in=registry.is_built_in(spec))
     if kind not in _COMPONENT_OF_KIND:
         raise InputError(f"{kind} must be a name or a component: {spec!r}")
     if not callable(spec):

@@ -11,6 +11,7 @@ from sdst_core.model.rules import CONSTRAINTS, RULES
 from sdst_core.plugin.choices import Choice, Spec
 from sdst_core.plugin.components import covers
 from sdst_core.plugin.registry import Registry
+from sdst_core.support.values import listed
 from sdst_core.testing.goals import with_goals
 from sdst_core.testing.instances import awkward_instances, large_instances, planted_instance
 from sdst_core.testing.plants import plants_from
@@ -23,7 +24,8 @@ class Cases:
     """`count` is the number of small instances, and the other sizes follow it.
 
     Each size comes as it is, if the component takes the makespan, and again under the objectives
-    and rules that it declares. A bound takes every rule. One in `left_out` is never drawn.
+    and rules that it declares. A bound takes every rule. One in `left_out` is never drawn. Any
+    `constraint` is in force in all of them.
     """
 
     def __init__(
@@ -34,17 +36,18 @@ class Cases:
         count: int,
         seed: int,
         left_out: Collection[str] = (),
+        constraint: Spec = (),
     ) -> None:
         self._registry, self._count, self._seed = registry, count, seed
         own, built_in = choice.component, built_in_objectives(registry)
         self._objectives: Sequence[Spec]
         rules: Sequence[str]
-        self._constraint = spec if own.kind == "constraint" else ()
+        self._constraint = [*listed(spec)] * (own.kind == "constraint") + [*listed(constraint)]
         if own.kind == "objective":
             self._objectives, self._tie_breakers, rules = [spec], built_in, RULES
         elif own.kind == "constraint":  # every other case is for the makespan
             self._objectives = [one for name in built_in for one in ("makespan", name)]
-            self._tie_breakers, rules = built_in, [rule for rule in RULES if rule != CONSTRAINTS]
+            self._tie_breakers, rules = built_in, RULES
         else:
             names = [one for one in built_in if one.partition(":")[0] in own.objectives]
             names += [name for name in own.objectives if name not in built_in]
@@ -52,12 +55,11 @@ class Cases:
             rules = [rule for rule in RULES if own.kind == "bound" or covers(own.rules, rule)]
         if own.kind == "branching":  # it is asked only for the standard makespan
             self._objectives, rules = ["makespan"], ()
+        left_out = [*left_out, *[CONSTRAINTS] * bool(self._constraint)]
         self._rules = [rule for rule in rules if rule not in left_out]
-        self._has_plain = "makespan" in self._objectives and own.kind not in (
-            "objective",
-            "constraint",
-        )
-        self._has_more = bool(self._rules) or self._objectives != ["makespan"]
+        takes_plain = own.kind != "objective" and not self._constraint
+        self._has_plain = takes_plain and "makespan" in self._objectives
+        self._has_more = bool(self._rules or self._constraint) or self._objectives != ["makespan"]
 
     def small(self, max_jobs: int) -> list[Instance]:
         """For brute force."""

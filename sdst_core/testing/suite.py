@@ -14,6 +14,7 @@ from sdst_core.model.shapes import LINE, PLANT
 from sdst_core.model.shops import as_code
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import PLAIN, Component
+from sdst_core.plugin.constraints import chosen_constraints
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
@@ -79,6 +80,7 @@ def check(
     seed: int = 0,
     plugin: FilePaths = (),
     evaluator: Callable[[Instance], Evaluator] = FlowshopEvaluator,
+    constraint: Spec = (),
 ) -> Report:
     """Test a component for wrong answers, by comparing it with brute force on small instances.
 
@@ -103,6 +105,8 @@ def check(
         Plugin files to load.
     evaluator
         A subclass of `~sdst_core.Evaluator`, to test the component under those timing rules.
+    constraint
+        Constraints to test it under, given as for `~sdst_core.solve`.
 
     Returns
     -------
@@ -133,7 +137,9 @@ def check(
     if choice is None or cases < 1:
         raise InputError("there is nothing to check")
     options = {kind: component, "plugin": plugin}
-    draw = functools.partial(Cases, registry, choice, component, seed=seed)
+    if chosen_constraints(registry, constraint) and evaluator is not FlowshopEvaluator:
+        raise InputError("a constraint does not combine with an evaluator of your own")
+    draw = functools.partial(Cases, registry, choice, component, seed=seed, constraint=constraint)
     rounds: list[Round] = []
     if evaluator is FlowshopEvaluator:
         shapes = [one.component.shapes for one in choice.members]
@@ -143,12 +149,10 @@ def check(
             rounds += _standard_rounds(kind, draw(cases), Bench(options))
         if any(PLANT in own for own in shapes):
             rounds += _plant_rounds(kind, draw(cases), Bench(options))
-        if all(
-            one.component.any_evaluator and LINE in one.component.shapes for one in choice.members
-        ):
-            rounds += _custom_rounds(
-                kind, draw(cases // 4, left_out=_CONSTRAINED), Bench(options, SampleTiming)
-            )
+        takes_any = all(one.component.any_evaluator for one in choice.members)
+        if takes_any and all(LINE in own for own in shapes) and not constraint:
+            own = draw(cases // 4, left_out=_CONSTRAINED)
+            rounds += _custom_rounds(kind, own, Bench(options, SampleTiming))
     else:
         obeyed = rules_obeyed_by(evaluator_for(next(awkward_instances(1)), evaluator))
         own = draw(cases, left_out={*TIMING_RULES, *_CONSTRAINED} - {"available-from", *obeyed})
@@ -211,7 +215,7 @@ def assert_conforms(component: Spec, **options: Any) -> None:
     component
         As for `check`.
     **options
-        The keywords of `check`: ``kind``, ``cases``, ``seed``, ``plugin`` and ``evaluator``.
+        The keywords of `check`: ``kind``, ``cases``, ``seed``, ``plugin`` and so on.
 
     Raises
     ------

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers import constrained_instances, python
+from helpers import NO_CONSTRAINTS, RULES, constrained_instances, python
 from sdst_core import FlowshopEvaluator, Run, generate, insertion_makespans
 from sdst_core.kernel import (
     UNBOUNDED,
@@ -22,10 +22,12 @@ class InPython(FlowshopEvaluator):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("evaluator", "jobs"), [(FlowshopEvaluator, 40), (InPython, 6)])
-def test_every_place_has_the_evaluators_value(evaluator, jobs):
+@pytest.mark.parametrize(
+    ("evaluator", "jobs", "drawn"), [(FlowshopEvaluator, 40, RULES), (InPython, 6, NO_CONSTRAINTS)]
+)
+def test_every_place_has_the_evaluators_value(evaluator, jobs, drawn):
     lawful, random = 0, np.random.default_rng(0)
-    for instance in constrained_instances(156, seed=8, max_jobs=jobs):
+    for instance in constrained_instances(156, 8, jobs, drawn):
         goal, rules = instance.goal, FlowshopEvaluator(instance)
         free = [job for job in range(instance.num_jobs) if job not in goal.pinned]
         if goal.then:

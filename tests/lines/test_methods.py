@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pytest
 
-from helpers import OBJECTIVES, constrained_plants, root_bound_of
+from helpers import OBJECTIVES, constrained_plants, root_bound_of, with_costs
 from sdst_core import (
     Controller,
     Instance,
@@ -86,7 +86,7 @@ def test_the_annealer_knows_what_its_lines_cost():
             alone = [sequence if other == line else () for other in range(plant.num_lines)]
             cost, *capped = evaluator.costs(alone, plant.goal.criteria)
             assert costs[line, [COST, CAPPED_COST, FORBIDDEN]].tolist() == [cost, sum(capped), 0]
-    assert len(tried) == 2
+    assert len(tried) == 3
 
 
 def cannot_stay_in_32_bits(plant):
@@ -97,7 +97,7 @@ def cannot_stay_in_32_bits(plant):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_both_presets_and_cpsat_prove_the_optimum(objective):
     dates = {"due_dates": True, "weights": True, "release_dates": True}
-    plant = generate(6, 2, lines=3, seed=len(objective), barred_share=0.3, **dates)
+    plant = with_costs(generate(6, 2, lines=3, seed=len(objective), barred_share=0.3, **dates))
     optimum = brute_force(evaluate(plant, first_plan(plant), objective=objective).instance)
     for options in ({}, {"preset": "fast"}, {"backend": "cpsat", "threads": 2}):
         result = solve(plant, objective=objective, **options)

@@ -108,6 +108,10 @@ FULL = {
     "breaks_until": [500, None],
     "time_zone": "Europe/Berlin",
     "attributes": {"customer": ["Acme", None, 7]},
+    "precedence": [(2, 0)],
+    "lags": [[1], [0], [4]],
+    "setup_costs": SHOP.setups / 4,
+    "initial_setup_costs": SHOP.processing.T,
 }
 
 

@@ -18,6 +18,7 @@ def plugin(tmp_path):
     def written(kind, name, body=FAILING, **keywords):
         hook = {"dominance": "dominance_rules", "branching": "branching_rules"}.get(kind)
         source = plugin_source(kind, body, name).replace(", f)]", f", f, **{keywords})]")
+        source = source.replace(", f, ", ", f, hold=f, ") if kind == "constraint" else source
         source = source.replace(f"sdst_{kind}s", f"sdst_{hook}") if hook else source
         (path := tmp_path / f"{kind}_{name}.py").write_text(source)
         return path

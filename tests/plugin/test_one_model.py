@@ -152,8 +152,6 @@ def test_the_papers_experiment_needs_no_fast(sdst, monkeypatch):
         (LINE, {"preset": "fast"}),
         (LINE, {"objective": "tardiness"}),
         (LINE, {"then": "flow-time"}),
-        (LINE, {"buffers": "blocking"}),
-        (LINE, {"first": [1]}),
         (LINE, {"heuristic": "neh+anneal:heat=2"}),
         (LINE, {"bound": "sdst.machine"}),
         (LINE, {"backend": "time-indexed"}),

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from helpers import constrained_instances
+from helpers import NO_CONSTRAINTS, constrained_instances
 from sdst_core import Heuristic, InputError, Instance, evaluate, generate, solve
 from sdst_core.experiments.sources import loaders
 from sdst_core.kernel import UNBOUNDED
@@ -30,7 +30,7 @@ def with_a_run(instance, work, **options):
 def delays(count, seed, max_jobs):
     """Instances of every shape and rule, with their goal as options, under each delay in turn."""
     names = "weighted-tardiness", "tardiness", "weighted-flow-time"
-    for index, instance in enumerate(constrained_instances(count, seed, max_jobs)):
+    for index, instance in enumerate(constrained_instances(count, seed, max_jobs, NO_CONSTRAINTS)):
         if instance.has_due_dates and not instance.goal.is_cyclic:
             yield instance, goal_options(instance) | {"objective": names[index % 3], "then": None}
 

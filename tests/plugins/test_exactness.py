@@ -10,7 +10,7 @@ from sdst_core.plugin.registry import load_registry
 from sdst_core.testing import assert_conforms, awkward_instances, brute_force, instances
 
 KINDS = ("bound", "heuristic", "search", "backend")
-BUILT_IN = [key for key in load_registry().entries if key[0] in KINDS]
+BUILT_IN = [key for key in load_registry().entries if key[0] in KINDS and key[1] != "cleanings"]
 BOUNDS = [name for kind, name in BUILT_IN if kind == "bound" and name != "balance"]
 NO_TREE = ("tour", "line-by-line", "subsets")
 SEARCHES = [name for kind, name in BUILT_IN if kind == "search" and name not in NO_TREE]

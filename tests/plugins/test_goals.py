@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from helpers import OBJECTIVES, constrained_instances
+from helpers import NO_CONSTRAINTS, OBJECTIVES, constrained_instances, with_costs
 from sdst_core import (
     Heuristic,
     InputError,
@@ -91,7 +91,7 @@ def test_proofs_where_dominance_acts():
 @pytest.mark.parametrize("buffers", ["unlimited", "blocking", "no-wait"])
 def test_no_node_on_a_good_sequence_is_cut(objective, buffers):
     """Pinning a prefix bounds that node."""
-    shop = generate(24, 3, seed=3, buffers=buffers, available_from=True, **DATED)
+    shop = with_costs(generate(24, 3, seed=3, buffers=buffers, available_from=True, **DATED))
     good = solve(shop, objective=objective, heuristic="anneal", search="none", node_limit=0)
     for depth in (0, 7, 16):
         options = {"heuristic": "none", "bound": "positions", "node_limit": 300}
@@ -114,7 +114,7 @@ def test_the_annealer_knows_what_its_sequence_costs():
             checked.append(instance)
 
     checked, heuristic = [], Heuristic("check", check, objectives="all", rules=("all", "breaks"))
-    for instance in constrained_instances(102, seed=6, max_jobs=40):
+    for instance in constrained_instances(102, 6, 40, NO_CONSTRAINTS):
         try:
             solve(instance, **goal_options(instance), heuristic=heuristic, node_limit=200)
         except InputError as error:

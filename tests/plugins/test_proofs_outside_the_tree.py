@@ -10,7 +10,7 @@ import operator
 import numpy as np
 import pytest
 
-from helpers import OBJECTIVES, root_bound_of
+from helpers import NO_CONSTRAINTS, OBJECTIVES, root_bound_of
 from sdst_core import FlowshopEvaluator, Instance, Plant, Run, evaluate, is_tour, solve, tour_of
 from sdst_core.kernel import UNBOUNDED
 from sdst_core.model.evaluator import costs_of
@@ -34,7 +34,7 @@ from sdst_ortools.tours import prove_tour
 KINDS = ("mixed-sizes", "long-and-short", "nearly-empty", "rare-long-setups", "zeros", "huge")
 DELAYS = ["weighted-tardiness", "tardiness", "weighted-flow-time", "weighted-tardiness"]
 ONE_GOAL = [rule for rule in RULES if rule != "tie-break"]
-NO_BREAKS = [rule for rule in ONE_GOAL if rule != "breaks"]
+NO_BREAKS = [rule for rule in ONE_GOAL if rule != "breaks" and rule in NO_CONSTRAINTS]
 WEIGHTED = {"objective": "weighted-tardiness", "heuristic": "none"}
 
 

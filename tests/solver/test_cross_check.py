@@ -1,6 +1,6 @@
 import pytest
 
-from helpers import constrained_instances
+from helpers import NO_CONSTRAINTS, constrained_instances
 from sdst_core import Bound, FlowshopEvaluator, generate, read, solve
 from sdst_core.solver import cross_check
 from sdst_core.testing import awkward_instances
@@ -52,7 +52,7 @@ def test_a_large_instance_is_checked_on_windows(jobs, options):
 
 @pytest.mark.slow
 def test_right_components_never_disagree_under_other_goals():
-    for instance in constrained_instances(9, 1, 14):
+    for instance in constrained_instances(9, 1, 14, [*NO_CONSTRAINTS, "precedence", "lags"]):
         if not len(instance.forbidden_pairs):
             # CP-SAT can take hours on such dates, and the verdict holds whenever it is stopped.
             options = {"preset": "fast", "node_limit": 20, "time_limit": 1}

@@ -131,8 +131,16 @@ def test_what_is_missing_or_impossible_is_said(sdst):
         assert cause in outcome.err
 
 
-@pytest.mark.parametrize("kind", ["bound", "heuristic"])
-@pytest.mark.parametrize("goal", ["--objective flow-time", "--buffers blocking", "--first 0"])
+@pytest.mark.parametrize(
+    ("kind", "goal"),
+    [
+        ("bound", "--objective flow-time"),
+        ("heuristic", "--objective flow-time"),
+        ("heuristic", "--buffers blocking"),
+        ("heuristic", "--first 0"),
+        ("search", "--constraint buffer"),
+    ],
+)
 def test_a_plugin_that_says_nothing_declines(sdst, kind, goal):
     Path("p.py").write_text(plugin_source(kind, "def f(*arguments):\n    return 0"))
     outcome = sdst("solve", "ta001", "--plugin", "p.py", f"--{kind}", "mine", *goal.split())
@@ -238,7 +246,7 @@ def test_a_component_that_declines_says_what_to_declare():
         ({"buffers": "blocking", "first": [0]}, "rules=['blocking', 'pins']"),
     ):
         with pytest.raises(InputError, match=re.escape(advice)):
-            solve(ORDERS, bound=lambda shop, node: 0, **options)
+            solve(ORDERS, heuristic=lambda run: (), **options)
 
 
 def test_a_claimed_value_is_checked():

@@ -34,7 +34,7 @@ def test_wrong_answers_name_the_plugin(tiny, options, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"bound": "papr"}, "choose from auto, balance, front, held-karp, machine"),
+        ({"bound": "papr"}, "choose from auto, balance, cleanings, front, held-karp, machine"),
         ({"heuristic": "beam:wide=3"}, "its options are width, memory_mb"),
         ({"heuristic": "beam:width=a"}, "must be a whole number"),
         ({"heuristic": "beam:width=-1"}, "must be from 0"),

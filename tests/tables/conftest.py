@@ -1,3 +1,6 @@
+import json
+
+import numpy as np
 import openpyxl
 import pytest
 
@@ -34,7 +37,8 @@ def with_reading(tmp_path):
 def everything(instance):
     names = (instance.job_names, instance.machine_names, instance.families, instance.time_unit)
     names += (instance.time_zone, dict(instance.attributes))
-    return instance.digest(), instance.machine_modes, [*map(extras_of, instance.lines)], names
+    extras = json.dumps([*map(extras_of, instance.lines)], default=np.ndarray.tolist)
+    return instance.digest(), instance.machine_modes, extras, names
 
 
 @pytest.fixture
