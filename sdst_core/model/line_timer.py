@@ -81,7 +81,7 @@ class LineTimer:
 
     def add_job(self, state: Times, last: int, job: int) -> Passage:
         """It changes the state. A job that is refused is timed all the same."""
-        refusals, before = self.ask_to_add(state, last, job), state.copy()
+        refusals, before = self._ask(state, last, job), state.copy()
         release = self._line.release_dates.item(job)
         for _ in range(MOST_NO_WAIT_TRIES):
             state[:] = before
@@ -96,8 +96,8 @@ class LineTimer:
         state[len(passage.moments)] += 1
         return passage._replace(refusals=refusals + passage.refusals)
 
-    def ask_to_add(self, state: Times, last: int, job: int) -> list[str]:
-        """The first half of `add_job`, which needs no timing. It returns the refusals."""
+    def _ask(self, state: Times, last: int, job: int) -> list[str]:
+        """It returns the refusals that need no timing."""
         if not len(to_come := self._to_come(state)):
             return []
         to_come[number := self._numbers[job]] = False

@@ -48,7 +48,7 @@ def colours_of(schedule: Schedule) -> dict[str, str]:
 
 def hold_colours(schedule: Schedule) -> dict[str, str]:
     """By the label of each kind of hold that the plan has."""
-    labels = dict.fromkeys(hold.label for hold in schedule.holds)
+    labels = sorted({hold.label for hold in schedule.holds})
     return dict(zip(labels, itertools.cycle(_HOLD_COLOURS)))
 
 

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from sdst_core.model.instance import Instance
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.line import padded_setups
-from sdst_core.model.line_timer import timer_of
 from sdst_core.model.problem import Problem
 
 
@@ -37,26 +35,13 @@ def first_plan(plant: Problem) -> list[list[int]]:
             sequences[index].append(job)
             ends.fronts[index] = fronts[index]
             ends.follow(index, job)
-    lines = zip(sequences, plant.lines, strict=True)
-    return [_in_allowed_order(line, [*sequence, *line.goal.last]) for sequence, line in lines]
+    for sequence, line in zip(sequences, plant.lines, strict=True):
+        sequence += line.goal.last
+        if line.constraints:
+            from sdst_core.kernel.allowed_order import in_allowed_order
 
-
-def _in_allowed_order(line: Instance, jobs: list[int]) -> list[int]:
-    """Each place between the pins goes to the first job that the constraints allow there."""
-    if not any(one.allows for one in line.constraints):
-        return jobs
-    timer, forbidden = timer_of(line), {*map(tuple, line.forbidden_pairs.tolist())}
-    state, last, end = timer.first_state(jobs), line.num_jobs, len(jobs) - len(line.goal.last)
-    for place in range(end):
-        for index in range(place, end if place >= len(line.goal.first) else 0):
-            if not (
-                (last, jobs[index]) in forbidden
-                or timer.ask_to_add(state.copy(), last, jobs[index])
-            ):
-                jobs.insert(place, jobs.pop(index))
-                break
-        timer.add_job(state, last, last := jobs[place])
-    return jobs
+            sequence[:] = in_allowed_order(line, sequence)
+    return sequences
 
 
 def has_a_choice(problem: Problem) -> bool:

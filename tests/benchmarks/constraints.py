@@ -22,6 +22,7 @@ from kernels import least_seconds
 import sdst_core
 from sdst_core import Run, evaluate, solve, with_constraints, without_constraints
 from sdst_core.kernel import bind, insertion_values, jit, pricer_for, shop_of
+from sdst_core.kernel.allowed_order import in_allowed_order
 
 CONSTRAINTS = {
     "precedence": (),
@@ -159,13 +160,6 @@ def proofs(options):
             print(f"{jobs}×5 {name:11}", *shown, flush=True)
 
 
-def repaired(instance, sequence):
-    """Job after job, the first of the plan that the constraints allow."""
-    from sdst_core.solver.first_plan import _in_allowed_order
-
-    return _in_allowed_order(instance, list(sequence))
-
-
 def gains(options):
     """100×10 in 15 s: by how much the plan without the constraint, timed or repaired, is worse"""
     for objective in options.objective or ("makespan", "weighted-tardiness"):
@@ -176,7 +170,9 @@ def gains(options):
             shares = []
             for base, plan in zip(plain, plans, strict=True):
                 instance = under(name, base)
-                blind = evaluate(instance, repaired(instance, plan), objective=objective).value
+                blind = evaluate(
+                    instance, in_allowed_order(instance, plan), objective=objective
+                ).value
                 shares.append(blind / solve(instance, **limits).value - 1)
             shown = (f"{share:+8.1%}" for share in shares)
             print(f"{objective:19}{name:11}", *shown, f"  mean {fmean(shares):+.1%}", flush=True)

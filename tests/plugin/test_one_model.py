@@ -137,6 +137,8 @@ def test_the_papers_method_needs_no_other_plugin(sdst):
     assert solve(PLANT, search="none", **WITHOUT_FAST).configuration["heuristic"] == "neh-lines"
     slow = solve(LINE, objective="tardiness", bound="front", **WITHOUT_FAST)
     assert slow.value == slow.lower_bound == solve(LINE, objective="tardiness").value
+    for rule in ({"buffers": "blocking"}, {"first": [1]}, {"constraint": "buffer"}):
+        assert solve(LINE, **rule, **WITHOUT_FAST).lower_bound == solve(LINE, **rule).value
 
 
 @pytest.mark.slow

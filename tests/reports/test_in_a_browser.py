@@ -113,3 +113,13 @@ def test_the_chart_shows_closed_hours_pieces_and_the_status(opened, tmp_path):
     assert (page.locator(".closed").count(), page.locator("[data-bar]").count()) == (1, 3)
     page.hover("[data-bar='2']")
     assert "piece 2 of 2\n8 to 10" in page.inner_text("#tip")
+
+
+def test_the_chart_describes_a_wait_and_a_cleaning(opened, tmp_path):
+    shop, path = Instance([[3, 2], [3, 1]], lags=[[4], [0]]), tmp_path / "plan.html"
+    solve(shop, first=[0], constraint="cleaning:every=5,takes=2", gantt=path)
+    page = opened(path)
+    page.locator("#chart line[data-bar]").hover(force=True)
+    assert page.locator("#tip").inner_text() == "wait before J0 on M1\n3 to 7 (4)"
+    page.locator('#chart [data-bar="3"]').hover()
+    assert page.locator("#tip").inner_text() == "cleaning before J1 on M0\n3 to 5 (2)"
