@@ -19,13 +19,11 @@ from .plugin.components import (
     Bound,
     Branching,
     Command,
-    Constraint,
     Dominance,
     Format,
     Heuristic,
     KernelBound,
     KernelDominance,
-    Objective,
     PlantBound,
     PlantHeuristic,
     PlantSearch,
@@ -35,6 +33,7 @@ from .plugin.components import (
 from .plugin.constraints import with_constraints
 from .plugin.hookspecs import hookimpl
 from .plugin.presets import Preset
+from .plugin.problem_parts import Constraint, Objective
 from .plugin.registry import find_component
 from .runtime.inner_runs import run_within
 from .runtime.run import Run

@@ -50,13 +50,10 @@ def bound_node(
         for job in node.free_jobs:
             cheapest = shop.setup[node.last, job, machine]
             for other in node.free_jobs:
-                cheapest = (
-                    cheapest if other == job else min(cheapest, shop.setup[other, job, machine])
-                )
-            end, tail = (
-                end + cheapest + shop.processing[job, machine],
-                min(tail, tails[job, machine]),
-            )
+                if other != job:
+                    cheapest = min(cheapest, shop.setup[other, job, machine])
+            end += cheapest + shop.processing[job, machine]
+            tail = min(tail, tails[job, machine])
         for k in range(_MOST_PARTS + 1):
             total = _rounded_down(min(worked, every), every, k)
             for job in node.free_jobs:

@@ -43,7 +43,7 @@ class Breaks(NamedTuple):
     shift: int
     """A bucket is ``2**shift`` ticks long."""
     horizon: int
-    """No sequence ends later."""
+    """No sequence meets a break later."""
     is_shared: bool
     """Whether all machines pause together, and none is uninterrupted."""
 
@@ -51,6 +51,8 @@ class Breaks(NamedTuple):
 def breaks_of(instance: Instance) -> Breaks:
     calendars = calendars_of(instance)
     horizon, different = horizon_of(instance), [*dict.fromkeys(calendars.machines)]
+    if any(one.hold for one in instance.constraints):  # the horizon is then only an estimate
+        horizon = max(horizon, *(int(one.breaks.max(initial=0)) for one in different))
     clipped = [Calendar(one.breaks_between(0, horizon + 1)) for one in different]
     count = max(len(one.breaks) for one in clipped) + 2
     shift = (horizon // min(_BUCKETS_PER_BREAK * count, _MOST_BUCKETS)).bit_length()

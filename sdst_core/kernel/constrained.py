@@ -70,9 +70,8 @@ def _value_of_leaf(shop: Shop, path: Path) -> int:
     totals, first, last = path.totals[n], path.totals[1, JOB], path.totals[n, JOB]
     is_allowed = may_follow(shop, path.totals[n - 1, JOB], last, n - 1) and shop.allowed[last, n]
     capped_cost = totals[CAPPED_COST] + closing_cost(shop, shop.capped, last, first)
-    if totals[REFUSALS] or not (
-        is_allowed and shop.may_close[last, first] and capped_cost <= shop.cap
-    ):
+    is_allowed = is_allowed and shop.may_close[last, first] and not totals[REFUSALS]
+    if not (is_allowed and capped_cost <= shop.cap):
         return UNBOUNDED
     return int(totals[COST] + closing_cost(shop, shop.objective, last, first))
 

@@ -247,10 +247,8 @@ def _time_operation(
     start = start_of_work(
         breaks, machine, end_of_work(breaks, machine, now, with_the_job, 0), 0, time
     )
-    entry, end = (
-        setup_start if with_the_job else start,
-        end_of_work(breaks, machine, now, with_the_job, time),
-    )
+    end = end_of_work(breaks, machine, now, with_the_job, time)
+    entry = setup_start if with_the_job else start
     return (arrival, setup_start, now if breaks is None else entry, start, end), 0
 
 

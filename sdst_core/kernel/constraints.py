@@ -72,10 +72,8 @@ class _Step:
         terms, origin = terms_of(instance), origin_of(instance)
         self._members, size, bytes_at = instance.constraints, len(terms.start), terms.edges[-1]
         # Of a copy with its own memo, since a callback keeps it alive.
-        self._timer, self._errors = (
-            LineTimer(changed(instance, name=instance.name)),
-            list[Exception](),
-        )
+        self._timer = LineTimer(changed(instance, name=instance.name))
+        self._errors: list[Exception] = []
         self._line = line = Line(
             instance.processing,
             padded_setups(instance),
@@ -166,11 +164,8 @@ def _add_in_python(
     after[:], refusals = state, 0
     for index, job in enumerate(jobs.tolist()):
         passage = timer.add_job(after, last, job)
-        last, ends[index], refusals = (
-            job,
-            after[len(passage.moments) - 1],
-            refusals + len(passage.refusals),
-        )
+        last, ends[index] = job, after[len(passage.moments) - 1]
+        refusals += len(passage.refusals)
     return refusals
 
 

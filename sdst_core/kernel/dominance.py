@@ -139,13 +139,11 @@ def _is_dominated(shop: Shop, memo: Memo, prefix: Prefix) -> bool:
             capped_saved = prefix.capped_cost - labels[row, _CAPPED_COST]
             is_lower = memo.ranks[row] < prefix.rank * (1 - _ROUNDING)
             other = labels[row, _FRONT:]
-            if _wins(shop, prefix, saved, capped_saved, later, is_lower) and _is_no_worse(
-                shop, memo, other, prefix.state
-            ):
+            is_beaten = _wins(shop, prefix, saved, capped_saved, later, is_lower)
+            if is_beaten and _is_no_worse(shop, memo, other, prefix.state):
                 return True
-            if _wins(shop, prefix, -saved, -capped_saved, earlier, True) and _is_no_worse(
-                shop, memo, prefix.state, other
-            ):
+            beats_it = _wins(shop, prefix, -saved, -capped_saved, earlier, True)
+            if beats_it and _is_no_worse(shop, memo, prefix.state, other):
                 target = row
                 break
     labels[target, _JOBS], labels[target, _ENDS] = prefix.jobs, prefix.ends
@@ -196,7 +194,5 @@ def _sure_saving(objective: Scoring, saved: int, later: int, rate_left: int) -> 
 
 @inline
 def _ignores_time(shop: Shop) -> bool:
-    counts_time = not shop.objective.sums_arcs or (
-        shop.capped.is_present and not shop.capped.sums_arcs
-    )
-    return not (counts_time or shop.constraints.see_times)
+    sums_arcs = shop.objective.sums_arcs and (shop.capped.sums_arcs or not shop.capped.is_present)
+    return sums_arcs and not shop.constraints.see_times

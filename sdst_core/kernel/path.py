@@ -41,10 +41,8 @@ def time_prefix(shop: Shop, path: Path, sequence: Times, size: int) -> int:
     for depth in range(same, size):
         before, after, job = totals[depth], totals[depth + 1], sequence[depth]
         last, after[JOB] = before[JOB], job
-        after[REFUSALS] = before[REFUSALS] + add_job(
-            shop, states[depth], last, job, states[depth + 1]
-        )
-        end = states[depth + 1, len(shop.waits) - 1]
+        refusals = add_job(shop, states[depth], last, job, states[depth + 1])
+        after[REFUSALS], end = before[REFUSALS] + refusals, states[depth + 1, len(shop.waits) - 1]
         after[COST] = add_cost(shop, shop.objective, before[COST], last, job, end)
         after[CAPPED_COST] = add_cost(shop, shop.capped, before[CAPPED_COST], last, job, end)
     timed[0] = size

@@ -30,11 +30,8 @@ def origin_of(instance: Line) -> Origin:
 
 def remembered(instance: Line, work_out: Callable[[Line], T]) -> T:
     """For what does not depend on the goal. Copies that differ in nothing else share it."""
-    memo = instance._memo  # noqa: SLF001
-    answer: T = (
-        memo[work_out] if work_out in memo else memo.setdefault(work_out, work_out(instance))
-    )
-    return answer
+    memo: dict[object, T] = instance._memo  # noqa: SLF001
+    return memo[work_out] if work_out in memo else memo.setdefault(work_out, work_out(instance))
 
 
 def unenforced_rules(instance: Line) -> list[str]:

@@ -75,8 +75,7 @@ def cost_keywords(line: Line) -> dict[str, Any]:
     if line.setup_costs is None or line.initial_setup_costs is None:
         return {}
     tables = {"setup_costs": line.setup_costs}
-    tables |= (
-        {"initial_setup_costs": line.initial_setup_costs} if line.initial_setup_costs.any() else {}
-    )
+    if line.initial_setup_costs.any():
+        tables["initial_setup_costs"] = line.initial_setup_costs
     scale = line.cost_unit.denominator
     return {key: one if scale == 1 else one / scale for key, one in tables.items()}

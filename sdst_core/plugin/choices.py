@@ -17,10 +17,10 @@ from sdst_core.plugin.components import (
     Component,
     Dominance,
     Heuristic,
-    Objective,
     Search,
 )
 from sdst_core.plugin.options import parse_options
+from sdst_core.plugin.problem_parts import Objective
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import DeclinedError, InputError, blaming
 

@@ -14,7 +14,7 @@ from sdst_core.model.shops import on_each_line
 from sdst_core.model.terms import terms_of
 from sdst_core.model.weekly_breaks import with_enough_weeks
 from sdst_core.plugin.choices import Choice, Spec, choose
-from sdst_core.plugin.components import Constraint
+from sdst_core.plugin.problem_parts import Constraint
 from sdst_core.plugin.registry import Registry, load_registry
 from sdst_core.support.errors import DeclinedError, InputError, blaming
 from sdst_core.support.files import FilePaths

@@ -15,8 +15,9 @@ from sdst_core.model.problem import P, Problem, changed
 from sdst_core.model.shops import with_pins
 from sdst_core.model.steps import check_form, checked_step, sample_steps
 from sdst_core.plugin.choices import Spec, choose
-from sdst_core.plugin.components import Component, Objective
+from sdst_core.plugin.components import Component
 from sdst_core.plugin.constraints import chosen_constraints, constrained
+from sdst_core.plugin.problem_parts import Objective
 from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.support.errors import InputError, blaming
 

@@ -14,13 +14,11 @@ from sdst_core.plugin.components import (
     Bound,
     Branching,
     Command,
-    Constraint,
     Dominance,
     Format,
     Heuristic,
     KernelBound,
     KernelDominance,
-    Objective,
     PlantBound,
     PlantHeuristic,
     PlantSearch,
@@ -28,6 +26,7 @@ from sdst_core.plugin.components import (
     Search,
 )
 from sdst_core.plugin.presets import Preset
+from sdst_core.plugin.problem_parts import Constraint, Objective
 
 PROJECT = "sdst"
 

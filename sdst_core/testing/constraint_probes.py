@@ -79,10 +79,8 @@ def _check_compiled(instance: Instance) -> None:
     for jobs in _sequences(instance):
         begin_line(shop, np.array(jobs), state)
         for place, (last, job) in enumerate(itertools.pairwise([instance.num_jobs, *jobs])):
-            expected, refusals = (
-                _step(timer, state, last, job),
-                add_job(shop, state, last, job, state),
-            )
+            expected = _step(timer, state, last, job)
+            refusals = add_job(shop, state, last, job, state)
             check_steps_worked(instance)
             found = _Outcome(state.tolist(), refusals)
             if bool(refusals) != bool(expected.refusals) or (found != expected and not refusals):

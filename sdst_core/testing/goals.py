@@ -22,8 +22,9 @@ from sdst_core.model.rules import (
     UNLIMITED,
 )
 from sdst_core.plugin.choices import Spec
-from sdst_core.plugin.components import Component, Constraint, Objective
+from sdst_core.plugin.components import Component
 from sdst_core.plugin.goals import goal_components, with_request
+from sdst_core.plugin.problem_parts import Constraint, Objective
 from sdst_core.plugin.registry import Registry
 from sdst_core.support.errors import InputError, PluginError
 from sdst_core.testing.instances import of_any_size

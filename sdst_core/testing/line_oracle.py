@@ -135,10 +135,8 @@ class LineOracle:
             if position:
                 setups = instance.setups[:, sequences[:, position - 1], jobs]
             ready, stays = free_at + setups * early, instance.processing[jobs].T + setups * ~early
-            now, lags = (
-                instance.release_dates[jobs],
-                np.pad(instance.lags[jobs].T, ((1, 0), (0, 0))),
-            )
+            now = instance.release_dates[jobs]
+            lags = np.pad(instance.lags[jobs].T, ((1, 0), (0, 0)))
             if instance.buffers == NO_WAIT:
                 now = np.maximum(now, (ready - ((stays + lags).cumsum(axis=0) - stays)).max(axis=0))
             for machine, breaks in enumerate(instance.breaks):

@@ -4,7 +4,7 @@ from typing import Any
 
 from sdst_core.model.constraints import Candidate, Operation
 from sdst_core.model.instance import Instance
-from sdst_core.plugin.components import Constraint
+from sdst_core.plugin.problem_parts import Constraint
 
 
 def _sample(instance: Instance) -> tuple[Any, list[int]]:

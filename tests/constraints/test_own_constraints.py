@@ -112,6 +112,22 @@ def test_no_order_exists_or_none_was_found():
         solve(generate(30, 2), constraint=endless, node_limit=100)
 
 
+def is_in_turn(candidate, state, data):
+    return candidate.job == candidate.position
+
+
+def long_for_one_arc(op, state, data):
+    op.setup += 10**6 * (op.position == 3 and op.previous == 2 and op.job == 3)
+
+
+@pytest.mark.slow
+def test_a_rare_long_hold_still_meets_the_breaks():
+    mine = Constraint("mine", nothing, allows=is_in_turn, hold=long_for_one_arc)
+    shop = Instance([[1]] * 6, breaks=[[[10**6, 10**6 + 50]]])
+    result = solve(shop, constraint=mine, heuristic="none")
+    assert result.makespan == result.lower_bound == 10**6 + 56
+
+
 def returns_the_time(op, state, data):
     return op.time + 1
 

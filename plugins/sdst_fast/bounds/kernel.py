@@ -91,10 +91,8 @@ def kernel_for(
             groups=new_groups(order, charges, twins),
         )
         slots = new_slots(instance, dtype, huge, longest_setup > 0)
-        coarse, own_pairs = (
-            new_coarse_time(ticks, huge // 2, shop),
-            None if is_plain else new_pairs(*orders),
-        )
+        coarse = new_coarse_time(ticks, huge // 2, shop)
+        own_pairs = None if is_plain else new_pairs(*orders)
         return Workspace(longest_setup, each_machine, coarse, pattern, slots, own_pairs, weighted)
 
     state_size = -(-sum(array.nbytes for array in pattern) // 64) * 8

@@ -89,9 +89,7 @@ class ByCost:
     def new_nodes(self, width: int) -> Nodes:
         n, m = self._shop.processing.shape
         fronts, sums = np.empty((2, width, m), np.float32), np.empty((2, width, 2), np.float64)
-        (root,) = new_line_states(self._shop, 1)[
-            :, : None if self._shop.constraints.are_present else 0
-        ]
+        root = new_line_states(self._shop, 1)[0] if self._shop.constraints.are_present else ()
         states = np.empty((2, width + 1, len(root)), np.int64)
         states[1, -1] = root
         return Nodes(fronts, sums, aligned(padded(n), np.float32), states)

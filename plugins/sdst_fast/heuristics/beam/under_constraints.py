@@ -42,17 +42,12 @@ def _score_children(
     count: int,
     threshold: int,
 ) -> int:
-    shop, side, entries, trial = (
-        tables.shop,
-        depth & 1,
-        levels.candidates.entries,
-        nodes.states[0, -1],
-    )
+    shop, side = tables.shop, depth & 1
+    entries, trial = levels.candidates.entries, nodes.states[0, -1]
     last, base = get(levels.labels, (side, node, LAST)), cost_with_prices(nodes, levels, side, node)
+    scored = score_children(tables, guide, nodes, levels, depth, node, count, threshold)
     kept = count
-    for index in range(
-        count, score_children(tables, guide, nodes, levels, depth, node, count, threshold)
-    ):
+    for index in range(count, scored):
         step = get(entries, (0, index, 1))
         job, moment = step & (1 << JOB_BITS) - 1, 0.0
         if add_job(shop, nodes.states[side, node], last, job, trial):

@@ -133,9 +133,8 @@ def _keeps(precedence: Precedence | None, walk: Walk, first: int, second: int, t
     side = int(count - split < split)  # the shorter stretch is gone through, from the other one on
     for step in range(count - split if side else split):
         job = _beside(walk, second, 1 + step if side else -step)
-        for index in range(
-            get(precedence.edges, 2 * job + side), get(precedence.edges, 2 * job + side + 1)
-        ):
+        row = 2 * job + side
+        for index in range(get(precedence.edges, row), get(precedence.edges, row + 1)):
             place = _ahead(walk, first, get(precedence.others, index))
             if (0 < place <= split) if side else (split < place <= count):
                 return False

@@ -12,6 +12,7 @@ from sdst_fast.lanes import LANES, Array, aligned
 from sdst_fast.lines.annealing import stepping, tours, trading
 from sdst_fast.lines.annealing.chain import PlantChain
 from sdst_fast.lines.annealing.splicing import Trade, splice
+from sdst_fast.lines.annealing.steps import LATE_RATE, Steps
 from sdst_fast.pricing.tables import changeovers_of, specialised, tables_of
 
 _PARTNERS, _BATCHES = 8, 20
@@ -89,10 +90,10 @@ class _Steps:
     def bound_to(self, chain: PlantChain, random: np.random.Generator) -> Kernels:
         count, n = self._may_take.shape
         width = max(len(shop.constraints.start) for shop in self._shops)
-        steps = stepping.Steps(
+        steps = Steps(
             self._shops,
             states=aligned((2, n + count, width), np.int64),
-            totals=aligned((2, n + count, stepping.LATE_RATE + 1), np.int64),
+            totals=aligned((2, n + count, LATE_RATE + 1), np.int64),
             side=aligned(n + count, np.int64),
             line_of=aligned(n, np.int64),
             place_of=aligned(n, np.int64),

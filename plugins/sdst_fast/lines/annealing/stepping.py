@@ -5,9 +5,6 @@ Two estimates end most moves early: the change in the changeovers, and how much 
 once the jobs are the old ones again.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
 from sdst_core.kernel import (
@@ -20,9 +17,8 @@ from sdst_core.kernel import (
     halted,
     inline,
 )
-from sdst_fast.heuristics.annealing.profile import Cuts
 from sdst_fast.heuristics.chance import below
-from sdst_fast.lanes import Array, get, put
+from sdst_fast.lanes import get, put
 from sdst_fast.lines.annealing.chain import (
     BEST_COST,
     CAPPED_COST,
@@ -41,44 +37,19 @@ from sdst_fast.lines.annealing.chain import (
     over_lines,
     place_of_noise,
 )
+from sdst_fast.lines.annealing.step_moves import propose_exchange, propose_transfer, write_trial
+from sdst_fast.lines.annealing.steps import (
+    FIRST_CHANGE,
+    LATE_RATE,
+    SAME_FROM,
+    TRIAL_SIZE,
+    Steps,
+    late_rate_after,
+)
 from sdst_fast.pricing.timed_sequence import SIZE
 
-# The columns of `Steps.totals` are those of `PlantChain.costs`, and then this one.
-LATE_RATE = 3
-# The columns of `Steps.extents`.
-_SIZE, _FIRST_CHANGE, _SAME_FROM = range(3)
-# How often, in per cent, a move is between two lines; makes a cheap changeover; stays nearby; has
-# its cuts where the family changes; and swaps two stretches, where the others move one.
-_TRANSFERS, _LED, _NEAR, _BY_FAMILY, _SWAPS = 25, 50, 70, 25, 30
-_NEARBY = 12
+_TRANSFERS = 25  # per cent of the moves, where there are several lines
 _ENDLESS = float(UNBOUNDED)
-
-
-class Steps(NamedTuple):
-    """Each job has two rows in `states` and `totals`: its present one, and one for trials."""
-
-    shops: Sequence[Shop]
-    states: Array
-    """``[side, job]``: the line state after it. From n on come those that the lines begin with."""
-    totals: Array
-    """``[side, job]``: of the jobs up to it on its line."""
-    side: Array
-    line_of: Array
-    place_of: Array
-    trials: Array
-    """``[2]``: new sequences, for as many lines as a move changes."""
-    extents: Array
-    outcomes: Array
-    """``[2]``: their rows for `PlantChain.costs`."""
-    may_take: Array
-    """``[line, job]``"""
-    successors: Array
-    """``[job, rank]``: a few of its cheapest."""
-    family: Array
-    """Empty if the jobs have none."""
-    doubt: float
-    """By how many ticks the changeovers may overstate a move's delay."""
-    noise: Array
 
 
 @inline
@@ -91,15 +62,15 @@ def anneal(steps: Steps, chain: PlantChain, is_new: bool) -> int:
         line = done if is_new else get(steps.line_of, below(chain.random, len(steps.line_of)))
         other, room = line, _ENDLESS
         if is_new:
-            _splice(steps, chain, 0, line, 0, 0, line, 0, 0)
+            write_trial(steps, chain, 0, line, 0, 0, line, 0, 0)
         else:
             chain.tally[TRIED] += 1
             room = chain.knobs[TEMPERATURE] * get(steps.noise, place_of_noise(chain))
             if len(chain.costs) > 1 and below(chain.random, 100) < _TRANSFERS:
                 other = (line + 1 + below(chain.random, len(chain.costs) - 1)) % len(chain.costs)
-                if not _propose_transfer(steps, chain, line, other):
+                if not propose_transfer(steps, chain, line, other):
                     continue
-            elif not _propose_exchange(steps, chain, line, _in_cost(chain, line, room)):
+            elif not propose_exchange(steps, chain, line, _in_cost(chain, line, room)):
                 continue
         if _try(steps, chain, line, other, room, is_new) and (not is_new or done == count - 1):
             follow_the_lines(chain)
@@ -168,28 +139,20 @@ def _time(
     has_new_jobs: bool,
 ) -> bool:
     """Fill in a trial's outcome. It gives up at a fault, or if the cost seems to pass its limit."""
-    shop, n, jobs, extent = (
-        steps.shops[line],
-        len(steps.line_of),
-        steps.trials[slot],
-        steps.extents[slot],
-    )
-    width, machines, size = len(shop.constraints.start), len(shop.waits), extent[_SIZE]
+    shop, jobs, extent = steps.shops[line], steps.trials[slot], steps.extents[slot]
+    n = len(steps.line_of)
+    width, machines, size = len(shop.constraints.start), len(shop.waits), extent[TRIAL_SIZE]
     if has_new_jobs and width > shop.constraints.bytes_at:  # its constraints ask what is to come
-        extent[_FIRST_CHANGE] = 0
-    first = extent[_FIRST_CHANGE]
+        extent[FIRST_CHANGE] = 0
+    first = extent[FIRST_CHANGE]
     last = get(jobs, first - 1) if first else n
     row = last if first else n + line
     side = get(steps.side, row)
     state, totals = steps.states[side, row, :width], steps.totals[side, row]
     if not first:
         begin_line(shop, jobs[:size], state)
-    cost, capped, faults, late_rate = (
-        totals[COST],
-        totals[CAPPED_COST],
-        totals[FORBIDDEN],
-        totals[LATE_RATE],
-    )
+    cost, capped = totals[COST], totals[CAPPED_COST]
+    faults, late_rate = totals[FORBIDDEN], totals[LATE_RATE]
     for position in range(first, size):
         job = get(jobs, position)
         side = 1 - get(steps.side, job)
@@ -201,14 +164,10 @@ def _time(
         if (is_sound and (faults or capped > shop.cap)) or cost - chain.costs[line, COST] > limit:
             return False
         late_rate += get(shop.objective.rate, job) * (end > get(shop.objective.threshold, job))
-        totals[COST], totals[CAPPED_COST], totals[FORBIDDEN], totals[LATE_RATE] = (
-            cost,
-            capped,
-            faults,
-            late_rate,
-        )
+        totals[COST], totals[CAPPED_COST] = cost, capped
+        totals[FORBIDDEN], totals[LATE_RATE] = faults, late_rate
         last, state = job, after
-        is_settled = position >= extent[_SAME_FROM] and (position - extent[_SAME_FROM]) & 1 == 0
+        is_settled = position >= extent[SAME_FROM] and (position - extent[SAME_FROM]) & 1 == 0
         if is_settled and limit < _ENDLESS and _least_rise(steps, chain, shop, line, job) > limit:
             return False
     if size:
@@ -232,184 +191,15 @@ def _least_rise(steps: Steps, chain: PlantChain, shop: Shop, line: int, job: int
     if not shop.objective.is_delay:
         return 0.0
     so_far = get(steps.totals, (1 - old, job, COST)) - get(steps.totals, (old, job, COST))
-    return float(so_far) + float(shift) * _late_rate_after(steps, chain, line, job)
-
-
-@inline
-def _late_rate_after(steps: Steps, chain: PlantChain, line: int, job: int) -> int:
-    final = get(chain.jobs, (line, chain.extents[line, SIZE] - 1))
-    whole = get(steps.totals, (get(steps.side, final), final, LATE_RATE))
-    return int(whole - get(steps.totals, (get(steps.side, job), job, LATE_RATE)))
+    return float(so_far) + float(shift) * late_rate_after(steps, chain, line, job)
 
 
 @inline
 def _commit(steps: Steps, chain: PlantChain, slot: int, line: int) -> None:
-    size = chain.extents[line, SIZE] = steps.extents[slot, _SIZE]
-    for position in range(steps.extents[slot, _FIRST_CHANGE], size):
+    size = chain.extents[line, SIZE] = steps.extents[slot, TRIAL_SIZE]
+    for position in range(steps.extents[slot, FIRST_CHANGE], size):
         job = get(steps.trials, (slot, position))
         put(chain.jobs, (line, position), job)
         put(steps.side, job, 1 - get(steps.side, job))
         put(steps.line_of, job, line)
         put(steps.place_of, job, position)
-
-
-@inline
-def _propose_exchange(steps: Steps, chain: PlantChain, line: int, room: float) -> bool:
-    """Write the trial, unless the move's changeovers speak against it."""
-    shop, jobs, size = steps.shops[line], chain.jobs[line], chain.extents[line, SIZE]
-    a, b, c, d = cuts = _draw_cuts(steps, chain, line, len(shop.first), size - len(shop.last))
-    if not len(shop.first) <= a < b <= c < d <= size - len(shop.last):
-        return False
-    if not chain.costs[line, FORBIDDEN] and not _has_a_chance(steps, chain, shop, line, cuts, room):
-        return False
-    trial, count = steps.trials[0], a
-    for begin, end in ((c, d), (b, c), (a, b), (d, size)):
-        for position in range(begin, end):
-            put(trial, count, get(jobs, position))
-            count += 1
-    if a:  # of the jobs before the change, only these two are looked at
-        trial[0], trial[a - 1] = jobs[0], jobs[a - 1]
-    steps.extents[0, _SIZE], steps.extents[0, _FIRST_CHANGE], steps.extents[0, _SAME_FROM] = (
-        size,
-        a,
-        d,
-    )
-    return True
-
-
-@inline
-def _draw_cuts(steps: Steps, chain: PlantChain, line: int, low: int, high: int) -> Cuts:
-    """They may be out of order or out of range, and then there is no move."""
-    random, jobs = chain.random, chain.jobs[line]
-    x = low + below(random, high - low + 1)
-    if x and below(random, 100) < _LED:
-        successor = get(
-            steps.successors, (get(jobs, x - 1), below(random, steps.successors.shape[1]))
-        )
-        y = get(steps.place_of, successor) if get(steps.line_of, successor) == line else x
-        length = (
-            1 + below(random, 1 + below(random, 4)) if below(random, 4) else 1 + below(random, high)
-        )
-        if y < x:
-            cuts = Cuts(y, y + length, y + length, x)
-        elif below(random, 100) < _SWAPS:
-            cuts = Cuts(x, x + 1 + below(random, 2), y, y + length)
-        else:
-            cuts = Cuts(x, y, y, y + length)
-    else:
-        y = x + 2 + below(random, _NEARBY if below(random, 100) < _NEAR else high)
-        length = 1 + below(random, 1 + below(random, 3))
-        if below(random, 100) < _SWAPS:
-            cuts = Cuts(x, x + length, y - 1 - below(random, length), y)
-        else:
-            middle = x + length if below(random, 2) else y - length
-            cuts = Cuts(x, middle, middle, y)
-    if (
-        len(steps.family)
-        and low <= cuts.a < cuts.b <= cuts.c < cuts.d <= high
-        and below(random, 100) < _BY_FAMILY
-    ):
-        a, b = _run_start(steps, jobs, cuts.a, low), _run_end(steps, jobs, cuts.b, high)
-        c = b if cuts.b == cuts.c else _run_start(steps, jobs, cuts.c, b)
-        return Cuts(a, b, c, _run_end(steps, jobs, max(cuts.d, min(high, c + 1)), high))
-    return cuts
-
-
-@inline
-def _run_start(steps: Steps, jobs: Array, cut: int, low: int) -> int:
-    """Move a cut back to where the family changes."""
-    while cut > low and get(steps.family, get(jobs, cut - 1)) == get(steps.family, get(jobs, cut)):
-        cut -= 1
-    return cut
-
-
-@inline
-def _run_end(steps: Steps, jobs: Array, cut: int, high: int) -> int:
-    while cut < high and get(steps.family, get(jobs, cut - 1)) == get(steps.family, get(jobs, cut)):
-        cut += 1
-    return cut
-
-
-@inline
-def _has_a_chance(
-    steps: Steps, chain: PlantChain, shop: Shop, line: int, cuts: Cuts, room: float
-) -> bool:
-    jobs, n, objective, (a, b, c, d) = chain.jobs[line], len(steps.line_of), shop.objective, cuts
-    arcs = objective.arcs if objective.sums_arcs else shop.total_setup
-    last, change = get(jobs, a - 1) if a else n, 0
-    for begin, end in ((c, d), (b, c), (a, b), (d, d + 1)):
-        if begin < end:
-            job = get(jobs, begin) if begin < chain.extents[line, SIZE] else n
-            if not get(shop.allowed, (last, job)):
-                return False
-            change += get(arcs, (last, job)) - get(
-                arcs, (get(jobs, begin - 1) if begin else n, job)
-            )
-            last = get(jobs, end - 1)
-    if objective.sums_arcs:
-        return change <= room or (
-            objective.is_cyclic and (a == 0 or d == chain.extents[line, SIZE])
-        )
-    delay = change / len(shop.waits) - steps.doubt
-    if objective.is_delay:
-        return bool(delay * _late_rate_after(steps, chain, line, get(jobs, d - 1)) <= room)
-    return bool(delay <= room or not objective.is_makespan)
-
-
-@inline
-def _propose_transfer(steps: Steps, chain: PlantChain, line: int, other: int) -> bool:
-    """A stretch goes to another line, perhaps in exchange for one. It keeps about its time."""
-    random, size, other_size = chain.random, chain.extents[line, SIZE], chain.extents[other, SIZE]
-    low, high = len(steps.shops[line].first), size - len(steps.shops[line].last)
-    other_low, other_high = len(steps.shops[other].first), other_size - len(steps.shops[other].last)
-    begin = low + below(random, high - low)
-    at = (
-        begin * other_size // size - 2 + below(random, 5)
-        if below(random, 2)
-        else below(random, other_size + 1)
-    )
-    at = max(other_low, min(at, other_high))
-    end = min(high, begin + 1 + below(random, 1 + below(random, 3)))
-    until = min(other_high, at + below(random, 1 + below(random, 4)))
-    if len(steps.family) and begin < end and below(random, 100) < _BY_FAMILY:
-        begin, end = (
-            _run_start(steps, chain.jobs[line], begin, low),
-            _run_end(steps, chain.jobs[line], end, high),
-        )
-        is_swap = at < until
-        at = _run_start(steps, chain.jobs[other], at, other_low) if at < other_high else at
-        until = _run_end(steps, chain.jobs[other], until, other_high) if is_swap else at
-    return (
-        begin < end
-        and _splice(steps, chain, 1, other, at, until, line, begin, end)
-        and _splice(steps, chain, 0, line, begin, end, other, at, until)
-    )
-
-
-@inline
-def _splice(
-    steps: Steps,
-    chain: PlantChain,
-    slot: int,
-    line: int,
-    begin: int,
-    end: int,
-    source: int,
-    first: int,
-    last: int,
-) -> bool:
-    """Write a trial in which a stretch of the source takes the place of one of the line's own."""
-    trial, count = steps.trials[slot], 0
-    for owner, low, high in (
-        (line, 0, begin),
-        (source, first, last),
-        (line, end, chain.extents[line, SIZE]),
-    ):
-        for position in range(low, high):
-            job = get(chain.jobs, (owner, position))
-            if not get(steps.may_take, (line, job)):
-                return False
-            put(trial, count, job)
-            count += 1
-    steps.extents[slot, _SIZE], steps.extents[slot, _FIRST_CHANGE] = count, begin
-    return True
