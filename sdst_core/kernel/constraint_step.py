@@ -173,7 +173,7 @@ def _add_job(line: Line, parts: Part, state: Times, saved: Times, last: int, job
             timed, refused = _time_under_all(
                 line.breaks, parts, state, facts, lengths, arrival, state[k], lengths
             )
-            held_arrival, _, entry, _, arrival = timed
+            held_arrival, entry, arrival = timed[0], timed[5], timed[7]
             if bool(line.blocking) and machine > 0:
                 state[np.uint64(machine - 1)] = entry
             state[k], all_ends, late_refusals = arrival, all_ends | arrival, late_refusals + refused
@@ -214,11 +214,11 @@ def _hold_and_update(
     op.is_anticipatory = not waits
     op.arrival, op.free, op.setup, op.time = arrival, free, plain[0], plain[1]
     _hold(op, own, part.data)
-    op.arrival, op.free = max(arrival, op.arrival), _later(free, op.free)
-    op.setup, op.time = _later(plain[0], op.setup), _later(plain[1], op.time)
-    longer = lengths[0] + op.setup - plain[0], lengths[1] + op.time - plain[1]
-    timed, refusals = _next(breaks, part.rest, state, facts, plain, op.arrival, op.free, longer)
-    _, op.setup_start, op.entry, op.start, op.end = timed
+    arrival, free = max(arrival, op.arrival), _later(free, op.free)
+    setup, time = _later(plain[0], op.setup), _later(plain[1], op.time)
+    longer = lengths[0] + setup - plain[0], lengths[1] + time - plain[1]
+    timed, refusals = _next(breaks, part.rest, state, facts, plain, arrival, free, longer)
+    op.arrival, op.free, op.setup, op.time, op.setup_start, op.entry, op.start, op.end = timed
     _update(op, own, part.data)
     return timed, refusals + op.is_refused
 
@@ -239,7 +239,7 @@ def _time_operation(
     free: int,
     lengths: tuple[int, int],
 ) -> Any:
-    """The end of the chain. It returns the arrival, and the four moments of an `Operation`."""
+    """The end of the chain. It returns the eight times of an `Operation`."""
     machine, (setup, time) = facts[3], lengths
     with_the_job = setup & facts[4]
     now = max(arrival, end_of_work(breaks, machine, free, setup - with_the_job, 0))
@@ -249,7 +249,8 @@ def _time_operation(
     )
     end = end_of_work(breaks, machine, now, with_the_job, time)
     entry = setup_start if with_the_job else start
-    return (arrival, setup_start, now if breaks is None else entry, start, end), 0
+    entry = now if breaks is None else entry
+    return (arrival, free, setup, time, setup_start, entry, start, end), 0
 
 
 def _compare(part: Part, state: Times, other: Times) -> bool:

@@ -27,6 +27,7 @@ from sdst_core.support.errors import PluginError, blaming
 
 _C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 7)
 _IN_THE_STEP = 1
+_WHAT_COMPILES = "a step may use numbers and arrays, and must keep all that changes in its state"
 Words: TypeAlias = Times | tuple[int]
 
 
@@ -120,7 +121,8 @@ class _Step:
             where = f"for the job {job}" if kind == _IN_THE_STEP else "in no_worse"
             raise PluginError(
                 f"{self._title} failed: its compiled code raised an exception {where}, such as for "
-                "an index that is out of range; register it with compiled=False to see the place"
+                "an index that is out of range or a division by zero; register it with "
+                "compiled=False to see the place"
             )
 
     @property
@@ -133,8 +135,11 @@ class _Step:
             inspect.isfunction(getattr(step, "py_func", step)) for step in steps if step
         )
         if compiler_is_on() and are_functions and all(one.compiled for one in self._members):
-            with blaming(self._title, self._members[-1].function):
-                return compile_it(self._members, self._line, self._parts)
+            try:
+                with blaming(self._title, self._members[-1].function):
+                    return compile_it(self._members, self._line, self._parts)
+            except PluginError as error:
+                raise PluginError(f"{error}; {_WHAT_COMPILES}") from error.__cause__
         self._kept.append(
             callback := _callback(in_python, self._timer, self._line.size, self._errors)
         )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 NO_JOB = -1
 STEPS = ("allows", "hold", "update", "no_worse")
+OUTCOMES = ("setup_start", "entry", "start", "end")
 
 
 class Candidate(NamedTuple):
@@ -34,8 +35,8 @@ class Operation:
 
     ``hold`` may raise `arrival`, `free`, `setup` and `time`; to lower one has no effect. The first
     two include the holds of the constraints before this one. The two lengths do not: what each
-    constraint adds to them is summed. The core then times the operation, and fills in the four
-    moments from `setup_start` on, for ``update``.
+    constraint adds to them is summed. The core then times the operation. ``update`` sees it as it
+    was timed, with the holds of all constraints, and with the four moments from `setup_start` on.
     """
 
     job: int
@@ -56,16 +57,24 @@ class Operation:
     """The length of the setup."""
     time: int
     """The length of the processing."""
-    setup_start: int = 0
-    """When the setup begins."""
-    entry: int = 0
+    setup_start: int = attrs.field(init=False)
+    """When the setup begins, or else what the constraints have put before it."""
+    entry: int = attrs.field(init=False)
     """When the machine takes the job in, which is at `start` unless a setup needs the job."""
-    start: int = 0
+    start: int = attrs.field(init=False)
     """When the processing begins."""
-    end: int = 0
+    end: int = attrs.field(init=False)
     """When the processing ends."""
     is_refused: bool = False
     """Set it to forbid the job in this place, for a reason that only its times show."""
+
+    def __getattr__(self, name: str) -> Any:
+        """It is asked only for what is not there."""
+        if name in OUTCOMES:
+            raise AttributeError(f"an operation has its {name} only in update, once it is timed")
+        raise AttributeError(
+            f"an operation has no {name!r}: it has {', '.join(self.__annotations__)}"
+        )
 
 
 @attrs.frozen

@@ -1,5 +1,6 @@
 """Timing a line under its constraints in plain Python. It judges what compiled code finds."""
 
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -7,7 +8,14 @@ import attrs
 import numpy as np
 
 from sdst_core.calendars.working_time import Calendar
-from sdst_core.model.constraints import NO_JOB, STEPS, Candidate, ConstraintFunctions, Operation
+from sdst_core.model.constraints import (
+    NO_JOB,
+    OUTCOMES,
+    STEPS,
+    Candidate,
+    ConstraintFunctions,
+    Operation,
+)
 from sdst_core.model.limits import LATEST_END, MOST_NO_WAIT_TRIES
 from sdst_core.model.line import calendars_of, origin_of, padded_setups, remembered
 from sdst_core.model.problem import Flags, Line, Times
@@ -17,6 +25,7 @@ from sdst_core.support.errors import blaming
 from sdst_core.support.functions import interpreted
 
 _SAMPLES, _LEEWAY = 3, 4
+_TIMES = operator.attrgetter("arrival", "free", "setup", "time", *OUTCOMES)
 
 
 class Hold(NamedTuple):
@@ -131,9 +140,8 @@ class LineTimer:
         for k, (free, setup, time) in enumerate(zip(state.tolist(), setups, times, strict=False)):
             shown, extras, more_time = [], [], 0
             for one, own, data in parts:
-                shown.append(
-                    op := Operation(*who, k, line.anticipatory[k], arrival, free, setup, time)
-                )
+                op = Operation(*who, k, line.anticipatory[k], arrival, free, setup, time)
+                shown.append(op)
                 if one.hold:
                     later, freed, longer, slower = _held(one, op, own, data)
                     label = one.label or one.name
@@ -153,9 +161,10 @@ class LineTimer:
             start = calendar.start_of(end, time)
             entry = start if is_early or not (setup or extras) else first_start
             for op, (one, own, data) in zip(shown, parts, strict=True):
-                op.setup_start, op.entry, op.start, op.end = first_start, entry, start, end
                 if one.update:
-                    _call(one, one.update, op, own, data)
+                    longer = setup + sum(length for _, length in extras)
+                    timed = arrival, free, longer, time, first_start, entry, start, end
+                    _update(one, op, timed, own, data)
                 if op.is_refused:
                     passage.refusals.append(self._refusal(one, job, who[2]))
             if k and line.buffers == BLOCKING:
@@ -215,6 +224,16 @@ def _held(
         with blaming(constraint.title, constraint.hold):
             raise
     return op.arrival, op.free, op.setup, op.time
+
+
+def _update(
+    constraint: ConstraintFunctions, op: Operation, timed: tuple[int, ...], state: Times, data: Any
+) -> None:
+    op.arrival, op.free, op.setup, op.time, op.setup_start, op.entry, op.start, op.end = timed
+    _call(constraint, constraint.update, op, state, data)
+    if _TIMES(op) != timed:
+        with blaming(constraint.title, constraint.update):
+            raise TypeError("update cannot change an operation that is timed; do that in hold")
 
 
 def _call(constraint: ConstraintFunctions, function: Any, *arguments: Any) -> Any:

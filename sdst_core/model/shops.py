@@ -93,6 +93,7 @@ def as_code(problem: Problem) -> str:
         return f"Plant({{{lines}}}, eligible={problem.eligible.tolist()})"
     (line,) = problem.lines
     extras = extras_of(line) | {key: one.tolist() for key, one in cost_keywords(line).items()}
+    extras |= {"tick": str(line.tick)} if line.tick != 1 else {}
     return (
         f"Instance({line.processing.tolist()}, {line.setups.tolist()}, "
         f"initial_setups={line.initial_setups.tolist()}, "

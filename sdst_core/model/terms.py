@@ -77,11 +77,11 @@ def _made_by(constraint: ConstraintFunctions, line: Line) -> tuple[Any, Times]:
     try:
         with blaming(constraint.title, constraint.function):
             answer = constraint.function(line, **constraint.options_in(line.tick))
-            if not isinstance(answer, tuple) or len(answer) != 2 or np.ndim(answer[1]) != 1:
+            if not isinstance(answer, tuple) or len(answer) != 2 or not np.ndim(answer[1]):
                 raise TypeError("it must return a pair: its data, and a list as its first state")
             state = np.array(answer[1])
-            if state.dtype.kind not in "biuf" or (state != state.round()).any():
-                raise TypeError("its state must hold whole numbers")
+            if state.ndim > 1 or state.dtype.kind not in "biuf" or (state != state.round()).any():
+                raise TypeError("its state must be a flat list of whole numbers")
             if len(state) > MAX_STATE:
                 raise InputError(
                     f"its state has {len(state):,} numbers; the limit is {MAX_STATE:,}"

@@ -56,7 +56,7 @@ def with_constraints(problem: P, constraint: Spec = (), *, plugin: FilePaths = (
 
 def constrained(registry: Registry, problem: P, spec: Spec | None) -> P:
     """Those that the shop has are kept, unless one of the same name is given."""
-    given = [_functions_of(choice) for choice in chosen_constraints(registry, spec)]
+    given = chosen_functions(registry, spec)
     for one in given:
         if one.enforces and one.enforces not in problem.rules:
             raise InputError(f"{problem.name} has no {one.enforces} for the {one.title} to enforce")
@@ -82,6 +82,10 @@ def chosen_constraints(registry: Registry, spec: Spec | None) -> tuple[Choice, .
     return choice.members if choice else ()
 
 
+def chosen_functions(registry: Registry, spec: Spec | None) -> list[ConstraintFunctions]:
+    return [*map(_functions_of, chosen_constraints(registry, spec))]
+
+
 def _enforcers(
     registry: Registry, line: Instance, own: list[ConstraintFunctions]
 ) -> Iterator[ConstraintFunctions]:
@@ -98,15 +102,19 @@ def _enforcers(
         yield found[0]
 
 
+def check_has_attribute(problem: Problem, name: str, reader: str) -> None:
+    if name not in problem.attributes:
+        cause = "it has " + (", ".join(map(repr, problem.attributes)) or "none")
+        if any(name in line.machine_names for line in problem.lines):
+            cause = "that column was read as a machine, so give the true ones to --machines"
+        raise InputError(f"{problem.name} has no attribute {name!r}, {reader}; {cause}")
+
+
 def _check_accepts(choice: Choice, problem: Problem) -> None:
     component = choice.component
     assert isinstance(component, Constraint)
-    for name in (name for name in component.attributes if name not in problem.attributes):
-        known = ", ".join(map(repr, problem.attributes)) or "none"
-        raise InputError(
-            f"{problem.name} has no attribute {name!r}, which the {choice.title} reads; "
-            f"it has {known}"
-        )
+    for name in component.attributes:
+        check_has_attribute(problem, name, f"which the {choice.title} reads")
     declines = component.declines
     with blaming(choice.title):
         reason = next(filter(None, map(declines, problem.lines)), None) if declines else None

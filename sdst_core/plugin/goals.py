@@ -16,7 +16,7 @@ from sdst_core.model.shops import with_pins
 from sdst_core.model.steps import check_form, checked_step, sample_steps
 from sdst_core.plugin.choices import Spec, choose
 from sdst_core.plugin.components import Component
-from sdst_core.plugin.constraints import chosen_constraints, constrained
+from sdst_core.plugin.constraints import check_has_attribute, chosen_constraints, constrained
 from sdst_core.plugin.problem_parts import Objective
 from sdst_core.plugin.registry import QUALIFIER, Registry
 from sdst_core.support.errors import InputError, blaming
@@ -122,9 +122,7 @@ def _criterion(registry: Registry, spec: Spec, instance: Problem) -> ObjectiveFu
 
 def _check_attribute(instance: Problem, objective: Objective) -> None:
     name, reader = objective.attribute or "", f"which the objective {objective.name} reads"
-    if name not in instance.attributes:
-        known = ", ".join(map(repr, instance.attributes)) or "none"
-        raise InputError(f"{instance.name} has no attribute {name!r}, {reader}; it has {known}")
+    check_has_attribute(instance, name, reader)
     for job, value in zip(instance.job_names, instance.attributes[name], strict=True):
         if not isinstance(value, int | float) or value % 1 or abs(value) > MAX_DATE:
             raise InputError(

@@ -137,6 +137,7 @@ class Registry:
         absent = ", ".join(origin.plugin for origin in self.absent)
         raise InputError(
             f"unknown {kind} {name!r}: choose from {', '.join(names) or 'nothing'}"
+            + "; --plugin FILE loads one of your own"
             + f"; these plugins are not loaded: {absent}" * bool(absent)
         )
 

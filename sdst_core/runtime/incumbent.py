@@ -8,6 +8,7 @@ from sdst_core.model.evaluator import steps_of
 from sdst_core.model.limits import UNBOUNDED
 from sdst_core.model.orders import limits_on_orders
 from sdst_core.model.problem import Times
+from sdst_core.model.rules import CONSTRAINTS
 from sdst_core.model.shop_evaluator import ShopEvaluator
 from sdst_core.model.solutions import Sequences, as_sequences
 from sdst_core.model.steps import check_form
@@ -50,6 +51,8 @@ class Incumbent:
             raise PluginError(
                 f"{author} claims a {instance.goal.objective.name} of {claimed} "
                 f"for a sequence that {truth}"
+                + "; sdst plugins check tells whether a constraint has hidden state"
+                * (CONSTRAINTS in instance.rules)
             )
         with self.lock:
             refuted, is_better = self.lower_bound, value < self.value

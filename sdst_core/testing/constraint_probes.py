@@ -2,6 +2,7 @@
 
 import itertools
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,13 @@ def probe_constraint(constraint: Choice, instance: Instance, bench: Bench) -> No
 def probe_large_constraint(constraint: Choice, instance: Instance, bench: Bench) -> None:
     _check_repeats(instance)
     _check_compiled(instance)
+
+
+def ever_acts(constraint: Choice, instances: Iterable[Instance]) -> bool:
+    """Whether it holds or refuses anything, where no other constraint could have done so."""
+    alone = (one for one in instances if len(one.constraints) == len(constraint.members))
+    passages = (timer_of(one).passages(jobs) for one in alone for jobs in _sequences(one))
+    return any(one.added or one.refusals for own in passages for one in own)
 
 
 def _sequences(instance: Instance) -> list[list[int]]:
@@ -92,9 +100,10 @@ def _check_compiled(instance: Instance) -> None:
 
 
 def _in_words(instance: Instance, outcome: _Outcome) -> str:
-    m, edges = instance.num_machines, terms_of(instance).edges
-    state = f" and the state {outcome.state[m + 1 : edges[-1]]}" * (edges[-1] > m + 1)
-    return "a refusal with " * bool(outcome.refusals) + f"the front {outcome.state[:m]}{state}"
+    parts = zip(instance.constraints, itertools.pairwise(terms_of(instance).edges), strict=True)
+    words = [f"the front {outcome.state[: instance.num_machines]}"]
+    words += [f"{one.name}'s state {outcome.state[a:b]}" for one, (a, b) in parts if a < b]
+    return "a refusal with " * bool(outcome.refusals) + " and ".join(words)
 
 
 def _check_dominance(instance: Instance) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any, cast
 
 import numpy as np
@@ -11,7 +12,7 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.limits import MAX_DATE
 from sdst_core.model.orders import broken_rule
 from sdst_core.model.pins import pins_as_given
-from sdst_core.model.problem import Problem
+from sdst_core.model.problem import Problem, changed
 from sdst_core.model.rules import (
     BLOCKING,
     BREAKS,
@@ -23,6 +24,7 @@ from sdst_core.model.rules import (
 )
 from sdst_core.plugin.choices import Spec
 from sdst_core.plugin.components import Component
+from sdst_core.plugin.constraints import chosen_functions
 from sdst_core.plugin.goals import goal_components, with_request
 from sdst_core.plugin.problem_parts import Constraint, Objective
 from sdst_core.plugin.registry import Registry
@@ -61,6 +63,9 @@ def with_goals(
     `around_a_chain` is for a few large instances. Their `chain_of_cheapest` then keeps every rule,
     dates lie within its length, and the rules take turns so that each is sure to come.
     """
+    lengths = [
+        one for own in chosen_functions(registry, constraint) for one in own.lengths.values()
+    ]
     for index, instance in enumerate(instances):
         random = np.random.default_rng([seed, index, 1])
         drawn = {rule for rule in rules if random.random() < _CHANCE_OF_A_RULE}
@@ -78,6 +83,8 @@ def with_goals(
         drawn |= {one.enforces for one in parts if isinstance(one, Constraint) and one.enforces}
         ruled = _with_rules(instance, drawn, chain, random)
         ruled = _with_data(ruled, parts, drawn, chain, np.random.default_rng([seed, index, 3]))
+        if lengths and index % 3:
+            ruled = _at_the_scale_of(ruled, lengths[random.integers(len(lengths))], random)
         request = functools.partial(
             with_request,
             registry,
@@ -108,6 +115,14 @@ def options_shown(problem: Problem) -> dict[str, Any]:
         one.spec: None for line in problem.lines for one in line.constraints if not one.enforces
     }
     return goal_options(problem) | ({"constraint": "+".join(specs)} if specs else {})
+
+
+def _at_the_scale_of(instance: Instance, length: Fraction, random: np.random.Generator) -> Instance:
+    """With a tick in which a constraint's length of time is that of a few operations."""
+    tick = length / (1 + int(instance.processing.mean() * random.uniform(0.7, 4))) or Fraction(1)
+    return changed(
+        instance, tick=Fraction(round(tick)) if tick > 1 else 1 / Fraction(round(1 / tick))
+    )
 
 
 def _with_rules(

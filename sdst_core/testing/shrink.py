@@ -9,7 +9,7 @@ from sdst_core.model.instance import Instance
 from sdst_core.model.line import padded_setups, with_padded_setups
 from sdst_core.model.problem import ANTICIPATORY, NON_ANTICIPATORY, Problem, Times, changed
 from sdst_core.model.shares import with_machines
-from sdst_core.model.shops import with_lines, with_only
+from sdst_core.model.shops import with_lines, with_only, with_pins, without_constraints
 
 _SECONDS = 15.0
 
@@ -37,6 +37,8 @@ def _simplifications(problem: Problem) -> Iterator[Problem]:
         eligible = np.delete(problem.eligible, index, axis=1)
         if eligible.any(axis=1).all() and not line.goal.pinned:
             yield with_lines(problem, lines[:index] + lines[index + 1 :], eligible)
+    if problem.pinned:
+        yield with_pins(problem, [((), ())] * len(lines))
     for index, line in enumerate(lines):
         for simpler in _simpler_lines(line):
             yield with_lines(problem, (*lines[:index], simpler, *lines[index + 1 :]))
@@ -46,6 +48,9 @@ def _simpler_lines(line: Instance) -> Iterator[Instance]:
     machines, setups = range(line.num_machines), padded_setups(line)
     for machine in machines if len(machines) > 1 else ():
         yield with_machines(line, [other for other in machines if other != machine])
+    for rule in (one.enforces for one in line.constraints if one.enforces):
+        others = tuple(one for one in line.constraints if one.enforces != rule)
+        yield changed(line, constraints=others, **{rule: getattr(without_constraints(line), rule)})
     if line.setup_mode == "mixed":
         yield from map(line.with_setup_mode, (NON_ANTICIPATORY, ANTICIPATORY))
     is_initial = np.arange(len(setups))[:, None, None] == line.num_jobs

@@ -20,7 +20,7 @@ from sdst_core.support.errors import InputError
 from sdst_core.support.files import FilePaths
 from sdst_core.testing.bound_probes import probe_bound, probe_large_nodes
 from sdst_core.testing.cases import Cases
-from sdst_core.testing.constraint_probes import probe_constraint, probe_large_constraint
+from sdst_core.testing.constraint_probes import ever_acts, probe_constraint, probe_large_constraint
 from sdst_core.testing.goals import FaultyGoalError, options_shown
 from sdst_core.testing.instances import awkward_instances
 from sdst_core.testing.objective_probe import probe_objective
@@ -32,6 +32,10 @@ from sdst_core.testing.trial import Failure, Probe, Round, Trial
 
 DEFAULT_CASES = 204  # every pairing of a kind of instance, a mode, and initial setups
 _CONSTRAINED = (*STATED_CONSTRAINTS, CONSTRAINTS)
+_NEVER_ACTS = (
+    "it never holds or refuses a job among six, so nothing was checked; give it smaller options, "
+    "and mind that its state and the times drop all fractions"
+)
 PROBES: dict[str, Probe] = {
     "bound": probe_bound,
     "dominance": probe_dominance,
@@ -170,6 +174,8 @@ def check(
         failure = Failure(
             f"it {cause} instance, so nothing was checked", next(awkward_instances(1))
         )
+    if not failure and kind == "constraint" and not ever_acts(choice, draw(DEFAULT_CASES).small(6)):
+        failure = Failure(_NEVER_ACTS, next(awkward_instances(1)))
     return Report(kind, choice.spec, trial.passed, trial.declined, failure, trial.unfinished)
 
 

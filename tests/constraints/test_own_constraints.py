@@ -49,6 +49,21 @@ def test_what_two_constraints_add_is_summed():
     assert evaluate(Instance([[5]]), [0], constraint=both).makespan == 15
 
 
+def note_lengths(op, seen, data):
+    seen[0] = op.setup + op.time
+
+
+def wait_as_long(op, seen, data):
+    op.free += seen[0]
+
+
+@pytest.mark.slow
+def test_update_sees_what_other_constraints_have_added():
+    mine = Constraint("rest", one_word, hold=wait_as_long, update=note_lengths)
+    asked = {"constraint": [mine, "cleaning:every=1,takes=7"], "heuristic": "none"}
+    assert solve(Instance([[1]] * 3), **asked).makespan == 1 + (1 + 7 + 1) + (8 + 7 + 1)
+
+
 def fresh(op, left_at, longest):
     op.is_refused = op.machine > 0 and op.start - left_at[0] > longest
     left_at[0] = op.end
@@ -92,6 +107,8 @@ def test_a_share_sees_its_jobs_by_their_numbers_in_the_plant():
 def test_an_attribute_that_is_missing_is_named():
     with pytest.raises(InputError, match="no attribute 'Nuts', which the constraint 'nuts' reads"):
         solve(SHOP, constraint=NUTS)
+    with pytest.raises(InputError, match="read as a machine, so give the true ones to --machines"):
+        solve(SHOP.replace(machine_names=["Mix", "Nuts"]), constraint=NUTS)
 
 
 def test_evaluate_names_the_job_that_is_refused():
@@ -140,6 +157,14 @@ def writes_data(op, state, data):
     data[0] += 1
 
 
+def starts_later(op, state, data):
+    op.start += 1
+
+
+def misspells(op, state, data):
+    op.arival += 1
+
+
 def answers_nothing(candidate, state, data):
     state[0] = 1
 
@@ -149,6 +174,10 @@ def answers_nothing(candidate, state, data):
     [
         (lambda instance: [0], {"hold": slower}, "must return a pair"),
         (lambda instance: (0, [0.5]), {"hold": slower}, "whole numbers"),
+        (lambda instance: (0, [[0], [0]]), {"hold": slower}, "flat list"),
+        (nothing, {"update": slower}, "do that in hold"),
+        (nothing, {"hold": starts_later}, "start only in update"),
+        (nothing, {"hold": misspells}, "no 'arival': it has job, previous"),
         (lambda instance: ("text", []), {"hold": slower}, "data must be numbers"),
         (nothing, {"hold": returns_the_time}, "return nothing"),
         (one_word, {"hold": reads_too_far}, "out of bounds"),
@@ -209,14 +238,26 @@ def always(state, other, data):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("claim", [has_worked_less, always])
-def test_the_kit_finds_a_false_dominance(claim):
-    def cleaning(instance):
-        return (60, 30), [0] * instance.num_machines
+@pytest.mark.parametrize(("claim", "size"), [(always, 1), (has_worked_less, 400), (always, 0.01)])
+def test_the_kit_finds_a_false_dominance_whatever_the_unit(claim, size):
+    def cleaning(instance, *, every=60 * size, takes=30 * size):
+        return (every, takes), [0] * instance.num_machines
 
     built_in = find_component("constraint", "cleaning")
-    mine = attrs.evolve(built_in, name="mine", function=cleaning, no_worse=claim, durations=())
-    assert "dominance that is false" in check(mine).failure.message
+    failure = check(attrs.evolve(built_in, name="mine", function=cleaning, no_worse=claim)).failure
+    assert "dominance that is false" in failure.message
+    assert {"precedence", "lags", "pins"}.isdisjoint(failure.instance.rules)
+
+
+def loses_its_fraction(op, worn, data):
+    op.time += worn[0]
+    worn[0] += 0.6
+
+
+@pytest.mark.slow
+def test_the_kit_finds_a_constraint_that_never_acts():
+    mine = Constraint("mine", one_word, hold=loses_its_fraction, compiled=False)
+    assert "never holds or refuses" in check(mine, cases=4).failure.message
 
 
 @pytest.mark.slow

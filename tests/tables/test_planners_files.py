@@ -217,7 +217,7 @@ def test_a_machine_with_no_setups_must_be_asked_for(tables):
 @pytest.mark.parametrize(
     ("texts", "message"),
     [
-        ([with_column("Size", 4, 2, 3, 9)], "--machines Cook,Pack leaves it out"),
+        ([with_column("Size", 4, 2, 3, 9)], "--machines Cook,Pack reads it as no machine"),
         ([with_column("Gizmo", 4000, 2500, 3000, 9000)], "far from the others'"),
         ([with_column("Gizmo", 1, 0, 0, 1)], "only 0 and 1"),
         ([with_column("setup time", 4, 2, 3, 9)], "names a setup"),

@@ -51,7 +51,7 @@ def check_machines(block: Block, roles: dict[int, Role], certain: set[int]) -> N
             raise QuestionError(
                 block.error(f"{names} may be no machine, as {cause}", block.header[suspects[0]]),
                 *wait_answers(block, suspects, others),
-                machines_answer(block, others, "leaves it out"),
+                machines_answer(block, others, "reads it as no machine"),
                 machines_answer(block, machines, "reads it as one"),
             )
 

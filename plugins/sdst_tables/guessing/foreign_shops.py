@@ -68,7 +68,7 @@ def check_is_flow_line(block: Block, roles: dict[int, Role], has_steps: bool) ->
     machines = [at for at, role in roles.items() if role.name == MACHINE]
     for at, role in roles.items():
         heading, others = block.header[at].text, [one for one in machines if one != at]
-        answers = [machines_answer(block, others, "leaves it out")]
+        answers = [machines_answer(block, others, "reads it as no machine")]
         if role.name not in (UNUSED, MACHINE) or role.evidence == LEFT_OUT or not others:
             continue
         if _assigns(block, at, role, others):

@@ -71,7 +71,7 @@ class Pieces:
             raise QuestionError(
                 block.error(cause + self._lack(), block.header[at]),
                 machines_answer(block, [] if self._lack() else sorted(timed + rates), how),
-                machines_answer(block, timed if rates else [], "leaves it out"),
+                machines_answer(block, timed if rates else [], "reads it as no machine"),
             )
 
     def describe(self, at: int, column: Column) -> None:
