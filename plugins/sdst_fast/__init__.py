@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sdst_core import (
@@ -250,7 +251,13 @@ def anneal_lines(run: Run, *, heat: float = 1.0) -> None:
     from sdst_fast.lines.annealing.walk import run_annealing
 
     _check_range(heat=heat)
-    run_annealing(run, heat)
+    if run.budget and run.instance.constraint_specs:
+        from sdst_fast.portfolio import run_from_the_relaxation
+
+        annealing = partial(run_annealing, heat=heat)
+        run_from_the_relaxation(run, annealing, annealing)
+    else:
+        run_annealing(run, heat)
 
 
 def balance(shops: Sequence[Shop], node: PlantNode) -> int:

@@ -18,7 +18,9 @@ _UNCONSTRAINED_SHARE = 0.4
 
 def annealing_for(run: Run, heat: float = 1.0) -> Annealing:
     """The vector code knows no constraint."""
-    return (walk.annealing_for if run.instance.constraints else one_line.annealing_for)(run, heat)
+    return (walk.annealing_for if run.instance.constraint_specs else one_line.annealing_for)(
+        run, heat
+    )
 
 
 def run_annealing(run: Run, heat: float) -> None:
@@ -60,15 +62,15 @@ def run_beam_and_annealing(run: Run, beam: Callable[[Run], None]) -> None:
 
 
 def run_from_the_relaxation(
-    run: Run, hybrid: Callable[[Run], None], directly: Callable[[Run], None]
+    run: Run, plainly: Callable[[Run], None], directly: Callable[[Run], None]
 ) -> None:
     """The vector code is far quicker, so where constraints change little, it plans without them."""
     relaxed, budget = without_constraints(run.instance), run.budget or 0
 
     def plan_without_them(share: float) -> int:
         with run.stage(share * budget), run_within(run, relaxed) as inner:
-            hybrid(inner)
-        return run.offer(inner.sequence) if inner.sequence else UNBOUNDED
+            plainly(inner)
+        return run.offer(inner.sequences) if inner.sequences else UNBOUNDED
 
     if (blind := plan_without_them(_TRIAL_SHARE)) < UNBOUNDED:
         with run.stage(2 * _TRIAL_SHARE * budget):

@@ -1,5 +1,6 @@
 """Timing a line under its constraints in plain Python. It judges what compiled code finds."""
 
+import math
 import operator
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -24,7 +25,7 @@ from sdst_core.model.terms import terms_of
 from sdst_core.support.errors import blaming
 from sdst_core.support.functions import interpreted
 
-_SAMPLES, _LEEWAY = 3, 4
+_SAMPLES, _SAMPLED_OPERATIONS, _FEWEST_SAMPLED, _LEEWAY = 3, 100, 20, 4
 _TIMES = operator.attrgetter("arrival", "free", "setup", "time", *OUTCOMES)
 
 
@@ -192,12 +193,17 @@ def most_added(line: Line) -> int:
 
 
 def _sampled(line: Line) -> int:
-    timer, random = LineTimer(line), np.random.default_rng(0)
-    orders = (random.permutation(line.num_jobs).tolist() for _ in range(_SAMPLES))
-    passages = (
-        [one for one in timer.passages(order) if one.front[-1] < LATEST_END] for order in orders
-    )
-    return int(line.lags.sum()) + _LEEWAY * max(sum(one.added for one in own) for own in passages)
+    """Of a long sequence only the beginning is timed. What it adds may grow up to quadratically."""
+    timer, random, (n, m) = LineTimer(line), np.random.default_rng(0), line.processing.shape
+    # Weeks of shifts are laid out by this figure. Elsewhere it only guards against huge values.
+    operations = _SAMPLED_OPERATIONS * (10 if calendars_of(line).has_breaks else 1)
+    size, most = min(n, max(_FEWEST_SAMPLED, operations // m)), 0.0
+    for _ in range(min(_SAMPLES, max(1, operations // (n * m)))):
+        passages = timer.passages(random.permutation(n)[:size].tolist())
+        added = [one.added * (one.front[-1] < LATEST_END) for one in passages]
+        doubling = min(4, max(2, sum(added) / max(1, sum(added[: size // 2]))))
+        most = max(most, sum(added) * (n / size) ** math.log2(doubling))
+    return int(line.lags.sum()) + _LEEWAY * math.ceil(most)
 
 
 def _in_python(constraint: ConstraintFunctions) -> ConstraintFunctions:

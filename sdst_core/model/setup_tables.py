@@ -16,6 +16,8 @@ _zeros: WeakValueDictionary[tuple[int, int], Times] = WeakValueDictionary()
 
 
 def without_setups(jobs: int, machines: int) -> Times:
+    if (known := _zeros.get((jobs, machines))) is not None:
+        return known
     return _zeros.setdefault((jobs, machines), np.zeros((jobs + 1, jobs + 1, machines), np.int64))
 
 

@@ -1,6 +1,7 @@
 """A constraint of the user's own: what its steps may do, and what the kit finds in it."""
 
 import itertools
+from datetime import datetime
 
 import attrs
 import pytest
@@ -16,6 +17,7 @@ from sdst_core import (
     find_component,
     generate,
     solve,
+    with_calendar,
 )
 from sdst_core.testing import assert_conforms, check
 
@@ -143,6 +145,18 @@ def test_a_rare_long_hold_still_meets_the_breaks():
     shop = Instance([[1]] * 6, breaks=[[[10**6, 10**6 + 50]]])
     result = solve(shop, constraint=mine, heuristic="none")
     assert result.makespan == result.lower_bound == 10**6 + 56
+
+
+def wear_without_end(op, state, data):
+    op.time += op.position
+
+
+def test_shifts_are_laid_out_for_a_long_plan_that_slows_down():
+    shop = Instance([[1] * 10] * 600, time_unit="minutes", start_time=datetime(2026, 1, 5))
+    shop = with_calendar(shop, shifts="Mon-Fri 06:00-14:00")
+    mine = Constraint("mine", nothing, hold=wear_without_end)
+    weeks = evaluate(shop, range(600), constraint=mine).makespan / (7 * 24 * 60)
+    assert int(weeks) == (600 * 601 // 2 + 9 * 600) // (5 * 8 * 60)
 
 
 def returns_the_time(op, state, data):
