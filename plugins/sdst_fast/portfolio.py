@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from sdst_core import Run, in_working_time, run_within, without_constraints
-from sdst_core.kernel import UNBOUNDED
+from sdst_core.kernel import UNBOUNDED, in_allowed_order
 from sdst_fast.heuristics.annealing import one_line
 from sdst_fast.heuristics.annealing.restarts import Annealing
 from sdst_fast.heuristics.priced import priced_finds
@@ -70,7 +70,9 @@ def run_from_the_relaxation(
     def plan_without_them(share: float) -> int:
         with run.stage(share * budget), run_within(run, relaxed) as inner:
             plainly(inner)
-        return run.offer(inner.sequences) if inner.sequences else UNBOUNDED
+        if not inner.sequences:
+            return UNBOUNDED
+        return run.offer([*map(in_allowed_order, run.instance.lines, inner.sequences)])
 
     if (blind := plan_without_them(_TRIAL_SHARE)) < UNBOUNDED:
         with run.stage(2 * _TRIAL_SHARE * budget):

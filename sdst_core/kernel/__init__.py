@@ -7,6 +7,7 @@ from sdst_core.compiler.decorators import inline, jit
 from sdst_core.compiler.native import bind
 from sdst_core.compiler.packing import call
 from sdst_core.compiler.pointers import Pointer, pointer_to
+from sdst_core.kernel.allowed_order import in_allowed_order
 from sdst_core.kernel.breaks import Breaks, end_of_work
 from sdst_core.kernel.constraints import Constraints
 from sdst_core.kernel.line_states import add_job, begin_line, new_line_states
@@ -75,6 +76,7 @@ __all__ = [
     "extend_tail",
     "find_twins",
     "halted",
+    "in_allowed_order",
     "inherit",
     "inline",
     "insertion_values",

@@ -10,11 +10,36 @@ from sdst_core.kernel.line_states import add_job, begin_line, new_line_states
 from sdst_core.kernel.shop import Shop, shop_of
 from sdst_core.model.instance import Instance
 from sdst_core.model.problem import Times
+from sdst_core.model.solutions import fault_in_partial
 from sdst_core.model.terms import check_steps_worked
+from sdst_core.support.errors import InputError
 
 
 def in_allowed_order(line: Instance, sequence: Sequence[int]) -> list[int]:
-    """Each place between the pins goes to the first job that is allowed there, if there is one."""
+    """Mend a sequence, by putting off each job until the constraints allow it.
+
+    Parameters
+    ----------
+    line
+        One line, with its constraints in force.
+    sequence
+        Some of its jobs, each once, with any pinned jobs in their places.
+
+    Returns
+    -------
+    list of int
+        The same jobs. Each place between the pins has the first of them that is allowed there. If
+        there is none, it has the first that is left, and the order is still not allowed.
+
+    Examples
+    --------
+    >>> from sdst_core import Instance, with_constraints
+    >>> from sdst_core.kernel import in_allowed_order
+    >>> in_allowed_order(with_constraints(Instance([[1]] * 3, precedence=[(1, 0)])), [0, 1, 2])
+    [1, 0, 2]
+    """
+    if fault := fault_in_partial(sequence, line.num_jobs):
+        raise InputError(f"the sequence {fault}")
     shop, jobs = shop_of(line), np.array(sequence, dtype=np.int64)
     bind(_put_off_the_refused, shop, jobs, new_line_states(shop, 2))()
     check_steps_worked(line)

@@ -21,8 +21,7 @@ from kernels import least_seconds
 
 import sdst_core
 from sdst_core import Run, evaluate, solve, with_constraints, without_constraints
-from sdst_core.kernel import bind, insertion_values, jit, pricer_for, shop_of
-from sdst_core.kernel.allowed_order import in_allowed_order
+from sdst_core.kernel import bind, in_allowed_order, insertion_values, jit, pricer_for, shop_of
 
 CONSTRAINTS = {
     "precedence": (),
