@@ -64,8 +64,13 @@ def test_a_preset_finds_parts_that_take_it(preset):
 
 @pytest.mark.parametrize("named", [{"backend": "cpsat"}, {"bound": "paper"}, {"search": "forward"}])
 def test_a_named_component_declines_it(tiny, named):
-    with pytest.raises(InputError, match=r"declines.*standard timing rules.*any_evaluator=True"):
+    with pytest.raises(InputError, match=r"declines.*standard timing rules, not NoWait's$"):
         solve(tiny, evaluator=NoWait, **named)
+
+
+def test_the_author_of_a_component_is_told_how_to_accept_it(tiny):
+    with pytest.raises(InputError, match=r"declines.*register it with any_evaluator=True"):
+        solve(tiny, evaluator=NoWait, bound=Bound("own", lambda _: lambda node: 0))
 
 
 def test_a_timing_rule_that_it_does_not_declare_is_refused(tiny):
