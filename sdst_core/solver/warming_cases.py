@@ -48,6 +48,7 @@ def all_cases() -> list[Case]:
 def _cases_of_rules(built_in: dict[str, list[Any]], strong: str) -> Iterator[Case]:
     """What is compiled once for all instances."""
     line, brief = _line(1), {"heuristic": "none", "node_limit": _NODES}
+    line = line.replace(setup_costs=line.setups)
     for kind in ("objective", "search", "branching"):
         for one in built_in[kind]:
             preset = None if kind == "objective" else strong

@@ -4,6 +4,7 @@ import pytest
 
 from sdst_core.plugin.registry import QUALIFIER, load_registry
 from sdst_core.solver import warming
+from sdst_core.support.errors import DeclinedError
 
 
 def test_every_built_in_component_of_the_tree_and_every_heuristic_has_a_case():
@@ -12,6 +13,19 @@ def test_every_built_in_component_of_the_tree_and_every_heuristic_has_a_case():
         named = {case.options.get(kind) for case in cases}
         own = filter(registry.is_built_in, registry.components(kind))
         assert {QUALIFIER + one.name for one in own} <= named
+
+
+def test_no_case_is_bad_input(monkeypatch):
+    def begin(*given):
+        begun.append(case.title)
+        raise DeclinedError("far enough")
+
+    begun, cases = [], warming.all_cases()
+    monkeypatch.setattr("sdst_core.solver.solving.new_run", begin)
+    for case in cases:
+        warming.run_case(case)
+    kinds = ("objective", "constraint")
+    assert {case.title for case in cases if case.title.startswith(kinds)} <= set(begun)
 
 
 @pytest.mark.slow
