@@ -49,8 +49,6 @@ class Constraints(NamedTuple):
     """The line state before the first job, with no job to come."""
     bytes_at: int
     """Where in a line state the bytes begin that say which jobs are to come."""
-    numbers: Times
-    """The number of each job's byte."""
 
 
 def constraints_of(instance: Instance) -> Constraints:
@@ -58,9 +56,7 @@ def constraints_of(instance: Instance) -> Constraints:
     if instance.constraints:
         return remembered(instance, _Step).constraints
     nothing = instance.available_from[:0]
-    return Constraints(
-        False, False, 0, nothing, instance.available_from, instance.num_machines, nothing
-    )
+    return Constraints(False, False, 0, nothing, instance.available_from, instance.num_machines)
 
 
 def comparison_of(instance: Instance) -> int:
@@ -96,12 +92,10 @@ class _Step:
             self._parts = Part(begin, end - begin, terms.data[index], self._parts)
         block, self._kept = pack((line, self._parts)), [line, self._parts]
         weakref.finalize(block, id, self._kept)  # a tuple for kernels cannot hold them itself
-        block.flags.writeable = line.numbers.flags.writeable = False
+        block.flags.writeable = False
         address = self._address(step_address, _add_in_python)
         see_times = any(one.sees_times for one in self._members)
-        self.constraints = Constraints(
-            True, see_times, address, block, terms.start, bytes_at, line.numbers
-        )
+        self.constraints = Constraints(True, see_times, address, block, terms.start, bytes_at)
         self._comparison = 0
         add_check(instance, self._raise_failure)
 

@@ -60,7 +60,7 @@ def begin_line(shop: Shop, jobs: Times, state: Times) -> None:
     for word in range(len(state)):
         state[word] = constraints.start[word]
     for index in range(len(jobs) if len(state) > constraints.bytes_at else 0):
-        number = constraints.numbers[jobs[index]]
+        number = shop.numbers[jobs[index]]
         state[constraints.bytes_at + (number >> 3)] |= 1 << 8 * (number & 7)
 
 

@@ -157,11 +157,19 @@ def add_cost(shop: Shop, scoring: Scoring, cost: int, last: int, job: int, end: 
         return max(cost, end)
     if not scoring.is_present:
         return 0
-    arc, numbers = scoring.arcs[last, job], scoring.numbers
+    arc = scoring.arcs[last, job]
     if scoring.sums_arcs:
         return cost if scoring.is_cyclic and last == len(shop.release) else int(cost + arc)
-    own = (numbers[job], shop.release[job], shop.due[job], shop.weight[job])
-    facts = (*own, shop.total_setup[last, job], scoring.attribute[job], numbers[last], arc)
+    facts = (
+        shop.numbers[job],
+        shop.release[job],
+        shop.due[job],
+        shop.weight[job],
+        shop.total_setup[last, job],
+        scoring.attribute[job],
+        shop.numbers[last],
+        arc,
+    )
     return call_step(scoring.step, cost, facts, end)
 
 

@@ -65,8 +65,6 @@ class Scoring(NamedTuple):
 
     Unless `sums_arcs` is true, it is what the objective's function gets as ``setup_cost``.
     """
-    numbers: Times
-    """What that function gets as each job's ``number``; last, the -1 for no job."""
 
 
 class Shop(NamedTuple):
@@ -133,6 +131,8 @@ class Shop(NamedTuple):
     """
     constraints: Constraints = _LEFT_OUT
     """The line's constraints, which `add_job` obeys. A bound need not know of them."""
+    numbers: Times = _LEFT_OUT
+    """What an objective or a constraint gets as each job's number; last, the -1 for no job."""
 
 
 _shops: weakref.WeakKeyDictionary[Instance, Shop] = weakref.WeakKeyDictionary()
@@ -210,6 +210,7 @@ def _new_shop(instance: Instance) -> Shop:
         cap=goal.cap,
         breaks=breaks_of(instance) if calendars_of(instance).has_breaks else None,
         constraints=constraints_of(instance),
+        numbers=np.array([*origin_of(instance).jobs, NO_JOB]),
     )
     for field in (*shop, *shop.objective, *shop.capped):
         if isinstance(field, np.ndarray):
@@ -248,5 +249,4 @@ def _scoring(instance: Instance, criterion: ObjectiveFunction | None) -> Scoring
         attribute=attribute,
         sums_arcs=sums_arcs,
         arcs=arc_costs(instance, criterion) if criterion and sums_arcs else total_costs(instance),
-        numbers=np.array([*origin_of(instance).jobs, NO_JOB]),
     )

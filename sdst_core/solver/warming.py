@@ -15,7 +15,7 @@ from sdst_core.support.errors import DeclinedError, InputError
 from sdst_core.support.processes import end_with_parent, start_python
 
 _SECONDS = 0.3
-_MOST_PROCESSES = 4  # each takes up to 1 GB
+_MOST_PROCESSES = 4  # each takes about 1 GB
 
 
 def warm(on_case: Callable[[int, int, str], None]) -> Path:

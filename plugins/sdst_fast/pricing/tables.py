@@ -9,6 +9,12 @@ from sdst_core import Instance, horizon_of
 from sdst_core.kernel import Shop, shop_of
 from sdst_fast.lanes import Array
 
+_BUFFERS = "blocking", "no_wait"
+_UNUSED = (
+    "processing",
+    "available",
+    "constraints",
+)  # each field that is passed takes time to compile
 _narrow_setups: weakref.WeakValueDictionary[int, Array] = weakref.WeakValueDictionary()
 
 
@@ -24,7 +30,6 @@ class Tables(NamedTuple):
     setup: Array
     """``[previous, job, machine]``"""
     flat_setup: Array
-    changeovers: Array
     release: Array
     available: Array
     thresholds: Array
@@ -44,6 +49,11 @@ class Tables(NamedTuple):
     counts_arcs: bool
     """Whether there are forbidden pairs, or some objective sums arcs."""
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The numbers of jobs and of machines. It is for Python alone."""
+        return len(self.shop.release), len(self.waits)
+
 
 def tables_of(instance: Instance) -> Tables:
     shop, dtype = shop_of(instance), np.int32 if horizon_of(instance) < 2**30 else np.int64
@@ -55,14 +65,13 @@ def tables_of(instance: Instance) -> Tables:
     ]
     timeless = ("setups", "arcs", *["makespan"] * (not has_breaks))
     if has_breaks and not (shop.blocking or shop.no_wait):
-        shop = _without_buffers(shop)  # breaks have kernels of their own anyway
+        shop = _without(shop, *_BUFFERS)  # breaks have kernels of their own anyway
     return Tables(
-        shop,
+        _without(shop, *_UNUSED),
         processing=processing,
         flat_processing=processing.reshape(-1),
         setup=setup,
         flat_setup=setup.reshape(-1),
-        changeovers=changeovers_of(shop),
         release=np.append(shop.release, 0).astype(dtype),
         available=np.array(available).astype(dtype),
         thresholds=np.array([np.append(one.threshold, 0) for one in (shop.objective, shop.capped)]),
@@ -96,11 +105,11 @@ def specialised(tables: Tables) -> Tables:
     if shop.blocking or shop.no_wait or any(getattr(tables, flag) for flag in flags):
         return tables
     without: dict[str, Any] = dict.fromkeys(flags if tables.has_setups else (*flags, "has_setups"))
-    return tables._replace(shop=_without_buffers(shop), **without)
+    return tables._replace(shop=_without(shop, *_BUFFERS), **without)
 
 
-def _without_buffers(shop: Shop) -> Shop:
-    absent: dict[str, Any] = dict.fromkeys(("blocking", "no_wait"))
+def _without(shop: Shop, *fields: str) -> Shop:
+    absent: dict[str, Any] = dict.fromkeys(fields)
     return shop._replace(**absent)
 
 

@@ -33,7 +33,7 @@ class TimedSequence(NamedTuple):
 
 def new_timed_sequence(tables: Tables) -> TimedSequence:
     """It is empty."""
-    n, m = tables.shop.processing.shape
+    n, m = tables.size
     width, dtype = padded(n) + 3 * LANES, tables.setup.dtype
     timed = TimedSequence(
         jobs=aligned(width, np.int32),

@@ -62,7 +62,7 @@ class Chain(NamedTuple):
 
 
 def new_chain(tables: Tables, random: np.random.Generator) -> Chain:
-    n = len(tables.shop.processing)
+    n, _ = tables.size
     chain = Chain(
         timed=new_timed_sequence(tables),
         trials=new_trials(tables),
@@ -130,7 +130,8 @@ def _move(tables: Tables, chain: Chain) -> None:
 
 @inline
 def _block_length(tables: Tables, chain: Chain, home: int, longest: int) -> int:
-    setup, jobs, random = tables.changeovers, chain.timed.jobs, chain.random
+    objective, jobs, random = tables.shop.objective, chain.timed.jobs, chain.random
+    setup = objective.arcs if objective.sums_arcs else tables.shop.total_setup
     count, kind = 1, below(random, 100)
     if kind < _SHORT_BLOCKS:
         count = 1 + below(random, min(longest, 2 + below(random, 6)))

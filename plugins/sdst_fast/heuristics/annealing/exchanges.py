@@ -67,9 +67,8 @@ class Exchanges(NamedTuple):
 
 
 def leads_for(tables: Tables, random: np.random.Generator) -> Leads:
-    shop = tables.shop
-    n, m = shop.processing.shape
-    loads = shop.processing.mean(axis=0) + shop.setup[: min(n, 50), :n].mean(axis=(0, 1)) / 3 + 1e-9
+    shop, (n, m), times = tables.shop, tables.size, tables.processing[:-1]
+    loads = times.mean(axis=0) + shop.setup[: min(n, 50), :n].mean(axis=(0, 1)) / 3 + 1e-9
     weights = np.exp((loads - loads.max()) / (0.15 * loads.mean()))
     arcs = np.einsum("ijk,k->ij", tables.setup, weights / weights.sum()).astype(np.float32)
     # Of equal ones, the nearest in due date is the likeliest to fit.
@@ -80,12 +79,12 @@ def leads_for(tables: Tables, random: np.random.Generator) -> Leads:
     successors = np.argpartition(keys, count - 1, axis=1)[:, :count].astype(np.int32, order="C")
     cheap = np.sort(np.take_along_axis(arcs, successors, axis=1), axis=1)
     spread = float((cheap[:, count // 2 - 1] - cheap[:, 0]).mean()) + 1
-    spread += 0.15 * float(shop.processing.std(axis=1).mean())  # uneven jobs cause idle time too
+    spread += 0.15 * float(times.std(axis=1).mean())  # uneven jobs cause idle time too
     return Leads(arcs, successors, spread, is_exact=m == 1 and not tables.has_releases)
 
 
 def new_exchanges(tables: Tables, random: np.random.Generator) -> Exchanges:
-    n, m = tables.shop.processing.shape
+    n, m = tables.size
     return Exchanges(
         new_profile(tables),
         front=aligned((1, m), tables.setup.dtype),

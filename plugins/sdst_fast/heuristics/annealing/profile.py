@@ -63,7 +63,7 @@ class Shifts(NamedTuple):
 
 
 def new_profile(tables: Tables) -> Profile:
-    n, m = tables.shop.processing.shape
+    n, m = tables.size
     width = padded(n + 2) + LANES
     profile = Profile(
         jobs=aligned(n + 2, np.int32),

@@ -122,8 +122,9 @@ class _Trades:
         odds = np.exp((times.min(axis=1, keepdims=True) - times) / self.step).cumsum(axis=1)
         marks = np.outer(odds[:, -1], (np.arange(trading.HOMES) + 0.5) / trading.HOMES)
         self._homes = np.array([*map(np.searchsorted, odds, marks)], dtype=np.int32)
-        totals = {id(tables.changeovers): tables.changeovers for tables in made.values()}
-        self._table_of = [[*totals].index(id(tables.changeovers)) for tables in self._tables]
+        of_lines = [changeovers_of(tables.shop) for tables in self._tables]
+        totals = {id(one): one for one in of_lines}
+        self._table_of = [[*totals].index(id(one)) for one in of_lines]
         self._changeovers = np.array([*map(_changeovers, totals.values())])
         self._batches = _BATCHES if setup or self._goal.objective.sums_arcs else 0
         is_makespan = self._goal.objective.form == "makespan"
