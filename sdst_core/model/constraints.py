@@ -81,10 +81,10 @@ class Operation:
 class ConstraintFunctions:
     """A `Constraint` with the options that were chosen for it, as an `Instance` holds it.
 
+    Its other attributes are the parameters of `Constraint` with the same names.
+
     Attributes
     ----------
-    name, function, allows, hold, update, no_worse, label, durations, enforces, bound, compiled
-        As for `Constraint`.
     options
         All its options, with lengths of time in the user's unit.
     """
