@@ -16,7 +16,7 @@ from sdst_core.compiler.native import compiler_is_on
 from sdst_core.compiler.packing import WORD, address_of, pack
 from sdst_core.kernel.breaks import breaks_of
 from sdst_core.kernel.constraint_step import Line, Part, comparison_address, step_address
-from sdst_core.model.constraints import NO_JOB, STEPS
+from sdst_core.model.constraints import STEPS
 from sdst_core.model.instance import Instance
 from sdst_core.model.line import calendars_of, origin_of, padded_setups, remembered
 from sdst_core.model.line_timer import LineTimer
@@ -80,7 +80,7 @@ class _Step:
             blocking=None if instance.buffers == UNLIMITED else instance.buffers == BLOCKING,
             no_wait=None if instance.buffers == UNLIMITED else instance.buffers == NO_WAIT,
             has_bytes=size > bytes_at or None,
-            numbers=np.array([*origin.jobs, NO_JOB]),
+            numbers=np.array(origin.numbers),
             known_jobs=origin.line.num_jobs,
             bytes_at=bytes_at,
             size=size,

@@ -15,7 +15,6 @@ from sdst_core.compiler.rows import Rows
 from sdst_core.kernel.breaks import Breaks, breaks_of
 from sdst_core.kernel.constraints import Constraints, constraints_of
 from sdst_core.kernel.steps import step_address
-from sdst_core.model.constraints import NO_JOB
 from sdst_core.model.instance import Instance
 from sdst_core.model.line import calendars_of, origin_of, padded_setups
 from sdst_core.model.objective import ObjectiveFunction
@@ -210,7 +209,7 @@ def _new_shop(instance: Instance) -> Shop:
         cap=goal.cap,
         breaks=breaks_of(instance) if calendars_of(instance).has_breaks else None,
         constraints=constraints_of(instance),
-        numbers=np.array([*origin_of(instance).jobs, NO_JOB]),
+        numbers=np.array(origin_of(instance).numbers),
     )
     for field in (*shop, *shop.objective, *shop.capped):
         if isinstance(field, np.ndarray):

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from sdst_core.calendars.working_time import Calendars
+from sdst_core.model.constraints import NO_JOB
 from sdst_core.model.limits import NO_DUE_DATE
 from sdst_core.model.objective import Goal
 from sdst_core.model.problem import CLOCK, Line, Problem, Times, changed, plain_number
@@ -22,6 +23,11 @@ class Origin(NamedTuple):
 
     line: Line
     jobs: Sequence[int]
+
+    @property
+    def numbers(self) -> list[int]:
+        """What a step is told for each job, and last for no job."""
+        return [*self.jobs, NO_JOB]
 
 
 def origin_of(instance: Line) -> Origin:

@@ -10,7 +10,6 @@ import numpy as np
 
 from sdst_core.calendars.working_time import Calendar
 from sdst_core.model.constraints import (
-    NO_JOB,
     OUTCOMES,
     STEPS,
     Candidate,
@@ -67,7 +66,7 @@ class LineTimer:
 
     def __init__(self, line: Line) -> None:
         self._line, self._terms, origin = line, terms_of(line), origin_of(line)
-        self._numbers, self._count = [*origin.jobs, NO_JOB], origin.line.num_jobs
+        self._numbers, self._count = origin.numbers, origin.line.num_jobs
         self._calendars, edges = calendars_of(line).machines, self._terms.edges
         members, states = map(_in_python, line.constraints), map(slice, edges, edges[1:])
         self._parts = [*zip(members, states, self._terms.data, strict=True)]

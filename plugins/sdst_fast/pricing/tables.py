@@ -10,11 +10,7 @@ from sdst_core.kernel import Shop, shop_of
 from sdst_fast.lanes import Array
 
 _BUFFERS = "blocking", "no_wait"
-_UNUSED = (
-    "processing",
-    "available",
-    "constraints",
-)  # each field that is passed takes time to compile
+_UNUSED = "processing", "available", "constraints"
 _narrow_setups: weakref.WeakValueDictionary[int, Array] = weakref.WeakValueDictionary()
 
 
@@ -25,6 +21,7 @@ class Tables(NamedTuple):
     """
 
     shop: Shop
+    """Its `_UNUSED` fields are None, since each field that is passed takes time to compile."""
     processing: Array
     flat_processing: Array
     setup: Array

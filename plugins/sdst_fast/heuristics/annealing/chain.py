@@ -131,6 +131,7 @@ def _move(tables: Tables, chain: Chain) -> None:
 @inline
 def _block_length(tables: Tables, chain: Chain, home: int, longest: int) -> int:
     objective, jobs, random = tables.shop.objective, chain.timed.jobs, chain.random
+    # As `changeovers_of`, which is for Python alone.
     setup = objective.arcs if objective.sums_arcs else tables.shop.total_setup
     count, kind = 1, below(random, 100)
     if kind < _SHORT_BLOCKS:
