@@ -60,7 +60,8 @@ def serve_locally(workers: str) -> None:
             silence_logs=logging.CRITICAL,
         )
     except Exception as error:
-        print(f"{type(error).__name__}: {error}", file=parent, flush=True)
+        with contextlib.suppress(OSError):  # the parent may have given up already
+            print(f"{type(error).__name__}: {error}", file=parent, flush=True)
         return
     with contextlib.suppress(OSError):
         print(cluster.scheduler_address, file=parent, flush=True)

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import psutil
 import pytest
@@ -78,3 +81,17 @@ def test_a_script_needs_no_main_guard(tmp_path):
         print(solve(generate(7, 3), cluster="local", threads=1).status)
     """
     assert python(script, tmp_path) == ["once", "optimal"]
+
+
+def test_a_host_without_dask_is_silent_once_its_parent_has_gone():
+    program = (
+        "import sys; sys.modules['distributed'] = None\n"
+        "from sdst_core.cluster.local import serve_locally; serve_locally('1')"
+    )
+    unread, pipe = os.pipe()
+    os.close(unread)
+    host = subprocess.run(
+        [sys.executable, "-c", program], input=b"", stdout=pipe, stderr=subprocess.PIPE, check=False
+    )
+    os.close(pipe)
+    assert (host.returncode, host.stderr) == (0, b"")
